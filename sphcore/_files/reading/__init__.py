@@ -4,7 +4,7 @@ Every format becomes a `Table` of text cells, so that columns are chosen, checke
 in one place: bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
-from sphcore._files.reading.geojson import LAYOUT_FORMAT_VERSION, check_layout_version
+from sphcore._files.reading.layout_version import LAYOUT_FORMAT_VERSION, check_layout_version
 from sphcore._files.reading.polygons import read_polygons
 from sphcore._files.reading.results import (
     ChoiceNeeded,
