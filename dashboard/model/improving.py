@@ -11,6 +11,7 @@ from dashboard.model.scene import in_degrees
 from dashboard.model.state import State
 from dashboard.model.worker import in_subprocess
 from sphcore import InputError, Sites, planning
+from sphcore._planning.optimize import optimize_in
 
 
 class Improver(param.Parameterized):
@@ -29,7 +30,7 @@ class Improver(param.Parameterized):
             raise InputError("The layout is still changing. Please try again in a moment.")
         given, scale = state.scene, state.scale
         gesture = state.gesture = self._gesture = object()
-        options |= {"over": given.over, "radius": scale.per_radian, "locked": sorted(given.locked)}
+        options |= {"over": given.over, "locked": sorted(given.locked)}
 
         def show(sites: Sites, **more: Any) -> None:
             same = sites == given.sites
@@ -59,7 +60,7 @@ class Improver(param.Parameterized):
         self.param.update(fraction=0.0, outcome=None)
         state.jobs.start(
             "improve",
-            lambda job: in_subprocess(job, planning.optimize, given.sites, goal, **options),
+            lambda job: in_subprocess(job, optimize_in, scale, given.sites, goal, **options),
             done,
             progress=progress,
             failed=refused,

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._errors import InputError
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.confines import Anywhere, Candidates, Inside
+from sphcore._planning.goals import TargetOutOfReach
 from sphcore._planning.run import Run
 from sphcore._planning.sampling import sample_size
 from sphcore._planning.search import Search
@@ -28,7 +28,7 @@ def add_fewest(run: Run, confine: Anywhere, rng: np.random.Generator, wanted: st
     loss = np.inf
     while not run.meets(loss):
         if len(free) == most:
-            raise InputError(
+            raise TargetOutOfReach(
                 f"No layout with {wanted} was found: {most:,} new sites, the limit, give "
                 f"{run.goal.describe(run.goal.figure(run.law))}."
             )
@@ -79,7 +79,7 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
         every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
         law = NearestSiteDistance(every, run.over, goal.radius)
         if not run.meets(goal.loss(law)):
-            raise InputError(
+            raise TargetOutOfReach(
                 f"The target of {wanted} cannot be met: all {len(confine.xyz):,} candidates "
                 f"together give {goal.describe(goal.figure(law))}."
             )
@@ -94,12 +94,12 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
             "coverage": sample.weight @ (near <= goal.within),
         }
         if not run.meets(goal.sign * figures[goal.name] - 1e-12):
-            raise InputError(
+            raise TargetOutOfReach(
                 f"The target of {wanted} cannot be met from within {confine.region.name}: sites "
                 f"all over it would give at best about {goal.describe(figures[goal.name], 3)}."
             )
     if _least_count(run) > MOST_ADDED:
-        raise InputError(
+        raise TargetOutOfReach(
             f"The target of {wanted} needs at least {_least_count(run):,} new sites; "
             f"the limit is {MOST_ADDED:,}."
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,13 +14,13 @@ from sphcore._laws.nearest import NearestSiteDistance, Over
 from sphcore._limits import MAX_SITES
 from sphcore._planning.confines import Anywhere, Candidates, Inside
 from sphcore._planning.fewest import MOST_ADDED, add_fewest
-from sphcore._planning.goals import GOALS, Goal
+from sphcore._planning.goals import GOALS, Goal, TargetOutOfReach
 from sphcore._planning.naming import with_added, with_moved
 from sphcore._planning.run import Run, Stopped
 from sphcore._planning.search import Search
 from sphcore._regions.region import Region
 from sphcore._sites import MERGE_DISTANCE, Sites
-from sphcore._units import counted
+from sphcore._units import Scale, counted
 
 _BUDGET = 12_000.0  # of work; see `Run`
 Progress = Callable[[Sites, float, float], bool | None]
@@ -126,6 +126,14 @@ def optimize(
     if target is not None and aim.sign * after > aim.sign * target:
         notes.append("The target is not met.")
     return Improvement(result, before, after, len(result) - len(sites), tuple(notes))
+
+
+def optimize_in(scale: Scale, sites: Sites, goal: str, **options: Any) -> Improvement:
+    """As `optimize`, with distances in the scale's unit, which its refusals then name."""
+    try:
+        return optimize(sites, goal, radius=scale.per_radian, **options)
+    except TargetOutOfReach as error:
+        raise error.in_unit(scale.unit) from None
 
 
 def _checked_goal(name: str, radius: float, within: float | None) -> Goal:

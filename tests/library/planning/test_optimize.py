@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
 from sphcore._planning import fewest, levelling, run
 from sphcore._planning import optimize as optimize_module
+from sphcore._planning.optimize import optimize_in
+from sphcore._units import Scale
 from sphcore.planning import optimize
 from tests.benchmarks.planning import COVERINGS, SOLIDS, with_farthest_points
 from tests.library.awkward import awkward_sites
@@ -209,6 +211,24 @@ def test_a_target_that_is_already_met():
     given = layouts.cube()
     result = optimize(given, "max", target=1)
     assert (result.sites, result.added, result.notes) == (given, 0, ("The target is already met.",))
+
+
+@pytest.mark.parametrize(
+    ("unit", "goal", "options", "message"),
+    [
+        ("km", "max", {"target": 900, "confine": "Chile"}, r"of 900 km cannot .* [\d,]+ km\.$"),
+        ("mi", "mean", {"target": 0.5}, "a mean distance of 0.5 mi needs"),
+        ("deg", "coverage", {"target": 0.9, "within": 0.1}, "90% within 0.1° needs"),
+        ("m", "max", {"target": 5, "confine": layouts.cube()}, r"of 5 m cannot .* m\.$"),
+    ],
+)
+def test_an_impossible_target_is_told_in_its_unit(unit, goal, options, message):
+    sites, scale = layouts.octahedron(), Scale(unit)
+    with pytest.raises(InputError, match=message):
+        optimize_in(scale, sites, goal, rng=0, **options)
+    with pytest.raises(InputError) as plain:
+        optimize(sites, goal, radius=scale.per_radian, rng=0, **options)
+    assert str(plain.value).isprintable()
 
 
 def test_a_target_beyond_the_limit(monkeypatch):
