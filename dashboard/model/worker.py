@@ -1,7 +1,11 @@
 """Long computations in a process of their own, at low priority.
 
-A thread would hold Python's lock against everyone's drags. Closing the worker's input asks it to
-stop, which also happens if the server dies.
+A thread would hold Python's lock against everyone's drags.
+
+The two sides take turns: the server answers each report of progress with whether to go on, and the
+end of input, if the server dies, means no. So the worker has one thread, and never waits on its
+input while it computes. On Windows, loading SciPy's or NumPy's libraries inspects standard input,
+and hangs for as long as another thread is reading it (numpy/numpy#24290).
 """
 
 from __future__ import annotations
@@ -19,6 +23,7 @@ from typing import Any
 from dashboard.model.jobs import Job
 from sphcore import InputError
 
+_GO_ON, _STOP = b"+", b"-"
 _slots = threading.Semaphore(max(2, (os.cpu_count() or 1) - 1))
 
 
@@ -42,9 +47,9 @@ def _converse(job: Job, request: object) -> Any:
         try:
             process.stdin.write(pickle.dumps(request))
             process.stdin.flush()
-            threading.Thread(target=_relay_stop, args=(job, process), daemon=True).start()
+            threading.Thread(target=_end_if_cancelled, args=(job, process), daemon=True).start()
             while (answer := pickle.load(process.stdout))[0] == "progress":
-                job.report(*answer[1])
+                os.write(process.stdin.fileno(), _STOP if job.report(*answer[1]) else _GO_ON)
         except (EOFError, OSError):
             raise InputError("The computation ended early, perhaps for lack of memory.") from None
         finally:
@@ -54,13 +59,10 @@ def _converse(job: Job, request: object) -> Any:
     return answer[1]
 
 
-def _relay_stop(job: Job, process: subprocess.Popen[bytes]) -> None:
+def _end_if_cancelled(job: Job, process: subprocess.Popen[bytes]) -> None:
     while process.poll() is None:
         if job.cancelled:
             process.kill()
-        elif job.stopping.is_set() and process.stdin:
-            with suppress(OSError):
-                process.stdin.close()
         with suppress(subprocess.TimeoutExpired):
             process.wait(0.1)
 
@@ -70,16 +72,17 @@ def _serve() -> None:
         os.nice(15)
     output, sys.stdout = sys.stdout.buffer, sys.stderr
     function, args, options = pickle.load(sys.stdin.buffer)
-    listener = threading.Thread(target=os.read, args=(sys.stdin.fileno(), 1), daemon=True)
-    listener.start()
 
-    def send(kind: str, content: object) -> bool:
+    def send(kind: str, content: object) -> None:
         output.write(pickle.dumps((kind, content)))
         output.flush()
-        return not listener.is_alive()
+
+    def should_stop(*news: object) -> bool:
+        send("progress", news)
+        return sys.stdin.buffer.read(1) != _GO_ON
 
     try:
-        send("done", function(*args, **options, progress=lambda *news: send("progress", news)))
+        send("done", function(*args, **options, progress=should_stop))
     except InputError as error:
         send("refused", str(error))
 

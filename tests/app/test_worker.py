@@ -1,0 +1,36 @@
+"""The process that runs searches and validations."""
+
+import sys
+
+from dashboard.model.improving import Improver
+from dashboard.model.jobs import Job
+from dashboard.model.worker import in_subprocess
+from tests.app.visitor import Visitor
+
+
+def count_threads(progress):
+    counts = [len(sys._current_frames())]
+    progress()
+    return [*counts, len(sys._current_frames())]
+
+
+def count_until_stopped(progress):
+    return next((step for step in range(1000) if progress(step)), None)
+
+
+def test_no_thread_waits_on_the_input_while_the_worker_computes():
+    """On Windows, such a thread makes the import of a compiled module hang."""
+    assert in_subprocess(Job(lambda action: action(), None), count_threads) == [1, 1]
+
+
+def test_the_worker_stops_at_the_report_that_is_answered_so():
+    job = Job(lambda action: action(), None)
+    job.report = lambda step: step == 7
+    assert in_subprocess(job, count_until_stopped) == 7
+
+
+def test_an_impossible_target_is_told_in_the_page_s_unit():
+    visitor = Visitor("layout=cube&unit=mi")
+    Improver(visitor.state).start("mean", target=0.5)
+    visitor.settle()
+    assert "a mean distance of 0.5 mi needs" in visitor.error
