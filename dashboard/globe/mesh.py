@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pyvista
-import shapely
 
 from sphcore._geometry.arcs import Arcs, angle_at_site, distance_from_site
 from sphcore._geometry.cells import Cells
@@ -16,14 +15,12 @@ from sphcore._geometry.vectors import (
     Ints,
     angle_between,
     circle,
-    from_lonlat,
     heading,
     ragged_ranges,
 )
 
 _STEP = 0.125  # radians; a chord this long sinks half a pixel into a globe 500 pixels wide
 _LONE_SPOKES = 64
-_TILE_DEGREES = 5
 
 
 class CellMesh(NamedTuple):
@@ -81,21 +78,6 @@ def cell_mesh(cells: Cells) -> CellMesh:
     surface = pyvista.PolyData.from_regular_faces(points, triangles)
     surface.point_data["site"] = np.concatenate([np.arange(len(xyz)), spokes.site[spoke]])
     return CellMesh(surface, segments(points, edges), segments(points, fan))
-
-
-def map_mesh(shapes: np.ndarray, sites: Ints) -> pyvista.PolyData:
-    """Cells of any outline, from their polygons on the map: cut into tiles, then triangles."""
-    west, south = (a.ravel() for a in np.mgrid[-180:180:_TILE_DEGREES, -90:90:_TILE_DEGREES])
-    tiles = shapely.box(west, south, west + _TILE_DEGREES, south + _TILE_DEGREES)
-    cell, tile = shapely.STRtree(tiles).query(shapes, "intersects")
-    pieces = shapely.constrained_delaunay_triangles(shapely.intersection(shapes[cell], tiles[tile]))
-    triangles, piece = shapely.get_parts(pieces, return_index=True)
-    corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
-    points = from_lonlat(*corners.reshape(-1, 2).T)
-    faces: np.ndarray = np.arange(len(points)).reshape(-1, 3)
-    surface = pyvista.PolyData.from_regular_faces(points, faces)
-    surface.point_data["site"] = sites[cell[piece]].repeat(3)
-    return surface
 
 
 def segments(points: Floats, pairs: np.ndarray) -> pyvista.PolyData:

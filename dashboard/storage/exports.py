@@ -5,22 +5,34 @@ from __future__ import annotations
 import re
 import tempfile
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
+import pyvista
 
-from dashboard.globe.mesh import cell_mesh, map_mesh
+from dashboard.globe.mesh import cell_mesh
 from dashboard.model.analysis import Analysis
 from dashboard.model.figures import moment_table
 from dashboard.model.simulation import Simulation
 from dashboard.storage.layout_file import layout_file
-from sphcore import Region
+from sphcore import NearestSiteDistance, Region, WeightedPoints
 from sphcore._files import writing
-from sphcore._geometry.cell_maps import cell_shapes, shapes_within
+from sphcore._geometry.cell_maps import whole_targets
+from sphcore._geometry.cell_triangles import (
+    FLAT_ACCURACY,
+    area_errors,
+    shape_triangles,
+    without_upright,
+)
 from sphcore._geometry.vectors import angle_between
 from sphcore._units import Scale
 from sphcore.planning import Gap
+
+# What the writers said of each law's files, kept for the remark that follows the download.
+_notes: WeakKeyDictionary[NearestSiteDistance, dict[str, tuple[str, ...]]] = WeakKeyDictionary()
 
 
 class Snapshot(NamedTuple):
@@ -47,10 +59,8 @@ def file_name(title: str, ending: str) -> str:
     return (re.sub(r"\W+", "-", stem).strip("-").lower()[:60] or "sphcore") + ending
 
 
-def _idle_sites(analysis: Analysis) -> str:
-    if not isinstance(analysis.scene.over, Region) or analysis.law._figures.amount.all():
-        return ""
-    return " Sites that serve none of the region have no cell in it."
+def _remark(kind: str, analysis: Analysis) -> str:
+    return "".join(f" {note}" for note in _notes.get(analysis.law, {}).get(kind, ()))
 
 
 def _curves(shot: Snapshot) -> bytes:
@@ -75,22 +85,43 @@ def _moments(shot: Snapshot) -> bytes:
     return writing.table_csv(rows[0]._fields, rows)
 
 
+def _cells(shot: Snapshot) -> bytes:
+    content, notes = writing.cells_geojson(shot.analysis.law, shot.scale)
+    _notes.setdefault(shot.analysis.law, {})["cells"] = notes
+    return content
+
+
 def _mesh(shot: Snapshot) -> bytes:
-    """On the unit sphere; its arrays are in the chosen unit."""
-    law, per_radian = shot.analysis.law, shot.scale.per_radian
+    content, notes = mesh_vtp(shot.analysis.law, shot.scale)
+    _notes.setdefault(shot.analysis.law, {})["mesh"] = notes
+    return content
+
+
+def mesh_vtp(law: NearestSiteDistance, scale: Scale) -> tuple[bytes, tuple[str, ...]]:
+    """On the unit sphere, with arrays in the chosen unit; and a note on any inaccurate cells."""
     if isinstance(law.over, Region):
-        served = np.flatnonzero(law._figures.amount)
-        surface = map_mesh(*shapes_within(cell_shapes(law._cells), served, law.over._shape))
+        shapes, targets, _, stray = writing.mapped_cells(law)
+        corners, owner = shape_triangles(shapes)
+        points, site = corners.reshape(-1, 3), owner.repeat(3)
+        faces: np.ndarray = np.arange(len(points)).reshape(-1, 3)
     else:
-        surface = cell_mesh(law._cells).surface
-    site = np.asarray(surface.point_data["site"])
-    distance = angle_between(np.asarray(surface.points), law.sites.xyz[site])
-    surface.point_data["distance"] = distance * per_radian
-    served_amount = law.cell_areas() * (1 if shot.analysis.discrete else per_radian**2)
-    surface.cell_data["served"] = served_amount[site[surface.regular_faces[:, 0].astype(np.intp)]]
+        fans, targets, stray = cell_mesh(law._cells).surface, whole_targets(law._cells), 0.0
+        points, site = np.asarray(fans.points), np.asarray(fans.point_data["site"])
+        faces = fans.regular_faces.astype(np.intp)
+    points, faces, site = without_upright(points, faces, site)
+    true, flat = area_errors(points, faces, site, targets.areas)
+    off = ~((true <= targets.allowed()) & (flat <= targets.allowed(FLAT_ACCURACY)))
+    notes = writing.accuracy_notes(law.sites, off, np.maximum(true, flat), targets.areas, stray)
+
+    surface = pyvista.PolyData.from_regular_faces(points, faces)  # type: ignore[arg-type]
+    surface.point_data["site"] = site
+    surface.point_data["distance"] = angle_between(points, law.sites.xyz[site]) * scale.per_radian
+    weighted = isinstance(law.over, WeightedPoints)
+    served = law.cell_areas() if weighted else targets.areas * scale.per_radian**2
+    surface.cell_data["served"] = served[site[faces[:, 0]]]
     with tempfile.TemporaryDirectory() as folder:
         surface.save(Path(folder, "mesh.vtp"))
-        return Path(folder, "mesh.vtp").read_bytes()
+        return Path(folder, "mesh.vtp").read_bytes(), notes
 
 
 def _report(shot: Snapshot) -> bytes:
@@ -112,14 +143,9 @@ EXPORTS = (
         "-sites.geojson",
         lambda shot: writing.sites_geojson(shot.analysis.scene.sites),
     ),
-    Export(
-        "Cells (GeoJSON)",
-        "-cells.geojson",
-        lambda shot: writing.cells_geojson(shot.analysis.law, shot.scale)[0],
-        remark=_idle_sites,
-    ),
+    Export("Cells (GeoJSON)", "-cells.geojson", _cells, remark=partial(_remark, "cells")),
     Export("Curves (CSV)", "-curves.csv", _curves),
     Export("Moments (CSV)", "-moments.csv", _moments),
-    Export("Mesh (VTP)", "-mesh.vtp", _mesh),
+    Export("Mesh (VTP)", "-mesh.vtp", _mesh, remark=partial(_remark, "mesh")),
     Export("Globe (PNG)", "-globe.png", lambda shot: shot.picture, needs_picture=True),
 )

@@ -10,16 +10,20 @@ import re
 import secrets
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._geometry.vectors import Flags, Floats
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._regions.region import Region
 from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
-from sphcore._units import Scale
+from sphcore._units import Scale, counted
+
+if TYPE_CHECKING:
+    from sphcore._geometry.cell_maps import CellMap
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 
@@ -58,37 +62,69 @@ def sites_geojson(sites: Sites) -> bytes:
     return json.dumps({"type": "FeatureCollection", "features": point_features(sites)}).encode()
 
 
+def mapped_cells(law: NearestSiteDistance) -> CellMap:
+    """The cells as polygons, cut to the law's region."""
+    from sphcore._geometry.cell_maps import Within, cell_map  # needs shapely
+
+    over = law.over
+    if not isinstance(over, Region):
+        return cell_map(law._cells)
+    return cell_map(law._cells, Within(over._shape, over.tolerance, law._arcs, law._figures.amount))
+
+
 def cells_geojson(law: NearestSiteDistance, scale: Scale) -> tuple[bytes, tuple[str, ...]]:
-    """The cells, cut to the law's region, with their figures; and a note on any that are empty."""
+    """The cells, cut to the law's region, with their figures; and notes on any that are left out,
+    or drawn less accurately than stated."""
     import shapely
 
-    from sphcore._geometry.cell_maps import cell_shapes, shapes_within
-
-    sites, figures, shapes = law.sites, law._figures, cell_shapes(law._cells)
-    kept = np.arange(len(sites))
-    if isinstance(law.over, Region):
-        shapes, kept = shapes_within(shapes, np.flatnonzero(figures.amount), law.over._shape)
+    sites, figures, drawn = law.sites, law._figures, mapped_cells(law)
+    kept = np.flatnonzero(~shapely.is_empty(drawn.shapes))
     weighted = isinstance(law.over, WeightedPoints)
+    amount = figures.amount if weighted else drawn.targets.areas
     columns = {
         "site": np.arange(1, len(sites) + 1),
         "longitude": sites.lon,
         "latitude": sites.lat,
-        "weight" if weighted else "area": figures.amount * (1 if weighted else scale.per_radian**2),
-        "share": figures.amount / figures.amount.sum(),
+        "weight" if weighted else "area": amount * (1 if weighted else scale.per_radian**2),
+        "share": amount / amount.sum(),
         "mean": figures.mean * scale.per_radian,
         "max": figures.largest * scale.per_radian,
     }
     values = zip(*(column[kept].tolist() for column in columns.values()), strict=True)
-    geometries = shapely.to_geojson(shapely.orient_polygons(shapes))
+    geometries = shapely.to_geojson(drawn.shapes[kept])
     features = []
     for row, numbers, geometry in zip(kept.tolist(), values, geometries, strict=True):
         known = {key: None if x != x else x for key, x in zip(columns, numbers, strict=True)}
         properties = json.dumps({"name": sites.names[row], **known, "unit": scale.unit})
         features.append(f'{{"type":"Feature","properties":{properties},"geometry":{geometry}}}')
     text = '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
-    idle = len(sites) - len(kept)
+    off = ~(drawn.errors <= drawn.targets.allowed())
+    idle = int((shapely.is_empty(drawn.shapes) & ~off).sum())
     note = f"{idle:,} of the {len(sites):,} sites serve none of the region, and have no cell."
-    return text.encode(), (note,) if idle else ()
+    notes = accuracy_notes(sites, off, drawn.errors, drawn.targets.areas, drawn.stray)
+    return text.encode(), (note, *notes) if idle else notes
+
+
+def accuracy_notes(
+    sites: Sites, off: Flags, errors: Floats, areas: Floats, stray: float
+) -> tuple[str, ...]:
+    """On the cells that are `off`, by their errors of area, and on edges that stray too far."""
+    from sphcore._geometry.cell_maps import STRAY
+
+    notes = []
+    if len(rows := np.flatnonzero(off)):
+        shares = errors[rows] / areas[rows]
+        notes.append(
+            f"{counted(len(rows), 'cell')} could not be drawn to the stated accuracy. The worst is "
+            f"that of {sites.names[rows[shares.argmax()]]}, whose shape's area is off by "
+            f"{100 * shares.max():.3g}%. The figures in the file do not depend on the shapes."
+        )
+    if stray > STRAY:
+        notes.append(
+            "To keep the file small, the longest edges are drawn only to within "
+            f"{np.degrees(stray):.2g}°."
+        )
+    return tuple(notes)
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -25,6 +25,7 @@ from sphcore._geometry.vectors import (
 HALF_TURN = 1e40  # stands for tan(π / 2); its square must not overflow
 LEAST_ALTITUDE = 1e-20  # far below rounding, but keeps a base through its site off a singularity
 _POINT_LIKE = 1e-14  # an arc this short has no direction
+_NEAR_ANTIPODE = 0.01  # chord
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,20 @@ def has_length(first: Floats, last: Floats) -> Flags:
     return norm(last - first) > _POINT_LIKE
 
 
+def sweeps_angle(xyz: Floats, site: Ints, first: Floats, last: Floats) -> Flags:
+    """Whether each arc counts. Near its site's antipode the shortest does: it closes a triangle
+    that is wide in the middle."""
+    real = has_length(first, last)
+    rows = np.flatnonzero(~real)
+    if len(rows):
+        opposite = norm(first[rows] + xyz[site[rows]]) < _NEAR_ANTIPODE
+        real[rows] = opposite & cross(first[rows], last[rows] - first[rows]).any(axis=1)
+    return real
+
+
 def arcs_between(xyz: Floats, site: Ints, first: Floats, last: Floats) -> Arcs:
     """The arcs from `first` to `last`, each shorter than π. Those of no length are left out."""
-    real = np.flatnonzero(has_length(first, last))
+    real = np.flatnonzero(sweeps_angle(xyz, site, first, last))
     if len(real) < len(site):
         site, first, last = site[real], first[real], last[real]
     origin = xyz[site]

@@ -1,61 +1,137 @@
-"""Whole cells as polygons on the map: densified, cut at the date line, closed round the poles."""
+"""Cells as polygons on the map, whole or cut to a region, and checked against their true areas."""
+
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from sphcore._geometry.arcs import Arcs
+from sphcore._geometry.border_lines import ROUNDING, Demands, Lines, border_lines
+from sphcore._geometry.borders import Borders, borders_of
 from sphcore._geometry.cells import Cells
-from sphcore._geometry.planar import WORLD, densified_arcs, flat_shape, polygons_of
+from sphcore._geometry.clipping import outline_by_cell
+from sphcore._geometry.map_areas import shape_areas
+from sphcore._geometry.part_areas import part_areas
+from sphcore._geometry.region_maps import measured_outline, outline_shape, parts_within
+from sphcore._geometry.ring_maps import FRAMED_WORLD, ring_shapes
 from sphcore._geometry.vectors import (
+    SPHERE_AREA,
+    Floats,
     Ints,
-    bearing,
-    next_in_group,
+    from_lonlat,
     ragged_ranges,
     sums_by,
-    to_lonlat,
 )
 
-_TOLERANCE = 1e-5  # radians: 64 m on the Earth
-_OF_WIDTH, _OF_LENGTH = 1e-3, 1e-8  # narrow cells get less, but not so little that files swell
-_MOST_ADDED_POINTS = 2_000_000
+STRAY = 1e-5  # radians: 64 m on the Earth
+_RESOLUTION = 1e-14  # radians: an area is never surer than a strip this wide along its outline
+_FEW_SITES = 1_000
+_OF_WIDTH = 0.01  # a narrow cell's edges stray less, if that adds few points
+_FEW_POINTS, _MANY_POINTS = 50_000, 1_500_000
+_MOST_PARTS = 20_000  # of one cell's outline, where it runs along the region's
 
 
-def cell_shapes(cells: Cells) -> np.ndarray:
-    """One valid shapely geometry for each site."""
-    if len(cells.xyz) == 1:
-        return np.array([WORLD])
-    count, real = len(cells.xyz), cells.arcs.length > 1e-12
-    arcs = cells.arcs.take(real)
-    parts = np.ceil(arcs.length - 1e-9).clip(1).astype(np.intp)  # two ends must fix an arc
-    row, place = ragged_ranges(parts)
-    middles = arcs.points(row, (place + 0.5) / parts[row])
-    order = np.lexsort((bearing(cells.xyz[arcs.site[row]], middles), arcs.site[row]))
-    row, place = row[order], place[order]
-    # Both of an edge's cells get the same tolerance, and so the same points.
-    width = sums_by(arcs.site, arcs.areas(), count) / sums_by(arcs.site, arcs.length, count)
-    narrower = np.minimum(width[arcs.site], width[cells.across[real]])
-    tolerance = np.clip(_OF_WIDTH * narrower, _OF_LENGTH * arcs.length, _TOLERANCE)[row]
-    tolerance = tolerance.clip((arcs.length.sum() / _MOST_ADDED_POINTS) ** 2 / 8)
-    points, site = densified_arcs(arcs.points(row, place / parts[row]), arcs.site[row], tolerance)
+class Within(NamedTuple):
+    """A region, and what the law makes of it."""
 
-    lon, lat = to_lonlat(points)
-    rings = shapely.linearrings(lon, lat, indices=site)
-    shapes = shapely.polygons(rings)
-    awkward = ~(shapely.is_valid(shapes) & shapely.is_ccw(rings))
-    awkward[site[(np.abs(lon[next_in_group(site)] - lon) > 90) | (np.abs(lat) > 89.999)]] = True
-    starts = site.searchsorted(np.arange(len(shapes) + 1))
-    for index in np.flatnonzero(awkward):
-        shapes[index] = flat_shape(points[starts[index] : starts[index + 1]])
-    return shapes
+    shape: shapely.Geometry
+    tolerance: float
+    arcs: Arcs  # round each cell's part of it
+    areas: Floats  # of those parts
 
 
-def shapes_within(
-    shapes: np.ndarray, rows: Ints, outline: shapely.Geometry
-) -> tuple[np.ndarray, Ints]:
-    """Those rows' parts inside an outline, and the rows that have any."""
-    outline = shapely.from_wkb(outline.wkb)  # a prepared shape must not be shared between threads
-    shapely.prepare(outline)
-    parts = shapes[rows]
-    for place in np.flatnonzero(~shapely.contains(outline, parts)):
-        parts[place] = shapely.MultiPolygon(polygons_of(parts[place].intersection(outline)))
-    kept = ~shapely.is_empty(parts)
-    return parts[kept], rows[kept]
+class Targets(NamedTuple):
+    """By site: what a drawing of its cell is held to."""
+
+    areas: Floats
+    perimeters: Floats
+
+    def allowed(self, accuracy: float | None = None) -> Floats:
+        """The largest error of each area."""
+        share = accuracy or area_accuracy(len(self.areas))
+        return share * self.areas + _RESOLUTION * self.perimeters
+
+
+class CellMap(NamedTuple):
+    """By site."""
+
+    shapes: np.ndarray  # valid, with anticlockwise shells; empty where it serves nothing
+    targets: Targets
+    errors: Floats  # of the shapes' areas, with straight edges or great circles, whichever is worse
+    stray: float  # how far a line may lie from its edge
+
+
+def area_accuracy(count: int) -> float:
+    """Relative, for that many sites. Holding many cells closer would swell the file."""
+    return 1e-4 if count <= _FEW_SITES else 1e-3
+
+
+def whole_targets(cells: Cells) -> Targets:
+    arcs, count = cells.arcs, len(cells.xyz)
+    areas = sums_by(arcs.site, arcs.areas(), count) + SPHERE_AREA * (count == 1)
+    return Targets(areas, _perimeters(arcs, count))
+
+
+def _perimeters(arcs: Arcs, count: int) -> Floats:
+    return sums_by(arcs.site, np.abs(arcs.length), count)
+
+
+def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
+    count, accuracy = len(cells.xyz), area_accuracy(len(cells.xyz))
+    targets = whole = whole_targets(cells)
+    if within is not None:
+        targets = Targets(part_areas(within.arcs, within.areas), _perimeters(within.arcs, count))
+    areas, perimeter = targets
+    sites = np.flatnonzero(areas > 0)
+    width = np.where(areas > 0, areas / perimeter.clip(ROUNDING), np.inf)
+    slack = 0.6 * accuracy * width + ROUNDING  # the rest is for a region's outline
+
+    region = at_outline = None
+    if within is not None:
+        region, at_outline = _region(cells, within, 0.3 * accuracy * areas, slack)
+    if count == 1:
+        shapes, stray = np.array([FRAMED_WORLD]), 0.0
+    else:
+        borders = borders_of(cells)
+        strays = _strays(borders, width, perimeter[sites].sum() / 2)
+        lines = border_lines(borders, Demands(strays, slack, region, at_outline))
+        shapes = ring_shapes(*_rings(borders, lines, sites), whole.areas[sites], areas[sites])
+        stray = lines.stray
+    drawn = np.full(count, shapely.Polygon())
+    drawn[sites] = shapes if region is None else parts_within(shapes, region)
+    drawn = shapely.orient_polygons(drawn)
+    errors = np.abs(np.array(shape_areas(drawn)) - areas).max(axis=0)
+    return CellMap(drawn, targets, errors, stray)
+
+
+def _region(
+    cells: Cells, within: Within, allowed: Floats, slack: Floats
+) -> tuple[shapely.Geometry, Floats]:
+    """Its shape, prepared, and by site how far a border may stray where its outline passes."""
+    outline = measured_outline(within.shape, within.tolerance)
+    pieces = outline_by_cell(cells, from_lonlat(*outline.lonlat.T), outline.following)
+    length = _perimeters(pieces, len(slack)).clip(ROUNDING)
+    least = (length / _MOST_PARTS) ** 2 / 8 + ROUNDING
+    stray = np.where(allowed > 0, np.maximum(allowed / length, least), np.inf)
+    shape = outline_shape(outline, pieces, stray[pieces.site])
+    shapely.prepare(shape)
+    return shape, np.maximum(slack / 2, least)
+
+
+def _strays(borders: Borders, width: Floats, length: float) -> Floats:
+    """How far each border's line may lie from it, where `length` of them is to be drawn."""
+    least, most = ((length / points) ** 2 / 8 for points in (_FEW_POINTS, _MANY_POINTS))
+    narrower = width[borders.sites].min(axis=0)
+    return np.maximum(_OF_WIDTH * narrower, least).clip(None, max(STRAY, most))
+
+
+def _rings(borders: Borders, lines: Lines, sites: Ints) -> tuple[Floats, Ints]:
+    """The points round each of those sites, and the place of the site among them."""
+    owner = borders.sites.ravel()[borders.sides]
+    wanted = np.isin(owner, sites, kind="table")
+    backwards, border = np.divmod(borders.sides[wanted], len(borders))
+    steps = lines.counts[border] - 1
+    start = (lines.counts.cumsum() - lines.counts)[border] + backwards * steps
+    side, place = ragged_ranges(steps)
+    points = lines.lonlat.take(start[side] + (1 - 2 * backwards)[side] * place, axis=0)
+    return points, sites.searchsorted(owner[wanted])[side]

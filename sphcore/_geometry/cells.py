@@ -19,12 +19,18 @@ from sphcore._geometry.vectors import (
     among,
     angle_between,
     chord,
+    cross,
     distinct,
+    dot,
+    largest_in_group,
     norm,
+    ragged_ranges,
+    unit,
 )
 
 _MOST_ROUNDS = 200  # of mending; past that, rebuilding every cell is quicker
 _ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
+_CLOSE = 1e-4  # radians; between sites farther apart, distances place an edge to 1e-11
 
 
 class Cells:
@@ -52,6 +58,45 @@ class Cells:
         site = self.tree.query(points)[1]
         distance = angle_between(points, self.xyz.take(site, axis=0))
         return distance * (distance > _ON_SITE), site
+
+    @cached_property
+    def crowded(self) -> Flags:
+        """By site: whether a neighbour is so close that their distances to a far point tie."""
+        close, flags = self.edges.altitude < _CLOSE / 4, np.zeros(len(self.xyz), dtype=bool)
+        flags[self.edges.site[close]] = flags[self.neighbour[close]] = True
+        return flags
+
+    def holding(self, points: Floats, site: Ints) -> Ints:
+        """The cell that holds each point, from a `site` that is nearest to within rounding.
+
+        Far from two sites a metre apart, distances cannot tell the two sides of their edge apart
+        for a good part of a metre. The edge's plane can, so the point is walked across it.
+        """
+        site, rows = site.copy(), np.flatnonzero(self.crowded.take(site))
+        if len(rows):
+            gaps = self.tree.query(points[rows], k=2)[0]
+            rows = rows[gaps[:, 1] - gaps[:, 0] < 2 * _ON_SITE]
+        while len(rows):
+            firsts, neighbours = self._neighbours
+            own = site[rows]
+            group, place = ragged_ranges(firsts[own + 1] - firsts[own])
+            other = neighbours[firsts[own[group]] + place]
+            lead = self.beyond(points[rows[group]], own[group], other)
+            best = largest_in_group(group, lead)
+            best = best[lead[best] > _ON_SITE / 2]
+            rows = rows[group[best]]
+            site[rows] = other[best]
+        return site
+
+    def beyond(self, points: Floats, site: Ints, other: Ints) -> Floats:
+        """How far each point lies past the line midway between two sites, towards `other`."""
+        return dot(points, unit(chord(self.xyz[site], self.xyz[other])))
+
+    @cached_property
+    def _neighbours(self) -> tuple[Ints, Ints]:
+        """Where each site's neighbours start in a list of all, and that list."""
+        order = np.argsort(self.arcs.site)
+        return self.arcs.site[order].searchsorted(np.arange(len(self.xyz) + 1)), self.across[order]
 
     def nearest_again(
         self, points: Floats, distances: Floats, nearest: Ints, moved: int
@@ -109,6 +154,10 @@ class Cells:
         faulty[backwards] |= _matters(
             edges.take(backwards), _shortest_side(triangles, left[backwards], right[backwards])
         )
+        backwards = backwards[~faulty[backwards]]
+        if len(backwards):
+            tips = corners.take([left[backwards], right[backwards]])
+            faulty[backwards] = _twists_a_cell(self.xyz, edges, backwards, tips)
         suspect = ~_goes_round_once(edges, len(self.xyz))
         suspect[corners[np.append(left[faulty], right[faulty]) // 3]] = True
         return edges, suspect
@@ -192,12 +241,27 @@ def _matters(edges: Bases, spacing: Floats | float) -> Flags:
 
     Where four sites lie almost on a circle, the wrong diagonal gives an edge that runs slightly
     backwards. The signed triangles still tile the sphere, so a cell's area is off by only its
-    length squared, and the law by that times the spacing of the sites involved.
+    length squared (but see `_twists_a_cell`), and the law by that times the spacing of the sites.
     """
     distance = distance_from_site(edges.altitude, edges.end)
     scale = np.minimum(2 * np.minimum(distance, 1 / distance), 1)  # or that from the antipode
     share = np.abs(edges.length) / scale
     return (share > 1e-5) | (share**2 * spacing > 1e-15 * scale)
+
+
+def _twists_a_cell(xyz: Floats, edges: Bases, rows: Ints, tips: Ints) -> Flags:
+    """Whether those backward edges, however short, cost either of their cells any area.
+
+    The edges before and after, which face the two sites `tips`, cross to make a loop. In a sliver
+    they are nearly parallel, and the loop can be much of the cell.
+    """
+    ends, areas = np.stack([edges.site, edges.mirror]), edges.areas()
+    whole = np.bincount(ends[0], areas, len(xyz)) + np.bincount(ends[1], areas, len(xyz))
+    ends = ends[:, rows]
+    own, before, after = (unit(chord(xyz[ends], xyz[other])) for other in (ends[::-1], *tips))
+    loop = edges.length[rows] ** 2 * norm(cross(own, before)) * norm(cross(own, after)) / 2
+    twisted = loop > 1e-8 * whole[ends] * norm(cross(before, after))
+    return twisted[0] | twisted[1]
 
 
 def _goes_round_once(edges: Bases, count: int) -> Flags:

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sphcore._geometry.arcs import Arcs, arcs_between, distance_from_site, has_length
+from sphcore._geometry.arcs import Arcs, arcs_between, distance_from_site, sweeps_angle
 from sphcore._geometry.cells import Cells
 from sphcore._geometry.vectors import (
     Flags,
@@ -27,6 +27,7 @@ from sphcore._geometry.vectors import (
 )
 
 _TIE = 2e-15  # distances closer than this are equal
+_MOST_ROUNDS = 200  # of the walk, each of which about halves the cells on a piece of outline
 _ALL_OR_NOTHING = 1e-6  # of a cell's area: closer to empty or full, rounding could tip the balance
 Contains = Callable[[Floats], Flags]
 
@@ -70,6 +71,11 @@ def cut_cells(
     return Arcs.join(inner, rim, cells.arcs.take(whole[cells.arcs.site]))
 
 
+def outline_by_cell(cells: Cells, outline: Floats, following: Ints) -> Arcs:
+    """A region's outline, cut into arcs that each lie in one cell."""
+    return _walk(cells, outline, np.arange(len(outline)), following)[0]
+
+
 def _rows_near(cells: Cells, only: Flags, outline: Floats, following: Ints) -> Ints:
     """The outline's arcs that may reach into those cells."""
     arcs = cells.arcs.take(only.take(cells.arcs.site))
@@ -88,7 +94,8 @@ def _walk(
     xyz = cells.xyz
     needed, nearest = np.zeros(len(outline), dtype=bool), np.empty(len(outline), dtype=np.intp)
     needed[starts] = needed[ends] = True
-    nearest[needed] = cells.tree.query(outline[needed])[1]
+    corners = outline[needed]
+    nearest[needed] = cells.holding(corners, cells.tree.query(corners)[1])
     a, b = outline.take(starts, axis=0), outline.take(ends, axis=0)
     i, j = nearest.take(starts), nearest.take(ends)
     pieces: list[tuple[Ints, Floats, Floats]] = []
@@ -102,6 +109,10 @@ def _walk(
         point = unit(a + (before / np.maximum(before + after, 1e-300))[:, None] * (b - a))
         gap, k = cells.tree.query(point)
         direct = gap >= np.minimum(norm(point - xyz[i]), norm(point - xyz[j])) - _TIE
+        if cells.crowded.any() and len(cuts) < _MOST_ROUNDS:
+            k = cells.holding(point, k)
+            lead = np.maximum(cells.beyond(point, i, k), cells.beyond(point, j, k))
+            direct &= (k == i) | (k == j) | (lead <= _TIE)
         pieces += [(i[direct], a[direct], point[direct]), (j[direct], point[direct], b[direct])]
         cuts.append((point[direct], i[direct], j[direct]))
         a, b, i, j, k, point = (column[~direct] for column in (a, b, i, j, k, point))
@@ -128,7 +139,7 @@ def _rims(
     order = np.lexsort((bearing(cells.xyz.take(site, axis=0), points), site))
     site, first, winding = site[order], points[order], step[order].cumsum()
     last = first[next_in_group(site)]
-    real = has_length(first, last)
+    real = sweeps_angle(cells.xyz, site, first, last)
     return arcs_between(cells.xyz, site[real], first[real], last[real]), winding[real]
 
 

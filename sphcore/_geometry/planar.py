@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
+from sphcore._geometry.map_areas import largest_strays
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -137,11 +138,7 @@ def outline_of(
     edges = np.flatnonzero(ring[:-1] == ring[1:])
     first, step = points[edges], points[edges + 1] - points[edges]
     d_lon, d_lat = np.abs(np.radians(step)).T
-    ends = np.radians(np.abs([first[:, 1], first[:, 1] + step[:, 1]]))
-    lowest = np.where(first[:, 1] * (first[:, 1] + step[:, 1]) < 0, 0, ends.min(axis=0))
-    # An eighth of the line's largest sideways acceleration bounds how far it strays from its arc.
-    sin_lat, cos_lat = np.sin(ends.max(axis=0)), np.cos(lowest)
-    stray = (d_lon**2 * np.minimum(sin_lat * cos_lat, 0.5) + 2 * d_lon * d_lat * sin_lat) / 8
+    stray = largest_strays(step[:, 0], first[:, 1], points[edges + 1, 1])
     tolerance = max(tolerance, (np.sqrt(stray).sum() / budget) ** 2)
     parts = np.maximum(np.sqrt(stray / tolerance), np.hypot(d_lon, d_lat) / _LONGEST_ARC)
     counts = np.ceil(parts).astype(np.intp)

@@ -37,6 +37,11 @@ def angle_between(a: Floats, b: Floats) -> Floats:
     return 2 * np.arctan2(norm(a - b), norm(a + b))
 
 
+def triangle_areas(a: Floats, b: Floats, c: Floats) -> Floats:
+    """On the sphere; negative where the corners run clockwise."""
+    return 2 * np.arctan2(dot(a, cross(b - a, c - b)), 1 + dot(a, b) + dot(b, c) + dot(c, a))
+
+
 def chord(a: Floats, b: Floats) -> Floats:
     """`b - a`, accurate relative to its own length.
 

@@ -2,15 +2,14 @@ import csv
 import io
 import json
 
-import numpy as np
 import pytest
-import shapely
 from shapely.geometry import shape
 
 from sphcore import InputError, NearestSiteDistance, Sites, layouts, read_region, read_sites
 from sphcore._files.writing import cells_geojson, sites_csv, sites_geojson, write_whole
 from sphcore._units import Scale
 from tests.library.awkward import KINDS, awkward_sites
+from tests.library.shape_checker import check_geojson, straight_area
 
 NAMES = ["=1+1", "'=x", '<b a="1">&', "a,b\nc", "Zürich 東京", "-5", "@x"]
 LAYOUTS = {
@@ -33,37 +32,18 @@ def features_of(sites, over=None):
     return json.loads(content, parse_constant=pytest.fail)["features"], notes
 
 
-def area_on_sphere(geometry):
-    """By Green's theorem, for edges that are straight on the map. Clockwise rings count against."""
-    total = 0
-    for ring in shapely.get_rings(shapely.get_parts(geometry)):
-        lon, lat = np.radians(shapely.get_coordinates(ring)).T
-        total -= np.diff(lon) @ (
-            np.sin((lat[1:] + lat[:-1]) / 2) * np.sinc(np.diff(lat) / 2 / np.pi)
-        )
-    return total
-
-
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_cells_cover_the_world_once(name):
-    features, _ = features_of(LAYOUTS[name])
-    shapes = [shape(feature["geometry"]) for feature in features]
-    assert len(shapes) == len(LAYOUTS[name])
-    assert all(s.is_valid and s.geom_type.endswith("Polygon") for s in shapes)
-    assert (np.abs(shapely.total_bounds(shapes)) <= [180, 90, 180, 90]).all()
-    assert sum(s.area for s in shapes) == pytest.approx(360 * 180, rel=1e-6)
-    probes = shapely.points(np.random.default_rng(0).uniform([-180, -90], [180, 90], (3000, 2)))
-    assert (
-        np.bincount(shapely.STRtree(probes).query(shapes, "contains")[1], minlength=3000) == 1
-    ).all()
-    stated = [feature["properties"]["area"] for feature in features]
-    np.testing.assert_allclose([area_on_sphere(s) for s in shapes], stated, rtol=3e-3, atol=1e-15)
+    law = NearestSiteDistance(LAYOUTS[name])
+    content, notes = cells_geojson(law, Scale("rad"))
+    check_geojson(content, law.cell_areas(), sites=law.sites.xyz)
+    assert not notes
 
 
 def test_cells_are_cut_to_the_region():
     region = read_region("Russia")
     features, notes = features_of(layouts.cities(200), region)
-    areas = [area_on_sphere(shape(feature["geometry"])) for feature in features]
+    areas = [straight_area(shape(feature["geometry"])) for feature in features]
     assert sum(areas) == pytest.approx(region.area, rel=1e-4)
     assert notes[0].startswith(f"{200 - len(features)} of the 200 sites serve none")
 

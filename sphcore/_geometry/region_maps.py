@@ -1,0 +1,73 @@
+"""A region on the map as the law measures it, and the cells' parts inside it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from sphcore._geometry.arcs import Arcs
+from sphcore._geometry.map_areas import largest_strays
+from sphcore._geometry.planar import outline_of, polygons_of, repaired
+from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
+
+_MOST_ADDED_POINTS = 500_000
+
+
+class Outline(NamedTuple):
+    """The great-circle arcs that the law measures for a region's straight edges."""
+
+    lonlat: Floats
+    following: Ints
+    polygon: Ints  # by ring; a polygon's first ring is its shell
+
+
+def measured_outline(shape: shapely.Geometry, tolerance: float) -> Outline:
+    lonlat, following, _ = outline_of(shape, tolerance, np.iinfo(np.intp).max)
+    polygon = shapely.get_rings(shapely.get_parts(shape), return_index=True)[1]
+    return Outline(lonlat, following, polygon)
+
+
+def outline_shape(outline: Outline, pieces: Arcs, stray: Floats) -> shapely.Geometry:
+    """With more points on its arcs, so that near each of `pieces` it strays by at most `stray`."""
+    ends = np.stack([outline.lonlat, outline.lonlat[outline.following]], axis=1)
+    closes = outline.following <= np.arange(len(ends))
+    ring, wanted = closes.cumsum() - closes, _least_near(ends, pieces, stray)
+    while len(ends) < len(closes) + _MOST_ADDED_POINTS:
+        split = _strays(ends) > wanted
+        if not split.any():
+            break
+        lon, lat = to_lonlat(from_lonlat(*ends[split].T).sum(axis=0))
+        lon += 360 * np.rint((ends[split, 0, 0] - lon) / 360)
+        ends, ring, wanted = (column.repeat(1 + split, axis=0) for column in (ends, ring, wanted))
+        halves = np.flatnonzero(split) + np.arange(len(lon))
+        ends[halves, 1] = ends[halves + 1, 0] = np.stack([lon.clip(-180, 180), lat], axis=1)
+    rings = shapely.linearrings(ends[:, 0], indices=ring)
+    return repaired(shapely.multipolygons(shapely.polygons(rings, indices=outline.polygon)))
+
+
+def _strays(ends: Floats) -> Floats:
+    (lon, next_lon), (lat, next_lat) = ends.T
+    return largest_strays(next_lon - lon, lat, next_lat)
+
+
+def _least_near(ends: Floats, pieces: Arcs, stray: Floats) -> Floats:
+    """For each arc of the outline, the least `stray` of the pieces that may be part of it."""
+    own, least = _strays(ends), np.full(len(ends), np.inf)
+    strict = np.flatnonzero(stray < own.max())
+    if len(strict):
+        rows = np.flatnonzero(own > stray.min())
+        first, last = from_lonlat(*ends[rows].T)
+        tree = KDTree(pieces.points(strict, 0.5))
+        found = tree.query_ball_point((first + last) / 2, 0.51 * norm(last - first))
+        near = np.concatenate(found).astype(np.intp)
+        np.minimum.at(least, rows.repeat(list(map(len, found))), stray[strict[near]])
+    return least
+
+
+def parts_within(shapes: np.ndarray, region: shapely.Geometry) -> np.ndarray:
+    """`region` is prepared."""
+    parts = shapes.copy()
+    for place in np.flatnonzero(~shapely.contains(region, parts)):
+        parts[place] = shapely.MultiPolygon(polygons_of(parts[place].intersection(region)))
+    return parts

@@ -1,0 +1,153 @@
+"""Every polygon that we write agrees with the law."""
+
+import json
+
+import numpy as np
+import pytest
+import shapely
+from shapely.geometry import mapping, shape
+
+from sphcore import NearestSiteDistance, Sites, layouts, read_region
+from sphcore._files.writing import cells_geojson
+from sphcore._geometry import border_lines, cell_maps
+from sphcore._units import Scale
+from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, hard_law
+from tests.library.shape_checker import check_geojson, check_stated_areas, stated_areas
+
+pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites that merge
+MASTS = Sites.from_lonlat([24.9, 24.91, 24.92], [60.1] * 3)
+
+
+def written(law):
+    """The file, once it has passed every check without a note on accuracy."""
+    content, notes = cells_geojson(law, Scale("rad"))
+    areas = stated_areas(content, len(law.sites))
+    check_stated_areas(areas, law)
+    ground = {"ground": law.over._shape, "ground_stray": law.over.tolerance} if law.over else {}
+    check_geojson(content, areas, sites=law.sites.xyz, **ground)
+    assert all("serve none" in note for note in notes)
+    return content
+
+
+def shapes_of(content):
+    return [shape(feature["geometry"]) for feature in json.loads(content)["features"]]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_cells_of_hard_layouts(layout):
+    for seed in range(2):
+        written(hard_law(layout, None, seed, most=8))
+
+
+@pytest.mark.parametrize("region", REGIONS)
+def test_cells_cut_by_hard_regions(region):
+    for seed, layout in enumerate(list(LAYOUTS)[len(region) % 3 :: 3]):
+        written(hard_law(layout, region, seed, most=8))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("region", [None, *REGIONS])
+def test_many_more_layouts(layout, region):
+    for seed in range(10):
+        written(hard_law(layout, region, seed))
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(("astride", "box", 5), id="slivers that distances cannot tell apart"),
+        pytest.param(("map grid", "outside", 10), id="a hole at the antipode of twins"),
+        pytest.param(("meridian", "cap", 0), id="a few metres at the antipode"),
+        pytest.param(("straight row", "triangle", 11), id="less than the law's rounding"),
+        pytest.param(("twins", "triangle", 4), id="a slanting edge into the pole"),
+        pytest.param(("few", "band", 19), id="a thin band through the antipode"),
+        pytest.param(("twins", None, 52), id="a sliver whose sides cross"),
+    ],
+)
+def test_cases_that_each_need_their_own_care(case):
+    written(hard_law(*case))
+
+
+def test_the_cell_between_two_masts_is_a_sliver():
+    content, notes = cells_geojson(NearestSiteDistance(MASTS), Scale("km"))
+    middle = json.loads(content)["features"][1]
+    assert middle["properties"]["area"] == pytest.approx(14_168, abs=1)
+    assert shape(middle["geometry"]).bounds == pytest.approx((24.905, -90, 24.915, 90))
+    assert not notes
+
+
+def test_a_long_row_stays_small_and_each_site_is_in_its_cell():
+    steps = METRE * np.arange(100)
+    sites = Sites.from_lonlat(10 + steps, 50 + steps)
+    content = written(NearestSiteDistance(sites))
+    assert len(content) < 100_000 * len(sites)
+    assert shapely.contains_xy(shapes_of(content), sites.lon, sites.lat).all()
+
+
+def test_many_cells_share_their_points_exactly():
+    content = written(NearestSiteDistance(layouts.sim1(1200, rng=0)))
+    assert shapely.coverage_is_valid(shapes_of(content))
+
+
+def test_small_cells_on_a_coast_agree_with_the_law():
+    """The law's arcs lie up to 130 m from a built-in outline, which is more than these cells."""
+    region = read_region("Egypt")
+    ring = shapely.get_coordinates(max(region._shape.geoms, key=lambda part: part.area))
+    longest = np.abs(np.diff(ring[:, 0])).argmax()
+    lon, lat = ring[longest : longest + 2].mean(axis=0)[:, None] + 30 * METRE * (
+        np.random.default_rng(0).standard_normal((2, 30))
+    )
+    written(NearestSiteDistance(Sites.from_lonlat(lon, lat), region))
+
+
+def test_a_cell_that_cannot_be_drawn_gets_a_note(monkeypatch):
+    monkeypatch.setattr(border_lines, "_MOST_ADDED_POINTS", 0)
+    law = NearestSiteDistance(Sites.from_lonlat([0, 1, 2], [50, 51, 52], ["A", "B", "C"]))
+    content, notes = cells_geojson(law, Scale("rad"))
+    assert "could not be drawn to the stated accuracy. The worst is that of B" in notes[0]
+    assert "drawn only to within" in notes[1]
+    with pytest.raises(AssertionError, match="straight_area"):
+        check_geojson(content, law.cell_areas())
+
+
+def test_a_shape_that_is_lost_is_not_passed_off_as_idle(monkeypatch):
+    monkeypatch.setattr(cell_maps, "parts_within", lambda shapes, _: [shapely.Polygon()] * 3)
+    notes = cells_geojson(NearestSiteDistance(MASTS, "Finland"), Scale("km"))[1]
+    assert [note[:26] for note in notes] == ["3 cells could not be drawn"]
+
+
+def _shifted(cell):
+    return shapely.transform(cell, lambda xy: xy + np.array([0.001, 0]))
+
+
+FAULTS = {
+    "straight_area is 12.566": lambda _: shapely.segmentize(shapely.box(-180, -90, 180, 90), 10),
+    "straight_area is": lambda _: shapely.segmentize(shapely.box(24.905, -90, 24.915002, 90), 10),
+    "covered twice": _shifted,
+    "clockwise": shapely.reverse,
+    "different ways": lambda _: shapely.box(24.905, -90, 24.915, 90),
+    "Self-intersection": lambda _: shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)]),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_checker_finds_faults(fault):
+    law = NearestSiteDistance(MASTS)
+    document = json.loads(written(law))
+    middle = document["features"][1]
+    middle["geometry"] = mapping(FAULTS[fault](shape(middle["geometry"])))
+    with pytest.raises(AssertionError, match=fault):
+        check_geojson(json.dumps(document), law.cell_areas())
+
+
+def test_the_checker_adds_up_a_cell_of_several_features():
+    law = NearestSiteDistance(MASTS)
+    document = json.loads(written(law))
+    middle = document["features"].pop(1)
+    for south in (-90, 0):
+        half = shape(middle["geometry"]).intersection(shapely.box(0, south, 90, south + 90))
+        with pytest.raises(AssertionError, match="cell 1"):
+            check_geojson(json.dumps(document), law.cell_areas())
+        document["features"].append(middle | {"geometry": mapping(shapely.orient_polygons(half))})
+    check_geojson(json.dumps(document), law.cell_areas())
