@@ -2,6 +2,8 @@
 
 MAX_SITES = 2_000_000
 MAX_REGION_VERTICES = 1_000_000
+MAX_FILE_POSITIONS = 5_000_000  # points and vertices together, whether they are used or not
+MAX_TABLE_CELLS = 20_000_000  # in a sheet or a package, which are laid out in full
 MAX_UPLOAD_BYTES = 50_000_000  # also what an archive may unpack to
 MAX_DASHBOARD_SITES = 100_000
 MAX_LIVE_DRAG_SITES = 2_000

@@ -28,6 +28,11 @@ def summary(
     lon: options.Lon = None,
     label: options.Label = None,
     sheet: options.Sheet = None,
+    layer: options.Layer = None,
+    outlines: options.Outlines = False,
+    skip_bad_rows: options.SkipBadRows = False,
+    angles: options.Angles = None,
+    over_layer: options.OverLayer = None,
     weight: options.Weight = None,
     as_json: options.Json = False,
 ) -> None:
@@ -37,8 +42,9 @@ def summary(
     """
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
-    sites = options.read(file, lat, lon, label, sheet).sites
-    region = options.over_from(over, sites, scale, weight)
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles)
+    sites = options.read(file, scale, choices).sites
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
     with terminal.working(f"Measuring {len(sites):,} sites"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
         (median, upper), far = law.icdf([0.5, 0.95]), law.farthest_point()
@@ -93,6 +99,11 @@ def cells(
     lon: options.Lon = None,
     label: options.Label = None,
     sheet: options.Sheet = None,
+    layer: options.Layer = None,
+    outlines: options.Outlines = False,
+    skip_bad_rows: options.SkipBadRows = False,
+    angles: options.Angles = None,
+    over_layer: options.OverLayer = None,
     weight: options.Weight = None,
 ) -> None:
     """Write each site's cell, with its area and distances, as GeoJSON.
@@ -101,8 +112,9 @@ def cells(
     """
     scale = options.scale_from(unit, body)
     options.check_output(output, file, *over or (), csv=False)
-    sites = options.read(file, lat, lon, label, sheet).sites
-    region = options.over_from(over, sites, scale, weight)
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles)
+    sites = options.read(file, scale, choices).sites
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
     with terminal.working(f"Drawing {len(sites):,} cells"):
         content, notes = cells_geojson(NearestSiteDistance(sites, region), scale)
         write_whole(output, content)

@@ -40,6 +40,16 @@ def optimize(
     candidates: Annotated[
         Path | None, Option(metavar="FILE", help="Choose new and moved sites from these.")
     ] = None,
+    place_layer: Annotated[
+        str | None,
+        Option(
+            "--candidates-layer",
+            "--candidates-sheet",
+            "--confine-layer",
+            metavar="NAME",
+            help="The layer or sheet of the file given to --candidates or --confine.",
+        ),
+    ] = None,
     over: options.Region = None,
     seed: options.Seed = 0,
     unit: options.Unit = "km",
@@ -48,6 +58,11 @@ def optimize(
     lon: options.Lon = None,
     label: options.Label = None,
     sheet: options.Sheet = None,
+    layer: options.Layer = None,
+    outlines: options.Outlines = False,
+    skip_bad_rows: options.SkipBadRows = False,
+    angles: options.Angles = None,
+    over_layer: options.OverLayer = None,
     weight: options.Weight = None,
     as_json: options.Json = False,
 ) -> None:
@@ -61,12 +76,14 @@ def optimize(
     options.check_output(output, file, *over or (), confine, candidates)
     if goal in ("mean", "max") and within is not None:
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
-    reading = options.read(file, lat, lon, label, sheet)
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles)
+    reading = options.read(file, scale, choices)
     sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
     if reading.locked:
         terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
-    region = options.over_from(over, sites, scale, weight)
-    allowed = _allowed(confine, candidates, sites, scale)
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
+    shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
+    allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:
         result = planning.optimize(
             sites,
@@ -96,13 +113,24 @@ def optimize(
 
 
 def _allowed(
-    confine: str | None, candidates: Path | None, sites: Sites, scale: Scale
+    confine: str | None,
+    candidates: Path | None,
+    sites: Sites,
+    scale: Scale,
+    choices: options.Choices,
 ) -> Region | Sites | None:
     if confine and candidates:
         raise InputError("Give --confine or --candidates, not both.")
     if candidates:
-        return options.read(candidates).sites
-    region = options.region_from(confine or "sphere", sites, scale)
+        return options.read(candidates, scale, choices, "--candidates-layer").sites
+    region = options.region_from(
+        confine or "sphere",
+        sites,
+        scale,
+        "--confine-layer",
+        layer=choices.layer,
+        skip_bad_rows=choices.skip_bad_rows,
+    )
     if not isinstance(region, Region | None):
         raise InputError("--confine needs an area. For a file of points, use --candidates.")
     return region

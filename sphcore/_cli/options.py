@@ -3,31 +3,75 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
 from sphcore._cli import terminal
 from sphcore._errors import InputError
 from sphcore._files import writing
-from sphcore._files.reading import ColumnsUnclear, Reading, WeightUnclear, read_table_of_sites
+from sphcore._files.reading import (
+    ColumnsUnclear,
+    Offer,
+    Reading,
+    Refusal,
+    WeightUnclear,
+    read_table_of_sites,
+)
 from sphcore._laws.nearest import Over
 from sphcore._sites import Sites
 from sphcore._units import BODIES_KM, UNIT_NAMES, Scale, counted, parse_distance
 
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
+_READING = "Reading files"
+_FLAGS = {"skip_bad_rows": "--skip-bad-rows", "outlines": "--outlines", "angles": "--angles"}
 
-File = Annotated[
-    Path, Argument(metavar="FILE", help="Sites: a text table, GeoJSON, JSON, KML, GPX or xlsx.")
-]
+File = Annotated[Path, Argument(metavar="FILE", help="Sites: a table, a workbook or a GIS file.")]
 Lat = Annotated[str | None, Option(metavar="COL", help="Latitude.", rich_help_panel=_COLUMNS)]
 Lon = Annotated[str | None, Option(metavar="COL", help="Longitude.", rich_help_panel=_COLUMNS)]
 Label = Annotated[str | None, Option(metavar="COL", help="Site names.", rich_help_panel=_COLUMNS)]
 Sheet = Annotated[
     str | None,
-    Option(metavar="NAME", help="The sheet, if FILE is a workbook.", rich_help_panel=_COLUMNS),
+    Option(metavar="NAME", help="The sheet, if FILE is a workbook.", rich_help_panel=_READING),
+]
+Layer = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The layer, if FILE holds several.", rich_help_panel=_READING),
+]
+OverLayer = Annotated[
+    str | None,
+    Option(
+        "--over-layer",
+        "--over-sheet",
+        metavar="NAME",
+        help="The layer or sheet of the file given to --over.",
+        rich_help_panel=_READING,
+    ),
+]
+Outlines = Annotated[
+    bool,
+    Option(
+        "--outlines", help="Count each polygon as a site, at its middle.", rich_help_panel=_READING
+    ),
+]
+SkipBadRows = Annotated[
+    bool,
+    Option(
+        "--skip-bad-rows",
+        help="Leave out rows that cannot be read, in any file, and list them.",
+        rich_help_panel=_READING,
+    ),
+]
+Angles = Annotated[
+    str | None,
+    Option(
+        metavar="FORM",
+        help="The form of angles in FILE: DD.MM (52.05 is 52°05′), DD.MMSS, DDMM, DDMMSS, decimal.",
+        rich_help_panel=_READING,
+    ),
 ]
 Weight = Annotated[
     str | None,
@@ -55,51 +99,91 @@ SitesOutput = Annotated[
 ]
 
 
-def read(
-    file: Path,
-    lat: str | None = None,
-    lon: str | None = None,
-    label: str | None = None,
-    sheet: str | None = None,
-) -> Reading:
+class Choices(NamedTuple):
+    """How to read a file of sites; as in `read_sites`."""
+
+    lat: str | None = None
+    lon: str | None = None
+    label: str | None = None
+    sheet: str | None = None
+    layer: str | None = None
+    outlines: bool = False
+    skip_bad_rows: bool = False
+    angles: str | None = None
+
+
+def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "--layer") -> Reading:
+    flags = _FLAGS | {"layer": layer_flag, "sheet": layer_flag.replace("layer", "sheet")}
+    if not (is_main := layer_flag == "--layer"):
+        del flags["angles"]  # it describes FILE alone
     try:
         with terminal.working(f"Reading {file.name}"):
-            reading = read_table_of_sites(file, lat=lat, lon=lon, label=label, sheet=sheet)
-    except ColumnsUnclear as error:
-        columns = ", ".join(f"{n} {name}" for n, name in enumerate(error.preview.columns[:12], 1))
-        raise InputError(
-            f"{file.name}: {error} Choose with --lat and --lon, by name or number ({columns})."
-        ) from None
+            reading = read_table_of_sites(file, **choices._asdict())
     except InputError as error:
-        raise InputError(
-            str(error) if file.name in str(error) else f"{file.name}: {error}"
-        ) from None
-    terminal.notes(reading.notes)
+        sentences = [str(error) if file.name in str(error) else f"{file.name}: {error}"]
+        if isinstance(error, ColumnsUnclear) and is_main:
+            names = enumerate(error.preview.columns[:12], 1)
+            columns = ", ".join(f"{n} {name}" for n, name in names)
+            sentences.append(f"Choose with --lat and --lon, by name or number ({columns}).")
+        offers = error.offers if isinstance(error, Refusal) else ()
+        raise InputError(" ".join([*sentences, *_advice(offers, flags, scale)])) from None
+    terminal.notes([*reading.notes, *_advice(reading.offers, flags, scale)])
     return reading
 
 
-def over_from(given: list[str] | None, sites: Sites, scale: Scale, weight: str | None) -> Over:
+def _advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None) -> Iterator[str]:
+    """The ways out of a warning or a refusal, as flags."""
+    for option, value, purpose in offers:
+        if option == "radius":
+            body = next((name for name, km in BODIES_KM.items() if km == value), value)
+            if scale and scale.radius_km != value:
+                yield f"To {purpose}, add --body {body}."
+        elif option in flags:
+            given = "" if value is True else f" {'NAME' if value is None else value}"
+            yield f"To {purpose}, add {flags[option]}{given}."
+
+
+def over_from(
+    given: list[str] | None,
+    sites: Sites,
+    scale: Scale,
+    weight: str | None,
+    layer: str | None,
+    skip_bad_rows: bool,
+) -> Over:
     text, *others = given or ["sphere"]
     if others:
         raise InputError("Give --over once. Several countries are joined by commas: France,Spain.")
-    over = region_from(text, sites, scale, weight)
+    over = region_from(text, sites, scale, weight=weight, layer=layer, skip_bad_rows=skip_bad_rows)
     if weight is not None and (over is None or over._spec):
         raise InputError("--weight names a column in a file of points, so --over must give one.")
     return over
 
 
-def region_from(text: str, sites: Sites, scale: Scale, weight: str | None = None) -> Over:
+def region_from(
+    text: str, sites: Sites, scale: Scale, layer_flag: str = "--over-layer", **choices: Any
+) -> Over:
+    """`choices` are those of `read_region`."""
     if text.strip().lower() in ("sphere", "world"):
+        if choices.get("layer") is not None:
+            raise InputError(
+                f"{layer_flag} names a layer or sheet, so a file must be given for it."
+            )
         return None
     from sphcore._files.regions import load_region  # needs shapely
     from sphcore._regions.named import off_earth_notes
 
+    flags = {"skip_bad_rows": _FLAGS["skip_bad_rows"], "layer": layer_flag, "sheet": layer_flag}
     try:
         with terminal.working("Reading the region"):
-            over, _ = load_region(text, sites=sites, weight=weight, radius_km=scale.radius_km)
-    except WeightUnclear as error:
-        raise InputError(f"{error} Choose one with --weight.") from None
-    terminal.notes([*off_earth_notes(over, scale.radius_km), *over.notes])
+            over, account = load_region(text, sites=sites, radius_km=scale.radius_km, **choices)
+    except Refusal as error:
+        weight = ["Choose one with --weight."] * isinstance(error, WeightUnclear)
+        raise InputError(
+            " ".join([str(error), *weight, *_advice(error.offers, flags, scale)])
+        ) from None
+    advice = _advice(account.offers, flags, scale)
+    terminal.notes([*off_earth_notes(over, scale.radius_km), *over.notes, *advice])
     return over
 
 

@@ -31,6 +31,11 @@ def validate(
     lat: options.Lat = None,
     lon: options.Lon = None,
     sheet: options.Sheet = None,
+    layer: options.Layer = None,
+    outlines: options.Outlines = False,
+    skip_bad_rows: options.SkipBadRows = False,
+    angles: options.Angles = None,
+    over_layer: options.OverLayer = None,
     weight: options.Weight = None,
     as_json: options.Json = False,
 ) -> None:
@@ -48,10 +53,11 @@ def validate(
             raise InputError(
                 "--count is for a built-in layout. A file has its own number of sites."
             )
-        sites = options.read(Path(source), lat, lon, sheet=sheet).sites
+        choices = options.Choices(lat, lon, None, sheet, layer, outlines, skip_bad_rows, angles)
+        sites = options.read(Path(source), None, choices).sites
     else:
         raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_TITLES)}).")
-    region = options.over_from(over, sites, Scale(), weight)
+    region = options.over_from(over, sites, Scale(), weight, over_layer, skip_bad_rows)
     with terminal.working("Simulating", stoppable=True) as report:
         result = validation.validate(
             sites, region, repetitions=repetitions, samples=samples, seed=seed, progress=report

@@ -2,66 +2,134 @@
 
 from __future__ import annotations
 
-import os
 import warnings
-from typing import Any
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from sphcore._errors import InputError, InputWarning
 from sphcore._regions.region import Region
 from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
 
+if TYPE_CHECKING:
+    from sphcore._files.reading import Account, Offer
+
 Column = str | int | None
 
 
 def read_sites(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
     lat: Column = None,
     lon: Column = None,
     label: Column = None,
     sheet: str | None = None,
+    layer: str | None = None,
+    outlines: bool = False,
+    skip_bad_rows: bool = False,
+    angles: str | None = None,
 ) -> Sites:
-    """Sites from a text table, GeoJSON, JSON, KML, KMZ, GPX or xlsx file.
+    """Read sites from a table, a workbook or a GIS file. The format is found from the content.
 
-    Columns are found unaided; `lat`, `lon` and `label` override that, by name or by number from 1.
-    `sheet` names the one to read in a workbook. Rows that were skipped or merged are told in an
-    `InputWarning`, and the sites' `notes` say all that the reader did.
+    Whatever was skipped, merged or guessed is told in an `InputWarning`, and the sites' `notes`
+    say all that the reader did.
+
+    Args:
+        path: A path, an open file, a DataFrame, or a GeoDataFrame, whose `crs` is honoured.
+        lat, lon, label: Columns by name or by number from 1. They are found unaided otherwise.
+        sheet: The sheet to read in a workbook.
+        layer: The layer to read in a package, or the file in an archive.
+        outlines: Count each polygon feature as one site, at its middle.
+        skip_bad_rows: Leave out rows that cannot be read, and list them, instead of refusing.
+        angles: How plain numbers are written: "DD.MM" (52.05 is 52°05′), "DD.MMSS", "DDMM",
+            "DDMMSS" or "decimal".
     """
-    from sphcore._files.reading import ColumnsUnclear, read_table_of_sites
+    from sphcore._files.reading import read_table_of_sites
 
-    try:
-        reading = read_table_of_sites(path, lat=lat, lon=lon, label=label, sheet=sheet)
-    except ColumnsUnclear as error:
-        raise InputError(f"{error} Choose the columns with lat= and lon=.") from None
-    if reading.warnings:
-        warnings.warn(" ".join(reading.warnings), InputWarning, stacklevel=2)
+    with _advising():
+        reading = read_table_of_sites(
+            path,
+            lat=lat,
+            lon=lon,
+            label=label,
+            sheet=sheet,
+            layer=layer,
+            outlines=outlines,
+            skip_bad_rows=skip_bad_rows,
+            angles=angles,
+        )
+    _warn(reading)
     reading.sites.notes = reading.notes
     return reading.sites
 
 
 def read_region(
-    source: str | os.PathLike[str] | Any, *, sites: Sites | None = None, weight: Column = None
+    source: Any,
+    *,
+    sites: Sites | None = None,
+    weight: Column = None,
+    sheet: str | None = None,
+    layer: str | None = None,
+    outlines: bool = False,
+    skip_bad_rows: bool = False,
+    angles: str | None = None,
 ) -> Region | WeightedPoints:
-    """Something to measure over, for `over=`.
+    """Make something to measure over, for `over=`. A repair is told in an `InputWarning`.
 
-    `source` is one of:
-    - `"land"`, `"ocean"`, or countries by name or ISO code: `"France, DE"`;
-    - `"box:WEST,SOUTH,EAST,NORTH"`, `"band:SOUTH,NORTH"` or `"cap:LON,LAT,RADIUS"`, in degrees;
-    - `"around"`, the area around `sites`;
-    - `"cities"`, the world's cities weighted by population;
-    - a file of polygons (GeoJSON, KML, KMZ, zipped shapefile), or of points with a `weight` column;
-    - a shapely polygon, or anything else with a `__geo_interface__`.
-
-    A repair or a skipped row is told in an `InputWarning`.
+    Args:
+        source: One of these:
+            "land", "ocean", or countries by name or ISO code: "France, DE";
+            "box:WEST,SOUTH,EAST,NORTH", "band:SOUTH,NORTH" or "cap:LON,LAT,RADIUS", in degrees;
+            "around", the area around `sites`;
+            "cities", the world's cities weighted by population;
+            a file or a GeoDataFrame of polygons, or of points with a column of weights;
+            a shapely polygon, or anything else with a `__geo_interface__`.
+        sites: For "around".
+        weight: The column of weights, by name or by number from 1.
+        sheet, layer, skip_bad_rows: As in `read_sites`.
+        outlines, angles: As in `read_sites`, for weighted points.
     """
-    from sphcore._files.reading import WeightUnclear
     from sphcore._files.regions import load_region
 
-    try:
-        over, cautions = load_region(source, sites=sites, weight=weight)
-    except WeightUnclear as error:
-        raise InputError(f"{error} Choose one with weight=.") from None
-    if cautions:
-        warnings.warn(" ".join(cautions), InputWarning, stacklevel=2)
+    with _advising():
+        over, account = load_region(
+            source,
+            sites=sites,
+            weight=weight,
+            sheet=sheet,
+            layer=layer,
+            outlines=outlines,
+            skip_bad_rows=skip_bad_rows,
+            angles=angles,
+        )
+    _warn(account)
     return over
+
+
+@contextmanager
+def _advising() -> Iterator[None]:
+    """A refusal's ways out, as this interface spells them."""
+    from sphcore._files.reading import ColumnsUnclear, Refusal, WeightUnclear
+
+    try:
+        yield
+    except Refusal as error:
+        sentences = [str(error), *_advice(error.offers)]
+        if isinstance(error, WeightUnclear):
+            sentences.insert(1, "Choose one with weight=.")
+        elif isinstance(error, ColumnsUnclear):
+            sentences.insert(1, "Choose the columns with lat= and lon=.")
+        raise InputError(" ".join(sentences)) from None
+
+
+def _warn(account: Account) -> None:
+    if account.warnings:
+        text = " ".join([*account.warnings, *_advice(account.offers)])
+        warnings.warn(text, InputWarning, stacklevel=3)
+
+
+def _advice(offers: Iterable[Offer]) -> Iterator[str]:
+    for option, value, purpose in offers:
+        where = " (in km) to NearestSiteDistance" * (option == "radius")
+        yield f"To {purpose}, pass {option}={'' if value is None else repr(value)}{where}."

@@ -1,12 +1,22 @@
 """A region or weighted points from a name, a file or an upload."""
 
-import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sphcore._errors import InputError
-from sphcore._files.reading import NoPolygons, WeightUnclear, read_polygons, read_table_of_sites
+from sphcore._files.reading import (
+    Account,
+    ChoiceNeeded,
+    NoPolygons,
+    Refusal,
+    WeightUnclear,
+    read_polygons,
+    read_table_of_sites,
+)
+from sphcore._files.reading.results import SKIP_BAD_ROWS
+from sphcore._files.reading.source import Source, bytes_of, is_frame
 from sphcore._regions.named import UnknownName, named_region
 from sphcore._regions.outlines import polygon_region
 from sphcore._regions.region import Region
@@ -14,52 +24,64 @@ from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
 
-# With the notes that mean something was repaired, skipped or guessed.
-Loaded = tuple[Region | WeightedPoints, tuple[str, ...]]
+Loaded = tuple[Region | WeightedPoints, Account]
 
 
 def load_region(
-    source: Any,
-    *,
-    sites: Sites | None = None,
-    weight: str | int | None = None,
-    radius_km: float = EARTH_KM,
+    source: Any, *, sites: Sites | None = None, radius_km: float = EARTH_KM, **options: Any
 ) -> Loaded:
-    if hasattr(source, "__geo_interface__"):
-        return region_from_file(json.dumps(source.__geo_interface__).encode(), "the given shape")
+    """`options` are those of `region_from_file`."""
+    if is_frame(source):
+        return region_from_file(source, "the given shape", **options)
+    if callable(getattr(source, "read", None)):
+        name = Path(str(getattr(source, "name", "the given file"))).name
+        return region_from_file(bytes_of(source, None)[0], name, **options)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A region is a name, a file or a shape, not a {type(source).__name__}.")
     path = Path(source)
     if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 (never raises)
         try:
-            return named_region(source, sites, radius_km), ()
+            region = named_region(source, sites, radius_km)
         except UnknownName:
             if not path.suffix[1:].isalnum() and len(path.parts) < 2:
                 raise
-    return region_from_file(path, path.name, weight=weight)
+        else:
+            if options.get("layer") is not None or options.get("sheet") is not None:
+                raise InputError(f"A layer or sheet was chosen, but {region.name} is not a file.")
+            return region, Account()
+    return region_from_file(path, path.name, **options)
 
 
 def region_from_file(
-    source: Path | bytes,
+    source: Source,
     name: str,
     *,
     weight: str | int | None = None,
-    max_bytes: int | None = None,
+    angles: str | None = None,
+    outlines: bool = False,
+    **options: Any,
 ) -> Loaded:
+    """Its polygons, or else its weighted points. `options` are those of `read_polygons`."""
     if weight is None:
         try:
-            polygons, notes = read_polygons(source, name=name, max_bytes=max_bytes)
+            polygons, account = read_polygons(source, name=name, **options)
         except NoPolygons:
             pass
         else:
-            region = polygon_region(polygons, name, notes)
-            return region, region.notes
+            region = polygon_region(polygons, name, account.notes)
+            return region, replace(account, notes=region.notes, warnings=region.notes)
     try:
-        reading = read_table_of_sites(source, name=name, weight=weight or True, max_bytes=max_bytes)
+        reading = read_table_of_sites(
+            source, name=name, weight=weight or True, angles=angles, outlines=outlines, **options
+        )
     except WeightUnclear as error:
-        raise WeightUnclear(f"{name} holds points. {error}", error.preview) from None
+        raise WeightUnclear(f"{name} holds points. {error}", error.preview, error.offers) from None
     except InputError as error:
+        offers = error.offers if isinstance(error, Refusal) else ()
         fault = "neither polygons nor" if weight is None else "no"
-        raise InputError(f"{name} holds {fault} weighted points. {error}") from None
+        lead = f"{name}:" if SKIP_BAD_ROWS in offers else f"{name} holds {fault} weighted points."
+        if isinstance(error, ChoiceNeeded):
+            raise ChoiceNeeded(f"{lead} {error}", error.preview, offers) from None
+        raise Refusal(f"{lead} {error}", offers) from None
     assert reading.weighted is not None
-    return WeightedPoints(*reading.weighted, name, reading.notes), reading.warnings
+    return WeightedPoints(*reading.weighted, name, reading.notes), reading

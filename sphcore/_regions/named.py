@@ -42,16 +42,31 @@ _FIGURES = {
     "cap": "LON,LAT,RADIUS",
 }
 _CONTINENTS = ("africa", "asia", "europe", "north america", "south america", "oceania")
+_LONGEST_NAME = 20_000  # every country's longest name, joined, is shorter
+_LONGEST_FIGURES = 200
 
 
 class UnknownName(InputError):
     """Text that names no built-in region."""
 
 
+class LengthCap(Region):
+    """A cap whose radius was given as a length, which is true on one sphere only.
+
+    Like every region it is an angle, and its `_spec` is in degrees.
+    """
+
+    length: str  # as it was typed
+    sphere_km: float
+    name_in_degrees: str
+
+
 def named_region(
     text: str, sites: Sites | None = None, radius_km: float = EARTH_KM
 ) -> Region | WeightedPoints:
     """`radius_km` is the sphere's, for a cap whose radius is a length."""
+    if len(text) > _LONGEST_NAME:
+        raise UnknownName(f"No region is called {text[:60]!r}….")
     kind, colon, figures = (part.strip() for part in text.partition(":"))
     key = _key(kind)
     if key in _FIGURES:
@@ -65,6 +80,21 @@ def named_region(
     if key in ("land", "ocean", "oceans", "sea") and not colon:
         return _land() if key == "land" else _ocean()
     return _countries_region(countries_called(text))
+
+
+def spec_on(over: Region | WeightedPoints, radius_km: float) -> str | None:
+    """The text that `named_region` makes it from on that sphere, as near as can be to what was
+    typed."""
+    if isinstance(over, LengthCap) and over._spec and over.sphere_km == radius_km:
+        return f"{over._spec.rpartition(',')[0]},{over.length}"
+    return over._spec
+
+
+def name_on(over: Region | WeightedPoints | None, radius_km: float) -> str:
+    """What to call it on that sphere."""
+    if isinstance(over, LengthCap) and over.sphere_km != radius_km:
+        return over.name_in_degrees
+    return over.name if over else "the whole sphere"
 
 
 def off_earth_notes(over: Region | WeightedPoints, radius_km: float) -> tuple[str, ...]:
@@ -84,26 +114,36 @@ def country_names() -> dict[str, list[str]]:
 def _figure_region(kind: str, figures: str, radius_km: float) -> Region:
     parts = figures.replace("−", "-").split(",")
     try:
-        if len(parts) != len(_FIGURES[kind].split(",")):
+        if len(parts) != len(_FIGURES[kind].split(",")) or len(figures) > _LONGEST_FIGURES:
             raise ValueError
         values = [float(part) for part in parts[: 2 if kind == "cap" else None]]
     except ValueError:
         raise InputError(
-            f"Write a {kind} as {kind}:{_FIGURES[kind]}, not {kind}:{figures}."
+            f"Write a {kind} as {kind}:{_FIGURES[kind]}, not {kind}:{figures[:_LONGEST_FIGURES]}."
         ) from None
     if kind == "cap":
-        angle = parse_distance(parts[2], "deg", radius_km)
-        shape = cap_shape(values[0], values[1], angle)
-        values.append(float(f"{np.degrees(angle):.15g}"))
-        size = parts[2].strip()[:20] if parts[2][-1].isalpha() else f"{values[2]:.4g}°"
-        name = f"the cap of {size} round {values[0]:g}°, {values[1]:g}°"
-    elif kind == "band":
+        return _cap(values[0], values[1], parts[2].strip(), radius_km)
+    if kind == "band":
         shape = box_shape(-180, values[0], 180, values[1])
         name = "latitudes {:g}° to {:g}°".format(*values)
     else:
         shape = box_shape(*values)
         name = "longitudes {0:g}° to {2:g}°, latitudes {1:g}° to {3:g}°".format(*values)
     return Region(shape, name, spec=f"{kind}:" + ",".join(f"{value:.15g}" for value in values))
+
+
+def _cap(lon: float, lat: float, size: str, radius_km: float) -> Region:
+    angle = parse_distance(size, "deg", radius_km)
+    shape, degrees = cap_shape(lon, lat, angle), np.degrees(angle)
+    spec = f"cap:{lon:.15g},{lat:.15g},{degrees:.15g}"
+    typed, in_degrees = (
+        f"the cap of {shown} round {lon:g}°, {lat:g}°" for shown in (size[:20], f"{degrees:.4g}°")
+    )
+    if parse_distance(size, "deg", 2 * radius_km) == angle:  # an angle, whatever the sphere
+        return Region(shape, typed if size[-1].isalpha() else in_degrees, spec=spec)
+    cap = LengthCap(shape, typed, spec=spec)
+    cap.length, cap.sphere_km, cap.name_in_degrees = size, radius_km, in_degrees
+    return cap
 
 
 def _load(name: str) -> Any:
@@ -169,7 +209,7 @@ def countries_called(text: str) -> tuple[str, ...]:
             raise InputError(f"Only countries can be joined, and {part.strip()!r} is not one.")
         if _key(part) not in aliases:
             raise UnknownName(
-                f"No region is called {part.strip()[:60]!r}. {_suggestions(_key(part))}"
+                f"No region is called {part.strip()[:60]!r}. {_suggestions(_key(part[:60]))}"
             )
         names.append(aliases[_key(part)])
     return tuple(dict.fromkeys(names))

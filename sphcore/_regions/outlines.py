@@ -12,7 +12,6 @@ from sphcore._geometry.planar import (
     flat_shape,
     repaired,
     union,
-    unwrapped_ring,
     wrapped,
 )
 from sphcore._geometry.vectors import (
@@ -36,7 +35,7 @@ _LONE_SITE_MARGIN = np.radians(1)
 def polygon_region(
     polygons: Iterable[shapely.Polygon], name: str, notes: Iterable[str] = ()
 ) -> Region:
-    """Any winding will do, and overlapping parts count once."""
+    """Any winding will do, overlapping parts count once, and longitudes may pass 180°."""
     given = np.array(list(polygons), dtype=object)
     lonlat = shapely.get_coordinates(given)
     if len(lonlat) > MAX_REGION_VERTICES + shapely.get_num_interior_rings(given).sum() + len(given):
@@ -48,62 +47,28 @@ def polygon_region(
         raise InputError(
             f"{name}: {lonlat[outside][0].tolist()} is not a longitude and a latitude."
         )
-    remarks: dict[str, str] = {}  # the first of each kind
+    remarks: list[str] = []
     given = shapely.transform(given, lambda xy: xy.clip([-540, -90], [540, 90]))
-    shapes = [wrapped(_mended(polygon, remarks)) for polygon in given if not polygon.is_empty]
-    return Region(union(shapes), name, (*notes, *remarks.values()))
+    shapes = [_on_the_map(polygon, remarks) for polygon in given if not polygon.is_empty]
+    return Region(union(shapes), name, (*notes, *remarks[:1]))
 
 
-def _mended(polygon: shapely.Polygon, remarks: dict[str, str]) -> shapely.Geometry:
-    west, _, east, _ = polygon.bounds
-    if east - west > 180 and _jumps_the_date_line(polygon, remarks):
-        remarks["short"] = "Edges that jump across longitude 180° were taken the short way round."
-        shell, *holes = (wrapped(repaired(_short_way(ring))) for ring in shapely.get_rings(polygon))
-        return shell.difference(union(holes))
-    if west < -180 or east > 180:
-        polygon = _with_holes_beside_their_shell(polygon)
+def _on_the_map(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:
+    """A shell from 170° to 190° may give its hole at -175°, so each ring comes round by itself."""
+    west, _, east, _ = shapely.multilinestrings(rings := shapely.get_rings(polygon)).bounds
+    if west >= -180 and east <= 180:
+        return _mended(polygon, remarks)
+    shell, *holes = (wrapped(_mended(ring, remarks)) for ring in shapely.polygons(rings))
+    return shell.difference(union(holes)) if holes else shell
+
+
+def _mended(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:
     if polygon.is_valid:
         return polygon
     fault, _, place = shapely.is_valid_reason(polygon).rstrip("]").partition("[")
     where = " at longitude {:.6g}, latitude {:.6g}".format(*map(float, place.split()[:2]))
-    remarks.setdefault("invalid", f"A polygon was repaired: {fault.lower()}{where}.")
+    remarks.append(f"A polygon was repaired: {fault.lower()}{where}.")
     return repaired(polygon)
-
-
-def _with_holes_beside_their_shell(polygon: shapely.Polygon) -> shapely.Polygon:
-    """A shell from 170° to 190° may give its hole at -175°."""
-    shell, *holes = map(shapely.get_coordinates, shapely.get_rings(polygon))
-    middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
-    return shapely.Polygon(
-        shell,
-        [hole + np.rint((middle - hole[:, 0].mean()) / 360) * np.array([360, 0]) for hole in holes],
-    )
-
-
-def _short_way(ring: shapely.LinearRing) -> shapely.Polygon:
-    lonlat = shapely.get_coordinates(ring)[:-1]
-    return unwrapped_ring(lonlat, north=bool(lonlat[:, 1].mean() > 0))
-
-
-def _jumps_the_date_line(polygon: shapely.Polygon, remarks: dict[str, str]) -> bool:
-    """GeoJSON's edges never cross 180°, but many files' do. Believe that only on evidence."""
-    lonlat = shapely.get_coordinates(polygon.exterior)
-    steps = np.abs(np.diff(lonlat[:, 0]))
-    at_pole = (np.abs(lonlat[1:, 1]) == 90) & (np.abs(lonlat[:-1, 1]) == 90)
-    jumps = steps[(steps > 180) & ~at_pole]
-    if not len(jumps):
-        return False
-    partial = jumps[jumps != 360]
-    finely_drawn = len(steps) > 8 and len(partial) > 0 and partial.min() > 340
-    flat_is_valid = shapely.Polygon(polygon.exterior).is_valid
-    if (finely_drawn or not flat_is_valid) and _short_way(polygon.exterior).is_valid:
-        return True
-    if len(partial):
-        remarks["long"] = (
-            "An edge spans more than 180° of longitude and was taken the long way round. "
-            "To cross the date line, continue past 180° (170 to 190, say)."
-        )
-    return False
 
 
 def box_shape(west: float, south: float, east: float, north: float) -> shapely.Geometry:

@@ -58,12 +58,19 @@ _WKT_POINT = re.compile(
     r"[^(),]*\)+",
     re.I,
 )
+R_POINT = re.compile(r"c\( ?([-+\d.eE]+), ?([-+\d.eE]+)(?:, ?[-+\d.eE]+){0,2} ?\)")  # x, y
+_SHAPE = re.compile(
+    r"\s*(?:SRID=\d+;\s*)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r"\s*(?:ZM|Z|M)?\s*(?:EMPTY|\([\s(]*(?:[-+.\d]|MULTI|POINT|LINE|POLY|GEOM))",
+    re.I,
+)
 _GEOJSON_POINT = re.compile(r'(?=\{.*"Point").*"coordinates": ?\[ ?([^\s,]+), ?([^\s,\]]+).*')
 _ISO_6709 = re.compile(
     r"([-+])(\d{2}(?:\d\d){0,2}(?:\.\d+)?)([-+])(\d{3}(?:\d\d){0,2}(?:\.\d+)?)"
     r"(?:[-+]\d+(?:\.\d+)?)?(?:CRS[\w:]+)?/?",
     re.ASCII,
 )
+_X_FIRST = (_WKT_POINT, _GEOJSON_POINT, R_POINT)
 _DECIMAL_PAIR = re.compile(r"(-?\d+\.\d+)(?:, ?| )(-?\d+\.\d+)", re.ASCII)  # a short cut
 _DECIMAL_DEGREES = re.compile(r"-?\d{1,3}\.\d+°", re.ASCII)  # another
 _CODE = re.compile(r"[NSEWO]\d+|\d+[dh]", re.I)
@@ -160,7 +167,7 @@ def split_pair(text: str) -> tuple[str, str] | None:
     text = plain(text)
     if len(text) > _LONGEST_CELL or DECIMAL.fullmatch(text.replace(",", ";")):
         return None
-    if point := _WKT_POINT.fullmatch(text) or _GEOJSON_POINT.fullmatch(text):
+    if point := next(filter(None, (form.fullmatch(text) for form in _X_FIRST)), None):
         return point[2], point[1]
     if packed := _ISO_6709.fullmatch(text):
         return packed[2] + "NS"[packed[1] == "-"], packed[4] + "EW"[packed[3] == "-"]
@@ -199,7 +206,27 @@ def _split_alike(text: str) -> tuple[str, str] | None:
 
 def is_latitude_first(text: str) -> bool:
     """Whether the cell's format settles the order in which `split_pair` gives its halves."""
-    return any(form.fullmatch(plain(text)) for form in (_WKT_POINT, _GEOJSON_POINT, _ISO_6709))
+    return any(form.fullmatch(plain(text)) for form in (*_X_FIRST, _ISO_6709))
+
+
+def is_shape(text: str) -> bool:
+    """Whether a cell begins as WKT does."""
+    return _SHAPE.match(text[:_LONGEST_CELL]) is not None
+
+
+def fault_of(text: str) -> str:
+    """Why a cell that has the form of an angle is none, to follow a colon; else nothing."""
+    match = _ANGLE.fullmatch(" ".join(plain(text[:_LONGEST_CELL]).split()))
+    if match is None:
+        return ""
+    letter = (match["before"] or match["after"] or " ")[0].upper()
+    parts = [part for part in match.group("whole", "minutes", "seconds") if part]
+    if letter != " " and len(parts) == 1 and not match["unit"]:
+        parts = _unpacked(parts[0], 2 if letter in "NS" else 3)
+    for name, part in zip(("minutes", "seconds"), parts[1:], strict=False):
+        if _number(part) > 60:
+            return f"its {name} pass 59"
+    return "its sign contradicts its letter" if match["sign"] == "-" and letter in "NE" else ""
 
 
 def is_numeric(text: str) -> bool:
@@ -208,10 +235,10 @@ def is_numeric(text: str) -> bool:
 
 
 def holds_position(cells: list[str]) -> bool:
-    """Whether a row has two numbers, or a pair in one cell, and so may be data."""
+    """Whether a row has two numbers, or a pair or a shape in one cell, and so may be data."""
     numbers = 0
     for cell in cells:
         numbers += parse_angle(cell) is not None
         if numbers == 2:
             return True
-    return any(map(split_pair, cells))
+    return any(map(split_pair, cells)) or any(map(is_shape, cells))

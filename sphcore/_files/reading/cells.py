@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.angles import is_null, parse_angle
+from sphcore._files.reading.angles import fault_of, is_null, parse_angle
 from sphcore._files.reading.column_names import MINUTES, O_IS_EAST, SECONDS, columns_named, words
 from sphcore._files.reading.column_values import (
     Axes,
@@ -34,9 +34,20 @@ class Values:
 
     column: int
     numbers: Floats
-    axes: dict[str, int] = field(default_factory=dict)  # the first row lettered for each axis
+    axes: dict[str, list[int]] = field(default_factory=dict)  # the rows lettered for each axis
     units: set[str] = field(default_factory=set)
     sexagesimal: bool = False
+
+    def blank(self, rows: list[int]) -> None:
+        if rows:
+            self.numbers = self.numbers.copy()  # it may be a large file's own column
+            self.numbers[rows] = np.nan
+
+    @property
+    def axis(self) -> str | None:
+        """The one that nearly all of its hemisphere letters show."""
+        total = sum(map(len, self.axes.values()))
+        return next((axis for axis, rows in self.axes.items() if len(rows) > 0.7 * total), None)
 
     def beyond(self, bound: float) -> int:
         return int(np.count_nonzero(np.abs(self.numbers) > bound))
@@ -115,7 +126,7 @@ def read_values(table: Table, parts: list[int], what: str, notes: Notes) -> Valu
         cells = list(map(_joined, cells, table.cells(part)))
     values = Values(column, np.full(len(cells), np.nan))
     letters: dict[str, list[int]] = {}
-    first_cells = functools.cache(lambda: table.cells(0))
+    cells_of = functools.cache(table.cells)
     for row, cell in enumerate(cells):
         try:
             number = math.nan if "_" in cell else float(cell.replace(",", "."))
@@ -125,17 +136,17 @@ def read_values(table: Table, parts: list[int], what: str, notes: Notes) -> Valu
             values.numbers[row] = number
         elif not is_null(cell):
             angle = parse_angle(cell.partition(" #")[0])
-            if angle is None and _REMARK.match(first_cells()[row]):
+            if angle is None and _REMARK.match(cells_of(0)[row]):
                 continue
             if angle is None or not math.isfinite(angle.value):
-                shown = (
-                    table.cells(table.halves[column][0])[row] if column in table.halves else cell
-                )
-                raise InputError(f"{table.where(row)}: {quoted(shown)} is not a valid {what}.")
+                shown = cells_of(table.halves[column][0])[row] if column in table.halves else cell
+                fault = ": ".join(filter(None, [f"is not a valid {what}", fault_of(shown)]))
+                table.bad_row(row, f"{quoted(shown)} {fault}.", notes)
+                continue
             values.numbers[row] = angle.value
             values.sexagesimal |= angle.sexagesimal
             if angle.axis:
-                values.axes.setdefault(angle.axis, row)
+                values.axes.setdefault(angle.axis, []).append(row)
                 letters.setdefault(angle.letter, []).append(row)
             if angle.unit:
                 values.units.add(angle.unit)

@@ -68,6 +68,17 @@ _NEVER = set(
         "diff offset pm rate velocity name flag span"
     )
 )
+# Before "latitude", these make another quantity of it.
+_FUNCTIONS = {"co", "cos", "sin", "tan", "cosine", "sine"}
+# What stands beside a coordinate, and is none.
+_QUANTITIES = set(
+    _vocabulary(
+        "colat colatitude cos sin tan temp temperature temperatur elev elevation alt altitude "
+        "height höhe depth mag magnitude speed velocity pressure humidity rain rainfall precip "
+        "precipitation azimuth bearing heading distance dist radius area price cost population "
+        "weight age year time score err error"
+    )
+)
 _AFFIXED = re.compile(
     r"(?:[a-z]*(latitude|longitude)[a-z]*)"
     r"|(?:(?:[gsc]|geo|sta|site|stn|gps|dec|obs)?(lat|long?|lng)(?:d|dd|deg|dec|dms|rad|wgs)?)"
@@ -106,9 +117,11 @@ def _rank(name: str, role: str) -> int | None:
     if hit is None and role in ("lat", "lon"):
         for word in parts:
             match = _AFFIXED.fullmatch(word)
-            if match and (match[1] or match[2]) in _ROLES[role] and not word.startswith("colat"):
+            if match and (match[1] or match[2]) in _ROLES[role] and not _is_derived(word):
                 hit = word
     if hit is None or _NEVER.intersection(parts) or len(parts) > 8:
+        return None
+    if _FUNCTIONS.intersection(parts[: parts.index(hit)][-1:]) or {"cos", "sin"} & set(parts):
         return None
     others = [word for word in parts if word != hit and word not in _NEUTRAL]
     if role in ("lat", "lon"):
@@ -119,6 +132,27 @@ def _rank(name: str, role: str) -> int | None:
     if hit in ("de", "east", "north") and hit != parts[0]:
         return None
     return None if len(others) > (role in "xyz") else len(others)
+
+
+def _is_derived(word: str) -> bool:
+    return word.startswith(("colat", "coslat", "sinlat", "coslon", "sinlon"))
+
+
+def is_colatitude(name: str) -> bool:
+    return "".join(words(name)).startswith("colat")
+
+
+def names_another_quantity(name: str) -> bool:
+    return any(word in _QUANTITIES or _is_derived(word) for word in words(name)) or (
+        is_colatitude(name)
+    )
+
+
+def power_of_ten(name: str) -> int:
+    """By how many places a name such as `latitudeE7` says that the point was moved."""
+    parts = words(name)
+    marked = [int(n) for e, n in pairwise(parts) if e == "e" and n in ("5", "6", "7")]
+    return marked[0] if marked else 6 * any(word.startswith("microdeg") for word in parts)
 
 
 def columns_named(names: Sequence[str], role: str) -> list[tuple[int, int]]:
@@ -157,6 +191,10 @@ def names_two_axes(cells: Sequence[str]) -> bool:
     )
 
 
+def names_an_axis(cells: Sequence[str]) -> bool:
+    return any(rank == 0 for role in ("lat", "lon") for rank, _ in columns_named(cells, role))
+
+
 def names_a_pair(name: str) -> bool:
     return _rank(name, "pair") is not None or latitude_comes_first(name) is not None
 
@@ -175,6 +213,11 @@ def latitude_comes_first(text: str) -> bool | None:
 
 def is_known_word(word: str) -> bool:
     return any(word in known for known in (_ROLES["lat"], _ROLES["lon"], _LABELS))
+
+
+def is_plain_label(name: str) -> bool:
+    """`name` and `station`, as against `country_name` and `city`."""
+    return "".join(words(name)) in _LABELS[: _LABELS.index("placename")]
 
 
 def label_columns(names: Sequence[str]) -> list[int]:

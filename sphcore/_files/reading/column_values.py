@@ -10,10 +10,12 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.reading.angles import Angle, parse_angle
+from sphcore._files.reading.column_names import names_another_quantity
 from sphcore._files.reading.table import Table
 
 PROJECTED = "look like projected metres or feet, not degrees. Convert them to WGS 84 degrees"
 _EARTH_RADII_KM = (6300, 6450)
+_MISSING_MARK = re.compile(r"\s*[-+]?9[89]+(?:[.,][089]*)?\s*")  # -99.99, -998.8888
 _ENOUGH_DECIMALS = 4  # more digits than these make a column no likelier to be a coordinate
 
 
@@ -42,8 +44,8 @@ class _Profile(NamedTuple):
 
     @property
     def axis(self) -> str | None:
-        axes = {angle.axis for angle in self.angles} - {None}
-        return axes.pop() if len(axes) == 1 else None
+        axes = [angle.axis for angle in self.angles if angle.axis]
+        return next((axis for axis in ("lat", "lon") if axes.count(axis) > 0.7 * len(axes)), None)
 
     @property
     def sexagesimal(self) -> bool:
@@ -89,6 +91,9 @@ def axes_by_values(table: Table) -> Axes:
         return Axes(lat, lon, "values")
     if split := _before_hemisphere_columns(table, set(profiles)):
         return Axes(*split, "values")
+    profiles = {
+        n: each for n, each in profiles.items() if not names_another_quantity(table.columns[n])
+    }
     for n in () if table.header else profiles:
         # A date and a time look like degrees, minutes and seconds too, but have a position beside.
         has_rival = any(each.decimals > 1 for m, each in profiles.items() if not n <= m < n + 6)
@@ -116,6 +121,7 @@ def axes_by_values(table: Table) -> Axes:
 
 def _profile(table: Table, column: int) -> _Profile | None:
     cells = table.sample(column)
+    cells = [cell for cell in cells if not _MISSING_MARK.fullmatch(cell)] or cells
     angles = [angle for angle in map(parse_angle, cells) if angle]
     if not angles or len(angles) < len(cells) / 2:
         return None
@@ -123,6 +129,13 @@ def _profile(table: Table, column: int) -> _Profile | None:
         return _Profile(angles, _ENOUGH_DECIMALS)
     digits = sorted(len("".join(re.findall(r"[.,](\d+)", cell))) for cell in cells)
     return _Profile(angles, min(digits[len(digits) * 3 // 4], _ENOUGH_DECIMALS))
+
+
+def has_letters(table: Table, column: int) -> bool:
+    """Whether hemisphere letters, in its cells or after them, mark a column as a coordinate."""
+    after = range(column + 1, min(column + 4, len(table.columns)))
+    profile = _profile(table, column)
+    return bool(profile and profile.axis) or any(hemisphere_axis(table, n) for n in after)
 
 
 def hemisphere_axis(table: Table, column: int) -> str | None:

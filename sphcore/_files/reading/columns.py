@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-import re
 import unicodedata
 
 from sphcore._errors import InputError
@@ -13,16 +12,24 @@ from sphcore._files.reading.column_values import (
     PROJECTED,
     Axes,
     axes_by_values,
+    has_letters,
     is_sphere,
     sample_values,
 )
-from sphcore._files.reading.results import Notes, WeightUnclear, listed, quoted
+from sphcore._files.reading.labels import found_label
+from sphcore._files.reading.results import ColumnsUnclear, Notes, WeightUnclear, listed, quoted
 from sphcore._files.reading.table import Table
 
 Column = str | int
 
-# EPSG numbers its systems of longitude and latitude from 4000 to 4999.
-_PROJECTED_WKT = re.compile(r"\s*SRID=(?!4\d{3};|0;)(\d+);", re.I)
+_PARTNERS = {
+    "x": "y",
+    "y": "x",
+    "ra": "the declination",
+    "dec": "the right ascension",
+    "lat": "the longitude",
+    "lon": "the latitude",
+}
 _GRID_WORDS = {"easting", "northing", "rechtswert", "hochwert", "utm", "m", "km", "ft", "feet"}
 
 
@@ -56,11 +63,6 @@ def split_pair_columns(table: Table) -> None:
         needed = 1 if column_names.names_a_pair(table.columns[column]) else 0.8 * len(cells)
         if cells and sum(split_pair(cell) is not None for cell in cells) >= needed:
             table.add_halves(column)
-            if system := next(filter(None, map(_PROJECTED_WKT.match, cells)), None):
-                raise InputError(
-                    f"The points in {table.title(column)} are in the coordinate system "
-                    f"{system[1]}. Save them in WGS 84 longitude and latitude (SRID 4326)."
-                )
 
 
 def choose_axes(table: Table, lat: Column | None, lon: Column | None, notes: Notes) -> Axes:
@@ -68,20 +70,30 @@ def choose_axes(table: Table, lat: Column | None, lon: Column | None, notes: Not
         return _found_axes(table, notes)
     north = None if lat is None else column_index(table, lat, "latitude")
     east = None if lon is None else column_index(table, lon, "longitude")
-    if north is None or east is None:
-        found, given = _found_axes(table, Notes()), east if north is None else north
-        if found.z is not None or (found.how == "values" and given not in found.columns):
-            raise table.unclear("Only one of the latitude and longitude columns was chosen.")
-        if north is None:
-            north = found.lon if given == found.lat else found.lat
-        if east is None:
-            east = found.lat if given == found.lon else found.lon
+    if north is None:
+        north = _partner(table, east, "lat")
+    if east is None:
+        east = _partner(table, north, "lon")
     if north != east:
         return Axes(north, east, "chosen")
     if (north, 0) not in table.halves.values():
         raise InputError(f"Latitude and longitude cannot both be {table.title(north)}.")
     axes = _pair_axes(table, north)
     return axes._replace(how="chosen") if axes.how == "name" else axes
+
+
+def _partner(table: Table, given: int | None, role: str) -> int:
+    """The other coordinate, where only one was chosen."""
+    try:
+        found = _found_axes(table, Notes())
+    except ColumnsUnclear:
+        found = None
+    if found and found.z is None and (found.how != "values" or given in found.columns):
+        first, second = (found.lat, found.lon) if role == "lat" else (found.lon, found.lat)
+        return second if given == first else first
+    if named := [n for _, n in column_names.columns_named(table.header, role) if n != given]:
+        return named[0]
+    raise table.unclear("Only one of the latitude and longitude columns was chosen.")
 
 
 def _found_axes(table: Table, notes: Notes) -> Axes:
@@ -97,7 +109,41 @@ def _found_axes(table: Table, notes: Notes) -> Axes:
         return _pair_axes(table, likely[0])
     if named := _named_pair(table, "y", "x", notes):
         return _cartesian_axes(table, *named, notes)
-    return axes_by_values(table)
+    for north, east in (("lat", "x"), ("y", "lon")):
+        plain = [column_names.columns_named(table.header, role)[:1] for role in (north, east)]
+        if all(plain) and plain[0][0][0] == plain[1][0][0] == 0 and not _has_z(table):
+            return Axes(plain[0][0][1], plain[1][0][1], "name")
+    return _unnamed_axes(table)
+
+
+def _has_z(table: Table) -> bool:
+    return bool(column_names.columns_named(table.header, "z"))
+
+
+def _unnamed_axes(table: Table) -> Axes:
+    """By the values. A header that names one coordinate would name the other, if it were there."""
+    named = {
+        column: (role, rank)
+        for role in _PARTNERS
+        for rank, column in column_names.columns_named(table.header, role)
+        if any(map(is_precise, table.sample(column)))
+    }
+    lone = [n for n, (role, rank) in named.items() if role in ("lat", "lon") and rank == 0]
+    try:
+        axes = axes_by_values(table)
+        if axes.z is not None or all(has_letters(table, n) for n in axes.columns):
+            return axes
+        if len(named.keys() & set(axes.columns)) == 1:
+            lone += [column for column in axes.columns if column in named]
+        if not lone or set(axes.columns) <= table.halves.keys():
+            return axes
+    except ColumnsUnclear:
+        if not lone:
+            raise
+    raise table.unclear(
+        f"By its name, {table.title(lone[0])} is one coordinate, but no column is named as "
+        f"{_PARTNERS[named[lone[0]][0]]}. The columns are {table.column_list()}."
+    )
 
 
 def _named_pair(table: Table, north: str, east: str, notes: Notes) -> tuple[int, int] | None:
@@ -163,18 +209,7 @@ def _cartesian_axes(table: Table, y: int, x: int, notes: Notes) -> Axes:
 
 
 def choose_label(table: Table, wanted: Column | None, used: set[int]) -> int | None:
-    if wanted is not None:
-        return column_index(table, wanted, "name")
-    used = used | {table.halves[n][0] for n in used if n in table.halves} | set(table.halves)
-    named = [column for column in column_names.label_columns(table.header) if column not in used]
-    if named:
-        return next((column for column in named if any(table.cells(column)[:500])), named[0])
-    for column in range(len(table.columns)):
-        cells = [] if column in used else table.sample(column)
-        is_text = sum(any(map(str.isalpha, cell)) for cell in cells) > len(cells) / 2
-        if is_text and len(set(cells)) > len(cells) / 2:
-            return column
-    return None
+    return found_label(table, used) if wanted is None else column_index(table, wanted, "name")
 
 
 def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:

@@ -13,17 +13,21 @@ from sphcore._files.reading.cells import Values
 from sphcore._files.reading.column_names import (
     columns_named,
     counts_backwards,
+    is_colatitude,
     latitude_comes_first,
+    names_two_axes,
+    power_of_ten,
     words,
 )
 from sphcore._files.reading.column_values import PROJECTED, Axes
-from sphcore._files.reading.results import Notes, quoted
+from sphcore._files.reading.packed_angles import DECIMAL_DEGREES, PACKING, unpack
+from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, quoted
 from sphcore._files.reading.table import Table
 
 _PLACEHOLDERS = [99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999]
 _RIGHT_ASCENSION = re.compile(r"(?:[01]\d|2[0-3])[: ]\d\d[: ][\d.]+")
 _DECLINATION = re.compile(r"[-+]\d\d[: ]\d\d[: ][\d.]+")
-_PACKING = re.compile(r"(?<![a-z])d{2,3}\.?mm(?:\.?m+|\.?ss(?:\.?s+)?)?(?![a-z]|\W+ss)", re.I)
+_FEW = 0.05  # of the rows: more of them with one fault are no typing errors
 _RADIANS = {"rad", "radian", "radians", "latrad", "lonrad"}
 _GRADIANS = {"gon", "gons", "gradian", "gradians", "grades", "neugrad"}
 _HOURS = {"h", "hr", "hrs", "hour", "hours", "hms", "rah"}
@@ -36,14 +40,10 @@ def in_order(
 ) -> tuple[Values, Values, str]:
     """Latitude, longitude, and the evidence for that order. There is no default order."""
     for lat, lon in ((first, second), (second, first)):
-        if set(lat.axes) == {"lat"} or set(lon.axes) == {"lon"} or "hours" in lon.units:
+        if lat.axis == "lat" or lon.axis == "lon" or "hours" in lon.units:
             return lat, lon, "their letters"
     if _is_celestial(table, second, first):
         return second, first, "their form, that of right ascension and declination"
-    for lat, lon in ((first, second), (second, first)):
-        for role, values in (("lat", lat), ("lon", lon)):
-            if table.header and columns_named([table.columns[values.column]], role):
-                return lat, lon, "the name of one"
     stated = [order for line in table.preamble if (order := latitude_comes_first(line)) is not None]
     beyond = first.beyond(90), second.beyond(90)
     # Latitude usually comes first, so one value just over 90 there is as likely a slip.
@@ -80,14 +80,27 @@ def _is_celestial(table: Table, lat: Values, lon: Values) -> bool:
     )
 
 
-def to_degrees(table: Table, lat: Values, lon: Values, axes: Axes, notes: Notes) -> None:
-    """Apply the units and directions that the names or the cells state."""
+def to_degrees(
+    table: Table, lat: Values, lon: Values, axes: Axes, form: str | None, notes: Notes
+) -> None:
+    """Apply the units and directions that the user's `form`, the names or the cells state."""
     for values, role, backwards in ((lat, "lat", "south"), (lon, "lon", "west")):
         name, title = table.columns[values.column], table.title(values.column)
-        packing = None if values.sexagesimal else _PACKING.search(name)
-        if packing:
-            _unpack(table, values, packing[0])
+        packing = PACKING.search(name)
+        if values.sexagesimal or form == DECIMAL_DEGREES:
+            pass
+        elif form:
+            unpack(table, values, form, notes)
+            notes.tell(f"Angles were read in the form {form}.")
+        elif packing:
+            advice = " That form is in its column's name; for decimal degrees, rename the column."
+            unpack(table, values, packing[0], notes, advice)
             notes.warn(f"The values in {title} were read as packed, in the form {packing[0]}.")
+        if (power := power_of_ten(name)) and not _are_degrees_already(values):
+            # Google's exports hold some negative values as unsigned 32-bit ones.
+            wraps = (values.numbers >= 2**31) & (values.numbers < 2**32)
+            values.numbers = (values.numbers - 2**32 * wraps) / 10**power
+            notes.tell(f"The values in {title} were divided by 1e{power}, as its name says.")
         if _GRADIANS.intersection(words(name)):
             values.numbers = 0.9 * values.numbers
             notes.warn(f"The values in {title} were read as gradians, of 0.9° each.")
@@ -95,9 +108,12 @@ def to_degrees(table: Table, lat: Values, lon: Values, axes: Axes, notes: Notes)
             values.numbers = np.degrees(np.clip(values.numbers, -1e300, 1e300))
             notes.tell(f"The values in {title} were read as radians.")
         elif values is lon and _is_in_hours(table, lat, lon, axes, notes):
-            _check_range(table, lon, "right ascension in hours", 24)
+            _check_range(table, lon, "right ascension in hours", 24, notes)
             lon.numbers = lon.numbers * 15
             notes.tell(f"The values in {title} were read as hours of right ascension.")
+        if values is lat and is_colatitude(name):
+            values.numbers = 90 - values.numbers
+            notes.warn(f"The values in {title} were read as colatitudes, from the North Pole.")
         if counts_backwards(name, role) and not values.axes:
             if (values.numbers < 0).any():
                 notes.warn(f"Negative values in {title} were read as south or west, as usual.")
@@ -106,20 +122,9 @@ def to_degrees(table: Table, lat: Values, lon: Values, axes: Axes, notes: Notes)
                 notes.warn(f"The values in {title} were counted to the {backwards}.")
 
 
-def _unpack(table: Table, values: Values, form: str) -> None:
-    """For numbers such as 48.5124 under DD.MMSS, or 4851.4 under DDMM.MM."""
-    before = form.upper().partition(".")[0]
-    shift = 0 if "S" in before else 2 if "M" in before else 4
-    digits = np.round(np.abs(values.numbers).clip(max=1e9) * 10**shift, 7)  # now as DDMMSS.S
-    degrees, rest = np.divmod(digits, 10_000)
-    minutes, seconds = np.divmod(rest, 100) if "S" in form.upper() else (rest / 100, 0 * rest)
-    wrong = np.flatnonzero((minutes > 60) | (seconds > 60))
-    if len(wrong):
-        raise InputError(
-            f"{table.where(wrong[0])}: {values.numbers[wrong[0]]:.10g} is not of the form {form}, "
-            "which its column's name gives. If it is in decimal degrees, rename the column."
-        )
-    values.numbers = np.copysign(degrees + minutes / 60 + seconds / 3600, values.numbers)
+def _are_degrees_already(values: Values) -> bool:
+    """Someone may have divided a column, and kept its name."""
+    return not values.beyond(360) and bool((values.numbers % 1 > 0).any())
 
 
 def _is_in_hours(table: Table, lat: Values, lon: Values, axes: Axes, notes: Notes) -> bool:
@@ -155,14 +160,21 @@ def _is_in_hours(table: Table, lat: Values, lon: Values, axes: Axes, notes: Note
     )
 
 
-def blank_placeholders(lat: Values, lon: Values) -> None:
-    """Both coordinates -999, or the like, is how many archives write "unknown"."""
+def blank_placeholders(lat: Values, lon: Values, any_order: bool) -> None:
+    """Two impossible coordinates, such as -999, are how many archives write "unknown"."""
     # Half a position is none, and its half (a year in a footnote, say) must not count as evidence.
     _blank(lat, lon, np.flatnonzero(np.isnan(lat.numbers) != np.isnan(lon.numbers)).tolist())
     rows = np.flatnonzero(np.abs(lat.numbers) >= 99)
     both = np.array([lat.numbers[rows], lon.numbers[rows]])
     is_mark = np.isin(np.abs(both), _PLACEHOLDERS) | np.isin(both, (-99, -99.9))
     _blank(lat, lon, rows[is_mark.all(axis=0)].tolist())
+    # Where most rows are so, they are in another unit.
+    known = np.count_nonzero(np.isfinite(lat.numbers)) if lat.beyond(90) else 0
+    if known and max(lat.beyond(360), lon.beyond(360)) < known / 2:
+        north, east = np.abs(lat.numbers), np.abs(lon.numbers)
+        if any_order:
+            north, east = np.minimum(north, east), np.maximum(north, east)
+        _blank(lat, lon, np.flatnonzero((north > 90) & (east > 360)).tolist())
 
 
 def blank_total(table: Table, lat: Values, lon: Values, label: int | None, notes: Notes) -> None:
@@ -180,38 +192,55 @@ def blank_total(table: Table, lat: Values, lon: Values, label: int | None, notes
 
 
 def _blank(lat: Values, lon: Values, rows: list[int]) -> None:
-    if rows:
-        lat.numbers, lon.numbers = lat.numbers.copy(), lon.numbers.copy()
-        lat.numbers[rows] = lon.numbers[rows] = np.nan
+    lat.blank(rows)
+    lon.blank(rows)
 
 
-def check_degrees(table: Table, lat: Values, lon: Values, axes: Axes) -> None:
+def check_degrees(table: Table, lat: Values, lon: Values, axes: Axes, notes: Notes) -> None:
+    """A fault that most rows share is one of the columns; any other is one of its row."""
     for values, wrong, what in ((lat, "lon", "latitude"), (lon, "lat", "longitude")):
-        if wrong in values.axes:
-            row = values.axes[wrong]
-            raise table.unclear(
-                f"{table.where(row)}: the {what} {quoted(table.cells(values.column)[row])} "
-                "has the other coordinate's hemisphere letter."
-            )
+        rows = values.axes.get(wrong, [])
+        cells = table.cells(values.column) if rows else []
+        for row in rows:
+            cause = f"the {what} {quoted(cells[row])} has the other coordinate's hemisphere letter."
+            if 2 * len(rows) >= len(values.numbers):
+                raise table.unclear(f"{table.where(row)}: {cause}")
+            table.bad_row(row, cause, notes)
+        _blank(lat, lon, rows)
     if lat.beyond(90):
-        row = int(np.argmax(np.abs(lat.numbers) > 90))
-        first = f"{table.where(row)}: the latitude is {lat.numbers[row]:.10g}"
-        count = np.count_nonzero(np.isfinite(lat.numbers))
-        if min(lat.beyond(360), lon.beyond(360)) > count / 2:
+        _check_columns(table, lat, lon, axes, notes)
+    _check_range(table, lat, "latitude", 90, notes)
+    _check_range(table, lon, "longitude", 360, notes)
+
+
+def _check_columns(table: Table, lat: Values, lon: Values, axes: Axes, notes: Notes) -> None:
+    row = int(np.argmax(np.abs(lat.numbers) > 90))
+    first = f"{table.where(row)}: the latitude is {lat.numbers[row]:.10g}"
+    count = np.count_nonzero(np.isfinite(lat.numbers))
+    if max(lat.beyond(360), lon.beyond(360)) > count / 2 and lat.beyond(90) > count / 2:
+        if axes.how != "format":
             raise table.unclear(f"{first}. The coordinates {PROJECTED}.")
-        is_no_slip = lat.beyond(90) > 1 or lat.beyond(100) >= count / 10
-        if is_no_slip and not lat.beyond(360) and not lon.beyond(90) and axes.how != "chosen":
-            raise table.unclear(f"{first}, beyond 90. Latitude and longitude may be exchanged.")
-        if axes.how == "name" and columns_named([table.columns[lat.column]], "y"):
-            raise table.unclear(f"{first}, beyond 90. x and y may not be longitude and latitude.")
-    _check_range(table, lat, "latitude", 90)
-    _check_range(table, lon, "longitude", 360)
-
-
-def _check_range(table: Table, values: Values, what: str, bound: int) -> None:
-    if values.beyond(bound):
-        row = int(np.argmax(np.abs(values.numbers) > bound))
-        raise InputError(
-            f"{table.where(row)}: the {what} is {values.numbers[row]:.10g}, "
-            f"but must be from -{bound} to {bound}."
+        cause = (
+            f"{first}. The coordinates look like projected metres or feet, but the file names no "
+            f"projection. {table.crs_advice}"
         )
+        raise table.unclear(cause) if names_two_axes(table.header[2:]) else InputError(cause)
+    are_few = lat.beyond(90) <= count * _FEW
+    if are_few and notes.skips:
+        return
+    is_no_slip = lat.beyond(90) > 1 or lat.beyond(100) >= count / 10
+    if is_no_slip and not lat.beyond(360) and not lon.beyond(90) and axes.how != "chosen":
+        cause = "Latitude and longitude may be exchanged."
+    elif axes.how == "name" and columns_named([table.columns[lat.column]], "y"):
+        cause = "x and y may not be longitude and latitude."
+    else:
+        return
+    raise table.unclear(f"{first}, beyond 90. {cause}", [SKIP_BAD_ROWS] * bool(are_few))
+
+
+def _check_range(table: Table, values: Values, what: str, bound: int, notes: Notes) -> None:
+    rows = np.flatnonzero(np.abs(values.numbers) > bound).tolist()
+    for row in rows:
+        cause = f"the {what} is {values.numbers[row]:.10g}, but must be from -{bound} to {bound}."
+        table.bad_row(row, cause, notes)
+    values.blank(rows)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import islice
 
-from sphcore._errors import InputError
 from sphcore._files.reading.angles import holds_position, is_numeric, is_precise, split_pair
 from sphcore._files.reading.column_names import names_a_pair
 from sphcore._files.reading.header import (
@@ -22,7 +21,7 @@ from sphcore._files.reading.header import (
 )
 from sphcore._files.reading.results import Notes, listed
 from sphcore._files.reading.spaced import COMMENT, spaced_table, tokens
-from sphcore._files.reading.table import Table
+from sphcore._files.reading.table import MAX_COLUMNS, Table, check_width
 
 # In order of trust: commas and spaces also occur inside numbers and names.
 _DELIMITERS = "\t;|,"
@@ -47,7 +46,7 @@ def text_table(text: str, delimiter: str, notes: Notes) -> Table:
         table = spaced_table(text, notes)
     else:
         exported = _EXPORT_HEADER.match(text) is not None
-        rows = list(_split_rows(text, delimiter, exported))
+        rows = list(_split_rows(text, delimiter, exported, notes))
         start = find_start(rows)
         rows[start.first :] = _with_hash_names(rows[start.first :], notes)
         if delimiter == ",":
@@ -125,9 +124,12 @@ def _commas_are_decimal(lines: list[str], spaced: list[list[str]]) -> bool:
     return votes > len(lines) / 3
 
 
-def _split_rows(text: str, delimiter: str, exported: bool) -> Iterator[Row]:
-    lines = enumerate(io.StringIO(text, newline=""), start=1)
-    for number, line in lines:
+def _split_rows(text: str, delimiter: str, exported: bool, notes: Notes) -> Iterator[Row]:
+    lines = deque(enumerate(io.StringIO(text, newline=""), start=1))
+    while lines:
+        number, line = lines.popleft()
+        if line.count(delimiter) > MAX_COLUMNS and '"' not in line:
+            check_width(line.rstrip("\r\n" + delimiter).count(delimiter) + 1)
         comment = COMMENT.match(line)
         if comment and not (exported and holds_position(_split_line(line, delimiter))):
             cells = _split_line(line[comment.end() :].strip("\r\n"), delimiter)
@@ -135,7 +137,11 @@ def _split_rows(text: str, delimiter: str, exported: bool) -> Iterator[Row]:
             if re.match(r"#\d", line):
                 cells[0] = "#" + cells[0]
         elif '"' in line and not _has_stray_quote(line, delimiter):
-            cells, comment = _quoted_record(number, line, lines, delimiter, exported), None
+            cells, comment = _quoted_record(line, lines, delimiter, exported), None
+            if not cells:
+                notes.bad_row(
+                    "row", number, "a quotation mark is never closed, or a cell is too long."
+                )
         else:
             cells, comment = line.rstrip("\r\n").split(delimiter), None
         if not is_blank(cells) and not (number == 1 and _SEPARATOR_HINT.match(line)):
@@ -150,9 +156,12 @@ def _has_stray_quote(line: str, delimiter: str) -> bool:
 
 
 def _quoted_record(
-    number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str, exported: bool
+    line: str, rest: deque[tuple[int, str]], delimiter: str, exported: bool
 ) -> list[str]:
-    """The cells of a record, which takes further lines from `rest` while a quote is open."""
+    """The cells of a record, which takes further lines from `rest` while a quote is open.
+
+    Nothing, if the quote is never closed; `rest` is then as it was.
+    """
     taken = [line]
 
     def source() -> Iterator[str]:
@@ -167,9 +176,9 @@ def _quoted_record(
         if len(taken) > 1:  # a stray quote must not swallow the rows after it
             next(csv.reader(taken, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise InputError(
-            f"Row {number}: a quotation mark is never closed, or a cell is too long."
-        ) from None
+        return []
+    for _ in filter(None, taken[1:]):
+        rest.popleft()
     return cells
 
 

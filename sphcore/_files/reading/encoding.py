@@ -32,7 +32,7 @@ def decode(data: bytes, notes: Notes) -> str:
     if len(_CONTROL.findall(probe)) > len(probe) / 100:
         raise InputError(
             "The file is not text, nor any other format that is read "
-            "(CSV, JSON, GeoJSON, KML, KMZ, GPX, xlsx, zipped shapefile)."
+            "(such as CSV, xlsx, GeoJSON, KML, GeoPackage or a zipped shapefile)."
         )
     return text
 

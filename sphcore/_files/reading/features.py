@@ -1,84 +1,115 @@
-"""The shapes of a map format (GeoJSON, KML, GPX, shapefile), and its points as a table."""
+"""The form that every map format is brought to: features, with their shapes and properties."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.column_names import names_two_axes
-from sphcore._files.reading.projection import Projection
-from sphcore._files.reading.results import Notes
-from sphcore._files.reading.table import Table, check_row_count, table_of_records
+from sphcore._files.reading.table import check_row_count
+from sphcore._limits import MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._units import counted
 
-_LON, _LAT = "Point longitude", "Point latitude"
+_POINTS, _LINES, _POLYGONS, _COLLECTION = (0, 4), (1, 2, 5), (3, 6), 7  # shapely's type ids
 
 
 @dataclass(slots=True)
 class Feature:
-    """Coordinates are as the file gives them, not yet checked. A polygon is a list of rings."""
+    """Coordinates are as the file gives them, not yet checked. A polygon is a list of rings.
+
+    `fault` says why its shapes could not be read.
+    """
 
     properties: dict[str, str] = field(default_factory=dict)
     points: list[tuple[str, str]] = field(default_factory=list)
     polygons: list[list[Any]] = field(default_factory=list)
     lines: int = 0
+    fault: str = ""
 
 
 @dataclass
 class Layer:
+    """Features in one coordinate system.
+
+    Attributes:
+        places: Each feature's row, if the layer was a table; else they count from 1.
+        loose_rings: A polygon's rings are shells and holes in any order, as in a shapefile.
+        short_edges: The format's edges take the short way round the world, as KML's do.
+        outlines_are_sites: The format maps a facility as a point or an outline alike.
+        crs_advice: How a file of this format names its coordinate system, if it names none.
+    """
+
     features: list[Feature]
     noun: str
     crs: str | None = None
     ignored: Counter[str] = field(default_factory=Counter)
+    places: Sequence[int] | None = None
+    loose_rings: bool = False
+    short_edges: bool = False
+    outlines_are_sites: bool = False
+    crs_advice: str = "Save it with its coordinate system, or in WGS 84 degrees."
 
-    def shapes_other_than(self, kind: str) -> str:
+    def place(self, index: int) -> int:
+        return index + 1 if self.places is None else self.places[index]
+
+    def shapes_other_than(self, *kinds: str) -> str:
         """Such as "2 lines and 1 polygon"."""
         counts = self.ignored + Counter(
             point=sum(len(feature.points) for feature in self.features),
             line=sum(feature.lines for feature in self.features),
             polygon=sum(len(feature.polygons) for feature in self.features),
         )
-        return " and ".join(counted(n, shape) for shape, n in counts.items() if shape != kind)
+        return " and ".join(counted(n, shape) for shape, n in counts.items() if shape not in kinds)
 
 
-def table_of_points(layer: Layer, max_sites: int, notes: Notes) -> Table:
-    count = sum(len(feature.points) for feature in layer.features)
-    check_row_count(count, max_sites, "point")
-    others = layer.shapes_other_than("point")
-    if count == 0 and layer.features and names_two_axes(list(layer.features[0].properties)):
-        notes.warn(f"The file holds no points, so its {layer.noun}s' properties were read instead.")
-        properties = [feature.properties for feature in layer.features]
-        return table_of_records(properties, range(1, len(properties) + 1), layer.noun)
-    if count == 0:
-        held = f"points, only {others}" if others else "points"
-        advice = " Polygons can be measured over, as a region." * ("polygon" in others)
-        raise InputError(f"The list is empty: the file holds no {held}.{advice}")
-    if others:
-        notes.warn(f"Only points are sites: ignored {others}.")
-    records, places = [], []
-    for number, feature in enumerate(layer.features, start=1):
-        unplaced = [] if feature.lines or feature.polygons else [("", "")]
-        for lon, lat in feature.points or unplaced:
-            point = {_LON: lon, _LAT: lat}
-            records.append(point | feature.properties | point)  # first, and not overwritten
-            places.append(number)
-    table = table_of_records(records, places, layer.noun)
-    table.lon_lat = 0, 1
-    projection = Projection.named(layer.crs, notes)
-    if projection:
-        _convert(table, projection)
-    return table
+def check_position_count(count: int, max_sites: int) -> None:
+    """For a count taken before a file is parsed, when its points and vertices look alike."""
+    if count > MAX_FILE_POSITIONS:
+        raise InputError(
+            f"The file has about {count:,} positions. The limits are {max_sites:,} sites, "
+            f"{MAX_REGION_VERTICES:,} vertices in a region, and {MAX_FILE_POSITIONS:,} positions "
+            "in a file."
+        )
 
 
-def _convert(table: Table, projection: Projection) -> None:
-    placed = [row for row in table.rows if row[0] and row[1]]
-    try:
-        xy = np.array([row[:2] for row in placed], dtype=float).reshape(-1, 2)
-    except ValueError:
-        raise InputError("A point has coordinates that are not numbers.") from None
-    for row, lonlat in zip(placed, projection.to_degrees(xy).tolist(), strict=True):
-        row[:2] = map(repr, lonlat)
+def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> list[Feature]:
+    """From an array of shapely geometries, with None where a row has none."""
+    import shapely
+
+    check_row_count(len(shapes) // 2, max_sites, "feature")
+    check_position_count(int(shapely.get_num_coordinates(shapes).sum()), max_sites)
+    parts, owners = np.asarray(shapes, dtype=object), np.arange(len(shapes))
+    while (nested := shapely.get_type_id(parts) == _COLLECTION).any():
+        inner, row = shapely.get_parts(parts[nested], return_index=True)
+        parts = np.concatenate([parts[~nested], inner])
+        owners = np.concatenate([owners[~nested], owners[nested][row]])
+    kinds = np.where(shapely.is_empty(parts), -1, shapely.get_type_id(parts))
+    points, lines, polygons = (np.isin(kinds, ids) for ids in (_POINTS, _LINES, _POLYGONS))
+    xy, row = shapely.get_coordinates(parts[points], return_index=True)
+    check_row_count(len(xy), max_sites, "point")
+
+    rows = zip(*columns.values(), strict=True) if columns else [()] * len(shapes)
+    features = [Feature(dict(zip(columns, cells, strict=True))) for cells in rows]
+    x, y = (map(repr, axis.tolist()) for axis in xy.T)
+    for owner, point in zip(owners[points][row].tolist(), zip(x, y, strict=True), strict=True):
+        features[owner].points.append(point)
+    for owner in owners[lines].tolist():
+        features[owner].lines += 1
+    for owner in owners[kinds > _COLLECTION].tolist():
+        features[owner].fault = "its shape has curved edges, which are not read."
+    single, row = shapely.get_parts(parts[polygons], return_index=True)
+    rings, polygon = shapely.get_rings(single, return_index=True)
+    corners, ends = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings).cumsum()
+    start, last = 0, -1
+    for end, index, owner in zip(
+        ends.tolist(), polygon.tolist(), owners[polygons][row][polygon].tolist(), strict=True
+    ):
+        if index != last:
+            features[owner].polygons.append([])
+        features[owner].polygons[-1].append(corners[start:end])
+        start, last = end, index
+    return features

@@ -1,35 +1,117 @@
-"""Hands content to the reader of its format."""
+"""Hands content to the reader of its format, which gives a table or a layer of features."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from sphcore._errors import InputError
-from sphcore._files.reading import geojson, json_records, shapefiles, workbook, xml_maps
-from sphcore._files.reading.features import Layer, table_of_points
+from sphcore._files.reading import (
+    esri_json,
+    frames,
+    geojson,
+    json_records,
+    openstreetmap,
+    packages,
+    shapefiles,
+    sinex,
+    topojson,
+    wkt,
+    workbook,
+    xml_maps,
+)
+from sphcore._files.reading.column_names import names_two_axes, weight_columns
+from sphcore._files.reading.features import Layer
 from sphcore._files.reading.large_text import read_text
+from sphcore._files.reading.layers import LayerChoice
+from sphcore._files.reading.points import table_of_points
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.source import Content
 from sphcore._files.reading.table import Table, check_row_count
+from sphcore._limits import MAX_SITES
+
+_AREA_WORDS = ("olygon", "OLYGON", '"rings"', "Rings", '"xmin"', '"way"', "<way", "'rings'")
 
 
-def read_table(content: Content, sheet: str | None, max_sites: int, notes: Notes) -> Table:
-    if content.format == "workbook":
-        return workbook.read_workbook(content.members, sheet, max_sites, notes)
-    if sheet is not None:
-        raise InputError("A sheet was chosen, but the file is not an xlsx workbook.")
-    if content.format == "text":
-        return read_text(content.text, max_sites, notes)
+def read_table(
+    content: Content,
+    choice: LayerChoice,
+    max_sites: int,
+    notes: Notes,
+    *,
+    outlines: bool,
+    columns_chosen: bool,
+) -> Table:
+    """For sites and weighted points."""
     # Counted before parsing, which takes seconds for a file that is far past the limit.
-    check_row_count(_point_count(content.text), max_sites, "point")
-    if content.format == "json":
-        document = json_records.parse_json(content.text)
-        layer = geojson.read_layer(document)
-        if layer is None:
-            return json_records.table_of_json(document, max_sites, notes)
-        stamp = document.get("sphcore") if isinstance(document, dict) else None
-        if isinstance(stamp, dict) and stamp.get("over"):
-            notes.tell("Only the dashboard applies the region that was saved with these sites.")
-    else:
-        layer = read_layer(content, notes)
-    assert layer is not None
-    return table_of_points(layer, max_sites, notes)
+    if content.format in ("json", "xml"):
+        check_row_count(_point_count(content.text), max_sites, "point")
+    found = _read(content, choice, max_sites, notes)
+    choice.check_used()
+    if isinstance(found, Table):
+        has_axes = found.lon_lat or columns_chosen or names_two_axes(found.header)
+        column = None if has_axes else wkt.shape_column(found)
+        if column is None:
+            return found
+        found = wkt.layer_of_column(found, column, max_sites)
+    return table_of_points(found, outlines, max_sites, notes)
+
+
+def read_shapes(content: Content, choice: LayerChoice, notes: Notes) -> Layer | None:
+    """For a region. None for a table without shapes."""
+    if content.text and not any(word in content.text for word in _AREA_WORDS):
+        return None  # it is read again for its points, so spare it a first parse
+    found = _read(content, choice, MAX_SITES, notes)
+    if not isinstance(found, Table):
+        return found
+    if names_two_axes(found.header) and weight_columns(found.header):
+        return None  # weighted points, whatever else their rows hold
+    column = wkt.shape_column(found)
+    return None if column is None else wkt.layer_of_column(found, column, MAX_SITES)
+
+
+def _read(content: Content, choice: LayerChoice, max_sites: int, notes: Notes) -> Table | Layer:
+    match content.format:
+        case "text":
+            return read_text(content.text, max_sites, notes)
+        case "json":
+            return _read_json(content.text, choice, max_sites, notes)
+        case "xml":
+            return xml_maps.read_layer(content.text, max_sites, notes)
+        case "sinex":
+            return sinex.read_table(content.text, max_sites, notes)
+        case "shapefile":
+            return shapefiles.read_layer(content.name, content.members, max_sites, notes)
+        case "geopackage":
+            return packages.read_geopackage(content.data, choice, max_sites)
+        case "flatgeobuf":
+            return packages.read_flatgeobuf(content.data, max_sites)
+        case "parquet":
+            return packages.read_parquet(content.data, max_sites)
+        case "frame":
+            return frames.read_frame(content.frame, max_sites)
+        case "xls" | "xlsx" | "xlsb" | "ods":
+            return workbook.read_workbook(content, choice, max_sites, notes)
+
+
+def _read_json(text: str, choice: LayerChoice, max_sites: int, notes: Notes) -> Table | Layer:
+    document = json_records.parse_json(text, max_sites, notes)
+    if topojson.is_topojson(document):
+        return topojson.read_layer(document, choice, max_sites)
+    if esri_json.is_esri_json(document):
+        return esri_json.read_layer(document, max_sites, notes)
+    if openstreetmap.is_overpass(document):
+        return openstreetmap.read_layer(document, max_sites, notes)
+    for_region = choice.shape == "polygon"
+    layer = geojson.read_layer(document, max_sites, shapes_in_records=for_region)
+    if layer is None:
+        return json_records.table_of_json(document, max_sites, notes)
+    about = document if isinstance(document, dict) else {}
+    layer.outlines_are_sites = str(about.get("generator")).lower().startswith("overpass")
+    if not for_region and isinstance(about.get("sphcore"), dict) and about["sphcore"].get("over"):
+        notes.tell("Only the dashboard applies the region that was saved with these sites.")
+    return layer
 
 
 def _point_count(text: str) -> int:
@@ -38,12 +120,17 @@ def _point_count(text: str) -> int:
     return max(in_geojson, text.count("</Point>"), text.count("<wpt "))
 
 
-def read_layer(content: Content, notes: Notes) -> Layer | None:
-    """The features of a map format; None for a plain table."""
-    if content.format == "json":
-        return geojson.read_layer(json_records.parse_json(content.text), shapes_in_records=True)
-    if content.format == "xml":
-        return xml_maps.read_layer(content.text)
-    if content.format == "shapefile":
-        return shapefiles.read_layer(content.members, notes)
-    return None
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """Around the reading of one file, which may make millions of small objects."""
+    was_collecting = gc.isenabled()
+    gc.disable()  # it would search them again and again, for up to three quarters of the time
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            "There is not enough memory to read the file. Save it with fewer rows or columns."
+        ) from None
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -6,40 +6,57 @@ from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.reading.features import Feature, Layer
-from sphcore._files.reading.json_records import cell_text, flattened
+from sphcore._files.reading.json_records import MOST_PROBES, cell_text, flattened, is_positions
 from sphcore._files.reading.layout_version import check_layout_version
 from sphcore._files.reading.results import quoted
+from sphcore._files.reading.table import ROOM_FOR_TITLES, check_row_count
 
 _GEOMETRIES = {"point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"}
 _DEEPEST_WRAPPER = 5
 
 
-def read_layer(document: Any, *, shapes_in_records: bool = False) -> Layer | None:
+def read_layer(document: Any, max_sites: int, *, shapes_in_records: bool = False) -> Layer | None:
     """None if the document is not GeoJSON."""
     check_layout_version(document)
-    if _kind(document) == "topology":
-        raise InputError("TopoJSON is not read. Convert the file to GeoJSON.")
     roots = _roots(document, 0, shapes_in_records)
     if not roots:
         return None
-    layer, systems = Layer([], "feature"), set()
+    nodes: list[dict[str, Any]] = []
+    geometries, systems = [], set()
+    check_row_count(len(roots) - ROOM_FOR_TITLES, max_sites, "feature")
     pending: list[tuple[Any, str | None]] = [(root, None) for root in reversed(roots)]
     while pending:
         node, crs = pending.pop()
-        crs = _crs_name(node) or crs
-        if _kind(node) == "featurecollection":
+        kind, crs = _kind(node), crs_name(node) or crs
+        if kind == "featurecollection":
             members = node.get("features")
             if not isinstance(members, list):
                 raise InputError("The FeatureCollection has no list of features.")
+            count = len(nodes) + len(pending) + len(members)
+            check_row_count(count - ROOM_FOR_TITLES, max_sites, "feature")
             pending.extend((member, crs) for member in reversed(members))
             continue
-        geometry = node.get("geometry") if _kind(node) == "feature" else node
-        systems.add(_crs_name(geometry) or crs)
-        layer.features.append(_feature(node, geometry, len(layer.features) + 1))
+        nodes.append(node if kind == "feature" else {})
+        geometries.append(node.get("geometry") if kind == "feature" else node)
+        systems.add(crs_name(geometries[-1]) or crs)
     if len(systems) > 1:
         raise InputError("The features are in different coordinate systems.")
-    layer.crs = next(iter(systems), None)
-    return layer
+    check_point_count(geometries, max_sites)
+    return Layer(list(map(_feature, nodes, geometries)), "feature", next(iter(systems), None))
+
+
+def check_point_count(geometries: list[Any], max_sites: int) -> None:
+    """Before any point is looked at: one MultiPoint may hold millions."""
+    count, pending = 0, list(geometries)
+    while pending:
+        shape = pending.pop()
+        kind = _kind(shape)
+        if kind == "geometrycollection" and isinstance(shape.get("geometries"), list):
+            check_row_count(len(shape["geometries"]) - ROOM_FOR_TITLES, max_sites, "shape")
+            pending += shape["geometries"]
+        elif kind == "multipoint" and isinstance(shape.get("coordinates"), list):
+            count += len(shape["coordinates"])
+    check_row_count(count, max_sites, "point")
 
 
 def _kind(node: Any) -> str:
@@ -68,15 +85,19 @@ def _roots(node: Any, depth: int, shapes: bool) -> list[Any]:
     """The outermost GeoJSON objects. Bare shapes in the fields of records count if `shapes`."""
     if _is_geojson(node):
         return [node] if depth == 0 or _kind(node).startswith("feature") or shapes else []
-    if depth == _DEEPEST_WRAPPER or not isinstance(node, dict | list):
+    if depth == _DEEPEST_WRAPPER or not isinstance(node, dict | list) or is_positions(node):
         return []
     if isinstance(node, list) and node and _is_geojson(node[0]):
         return node if depth == 0 or _kind(node[0]).startswith("feature") or shapes else []
-    children = node.values() if isinstance(node, dict) else node
-    return [root for child in children for root in _roots(child, depth + 1, shapes)]
+    roots: list[Any] = []
+    for number, child in enumerate(node.values() if isinstance(node, dict) else node):
+        if number == MOST_PROBES and not roots:
+            break
+        roots += _roots(child, depth + 1, shapes)
+    return roots
 
 
-def _crs_name(node: Any) -> str | None:
+def crs_name(node: Any) -> str | None:
     crs = node.get("crs") if isinstance(node, dict) else None
     if crs is None or isinstance(crs, str):
         return crs
@@ -88,31 +109,36 @@ def _crs_name(node: Any) -> str | None:
     raise InputError(f"The coordinate system {quoted(crs, most=80)} is not given by name or code.")
 
 
-def _feature(node: Any, geometry: Any, number: int) -> Feature:
+def _feature(node: dict[str, Any], geometry: Any) -> Feature:
     feature = Feature()
-    if _kind(node) == "feature":
-        if isinstance(node.get("properties"), dict):
-            feature.properties = flattened(node["properties"])
-        if "id" in node:
-            feature.properties.setdefault("id", cell_text(node["id"]))
-    pending = [geometry]
-    while pending:
-        shape = pending.pop()
-        kind = _kind(shape)
-        if kind == "geometrycollection":
-            pending.extend(reversed(_list(shape.get("geometries"), number)))
-        elif kind in _GEOMETRIES:
-            coordinates = _list(shape.get("coordinates") or [], number)
-            for part in coordinates if kind.startswith("multi") else [coordinates]:
-                _add_part(feature, kind.removeprefix("multi"), _list(part, number), number)
-        elif shape:
-            raise InputError(
-                f"Feature {number}: {quoted(kind or shape)} is not a GeoJSON geometry."
-            )
+    if isinstance(node.get("properties"), dict):
+        feature.properties = flattened(node["properties"])
+    if "id" in node:
+        feature.properties.setdefault("id", cell_text(node["id"]))
+    add_shapes(feature, geometry)
     return feature
 
 
-def _add_part(feature: Feature, kind: str, coordinates: list[Any], number: int) -> None:
+def add_shapes(feature: Feature, geometry: Any) -> None:
+    """Or else its fault."""
+    pending = [geometry]
+    try:
+        while pending:
+            shape = pending.pop()
+            kind = _kind(shape)
+            if kind == "geometrycollection":
+                pending.extend(reversed(_list(shape.get("geometries"))))
+            elif kind in _GEOMETRIES:
+                coordinates = _list(shape.get("coordinates") or [])
+                for part in coordinates if kind.startswith("multi") else [coordinates]:
+                    _add_part(feature, kind.removeprefix("multi"), _list(part))
+            elif shape:
+                raise InputError(f"{quoted(kind or shape)} is not a point, a line or a polygon.")
+    except InputError as error:
+        feature.points, feature.polygons, feature.fault = [], [], str(error)
+
+
+def _add_part(feature: Feature, kind: str, coordinates: list[Any]) -> None:
     if not coordinates:
         return
     if kind == "linestring":
@@ -120,12 +146,12 @@ def _add_part(feature: Feature, kind: str, coordinates: list[Any], number: int) 
     elif kind == "polygon":
         feature.polygons.append(coordinates)
     elif len(coordinates) < 2:
-        raise InputError(f"Feature {number}: the point {quoted(coordinates)} has one coordinate.")
+        raise InputError(f"the point {quoted(coordinates)} has one coordinate.")
     else:
         feature.points.append((cell_text(coordinates[0]), cell_text(coordinates[1])))
 
 
-def _list(value: Any, number: int) -> list[Any]:
+def _list(value: Any) -> list[Any]:
     if not isinstance(value, list):
-        raise InputError(f"Feature {number}: a list is expected in place of {quoted(value)}.")
+        raise InputError(f"a list is expected in place of {quoted(value)}.")
     return value

@@ -15,7 +15,13 @@ from sphcore._files.reading.angles import (
     is_precise,
     split_pair,
 )
-from sphcore._files.reading.column_names import columns_named, names_a_pair, names_two_axes, words
+from sphcore._files.reading.column_names import (
+    columns_named,
+    names_a_pair,
+    names_an_axis,
+    names_two_axes,
+    words,
+)
 from sphcore._files.reading.results import Notes, listed
 from sphcore._files.reading.table import Table
 
@@ -50,6 +56,11 @@ def filled_width(cells: Sequence[str]) -> int:
 def is_named_header(cells: list[str]) -> bool:
     # "Lat Krabang, Long Beach, 13.7, 100.8" is data; "lat, lon, 2019, 2020" is a header.
     return sum(map(is_precise, cells)) < 2 and names_two_axes(cells)
+
+
+def is_header_of_one_axis(cells: list[str], width: int) -> bool:
+    """`# lon colat` heads its columns too, and shows that the second is no latitude."""
+    return len(cells) == width and names_an_axis(cells) and not any(map(is_numeric, cells))
 
 
 def find_start(rows: Sequence[Row]) -> Start:
@@ -98,7 +109,8 @@ def _header_above(above: Sequence[Row], width: int, first_width: int) -> list[st
     for row in reversed(above[-20:]):
         # Comment headers are often padded with extra tabs to line up.
         names = [cell for cell in row.cells if cell.strip()]
-        if row.comment and (is_named_header(names) or any(map(names_a_pair, names))):
+        names_one = row is above[-1] and is_header_of_one_axis(names, first_width)
+        if row.comment and (is_named_header(names) or any(map(names_a_pair, names)) or names_one):
             for cells in (row.cells, names):
                 if len(cells) in (width, first_width, width + 1) and len(cells) - len(names) < 2:
                     return cells

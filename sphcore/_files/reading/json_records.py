@@ -7,15 +7,26 @@ import json
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.reading.angles import holds_position
 from sphcore._files.reading.column_names import names_a_pair, names_two_axes
+from sphcore._files.reading.features import check_position_count
 from sphcore._files.reading.results import Notes, listed, quoted
-from sphcore._files.reading.table import Table, check_row_count, table_of_records
+from sphcore._files.reading.table import (
+    ROOM_FOR_TITLES,
+    Table,
+    check_row_count,
+    check_width,
+    table_of_records,
+)
+from sphcore._limits import MAX_SITES
 
+MOST_PROBES = 1_000  # a list whose first so many entries hold no sites is searched no further
 _DEEPEST_FIELD = 4
+_ONE_A_LINE = re.compile(r'[\s\x1e]*+\{"[^\n]*\},?\r?\n[\s\x1e]*+\{')
 _DEEPEST_NESTING = 100
 _LONGEST_LITERAL = 1_000_000  # characters; Python's parser needs far more memory than JSON's
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e,]*")
@@ -26,15 +37,13 @@ class _Lone(list[Any]):
     """A single object that holds a position, as a list of one record."""
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, max_sites: int, notes: Notes | None = None) -> Any:
     """One document, or a list of them if there are several, as in JSON Lines."""
-    decoder, documents = json.JSONDecoder(strict=False), []
+    # Lists that are no field's value are positions, but for a few.
+    check_position_count(text.count("[") - text.count(":"), max_sites)
+    check_row_count(text.count("{") - text.count(":") - ROOM_FOR_TITLES, MAX_SITES, "record")
     try:
-        end = _skip_gap(text, 0)
-        while end < len(text):
-            document, end = decoder.raw_decode(text, end)
-            documents.append(document)
-            end = _skip_gap(text, end)
+        documents = _documents(text, max_sites, notes or Notes())
     except json.JSONDecodeError as error:
         if literal := _python_literal(text):
             return literal
@@ -46,9 +55,49 @@ def parse_json(text: str) -> Any:
         ) from None
     except RecursionError:
         raise InputError("The JSON is nested too deeply.") from None
+    except InputError:
+        raise
     except ValueError:
         raise InputError("The JSON holds a number with too many digits.") from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _documents(text: str, max_sites: int, notes: Notes) -> list[Any]:
+    decoder, documents = json.JSONDecoder(strict=False), []
+    if _ONE_A_LINE.match(text):
+        check_row_count(text.count("\n{") - ROOM_FOR_TITLES, max_sites, "record")
+    end = _skip_gap(text, 0)
+    while end < len(text):
+        try:
+            document, end = decoder.raw_decode(text, end)
+        except json.JSONDecodeError:
+            if not _ONE_A_LINE.match(text):
+                raise
+            return _sound_lines(text, decoder, notes)
+        documents.append(document)
+        check_row_count(len(documents) - ROOM_FOR_TITLES, max_sites, "record")
+        end = _skip_gap(text, end)
+    return documents
+
+
+def _sound_lines(text: str, decoder: json.JSONDecoder, notes: Notes) -> list[Any]:
+    documents = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        try:
+            documents += [decoder.decode(bare)] if (bare := line.strip("\x1e\r\t ,")) else []
+        except json.JSONDecodeError as error:
+            notes.bad_row("line", number, f"the JSON is not valid at column {error.colno}.")
+    return documents
+
+
+def is_positions(node: Any) -> bool:
+    """Whether it is a list of numbers, or of lists of them, which holds nothing further."""
+    first = node[0] if isinstance(node, list) and node else None
+    first = first[0] if isinstance(first, list) and first else first
+    return type(first) in (int, float) and not any(
+        isinstance(each, dict) or (isinstance(each, list) and _holds_lists(each[:20]))
+        for each in node[:20]
+    )
 
 
 def _python_literal(text: str) -> Any:
@@ -74,7 +123,8 @@ def cell_text(value: Any) -> str:
         return value if value.isascii() else _SURROGATE.sub("\ufffd", value)
     if isinstance(value, list):
         return ", ".join(
-            "…" if isinstance(each, list | dict) else cell_text(each) for each in value
+            "…" if isinstance(each, list | dict) else cell_text(each)
+            for each in value[:MOST_PROBES]
         )
     return "" if value is None else "…" if isinstance(value, dict) else repr(value)
 
@@ -93,7 +143,11 @@ def flattened(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[
 
 
 def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
-    found = list(_collections(document, "", 0))
+    found, count = [], 0
+    for each in _collections(document, "", 0, max_sites):
+        found.append(each)
+        count += len(each[2]) * (each[0] == 2)
+        check_row_count(count - ROOM_FOR_TITLES, max_sites, "record")
     if not found:
         raise InputError("The list is empty: the JSON holds no records with a position.")
     # A lone position beside a list is its centre or origin, not one of the sites.
@@ -109,9 +163,10 @@ def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
         notes.warn(f"Several lists were read as one: {listed([quoted(p) for p, _ in groups])}.")
     elif len(groups) > 1:
         notes.warn(f"Only the longest list was read, {quoted(path)}.")
-    check_row_count(len(records) // 2, max_sites, "record")
+    check_row_count(len(records) - ROOM_FOR_TITLES, max_sites, "record")
     places = range(1, len(records) + 1)
     if all(isinstance(record, list) for record in records):
+        check_width(max(map(len, records)))
         rows = [[cell_text(value) for value in record] for record in records]
         header = _field_names(document, len(rows[0]))
         if names_two_axes(rows[0]) and not holds_position(rows[0]):
@@ -144,43 +199,58 @@ def _evidence(records: list[Any]) -> int:
                 return 2
             best = max(best, int(holds_position(list(cells.values()))))
         elif isinstance(record, list):
-            best = max(best, int(holds_position([cell_text(value) for value in record])))
+            best = max(best, int(holds_position([cell_text(value) for value in record[:200]])))
     return best
 
 
-def _collections(node: Any, path: str, depth: int) -> Iterator[tuple[int, str, list[Any]]]:
+def _collections(
+    node: Any, path: str, depth: int, max_sites: int
+) -> Iterator[tuple[int, str, list[Any]]]:
     """Each part of the document that may be the list of sites, with the evidence for it."""
     if depth == _DEEPEST_NESTING or not node or not isinstance(node, list | dict):
         return
-    records = node if isinstance(node, list) else _records_of_object(node)
+    records = node if isinstance(node, list) else _records_of_object(node, max_sites)
     if depth == 0 and all(isinstance(record, str) for record in records):
+        check_row_count(len(records) - ROOM_FOR_TITLES, max_sites, "record")
         records = [[record] for record in records]
     evidence = _evidence(records)
     if evidence:
         yield evidence, path, records
     is_lone = isinstance(node, dict) and len(records) == 1
-    if evidence < 2 or is_lone:
-        for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-            if isinstance(child, list | dict) and (_holds_lists(child) or not evidence):
-                yield from _collections(child, f"{path}.{key}".lstrip("."), depth + 1)
+    if (evidence == 2 and not is_lone) or is_positions(node):
+        return
+    best = 0
+    for number, (key, child) in enumerate(
+        node.items() if isinstance(node, dict) else enumerate(node)
+    ):
+        if number == MOST_PROBES and best < 2:
+            break
+        if isinstance(child, list | dict) and (_holds_lists(child) or not evidence):
+            for each in _collections(child, f"{path}.{key}".lstrip("."), depth + 1, max_sites):
+                best = max(best, each[0])
+                yield each
 
 
 def _holds_lists(node: list[Any] | dict[str, Any]) -> bool:
     children = node.values() if isinstance(node, dict) else node
-    return any(isinstance(child, list | dict) for child in children)
+    return any(isinstance(child, list | dict) for child in islice(children, MOST_PROBES))
 
 
-def _records_of_object(node: dict[str, Any]) -> list[Any]:
+def _records_of_object(node: dict[str, Any], max_sites: int) -> list[Any]:
+    check_row_count(len(node) - ROOM_FOR_TITLES, MAX_SITES, "record")
     values = list(node.values())
     # Keys such as "Long Beach" and "Lat Krabang" name sites if each has its own position.
     is_keyed = isinstance(values[0], dict) and names_two_axes(list(values[0])[:200])
     if names_two_axes(list(node)[:200]) and not is_keyed:
         if all(isinstance(value, dict) for value in values):  # pandas' default: field, then row
+            check_row_count(len(values[0]) - ROOM_FOR_TITLES, max_sites, "record")
             return [{name: field.get(row) for name, field in node.items()} for row in values[0]]
         fields = {name: value for name, value in node.items() if isinstance(value, list)}
         if names_two_axes(list(fields)):
             if len({len(value) for value in fields.values()}) > 1:
                 raise InputError("The JSON's lists of values differ in length.")
+            longest = max(map(len, fields.values()))
+            check_row_count(longest - ROOM_FOR_TITLES, max_sites, "record")
             rows = zip(*fields.values(), strict=True)
             return [dict(zip(fields, row, strict=True)) for row in rows]
         if not any(isinstance(value, dict) for value in values):

@@ -16,7 +16,8 @@ from sphcore._files.reading.delimited import SPACES, find_delimiter, text_table,
 from sphcore._files.reading.labelled import labelled_table
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.spaced import COMMENT
-from sphcore._files.reading.table import Table, check_row_count, half_of_each
+from sphcore._files.reading.table import ROOM_FOR_TITLES, Table, check_row_count, half_of_each
+from sphcore._files.reading.wkt import lift_shapes, restore_shapes
 from sphcore._geometry.vectors import Floats
 
 if TYPE_CHECKING:
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 # Below this, floats are parsed by Python, to the last digit. It exceeds the dashboard's limit.
 LARGE_LINES = 120_000
 _HEAD_CHARACTERS = 40_000
-_ROOM_FOR_TITLES = 1_000
 _NULL_MARKERS = ["", "NA", "N/A", "\\N", "null", "NULL", "None"]
 
 
@@ -34,12 +34,19 @@ def read_text(text: str, max_sites: int, notes: Notes) -> Table:
     line_end = "\n" if "\n" in text[:_HEAD_CHARACTERS] else "\r"
     data = text.encode(errors="replace")
     line_count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(line_end)))
-    if line_count > max_sites + _ROOM_FOR_TITLES:
+    if line_count > max_sites + ROOM_FOR_TITLES:
         numbered = re.finditer(rb"[0-9][^\r\n]*", data)
-        count = sum(1 for _ in islice(numbered, max_sites + _ROOM_FOR_TITLES + 1))
-        check_row_count(count - _ROOM_FOR_TITLES, max_sites)
+        count = sum(1 for _ in islice(numbered, max_sites + ROOM_FOR_TITLES + 1))
+        check_row_count(count - ROOM_FOR_TITLES, max_sites)
     if labelled := labelled_table(text):
         return labelled
+    plain, shapes = lift_shapes(text, max_sites)
+    if shapes:
+        table = text_table(plain, find_delimiter(plain), notes)
+        restore_shapes(table, shapes)
+        return table
+    if plain != text:
+        text, data = plain, plain.encode(errors="replace")
     delimiter = find_delimiter(text)
     if line_count >= LARGE_LINES:
         head_text = text[: text.rfind(line_end, 0, _HEAD_CHARACTERS) + 1]

@@ -1,62 +1,118 @@
-"""From a file's coordinate system to WGS 84 longitude and latitude."""
+"""From a file's coordinate system to longitude and latitude: WGS 84, or another body's own."""
 
 from __future__ import annotations
 
+import math
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.results import Notes, quoted
+from sphcore._files.reading.results import Notes, Offer, quoted
 from sphcore._geometry.vectors import Floats
+from sphcore._units import BODIES_KM
 
-_WGS84 = re.compile(r".*(?:CRS:?84|EPSG\W+(?:[\d.]+\W+)?(?:4326|4979))|WGS ?84", re.I)
+if TYPE_CHECKING:
+    import pyproj
+
+_WGS84 = re.compile(r"[\w:./-]{0,80}(?:CRS:?84|EPSG\W+(?:[\d.]+\W+)?(?:4326|4979))|WGS ?84", re.I)
+# PROJ opens what these name. Web Mercator's `nadgrids=@null` and `init=epsg:4326` name nothing.
+NAMES_A_FILE = (
+    r"""(?i)\binit\s*=(?!epsg:\d+(?:[\s"]|$))|grids\s*=(?!@?null(?:[\s"]|$))"""
+    r"|\b(?:file|model)\s*=|PARAMETERFILE"
+)
+_LONGEST_TEXT = 50_000
 # A straight edge on the map bends in degrees; over 5 km it strays by about a metre.
 LONGEST_EDGE_METRES = 5_000
 
 
 class Projection:
+    """`longest_edge` is in the file's unit, and None for a system of angles."""
+
     @classmethod
     def named(cls, crs: str | None, notes: Notes) -> Projection | None:
-        """The conversion from a code or a WKT text; None if there is nothing to convert."""
+        """The conversion from a code or a definition; None if there is nothing to convert."""
         if crs is None or _WGS84.fullmatch(crs.strip()):
             return None
         projection = cls(crs)
         if projection.is_wgs84:
             return None
-        notes.tell(f"Coordinates were converted from {projection.name} to WGS 84.")
+        if projection.body == "Earth":
+            notes.tell(f"Coordinates were converted from {projection.name} to WGS 84.")
+        else:
+            place = {"Moon": "the Moon", "Mars": "Mars"}.get(projection.body, "another body")
+            notes.warn(
+                f"The coordinate system {projection.name} is that of {place}, not the Earth; "
+                "positions are in its own degrees, with longitude to the east."
+            )
+            notes.offer(Offer("radius", projection.radius_km, f"measure on {place}"))
         return projection
 
     def __init__(self, crs: str) -> None:
         import pyproj
 
-        title = re.search(r'"([^"]+)"', crs)
+        title = re.search(r'(?:\[|"name": ?)"([^"]+)"', crs)
         self.name = quoted(title[1] if title else crs, most=80)
         try:
-            # A PROJ string can name files to open, which a file from elsewhere must not.
-            if re.search(r"\b(?:proj|init|nadgrids)\s*=|PARAMETERFILE", crs, re.I):
-                raise ValueError
-            system = pyproj.CRS.from_user_input(crs)
+            system = _horizontal_system(crs)
             self.name = quoted(system.name, most=80)
-            if not (system.is_projected or system.is_geographic):
-                raise ValueError
-            self._transformer = pyproj.Transformer.from_crs(system, 4326, always_xy=True)
-        except (pyproj.exceptions.ProjError, ValueError):
+            self.body, self.radius_km = _body(system)
+            self._transformer, self._factors = self._route(system)
+        except (pyproj.exceptions.ProjError, ValueError, RecursionError):
             raise InputError(
                 f"The coordinate system {self.name} cannot be converted. "
                 "Save the file in WGS 84 longitude and latitude."
             ) from None
         self.is_wgs84 = system.equals(pyproj.CRS(4326), ignore_axis_order=True)
-        self.longest_edge: float | None = None  # in the file's unit
+        self.longest_edge: float | None = None
         if system.is_projected:
             self.longest_edge = LONGEST_EDGE_METRES / system.axis_info[0].unit_conversion_factor
 
+    def _route(self, system: pyproj.CRS) -> tuple[pyproj.Transformer | None, tuple[float, float]]:
+        from pyproj import Transformer
+        from pyproj.crs import GeographicCRS
+
+        if self.body == "Earth":
+            return Transformer.from_crs(system, 4326, always_xy=True), (1, 1)
+        if system.is_projected:
+            own = GeographicCRS(datum=system.datum)
+            return Transformer.from_crs(system, own, always_xy=True), (1, 1)
+        degrees = round(math.degrees(system.axis_info[0].unit_conversion_factor), 12)
+        westward = any(axis.direction == "west" for axis in system.axis_info)
+        return None, (-degrees if westward else degrees, degrees)
+
     def to_degrees(self, xy: Floats) -> Floats:
-        lonlat = np.column_stack(self._transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
-        outside = np.flatnonzero(~np.isfinite(lonlat).all(axis=1))
-        if len(outside):
-            x, y = xy[outside[0]]
-            raise InputError(
-                f"The point {x:.10g}, {y:.10g} lies outside the coordinate system {self.name}."
-            )
-        return lonlat
+        """Not finite where a point lies outside the system."""
+        if self._transformer is None:
+            return xy * self._factors
+        return np.column_stack(self._transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+
+    def outside(self, x: str, y: str) -> str:
+        return f"the point {quoted(f'{x}, {y}')} lies outside the coordinate system {self.name}."
+
+
+def _horizontal_system(crs: str) -> pyproj.CRS:
+    """Without heights. Raises `ValueError` if it is no map, or would have PROJ open a file."""
+    import pyproj
+
+    if len(crs) > _LONGEST_TEXT or re.search(NAMES_A_FILE, crs):
+        raise ValueError
+    system = pyproj.CRS.from_user_input(re.sub(r"(?i)^\s*\+init=(epsg:\d+)\s*$", r"\1", crs))
+    system = system.sub_crs_list[0] if system.is_compound else system
+    # Written out afresh, it shows a file under any of the spellings that PROJ accepts.
+    if re.search(NAMES_A_FILE, system.to_wkt()) or system.ellipsoid is None:
+        raise ValueError
+    if not (system.is_projected or system.is_geographic or len(system.axis_info) == 2):
+        raise ValueError
+    return system
+
+
+def _body(system: pyproj.CRS) -> tuple[str, float]:
+    """Its name, if we know it, and its mean radius in km."""
+    shape = system.ellipsoid
+    assert shape is not None
+    radius = (2 * shape.semi_major_metre + shape.semi_minor_metre) / 3000
+    near = (name for name, km in BODIES_KM.items() if abs(radius / km - 1) < 0.01)
+    name = next(near, "")
+    return name, BODIES_KM.get(name, round(radius, 3))

@@ -2,56 +2,93 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
 from sphcore._sites import Sites
+from sphcore._units import counted
+
+_CAUSES_SHOWN, _ROWS_SHOWN = 5, 200
+
+
+class Offer(NamedTuple):
+    """A way out of a warning or a refusal: an argument in Python, a flag, or a button.
+
+    `value` is None where the user must choose one. `purpose` completes "To ...".
+    """
+
+    option: str
+    value: Any
+    purpose: str
+
+
+SKIP_BAD_ROWS = Offer("skip_bad_rows", True, "skip bad rows")
+OUTLINES = Offer("outlines", True, "count outlines as sites")
 
 
 @dataclass(frozen=True)
 class Preview:
-    """The first rows of a table, and the 1-based numbers of the columns that were used."""
+    """The first rows of a table, and the 1-based numbers of the columns that were used.
+
+    `layers` are all that could be read in its place, if there is a choice; they may be sheets.
+    """
 
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     lat: int | None = None
     lon: int | None = None
     label: int | None = None
-    sheet: str | None = None
-    sheets: tuple[str, ...] = ()
+    layer: str = ""
+    layers: tuple[str, ...] = ()
+    layer_noun: str = "layer"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Account:
+    """How a file was read. `warnings` are the notes that mean skipped, merged or guessed."""
+
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    offers: tuple[Offer, ...] = ()
+    preview: Preview | None = None
 
 
 @dataclass(frozen=True)
-class Reading:
-    """The sites in a file, and an account of how they were read.
+class Reading(Account):
+    """The sites in a file.
 
     Attributes:
         positions: How many rows held a position, before repeats were merged.
-        warnings: Those of the notes that mean data was skipped, merged or guessed.
-        locked: The sites that a column called `locked` marks, as a saved layout's does.
         weighted: Longitude, latitude and weight of each position, if a weight was asked for.
+        locked: The sites that a column called `locked` marks, as a saved layout's does.
     """
 
     sites: Sites
     positions: int
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    preview: Preview | None = None
     weighted: tuple[Floats, Floats, Floats] | None = None
     locked: tuple[int, ...] = ()
 
 
-class ChoiceNeeded(InputError):
-    """Another sheet, or other columns, may be readable. `preview` shows what there is."""
+class Refusal(InputError):
+    """A file that may be readable with one of `offers`."""
 
-    def __init__(self, message: str, preview: Preview) -> None:
+    def __init__(self, message: str, offers: Iterable[Offer] = ()) -> None:
         super().__init__(message)
+        self.offers = tuple(offers)
+
+
+class ChoiceNeeded(Refusal):
+    """Another layer, or other columns, may be readable. `preview` shows what there is."""
+
+    def __init__(self, message: str, preview: Preview, offers: Iterable[Offer] = ()) -> None:
+        super().__init__(message, offers)
         self.preview = preview
 
-    def __reduce__(self) -> tuple[type, tuple[str, Preview]]:
-        return type(self), (str(self), self.preview)
+    def __reduce__(self) -> tuple[type, tuple[str, Preview, tuple[Offer, ...]]]:
+        return type(self), (str(self), self.preview, self.offers)
 
 
 class ColumnsUnclear(ChoiceNeeded):
@@ -67,20 +104,40 @@ class NoPolygons(InputError):
 
 
 class Notes:
-    """Sentences for the user, gathered while a file is read."""
+    """What the user must hear, gathered while a file is read."""
 
-    def __init__(self) -> None:
-        self.all: list[str] = []
-        self.warnings: list[str] = []
+    def __init__(self, skip_bad_rows: bool = False) -> None:
+        self.skips, self.skipped = skip_bad_rows, dict[tuple[str, int], str]()
+        self._is_warning: dict[str, bool] = {}
+        self._offers: dict[Offer, None] = {}
 
     def tell(self, sentence: str) -> None:
-        if sentence not in self.all:
-            self.all.append(sentence)
+        self._is_warning.setdefault(sentence, False)
 
     def warn(self, sentence: str) -> None:
-        if sentence not in self.all:
-            self.all.append(sentence)
-            self.warnings.append(sentence)
+        self._is_warning[sentence] = True
+
+    def offer(self, offer: Offer) -> None:
+        self._offers[offer] = None
+
+    def bad_row(self, noun: str, place: int, cause: str) -> None:
+        """Refuses the file, unless such rows are to be skipped: then the caller leaves it out."""
+        sentence = f"{noun.capitalize()} {place}{'' if cause.startswith('has ') else ':'} {cause}"
+        if not self.skips:
+            raise Refusal(sentence, [SKIP_BAD_ROWS])
+        self.skipped.setdefault((noun, place), sentence)
+
+    def account(self, preview: Preview) -> Account:
+        for noun in dict.fromkeys(noun for noun, _ in self.skipped):
+            places = sorted(place for each, place in self.skipped if each == noun)
+            causes = [self.skipped[noun, place] for place in places[:_CAUSES_SHOWN]]
+            rest = places[_CAUSES_SHOWN:]
+            others = [f"The others: {listed(rest, _ROWS_SHOWN)}."] if rest else []
+            lead = f"Skipped {counted(len(places), f'bad {noun}')}."
+            self.warn(" ".join([lead, *causes, *others]))
+        warnings = tuple(sentence for sentence, is_one in self._is_warning.items() if is_one)
+        notes, offers = tuple(self._is_warning), tuple(self._offers)
+        return Account(notes=notes, warnings=warnings, offers=offers, preview=preview)
 
 
 def listed(items: Sequence[object], most: int = 10) -> str:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sphcore._errors import InputError
 from sphcore._files.reading.angles import holds_position, is_null, is_numeric, is_precise
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.header import filled_width
@@ -59,10 +58,13 @@ def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
         )
         if is_shifted or is_cut:
             count = filled_width(row) if spills else len(row)
-            raise InputError(
-                f"{table.where(index)} has {count} cells where {width} are expected. "
+            cause = (
+                f"has {count} cells where {width} are expected. "
                 f"Put quotation marks around any value that holds {table.delimiter!r}."
             )
+            table.bad_row(index, cause, notes)
+            row.clear()
+            continue
         if spills and len(row) > usual_width and is_numeric(row[min(max(own) + 1, len(row) - 1)]):
             doubtful.append(index)
     if doubtful:

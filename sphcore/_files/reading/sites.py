@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -14,8 +15,10 @@ from sphcore._files.reading.angles import is_latitude_first
 from sphcore._files.reading.cells import parts_of_angles, read_values
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column
-from sphcore._files.reading.formats import read_table
-from sphcore._files.reading.results import ChoiceNeeded, Notes, Reading, quoted
+from sphcore._files.reading.formats import in_bulk, read_table
+from sphcore._files.reading.layers import LayerChoice
+from sphcore._files.reading.packed_angles import checked_form, warn_of_minutes
+from sphcore._files.reading.results import Notes, Reading
 from sphcore._files.reading.source import Source, load
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.weights import read_weights
@@ -27,6 +30,16 @@ from sphcore._units import counted
 _GUARDED_NAME = re.compile(r"'+[-=+@\t\r]")
 
 
+@dataclass(frozen=True)
+class _Asked:
+    lat: Column | None
+    lon: Column | None
+    label: Column | None
+    weight: Column | bool | None
+    angles: str | None
+    max_sites: int
+
+
 def read_table_of_sites(
     source: Source,
     *,
@@ -36,52 +49,51 @@ def read_table_of_sites(
     label: Column | None = None,
     weight: Column | bool | None = None,
     sheet: str | None = None,
+    layer: str | None = None,
+    outlines: bool = False,
+    skip_bad_rows: bool = False,
+    angles: str | None = None,
     max_sites: int = MAX_SITES,
     max_bytes: int | None = None,
 ) -> Reading:
-    """Read sites from a path, or from bytes whose file was called `name`.
+    """Read sites from a path or a frame, or from bytes whose file was called `name`.
 
     `lat`, `lon`, `label` and `weight` are a column's name or 1-based number; `weight=True` finds
-    the column by its name. Raises `ColumnsUnclear` where the columns must be chosen, and
-    `InputError` for any other failure.
+    the column by its name. Raises `ColumnsUnclear` where the columns must be chosen, a `Refusal`
+    where another option may help, and `InputError` for any other failure.
     """
-    notes = Notes()
-    content = load(source, name, max_bytes, notes)
-    table = read_table(content, sheet, max_sites, notes)
-    try:
-        return _sites_in(table, content.name, lat, lon, label, weight, max_sites, notes)
-    except InputError as error:
-        if len(table.sheets) < 2:
-            raise
-        kind = type(error) if isinstance(error, ChoiceNeeded) else ChoiceNeeded
-        raise kind(f"In the sheet {quoted(table.sheet)}: {error}", table.preview()) from None
+    asked = _Asked(lat, lon, label, weight, checked_form(angles), max_sites)
+    notes = Notes(skip_bad_rows)
+    choice = LayerChoice(notes, "point", layer, sheet)
+    with in_bulk(), choice.naming_the_layer():
+        content = load(source, name, max_bytes, notes, choice)
+        chosen = lat is not None and lon is not None and lat != lon
+        table = read_table(
+            content, choice, max_sites, notes, outlines=outlines, columns_chosen=chosen
+        )
+        reading = _sites_in(table, content.name, asked, notes)
+    assert reading.preview
+    return replace(reading, preview=choice.shown_in(reading.preview))
 
 
-def _sites_in(
-    table: Table,
-    file_name: str,
-    lat: Column | None,
-    lon: Column | None,
-    label: Column | None,
-    weight: Column | bool | None,
-    max_sites: int,
-    notes: Notes,
-) -> Reading:
+def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Reading:
     if not table.rows:
-        raise InputError("The list is empty: the file has no rows of data.")
+        raise _empty("the file has no rows of data", notes)
     columns.split_pair_columns(table)
-    axes = columns.choose_axes(table, lat, lon, notes)
-    weight_column = columns.choose_weight(table, weight)
+    axes = columns.choose_axes(table, asked.lat, asked.lon, notes)
+    weight_column = columns.choose_weight(table, asked.weight)
     parts = parts_of_angles(table, axes, notes)
     used = {column for group in parts for column in group}
-    label_column = columns.choose_label(table, label, used)
+    label_column = columns.choose_label(table, asked.label, used)
     row_shapes.check_unnamed_cells(table, axes, notes)
     table = table.whole({group[0] for group in parts if len(group) == 1} - {label_column})
     row_shapes.check_overlong_rows(table, axes, notes)
     row_shapes.check_swallowed_rows(table, notes)
 
-    axes, values = _read_coordinates(table, axes, parts, label_column, file_name, notes)
-    placed = _rows_with_position(table, values, max_sites, notes)
+    axes, values = _read_coordinates(
+        table, axes, parts, label_column, file_name, asked.angles, notes
+    )
+    placed = _rows_with_position(table, values, asked.max_sites, notes)
     if not placed.all():
         values = [column[placed] for column in values]
     names = None
@@ -104,9 +116,11 @@ def _sites_in(
     north, east = (axes.lat, axes.lon) if axes.z is None else (None, None)
     preview = table.preview(north, east, label_column)
     locked = _locked(table, np.flatnonzero(placed)[sites._kept]) if "locked" in table.header else ()
-    return Reading(
-        sites, len(values[0]), tuple(notes.all), tuple(notes.warnings), preview, weighted, locked
-    )
+    return Reading(sites, len(values[0]), weighted, locked, **vars(notes.account(preview)))
+
+
+def _empty(cause: str, notes: Notes) -> InputError:
+    return InputError(" ".join([f"The list is empty: {cause}.", *list(notes.skipped.values())[:1]]))
 
 
 def _locked(table: Table, rows: Ints) -> tuple[int, ...]:
@@ -120,6 +134,7 @@ def _read_coordinates(
     parts: list[list[int]],
     label: int | None,
     file_name: str,
+    form: str | None,
     notes: Notes,
 ) -> tuple[Axes, list[Floats]]:
     """The axes in their final order, and longitude and latitude, or x, y and z."""
@@ -131,13 +146,15 @@ def _read_coordinates(
     is_open = axes.how == "values"
     lat = read_values(table, parts[1], "coordinate" if is_open else "latitude", notes)
     lon = read_values(table, parts[0], "coordinate" if is_open else "longitude", notes)
-    coordinates.blank_placeholders(lat, lon)
+    coordinates.blank_placeholders(lat, lon, is_open)
     coordinates.blank_total(table, lat, lon, label, notes)
     evidence = ""
     if is_open:
         lat, lon, evidence = coordinates.in_order(table, lat, lon, file_name)
-    coordinates.to_degrees(table, lat, lon, axes, notes)
-    coordinates.check_degrees(table, lat, lon, axes)
+    coordinates.to_degrees(table, lat, lon, axes, form, notes)
+    coordinates.check_degrees(table, lat, lon, axes, notes)
+    if form is None and not (lat.sexagesimal or lon.sexagesimal):
+        warn_of_minutes(lat, lon, notes)
     used = (
         f"Latitude is from {table.title(lat.column)} and longitude from {table.title(lon.column)}"
     )
@@ -164,15 +181,17 @@ def _rows_with_position(
 ) -> NDArray[np.bool_]:
     placed = ~np.any([np.isnan(column) for column in values], axis=0)
     at_zero = np.flatnonzero(np.all([column == 0 for column in values], axis=0)).tolist()
+    if len(values) == 3:
+        for row in at_zero:
+            table.bad_row(row, "x, y and z are all zero, which is no place.", notes)
+        placed[at_zero], at_zero = False, []
     count = int(np.count_nonzero(placed))
     if count == 0:
-        raise InputError(f"The list is empty: no {table.noun} has a position.")
+        raise _empty(f"no {table.noun} has a position", notes)
     check_row_count(count, max_sites, table.noun)
-    if count < len(placed):
-        skipped = np.flatnonzero(~placed).tolist()
-        notes.warn(f"Skipped {table.count(len(skipped))} with no position: {table.which(skipped)}.")
-    if at_zero and len(values) == 3:
-        raise InputError(f"{table.where(at_zero[0])}: x, y and z are all zero, which is no place.")
+    unplaced = np.flatnonzero(~placed).tolist()
+    if blank := [row for row in unplaced if (table.noun, table.places[row]) not in notes.skipped]:
+        notes.warn(f"Skipped {table.count(len(blank))} with no position: {table.which(blank)}.")
     if len(at_zero) > 1:
         notes.warn(
             f"{len(at_zero):,} positions are at 0, 0, which often stands for an unknown place; "

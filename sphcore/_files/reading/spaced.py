@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sphcore._errors import InputError
 from sphcore._files.reading.angles import (
     holds_position,
     is_not_finite,
@@ -18,7 +19,13 @@ from sphcore._files.reading.angles import (
     is_value,
 )
 from sphcore._files.reading.column_names import names_a_pair
-from sphcore._files.reading.header import HEAD_ROWS, is_blank, is_named_header, report_titles
+from sphcore._files.reading.header import (
+    HEAD_ROWS,
+    is_blank,
+    is_header_of_one_axis,
+    is_named_header,
+    report_titles,
+)
 from sphcore._files.reading.results import Notes, listed
 from sphcore._files.reading.table import Table
 
@@ -50,7 +57,7 @@ _TOKEN = re.compile(
 _WORD = re.compile(r"(\S+)")
 _NEEDS_CARE = re.compile(r"[°º˚\"(]|\d ?[NSEWh]\b|\b[NSEW] ?\d|\d\d \d\d \d\d")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
-_LONGEST_LINE = 10_000
+_SEARCHED_CHARACTERS, _LONGEST_LINE = 10_000, 1_000_000
 
 
 class _Token(NamedTuple):
@@ -78,8 +85,8 @@ def tokens(line: str) -> list[str]:
 
 
 def _tokens(line: str) -> list[_Token]:
-    found = []
-    for match in (_TOKEN if _NEEDS_CARE.search(line) else _WORD).finditer(line[:_LONGEST_LINE]):
+    found, line = [], line[:_SEARCHED_CHARACTERS]
+    for match in (_TOKEN if _NEEDS_CARE.search(line) else _WORD).finditer(line):
         last = match.lastindex or 1
         for group in (last - 1, last) if match[last - 1] and last > 1 else (last,):
             text = match[group]
@@ -95,6 +102,11 @@ def _tokens(line: str) -> list[_Token]:
 def _lines(text: str) -> Iterator[_Line]:
     for number, raw in enumerate(io.StringIO(text, newline=None), start=1):
         line, comment = raw.rstrip(), COMMENT.match(raw)
+        if len(line) > _LONGEST_LINE:
+            raise InputError(
+                f"Row {number} is longer than the limit of {_LONGEST_LINE:,} characters. "
+                "Give each site a line of its own."
+            )
         if comment:
             line = " " * comment.end() + line[comment.end() :]
         if not is_blank([line]):
@@ -155,6 +167,8 @@ def _find_start(lines: list[_Line]) -> tuple[_Line | None, int]:
         if line.comment and is_named_header(line.cells):
             return line, first
     last = lines[first - 1] if first else None
+    if last and last.comment and is_header_of_one_axis(_names(last), len(lines[first].tokens)):
+        return last, first
     if last and not last.comment and len(last.tokens) == len(lines[first].tokens):
         if any(is_numeric(cell) or is_not_finite(cell) for cell in last.cells):
             return None, first - 1

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 
 from sphcore._errors import InputError
 from sphcore._files.reading.angles import DECIMAL, is_null, split_pair
-from sphcore._files.reading.results import ColumnsUnclear, Preview, listed, quoted
+from sphcore._files.reading.results import ColumnsUnclear, Notes, Offer, Preview, listed, quoted
 from sphcore._geometry.vectors import Floats
 from sphcore._units import counted
 
 PREVIEW_ROWS = 6
 MAX_COLUMNS = 2_000
+ROOM_FOR_TITLES = 1_000  # rows that may stand beside the sites before a file is plainly too long
 _SAMPLE_ROWS = 200
 _ORDINALS = ("first", "second")
 
@@ -29,7 +30,7 @@ class Table:
         exact_names: Spaces around a name belong to it.
         guarded_names: A name that looks like a formula has an extra apostrophe before it.
         halves: For a column added by `add_halves`, the column and the half that it shows.
-        sheet, sheets: In a workbook, the sheet that this is, and all that could be read.
+        crs_advice: What to do if the positions that the format fixes are not degrees.
     """
 
     header: list[str]
@@ -42,15 +43,14 @@ class Table:
     guarded_names: bool = False
     delimiter: str | None = None
     halves: dict[int, tuple[int, int]] = field(default_factory=dict)
-    sheet: str | None = None
-    sheets: tuple[str, ...] = ()
+    crs_advice: str = ""
 
     def __post_init__(self) -> None:
         width = len(self.header) or max(map(len, self.rows), default=0)
         # Cells that every row has beyond the header can be chosen too.
         filled = (len(row) - (not row[-1].strip()) for row in self.rows if row)
         width = max(width, min(filled, default=0))
-        _check_width(width)
+        check_width(width)
         given = self.header + [""] * (width - len(self.header))
         self.columns = [name.strip() or f"Column {n}" for n, name in enumerate(given, start=1)]
 
@@ -96,6 +96,9 @@ class Table:
     def where(self, row: int) -> str:
         return f"{self.noun.capitalize()} {self.places[row]}"
 
+    def bad_row(self, row: int, cause: str, notes: Notes) -> None:
+        notes.bad_row(self.noun, self.places[row], cause)
+
     def which(self, rows: Iterable[int]) -> str:
         places = [self.places[row] for row in rows]
         return f"{self.noun}{'s' * (len(places) > 1)} {listed(places)}"
@@ -112,11 +115,11 @@ class Table:
         first = self.rows[:PREVIEW_ROWS]
         cells = [self._cells_of(first, column) for column in range(len(self.columns))]
         lat, lon, label = (None if column is None else column + 1 for column in (lat, lon, label))
-        rows = tuple(zip(*cells, strict=True))
-        return Preview(tuple(self.columns), rows, lat, lon, label, self.sheet, self.sheets)
+        rows = tuple(tuple(cell[:200] for cell in row) for row in zip(*cells, strict=True))
+        return Preview(tuple(self.columns), rows, lat, lon, label)
 
-    def unclear(self, cause: str) -> ColumnsUnclear:
-        return ColumnsUnclear(cause, self.preview())
+    def unclear(self, cause: str, offers: Iterable[Offer] = ()) -> ColumnsUnclear:
+        return ColumnsUnclear(cause, self.preview(), offers)
 
 
 def half_of_each(cells: list[str], half: int) -> list[str]:
@@ -136,12 +139,18 @@ def _split_whole_numbers(cell: str) -> list[str] | None:
 
 def table_of_records(records: Sequence[dict[str, str]], places: Sequence[int], noun: str) -> Table:
     header = list(dict.fromkeys(key for record in records for key in record))
-    _check_width(len(header))
+    check_width(len(header))
     rows = [[record.get(key, "") for key in header] for record in records]
     return Table(header, rows, places, noun, exact_names=True)
 
 
-def _check_width(width: int) -> None:
+def table_of_columns(columns: dict[str, list[str]]) -> Table:
+    check_width(len(columns))
+    rows = list(map(list, zip(*columns.values(), strict=True)))
+    return Table(list(columns), rows, range(1, len(rows) + 1), exact_names=True)
+
+
+def check_width(width: int) -> None:
     if width > MAX_COLUMNS:
         raise InputError(f"There are {width:,} columns; the limit is {MAX_COLUMNS:,}.")
 

@@ -33,10 +33,11 @@ def read_weights(
         number = cell.replace(group_mark, "") if group_mark else cell
         weight = float(number.replace(",", ".")) if DECIMAL.fullmatch(number) else math.nan
         if not 0 <= weight < math.inf:
-            raise InputError(
-                f"{table.where(row)}: the weight is {quoted(column_cells[row])}, "
-                "but must be a number, zero or more."
+            cause = (
+                f"the weight is {quoted(column_cells[row])}, but must be a number, zero or more."
             )
+            table.bad_row(row, cause, notes)
+            continue
         weights[place] = weight
     if not weights.any():
         raise InputError(f"The weights in {table.title(column)} are all zero or missing.")

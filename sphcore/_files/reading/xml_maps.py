@@ -1,4 +1,4 @@
-"""KML placemarks and GPX waypoints as a layer of features."""
+"""KML placemarks, GPX waypoints and StationXML stations as a layer of features."""
 
 from __future__ import annotations
 
@@ -6,45 +6,77 @@ import html
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.features import Feature, Layer
-from sphcore._files.reading.results import quoted
-
-if TYPE_CHECKING:
-    from xml.etree.ElementTree import Element
+from sphcore._files.reading import openstreetmap
+from sphcore._files.reading.features import Feature, Layer, check_position_count
+from sphcore._files.reading.results import Notes, listed, quoted
+from sphcore._files.reading.rings import closed_ring
+from sphcore._files.reading.signatures import unread_xml
+from sphcore._files.reading.table import ROOM_FOR_TITLES, check_row_count
+from sphcore._geometry.vectors import Floats
 
 _PREFIXES = ("xsi", "gx", "atom", "gpxx", "gpxtpx", "wptx1")
 _LOOSE_AMPERSAND = re.compile(
     r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!#|(?:amp|lt|gt|quot|apos);)(?:\w+;)?", re.S
 )
+_KML_ROOTS = ("kml", "Document", "Folder", "Placemark")
+_ROOTS = (*_KML_ROOTS, "gpx", "FDSNStationXML", "osm")
+_PROLOG = r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+>)*+"
+_ROOT = re.compile(rf"{_PROLOG}<(?:[\w.-]+:)?([\w.-]+)", re.S | re.I)
+_COORDINATES = re.compile(r"coordinates>([^<]++)<")
+# A file may have this many elements, and one more for each 20 characters. Real ones have fewer.
+_MOST_ELEMENTS, _CHARACTERS_PER_ELEMENT = 1_000_000, 20
 
 
-def read_layer(text: str) -> Layer:
+def read_layer(text: str, max_sites: int, notes: Notes) -> Layer:
+    _check_before_parsing(text, max_sites)
     root = _parse(text)
     if _tag(root) == "gpx":
         return _gpx_layer(root)
-    if _tag(root) in ("kml", "Document", "Folder", "Placemark"):
-        features = [_placemark(mark, n) for n, mark in enumerate(_all(root, "Placemark"), start=1)]
-        links = sum(1 for _ in _all(root, "NetworkLink"))
-        return Layer(features, "placemark", ignored=Counter({"network link": links}))
-    what = "a web page" if _tag(root).lower() == "html" else f"XML of the kind {quoted(_tag(root))}"
-    raise InputError(f"The file is {what}; of XML formats, only KML and GPX are read.")
+    if _tag(root) == "FDSNStationXML":
+        return _station_layer(root, notes)
+    if _tag(root) == "osm":
+        return openstreetmap.read_layer(openstreetmap.document_of_xml(root), max_sites, notes)
+    if _tag(root) not in _KML_ROOTS:
+        raise unread_xml(_tag(root), quoted(_tag(root)))
+    features = list(map(_placemark, _all(root, "Placemark")))
+    links = Counter({"network link": sum(1 for _ in _all(root, "NetworkLink"))})
+    return Layer(features, "placemark", ignored=links, short_edges=True)
+
+
+def _check_before_parsing(text: str, max_sites: int) -> None:
+    # An entity can stand for gigabytes, or for another file. NULs could hide one in UTF-16.
+    if "<!ENTITY" in text and "<!DOCTYPE" in text:
+        raise InputError("The file defines XML entities, which are refused as unsafe.")
+    if "\0" in text:
+        raise InputError("The XML is not valid: it holds a NUL character.")
+    if (root := _ROOT.match(text)) and root[1] not in _ROOTS:
+        raise unread_xml(root[1], quoted(root[1]))
+    for tag, noun in (("<Placemark", "placemark"), ("<Station ", "station")):
+        check_row_count(text.count(tag) - ROOM_FOR_TITLES, max_sites, noun)
+    # A position has one comma, or two with its height.
+    check_position_count(
+        sum(found[1].count(",") for found in _COORDINATES.finditer(text)) // 2, max_sites
+    )
+    most = _MOST_ELEMENTS + len(text) // _CHARACTERS_PER_ELEMENT
+    if text.count("<") - text.count("</") > most:
+        raise InputError(f"The XML has more than {most:,} elements, the limit for its size.")
 
 
 def _parse(text: str) -> Element:
-    from defusedxml import DefusedXmlException, ElementTree
-
     # The text is decoded already, so its declaration no longer applies.
     text = re.sub(r"^(\s*)<\?xml[^>]*>", r"\1", text)
     try:
         return ElementTree.fromstring(_with_prefixes_declared(_with_ampersands_escaped(text)))
-    except DefusedXmlException:
-        raise InputError("The file defines XML entities, which are refused as unsafe.") from None
     except (ElementTree.ParseError, ValueError) as error:
         if re.search(r"<html\b", text[:1000], re.I):
-            raise InputError("The file is a web page, not a data file.") from None
+            raise unread_xml("html", "") from None
         raise InputError(f"The XML is not valid: {error}.") from None
 
 
@@ -86,41 +118,98 @@ def _gpx_layer(root: Element) -> Layer:
     return Layer(features, "waypoint", ignored=Counter(track=tags["trk"], route=tags["rte"]))
 
 
-def _placemark(placemark: Element, number: int) -> Feature:
+def _station_layer(root: Element, notes: Notes) -> Layer:
+    """A station has an entry for each epoch, and each of its channels a position too."""
+    latest: dict[tuple[str, str], tuple[str, Feature]] = {}
+    moved: dict[str, None] = {}
+    for network in _children(root, "Network"):
+        for station in _children(network, "Station"):
+            key, start = (
+                (network.get("code", ""), station.get("code", "")),
+                station.get("startDate", ""),
+            )
+            site = next((_text(site, "Name") for site in _children(station, "Site")), "")
+            feature = Feature(
+                {"station": key[1], "network": key[0], "description": site},
+                [(_text(station, "Longitude"), _text(station, "Latitude"))],
+            )
+            earlier = latest.get(key)
+            if earlier and earlier[1].points != feature.points:
+                moved[quoted(".".join(key))] = None
+            if earlier is None or start >= earlier[0]:
+                latest[key] = start, feature
+    if moved:
+        notes.warn(f"Stations that have moved are at their latest position: {listed(list(moved))}.")
+    return Layer([feature for _, feature in latest.values()], "station")
+
+
+def _children(element: Element, tag: str) -> Iterator[Element]:
+    return (child for child in element if _tag(child) == tag)
+
+
+def _own_parts(placemark: Element) -> Iterator[Element]:
+    """In order, without entering a shape or another placemark, so that none is read twice."""
+    pending = list(reversed(placemark))
+    while pending:
+        element = pending.pop()
+        if _tag(element) != "Placemark":
+            yield element
+            if _tag(element) != "Polygon":
+                pending += reversed(element)
+
+
+def _placemark(placemark: Element) -> Feature:
     feature = Feature({"name": _text(placemark, "name")})
-    for element in placemark.iter():
-        tag = _tag(element)
-        if tag in ("Data", "SimpleData"):
-            name, value = element.get("name", ""), _text(element, "value") or element.text or ""
-            if not feature.properties.get(name):
-                feature.properties[name] = value.strip()
-        elif tag == "Point":
-            positions = _positions(element, number)
-            if len(positions) > 1:
-                raise InputError(f"Placemark {number}: a point has {len(positions)} positions.")
-            feature.points.extend(positions)
-        elif tag == "Polygon":
-            rings = [
-                _positions(ring, number)
-                for side in ("outerBoundaryIs", "innerBoundaryIs")
-                for boundary in _all(element, side)
-                for ring in _all(boundary, "LinearRing")
-            ]
-            feature.polygons.extend([rings] if rings else [])
-        elif tag in ("LineString", "Track"):
-            feature.lines += 1
-    feature.lines += sum(_tag(child) == "LinearRing" for child in placemark)
+    try:
+        for element in _own_parts(placemark):
+            _add_part(feature, element)
+    except InputError as error:
+        return Feature(feature.properties, fault=str(error))
     return feature
 
 
-def _positions(element: Element, number: int) -> list[tuple[str, str]]:
+def _add_part(feature: Feature, element: Element) -> None:
+    tag = _tag(element)
+    if tag in ("Data", "SimpleData"):
+        name, value = element.get("name", ""), _text(element, "value") or element.text or ""
+        if not feature.properties.get(name):
+            feature.properties[name] = value.strip()
+    elif tag == "Point":
+        if _text(element, "coordinates").count(",") > 100:
+            raise InputError("a point has many positions.")
+        positions = _positions(element)
+        if len(positions) > 1:
+            raise InputError(f"a point has {len(positions)} positions.")
+        feature.points.extend(positions)
+    elif tag == "Polygon":
+        rings = [
+            _ring(ring)
+            for side in ("outerBoundaryIs", "innerBoundaryIs")
+            for boundary in _children(element, side)
+            for ring in _children(boundary, "LinearRing")
+        ]
+        feature.polygons.extend([rings] if rings else [])
+    elif tag in ("LineString", "LinearRing", "Track"):
+        feature.lines += 1
+
+
+def _ring(element: Element) -> Floats:
+    """Straight to numbers where every position has as many, since a ring may have millions."""
+    text = _text(element, "coordinates")
+    positions = text.split()
+    width = positions[0].count(",") + 1 if positions else 0
+    if width in (2, 3) and text.count(",") == (width - 1) * len(positions):
+        with suppress(ValueError):
+            return np.loadtxt(positions, delimiter=",", comments=None, ndmin=2)[:, :2]
+    return closed_ring(_positions(element))
+
+
+def _positions(element: Element) -> list[tuple[str, str]]:
     text = ",".join(part.strip() for part in _text(element, "coordinates").split(","))
     positions = []
     for position in text.split():
         values = position.rstrip(",").split(",")
         if len(values) not in (2, 3):
-            raise InputError(
-                f"Placemark {number}: {quoted(position)} is not longitude,latitude[,height]."
-            )
+            raise InputError(f"{quoted(position)} is not longitude,latitude[,height].")
         positions.append((values[0], values[1]))
     return positions

@@ -117,7 +117,7 @@ def test_bare_pairs_in_json_have_no_default_order():
 
 
 BAD = {
-    "newer version": as_json(collection(*POINTS, sphcore={"version": 2})),
+    "newer version": as_json(collection(*POINTS, sphcore={"version": 999})),
     "ends too early": as_json(RECORDS)[:-9],
     "nested too deeply": b"[" * 100_000,
     "empty": b"[]",
@@ -129,7 +129,7 @@ BAD = {
     "web page": b"<!DOCTYPE html><html><br></html>",
     "not text": bytes(range(256)) * 4,
     "damaged": SAME["KMZ"][:-30],
-    "one data file": zipped({"a.csv": CSV, "b.csv": CSV}),
+    "no file of a format that is read": zipped({"a.png": CSV, "b.png": CSV}),
     "Row 6: the latitude is 95": workbook(Sites=[*SHEET, [None, "C", 95, 1]]),
     "20,000,000 cells": zipped(
         {"xl/workbook.xml": "", "xl/worksheets/sheet1.xml": '<c r="XFD1048576"><v>1</v></c>'}

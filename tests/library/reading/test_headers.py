@@ -75,8 +75,8 @@ def test_values_that_contradict_their_packing_are_refused():
 
 def test_points_that_name_their_system():
     assert "Positions are from column 2" in read("id,geom\na,SRID=4326;POINT(20 48)\n").notes[0]
-    with pytest.raises(InputError, match="system 3857"):
-        read("id,geom\na,SRID=3857;POINT(20 48)\n")
+    metres = read("id,geom\na,SRID=3857;POINT(20 48)\n").sites
+    assert metres.lon[0] == pytest.approx(20 / 111319.490793)
 
 
 def test_rows_inside_a_stray_quotation_are_told_of():

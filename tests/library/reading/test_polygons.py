@@ -45,26 +45,27 @@ SAME = {
 
 @pytest.mark.parametrize("data", SAME.values(), ids=SAME)
 def test_a_polygon_keeps_its_corners_and_hole(data):
-    assert read_polygons(data) == ([shapely.Polygon(SHELL, [HOLE])], ())
+    found, account = read_polygons(data)
+    assert (found, account.notes) == ([shapely.Polygon(SHELL, [HOLE])], ())
 
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_shapefile_rings_nest_whatever_their_winding(step):
     rings = [square(4, 5), SHELL, square(20, 22), HOLE, square(9, 12)]
-    found, notes = read_polygons(zipped_shapefile(rings=[ring[::step] for ring in rings]))
+    found, account = read_polygons(zipped_shapefile(rings=[ring[::step] for ring in rings]))
     assert [polygon.area for polygon in found] == [1, 64, 4, 9]
-    assert "no .prj" in notes[0]
+    assert "no .prj" in account.notes[0]
 
 
 def test_projected_edges_keep_their_course():
     prj = pyproj.CRS(32631).to_wkt("WKT1_ESRI")
-    (polygon,), notes = read_polygons(zipped_shapefile(rings=[square(4e5, 6e5)], prj=prj))
+    (polygon,), account = read_polygons(zipped_shapefile(rings=[square(4e5, 6e5)], prj=prj))
     back = pyproj.Transformer.from_crs(4326, 32631, always_xy=True)
     corners = np.column_stack(back.transform(*shapely.get_coordinates(polygon).T))
     assert np.abs(corners - 5e5).max(axis=1) == pytest.approx(1e5, abs=1e-3)
     assert np.linalg.norm(np.diff(corners, axis=0), axis=1).max() < 5001
-    assert "UTM zone 31N" in notes[0]
-    assert "5 km" in notes[1]
+    assert "UTM zone 31N" in account.notes[0]
+    assert "5 km" in account.notes[1]
 
 
 def test_legacy_crs_member():

@@ -1,0 +1,263 @@
+"""The readers that are compiled code: GDAL, calamine and Arrow.
+
+`isolation` runs this file as a script, in a folder that holds only the file to read. It imports
+nothing of sphcore, so that it starts quickly, and answers in lists of text and bytes.
+"""
+
+from __future__ import annotations
+
+import datetime
+import gc
+import importlib
+import json
+import pickle
+import re
+import sys
+import warnings
+from contextlib import closing, suppress
+from typing import Any
+
+_BYTES_PER_VERTEX = 16
+_CRS_IN_HEADER = 10_000_000  # bytes; GDAL's own limit on a FlatGeobuf's header
+_STEPS, _STEPS_PER_PAGE = 20_000_000, 20_000  # of SQLite's machine, for one view
+
+
+class Refused(Exception):
+    """Its text is for the user."""
+
+
+def _gdal(driver: str) -> Any:
+    """pyogrio with that driver alone. It has no argument for this, and GDAL would try them all."""
+    for unneeded in ("pandas", "geopandas", "pyarrow", "pyproj"):
+        sys.modules[unneeded] = None  # type: ignore[assignment]
+    import pyogrio
+
+    others = ",".join(name for name in pyogrio.list_drivers() if name != driver)
+    pyogrio.set_gdal_config_options({"GDAL_SKIP": others})
+    importlib.reload(pyogrio.core)  # registers the drivers again, less those to skip
+    if list(pyogrio.list_drivers()) != [driver]:
+        raise Refused(f"This installation of pyogrio cannot be held to reading {driver} alone.")
+    return pyogrio
+
+
+def _check_crs(text: str, names_a_file: str) -> None:
+    if re.search(names_a_file, text):
+        raise Refused("Its coordinate system refers to another file. Save it in WGS 84 degrees.")
+
+
+def geopackage_layers(path: str, names_a_file: str) -> list[tuple[str, str]]:
+    """Each layer's name and kind of geometry, once nothing is found that could reach outside."""
+    import sqlite3
+
+    with closing(sqlite3.connect(f"file:{path}?immutable=1", uri=True)) as database:
+        database.text_factory = lambda text: text.decode(errors="replace")
+        tables = database.execute("SELECT name, type, rootpage, sql FROM sqlite_master").fetchall()
+        names = {name.lower() for name, *_ in tables}
+        if "gpkg_contents" not in names:
+            what = "an MBTiles map" if "tiles" in names else "an SQLite or SpatiaLite database"
+            raise Refused(f"The file is {what}, which is not read. Export it as a GeoPackage.")
+        index = r'CREATE VIRTUAL TABLE\s+(?:"[^"]*"|\w+)\s+USING\s+(?:rtree|fts\d)\b'
+        for name, kind, page, sql in tables:
+            is_virtual = kind == "table" and not page and not re.match(index, sql, re.I)
+            if is_virtual or (kind == "view" and name.lower().startswith("gpkg_")):
+                raise Refused("The GeoPackage has a virtual table, which may open other files.")
+        _check_views(database, [name for name, kind, *_ in tables if kind == "view"])
+        for row in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+            _check_crs(" ".join(map(str, row)), names_a_file)
+        kinds = {}
+        if "gpkg_geometry_columns" in names:
+            query = "SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"
+            kinds = dict(database.execute(query))
+        query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
+        return [
+            (str(name), str(kinds.get(name, "")))
+            for (name,) in database.execute(f"{query} ORDER BY rowid")
+            if name != "layer_styles"  # where QGIS keeps its colours
+        ]
+
+
+def _check_views(database: Any, views: list[str]) -> None:
+    """A view is a program, and may never end."""
+    import sqlite3
+
+    (pages,) = database.execute("PRAGMA page_count").fetchone()
+    database.set_progress_handler(lambda: True, min(_STEPS + _STEPS_PER_PAGE * pages, 2**31 - 1))
+    for name in views:
+        quoted = name.replace('"', '""')
+        try:
+            database.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()
+        except sqlite3.OperationalError as error:  # another is GDAL's to report, if it is read
+            if error.sqlite_errorcode == sqlite3.SQLITE_INTERRUPT:
+                raise Refused("A view in the GeoPackage never ends. Save it as a table.") from None
+
+
+def features(
+    path: str, driver: str, names_a_file: str, limits: dict[str, int], **options: Any
+) -> dict[str, Any]:
+    """One layer: `crs`, `columns` of text, and `shapes` as WKB, or None for a plain table."""
+    if driver == "FlatGeobuf":
+        with open(path, "rb") as file:  # noqa: PTH123 (pathlib is slow to import)
+            size = int.from_bytes(file.read(12)[8:], "little")
+            _check_crs(file.read(min(size, _CRS_IN_HEADER)).decode("latin-1"), names_a_file)
+    pyogrio = _gdal(driver)
+    about = pyogrio.read_info(
+        path, options.get("layer"), options.get("encoding"), force_feature_count=True
+    )
+    _check_size(about["features"], len(options.get("columns", about["fields"])), limits)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        meta, _, shapes, fields = pyogrio.raw.read(
+            path, force_2d=True, datetime_as_string=True, **options
+        )
+    columns = {
+        str(name): _texts(values.tolist())
+        for name, values in zip(meta["fields"], fields, strict=True)
+    }
+    return {"crs": meta["crs"], "columns": columns, "shapes": _checked(shapes, limits)}
+
+
+def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
+    """As `features`. GeoParquet says which column holds the shapes, and in what system."""
+    sys.modules["pandas"] = None  # type: ignore[assignment]
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(path)
+    _check_size(file.metadata.num_rows, file.metadata.num_columns, limits)
+    table = file.read(use_threads=False)
+    geo = json.loads((file.metadata.metadata or {}).get(b"geo", b"{}"))
+    name, crs, shapes = geo.get("primary_column"), None, None
+    if name in table.column_names:
+        about = geo["columns"][name]
+        crs = about.get("crs")
+        shapes = _checked(_arrow_shapes(table[name], about["encoding"].lower()), limits)
+        table = table.drop_columns([name])
+    while any(pyarrow.types.is_struct(field.type) for field in table.schema):
+        table = table.flatten()
+    columns = {name: _texts(_arrow_values(table[name])) for name in table.column_names}
+    crs = json.dumps(crs) if isinstance(crs, dict) else crs
+    return {"crs": crs, "columns": columns, "shapes": shapes}
+
+
+def _arrow_values(column: Any) -> list[Any]:
+    import pyarrow
+
+    # Without pandas, times in nanoseconds have no Python type.
+    return (column.cast("string") if pyarrow.types.is_temporal(column.type) else column).to_pylist()
+
+
+def _arrow_shapes(column: Any, encoding: str) -> Any:
+    import shapely
+
+    def positions(node: Any) -> Any:
+        return (node["x"], node["y"]) if isinstance(node, dict) else list(map(positions, node))
+
+    values = column.to_pylist()
+    if encoding == "wkb":
+        shapes = shapely.from_wkb(values)
+    else:
+        shapes = [
+            value and shapely.geometry.shape({"type": encoding, "coordinates": positions(value)})
+            for value in values
+        ]
+    # Collections nested thousands deep would overflow the stack of whoever read them next.
+    parts = shapes
+    for _ in range(8):
+        parts = shapely.get_parts(parts)
+        parts = parts[shapely.get_type_id(parts) == 7]
+    if len(parts):
+        raise Refused("Its collections of shapes are nested too deeply.")
+    return shapely.to_wkb(shapes, output_dimension=2)
+
+
+def _check_size(rows: int, columns: int, limits: dict[str, int]) -> None:
+    if rows > limits["rows"]:
+        raise Refused(f"The file has more rows than the limit of {limits['rows']:,} sites.")
+    if rows * columns > limits["cells"]:
+        raise Refused(
+            f"The table has more than the limit of {limits['cells']:,} cells. "
+            "Save it with fewer columns."
+        )
+
+
+def _checked(shapes: Any, limits: dict[str, int]) -> list[bytes | None] | None:
+    if shapes is None:
+        return None
+    headers = 13 * len(shapes)
+    if (sum(map(len, filter(None, shapes))) - headers) / _BYTES_PER_VERTEX > limits["positions"]:
+        raise Refused(f"The file has more than the limit of {limits['positions']:,} positions.")
+    return list(shapes)
+
+
+def sheets(path: str, limits: dict[str, int]) -> dict[str, list[tuple[int, list[str]]]]:
+    """Each visible sheet's filled rows with their numbers, up to one more than the limit."""
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
+
+    too_wide = Refused(f"A sheet spans more than the limit of {limits['cells']:,} cells.")
+    try:
+        book = CalamineWorkbook.from_path(path)
+    except PasswordError:
+        raise Refused("The workbook is protected by a password. Save it without one.") from None
+    except CalamineError as error:
+        raise too_wide if "Cell limit" in str(error) else error from None
+    found: dict[str, list[Any]] = {}
+    for about in book.sheets_metadata:
+        if about.visible != SheetVisibleEnum.Visible:
+            continue
+        sheet = book.get_sheet_by_name(about.name)
+        if sheet.start is None or sheet.end is None:
+            continue
+        if (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits["cells"]:
+            raise too_wide
+        filled = (row for row in enumerate(sheet.iter_rows(), 1) if row[1].count("") < len(row[1]))
+        rows = [row for _, row in zip(range(limits["rows"] + 1), filled, strict=False)]
+        if len(rows) > limits["rows"]:  # it will be refused, and only its start is looked at
+            rows[limits["head"] :] = [(0, [])] * (len(rows) - limits["head"])
+        margin = [""] * sheet.start[1]
+        found[about.name] = [(number, cells and margin + _texts(cells)) for number, cells in rows]
+    return found
+
+
+def _texts(values: list[Any]) -> list[str]:
+    return [value if type(value) is str else _text(value) for value in values]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0") if value == value else ""
+    if isinstance(value, datetime.timedelta):  # an angle typed as 48:51:24
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        sign = "-" if value.total_seconds() < 0 else ""
+        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if value is None or isinstance(value, bytes) else str(value)
+
+
+def _limit_this_process(memory: int, seconds: int) -> None:
+    """Windows has no such limits, and one that is lower already stays."""
+    with suppress(ImportError):
+        import resource
+
+        limits = {resource.RLIMIT_CORE: 0, resource.RLIMIT_AS: memory, resource.RLIMIT_CPU: seconds}
+        for kind, most in limits.items():
+            with suppress(ValueError, OSError):
+                resource.setrlimit(kind, (most, most))
+
+
+def _answer() -> None:
+    sys.path[:], memory, seconds, function, options = pickle.load(sys.stdin.buffer)
+    _limit_this_process(memory, seconds)
+    gc.disable()
+    try:
+        answer = "read", globals()[function](**options)
+    except Refused as refusal:
+        answer = "refused", str(refusal)
+    except MemoryError:
+        sys.exit(1)
+    except ImportError as error:
+        answer = "refused", f"A library that reads this format cannot be loaded: {error}."
+    except BaseException as error:  # a panic in calamine's Rust is not an Exception
+        answer = "damaged", str(error)
+    pickle.dump(answer, sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    _answer()

@@ -1,0 +1,69 @@
+"""GeoPackage, FlatGeobuf and Parquet, which compiled libraries decode."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from typing import Any
+
+from sphcore._errors import InputError
+from sphcore._files.reading.features import Layer, features_of
+from sphcore._files.reading.isolation import read_apart
+from sphcore._files.reading.layers import LayerChoice
+from sphcore._files.reading.projection import NAMES_A_FILE
+from sphcore._files.reading.table import Table, table_of_columns
+from sphcore._limits import MAX_FILE_POSITIONS, MAX_TABLE_CELLS
+
+
+def read_geopackage(data: bytes, choice: LayerChoice, max_sites: int) -> Layer | Table:
+    files = {"data.gpkg": data}
+    layers = read_apart("GeoPackage", files, "geopackage_layers", names_a_file=NAMES_A_FILE)
+    if not layers:
+        raise InputError("The GeoPackage holds no features, only pictures or nothing at all.")
+    name = choice.choose({name: choice.fit(kind) for name, kind in layers})
+    return layer_of(read_with_gdal("GeoPackage", files, "GPKG", max_sites, layer=name), max_sites)
+
+
+def read_flatgeobuf(data: bytes, max_sites: int) -> Layer | Table:
+    found = read_with_gdal("FlatGeobuf file", {"data.fgb": data}, "FlatGeobuf", max_sites)
+    return layer_of(found, max_sites)
+
+
+def read_parquet(data: bytes, max_sites: int) -> Layer | Table:
+    if find_spec("pyarrow") is None:
+        raise InputError(
+            "The file is Parquet, which is read only where pyarrow is installed. "
+            "Run 'pip install pyarrow', or save it as CSV."
+        )
+    found = read_apart("Parquet file", {"data.parquet": data}, "parquet", limits=_limits(max_sites))
+    return layer_of(found, max_sites)
+
+
+def read_with_gdal(
+    what: str, files: dict[str, bytes], driver: str, max_sites: int, **options: Any
+) -> dict[str, Any]:
+    """The driver comes from the file's signature: GDAL's own guess may follow references."""
+    options |= {"driver": driver, "names_a_file": NAMES_A_FILE, "limits": _limits(max_sites)}
+    return read_apart(what, files, "features", **options)
+
+
+def _limits(max_sites: int) -> dict[str, int]:
+    return {"rows": max_sites, "cells": MAX_TABLE_CELLS, "positions": MAX_FILE_POSITIONS}
+
+
+def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:
+    """From a native reader's answer."""
+    if found["shapes"] is None:
+        return table_of_columns(found["columns"])
+    import shapely
+
+    try:
+        shapes = shapely.from_wkb(found["shapes"], on_invalid="fix")
+    except NotImplementedError:
+        raise InputError("The shapes have curved edges. Save them with straight ones.") from None
+    features = features_of(shapes, found["columns"], max_sites)
+    for feature, shape, stored in zip(features, shapes, found["shapes"], strict=True):
+        if stored and shape is None:
+            feature.fault = "its shape is damaged, or of a kind that is not read."
+    # A GeoPackage has two systems that stand for "not known".
+    crs = None if "Undefined" in (found["crs"] or "")[:40] else found["crs"]
+    return Layer(features, "feature", crs)

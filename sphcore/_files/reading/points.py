@@ -1,0 +1,110 @@
+"""A layer's points, and on request the middles of its outlines, as a table."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sphcore._errors import InputError
+from sphcore._files.reading.column_names import names_two_axes
+from sphcore._files.reading.features import Feature, Layer
+from sphcore._files.reading.projection import Projection
+from sphcore._files.reading.results import OUTLINES, Notes, Refusal
+from sphcore._files.reading.rings import centroid, closed_ring
+from sphcore._files.reading.table import Table, check_row_count, table_of_records
+from sphcore._units import counted
+
+_POSITION = ["Point longitude", "Point latitude"]
+
+
+def table_of_points(layer: Layer, outlines: bool, max_sites: int, notes: Notes) -> Table:
+    projection = Projection.named(layer.crs, notes)
+    outlined = [feature for feature in layer.features if feature.polygons and not feature.points]
+    count = sum(len(feature.points) for feature in layer.features)
+    if outlined and (outlines or layer.outlines_are_sites):
+        count += len(outlined)
+        check_row_count(count, max_sites, "point")
+        for feature in outlined:
+            _replace_by_middle(feature, layer, projection)
+        notes.tell(f"Read {counted(len(outlined), 'outline')} as a site each, at its middle.")
+        outlined = []
+    check_row_count(count, max_sites, "point")
+    if count == 0 and not any(feature.fault for feature in layer.features):
+        return _table_of_properties(layer, bool(outlined), notes)
+    if others := layer.shapes_other_than("point"):
+        notes.warn(f"Only points are sites: ignored {others}.")
+    if outlined:
+        notes.offer(OUTLINES)
+    table = _table(layer, notes)
+    if projection:
+        _convert(table, projection, notes)
+    else:
+        table.crs_advice = layer.crs_advice
+    return table
+
+
+def _replace_by_middle(feature: Feature, layer: Layer, projection: Projection | None) -> None:
+    try:
+        polygons = [list(map(closed_ring, rings)) for rings in feature.polygons]
+        x, y = centroid(polygons, layer.loose_rings, not (projection and projection.longest_edge))
+        feature.points = [(repr(x), repr(y))]
+    except InputError as error:
+        feature.fault = str(error)
+    feature.polygons = []
+
+
+def _table_of_properties(layer: Layer, has_outlines: bool, notes: Notes) -> Table:
+    if layer.features and names_two_axes(list(layer.features[0].properties)):
+        notes.warn(f"The file holds no points, so its {layer.noun}s' properties were read instead.")
+        if has_outlines:
+            notes.offer(OUTLINES)
+        properties = [feature.properties for feature in layer.features]
+        return table_of_records(properties, range(1, len(properties) + 1), layer.noun)
+    others = layer.shapes_other_than("point")
+    held = f"points, only {others}" if others else "points"
+    advice = " Polygons can be measured over, as a region." * has_outlines
+    raise Refusal(
+        f"The list is empty: the file holds no {held}.{advice}", [OUTLINES] * has_outlines
+    )
+
+
+def _table(layer: Layer, notes: Notes) -> Table:
+    records, points, places = [], [], []
+    for index, feature in enumerate(layer.features):
+        if feature.fault:
+            notes.bad_row(layer.noun, layer.place(index), feature.fault)
+            continue
+        for point in feature.points or [("", "")] * (not feature.lines and not feature.polygons):
+            records.append(feature.properties)
+            points.append(point)
+            places.append(layer.place(index))
+    table = table_of_records(records, places, layer.noun)
+    # A table's own columns keep their numbers.
+    at = 0 if layer.places is None else len(table.header)
+    for row, cells in zip([table.header, *table.rows], [_POSITION, *points], strict=True):
+        row[at:at] = cells
+    return Table(
+        table.header, table.rows, places, layer.noun, lon_lat=(at, at + 1), exact_names=True
+    )
+
+
+def _convert(table: Table, projection: Projection, notes: Notes) -> None:
+    assert table.lon_lat
+    at = slice(table.lon_lat[0], table.lon_lat[1] + 1)
+    placed = [number for number, row in enumerate(table.rows) if all(row[at])]
+    xy = np.array([list(map(_number, table.rows[number][at])) for number in placed]).reshape(-1, 2)
+    for number, (lon, lat) in zip(placed, projection.to_degrees(xy).tolist(), strict=True):
+        row = table.rows[number]
+        if math.isfinite(lon) and math.isfinite(lat):
+            row[at] = repr(lon), repr(lat)
+        else:
+            table.bad_row(number, projection.outside(*row[at]), notes)
+            row[at] = "", ""
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan

@@ -1,0 +1,105 @@
+"""Shapes written as text in a table's column, or one to a line: WKT, and R's `c(x, y)`."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from sphcore._errors import InputError
+from sphcore._files.reading.angles import R_POINT, is_null, is_shape
+from sphcore._files.reading.column_names import names_a_pair
+from sphcore._files.reading.features import Layer, check_position_count, features_of
+from sphcore._files.reading.results import quoted
+from sphcore._files.reading.table import Table, check_row_count
+
+_DEEPEST = 8  # brackets; GEOS would overflow its stack on thousands
+_BRACKETS = r'\([^()"]*+\)'
+for _ in range(_DEEPEST):
+    _BRACKETS = rf'\((?:[^()"]++|{_BRACKETS})*+\)'
+_KIND = r"(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*+(?:ZM|Z|M)?\s*+"
+_WKT = re.compile(rf"(?:SRID=(\d{{1,9}});\s*)?({_KIND}(?:{_BRACKETS}|EMPTY))", re.I)
+# A lone point in degrees needs no help: it is read as a pair of numbers in one cell.
+_LONE_POINT = r"(?:SRID=(?:4326|0);\s*)?(?:POINT|MULTIPOINT[^,)]{0,200}\)+(?![\s)]*,\s*[-+(\d]))"
+_OTHER_SHAPE = re.compile(
+    rf"\b(?=[SMLPGsmlpg])(?<!SRID=4326;)(?!{_LONE_POINT}){_WKT.pattern}", re.I
+)
+_STAND_IN = re.compile(r"POINT\(0\.5 0\.5 @(\d+)\)")
+_WGS84 = (None, "0", "4326")
+_SHOWN = 60  # characters of a shape, in a preview
+
+
+def lift_shapes(text: str, max_sites: int) -> tuple[str, list[str]]:
+    """The text with a point standing in for each shape, and those shapes.
+
+    A shape's commas and line ends would pass for the table's, and it may be megabytes long.
+    """
+    shapes: list[str] = []
+    if "(" not in text:
+        return text, shapes
+    if "c(" in text:
+        text = re.sub(rf"\b{R_POINT.pattern}", r"POINT(\1 \2)", text)
+    upper = text.upper()
+    if not any(word in upper for word in ("SRID=", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYC")):
+        return text, shapes
+    check_row_count(max(map(upper.count, ("POLYGON", "LINESTRING"))) // 2, max_sites, "shape")
+
+    def lift(found: re.Match[str]) -> str:
+        shapes.append(found[0])
+        return f"POINT(0.5 0.5 @{len(shapes) - 1})"
+
+    return _OTHER_SHAPE.sub(lift, text.replace("POINT(0.5 0.5 @", "POINT (0.5 0.5 @")), shapes
+
+
+def restore_shapes(table: Table, shapes: list[str]) -> None:
+    for row in (table.header, *table.rows):
+        for column, cell in enumerate(row):
+            if "@" in cell:
+                row[column] = _STAND_IN.sub(lambda found: shapes[int(found[1])], cell)
+
+
+def shape_column(table: Table) -> int | None:
+    """The column of WKT, if it has more than lone points in degrees."""
+    columns = [
+        column
+        for column in range(len(table.columns))
+        if 2 * sum(map(is_shape, cells := table.sample(column))) >= max(len(cells), 1)
+    ]
+    columns.sort(key=lambda column: not names_a_pair(table.columns[column]))
+    for column in columns[:1]:
+        if any(_OTHER_SHAPE.match(cell.lstrip()) for cell in table.cells(column)):
+            return column
+    return None
+
+
+def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
+    import shapely
+
+    cells = table.cells(column)
+    check_row_count(len(cells) // 2, max_sites)
+    check_position_count(sum(cell.count(",") for cell in cells), max_sites)
+    many = (cell for cell in cells if "MULTIPOINT" in cell[:40].upper())
+    check_row_count(sum(cell.count(",") for cell in many), max_sites, "point")
+    found = [_WKT.fullmatch(cell.strip().rstrip(",;")) for cell in cells]
+    systems = {None if each[1] in _WGS84 else each[1] for each in found if each}
+    if len(systems) > 1:
+        raise InputError(f"The shapes in {table.title(column)} have different SRIDs.")
+    try:
+        with np.errstate(all="ignore"):
+            shapes = shapely.from_wkt([each and each[2] for each in found], on_invalid="fix")
+    except NotImplementedError:
+        raise InputError("The shapes have curved edges. Save them with straight ones.") from None
+    names = [
+        name if table.columns.index(name) == n else f"{name} ({n + 1})"
+        for n, name in enumerate(table.columns)
+    ]
+    properties = {name: list(map(str.strip, table.cells(n))) for n, name in enumerate(names)}
+    properties[names[column]] = [""] * len(cells)
+    features = features_of(shapes, properties, max_sites)
+    for feature, cell, shape in zip(features, cells, shapes, strict=True):
+        if shape is None and not is_null(cell):
+            feature.fault = f"{quoted(cell, _SHOWN)} is not a point, line or polygon in WKT."
+    code = next(iter(systems), None)
+    advice = "Put its SRID before each shape (SRID=3857;), or save it in WGS 84 degrees."
+    crs = code and f"EPSG:{code}"
+    return Layer(features, table.noun, crs, places=table.places, crs_advice=advice)
