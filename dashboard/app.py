@@ -13,33 +13,32 @@ from bokeh.document import Document
 from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
 
-from dashboard.model.analysis import Analysis, analyse, is_quick
 from dashboard.model.jobs import Post
-from dashboard.model.loading import Opened, announce
-from dashboard.model.settings import DEFAULTS
-from dashboard.model.state import State
+from dashboard.model.loading import Opened
 from dashboard.parts import messages
 from dashboard.parts.controls import box
 from dashboard.parts.page import page
 from dashboard.parts.window import Window
 from dashboard.storage import links
+from dashboard.storage.arrival import Arrival
 from dashboard.views.address import Address
 from dashboard.views.header import Header, Notices
 from dashboard.views.measure_panel import RegionPanel
-from dashboard.views.sites_panel import SitesPanel, refuse_large_files
+from dashboard.views.site_file import refuse_large_files
+from dashboard.views.sites_panel import SitesPanel
 from dashboard.views.units_panel import UnitsPanel
 from dashboard.views.view import Switch, View
 from dashboard.views.workbench import Workbench
-from sphcore import InputError
 
 
 class App:
     def __init__(self, start: Opened, query: links.Query, post: Post) -> None:
-        self.state = state = _first_state(start, query, post)
+        arrival = Arrival(start, query, post)
+        self.state = state = arrival.state
         state.dark = query.get("theme") == "dark"
-        self.window = window = Window(draft=query.get("draft", "")[:40])
+        self.window = window = Window(draft=arrival.draft)
         self.workbench, sites = Workbench(state, window), SitesPanel(state)
-        address = Address(state, window, {} if state.notice and state.notice.error else query)
+        address = Address(state, window, arrival)
         main = box("main", self.workbench.layout)
         self._tabs = Switch(main, {"learn": self._learn, "validate": self._validate})
         self._views = [
@@ -58,11 +57,12 @@ class App:
         self._narrow = False
         self.page.param.watch(lambda event: state.param.update(dark=event.new), "dark_theme")
         state.param.watch(self._show_tab, "tab")
+        window.on("draft missing", arrival.miss_draft)
         window.on("undo", state.undo, forward=messages.flag)
         window.on("leaving", state.jobs.close)  # the session itself lingers for half a minute
         window.on("width", self._make_room, narrow=messages.flag)
         window.on_file(
-            lambda content, name: sites.open(content, name) if name else address.restore(content)
+            lambda content, name: sites.open(content, name) if name else arrival.restore(content)
         )
         refuse_large_files(window, state)
         self._show_tab()
@@ -142,42 +142,3 @@ def _poster(document: Document) -> Post:
 
     pn.state.onload(release)
     return post
-
-
-def _first_state(start: Opened, query: links.Query, post: Post) -> State:
-    settings, problem = dict(start.settings or {}), None
-    try:
-        asked = settings | links.settings_from(query)
-        scene = links.scene_from(query, start.scene, (DEFAULTS | asked)["radius_km"])
-        settings = asked
-    except InputError as error:
-        scene, problem = (
-            start.scene,
-            InputError(f"This link is not valid. {error} The default is shown."),
-        )
-    if is_quick(scene) or scene is start.scene:
-        state = State(
-            post, _analysed(start) if scene is start.scene else analyse(scene), **settings
-        )
-    else:  # too slow to keep other visitors waiting for
-        state = State(post, _analysed(start), **settings)
-
-        def arrived() -> None:
-            state.history.past.clear()
-            state.param.update(**settings, flight=True)
-
-        state.edit(lambda _: scene, then=arrived)
-    if problem:
-        state.report(problem)
-    elif scene is start.scene and scene.recipe is None and "draft" not in query:
-        announce(state, start.warnings)
-    return state
-
-
-def _analysed(start: Opened) -> Analysis:
-    if start not in _analyses:
-        _analyses[start] = analyse(start.scene)
-    return _analyses[start]
-
-
-_analyses: weakref.WeakKeyDictionary[Opened, Analysis] = weakref.WeakKeyDictionary()

@@ -7,6 +7,8 @@ import panel_material_ui  # noqa: F401
 from panel.io.server import RootHandler
 from tornado.web import RequestHandler
 
+from dashboard.login import carry_links_through_login
+
 
 def _redirect_with_query(handler: RequestHandler, url: str, *args: Any, **kwargs: Any) -> None:
     """Panel's redirect from `/` would drop the query, which holds the whole view."""
@@ -15,4 +17,12 @@ def _redirect_with_query(handler: RequestHandler, url: str, *args: Any, **kwargs
     RequestHandler.redirect(handler, url, *args, **kwargs)
 
 
+def _end_with_a_slash(handler: RequestHandler) -> None:
+    """From a bare `--prefix`, Panel's relative redirects would leave the prefix."""
+    if not handler.request.path.endswith("/"):
+        handler.redirect(f"./{handler.request.path.rpartition('/')[2]}/")
+
+
+carry_links_through_login()
+RootHandler.prepare = _end_with_a_slash  # type: ignore[method-assign,assignment]
 RootHandler.redirect = _redirect_with_query  # type: ignore[method-assign,assignment]

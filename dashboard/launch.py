@@ -47,12 +47,13 @@ def main() -> None:
 def _check(file: Path) -> None:
     from dashboard.model.loading import starting_point
     from sphcore import InputError
+    from sphcore._files.reading import Refusal
 
     try:
         starting_point(str(file.resolve()))
     except (InputError, OSError) as error:
-        advice = "Start without a file, and open it in the page to choose its columns."
+        advice = "Start without a file, and open it in the page to choose how it is read."
         print(f"Error: {file}: {getattr(error, 'strerror', error)}", file=sys.stderr)
-        if hasattr(error, "preview"):
+        if isinstance(error, Refusal):
             print(advice, file=sys.stderr)
         sys.exit(2)

@@ -6,7 +6,6 @@ import asyncio
 import threading
 import warnings
 from concurrent.futures import Future
-from dataclasses import replace
 from typing import Any
 
 from sphcore import NearestSiteDistance, Sites
@@ -38,6 +37,9 @@ class Inline:
 def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) -> Inline:
     """Serve the dashboard on this machine's loopback, starting from some sites or a law's.
 
+    A law keeps its radius, so the page shows its figures: 1 is taken as radians, and the Earth's,
+    the Moon's or Mars's in any of the page's units as that. Any other radius is taken as km.
+
     It runs in a thread of the notebook's kernel, so the browser must be on the same machine.
     """
     # Our dependencies import tqdm, which would ask in the cell for a widget that we do not use.
@@ -46,12 +48,13 @@ def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) 
     from tornado.ioloop import IOLoop
 
     from dashboard.app import create_page
+    from dashboard.model.laws import opened_law
     from dashboard.model.loading import Opened, starting_point
     from dashboard.model.scene import scene_of
     from sphcore import InputError
 
     if isinstance(what, NearestSiteDistance):
-        start = Opened(replace(scene_of(what.sites, "Notebook"), over=what.over))
+        start = opened_law(what, "Notebook")
     elif isinstance(what, Sites):
         start = Opened(scene_of(what, "Notebook"))
     elif what is None:

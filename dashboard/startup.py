@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import warnings
 from functools import cache
 from importlib import import_module
@@ -11,6 +12,8 @@ from tornado.websocket import WebSocketClosedError
 
 @cache
 def prepare_the_process() -> None:
+    # Where pyarrow is installed, pandas uses it, and its own pool would reserve a gigabyte.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     _import_the_app()
     # Neither is a fault: a page that closes while it is being written to, and Material sending a
     # table's style sheets back.

@@ -14,6 +14,7 @@ from dashboard.model.simulation import Simulation
 from sphcore._files.reading.results import listed
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import Over
+from sphcore._regions.named import name_on
 from sphcore._sites import MERGE_DISTANCE
 from sphcore._units import Scale, percent, position, readable
 from sphcore.planning import Gap
@@ -61,7 +62,7 @@ def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
     nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
     if over and over._spec == "cities":
         whole, nearer, farther = "the population", "half live nearer", "5% live farther"
-    where = f"over {over.name if over else 'the whole sphere'}"
+    where = f"over {name_on(over, scale.radius_km)}"
     labels = [
         ("mean", "Mean distance", where.replace("over the area around", "around")),
         ("median", "Median", nearer),
@@ -161,7 +162,7 @@ def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
     sites, cell = analysis.scene.sites, analysis.law._cell_measure(site)
     lines = [sites.names[site], position(sites.lon[site], sites.lat[site], 4)]
     if cell is None:
-        return [*lines, f"Serves none of {analysis.law.over.name if analysis.law.over else 'it'}"]
+        return [*lines, f"Serves none of {name_on(analysis.law.over, scale.radius_km)}"]
     amount = (
         f"{weight_word(analysis.scene.over)} {readable(cell.total, largest=12)}"
         if analysis.discrete

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from dashboard.model import framing
 from dashboard.model.scene import Recipe, Scene, generated, scene_of
-from dashboard.model.state import State
+from dashboard.model.state import Button, State
+from dashboard.model.uploads import Upload
 from dashboard.storage.layout_file import saved_layout
-from sphcore import InputError
-from sphcore._files.reading import ChoiceNeeded, Preview, read_table_of_sites
+from sphcore import Region
+from sphcore._files.reading import Account
 from sphcore._files.regions import region_from_file
-from sphcore._limits import MAX_DASHBOARD_SITES, MAX_UPLOAD_BYTES
-from sphcore._regions.named import named_region
+from sphcore._limits import MAX_UPLOAD_BYTES
+from sphcore._regions.named import name_on, named_region
+from sphcore._regions.outlines import AROUND_NAME
 from sphcore._units import counted
+
+_WIDEST_AROUND = 2.0  # radians from the sites' middle; `around_sites` refuses a little more
+_NOTHING_AROUND = "There is no area around so wide a spread: the figures are for the whole sphere."
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,23 +31,14 @@ class Opened:
 
     scene: Scene
     settings: dict[str, Any] | None = None
-    preview: Preview | None = None
-    warnings: tuple[str, ...] = ()
+    account: Account = field(default_factory=Account)
 
 
-def read_file(content: bytes, name: str, **choices: Any) -> Opened:
-    if saved := saved_layout(content):
+def read_file(upload: Upload) -> Opened:
+    if not upload.choices and (saved := saved_layout(upload.content)):
         return Opened(*saved)
-    reading = read_table_of_sites(
-        content,
-        name=name,
-        max_sites=MAX_DASHBOARD_SITES,
-        max_bytes=MAX_UPLOAD_BYTES,
-        **choices,
-    )
-    return Opened(
-        scene_of(reading.sites, name, reading.notes), None, reading.preview, reading.warnings
-    )
+    reading = upload.read_sites()
+    return Opened(scene_of(reading.sites, upload.name, reading.notes), None, reading)
 
 
 @cache
@@ -50,7 +46,7 @@ def starting_point(file: str | None) -> Opened:
     """Scenes are immutable, so every visitor can start from the same one."""
     if file is None:
         return Opened(generated(Recipe()))
-    return read_file(Path(file).read_bytes(), Path(file).name)
+    return read_file(Upload(Path(file).read_bytes(), Path(file).name))
 
 
 def load_layout(state: State, recipe: Recipe, **options: Any) -> None:
@@ -63,44 +59,94 @@ def load_layout(state: State, recipe: Recipe, **options: Any) -> None:
 
 def load_file(
     state: State,
-    content: bytes,
-    name: str,
-    previewed: Callable[[Preview | None, str], object],
-    **choices: Any,
+    upload: Upload,
+    accepted: Callable[[Account], Sequence[Button]],
+    failed: Callable[[Exception], object],
 ) -> None:
-    """`previewed` gets the file's first rows, and the reason if a sheet or columns must be
-    chosen."""
+    """`accepted` gives the buttons that the file adds to the notice."""
     opened: list[Opened] = []
+    was_around = _is_around(state.scene)
 
     def change(scene: Scene) -> Scene:
-        opened.append(read_file(content, name, **choices))
+        opened.append(read_file(upload))
         return scene.loading(opened[0].scene) if opened[0].settings is None else opened[0].scene
 
     def loaded() -> None:
-        previewed(opened[0].preview, "")
-        if (settings := opened[0].settings) is not None:
+        account, settings = opened[0].account, opened[0].settings
+        buttons = accepted(account)
+        if settings is not None:
             state.param.update(**settings, flight=True)
         else:
-            announce(state, opened[0].warnings)
+            lost = was_around and state.scene.over is None
+            warnings = account.warnings + (_NOTHING_AROUND,) * lost
+            announce(state, warnings, *buttons, carried_over=True)
 
-    def refused(error: Exception) -> None:
-        if isinstance(error, ChoiceNeeded) or (choices and isinstance(error, InputError)):
-            previewed(getattr(error, "preview", None), str(error))
-        elif isinstance(error, InputError):
-            state.report(InputError(f"{name} was not loaded. {error}"))
-        else:
-            state.report(error)
-
-    state.edit(change, slow=f"Reading {name}", then=loaded, failed=refused)
+    state.edit(change, slow=f"Reading {upload.name}", then=loaded, failed=failed)
 
 
-def announce(state: State, warnings: tuple[str, ...] = ()) -> None:
-    text = " ".join([f"Loaded {counted(len(state.scene.sites), 'site')}.", *warnings])
-    if framing.is_local(state.scene) and state.scene.over is None:
-        text += " They cover a small part of the globe, and the figures are for all of it."
-        state.tell(text, ("Measure around the sites", lambda: measure_over(state, "around")))
+def announce(
+    state: State, warnings: Sequence[str], *buttons: Button, carried_over: bool = False
+) -> None:
+    """`carried_over`: the region and the baseline were chosen for other sites."""
+    scene = state.scene
+    sentences = [f"Loaded {counted(len(scene.sites), 'site')}.", *warnings]
+    if carried_over and _is_around(scene):
+        sentences.append("The region is now the area around them.")
+    if scene.over is None:
+        region = framing.is_local(scene)
     else:
-        state.tell(text)
+        region = carried_over and not _is_around(scene)
+    _offer(state, sentences, region, carried_over and scene.baseline is not None, *buttons)
+
+
+def _offer(
+    state: State, sentences: list[str], region: bool, baseline: bool, *first: Button
+) -> None:
+    """Tell of the region, the baseline or both. Settling one leaves the other on offer."""
+    scene, buttons = state.scene, list(first)
+
+    def measure(label: str, text: str | None) -> Button:
+        def settled() -> None:
+            _offer(state, [], False, baseline)
+
+        return Button(label, lambda: measure_over(state, text, then=settled))
+
+    def drop_baseline() -> None:
+        state.edit(
+            lambda scene: replace(scene, baseline=None),
+            then=lambda: _offer(state, [], region, False),
+        )
+
+    if region:
+        sentences.append(_region_remark(scene, state.radius_km))
+        if _has_area_around(scene):
+            buttons.append(measure("Measure around the sites", "around"))
+        if scene.over is not None:
+            buttons.append(measure("Measure the whole sphere", None))
+    if baseline and scene.baseline:
+        count = counted(len(scene.baseline), "site")
+        sentences.append(f"The figures are still compared with the baseline of {count}.")
+        buttons.append(Button("Clear the baseline", drop_baseline))
+    if sentences:
+        state.tell(" ".join(sentences), *buttons)
+
+
+def _region_remark(scene: Scene, radius_km: float) -> str:
+    over = scene.over
+    if over is None:
+        return "The sites cover a small part of the globe, and the figures are for all of it."
+    remark = f"The figures are still over {name_on(over, radius_km)}"
+    if isinstance(over, Region) and not over._contains(scene.sites.xyz).any():
+        return remark + ", where none of these sites lies."
+    return remark + "."
+
+
+def _is_around(scene: Scene) -> bool:
+    return scene.over is not None and scene.over.name == AROUND_NAME
+
+
+def _has_area_around(scene: Scene) -> bool:
+    return framing.spread(scene.sites.xyz) < _WIDEST_AROUND
 
 
 def measure_over(state: State, text: str | None, **options: Any) -> None:
@@ -116,21 +162,22 @@ def measure_over(state: State, text: str | None, **options: Any) -> None:
 
 def measure_over_file(
     state: State,
-    content: bytes,
-    name: str,
-    weight: int | None = None,
+    upload: Upload,
+    accepted: Callable[[Account], Sequence[Button]] = lambda _: (),
     failed: Callable[[Exception], object] | None = None,
 ) -> None:
-    cautions: list[str] = []
+    """`accepted` gives the buttons for the notice."""
+    accounts: list[Account] = []
 
     def change(scene: Scene) -> Scene:
-        over, notes = region_from_file(content, name, weight=weight, max_bytes=MAX_UPLOAD_BYTES)
-        cautions.extend(notes)
+        over, account = region_from_file(
+            upload.content, upload.name, max_bytes=MAX_UPLOAD_BYTES, **upload.choices
+        )
+        accounts.append(account)
         return replace(scene, over=over)
 
-    state.edit(
-        change,
-        slow=f"Reading {name}",
-        then=lambda: state.tell(" ".join([f"Measuring over {name}.", *cautions])),
-        failed=failed,
-    )
+    def measured() -> None:
+        sentences = [f"Measuring over {upload.name}.", *accounts[0].warnings]
+        state.tell(" ".join(sentences), *accepted(accounts[0]))
+
+    state.edit(change, slow=f"Reading {upload.name}", then=measured, failed=failed)

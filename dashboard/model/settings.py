@@ -24,6 +24,7 @@ LAYERS = (
 )
 COLOURINGS = ("distance", "cell", "area")
 TABS = ("explore", "learn", "plan", "validate")
+TOOLS = ("gaps", "coverage", "improve", "compare")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 LESSON_STEPS = 4
 RADIUS_KM_BOUNDS = (1e-6, 1e12)
@@ -39,6 +40,9 @@ class Settings(param.Parameterized):
     layers = param.ListSelector([name for name in LAYERS if name != "points"], objects=list(LAYERS))
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
+    tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
+    altitude = param.Number(550, bounds=(0, 1e15), inclusive_bounds=(False, True), doc="In km.")
+    elevation = param.Number(10, bounds=(0, 90), doc="The satellite's least, in degrees.")
     view: Any = param.NumericTuple((10.0, 20.0, 1.0), doc="Longitude, latitude and zoom.")
 
     def settings(self) -> dict[str, Any]:
@@ -57,9 +61,11 @@ def checked_settings(values: dict[str, Any]) -> dict[str, Any]:
             if name not in SETTING_NAMES or isinstance(value, bool):
                 raise ValueError
             setattr(trial, name, tuple(value) if name == "view" else value)
+            if name == "layers" and len(value) > 2 * len(LAYERS):
+                raise ValueError
             lon, lat, zoom = trial.view
             if not (abs(lon) <= 360 and abs(lat) <= 90 and 0 < zoom < 1e6) or trial.layers is None:
                 raise ValueError
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError(f"{str(name)[:40]} cannot be {str(value)[:40]}.") from None
     return {name: getattr(trial, name) for name in values}

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import param
 
@@ -21,18 +21,29 @@ from dashboard.model.scene import Scene
 from dashboard.model.settings import Settings
 from dashboard.model.simulation import QUICK_SAMPLES, Simulation, simulate
 from sphcore import InputError
-from sphcore._units import Scale
+from sphcore._units import EARTH_KM, Scale
 
 _MOST_QUEUED_EDITS = 50
 _CROWD = 3  # hands; from so many on, the simulation waits for the drop
 _log = logging.getLogger(__name__)
 
 
+class Stopped(InputError):
+    """The visitor gave up on a slow edit."""
+
+
+class Button(NamedTuple):
+    """Pressing it dismisses its notice, and then runs `action`."""
+
+    label: str
+    action: Callable[[], object]
+
+
 @dataclass(frozen=True, eq=False)
 class Notice:
     text: str
     error: bool = False
-    action: tuple[str, Callable[[], object]] | None = None  # a button's label, and what it does
+    buttons: tuple[Button, ...] = ()
     serial: int = field(default_factory=count().__next__)  # the same text twice shows twice
 
 
@@ -75,6 +86,11 @@ class State(Settings):
     @property
     def scale(self) -> Scale:
         return Scale(self.unit, self.radius_km)
+
+    @property
+    def is_earth(self) -> bool:
+        """By any of its usual radii."""
+        return abs(self.radius_km / EARTH_KM - 1) < 0.01
 
     @property
     def r(self) -> float:
@@ -144,19 +160,19 @@ class State(Settings):
         edits, self.busy = list(self._edits), ""
         self._edits.clear()
         for edit in edits:
-            edit.failed(InputError("Stopped. The layout is as it was."))
+            edit.failed(Stopped("Stopped. The layout is as it was."))
 
     def look_at(self, view: framing.View) -> None:
         self.param.update(view=view, flight=True)
 
-    def tell(self, text: str, action: tuple[str, Callable[[], object]] | None = None) -> None:
-        self.notice = Notice(text, action=action)
+    def tell(self, text: str, *buttons: Button) -> None:
+        self.notice = Notice(text, buttons=buttons)
 
-    def report(self, error: Exception) -> None:
+    def report(self, error: Exception, *buttons: Button) -> None:
         if not isinstance(error, InputError):
             _log.error("An action failed", exc_info=error)
             error = InputError(f"That failed ({type(error).__name__}). Nothing was changed.")
-        self.notice = Notice(str(error), error=True)
+        self.notice = Notice(str(error), error=True, buttons=buttons)
 
     def _queue(self, edit: _Edit) -> None:
         if len(self._edits) >= _MOST_QUEUED_EDITS:
@@ -206,7 +222,10 @@ class State(Settings):
         old, new = self.scene, analysis.scene
         self.analysis = analysis
         if self.notice and (
-            self.notice.error or new.origin != old.origin or new.over is not old.over
+            self.notice.error
+            or new.origin != old.origin
+            or new.over is not old.over
+            or new.baseline is not old.baseline
         ):
             self.notice = None
         if new.numbering != old.numbering or (self.selected or 0) >= len(new.sites):

@@ -1,8 +1,12 @@
-"""Boxes and widgets with the page's look, and a way to set a widget without acting on it."""
+"""Boxes and widgets with the page's look, and a way to set a widget without acting on it.
+
+Users' text may go in any label, title or option of these widgets, and stays text.
+"""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,6 +18,12 @@ from sphcore import InputError
 
 _LAYOUT = (Path(__file__).parent / "layout.css").read_text("utf-8")
 _FIELD = {"size": "small", "margin": 0, "sizing_mode": "stretch_width"}
+_DIALOG_STYLE = {
+    "& .MuiDialog-paper": {"backgroundImage": "none"},
+    "& .MuiIconButton-root": {"color": "text.secondary", "m": 1},
+}
+_ICON_START = re.compile(":(?=\u200b*material/)")
+_SHOWN_TEXTS = ("label", "title", "placeholder", "helper_text")
 Report = Callable[[Exception], object]
 
 
@@ -22,7 +32,45 @@ class _Box(pn.Column):
         return {}  # not inferred from the children: the style sheet decides
 
 
-class TolerantSelect(pmui.Select):
+def _literal(text: str) -> str:
+    """Material draws `:material/home:` as an icon, and has no escape. A space of no width stops it.
+
+    It reads no other markup in the texts of these widgets, except in `description`.
+    """
+    return _ICON_START.sub(":\u200b", text)
+
+
+class _LiteralTexts:
+    """Only the page gets the changed texts: the widget's own parameters stay as they were given."""
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        props = super()._process_param_change(params)  # type: ignore[misc]
+        return props | {name: _literal(props[name]) for name in _SHOWN_TEXTS if props.get(name)}
+
+
+# The page cannot build a widget whose class begins with an underscore.
+class LiteralTextInput(_LiteralTexts, pmui.TextInput):
+    pass
+
+
+class LiteralButton(_LiteralTexts, pmui.Button):  # type: ignore[misc]
+    pass
+
+
+class LiteralDialog(_LiteralTexts, pmui.Dialog):
+    pass
+
+
+class TolerantSelect(_LiteralTexts, pmui.Select):  # type: ignore[misc]
+    @property
+    def labels(self) -> list[str]:
+        return [_literal(label) for label in super().labels]
+
+    @property
+    def unicode_values(self) -> list[str]:
+        """What the page shows of options that are a list, and sends back."""
+        return self.labels
+
     def _process_property_change(self, props: dict[str, Any]) -> dict[str, Any]:
         # Whether the menu is open is the page's affair: a late answer could open it again.
         props = {name: value for name, value in props.items() if name != "dropdown_open"}
@@ -45,14 +93,18 @@ def select(label: str, options: Any, value: Any = None, **params: Any) -> pmui.S
 def field(label: str, value: object = "", **params: Any) -> pmui.TextInput:
     """Also for numbers: Material's number field ignores a second Enter, and cannot say why it
     refuses a value."""
-    return pmui.TextInput(label=label, value=str(value), **_FIELD | params)
+    return LiteralTextInput(label=label, value=str(value), **_FIELD | params)
 
 
 def button(label: str, action: Callable[[], object], report: Report, **params: Any) -> pmui.Button:
     options = {"variant": "outlined", "margin": 0, "disable_elevation": True, **params}
-    widget = pmui.Button(label=label, **options)
+    widget = LiteralButton(label=label, **options)
     widget.on_click(lambda _: _attempt(action, report))
     return widget
+
+
+def dialog() -> pmui.Dialog:
+    return LiteralDialog(show_close_button=True, width_option="md", margin=0, sx=_DIALOG_STYLE)
 
 
 def on_change(

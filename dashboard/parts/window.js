@@ -1,35 +1,9 @@
 // The browser's side of the page as a whole: address, drafts, downloads, shortcuts, dropped files.
 
+import { AddressBar } from "./address.js";
 import { sendBytes } from "./chunks.js";
 import { whenReady } from "./ready.js";
 import { mendTables } from "./tables.js";
-
-const MOST_DRAFTS = 30;
-const ADDRESS_DELAY_MS = 120; // browsers refuse an address that changes too often
-
-function withDrafts(mode, use) {
-  return new Promise((resolve, reject) => {
-    const opening = indexedDB.open("sphcore", 1);
-    opening.onupgradeneeded = () => opening.result.createObjectStore("drafts").createIndex("saved", "saved");
-    opening.onerror = () => reject(opening.error);
-    opening.onsuccess = () => {
-      const transaction = opening.result.transaction("drafts", mode);
-      const request = use(transaction.objectStore("drafts"));
-      transaction.oncomplete = () => resolve(request.result);
-      transaction.onabort = () => reject(transaction.error);
-      opening.result.close();
-    };
-  });
-}
-
-function keepDraft(id, content) {
-  return withDrafts("readwrite", (drafts) => {
-    drafts.put({ content, saved: Date.now() }, id);
-    const oldestFirst = drafts.index("saved").getAllKeys();
-    oldestFirst.onsuccess = () => oldestFirst.result.slice(0, -MOST_DRAFTS).forEach((key) => drafts.delete(key));
-    return oldestFirst;
-  });
-}
 
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]));
@@ -42,23 +16,14 @@ function isTyping(event) {
 }
 
 export function render({ model, el, view }) {
-  let address = null, timer = null, stored = Promise.resolve();
-  const showAddress = async () => {
-    await stored; // the address must never name a draft that is not there
-    timer = null;
-    history.replaceState(null, "", `?${address}`);
-  };
+  // A notebook's frame is often refused storage, and is reloaded from its first address anyway.
+  const address = new AddressBar((id) => model.send_msg({ kind: "draft refused", id, framed: window.top !== window }));
   model.on("msg:custom", (message) => {
     if (message.kind === "download") save(message.name, message.content);
-    if (message.kind === "draft") {
-      // A notebook's frame is often refused storage, and is reloaded from its first address anyway.
-      const refused = () => window.top === window && model.send_msg({ kind: "draft refused" });
-      stored = keepDraft(message.id, message.content).catch(refused);
-    }
-    if (message.kind === "address") {
-      address = message.query;
-      timer ??= setTimeout(showAddress, ADDRESS_DELAY_MS);
-    }
+    if (message.kind === "draft") address.keep(message.id, message.content, message.edited);
+    if (message.kind === "address") address.show(message.query);
+    if (message.kind === "address behind") address.show(null);
+    if (message.kind === "link copied") address.want();
   });
 
   const arrive = () => {
@@ -67,9 +32,8 @@ export function render({ model, el, view }) {
     narrow.onchange = () => model.send_msg({ kind: "width", narrow: narrow.matches });
     if (narrow.matches) narrow.onchange();
     if (!model.draft) return;
-    withDrafts("readonly", (drafts) => drafts.get(model.draft))
-      .then(({ content }) => sendBytes(model, "", content))
-      .catch(() => model.send_msg({ kind: "draft missing" }));
+    address.read(model.draft)
+      .then((content) => content ? sendBytes(model, "", content) : model.send_msg({ kind: "draft missing" }));
   };
   document.body.inert = true; // an earlier gesture would act, and never be shown
   whenReady(view, arrive);
@@ -92,10 +56,16 @@ export function render({ model, el, view }) {
     else sendBytes(model, file.name, await file.arrayBuffer());
   });
 
-  view.model.document.on_event("connection_lost", () => {
+  view.model.document.on_event("connection_lost", async () => {
     connected = document.body.inert = false;
-    el.innerHTML = `<div class="toast error" role="alert"><p>The connection to the server was lost.
-      Your sites are kept: reload once it is back.</p><button class="button">Reload</button></div>`;
-    el.querySelector("button").onclick = () => location.reload();
+    const { kept, unkept } = await address.settle();
+    const fate = kept ? "Your sites are kept: reload once it is back."
+      : unkept ? "This browser has not kept your sites. Save them before you reload."
+      : "Your latest change is not kept: a reload shows the sites from before it.";
+    el.innerHTML = `<div class="toast error lost" role="alert"><p>The connection to the server was lost. ${fate}</p>
+      <div class="offers">${unkept ? '<button class="button" id="save">Save the sites</button>' : ""}
+      <button class="button" id="reload">Reload</button></div></div>`;
+    el.querySelector("#reload").onclick = () => location.reload();
+    if (unkept) el.querySelector("#save").onclick = () => save("sphcore-layout.geojson.gz", unkept);
   });
 }

@@ -9,13 +9,14 @@ from dashboard.parts.messages import Messenger, script
 from sphcore._limits import MAX_UPLOAD_BYTES
 
 _HERE = Path(__file__).parent
+_MODULES = ("chunks", "ready", "tables", "drafts", "address", "window")
 
 
 class Window(Messenger):
     draft = param.String("", doc="A draft to fetch from the browser's storage on arrival.")
     max_bytes = param.Integer(MAX_UPLOAD_BYTES)
 
-    _esm = script(_HERE / "chunks.js", _HERE / "ready.js", _HERE / "tables.js", _HERE / "window.js")
+    _esm = script(*(_HERE / f"{name}.js" for name in _MODULES))
     _stylesheets = [STYLES]
 
     def download(self, name: str, content: bytes) -> None:

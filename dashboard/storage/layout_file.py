@@ -1,11 +1,14 @@
 """A scene and its settings as GeoJSON. docs/files.md describes the format.
 
 What is written here must open in every later release: raise the version, and migrate, to change it.
+A new member of the stamp needs no new version, since readers pass over it; a new setting does.
 """
 
 from __future__ import annotations
 
+import gc
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,7 @@ import shapely
 
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import checked_settings
+from dashboard.storage.layout_limits import MOST_VERTICES, LayoutTooLarge, check_count, check_text
 from sphcore import InputError, Region, Sites, WeightedPoints
 from sphcore._files.reading import LAYOUT_FORMAT_VERSION, check_layout_version
 from sphcore._files.reading.results import Notes
@@ -20,8 +24,13 @@ from sphcore._files.reading.source import load
 from sphcore._files.writing import point_features
 from sphcore._geometry.planar import WORLD
 from sphcore._laws.nearest import Over
-from sphcore._limits import MAX_REGION_VERTICES, MAX_UPLOAD_BYTES
-from sphcore._regions.named import named_region
+from sphcore._limits import MAX_DASHBOARD_SITES, MAX_SITES, MAX_UPLOAD_BYTES
+from sphcore._regions.named import LengthCap, named_region
+
+_STAMP = re.compile(r'"sphcore"\s*:\s*\{')
+_SATELLITE = ("altitude", "elevation")
+_NOT_IN_SETTINGS = ("tab", "step", "tool", *_SATELLITE)
+_MOST_NOTES = 1_000
 
 
 def layout_file(scene: Scene, settings: dict[str, Any]) -> bytes:
@@ -38,28 +47,65 @@ def layout_file(scene: Scene, settings: dict[str, Any]) -> bytes:
         "over": _over_as_json(scene.over),
         "baseline": baseline and {**_positions(baseline), "names": baseline.names},
         "settings": {
-            name: value for name, value in settings.items() if name not in ("tab", "step")
+            name: value for name, value in settings.items() if name not in _NOT_IN_SETTINGS
         },
     }
+    if satellite := {name: settings[name] for name in _SATELLITE if name in settings}:
+        stamp["satellite"] = satellite
+    if isinstance(scene.over, LengthCap):
+        stamp["cap"] = {"radius": scene.over.length, "sphere_km": scene.over.sphere_km}
     document = {"type": "FeatureCollection", "sphcore": stamp, "features": features}
     return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
 
 
 def saved_layout(content: bytes) -> tuple[Scene, dict[str, Any]] | None:
     """None if the file is not one of ours."""
-    text = load(content, None, MAX_UPLOAD_BYTES, Notes()).text
-    if '"sphcore"' not in text:
-        return None
     try:
-        document = json.loads(text)
+        text = load(content, None, MAX_UPLOAD_BYTES, Notes()).text
+    except InputError:
+        return None  # the reader of sites says what is wrong with it
+    document = layout_document(text)
+    return None if document is None else scene_and_settings(document)
+
+
+def layout_document(text: str) -> dict[str, Any] | None:
+    """The parsed text, if it is a saved layout of a version that we read."""
+    if not (_STAMP.search(text) and text.lstrip().startswith("{")):
+        return None
+    check_text(text)
+    try:
+        document = _parsed(text)
     except (ValueError, RecursionError):
         return None  # the reader of sites says what is wrong with it
-    stamp = document.get("sphcore") if isinstance(document, dict) else None
+    except MemoryError:
+        raise LayoutTooLarge("The layout is too large for the server's memory.") from None
+    stamp = document.get("sphcore")
     if not isinstance(stamp, dict) or "version" not in stamp:
         return None
     check_layout_version(document)
+    return document
+
+
+def _parsed(text: str) -> Any:
+    """Looking for garbage among millions of new lists would take most of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
     try:
-        return _scene(document["features"], stamp), checked_settings(stamp.get("settings", {}))
+        return json.loads(text)
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def scene_and_settings(document: dict[str, Any]) -> tuple[Scene, dict[str, Any]]:
+    stamp = document["sphcore"]
+    try:
+        satellite = stamp.get("satellite", {})
+        given = {name: satellite[name] for name in _SATELLITE if name in satellite}
+        settings = checked_settings(stamp.get("settings", {}) | given)
+        return _scene(document["features"], stamp), settings
+    except LayoutTooLarge:
+        raise
     except InputError as error:
         raise InputError(f"The saved layout is damaged. {error}") from None
     except (
@@ -67,19 +113,24 @@ def saved_layout(content: bytes) -> tuple[Scene, dict[str, Any]] | None:
         TypeError,
         ValueError,
         AttributeError,
+        OverflowError,
+        RecursionError,
         shapely.errors.ShapelyError,
     ) as error:
         raise InputError(f"The saved layout is damaged ({str(error)[:80]}).") from None
 
 
 def _scene(features: list[Any], stamp: dict[str, Any]) -> Scene:
+    baseline, recipe = stamp.get("baseline"), stamp.get("recipe")
+    check_count(len(features), MAX_DASHBOARD_SITES, "sites")
+    check_count(len(baseline["lon"]) if baseline else 0, MAX_DASHBOARD_SITES, "baseline sites")
+    over = _over_from_json(stamp.get("over"), stamp.get("cap"))
     lon, lat = np.array([f["geometry"]["coordinates"][:2] for f in features]).reshape(-1, 2).T
     properties = [feature.get("properties") or {} for feature in features]
     sites = Sites.from_lonlat(lon, lat, [entry.get("name") for entry in properties])
-    notes = [str(note) for note in stamp.get("notes", ())]
+    notes = list(_notes(stamp.get("notes", ())))
     if sites.merged:
         notes.append(f"Merged {sites.merged:,} repeated positions of the saved layout.")
-    baseline, recipe = stamp.get("baseline"), stamp.get("recipe")
     made = generated(Recipe(*recipe)) if recipe else None
     return Scene(
         sites,
@@ -87,10 +138,15 @@ def _scene(features: list[Any], stamp: dict[str, Any]) -> Scene:
         recipe=made.recipe if made and made.sites == sites else None,
         edited=stamp.get("edited") is True,
         notes=tuple(notes),
-        over=_over_from_json(stamp.get("over")),
+        over=over,
         locked=frozenset(i for i, row in enumerate(sites._kept) if properties[row].get("locked")),
         baseline=Sites.from_lonlat(**baseline) if baseline else None,
     )
+
+
+def _notes(saved: Any) -> tuple[str, ...]:
+    check_count(len(saved), _MOST_NOTES, "notes")
+    return tuple(map(str, saved))
 
 
 def _positions(points: Sites | WeightedPoints) -> dict[str, Any]:
@@ -106,17 +162,24 @@ def _over_as_json(over: Over) -> Any:
     return described | {"geometry": shapely.geometry.mapping(over._shape)}
 
 
-def _over_from_json(saved: Any) -> Over:
+def _over_from_json(saved: Any, cap: Any) -> Over:
+    if cap and isinstance(saved, str):
+        return named_region(f"{saved.rpartition(',')[0]},{cap['radius']}", None, cap["sphere_km"])
     if saved is None or isinstance(saved, str):
         return named_region(saved) if saved else None
-    name, notes = str(saved["name"]), tuple(map(str, saved["notes"]))
+    name, notes = str(saved["name"]), _notes(saved["notes"])
     if "weights" in saved:
+        check_count(len(saved["lon"]), MAX_SITES, "weighted points")
         return WeightedPoints(saved["lon"], saved["lat"], saved["weights"], name, notes)
-    shape = shapely.geometry.shape(saved["geometry"])
-    if shapely.get_num_coordinates(shape) > 2 * MAX_REGION_VERTICES:
-        raise InputError(f"Its region is past the limit of {MAX_REGION_VERTICES:,} vertices.")
-    if not (
-        shape.geom_type.endswith("Polygon") and shape.is_valid and WORLD.covers(shape.envelope)
-    ):
-        raise InputError("Its region is not a valid polygon.")
-    return Region(shape, name, notes)
+    return Region(_polygons(saved["geometry"]), name, notes)
+
+
+def _polygons(geometry: dict[str, Any]) -> shapely.Geometry:
+    kind = geometry["type"]
+    if kind in ("Polygon", "MultiPolygon"):
+        parts = [geometry["coordinates"]] if kind == "Polygon" else geometry["coordinates"]
+        check_count(sum(len(ring) for part in parts for ring in part), MOST_VERTICES, "vertices")
+        shape = shapely.geometry.shape(geometry)
+        if shape.is_valid and WORLD.covers(shape.envelope):
+            return shape
+    raise InputError("Its region is not a valid polygon.")

@@ -8,21 +8,33 @@ from __future__ import annotations
 
 import base64
 import gzip
+import hashlib
+import io
+import re
+import zlib
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import DEFAULTS, checked_settings
-from dashboard.storage.layout_file import layout_file, saved_layout
+from dashboard.storage.layout_file import layout_document, layout_file, scene_and_settings
+from dashboard.storage.layout_limits import LayoutTooLarge, check_text
 from sphcore import InputError
 from sphcore._catalogue import takes
-from sphcore._regions.named import named_region
+from sphcore._limits import MAX_UPLOAD_BYTES
+from sphcore._regions.named import named_region, spec_on
 from sphcore._units import BODIES_KM, Scale, parse_distance, unit_symbol
 
 Query = dict[str, str]
 MOST_LINK_BYTES = 4_500  # 6,000 characters; common proxies refuse an address past 8,000
-SCENE_KEYS = ("layout", "count", "seed", "sites", "draft", "over")
+# Deflate packs no tighter than 1,032 to 1, so no link that we write is past this.
+MOST_UNPACKED_LINK_BYTES = 1_032 * MOST_LINK_BYTES
+SITES_KEYS = ("layout", "count", "seed", "sites", "draft")
+SCENE_KEYS = (*SITES_KEYS, "over")
+_LONGEST_VALUE = 200  # but for `sites` and `over`
+_QUICK_BYTES, _QUICK_COUNTRIES = 40_000, 8
+_DAMAGED = "Its sites are cut short or damaged."
 _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "unit": ("unit", unit_symbol),
     "body": ("radius_km", lambda text: BODIES_KM.get(text.capitalize()) or float(text)),
@@ -32,10 +44,13 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "layers": ("layers", lambda text: [] if text == "none" else text.split(",")),
     "tab": ("tab", str.lower),
     "step": ("step", int),
+    "tool": ("tool", str.lower),
+    "altitude": ("altitude", float),
+    "elevation": ("elevation", float),
 }
 
 
-def recipe_query(scene: Scene) -> Query | None:
+def recipe_query(scene: Scene, radius_km: float) -> Query | None:
     """None if the scene has more to it than names and figures can say."""
     recipe, over = scene.recipe, scene.over
     if recipe is None or scene.locked or scene.baseline or (over and not over._spec):
@@ -45,18 +60,40 @@ def recipe_query(scene: Scene) -> Query | None:
         query["count"] = str(recipe.size)
     if takes(recipe.layout, "rng"):
         query["seed"] = str(recipe.seed)
-    return query | ({"over": over._spec} if over and over._spec else {})
+    spec = over and spec_on(over, radius_km)
+    return query | ({"over": spec} if spec else {})
 
 
 def packed(scene: Scene) -> bytes:
-    return gzip.compress(layout_file(scene, {}), 9 if len(scene.sites) < 500 else 1, mtime=0)
+    """Raises `LayoutTooLarge` for what `unpacked` would refuse."""
+    content = layout_file(scene, {})
+    check_text(content.decode())
+    return gzip.compress(content, 9 if len(scene.sites) < 500 else 1, mtime=0)
 
 
-def unpacked(content: bytes) -> Scene:
-    saved = saved_layout(content)
-    if saved is None:
-        raise InputError("It holds no layout.")
-    return saved[0]
+def unpacked(content: bytes, most_bytes: int = MAX_UPLOAD_BYTES) -> Scene:
+    return scene_and_settings(_document(content, most_bytes))[0]
+
+
+def _document(content: bytes, most_bytes: int) -> dict[str, Any]:
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most_bytes + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(_DAMAGED) from None
+    if len(content) > most_bytes:
+        raise LayoutTooLarge(
+            f"Its sites unpack to more than the limit of {most_bytes / 1e6:.2g} MB."
+        )
+    document = layout_document(content.decode("utf-8-sig", "replace"))
+    if document is None:
+        raise InputError(_DAMAGED)
+    return document
+
+
+def draft_name(content: bytes) -> str:
+    """Made from the content, so that an address can never come to show other sites."""
+    return hashlib.sha256(content).hexdigest()[:24]
 
 
 def packed_query(content: bytes) -> Query:
@@ -71,7 +108,7 @@ def settings_query(settings: dict[str, Any]) -> Query:
         "layers": ",".join(settings["layers"]) or "none",
     }
     query = {
-        key: texts.get(name) or str(settings[name])
+        key: texts.get(name) or str(settings[name]).removesuffix(".0")
         for key, (name, _) in _SETTING_READERS.items()
         if settings[name] != DEFAULTS[name]
     }
@@ -83,7 +120,8 @@ def settings_query(settings: dict[str, Any]) -> Query:
     return query | ({"zoom": f"{zoom:.4g}"} if zoom != 1 else {})
 
 
-def settings_from(query: Query) -> dict[str, Any]:
+def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
+    """`usual` are the settings where the query is silent."""
     settings = {
         name: _read(query, key, reader)
         for key, (name, reader) in _SETTING_READERS.items()
@@ -92,27 +130,35 @@ def settings_from(query: Query) -> dict[str, Any]:
     if "view" in query or "zoom" in query:
         place = _read(query, "view", _numbers) if "view" in query else DEFAULTS["view"][:2]
         settings["view"] = (*place, _read(query, "zoom", float) if "zoom" in query else 1.0)
-    settings = checked_settings(settings)
+    settings = usual | checked_settings(settings)
     if "r" in query:
         given = DEFAULTS | settings
-        r = parse_distance(query["r"], given["unit"], given["radius_km"])
+        r = parse_distance(_read(query, "r", str), given["unit"], given["radius_km"])
         if not 0 <= r < 3.1416:
             raise InputError(f"r cannot be {query['r'][:40]}.")
         settings["chosen_r"] = min(r, 3.141592653589793)
     return settings
 
 
+def is_quick_to_read(query: Query) -> bool:
+    """Whether other visitors can wait for `scene_from`."""
+    regions = [query.get("over")]
+    if "sites" in query:
+        try:
+            regions.append(_document(_packed_sites(query), _QUICK_BYTES)["sphcore"].get("over"))
+        except LayoutTooLarge:
+            return False
+    return all(
+        len(re.findall("[,;+]", name)) < _QUICK_COUNTRIES
+        for name in regions
+        if isinstance(name, str)
+    )
+
+
 def scene_from(query: Query, default: Scene, radius_km: float) -> Scene:
     scene = default
     if "sites" in query:
-        try:
-            content = base64.urlsafe_b64decode(query["sites"] + "==")
-            scene = unpacked(content)
-        except ValueError as error:
-            newer = "newer version" in str(error)
-            raise InputError(
-                str(error) if newer else "Its sites are cut short or damaged."
-            ) from None
+        scene = unpacked(_packed_sites(query), MOST_UNPACKED_LINK_BYTES)
     elif query.keys() & {"layout", "count", "seed"}:
         usual = Recipe()
         size, seed = (_read(query, key, int) if key in query else None for key in ("count", "seed"))
@@ -123,6 +169,13 @@ def scene_from(query: Query, default: Scene, radius_km: float) -> Scene:
     return scene
 
 
+def _packed_sites(query: Query) -> bytes:
+    try:
+        return base64.urlsafe_b64decode(query["sites"] + "==")
+    except ValueError:
+        raise InputError(_DAMAGED) from None
+
+
 def _numbers(text: str) -> list[float]:
     lon, lat = text.split(",")
     return [float(lon), float(lat)]
@@ -130,6 +183,8 @@ def _numbers(text: str) -> list[float]:
 
 def _read(query: Query, key: str, reader: Callable[[str], Any]) -> Any:
     try:
+        if len(query[key]) > _LONGEST_VALUE:
+            raise ValueError
         return reader(query[key])
     except ValueError:
         raise InputError(f"{key} cannot be {query[key][:40]}.") from None

@@ -15,6 +15,7 @@ from dashboard.markup.macros import STYLES, templates
 from dashboard.model import figures
 from dashboard.parts import law_charts
 from dashboard.parts.theme import INKS
+from sphcore._regions.named import name_on
 
 if TYPE_CHECKING:
     from dashboard.storage.exports import Snapshot
@@ -34,6 +35,7 @@ def report(shot: Snapshot) -> bytes:
     script, plots = components([charts.cdf.figure, charts.pdf.figure], theme=Theme(json=_AXES))
     page = templates.get_template("report.html").render(
         scene=analysis.scene,
+        place=name_on(analysis.scene.over, scale.radius_km),
         discrete=analysis.discrete,
         scale=scale,
         headline=figures.headline(analysis, scale, shot.r),

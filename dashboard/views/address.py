@@ -2,98 +2,143 @@
 
 from __future__ import annotations
 
-import secrets
 from urllib.parse import urlencode
 
 from dashboard.model.scene import Scene
 from dashboard.model.settings import SETTING_NAMES
-from dashboard.model.state import State
+from dashboard.model.state import Notice, State
+from dashboard.parts import messages
 from dashboard.parts.window import Window
 from dashboard.storage import links
+from dashboard.storage.arrival import Arrival
+from dashboard.storage.layout_limits import LayoutTooLarge
 from sphcore import InputError, Region
+from sphcore._regions.named import LengthCap
 
 _QUICK_TO_PACK = 1_000  # sites and vertices
-_MISSING = (
-    "This link's sites are too many for an address, and are kept only in the browser that made it. "
-    "Ask for the saved layout. The default is shown."
-)
 _LOCAL_LINK = (
     "These sites are too many for a link, so it works only in this browser. "
     "To share them, use Export and save the layout."
 )
-_NOT_KEPT = "This browser would not keep your sites for a reload. Use Export to save the layout."
+_NOT_YET = "The link does not hold these sites yet. Copy it again in a moment."
+_NOT_KEPT = (
+    "This browser would not keep your sites, so a reload or the link will not show them. "
+    "Use Export to save the layout."
+)
+_TOO_LARGE = "A reload or the link will not show it: keep your own files."
 
 
 class Address:
-    def __init__(self, state: State, window: Window, query: links.Query) -> None:
-        self._state, self._window = state, window
-        self._scene, self._draft = state.scene, secrets.token_hex(6)  # a copied tab gets its own
-        self._scene_query = {key: query[key] for key in links.SCENE_KEYS if key in query}
-        self._restoring = bool(window.draft)
-        if self._restoring:
-            state.busy = "Restoring your sites"
-        window.on("draft missing", lambda: self._restored(InputError(_MISSING)))
-        window.on("draft refused", lambda: state.report(InputError(_NOT_KEPT)))
+    def __init__(self, state: State, window: Window, arrival: Arrival) -> None:
+        self._state, self._window, self._arrival = state, window, arrival
+        self._scene: Scene | None = None
+        self._scene_query: links.Query | None = None  # of `_scene`; None until it is packed
+        self._refusal = ""  # why `_scene` is not kept
+        self._draft, self._draft_origin = "", 0  # the last one written
+        self._is_behind = False
+        window.on("draft refused", self._draft_refused, id=messages.text, framed=messages.flag)
         state.param.watch(self._changed, ["analysis", "moving", "dark", *SETTING_NAMES])
 
-    def restore(self, content: bytes) -> None:
-        state, settings = self._state, self._state.settings()
-
-        def shown() -> None:
-            state.history.past.clear()
-            self._scene = state.scene
-            state.param.update(**settings, flight=True)
-            self._restored()
-
-        state.edit(
-            lambda _: links.unpacked(content),
-            slow="Restoring your sites",
-            then=shown,
-            failed=self._restored,
-        )
-
-    def link_remark(self, copied: bool) -> str:
-        if "draft" in self._scene_query:
-            return _LOCAL_LINK
-        return (
-            "The link is copied."
-            if copied
-            else "The address of this page is the link: copy it from the address bar."
-        )
-
-    def _restored(self, error: Exception | None = None) -> None:
-        self._restoring, self._state.busy = False, ""
-        if error:
-            self._scene_query = {}
-            self._state.report(error)
+    def tell_of_link(self, copied: bool) -> None:
+        query = self._arrival.query if self._scene is None else self._scene_query or {}
+        self._window.send("link copied")
+        if self._refusal:
+            self._state.report(InputError(self._refusal))
+        elif self._is_behind:
+            self._state.tell(_NOT_YET)
+        elif "draft" in query:
+            self._state.tell(_LOCAL_LINK)
+        elif copied:
+            self._state.tell("The link is copied.")
+        else:
+            self._state.tell("The address of this page is the link: copy it from the address bar.")
 
     def _changed(self, *_: object) -> None:
         state, scene = self._state, self._state.scene
-        if state.moving or self._restoring:
+        if self._arrival.waiting:
             return
-        if scene is not self._scene or not self._scene_query:
-            self._scene = scene
+        if state.moving:
+            if scene is not (self._scene or self._arrival.scene):
+                self._fall_behind()
+            return
+        if scene is not self._scene:
             state.jobs.cancel("address")
-            if query := links.recipe_query(scene):
-                self._scene_query = query
-            elif _size(scene) <= _QUICK_TO_PACK:
-                self._keep(links.packed(scene))
-            else:
-                state.jobs.start("address", lambda _: links.packed(scene), self._keep)
+            self._scene, self._refusal = scene, ""
+            self._scene_query = self._given_query(scene)
+            if self._scene_query is None and not links.recipe_query(scene, state.radius_km):
+                self._pack(scene)
         self._send()
 
-    def _keep(self, content: bytes) -> None:
+    def _given_query(self, scene: Scene) -> links.Query | None:
+        """What the visitor opened may be shorter than what we would write."""
+        given = self._arrival.query
+        depends_on_sphere = "over" in given and isinstance(scene.over, LengthCap)
+        # A draft is written afresh, since it may have been pushed out since it was opened.
+        if scene is not self._arrival.scene or depends_on_sphere or "draft" in given:
+            return None
+        query = {key: given[key] for key in links.SCENE_KEYS if key in given}
+        return query if query.keys() & links.SITES_KEYS else None
+
+    def _pack(self, scene: Scene) -> None:
+        def packed(content: bytes) -> None:
+            self._keep(content, scene)
+            self._send()
+
+        if _size(scene) <= _QUICK_TO_PACK:
+            try:
+                self._keep(links.packed(scene), scene)
+            except LayoutTooLarge as error:
+                self._not_packed(error)
+        else:
+            self._state.jobs.start(
+                "address", lambda _: links.packed(scene), packed, failed=self._not_packed
+            )
+
+    def _keep(self, content: bytes, scene: Scene) -> None:
         if len(content) <= links.MOST_LINK_BYTES:
             self._scene_query = links.packed_query(content)
+            return
+        edited = self._draft if scene.origin == self._draft_origin else ""
+        self._draft, self._draft_origin = links.draft_name(content), scene.origin
+        self._window.send("draft", id=self._draft, content=content, edited=edited)
+        self._scene_query = {"draft": self._draft}
+
+    def _not_packed(self, error: Exception) -> None:
+        if isinstance(error, LayoutTooLarge):
+            self._refusal = f"{error} {_TOO_LARGE}"
+            self._warn()
         else:
-            self._window.send("draft", id=self._draft, content=content)
-            self._scene_query = {"draft": self._draft}
-        self._send()
+            self._state.report(error)
+
+    def _draft_refused(self, draft: str, framed: bool) -> None:
+        if self._scene_query == {"draft": draft}:
+            self._refusal = _NOT_KEPT
+            if not framed:
+                self._warn()
+
+    def _warn(self) -> None:
+        """Beside what was said of these sites a moment ago, and not in its place."""
+        said = self._state.notice
+        if said and not said.error:
+            self._state.notice = Notice(f"{said.text} {self._refusal}", True, said.buttons)
+        else:
+            self._state.report(InputError(self._refusal))
+
+    def _fall_behind(self) -> None:
+        if not self._is_behind:
+            self._is_behind = True
+            self._window.send("address behind")
 
     def _send(self) -> None:
-        query = self._scene_query | links.settings_query(self._state.settings())
-        theme = {"theme": "dark"} if self._state.dark else {}
-        self._window.send("address", query=urlencode(query | theme, safe=",:"))
+        state = self._state
+        query = self._scene_query or links.recipe_query(state.scene, state.radius_km)
+        if query is None or state.scene is not self._scene:
+            self._fall_behind()
+            return
+        self._is_behind = False
+        theme = {"theme": "dark"} if state.dark else {}
+        query = query | links.settings_query(state.settings()) | theme
+        self._window.send("address", query=urlencode(query, safe=",:"))
 
 
 def _size(scene: Scene) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 from dashboard.markup.macros import macros
 from dashboard.model.figures import GAPS_SHOWN
 from dashboard.model.settings import TABS
-from dashboard.model.state import State
+from dashboard.model.state import Button, State
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.storage.exports import EXPORTS, Snapshot, file_name
@@ -17,6 +17,7 @@ from dashboard.views.address import Address
 from dashboard.views.view import View
 from dashboard.views.world import World
 from sphcore import planning
+from sphcore._limits import MAX_UPLOAD_BYTES
 from sphcore.planning import Gap
 
 
@@ -28,7 +29,7 @@ class Header(View):
         bar.on_action("tab", lambda tab: tab in TABS and state.param.update(tab=tab))
         bar.on_action("undo", lambda _: state.undo())
         bar.on_action("redo", lambda _: state.undo(forward=True))
-        bar.on_action("copy link", lambda copied: state.tell(address.link_remark(bool(copied))))
+        bar.on_action("copy link", lambda copied: address.tell_of_link(bool(copied)))
         bar.on_action("export", self._export)
         self.follow(self._show, "tab", "analysis", "moving")
 
@@ -48,7 +49,10 @@ class Header(View):
 
         def deliver(content: bytes) -> None:
             self._window.download(name, content)
-            state.tell(f"Downloaded {name}.{export.remark(state.analysis)}")
+            remark = export.remark(state.analysis)
+            if export.ending.startswith("-layout") and len(content) > MAX_UPLOAD_BYTES:
+                remark += " It is too large for the dashboard to open again: keep your own files."
+            state.tell(f"Downloaded {name}.{remark}")
 
         def start(work: Callable[[], Any], done: Callable[[Any], object]) -> None:
             state.jobs.start(f"export {label}", lambda _: work(), done)
@@ -60,7 +64,8 @@ class Header(View):
             self._world.take_picture(partial(make, gaps=gaps), gaps)
 
         shot = Snapshot(state.analysis, state.simulation, state.scale, state.r, state.settings())
-        state.tell(f"Preparing {name}…", ("Stop", lambda: state.jobs.cancel(f"export {label}")))
+        stop = Button("Stop", lambda: state.jobs.cancel(f"export {label}"))
+        state.tell(f"Preparing {name}…", stop)
         if export.needs_gaps:
             start(partial(planning.gaps, shot.analysis.law, GAPS_SHOWN), photograph)
         elif export.needs_picture:
@@ -83,7 +88,10 @@ class Notices(View):
         self.layout.css_classes = ["no-sidebar"] * (state.tab == "learn")
         self.layout.fill(macros("frame").toast(state.notice, state.busy))
 
-    def _act(self, _: str) -> None:
-        notice, self.state.notice = self.state.notice, None
-        if notice and notice.action:
-            notice.action[1]()
+    def _act(self, pressed: str) -> None:
+        """The press may be meant for a notice that has since been replaced."""
+        notice = self.state.notice
+        for place, button in enumerate(notice.buttons if notice else ()):
+            if pressed == f"{notice.serial} {place}":
+                self.state.notice = None
+                button.action()

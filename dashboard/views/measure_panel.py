@@ -13,7 +13,7 @@ from dashboard.views.view import View
 from sphcore import Region
 from sphcore._geometry.vectors import SPHERE_AREA
 from sphcore._laws.nearest import Over
-from sphcore._regions.named import off_earth_notes
+from sphcore._regions.named import LengthCap, name_on, off_earth_notes, spec_on
 from sphcore._regions.outlines import AROUND_NAME
 from sphcore._units import percent, readable
 
@@ -51,6 +51,7 @@ class RegionPanel(View):
         on_change(self._kind, self._choose, state.report)
         self.follow(self._follow_scene, "analysis")
         self.follow(self._show_notes, "unit", "radius_km")
+        state.param.watch(self._follow_sphere, "radius_km")
 
     def _choose(self, kind: str) -> None:
         self._show_form(kind)
@@ -76,6 +77,10 @@ class RegionPanel(View):
         if self.state.scene.over is not self._shown_over:
             self._show_region()
 
+    def _follow_sphere(self, _: object) -> None:
+        if isinstance(self.state.scene.over, LengthCap):  # its length was that on another sphere
+            self._show_region()
+
     def _show_region(self) -> None:
         over = self._shown_over = self.state.scene.over
         # Without a country, their form stays open over the whole sphere.
@@ -83,14 +88,14 @@ class RegionPanel(View):
         set_quietly(self._kind, value=kind)
         self._show_form(kind)
         if kind in FORMS:
-            self._forms[kind].show((over and over._spec) or "")
+            self._forms[kind].show((over and spec_on(over, self.state.radius_km)) or "")
         self._show_notes()
 
     def _show_notes(self) -> None:
         over, html = self.state.scene.over, macros("frame")
         self._notes.visible = self._kind.value != "sphere"
         if _kind_of(over) != self._kind.value or over is None:
-            where = over.name if over else "the whole sphere"
+            where = name_on(over, self.state.radius_km)
             self._notes.fill(html.notes("", [f"For now, the figures are over {where}."]))
             return
         if isinstance(over, Region):

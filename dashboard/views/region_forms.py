@@ -10,13 +10,14 @@ import panel_material_ui as pmui
 
 from dashboard.markup.macros import macros
 from dashboard.model import loading
-from dashboard.model.state import State
+from dashboard.model.state import Button, State
+from dashboard.model.uploads import Upload, offer_buttons
 from dashboard.parts.controls import box, button, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.picker import Picker
-from dashboard.views.sites_panel import column_options, refuse_large_files
+from dashboard.views.site_file import column_options, refuse_large_files
 from sphcore import InputError
-from sphcore._files.reading import WeightUnclear
+from sphcore._files.reading import Account, ChoiceNeeded, Preview, Refusal, WeightUnclear
 from sphcore._laws.nearest import Over
 from sphcore._regions.named import countries_called, country_names
 
@@ -26,7 +27,7 @@ _FIGURES = {
     "band": {"South (°)": -60, "North (°)": 60},
     "cap": {"Longitude (°)": 10, "Latitude (°)": 50, _RADIUS: 30},
 }
-_FILE_HELP = "Polygons as GeoJSON, KML or a zipped shapefile, or points with a column of weights."
+_FILE_HELP = "Polygons from a GIS file, such as a zipped shapefile, or points with weights."
 
 
 class Form(Protocol):
@@ -98,18 +99,22 @@ class Figures:
             self._applied = None
             return
         for widget, value in zip(self._fields, spec.partition(":")[2].split(","), strict=True):
-            set_quietly(widget, value=f"{float(value):.10g}")
+            set_quietly(widget, value=f"{float(value):.10g}" if value[-1].isdigit() else value)
 
 
 class File:
+    """Its menus belong to the last file that was opened, whether or not that could be read."""
+
     def __init__(self, state: State) -> None:
         self._state, html = state, macros("frame")
         upload = Fragment(html.upload("Open a region") + html.notes("", [_FILE_HELP]))
+        self._layer = select("Layer", [""], visible=False)
         self._weight = select("Weights", column_options(()), visible=False)
-        self._file = b"", ""
-        self.layout = box("stack", upload, self._weight)
-        upload.on_file(self._open)
+        self._upload = Upload(b"", "")
+        self.layout = box("stack", upload, self._layer, self._weight)
+        upload.on_file(lambda content, name: self._read(Upload(content, name)))
         refuse_large_files(upload, state)
+        on_change(self._layer, lambda name: self._read(self._upload.in_layer(name)), state.report)
         on_change(self._weight, self._weigh, state.report)
 
     def apply(self) -> None:
@@ -118,23 +123,45 @@ class File:
     def show(self, spec: str) -> None:
         """A file has no name to be found by."""
 
-    def _open(self, content: bytes, name: str) -> None:
-        def refused(error: Exception) -> None:
-            if not isinstance(error, WeightUnclear):
-                self._state.report(error)
-                return
-            self._file = content, name
-            set_quietly(
-                self._weight, options=column_options(error.preview.columns), value=0, visible=True
-            )
-            self._state.tell(f"{name} holds points. Choose the column of their weights.")
-
-        self._weight.visible = False
-        loading.measure_over_file(self._state, content, name, failed=refused)
-
     def _weigh(self, column: int) -> None:
         if column:
-            loading.measure_over_file(self._state, *self._file, column)
+            self._read(self._upload.choosing(weight=column))
+
+    def _read(self, upload: Upload) -> None:
+        state = self._state
+
+        def accepted(account: Account) -> list[Button]:
+            self._show_menus(upload, account.preview, "weight" in upload.choices)
+            return offer_buttons(state, upload, account.offers, self._read)
+
+        def refused(error: Exception) -> None:
+            is_unclear = isinstance(error, WeightUnclear)
+            if isinstance(error, ChoiceNeeded) or upload.content is not self._upload.content:
+                preview = error.preview if isinstance(error, ChoiceNeeded) else None
+                self._show_menus(upload, preview, is_unclear or "weight" in upload.choices)
+            offers = error.offers if isinstance(error, Refusal) else ()
+            buttons = offer_buttons(state, upload, offers, self._read)
+            if is_unclear and "weight" not in upload.choices:
+                advice = f"{upload.name} holds points. Choose the column of their weights."
+                state.tell(advice, *buttons)
+            else:
+                state.report(error, *buttons)
+
+        loading.measure_over_file(state, upload, accepted, refused)
+
+    def _show_menus(self, upload: Upload, preview: Preview | None, weights: bool) -> None:
+        self._upload, preview = upload, preview or Preview((), ())
+        set_quietly(
+            self._layer,
+            label=preview.layer_noun.title(),
+            options=list(preview.layers) or [""],
+            value=preview.layer if preview.layers else "",
+            visible=len(preview.layers) > 1,
+        )
+        if preview.columns:
+            options, chosen = column_options(preview.columns), upload.choices.get("weight", 0)
+            set_quietly(self._weight, options=options, value=chosen)
+        self._weight.visible = weights
 
 
 FORMS: dict[str, Callable[[State], Form]] = {

@@ -8,7 +8,7 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.view import View
-from sphcore._units import BODIES_KM, EARTH_KM, UNIT_NAMES
+from sphcore._units import BODIES_KM, UNIT_NAMES
 
 _ELLIPSOID = (
     "The Earth is a sphere here: distances differ from the ellipsoid's by up to about 0.6%."
@@ -49,4 +49,4 @@ class UnitsPanel(View):
         body = next((name for name, km in BODIES_KM.items() if km == radius), _OTHER)
         set_quietly(self._body, value=body)
         set_quietly(self._radius, value=f"{radius:.12g}", visible=body == _OTHER)
-        self._note.visible = radius == EARTH_KM
+        self._note.visible = self.state.is_earth

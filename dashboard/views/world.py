@@ -20,7 +20,7 @@ from dashboard.views.view import View
 from sphcore import InputError
 from sphcore._geometry.vectors import from_lonlat
 from sphcore._limits import MAX_LIVE_DRAG_SITES
-from sphcore._units import EARTH_KM, readable, round_up
+from sphcore._units import readable, round_up
 from sphcore.planning import Gap
 
 
@@ -141,7 +141,7 @@ class World(View):
             self.globe.over = over_drawing(scene.over)
 
     def _show_look(self) -> None:
-        self.globe.look = look(self.state.dark, self.state.scale, self.state.radius_km == EARTH_KM)
+        self.globe.look = look(self.state.dark, self.state.scale, self.state.is_earth)
 
     def _show_layers(self) -> None:
         set_quietly(self.globe, layers=list(self.state.layers), colour=self.state.colour)

@@ -140,8 +140,7 @@ def test_a_local_network_is_brought_into_view_with_an_offer():
     visitor.upload("lat,lon\n1.30,103.8\n1.35,103.9\n1.40,103.7\n")
     lon, lat, zoom = visitor.state.view
     assert (round(lon, 1), round(lat, 2), zoom > 200) == (103.8, 1.35, True)
-    visitor.state.notice.action[1]()
-    visitor.settle()
+    visitor.press("Measure around the sites")
     assert visitor.state.analysis.mean * 6371 < 10
 
 

@@ -1,8 +1,11 @@
 """Several visitors on the real server, speaking Bokeh's protocol."""
 
 import asyncio
+import re
 from contextlib import suppress
-from urllib.request import urlopen
+from urllib.error import HTTPError
+from urllib.parse import urlencode, urljoin
+from urllib.request import HTTPRedirectHandler, build_opener, urlopen
 
 import pytest
 from bokeh.util.token import generate_jwt_token
@@ -55,6 +58,36 @@ def test_a_link_to_the_root_keeps_its_view():
         query = "?layout=cube&view=1,2"
         with urlopen(f"http://localhost:{server.port}/{query}") as answer:
             assert answer.url == server.url + query
+
+
+class Unfollowed(HTTPRedirectHandler):
+    def redirect_request(self, *_):
+        return None
+
+
+def log_in(address, *passwords):
+    """Where the login sends a browser that has no cookies."""
+    for password in passwords:
+        with urlopen(address) as form:
+            action = urljoin(form.url, re.search(r'action="([^"]*)"', form.read().decode())[1])
+        with pytest.raises(HTTPError) as answer:
+            fields = urlencode({"username": "Ada", "password": password})
+            build_opener(Unfollowed).open(action, fields.encode())
+        address = urljoin(action, answer.value.headers["Location"])
+    return address
+
+
+@pytest.mark.parametrize("prefix", ["", "/class"])
+def test_the_login_keeps_a_long_link_and_leads_to_no_other_host(prefix):
+    options = ["--basic-auth", "right", "--cookie-secret", "a secret"]
+    with Server(options=options + ["--prefix", prefix] * bool(prefix)) as server:
+        root, query = f"http://localhost:{server.port}{prefix}", f"?sites={'A' * 6000}&view=1,2"
+        for path in ("/", "/dashboard"):
+            assert log_in(root + path + query, "right") == root + path + query
+            assert log_in(root + path + query, "wrong", "wrong", "right") == root + path + query
+        assert log_in(f"{root}/login", "wrong", "wrong", "right").startswith(root)
+        elsewhere = f"///127.0.0.1:{server.port}/"
+        assert log_in(f"{root}/login?next={elsewhere}", "right") == root + "/"
 
 
 def test_a_process_serves_what_belongs_to_another_ones_page():

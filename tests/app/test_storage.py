@@ -10,6 +10,7 @@ import pytest
 import pyvista
 
 from dashboard.model import editing, loading
+from dashboard.model.uploads import Upload
 from dashboard.storage.exports import EXPORTS, Snapshot, file_name
 from dashboard.storage.layout_file import layout_file
 from sphcore import read_region, read_sites
@@ -43,7 +44,7 @@ def edited(region):
     visitor.drag(0, (np.pi, -np.e))
     editing.toggle_lock(state, 3, state.scene.numbering)
     if region in REGIONS:
-        loading.measure_over_file(state, REGIONS[region], region)
+        loading.measure_over_file(state, Upload(REGIONS[region], region))
     else:
         loading.measure_over(state, region)
     visitor.settle()
@@ -178,6 +179,8 @@ def test_the_automatic_radius_survives_a_reload_and_a_save():
 def test_the_automatic_radius_holds_half_of_the_weight():
     visitor = Visitor()
     visitor.upload("lat,lon\n0,0\n")
-    loading.measure_over_file(visitor.state, b"lat,lon,weight\n0,0.4412,9\n0,50,1\n", "towns.csv")
+    loading.measure_over_file(
+        visitor.state, Upload(b"lat,lon,weight\n0,0.4412,9\n0,50,1\n", "towns.csv")
+    )
     visitor.settle()
     assert visitor.state.analysis.law.cdf(visitor.state.r) == pytest.approx(0.9)

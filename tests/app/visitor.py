@@ -1,16 +1,23 @@
 """A visitor's whole app without a browser: messages go in as the page would send them."""
 
 import queue
+import re
 from urllib.parse import parse_qsl
 
 from dashboard.app import App
 from dashboard.model.loading import starting_point
+from sphcore import layouts
+
+
+def stations(count, seed):
+    sites = layouts.sim1(count, rng=seed)
+    return "lat,lon\n" + "".join(f"{y},{x}\n" for x, y in zip(sites.lon, sites.lat, strict=True))
 
 
 class Visitor:
-    def __init__(self, address=""):
+    def __init__(self, address="", start=None):
         self._posted = queue.Queue()
-        self.app = App(starting_point(None), dict(parse_qsl(address)), self._posted.put)
+        self.app = App(start or starting_point(None), dict(parse_qsl(address)), self._posted.put)
         self.state, self.globe, self.window = (
             self.app.state,
             self.app.workbench.world.globe,
@@ -37,6 +44,13 @@ class Visitor:
         self.window._handle_msg(
             {"kind": "chunk", "number": 0, "content": content, "last": True, "name": name}
         )
+        self.settle()
+
+    def press(self, label):
+        """A button of the notice, as the page has it."""
+        toast = self.app._views[1].layout
+        value = re.search(f'data-value="([^"]*)">{label}<', toast.html)[1]
+        toast._handle_msg({"kind": "act", "value": value})
         self.settle()
 
     def last(self, kind):

@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.markup.macros import macros
 from dashboard.model import figures
+from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import charts
 from dashboard.parts.controls import box, button, field, number, on_change, set_quietly, typed
@@ -22,10 +23,7 @@ class Coverage(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._radius, self._share = field("Within r"), field("Share (%)")
-        self._altitude, self._elevation = (
-            field("Altitude (km)", 550),
-            field("Least elevation (°)", 10),
-        )
+        self._altitude, self._elevation = field("Altitude (km)"), field("Least elevation (°)")
         self._caption = Fragment()
         self._chart = charts.Chart(
             {
@@ -46,6 +44,9 @@ class Coverage(View):
         self.layout = box("beside", fields, box("wide", self._caption, self.plot(self._chart)))
         on_change(self._radius, lambda _: set_radius(state, number(self._radius)), state.report)
         on_change(self._share, self._choose_share, state.report)
+        on_change(self._altitude, lambda _: self._keep_satellite(), state.report)
+        on_change(self._elevation, lambda _: self._keep_satellite(), state.report)
+        self.follow(self._show_satellite, "altitude", "elevation")
         self._chart.on_tap(lambda distance: choose_radius_near(state, distance))
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
 
@@ -55,8 +56,18 @@ class Coverage(View):
             raise InputError(f"The share must be from 0 to 100%, not {share:g}%.")
         self.state.chosen_r = float(self.state.analysis.law.icdf(share / 100))
 
+    def _keep_satellite(self) -> None:
+        altitude, elevation = number(self._altitude), number(self._elevation)
+        planning.footprint(altitude, elevation)  # says what is wrong with either
+        self.state.param.update(**checked_settings({"altitude": altitude, "elevation": elevation}))
+
+    def _show_satellite(self) -> None:
+        set_quietly(self._altitude, value=f"{self.state.altitude:.12g}")
+        set_quietly(self._elevation, value=f"{self.state.elevation:.12g}")
+
     def _use_satellite(self) -> None:
-        state, altitude, elevation = self.state, number(self._altitude), number(self._elevation)
+        self._keep_satellite()
+        state, altitude, elevation = self.state, self.state.altitude, self.state.elevation
         state.chosen_r = planning.footprint(altitude, elevation, state.radius_km) / state.radius_km
         state.tell(
             f"A satellite at {altitude:,g} km stands at least {elevation:g}° high within "
@@ -107,7 +118,7 @@ class Compare(View):
             Fragment(macros("figures").caption("", [("exact", "now"), ("dashed", "baseline")])),
             self.plot(self._chart),
         )
-        self.layout = box("beside", box("wider scrolling", self._table), self._plot)
+        self.layout = box("beside comparing", box("wider scrolling", self._table), self._plot)
         self._table.on_action(
             "pin", lambda _: state.edit(lambda scene: replace(scene, baseline=scene.sites))
         )

@@ -8,6 +8,7 @@ from typing import Any
 from dashboard.markup.macros import macros
 from dashboard.model.improving import Improver
 from dashboard.model.state import State
+from dashboard.model.uploads import Upload
 from dashboard.parts.controls import (
     box,
     button,
@@ -19,12 +20,11 @@ from dashboard.parts.controls import (
     typed,
 )
 from dashboard.parts.fragment import Fragment
-from dashboard.views.sites_panel import refuse_large_files
+from dashboard.views.site_file import SiteFile, refuse_large_files
 from dashboard.views.view import View
 from dashboard.views.world import set_radius
 from sphcore import InputError, Region, Sites
-from sphcore._files.reading import read_table_of_sites
-from sphcore._limits import MAX_DASHBOARD_SITES, MAX_UPLOAD_BYTES
+from sphcore._files.reading import Reading
 from sphcore._units import counted, percent
 
 _GOALS = {
@@ -59,6 +59,7 @@ class Improve(View):
         self._count, self._radius = field("New sites", 5), field("Within r")
         self._share, self._distance = field("Target (%)", 95), field("Target")
         self._upload = Fragment(macros("frame").upload("Open candidates"))
+        self._file = SiteFile(state, self._read_candidates)
         self._status = Fragment(css="wide", live=True)
         self._run = button(
             "Improve",
@@ -73,12 +74,13 @@ class Improve(View):
             box("row even wrap", self._goal, self._way),
             box("row even", self._count, self._share, self._distance, self._radius, self._seed),
             box("row even", self._place, self._upload),
-            box("row", self._run, self._status),
+            box("row", self._run, self._status, self._file.layout),
         )
         for widget in (self._goal, self._way, self._place):
             on_change(widget, lambda _: self._show_form(), state.report)
         on_change(self._radius, lambda _: set_radius(state, number(self._radius)), state.report)
-        self._upload.on_file(self._open_candidates)
+        self._upload.on_file(lambda content, name: self._read_candidates(Upload(content, name)))
+        self._upload.on_action("link", self._file.follow_link)
         refuse_large_files(self._upload, state)
         self._status.on_action("stop", lambda _: self._improver.stop())
         self._improver.param.watch(lambda *_: self._show_status(), ["fraction", "outcome"])
@@ -107,17 +109,18 @@ class Improve(View):
                 value=f"{float(f'{0.9 * now * state.scale.per_radian:.2g}'):g}",
             )
 
-    def _open_candidates(self, content: bytes, name: str) -> None:
-        def opened(reading: Any) -> None:
+    def _read_candidates(self, upload: Upload) -> None:
+        def opened(reading: Reading) -> None:
             self._candidates, html = reading.sites, macros("frame")
-            held = f"{name} has {counted(len(reading.sites), 'candidate')}."
-            self._upload.fill(html.upload("Open candidates") + html.notes("", [held]))
-            self.state.tell(" ".join([held, *reading.warnings]))
+            held = f"{upload.name} has {counted(len(reading.sites), 'candidate')}."
+            self.state.tell(
+                " ".join([held, *reading.warnings]), *self._file.accept(upload, reading)
+            )
+            notes = html.notes("", [held], self._file.links())
+            self._upload.fill(html.upload("Open candidates") + notes)
 
-        read = partial(
-            read_table_of_sites, max_sites=MAX_DASHBOARD_SITES, max_bytes=MAX_UPLOAD_BYTES
-        )
-        self.state.jobs.start("candidates", lambda _: read(content, name=name), opened)
+        refused = partial(self._file.refuse, upload)
+        self.state.jobs.start("candidates", lambda _: upload.read_sites(), opened, failed=refused)
 
     def _confine(self) -> Region | Sites | str | None:
         place, over = self._place.value, self.state.scene.over

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from dashboard.markup.macros import macros
+from dashboard.model.settings import TOOLS
 from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
@@ -15,27 +16,25 @@ from dashboard.views.plan.improve import Improve
 from dashboard.views.plan.site_table import SiteTable
 from dashboard.views.view import Switch, View
 
-_TITLES = {"gaps": "Gaps", "coverage": "Coverage", "improve": "Improve", "compare": "Compare"}
+_TITLES = {tool: tool.title() for tool in TOOLS}
 
 
 class Plan(View):
     def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
-        self._tabs, self._table, self._tool = Fragment(), SiteTable(state, window), "gaps"
+        self._tabs, self._table = Fragment(), SiteTable(state, window)
         top = box("card plan-top", self._tabs)
         makers = {"gaps": Gaps, "coverage": Coverage, "improve": Improve, "compare": Compare}
         self._tools = Switch(top, {name: partial(make, state) for name, make in makers.items()})
         self.layout = box("pane plan", top, self._table.layout)
-        self._tabs.on_action("tool", self._choose)
-        self._choose(self._tool)
+        self._tabs.on_action("tool", lambda tool: tool in TOOLS and state.param.update(tool=tool))
+        self.follow(self._show_tool, "tool")
 
     def show(self, shown: bool) -> None:
         super().show(shown)
         self._table.show(shown)
-        self._tools.show(self._tool if shown else None)
+        self._tools.show(self.state.tool if shown else None)
 
-    def _choose(self, tool: str) -> None:
-        if tool in _TITLES:
-            self._tool = tool
-            self._tabs.fill(macros("frame").tabs(_TITLES, tool, "tool", "Tools"))
-            self._tools.show(tool)
+    def _show_tool(self) -> None:
+        self._tabs.fill(macros("frame").tabs(_TITLES, self.state.tool, "tool", "Tools"))
+        self._tools.show(self.state.tool)

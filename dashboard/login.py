@@ -1,0 +1,59 @@
+"""Carries a link through Panel's login.
+
+Panel remembers the link in a cookie, which a browser drops past 4,096 bytes and shares between
+tabs. Here it travels in the address of the login form. The form also loses the pictures that it
+would fetch from Panel's host.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import Any
+from urllib.parse import urlencode
+
+from panel.auth import BasicLoginHandler
+
+_LONGEST_COOKIE = 3_000
+_PANEL_PICTURES = re.compile(r'<(?:img|link) [^>]*"https://cdn\.holoviz\.org/[^>]*/images/[^>]*>')
+_WRONG_PASSWORD = "Invalid username or password!"
+
+
+@cache  # Panel runs the hooks more than once
+def carry_links_through_login() -> None:
+    handler: Any = BasicLoginHandler
+    show_form, get_cookie, set_cookie = handler.get, handler.get_cookie, handler.set_cookie
+
+    def get(self: Any) -> None:
+        link = _link(self) or f"{self.application.prefix}/"
+        self._login_endpoint += "?" + urlencode({"next": link})  # the form's action
+        show_form(self)
+
+    def remembered(self: Any, name: str, default: str | None = None) -> str | None:
+        return (name == "next_url" and _link(self)) or get_cookie(self, name, default)
+
+    def remember(self: Any, name: str, value: str, *args: Any, **options: Any) -> None:
+        # The cookie still serves a template of the owner's that has an action of its own.
+        if name != "next_url" or len(value) <= _LONGEST_COOKIE:
+            set_cookie(self, name, value, *args, **options)
+
+    def redirect(self: Any, url: str, *args: Any, **options: Any) -> None:
+        # After a wrong password, Panel adds "?error=" to an address that now has a query.
+        if self.request.query and url.startswith(self.request.uri + "?error="):
+            url = "?" + urlencode({"next": _link(self), "error": _WRONG_PASSWORD})
+        super(handler, self).redirect(url, *args, **options)
+
+    def write(self: Any, page: Any) -> None:
+        if isinstance(page, str):  # the empty icon keeps the browser from looking for another
+            page = _PANEL_PICTURES.sub('<link rel="icon" href="data:,">', page)
+        super(handler, self).write(page)
+
+    handler.get, handler.redirect, handler.write = get, redirect, write
+    handler.get_cookie, handler.set_cookie = remembered, remember
+
+
+def _link(handler: Any) -> str:
+    """Only a path on this server."""
+    link = handler.get_query_argument("next", "")
+    is_local = link.startswith("/") and not link.startswith("//") and link.isprintable()
+    return link if is_local else ""

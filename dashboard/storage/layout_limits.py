@@ -1,0 +1,38 @@
+"""Bounds on a saved layout's text, checked before it is parsed.
+
+Parsed, 50 MB of brackets take gigabytes, and hold Python's lock against every visitor meanwhile.
+"""
+
+from sphcore import InputError
+from sphcore._limits import MAX_DASHBOARD_SITES, MAX_REGION_VERTICES, MAX_SITES, MAX_UPLOAD_BYTES
+
+MOST_VERTICES = 2 * MAX_REGION_VERTICES  # repairs and cuts add to those of the region's file
+_HARMLESS_LENGTH = 5_000_000  # whatever it holds; every link's sites are shorter
+# Each is what the largest layout needs, with room for the same signs in its names.
+_MOST_SIGNS = {
+    "{": 6 * MAX_DASHBOARD_SITES,
+    "[": MOST_VERTICES + 6 * MAX_DASHBOARD_SITES,
+    '"': 40 * MAX_DASHBOARD_SITES,
+    ",": 3 * MAX_SITES + 20 * MAX_DASHBOARD_SITES,  # a weighted point has three figures
+}
+
+
+class LayoutTooLarge(InputError):
+    """A saved layout that may be sound, but is past a limit."""
+
+
+def check_text(text: str) -> None:
+    if len(text) > MAX_UPLOAD_BYTES:
+        raise LayoutTooLarge(f"The layout is past the limit of {MAX_UPLOAD_BYTES // 10**6} MB.")
+    if len(text) > _HARMLESS_LENGTH and any(
+        text.count(sign) > most for sign, most in _MOST_SIGNS.items()
+    ):
+        raise LayoutTooLarge(
+            f"The layout is past the dashboard's limits of {MAX_DASHBOARD_SITES:,} sites, "
+            f"{MAX_REGION_VERTICES:,} vertices and {MAX_SITES:,} weighted points."
+        )
+
+
+def check_count(count: int, most: int, what: str) -> None:
+    if count > most:
+        raise LayoutTooLarge(f"The layout has {count:,} {what}; the dashboard's limit is {most:,}.")

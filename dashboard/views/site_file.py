@@ -1,0 +1,153 @@
+"""What a visitor can do about a file of sites: take an offer, or choose its layer and columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import panel_material_ui as pmui
+
+from dashboard.markup.macros import macros
+from dashboard.model.state import Button, State
+from dashboard.model.uploads import Upload, offer_buttons
+from dashboard.parts import messages
+from dashboard.parts.controls import box, button, dialog, on_change, select
+from dashboard.parts.fragment import Fragment
+from sphcore import InputError
+from sphcore._files.reading import Account, ChoiceNeeded, ColumnsUnclear, Preview, Refusal
+from sphcore._limits import MAX_UPLOAD_BYTES
+
+_PICKERS = {"lat": "Latitude", "lon": "Longitude", "label": "Names"}
+
+
+def refuse_large_files(component: messages.Messenger, state: State) -> None:
+    def refuse(name: str) -> None:
+        limit = MAX_UPLOAD_BYTES // 1_000_000
+        state.report(InputError(f"{name} was not loaded: it is past the limit of {limit} MB."))
+
+    component.on("too large", refuse, name=messages.text)
+
+
+def column_options(columns: Sequence[str], none: str = "Choose…") -> dict[str, int]:
+    return {none: 0} | {f"{n}: {title[:30]}": n for n, title in enumerate(columns, 1)}
+
+
+class SiteFile:
+    """`read` starts to read a file, and ends in a call of `accept` or `refuse`."""
+
+    def __init__(self, state: State, read: Callable[[Upload], object]) -> None:
+        self._state, self._read = state, read
+        self.layout = box("")
+        self._dialog: pmui.Dialog | None = None
+        self._accepted: tuple[Upload, Account] | None = None
+        self._asked: tuple[Upload, Preview] | None = None  # the last in the dialog
+
+    def accept(self, upload: Upload, account: Account) -> list[Button]:
+        """Returns the buttons for its notice."""
+        self._accepted = upload, account
+        self._close()
+        return self._offers(upload, account, with_layer=True)
+
+    def refuse(self, upload: Upload, error: Exception) -> None:
+        if not isinstance(error, InputError):
+            self._state.report(error)
+            return
+        offers = error.offers if isinstance(error, Refusal) else ()
+        preview = error.preview if isinstance(error, ChoiceNeeded) else None
+        account = Account(offers=offers, preview=preview)
+        cures = self._offers(upload, account)
+        if preview and (isinstance(error, ColumnsUnclear) or self._is_open or not cures):
+            self._ask(upload, preview, str(error), cures)
+        elif self._is_open and self._asked and self._asked[0].content is upload.content:
+            self._ask(upload, self._asked[1], str(error), cures)
+        else:
+            if cures:  # the dialog would cover them
+                self._close()
+            refusal = InputError(f"{upload.name} was not loaded. {error}")
+            self._state.report(refusal, *self._offers(upload, account, with_layer=True))
+
+    def links(self) -> list[Button]:
+        """Other ways to read the accepted file, which outlast its notice."""
+        if self._accepted is None or self._accepted[1].preview is None:
+            return []
+        upload, account = self._accepted
+        preview = self._accepted[1].preview
+        layer = f"another {preview.layer_noun} or " * (len(preview.layers) > 1)
+        choose = Button(f"Choose {layer}other columns", lambda: self._ask(upload, preview))
+        return [*self._offers(upload, account), choose]
+
+    def follow_link(self, label: str) -> None:
+        for link in self.links():
+            if link.label == label:
+                link.action()
+
+    def ask_for_text(self) -> None:
+        form = Fragment(macros("frame").paste())
+        form.on_file(lambda content, name: self._read(Upload(content, name)))
+        refuse_large_files(form, self._state)
+        self._open("Paste sites", form, holds_text=True)
+
+    def _offers(self, upload: Upload, account: Account, with_layer: bool = False) -> list[Button]:
+        preview = account.preview
+        choose = (lambda: self._ask(upload, preview)) if with_layer and preview else None
+        return offer_buttons(self._state, upload, account.offers, self._read, choose)
+
+    def _ask(
+        self, upload: Upload, preview: Preview, problem: str = "", cures: Sequence[Button] = ()
+    ) -> None:
+        self._asked, report = (upload, preview), self._state.report
+        _, *titles = column_options(preview.columns)
+        rows = Fragment(macros("frame").preview(upload.name, problem, preview.rows, titles))
+        content: list[object] = [rows]
+        if cures:
+            content.append(box("row", *(button(*cure, report) for cure in cures)))
+        subjects = []
+        if len(preview.layers) > 1:
+            layer = select(preview.layer_noun.title(), list(preview.layers), preview.layer)
+            on_change(layer, lambda name: self._read(upload.in_layer(name)), report)
+            content.insert(0, layer)
+            subjects.append(preview.layer_noun)
+        if preview.columns:
+            content += self._column_form(upload, preview)
+            subjects.append("columns")
+        self._open(f"Choose the {' and '.join(subjects)}", *content)
+
+    def _column_form(self, upload: Upload, preview: Preview) -> list[object]:
+        pickers = {
+            key: select(
+                label,
+                column_options(preview.columns, "Automatic" if key == "label" else "Choose…"),
+                upload.choices.get(key) or getattr(preview, key) or 0,
+            )
+            for key, label in _PICKERS.items()
+        }
+
+        def load() -> None:
+            columns = {key: picker.value or None for key, picker in pickers.items()}
+            if not (columns["lat"] and columns["lon"]):
+                raise InputError("Choose a column for the latitude and one for the longitude.")
+            self._read(upload.choosing(**columns))
+
+        look = {"variant": "contained", "sizing_mode": "stretch_width"}
+        confirm = button("Load with these columns", load, self._state.report, **look)
+        return [box("row even", *pickers.values()), confirm]
+
+    @property
+    def _is_open(self) -> bool:
+        return self._dialog is not None and self._dialog.open
+
+    def _open(self, title: str, *content: object, holds_text: bool = False) -> None:
+        """Escape or a click beside it closes it, unless that would lose what was typed."""
+        if self._dialog is None:
+            self._dialog = dialog()
+            self.layout.append(self._dialog)
+        self._dialog.param.update(
+            title=title,
+            objects=[box("", box("stack dialog", *content))],
+            close_on_click=not holds_text,
+            open=True,
+        )
+
+    def _close(self) -> None:
+        self._asked = None
+        if self._dialog:
+            self._dialog.open = False
