@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import panel_material_ui as pmui
 
@@ -13,7 +14,7 @@ from dashboard.parts import messages
 from dashboard.parts.controls import box, button, dialog, on_change, select
 from dashboard.parts.fragment import Fragment
 from sphcore import InputError
-from sphcore._files.reading import Account, ChoiceNeeded, ColumnsUnclear, Preview, Refusal
+from sphcore._files.reading import Account, ChoiceNeeded, Preview, Refusal
 from sphcore._limits import MAX_UPLOAD_BYTES
 
 _PICKERS = {"lat": "Latitude", "lon": "Longitude", "label": "Names"}
@@ -45,25 +46,21 @@ class SiteFile:
         """Returns the buttons for its notice."""
         self._accepted = upload, account
         self._close()
-        return self._offers(upload, account, with_layer=True)
+        preview = account.preview
+        choose = partial(self._ask, upload, preview) if preview else None
+        return offer_buttons(self._state, upload, account.offers, self._read, choose)
 
     def refuse(self, upload: Upload, error: Exception) -> None:
+        offers = error.offers if isinstance(error, Refusal) else ()
+        cures = offer_buttons(self._state, upload, offers, self._read)
         if not isinstance(error, InputError):
             self._state.report(error)
-            return
-        offers = error.offers if isinstance(error, Refusal) else ()
-        preview = error.preview if isinstance(error, ChoiceNeeded) else None
-        account = Account(offers=offers, preview=preview)
-        cures = self._offers(upload, account)
-        if preview and (isinstance(error, ColumnsUnclear) or self._is_open or not cures):
-            self._ask(upload, preview, str(error), cures)
+        elif isinstance(error, ChoiceNeeded):
+            self._ask(upload, error.preview, str(error), cures)
         elif self._is_open and self._asked and self._asked[0].content is upload.content:
             self._ask(upload, self._asked[1], str(error), cures)
         else:
-            if cures:  # the dialog would cover them
-                self._close()
-            refusal = InputError(f"{upload.name} was not loaded. {error}")
-            self._state.report(refusal, *self._offers(upload, account, with_layer=True))
+            self._state.report(InputError(f"{upload.name} was not loaded. {error}"), *cures)
 
     def links(self) -> list[Button]:
         """Other ways to read the accepted file, which outlast its notice."""
@@ -72,8 +69,8 @@ class SiteFile:
         upload, account = self._accepted
         preview = self._accepted[1].preview
         layer = f"another {preview.layer_noun} or " * (len(preview.layers) > 1)
-        choose = Button(f"Choose {layer}other columns", lambda: self._ask(upload, preview))
-        return [*self._offers(upload, account), choose]
+        choose = Button(f"Choose {layer}other columns", partial(self._ask, upload, preview))
+        return [*offer_buttons(self._state, upload, account.offers, self._read), choose]
 
     def follow_link(self, label: str) -> None:
         for link in self.links():
@@ -85,11 +82,6 @@ class SiteFile:
         form.on_file(lambda content, name: self._read(Upload(content, name)))
         refuse_large_files(form, self._state)
         self._open("Paste sites", form, holds_text=True)
-
-    def _offers(self, upload: Upload, account: Account, with_layer: bool = False) -> list[Button]:
-        preview = account.preview
-        choose = (lambda: self._ask(upload, preview)) if with_layer and preview else None
-        return offer_buttons(self._state, upload, account.offers, self._read, choose)
 
     def _ask(
         self, upload: Upload, preview: Preview, problem: str = "", cures: Sequence[Button] = ()

@@ -15,6 +15,7 @@ import shapely
 
 from sphcore._geometry.borders import Borders, linked_groups
 from sphcore._geometry.map_areas import largest_strays, lens_areas
+from sphcore._geometry.region_maps import IndexedRegion
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -38,7 +39,7 @@ class Demands(NamedTuple):
 
     stray: Floats  # by border: how far its line may lie from it
     slack: Floats  # by site: the area that its cell may gain or lose, for each radian of outline
-    region: shapely.Geometry | None = None  # prepared; nothing outside it matters
+    region: IndexedRegion | None = None  # nothing outside it matters
     at_outline: Floats | None = None  # by site: the stray where the region's outline may cut it
 
 
@@ -189,7 +190,7 @@ def _to_split(
     return np.bincount(bundle, split)[bundle] > 0, stray
 
 
-def _against(region: shapely.Geometry, segments: _Segments, stray: Floats) -> tuple[Flags, Flags]:
+def _against(region: IndexedRegion, segments: _Segments, stray: Floats) -> tuple[Flags, Flags]:
     """Whether each segment's lens may reach into the region, and whether all of it is inside."""
     (west, east), (south, north) = np.sort(segments.lonlat, axis=1).T
     # Along an arc the longitude runs one way, so only the latitude can pass its ends.
@@ -198,7 +199,4 @@ def _against(region: shapely.Geometry, segments: _Segments, stray: Floats) -> tu
     west = np.where(round_the_back, -180, np.maximum(west - np.degrees(ROUNDING), -180))
     east = np.where(round_the_back, 180, np.minimum(east + np.degrees(ROUNDING), 180))
     boxes = shapely.box(west, (south - margin).clip(-90), east, (north + margin).clip(None, 90))
-    near = shapely.intersects(region, boxes)
-    inside = near.copy()
-    inside[near] = shapely.covers(region, boxes[near])
-    return near, inside
+    return region.against(boxes)

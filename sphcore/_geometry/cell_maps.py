@@ -12,7 +12,7 @@ from sphcore._geometry.cells import Cells
 from sphcore._geometry.clipping import outline_by_cell
 from sphcore._geometry.map_areas import shape_areas
 from sphcore._geometry.part_areas import part_areas
-from sphcore._geometry.region_maps import measured_outline, outline_shape, parts_within
+from sphcore._geometry.region_maps import IndexedRegion, measured_outline, outline_shape, parts_within
 from sphcore._geometry.ring_maps import FRAMED_WORLD, ring_shapes
 from sphcore._geometry.vectors import (
     SPHERE_AREA,
@@ -77,10 +77,22 @@ def _perimeters(arcs: Arcs, count: int) -> Floats:
 
 
 def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
+    """Cells are cut along a region's own outline, so that they fit it in a GIS. Where that would
+    cost any cell its area, they follow the arcs that the law measures instead."""
+    if within is None:
+        return _drawn(cells, whole_targets(cells))
+    perimeters = _perimeters(within.arcs, len(cells.xyz))
+    targets = Targets(part_areas(within.arcs, within.areas), perimeters)
+    drawn = _drawn(cells, targets, within)
+    is_accurate = (drawn.errors <= targets.allowed()).all()
+    return drawn if is_accurate else _drawn(cells, targets, within, along_arcs=True)
+
+
+def _drawn(
+    cells: Cells, targets: Targets, within: Within | None = None, along_arcs: bool = False
+) -> CellMap:
     count, accuracy = len(cells.xyz), area_accuracy(len(cells.xyz))
-    targets = whole = whole_targets(cells)
-    if within is not None:
-        targets = Targets(part_areas(within.arcs, within.areas), _perimeters(within.arcs, count))
+    whole = targets if within is None else whole_targets(cells)
     areas, perimeter = targets
     sites = np.flatnonzero(areas > 0)
     width = np.where(areas > 0, areas / perimeter.clip(ROUNDING), np.inf)
@@ -88,7 +100,7 @@ def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
 
     region = at_outline = None
     if within is not None:
-        region, at_outline = _region(cells, within, 0.3 * accuracy * areas, slack)
+        region, at_outline = _region(cells, within, 0.3 * accuracy * areas * along_arcs, slack)
     if count == 1:
         shapes, stray = np.array([FRAMED_WORLD]), 0.0
     else:
@@ -106,16 +118,18 @@ def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
 
 def _region(
     cells: Cells, within: Within, allowed: Floats, slack: Floats
-) -> tuple[shapely.Geometry, Floats]:
-    """Its shape, prepared, and by site how far a border may stray where its outline passes."""
+) -> tuple[IndexedRegion, Floats]:
+    """Its shape, and by site how far a border may stray where its outline passes.
+
+    `allowed` is the area by which the outline may miss the law's in each cell, or 0 for no limit.
+    """
     outline = measured_outline(within.shape, within.tolerance)
     pieces = outline_by_cell(cells, from_lonlat(*outline.lonlat.T), outline.following)
     length = _perimeters(pieces, len(slack)).clip(ROUNDING)
     least = (length / _MOST_PARTS) ** 2 / 8 + ROUNDING
     stray = np.where(allowed > 0, np.maximum(allowed / length, least), np.inf)
     shape = outline_shape(outline, pieces, stray[pieces.site])
-    shapely.prepare(shape)
-    return shape, np.maximum(slack / 2, least)
+    return IndexedRegion(shape), np.maximum(slack / 2, least)
 
 
 def _strays(borders: Borders, width: Floats, length: float) -> Floats:

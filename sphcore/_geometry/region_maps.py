@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.map_areas import largest_strays
 from sphcore._geometry.planar import outline_of, polygons_of, repaired
-from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
+from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, norm, to_lonlat
 
 _MOST_ADDED_POINTS = 500_000
 
@@ -65,9 +65,31 @@ def _least_near(ends: Floats, pieces: Arcs, stray: Floats) -> Floats:
     return least
 
 
-def parts_within(shapes: np.ndarray, region: shapely.Geometry) -> np.ndarray:
-    """`region` is prepared."""
+class IndexedRegion:
+    """GEOS tests a box against every edge of a region, even a prepared one."""
+
+    def __init__(self, shape: shapely.Geometry) -> None:
+        self.shape = shape
+        shapely.prepare(shape)
+        rings = shapely.get_rings(shapely.get_parts(shape))
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        edges = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+        self._edges = shapely.STRtree(shapely.linestrings(edges))
+
+    def against(self, boxes: np.ndarray) -> tuple[Flags, Flags]:
+        """Whether each box reaches into the region, and whether all of it is inside."""
+        corner_inside = shapely.contains_xy(self.shape, *shapely.bounds(boxes).T[:2])
+        on_outline = np.zeros(len(boxes), dtype=bool)
+        on_outline[self._edges.query(boxes, "intersects")[0]] = True
+        inside = corner_inside & ~on_outline
+        # The map's own frame is no outline, so a box on it may yet be inside.
+        on_frame = on_outline & (np.abs(shapely.bounds(boxes)) == [180, 90, 180, 90]).any(axis=1)
+        inside[on_frame] = shapely.covers(self.shape, boxes[on_frame])
+        return corner_inside | on_outline, inside
+
+
+def parts_within(shapes: np.ndarray, region: IndexedRegion) -> np.ndarray:
     parts = shapes.copy()
-    for place in np.flatnonzero(~shapely.contains(region, parts)):
-        parts[place] = shapely.MultiPolygon(polygons_of(parts[place].intersection(region)))
+    for place in np.flatnonzero(~shapely.contains(region.shape, parts)):
+        parts[place] = shapely.MultiPolygon(polygons_of(parts[place].intersection(region.shape)))
     return parts

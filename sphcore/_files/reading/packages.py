@@ -5,6 +5,8 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from sphcore._errors import InputError
 from sphcore._files.reading.features import Layer, features_of
 from sphcore._files.reading.isolation import read_apart
@@ -57,7 +59,8 @@ def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:
     import shapely
 
     try:
-        shapes = shapely.from_wkb(found["shapes"], on_invalid="fix")
+        with np.errstate(invalid="ignore"):  # a NaN is reported with its feature
+            shapes = shapely.from_wkb(found["shapes"], on_invalid="fix")
     except NotImplementedError:
         raise InputError("The shapes have curved edges. Save them with straight ones.") from None
     features = features_of(shapes, found["columns"], max_sites)

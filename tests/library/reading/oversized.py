@@ -1,6 +1,9 @@
 """Small files that stand for far more than a limit allows, for the tests and the benchmark."""
 
 import gzip
+import json
+import subprocess
+import sys
 
 from tests.library.reading.samples import ods, zipped
 
@@ -62,3 +65,27 @@ OVERSIZED = {
     "an ods sheet of 3 million rows": lambda: ods(_ROWS.format(10**6, _CELL.format(2)) * 3),
     "a zip of 20,000 files": lambda: zipped({f"{n}.csv": "" for n in range(20_000)}),
 }
+
+_READ_IN_2_GB = """
+import json, resource, sys, time, warnings
+resource.setrlimit(resource.RLIMIT_AS, (2_048_000_000,) * 2)
+warnings.simplefilter("ignore")
+import sphcore
+for path in sys.argv[2:]:
+    start = time.perf_counter()
+    try:
+        outcome = type(getattr(sphcore, sys.argv[1])(path)).__name__
+    except sphcore.InputError as error:
+        outcome = str(error)
+    seconds = time.perf_counter() - start
+    status = open("/proc/self/status").read()
+    own = int(status.partition("VmHWM:")[2].split()[0])
+    peak = max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1000
+    print(json.dumps([outcome, seconds, peak]))
+"""
+
+
+def read_in_2_gb(reader, *paths):
+    """For each file: the refusal or the result's type, the seconds, and the peak so far in MB."""
+    command = [sys.executable, "-c", _READ_IN_2_GB, reader, *paths]
+    return list(map(json.loads, subprocess.check_output(command, text=True).splitlines()))
