@@ -47,7 +47,8 @@ def optimize(
             "--candidates-sheet",
             "--confine-layer",
             metavar="NAME",
-            help="The layer or sheet of the file given to --candidates or --confine.",
+            help="The layer or sheet of the file given to --candidates or --confine. "
+            "Also called --candidates-sheet and --confine-layer.",
         ),
     ] = None,
     over: options.Region = None,

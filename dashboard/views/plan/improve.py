@@ -73,7 +73,7 @@ class Improve(View):
             "stack padded",
             box("row even wrap", self._goal, self._way),
             box("row even", self._count, self._share, self._distance, self._radius, self._seed),
-            box("row even", self._place, self._upload),
+            box("row even tops", self._place, self._upload),
             box("row", self._run, self._status, self._file.layout),
         )
         for widget in (self._goal, self._way, self._place):
