@@ -41,6 +41,7 @@ class SiteFile:
         self._dialog: pmui.Dialog | None = None
         self._accepted: tuple[Upload, Account] | None = None
         self._asked: tuple[Upload, Preview] | None = None  # the last in the dialog
+        self._pasted, self._paste_problem = b"", box("")
 
     def accept(self, upload: Upload, account: Account) -> list[Button]:
         """Returns the buttons for its notice."""
@@ -59,7 +60,13 @@ class SiteFile:
             self._ask(upload, error.preview, str(error), cures)
         elif self._is_open and self._asked and self._asked[0].content is upload.content:
             self._ask(upload, self._asked[1], str(error), cures)
+        elif (
+            self._is_open and self._pasted is upload.content
+        ):  # a notice would lie under the dialog
+            problem = Fragment(macros("frame").problem(str(error)))
+            self._paste_problem.objects = [problem, *self._row_of(cures)]
         else:
+            self._close()
             self._state.report(InputError(f"{upload.name} was not loaded. {error}"), *cures)
 
     def links(self) -> list[Button]:
@@ -78,10 +85,18 @@ class SiteFile:
                 link.action()
 
     def ask_for_text(self) -> None:
-        form = Fragment(macros("frame").paste())
-        form.on_file(lambda content, name: self._read(Upload(content, name)))
+        def read(content: bytes, name: str) -> None:
+            self._pasted = content
+            self._read(Upload(content, name))
+
+        form, self._paste_problem = Fragment(macros("frame").paste()), box("stack")
+        form.on_file(read)
         refuse_large_files(form, self._state)
-        self._open("Paste sites", form, holds_text=True)
+        self._open("Paste sites", form, self._paste_problem, holds_text=True)
+
+    def _row_of(self, cures: Sequence[Button]) -> list[object]:
+        buttons = [button(*cure, self._state.report) for cure in cures]
+        return [box("row", *buttons)] if buttons else []
 
     def _ask(
         self, upload: Upload, preview: Preview, problem: str = "", cures: Sequence[Button] = ()
@@ -89,9 +104,7 @@ class SiteFile:
         self._asked, report = (upload, preview), self._state.report
         _, *titles = column_options(preview.columns)
         rows = Fragment(macros("frame").preview(upload.name, problem, preview.rows, titles))
-        content: list[object] = [rows]
-        if cures:
-            content.append(box("row", *(button(*cure, report) for cure in cures)))
+        content = [rows, *self._row_of(cures)]
         subjects = []
         if len(preview.layers) > 1:
             layer = select(preview.layer_noun.title(), list(preview.layers), preview.layer)

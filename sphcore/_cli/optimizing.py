@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Option
 
-from sphcore import planning
 from sphcore._cli import options, terminal
 from sphcore._errors import InputError
+from sphcore._planning.optimize import optimize_in
 from sphcore._regions.region import Region
 from sphcore._sites import Sites
 from sphcore._units import Scale, counted, readable
@@ -86,11 +86,11 @@ def optimize(
     shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
     allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:
-        result = planning.optimize(
+        result = optimize_in(
+            scale,
             sites,
             goal,
             over=region,
-            radius=scale.per_radian,
             within=None if within is None else options.distance_from(within, scale),
             add=add,
             target=None if target is None else _target(target, goal, scale),

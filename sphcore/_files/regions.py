@@ -79,7 +79,8 @@ def region_from_file(
     except InputError as error:
         offers = error.offers if isinstance(error, Refusal) else ()
         fault = "neither polygons nor" if weight is None else "no"
-        lead = f"{name}:" if SKIP_BAD_ROWS in offers else f"{name} holds {fault} weighted points."
+        may_hold_them = SKIP_BAD_ROWS in offers or "limit" in str(error)
+        lead = f"{name}:" if may_hold_them else f"{name} holds {fault} weighted points."
         if isinstance(error, ChoiceNeeded):
             raise ChoiceNeeded(f"{lead} {error}", error.preview, offers) from None
         raise Refusal(f"{lead} {error}", offers) from None

@@ -86,7 +86,7 @@ def cells_geojson(law: NearestSiteDistance, scale: Scale) -> tuple[bytes, tuple[
         "longitude": sites.lon,
         "latitude": sites.lat,
         "weight" if weighted else "area": amount * (1 if weighted else scale.per_radian**2),
-        "share": amount / amount.sum(),
+        "share": amount / (amount.sum() or 1),
         "mean": figures.mean * scale.per_radian,
         "max": figures.largest * scale.per_radian,
     }

@@ -12,7 +12,12 @@ from sphcore._geometry.cells import Cells
 from sphcore._geometry.clipping import outline_by_cell
 from sphcore._geometry.map_areas import shape_areas
 from sphcore._geometry.part_areas import part_areas
-from sphcore._geometry.region_maps import IndexedRegion, measured_outline, outline_shape, parts_within
+from sphcore._geometry.region_maps import (
+    IndexedRegion,
+    measured_outline,
+    outline_shape,
+    parts_within,
+)
 from sphcore._geometry.ring_maps import FRAMED_WORLD, ring_shapes
 from sphcore._geometry.vectors import (
     SPHERE_AREA,
@@ -26,6 +31,7 @@ from sphcore._geometry.vectors import (
 STRAY = 1e-5  # radians: 64 m on the Earth
 _RESOLUTION = 1e-14  # radians: an area is never surer than a strip this wide along its outline
 _FEW_SITES = 1_000
+_COARSE_OUTLINE = 1e-5  # radians
 _OF_WIDTH = 0.01  # a narrow cell's edges stray less, if that adds few points
 _FEW_POINTS, _MANY_POINTS = 50_000, 1_500_000
 _MOST_PARTS = 20_000  # of one cell's outline, where it runs along the region's
@@ -45,11 +51,11 @@ class Targets(NamedTuple):
 
     areas: Floats
     perimeters: Floats
+    accuracy: float  # relative
 
     def allowed(self, accuracy: float | None = None) -> Floats:
         """The largest error of each area."""
-        share = accuracy or area_accuracy(len(self.areas))
-        return share * self.areas + _RESOLUTION * self.perimeters
+        return (accuracy or self.accuracy) * self.areas + _RESOLUTION * self.perimeters
 
 
 class CellMap(NamedTuple):
@@ -61,15 +67,16 @@ class CellMap(NamedTuple):
     stray: float  # how far a line may lie from its edge
 
 
-def area_accuracy(count: int) -> float:
-    """Relative, for that many sites. Holding many cells closer would swell the file."""
-    return 1e-4 if count <= _FEW_SITES else 1e-3
+def _area_accuracy(count: int, tolerance: float = 0) -> float:
+    """Holding many cells closer would swell the file, and the law measures a built-in outline
+    no closer than its `tolerance`."""
+    return 1e-4 if count <= _FEW_SITES and tolerance < _COARSE_OUTLINE else 1e-3
 
 
 def whole_targets(cells: Cells) -> Targets:
     arcs, count = cells.arcs, len(cells.xyz)
     areas = sums_by(arcs.site, arcs.areas(), count) + SPHERE_AREA * (count == 1)
-    return Targets(areas, _perimeters(arcs, count))
+    return Targets(areas, _perimeters(arcs, count), _area_accuracy(count))
 
 
 def _perimeters(arcs: Arcs, count: int) -> Floats:
@@ -81,8 +88,10 @@ def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
     cost any cell its area, they follow the arcs that the law measures instead."""
     if within is None:
         return _drawn(cells, whole_targets(cells))
-    perimeters = _perimeters(within.arcs, len(cells.xyz))
-    targets = Targets(part_areas(within.arcs, within.areas), perimeters)
+    count, areas = len(cells.xyz), part_areas(within.arcs, within.areas)
+    targets = Targets(
+        areas, _perimeters(within.arcs, count), _area_accuracy(count, within.tolerance)
+    )
     drawn = _drawn(cells, targets, within)
     is_accurate = (drawn.errors <= targets.allowed()).all()
     return drawn if is_accurate else _drawn(cells, targets, within, along_arcs=True)
@@ -91,16 +100,18 @@ def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
 def _drawn(
     cells: Cells, targets: Targets, within: Within | None = None, along_arcs: bool = False
 ) -> CellMap:
-    count, accuracy = len(cells.xyz), area_accuracy(len(cells.xyz))
+    count, accuracy = len(cells.xyz), _area_accuracy(len(cells.xyz))
     whole = targets if within is None else whole_targets(cells)
-    areas, perimeter = targets
+    areas, perimeter, _ = targets
     sites = np.flatnonzero(areas > 0)
     width = np.where(areas > 0, areas / perimeter.clip(ROUNDING), np.inf)
     slack = 0.6 * accuracy * width + ROUNDING  # the rest is for a region's outline
 
     region = at_outline = None
     if within is not None:
-        region, at_outline = _region(cells, within, 0.3 * accuracy * areas * along_arcs, slack)
+        region, at_outline = _region(
+            cells, within, 0.3 * targets.accuracy * areas * along_arcs, slack
+        )
     if count == 1:
         shapes, stray = np.array([FRAMED_WORLD]), 0.0
     else:
@@ -127,7 +138,7 @@ def _region(
     pieces = outline_by_cell(cells, from_lonlat(*outline.lonlat.T), outline.following)
     length = _perimeters(pieces, len(slack)).clip(ROUNDING)
     least = (length / _MOST_PARTS) ** 2 / 8 + ROUNDING
-    stray = np.where(allowed > 0, np.maximum(allowed / length, least), np.inf)
+    stray = np.where(allowed > 0, allowed / length + ROUNDING, np.inf)
     shape = outline_shape(outline, pieces, stray[pieces.site])
     return IndexedRegion(shape), np.maximum(slack / 2, least)
 

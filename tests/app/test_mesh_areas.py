@@ -23,7 +23,8 @@ def check_file(law, folder):
     areas = np.zeros(len(law.sites))
     areas[surface["site"][surface.regular_faces[:, 0]]] = surface["served"]
     check_stated_areas(areas, law)
-    check_mesh(surface.points, surface.regular_faces, surface["site"], areas)
+    stray = law.over.tolerance if law.over else 0
+    check_mesh(surface.points, surface.regular_faces, surface["site"], areas, ground_stray=stray)
     assert not notes
     return surface
 

@@ -137,8 +137,8 @@ class Tab:
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name, exact=True).first.click()
 
-    def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+    def choose(self, label, option, within=None):
+        (within or self.page).get_by_role("combobox", name=label).click()
         # While the menu grows, a press and its release can land on different items.
         expect(self.page.locator(".MuiMenu-paper").last).to_have_css("transform", "none")
         item = self.page.get_by_role("menuitem", name=option).first

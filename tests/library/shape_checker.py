@@ -19,9 +19,9 @@ WORLD = shapely.box(-180, -90, 180, 90)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-def accuracy(count):
-    """Of a cell's area, among that many sites."""
-    return 1e-4 if count <= 1000 else 1e-3
+def accuracy(count, ground_stray=0.0):
+    """Of a cell's area, among that many sites. Only a built-in outline strays by `STRAY`."""
+    return 1e-4 if count <= 1000 and ground_stray < STRAY else 1e-3
 
 
 def vectors(lonlat):
@@ -110,7 +110,8 @@ def check_geojson(content, areas, ground=WORLD, *, ground_stray=0.0, sites=None)
         if site not in pieces:
             assert area <= 2 * np.pi * RESOLUTION, f"cell {site} is missing"
             continue
-        allowed = accuracy(len(areas)) * area + RESOLUTION * sum(map(perimeter, pieces[site]))
+        allowed = accuracy(len(areas), ground_stray) * area
+        allowed += RESOLUTION * sum(map(perimeter, pieces[site]))
         for reading in (straight_area, great_circle_area):
             found = sum(map(reading, pieces[site]))
             assert abs(found - area) <= allowed, (
@@ -169,7 +170,7 @@ def _check_places(pieces, sites):
         assert (beyond <= STRAY * np.linalg.norm(across, axis=1)).all(), f"cell {site} strays"
 
 
-def check_mesh(points, triangles, site, areas, *, flat=True, resolution=RESOLUTION):
+def check_mesh(points, triangles, site, areas, *, flat=True, resolution=RESOLUTION, ground_stray=0):
     """Returns the largest error, as a share of what is allowed. `site` is by point.
 
     Each cell's triangles must face outwards and add up to its area, as spherical triangles and,
@@ -190,8 +191,8 @@ def check_mesh(points, triangles, site, areas, *, flat=True, resolution=RESOLUTI
     # A fold counts twice without its sign, and coarse points can fold any thin triangle.
     folds = np.maximum(sides, outline) if resolution > RESOLUTION else outline
     readings = {
-        "signed": (signed, accuracy(len(areas)), outline),
-        "unsigned": (np.abs(signed), accuracy(len(areas)), folds),
+        "signed": (signed, accuracy(len(areas), ground_stray), outline),
+        "unsigned": (np.abs(signed), accuracy(len(areas), ground_stray), folds),
     }
     if flat:
         readings["flat"] = (np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2, FLAT, folds)

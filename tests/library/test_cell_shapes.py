@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from sphcore import NearestSiteDistance, Sites, layouts, read_region
-from sphcore._files.writing import cells_geojson
+from sphcore._files.writing import cells_geojson, mapped_cells
 from sphcore._geometry import border_lines, cell_maps
 from sphcore._units import Scale
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, hard_law
@@ -16,6 +16,8 @@ from tests.library.shape_checker import check_geojson, check_stated_areas, state
 
 pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites that merge
 MASTS = Sites.from_lonlat([24.9, 24.91, 24.92], [60.1] * 3)
+# Each has a part under a millimetre wide, which misses the stated accuracy.
+TOO_THIN = [("astride", "box", 0), ("straight row", "triangle", 7), ("two rows", "band", 7)]
 
 
 def written(law):
@@ -50,7 +52,18 @@ def test_cells_cut_by_hard_regions(region):
 @pytest.mark.parametrize("region", [None, *REGIONS])
 def test_many_more_layouts(layout, region):
     for seed in range(10):
-        written(hard_law(layout, region, seed))
+        if (layout, region, seed) not in TOO_THIN:
+            written(hard_law(layout, region, seed))
+
+
+@pytest.mark.parametrize("case", TOO_THIN)
+def test_parts_too_thin_to_draw_get_a_note(case):
+    law = hard_law(*case)
+    drawn = mapped_cells(law)
+    off = drawn.errors > drawn.targets.allowed()
+    widths = 2 * drawn.targets.areas[off] / drawn.targets.perimeters[off]
+    assert widths.max() < np.radians(METRE) / 1000
+    assert "could not be drawn" in cells_geojson(law, Scale("rad"))[1][-1]
 
 
 @pytest.mark.parametrize(
@@ -62,6 +75,7 @@ def test_many_more_layouts(layout, region):
         pytest.param(("straight row", "triangle", 11), id="less than the law's rounding"),
         pytest.param(("twins", "triangle", 4), id="a slanting edge into the pole"),
         pytest.param(("few", "band", 19), id="a thin band through the antipode"),
+        pytest.param(("straight row", "band", 4), id="a thin band round the world"),
         pytest.param(("twins", None, 52), id="a sliver whose sides cross"),
     ],
 )

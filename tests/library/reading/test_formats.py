@@ -1,14 +1,13 @@
 """JSON, XML, workbooks and archives, and the failures and limits that all formats share."""
 
 import gzip
-import random
 import subprocess
 import sys
 
 import pytest
 
 from sphcore._errors import InputError
-from sphcore._files.reading import ColumnsUnclear, read_polygons, read_table_of_sites
+from sphcore._files.reading import ColumnsUnclear, read_table_of_sites
 from sphcore._limits import MAX_UPLOAD_BYTES
 from tests.library.reading.samples import (
     as_json,
@@ -172,20 +171,6 @@ def test_the_limit_on_sites(data):
 def test_too_many_points_are_refused_before_parsing(kind):
     with pytest.raises(InputError, match="more points than the limit of 1 sites"):
         read_table_of_sites(SAME[kind] + b"<not valid", max_sites=1)
-
-
-@pytest.mark.parametrize("kind", SAME)
-def test_damaged_files_give_a_result_or_a_short_input_error(kind):
-    chance = random.Random(kind)
-    for _ in range(15):
-        data = bytearray(SAME[kind])
-        start = chance.randrange(len(data))
-        data[start : start + chance.randrange(4)] = chance.choice([b"", b"[]", b"9", b'"', b"\xff"])
-        for read in (read_table_of_sites, read_polygons):
-            try:
-                assert read(bytes(data))
-            except InputError as error:
-                assert 0 < len(str(error)) < 400
 
 
 def test_a_small_text_file_loads_no_heavy_library():

@@ -82,7 +82,8 @@ def vrt(target):
 def gml(target):
     return (
         '<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs" '
-        'xmlns:gml="http://www.opengis.net/gml" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
+        'xmlns:gml="http://www.opengis.net/gml" '
+        'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
         f'xsi:schemaLocation="urn:a {target}?SERVICE=WFS&amp;REQUEST=DescribeFeatureType">'
         "<gml:featureMember/></wfs:FeatureCollection>"
     ).encode()
@@ -158,7 +159,9 @@ REFERENCES = {
     "vrt.fgb": lambda to: b"fgb\3fgb\0" + vrt(to),
     "vrt after a signature.gpkg": lambda to: b"SQLite format 3\0" + vrt(to),
     "vrt.zip": lambda to: zipped({"a.vrt": vrt(to)}),
-    "vrt as a shapefile.zip": lambda to: zipped(dict.fromkeys(("a.shp", "a.shx", "a.dbf"), vrt(to))),
+    "vrt as a shapefile.zip": lambda to: zipped(
+        dict.fromkeys(("a.shp", "a.shx", "a.dbf"), vrt(to))
+    ),
     "a.gml": gml,
     "a pipeline.json": lambda to: as_json(
         {"type": "gdal_streamed_alg", "command_line": f"gdal vector pipeline ! read {to}"}
