@@ -5,7 +5,17 @@ import os
 import platform
 import sys
 
-PARTS = ("library", "paper", "reading", "drag", "page", "classroom", "memory", "planning")
+PARTS = (
+    "library",
+    "paper",
+    "reading",
+    "formats",
+    "drag",
+    "page",
+    "classroom",
+    "memory",
+    "planning",
+)
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No benchmark is called {unknown.pop()}. Use {', '.join(PARTS)}.")

@@ -92,7 +92,8 @@ def _crs(node: dict[str, Any]) -> str | None:
     if code is None:
         text = given.get("wkt") or given.get("wkt2")
         return None if text is None else str(text)
-    if not (str(code).isascii() and str(code).isdigit() and len(str(code)) < 9):
+    code = str(code).removesuffix(".0")
+    if not (code.isascii() and code.isdigit() and len(code) < 9):
         raise InputError(f"The spatialReference {quoted(code)} is not a code.")
     code = 3857 if int(code) in _WEB_MERCATOR else int(code)
     return f"{'EPSG' if code <= _LAST_EPSG_CODE else 'ESRI'}:{code}"

@@ -16,11 +16,13 @@ from sphcore._files.reading.json_records import cell_text, flattened
 from sphcore._files.reading.results import Notes, quoted
 from sphcore._files.reading.rings import centroid, closed_ring
 from sphcore._files.reading.table import check_row_count
+from sphcore._units import counted
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
 _KINDS = ("node", "way", "relation")
+_NOT_PLACES = ("area", "count", "note", "meta", "bounds", "bound", "remark")
 _BOOKKEEPING = {"created_by", "source", "fixme", "note"}  # tags that make nothing a thing
 _MOST_TAGS = 300  # columns; an export has thousands of rare ones
 _Key = tuple[str, str]
@@ -73,6 +75,12 @@ def read_layer(document: dict[str, Any], max_sites: int, notes: Notes) -> Layer:
         notes.warn(
             f"Of the tagged elements, {inner:,} belong to another one, as a building's entrance "
             "does. They count as well; to leave them out, export with 'out center'."
+        )
+    kinds = (each.get("type") if isinstance(each, dict) else None for each in document["elements"])
+    if others := [kind for kind in kinds if kind not in (*_KINDS, *_NOT_PLACES)]:
+        notes.warn(
+            f"Ignored {counted(len(others), 'element')} of another type than node, way or "
+            f"relation, such as {quoted(others[0])}."
         )
     if document.get("remark"):
         notes.warn(f"The export may be incomplete. It says: {quoted(document['remark'], 200)}.")

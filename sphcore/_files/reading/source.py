@@ -83,7 +83,7 @@ def _text_content(text: str, name: str) -> Content:
     if not text or text.isspace():
         raise InputError("The file is empty.")
     if re.match(r"\s*%=SNX", text) or re.search(r"^\+SITE/ID\b", text[:20_000], re.M):
-        return Content("sinex", name, text)
+        return Content("sinex", name, re.sub(r"\r\n?", "\n", text))
     comments = _JSON_COMMENTS.match(text)
     start = comments.end() if comments else 0
     if _JSON_START.match(text, start):

@@ -95,6 +95,7 @@ SAME = {
     "GeoParquet": lambda: parquet(MERCATOR),
     "GeoParquet as GeoArrow": lambda: parquet(POINTS, geometry_encoding="geoarrow"),
     "ESRI JSON": lambda: esri(ESRI_XY, {"wkid": 102100}),
+    "ESRI JSON with a decimal code": lambda: esri(ESRI_XY, {"wkid": 3857.0}),
     "ESRI JSON with WKT": lambda: esri(ESRI_XY, {"wkt": pyproj.CRS(3857).to_wkt("WKT1_ESRI")}),
     "ESRI JSON by feature": lambda: esri(
         [xy | {"spatialReference": {"wkid": 3857}} for xy in ESRI_XY], None
@@ -127,6 +128,7 @@ SAME = {
     "a zipped workbook": lambda: zipped({"a.xlsx": workbook(S=[list(TABLE), *SITES])}),
     "SINEX": lambda: SINEX,
     "SINEX with the sign on the minutes": lambda: SINEX.replace("-0 30", " 0-30"),
+    "SINEX with old line ends": lambda: SINEX.replace("\n", "\r"),
     "StationXML": lambda: STATIONS,
 }
 

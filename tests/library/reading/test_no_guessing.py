@@ -147,6 +147,12 @@ def test_overpass_gives_one_site_for_each_tagged_element(form):
     assert (rows(reading.sites), reading.warnings) == ([("A", 1, 2), ("B", 10, 20)], ())
 
 
+def test_overpass_tells_of_elements_that_it_cannot_place():
+    elements = [{"type": kind, "lat": 1, "lon": 2} for kind in ("node", "Node.", "count")]
+    with pytest.warns(InputWarning, match="Ignored 1 element of another type.*'Node.'"):
+        read_sites(opened(as_json({"elements": elements})))
+
+
 def test_overpass_in_xml_and_as_a_region():
     nodes = "".join(f'<node id="{n["id"]}" lat="{n["lat"]}" lon="{n["lon"]}"/>' for n in NODES)
     way = "".join(f'<nd ref="{n}"/>' for n in (0, 1, 2, 3, 0))
