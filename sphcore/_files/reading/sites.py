@@ -19,6 +19,7 @@ from sphcore._files.reading.formats import in_bulk, read_table
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.packed_angles import checked_form, warn_of_minutes
 from sphcore._files.reading.results import Notes, Reading
+from sphcore._files.reading.signatures import unread
 from sphcore._files.reading.source import Source, load
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.weights import read_weights
@@ -27,6 +28,8 @@ from sphcore._limits import MAX_SITES
 from sphcore._sites import Sites, checked_directions, checked_lonlat
 from sphcore._units import counted
 
+_WKB = re.compile(r"(?i)(?<![0-9a-f])010[1-7]0000[02468ace]0[0-9a-f]{32}")
+_AS_WKT = "Export them as WKT, as ST_AsText does."
 _GUARDED_NAME = re.compile(r"'+[-=+@\t\r]")
 
 
@@ -80,7 +83,12 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     if not table.rows:
         raise _empty("the file has no rows of data", notes)
     columns.split_pair_columns(table)
-    axes = columns.choose_axes(table, asked.lat, asked.lon, notes)
+    try:
+        axes = columns.choose_axes(table, asked.lat, asked.lon, notes)
+    except InputError:
+        if asked.lat is None and _WKB.search(" ".join(map(" ".join, table.rows[:5]))):
+            raise unread("a table of WKB shapes", _AS_WKT) from None
+        raise
     weight_column = columns.choose_weight(table, asked.weight)
     parts = parts_of_angles(table, axes, notes)
     used = {column for group in parts for column in group}

@@ -324,6 +324,7 @@ def test_outlines_count_as_sites_on_request():
     [
         (b"II*\0\x08\0\0\0", "GeoTIFF"),
         (b"\x89HDF\r\n\x1a\n", "HDF"),
+        (f"name,geom\nA,{shapely.Point(1, 2).wkb_hex}\n", "WKB"),
         (b"CDF\x01\0\0\0\0", "NetCDF"),
         (gzip.compress(b"X\n\0\0\0\x03\0\x04"), "R data"),
         (b"7z\xbc\xaf\x27\x1c", "7z"),
@@ -337,7 +338,7 @@ def test_outlines_count_as_sites_on_request():
         (zipped({"word/document.xml": "<a/>", "[Content_Types].xml": "<a/>"}), "Word"),
         (b"\xd0\xcf\x11\xe0" + "WordDocument".encode("utf-16-le"), "Word"),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
 )
 def test_other_formats_are_refused_by_name(data, name):
     for reader in (read_sites, read_region):
