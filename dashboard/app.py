@@ -22,9 +22,9 @@ from dashboard.parts.window import Window
 from dashboard.storage import links
 from dashboard.storage.arrival import Arrival
 from dashboard.views.address import Address
+from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.header import Header, Notices
 from dashboard.views.measure_panel import RegionPanel
-from dashboard.views.site_file import refuse_large_files
 from dashboard.views.sites_panel import SitesPanel
 from dashboard.views.units_panel import UnitsPanel
 from dashboard.views.view import Switch, View

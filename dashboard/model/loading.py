@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from sphcore._files.regions import region_from_file
 from sphcore._limits import MAX_UPLOAD_BYTES
 from sphcore._regions.named import name_on, named_region
 from sphcore._regions.outlines import AROUND_NAME
-from sphcore._units import counted
+from sphcore._units import BODIES_KM, EARTH_KM, counted
 
 _WIDEST_AROUND = 2.0  # radians from the sites' middle; `around_sites` refuses a little more
 _NOTHING_AROUND = "There is no area around so wide a spread: the figures are for the whole sphere."
@@ -79,6 +79,10 @@ def load_file(
         else:
             lost = was_around and state.scene.over is None
             warnings = account.warnings + (_NOTHING_AROUND,) * lost
+            if not state.is_earth and all(offer.option != "radius" for offer in account.offers):
+                warnings += (f"Distances are still measured on {_sphere_name(state.radius_km)}.",)
+                on_earth = partial(state.param.update, radius_km=EARTH_KM)
+                buttons = [*buttons, Button("Measure on the Earth", on_earth)]
             announce(state, warnings, *buttons, carried_over=True)
 
     state.edit(change, slow=f"Reading {upload.name}", then=loaded, failed=failed)
@@ -129,6 +133,11 @@ def _offer(
         buttons.append(Button("Clear the baseline", drop_baseline))
     if sentences:
         state.tell(" ".join(sentences), *buttons)
+
+
+def _sphere_name(radius_km: float) -> str:
+    names = {BODIES_KM["Moon"]: "the Moon", BODIES_KM["Mars"]: "Mars"}
+    return names.get(radius_km, f"a sphere of radius {radius_km:,g} km")
 
 
 def _region_remark(scene: Scene, radius_km: float) -> str:

@@ -37,6 +37,10 @@ class Upload:
         )
 
 
+def label_of(offer: Offer) -> str:
+    return offer.purpose[0].upper() + offer.purpose[1:]
+
+
 def offer_buttons(
     state: State,
     upload: Upload,
@@ -46,7 +50,8 @@ def offer_buttons(
 ) -> list[Button]:
     """The ways out of a warning or a refusal. Most of them `read` the file again."""
     buttons = []
-    for option, value, purpose in offers:
+    for offer in offers:
+        option, value, _ = offer
         action: Callable[[], object] | None
         if option == "radius":
             is_set = state.radius_km == value
@@ -56,5 +61,5 @@ def offer_buttons(
         else:
             action = partial(read, upload.choosing(**{option: value}))
         if action:
-            buttons.append(Button(purpose[0].upper() + purpose[1:], action))
+            buttons.append(Button(label_of(offer), action))
     return buttons

@@ -6,6 +6,7 @@ export function render({ model, el }) {
   const show = () => {
     const focused = el.getRootNode().activeElement?.dataset;
     el.innerHTML = model.html;
+    if (el.isConnected) el.querySelector(".toast")?.showPopover?.(); // above a drawer or a dialog
     if (!focused?.action) return;
     const same = ({ dataset }) => dataset.action === focused.action && dataset.value === focused.value;
     [...el.querySelectorAll("[data-action]")].find(same)?.focus();
@@ -22,9 +23,9 @@ export function render({ model, el }) {
     const button = target.closest("[data-action]");
     if (!button) return;
     let { action, value = "" } = button.dataset;
-    button.closest("[popover]")?.hidePopover();
+    button.closest("[popover]:not(.toast)")?.hidePopover();
     if (action === "choose file") return el.querySelector("input[type=file]").click();
-    if (action === "read text") return upload(new Blob([el.querySelector("textarea").value]), "Pasted sites");
+    if (action === "read text") upload(new Blob([el.querySelector("textarea").value]), "Pasted sites");
     if (action === "copy link") {
       value = await navigator.clipboard?.writeText(location.href).then(() => "copied", () => "") ?? "";
     }

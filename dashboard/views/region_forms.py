@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
 import panel_material_ui as pmui
 
@@ -15,7 +16,8 @@ from dashboard.model.uploads import Upload, offer_buttons
 from dashboard.parts.controls import box, button, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.picker import Picker
-from dashboard.views.site_file import column_options, refuse_large_files
+from dashboard.views.file_inputs import refuse_large_files
+from dashboard.views.site_file import column_options
 from sphcore import InputError
 from sphcore._files.reading import Account, ChoiceNeeded, Preview, Refusal, WeightUnclear
 from sphcore._laws.nearest import Over
@@ -103,7 +105,7 @@ class Figures:
 
 
 class File:
-    """Its menus belong to the last file that was opened, whether or not that could be read."""
+    """Its menus belong to the region in use, or to a file that needs a choice before it can be."""
 
     def __init__(self, state: State) -> None:
         self._state, html = state, macros("frame")
@@ -111,6 +113,7 @@ class File:
         self._layer = select("Layer", [""], visible=False)
         self._weight = select("Weights", column_options(()), visible=False)
         self._upload = Upload(b"", "")
+        self._sources = WeakKeyDictionary[Any, tuple[Upload, Preview | None]]()  # by region
         self.layout = box("stack", upload, self._layer, self._weight)
         upload.on_file(lambda content, name: self._read(Upload(content, name)))
         refuse_large_files(upload, state)
@@ -121,7 +124,11 @@ class File:
         """The region stays until a file is opened."""
 
     def show(self, spec: str) -> None:
-        """A file has no name to be found by."""
+        self._show_menus(*self._source_in_use() or (self._upload, None))
+
+    def _source_in_use(self) -> tuple[Upload, Preview | None] | None:
+        over = self._state.scene.over
+        return None if over is None else self._sources.get(over)
 
     def _weigh(self, column: int) -> None:
         if column:
@@ -131,16 +138,20 @@ class File:
         state = self._state
 
         def accepted(account: Account) -> list[Button]:
-            self._show_menus(upload, account.preview, "weight" in upload.choices)
+            self._sources[state.scene.over] = upload, account.preview
+            self._show_menus(upload, account.preview)
             return offer_buttons(state, upload, account.offers, self._read)
 
         def refused(error: Exception) -> None:
             is_unclear = isinstance(error, WeightUnclear)
-            if isinstance(error, ChoiceNeeded) or upload.content is not self._upload.content:
-                preview = error.preview if isinstance(error, ChoiceNeeded) else None
-                self._show_menus(upload, preview, is_unclear or "weight" in upload.choices)
             offers = error.offers if isinstance(error, Refusal) else ()
             buttons = offer_buttons(state, upload, offers, self._read)
+            in_use = self._source_in_use()
+            is_in_use = in_use is not None and in_use[0].content is upload.content
+            if isinstance(error, ChoiceNeeded) and (is_unclear or buttons or not is_in_use):
+                self._show_menus(upload, error.preview, is_unclear)
+            elif is_in_use or upload.content is not self._upload.content:
+                self.show("")
             if is_unclear and "weight" not in upload.choices:
                 advice = f"{upload.name} holds points. Choose the column of their weights."
                 state.tell(advice, *buttons)
@@ -149,7 +160,8 @@ class File:
 
         loading.measure_over_file(state, upload, accepted, refused)
 
-    def _show_menus(self, upload: Upload, preview: Preview | None, weights: bool) -> None:
+    def _show_menus(self, upload: Upload, preview: Preview | None, asking: bool = False) -> None:
+        """`asking`: for the column of weights."""
         self._upload, preview = upload, preview or Preview((), ())
         set_quietly(
             self._layer,
@@ -158,10 +170,13 @@ class File:
             value=preview.layer if preview.layers else "",
             visible=len(preview.layers) > 1,
         )
-        if preview.columns:
-            options, chosen = column_options(preview.columns), upload.choices.get("weight", 0)
-            set_quietly(self._weight, options=options, value=chosen)
-        self._weight.visible = weights
+        chosen = preview.weight or upload.choices.get("weight", 0)
+        set_quietly(
+            self._weight,
+            options=column_options(preview.columns),
+            value=chosen if preview.columns else 0,
+            visible=bool(preview.columns and (asking or chosen)),
+        )
 
 
 FORMS: dict[str, Callable[[State], Form]] = {

@@ -10,22 +10,14 @@ import panel_material_ui as pmui
 from dashboard.markup.macros import macros
 from dashboard.model.state import Button, State
 from dashboard.model.uploads import Upload, offer_buttons
-from dashboard.parts import messages
 from dashboard.parts.controls import box, button, dialog, on_change, select
 from dashboard.parts.fragment import Fragment
+from dashboard.views.file_inputs import PasteForm
 from sphcore import InputError
 from sphcore._files.reading import Account, ChoiceNeeded, Preview, Refusal
-from sphcore._limits import MAX_UPLOAD_BYTES
 
 _PICKERS = {"lat": "Latitude", "lon": "Longitude", "label": "Names"}
-
-
-def refuse_large_files(component: messages.Messenger, state: State) -> None:
-    def refuse(name: str) -> None:
-        limit = MAX_UPLOAD_BYTES // 1_000_000
-        state.report(InputError(f"{name} was not loaded: it is past the limit of {limit} MB."))
-
-    component.on("too large", refuse, name=messages.text)
+_FILES_KEPT = 4
 
 
 def column_options(columns: Sequence[str], none: str = "Choose…") -> dict[str, int]:
@@ -39,13 +31,15 @@ class SiteFile:
         self._state, self._read = state, read
         self.layout = box("")
         self._dialog: pmui.Dialog | None = None
-        self._accepted: tuple[Upload, Account] | None = None
+        self._accepted: dict[int, tuple[Upload, Account]] = {}
         self._asked: tuple[Upload, Preview] | None = None  # the last in the dialog
-        self._pasted, self._paste_problem = b"", box("")
+        self._paste = PasteForm(state, read)
 
-    def accept(self, upload: Upload, account: Account) -> list[Button]:
-        """Returns the buttons for its notice."""
-        self._accepted = upload, account
+    def accept(self, upload: Upload, account: Account, key: int = 0) -> list[Button]:
+        """Returns the buttons for its notice. `key` finds the file again, as after an undo."""
+        self._accepted = dict(list(self._accepted.items())[1 - _FILES_KEPT :])
+        self._accepted[key] = upload, account
+        self._paste.forget(upload)
         self._close()
         preview = account.preview
         choose = partial(self._ask, upload, preview) if preview else None
@@ -60,43 +54,29 @@ class SiteFile:
             self._ask(upload, error.preview, str(error), cures)
         elif self._is_open and self._asked and self._asked[0].content is upload.content:
             self._ask(upload, self._asked[1], str(error), cures)
-        elif (
-            self._is_open and self._pasted is upload.content
-        ):  # a notice would lie under the dialog
-            problem = Fragment(macros("frame").problem(str(error)))
-            self._paste_problem.objects = [problem, *self._row_of(cures)]
+        elif self._is_open and self._paste.holds(upload):
+            self._paste.refuse(upload, str(error), offers)
         else:
             self._close()
             self._state.report(InputError(f"{upload.name} was not loaded. {error}"), *cures)
 
-    def links(self) -> list[Button]:
-        """Other ways to read the accepted file, which outlast its notice."""
-        if self._accepted is None or self._accepted[1].preview is None:
+    def links(self, key: int = 0) -> list[Button]:
+        """Other ways to read an accepted file, which outlast its notice."""
+        upload, account = self._accepted.get(key, (None, Account()))
+        if upload is None or (preview := account.preview) is None:
             return []
-        upload, account = self._accepted
-        preview = self._accepted[1].preview
         layer = f"another {preview.layer_noun} or " * (len(preview.layers) > 1)
         choose = Button(f"Choose {layer}other columns", partial(self._ask, upload, preview))
         return [*offer_buttons(self._state, upload, account.offers, self._read), choose]
 
-    def follow_link(self, label: str) -> None:
-        for link in self.links():
+    def follow_link(self, label: str, key: int = 0) -> None:
+        for link in self.links(key):
             if link.label == label:
                 link.action()
 
     def ask_for_text(self) -> None:
-        def read(content: bytes, name: str) -> None:
-            self._pasted = content
-            self._read(Upload(content, name))
-
-        form, self._paste_problem = Fragment(macros("frame").paste()), box("stack")
-        form.on_file(read)
-        refuse_large_files(form, self._state)
-        self._open("Paste sites", form, self._paste_problem, holds_text=True)
-
-    def _row_of(self, cures: Sequence[Button]) -> list[object]:
-        buttons = [button(*cure, self._state.report) for cure in cures]
-        return [box("row", *buttons)] if buttons else []
+        self._asked = None
+        self._open("Paste sites", self._paste.fresh_form(), holds_text=True)
 
     def _ask(
         self, upload: Upload, preview: Preview, problem: str = "", cures: Sequence[Button] = ()
@@ -104,7 +84,9 @@ class SiteFile:
         self._asked, report = (upload, preview), self._state.report
         _, *titles = column_options(preview.columns)
         rows = Fragment(macros("frame").preview(upload.name, problem, preview.rows, titles))
-        content = [rows, *self._row_of(cures)]
+        content: list[object] = [rows]
+        if cures:
+            content.append(box("row", *(button(*cure, report) for cure in cures)))
         subjects = []
         if len(preview.layers) > 1:
             layer = select(preview.layer_noun.title(), list(preview.layers), preview.layer)

@@ -11,7 +11,8 @@ from dashboard.model.state import Button, State
 from dashboard.model.uploads import Upload
 from dashboard.parts.controls import box, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
-from dashboard.views.site_file import SiteFile, refuse_large_files
+from dashboard.views.file_inputs import refuse_large_files
+from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
 from sphcore._catalogue import LAYOUT_TITLES, takes
 from sphcore._files.reading import Account
@@ -36,7 +37,7 @@ class SitesPanel(View):
             upload,
             self._notes,
         )
-        self._file, self._file_origin = SiteFile(state, self._read), 0
+        self._file = SiteFile(state, self._read)
         self.dialogs = self._file.layout  # outside the sidebar, which a phone hides
 
         for widget in (self._layout, self._count, self._seed):
@@ -44,7 +45,7 @@ class SitesPanel(View):
         upload.on_file(self.open)
         upload.on_action("paste", lambda _: self._file.ask_for_text())
         refuse_large_files(upload, state)
-        self._notes.on_action("link", self._file.follow_link)
+        self._notes.on_action("link", lambda to: self._file.follow_link(to, state.scene.origin))
         self.follow(self._show, "analysis", "moving", "radius_km")
 
     def open(self, content: bytes, name: str) -> None:
@@ -52,8 +53,7 @@ class SitesPanel(View):
 
     def _read(self, upload: Upload) -> None:
         def accepted(account: Account) -> list[Button]:
-            self._file_origin = self.state.scene.origin
-            buttons = self._file.accept(upload, account)
+            buttons = self._file.accept(upload, account, self.state.scene.origin)
             self._show()
             return buttons
 
@@ -88,5 +88,4 @@ class SitesPanel(View):
         self._size_row.visible = self._count.visible = bool(name and takes(name, "count"))
         self._seed.visible = bool(name and takes(name, "rng"))
         lead = counted(len(scene.sites), "site") + ("" if recipe else f" from {scene.label}")
-        links = self._file.links() if scene.origin == self._file_origin else []
-        self._notes.fill(macros("frame").notes(lead, scene.notes, links))
+        self._notes.fill(macros("frame").notes(lead, scene.notes, self._file.links(scene.origin)))

@@ -9,6 +9,7 @@ from sphcore._errors import InputError
 from sphcore._files.reading import (
     Account,
     ChoiceNeeded,
+    ColumnsUnclear,
     NoPolygons,
     Refusal,
     WeightUnclear,
@@ -25,6 +26,7 @@ from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
 
 Loaded = tuple[Region | WeightedPoints, Account]
+_NAME_THE_COLUMNS = " Weighted points need columns of degrees called latitude and longitude."
 
 
 def load_region(
@@ -79,10 +81,12 @@ def region_from_file(
     except InputError as error:
         offers = error.offers if isinstance(error, Refusal) else ()
         fault = "neither polygons nor" if weight is None else "no"
-        may_hold_them = SKIP_BAD_ROWS in offers or "limit" in str(error)
+        has_layers = isinstance(error, ChoiceNeeded) and bool(error.preview.layers)
+        may_hold_them = has_layers or SKIP_BAD_ROWS in offers or "limit" in str(error)
         lead = f"{name}:" if may_hold_them else f"{name} holds {fault} weighted points."
         if isinstance(error, ChoiceNeeded):
-            raise ChoiceNeeded(f"{lead} {error}", error.preview, offers) from None
+            advice = _NAME_THE_COLUMNS * (isinstance(error, ColumnsUnclear) and not offers)
+            raise ChoiceNeeded(f"{lead} {error}{advice}", error.preview, offers) from None
         raise Refusal(f"{lead} {error}", offers) from None
     assert reading.weighted is not None
     return WeightedPoints(*reading.weighted, name, reading.notes), reading

@@ -167,7 +167,9 @@ def _checked_moving(
 def _checked_target(target: float, goal: Goal) -> float:
     target = positive_number(target, "The target")
     if goal.name == "coverage" and target > 1:
-        raise InputError(f"A target for coverage is a share of at most 1, not {target:g}.")
+        raise InputError(
+            f"A target for coverage is at most 100%, a share of 1, not {100 * target:g}%."
+        )
     return target
 
 

@@ -51,8 +51,26 @@ def test_offers_are_buttons_on_the_message(visit):
     tab.click("Load these sites")
     expect(tab.page.get_by_role("dialog").get_by_text("Row 4")).to_be_visible()
     expect(tab.page.get_by_role("textbox", name="Rows from")).to_have_value(re.compile("north"))
-    tab.click("Skip bad rows")
-    expect(tab.globe).to_have_attribute("data-sites", "2")
+    tab.page.get_by_role("textbox", name="Rows from").fill("lat,lon\n1,2\n3,4\nnorth,5\n6,7\n8,9")
+    tab.click("Skip bad rows")  # of what the box holds now
+    expect(tab.globe).to_have_attribute("data-sites", "4")
+    expect(tab["notice"]).to_contain_text("still measured on Mars")
+    press(tab, "Measure on the Earth")
+    tab.until(lambda: "body=" not in tab.page.url)
+
+    tab.click("Undo")
+    expect(tab.page.get_by_role("button", name="Measure on Mars")).to_be_visible()
+
+    unclear = "\n</textarea>,1.5,2.5\nB,3.5,4.5"
+    tab.click("Paste")
+    tab.page.get_by_role("textbox", name="Rows from").fill(unclear)
+    tab.click("Load these sites")
+    tab.click("Load with these columns")
+    press(tab, "Dismiss")  # it lies above the dialog
+    tab.page.get_by_role("dialog").press("Escape")
+    tab.click("Paste")
+    box = tab.page.get_by_role("textbox", name="Rows from")
+    expect(box).to_have_value(unclear)
 
 
 def test_layers_and_sheets_of_sites_regions_and_candidates(visit):
@@ -81,6 +99,9 @@ def test_layers_and_sheets_of_sites_regions_and_candidates(visit):
     tab.choose("Weights", "homes")
     press(tab, "Skip bad rows")
     tab.until(lambda: tab.figure() == pytest.approx(40))
+    tab.click("Undo")
+    expect(tab.page.get_by_role("combobox", name="Sheet")).to_have_text("Near")
+    expect(tab.page.get_by_role("combobox", name="Weights")).to_have_text("3: homes")
 
     tab.choose("Where", "At candidates")
     tab.upload(book, "plots.xlsx", "Open candidates")

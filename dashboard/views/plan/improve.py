@@ -20,7 +20,8 @@ from dashboard.parts.controls import (
     typed,
 )
 from dashboard.parts.fragment import Fragment
-from dashboard.views.site_file import SiteFile, refuse_large_files
+from dashboard.views.file_inputs import refuse_large_files
+from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
 from dashboard.views.world import set_radius
 from sphcore import InputError, Region, Sites

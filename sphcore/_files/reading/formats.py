@@ -22,6 +22,7 @@ from sphcore._files.reading import (
     xml_maps,
 )
 from sphcore._files.reading.column_names import names_two_axes, weight_columns
+from sphcore._files.reading.columns import Column, column_index
 from sphcore._files.reading.features import Layer
 from sphcore._files.reading.large_text import read_text
 from sphcore._files.reading.layers import LayerChoice
@@ -41,21 +42,29 @@ def read_table(
     notes: Notes,
     *,
     outlines: bool,
-    columns_chosen: bool,
+    chosen: tuple[Column | None, Column | None],
 ) -> Table:
-    """For sites and weighted points."""
+    """For sites and weighted points. `chosen` are the columns of latitude and longitude."""
     # Counted before parsing, which takes seconds for a file that is far past the limit.
     if content.format in ("json", "xml"):
         check_row_count(_point_count(content.text), max_sites, "point")
     found = _read(content, choice, max_sites, notes)
     choice.check_used()
     if isinstance(found, Table):
-        has_axes = found.lon_lat or columns_chosen or names_two_axes(found.header)
+        has_axes = found.lon_lat or _has_both(found, chosen) or names_two_axes(found.header)
         column = None if has_axes else wkt.shape_column(found)
         if column is None:
             return found
         found = wkt.layer_of_column(found, column, max_sites)
     return table_of_points(found, outlines, max_sites, notes)
+
+
+def _has_both(table: Table, chosen: tuple[Column | None, Column | None]) -> bool:
+    """If not, they may be the two columns that a column of shapes adds."""
+    try:
+        return len({column_index(table, each, "") for each in chosen if each is not None}) == 2
+    except InputError:
+        return False
 
 
 def read_shapes(content: Content, choice: LayerChoice, notes: Notes) -> Layer | None:

@@ -41,6 +41,7 @@ class Preview:
     lat: int | None = None
     lon: int | None = None
     label: int | None = None
+    weight: int | None = None
     layer: str = ""
     layers: tuple[str, ...] = ()
     layer_noun: str = "layer"

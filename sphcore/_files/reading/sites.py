@@ -70,10 +70,7 @@ def read_table_of_sites(
     choice = LayerChoice(notes, "point", layer, sheet)
     with in_bulk(), choice.naming_the_layer():
         content = load(source, name, max_bytes, notes, choice)
-        chosen = lat is not None and lon is not None and lat != lon
-        table = read_table(
-            content, choice, max_sites, notes, outlines=outlines, columns_chosen=chosen
-        )
+        table = read_table(content, choice, max_sites, notes, outlines=outlines, chosen=(lat, lon))
         reading = _sites_in(table, content.name, asked, notes)
     assert reading.preview
     return replace(reading, preview=choice.shown_in(reading.preview))
@@ -123,6 +120,8 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
         weighted = (*_lonlat(values), read_weights(table, weight_column, placed, mark, notes))
     north, east = (axes.lat, axes.lon) if axes.z is None else (None, None)
     preview = table.preview(north, east, label_column)
+    if weight_column is not None:
+        preview = replace(preview, weight=weight_column + 1)
     locked = _locked(table, np.flatnonzero(placed)[sites._kept]) if "locked" in table.header else ()
     return Reading(sites, len(values[0]), weighted, locked, **vars(notes.account(preview)))
 

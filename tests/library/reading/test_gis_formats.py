@@ -143,6 +143,13 @@ def test_each_format_gives_the_same_sites(kind):
     assert_sites(read_sites(opened(SAME[kind]())))
 
 
+@pytest.mark.parametrize("kind", [k for k in SAME if re.search("WKT|R[, ]|SINEX|XML|route", k)])
+def test_confirming_the_columns_that_were_found_changes_nothing(kind):
+    content = opened(SAME[kind]()).read()
+    found = read_table_of_sites(content).preview
+    assert_sites(read_table_of_sites(content, lat=found.lat, lon=found.lon).sites)
+
+
 @pytest.mark.parametrize(
     "given", [POINTS, MERCATOR, TABLE, TABLE.set_index("name"), MERCATOR.set_index("name").geometry]
 )
