@@ -3,10 +3,11 @@
 import http.server
 import os
 import sqlite3
+import subprocess
+import sys
 import threading
 from contextlib import closing, suppress
 
-import pyogrio
 import pytest
 import shapely
 
@@ -207,8 +208,9 @@ def test_a_reference_is_not_followed(name, bait, tmp_path):
 def test_gdal_left_to_itself_would_take_the_bait(bait, tmp_path):
     for target in (bait.path, bait.url):
         (tmp_path / "a.vrt").write_bytes(vrt(target))
-        with suppress(pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
-            pyogrio.raw.read(tmp_path / "a.vrt")
+        # Apart, since some releases hold Python's lock against the bait's threads.
+        command = [sys.executable, "-c", "import pyogrio; pyogrio.raw.read('a.vrt')"]
+        subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
     assert {bait.path, "/other.csv"} <= set(bait.opened)
 
 
