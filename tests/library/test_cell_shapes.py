@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites
 MASTS = Sites.from_lonlat([24.9, 24.91, 24.92], [60.1] * 3)
 # Each has a part under a millimetre wide, which misses the stated accuracy.
 TOO_THIN = [("astride", "box", 0), ("straight row", "triangle", 7), ("two rows", "band", 7)]
+SPECK = ("map row", "triangle", 9)  # a region of 0.2 cm² at a pole, in which the law finds no area
 
 
 def written(law):
@@ -52,8 +53,14 @@ def test_cells_cut_by_hard_regions(region):
 @pytest.mark.parametrize("region", [None, *REGIONS])
 def test_many_more_layouts(layout, region):
     for seed in range(10):
-        if (layout, region, seed) not in TOO_THIN:
+        if (layout, region, seed) not in (*TOO_THIN, SPECK):
             written(hard_law(layout, region, seed))
+
+
+def test_a_region_too_small_to_measure_has_no_cell_and_a_note():
+    content, notes = cells_geojson(hard_law(*SPECK), Scale("rad"))
+    assert json.loads(content)["features"] == []
+    assert "have no cell" in notes[0]
 
 
 @pytest.mark.parametrize("case", TOO_THIN)
