@@ -127,3 +127,8 @@ def position(lon: float, lat: float, decimals: int = 2) -> str:
         f"{abs(north):.{decimals}f}°{'S' if north < 0 else 'N'} "
         f"{abs(east):.{decimals}f}°{'W' if east < 0 else 'E'}"
     )
+
+
+def body_of(radius_km: float) -> str:
+    """The body that has that radius, by any of its usual figures; empty if none has."""
+    return next((name for name, km in BODIES_KM.items() if abs(radius_km / km - 1) < 0.01), "")

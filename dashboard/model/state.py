@@ -21,7 +21,7 @@ from dashboard.model.scene import Scene
 from dashboard.model.settings import Settings
 from dashboard.model.simulation import QUICK_SAMPLES, Simulation, simulate
 from sphcore import InputError
-from sphcore._units import EARTH_KM, Scale
+from sphcore._units import Scale, body_of
 
 _MOST_QUEUED_EDITS = 50
 _CROWD = 3  # hands; from so many on, the simulation waits for the drop
@@ -89,8 +89,7 @@ class State(Settings):
 
     @property
     def is_earth(self) -> bool:
-        """By any of its usual radii."""
-        return abs(self.radius_km / EARTH_KM - 1) < 0.01
+        return body_of(self.radius_km) == "Earth"
 
     @property
     def r(self) -> float:

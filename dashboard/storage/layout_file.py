@@ -6,7 +6,6 @@ A new member of the stamp needs no new version, since readers pass over it; a ne
 
 from __future__ import annotations
 
-import gc
 import json
 import re
 from typing import Any
@@ -19,6 +18,7 @@ from dashboard.model.settings import checked_settings
 from dashboard.storage.layout_limits import MOST_VERTICES, LayoutTooLarge, check_count, check_text
 from sphcore import InputError, Region, Sites, WeightedPoints
 from sphcore._files.reading import LAYOUT_FORMAT_VERSION, check_layout_version
+from sphcore._files.reading.formats import without_garbage_collection
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.source import load
 from sphcore._files.writing import point_features
@@ -74,7 +74,8 @@ def layout_document(text: str) -> dict[str, Any] | None:
         return None
     check_text(text)
     try:
-        document = _parsed(text)
+        with without_garbage_collection():
+            document = json.loads(text)
     except (ValueError, RecursionError):
         return None  # the reader of sites says what is wrong with it
     except MemoryError:
@@ -84,17 +85,6 @@ def layout_document(text: str) -> dict[str, Any] | None:
         return None
     check_layout_version(document)
     return document
-
-
-def _parsed(text: str) -> Any:
-    """Looking for garbage among millions of new lists would take most of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        return json.loads(text)
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def scene_and_settings(document: dict[str, Any]) -> tuple[Scene, dict[str, Any]]:

@@ -99,30 +99,26 @@ def _at_pole(lat: Floats) -> Flags:
     return 90 - np.abs(lat) < _AT_POLE
 
 
-def densified_arcs(points: Floats, ring: Ints, tolerance: Floats) -> tuple[Floats, Ints]:
-    """Rings of great-circle arcs, halved until straight lines on the map stay within each arc's
-    tolerance of them. An arc is halved alike from either end, so neighbours still share it."""
+def densified_ring(points: Floats, tolerance: float) -> Floats:
+    """An open ring of great-circle arcs, halved until straight lines on the map stay within
+    `tolerance` of them."""
     unsure = np.ones(len(points), dtype=bool)
     while unsure.any():
         rows = np.flatnonzero(unsure)
-        first, last = points[rows], points[next_in_group(ring)[rows]]
+        first, last = points[rows], points[(rows + 1) % len(points)]
         (lon, lat), (next_lon, next_lat) = to_lonlat(first), to_lonlat(last)
         lon = np.where(_at_pole(lat), next_lon, lon)
         step = np.where(_at_pole(next_lat), 0, (next_lon - lon + 180) % 360 - 180)
         middle, length = unit(first + last), norm(last - first)
         stray = norm(middle - from_lonlat(lon + step / 2, (lat + next_lat) / 2))
         # Beside a pole, keep halving: there a short arc is a long line on the map.
-        split = (stray > tolerance[rows]) | (length > _LONGEST_ARC) | (np.abs(step) > 30)
+        split = (stray > tolerance) | (length > _LONGEST_ARC) | (np.abs(step) > 30)
         split &= length > np.radians(_AT_POLE) / 2
         unsure[rows] = split
         after = rows[split] + 1
-        points, ring = (
-            np.insert(points, after, middle[split], axis=0),
-            np.insert(ring, after, ring[after - 1]),
-        )
-        tolerance = np.insert(tolerance, after, tolerance[after - 1])
+        points = np.insert(points, after, middle[split], axis=0)
         unsure = np.insert(unsure, after, True)
-    return points, ring
+    return points
 
 
 def outline_of(

@@ -20,7 +20,7 @@ from sphcore._regions.outlines import around_sites, box_shape, cap_shape
 from sphcore._regions.region import Region
 from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
-from sphcore._units import EARTH_KM, parse_distance
+from sphcore._units import EARTH_KM, body_of, parse_distance
 
 # The outlines are kilometres from the truth, so arcs may stray 130 m from them.
 _BUILT_IN_TOLERANCE = 2e-5
@@ -100,7 +100,7 @@ def name_on(over: Region | WeightedPoints | None, radius_km: float) -> str:
 def off_earth_notes(over: Region | WeightedPoints, radius_km: float) -> tuple[str, ...]:
     """A caution, if a built-in map of the Earth is measured on a sphere of another size."""
     is_map = over._spec is not None and over._spec.partition(":")[0] not in _FIGURES
-    if not is_map or abs(radius_km / EARTH_KM - 1) < 0.01:
+    if not is_map or body_of(radius_km) == "Earth":
         return ()
     return (f"This is the Earth's map, laid on a sphere of radius {radius_km:,g} km.",)
 

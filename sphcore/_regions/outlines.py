@@ -8,7 +8,7 @@ import shapely
 from sphcore._errors import InputError
 from sphcore._geometry.planar import (
     WORLD,
-    densified_arcs,
+    densified_ring,
     flat_shape,
     repaired,
     union,
@@ -122,6 +122,4 @@ def around_sites(sites: Sites) -> Region:
 
 def _around(centre: Floats, plane: np.ndarray, tolerance: float) -> shapely.Geometry:
     """The shape of an anticlockwise ring given by distance and bearing, as complex numbers."""
-    ring = offset_points(centre, plane)
-    one_ring = np.zeros(len(ring), dtype=np.intp)
-    return flat_shape(densified_arcs(ring, one_ring, np.full(len(ring), tolerance))[0])
+    return flat_shape(densified_ring(offset_points(centre, plane), tolerance))

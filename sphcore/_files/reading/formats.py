@@ -130,16 +130,24 @@ def _point_count(text: str) -> int:
 
 
 @contextmanager
-def in_bulk() -> Iterator[None]:
-    """Around the reading of one file, which may make millions of small objects."""
+def without_garbage_collection() -> Iterator[None]:
+    """It would search millions of new objects again and again, for most of the time."""
     was_collecting = gc.isenabled()
-    gc.disable()  # it would search them again and again, for up to three quarters of the time
+    gc.disable()
     try:
         yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """Around the reading of one file, which may make millions of small objects."""
+    try:
+        with without_garbage_collection():
+            yield
     except MemoryError:
         raise InputError(
             "There is not enough memory to read the file. Save it with fewer rows or columns."
         ) from None
-    finally:
-        if was_collecting:
-            gc.enable()

@@ -40,8 +40,9 @@ class _Lone(list[Any]):
 def parse_json(text: str, max_sites: int, notes: Notes | None = None) -> Any:
     """One document, or a list of them if there are several, as in JSON Lines."""
     # Lists that are no field's value are positions, but for a few.
-    check_position_count(text.count("[") - text.count(":"), max_sites)
-    check_row_count(text.count("{") - text.count(":") - ROOM_FOR_TITLES, MAX_SITES, "record")
+    fields = text.count(":")
+    check_position_count(text.count("[") - fields, max_sites)
+    check_row_count(text.count("{") - fields - ROOM_FOR_TITLES, MAX_SITES, "record")
     try:
         documents = _documents(text, max_sites, notes or Notes())
     except json.JSONDecodeError as error:

@@ -11,7 +11,7 @@ import numpy as np
 from sphcore._errors import InputError
 from sphcore._files.reading.results import Notes, Offer, quoted
 from sphcore._geometry.vectors import Floats
-from sphcore._units import BODIES_KM
+from sphcore._units import BODIES_KM, body_of
 
 if TYPE_CHECKING:
     import pyproj
@@ -113,6 +113,5 @@ def _body(system: pyproj.CRS) -> tuple[str, float]:
     shape = system.ellipsoid
     assert shape is not None
     radius = (2 * shape.semi_major_metre + shape.semi_minor_metre) / 3000
-    near = (name for name, km in BODIES_KM.items() if abs(radius / km - 1) < 0.01)
-    name = next(near, "")
+    name = body_of(radius)
     return name, BODIES_KM.get(name, round(radius, 3))
