@@ -4,69 +4,194 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
+from sphcore._columns import Columns, LazyColumn, objects, row_indices
 from sphcore._errors import InputError, float_array
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
 from sphcore._limits import MAX_SITES
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Names = Iterable[object] | LazyColumn | None
+
+OWN_HEADINGS = ("name", "latitude", "longitude")  # how every table of sites that we write begins
 MERGE_DISTANCE = 1e-9  # radians: 6 mm on the Earth
 # Any direction along which no regular layout has many sites at one height.
 _SKEW_DIRECTION = np.array([0.5380149, 0.7123721, 0.4506284])
 
 
 class Sites:
-    """Distinct positions on a sphere, in the order given. Make them with a `from_` method.
+    """Distinct positions on a sphere, with their names and columns, in the order given.
 
-    Positions within 1e-9 radians of each other become one site, with the first one's name.
+    Make them with `from_lonlat`, `from_xyz` or `read_sites`. `sites[mask]`, `sites[indices]` and
+    `sites[start:stop]` select some of them, as `Sites` again.
+
+    Args:
+        xyz: Unit vectors, shape (n, 3). They are neither checked nor copied.
+        lon, lat: The same positions, in degrees.
+        names: One name for each position, or None.
+        columns: Further values for each position: `Columns`, a dict of lists or a DataFrame.
 
     Attributes:
         xyz: Unit vectors, shape (n, 3).
         lon, lat: Degrees; longitude is in [-180, 180].
         names: One text a site; `Site 1`, `Site 2`, ... where none were given.
+        columns: The further columns, with one row for each site.
+        rows: The index of each site among the positions given.
         merged: How many positions were merged into an earlier one.
         notes: What the reader did, for sites from a file.
+
+    Accuracy:
+        Positions within `Sites.MERGE_DISTANCE` (1e-9 radians) of each other become one site, with
+        the first one's name and columns. All others are kept as given.
+
+    Example:
+        >>> import sphcore
+        >>> sites = sphcore.Sites.from_lonlat([0, 9, 20], [5, 48, 0], columns={"beds": [4, 90, 35]})
+        >>> sites[sites.columns["beds"] > 10].names
+        ('Site 2', 'Site 3')
     """
 
+    MERGE_DISTANCE = MERGE_DISTANCE
     notes: tuple[str, ...] = ()
+    # Python would iterate through `__getitem__`, and each site would hold itself without end.
+    __iter__ = None
+    __reversed__ = None
 
     def __init__(
-        self, xyz: Floats, lon: Floats, lat: Floats, names: Iterable[object] | None
+        self, xyz: Floats, lon: Floats, lat: Floats, names: Names, columns: Any = None
     ) -> None:
         labels = None if names is None else _labels(names, len(xyz))
-        self._kept = _distinct(xyz)  # the place of each site among the positions given
-        self.merged = len(xyz) - len(self._kept)
+        self.columns = _checked_columns(columns, len(xyz))
+        self.rows = self._kept = _distinct(xyz)
+        self.merged = len(xyz) - len(self.rows)
         if self.merged:
-            xyz, lon, lat = xyz[self._kept], lon[self._kept], lat[self._kept]
-            labels = labels and [labels[row] for row in self._kept.tolist()]
-        for array in (xyz, lon, lat):
+            xyz, lon, lat = xyz[self.rows], lon[self.rows], lat[self.rows]
+            labels = labels and labels.take(self.rows)
+            self.columns = self.columns.take(self.rows)
+        for array in (xyz, lon, lat, self.rows):
             array.flags.writeable = False
-        self.xyz, self.lon, self.lat, self._labels = xyz, lon, lat, labels
+        self.xyz, self.lon, self.lat, self._given_names = xyz, lon, lat, labels
 
     @classmethod
     def from_lonlat(
-        cls, lon: ArrayLike, lat: ArrayLike, names: Iterable[object] | None = None
+        cls, lon: ArrayLike, lat: ArrayLike, names: Names = None, columns: Any = None
     ) -> Sites:
-        """Sites from degrees. Longitudes may run from -180 to 180 or from 0 to 360."""
+        """Make sites from longitudes and latitudes.
+
+        Args:
+            lon: Degrees east, from -180 to 180 or from 0 to 360.
+            lat: Degrees north, from -90 to 90.
+            names: One name for each position.
+            columns: Further values for each position: `Columns`, a dict of lists or a DataFrame.
+
+        Returns:
+            The sites, with repeated positions merged.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.Sites.from_lonlat([2.35, 350], [48.85, 0], ["Paris", "Buoy"]).lon.tolist()
+            [2.35, -10.0]
+        """
         lon, lat = checked_lonlat(lon, lat)
-        return cls(from_lonlat(lon, lat), lon, lat, names)
+        return cls(from_lonlat(lon, lat), lon, lat, names, columns)
 
     @classmethod
-    def from_xyz(cls, xyz: ArrayLike, names: Iterable[object] | None = None) -> Sites:
-        """Sites from directions, shape (n, 3). Their lengths do not matter."""
+    def from_xyz(cls, xyz: ArrayLike, names: Names = None, columns: Any = None) -> Sites:
+        """Make sites from directions.
+
+        Args:
+            xyz: Vectors of any length but zero, shape (n, 3). z points to the North Pole.
+            names: One name for each position.
+            columns: Further values for each position: `Columns`, a dict of lists or a DataFrame.
+
+        Returns:
+            The sites, with repeated positions merged.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.Sites.from_xyz([[0, 0, 5], [1, 0, 0]]).lat.tolist()
+            [90.0, 0.0]
+        """
         vectors = checked_directions(xyz, "site")
         _check_count(len(vectors))
-        return cls(vectors, *to_lonlat(vectors), names)
+        return cls(vectors, *to_lonlat(vectors), names, columns)
+
+    @cached_property
+    def _labels(self) -> list[str] | None:
+        """The names as given: blank where there was none."""
+        return None if self._given_names is None else self._given_names.values.tolist()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The name of each site."""
         if self._labels is not None and all(self._labels):
             return tuple(self._labels)
         labels = self._labels or [""] * len(self)
         return tuple(label or f"Site {place}" for place, label in enumerate(labels, start=1))
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give the sites as a table.
+
+        Returns:
+            A new DataFrame of `name`, `latitude` and `longitude` in degrees, then the columns.
+            A column that has one of those three names is renamed, as in `name_2`.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.Sites.from_lonlat([9.99], [48.4], ["Ulm"], {"type": ["A"]}).to_pandas()
+              name  latitude  longitude type
+            0  Ulm      48.4       9.99    A
+        """
+        import pandas as pd
+
+        table: dict[str, Any] = dict(
+            zip(OWN_HEADINGS, (list(self.names), self.lat, self.lon), strict=True)
+        )
+        for name, values in self.columns.avoiding(OWN_HEADINGS).items():
+            kind = pd.api.types.infer_dtype(values) if values.dtype == object else ""
+            # Numbers and booleans with gaps get the types that can hold a gap.
+            dtype = {"integer": "Int64", "boolean": "boolean", "floating": "float64"}.get(kind)
+            try:
+                table[name] = pd.Series(values, dtype=dtype, copy=True)
+            except (OverflowError, TypeError):  # whole numbers beyond 64 bits
+                table[name] = pd.Series(values, dtype=object, copy=True)
+        return pd.DataFrame(table)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A GeoJSON FeatureCollection of points, whose properties are `name` and the columns."""
+        records = self.columns.avoiding(["name"]).records()
+        rows = zip(self.names, self.lon.tolist(), self.lat.tolist(), records, strict=True)
+        features = [
+            {
+                "type": "Feature",
+                "properties": {"name": name, **record},
+                "geometry": {"type": "Point", "coordinates": [lon, lat]},
+            }
+            for name, lon, lat, record in rows
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    def __getitem__(self, selection: Any) -> Sites:
+        rows = row_indices(selection, len(self), "site")
+        if not len(rows):
+            raise InputError("The selection is empty: at least one site is needed.")
+        labels = self._labels
+        names = [(labels and labels[row]) or f"Site {row + 1}" for row in rows.tolist()]
+        return Sites(self.xyz[rows], self.lon[rows], self.lat[rows], names, self.columns.take(rows))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """One object: NumPy would otherwise take anything with `__getitem__` for a sequence."""
+        if dtype is not None and np.dtype(dtype).kind != "O":
+            raise TypeError("Sites are not an array; use their xyz, or lon and lat")
+        return objects([self]).reshape(())
 
     def __len__(self) -> int:
         return len(self.xyz)
@@ -74,7 +199,11 @@ class Sites:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sites):
             return NotImplemented
-        return np.array_equal(self.xyz, other.xyz) and self.names == other.names
+        return (
+            np.array_equal(self.xyz, other.xyz)
+            and self.names == other.names
+            and self.columns == other.columns
+        )
 
     def __hash__(self) -> int:
         return hash((self.xyz + 0.0).tobytes())
@@ -129,12 +258,22 @@ def _check_count(count: int) -> None:
         raise InputError(f"There are {count:,} sites; the limit is {MAX_SITES:,}.")
 
 
-def _labels(names: Iterable[object], count: int) -> list[str]:
-    given = [names] if isinstance(names, str) else names
-    labels = [name if type(name) is str else _label(name) for name in given]
-    if len(labels) != count:
-        raise InputError(f"There are {count:,} positions but {len(labels):,} names.")
-    return labels
+def _checked_columns(given: Any, count: int) -> Columns:
+    columns = given if isinstance(given, Columns) else Columns(given)
+    if columns.count == count:
+        return columns
+    if columns:
+        raise InputError(f"There are {count:,} positions but {columns.count:,} rows of columns.")
+    return Columns(count=count)
+
+
+def _labels(names: Iterable[object] | LazyColumn, count: int) -> LazyColumn:
+    if not isinstance(names, LazyColumn):
+        given = [names] if isinstance(names, str) else names
+        names = LazyColumn.of(objects([n if type(n) is str else _label(n) for n in given]))
+    if len(names) != count:
+        raise InputError(f"There are {count:,} positions but {len(names):,} names.")
+    return names
 
 
 def _label(name: object) -> str:

@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 from scipy.spatial import KDTree
 
+from sphcore._columns import Columns
 from sphcore._geometry.vectors import Floats, Ints, norm, to_lonlat
 from sphcore._sites import Sites
 
@@ -16,12 +17,15 @@ _MOST_MATCHED = 400  # an optimal assignment takes cubic time
 def with_added(given: Sites, free: Floats, candidates: Sites | None) -> Sites:
     taken = set(given.names)
     chosen = [""] * len(free)
+    columns = Columns(count=len(free))
     if candidates is not None:
+        rows = _rows_in(candidates, free)
+        columns = candidates.columns.take(rows)
         labels, names = candidates._labels, candidates.names
         # An unnamed candidate is called "Site 3", which an unnamed network may hold already.
         chosen = [
             names[row] if (labels and labels[row]) or names[row] not in taken else ""
-            for row in _rows_in(candidates, free)
+            for row in rows
         ]
     taken.update(chosen)
     fresh = (name for number in count(1) if (name := f"New {number}") not in taken)
@@ -31,6 +35,7 @@ def with_added(given: Sites, free: Floats, candidates: Sites | None) -> Sites:
         np.concatenate([given.lon, lon]),
         np.concatenate([given.lat, lat]),
         [*given.names, *(name or next(fresh) for name in chosen)],
+        Columns.join(given.columns, columns),
     )
 
 
@@ -42,7 +47,7 @@ def with_moved(given: Sites, rows: Ints, free: Floats, candidates: Sites | None)
     xyz, lon, lat = given.xyz.copy(), given.lon.copy(), given.lat.copy()
     xyz[rows] = free
     lon[rows], lat[rows] = _degrees(free, candidates)
-    return Sites(xyz, lon, lat, given.names)
+    return Sites(xyz, lon, lat, given.names, given.columns)
 
 
 def _pairing(old: Floats, new: Floats) -> Ints:

@@ -16,6 +16,7 @@ from sphcore._files.reading.results import (
     Preview,
     Reading,
     Refusal,
+    Rows,
     WeightUnclear,
 )
 from sphcore._files.reading.sites import read_table_of_sites
@@ -30,6 +31,7 @@ __all__ = [
     "Preview",
     "Reading",
     "Refusal",
+    "Rows",
     "WeightUnclear",
     "check_layout_version",
     "read_polygons",

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from sphcore._columns import Columns, LazyColumn
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
 from sphcore._sites import Sites
@@ -57,6 +59,15 @@ class Account:
     preview: Preview | None = None
 
 
+class Rows(NamedTuple):
+    """Every row that has a position and passed the filter, before repeats are merged."""
+
+    lon: Floats
+    lat: Floats
+    names: list[str] | None
+    columns: Columns
+
+
 @dataclass(frozen=True)
 class Reading(Account):
     """The sites in a file.
@@ -71,6 +82,18 @@ class Reading(Account):
     positions: int
     weighted: tuple[Floats, Floats, Floats] | None = None
     locked: tuple[int, ...] = ()
+    _unmerged: tuple[Floats, Floats, LazyColumn | None, Columns] | None = field(
+        default=None, repr=False, compare=False
+    )
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The rows that `sites.rows` indexes."""
+        sites = self.sites
+        if self._unmerged is None:
+            return Rows(sites.lon, sites.lat, sites._labels and list(sites._labels), sites.columns)
+        lon, lat, names, columns = self._unmerged
+        return Rows(lon, lat, None if names is None else names.values.tolist(), columns)
 
 
 class Refusal(InputError):

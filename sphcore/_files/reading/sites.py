@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from sphcore._columns import Columns, LazyColumn, objects
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
 from sphcore._files.reading.angles import is_latitude_first
@@ -123,7 +124,10 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     if weight_column is not None:
         preview = replace(preview, weight=weight_column + 1)
     locked = _locked(table, np.flatnonzero(placed)[sites._kept]) if "locked" in table.header else ()
-    return Reading(sites, len(values[0]), weighted, locked, **vars(notes.account(preview)))
+    labels = None if names is None else LazyColumn.of(objects(names))
+    unmerged = (*_lonlat(values), labels, Columns(count=len(values[0]))) if sites.merged else None
+    account = vars(notes.account(preview))
+    return Reading(sites, len(values[0]), weighted, locked, unmerged, **account)
 
 
 def _empty(cause: str, notes: Notes) -> InputError:
