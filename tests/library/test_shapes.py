@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from sphcore import InputError, PolygonDistance, TriangleDistance
 from sphcore._geometry.vectors import from_lonlat
+from tests.library.oracle import gauss
 
 TURN = Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix()
 
@@ -116,15 +117,14 @@ def test_curves_and_support_match_exact_geometry(name, turned):
         r = low + (high - low) * np.array([0.003, 0.21, 0.47, 0.77, 0.996])
         cdf, pdf = exact_curves(vertices, point, [max(low, 1e-25), *r, high])
         np.testing.assert_allclose([0, *law.cdf(r), 1], cdf, rtol=0, atol=tolerance)
-        np.testing.assert_allclose(
-            law.pdf(r), pdf[1:-1], rtol=0, atol=10 * tolerance / (high - low)
-        )
+        np.testing.assert_allclose(law.pdf(r), pdf[1:-1], rtol=0, atol=2 * tolerance / (high - low))
+        assert np.abs((law.icdf(cdf[1:-1]) - r) * pdf[1:-1]).max() < 2 * tolerance
         assert pdf[1] > 0 and pdf[-2] > 0  # the support is no wider than it need be
 
 
 @pytest.mark.parametrize("name", SHAPES)
 def test_simulation_agrees(name):
-    vertices = SHAPES[name][0] @ TURN
+    vertices, width = SHAPES[name][0] @ TURN, SHAPES[name][1]
     for seed, point in enumerate(points_round(vertices)):
         law = PolygonDistance(vertices, point)
         distances = law.sample(4000, rng=seed)
@@ -132,13 +132,13 @@ def test_simulation_agrees(name):
         assert abs(distances.mean() - law.mean()) < 4.5 * distances.std() / np.sqrt(4000)
         assert law.variance() == pytest.approx(distances.var(), rel=0.15, abs=0)
         shares = np.array([0.05, 0.5, 0.95])
-        np.testing.assert_allclose(law.cdf(law.icdf(shares)), shares, rtol=0, atol=1e-5)
+        np.testing.assert_allclose(law.cdf(law.icdf(shares)), shares, rtol=0, atol=4e-14 / width)
 
 
 def triangle_rule(a, b, c):
     """Points and areas of a Gauss product rule, collapsed at `a`."""
-    nodes, weights = np.polynomial.legendre.leggauss(60)
-    u, v = (grid.reshape(-1, 1) for grid in np.meshgrid((nodes + 1) / 2, (nodes + 1) / 2))
+    nodes, weights = gauss(64)
+    u, v = (grid.reshape(-1, 1) for grid in np.meshgrid(nodes, nodes))
     flat = a + u * (b - a + v * (c - b))
     areas = np.outer(weights, weights).ravel() * u.ravel() / np.linalg.norm(flat, axis=1) ** 3
     return unit(flat), areas * (a @ np.cross(b - a, c - a))
@@ -158,13 +158,17 @@ def test_moments_match_plain_quadrature(scale, where):
     points, areas = map(np.concatenate, zip(*rules, strict=True))
     share = areas / areas.sum()
     distance = 2 * np.arctan2(*(np.linalg.norm(points - s * point, axis=1) for s in (1, -1)))
-    law, tolerance = PolygonDistance(vertices, point, radius=2), 1e-12 + 1e-13 / scale
+    radius = 2 / distance.max()  # or the highest power would be zero on both sides
+    law = PolygonDistance(vertices, point, radius)
     for k in (1, 2, 3.5, 4, 20, 150):
-        assert law.moment(k) == pytest.approx(share @ (2 * distance) ** k, rel=tolerance, abs=0)
+        # Rounding a corner changes the distances from it by 1e-16 / width.
+        tolerance = 1e-12 + (where == "corner") * k * 1e-17 / np.radians(scale)
+        moment = (share * (radius * distance) ** k).sum()
+        assert law.moment(k) == pytest.approx(moment, rel=tolerance, abs=0)
     for k in (1, 2, 3, 6, 9):
-        assert law.cos_moment(k) == pytest.approx(share @ np.cos(distance) ** k, abs=1e-12)
-    variance = 4 * share @ (distance - share @ distance) ** 2
-    assert law.variance() == pytest.approx(variance, rel=1e-8, abs=0)
+        assert law.cos_moment(k) == pytest.approx((share * np.cos(distance) ** k).sum(), abs=5e-15)
+    variance = radius**2 * share @ (distance - share @ distance) ** 2
+    assert law.variance() == pytest.approx(variance, rel=1e-10 + 1e-14 / scale, abs=0)
 
 
 def triangle_on_equator(h, b, c):
@@ -205,12 +209,11 @@ def test_triangle_matches_the_papers_theorem(h, b, c):
     pb, pc = np.arccos(corners[1:] @ corners[0])
     breaks = [0, h, pb, pc, np.pi]
     r = np.linspace(breaks[:-1], breaks[1:], 7)[1:-1].ravel()  # five in each of the four cases
-    cdf, below, above = (
-        np.array([papers_area_within(*corners, x) for x in r + step]) for step in (0, -1e-6, 1e-6)
-    )
+    cdf = [papers_area_within(*corners, x) for x in r]
+    pdf = exact_curves(corners, corners[0], r)[1]
     for law in (TriangleDistance(*corners), TriangleDistance(*corners[[0, 2, 1]])):
         np.testing.assert_allclose(law.cdf(r), cdf, rtol=0, atol=1e-13)
-        np.testing.assert_allclose(law.pdf(r), (above - below) / 2e-6, rtol=0, atol=1e-7)
+        np.testing.assert_allclose(law.pdf(r), pdf, rtol=0, atol=3e-14)
 
 
 def test_cosine_moments_where_the_papers_appendix_fails():
