@@ -14,6 +14,7 @@ from sphcore import (
     InputError,
     InputWarning,
     NearestSiteDistance,
+    Region,
     Sites,
     WeightedPoints,
     layouts,
@@ -22,9 +23,12 @@ from sphcore import (
 )
 from sphcore._regions.named import country_names
 from tests.library.awkward import any_sites
+from tests.library.oracle import gauss
 from tests.support import DATA, EARTH_KM, SHARED, needs_shared
 
 EXPECTED = json.loads((DATA / "regions" / "expected.json").read_text())
+REFERENCES = json.loads((DATA / "regions" / "references.json").read_text())
+POLE = Sites.from_lonlat([0], [90])
 R = np.array([0.02, 0.3, 0.9, 1.7, 2.6, 3.1])
 NAMES = [
     *(str(DATA / "regions" / name) for name in EXPECTED),
@@ -60,10 +64,27 @@ def totals(sites, region):
     return np.concatenate([area * np.array(shares), law.cell_areas()])
 
 
+@pytest.mark.parametrize("name", REFERENCES)
+def test_regions_against_sobol_points(name):
+    case, region = REFERENCES[name], read_region(DATA / "regions" / name)
+    law = NearestSiteDistance(Sites.from_lonlat(case["lon"], case["lat"]), region)
+    found = {
+        "area": law.cell_areas().sum(),
+        "mean": law.mean(),
+        "second_moment": law.moment(2),
+        "cdf": law.cdf(case["r"]),
+        "cell_shares": law.cell_areas() / region.area,
+    }
+    for key, value in found.items():
+        # The references are of the edges as given, and the law is of the arcs made from them.
+        assert_allclose(value, case[key]["value"], 1e-6, 5 * case[key]["error"], err_msg=key)
+    assert -region.tolerance < law.support()[1] - case["max_at_least"] < 1e-3 * law.support()[1]
+
+
 @needs_shared
 @pytest.mark.filterwarnings("ignore::sphcore.InputWarning")
 @pytest.mark.parametrize("name", EXPECTED)
-def test_reference_regions(name):
+def test_regions_with_real_sites(name):
     case = EXPECTED[name]
     sites = read_sites(SHARED / "site-files" / case["sites"])
     law = NearestSiteDistance(sites, read_region(DATA / "regions" / name), EARTH_KM)
@@ -76,19 +97,17 @@ def test_reference_regions(name):
 @pytest.mark.parametrize("region", REGIONS, ids=[region.name for region in REGIONS])
 def test_a_region_and_its_complement_make_the_whole(region):
     rest = region.complement()
-    # The two outlines may be split into arcs differently, each within its tolerance.
-    slack = 1e-10 + 10 * (region.tolerance + rest.tolerance)
+    # Outlines of different tolerances are split into different arcs.
+    slack = 3e-11 + 2 * abs(region.tolerance - rest.tolerance) * min(1, region.area**0.5 * 2)
     for sites in [*REGULAR, layouts.sim2(40, rng=1)]:
-        assert_allclose(
-            totals(sites, region) + totals(sites, rest), totals(sites, None), atol=slack
-        )
+        assert_allclose(totals(sites, region) + totals(sites, rest), totals(sites, None), 0, slack)
 
 
 @given(any_sites, st.sampled_from(REGIONS))
 def test_simulation_inside_the_region_agrees(sites, region):
     law = NearestSiteDistance(sites, over=region)
     sample = law.sample(2000, rng=0)
-    assert law.cell_areas().sum() == pytest.approx(region.area, rel=1e-6)
+    assert law.cell_areas().sum() == pytest.approx(region.area, rel=1e-11, abs=0)
     assert stats.kstest(sample, law.cdf).pvalue > 1e-4
     low, high = law.support()
     assert low - region.tolerance <= sample.min() <= sample.max() <= high + region.tolerance
@@ -99,13 +118,47 @@ def test_a_region_cut_in_two_gives_the_same(sites, cut):
     west, east, both = (
         read_region(f"box:{a},0,{b},90") for a, b in ((-90, cut), (cut, 135), (-90, 135))
     )
-    assert_allclose(totals(sites, west) + totals(sites, east), totals(sites, both), atol=1e-9)
+    assert_allclose(totals(sites, west) + totals(sites, east), totals(sites, both), 0, 5e-12)
 
 
 def test_a_band_seen_from_the_pole():
     law = NearestSiteDistance(Sites.from_lonlat([0], [90]), read_region("band:-30,30"))
-    assert_allclose(law.support(), np.radians([60, 120]), atol=1e-7)
-    assert_allclose(law.cdf([1.2, 2.0]), 0.5 - np.cos([1.2, 2.0]), atol=1e-7)
+    assert_allclose(law.support(), np.radians([60, 120]), 0, 1e-7)
+    assert_allclose(law.cdf([1.2, 2.0]), 0.5 - np.cos([1.2, 2.0]), 0, 1e-7)
+
+
+def comb():
+    """So many long parallels that the usual tolerance would take too many points."""
+    return shapely.MultiPolygon(
+        [shapely.box(-150, y, 150, y + 0.01) for y in np.arange(44, 45, 0.012)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "least", "most"),
+    [
+        (shapely.box(-180, 30, 180, 60), {}, 1e-7, 1e-7),
+        (shapely.box(-180, 80, 180, 85), {}, 1e-7, 1e-7),
+        (shapely.box(10, 50, 10.02, 50.01), {}, 1e-10, 1e-9),
+        (shapely.box(-125, 30, -70, 49), {"tolerance": 2e-5}, 2e-5, 2e-5),
+        (comb(), {}, 1.1e-7, 1e-6),
+    ],
+    ids=["band", "polar band", "town", "coarse", "comb"],
+)
+def test_arcs_stray_by_the_tolerance_at_most(shape, options, least, most):
+    """An arc bulges towards the pole, from where its parallel is all at one distance."""
+    region = Region(shape, "plot", **options)
+    assert least <= region.tolerance <= most
+    stray = np.radians(90 - shape.bounds[3]) - NearestSiteDistance(POLE, region).support()[0]
+    assert 0.1 < stray / region.tolerance <= 1
+    west, south, east, north = np.radians(shapely.bounds(shapely.get_parts(shape)).T)
+    area = (east - west) @ (np.sin(north) - np.sin(south))
+    assert abs(region.area - area) < region.tolerance * (east - west).sum()
+
+
+def test_built_in_outlines_keep_to_130_metres():
+    metres = [read_region(name).tolerance * EARTH_KM * 1000 for name in ("land", "ocean", "Peru")]
+    assert max(metres) < 130
 
 
 @pytest.mark.parametrize("centre", [(0, 0), (180, 45), (10, -90), (70, 85)])
@@ -113,9 +166,10 @@ def test_a_band_seen_from_the_pole():
 def test_a_cap_seen_from_its_centre_and_its_antipode(centre, degrees):
     cap, angle = read_region("cap:{},{},{}".format(*centre, degrees)), np.radians(degrees)
     site, share = Sites.from_lonlat(*centre), (np.sin(angle / 4) / np.sin(angle / 2)) ** 2
-    assert NearestSiteDistance(site, cap).cdf(angle / 2) == pytest.approx(share, abs=1e-6)
+    assert NearestSiteDistance(site, cap).cdf(angle / 2) == pytest.approx(share, abs=1e-11)
+    assert abs(NearestSiteDistance(site, cap).support()[1] - angle) <= cap.tolerance
     far = NearestSiteDistance(Sites.from_xyz(-site.xyz), cap)
-    assert far.ccdf(np.pi - angle / 2) == pytest.approx(share, abs=1e-6)
+    assert far.ccdf(np.pi - angle / 2) == pytest.approx(share, abs=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -123,7 +177,7 @@ def test_a_town_inside_cells_that_span_the_globe(seed):
     town = read_region("box:10,50,10.02,50.01")
     lon, lat = np.random.default_rng(seed).random((2, 40))
     law = NearestSiteDistance(Sites.from_lonlat(10 + lon / 50, 50 + lat / 100), town)
-    assert law.cell_areas().sum() == pytest.approx(town.area, rel=1e-6)
+    assert law.cell_areas().sum() == pytest.approx(town.area, rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize("width", [1e-2, 1e-5])
@@ -133,9 +187,25 @@ def test_a_small_region_far_from_every_site(width):
         read_region(f"box:-80,45,{width - 80},{45 + width}"),
     )
     law = NearestSiteDistance(sites, box, radius=180 / np.pi)
-    assert law.mean() == pytest.approx(135 + width / 2, abs=width / 1000)
-    assert law.variance() == pytest.approx(width**2 / 12, rel=1e-3)
+    assert law.mean() == pytest.approx(135 + width / 2, abs=width / 10_000)
+    assert law.variance() == pytest.approx(width**2 / 12, rel=1e-5, abs=0)
     assert law.cell_areas()[1] == 0
+
+
+@pytest.mark.parametrize("side", [0.1, 0.001])
+@pytest.mark.parametrize("vertices", [19_600, 24_000])
+def test_the_mean_over_a_small_region_of_many_vertices(side, vertices):
+    box = shapely.box(-80, 45, side - 80, 45 + side)
+    region = read_region(shapely.segmentize(box, box.length / vertices))
+    nodes, weights = gauss(16)
+    grid = Sites.from_lonlat(*np.meshgrid(side * nodes - 80, side * nodes + 45))
+    areas = np.outer(weights, weights).ravel() * np.cos(np.radians(grid.lat))
+    measured = 1.2e-14 if vertices <= 20_000 else 2e-13 / region.area
+    for count, seed in ((1, 6), (2, 1), (3, 8)):  # the worst of twenty layouts
+        sites = layouts.sim1(count, rng=seed)
+        sines = np.linalg.norm(np.cross(grid.xyz[:, None], sites.xyz), axis=2)
+        mean = np.average(np.arctan2(sines, grid.xyz @ sites.xyz.T).min(axis=1), weights=areas)
+        assert abs(NearestSiteDistance(sites, region).mean() - mean) < 5 * measured
 
 
 @given(any_sites, st.sampled_from(REGIONS), st.integers(0, 1000))
@@ -148,8 +218,8 @@ def test_cutting_only_round_a_moved_site_gives_the_same(sites, region, seed):
             law._after_move(Sites.from_xyz(xyz)),
             NearestSiteDistance(Sites.from_xyz(xyz), region),
         )
-        assert_allclose(law.cell_areas(), fresh.cell_areas(), atol=1e-10)
-        assert_allclose([law.mean(), *law.support()], [fresh.mean(), *fresh.support()], atol=1e-8)
+        assert_allclose(law.cell_areas(), fresh.cell_areas(), 0, 1e-11)
+        assert_allclose([law.mean(), *law.support()], [fresh.mean(), *fresh.support()], 0, 1e-10)
 
 
 def test_every_country():
@@ -158,7 +228,7 @@ def test_every_country():
         region = read_region(name)
         law = NearestSiteDistance(sites, region)
         sample = law.sample(300, rng=0)
-        assert law.cell_areas().sum() == pytest.approx(region.area, rel=1e-6), name
+        assert law.cell_areas().sum() == pytest.approx(region.area, rel=4e-9, abs=0), name
         assert abs(sample.mean() - law.mean()) < 4.5 * (law.variance() / 300) ** 0.5, name
 
 
@@ -221,7 +291,7 @@ def test_weighted_points():
     people = WeightedPoints([0, 10, 30, 100], [0, 0, 0, 0], [1, 2, 5, 0])
     law = NearestSiteDistance(Sites.from_lonlat([0, 50], [0, 0]), people, radius=180 / np.pi)
     assert_allclose(law.cdf([0, 9.9, 10.1, 20.1]), [1 / 8, 1 / 8, 3 / 8, 1])
-    assert_allclose([law.mean(), law.icdf(0.3), *law.support()], [15, 10, 0, 20])
+    assert_allclose([law.mean(), law.icdf(0.3), *law.support()], [15, 10, 0, 20], 1e-14)
     assert_allclose(law.cell_areas(), [3, 5])
     assert np.mean(law.sample(4000, rng=0) > 15) == pytest.approx(5 / 8, abs=0.03)
     with pytest.raises(InputError, match="discrete"):
