@@ -14,6 +14,16 @@ from tests.support import DATA
 
 SITES = layouts.sim1(20, rng=0)
 POLE = Sites.from_lonlat([0], [90])
+# The mean KS and bin IAE that docs/method.md prints.
+PRINTED = {"sim1": (0.0086, 0.049), "sim2": (0.0090, 0.052), "sim3": (0.0089, 0.054)}
+
+
+def assert_moments_agree(result, law):
+    """Within four standard errors, which come from the law and not from the run being judged."""
+    powers = [*((law.moment, k) for k in (1, 2, 3, 4)), *((law.cos_moment, k) for k in (2, 4, 6))]
+    for row, (moment, k) in zip(result.moments, powers, strict=True):
+        error = np.sqrt((moment(2 * k) - moment(k) ** 2) / (result.repetitions * result.samples))
+        assert abs(row["mean_simulated"] - moment(k)) < 4 * error, row["name"]
 
 
 @pytest.mark.parametrize("name", ["sim1", "sim2", "sim3"])
@@ -36,8 +46,22 @@ def test_the_papers_statistics_are_reproduced(name):
         assert ours["median"] < ours["q95"] < ours["max"]
     assert np.abs(result.mean_cdf - result.cdf).max() < 0.002
     assert np.abs(result.mean_bins - result.exact_bins).max() < 0.001
-    for row in result.moments:
-        assert row["mean_simulated"] == pytest.approx(row["exact"], rel=row["mean_relative_error"])
+    assert (round(errors["ks"]["mean"], 4), round(errors["pdf_bin_iae"]["mean"], 3)) == PRINTED[
+        name
+    ]
+    assert_moments_agree(result, law)
+    exact = [*map(law.moment, (1, 2, 3, 4)), *map(law.cos_moment, (2, 4, 6))]
+    assert [row["exact"] for row in result.moments] == pytest.approx(exact, rel=1e-14, abs=0)
+    with pytest.raises(AssertionError):  # a law that is half a percent too long
+        assert_moments_agree(result, NearestSiteDistance(law.sites, radius=1.005))
+
+
+def test_the_moments_catch_a_sampler_that_misses_the_poles():
+    sites = layouts.sim3(100, rng=0)
+    result = validate(sites, "band:-84,84")  # all but half a percent of the sphere
+    assert_moments_agree(result, NearestSiteDistance(sites, "band:-84,84"))
+    with pytest.raises(AssertionError):
+        assert_moments_agree(result, NearestSiteDistance(sites))
 
 
 @pytest.mark.parametrize("count", [1, 2, 47, 3000])
@@ -65,11 +89,9 @@ def test_kolmogorov_distance_with_ties(counts, expected):
 
 def test_one_repetition_is_summarised_as_defined():
     result = validate(POLE, repetitions=1, samples=500)
-    np.testing.assert_allclose(result.cdf, np.sin(result.grid / 2) ** 2, atol=1e-14)
-    np.testing.assert_allclose(result.pdf, np.sin(result.grid) / 2, atol=1e-14)
-    np.testing.assert_allclose(
-        result.exact_bins, -np.diff(np.cos(result.bin_edges)) / 2, atol=1e-14
-    )
+    np.testing.assert_allclose(result.cdf, np.sin(result.grid / 2) ** 2, 0, 2e-15)
+    np.testing.assert_allclose(result.pdf, np.sin(result.grid) / 2, 0, 2e-15)
+    np.testing.assert_allclose(result.exact_bins, -np.diff(np.cos(result.bin_edges)) / 2, 0, 2e-15)
     gap, bin_gap = np.abs(result.one_cdf - result.cdf), np.abs(result.one_bins - result.exact_bins)
     means = [figures["mean"] for figures in result.distribution.values()]
     step = result.grid[1]
@@ -82,11 +104,13 @@ def test_one_repetition_is_summarised_as_defined():
 
 @pytest.mark.parametrize("name", ["one_city", "horseshoe_with_hole"])
 def test_over_a_region(name):
-    result = validate(
-        SITES, read_region(DATA / "regions" / f"{name}.geojson"), repetitions=25, samples=2500
-    )
+    region = read_region(DATA / "regions" / f"{name}.geojson")
+    result = validate(SITES, region, repetitions=25, samples=2500)
+    assert_moments_agree(result, NearestSiteDistance(SITES, region))
     assert result.distribution["ks"]["mean"] == pytest.approx(0.8687 / 50, abs=0.003)
-    assert result.one_bins.sum() == pytest.approx(1)
+    # The bins sum to one whatever was drawn, so each is held to its own standard error.
+    errors = np.sqrt(result.exact_bins / (25 * 2500))
+    assert (np.abs(result.mean_bins - result.exact_bins) < 4.5 * errors).all()
     assert "Source" not in result.tables("sim1")[0].columns  # the paper has no regions
 
 
