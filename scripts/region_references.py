@@ -72,8 +72,8 @@ def sampled(
         lon, lat, area = in_box(qmc.Sobol(2, rng=rng).random(count), part.bounds)
         inside = shapely.contains_xy(part, lon, lat)
         pieces.append((*nearest(tree, lon[inside], lat[inside]), np.full(inside.sum(), area)))
-    distance, site, area = map(np.concatenate, zip(*pieces, strict=True))
-    return distance, site, area / count
+    distance, site, areas = map(np.concatenate, zip(*pieces, strict=True))
+    return distance, site, areas / count
 
 
 def reference(shape: shapely.Geometry, count: int, rng: np.random.Generator) -> dict[str, Any]:

@@ -132,7 +132,7 @@ def test_simulation_agrees(name):
         assert abs(distances.mean() - law.mean()) < 4.5 * distances.std() / np.sqrt(4000)
         assert law.variance() == pytest.approx(distances.var(), rel=0.15, abs=0)
         shares = np.array([0.05, 0.5, 0.95])
-        np.testing.assert_allclose(law.cdf(law.icdf(shares)), shares, rtol=0, atol=4e-14 / width)
+        assert np.abs(law.cdf(law.icdf(shares)) - shares).max() < min(4e-14 / width, 1e-5)
 
 
 def triangle_rule(a, b, c):
