@@ -1,11 +1,10 @@
 """Sites and polygons from the files people have. Heavy libraries load only when a file needs them.
 
-A table format becomes a `Table` of text cells, and a map format a `Layer` of features, whose points
+A table format becomes a `Table` of text entries, and a map format a `Layer` of features, whose points
 become a table too. So columns are chosen, checked and reported in one place:
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
-from sphcore._files.reading.layout_version import LAYOUT_FORMAT_VERSION, check_layout_version
 from sphcore._files.reading.polygons import read_polygons
 from sphcore._files.reading.results import (
     Account,
@@ -19,6 +18,7 @@ from sphcore._files.reading.results import (
     Rows,
     WeightUnclear,
 )
+from sphcore._files.reading.saved_layouts import LAYOUT_FORMAT_VERSION, check_layout_version
 from sphcore._files.reading.sites import read_table_of_sites
 
 __all__ = [

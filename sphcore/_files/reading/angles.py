@@ -1,4 +1,4 @@
-"""One cell of text as an angle, or as a pair of them."""
+"""One entry of text as an angle, or as a pair of them."""
 
 from __future__ import annotations
 
@@ -74,7 +74,7 @@ _X_FIRST = (_WKT_POINT, _GEOJSON_POINT, R_POINT)
 _DECIMAL_PAIR = re.compile(r"(-?\d+\.\d+)(?:, ?| )(-?\d+\.\d+)", re.ASCII)  # a short cut
 _DECIMAL_DEGREES = re.compile(r"-?\d{1,3}\.\d+°", re.ASCII)  # another
 _CODE = re.compile(r"[NSEWO]\d+|\d+[dh]", re.I)
-_LONGEST_CELL = 160  # characters; nothing longer is a position
+_LONGEST_ENTRY = 160  # characters; nothing longer is a position
 
 
 class Angle(NamedTuple):
@@ -95,7 +95,7 @@ def is_null(text: str) -> bool:
 
 
 def is_value(text: str) -> bool:
-    """Whether a cell stands for a number, be it a missing or an invalid one."""
+    """Whether an entry stands for a number, be it a missing or an invalid one."""
     return is_numeric(text) or is_null(text) or is_not_finite(text)
 
 
@@ -104,7 +104,7 @@ def is_not_finite(text: str) -> bool:
 
 
 def is_precise(text: str) -> bool:
-    """Whether a cell is a number with more to it than a count or a year has."""
+    """Whether an entry is a number with more to it than a count or a year has."""
     return is_numeric(text) and not plain(text).lstrip("+-").isdigit()
 
 
@@ -116,7 +116,7 @@ def parse_angle(text: str) -> Angle | None:
     text = plain(text)
     if text.startswith(("'", '="')):
         text = text.removeprefix("=").strip(text.removeprefix("=")[0])
-    if len(text) > _LONGEST_CELL:
+    if len(text) > _LONGEST_ENTRY:
         return None
     if DECIMAL.fullmatch(text):
         return Angle(_number(text))
@@ -161,11 +161,11 @@ def _unpacked(digits: str, degree_digits: int) -> list[str]:
 
 
 def split_pair(text: str) -> tuple[str, str] | None:
-    """Both coordinates from one cell, as text. WKT and ISO 6709 give latitude first, lettered."""
+    """Both coordinates from one entry, as text. WKT and ISO 6709 give latitude first, lettered."""
     if simple := _DECIMAL_PAIR.fullmatch(text):
         return simple[1], simple[2]
     text = plain(text)
-    if len(text) > _LONGEST_CELL or DECIMAL.fullmatch(text.replace(",", ";")):
+    if len(text) > _LONGEST_ENTRY or DECIMAL.fullmatch(text.replace(",", ";")):
         return None
     if point := next(filter(None, (form.fullmatch(text) for form in _X_FIRST)), None):
         return point[2], point[1]
@@ -205,18 +205,18 @@ def _split_alike(text: str) -> tuple[str, str] | None:
 
 
 def is_latitude_first(text: str) -> bool:
-    """Whether the cell's format settles the order in which `split_pair` gives its halves."""
+    """Whether the entry's format settles the order in which `split_pair` gives its halves."""
     return any(form.fullmatch(plain(text)) for form in (*_X_FIRST, _ISO_6709))
 
 
 def is_shape(text: str) -> bool:
-    """Whether a cell begins as WKT does."""
-    return _SHAPE.match(text[:_LONGEST_CELL]) is not None
+    """Whether an entry begins as WKT does."""
+    return _SHAPE.match(text[:_LONGEST_ENTRY]) is not None
 
 
 def fault_of(text: str) -> str:
-    """Why a cell that has the form of an angle is none, to follow a colon; else nothing."""
-    match = _ANGLE.fullmatch(" ".join(plain(text[:_LONGEST_CELL]).split()))
+    """Why an entry that has the form of an angle is none, to follow a colon; else nothing."""
+    match = _ANGLE.fullmatch(" ".join(plain(text[:_LONGEST_ENTRY]).split()))
     if match is None:
         return ""
     letter = (match["before"] or match["after"] or " ")[0].upper()
@@ -230,15 +230,15 @@ def fault_of(text: str) -> str:
 
 
 def is_numeric(text: str) -> bool:
-    """Whether a cell is plainly a number: S1 or N12 is more often a name than an angle."""
+    """Whether an entry is plainly a number: S1 or N12 is more often a name than an angle."""
     return parse_angle(text) is not None and not _CODE.fullmatch(text.strip())
 
 
-def holds_position(cells: list[str]) -> bool:
-    """Whether a row has two numbers, or a pair or a shape in one cell, and so may be data."""
+def holds_position(entries: list[str]) -> bool:
+    """Whether a row has two numbers, or a pair or a shape in one entry, and so may be data."""
     numbers = 0
-    for cell in cells:
-        numbers += parse_angle(cell) is not None
+    for entry in entries:
+        numbers += parse_angle(entry) is not None
         if numbers == 2:
             return True
-    return any(map(split_pair, cells)) or any(map(is_shape, cells))
+    return any(map(split_pair, entries)) or any(map(is_shape, entries))

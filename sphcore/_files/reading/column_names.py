@@ -184,15 +184,15 @@ def qualifiers(name: str) -> set[str]:
     return set(words(name)) - _NEUTRAL - axes
 
 
-def names_two_axes(cells: Sequence[str]) -> bool:
+def names_two_axes(entries: Sequence[str]) -> bool:
     return any(
-        columns_named(cells, first) and columns_named(cells, second)
+        columns_named(entries, first) and columns_named(entries, second)
         for first, second in (("lat", "lon"), ("ra", "dec"), ("x", "y"))
     )
 
 
-def names_an_axis(cells: Sequence[str]) -> bool:
-    return any(rank == 0 for role in ("lat", "lon") for rank, _ in columns_named(cells, role))
+def names_an_axis(entries: Sequence[str]) -> bool:
+    return any(rank == 0 for role in ("lat", "lon") for rank, _ in columns_named(entries, role))
 
 
 def names_a_pair(name: str) -> bool:

@@ -120,19 +120,19 @@ def axes_by_values(table: Table) -> Axes:
 
 
 def _profile(table: Table, column: int) -> _Profile | None:
-    cells = table.sample(column)
-    cells = [cell for cell in cells if not _MISSING_MARK.fullmatch(cell)] or cells
-    angles = [angle for angle in map(parse_angle, cells) if angle]
-    if not angles or len(angles) < len(cells) / 2:
+    entries = table.sample(column)
+    entries = [entry for entry in entries if not _MISSING_MARK.fullmatch(entry)] or entries
+    angles = [angle for angle in map(parse_angle, entries) if angle]
+    if not angles or len(angles) < len(entries) / 2:
         return None
     if any(angle.sexagesimal for angle in angles):
         return _Profile(angles, _ENOUGH_DECIMALS)
-    digits = sorted(len("".join(re.findall(r"[.,](\d+)", cell))) for cell in cells)
+    digits = sorted(len("".join(re.findall(r"[.,](\d+)", entry))) for entry in entries)
     return _Profile(angles, min(digits[len(digits) * 3 // 4], _ENOUGH_DECIMALS))
 
 
 def has_letters(table: Table, column: int) -> bool:
-    """Whether hemisphere letters, in its cells or after them, mark a column as a coordinate."""
+    """Whether hemisphere letters, in its entries or after them, mark a column as a coordinate."""
     after = range(column + 1, min(column + 4, len(table.columns)))
     profile = _profile(table, column)
     return bool(profile and profile.axis) or any(hemisphere_axis(table, n) for n in after)
@@ -140,7 +140,7 @@ def has_letters(table: Table, column: int) -> bool:
 
 def hemisphere_axis(table: Table, column: int) -> str | None:
     """The axis, if the column holds nothing but N and S, or E and W."""
-    letters = {cell.strip(' "').upper() for cell in table.sample(column)}
+    letters = {entry.strip(' "').upper() for entry in table.sample(column)}
     if letters and letters <= {"N", "S", "NORTH", "SOUTH"}:
         return "lat"
     return "lon" if letters and letters <= {"E", "W", "O", "EAST", "WEST"} else None

@@ -59,9 +59,9 @@ def split_pair_columns(table: Table) -> None:
     for column in range(len(table.columns) if table.lon_lat is None else 0):
         if has_axes and column_names.label_columns([table.columns[column]]):
             continue
-        cells = table.sample(column)[:20]
-        needed = 1 if column_names.names_a_pair(table.columns[column]) else 0.8 * len(cells)
-        if cells and sum(split_pair(cell) is not None for cell in cells) >= needed:
+        entries = table.sample(column)[:20]
+        needed = 1 if column_names.names_a_pair(table.columns[column]) else 0.8 * len(entries)
+        if entries and sum(split_pair(entry) is not None for entry in entries) >= needed:
             table.add_halves(column)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.reading.angles import plain
-from sphcore._files.reading.cells import Values
 from sphcore._files.reading.column_names import (
     columns_named,
     counts_backwards,
@@ -20,6 +19,7 @@ from sphcore._files.reading.column_names import (
     words,
 )
 from sphcore._files.reading.column_values import PROJECTED, Axes
+from sphcore._files.reading.coordinate_parsing import Values
 from sphcore._files.reading.packed_angles import DECIMAL_DEGREES, PACKING, unpack
 from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, quoted
 from sphcore._files.reading.table import Table
@@ -74,16 +74,16 @@ def in_order(
 def _is_celestial(table: Table, lat: Values, lon: Values) -> bool:
     """Star lists write 05:35:17 -05:23:28: the first has no sign, and the second always one."""
     return lon.sexagesimal and all(
-        form.fullmatch(plain(cell))
+        form.fullmatch(plain(entry))
         for values, form in ((lon, _RIGHT_ASCENSION), (lat, _DECLINATION))
-        for cell in table.sample(values.column)
+        for entry in table.sample(values.column)
     )
 
 
 def to_degrees(
     table: Table, lat: Values, lon: Values, axes: Axes, form: str | None, notes: Notes
 ) -> None:
-    """Apply the units and directions that the user's `form`, the names or the cells state."""
+    """Apply the units and directions that the user's `form`, the names or the entries state."""
     for values, role, backwards in ((lat, "lat", "south"), (lon, "lon", "west")):
         name, title = table.columns[values.column], table.title(values.column)
         packing = PACKING.search(name)
@@ -186,7 +186,7 @@ def blank_total(table: Table, lat: Values, lon: Values, label: int | None, notes
         above = above[np.abs(above) <= 360]
         if not len(above) or not np.isclose([above.sum(), above.mean()], last, atol=0.01).any():
             return
-    if _TOTALS.intersection(words(table.cells(label)[-1])):
+    if _TOTALS.intersection(words(table.entries(label)[-1])):
         notes.warn(f"{table.where(-1)} is a total of the others, not a site.")
         _blank(lat, lon, [-1])
 
@@ -200,9 +200,11 @@ def check_degrees(table: Table, lat: Values, lon: Values, axes: Axes, notes: Not
     """A fault that most rows share is one of the columns; any other is one of its row."""
     for values, wrong, what in ((lat, "lon", "latitude"), (lon, "lat", "longitude")):
         rows = values.axes.get(wrong, [])
-        cells = table.cells(values.column) if rows else []
+        entries = table.entries(values.column) if rows else []
         for row in rows:
-            cause = f"the {what} {quoted(cells[row])} has the other coordinate's hemisphere letter."
+            cause = (
+                f"the {what} {quoted(entries[row])} has the other coordinate's hemisphere letter."
+            )
             if 2 * len(rows) >= len(values.numbers):
                 raise table.unclear(f"{table.where(row)}: {cause}")
             table.bad_row(row, cause, notes)

@@ -34,7 +34,7 @@ _SNIFFED_ROWS = 40
 
 
 def unquoted_lines(text: str) -> str:
-    """A spreadsheet saves lines that it never split as one quoted cell each: undo that."""
+    """A spreadsheet saves lines that it never split as one quoted entry each: undo that."""
     head = [line for line in text[: _SNIFFED_CHARACTERS // 100].splitlines()[:10] if line.strip()]
     if head and all(map(_QUOTED_LINE.fullmatch, head)):
         return _QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), text)
@@ -87,9 +87,9 @@ def find_delimiter(text: str) -> str:
     return next((each for each, score in scores.items() if score >= 0.6 * best), SPACES)
 
 
-def _heads_a_pair(names: list[str], cells: list[str]) -> bool:
+def _heads_a_pair(names: list[str], entries: list[str]) -> bool:
     return any(
-        names_a_pair(name) and split_pair(cell) for name, cell in zip(names, cells, strict=True)
+        names_a_pair(name) and split_pair(entry) for name, entry in zip(names, entries, strict=True)
     )
 
 
@@ -101,25 +101,25 @@ def _aligned_positions(rows: list[list[str]]) -> int:
     """In how many rows two columns hold numbers, or one holds pairs."""
     numbers: Counter[int] = Counter()
     pairs: Counter[int] = Counter()
-    for cells in rows[-_SNIFFED_ROWS:]:
-        for column, cell in enumerate(cells[:100] if len(cells) > 1 else []):
-            numbers[column] += is_numeric(cell)
-            pairs[column] += split_pair(cell) is not None
+    for entries in rows[-_SNIFFED_ROWS:]:
+        for column, entry in enumerate(entries[:100] if len(entries) > 1 else []):
+            numbers[column] += is_numeric(entry)
+            pairs[column] += split_pair(entry) is not None
     return max([0, *sorted(numbers.values())[-2:-1], *pairs.values()])
 
 
 def _tabs_only_pad(rows: list[list[str]]) -> bool:
-    """Whether tabs are repeated to line columns up, so that an empty cell means nothing."""
-    table = [cells for cells in rows if holds_position(cells) or is_named_header(cells)]
-    filled = {sum(bool(cell.strip()) for cell in cells) for cells in table}
-    return len(filled) == 1 and len({len(cells) for cells in table}) > 1
+    """Whether tabs are repeated to line columns up, so that an empty entry means nothing."""
+    table = [entries for entries in rows if holds_position(entries) or is_named_header(entries)]
+    filled = {sum(bool(entry.strip()) for entry in entries) for entries in table}
+    return len(filled) == 1 and len({len(entries) for entries in table}) > 1
 
 
 def _commas_are_decimal(lines: list[str], spaced: list[list[str]]) -> bool:
-    """`48,85 2,35` is two numbers, not three cells."""
+    """`48,85 2,35` is two numbers, not three entries."""
     votes = sum(
-        sum(re.fullmatch(r"[-+−]?\d+,\d+°?\s?[NSEW]?", cell) is not None for cell in cells) >= 2
-        for cells in spaced
+        sum(re.fullmatch(r"[-+−]?\d+,\d+°?\s?[NSEW]?", entry) is not None for entry in entries) >= 2
+        for entries in spaced
     )
     return votes > len(lines) / 3
 
@@ -132,20 +132,20 @@ def _split_rows(text: str, delimiter: str, exported: bool, notes: Notes) -> Iter
             check_width(line.rstrip("\r\n" + delimiter).count(delimiter) + 1)
         comment = COMMENT.match(line)
         if comment and not (exported and holds_position(_split_line(line, delimiter))):
-            cells = _split_line(line[comment.end() :].strip("\r\n"), delimiter)
+            entries = _split_line(line[comment.end() :].strip("\r\n"), delimiter)
             # "#1" is more likely a site's name than a comment; `_with_hash_names` decides.
             if re.match(r"#\d", line):
-                cells[0] = "#" + cells[0]
+                entries[0] = "#" + entries[0]
         elif '"' in line and not _has_stray_quote(line, delimiter):
-            cells, comment = _quoted_record(line, lines, delimiter, exported), None
-            if not cells:
+            entries, comment = _quoted_record(line, lines, delimiter, exported), None
+            if not entries:
                 notes.bad_row(
                     "row", number, "a quotation mark is never closed, or a cell is too long."
                 )
         else:
-            cells, comment = line.rstrip("\r\n").split(delimiter), None
-        if not is_blank(cells) and not (number == 1 and _SEPARATOR_HINT.match(line)):
-            yield Row(number, cells, comment is not None)
+            entries, comment = line.rstrip("\r\n").split(delimiter), None
+        if not is_blank(entries) and not (number == 1 and _SEPARATOR_HINT.match(line)):
+            yield Row(number, entries, comment is not None)
 
 
 def _has_stray_quote(line: str, delimiter: str) -> bool:
@@ -158,7 +158,7 @@ def _has_stray_quote(line: str, delimiter: str) -> bool:
 def _quoted_record(
     line: str, rest: deque[tuple[int, str]], delimiter: str, exported: bool
 ) -> list[str]:
-    """The cells of a record, which takes further lines from `rest` while a quote is open.
+    """The entries of a record, which takes further lines from `rest` while a quote is open.
 
     Nothing, if the quote is never closed; `rest` is then as it was.
     """
@@ -172,44 +172,44 @@ def _quoted_record(
         taken.append("")
 
     try:
-        cells = next(csv.reader(source(), delimiter=delimiter, skipinitialspace=not exported))
+        entries = next(csv.reader(source(), delimiter=delimiter, skipinitialspace=not exported))
         if len(taken) > 1:  # a stray quote must not swallow the rows after it
             next(csv.reader(taken, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
         return []
     for _ in filter(None, taken[1:]):
         rest.popleft()
-    return cells
+    return entries
 
 
 def _with_names_joined(rows: list[Row], header: list[str], notes: Notes) -> list[Row]:
     """Mend `Paris, France,48.85,2.35`, if every row is words and then two numbers."""
-    widths = {len(row.cells) for row in rows} | ({len(header)} - {0})
+    widths = {len(row.entries) for row in rows} | ({len(header)} - {0})
     if (
         len(header) not in (0, 3)
         or len(widths) < 2
         or not all(
-            len(cells) > 2
-            and all(map(is_precise, cells[-2:]))
-            and not any(map(is_numeric, cells[:-2]))
-            for _, cells, _ in rows
+            len(entries) > 2
+            and all(map(is_precise, entries[-2:]))
+            and not any(map(is_numeric, entries[:-2]))
+            for _, entries, _ in rows
         )
     ):
         return rows
     notes.tell("Commas before the two numbers were read as part of the name.")
-    return [Row(line, [",".join(cells[:-2]), *cells[-2:]]) for line, cells, _ in rows]
+    return [Row(line, [",".join(entries[:-2]), *entries[-2:]]) for line, entries, _ in rows]
 
 
 def _with_hash_names(rows: list[Row], notes: Notes) -> list[Row]:
     """Keep rows whose name is like `#12`, and report those that were commented out."""
-    first = next((row.cells for row in rows if not row.comment), None)
+    first = next((row.entries for row in rows if not row.comment), None)
     kept, hidden = [], []
     for row in rows:
         if not row.comment:
             kept.append(row)
-        elif first and len(row.cells) == len(first) and holds_position(row.cells):
-            if row.cells[0].startswith("#") and not is_numeric(first[0]):
-                kept.append(Row(row.line, row.cells))
+        elif first and len(row.entries) == len(first) and holds_position(row.entries):
+            if row.entries[0].startswith("#") and not is_numeric(first[0]):
+                kept.append(Row(row.line, row.entries))
             else:
                 hidden.append(row.line)
     if hidden:

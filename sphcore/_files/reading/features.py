@@ -93,7 +93,7 @@ def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> l
     check_row_count(len(xy), max_sites, "point")
 
     rows = zip(*columns.values(), strict=True) if columns else [()] * len(shapes)
-    features = [Feature(dict(zip(columns, cells, strict=True))) for cells in rows]
+    features = [Feature(dict(zip(columns, entries, strict=True))) for entries in rows]
     x, y = (map(repr, axis.tolist()) for axis in xy.T)
     for owner, point in zip(owners[points][row].tolist(), zip(x, y, strict=True), strict=True):
         features[owner].points.append(point)

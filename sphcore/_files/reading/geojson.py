@@ -6,9 +6,9 @@ from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.reading.features import Feature, Layer
-from sphcore._files.reading.json_records import MOST_PROBES, cell_text, flattened, is_positions
-from sphcore._files.reading.layout_version import check_layout_version
+from sphcore._files.reading.json_records import MOST_PROBES, entry_text, flattened, is_positions
 from sphcore._files.reading.results import quoted
+from sphcore._files.reading.saved_layouts import check_layout_version
 from sphcore._files.reading.table import ROOM_FOR_TITLES, check_row_count
 
 _GEOMETRIES = {"point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"}
@@ -114,7 +114,7 @@ def _feature(node: dict[str, Any], geometry: Any) -> Feature:
     if isinstance(node.get("properties"), dict):
         feature.properties = flattened(node["properties"])
     if "id" in node:
-        feature.properties.setdefault("id", cell_text(node["id"]))
+        feature.properties.setdefault("id", entry_text(node["id"]))
     add_shapes(feature, geometry)
     return feature
 
@@ -148,7 +148,7 @@ def _add_part(feature: Feature, kind: str, coordinates: list[Any]) -> None:
     elif len(coordinates) < 2:
         raise InputError(f"the point {quoted(coordinates)} has one coordinate.")
     else:
-        feature.points.append((cell_text(coordinates[0]), cell_text(coordinates[1])))
+        feature.points.append((entry_text(coordinates[0]), entry_text(coordinates[1])))
 
 
 def _list(value: Any) -> list[Any]:

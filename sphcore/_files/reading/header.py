@@ -33,7 +33,7 @@ _UNIT_WORDS |= {"d", "min", "minutes", "sec", "seconds"}
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
+    entries: list[str]
     comment: bool = False
 
 
@@ -43,33 +43,33 @@ class Start(NamedTuple):
     has_units: bool = False  # then the header is made of the two rows before `first`
 
 
-def is_blank(cells: Sequence[str]) -> bool:
+def is_blank(entries: Sequence[str]) -> bool:
     """Whether a row is empty, or only a rule drawn across the table."""
-    text = "".join(cells)
+    text = "".join(entries)
     return _RULE.fullmatch(text) is not None and (len(text.strip()) > 2 or not text.strip())
 
 
-def filled_width(cells: Sequence[str]) -> int:
-    return max((place for place, cell in enumerate(cells, start=1) if cell.strip()), default=0)
+def filled_width(entries: Sequence[str]) -> int:
+    return max((place for place, entry in enumerate(entries, start=1) if entry.strip()), default=0)
 
 
-def is_named_header(cells: list[str]) -> bool:
+def is_named_header(entries: list[str]) -> bool:
     # "Lat Krabang, Long Beach, 13.7, 100.8" is data; "lat, lon, 2019, 2020" is a header.
-    return sum(map(is_precise, cells)) < 2 and names_two_axes(cells)
+    return sum(map(is_precise, entries)) < 2 and names_two_axes(entries)
 
 
-def is_header_of_one_axis(cells: list[str], width: int) -> bool:
+def is_header_of_one_axis(entries: list[str], width: int) -> bool:
     """`# lon colat` heads its columns too, and shows that the second is no latitude."""
-    return len(cells) == width and names_an_axis(cells) and not any(map(is_numeric, cells))
+    return len(entries) == width and names_an_axis(entries) and not any(map(is_numeric, entries))
 
 
 def find_start(rows: Sequence[Row]) -> Start:
     """`rows` are those that are not blank, comments included."""
     live = [index for index, row in enumerate(rows) if not row.comment][:HEAD_ROWS]
-    data = [index for index in live if holds_position(rows[index].cells)]
+    data = [index for index in live if holds_position(rows[index].entries)]
     named = None
     for index in live:
-        if is_named_header(rows[index].cells):
+        if is_named_header(rows[index].entries):
             named = index
         elif named is not None and index in data:
             break
@@ -77,56 +77,62 @@ def find_start(rows: Sequence[Row]) -> Start:
     if named is not None and sum(index < named for index in data) <= len(data) / 2 + 2:
         return _with_units(rows, named)
     if not data:
-        has_names = live and any(map(names_a_pair, rows[live[0]].cells))
-        return Start(rows[live[0]].cells, live[0] + 1) if has_names else Start([], 0)
-    width = Counter(len(rows[index].cells) for index in data).most_common(1)[0][0]
-    narrowest = min(width, *(len(rows[index].cells) for index in data[len(data) // 2 :]))
-    first = next(index for index in data if len(rows[index].cells) >= narrowest)
-    model = rows[first].cells
+        has_names = live and any(map(names_a_pair, rows[live[0]].entries))
+        return Start(rows[live[0]].entries, live[0] + 1) if has_names else Start([], 0)
+    width = Counter(len(rows[index].entries) for index in data).most_common(1)[0][0]
+    narrowest = min(width, *(len(rows[index].entries) for index in data[len(data) // 2 :]))
+    first = next(index for index in data if len(rows[index].entries) >= narrowest)
+    model = rows[first].entries
     while first and _is_like(rows[first - 1], model, width):
         first -= 1
-    return Start(_header_above(rows[:first], width, len(rows[first].cells)), first)
+    return Start(_header_above(rows[:first], width, len(rows[first].entries)), first)
 
 
 def _is_like(row: Row, model: list[str], width: int) -> bool:
-    """Whether a row above the first full one is data too, with a bad value or fewer cells."""
-    cells = list(zip(row.cells, model, strict=False))
+    """Whether a row above the first full one is data too, with a bad value or fewer entries."""
+    entries = list(zip(row.entries, model, strict=False))
     if row.comment:
         return False
-    if len(row.cells) != width:
-        kept = [cell for cell, other in cells if _is_coordinate(cell) and _is_coordinate(other)]
+    if len(row.entries) != width:
+        kept = [
+            entry for entry, other in entries if _is_coordinate(entry) and _is_coordinate(other)
+        ]
         return holds_position(kept)
     return any(
-        is_numeric(other) and (is_numeric(cell) or is_not_finite(cell)) for cell, other in cells
+        is_numeric(other) and (is_numeric(entry) or is_not_finite(entry))
+        for entry, other in entries
     )
 
 
-def _is_coordinate(cell: str) -> bool:
-    return is_precise(cell) or split_pair(cell) is not None
+def _is_coordinate(entry: str) -> bool:
+    return is_precise(entry) or split_pair(entry) is not None
 
 
 def _header_above(above: Sequence[Row], width: int, first_width: int) -> list[str]:
     for row in reversed(above[-20:]):
         # Comment headers are often padded with extra tabs to line up.
-        names = [cell for cell in row.cells if cell.strip()]
+        names = [entry for entry in row.entries if entry.strip()]
         names_one = row is above[-1] and is_header_of_one_axis(names, first_width)
         if row.comment and (is_named_header(names) or any(map(names_a_pair, names)) or names_one):
-            for cells in (row.cells, names):
-                if len(cells) in (width, first_width, width + 1) and len(cells) - len(names) < 2:
-                    return cells
+            for entries in (row.entries, names):
+                if (
+                    len(entries) in (width, first_width, width + 1)
+                    and len(entries) - len(names) < 2
+                ):
+                    return entries
     last = next((row for row in reversed(above) if not row.comment), None)
-    if last and len(last.cells) >= width:
-        filled = sum(bool(cell.strip()) for cell in last.cells)
-        if filled > width / 2 or any(map(names_a_pair, last.cells)):
-            return last.cells
+    if last and len(last.entries) >= width:
+        filled = sum(bool(entry.strip()) for entry in last.entries)
+        if filled > width / 2 or any(map(names_a_pair, last.entries)):
+            return last.entries
     return []
 
 
 def _with_units(rows: Sequence[Row], index: int) -> Start:
     """A row of units under the names becomes part of them."""
-    names = rows[index].cells
-    below = rows[index + 1].cells if index + 1 < len(rows) else []
-    units = [cell.strip(" ()[]") if _is_unit(cell) else "" for cell in below]
+    names = rows[index].entries
+    below = rows[index + 1].entries if index + 1 < len(rows) else []
+    units = [entry.strip(" ()[]") if _is_unit(entry) else "" for entry in below]
     if sum(map(bool, units)) < 2 or any(map(is_numeric, below)):
         return Start(names, index + 1)
     merged = [
@@ -136,8 +142,8 @@ def _with_units(rows: Sequence[Row], index: int) -> Start:
     return Start(merged, index + 2, has_units=True)
 
 
-def _is_unit(cell: str) -> bool:
-    return cell.strip(" ()[]NE") == "°" or bool(_UNIT_WORDS.intersection(words(cell)))
+def _is_unit(entry: str) -> bool:
+    return entry.strip(" ()[]NE") == "°" or bool(_UNIT_WORDS.intersection(words(entry)))
 
 
 def report_titles(lines: list[int], is_sure: bool, notes: Notes) -> None:
@@ -149,24 +155,24 @@ def report_titles(lines: list[int], is_sure: bool, notes: Notes) -> None:
 def table_of_rows(rows: Sequence[Row], start: Start, notes: Notes) -> Table:
     above = rows[: start.first]
     unused = above[:-2] if start.has_units else above
-    titles = [row.line for row in unused if not row.comment and row.cells != start.header]
+    titles = [row.line for row in unused if not row.comment and row.entries != start.header]
     # Rows that may be sites are never passed over with a mere note.
-    is_sure = not any(sum(map(is_precise, row.cells)) > 1 for row in above if not row.comment)
+    is_sure = not any(sum(map(is_precise, row.entries)) > 1 for row in above if not row.comment)
     report_titles(titles, bool(start.header) and is_sure, notes)
-    body = [row for row in rows[start.first :] if not row.comment and row.cells != start.header]
+    body = [row for row in rows[start.first :] if not row.comment and row.entries != start.header]
     header = start.header
     # R writes no name above its column of row numbers or row names.
     starts_with_axis = any(columns_named(header[:1], axis) for axis in ("lat", "lon"))
     if header and all(
-        len(cells) == len(header) + 1
-        and cells[-1]
-        and (cells[0] == str(number) or (starts_with_axis and not is_numeric(cells[0])))
-        for number, (_, cells, _) in enumerate(body, start=1)
+        len(entries) == len(header) + 1
+        and entries[-1]
+        and (entries[0] == str(number) or (starts_with_axis and not is_numeric(entries[0])))
+        for number, (_, entries, _) in enumerate(body, start=1)
     ):
         header = ["", *header]
     return Table(
         header,
-        [row.cells for row in body],
+        [row.entries for row in body],
         [row.line for row in body],
-        preamble=[" ".join(row.cells) for row in above[-20:]],
+        preamble=[" ".join(row.entries) for row in above[-20:]],
     )

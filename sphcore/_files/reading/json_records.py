@@ -118,29 +118,29 @@ def _skip_gap(text: str, start: int) -> int:
     return gap.end() if gap else start
 
 
-def cell_text(value: Any) -> str:
+def entry_text(value: Any) -> str:
     if isinstance(value, str):
         # Half a surrogate pair is valid JSON, but cannot be printed or saved.
         return value if value.isascii() else _SURROGATE.sub("\ufffd", value)
     if isinstance(value, list):
         return ", ".join(
-            "…" if isinstance(each, list | dict) else cell_text(each)
+            "…" if isinstance(each, list | dict) else entry_text(each)
             for each in value[:MOST_PROBES]
         )
     return "" if value is None else "…" if isinstance(value, dict) else repr(value)
 
 
 def flattened(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[str, str]:
-    cells = {}
+    entries = {}
     for key, value in record.items():
-        name = prefix + cell_text(key)
+        name = prefix + entry_text(key)
         if not isinstance(value, dict) or depth == _DEEPEST_FIELD:
-            cells[name] = cell_text(value)
+            entries[name] = entry_text(value)
         elif value.get("type") == "Point" and isinstance(value.get("coordinates"), list):
-            cells[name] = f"POINT ({' '.join(map(cell_text, value['coordinates']))})"
+            entries[name] = f"POINT ({' '.join(map(entry_text, value['coordinates']))})"
         else:
-            cells.update(flattened(value, f"{name}.", depth + 1))
-    return cells
+            entries.update(flattened(value, f"{name}.", depth + 1))
+    return entries
 
 
 def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
@@ -168,24 +168,24 @@ def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
     places = range(1, len(records) + 1)
     if all(isinstance(record, list) for record in records):
         check_width(max(map(len, records)))
-        rows = [[cell_text(value) for value in record] for record in records]
+        rows = [[entry_text(value) for value in record] for record in records]
         header = _field_names(document, len(rows[0]))
         if names_two_axes(rows[0]) and not holds_position(rows[0]):
             return Table(rows[0], rows[1:], places[1:], "record", exact_names=True)
         return Table(header, rows, places, "record", exact_names=True)
-    cells = [flattened(record) if isinstance(record, dict) else {} for record in records]
-    if any("lat" in record for record in cells):
-        for record in cells:  # OpenStreetMap gives a node a position, and a building a centre
+    entries = [flattened(record) if isinstance(record, dict) else {} for record in records]
+    if any("lat" in record for record in entries):
+        for record in entries:  # OpenStreetMap gives a node a position, and a building a centre
             if "lat" not in record and {"center.lat", "center.lon"} <= record.keys():
                 record["lat"], record["lon"] = record.pop("center.lat"), record.pop("center.lon")
-    return table_of_records(cells, places, "record")
+    return table_of_records(entries, places, "record")
 
 
 def _field_names(document: Any, width: int) -> list[str]:
     """The names that stand beside rows of bare values, as pandas and many services write them."""
     for key in ("columns", "fields") if isinstance(document, dict) else ():
         if isinstance(document.get(key), list) and len(document[key]) == width:
-            return [cell_text(name) for name in document[key]]
+            return [entry_text(name) for name in document[key]]
     return []
 
 
@@ -194,13 +194,13 @@ def _evidence(records: list[Any]) -> int:
     best = 0
     for record in records[:20]:
         if isinstance(record, dict):
-            cells = flattened(record)
-            pairs = [value for name, value in cells.items() if names_a_pair(name.split(".")[-1])]
-            if names_two_axes(list(cells)) or holds_position(pairs):
+            entries = flattened(record)
+            pairs = [value for name, value in entries.items() if names_a_pair(name.split(".")[-1])]
+            if names_two_axes(list(entries)) or holds_position(pairs):
                 return 2
-            best = max(best, int(holds_position(list(cells.values()))))
+            best = max(best, int(holds_position(list(entries.values()))))
         elif isinstance(record, list):
-            best = max(best, int(holds_position([cell_text(value) for value in record[:200]])))
+            best = max(best, int(holds_position([entry_text(value) for value in record[:200]])))
     return best
 
 

@@ -48,15 +48,17 @@ def _one_row_a_place(table: Table, position: list[int]) -> list[list[str]]:
 
 
 def _candidate(rows: list[list[str]], column: int, is_named: bool) -> _Candidate | None:
-    cells = [row[column].strip() for row in rows if column < len(row) and not is_null(row[column])]
-    distinct = len(set(cells))
-    texts = [cell for cell in cells if re.search(r"[^\W\d_]", cell[:200])]
-    texts = [cell for cell in texts if not (_NO_NAME.match(cell) or is_shape(cell))]
-    if not cells or not (is_named or min(len(texts), distinct) > len(cells) / 2):
+    entries = [
+        row[column].strip() for row in rows if column < len(row) and not is_null(row[column])
+    ]
+    distinct = len(set(entries))
+    texts = [entry for entry in entries if re.search(r"[^\W\d_]", entry[:200])]
+    texts = [entry for entry in texts if not (_NO_NAME.match(entry) or is_shape(entry))]
+    if not entries or not (is_named or min(len(texts), distinct) > len(entries) / 2):
         return None
-    is_words = sum(not re.search(r"\d", cell[:200]) for cell in texts) > len(cells) / 2
+    is_words = sum(not re.search(r"\d", entry[:200]) for entry in texts) > len(entries) / 2
     # Many places have no name, but a column of rare remarks is not one of names.
-    return _Candidate(column, distinct / len(cells if is_named else rows), is_words, is_named)
+    return _Candidate(column, distinct / len(entries if is_named else rows), is_words, is_named)
 
 
 def _margin(table: Table, first: _Candidate, later: _Candidate) -> float:

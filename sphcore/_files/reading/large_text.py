@@ -94,8 +94,8 @@ class _Head(Table):
         body = self._without_comments(start)
         if body is None:
             return None
-        cells = (cell for column in numeric for cell in self.sample(column))
-        has_commas = self.delimiter != "," and any("," in cell for cell in cells)
+        entries = (entry for column in numeric for entry in self.sample(column))
+        has_commas = self.delimiter != "," and any("," in entry for entry in entries)
         for floats in ([column for column in numeric if column < width], []):
             null_markers: dict[Any, list[str]] = dict.fromkeys(floats, _NULL_MARKERS)
             body.seek(start)
@@ -135,8 +135,8 @@ class _Head(Table):
         return io.BytesIO(data[:start] + remarks.sub(line_end, data[start:]) if found else data)
 
 
-def _is_empty(cells: NDArray[Any]) -> NDArray[np.bool_]:
-    return cells == "" if cells.dtype == object else np.isnan(cells)
+def _is_empty(entries: NDArray[Any]) -> NDArray[np.bool_]:
+    return entries == "" if entries.dtype == object else np.isnan(entries)
 
 
 class _Frame(Table):
@@ -159,10 +159,10 @@ class _Frame(Table):
             return None
         return self._arrays[column]
 
-    def cells(self, column: int) -> list[str]:
+    def entries(self, column: int) -> list[str]:
         if column in self.halves:
             source, half = self.halves[column]
-            return half_of_each(self.cells(source), half)
+            return half_of_each(self.entries(source), half)
         array = self._arrays[column]
         if array.dtype == object:
             return array.tolist()

@@ -172,9 +172,9 @@ def _arrow_shapes(column: Any, encoding: str) -> Any:
 def _check_size(rows: int, columns: int, limits: dict[str, int]) -> None:
     if rows > limits["rows"]:
         raise Refused(f"The file has more rows than the limit of {limits['rows']:,} sites.")
-    if rows * columns > limits["cells"]:
+    if rows * columns > limits["entries"]:
         raise Refused(
-            f"The table has more than the limit of {limits['cells']:,} cells. "
+            f"The table has more than the limit of {limits['entries']:,} cells. "
             "Save it with fewer columns."
         )
 
@@ -192,7 +192,7 @@ def sheets(path: str, limits: dict[str, int]) -> dict[str, list[tuple[int, list[
     """Each visible sheet's filled rows with their numbers, up to one more than the limit."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-    too_wide = Refused(f"A sheet spans more than the limit of {limits['cells']:,} cells.")
+    too_wide = Refused(f"A sheet spans more than the limit of {limits['entries']:,} cells.")
     try:
         book = CalamineWorkbook.from_path(path)
     except PasswordError:
@@ -206,14 +206,16 @@ def sheets(path: str, limits: dict[str, int]) -> dict[str, list[tuple[int, list[
         sheet = book.get_sheet_by_name(about.name)
         if sheet.start is None or sheet.end is None:
             continue
-        if (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits["cells"]:
+        if (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits["entries"]:
             raise too_wide
         filled = (row for row in enumerate(sheet.iter_rows(), 1) if row[1].count("") < len(row[1]))
         rows = [row for _, row in zip(range(limits["rows"] + 1), filled, strict=False)]
         if len(rows) > limits["rows"]:  # it will be refused, and only its start is looked at
             rows[limits["head"] :] = [(0, [])] * (len(rows) - limits["head"])
         margin = [""] * sheet.start[1]
-        found[about.name] = [(number, cells and margin + _texts(cells)) for number, cells in rows]
+        found[about.name] = [
+            (number, entries and margin + _texts(entries)) for number, entries in rows
+        ]
     return found
 
 

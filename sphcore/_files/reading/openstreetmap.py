@@ -12,7 +12,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.reading.features import Feature, Layer
-from sphcore._files.reading.json_records import cell_text, flattened
+from sphcore._files.reading.json_records import entry_text, flattened
 from sphcore._files.reading.results import Notes, quoted
 from sphcore._files.reading.rings import centroid, closed_ring
 from sphcore._files.reading.table import check_row_count
@@ -110,7 +110,7 @@ def _parts(element: dict[str, Any]) -> list[_Key]:
 
 def _position(node: Any) -> tuple[str, str] | None:
     if isinstance(node, dict) and "lon" in node and "lat" in node:
-        return cell_text(node["lon"]), cell_text(node["lat"])
+        return entry_text(node["lon"]), entry_text(node["lat"])
     return None
 
 
@@ -123,7 +123,7 @@ def _path(way: dict[str, Any], elements: _Elements) -> list[tuple[str, str]]:
 
 def _feature(element: dict[str, Any], elements: _Elements) -> Feature:
     feature = Feature(flattened(_tags(element)))
-    feature.properties.setdefault("id", cell_text("/".join(_key(element))))
+    feature.properties.setdefault("id", entry_text("/".join(_key(element))))
     if element["type"] == "node":
         feature.points = list(filter(None, [_position(element)]))
         return feature

@@ -49,7 +49,7 @@ def read_with_gdal(
 
 
 def _limits(max_sites: int) -> dict[str, int]:
-    return {"rows": max_sites, "cells": MAX_TABLE_CELLS, "positions": MAX_FILE_POSITIONS}
+    return {"rows": max_sites, "entries": MAX_TABLE_CELLS, "positions": MAX_FILE_POSITIONS}
 
 
 def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:

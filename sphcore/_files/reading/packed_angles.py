@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.cells import Values
+from sphcore._files.reading.coordinate_parsing import Values
 from sphcore._files.reading.results import Notes, Offer, quoted
 from sphcore._files.reading.table import Table
 

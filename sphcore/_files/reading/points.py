@@ -82,8 +82,8 @@ def _table(layer: Layer, notes: Notes) -> Table:
     table = table_of_records(records, places, layer.noun)
     # A table's own columns keep their numbers.
     at = 0 if layer.places is None else len(table.header)
-    for row, cells in zip([table.header, *table.rows], [_POSITION, *points], strict=True):
-        row[at:at] = cells
+    for row, entries in zip([table.header, *table.rows], [_POSITION, *points], strict=True):
+        row[at:at] = entries
     return Table(
         table.header, table.rows, places, layer.noun, lon_lat=(at, at + 1), exact_names=True
     )

@@ -1,4 +1,4 @@
-"""Rows whose cells do not line up with the header: a stray separator or quotation mark."""
+"""Rows whose entries do not line up with the header: a stray separator or quotation mark."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from sphcore._files.reading.table import Table
 from sphcore._units import counted
 
 
-def check_unnamed_cells(table: Table, axes: Axes, notes: Notes) -> None:
+def check_unnamed_entries(table: Table, axes: Axes, notes: Notes) -> None:
     """Every row may be longer than the header, as with unquoted names like "City, Country"."""
     extra = len(table.columns) - len(table.halves) - len(table.header)
     if not (table.header and extra) or axes.how == "chosen":
@@ -19,8 +19,8 @@ def check_unnamed_cells(table: Table, axes: Axes, notes: Notes) -> None:
     own = [table.halves.get(column, (column,))[0] for column in axes.columns]
     is_text = [not any(map(is_numeric, table.sample(n))) for n in range(min(own) + extra)]
     could_be_split = any(all(is_text[n : n + extra + 1]) for n in range(min(own)))
-    shifted = list(zip(*(table.cells(n + extra)[:20] for n in own), strict=True))
-    if could_be_split and all(holds_position(list(cells)) for cells in shifted):
+    shifted = list(zip(*(table.entries(n + extra)[:20] for n in own), strict=True))
+    if could_be_split and all(holds_position(list(entries)) for entries in shifted):
         raise table.unclear(f"{cause}, so a name may be split and the columns after it shifted.")
     if not any(map(is_precise, table.sample(0))) and any(all(map(is_precise, c)) for c in shifted):
         raise table.unclear(f"{cause}, so the first column may be the one without a name.")
@@ -28,7 +28,7 @@ def check_unnamed_cells(table: Table, axes: Axes, notes: Notes) -> None:
 
 
 def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
-    """A separator inside a name or number shifts the cells after it: refuse if it may have."""
+    """A separator inside a name or number shifts the entries after it: refuse if it may have."""
     if table.delimiter in (None, " "):
         return
     lengths = np.array([len(row) for row in table.rows])
@@ -44,8 +44,8 @@ def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
             continue
         first = 0 if spills else 1  # a name may be a number; that alone shows no shift
         is_shifted = usual is not None and any(
-            is_numeric(cell) != is_numeric(model) and not (is_null(cell) or is_null(model))
-            for cell, model in zip(row[first : max(own) + 1], usual[first:], strict=False)
+            is_numeric(entry) != is_numeric(model) and not (is_null(entry) or is_null(model))
+            for entry, model in zip(row[first : max(own) + 1], usual[first:], strict=False)
         )
         is_cut = (
             spills
@@ -75,14 +75,16 @@ def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
 
 
 def check_swallowed_rows(table: Table, notes: Notes) -> None:
-    """A stray quotation mark makes one cell of all the rows up to the next."""
+    """A stray quotation mark makes one entry of all the rows up to the next."""
     if table.delimiter is None:
         return
     spanning = np.flatnonzero(np.diff(table.places[: len(table.rows)], append=np.inf) > 1)
     for row in spanning.tolist():
-        lines = [line for cell in table.rows[row] for line in cell.splitlines()]
+        lines = [line for entry in table.rows[row] for line in entry.splitlines()]
         if len(lines) > len(table.rows[row]) and any(
-            holds_position(cells) for line in lines if len(cells := line.split(table.delimiter)) > 2
+            holds_position(entries)
+            for line in lines
+            if len(entries := line.split(table.delimiter)) > 2
         ):
             notes.warn(
                 f"{table.where(row)} has a quoted cell that runs over several lines and holds what "

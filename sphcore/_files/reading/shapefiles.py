@@ -57,14 +57,14 @@ def read_layer(name: str, parts: dict[str, bytes], max_sites: int, notes: Notes)
         what, files, "ESRI Shapefile", max_sites, settings=settings, encoding=_BYTE_FOR_BYTE
     )
     columns = found["columns"]
-    text = "\n".join("\n".join([key, *cells]) for key, cells in columns.items())
+    text = "\n".join("\n".join([key, *entries]) for key, entries in columns.items())
     if not text.isascii():
         stored = text.encode(_BYTE_FOR_BYTE, "replace")
         encoding = _declared_encoding(parts.get("cpg", b""), dbf, stored)
         encoding = encoding or likely_encoding(stored, notes)
 
-        def decoded(cell: str) -> str:
-            return cell.encode(_BYTE_FOR_BYTE, "replace").decode(encoding, "replace")
+        def decoded(entry: str) -> str:
+            return entry.encode(_BYTE_FOR_BYTE, "replace").decode(encoding, "replace")
 
         found["columns"] = {decoded(key): list(map(decoded, columns[key])) for key in columns}
     layer = layer_of(found, max_sites)

@@ -13,9 +13,9 @@ from sphcore._columns import Columns, LazyColumn, objects
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
 from sphcore._files.reading.angles import is_latitude_first
-from sphcore._files.reading.cells import parts_of_angles, read_values
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column
+from sphcore._files.reading.coordinate_parsing import parts_of_angles, read_values
 from sphcore._files.reading.formats import in_bulk, read_table
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.packed_angles import checked_form, warn_of_minutes
@@ -91,7 +91,7 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     parts = parts_of_angles(table, axes, notes)
     used = {column for group in parts for column in group}
     label_column = columns.choose_label(table, asked.label, used)
-    row_shapes.check_unnamed_cells(table, axes, notes)
+    row_shapes.check_unnamed_entries(table, axes, notes)
     table = table.whole({group[0] for group in parts if len(group) == 1} - {label_column})
     row_shapes.check_overlong_rows(table, axes, notes)
     row_shapes.check_swallowed_rows(table, notes)
@@ -117,7 +117,7 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
         )
     weighted = None
     if weight_column is not None:
-        mark = "," if any("," in cell for cell in table.sample(axes.lat)) else "."
+        mark = "," if any("," in entry for entry in table.sample(axes.lat)) else "."
         weighted = (*_lonlat(values), read_weights(table, weight_column, placed, mark, notes))
     north, east = (axes.lat, axes.lon) if axes.z is None else (None, None)
     preview = table.preview(north, east, label_column)
@@ -135,8 +135,8 @@ def _empty(cause: str, notes: Notes) -> InputError:
 
 
 def _locked(table: Table, rows: Ints) -> tuple[int, ...]:
-    cells = table.cells(table.header.index("locked"))
-    return tuple(site for site, row in enumerate(rows) if cells[row].strip().lower() == "true")
+    entries = table.entries(table.header.index("locked"))
+    return tuple(site for site, row in enumerate(rows) if entries[row].strip().lower() == "true")
 
 
 def _read_coordinates(
@@ -212,7 +212,7 @@ def _rows_with_position(
 
 
 def _names(table: Table, column: int, placed: NDArray[np.bool_]) -> list[str]:
-    names = table.cells(column)
+    names = table.entries(column)
     if not placed.all():
         names = list(compress(names, placed.tolist()))
     if not table.exact_names:

@@ -73,7 +73,7 @@ class _Line(NamedTuple):
     comment: bool
 
     @property
-    def cells(self) -> list[str]:
+    def entries(self) -> list[str]:
         return [token.text for token in self.tokens]
 
 
@@ -118,8 +118,8 @@ def spaced_table(text: str, notes: Notes) -> Table:
     header, first = _find_start(lines)
     body = [line for line in lines[first:] if not line.comment]
     if header:
-        body = [line for line in body if line.cells != header.cells]
-    data = [line for line in body if _is_data(line.cells)]
+        body = [line for line in body if line.entries != header.entries]
+    data = [line for line in body if _is_data(line.entries)]
     names, split = _layout(header, data, notes) if data else (_names(header), _by_tokens)
     above = lines[:first]
     titles = [line.number for line in above if not line.comment and line is not header]
@@ -130,26 +130,26 @@ def spaced_table(text: str, notes: Notes) -> Table:
     rows = [
         split(line)
         if line.number in positioned
-        else line.cells * (len(line.tokens) == width or not data)
+        else line.entries * (len(line.tokens) == width or not data)
         for line in body
     ]
     preamble = [line.text for line in above[-20:]]
     return Table(names, rows, [line.number for line in body], preamble=preamble)
 
 
-def _is_data(cells: list[str]) -> bool:
+def _is_data(entries: list[str]) -> bool:
     """A row with NaN is data too, so that it is refused and not passed over as a remark."""
-    return holds_position(cells) or holds_position(
-        ["0" if is_not_finite(cell) else cell for cell in cells]
+    return holds_position(entries) or holds_position(
+        ["0" if is_not_finite(entry) else entry for entry in entries]
     )
 
 
 def _find_start(lines: list[_Line]) -> tuple[_Line | None, int]:
     """The header, if any, and the index of the first row."""
     live = [index for index, line in enumerate(lines) if not line.comment][:HEAD_ROWS]
-    data = [index for index in live if holds_position(lines[index].cells)]
-    named = [index for index in live if is_named_header(lines[index].cells)]
-    named = [index for index in named if "and" not in lines[index].cells]  # else it is a title
+    data = [index for index in live if holds_position(lines[index].entries)]
+    named = [index for index in live if is_named_header(lines[index].entries)]
+    named = [index for index in named if "and" not in lines[index].entries]  # else it is a title
     named = [index for index in named if sum(row < index for row in data) <= len(data) / 2]
     if named:
         first_data = next((index for index in data if index > named[0]), len(lines))
@@ -158,19 +158,19 @@ def _find_start(lines: list[_Line]) -> tuple[_Line | None, int]:
     if not data:
         return None, 0
     # A title may hold two numbers, but seldom fractions, as the rows below it do.
-    precise = [index for index in data if any(map(is_precise, lines[index].cells))]
+    precise = [index for index in data if any(map(is_precise, lines[index].entries))]
     shapes = {_shape(lines[index]) for index in precise}
     first = next(
         index for index in data if len(precise) <= len(data) / 2 or _shape(lines[index]) in shapes
     )
     for line in reversed(lines[max(0, first - 20) : first]):
-        if line.comment and is_named_header(line.cells):
+        if line.comment and is_named_header(line.entries):
             return line, first
     last = lines[first - 1] if first else None
     if last and last.comment and is_header_of_one_axis(_names(last), len(lines[first].tokens)):
         return last, first
     if last and not last.comment and len(last.tokens) == len(lines[first].tokens):
-        if any(is_numeric(cell) or is_not_finite(cell) for cell in last.cells):
+        if any(is_numeric(entry) or is_not_finite(entry) for entry in last.entries):
             return None, first - 1
         if len(last.tokens) > 1 or names_a_pair(last.text):
             return last, first
@@ -178,17 +178,17 @@ def _find_start(lines: list[_Line]) -> tuple[_Line | None, int]:
 
 
 def _shape(line: _Line) -> tuple[int, bool, bool]:
-    numeric = [is_numeric(cell) for cell in line.cells]
+    numeric = [is_numeric(entry) for entry in line.entries]
     return sum(numeric), numeric[0], numeric[-1]
 
 
 def _names(header: _Line | None) -> list[str]:
     names: list[str] = []
-    for cell in header.cells if header else []:
-        if names and (cell.startswith(("(", "[")) or names[-1].count("(") > names[-1].count(")")):
-            names[-1] += f" {cell}"
-        elif not cell.lower().endswith(":") or names:
-            names.append(cell)
+    for entry in header.entries if header else []:
+        if names and (entry.startswith(("(", "[")) or names[-1].count("(") > names[-1].count(")")):
+            names[-1] += f" {entry}"
+        elif not entry.lower().endswith(":") or names:
+            names.append(entry)
     return names
 
 
@@ -197,12 +197,12 @@ def _layout(header: _Line | None, data: list[_Line], notes: Notes) -> tuple[list
     spans = _fixed_spans(data, {token.start for token in header.tokens} if header else set())
 
     def by_position(line: _Line) -> list[str]:
-        cells = []
+        entries = []
         for start, end in spans:
             inside = [token for token in line.tokens if start <= token.start < end]
             whole = line.text[start:end].strip()
-            cells.append(inside[0].text if len(inside) == 1 else whole)
-        return cells
+            entries.append(inside[0].text if len(inside) == 1 else whole)
+        return entries
 
     sample = data[:: len(data) // HEAD_ROWS + 1]
     fitting: list[_Splitter] = [
@@ -230,12 +230,13 @@ def _layout(header: _Line | None, data: list[_Line], notes: Notes) -> tuple[list
 
 
 def _by_tokens(line: _Line) -> list[str]:
-    return line.cells
+    return line.entries
 
 
 def _by_wide_gaps(line: _Line) -> list[str]:
     return [
-        cell.strip('"') if cell[:1] == '"' else cell for cell in _WIDE_GAP.split(line.text.strip())
+        entry.strip('"') if entry[:1] == '"' else entry
+        for entry in _WIDE_GAP.split(line.text.strip())
     ]
 
 
@@ -244,10 +245,12 @@ def _keeps_numbers_apart(split: _Splitter, lines: list[_Line]) -> bool:
     rows = [split(line) for line in lines]
     if not all(map(_is_data, rows)):
         return False
-    for cells in zip(*rows, strict=True):
-        precise = sum(map(is_precise, cells))
-        others = sum(not is_value(cell) for cell in cells)
-        crowded = sum(sum(map(is_precise, cell.split())) > 1 for cell in cells if "°" not in cell)
+    for entries in zip(*rows, strict=True):
+        precise = sum(map(is_precise, entries))
+        others = sum(not is_value(entry) for entry in entries)
+        crowded = sum(
+            sum(map(is_precise, entry.split())) > 1 for entry in entries if "°" not in entry
+        )
         if min(precise, others) > len(rows) / 5 or crowded > len(rows) / 2:
             return False
     return True
@@ -263,14 +266,14 @@ def _fixed_spans(data: list[_Line], headed: set[int]) -> list[tuple[int, int]]:
     spans: list[tuple[int, int]] = []
     after_text = False
     for start, end in zip(edges[::2], edges[1::2], strict=True):
-        cells = [line.text[start:end].strip() for line in sample]
-        is_text = not any(map(is_numeric, cells))
+        entries = [line.text[start:end].strip() for line in sample]
+        is_text = not any(map(is_numeric, entries))
         # The last word of the few longest names is no column of its own.
-        is_tail = after_text and is_text and start == spans[-1][1] + 1 and not all(cells)
-        if is_tail and not (start in headed and sum(map(bool, cells)) > len(cells) / 2):
+        is_tail = after_text and is_text and start == spans[-1][1] + 1 and not all(entries)
+        if is_tail and not (start in headed and sum(map(bool, entries)) > len(entries) / 2):
             start = spans.pop()[0]
         spans.append((start, end))
-        after_text = not all(is_numeric(cell) for cell in cells if cell)
+        after_text = not all(is_numeric(entry) for entry in entries if entry)
     return spans
 
 
@@ -283,16 +286,16 @@ def _names_by_position(header: _Line, spans: list[tuple[int, int]]) -> list[str]
     return names
 
 
-def _number_run(cells: list[str]) -> tuple[int, int]:
+def _number_run(entries: list[str]) -> tuple[int, int]:
     """The stretch of numbers with the most fractions in it, or failing that the longest."""
-    marks = "".join("1" if is_value(cell) else "0" for cell in cells)
+    marks = "".join("1" if is_value(entry) else "0" for entry in entries)
     runs = [match.span() for match in re.finditer("1+", marks)] or [(0, 0)]
-    return max(runs, key=lambda run: (sum(map(is_precise, cells[slice(*run)])), run[1] - run[0]))
+    return max(runs, key=lambda run: (sum(map(is_precise, entries[slice(*run)])), run[1] - run[0]))
 
 
 def _around_numbers(data: list[_Line], notes: Notes) -> _Splitter:
     """Split rows that do not line up into the words before the numbers, these, and the rest."""
-    runs = {line.number: _number_run(line.cells) for line in data}
+    runs = {line.number: _number_run(line.entries) for line in data}
     lengths = Counter(end - start for start, end in runs.values())
     count = max(sorted(lengths), key=lambda length: lengths[length])
     leading = any(start for start, _ in runs.values())
@@ -301,17 +304,17 @@ def _around_numbers(data: list[_Line], notes: Notes) -> _Splitter:
         notes.warn(f"Check rows {listed(odd)}: they hold more or fewer numbers than the others.")
 
     def bounds(line: _Line) -> tuple[int, int]:
-        (start, end), cells = runs[line.number], line.cells
-        while leading and end - start > count and not is_precise(cells[start]):
+        (start, end), entries = runs[line.number], line.entries
+        while leading and end - start > count and not is_precise(entries[start]):
             start += 1  # the 5 of "Pier 5"
         return start, min(end, start + count)
 
     trailing = any(bounds(line)[1] < len(line.tokens) for line in data)
 
     def split(line: _Line) -> list[str]:
-        (start, end), cells = bounds(line), line.cells
-        numbers = cells[start:end] + [""] * (count - (end - start))
-        before, after = " ".join(cells[:start]).rstrip(",:"), " ".join(cells[end:])
+        (start, end), entries = bounds(line), line.entries
+        numbers = entries[start:end] + [""] * (count - (end - start))
+        before, after = " ".join(entries[:start]).rstrip(",:"), " ".join(entries[end:])
         return [before] * leading + numbers + [after] * trailing
 
     return split

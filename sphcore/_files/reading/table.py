@@ -20,7 +20,7 @@ _ORDINALS = ("first", "second")
 
 @dataclass
 class Table:
-    """Rows may be ragged; a missing cell is blank.
+    """Rows may be ragged; a missing entry is blank.
 
     Attributes:
         header: The columns' names; empty if the file gives none.
@@ -47,7 +47,7 @@ class Table:
 
     def __post_init__(self) -> None:
         width = len(self.header) or max(map(len, self.rows), default=0)
-        # Cells that every row has beyond the header can be chosen too.
+        # Entries that every row has beyond the header can be chosen too.
         filled = (len(row) - (not row[-1].strip()) for row in self.rows if row)
         width = max(width, min(filled, default=0))
         check_width(width)
@@ -62,25 +62,29 @@ class Table:
         """The column, NaN where blank, if it was read straight to numbers."""
         return None
 
-    def cells(self, column: int) -> list[str]:
-        return self._cells_of(self.rows, column)
+    def entries(self, column: int) -> list[str]:
+        return self._entries_of(self.rows, column)
 
     def sample(self, column: int) -> list[str]:
-        """Cells that are not blank, from all over the table."""
+        """Entries that are not blank, from all over the table."""
         step = len(self.rows) // _SAMPLE_ROWS + 1
-        filled = [cell for cell in self._cells_of(self.rows[::step], column) if not is_null(cell)]
+        filled = [
+            entry for entry in self._entries_of(self.rows[::step], column) if not is_null(entry)
+        ]
         if filled or step == 1:
             return filled
-        return [cell for cell in self.cells(column) if cell and not is_null(cell)][:_SAMPLE_ROWS]
+        return [entry for entry in self.entries(column) if entry and not is_null(entry)][
+            :_SAMPLE_ROWS
+        ]
 
-    def _cells_of(self, rows: list[list[str]], column: int) -> list[str]:
+    def _entries_of(self, rows: list[list[str]], column: int) -> list[str]:
         if column in self.halves:
             source, half = self.halves[column]
-            return half_of_each(self._cells_of(rows, source), half)
+            return half_of_each(self._entries_of(rows, source), half)
         return [row[column] if column < len(row) else "" for row in rows]
 
     def add_halves(self, column: int) -> None:
-        """Show a cell's two coordinates as two more columns, so that either can be chosen."""
+        """Show an entry's two coordinates as two more columns, so that either can be chosen."""
         for half, ordinal in enumerate(_ORDINALS):
             self.halves[len(self.columns)] = column, half
             self.columns.append(f"{self.columns[column]} ({ordinal} value)")
@@ -113,27 +117,27 @@ class Table:
         self, lat: int | None = None, lon: int | None = None, label: int | None = None
     ) -> Preview:
         first = self.rows[:PREVIEW_ROWS]
-        cells = [self._cells_of(first, column) for column in range(len(self.columns))]
+        entries = [self._entries_of(first, column) for column in range(len(self.columns))]
         lat, lon, label = (None if column is None else column + 1 for column in (lat, lon, label))
-        rows = tuple(tuple(cell[:200] for cell in row) for row in zip(*cells, strict=True))
+        rows = tuple(tuple(entry[:200] for entry in row) for row in zip(*entries, strict=True))
         return Preview(tuple(self.columns), rows, lat, lon, label)
 
     def unclear(self, cause: str, offers: Iterable[Offer] = ()) -> ColumnsUnclear:
         return ColumnsUnclear(cause, self.preview(), offers)
 
 
-def half_of_each(cells: list[str], half: int) -> list[str]:
+def half_of_each(entries: list[str], half: int) -> list[str]:
     halves = []
-    for cell in cells:
-        pair = split_pair(cell) or _split_whole_numbers(cell)
+    for entry in entries:
+        pair = split_pair(entry) or _split_whole_numbers(entry)
         # The brackets keep a lone number from being read as both coordinates.
-        halves.append(pair[half] if pair else "" if is_null(cell) else f"[{cell}]")
+        halves.append(pair[half] if pair else "" if is_null(entry) else f"[{entry}]")
     return halves
 
 
-def _split_whole_numbers(cell: str) -> list[str] | None:
+def _split_whole_numbers(entry: str) -> list[str] | None:
     """Among pairs, `10,20` is one too, though alone it would be a number with a decimal comma."""
-    parts = cell.replace(",", " ").split()
+    parts = entry.replace(",", " ").split()
     return parts if len(parts) == 2 and all(map(DECIMAL.fullmatch, parts)) else None
 
 

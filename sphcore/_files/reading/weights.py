@@ -22,19 +22,19 @@ def read_weights(
     table: Table, column: int, placed: NDArray[np.bool_], decimal_mark: str, notes: Notes
 ) -> Floats:
     """The weights of the rows that have a position. `decimal_mark` is that of the coordinates."""
-    rows, column_cells = np.flatnonzero(placed).tolist(), table.cells(column)
-    cells = [re.sub(r"(?<=\d)[ '](?=\d{3})", "", plain(column_cells[row])) for row in rows]
-    group_mark = _group_mark(cells, decimal_mark)
+    rows, column_entries = np.flatnonzero(placed).tolist(), table.entries(column)
+    entries = [re.sub(r"(?<=\d)[ '](?=\d{3})", "", plain(column_entries[row])) for row in rows]
+    group_mark = _group_mark(entries, decimal_mark)
     weights, missing = np.zeros(len(rows)), []
-    for place, (row, cell) in enumerate(zip(rows, cells, strict=True)):
-        if is_null(cell):
+    for place, (row, entry) in enumerate(zip(rows, entries, strict=True)):
+        if is_null(entry):
             missing.append(row)
             continue
-        number = cell.replace(group_mark, "") if group_mark else cell
+        number = entry.replace(group_mark, "") if group_mark else entry
         weight = float(number.replace(",", ".")) if DECIMAL.fullmatch(number) else math.nan
         if not 0 <= weight < math.inf:
             cause = (
-                f"the weight is {quoted(column_cells[row])}, but must be a number, zero or more."
+                f"the weight is {quoted(column_entries[row])}, but must be a number, zero or more."
             )
             table.bad_row(row, cause, notes)
             continue
@@ -51,11 +51,11 @@ def read_weights(
     return weights
 
 
-def _group_mark(cells: list[str], decimal_mark: str) -> str:
+def _group_mark(entries: list[str], decimal_mark: str) -> str:
     for mark, pattern in _GROUPED.items():
-        marked = [cell for cell in cells if mark in cell]
+        marked = [entry for entry in entries if mark in entry]
         if marked and all(map(pattern.fullmatch, marked)):
-            is_certain = any(len(re.findall("[.,]", cell)) > 1 for cell in marked)
+            is_certain = any(len(re.findall("[.,]", entry)) > 1 for entry in marked)
             if is_certain or mark != decimal_mark:
                 return mark
     return ""

@@ -19,7 +19,7 @@ for _ in range(_DEEPEST):
     _BRACKETS = rf'\((?:[^()"]++|{_BRACKETS})*+\)'
 _KIND = r"(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*+(?:ZM|Z|M)?\s*+"
 _WKT = re.compile(rf"(?:SRID=(\d{{1,9}});\s*)?({_KIND}(?:{_BRACKETS}|EMPTY))", re.I)
-# A lone point in degrees needs no help: it is read as a pair of numbers in one cell.
+# A lone point in degrees needs no help: it is read as a pair of numbers in one entry.
 _LONE_POINT = r"(?:SRID=(?:4326|0);\s*)?(?:POINT|MULTIPOINT[^,)]{0,200}\)+(?![\s)]*,\s*[-+(\d]))"
 _OTHER_SHAPE = re.compile(
     rf"\b(?=[SMLPGsmlpg])(?<!SRID=4326;)(?!{_LONE_POINT}){_WKT.pattern}", re.I
@@ -53,9 +53,9 @@ def lift_shapes(text: str, max_sites: int) -> tuple[str, list[str]]:
 
 def restore_shapes(table: Table, shapes: list[str]) -> None:
     for row in (table.header, *table.rows):
-        for column, cell in enumerate(row):
-            if "@" in cell:
-                row[column] = _STAND_IN.sub(lambda found: shapes[int(found[1])], cell)
+        for column, entry in enumerate(row):
+            if "@" in entry:
+                row[column] = _STAND_IN.sub(lambda found: shapes[int(found[1])], entry)
 
 
 def shape_column(table: Table) -> int | None:
@@ -63,11 +63,11 @@ def shape_column(table: Table) -> int | None:
     columns = [
         column
         for column in range(len(table.columns))
-        if 2 * sum(map(is_shape, cells := table.sample(column))) >= max(len(cells), 1)
+        if 2 * sum(map(is_shape, entries := table.sample(column))) >= max(len(entries), 1)
     ]
     columns.sort(key=lambda column: not names_a_pair(table.columns[column]))
     for column in columns[:1]:
-        if any(_OTHER_SHAPE.match(cell.lstrip()) for cell in table.cells(column)):
+        if any(_OTHER_SHAPE.match(entry.lstrip()) for entry in table.entries(column)):
             return column
     return None
 
@@ -75,12 +75,12 @@ def shape_column(table: Table) -> int | None:
 def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     import shapely
 
-    cells = table.cells(column)
-    check_row_count(len(cells) // 2, max_sites)
-    check_position_count(sum(cell.count(",") for cell in cells), max_sites)
-    many = (cell for cell in cells if "MULTIPOINT" in cell[:40].upper())
-    check_row_count(sum(cell.count(",") for cell in many), max_sites, "point")
-    found = [_WKT.fullmatch(cell.strip().rstrip(",;")) for cell in cells]
+    entries = table.entries(column)
+    check_row_count(len(entries) // 2, max_sites)
+    check_position_count(sum(entry.count(",") for entry in entries), max_sites)
+    many = (entry for entry in entries if "MULTIPOINT" in entry[:40].upper())
+    check_row_count(sum(entry.count(",") for entry in many), max_sites, "point")
+    found = [_WKT.fullmatch(entry.strip().rstrip(",;")) for entry in entries]
     systems = {None if each[1] in _WGS84 else each[1] for each in found if each}
     if len(systems) > 1:
         raise InputError(f"The shapes in {table.title(column)} have different SRIDs.")
@@ -93,12 +93,12 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
         name if table.columns.index(name) == n else f"{name} ({n + 1})"
         for n, name in enumerate(table.columns)
     ]
-    properties = {name: list(map(str.strip, table.cells(n))) for n, name in enumerate(names)}
-    properties[names[column]] = [""] * len(cells)
+    properties = {name: list(map(str.strip, table.entries(n))) for n, name in enumerate(names)}
+    properties[names[column]] = [""] * len(entries)
     features = features_of(shapes, properties, max_sites)
-    for feature, cell, shape in zip(features, cells, shapes, strict=True):
-        if shape is None and not is_null(cell):
-            feature.fault = f"{quoted(cell, _SHOWN)} is not a point, line or polygon in WKT."
+    for feature, entry, shape in zip(features, entries, shapes, strict=True):
+        if shape is None and not is_null(entry):
+            feature.fault = f"{quoted(entry, _SHOWN)} is not a point, line or polygon in WKT."
     code = next(iter(systems), None)
     advice = "Put its SRID before each shape (SRID=3857;), or save it in WGS 84 degrees."
     crs = code and f"EPSG:{code}"

@@ -25,7 +25,7 @@ from sphcore._files.reading.source import Content
 from sphcore._files.reading.table import ROOM_FOR_TITLES, Table, check_row_count
 from sphcore._limits import MAX_TABLE_CELLS
 
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+_FILLED_ENTRY = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 # In an ods file, one filled row can stand for a million.
 _REPEATED_ROW = re.compile(
     rb'number-rows-repeated="(\d{1,12})"[^<>]*+>(?:<table:table-cell(?:(?!value)[^<>])*+/>)*+'
@@ -43,7 +43,7 @@ def read_workbook(content: Content, choice: LayerChoice, max_sites: int, notes: 
     repeats = _REPEATED_ROW.findall(content.members.get("content.xml", b""))
     check_row_count(sum(map(int, repeats)) - ROOM_FOR_TITLES, max_sites)
     files = {f"book.{content.format}": _checked_file(content)}
-    limits = {"rows": max_sites + ROOM_FOR_TITLES, "head": HEAD_ROWS, "cells": MAX_TABLE_CELLS}
+    limits = {"rows": max_sites + ROOM_FOR_TITLES, "head": HEAD_ROWS, "entries": MAX_TABLE_CELLS}
     sheets = read_apart("workbook", files, "sheets", limits=limits)
     heads = {name: _rows(rows[:HEAD_ROWS]) for name, rows in sheets.items()}
     fits = {name: _fit(head, choice) for name, head in heads.items() if head}
@@ -52,21 +52,21 @@ def read_workbook(content: Content, choice: LayerChoice, max_sites: int, notes: 
     numbered = sheets[choice.choose(fits, "sheet")]
     check_row_count(len(numbered) - ROOM_FOR_TITLES, max_sites)
     rows = _rows(numbered)
-    if all(len(row.cells) == 1 for row in rows):  # a text file that was opened without splitting
-        lines = {row.line: row.cells[0] for row in rows}
+    if all(len(row.entries) == 1 for row in rows):  # a text file that was opened without splitting
+        lines = {row.line: row.entries[0] for row in rows}
         text = "\n".join(lines.get(line, "") for line in range(1, rows[-1].line + 1))
         return read_text(text, max_sites, notes)
     return table_of_rows(rows, find_start(rows), notes)
 
 
 def _rows(numbered: list[tuple[int, list[str]]]) -> list[Row]:
-    return [Row(line, cells) for line, cells in numbered if not is_blank(cells)]
+    return [Row(line, entries) for line, entries in numbered if not is_blank(entries)]
 
 
 def _fit(head: list[Row], choice: LayerChoice) -> int:
-    rows = [row.cells for row in head]
+    rows = [row.entries for row in head]
     if choice.shape == "polygon":
-        has_polygons = any("POLYGON" in cell[:40].upper() for cells in rows for cell in cells)
+        has_polygons = any("POLYGON" in entry[:40].upper() for entries in rows for entry in entries)
         return FIT if has_polygons else UNFIT
     if not any(map(holds_position, rows)):
         return UNFIT
@@ -90,12 +90,12 @@ def _checked_file(content: Content) -> bytes:
 
 
 def _check_part(data: bytes) -> None:
-    """The library lays a sheet out in full, so one far-off cell could take gigabytes."""
+    """The library lays a sheet out in full, so one far-off entry could take gigabytes."""
     if b"<!ENTITY" in data:
         raise InputError("The workbook defines XML entities, which are refused as unsafe.")
-    cells = _FILLED_CELL.findall(data)
-    if cells:
-        letters = max({column.upper() for column, _ in cells}, key=lambda each: (len(each), each))
+    entries = _FILLED_ENTRY.findall(data)
+    if entries:
+        letters = max({column.upper() for column, _ in entries}, key=lambda each: (len(each), each))
         width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[:9][::-1]))
-        if width * max(int(row[:12]) for _, row in cells) > MAX_TABLE_CELLS:
+        if width * max(int(row[:12]) for _, row in entries) > MAX_TABLE_CELLS:
             raise InputError(f"A sheet spans more than the limit of {MAX_TABLE_CELLS:,} cells.")

@@ -1,4 +1,4 @@
-"""A coordinate's cells as numbers, with its minutes, seconds and sign from other columns."""
+"""A coordinate's entries as numbers, with its minutes, seconds and sign from other columns."""
 
 from __future__ import annotations
 
@@ -121,25 +121,27 @@ def read_values(table: Table, parts: list[int], what: str, notes: Notes) -> Valu
     numbers = table.floats(column) if len(parts) == 1 else None
     if numbers is not None and not np.isinf(numbers).any():
         return Values(column, numbers)
-    cells = table.cells(column)
+    entries = table.entries(column)
     for part in parts[1:]:
-        cells = list(map(_joined, cells, table.cells(part)))
-    values = Values(column, np.full(len(cells), np.nan))
+        entries = list(map(_joined, entries, table.entries(part)))
+    values = Values(column, np.full(len(entries), np.nan))
     letters: dict[str, list[int]] = {}
-    cells_of = functools.cache(table.cells)
-    for row, cell in enumerate(cells):
+    entries_of = functools.cache(table.entries)
+    for row, entry in enumerate(entries):
         try:
-            number = math.nan if "_" in cell else float(cell.replace(",", "."))
+            number = math.nan if "_" in entry else float(entry.replace(",", "."))
         except ValueError:
             number = math.nan
         if math.isfinite(number):
             values.numbers[row] = number
-        elif not is_null(cell):
-            angle = parse_angle(cell.partition(" #")[0])
-            if angle is None and _REMARK.match(cells_of(0)[row]):
+        elif not is_null(entry):
+            angle = parse_angle(entry.partition(" #")[0])
+            if angle is None and _REMARK.match(entries_of(0)[row]):
                 continue
             if angle is None or not math.isfinite(angle.value):
-                shown = cells_of(table.halves[column][0])[row] if column in table.halves else cell
+                shown = (
+                    entries_of(table.halves[column][0])[row] if column in table.halves else entry
+                )
                 fault = ": ".join(filter(None, [f"is not a valid {what}", fault_of(shown)]))
                 table.bad_row(row, f"{quoted(shown)} {fault}.", notes)
                 continue
@@ -155,11 +157,11 @@ def read_values(table: Table, parts: list[int], what: str, notes: Notes) -> Valu
     return values
 
 
-def _joined(cell: str, part: str) -> str:
+def _joined(entry: str, part: str) -> str:
     part = part.strip().strip('"')
-    if is_null(cell) or (is_null(part) and part != "-"):
-        return cell
-    return part + cell.strip() if part in "+-" else f"{cell} {part}"
+    if is_null(entry) or (is_null(part) and part != "-"):
+        return entry
+    return part + entry.strip() if part in "+-" else f"{entry} {part}"
 
 
 def _o_means_west(table: Table, letters: dict[str, list[int]], notes: Notes) -> bool:
