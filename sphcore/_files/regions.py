@@ -10,6 +10,7 @@ from sphcore._files.reading import (
     Account,
     ChoiceNeeded,
     ColumnsUnclear,
+    LimitExceeded,
     NoPolygons,
     Refusal,
     WeightUnclear,
@@ -82,7 +83,7 @@ def region_from_file(
         offers = error.offers if isinstance(error, Refusal) else ()
         fault = "neither polygons nor" if weight is None else "no"
         has_layers = isinstance(error, ChoiceNeeded) and bool(error.preview.layers)
-        may_hold_them = has_layers or SKIP_BAD_ROWS in offers or "limit" in str(error)
+        may_hold_them = has_layers or SKIP_BAD_ROWS in offers or isinstance(error, LimitExceeded)
         lead = f"{name}:" if may_hold_them else f"{name} holds {fault} weighted points."
         if isinstance(error, ChoiceNeeded):
             advice = _NAME_THE_COLUMNS * (isinstance(error, ColumnsUnclear) and not offers)

@@ -5,11 +5,13 @@ become a table too. So columns are chosen, checked and reported in one place:
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
+from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._files.reading.polygons import read_polygons
 from sphcore._files.reading.results import (
     Account,
     ChoiceNeeded,
     ColumnsUnclear,
+    LimitExceeded,
     NoPolygons,
     Offer,
     Preview,
@@ -26,6 +28,7 @@ __all__ = [
     "Account",
     "ChoiceNeeded",
     "ColumnsUnclear",
+    "LimitExceeded",
     "NoPolygons",
     "Offer",
     "Preview",
@@ -34,6 +37,7 @@ __all__ = [
     "Rows",
     "WeightUnclear",
     "check_layout_version",
+    "parse_layout",
     "read_polygons",
     "read_table_of_sites",
 ]

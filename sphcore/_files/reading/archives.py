@@ -15,7 +15,7 @@ from typing import Literal
 from sphcore._errors import InputError
 from sphcore._files.reading.column_names import names_two_axes
 from sphcore._files.reading.layers import FIT, POSSIBLE, UNFIT, LayerChoice
-from sphcore._files.reading.results import Notes, listed, quoted
+from sphcore._files.reading.results import LimitExceeded, Notes, listed, quoted
 from sphcore._files.reading.signatures import check_archive
 
 _DAMAGED = (
@@ -46,7 +46,7 @@ def size_text(count: int) -> str:
 
 def _check_unpacked_size(size: int, most: int) -> None:
     if size > most:
-        raise InputError(f"The file unpacks to more than the limit of {size_text(most)}.")
+        raise LimitExceeded(f"The file unpacks to more than the limit of {size_text(most)}.")
 
 
 @contextmanager
@@ -69,7 +69,7 @@ def gunzip(data: bytes, most: int) -> bytes:
 class Zip:
     def __init__(self, data: bytes, most: int) -> None:
         if data.count(b"PK\1\2") > _MOST_MEMBERS:
-            raise InputError(f"The archive has more than the limit of {_MOST_MEMBERS:,} files.")
+            raise LimitExceeded(f"The archive has more than the limit of {_MOST_MEMBERS:,} files.")
         with _unpacking():
             self._archive, self._most = zipfile.ZipFile(io.BytesIO(data)), most
         self._entries = {

@@ -1,4 +1,4 @@
-"""A coordinate's entries as numbers, with its minutes, seconds and sign from other columns."""
+"""Parses a column of coordinates into numbers. Other columns may add minutes, seconds or a sign."""
 
 from __future__ import annotations
 

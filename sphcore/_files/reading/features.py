@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sphcore._errors import InputError
+from sphcore._files.reading.results import LimitExceeded
 from sphcore._files.reading.table import check_row_count
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._units import counted
@@ -69,7 +69,7 @@ class Layer:
 def check_position_count(count: int, max_sites: int) -> None:
     """For a count taken before a file is parsed, when its points and vertices look alike."""
     if count > MAX_FILE_POSITIONS:
-        raise InputError(
+        raise LimitExceeded(
             f"The file has about {count:,} positions. The limits are {max_sites:,} sites, "
             f"{MAX_REGION_VERTICES:,} vertices in a region, and {MAX_FILE_POSITIONS:,} positions "
             "in a file."

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from sphcore._errors import InputError
-from sphcore._files.reading.results import quoted
+from sphcore._files.reading.results import LimitExceeded, quoted
 
 _SCRIPT = Path(__file__).with_name("native_readers.py")
 _SETTINGS = {
@@ -65,6 +65,8 @@ def read_apart(
     except OSError as error:
         raise InputError(f"The {what} cannot be unpacked: {error.strerror}.") from None
     outcome, answer = pickle.loads(process.stdout)
+    if outcome == "too large":
+        raise LimitExceeded(answer)
     if outcome == "refused":
         raise InputError(answer)
     if outcome == "damaged":

@@ -26,6 +26,10 @@ class Refused(Exception):
     """Its text is for the user."""
 
 
+class TooLarge(Refused):
+    """The file is past a limit."""
+
+
 def _gdal(driver: str) -> Any:
     """pyogrio with that driver alone. It has no argument for this, and GDAL would try them all."""
     for unneeded in ("pandas", "geopandas", "pyarrow", "pyproj"):
@@ -171,9 +175,9 @@ def _arrow_shapes(column: Any, encoding: str) -> Any:
 
 def _check_size(rows: int, columns: int, limits: dict[str, int]) -> None:
     if rows > limits["rows"]:
-        raise Refused(f"The file has more rows than the limit of {limits['rows']:,} sites.")
+        raise TooLarge(f"The file has more rows than the limit of {limits['rows']:,} sites.")
     if rows * columns > limits["entries"]:
-        raise Refused(
+        raise TooLarge(
             f"The table has more than the limit of {limits['entries']:,} cells. "
             "Save it with fewer columns."
         )
@@ -184,7 +188,7 @@ def _checked(shapes: Any, limits: dict[str, int]) -> list[bytes | None] | None:
         return None
     headers = 13 * len(shapes)
     if (sum(map(len, filter(None, shapes))) - headers) / _BYTES_PER_VERTEX > limits["positions"]:
-        raise Refused(f"The file has more than the limit of {limits['positions']:,} positions.")
+        raise TooLarge(f"The file has more than the limit of {limits['positions']:,} positions.")
     return list(shapes)
 
 
@@ -192,7 +196,7 @@ def sheets(path: str, limits: dict[str, int]) -> dict[str, list[tuple[int, list[
     """Each visible sheet's filled rows with their numbers, up to one more than the limit."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-    too_wide = Refused(f"A sheet spans more than the limit of {limits['entries']:,} cells.")
+    too_wide = TooLarge(f"A sheet spans more than the limit of {limits['entries']:,} cells.")
     try:
         book = CalamineWorkbook.from_path(path)
     except PasswordError:
@@ -251,7 +255,7 @@ def _answer() -> None:
     try:
         answer = "read", globals()[function](**options)
     except Refused as refusal:
-        answer = "refused", str(refusal)
+        answer = "too large" if isinstance(refusal, TooLarge) else "refused", str(refusal)
     except MemoryError:
         sys.exit(1)
     except ImportError as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sphcore._columns import Columns, LazyColumn
 from sphcore._errors import InputError
@@ -51,12 +51,30 @@ class Preview:
 
 @dataclass(frozen=True, kw_only=True)
 class Account:
-    """How a file was read. `warnings` are the notes that mean skipped, merged or guessed."""
+    """How a file was read, or what its refusal leaves open.
+
+    Attributes:
+        warnings: The notes that mean something was skipped, merged or guessed.
+        asks: What the user must give before the file can be read: the column of weights, another
+            choice of columns or layer, or one of the offered options. Empty if nothing would help.
+    """
 
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     offers: tuple[Offer, ...] = ()
     preview: Preview | None = None
+    asks: Literal["", "weight", "choice", "option"] = ""
+
+    @classmethod
+    def of(cls, error: BaseException) -> Account:
+        """The offers and the preview that an exception carries, if any."""
+        if isinstance(error, WeightUnclear):
+            return Account(offers=error.offers, preview=error.preview, asks="weight")
+        if isinstance(error, ChoiceNeeded):
+            return Account(offers=error.offers, preview=error.preview, asks="choice")
+        if isinstance(error, Refusal):
+            return Account(offers=error.offers, asks="option")
+        return Account()
 
 
 class Rows(NamedTuple):
@@ -121,6 +139,10 @@ class ColumnsUnclear(ChoiceNeeded):
 
 class WeightUnclear(ColumnsUnclear):
     """The file does not show which column holds the weights."""
+
+
+class LimitExceeded(InputError):
+    """The file is larger, in some respect, than a stated limit."""
 
 
 class NoPolygons(InputError):

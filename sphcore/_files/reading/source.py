@@ -12,7 +12,7 @@ from sphcore._errors import InputError
 from sphcore._files.reading.archives import Zip, gunzip, size_text
 from sphcore._files.reading.encoding import decode
 from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.results import Notes, quoted
+from sphcore._files.reading.results import LimitExceeded, Notes, quoted
 from sphcore._files.reading.signatures import Binary, binary_format, unread
 from sphcore._limits import MAX_UPLOAD_BYTES
 
@@ -57,7 +57,7 @@ def load(
         return Content("frame", name or "", frame=source)
     data, own_name = bytes_of(source, max_bytes)
     if max_bytes is not None and len(data) > max_bytes:
-        raise InputError(f"The file is larger than the limit of {size_text(max_bytes)}.")
+        raise LimitExceeded(f"The file is larger than the limit of {size_text(max_bytes)}.")
     name, most_unpacked = name or own_name, MAX_UPLOAD_BYTES if max_bytes is None else max_bytes
     if data.startswith(b"\x1f\x8b"):
         data = gunzip(data, most_unpacked)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._errors import InputError
 from sphcore._files.reading.angles import (
     holds_position,
     is_not_finite,
@@ -26,7 +25,7 @@ from sphcore._files.reading.header import (
     is_named_header,
     report_titles,
 )
-from sphcore._files.reading.results import Notes, listed
+from sphcore._files.reading.results import LimitExceeded, Notes, listed
 from sphcore._files.reading.table import Table
 
 COMMENT = re.compile(r"[ \t]*(?:#+|//|%+|!|>(?=\s))[ \t]*")
@@ -103,7 +102,7 @@ def _lines(text: str) -> Iterator[_Line]:
     for number, raw in enumerate(io.StringIO(text, newline=None), start=1):
         line, comment = raw.rstrip(), COMMENT.match(raw)
         if len(line) > _LONGEST_LINE:
-            raise InputError(
+            raise LimitExceeded(
                 f"Row {number} is longer than the limit of {_LONGEST_LINE:,} characters. "
                 "Give each site a line of its own."
             )

@@ -5,9 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from sphcore._errors import InputError
 from sphcore._files.reading.angles import DECIMAL, is_null, split_pair
-from sphcore._files.reading.results import ColumnsUnclear, Notes, Offer, Preview, listed, quoted
+from sphcore._files.reading.results import (
+    ColumnsUnclear,
+    LimitExceeded,
+    Notes,
+    Offer,
+    Preview,
+    listed,
+    quoted,
+)
 from sphcore._geometry.vectors import Floats
 from sphcore._units import counted
 
@@ -156,9 +163,9 @@ def table_of_columns(columns: dict[str, list[str]]) -> Table:
 
 def check_width(width: int) -> None:
     if width > MAX_COLUMNS:
-        raise InputError(f"There are {width:,} columns; the limit is {MAX_COLUMNS:,}.")
+        raise LimitExceeded(f"There are {width:,} columns; the limit is {MAX_COLUMNS:,}.")
 
 
 def check_row_count(count: int, max_sites: int, noun: str = "row") -> None:
     if count > max_sites:
-        raise InputError(f"The file has more {noun}s than the limit of {max_sites:,} sites.")
+        raise LimitExceeded(f"The file has more {noun}s than the limit of {max_sites:,} sites.")

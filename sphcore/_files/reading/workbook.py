@@ -19,7 +19,7 @@ from sphcore._files.reading.header import (
 from sphcore._files.reading.isolation import read_apart
 from sphcore._files.reading.large_text import read_text
 from sphcore._files.reading.layers import FIT, POSSIBLE, UNFIT, LayerChoice
-from sphcore._files.reading.results import Notes
+from sphcore._files.reading.results import LimitExceeded, Notes
 from sphcore._files.reading.signatures import unread
 from sphcore._files.reading.source import Content
 from sphcore._files.reading.table import ROOM_FOR_TITLES, Table, check_row_count
@@ -98,4 +98,4 @@ def _check_part(data: bytes) -> None:
         letters = max({column.upper() for column, _ in entries}, key=lambda each: (len(each), each))
         width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[:9][::-1]))
         if width * max(int(row[:12]) for _, row in entries) > MAX_TABLE_CELLS:
-            raise InputError(f"A sheet spans more than the limit of {MAX_TABLE_CELLS:,} cells.")
+            raise LimitExceeded(f"A sheet spans more than the limit of {MAX_TABLE_CELLS:,} cells.")

@@ -15,7 +15,7 @@ import numpy as np
 from sphcore._errors import InputError
 from sphcore._files.reading import openstreetmap
 from sphcore._files.reading.features import Feature, Layer, check_position_count
-from sphcore._files.reading.results import Notes, listed, quoted
+from sphcore._files.reading.results import LimitExceeded, Notes, listed, quoted
 from sphcore._files.reading.rings import closed_ring
 from sphcore._files.reading.signatures import unread_xml
 from sphcore._files.reading.table import ROOM_FOR_TITLES, check_row_count
@@ -66,7 +66,7 @@ def _check_before_parsing(text: str, max_sites: int) -> None:
     )
     most = _MOST_ELEMENTS + len(text) // _CHARACTERS_PER_ELEMENT
     if text.count("<") - text.count("</") > most:
-        raise InputError(f"The XML has more than {most:,} elements, the limit for its size.")
+        raise LimitExceeded(f"The XML has more than {most:,} elements, the limit for its size.")
 
 
 def _parse(text: str) -> Element:
