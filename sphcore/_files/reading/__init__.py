@@ -1,16 +1,17 @@
 """Sites and polygons from the files people have. Heavy libraries load only when a file needs them.
 
-A table format becomes a `Table` of text cells, and a map format a `Layer` of features, whose points
+A table format becomes a `Table` of text entries, and a map format a `Layer` of features, whose points
 become a table too. So columns are chosen, checked and reported in one place:
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
-from sphcore._files.reading.layout_version import LAYOUT_FORMAT_VERSION, check_layout_version
+from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._files.reading.polygons import read_polygons
 from sphcore._files.reading.results import (
     Account,
     ChoiceNeeded,
     ColumnsUnclear,
+    LimitExceeded,
     NoPolygons,
     Offer,
     Preview,
@@ -19,6 +20,7 @@ from sphcore._files.reading.results import (
     Rows,
     WeightUnclear,
 )
+from sphcore._files.reading.saved_layouts import LAYOUT_FORMAT_VERSION, check_layout_version
 from sphcore._files.reading.sites import read_table_of_sites
 
 __all__ = [
@@ -26,6 +28,7 @@ __all__ = [
     "Account",
     "ChoiceNeeded",
     "ColumnsUnclear",
+    "LimitExceeded",
     "NoPolygons",
     "Offer",
     "Preview",
@@ -34,6 +37,7 @@ __all__ = [
     "Rows",
     "WeightUnclear",
     "check_layout_version",
+    "parse_layout",
     "read_polygons",
     "read_table_of_sites",
 ]
