@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -24,26 +24,43 @@ def read_sites(
     lat: Column = None,
     lon: Column = None,
     label: Column = None,
+    where: Mapping[str, Any] | None = None,
     sheet: str | None = None,
     layer: str | None = None,
     outlines: bool = False,
     skip_bad_rows: bool = False,
     angles: str | None = None,
 ) -> Sites:
-    """Read sites from a table, a workbook or a GIS file. The format is found from the content.
+    """Read sites, with their names and other columns, from a table, a workbook or a GIS file.
 
-    Whatever was skipped, merged or guessed is told in an `InputWarning`, and the sites' `notes`
-    say all that the reader did.
+    The format is found from the content. Whatever was skipped, merged or guessed is told in an
+    `InputWarning`, and the sites' `notes` say all that the reader did.
 
     Args:
         path: A path, an open file, a DataFrame, or a GeoDataFrame, whose `crs` is honoured.
         lat, lon, label: Columns by name or by number from 1. They are found unaided otherwise.
+        where: Keep only the rows that hold one of the given values in each of the given columns,
+            as in `{"type": ["A", "B"], "owner": "X"}`. This comes before repeats are merged.
         sheet: The sheet to read in a workbook.
         layer: The layer to read in a package, or the file in an archive.
         outlines: Count each polygon feature as one site, at its middle.
         skip_bad_rows: Leave out rows that cannot be read, and list them, instead of refusing.
         angles: How plain numbers are written: "DD.MM" (52.05 is 52°05′), "DD.MMSS", "DDMM",
             "DDMMSS" or "decimal".
+
+    Returns:
+        The sites, in the file's order.
+
+    Accuracy:
+        Decimal degrees are read to the nearest float; from 120,000 lines on, one with over 15
+        digits may be off by 1e-13 degrees. Positions within 1e-9 radians of each other are merged.
+
+    Example:
+        >>> import io, sphcore
+        >>> file = io.StringIO("name,lat,lon,type\\nUlm,48.4,9.99,A\\nBern,46.95,7.45,B\\n")
+        >>> sites = sphcore.read_sites(file, where={"type": "B"})
+        >>> sites.names, sites.columns["type"].tolist()
+        (('Bern',), ['B'])
     """
     from sphcore._files.reading import read_table_of_sites
 
@@ -53,6 +70,7 @@ def read_sites(
             lat=lat,
             lon=lon,
             label=label,
+            where=where,
             sheet=sheet,
             layer=layer,
             outlines=outlines,
@@ -75,10 +93,13 @@ def read_region(
     skip_bad_rows: bool = False,
     angles: str | None = None,
 ) -> Region | WeightedPoints:
-    """Make something to measure over, for `over=`. A repair is told in an `InputWarning`.
+    """Make something to measure over, for `over=`.
+
+    A repair is told in an `InputWarning`.
 
     Args:
         source: One of these:
+            "sphere", the whole sphere;
             "land", "ocean", or countries by name or ISO code: "France, DE";
             "box:WEST,SOUTH,EAST,NORTH", "band:SOUTH,NORTH" or "cap:LON,LAT,RADIUS", in degrees;
             "around", the area around `sites`;
@@ -89,6 +110,18 @@ def read_region(
         weight: The column of weights, by name or by number from 1.
         sheet, layer, skip_bad_rows: As in `read_sites`.
         outlines, angles: As in `read_sites`, for weighted points.
+
+    Returns:
+        A `Region`, `WeightedPoints`, or for "sphere" a `WholeSphere`.
+
+    Accuracy:
+        Exact for weighted points. A region's `tolerance` bounds how far its outline may stray.
+
+    Example:
+        >>> import io, sphcore
+        >>> file = io.StringIO("lat,lon,population\\n48.4,9.99,126000\\n46.95,7.45,134000\\n")
+        >>> sphcore.read_region(file).weights.tolist()
+        [126000.0, 134000.0]
     """
     from sphcore._files.regions import load_region
 

@@ -1,7 +1,7 @@
 """Sites and polygons from the files people have. Heavy libraries load only when a file needs them.
 
-A table format becomes a `Table` of text entries, and a map format a `Layer` of features, whose points
-become a table too. So columns are chosen, checked and reported in one place:
+A table format becomes a `Table` of text entries, and a map format a `Layer` of features, whose
+points become a table too. So columns are chosen, checked and reported in one place:
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 

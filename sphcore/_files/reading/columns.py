@@ -172,7 +172,8 @@ def _named_pair(table: Table, north: str, east: str, notes: Notes) -> tuple[int,
     )
     if not ranked or (ranked[0][0] and (ranked[0][2] or table.halves)):
         return None
-    best = ranked[0]
+    own = [each for each in ranked if table.own_form and each[-2:] == (1, 2) and not each[0]]
+    best = (own or ranked)[0]
     rivals = {n for other in ranked if other[:3] == best[:3] for n in other[-2:]} - set(best[-2:])
     if rivals:
         titles = listed([table.title(column) for column in sorted(rivals)], most=4)
@@ -209,7 +210,16 @@ def _cartesian_axes(table: Table, y: int, x: int, notes: Notes) -> Axes:
 
 
 def choose_label(table: Table, wanted: Column | None, used: set[int]) -> int | None:
-    return found_label(table, used) if wanted is None else column_index(table, wanted, "name")
+    if wanted is not None:
+        return column_index(table, wanted, "name")
+    own = table.own_name_column()
+    if (
+        table.own_form
+        and own not in used
+        and any(row[own:] and row[own] for row in table.rows[:20])
+    ):
+        return own
+    return found_label(table, used)
 
 
 def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:

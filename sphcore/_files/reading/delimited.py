@@ -26,7 +26,9 @@ from sphcore._files.reading.table import MAX_COLUMNS, Table, check_width
 # In order of trust: commas and spaces also occur inside numbers and names.
 _DELIMITERS = "\t;|,"
 SPACES = " "
-_EXPORT_HEADER = re.compile(r"name,latitude,longitude[\r\n]")
+_OWN_HEADER = re.compile(r"name,latitude,longitude[,\r\n]")
+# Others' files may begin alike. Spaces and a leading # count as text only with our line ends too.
+_EXPORT_HEADER = re.compile(r'name,latitude,longitude(?:[\r\n]|,(?:[^"\r\n]|"[^"]*+")*+\r\n)')
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?[;,]*[\r\n]', re.I)  # written for Excel
 _QUOTED_LINE = re.compile(r'(?<![^\r\n])"((?:[^"\r\n]|"")*+)"(?![^\r\n])')
 _SNIFFED_CHARACTERS = 300_000
@@ -52,13 +54,13 @@ def text_table(text: str, delimiter: str, notes: Notes) -> Table:
         if delimiter == ",":
             rows[start.first :] = _with_names_joined(rows[start.first :], start.header, notes)
         table = table_of_rows(rows, start, notes)
-        table.exact_names = exported
+        table.exact_names, table.own_form = exported, _OWN_HEADER.match(text) is not None
     table.delimiter, table.guarded_names = delimiter, True
     return table
 
 
 def find_delimiter(text: str) -> str:
-    if _EXPORT_HEADER.match(text):
+    if _OWN_HEADER.match(text):
         return ","
     hint = _SEPARATOR_HINT.match(text)
     if hint and hint[1] in _DELIMITERS:

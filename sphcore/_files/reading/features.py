@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from sphcore._files.reading.column_table import TypedColumn
 from sphcore._files.reading.results import LimitExceeded
 from sphcore._files.reading.table import check_row_count
+from sphcore._geometry.vectors import Flags, Floats
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._units import counted
 
@@ -21,7 +23,7 @@ _POINTS, _LINES, _POLYGONS, _COLLECTION = (0, 4), (1, 2, 5), (3, 6), 7  # shapel
 class Feature:
     """Coordinates are as the file gives them, not yet checked. A polygon is a list of rings.
 
-    `fault` says why its shapes could not be read.
+    `fault` says why its shapes could not be read. `extras` are properties that never name it.
     """
 
     properties: dict[str, str] = field(default_factory=dict)
@@ -29,6 +31,18 @@ class Feature:
     polygons: list[list[Any]] = field(default_factory=list)
     lines: int = 0
     fault: str = ""
+    extras: dict[str, str] | None = None
+
+
+@dataclass
+class PlainPoints:
+    """Points held by column, which is many times quicker. `xy` is NaN where a row has none."""
+
+    xy: Floats
+    columns: dict[str, TypedColumn]
+
+    def placed(self) -> Flags:
+        return ~np.isnan(self.xy[:, 0])
 
 
 @dataclass
@@ -41,6 +55,9 @@ class Layer:
         short_edges: The format's edges take the short way round the world, as KML's do.
         outlines_are_sites: The format maps a facility as a point or an outline alike.
         crs_advice: How a file of this format names its coordinate system, if it names none.
+        own_form: It is laid out as sphcore writes sites.
+        hidden: Properties that are part of the format, and not data of the sites.
+        plain_points: In place of `features`, where no row has more than a single point.
     """
 
     features: list[Feature]
@@ -52,14 +69,18 @@ class Layer:
     short_edges: bool = False
     outlines_are_sites: bool = False
     crs_advice: str = "Save it with its coordinate system, or in WGS 84 degrees."
+    own_form: bool = False
+    hidden: set[str] = field(default_factory=set)
+    plain_points: PlainPoints | None = None
 
     def place(self, index: int) -> int:
         return index + 1 if self.places is None else self.places[index]
 
     def shapes_other_than(self, *kinds: str) -> str:
         """Such as "2 lines and 1 polygon"."""
+        plain = self.plain_points.placed().sum() if self.plain_points else 0
         counts = self.ignored + Counter(
-            point=sum(len(feature.points) for feature in self.features),
+            point=int(plain) + sum(len(feature.points) for feature in self.features),
             line=sum(feature.lines for feature in self.features),
             polygon=sum(len(feature.polygons) for feature in self.features),
         )
@@ -74,6 +95,24 @@ def check_position_count(count: int, max_sites: int) -> None:
             f"{MAX_REGION_VERTICES:,} vertices in a region, and {MAX_FILE_POSITIONS:,} positions "
             "in a file."
         )
+
+
+def layer_of_shapes(
+    shapes: Any, columns: dict[str, TypedColumn], noun: str, max_sites: int
+) -> Layer:
+    """From an array of shapely geometries, with None where a row has none."""
+    import shapely
+
+    check_row_count(len(shapes) // 2, max_sites, "feature")
+    if np.isin(shapely.get_type_id(shapes), (-1, _POINTS[0])).all():
+        found, rows = shapely.get_coordinates(shapes, return_index=True)
+        check_row_count(len(found), max_sites, "point")
+        if len(found) and np.isfinite(found).all():
+            xy = np.full((len(shapes), 2), np.nan)
+            xy[rows] = found
+            return Layer([], noun, plain_points=PlainPoints(xy, columns))
+    entries = {name: column.entries() for name, column in columns.items()}
+    return Layer(features_of(shapes, entries, max_sites), noun)
 
 
 def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> list[Feature]:

@@ -9,39 +9,54 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.reading import geojson
-from sphcore._files.reading.features import Layer, features_of
+from sphcore._files.reading.column_table import ColumnTable, TypedColumn
+from sphcore._files.reading.features import Layer, layer_of_shapes
 from sphcore._files.reading.json_records import parse_json
-from sphcore._files.reading.table import Table, check_row_count, table_of_columns
+from sphcore._files.reading.table import Table, check_row_count
+from sphcore._sites import OWN_HEADINGS, Sites
+
+_NAMES_SEEN = 1_000  # the sites that we write all have a name
 
 
 def read_frame(source: Any, max_sites: int) -> Layer | Table:
+    if isinstance(source, Sites):
+        source = source.to_pandas()
     if not hasattr(type(source), "iloc"):
         return _layer_of_interface(source, max_sites)
     check_row_count(len(source) // 2, max_sites)
     frame = source.to_frame() if source.ndim == 1 else source
     if frame.index.nlevels > 1 or frame.index.name or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)  # it may hold the names, or a coordinate
-    series = [frame.iloc[:, column] for column in range(frame.shape[1])]
+    # Copies, since values are taken from them later, when the caller may have changed the frame.
+    series = [frame.iloc[:, column].copy() for column in range(frame.shape[1])]
     geometries = [each for each in series if each.dtype.name == "geometry"]
-    columns: dict[str, list[str]] = {}
-    for number, each in enumerate(series, start=1):
-        if each.dtype.name != "geometry":
-            name = str(each.name) if isinstance(each.name, str) else f"Column {number}"
-            columns[f"{name} ({number})" if name in columns else name] = _texts(each)
-    if not geometries:
-        return table_of_columns(columns)
     active = getattr(source, "active_geometry_name", None)
-    shapes = next((each for each in geometries if each.name == active), geometries[0]).array
-    advice = "Give the frame its coordinate system with set_crs."
-    features = features_of(np.asarray(shapes, dtype=object), columns, max_sites)
-    return Layer(features, "row", _crs_text(shapes.crs), crs_advice=advice)
-
-
-def _texts(series: Any) -> list[str]:
-    return [
-        "" if is_missing else repr(value).removesuffix(".0") if type(value) is float else str(value)
-        for value, is_missing in zip(series.tolist(), series.isna().tolist(), strict=True)
+    geometries.sort(key=lambda each: each.name != active)
+    numbered = [
+        (n, each) for n, each in enumerate(series, start=1) if each.dtype.name != "geometry"
     ]
+    columns: dict[str, TypedColumn] = {}
+    for number, each in [*numbered, *enumerate(geometries[1:], start=len(series) + 1)]:
+        name = _heading(each.name, number, len(series))
+        columns[f"{name} ({number})" if name in columns else name] = TypedColumn(each)
+    if not geometries:
+        table = ColumnTable(list(columns.items()))
+        table.own_form = tuple(table.header[:3]) == OWN_HEADINGS
+        return table
+    shapes = geometries[0].array
+    layer = layer_of_shapes(np.asarray(shapes, dtype=object), columns, "row", max_sites)
+    layer.crs = _crs_text(shapes.crs)
+    layer.crs_advice = "Give the frame its coordinate system with set_crs."
+    layer.own_form = list(columns)[:1] == ["name"] and all(
+        columns["name"].texts(slice(_NAMES_SEEN))
+    )
+    return layer
+
+
+def _heading(name: object, number: int, width: int) -> str:
+    """pandas numbers the columns that have no name from 0."""
+    is_unnamed = name is None or (isinstance(name, int | np.integer) and 0 <= name < width)
+    return f"Column {number}" if is_unnamed else str(name)
 
 
 def _crs_text(crs: Any) -> str | None:

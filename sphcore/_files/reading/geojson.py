@@ -6,7 +6,13 @@ from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.reading.features import Feature, Layer
-from sphcore._files.reading.json_records import MOST_PROBES, entry_text, flattened, is_positions
+from sphcore._files.reading.json_records import (
+    MOST_PROBES,
+    entry_text,
+    flattened,
+    is_positions,
+    typed_entry,
+)
 from sphcore._files.reading.results import quoted
 from sphcore._files.reading.saved_layouts import check_layout_version
 from sphcore._files.reading.table import ROOM_FOR_TITLES, check_row_count
@@ -42,7 +48,20 @@ def read_layer(document: Any, max_sites: int, *, shapes_in_records: bool = False
     if len(systems) > 1:
         raise InputError("The features are in different coordinate systems.")
     check_point_count(geometries, max_sites)
-    return Layer(list(map(_feature, nodes, geometries)), "feature", next(iter(systems), None))
+    layer = Layer(list(map(_feature, nodes, geometries)), "feature", next(iter(systems), None))
+    if isinstance(document, dict) and isinstance(document.get("sphcore"), dict):
+        layer.hidden, layer.own_form = {"locked"}, True
+    elif isinstance(document, dict) and document.keys() == {"type", "features"}:
+        layer.own_form = all(map(_is_like_ours, nodes))
+    return layer
+
+
+def _is_like_ours(node: dict[str, Any]) -> bool:
+    """The features that we write have no id, and their first property is a name, never blank."""
+    properties = node.get("properties")
+    if "id" in node or not isinstance(properties, dict):
+        return False
+    return next(iter(properties), None) == "name" and bool(properties["name"])
 
 
 def check_point_count(geometries: list[Any], max_sites: int) -> None:
@@ -114,7 +133,7 @@ def _feature(node: dict[str, Any], geometry: Any) -> Feature:
     if isinstance(node.get("properties"), dict):
         feature.properties = flattened(node["properties"])
     if "id" in node:
-        feature.properties.setdefault("id", entry_text(node["id"]))
+        feature.properties.setdefault("id", typed_entry(node["id"]))
     add_shapes(feature, geometry)
     return feature
 

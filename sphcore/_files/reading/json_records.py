@@ -22,6 +22,7 @@ from sphcore._files.reading.table import (
     check_width,
     table_of_records,
 )
+from sphcore._files.reading.typed_entries import typed
 from sphcore._limits import MAX_SITES
 
 MOST_PROBES = 1_000  # a list whose first so many entries hold no sites is searched no further
@@ -130,12 +131,16 @@ def entry_text(value: Any) -> str:
     return "" if value is None else "…" if isinstance(value, dict) else repr(value)
 
 
+def typed_entry(value: Any) -> str:
+    return entry_text(value) if isinstance(value, str) else typed(entry_text(value), value)
+
+
 def flattened(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[str, str]:
     entries = {}
     for key, value in record.items():
         name = prefix + entry_text(key)
         if not isinstance(value, dict) or depth == _DEEPEST_FIELD:
-            entries[name] = entry_text(value)
+            entries[name] = typed_entry(value)
         elif value.get("type") == "Point" and isinstance(value.get("coordinates"), list):
             entries[name] = f"POINT ({' '.join(map(entry_text, value['coordinates']))})"
         else:
@@ -168,11 +173,18 @@ def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
     places = range(1, len(records) + 1)
     if all(isinstance(record, list) for record in records):
         check_width(max(map(len, records)))
-        rows = [[entry_text(value) for value in record] for record in records]
+        rows = [[typed_entry(value) for value in record] for record in records]
         header = _field_names(document, len(rows[0]))
         if names_two_axes(rows[0]) and not holds_position(rows[0]):
-            return Table(rows[0], rows[1:], places[1:], "record", exact_names=True)
-        return Table(header, rows, places, "record", exact_names=True)
+            return Table(
+                list(map(str, rows[0])),
+                rows[1:],
+                places[1:],
+                "record",
+                exact_names=True,
+                has_types=True,
+            )
+        return Table(header, rows, places, "record", exact_names=True, has_types=True)
     entries = [flattened(record) if isinstance(record, dict) else {} for record in records]
     if any("lat" in record for record in entries):
         for record in entries:  # OpenStreetMap gives a node a position, and a building a centre

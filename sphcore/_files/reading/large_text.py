@@ -5,28 +5,27 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sphcore._columns import Array, array_of
 from sphcore._files.reading.delimited import SPACES, find_delimiter, text_table, unquoted_lines
 from sphcore._files.reading.labelled import labelled_table
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.spaced import COMMENT
 from sphcore._files.reading.table import ROOM_FOR_TITLES, Table, check_row_count, half_of_each
 from sphcore._files.reading.wkt import lift_shapes, restore_shapes
-from sphcore._geometry.vectors import Floats
-
-if TYPE_CHECKING:
-    import pandas as pd
+from sphcore._geometry.vectors import Floats, Ints
 
 # Below this, floats are parsed by Python, to the last digit. It exceeds the dashboard's limit.
 LARGE_LINES = 120_000
 _HEAD_CHARACTERS = 40_000
 _NULL_MARKERS = ["", "NA", "N/A", "\\N", "null", "NULL", "None"]
+_WIDEST = 96  # bytes; a column of longer entries is read as strings at once
 
 
 def read_text(text: str, max_sites: int, notes: Notes) -> Table:
@@ -84,43 +83,57 @@ class _Head(Table):
             for place, row in zip(self.places, self.rows, strict=True)
         )
 
-    def _frame(self, numeric: Collection[int]) -> pd.DataFrame | None:
-        """One row for each line from the first data row on, or None if that cannot be had."""
+    def _frame(self, numeric: Collection[int]) -> list[NDArray[Any]] | None:
+        """The columns, with a row for each line from the first data row on; None if that fails."""
         import pandas as pd
 
         width, skipped = len(self.columns) - len(self.halves), self.places[0] - 1
         head = self._data[: 4 * _HEAD_CHARACTERS].splitlines(keepends=True)
         start = sum(map(len, head[:skipped]))
         body = self._without_comments(start)
-        if body is None:
+        if body is None or self.columns_beyond_header():
             return None
         entries = (entry for column in numeric for entry in self.sample(column))
         has_commas = self.delimiter != "," and any("," in entry for entry in entries)
-        for floats in ([column for column in numeric if column < width], []):
-            null_markers: dict[Any, list[str]] = dict.fromkeys(floats, _NULL_MARKERS)
+        options = {
+            "sep": r"\s+" if self.delimiter == SPACES else self.delimiter,
+            "names": list(range(width)),
+            "index_col": False,
+            "decimal": "," if has_commas else ".",
+            "keep_default_na": False,
+            "skip_blank_lines": False,
+            "skipinitialspace": not self.exact_names,
+        }
+
+        def read(types: dict[int, Any], **more: Any) -> dict[int, NDArray[Any]]:
             body.seek(start)
+            with warnings.catch_warnings():
+                warnings.simplefilter("error", pd.errors.ParserWarning)
+                frame = pd.read_csv(body, dtype=types, **options, **more)  # type: ignore[call-overload]
+            return {n: np.ascontiguousarray(frame[n].to_numpy(), types[n]) for n in types}
+
+        texts = {column: self._text_type(column) for column in range(width)}
+        for floats in ([column for column in numeric if column < width], []):
             try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("error", pd.errors.ParserWarning)
-                    frame = pd.read_csv(
-                        body,
-                        sep=r"\s+" if self.delimiter == SPACES else self.delimiter,
-                        names=list(range(width)),
-                        index_col=False,
-                        decimal="," if has_commas else ".",
-                        dtype={n: float if n in floats else object for n in range(width)},
-                        na_values=null_markers,
-                        keep_default_na=False,
-                        skip_blank_lines=False,
-                        skipinitialspace=not self.exact_names,
-                    )
+                types = texts | dict.fromkeys(floats, float)
+                arrays = read(types, na_values=dict.fromkeys(floats, _NULL_MARKERS))
             except (pd.errors.ParserError, pd.errors.ParserWarning):
                 return None
             except ValueError:
                 continue  # text among the numbers
-            repeats_header = not floats and self.header and (frame[0] == self.header[0]).any()
-            return None if repeats_header or len(frame) != self._line_count - skipped else frame
+            if len(arrays[0]) != self._line_count - skipped:
+                return None
+            if cut := [column for column, array in arrays.items() if _may_be_cut(array)]:
+                arrays |= read(dict.fromkeys(cut, object), usecols=cut)
+            repeats_header = not floats and self.header and self.header[0] in _texts(arrays[0])
+            return None if repeats_header else list(arrays.values())
         return None
+
+    def _text_type(self, column: int) -> Any:
+        """Bytes of a fixed width: pandas fills them several times quicker than it makes strings."""
+        longest = max(len(entry.encode(errors="replace")) for entry in self.entries(column))
+        width = longest + longest // 2 + 6
+        return f"S{width}" if width <= _WIDEST else object
 
     def _without_comments(self, start: int) -> io.BytesIO | None:
         """The file with its remarks blanked; None if one of them may be a row."""
@@ -136,26 +149,46 @@ class _Head(Table):
 
 
 def _is_empty(entries: NDArray[Any]) -> NDArray[np.bool_]:
-    return entries == "" if entries.dtype == object else np.isnan(entries)
+    if entries.dtype.kind == "f":
+        return np.isnan(entries)
+    return entries == ("" if entries.dtype == object else b"")
+
+
+def _may_be_cut(entries: NDArray[Any]) -> bool:
+    """pandas cuts an entry to its column's width without a word, so the last byte must be free."""
+    width = entries.itemsize
+    return entries.dtype.kind == "S" and bool(entries.view(np.uint8)[width - 1 :: width].any())
+
+
+def _texts(entries: NDArray[Any]) -> list[str]:
+    if entries.dtype.kind == "f":
+        return [repr(value) if value == value else "" for value in entries.tolist()]
+    if entries.dtype == object or not len(entries):
+        return entries.tolist()
+    stored = entries.tolist()
+    if len(set(stored[:2_000])) > 500:
+        return b"\0".join(stored).decode().split("\0")
+    shared = {each: each.decode() for each in set(stored)}  # equal texts are one object
+    return list(map(shared.__getitem__, stored))
 
 
 class _Frame(Table):
     """All rows of a large file, held by column. `rows` still has only the first ones."""
 
-    def __init__(self, head: Table, frame: pd.DataFrame) -> None:
+    def __init__(self, head: Table, arrays: list[NDArray[Any]]) -> None:
         vars(self).update(vars(head))
-        self._arrays = [frame[column].to_numpy() for column in frame.columns]
-        self.places = range(head.places[0], head.places[0] + len(frame))
-        first, *others = sorted(self._arrays, key=lambda array: array.dtype == object)
+        self._arrays, count = arrays, len(arrays[0])
+        self.places = range(head.places[0], head.places[0] + count)
+        first, *others = sorted(self._arrays, key=lambda array: array.dtype.kind != "f")
         empty = np.flatnonzero(_is_empty(first))
         for array in others:
             empty = empty[_is_empty(array[empty])]
         if len(empty):
             self._arrays = [np.delete(array, empty) for array in self._arrays]
-            self.places = np.delete(np.arange(len(frame)) + head.places[0], empty).tolist()
+            self.places = np.delete(np.arange(count) + head.places[0], empty).tolist()
 
     def floats(self, column: int) -> Floats | None:
-        if column in self.halves or self._arrays[column].dtype == object:
+        if column in self.halves or self._arrays[column].dtype.kind != "f":
             return None
         return self._arrays[column]
 
@@ -163,7 +196,12 @@ class _Frame(Table):
         if column in self.halves:
             source, half = self.halves[column]
             return half_of_each(self.entries(source), half)
+        return _texts(self._arrays[column])
+
+    def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
         array = self._arrays[column]
-        if array.dtype == object:
-            return array.tolist()
-        return ["" if np.isnan(value) else repr(value) for value in array.tolist()]
+        return lambda rows: _texts(array[rows])
+
+    def value_reader(self, column: int) -> Callable[[Ints], Array] | None:
+        array = self.floats(column)
+        return None if array is None else lambda rows: array_of(array[rows])

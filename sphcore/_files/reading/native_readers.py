@@ -1,7 +1,7 @@
 """The readers that are compiled code: GDAL, calamine and Arrow.
 
 `isolation` runs this file as a script, in a folder that holds only the file to read. It imports
-nothing of sphcore, so that it starts quickly, and answers in lists of text and bytes.
+nothing of sphcore, so that it starts quickly, and answers in lists of plain values.
 """
 
 from __future__ import annotations
@@ -98,7 +98,7 @@ def _check_views(database: Any, views: list[str]) -> None:
 def features(
     path: str, driver: str, names_a_file: str, limits: dict[str, int], **options: Any
 ) -> dict[str, Any]:
-    """One layer: `crs`, `columns` of text, and `shapes` as WKB, or None for a plain table."""
+    """One layer: `crs`, `columns` of values, and `shapes` as WKB, or None for a plain table."""
     if driver == "FlatGeobuf":
         with open(path, "rb") as file:  # noqa: PTH123 (pathlib is slow to import)
             size = int.from_bytes(file.read(12)[8:], "little")
@@ -114,10 +114,18 @@ def features(
             path, force_2d=True, datetime_as_string=True, **options
         )
     columns = {
-        str(name): _texts(values.tolist())
-        for name, values in zip(meta["fields"], fields, strict=True)
+        str(name): _field_values(values, dtype)
+        for name, values, dtype in zip(meta["fields"], fields, meta["dtypes"], strict=True)
     }
     return {"crs": meta["crs"], "columns": columns, "shapes": _checked(shapes, limits)}
+
+
+def _field_values(values: Any, dtype: object) -> list[Any]:
+    """pyogrio makes floats of whole numbers and booleans that have gaps."""
+    kind = bool if str(dtype) == "bool" else int if str(dtype).startswith("int") else None
+    if kind is None or values.dtype.kind != "f":
+        return values.tolist()
+    return [kind(value) if value == value else None for value in values.tolist()]
 
 
 def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
@@ -137,7 +145,7 @@ def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
         table = table.drop_columns([name])
     while any(pyarrow.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()
-    columns = {name: _texts(_arrow_values(table[name])) for name in table.column_names}
+    columns = {name: _arrow_values(table[name]) for name in table.column_names}
     crs = json.dumps(crs) if isinstance(crs, dict) else crs
     return {"crs": crs, "columns": columns, "shapes": shapes}
 
@@ -145,8 +153,13 @@ def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
 def _arrow_values(column: Any) -> list[Any]:
     import pyarrow
 
+    if not pyarrow.types.is_temporal(column.type):
+        return column.to_pylist()
     # Without pandas, times in nanoseconds have no Python type.
-    return (column.cast("string") if pyarrow.types.is_temporal(column.type) else column).to_pylist()
+    return [
+        text and re.sub(r"\.0+(?!\d)", "", text.replace(" ", "T"))
+        for text in column.cast("string").to_pylist()
+    ]
 
 
 def _arrow_shapes(column: Any, encoding: str) -> Any:
@@ -234,6 +247,8 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         sign = "-" if value.total_seconds() < 0 else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, datetime.datetime):
+        return value.isoformat()
     return "" if value is None or isinstance(value, bytes) else str(value)
 
 

@@ -68,7 +68,7 @@ def read_layer(document: dict[str, Any], max_sites: int, notes: Notes) -> Layer:
     wanted = list(dict.fromkeys(map(_key, tagged))) or [k for k in elements if k not in drawing]
     check_row_count(len(wanted), max_sites, "element")
     features = [_feature(elements[key], elements) for key in wanted]
-    _keep_common_tags(features)
+    _keep_common_tags(features, notes)
     if untagged := len(elements) - len(wanted):
         notes.tell(f"Each tagged element is read, and not the {untagged:,} without tags.")
     if inner := sum(key in drawing for key in wanted):
@@ -173,9 +173,10 @@ def _middle(corners: list[tuple[Any, Any]]) -> tuple[str, str] | None:
     return repr(x), repr(y)
 
 
-def _keep_common_tags(features: list[Feature]) -> None:
+def _keep_common_tags(features: list[Feature], notes: Notes) -> None:
     counts = Counter(tag for feature in features for tag in feature.properties)
     if len(counts) > _MOST_TAGS:
         kept = {"name", *dict(counts.most_common(_MOST_TAGS))}
+        notes.tell(f"Of {len(counts):,} tags, the {_MOST_TAGS} commonest were kept as columns.")
         for feature in features:
             feature.properties = {k: v for k, v in feature.properties.items() if k in kept}

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.features import Layer, features_of
+from sphcore._files.reading.column_table import ColumnTable, TypedColumn
+from sphcore._files.reading.features import Layer, features_of, layer_of_shapes
 from sphcore._files.reading.isolation import read_apart
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.projection import NAMES_A_FILE
-from sphcore._files.reading.table import Table, table_of_columns
+from sphcore._files.reading.table import Table
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_TABLE_CELLS
 
 
@@ -54,8 +55,9 @@ def _limits(max_sites: int) -> dict[str, int]:
 
 def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:
     """From a native reader's answer."""
+    columns = {name: TypedColumn(values) for name, values in found["columns"].items()}
     if found["shapes"] is None:
-        return table_of_columns(found["columns"])
+        return ColumnTable(list(columns.items()))
     import shapely
 
     try:
@@ -63,10 +65,14 @@ def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:
             shapes = shapely.from_wkb(found["shapes"], on_invalid="fix")
     except NotImplementedError:
         raise InputError("The shapes have curved edges. Save them with straight ones.") from None
-    features = features_of(shapes, found["columns"], max_sites)
-    for feature, shape, stored in zip(features, shapes, found["shapes"], strict=True):
-        if stored and shape is None:
-            feature.fault = "its shape is damaged, or of a kind that is not read."
+    damaged = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if found["shapes"][row]]
+    if damaged:
+        entries = {name: column.entries() for name, column in columns.items()}
+        layer = Layer(features_of(shapes, entries, max_sites), "feature")
+        for row in damaged:
+            layer.features[row].fault = "its shape is damaged, or of a kind that is not read."
+    else:
+        layer = layer_of_shapes(shapes, columns, "feature", max_sites)
     # A GeoPackage has two systems that stand for "not known".
-    crs = None if "Undefined" in (found["crs"] or "")[:40] else found["crs"]
-    return Layer(features, "feature", crs)
+    layer.crs = None if "Undefined" in (found["crs"] or "")[:40] else found["crs"]
+    return layer

@@ -8,11 +8,12 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.reading.column_names import names_two_axes
-from sphcore._files.reading.features import Feature, Layer
+from sphcore._files.reading.column_table import ColumnTable, TypedColumn
+from sphcore._files.reading.features import Feature, Layer, PlainPoints
 from sphcore._files.reading.projection import Projection
 from sphcore._files.reading.results import OUTLINES, Notes, Refusal
 from sphcore._files.reading.rings import centroid, closed_ring
-from sphcore._files.reading.table import Table, check_row_count, table_of_records
+from sphcore._files.reading.table import Table, check_row_count, check_width, table_of_records
 from sphcore._units import counted
 
 _POSITION = ["Point longitude", "Point latitude"]
@@ -20,6 +21,10 @@ _POSITION = ["Point longitude", "Point latitude"]
 
 def table_of_points(layer: Layer, outlines: bool, max_sites: int, notes: Notes) -> Table:
     projection = Projection.named(layer.crs, notes)
+    if layer.plain_points:
+        return _described(
+            _plain_table(layer.plain_points, layer.noun, projection, notes), layer, projection
+        )
     outlined = [feature for feature in layer.features if feature.polygons and not feature.points]
     count = sum(len(feature.points) for feature in layer.features)
     if outlined and (outlines or layer.outlines_are_sites):
@@ -39,8 +44,29 @@ def table_of_points(layer: Layer, outlines: bool, max_sites: int, notes: Notes) 
     table = _table(layer, notes)
     if projection:
         _convert(table, projection, notes)
-    else:
-        table.crs_advice = layer.crs_advice
+    return _described(table, layer, projection)
+
+
+def _described(table: Table, layer: Layer, projection: Projection | None) -> Table:
+    """Passes on to the table what the layer knows of its format."""
+    table.crs_advice = "" if projection else layer.crs_advice
+    table.own_form = layer.own_form and table.header[2:3] == ["name"]
+    table.hidden = {column for column, name in enumerate(table.header) if name in layer.hidden}
+    return table
+
+
+def _plain_table(
+    points: PlainPoints, noun: str, projection: Projection | None, notes: Notes
+) -> Table:
+    xy, placed = points.xy.copy(), points.placed()
+    if projection:
+        xy[placed] = projection.to_degrees(xy[placed])
+        for row in np.flatnonzero(placed & ~np.isfinite(xy).all(axis=1)).tolist():
+            notes.bad_row(noun, row + 1, projection.outside(*map(repr, points.xy[row].tolist())))
+            xy[row] = np.nan
+    position = zip(_POSITION, map(TypedColumn, xy.T), strict=True)
+    table = ColumnTable([*position, *points.columns.items()], noun)
+    table.lon_lat = 0, 1
     return table
 
 
@@ -70,13 +96,14 @@ def _table_of_properties(layer: Layer, has_outlines: bool, notes: Notes) -> Tabl
 
 
 def _table(layer: Layer, notes: Notes) -> Table:
-    records, points, places = [], [], []
+    records, extras, points, places = [], [], [], []
     for index, feature in enumerate(layer.features):
         if feature.fault:
             notes.bad_row(layer.noun, layer.place(index), feature.fault)
             continue
         for point in feature.points or [("", "")] * (not feature.lines and not feature.polygons):
             records.append(feature.properties)
+            extras.append(feature.extras or {})
             points.append(point)
             places.append(layer.place(index))
     table = table_of_records(records, places, layer.noun)
@@ -84,8 +111,17 @@ def _table(layer: Layer, notes: Notes) -> Table:
     at = 0 if layer.places is None else len(table.header)
     for row, entries in zip([table.header, *table.rows], [_POSITION, *points], strict=True):
         row[at:at] = entries
+    keys = dict.fromkeys(key for each in extras for key in each)
+    check_width(len(keys))
     return Table(
-        table.header, table.rows, places, layer.noun, lon_lat=(at, at + 1), exact_names=True
+        table.header,
+        table.rows,
+        places,
+        layer.noun,
+        lon_lat=(at, at + 1),
+        exact_names=True,
+        has_types=True,
+        extras={key: [each.get(key, "") for each in extras] for key in keys},
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.reading.encoding import likely_encoding
@@ -57,13 +58,17 @@ def read_layer(name: str, parts: dict[str, bytes], max_sites: int, notes: Notes)
         what, files, "ESRI Shapefile", max_sites, settings=settings, encoding=_BYTE_FOR_BYTE
     )
     columns = found["columns"]
-    text = "\n".join("\n".join([key, *entries]) for key, entries in columns.items())
+    text = "\n".join(
+        each for key, values in columns.items() for each in (key, *values) if isinstance(each, str)
+    )
     if not text.isascii():
         stored = text.encode(_BYTE_FOR_BYTE, "replace")
         encoding = _declared_encoding(parts.get("cpg", b""), dbf, stored)
         encoding = encoding or likely_encoding(stored, notes)
 
-        def decoded(entry: str) -> str:
+        def decoded(entry: Any) -> Any:
+            if not isinstance(entry, str):
+                return entry
             return entry.encode(_BYTE_FOR_BYTE, "replace").decode(encoding, "replace")
 
         found["columns"] = {decoded(key): list(map(decoded, columns[key])) for key in columns}

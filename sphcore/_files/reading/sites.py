@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sphcore._columns import Columns, LazyColumn, objects
+from sphcore._columns import Columns, Value, Where, checked_where, described
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
 from sphcore._files.reading.angles import is_latitude_first
@@ -17,21 +16,27 @@ from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column
 from sphcore._files.reading.coordinate_parsing import parts_of_angles, read_values
 from sphcore._files.reading.formats import in_bulk, read_table
+from sphcore._files.reading.further_columns import (
+    FileColumns,
+    is_more_than_names,
+    merged_pairs,
+    names_of,
+)
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.packed_angles import checked_form, warn_of_minutes
 from sphcore._files.reading.results import Notes, Reading
 from sphcore._files.reading.signatures import unread
-from sphcore._files.reading.source import Source, load
+from sphcore._files.reading.source import Content, Source, load
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.weights import read_weights
-from sphcore._geometry.vectors import Floats, Ints, to_lonlat
-from sphcore._limits import MAX_SITES
+from sphcore._geometry.vectors import Floats, Ints, from_lonlat, to_lonlat
+from sphcore._limits import MAX_FILE_POSITIONS, MAX_SITES
 from sphcore._sites import Sites, checked_directions, checked_lonlat
 from sphcore._units import counted
 
 _WKB = re.compile(r"(?i)(?<![0-9a-f])010[1-7]0000[02468ace]0[0-9a-f]{32}")
+_FIRST_IS_KEPT = " Where their columns differ, the first row's values are kept."
 _AS_WKT = "Export them as WKT, as ST_AsText does."
-_GUARDED_NAME = re.compile(r"'+[-=+@\t\r]")
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,7 @@ class _Asked:
     label: Column | None
     weight: Column | bool | None
     angles: str | None
+    where: dict[str, list[Value]]
     max_sites: int
 
 
@@ -57,24 +63,35 @@ def read_table_of_sites(
     outlines: bool = False,
     skip_bad_rows: bool = False,
     angles: str | None = None,
+    where: Where | None = None,
     max_sites: int = MAX_SITES,
     max_bytes: int | None = None,
 ) -> Reading:
     """Read sites from a path or a frame, or from bytes whose file was called `name`.
 
     `lat`, `lon`, `label` and `weight` are a column's name or 1-based number; `weight=True` finds
-    the column by its name. Raises `ColumnsUnclear` where the columns must be chosen, a `Refusal`
-    where another option may help, and `InputError` for any other failure.
+    the column by its name. `where` keeps the rows that `Columns.matches` marks. Raises
+    `ColumnsUnclear` where the columns must be chosen, a `Refusal` where another option may help,
+    and `InputError` for any other failure.
     """
-    asked = _Asked(lat, lon, label, weight, checked_form(angles), max_sites)
+    asked = _Asked(lat, lon, label, weight, checked_form(angles), checked_where(where), max_sites)
     notes = Notes(skip_bad_rows)
     choice = LayerChoice(notes, "point", layer, sheet)
     with in_bulk(), choice.naming_the_layer():
         content = load(source, name, max_bytes, notes, choice)
-        table = read_table(content, choice, max_sites, notes, outlines=outlines, chosen=(lat, lon))
+        most = _most_rows(content, asked)
+        table = read_table(content, choice, most, notes, outlines=outlines, chosen=(lat, lon))
         reading = _sites_in(table, content.name, asked, notes)
     assert reading.preview
     return replace(reading, preview=choice.shown_in(reading.preview))
+
+
+def _most_rows(content: Content, asked: _Asked) -> int:
+    """With a filter, the limit on sites holds for what it leaves, so more rows are read."""
+    if not asked.where:
+        return asked.max_sites
+    is_quick = content.format in ("text", "frame")
+    return max(asked.max_sites, MAX_FILE_POSITIONS if is_quick else MAX_SITES)
 
 
 def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Reading:
@@ -99,35 +116,57 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     axes, values = _read_coordinates(
         table, axes, parts, label_column, file_name, asked.angles, notes
     )
-    placed = _rows_with_position(table, values, asked.max_sites, notes)
+    in_file = FileColumns(table)
+    placed = _rows_with_position(table, values, in_file, asked, notes)
+    rows = np.flatnonzero(placed)
     if not placed.all():
         values = [column[placed] for column in values]
     names = None
+    spent = _position_columns(table, parts, values)
     if label_column is not None:
-        names = _names(table, label_column, placed)
+        names = names_of(table, label_column, rows)
         notes.tell(f"Names are from {table.title(label_column)}.")
-    if axes.z is None:
-        sites = Sites.from_lonlat(values[0], values[1], names)
-    else:
-        sites = Sites.from_xyz(np.column_stack(values), names)
+        if label_column not in table.halves and not is_more_than_names(
+            table, label_column, asked.label is not None
+        ):
+            spent.add(label_column)
+
+    def further(chosen: Ints) -> Columns:
+        if weight_column is not None:
+            return Columns(count=len(chosen))
+        return in_file.select(rows[chosen], without=spent)
+
+    xyz, east_north = _positions(values)
+    kept = further(np.arange(len(rows)))
+    sites = Sites(xyz, *east_north, names, kept)
     if sites.merged:
+        merged, into = merged_pairs(xyz, sites.rows) if kept else (rows[:0], rows[:0])
         notes.warn(
             f"Merged {counted(sites.merged, 'repeated position')}, "
             f"leaving {counted(len(sites), 'distinct site')}."
+            + _FIRST_IS_KEPT
+            * (further(merged) != further(into))
         )
     weighted = None
     if weight_column is not None:
         mark = "," if any("," in entry for entry in table.sample(axes.lat)) else "."
-        weighted = (*_lonlat(values), read_weights(table, weight_column, placed, mark, notes))
+        weighted = (*east_north, read_weights(table, weight_column, placed, mark, notes))
     north, east = (axes.lat, axes.lon) if axes.z is None else (None, None)
     preview = table.preview(north, east, label_column)
     if weight_column is not None:
         preview = replace(preview, weight=weight_column + 1)
-    locked = _locked(table, np.flatnonzero(placed)[sites._kept]) if "locked" in table.header else ()
-    labels = None if names is None else LazyColumn.of(objects(names))
-    unmerged = (*_lonlat(values), labels, Columns(count=len(values[0]))) if sites.merged else None
+    locked = _locked(table, rows[sites.rows]) if "locked" in table.header else ()
+    unmerged = (*east_north, names, kept)
     account = vars(notes.account(preview))
     return Reading(sites, len(values[0]), weighted, locked, unmerged, **account)
+
+
+def _position_columns(table: Table, parts: list[list[int]], values: list[Floats]) -> set[int]:
+    """The columns that the positions came from, and those that only the format needs."""
+    if table.own_form and all(len(group) < 3 for group in parts) and np.min(values) >= 0:
+        parts = [group[:1] for group in parts]  # beside our own degrees, N or E is a plain column
+    own = {table.halves.get(column, (column,))[0] for group in parts for column in group}
+    return own | set(table.lon_lat or ()) | table.hidden
 
 
 def _empty(cause: str, notes: Notes) -> InputError:
@@ -188,8 +227,9 @@ def _read_coordinates(
 
 
 def _rows_with_position(
-    table: Table, values: list[Floats], max_sites: int, notes: Notes
+    table: Table, values: list[Floats], in_file: FileColumns, asked: _Asked, notes: Notes
 ) -> NDArray[np.bool_]:
+    """Marks the rows that have a position and pass the filter."""
     placed = ~np.any([np.isnan(column) for column in values], axis=0)
     at_zero = np.flatnonzero(np.all([column == 0 for column in values], axis=0)).tolist()
     if len(values) == 3:
@@ -199,8 +239,12 @@ def _rows_with_position(
     count = int(np.count_nonzero(placed))
     if count == 0:
         raise _empty(f"no {table.noun} has a position", notes)
-    check_row_count(count, max_sites, table.noun)
     unplaced = np.flatnonzero(~placed).tolist()
+    if asked.where:
+        wanted = _matching_rows(table, in_file, asked.where, placed, notes)
+        unplaced, at_zero = ([row for row in rows if wanted[row]] for rows in (unplaced, at_zero))
+        placed &= wanted
+    check_row_count(int(np.count_nonzero(placed)), asked.max_sites, table.noun)
     if blank := [row for row in unplaced if (table.noun, table.places[row]) not in notes.skipped]:
         notes.warn(f"Skipped {table.count(len(blank))} with no position: {table.which(blank)}.")
     if len(at_zero) > 1:
@@ -211,18 +255,29 @@ def _rows_with_position(
     return placed
 
 
-def _names(table: Table, column: int, placed: NDArray[np.bool_]) -> list[str]:
-    names = table.entries(column)
-    if not placed.all():
-        names = list(compress(names, placed.tolist()))
-    if not table.exact_names:
-        names = list(map(str.strip, names))
-    if table.guarded_names and "'" in "".join(names):
-        names = [name[1:] if _GUARDED_NAME.match(name) else name for name in names]
-    return names
+def _matching_rows(
+    table: Table,
+    in_file: FileColumns,
+    where: dict[str, list[Value]],
+    placed: NDArray[np.bool_],
+    notes: Notes,
+) -> NDArray[np.bool_]:
+    wanted = in_file.select(np.arange(len(placed))).matches(where)
+    condition, count = described(where), int(np.count_nonzero(wanted & placed))
+    if not wanted.any():
+        raise InputError(f"The filter leaves nothing: there is no {table.noun} where {condition}.")
+    if count == 0:
+        raise InputError(
+            f"The filter leaves nothing: no {table.noun} where {condition} has a position."
+        )
+    notes.tell(f"Kept {count:,} of {table.count(len(placed))}, where {condition}.")
+    return wanted
 
 
-def _lonlat(values: list[Floats]) -> tuple[Floats, Floats]:
+def _positions(values: list[Floats]) -> tuple[Floats, tuple[Floats, Floats]]:
+    """Unit vectors, and longitude and latitude."""
     if len(values) == 2:
-        return checked_lonlat(values[0], values[1])
-    return to_lonlat(checked_directions(np.column_stack(values), "position"))
+        lon, lat = checked_lonlat(values[0], values[1])
+        return from_lonlat(lon, lat), (lon, lat)
+    xyz = checked_directions(np.column_stack(values), "site")
+    return xyz, to_lonlat(xyz)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from sphcore._columns import Array
 from sphcore._files.reading.angles import DECIMAL, is_null, split_pair
 from sphcore._files.reading.results import (
     ColumnsUnclear,
@@ -15,7 +16,8 @@ from sphcore._files.reading.results import (
     listed,
     quoted,
 )
-from sphcore._geometry.vectors import Floats
+from sphcore._files.reading.typed_entries import values_of
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._units import counted
 
 PREVIEW_ROWS = 6
@@ -38,6 +40,10 @@ class Table:
         guarded_names: A name that looks like a formula has an extra apostrophe before it.
         halves: For a column added by `add_halves`, the column and the half that it shows.
         crs_advice: What to do if the positions that the format fixes are not degrees.
+        own_form: It is laid out as sphcore writes sites, so the column `name` holds the names.
+        has_types: Some entries may be `Typed`.
+        hidden: Columns that are part of the format, and not data of the sites.
+        extras: Further columns that can be neither position nor name, such as KML's description.
     """
 
     header: list[str]
@@ -51,6 +57,10 @@ class Table:
     delimiter: str | None = None
     halves: dict[int, tuple[int, int]] = field(default_factory=dict)
     crs_advice: str = ""
+    own_form: bool = False
+    has_types: bool = False
+    hidden: set[int] = field(default_factory=set)
+    extras: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         width = len(self.header) or max(map(len, self.rows), default=0)
@@ -71,6 +81,33 @@ class Table:
 
     def entries(self, column: int) -> list[str]:
         return self._entries_of(self.rows, column)
+
+    def typed_entries(self, column: int) -> list[str]:
+        return self.entries(column)
+
+    def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
+        """A function from row indices to their entries in one of the file's own columns."""
+        rows = self.rows
+        return lambda chosen: [
+            row[column] if column < len(row) else ""
+            for row in map(rows.__getitem__, chosen.tolist())
+        ]
+
+    def value_reader(self, column: int) -> Callable[[Ints], Array] | None:
+        """As `text_reader`, but to typed values. None if the source has no types."""
+        read = self.text_reader(column)
+        return (lambda chosen: values_of(read(chosen))) if self.has_types else None
+
+    def columns_beyond_header(self) -> list[int]:
+        """Those that only some rows reach, and fill."""
+        width = len(self.columns) - len(self.halves)
+        longer = (row for row in self.rows if len(row) > width)
+        filled = {n for row in longer for n in range(width, len(row)) if row[n].strip()}
+        check_width(width + len(filled))
+        return sorted(filled)
+
+    def own_name_column(self) -> int:
+        return 2 if self.lon_lat else 0
 
     def sample(self, column: int) -> list[str]:
         """Entries that are not blank, from all over the table."""
@@ -152,13 +189,7 @@ def table_of_records(records: Sequence[dict[str, str]], places: Sequence[int], n
     header = list(dict.fromkeys(key for record in records for key in record))
     check_width(len(header))
     rows = [[record.get(key, "") for key in header] for record in records]
-    return Table(header, rows, places, noun, exact_names=True)
-
-
-def table_of_columns(columns: dict[str, list[str]]) -> Table:
-    check_width(len(columns))
-    rows = list(map(list, zip(*columns.values(), strict=True)))
-    return Table(list(columns), rows, range(1, len(rows) + 1), exact_names=True)
+    return Table(header, rows, places, noun, exact_names=True, has_types=True)
 
 
 def check_width(width: int) -> None:

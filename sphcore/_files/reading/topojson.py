@@ -9,7 +9,7 @@ from typing import Any
 from sphcore._errors import InputError
 from sphcore._files.reading.features import Layer, check_position_count
 from sphcore._files.reading.geojson import crs_name
-from sphcore._files.reading.json_records import entry_text, flattened
+from sphcore._files.reading.json_records import entry_text, flattened, typed_entry
 from sphcore._files.reading.layers import POSSIBLE, LayerChoice
 from sphcore._files.reading.packages import layer_of, read_with_gdal
 from sphcore._files.reading.table import check_row_count
@@ -55,7 +55,7 @@ def read_layer(document: dict[str, Any], choice: LayerChoice, max_sites: int) ->
         if isinstance(shape.get("properties"), dict):
             feature.properties = flattened(shape["properties"])
         if "id" in shape:
-            feature.properties["id"] = entry_text(shape["id"])
+            feature.properties["id"] = typed_entry(shape["id"])
     layer.crs = crs_name(document)
     layer.ignored["empty shape"] = len(given) - len(shapes)
     return layer

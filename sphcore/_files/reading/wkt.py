@@ -12,6 +12,7 @@ from sphcore._files.reading.column_names import names_a_pair
 from sphcore._files.reading.features import Layer, check_position_count, features_of
 from sphcore._files.reading.results import quoted
 from sphcore._files.reading.table import Table, check_row_count
+from sphcore._files.reading.typed_entries import Typed
 
 _DEEPEST = 8  # brackets; GEOS would overflow its stack on thousands
 _BRACKETS = r'\([^()"]*+\)'
@@ -93,7 +94,9 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
         name if table.columns.index(name) == n else f"{name} ({n + 1})"
         for n, name in enumerate(table.columns)
     ]
-    properties = {name: list(map(str.strip, table.entries(n))) for n, name in enumerate(names)}
+    properties = {
+        name: list(map(_stripped, table.typed_entries(n))) for n, name in enumerate(names)
+    }
     properties[names[column]] = [""] * len(entries)
     features = features_of(shapes, properties, max_sites)
     for feature, entry, shape in zip(features, entries, shapes, strict=True):
@@ -102,4 +105,10 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     code = next(iter(systems), None)
     advice = "Put its SRID before each shape (SRID=3857;), or save it in WGS 84 degrees."
     crs = code and f"EPSG:{code}"
-    return Layer(features, table.noun, crs, places=table.places, crs_advice=advice)
+    return Layer(
+        features, table.noun, crs, places=table.places, crs_advice=advice, hidden={names[column]}
+    )
+
+
+def _stripped(entry: str) -> str:
+    return entry if isinstance(entry, Typed) else entry.strip()

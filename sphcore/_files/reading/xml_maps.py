@@ -110,12 +110,29 @@ def _text(element: Element, tag: str) -> str:
 
 def _gpx_layer(root: Element) -> Layer:
     features = [
-        Feature({"name": _text(point, "name")}, [(point.get("lon", ""), point.get("lat", ""))])
+        Feature(
+            {"name": _text(point, "name")},
+            [(point.get("lon", ""), point.get("lat", ""))],
+            extras=_waypoint_details(point),
+        )
         for point in root
         if _tag(point) == "wpt"
     ]
     tags = Counter(map(_tag, root))
     return Layer(features, "waypoint", ignored=Counter(track=tags["trk"], route=tags["rte"]))
+
+
+def _waypoint_details(point: Element) -> dict[str, str]:
+    """Its height, time, symbol and so on, with those of its extensions."""
+    details = {"link": link.get("href", "") for link in _children(point, "link")}
+    for part in point.iter():
+        if part is not point and _tag(part) != "name" and (text := (part.text or "").strip()):
+            details.setdefault(_tag(part), text)
+    return details
+
+
+def _details(element: Element, *tags: str) -> dict[str, str]:
+    return {tag: text for tag in tags if (text := _text(element, tag))}
 
 
 def _station_layer(root: Element, notes: Notes) -> Layer:
@@ -132,6 +149,12 @@ def _station_layer(root: Element, notes: Notes) -> Layer:
             feature = Feature(
                 {"station": key[1], "network": key[0], "description": site},
                 [(_text(station, "Longitude"), _text(station, "Latitude"))],
+                extras=_details(station, "Elevation")
+                | {
+                    key: station.attrib[key]
+                    for key in ("startDate", "endDate")
+                    if key in station.attrib
+                },
             )
             earlier = latest.get(key)
             if earlier and earlier[1].points != feature.points:
@@ -160,6 +183,7 @@ def _own_parts(placemark: Element) -> Iterator[Element]:
 
 def _placemark(placemark: Element) -> Feature:
     feature = Feature({"name": _text(placemark, "name")})
+    feature.extras = _details(placemark, "description", "address", "phoneNumber")
     try:
         for element in _own_parts(placemark):
             _add_part(feature, element)

@@ -1,0 +1,107 @@
+"""The names of a table's sites, and its columns other than those of the position and the name."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection
+from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sphcore._columns import Array, Columns, LazyColumn, objects, unique_names
+from sphcore._files.reading.column_names import label_columns
+from sphcore._files.reading.table import Table
+from sphcore._geometry.vectors import Floats, Ints
+from sphcore._sites import MERGE_DISTANCE
+
+_GUARDED = re.compile(r"'+[-=+@\t\r]")
+_ROWS_JUDGED = 20_000  # for whether names repeat
+
+
+class FileColumns:
+    """Every column of a table under a unique name. Values are made when they are first used."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._is_guarded = table.guarded_names and table.own_form
+        width = len(table.columns) - len(table.halves)
+        numbers = [n for n in (*range(width), *table.columns_beyond_header()) if self._exists(n)]
+        names = unique_names([*map(self._heading, numbers), *table.extras])
+        self._numbers = dict(zip(names, numbers, strict=False))
+        self._extras = dict(zip(names[len(numbers) :], table.extras.values(), strict=True))
+
+    def select(self, rows: Ints, without: Collection[int] = ()) -> Columns:
+        """Those rows of all the columns but the numbered ones."""
+        readers = {name: self._reader(n) for name, n in self._numbers.items() if n not in without}
+        readers |= {name: objects(texts).__getitem__ for name, texts in self._extras.items()}
+        lazy = {name: LazyColumn(len(rows), partial(read, rows)) for name, read in readers.items()}
+        return Columns(lazy, len(rows))
+
+    def _heading(self, column: int) -> str:
+        header = self._table.header
+        heading = header[column] if column < len(header) else ""
+        if self._is_guarded:
+            heading = _unguarded(heading)
+        if self._table.exact_names and self._table.own_form and heading.strip():
+            return heading
+        return heading.strip() or f"Column {column + 1}"
+
+    def _exists(self, column: int) -> bool:
+        table = self._table
+        if self._heading(column) != f"Column {column + 1}":
+            return True
+        return any(map(str.strip, table.text_reader(column)(np.arange(len(table.places)))))
+
+    def _reader(self, column: int) -> Callable[[Ints], Array]:
+        table = self._table
+        return table.value_reader(column) or partial(
+            _cleaned, table.text_reader(column), table.exact_names, self._is_guarded
+        )
+
+
+def names_of(table: Table, column: int, rows: Ints) -> LazyColumn:
+    read = _label_reader(table, column)
+    make = partial(_cleaned, read, table.exact_names, table.guarded_names, rows)
+    return LazyColumn(len(rows), make)
+
+
+def _label_reader(table: Table, column: int) -> Callable[[Ints], list[str]]:
+    if column not in table.halves:
+        return table.text_reader(column)
+    entries = objects(table.entries(column))
+    return lambda rows: entries[rows].tolist()
+
+
+def _cleaned(
+    read: Callable[[Ints], list[str]], is_exact: bool, is_guarded: bool, rows: Ints
+) -> Array:
+    texts = list(map(str if is_exact else str.strip, read(rows)))
+    if is_guarded and "'" in "".join(texts):
+        texts = list(map(_unguarded, texts))
+    return objects(texts)
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if _GUARDED.match(text) else text
+
+
+def is_more_than_names(table: Table, column: int, was_chosen: bool) -> bool:
+    """Whether the column of names may be a category or a code, and so is kept as a column too."""
+    if table.own_form and table.own_name_column() == column:
+        return False  # or each saving and reading would add a column
+    if not was_chosen and column not in label_columns(table.header):
+        return True
+    first = _label_reader(table, column)(np.arange(min(len(table.places), _ROWS_JUDGED)))
+    counts = Counter(filter(None, map(str.strip, first)))
+    return sum(count for count in counts.values() if count > 1) > counts.total() / 2
+
+
+def merged_pairs(xyz: Floats, kept: Ints) -> tuple[Ints, Ints]:
+    """The positions that were merged away, and the one that each was merged into."""
+    merged = np.delete(np.arange(len(xyz)), kept)
+    # A tree of all the sites would take longer than reading them.
+    slabs = ((xyz @ [0.48, 0.6, 0.64] + 2) / max(1 / len(xyz), 2 * MERGE_DISTANCE)).astype(np.intp)
+    near = kept[np.isin(slabs[kept], slabs[merged][:, None] + [-1, 0, 1], kind="table")]
+    return merged, near[KDTree(xyz[near], balanced_tree=False).query(xyz[merged])[1]]
