@@ -18,6 +18,9 @@ function useModelValue(React, proxy, name, model, property) {
   const component = Bokeh.Panel.ReactComponent.prototype;
   const usualCode = component._render_code;
   const copying = "const [value, setValue] = React.useState(targetModel.attributes[resolvedProp])";
+  if (!String(usualCode).includes(copying)) {
+    throw new Error("Panel's code has changed, so widget_state.js cannot stop widgets from sending back stale values.");
+  }
   component._render_code = function () {
     return usualCode.call(this).replace(
       copying,
