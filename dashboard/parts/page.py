@@ -34,10 +34,13 @@ _PAGE_STYLE = {
     "& main .MuiToolbar-root": {"m": 0},
     "& main": {"backgroundColor": "background.default"},
 }
-_PANEL_1_9_TEMPLATE = (
-    '{% extends "base.html" %}{% block postamble %}{{ super() }}<script>{% raw %}'
-    + (_HERE / "widget_state.js").read_text("utf-8")
-    + "{% endraw %}</script>{% endblock %}"
+# A menu that grows moves its items under the pointer, and one that fades swallows the next click.
+_STILL_MENUS = {"components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}}}
+_REPAIRS = ["presses.js", *["widget_state.js"] * pn.__version__.startswith("1.9.")]
+_TEMPLATE = (
+    '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
+    + "".join(f"<script>{(_HERE / name).read_text('utf-8')}</script>" for name in _REPAIRS)
+    + "{% endraw %}{% endblock %}"
 )
 
 
@@ -48,14 +51,14 @@ def page(header: Any, sidebar: Any, main: Any, *, dark: bool) -> pmui.Page:
         main=[main],
         meta_title="sphcore",
         favicon=_FAVICON,
-        theme_config=material_theme(),
+        theme_config={mode: theme | _STILL_MENUS for mode, theme in material_theme().items()},
         dark_theme=dark,
         sidebar_width=280,
         sidebar_resizable=False,
         busy_indicator=None,
         sx=_PAGE_STYLE,
         raw_css=[_LOADER_STYLE],
-        template=_PANEL_1_9_TEMPLATE if pn.__version__.startswith("1.9.") else None,
+        template=_TEMPLATE,
     )
     # A page mirrors a server-wide flag that flips with every visitor's every event, and each flip
     # walks all of its models. Assigning a value cuts that link.
