@@ -33,7 +33,7 @@ function revealSelectedRow(view) {
 
 export function mendTables(send) {
   const view = Bokeh.Panel.DataTabulator.prototype.default_view.prototype;
-  const { tableBuilt, setData, setSelection } = view;
+  const { tableBuilt, setData, setSelection, _has_active_editor } = view;
 
   // Panel reports a cell by its row's place, which is another site's once an edit has sorted them.
   const report = (kind, cell, more) => {
@@ -50,6 +50,10 @@ export function mendTables(send) {
   view.setData = function () {
     const resume = suspendEditor(this.tabulator);
     return setData.call(this).then(resume);
+  };
+  // Panel redraws a resized table unless this is true, and a redraw under a press loses the click.
+  view._has_active_editor = function () {
+    return this.el.matches(":active") || _has_active_editor.call(this);
   };
   view.setSelection = function () {
     setSelection.call(this);
