@@ -36,10 +36,9 @@ def new_tab(browser):
     """Every test ends with a clean console, and no request to another host."""
     tabs = []
 
-    def new_tab(**options):
-        tabs.append(
-            Tab(browser.new_context(**{"viewport": {"width": 1440, "height": 900}, **options}))
-        )
+    def new_tab(wired=False, **options):
+        context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}, **options})
+        tabs.append(Tab(context, wired))
         return tabs[-1]
 
     yield new_tab

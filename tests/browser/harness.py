@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -75,11 +74,50 @@ class Server:
         return [line for line in self.log().splitlines() if any(sign in line for sign in signs)]
 
 
+class Wire:
+    """The page's connection to the server. It must be made before the page is opened."""
+
+    def __init__(self, page):
+        self._page = page
+        page.add_init_script(path=Path(__file__).with_name("wire.js"))
+
+    def delay(self):
+        """From now on the server's answers wait, so that the page stands still."""
+        self._page.evaluate("wire.delay()")
+
+    def deliver(self):
+        self._page.evaluate("wire.deliver()")
+
+    def forget(self):
+        self._page.evaluate("wire.sent = wire.heard = ''")
+
+    @property
+    def sent(self):
+        return self._page.evaluate("wire.sent")
+
+    @property
+    def heard(self):
+        return self._page.evaluate("wire.heard")
+
+    def expect_sent(self, pattern):
+        self._page.wait_for_function("(text) => RegExp(text).test(wire.sent)", arg=pattern)
+
+    def expect_heard(self, pattern):
+        """Whether or not it is being delayed."""
+        self._page.wait_for_function("(text) => RegExp(text).test(wire.heard)", arg=pattern)
+        self.round_trip()  # its buffers follow the text
+
+    def round_trip(self):
+        """Returns whether the server has dealt with all that was sent, and had nothing to add."""
+        return self._page.evaluate("wire.roundTrip()")
+
+
 class Tab:
     """One visitor's page. `faults` gathers console errors, and requests to other hosts."""
 
-    def __init__(self, context):
+    def __init__(self, context, wired=False):
         self.page, self.faults = context.new_page(), []
+        self.wire = Wire(self.page) if wired else None
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on(
             "console", lambda m: m.type == "error" and self.faults.append(f"{m.text} {m.location}")
@@ -139,15 +177,7 @@ class Tab:
 
     def choose(self, label, option, within=None):
         (within or self.page).get_by_role("combobox", name=label).click()
-        # While the menu grows, a press and its release can land on different items.
-        expect(self.page.locator(".MuiMenu-paper").last).to_have_css("transform", "none")
-        item = self.page.get_by_role("menuitem", name=option).first
-        item.click()
-        try:
-            expect(item).to_have_count(0, timeout=10_000)
-        except AssertionError:  # the caller checks what it chose
-            warnings.warn(f"The menu {label!r} needed a second click.", stacklevel=2)
-            item.click()
+        self.page.get_by_role("menuitem", name=option).first.click()
         expect(self.page.get_by_role("menuitem")).to_have_count(0)
 
     def type(self, label, text):
