@@ -114,7 +114,7 @@ def test_an_analyst(visit, new_tab, tmp_path):
 
 
 def test_an_analyst_edits_the_table(visit):
-    tab = visit("layout=cities&count=300&tab=plan")
+    tab = visit("layout=cities&count=300&tab=plan", wired=True)
     page = tab.page
 
     def cell(field):
@@ -122,7 +122,7 @@ def test_an_analyst_edits_the_table(visit):
 
     def edit(field, text):
         cell(field).dblclick()
-        page.wait_for_timeout(700)  # the editor must outlive the answer to the click
+        tab.until(tab.wire.round_trip)  # the editor must outlive the answer to the click
         cell(field).locator("input").fill(text)
         page.keyboard.press("Enter")
 
@@ -147,7 +147,8 @@ def test_an_analyst_edits_the_table(visit):
     cell("name").press("Enter")
     cell("name").locator("input").fill("Lima, moved")
     page.keyboard.press("Enter")
-    tab.until(lambda: b"Lima, moved" in tab.export("Sites (CSV)"))
+    tab.wire.expect_heard("Lima, moved")
+    assert b"Lima, moved" in tab.export("Sites (CSV)")
     cell("locked").click()
     tab.click("Unlock")
     expect(page.get_by_role("button", name="Lock", exact=True)).to_be_visible()
@@ -181,7 +182,7 @@ def test_typing_in_the_table_outlives_the_figures_of_the_last_edit(visit):
     expect(mean).not_to_have_text(before)
     keyboard.type(".5")
     keyboard.press("Enter")
-    tab.until(lambda: b"Base,20.0,-12.5" in tab.export("Sites (CSV)"))
+    assert b"Base,20.0,-12.5" in tab.export("Sites (CSV)")
 
 
 def test_quick_edits_in_a_sorted_table_reach_their_own_site(visit):
