@@ -13,14 +13,14 @@ from bokeh.document import Document
 from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
 
+from dashboard.actions.arrival import Arrival
+from dashboard.actions.loading import Opened
 from dashboard.model.jobs import Post
-from dashboard.model.loading import Opened
 from dashboard.parts import messages
 from dashboard.parts.controls import box
 from dashboard.parts.page import page
 from dashboard.parts.window import Window
 from dashboard.storage import links
-from dashboard.storage.arrival import Arrival
 from dashboard.views.address import Address
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.header import Header, Notices
@@ -37,7 +37,8 @@ class App:
         self.state = state = arrival.state
         state.dark = query.get("theme") == "dark"
         self.window = window = Window(draft=arrival.draft)
-        self.workbench, sites = Workbench(state, window), SitesPanel(state)
+        self.workbench = Workbench(state, window)
+        self.sites = sites = SitesPanel(state)
         address = Address(state, window, arrival)
         main = box("main", self.workbench.layout)
         self._tabs = Switch(main, {"learn": self._learn, "validate": self._validate})

@@ -45,15 +45,15 @@ def main() -> None:
 
 
 def _check(file: Path) -> None:
-    from dashboard.model.loading import starting_point
+    from dashboard.actions.loading import starting_point
     from sphcore import InputError
-    from sphcore._files.reading import Refusal
+    from sphcore._files.reading import Account
 
     try:
         starting_point(str(file.resolve()))
     except (InputError, OSError) as error:
         advice = "Start without a file, and open it in the page to choose how it is read."
         print(f"Error: {file}: {getattr(error, 'strerror', error)}", file=sys.stderr)
-        if isinstance(error, Refusal):
+        if Account.of(error).asks:
             print(advice, file=sys.stderr)
         sys.exit(2)

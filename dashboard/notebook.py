@@ -41,15 +41,30 @@ def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) 
     the Moon's or Mars's in any of the page's units as that. Any other radius is taken as km.
 
     It runs in a thread of the notebook's kernel, so the browser must be on the same machine.
+
+    Args:
+        what: The sites, with their columns; or a law; or None for the default layout.
+        height: Of the frame, in pixels.
+
+    Returns:
+        An object that a notebook shows as a frame, with `url` and `stop()`.
+
+    Accuracy:
+        The page's figures are the library's.
+
+    Example:
+        >>> import sphcore
+        >>> from dashboard.notebook import show
+        >>> show(sphcore.layouts.cube()).stop()
     """
     # Our dependencies import tqdm, which would ask in the cell for a widget that we do not use.
     warnings.filterwarnings("ignore", "IProgress not found")
     from panel.io.server import get_server
     from tornado.ioloop import IOLoop
 
+    from dashboard.actions.from_law import opened_law
+    from dashboard.actions.loading import Opened, starting_point
     from dashboard.app import create_page
-    from dashboard.model.laws import opened_law
-    from dashboard.model.loading import Opened, starting_point
     from dashboard.model.scene import scene_of
     from sphcore import InputError
 

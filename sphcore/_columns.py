@@ -120,7 +120,9 @@ class Columns(Mapping[str, Array]):
             count = len(given)
         pairs = [(str(name), values) for name, values in given.items()]
         names = unique_names([name for name, _ in pairs])
-        self._columns = {name: _column(*pair) for name, pair in zip(names, pairs, strict=True)}
+        self._columns: dict[str, LazyColumn] = {
+            name: _column(*pair) for name, pair in zip(names, pairs, strict=True)
+        }
         self.count: int = len(next(iter(self._columns.values()), ())) if count is None else count
         for name, column in self._columns.items():
             if len(column) != self.count:

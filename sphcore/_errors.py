@@ -11,11 +11,27 @@ _REAL = (int, float, numbers.Real)  # the abstract class is slow to ask, so it c
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message says what is wrong, and where."""
+    """Input that cannot be used. The message says what is wrong, and where.
+
+    Example:
+        >>> import sphcore
+        >>> try:
+        ...     sphcore.layouts.ring(0)
+        ... except sphcore.InputError as error:
+        ...     print(error)
+        The number of sites must be at least 1, not 0.
+    """
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but not quite as given: rows skipped, sites merged, a shape repaired."""
+    """Input that was used, but not quite as given: rows skipped, sites merged, a shape repaired.
+
+    Example:
+        >>> import sphcore
+        >>> import warnings
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", sphcore.InputWarning)  # refuse such files
+    """
 
 
 def whole_number(value: object, what: str, *, least: int, most: int | None = None) -> int:

@@ -69,7 +69,7 @@ class Sites:
     ) -> None:
         labels = None if names is None else _labels(names, len(xyz))
         self.columns = _checked_columns(columns, len(xyz))
-        self.rows = self._kept = _distinct(xyz)
+        self.rows = _distinct(xyz)
         self.merged = len(xyz) - len(self.rows)
         if self.merged:
             xyz, lon, lat = xyz[self.rows], lon[self.rows], lat[self.rows]

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import ClassVar
 
 from sphcore._errors import InputError, positive_number
 
@@ -44,6 +45,9 @@ class Scale:
     unit: str = "km"
     radius_km: float = EARTH_KM
 
+    UNITS: ClassVar = UNIT_NAMES
+    BODIES: ClassVar = BODIES_KM
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "unit", unit_symbol(self.unit))
         positive_number(self.radius_km, "The sphere's radius")
@@ -58,6 +62,21 @@ class Scale:
     def area_unit(self) -> str:
         return "sr" if self.unit == "rad" else f"{self.unit}²"
 
+    @property
+    def body(self) -> str:
+        return body_of(self.radius_km)
+
+    def parse(self, text: str) -> float:
+        """Radians from text such as `500`, `1,500 km` or `4.5°`."""
+        digits = r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)"
+        match = re.fullmatch(
+            rf"\s*([+-]?(?:{digits}(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d]*)", text
+        )
+        if not match:
+            raise InputError(f"{text!r} is not a distance, such as 500 or 500km.")
+        scale = Scale(match[2] or self.unit, self.radius_km)
+        return float(match[1].replace(",", "")) / scale.per_radian
+
     def distance(self, radians: float, *, trim: bool = False) -> str:
         """`trim` is for a chosen figure, whose last zeros say nothing."""
         number = readable(radians * self.per_radian)
@@ -65,19 +84,11 @@ class Scale:
             number = number.rstrip("0").rstrip(".")
         return f"{number}°" if self.unit == "deg" else f"{number} {self.unit}"
 
-    def area(self, steradians: float) -> str:
-        return f"{readable(steradians * self.per_radian**2)} {self.area_unit}"
-
-
-def parse_distance(text: str, default_unit: str, radius_km: float) -> float:
-    """Radians from text such as `500`, `1,500 km` or `4.5°`."""
-    digits = r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)"
-    match = re.fullmatch(
-        rf"\s*([+-]?(?:{digits}(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d]*)", text
-    )
-    if not match:
-        raise InputError(f"{text!r} is not a distance, such as 500 or 500km.")
-    return float(match[1].replace(",", "")) / Scale(match[2] or default_unit, radius_km).per_radian
+    def amount(self, value: float, dimension: int = 2) -> str:
+        """An area from steradians; or a weight, whose dimension is 0."""
+        if dimension == 0:
+            return readable(value, largest=12)
+        return f"{readable(value * self.per_radian**2)} {self.area_unit}"
 
 
 def readable(value: float, digits: int = 4, largest: int = 9) -> str:
@@ -96,18 +107,6 @@ def readable(value: float, digits: int = 4, largest: int = 9) -> str:
     else:
         text = mantissa + "×10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
     return text.replace("-", "−")
-
-
-def round_up(value: float) -> float:
-    """A round figure at or above `value`, so that an axis stays still through small changes."""
-    if not value > 0:
-        return 1.0
-    power = 10.0 ** math.floor(math.log10(value))
-    return power * next(
-        s
-        for s in (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10, 12)
-        if s * power >= value
-    )
 
 
 def counted(count: int, noun: str) -> str:

@@ -31,34 +31,113 @@ _GOLDEN = (1 + 5**0.5) / 2
 
 
 def sim1(count: int = 100, rng: Seed = None) -> Sites:
-    """Uniform on the sphere."""
+    """Make sites uniform on the sphere.
+
+    Args:
+        count: The number of sites.
+        rng: A seed, or a NumPy generator.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.sim1(50, rng=0))
+        50
+    """
     return Sites.from_xyz(uniform_points(_count(count), seeded(rng)))
 
 
 def sim2(count: int = 100, rng: Seed = None) -> Sites:
-    """Three quarters uniform in the northern hemisphere, the rest in the southern."""
+    """Make three quarters of the sites uniform in the north, and the rest in the south.
+
+    Args:
+        count: The number of sites.
+        rng: A seed, or a NumPy generator.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.sim2(50, rng=0))
+        50
+    """
     return _two_caps(_count(count), 0.75, 0.0, rng)
 
 
 def sim3(count: int = 100, rng: Seed = None) -> Sites:
-    """Half uniform in the cap z ≥ 0.9, the rest in the cap z ≤ -0.9."""
+    """Make half the sites uniform in the cap z ≥ 0.9, and the rest in the cap z ≤ -0.9.
+
+    Args:
+        count: The number of sites.
+        rng: A seed, or a NumPy generator.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.sim3(50, rng=0))
+        50
+    """
     return _two_caps(_count(count), 0.5, 0.9, rng)
 
 
 def fibonacci(count: int = 100) -> Sites:
-    """A spiral that spreads sites almost evenly."""
+    """Make a spiral that spreads sites almost evenly.
+
+    Args:
+        count: The number of sites.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.fibonacci(50))
+        50
+    """
     index = np.arange(_count(count))
     return _at_heights(1 - (2 * index + 1) / len(index), 2 * np.pi * (index / _GOLDEN % 1))
 
 
 def ring(count: int = 12, latitude: float = 0.0) -> Sites:
-    """Evenly spaced on one parallel."""
+    """Make sites evenly spaced on one parallel.
+
+    Args:
+        count: The number of sites.
+        latitude: Degrees.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.ring(8, latitude=45))
+        8
+    """
     count = _count(count)
     return Sites.from_lonlat(360 * np.arange(count) / count, np.full(count, latitude))
 
 
 def clusters(count: int = 100, rng: Seed = None, *, groups: int = 5, spread: float = 8.0) -> Sites:
-    """Scattered round `groups` random centres, with a deviation of about `spread` degrees."""
+    """Make sites scattered round random centres.
+
+    Args:
+        count: The number of sites.
+        rng: A seed, or a NumPy generator.
+        groups: The number of centres.
+        spread: About the standard deviation round each, in degrees.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.clusters(50, rng=0, groups=3))
+        50
+    """
     count, generator = _count(count), seeded(rng)
     groups = whole_number(groups, "The number of groups", least=1, most=MAX_SITES)
     centres = uniform_points(groups, generator)
@@ -68,34 +147,105 @@ def clusters(count: int = 100, rng: Seed = None, *, groups: int = 5, spread: flo
 
 
 def tetrahedron() -> Sites:
+    """Make the corners of a regular tetrahedron.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.tetrahedron())
+        4
+    """
     return Sites.from_xyz([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)])
 
 
 def octahedron() -> Sites:
+    """Make the corners of a regular octahedron.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.octahedron())
+        6
+    """
     return Sites.from_lonlat([0, 90, 180, -90, 0, 0], [0, 0, 0, 0, 90, -90])
 
 
 def cube() -> Sites:
+    """Make the corners of a cube.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.cube())
+        8
+    """
     return Sites.from_xyz(list(product((1, -1), repeat=3)))
 
 
 def icosahedron() -> Sites:
+    """Make the corners of a regular icosahedron.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.icosahedron())
+        12
+    """
     return Sites.from_xyz(_three_rectangles(1, _GOLDEN))
 
 
 def dodecahedron() -> Sites:
+    """Make the corners of a regular dodecahedron.
+
+    Accuracy:
+        Positions are rounded to about 2e-16 radians.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.dodecahedron())
+        20
+    """
     return Sites.from_xyz(np.concatenate([cube().xyz, _three_rectangles(1 / _GOLDEN, _GOLDEN)]))
 
 
 @cache
 def airports() -> Sites:
-    """The airports that have an IATA code and "International" in their name."""
+    """Give the airports that have an IATA code and "International" in their name.
+
+    Accuracy:
+        Positions are as their source lists them.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.airports()) > 500
+        True
+    """
     table = asset_table("airports.csv.gz")
     return Sites.from_lonlat(table["longitude"], table["latitude"], table["name"])
 
 
 def cities(count: int = 500) -> Sites:
-    """The most populous cities."""
+    """Give the most populous cities.
+
+    Args:
+        count: The number of sites.
+
+    Accuracy:
+        Each is the one point that GeoNames lists.
+
+    Example:
+        >>> import sphcore
+        >>> len(sphcore.layouts.cities(10))
+        10
+    """
     table = asset_table("cities.csv.gz")
     top = slice(whole_number(count, "The number of cities", least=1, most=len(table["name"])))
     return Sites.from_lonlat(table["longitude"][top], table["latitude"][top], table["name"][top])

@@ -2,8 +2,8 @@
 
 from sphcore._planning.coverage import best_coverage, footprint, random_coverage
 from sphcore._planning.gaps import Gap, gaps
-from sphcore._planning.losses import SiteFigures, site_figures
 from sphcore._planning.optimize import Improvement, optimize
+from sphcore._planning.site_figures import SiteFigures, site_figures
 
 __all__ = [
     "Gap",

@@ -56,4 +56,5 @@ def test_links_lead_somewhere():
 
 def test_every_public_name_is_in_the_api_page():
     names = [*sphcore.__all__, *sphcore.layouts.__all__, *sphcore.planning.__all__]
+    names += [*sphcore.experiments.__all__, *sphcore.plot.__all__]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", TEXT["api.md"])] == []

@@ -1,1 +1,1 @@
-"""The globe: PyVista meshes on the server, drawn in the browser."""
+"""The component that draws the globe in the browser."""

@@ -9,7 +9,7 @@ import param
 
 from dashboard.model.settings import COLOURINGS, LAYERS
 from dashboard.parts.messages import Messenger, script
-from dashboard.parts.theme import GLOBE_INKS, PALETTES
+from dashboard.theme import GLOBE_INKS, PALETTES
 from sphcore._units import Scale
 
 _HERE = Path(__file__).parent
@@ -21,6 +21,7 @@ class Globe(Messenger):
     mesh = param.Dict(doc="The sites and cells, and whatever else moves with a drag.")
     shades = param.Dict({}, doc="By cell, a place on the colour scale; and its legend.")
     marks = param.Dict({}, doc="The selected and locked sites, gaps and ghosts.")
+    markers = param.Dict({}, doc="By site, its class of a column; their colours and legend.")
     over = param.Dict({})
     sample = param.Dict({})
     backdrop = param.Dict({})
@@ -35,7 +36,7 @@ class Globe(Messenger):
 
     _esm = script(
         _HERE.parent / "parts" / "ready.js",
-        *(_HERE / f"{name}.js" for name in ("camera", "cells", "map", "marks")),
+        *(_HERE / f"{name}.js" for name in ("camera", "cells", "map", "markers", "marks")),
         *(_HERE / f"{name}.js" for name in ("controls", "gestures", "globe")),
     )
     _stylesheets = [(_HERE / "globe.css").read_text("utf-8")]

@@ -1,5 +1,6 @@
 // The globe's own buttons, layer chips and legend. They act at once, with no trip to the server.
 
+import { addMarkerLegend } from "./markers.js";
 import { label } from "./marks.js";
 
 const TOOLS = [
@@ -45,6 +46,8 @@ export function addControls(frame, model, globe) {
     element("div", "symbol", key, { textContent }),
   );
 
+  const showMarkers = addMarkerLegend(key);
+
   const chips = element("div", "layers", frame.parentNode, { role: "group", ariaLabel: "Layers" });
   const chipButtons = model.layer_names.map((name) =>
     element("button", "", chips, {
@@ -63,6 +66,7 @@ export function addControls(frame, model, globe) {
     });
     model.layer_names.forEach((name, place) => (chipButtons[place].ariaPressed = String(model.layers.includes(name))));
     colour.value = model.colour;
+    showMarkers(scene.markers);
     const stops = scene.palette.map((stop, i, all) =>
       scene.colouring === "cell" ? `${stop} 0 ${(100 * (i + 1)) / all.length}%` : stop,
     );

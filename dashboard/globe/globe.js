@@ -6,6 +6,7 @@ import { CellPainter } from "./cells.js";
 import { addControls, element, paintLegend } from "./controls.js";
 import { listen } from "./gestures.js";
 import { paintMap } from "./map.js";
+import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
 
 const FLIGHT_MS = 600;
@@ -106,6 +107,7 @@ class Globe {
       spacing: Math.sqrt(room / Math.max(visible, 1)),
       selected: this.selected < mesh.count ? this.selected : -1,
       shades: model.shades.values,
+      markers: model.markers.classes && layers.has("sites") ? model.markers : null,
       palette: look.palettes[model.colour],
       legend: legends[colouring] ?? ["", ""],
       bare: !this.cells.gl || !mesh.triangles,
@@ -172,6 +174,7 @@ class Globe {
       const flip = (at, size) => (at > size / 2 ? "calc(-100% - 14px)" : "14px");
       const translate = `${flip(x, this.camera.width)} ${flip(y, this.camera.height)}`;
       Object.assign(this.tooltip.style, { left: `${x}px`, top: `${y}px`, translate });
+      if (!this.tooltip.hidden) this.keepTooltipInView();
     }
     if (site === this.hovered) return;
     this.hovered = site;
@@ -181,11 +184,19 @@ class Globe {
     this.invalidate();
   }
 
-  showTooltip({ site, lines }) {
+  showTooltip({ site, lines, values }) {
     if (site !== this.hovered) return;
     this.tooltip.replaceChildren();
     for (const textContent of lines) element("div", "", this.tooltip, { textContent });
+    for (const textContent of values) element("div", "value", this.tooltip, { textContent });
     this.tooltip.hidden = false;
+    this.keepTooltipInView();
+  }
+
+  keepTooltipInView() {
+    this.tooltip.style.marginTop = "";
+    const stage = this.stage.getBoundingClientRect(), { top, bottom } = this.tooltip.getBoundingClientRect();
+    this.tooltip.style.marginTop = `${Math.max(stage.top - top, Math.min(stage.bottom - bottom, 0))}px`;
   }
 
   click(x, y, site) {
@@ -272,6 +283,7 @@ class Globe {
     for (const layer of this.canvases) context.drawImage(layer, 0, 0);
     context.scale(ratio, ratio);
     paintLegend(context, this.camera, this.scene, this.scene.inks);
+    if (this.scene.markers) paintMarkerLegend(context, this.scene.markers);
     this.invalidate();
     canvas.toBlob(async (blob) => this.send({ kind: "picture", png: await blob.arrayBuffer() }));
   }
@@ -288,6 +300,7 @@ export function render({ model, el, view }) {
     if (globe.scene?.bare === Boolean(model.mesh.triangles)) globe.invalidate("map");
     globe.hover(null);
   });
+  model.on("markers", () => globe.invalidate());
   model.on("view", () => globe.flyTo(...model.view.slice(0, 3)));
   model.on("msg:custom", (message) => {
     if (message.kind === "answered") globe.answered();

@@ -2,6 +2,7 @@
 
 import { clamp } from "./camera.js";
 import { dots, fill, linePath, shapePath, stroke } from "./map.js";
+import { paintMarkers } from "./markers.js";
 
 function circle(x, y, radius) {
   const path = new Path2D();
@@ -36,7 +37,7 @@ function paintDrawing(context, camera, items) {
 
 export function paintMarks(context, camera, scene) {
   const { mesh, marks, layers, inks, sites } = scene;
-  const size = scene.handles ? 8 : clamp(scene.spacing / 12, 0.35, 4);
+  const size = scene.handles ? 8 : scene.markers ? clamp(scene.spacing / 6, 1.1, 5.5) : clamp(scene.spacing / 12, 0.35, 4);
   const each = (flat, paint) => {
     const at = camera.project(flat ?? []);
     for (let i = 0; i < at.length; i += 3) if (camera.shows(at, i)) paint(at[i], at[i + 1], i / 3);
@@ -48,7 +49,8 @@ export function paintMarks(context, camera, scene) {
   paintDrawing(context, camera, mesh.drawing ?? []);
   if (layers.has("sites")) {
     if (size > 1) each(marks.ghosts, (x, y) => stroke(context, circle(x, y, size + 2), inks.ghost, 1, 0.7));
-    dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 ? "#ffffff" : null);
+    if (scene.markers) paintMarkers(context, camera, sites, size, scene.markers);
+    else dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 ? "#ffffff" : null);
     for (const site of marks.locked ?? []) {
       atSite(site, (x, y) => {
         const square = new Path2D();

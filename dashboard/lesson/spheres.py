@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from dashboard.lesson import sketch
+from dashboard.arrays import Floats
+from dashboard.lesson import drawing
 from dashboard.model.analysis import analyse
+from dashboard.model.regions import SPHERE
 from dashboard.model.scene import Scene
-from dashboard.model.simulation import QUICK_SAMPLES, Simulation, simulate
-from dashboard.parts.theme import GLOBE_INKS
-from sphcore import InputError, Sites
-from sphcore._experiments.protocol import stream
-from sphcore._experiments.throws import Throw
-from sphcore._geometry.vectors import Floats, from_lonlat, towards, uniform_points
-from sphcore._laws.anatomy import density_shares
+from dashboard.model.settings import QUICK_SAMPLES
+from dashboard.theme import GLOBE_INKS
+from sphcore import InputError, Sites, to_xyz
+from sphcore._geometry.vectors import towards
+from sphcore.experiments import Simulation, simulate
 
 # As many sites as there are colours for cells.
-_SITES = from_lonlat([-48, 14, 58, -24, 6, 150, -135, 50], [32, 62, 16, -32, 10, 24, -18, -42])
+_SITES = to_xyz([-48, 14, 58, -24, 6, 150, -135, 50], [32, 62, 16, -32, 10, 24, -18, -42])
 _THROWN = GLOBE_INKS[False]["simulation"]
 
 
-class _SphereStep(sketch.Step):
+class _SphereStep(drawing.Step):
     def rebuild(self, handles: Floats) -> None:
         sites = Sites.from_xyz(handles)
         if sites.merged:
@@ -45,16 +45,24 @@ class CellsStep(_SphereStep):
     def choose(self, choice: str) -> None:
         self.choice = choice
 
-    def picture(self, r: float) -> sketch.Picture:
+    def rebuild(self, handles: Floats) -> None:
+        super().rebuild(handles)
+        law, r = self.analysis.law, self.analysis.curves.r
+        cells = map(law.cell_law, range(len(handles)))
+        self._shares = np.array([cell.total * cell.pdf(r) if cell else 0 * r for cell in cells])
+        self._shares /= law.total
+
+    def picture(self, r: float) -> drawing.Picture:
         law, curves, stage = (
             self.analysis.law,
             self.analysis.curves,
             self.choices.index(self.choice),
         )
         layers = sum(list(self._stages.values())[: stage + 1], ())
-        shares = density_shares(law._arcs, law._arcs.site, curves.r, 4 * np.pi) if stage else None
-        facts = {"stage": self.choice, "share": law.cdf(r), "triangles": len(law._arcs)}
-        return sketch.Picture(curves, facts, mesh=self.analysis.mesh, layers=layers, shares=shares)
+        shares = self._shares if stage else None
+        triangles = np.count_nonzero(self.analysis.mesh["fan"] < len(law.sites))  # one a spoke
+        facts = {"stage": self.choice, "share": law.cdf(r), "triangles": triangles}
+        return drawing.Picture(curves, facts, mesh=self.analysis.mesh, layers=layers, shares=shares)
 
 
 class ThrowingStep(_SphereStep):
@@ -63,12 +71,15 @@ class ThrowingStep(_SphereStep):
     choices = (*_throws, "Clear")
 
     def __init__(self) -> None:
-        self._rng, self._points = stream(0, 1), np.empty((0, 3))
+        self._rng, self._points = (
+            np.random.default_rng(np.random.SeedSequence(0, spawn_key=[1])),
+            np.empty((0, 3)),
+        )
         self.rebuild(_SITES)
 
     def choose(self, choice: str) -> None:
         points = np.concatenate(
-            [self._points, uniform_points(self._throws.get(choice, 0), self._rng)]
+            [self._points, SPHERE.random_points(self._throws.get(choice, 0), self._rng)]
         )
         self._points = points[-QUICK_SAMPLES:] if choice in self._throws else points[:0]
         self._measure()
@@ -79,27 +90,26 @@ class ThrowingStep(_SphereStep):
 
     def _measure(self) -> None:
         self.simulation: Simulation | None = None
-        self._drawing: list[sketch.Item] = []
+        self._drawing: list[drawing.Item] = []
         if not (count := len(self._points)):
             return
-        throw = Throw.at(self.analysis.law._cells, self._points)
-        self.simulation = simulate(self.analysis, count, 0, throw)
+        self.simulation = simulate(self.analysis.law, points=self._points)
         shares = np.linspace(0, 1, 12 if count < 1000 else 4)
-        joins = towards(self.handles[throw.nearest, None], self._points[:, None], shares)
+        joins = towards(self.handles[self.simulation.nearest, None], self._points[:, None], shares)
         starts = np.arange(count * len(shares)).reshape(count, -1)[:, :-1].ravel()
         pairs = np.stack([starts, starts + 1], axis=1).astype(np.uint16).ravel()
         width = float(np.interp(np.log10(count), [1, 4], [2, 0.12]))
         self._drawing = [
-            sketch.line(joins, _THROWN, width, opacity=0.75) | {"pairs": pairs},
-            sketch.dots(self._points, _THROWN, max(2.5 * width, 0.7)),
+            drawing.line(joins, _THROWN, width, opacity=0.75) | {"pairs": pairs},
+            drawing.dots(self._points, _THROWN, max(2.5 * width, 0.7)),
         ]
 
-    def picture(self, r: float) -> sketch.Picture:
+    def picture(self, r: float) -> drawing.Picture:
         simulation, analysis = self.simulation, self.analysis
         facts = {"simulation": simulation, "share": analysis.law.cdf(r), "mean": analysis.mean}
         if simulation:
-            facts["seen"] = float(np.mean(simulation.first.distances <= r))
-        return sketch.Picture(
+            facts["seen"] = float(np.mean(simulation.distances <= r))
+        return drawing.Picture(
             analysis.curves,
             facts,
             self._drawing,

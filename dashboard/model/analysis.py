@@ -7,16 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.globe.mesh import cell_mesh, packed
-from dashboard.globe.outlines import over_drawing
+from dashboard.arrays import Floats
+from dashboard.model.buffers import cell_buffers, domain_buffers
 from dashboard.model.scene import Scene
-from sphcore import NearestSiteDistance, Region, WeightedPoints
-from sphcore._experiments.protocol import GRID_POINTS, bin_probabilities
-from sphcore._geometry.vectors import Floats
-from sphcore._laws.measures import AreaMeasure, Measure
+from sphcore import NearestSiteDistance
 
-POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)
-BINS = 40
+POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)  # those of a `Simulation`
+_CURVE_POINTS = 200  # as `simulate` has, which then finds the CDF already evaluated
 _MOST_STEPS = 600
 
 
@@ -48,45 +45,37 @@ class Analysis:
     def largest(self) -> float:
         return self.law.support()[1]
 
-    @property
-    def discrete(self) -> bool:
-        return isinstance(self.scene.over, WeightedPoints)
-
 
 def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
     """`previous` lends whatever has not changed."""
-    same_region = previous is not None and previous.scene.over is scene.over
+    same_region = previous is not None and previous.scene.over == scene.over
     known = [previous, previous.baseline] if previous and same_region else []
 
     def exact(part: Scene) -> Analysis:
         for other in known:
             if other and other.scene.sites is part.sites:
                 return replace(other, scene=part, baseline=None)
-        if previous and same_region:
-            return _measured(part, previous.law._after_move(part.sites))
-        return _measured(part, NearestSiteDistance(part.sites, part.over))
+        reuse = previous.law if previous else None
+        return _measured(part, NearestSiteDistance(part.sites, part.over, reuse=reuse))
 
-    over_drawing(scene.over)
+    domain_buffers(scene.over)
     baseline = scene.baseline and exact(Scene(scene.baseline, "Baseline", over=scene.over))
     return replace(exact(scene), baseline=baseline or None)
 
 
 def is_quick(scene: Scene) -> bool:
     """Whether analysing takes so little time that other visitors can wait for it."""
-    over = scene.over
-    vertices = len(over._outline) if isinstance(over, Region) else len(over.lon) if over else 0
-    return len(scene.sites) + len(scene.baseline or ()) + vertices / 25 <= 2_500
+    return len(scene.sites) + len(scene.baseline or ()) + scene.over.size / 25 <= 2_500
 
 
-def curves_of(measure: Measure) -> Curves:
-    if isinstance(measure, AreaMeasure):
-        r = np.linspace(*measure.support, GRID_POINTS)
-        cdf, pdf = measure.curves(r)
-        return Curves(r, cdf, r, pdf)
-    r = np.unique(measure.quantile(np.linspace(0, 1, _MOST_STEPS)))
-    edges = bin_edges(measure)
-    density = bin_probabilities(measure.share_within(edges)) / np.diff(edges)
-    return Curves(*steps(r, measure.share_within(r)), edges.repeat(2), np.pad(density.repeat(2), 1))
+def curves_of(law: Any) -> Curves:
+    """Of any of the library's laws."""
+    if not law.discrete:
+        low, high = law.support()
+        r = np.linspace(low, high, _CURVE_POINTS)
+        return Curves(r, law.cdf(r), r, law.pdf(r))
+    r, (density, edges) = np.unique(law.icdf(np.linspace(0, 1, _MOST_STEPS))), law.histogram()
+    return Curves(*steps(r, law.cdf(r)), edges.repeat(2), np.pad(density.repeat(2), 1))
 
 
 def steps(r: Floats, shares: Floats) -> tuple[Floats, Floats]:
@@ -94,22 +83,8 @@ def steps(r: Floats, shares: Floats) -> tuple[Floats, Floats]:
     return r.repeat(2), np.concatenate([[0.0], shares.repeat(2)[:-1]])
 
 
-def bin_edges(measure: Measure) -> Floats:
-    low, high = measure.support
-    if isinstance(measure, AreaMeasure):
-        return np.linspace(low, high, BINS + 1)
-    return np.linspace(0, high or 1e-6, BINS + 1)  # every point may sit on a site
-
-
 def _measured(scene: Scene, law: NearestSiteDistance) -> Analysis:
     moments = np.array([*map(law.moment, POWERS), *map(law.cos_moment, COSINE_POWERS)])
-    curves = curves_of(law._measure)
+    curves = curves_of(law)
     median, q95 = law.icdf([0.5, 0.95]).tolist()
-    mesh = {
-        **packed(cell_mesh(law._cells)),
-        "count": len(scene.sites),
-        "farthest": law._farthest.tolist(),
-        "least": law.support()[0],
-        "reach": law.support()[1],
-    }
-    return Analysis(scene, law, curves, moments, median, q95, mesh)
+    return Analysis(scene, law, curves, moments, median, q95, cell_buffers(law))

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.model.analysis import COSINE_POWERS, POWERS, Analysis
-from dashboard.model.simulation import Simulation
-from sphcore._files.reading.results import listed
+from dashboard.model.regions import quantity_word
+from dashboard.model.scene import Scene
+from dashboard.wording import listed, shortened
 from sphcore._geometry.vectors import angle_between
-from sphcore._laws.nearest import Over
-from sphcore._regions.named import name_on
-from sphcore._sites import MERGE_DISTANCE
 from sphcore._units import Scale, percent, position, readable
+from sphcore.experiments import Simulation
 from sphcore.planning import Gap
 
 GAPS_SHOWN = 10
+_COLUMNS_SHOWN = 8
 _RAISED = ["", "", "²", "³", "⁴", "⁵", "⁶"]
 _ROUNDING = 1e-13  # a cosine moment this small is zero
 
@@ -58,11 +58,11 @@ class Moment(NamedTuple):
 
 def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
     over = analysis.scene.over
-    whole = "the weight" if analysis.discrete else "the area"
+    whole = f"the {over.quantity}"
     nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
-    if over and over._spec == "cities":
+    if over.spec == "cities":
         whole, nearer, farther = "the population", "half live nearer", "5% live farther"
-    where = f"over {name_on(over, scale.radius_km)}"
+    where = f"over {over.describe(scale.radius_km).name}"
     labels = [
         ("mean", "Mean distance", where.replace("over the area around", "around")),
         ("median", "Median", nearer),
@@ -121,10 +121,6 @@ def place(lon: float, lat: float, analysis: Analysis) -> str:
     return position(lon, lat, 2 if analysis.median > 0.01 else 4)
 
 
-def weight_word(over: Over) -> str:
-    return "People" if over and over._spec == "cities" else "Weight"
-
-
 def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> list[tuple[str, str, str]]:
     names = analysis.scene.sites.names
     return [
@@ -147,7 +143,8 @@ def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:
         name: xyz for name, xyz in zip(before.names, before.xyz, strict=True) if named[name] == 1
     }
     places = []
-    for row in np.flatnonzero(analysis.baseline.law._distance_to(sites.xyz) > MERGE_DISTANCE):
+    distances, _ = analysis.baseline.law.nearest(sites.lon, sites.lat)
+    for row in np.flatnonzero(distances > sites.MERGE_DISTANCE):
         name = sites.names[row]
         if name in origins:
             move = "moved " + scale.distance(float(angle_between(origins[name], sites.xyz[row])))
@@ -159,18 +156,26 @@ def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:
 
 def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
     """A site's name and position, and its cell's figures."""
-    sites, cell = analysis.scene.sites, analysis.law._cell_measure(site)
+    sites, over, cell = analysis.scene.sites, analysis.scene.over, analysis.law.cell_law(site)
     lines = [sites.names[site], position(sites.lon[site], sites.lat[site], 4)]
     if cell is None:
-        return [*lines, f"Serves none of {name_on(analysis.law.over, scale.radius_km)}"]
-    amount = (
-        f"{weight_word(analysis.scene.over)} {readable(cell.total, largest=12)}"
-        if analysis.discrete
-        else f"Area {scale.area(cell.total)}"
-    )
+        return [*lines, f"Serves none of {over.describe(scale.radius_km).name}"]
+    amount = f"{quantity_word(over)} {scale.amount(cell.total, over.dimension)}"
     return [
         *lines,
-        f"{amount} ({percent(cell.total / analysis.law._measure.total)})",
-        f"Mean {scale.distance(cell.scaled_moment(1) * cell.support[1])}, "
-        f"farthest {scale.distance(cell.support[1])}",
+        f"{amount} ({percent(cell.total / analysis.law.total)})",
+        f"Mean {scale.distance(cell.mean())}, farthest {scale.distance(cell.support()[1])}",
     ]
+
+
+def column_lines(scene: Scene, site: int) -> list[str]:
+    """A site's values. The columns that colour or filter come first."""
+    columns = scene.sites.columns.take([site])
+    names = [name for name in dict.fromkeys([scene.colour_by, *scene.where, *columns]) if name]
+    lines = [
+        f"{shortened(name, 24)}: {shortened(text, 48)}"
+        for name in names
+        if (text := columns.texts(name)[0]).strip()
+    ]
+    rest = len(lines) - _COLUMNS_SHOWN
+    return lines if rest < 2 else [*lines[:_COLUMNS_SHOWN], f"and {rest:,} more, in Plan's table"]

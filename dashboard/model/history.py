@@ -18,9 +18,7 @@ class History:
             self.past.append(old)
             self.future.clear()
             self._gesture = gesture
-            while (
-                len(self.past) > _MOST_STEPS or sum(len(s.sites) for s in self.past) > _MOST_SITES
-            ):
+            while len(self.past) > _MOST_STEPS or sum(map(_size, self.past[:-1])) > _MOST_SITES:
                 del self.past[0]
         elif self.past and self.past[-1] is new:  # the gesture was taken back
             self.past.pop()
@@ -35,3 +33,8 @@ class History:
         source.pop()
         target.append(old)
         self._gesture = None
+
+
+def _size(scene: Scene) -> int:
+    """In sites. Texts are shared between steps, so a value costs a sixth of one."""
+    return (len(scene.sites) + len(scene.aside.lon)) * (6 + len(scene.sites.columns)) // 6

@@ -1,21 +1,19 @@
-"""What undo steps through: sites, locks, a region and a baseline. Every edit makes a new scene."""
+"""What undo steps through: sites, filter, locks, region and baseline. An edit makes a new one."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sphcore import InputError, Sites
-from sphcore._catalogue import LAYOUT_TITLES, make_layout, takes
-from sphcore._errors import whole_number
-from sphcore._geometry.vectors import Floats, from_lonlat, norm
-from sphcore._laws.nearest import Over
-from sphcore._limits import MAX_DASHBOARD_SITES
-from sphcore._regions.outlines import AROUND_NAME, around_sites
-from sphcore._sites import MERGE_DISTANCE, checked_lonlat
+from dashboard.arrays import Flags, Floats, Ints
+from dashboard.limits import MAX_DASHBOARD_SITES
+from dashboard.model import regions
+from dashboard.model.catalogue import LAYOUT_TITLES, make_layout, takes
+from dashboard.model.rows import NO_ROWS, Rows, Where, described, divided, matching, new_rows
+from sphcore import Columns, Domain, InputError, Sites, to_xyz
 
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
 _serial = count(1).__next__
@@ -33,10 +31,15 @@ class Scene:
     title: str
     recipe: Recipe | None = None  # only while the sites are exactly what it makes
     notes: tuple[str, ...] = ()
-    over: Over = None
+    over: Domain = regions.SPHERE
     locked: frozenset[int] = frozenset()
     baseline: Sites | None = None
+    baseline_label: str = ""
     edited: bool = False
+    where: Where = field(default_factory=dict)  # the filter, as it was last applied
+    aside: Rows = NO_ROWS
+    numbers: Ints | None = None  # of the sites' rows, rising; None until any row is set aside
+    colour_by: str = ""  # the column that colours the markers
     origin: int = field(default_factory=_serial)  # shared by the edits of one loaded layout
     numbering: int = field(default_factory=_serial)  # changes when an index may mean another site
 
@@ -49,64 +52,146 @@ class Scene:
 
     @property
     def label(self) -> str:
-        return self.title + ", edited" * self.edited
+        return (
+            self.title + ", edited" * self.edited + f" ({described(self.where)})" * bool(self.where)
+        )
+
+    @property
+    def row_numbers(self) -> Ints:
+        return np.arange(len(self.sites)) if self.numbers is None else self.numbers
 
     def loading(self, other: Scene) -> Scene:
         """The other's sites, measured over this one's region and against its baseline."""
         over = self.over
-        if over is not None and over.name == AROUND_NAME:
+        if regions.is_around(over):
             try:
-                over = around_sites(other.sites)
+                over = regions.by_name("around", other.sites)
             except InputError:
-                over = None
-        return replace(other, over=over, baseline=self.baseline)
+                over = regions.SPHERE
+        return replace(other, over=over, baseline=self.baseline, baseline_label=self.baseline_label)
+
+    def pinned(self) -> Scene:
+        return replace(self, baseline=self.sites, baseline_label=self.label)
+
+    def unpinned(self) -> Scene:
+        return replace(self, baseline=None, baseline_label="")
 
     def with_sites(self, sites: Sites) -> Scene:
-        return replace(self, sites=sites, recipe=None, edited=True)
+        """The same sites, perhaps changed, and then any new ones."""
+        numbers, new = self.numbers, len(sites) - len(self.sites)
+        if new > 0 and numbers is not None:
+            first = 1 + max(numbers.max(), self.aside.number.max(initial=0))
+            numbers = np.append(numbers, first + np.arange(new))
+            sites = Sites(sites.xyz, sites.lon, sites.lat, sites.names, self._filled(sites.columns))
+        return replace(self, sites=sites, numbers=numbers, recipe=None, edited=True)
+
+    def _filled(self, columns: Columns) -> Columns:
+        """A site that is added among one operator's is taken to be that operator's."""
+        filled, is_new = dict(columns), np.arange(columns.count) >= len(self.sites)
+        for name, texts in self.where.items():
+            model = np.flatnonzero(columns.texts(name) == texts[0])
+            if len(texts) == 1 and len(model):
+                blank = is_new & (columns.texts(name) == "")
+                filled[name] = np.where(blank, columns[name][model[:1]], columns[name])
+        return Columns(filled, columns.count)
 
     def moved(self, site: int, lon: float, lat: float) -> Scene:
-        if site in self.locked:
-            raise InputError(f"{self.sites.names[site]} is locked. Unlock it in the Plan tab.")
-        xyz, lons, lats = self.sites.xyz.copy(), self.sites.lon.copy(), self.sites.lat.copy()
+        old = self._unlocked(site)
+        xyz, lons, lats = old.xyz.copy(), old.lon.copy(), old.lat.copy()
         xyz[site] = np.inf
-        lons[site], lats[site] = _free_place(xyz, lon, lat)
-        xyz[site] = from_lonlat(lons[site], lats[site])
-        return self.with_sites(Sites(xyz, lons, lats, self.sites._labels))
+        lons[site], lats[site], xyz[site] = _free_place(xyz, lon, lat)
+        return self.with_sites(Sites(xyz, lons, lats, old.names, old.columns))
 
     def added(self, lon: float, lat: float) -> Scene:
-        old, taken = self.sites, set(self.sites.names)
+        old, taken = self.sites, {*self.sites.names, *self.aside.names}
         name = next(name for n in count(1) if (name := f"New {n}") not in taken)
-        lon, lat = _free_place(old.xyz, lon, lat)
-        return self.with_sites(
-            Sites.from_lonlat(np.append(old.lon, lon), np.append(old.lat, lat), [*old.names, name])
-        )
+        lon, lat, _ = _free_place(old.xyz, lon, lat)
+        lons, lats = np.append(old.lon, lon), np.append(old.lat, lat)
+        columns = Columns.join(old.columns, Columns(count=1))
+        return self.with_sites(Sites.from_lonlat(lons, lats, [*old.names, name], columns))
 
     def removed(self, site: int) -> Scene:
-        old = self.sites
-        if site in self.locked:
-            raise InputError(f"{old.names[site]} is locked. Unlock it in the Plan tab.")
+        old, numbers, aside = self._unlocked(site), self.numbers, self.aside
         if len(old) == 1:
             raise InputError("The last site cannot be deleted: there must be one to measure to.")
-        names = old.names[:site] + old.names[site + 1 :]
-        sites = Sites.from_lonlat(np.delete(old.lon, site), np.delete(old.lat, site), names)
-        locked = frozenset(other - (other > site) for other in self.locked)
-        return replace(self.with_sites(sites), locked=locked, numbering=_serial())
+        if numbers is not None:  # its repeats go with it
+            numbers, aside = (
+                np.delete(numbers, site),
+                aside.take(aside.merged_into != numbers[site]),
+            )
+        return replace(
+            self.with_sites(old[np.arange(len(old)) != site]),
+            locked=frozenset(other - (other > site) for other in self.locked),
+            numbers=numbers,
+            aside=aside,
+            numbering=_serial(),
+        )
 
     def renamed(self, site: int, name: str) -> Scene:
         if not name.strip():
             raise InputError("A site's name cannot be empty.")
         old = self.sites
         names = (*old.names[:site], name.strip(), *old.names[site + 1 :])
-        return self.with_sites(Sites(old.xyz, old.lon, old.lat, names))
+        return self.with_sites(Sites(old.xyz, old.lon, old.lat, names, old.columns))
+
+    def with_value(self, site: int, column: str, value: object) -> Scene:
+        old = self.sites
+        columns = old.columns.with_value(column, site, value)
+        return self.with_sites(Sites(old.xyz, old.lon, old.lat, old.names, columns))
+
+    def filtered(self, where: Where) -> Scene:
+        """With every row that passes, whether it is a site now or not."""
+        where = {name: texts for name, texts in where.items() if texts}
+        if where == self.where:
+            return self
+        rows = self._all_rows()
+        chosen = matching(rows.columns, where)
+        if not chosen.any():
+            raise InputError(f"No site has {described(where)}, so the filter is as it was.")
+        return replace(self._with_rows(rows, chosen), where=where, numbering=_serial())
+
+    def _with_rows(self, rows: Rows, chosen: Flags) -> Scene:
+        sites, own, aside = divided(rows, chosen)
+        locked = frozenset(np.flatnonzero(rows.locked[own]).tolist())
+        return replace(self, sites=sites, numbers=rows.number[own], aside=aside, locked=locked)
+
+    def _all_rows(self) -> Rows:
+        sites, numbers, aside = self.sites, self.row_numbers, self.aside
+        locked = np.isin(np.arange(len(sites)), list(self.locked))
+        own = new_rows(sites.lon, sites.lat, sites.names, sites.columns)
+        # A repeat goes where its site has been moved.
+        site = numbers.searchsorted(aside.merged_into)
+        gaps = np.linalg.norm(to_xyz(aside.lon, aside.lat) - sites.xyz[site], axis=1)
+        follows = (aside.merged_into >= 0) & (gaps > sites.MERGE_DISTANCE)
+        aside = aside._replace(
+            lon=np.where(follows, sites.lon[site], aside.lon),
+            lat=np.where(follows, sites.lat[site], aside.lat),
+        )
+        rows = own._replace(locked=locked, number=numbers).joined(aside)
+        return rows.take(np.argsort(rows.number))
+
+    def _unlocked(self, site: int) -> Sites:
+        if site in self.locked:
+            raise InputError(f"{self.sites.names[site]} is locked. Unlock it in the Plan tab.")
+        return self.sites
 
 
-def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = ()) -> Scene:
-    return Scene(in_degrees(sites), title, notes=notes)
+def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = (), given: Any = None) -> Scene:
+    """`given` are the reader's rows, from before it merged repeats."""
+    scene = Scene(in_degrees(sites), title, notes=notes)
+    if given is None or not (sites.merged and sites.columns):
+        return scene
+    names = list(given.names or [""] * len(given.lon))
+    for row, name in zip(sites.rows.tolist(), sites.names, strict=True):
+        names[row] = name
+    names = [name or f"Row {row}" for row, name in enumerate(names, start=1)]
+    rows = new_rows(given.lon, given.lat, names, given.columns)
+    return scene._with_rows(rows, np.ones(len(names), dtype=bool))
 
 
 def generated(recipe: Recipe) -> Scene:
-    size = whole_number(recipe.size, "The number of sites", least=1, most=MAX_DASHBOARD_SITES)
-    seed = whole_number(recipe.seed, "The seed", least=0, most=2**53)
+    size = _whole(recipe.size, "The number of sites", 1, MAX_DASHBOARD_SITES)
+    seed = _whole(recipe.seed, "The seed", 0, 2**53)
     sites = in_degrees(make_layout(recipe.layout, size, seed))
     size = size if takes(recipe.layout, "count") else len(sites)
     return Scene(sites, LAYOUT_TITLES[recipe.layout], Recipe(recipe.layout, size, seed))
@@ -114,16 +199,27 @@ def generated(recipe: Recipe) -> Scene:
 
 def in_degrees(sites: Sites) -> Sites:
     """Defined by longitude and latitude, as files are, so that saving and opening is exact."""
-    return Sites.from_lonlat(sites.lon, sites.lat, sites._labels)
+    return Sites.from_lonlat(sites.lon, sites.lat, sites.names, sites.columns)
 
 
-def _free_place(others: Floats, lon: float, lat: float) -> tuple[float, float]:
+def _whole(value: float, what: str, least: int, most: int) -> int:
+    if type(value) not in (int, float) or value % 1:
+        raise InputError(f"{what} must be a whole number, not {value!r}.")
+    if value < least:
+        raise InputError(f"{what} must be at least {least:,}, not {int(value):,}.")
+    if value > most:
+        raise InputError(f"{what} is {int(value):,}; the limit is {most:,}.")
+    return int(value)
+
+
+def _free_place(others: Floats, lon: float, lat: float) -> tuple[float, float, Floats]:
     """The place itself, or one just beside it if another site is there: merging would lose one."""
-    try:
-        (lon,), (lat,) = checked_lonlat([lon], [lat])
-    except InputError as error:
-        raise InputError(str(error).removeprefix("Row 1: ").capitalize()) from None
     step = -_BESIDE_DEGREES if lat > 0 else _BESIDE_DEGREES
-    while norm(others - from_lonlat(lon, lat)).min() <= 2 * MERGE_DISTANCE:
+    while True:
+        try:
+            place = Sites.from_lonlat([lon], [lat])
+        except InputError as error:
+            raise InputError(str(error).removeprefix("Row 1: ").capitalize()) from None
+        if np.linalg.norm(others - place.xyz, axis=1).min() > 2 * Sites.MERGE_DISTANCE:
+            return place.lon[0], place.lat[0], place.xyz[0]
         lat += step
-    return lon, lat

@@ -7,9 +7,9 @@ from typing import Any
 
 import param
 
+from dashboard.limits import MAX_DASHBOARD_SAMPLES
 from sphcore import InputError
-from sphcore._limits import MAX_DASHBOARD_SAMPLES
-from sphcore._units import EARTH_KM, UNIT_NAMES
+from sphcore._units import Scale
 
 LAYERS = (
     "cells",
@@ -26,13 +26,14 @@ COLOURINGS = ("distance", "cell", "area")
 TABS = ("explore", "learn", "plan", "validate")
 TOOLS = ("gaps", "coverage", "improve", "compare")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
+QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
 LESSON_STEPS = 4
 RADIUS_KM_BOUNDS = (1e-6, 1e12)
 
 
 class Settings(param.Parameterized):
-    unit: Any = param.Selector(default="km", objects=list(UNIT_NAMES))
-    radius_km = param.Number(EARTH_KM, bounds=RADIUS_KM_BOUNDS)
+    unit: Any = param.Selector(default="km", objects=list(Scale.UNITS))
+    radius_km = param.Number(Scale.BODIES["Earth"], bounds=RADIUS_KM_BOUNDS)
     chosen_r = param.Number(None, bounds=(0, math.pi), doc="Radians; None follows the median.")
     samples: Any = param.Selector(default=10_000, objects=list(SAMPLE_SIZES))
     sample_seed = param.Integer(0, bounds=(0, 2**31))

@@ -13,18 +13,18 @@ from typing import Any, NamedTuple
 
 import param
 
-from dashboard.model import framing, hands
+from dashboard.model import camera, dragging
 from dashboard.model.analysis import Analysis, analyse, is_quick
 from dashboard.model.history import History
 from dashboard.model.jobs import Jobs, Post
 from dashboard.model.scene import Scene
-from dashboard.model.settings import Settings
-from dashboard.model.simulation import QUICK_SAMPLES, Simulation, simulate
+from dashboard.model.settings import QUICK_SAMPLES, Settings
 from sphcore import InputError
-from sphcore._units import Scale, body_of
+from sphcore._units import Scale
+from sphcore.experiments import Simulation, simulate
 
 _MOST_QUEUED_EDITS = 50
-_CROWD = 3  # hands; from so many on, the simulation waits for the drop
+_CROWD = 3  # drags; from so many on, the simulation waits for the drop
 _log = logging.getLogger(__name__)
 
 
@@ -76,7 +76,7 @@ class State(Settings):
         self._last_simulation: Simulation | None = None
         self._typical = _median_and_spread(analysis)
         if "view" not in settings:
-            self.view = framing.view_of_region(self.scene, self.view)
+            self.view = camera.view_of_region(self.scene, self.view)
         self._resimulate()
 
     @property
@@ -89,7 +89,7 @@ class State(Settings):
 
     @property
     def is_earth(self) -> bool:
-        return body_of(self.radius_km) == "Earth"
+        return self.scale.body == "Earth"
 
     @property
     def r(self) -> float:
@@ -104,7 +104,7 @@ class State(Settings):
         per_radian = self.scale.per_radian
         digits = 2 + (math.floor(math.log10(max(median / spread, 1))) if spread else 2)
         # Just below a discrete law's median, the share can be far less than half.
-        rounding = ROUND_CEILING if self.analysis.discrete else ROUND_HALF_EVEN
+        rounding = ROUND_CEILING if self.analysis.law.discrete else ROUND_HALF_EVEN
         figure = Context(digits, rounding).create_decimal(f"{median * per_radian:.15g}")
         return min(float(figure) / per_radian, 3.14)
 
@@ -161,7 +161,7 @@ class State(Settings):
         for edit in edits:
             edit.failed(Stopped("Stopped. The layout is as it was."))
 
-    def look_at(self, view: framing.View) -> None:
+    def look_at(self, view: camera.View) -> None:
         self.param.update(view=view, flight=True)
 
     def tell(self, text: str, *buttons: Button) -> None:
@@ -223,20 +223,21 @@ class State(Settings):
         if self.notice and (
             self.notice.error
             or new.origin != old.origin
-            or new.over is not old.over
+            or new.over != old.over
+            or new.where != old.where
             or new.baseline is not old.baseline
         ):
             self.notice = None
         if new.numbering != old.numbering or (self.selected or 0) >= len(new.sites):
             self.selected = None
-        if new.origin != old.origin or new.over is not old.over:
+        if new.origin != old.origin or new.over != old.over:
             self._typical = _median_and_spread(analysis)
             if self.chosen_r is not None and not 0.001 < analysis.law.cdf(self.chosen_r) < 1:
                 self.chosen_r = None  # it says nothing about this layout
-            if new.over is old.over and framing.is_local(new):
-                self.look_at(framing.view_of(new.sites.xyz, self.view))
+            if new.over == old.over and camera.is_local(new):
+                self.look_at(camera.view_of(new.sites.xyz, self.view))
             else:
-                self.look_at(framing.view_of_region(new, self.view))
+                self.look_at(camera.view_of_region(new, self.view))
         self._resimulate()
 
     @param.depends("tab", "step", "chosen_r", "radius_km", watch=True)
@@ -248,15 +249,13 @@ class State(Settings):
     def _resimulate(self) -> None:
         analysis, last = self.analysis, self._last_simulation
         size, seed = self.samples, self.sample_seed
-        same_points = last and last.seed == seed and last.analysis.scene.over is self.scene.over
-        known = last.first if last and same_points else None
-        crowded = self.moving and hands.moving() >= _CROWD
-        if last and last.analysis is analysis and (last.count, last.seed) == (size, seed):
+        crowded = self.moving and dragging.moving() >= _CROWD
+        if last and last.law is analysis.law and (last.count, last.seed) == (size, seed):
             self.jobs.cancel("simulation")
             self._simulated(last)
         elif size <= QUICK_SAMPLES and is_quick(analysis.scene) and not crowded:
             self.jobs.cancel("simulation")
-            self._simulated(simulate(analysis, size, seed, known))
+            self._simulated(simulate(analysis.law, size, seed=seed, reuse=last))
         elif self.moving:
             self.jobs.cancel("simulation")
             self.param.update(simulation=None, simulating=None)
@@ -264,7 +263,9 @@ class State(Settings):
             self.param.update(simulation=None, simulating=0.0)
             self.jobs.start(
                 "simulation",
-                lambda job: simulate(analysis, size, seed, known, job.report),
+                lambda job: simulate(
+                    analysis.law, size, seed=seed, reuse=last, progress=job.report
+                ),
                 self._simulated,
                 progress=lambda share: self.param.update(simulating=share),
             )

@@ -5,7 +5,10 @@ import { sendBytes } from "./chunks.js";
 export function render({ model, el }) {
   const show = () => {
     const focused = el.getRootNode().activeElement?.dataset;
+    const list = el.querySelector("[data-scroll]"), scrolled = list?.scrollTop;
     el.innerHTML = model.html;
+    const newList = el.querySelector("[data-scroll]");
+    if (list && newList?.dataset.scroll === list.dataset.scroll) newList.scrollTop = scrolled;
     if (el.isConnected) el.querySelector(".toast")?.showPopover?.(); // above a drawer or a dialog
     if (!focused?.action) return;
     const same = ({ dataset }) => dataset.action === focused.action && dataset.value === focused.value;

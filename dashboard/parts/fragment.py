@@ -8,9 +8,9 @@ from typing import Any
 
 import param
 
+from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.markup.macros import STYLES
 from dashboard.parts.messages import Messenger, script, text
-from sphcore._limits import MAX_UPLOAD_BYTES
 
 _HERE = Path(__file__).parent
 

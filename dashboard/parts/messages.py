@@ -11,8 +11,8 @@ from typing import Any
 import panel as pn
 from panel.custom import JSComponent
 
+from dashboard.limits import MAX_UPLOAD_BYTES
 from sphcore import InputError
-from sphcore._limits import MAX_UPLOAD_BYTES
 
 _LONGEST_TEXT = 300
 _LOCAL_IMPORT = re.compile(r'^import \{[^}]*\} from "\.[\w./]+\.js";$', re.MULTILINE)

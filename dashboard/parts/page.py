@@ -10,7 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.util import edit_readonly
 
-from dashboard.parts.theme import HEADER, material_theme
+from dashboard.theme import HEADER, material_theme
 
 _HERE = Path(__file__).parent
 # Given a file, Panel would import Matplotlib to find out what kind of picture it is.

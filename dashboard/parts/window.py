@@ -4,9 +4,9 @@ from pathlib import Path
 
 import param
 
+from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.markup.macros import STYLES
 from dashboard.parts.messages import Messenger, script
-from sphcore._limits import MAX_UPLOAD_BYTES
 
 _HERE = Path(__file__).parent
 _MODULES = ("chunks", "ready", "tables", "drafts", "address", "window")

@@ -1,1 +1,1 @@
-"""What leaves the dashboard, and comes back: saved layouts, links, exports, the report."""
+"""What leaves the dashboard and comes back: saved layouts and links."""

@@ -3,17 +3,26 @@
 Parsed, 50 MB of brackets take gigabytes, and hold Python's lock against every visitor meanwhile.
 """
 
+from typing import Any
+
+from dashboard.limits import (
+    MAX_COLUMN_VALUES,
+    MAX_DASHBOARD_SITES,
+    MAX_REGION_VERTICES,
+    MAX_UPLOAD_BYTES,
+    MAX_WEIGHTED_POINTS,
+)
 from sphcore import InputError
-from sphcore._limits import MAX_DASHBOARD_SITES, MAX_REGION_VERTICES, MAX_SITES, MAX_UPLOAD_BYTES
 
 MOST_VERTICES = 2 * MAX_REGION_VERTICES  # repairs and cuts add to those of the region's file
+_MOST_NOTES = 1_000
 _HARMLESS_LENGTH = 5_000_000  # whatever it holds; every link's sites are shorter
 # Each is what the largest layout needs, with room for the same signs in its names.
 _MOST_SIGNS = {
     "{": 6 * MAX_DASHBOARD_SITES,
     "[": MOST_VERTICES + 6 * MAX_DASHBOARD_SITES,
-    '"': 40 * MAX_DASHBOARD_SITES,
-    ",": 3 * MAX_SITES + 20 * MAX_DASHBOARD_SITES,  # a weighted point has three figures
+    '"': 40 * MAX_DASHBOARD_SITES + 2 * MAX_COLUMN_VALUES,
+    ",": 3 * MAX_WEIGHTED_POINTS + 20 * MAX_DASHBOARD_SITES,  # or as many values of columns
 }
 
 
@@ -29,10 +38,16 @@ def check_text(text: str) -> None:
     ):
         raise LayoutTooLarge(
             f"The layout is past the dashboard's limits of {MAX_DASHBOARD_SITES:,} sites, "
-            f"{MAX_REGION_VERTICES:,} vertices and {MAX_SITES:,} weighted points."
+            f"{MAX_COLUMN_VALUES:,} values in columns, {MAX_REGION_VERTICES:,} vertices and "
+            f"{MAX_WEIGHTED_POINTS:,} weighted points."
         )
 
 
 def check_count(count: int, most: int, what: str) -> None:
     if count > most:
         raise LayoutTooLarge(f"The layout has {count:,} {what}; the dashboard's limit is {most:,}.")
+
+
+def checked_notes(saved: Any) -> tuple[str, ...]:
+    check_count(len(saved), _MOST_NOTES, "notes")
+    return tuple(map(str, saved))

@@ -16,15 +16,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from dashboard.limits import MAX_UPLOAD_BYTES
+from dashboard.model import regions
+from dashboard.model.catalogue import takes
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import DEFAULTS, checked_settings
-from dashboard.storage.layout_file import layout_document, layout_file, scene_and_settings
-from dashboard.storage.layout_limits import LayoutTooLarge, check_text
+from dashboard.storage.layout_file import (
+    check_reopens,
+    layout_document,
+    layout_file,
+    scene_and_settings,
+)
+from dashboard.storage.layout_limits import LayoutTooLarge
 from sphcore import InputError
-from sphcore._catalogue import takes
-from sphcore._limits import MAX_UPLOAD_BYTES
-from sphcore._regions.named import named_region, spec_on
-from sphcore._units import BODIES_KM, Scale, parse_distance, unit_symbol
+from sphcore._units import Scale
 
 Query = dict[str, str]
 MOST_LINK_BYTES = 4_500  # 6,000 characters; common proxies refuse an address past 8,000
@@ -36,8 +41,8 @@ _LONGEST_VALUE = 200  # but for `sites` and `over`
 _QUICK_BYTES, _QUICK_COUNTRIES = 40_000, 8
 _DAMAGED = "Its sites are cut short or damaged."
 _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "unit": ("unit", unit_symbol),
-    "body": ("radius_km", lambda text: BODIES_KM.get(text.capitalize()) or float(text)),
+    "unit": ("unit", lambda text: Scale(text).unit),
+    "body": ("radius_km", lambda text: Scale.BODIES.get(text.capitalize()) or float(text)),
     "samples": ("samples", int),
     "throw": ("sample_seed", int),
     "colour": ("colour", str),
@@ -53,21 +58,20 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
 def recipe_query(scene: Scene, radius_km: float) -> Query | None:
     """None if the scene has more to it than names and figures can say."""
     recipe, over = scene.recipe, scene.over
-    if recipe is None or scene.locked or scene.baseline or (over and not over._spec):
+    if recipe is None or scene.locked or scene.baseline or not over.spec:
         return None
     query = {"layout": recipe.layout}
     if takes(recipe.layout, "count"):
         query["count"] = str(recipe.size)
     if takes(recipe.layout, "rng"):
         query["seed"] = str(recipe.seed)
-    spec = over and spec_on(over, radius_km)
-    return query | ({"over": spec} if spec else {})
+    return query | ({} if over == regions.SPHERE else {"over": str(over.describe(radius_km).spec)})
 
 
 def packed(scene: Scene) -> bytes:
     """Raises `LayoutTooLarge` for what `unpacked` would refuse."""
-    content = layout_file(scene, {})
-    check_text(content.decode())
+    content = layout_file(scene, {}, compact=True)
+    check_reopens(scene, content)
     return gzip.compress(content, 9 if len(scene.sites) < 500 else 1, mtime=0)
 
 
@@ -102,7 +106,7 @@ def packed_query(content: bytes) -> Query:
 
 def settings_query(settings: dict[str, Any]) -> Query:
     lon, lat, zoom = settings["view"]
-    bodies = {radius: name for name, radius in BODIES_KM.items()}
+    bodies = {radius: name for name, radius in Scale.BODIES.items()}
     texts = {
         "radius_km": bodies.get(settings["radius_km"]),
         "layers": ",".join(settings["layers"]) or "none",
@@ -133,7 +137,7 @@ def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
     settings = usual | checked_settings(settings)
     if "r" in query:
         given = DEFAULTS | settings
-        r = parse_distance(_read(query, "r", str), given["unit"], given["radius_km"])
+        r = Scale(given["unit"], given["radius_km"]).parse(_read(query, "r", str))
         if not 0 <= r < 3.1416:
             raise InputError(f"r cannot be {query['r'][:40]}.")
         settings["chosen_r"] = min(r, 3.141592653589793)
@@ -142,16 +146,14 @@ def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
 
 def is_quick_to_read(query: Query) -> bool:
     """Whether other visitors can wait for `scene_from`."""
-    regions = [query.get("over")]
+    names = [query.get("over")]
     if "sites" in query:
         try:
-            regions.append(_document(_packed_sites(query), _QUICK_BYTES)["sphcore"].get("over"))
+            names.append(_document(_packed_sites(query), _QUICK_BYTES)["sphcore"].get("over"))
         except LayoutTooLarge:
             return False
     return all(
-        len(re.findall("[,;+]", name)) < _QUICK_COUNTRIES
-        for name in regions
-        if isinstance(name, str)
+        len(re.findall("[,;+]", name)) < _QUICK_COUNTRIES for name in names if isinstance(name, str)
     )
 
 
@@ -165,7 +167,7 @@ def scene_from(query: Query, default: Scene, radius_km: float) -> Scene:
         layout = query.get("layout", usual.layout).lower()
         scene = generated(Recipe(layout, usual.size if size is None else size, seed or usual.seed))
     if "over" in query:
-        scene = replace(scene, over=named_region(query["over"], scene.sites, radius_km))
+        scene = replace(scene, over=regions.by_name(query["over"], scene.sites, radius_km))
     return scene
 
 

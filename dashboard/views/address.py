@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from urllib.parse import urlencode
 
+from dashboard.actions.arrival import Arrival
 from dashboard.model.scene import Scene
 from dashboard.model.settings import SETTING_NAMES
 from dashboard.model.state import Notice, State
 from dashboard.parts import messages
 from dashboard.parts.window import Window
 from dashboard.storage import links
-from dashboard.storage.arrival import Arrival
 from dashboard.storage.layout_limits import LayoutTooLarge
-from sphcore import InputError, Region
-from sphcore._regions.named import LengthCap
+from sphcore import InputError
 
 _QUICK_TO_PACK = 1_000  # sites and vertices
 _LOCAL_LINK = (
@@ -72,7 +71,7 @@ class Address:
     def _given_query(self, scene: Scene) -> links.Query | None:
         """What the visitor opened may be shorter than what we would write."""
         given = self._arrival.query
-        depends_on_sphere = "over" in given and isinstance(scene.over, LengthCap)
+        depends_on_sphere = "over" in given and scene.over.radius_km
         # A draft is written afresh, since it may have been pushed out since it was opened.
         if scene is not self._arrival.scene or depends_on_sphere or "draft" in given:
             return None
@@ -142,10 +141,5 @@ class Address:
 
 
 def _size(scene: Scene) -> int:
-    over = scene.over
-    given = (
-        0
-        if over is None or over._spec
-        else len(over._outline if isinstance(over, Region) else over.lon)
-    )
-    return len(scene.sites) + len(scene.baseline or ()) + given
+    rows = (len(scene.sites) + len(scene.aside.lon)) * (1 + len(scene.sites.columns) // 4)
+    return rows + len(scene.baseline or ()) + (0 if scene.over.spec else scene.over.size)

@@ -7,11 +7,11 @@ from dashboard.model import figures
 from dashboard.model.analysis import curves_of
 from dashboard.model.settings import SAMPLE_SIZES
 from dashboard.model.state import State
-from dashboard.parts import law_charts
 from dashboard.parts.controls import box, button, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
+from dashboard.plots import law_charts
+from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.view import View
-from dashboard.views.world import choose_radius_near
 
 _DISCRETE = "Weighted points have no density: this is the share in each bin, over its width"
 
@@ -37,7 +37,7 @@ class Explore(View):
         on_change(self._samples, lambda size: state.param.update(samples=size), state.report)
         self._status.on_action("stop", lambda _: state.jobs.stop("simulation"))
         for chart in (charts.cdf, charts.pdf):
-            chart.on_tap(lambda distance: choose_radius_near(state, distance))
+            chart.on_tap(lambda distance: choose_reach_near(state, distance))
         self.follow(
             self._show_law, "analysis", "simulation", "selected", "unit", "radius_km", "moving"
         )
@@ -51,7 +51,7 @@ class Explore(View):
         state, html = self.state, macros("figures")
         analysis, scale, site = state.analysis, state.scale, state.selected
         simulation = state.simulation
-        cell = None if site is None else analysis.law._cell_measure(site)
+        cell = None if site is None else analysis.law.cell_law(site)
         self.charts.show(analysis, simulation, cell and curves_of(cell), scale, steady=state.moving)
         self._show_cursor()
 
@@ -68,7 +68,7 @@ class Explore(View):
         else:
             remark = (
                 _DISCRETE
-                if analysis.discrete
+                if analysis.law.discrete
                 else "Click a cell for its own law, or a plot to set r"
             )
         self._pdf_caption.fill(html.caption(law_charts.pdf_title(analysis), pdf_keys, remark))

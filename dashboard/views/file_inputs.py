@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from dashboard.actions.uploads import Offer, Upload, label_of
+from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.markup.macros import macros
 from dashboard.model.state import State
-from dashboard.model.uploads import Upload, label_of
 from dashboard.parts import messages
 from dashboard.parts.fragment import Fragment
 from sphcore import InputError
-from sphcore._files.reading import Offer
-from sphcore._limits import MAX_UPLOAD_BYTES
 
 
 def refuse_large_files(component: messages.Messenger, state: State) -> None:
@@ -48,9 +47,7 @@ class PasteForm:
             self._content = b""
 
     def refuse(self, upload: Upload, problem: str, offers: Iterable[Offer]) -> None:
-        self._offered = {
-            label_of(offer): upload.choices | {offer.option: offer.value} for offer in offers
-        }
+        self._offered = {label_of(offer): upload.choices | {offer[0]: offer[1]} for offer in offers}
         self._show(problem if self._content.strip() else "Paste some rows first.")
 
     def _choose(self, label: str) -> None:

@@ -6,23 +6,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from dashboard.exports.downloads import EXPORTS, Download, file_name
+from dashboard.exports.snapshot import Snapshot
 from dashboard.markup.macros import macros
 from dashboard.model.figures import GAPS_SHOWN
 from dashboard.model.settings import TABS
 from dashboard.model.state import Button, State
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
-from dashboard.storage.exports import EXPORTS, Snapshot, file_name
 from dashboard.views.address import Address
+from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import View
-from dashboard.views.world import World
 from sphcore import planning
-from sphcore._limits import MAX_UPLOAD_BYTES
 from sphcore.planning import Gap
 
 
 class Header(View):
-    def __init__(self, state: State, window: Window, world: World, address: Address) -> None:
+    def __init__(self, state: State, window: Window, world: GlobeView, address: Address) -> None:
         super().__init__(state)
         self._window, self._world, self._tab = window, world, ""
         self.layout = bar = Fragment(sizing_mode="stretch_width")
@@ -47,12 +47,9 @@ class Header(View):
             return
         name = file_name(state.scene.title, export.ending)
 
-        def deliver(content: bytes) -> None:
-            self._window.download(name, content)
-            remark = export.remark(state.analysis)
-            if export.ending.startswith("-layout") and len(content) > MAX_UPLOAD_BYTES:
-                remark += " It is too large for the dashboard to open again: keep your own files."
-            state.tell(f"Downloaded {name}.{remark}")
+        def deliver(download: Download) -> None:
+            self._window.download(name, download.content)
+            state.tell(" ".join([f"Downloaded {name}.", *download.notes]))
 
         def start(work: Callable[[], Any], done: Callable[[Any], object]) -> None:
             state.jobs.start(f"export {label}", lambda _: work(), done)

@@ -9,19 +9,22 @@ import numpy as np
 import panel_material_ui as pmui
 
 from dashboard.globe.component import Globe, look
-from dashboard.globe.outlines import backdrop
+from dashboard.lesson.drawing import Picture, Step
 from dashboard.lesson.shapes import PolygonStep, TriangleStep
-from dashboard.lesson.sketch import Picture, Step
 from dashboard.lesson.spheres import CellsStep, ThrowingStep
 from dashboard.markup.macros import macros
+from dashboard.model.analysis import steps
+from dashboard.model.buffers import backdrop
 from dashboard.model.state import State
-from dashboard.parts import charts, messages
+from dashboard.parts import messages
 from dashboard.parts.controls import box, button, on_change, set_quietly
 from dashboard.parts.fragment import Fragment
-from dashboard.parts.theme import PALETTES
+from dashboard.plots import charts
+from dashboard.theme import PALETTES
 from dashboard.views.view import View
+from dashboard.wording import round_up
 from sphcore import InputError
-from sphcore._units import Scale, round_up
+from sphcore._units import Scale
 
 _STEPS: dict[int, Callable[[], Step]] = {
     1: TriangleStep,
@@ -104,7 +107,7 @@ class Learn(View):
             (self._pdf, "PDF: its slope", "per degree"),
         ):
             chart.set_titles("distance (°)", unit)
-            chart.on_tap(self._set_radius)
+            chart.on_tap(self._set_reach)
             plots.append(
                 box(
                     "card",
@@ -135,7 +138,7 @@ class Learn(View):
         self._globe.on("frame", self._advance)
         for unused in ("view", "select"):
             self._globe.on(unused, lambda: None)
-        on_change(self._slider, self._set_radius, state.report)
+        on_change(self._slider, self._set_reach, state.report)
         self.follow(
             lambda: self._globe.param.update(look=look(state.dark, Scale("deg"), False)), "dark"
         )
@@ -177,7 +180,7 @@ class Learn(View):
             self._globe.send("answered")
         self._draw(steady=not dropped)
 
-    def _set_radius(self, degrees: float) -> None:
+    def _set_reach(self, degrees: float) -> None:
         self._r = min(max(degrees, 0), self._end)
         self._pause()
         self._draw(reshaped=False)
@@ -225,7 +228,7 @@ class Learn(View):
             self._choices.fill(html.choices(step.choices, step.choice))
             self._plot(picture, steady)
             if self._r > self._end:  # the shape has shrunk
-                self._set_radius(self._end)
+                self._set_reach(self._end)
                 return
         for chart in (self._cdf, self._pdf):
             chart.set(
@@ -241,7 +244,7 @@ class Learn(View):
         self._end = min(180.0, max(round_up(1.05 * x[-1]), self._end * steady))
         low, high = self._stack(x, picture.shares)
         if simulation:
-            edge, share = simulation.steps
+            edge, share = steps(simulation.r, simulation.cdf)
             self._cdf.set("sample", [0, *np.degrees(edge), self._end], [0, *share, 1])
             # Few points get wide bins, or their bars would tower over the curve.
             joined = 8 >> min(int(np.log10(simulation.count)), 3)

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
+from dashboard.actions import loading
 from dashboard.markup.macros import macros
-from dashboard.model import loading
-from dashboard.model.figures import weight_word
+from dashboard.model.regions import SPHERE, is_around, quantity_word
 from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.region_forms import FORMS, Form
 from dashboard.views.view import View
-from sphcore import Region
-from sphcore._geometry.vectors import SPHERE_AREA
-from sphcore._laws.nearest import Over
-from sphcore._regions.named import LengthCap, name_on, off_earth_notes, spec_on
-from sphcore._regions.outlines import AROUND_NAME
-from sphcore._units import percent, readable
+from sphcore import Domain
+from sphcore._units import percent
 
 _KINDS = {
     "The whole sphere": "sphere",
@@ -31,12 +27,10 @@ _KINDS = {
 }
 
 
-def _kind_of(over: Over) -> str:
-    if over is None:
-        return "sphere"
-    if over._spec is None:
-        return "around" if over.name == AROUND_NAME else "file"
-    kind = over._spec.partition(":")[0]
+def _kind_of(over: Domain) -> str:
+    if over.spec is None:
+        return "around" if is_around(over) else "file"
+    kind = over.spec.partition(":")[0]
     return kind if kind in _KINDS.values() else "countries"
 
 
@@ -59,7 +53,7 @@ class RegionPanel(View):
         if kind in FORMS:
             self._forms[kind].apply()
         else:
-            loading.measure_over(self.state, "" if kind == "sphere" else kind, failed=self._refuse)
+            loading.measure_over(self.state, kind, failed=self._refuse)
 
     def _refuse(self, error: Exception) -> None:
         self.state.report(error)
@@ -74,36 +68,35 @@ class RegionPanel(View):
         self._details.visible = kind in FORMS
 
     def _follow_scene(self) -> None:
-        if self.state.scene.over is not self._shown_over:
+        if self.state.scene.over != self._shown_over:
             self._show_region()
 
     def _follow_sphere(self, _: object) -> None:
-        if isinstance(self.state.scene.over, LengthCap):  # its length was that on another sphere
+        if self.state.scene.over.radius_km:  # its length was that on another sphere
             self._show_region()
 
     def _show_region(self) -> None:
         over = self._shown_over = self.state.scene.over
         # Without a country, their form stays open over the whole sphere.
-        kind = "countries" if over is None and self._kind.value == "countries" else _kind_of(over)
+        is_empty = (_kind_of(over), self._kind.value) == ("sphere", "countries")
+        kind = "countries" if is_empty else _kind_of(over)
         set_quietly(self._kind, value=kind)
         self._show_form(kind)
         if kind in FORMS:
-            self._forms[kind].show((over and spec_on(over, self.state.radius_km)) or "")
+            spec = over.describe(self.state.radius_km).spec
+            self._forms[kind].show(spec if spec and not is_empty else "")
         self._show_notes()
 
     def _show_notes(self) -> None:
-        over, html = self.state.scene.over, macros("frame")
+        over, html, scale = self.state.scene.over, macros("frame"), self.state.scale
+        name, _, notes = over.describe(scale.radius_km)
         self._notes.visible = self._kind.value != "sphere"
-        if _kind_of(over) != self._kind.value or over is None:
-            where = name_on(over, self.state.radius_km)
-            self._notes.fill(html.notes("", [f"For now, the figures are over {where}."]))
+        if _kind_of(over) != self._kind.value:
+            self._notes.fill(html.notes("", [f"For now, the figures are over {name}."]))
             return
-        if isinstance(over, Region):
-            share = percent(over.area / SPHERE_AREA)
-            lead = f"{self.state.scale.area(over.area)}, {share} of the sphere"
+        amount = scale.amount(over.total, over.dimension)
+        if over.area:
+            lead = f"{amount}, {percent(over.area / SPHERE.area)} of the sphere"
         else:
-            total = readable(over.weights.sum(), largest=12)
-            lead = f"{weight_word(over)}: {total}, at {len(over.lon):,} points"
-        named = f"{over.name}: " if _kind_of(over) == "file" else ""
-        notes = [*off_earth_notes(over, self.state.radius_km), *over.notes]
-        self._notes.fill(html.notes(named + lead, notes))
+            lead = f"{quantity_word(over)}: {amount}, at {over.size:,} points"
+        self._notes.fill(html.notes(f"{name}: " * (_kind_of(over) == "file") + lead, notes))

@@ -9,19 +9,18 @@ from weakref import WeakKeyDictionary
 
 import panel_material_ui as pmui
 
+from dashboard.actions import loading
+from dashboard.actions.uploads import Upload, offer_buttons
 from dashboard.markup.macros import macros
-from dashboard.model import loading
 from dashboard.model.state import Button, State
-from dashboard.model.uploads import Upload, offer_buttons
 from dashboard.parts.controls import box, button, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.picker import Picker
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import column_options
-from sphcore import InputError
-from sphcore._files.reading import Account, ChoiceNeeded, Preview, Refusal, WeightUnclear
-from sphcore._laws.nearest import Over
-from sphcore._regions.named import countries_called, country_names
+from sphcore import Domain, InputError
+from sphcore._domains.named import country_names
+from sphcore._files.reading import Account
 
 _RADIUS = "Radius (°, or with a unit)"
 _FIGURES = {
@@ -50,7 +49,7 @@ class Countries:
 
     def _toggle(self, text: str) -> None:
         try:
-            names = countries_called(text)
+            names = country_names(text)
         except InputError as error:
             self._state.report(error)
             return
@@ -70,7 +69,7 @@ class Figures:
 
     def __init__(self, kind: str, state: State) -> None:
         self._kind, self._state = kind, state
-        self._applied: Over = None
+        self._applied: Domain | None = None
         self._fields = [field(*entry) for entry in _FIGURES[kind].items()]
         rows = (
             box("row even", *self._fields[at : at + 2]) for at in range(0, len(self._fields), 2)
@@ -113,7 +112,7 @@ class File:
         self._layer = select("Layer", [""], visible=False)
         self._weight = select("Weights", column_options(()), visible=False)
         self._upload = Upload(b"", "")
-        self._sources = WeakKeyDictionary[Any, tuple[Upload, Preview | None]]()  # by region
+        self._sources = WeakKeyDictionary[Any, tuple[Upload, Account]]()  # by region
         self.layout = box("stack", upload, self._layer, self._weight)
         upload.on_file(lambda content, name: self._read(Upload(content, name)))
         refuse_large_files(upload, state)
@@ -124,11 +123,10 @@ class File:
         """The region stays until a file is opened."""
 
     def show(self, spec: str) -> None:
-        self._show_menus(*self._source_in_use() or (self._upload, None))
+        self._show_menus(*self._source_in_use() or (self._upload, Account()))
 
-    def _source_in_use(self) -> tuple[Upload, Preview | None] | None:
-        over = self._state.scene.over
-        return None if over is None else self._sources.get(over)
+    def _source_in_use(self) -> tuple[Upload, Account] | None:
+        return self._sources.get(self._state.scene.over)
 
     def _weigh(self, column: int) -> None:
         if column:
@@ -138,18 +136,18 @@ class File:
         state = self._state
 
         def accepted(account: Account) -> list[Button]:
-            self._sources[state.scene.over] = upload, account.preview
-            self._show_menus(upload, account.preview)
+            self._sources[state.scene.over] = upload, account
+            self._show_menus(upload, account)
             return offer_buttons(state, upload, account.offers, self._read)
 
         def refused(error: Exception) -> None:
-            is_unclear = isinstance(error, WeightUnclear)
-            offers = error.offers if isinstance(error, Refusal) else ()
-            buttons = offer_buttons(state, upload, offers, self._read)
+            account = Account.of(error)
+            is_unclear = account.asks == "weight"
+            buttons = offer_buttons(state, upload, account.offers, self._read)
             in_use = self._source_in_use()
             is_in_use = in_use is not None and in_use[0].content is upload.content
-            if isinstance(error, ChoiceNeeded) and (is_unclear or buttons or not is_in_use):
-                self._show_menus(upload, error.preview, is_unclear)
+            if account.preview and (is_unclear or buttons or not is_in_use):
+                self._show_menus(upload, account)
             elif is_in_use or upload.content is not self._upload.content:
                 self.show("")
             if is_unclear and "weight" not in upload.choices:
@@ -160,22 +158,22 @@ class File:
 
         loading.measure_over_file(state, upload, accepted, refused)
 
-    def _show_menus(self, upload: Upload, preview: Preview | None, asking: bool = False) -> None:
-        """`asking`: for the column of weights."""
-        self._upload, preview = upload, preview or Preview((), ())
+    def _show_menus(self, upload: Upload, account: Account) -> None:
+        self._upload, preview = upload, account.preview
+        layers, columns = (preview.layers, preview.columns) if preview else ((), ())
         set_quietly(
             self._layer,
-            label=preview.layer_noun.title(),
-            options=list(preview.layers) or [""],
-            value=preview.layer if preview.layers else "",
-            visible=len(preview.layers) > 1,
+            label=preview.layer_noun.title() if preview else "Layer",
+            options=list(layers) or [""],
+            value=preview.layer if preview and layers else "",
+            visible=len(layers) > 1,
         )
-        chosen = preview.weight or upload.choices.get("weight", 0)
+        chosen = (preview and preview.weight) or upload.choices.get("weight", 0)
         set_quietly(
             self._weight,
-            options=column_options(preview.columns),
-            value=chosen if preview.columns else 0,
-            visible=bool(preview.columns and (asking or chosen)),
+            options=column_options(columns),
+            value=chosen if columns else 0,
+            visible=bool(columns and (account.asks == "weight" or chosen)),
         )
 
 

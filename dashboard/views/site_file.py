@@ -7,14 +7,14 @@ from functools import partial
 
 import panel_material_ui as pmui
 
+from dashboard.actions.uploads import Upload, offer_buttons
 from dashboard.markup.macros import macros
 from dashboard.model.state import Button, State
-from dashboard.model.uploads import Upload, offer_buttons
 from dashboard.parts.controls import box, button, dialog, on_change, select
 from dashboard.parts.fragment import Fragment
 from dashboard.views.file_inputs import PasteForm
 from sphcore import InputError
-from sphcore._files.reading import Account, ChoiceNeeded, Preview, Refusal
+from sphcore._files.reading import Account
 
 _PICKERS = {"lat": "Latitude", "lon": "Longitude", "label": "Names"}
 _FILES_KEPT = 4
@@ -32,7 +32,7 @@ class SiteFile:
         self.layout = box("")
         self._dialog: pmui.Dialog | None = None
         self._accepted: dict[int, tuple[Upload, Account]] = {}
-        self._asked: tuple[Upload, Preview] | None = None  # the last in the dialog
+        self._asked: tuple[Upload, Account] | None = None  # the last in the dialog
         self._paste = PasteForm(state, read)
 
     def accept(self, upload: Upload, account: Account, key: int = 0) -> list[Button]:
@@ -41,21 +41,20 @@ class SiteFile:
         self._accepted[key] = upload, account
         self._paste.forget(upload)
         self._close()
-        preview = account.preview
-        choose = partial(self._ask, upload, preview) if preview else None
+        choose = partial(self._ask, upload, account) if account.preview else None
         return offer_buttons(self._state, upload, account.offers, self._read, choose)
 
     def refuse(self, upload: Upload, error: Exception) -> None:
-        offers = error.offers if isinstance(error, Refusal) else ()
-        cures = offer_buttons(self._state, upload, offers, self._read)
+        account = Account.of(error)
+        cures = offer_buttons(self._state, upload, account.offers, self._read)
         if not isinstance(error, InputError):
             self._state.report(error)
-        elif isinstance(error, ChoiceNeeded):
-            self._ask(upload, error.preview, str(error), cures)
+        elif account.preview:
+            self._ask(upload, account, str(error), cures)
         elif self._is_open and self._asked and self._asked[0].content is upload.content:
             self._ask(upload, self._asked[1], str(error), cures)
         elif self._is_open and self._paste.holds(upload):
-            self._paste.refuse(upload, str(error), offers)
+            self._paste.refuse(upload, str(error), account.offers)
         else:
             self._close()
             self._state.report(InputError(f"{upload.name} was not loaded. {error}"), *cures)
@@ -66,7 +65,7 @@ class SiteFile:
         if upload is None or (preview := account.preview) is None:
             return []
         layer = f"another {preview.layer_noun} or " * (len(preview.layers) > 1)
-        choose = Button(f"Choose {layer}other columns", partial(self._ask, upload, preview))
+        choose = Button(f"Choose {layer}other columns", partial(self._ask, upload, account))
         return [*offer_buttons(self._state, upload, account.offers, self._read), choose]
 
     def follow_link(self, label: str, key: int = 0) -> None:
@@ -79,9 +78,10 @@ class SiteFile:
         self._open("Paste sites", self._paste.fresh_form(), holds_text=True)
 
     def _ask(
-        self, upload: Upload, preview: Preview, problem: str = "", cures: Sequence[Button] = ()
+        self, upload: Upload, account: Account, problem: str = "", cures: Sequence[Button] = ()
     ) -> None:
-        self._asked, report = (upload, preview), self._state.report
+        self._asked, preview, report = (upload, account), account.preview, self._state.report
+        assert preview
         _, *titles = column_options(preview.columns)
         rows = Fragment(macros("frame").preview(upload.name, problem, preview.rows, titles))
         content: list[object] = [rows]
@@ -94,11 +94,13 @@ class SiteFile:
             content.insert(0, layer)
             subjects.append(preview.layer_noun)
         if preview.columns:
-            content += self._column_form(upload, preview)
+            content += self._column_form(upload, account)
             subjects.append("columns")
         self._open(f"Choose the {' and '.join(subjects)}", *content)
 
-    def _column_form(self, upload: Upload, preview: Preview) -> list[object]:
+    def _column_form(self, upload: Upload, account: Account) -> list[object]:
+        preview = account.preview
+        assert preview
         pickers = {
             key: select(
                 label,

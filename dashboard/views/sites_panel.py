@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from functools import partial
 
+from dashboard.actions import loading
+from dashboard.actions.uploads import Upload
 from dashboard.markup.macros import macros
-from dashboard.model import loading
+from dashboard.model.catalogue import LAYOUT_TITLES, takes
 from dashboard.model.scene import Recipe
 from dashboard.model.state import Button, State
-from dashboard.model.uploads import Upload
 from dashboard.parts.controls import box, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.file_inputs import refuse_large_files
+from dashboard.views.filter_panel import FilterPanel
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from sphcore._catalogue import LAYOUT_TITLES, takes
+from dashboard.wording import counted
 from sphcore._files.reading import Account
-from sphcore._units import counted
 
 _LAYOUTS = {title: name for name, title in LAYOUT_TITLES.items()}
 
@@ -28,13 +29,16 @@ class SitesPanel(View):
         self._layout = select("Layout", _LAYOUTS)
         self._count, self._seed = field("Count", usual.size), field("Seed", usual.seed)
         self._size_row = box("row even", self._count, self._seed)
-        upload, self._notes = Fragment(html.upload("Open a file", paste=True)), Fragment()
+        upload = Fragment(html.upload("Open a file", paste=True))
+        self._lead, self._notes, self.filter = Fragment(), Fragment(), FilterPanel(state)
         self.layout = box(
             "stack",
             Fragment(html.section("Sites")),
             self._layout,
             self._size_row,
             upload,
+            self._lead,
+            self.filter.layout,
             self._notes,
         )
         self._file = SiteFile(state, self._read)
@@ -87,5 +91,13 @@ class SitesPanel(View):
                 set_quietly(self._count, value=str(len(scene.sites)))
         self._size_row.visible = self._count.visible = bool(name and takes(name, "count"))
         self._seed.visible = bool(name and takes(name, "rng"))
-        lead = counted(len(scene.sites), "site") + ("" if recipe else f" from {scene.label}")
-        self._notes.fill(macros("frame").notes(lead, scene.notes, self._file.links(scene.origin)))
+        source = "" if recipe else f" from {scene.title}" + ", edited" * scene.edited
+        left_out = int((scene.aside.merged_into < 0).sum())
+        lead = counted(len(scene.sites), "site") + source
+        lead += f"; {counted(left_out, 'row')} filtered out" if left_out else ""
+        html, links = macros("frame"), self._file.links(scene.origin)
+        # The filter goes between the two, since a file's notes can be long.
+        is_split = bool(scene.sites.columns)
+        self._lead.visible = is_split
+        self._lead.fill(html.notes(lead, []) if is_split else "")
+        self._notes.fill(html.notes("" if is_split else lead, scene.notes, links))

@@ -8,7 +8,7 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.view import View
-from sphcore._units import BODIES_KM, UNIT_NAMES
+from sphcore._units import Scale
 
 _ELLIPSOID = (
     "The Earth is a sphere here: distances differ from the ellipsoid's by up to about 0.6%."
@@ -20,8 +20,8 @@ class UnitsPanel(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         html = macros("frame")
-        self._unit = select("Unit", {name.capitalize(): unit for unit, name in UNIT_NAMES.items()})
-        self._body, self._radius = select("Sphere", [*BODIES_KM, _OTHER]), field("Radius (km)")
+        self._unit = select("Unit", {name.capitalize(): unit for unit, name in Scale.UNITS.items()})
+        self._body, self._radius = select("Sphere", [*Scale.BODIES, _OTHER]), field("Radius (km)")
         self._note = Fragment(html.notes("", [_ELLIPSOID]))
         self.layout = box(
             "stack",
@@ -39,14 +39,14 @@ class UnitsPanel(View):
 
     def _choose_body(self, body: str) -> None:
         self._radius.visible = body == _OTHER
-        self.state.radius_km = BODIES_KM.get(body, self.state.radius_km)
+        self.state.radius_km = Scale.BODIES.get(body, self.state.radius_km)
 
     def _choose_radius(self, _: str) -> None:
         self.state.param.update(**checked_settings({"radius_km": number(self._radius)}))
 
     def _show_body(self) -> None:
         radius = self.state.radius_km
-        body = next((name for name, km in BODIES_KM.items() if km == radius), _OTHER)
+        body = next((name for name, km in Scale.BODIES.items() if km == radius), _OTHER)
         set_quietly(self._body, value=body)
         set_quietly(self._radius, value=f"{radius:.12g}", visible=body == _OTHER)
         self._note.visible = self.state.is_earth

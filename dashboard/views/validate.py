@@ -8,23 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.limits import MAX_DASHBOARD_SAMPLES
 from dashboard.markup.macros import macros
 from dashboard.model.analysis import steps
+from dashboard.model.catalogue import LAYOUT_TITLES, PAPER_LAYOUTS, make_layout
+from dashboard.model.regions import SPHERE
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from dashboard.model.worker import in_subprocess
-from dashboard.parts import charts
 from dashboard.parts.controls import box, button, field, number, select
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
+from dashboard.plots import charts
 from dashboard.views.view import View
-from sphcore import InputError, Sites
-from sphcore._catalogue import LAYOUT_TITLES, PAPER_LAYOUTS, make_layout
-from sphcore._experiments import contest, efficiency, validation
-from sphcore._experiments.tables import Table
-from sphcore._files.writing import table_csv
-from sphcore._laws.nearest import Over
-from sphcore._limits import MAX_DASHBOARD_SAMPLES
+from sphcore import Domain, InputError, Sites
+from sphcore.experiments import Efficiency, Validation, efficiency, validate
 
 _ACCURACY = (
     "The paper's test: throw random points at one layout many times, "
@@ -40,10 +38,10 @@ _SUBJECTS = {LAYOUT_TITLES[name]: name for name in PAPER_LAYOUTS} | {
     "Current sites and region": _CURRENT
 }
 _METHOD_LINES = {
-    contest.EXACT: ("exact", "solid"),
-    contest.EXACT_WITH_CELLS: ("exact", "dashed"),
-    contest.GRID: ("selected", "dotted"),
-    contest.MONTE_CARLO: ("simulation", "solid"),
+    "Exact": ("exact", "solid"),
+    "Exact with cells": ("exact", "dashed"),
+    "Grid integration": ("selected", "dotted"),
+    "Monte Carlo": ("simulation", "solid"),
 }
 
 
@@ -55,7 +53,7 @@ class _Study:
 
     def __init__(self, name: str, state: State, window: Window) -> None:
         self._name, self._state, self._window = name, state, window
-        self._tables: dict[str, Table] = {}
+        self._tables: dict[str, Any] = {}
         self._verdict = ""  # of the run whose tables are shown
         self.status, self.tables = Fragment(css="wide", live=True), Fragment()
         self.status.on_action("stop", lambda _: state.jobs.stop(name))
@@ -91,13 +89,13 @@ class _Study:
             failed=failed,
         )
 
-    def show_tables(self, tables: list[Table]) -> None:
+    def show_tables(self, tables: list[Any]) -> None:
         self._tables = {table.name: table for table in tables if table.rows}
         self.tables.fill(macros("figures").tables(self._tables.values()))
 
     def _download(self, name: str) -> None:
         if table := self._tables.get(name):
-            self._window.download(f"{table.name}.csv", table_csv(table.columns, table.rows))
+            self._window.download(f"{table.name}.csv", table.to_csv())
 
 
 class Validate(View):
@@ -165,7 +163,7 @@ class Validate(View):
             self._timings,
             self._speed.tables,
         )
-        self._result: validation.Validation | None = None
+        self._result: Validation | None = None
         self._tested: Scene | None = None  # as it was at the last run
         self.follow(self._plot, "unit", "radius_km")
         self.follow(self._follow_scene, "analysis", "busy")
@@ -179,23 +177,29 @@ class Validate(View):
         if tested is None and not self.state.busy:
             with suppress(InputError):  # a field is being typed in; Run will say so
                 self._validate()
-        changed = tested and (tested.sites is not scene.sites or tested.over is not scene.over)
+        changed = tested and (tested.sites is not scene.sites or tested.over != scene.over)
         self._outdated.visible = bool(changed) and self._subject.value == _CURRENT
 
     def _offer_current(self) -> None:
         recipe, over = self.state.scene.recipe, self.state.scene.over
-        paper = recipe.layout if recipe and recipe.size == 100 and not over else None
+        paper = recipe.layout if recipe and recipe.size == 100 and over == SPHERE else None
         self._subject.value = paper if paper in PAPER_LAYOUTS else _CURRENT
 
-    def _chosen(self) -> tuple[str, Sites, Over]:
+    def _chosen(self) -> tuple[str, Sites, Domain]:
         name, scene = self._subject.value, self.state.scene
         if name == _CURRENT:
             return (
-                scene.label + (f", over {scene.over.name}" if scene.over else ""),
+                scene.label + f", over {scene.over.name}" * (scene.over != SPHERE),
                 scene.sites,
                 scene.over,
             )
-        return LAYOUT_TITLES[name], make_layout(name, 100, int(number(self._seed))), None
+        return LAYOUT_TITLES[name], self._paper_sites(name), SPHERE
+
+    def _paper_sites(self, name: str) -> Sites:
+        seed = int(number(self._seed))
+        if seed < 0:
+            raise InputError(f"The seed must be at least 0, not {seed:,}.")
+        return make_layout(name, 100, seed)
 
     def _validate(self) -> None:
         repetitions, samples, paper = (
@@ -211,7 +215,7 @@ class Validate(View):
         title, sites, over = self._chosen()
         self._tested, self._outdated.visible = self.state.scene, False
 
-        def done(result: validation.Validation) -> _Verdict:
+        def done(result: Validation) -> _Verdict:
             self._result = result
             self._plot()
             self._accuracy.show_tables(result.tables(None if paper == _CURRENT else paper))
@@ -223,7 +227,7 @@ class Validate(View):
 
         self._accuracy.start(
             done,
-            validation.validate,
+            validate,
             sites,
             over,
             repetitions=repetitions,
@@ -269,13 +273,15 @@ class Validate(View):
         seed = number(self._seed)
         layouts = {title: sites}
         if self._subject.value != _CURRENT:
-            layouts = {name.title(): make_layout(name, 100, int(seed)) for name in PAPER_LAYOUTS}
-        self._speed.start(self._timed, efficiency.efficiency, layouts, over, seed=seed)
+            layouts = {name.title(): self._paper_sites(name) for name in PAPER_LAYOUTS}
+        self._speed.start(self._timed, efficiency, layouts, over, seed=seed)
 
-    def _timed(self, result: efficiency.Efficiency) -> _Verdict:
+    def _timed(self, result: Efficiency) -> _Verdict:
         self._speed.show_tables(result.tables())
-        for task in contest.TASKS if result.scaling else ():
+        sizes = sorted({row["sites"] for row in result.scaling})
+        for task in dict.fromkeys(row["task"] for row in result.scaling):
             chart = self._timing_plots.get(task) or self._add_timing_plot(task)
+            chart.figure.xaxis.ticker = sizes
             for method in _METHOD_LINES:
                 rows = [
                     row for row in result.scaling if (row["task"], row["method"]) == (task, method)
@@ -285,10 +291,7 @@ class Validate(View):
                 )
             times = [1000 * row["seconds"] for row in result.scaling]
             chart.set_axes((22, 560), (min(times) / 1.5, max(times) * 1.5))
-        complete = len(result.scaling) == len(efficiency.SCALING_SITES) * len(contest.TASKS) * len(
-            _METHOD_LINES
-        )
-        return "Done." if complete else "Stopped early.", [
+        return "Done." if result.complete else "Stopped early.", [
             "Other work on the server makes these times vary."
         ]
 
@@ -297,7 +300,6 @@ class Validate(View):
             method: charts.line(ink, 2.2, dash) for method, (ink, dash) in _METHOD_LINES.items()
         }
         chart = self._timing_plots[task] = charts.Chart(lines, log=True)
-        chart.figure.xaxis.ticker = list(efficiency.SCALING_SITES)
         chart.set_titles("number of sites", "time (ms)")
         keys = [(" ".join(style), method) for method, style in _METHOD_LINES.items()]
         self._timings.append(

@@ -11,7 +11,7 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box
 
 if TYPE_CHECKING:  # HoloViews is not imported until the first globe is up
-    from dashboard.parts.charts import Chart
+    from dashboard.plots.charts import Chart
 
 
 class View:

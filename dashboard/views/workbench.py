@@ -8,8 +8,8 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
+from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import Switch, View
-from dashboard.views.world import World
 
 
 class Workbench(View):
@@ -17,7 +17,7 @@ class Workbench(View):
         super().__init__(state)
         self._window = window
         # The globe is always kept up to date, so that its picture can be exported from any tab.
-        self.world, self._headline = World(state), Fragment()
+        self.world, self._headline = GlobeView(state), Fragment()
         self._waiting = Fragment(macros("figures").placeholder(), "card placeholder")
         split = box("split grow", self.world.layout, self._waiting)
         self.panes = Switch(split, {"explore": self._explore, "plan": self._plan})

@@ -5,13 +5,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sphcore._catalogue import LAYOUT_TITLES, make_layout, takes
 from sphcore._cli import options, terminal
+from sphcore._cli.catalogue import LAYOUT_NAMES, make_layout, takes
 from sphcore._errors import InputError
-from sphcore._files.writing import cells_geojson, write_whole
+from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._regions.region import Region
-from sphcore._regions.weighted import WeightedPoints
 from sphcore._units import percent, position, readable
 
 
@@ -32,6 +30,7 @@ def summary(
     outlines: options.Outlines = False,
     skip_bad_rows: options.SkipBadRows = False,
     angles: options.Angles = None,
+    where: options.Where = None,
     over_layer: options.OverLayer = None,
     weight: options.Weight = None,
     as_json: options.Json = False,
@@ -42,7 +41,7 @@ def summary(
     """
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles)
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
     with terminal.working(f"Measuring {len(sites):,} sites"):
@@ -51,20 +50,18 @@ def summary(
         shares = law.cdf(radii).tolist()
         distances = {
             "mean": law.mean(),
-            "std": law.variance() ** 0.5,
+            "std": law.standard_deviation(),
             "median": median,
             "q95": upper,
             "max": law.support()[1],
         }
-    total = region.area if isinstance(region, Region) else law._measure.total
-    weighted = isinstance(region, WeightedPoints)
+    total = region.total * scale.per_radian**region.dimension
     document: dict[str, Any] = {
         "sites": len(sites),
         "merged": sites.merged,
-        "over": region.name if region else "the whole sphere",
+        "over": region.name,
         "unit": scale.unit,
-        "area": None if weighted else total * scale.per_radian**2,
-        "weight": total if weighted else None,
+        **{"area": None, "weight": None} | {region.quantity: total},
         **distances,
         "farthest": {"longitude": far[0], "latitude": far[1]},
         "within": [{"distance": r, "share": p} for r, p in zip(radii, shares, strict=True)],
@@ -78,7 +75,7 @@ def summary(
         f"Distance to the nearest site of {file.name}, over {document['over']}",
         [
             ("Sites", f"{len(sites):,}"),
-            ("Weight", readable(total)) if weighted else ("Area", scale.area(total)),
+            (region.quantity.title(), scale.amount(region.total, region.dimension)),
             *zip(titles, lengths, strict=True),
             ("Farthest point", position(*far, 4)),
             *(
@@ -103,6 +100,7 @@ def cells(
     outlines: options.Outlines = False,
     skip_bad_rows: options.SkipBadRows = False,
     angles: options.Angles = None,
+    where: options.Where = None,
     over_layer: options.OverLayer = None,
     weight: options.Weight = None,
 ) -> None:
@@ -112,17 +110,17 @@ def cells(
     """
     scale = options.scale_from(unit, body)
     options.check_output(output, file, *over or (), csv=False)
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles)
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
     with terminal.working(f"Drawing {len(sites):,} cells"):
-        content, notes = cells_geojson(NearestSiteDistance(sites, region), scale)
-        write_whole(output, content)
-    terminal.notes([*notes, f"Wrote the cells to {output}."])
+        drawn = NearestSiteDistance(sites, region, scale.per_radian).cells
+        write_whole(output, drawn.to_json(scale.unit).encode())
+    terminal.notes([*drawn.notes, f"Wrote the cells to {output}."])
 
 
 def generate(
-    layout: Annotated[str, Argument(metavar="LAYOUT", help=f"{', '.join(LAYOUT_TITLES)}.")],
+    layout: Annotated[str, Argument(metavar="LAYOUT", help=f"{', '.join(LAYOUT_NAMES)}.")],
     output: options.SitesOutput,
     count: options.Count = None,
     seed: options.Seed = 0,

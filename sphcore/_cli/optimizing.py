@@ -7,10 +7,10 @@ from typing import Annotated
 
 from typer import Option
 
+from sphcore import planning
 from sphcore._cli import options, terminal
+from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
-from sphcore._planning.optimize import optimize_in
-from sphcore._regions.region import Region
 from sphcore._sites import Sites
 from sphcore._units import Scale, counted, readable
 
@@ -63,6 +63,7 @@ def optimize(
     outlines: options.Outlines = False,
     skip_bad_rows: options.SkipBadRows = False,
     angles: options.Angles = None,
+    where: options.Where = None,
     over_layer: options.OverLayer = None,
     weight: options.Weight = None,
     as_json: options.Json = False,
@@ -77,7 +78,7 @@ def optimize(
     options.check_output(output, file, *over or (), confine, candidates)
     if goal in ("mean", "max") and within is not None:
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles)
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
     sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
     if reading.locked:
@@ -86,11 +87,12 @@ def optimize(
     shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
     allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:
-        result = optimize_in(
-            scale,
+        result = planning.optimize(
             sites,
             goal,
             over=region,
+            radius=scale.per_radian,
+            unit=scale.unit,
             within=None if within is None else options.distance_from(within, scale),
             add=add,
             target=None if target is None else _target(target, goal, scale),
@@ -119,7 +121,7 @@ def _allowed(
     sites: Sites,
     scale: Scale,
     choices: options.Choices,
-) -> Region | Sites | None:
+) -> Domain | Sites:
     if confine and candidates:
         raise InputError("Give --confine or --candidates, not both.")
     if candidates:
@@ -132,7 +134,7 @@ def _allowed(
         layer=choices.layer,
         skip_bad_rows=choices.skip_bad_rows,
     )
-    if not isinstance(region, Region | None):
+    if not region.area:
         raise InputError("--confine needs an area. For a file of points, use --candidates.")
     return region
 

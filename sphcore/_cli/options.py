@@ -10,6 +10,8 @@ from typing import Annotated, Any, NamedTuple
 from typer import Argument, Option
 
 from sphcore._cli import terminal
+from sphcore._domains.domain import Domain
+from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._files import writing
 from sphcore._files.reading import (
@@ -20,9 +22,8 @@ from sphcore._files.reading import (
     WeightUnclear,
     read_table_of_sites,
 )
-from sphcore._laws.nearest import Over
 from sphcore._sites import Sites
-from sphcore._units import BODIES_KM, UNIT_NAMES, Scale, counted, parse_distance
+from sphcore._units import BODIES_KM, UNIT_NAMES, Scale, counted
 
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
@@ -73,6 +74,15 @@ Angles = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+Where = Annotated[
+    list[str] | None,
+    Option(
+        metavar="COL=VALUE",
+        help="Only the rows of FILE with this value. Repeat it for any of several values of a "
+        "column, or for several columns at once.",
+        rich_help_panel=_READING,
+    ),
+]
 Weight = Annotated[
     str | None,
     Option(metavar="COL", help="Weights, in the points given to --over.", rich_help_panel=_COLUMNS),
@@ -110,15 +120,17 @@ class Choices(NamedTuple):
     outlines: bool = False
     skip_bad_rows: bool = False
     angles: str | None = None
+    where: list[str] | None = None
 
 
 def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "--layer") -> Reading:
     flags = _FLAGS | {"layer": layer_flag, "sheet": layer_flag.replace("layer", "sheet")}
     if not (is_main := layer_flag == "--layer"):
         del flags["angles"]  # it describes FILE alone
+    given: dict[str, Any] = choices._asdict() | {"where": _conditions(choices.where or [])}
     try:
         with terminal.working(f"Reading {file.name}"):
-            reading = read_table_of_sites(file, **choices._asdict())
+            reading = read_table_of_sites(file, **given)
     except InputError as error:
         sentences = [str(error) if file.name in str(error) else f"{file.name}: {error}"]
         if isinstance(error, ColumnsUnclear) and is_main:
@@ -129,6 +141,20 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
         raise InputError(" ".join([*sentences, *_advice(offers, flags, scale)])) from None
     terminal.notes([*reading.notes, *_advice(reading.offers, flags, scale)])
     return reading
+
+
+def _conditions(texts: list[str]) -> dict[str, list[str]] | None:
+    where: dict[str, list[str]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not (equals and column.strip()):
+            raise InputError(f"Write --where as COL=VALUE, such as type=Hospital, not {text!r}.")
+        # One column, however it is spelt: otherwise its values would have to hold all at once.
+        column = next(
+            (c for c in where if c.casefold() == column.strip().casefold()), column.strip()
+        )
+        where.setdefault(column, []).append(value)
+    return where or None
 
 
 def _advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None) -> Iterator[str]:
@@ -150,28 +176,27 @@ def over_from(
     weight: str | None,
     layer: str | None,
     skip_bad_rows: bool,
-) -> Over:
+) -> Domain:
     text, *others = given or ["sphere"]
     if others:
         raise InputError("Give --over once. Several countries are joined by commas: France,Spain.")
     over = region_from(text, sites, scale, weight=weight, layer=layer, skip_bad_rows=skip_bad_rows)
-    if weight is not None and (over is None or over._spec):
+    if weight is not None and over.spec:
         raise InputError("--weight names a column in a file of points, so --over must give one.")
     return over
 
 
 def region_from(
     text: str, sites: Sites, scale: Scale, layer_flag: str = "--over-layer", **choices: Any
-) -> Over:
+) -> Domain:
     """`choices` are those of `read_region`."""
-    if text.strip().lower() in ("sphere", "world"):
+    if text.strip().lower() in ("sphere", "world"):  # spares the loading of shapely
         if choices.get("layer") is not None:
             raise InputError(
                 f"{layer_flag} names a layer or sheet, so a file must be given for it."
             )
-        return None
-    from sphcore._files.regions import load_region  # needs shapely
-    from sphcore._regions.named import off_earth_notes
+        return WholeSphere()
+    from sphcore._files.regions import load_region
 
     flags = {"skip_bad_rows": _FLAGS["skip_bad_rows"], "layer": layer_flag, "sheet": layer_flag}
     try:
@@ -183,7 +208,7 @@ def region_from(
             " ".join([str(error), *weight, *_advice(error.offers, flags, scale)])
         ) from None
     advice = _advice(account.offers, flags, scale)
-    terminal.notes([*off_earth_notes(over, scale.radius_km), *over.notes, *advice])
+    terminal.notes([*over.describe(scale.radius_km).notes, *advice])
     return over
 
 
@@ -199,7 +224,7 @@ def scale_from(unit: str, body: str) -> Scale:
 
 def distance_from(text: str, scale: Scale) -> float:
     """In the scale's unit."""
-    distance = parse_distance(text, scale.unit, scale.radius_km) * scale.per_radian
+    distance = scale.parse(text) * scale.per_radian
     if not 0 <= distance < float("inf"):
         raise InputError(f"A distance must be zero or more, not {text}.")
     return float(f"{distance:.14g}")
@@ -219,9 +244,6 @@ def check_output(output: Path, *inputs: Path | str | None, csv: bool = True) -> 
 
 
 def write_sites(sites: Sites, output: Path) -> None:
-    as_json = output.suffix.lower() in (".geojson", ".json")
     with terminal.working(f"Writing {output.name}"):
-        writing.write_whole(
-            output, (writing.sites_geojson if as_json else writing.sites_csv)(sites)
-        )
+        writing.write_sites(sites, output)
     terminal.notes([f"Wrote {counted(len(sites), 'site')} to {output}."])

@@ -14,7 +14,7 @@ from rich import box, progress, table
 from rich.console import Console
 from rich.text import Text
 
-from sphcore._experiments.tables import Table
+from sphcore._tables import Table
 
 _LOG_AFTER_SECONDS = 3
 

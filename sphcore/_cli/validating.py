@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sphcore._catalogue import LAYOUT_TITLES, PAPER_LAYOUTS, make_layout
 from sphcore._cli import options, terminal
+from sphcore._cli.catalogue import LAYOUT_NAMES, PAPER_LAYOUTS, make_layout
 from sphcore._errors import InputError
 from sphcore._experiments import efficiency, validation
-from sphcore._files.writing import table_csv, write_whole
+from sphcore._files.writing import write_whole
 from sphcore._units import Scale
 
 
@@ -35,6 +35,7 @@ def validate(
     outlines: options.Outlines = False,
     skip_bad_rows: options.SkipBadRows = False,
     angles: options.Angles = None,
+    where: options.Where = None,
     over_layer: options.OverLayer = None,
     weight: options.Weight = None,
     as_json: options.Json = False,
@@ -46,17 +47,21 @@ def validate(
     name = source.lower()
     if tables and not tables.is_dir():
         raise InputError(f"There is no folder {tables}.")
-    if name in LAYOUT_TITLES:
+    if name in LAYOUT_NAMES:
+        if where:
+            raise InputError("--where is for a file. A built-in layout has no columns.")
         sites = make_layout(name, count, seed)
     elif Path(source).exists():
         if count is not None:
             raise InputError(
                 "--count is for a built-in layout. A file has its own number of sites."
             )
-        choices = options.Choices(lat, lon, None, sheet, layer, outlines, skip_bad_rows, angles)
+        choices = options.Choices(
+            lat, lon, None, sheet, layer, outlines, skip_bad_rows, angles, where
+        )
         sites = options.read(Path(source), None, choices).sites
     else:
-        raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_TITLES)}).")
+        raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_NAMES)}).")
     region = options.over_from(over, sites, Scale(), weight, over_layer, skip_bad_rows)
     with terminal.working("Simulating", stoppable=True) as report:
         result = validation.validate(
@@ -72,7 +77,7 @@ def validate(
         document["efficiency"] = vars(study)
     for table in shown:
         if tables:
-            write_whole(tables / f"{table.name}.csv", table_csv(table.columns, table.rows))
+            write_whole(tables / f"{table.name}.csv", table.to_csv())
         if not as_json:
             terminal.show_table(table)
     if as_json:

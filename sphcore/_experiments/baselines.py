@@ -7,19 +7,19 @@ them work in single precision unless the distances are small.
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from sphcore._domains.area import AreaDomain
 from sphcore._experiments.protocol import BINS, GRID_POINTS, estimated_moments
 from sphcore._geometry.vectors import Floats, from_lonlat
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._regions.region import Region
 
 _TREE_FROM = 2000  # sites; with fewer, all the dot products cost less than a k-d tree
 _PRODUCTS_PER_STEP = 131_072  # so that a block stays in the processor's cache
 _SINGLE_PRECISION_SPAN = 0.1  # radians; its cosines cannot tell distances under 3e-4 apart
-_HEMISPHERES = np.array([[-180.0, -90, 0, 90], [0, -90, 180, 90]])
 
 # Gives points, shape (3, n), and their weights: None where those are equal.
 Points = Callable[[], tuple[Floats, Floats | None]]
@@ -29,7 +29,7 @@ class Baselines:
     """Estimates of a law on its grid. They take its sites, region and range, and nothing else."""
 
     def __init__(self, law: NearestSiteDistance) -> None:
-        self.region = law.over if isinstance(law.over, Region) else None
+        self.domain = cast(AreaDomain, law.domain)
         self.low, self.high = law.support()
         single = self.high - self.low > _SINGLE_PRECISION_SPAN and len(law.sites) < _TREE_FROM
         self.dtype: type = np.float32 if single else np.float64
@@ -43,15 +43,14 @@ class Baselines:
         A region gets about as many, in the boxes that cover it. The nodes do not depend on the
         sites, so they are made once, here, and cost the timed work nothing.
         """
-        boxes = _HEMISPHERES if self.region is None else self.region._boxes
+        boxes = self.domain._boxes
         side = int(np.ceil(rows * np.sqrt(2 / len(boxes))))
         share = (np.arange(side) + 0.5) / side
         west, south, east, north = boxes.T[:, :, None, None]
         nodes = from_lonlat(
             west + (east - west) * share, south + (north - south) * share[:, None]
         ).reshape(-1, 3)
-        if self.region is not None:
-            nodes = nodes[self.region._contains(nodes)]
+        nodes = nodes[self.domain._contains(nodes)]
         area = np.hypot(nodes[:, 0], nodes[:, 1])  # the boxes are all one size in degrees
         points: Floats = np.ascontiguousarray(nodes.T, self.dtype)
         weights: Floats = (area / area.sum()).astype(self.dtype)
@@ -59,24 +58,7 @@ class Baselines:
 
     def monte_carlo(self, count: int, rng: np.random.Generator) -> Points:
         """Fresh uniform points at every call."""
-
-        def draw() -> tuple[Floats, None]:
-            if self.region is not None:
-                return np.ascontiguousarray(
-                    self.region._random_points(count, rng).T, self.dtype
-                ), None
-            points: Floats = np.empty((3, count), self.dtype)
-            rng.random(dtype=points.dtype, out=points[1:])
-            x, y, z = points
-            y *= 2 * np.pi
-            z *= 2
-            z -= 1
-            np.cos(y, out=x)
-            np.sin(y, out=y)
-            points[:2] *= np.sqrt(1 - z * z)
-            return points, None
-
-        return draw
+        return lambda: (self.domain._random_columns(count, rng, self.dtype), None)
 
     def cdf(self, source: Points) -> Floats:
         return np.concatenate([[0.0], self.histogram(source, GRID_POINTS - 1).cumsum()])

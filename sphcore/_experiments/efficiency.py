@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from sphcore._domains.arguments import Over, as_domain
+from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
-from sphcore._experiments.contest import (
+from sphcore._experiments.protocol import BINS, GRID_POINTS, Progress, checked_seed, stream
+from sphcore._experiments.timing import (
     BASELINES,
     CDF,
     DRAWS,
@@ -20,14 +23,10 @@ from sphcore._experiments.contest import (
     PDF,
     TASKS,
     THRESHOLDS,
-    Contest,
+    Timing,
 )
-from sphcore._experiments.protocol import BINS, GRID_POINTS, Progress, checked_seed, stream
-from sphcore._experiments.tables import Row, Table
-from sphcore._laws.nearest import NearestSiteDistance, Over, random_points
-from sphcore._regions.region import Region
-from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
+from sphcore._tables import Row, Table
 
 SCALING_SITES = (25, 50, 100, 200, 500)
 _CALIBRATION_STREAM, _SITES_STREAM = 0, 1
@@ -37,13 +36,39 @@ Records = list[dict[str, Any]]
 
 @dataclass(frozen=True)
 class Efficiency:
-    """A stopped study holds the tasks that it finished, each with every method."""
+    """What `efficiency` timed. A stopped study holds the tasks that it finished.
 
-    calibration: Records  # layout, task, method, resolution, error
-    runtimes: Records  # layout, task, method, seconds
-    scaling: Records  # sites, task, method, seconds
+    Attributes:
+        calibration: Records of layout, task, method, resolution and error.
+        runtimes: Records of layout, task, method and seconds.
+        scaling: Records of sites, task, method and seconds.
+
+    Accuracy:
+        Times are medians, and vary with the machine's other work.
+
+    Example:
+        >>> import sphcore
+        >>> sphcore.experiments.Efficiency([], [], []).complete
+        False
+    """
+
+    calibration: Records
+    runtimes: Records
+    scaling: Records
+
+    @property
+    def complete(self) -> bool:
+        """Whether the study ran to its end."""
+        return len(self.scaling) == len(SCALING_SITES) * len(TASKS) * len(METHODS)
 
     def tables(self) -> list[Table]:
+        """Give the results as tables, each with `title`, `columns`, `rows` and `to_csv()`.
+
+        Example:
+            >>> import sphcore
+            >>> [table.name for table in sphcore.experiments.Efficiency([], [], []).tables()]
+            ['calibration', 'runtimes', 'scaling']
+        """
         times = tuple(f"{method} (ms)" for method in METHODS)
         ratios = (
             "Grid ÷ exact",
@@ -93,66 +118,80 @@ class Efficiency:
 
 def efficiency(
     layouts: dict[str, Sites],
-    over: Over | str = None,
+    over: Over = None,
     *,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Efficiency:
-    """Time the named layouts, then uniform ones of 25 to 500 sites."""
+    """Time the exact method against a grid and Monte Carlo, as the paper does.
+
+    Args:
+        layouts: Sites by name. Uniform layouts of 25 to 500 sites are timed after them.
+        over: An area, as for `NearestSiteDistance`.
+        seed: For the random points and layouts.
+        progress: Told the share that is done. If it returns True, the study stops.
+
+    Accuracy:
+        The other methods are refined until the CDF is good to 0.01, and the PDF to 0.05.
+
+    Example:
+        >>> import sphcore
+        >>> cube = {"cube": sphcore.layouts.cube()}
+        >>> len(sphcore.experiments.efficiency(cube, progress=lambda _: True).calibration)
+        4
+    """
     seed = checked_seed(seed)
     if not isinstance(layouts, dict) or not layouts:
         raise InputError("layouts must be a dict of one or more names, each with its Sites.")
     for name, sites in layouts.items():
         if not isinstance(sites, Sites):
             raise InputError(f"The layout {name} must be Sites, not {type(sites).__name__}.")
-    if not isinstance(over, Region | WeightedPoints | None):
-        over = NearestSiteDistance(next(iter(layouts.values())), over).over
-    if isinstance(over, WeightedPoints):
+    domain = as_domain(over, next(iter(layouts.values())))
+    if not domain.area:
         raise InputError(
             "The efficiency study needs an area to integrate over, and weighted points have none. "
             "Choose the whole sphere or a region."
         )
     result = Efficiency([], [], [])
     total = (len(layouts) + len(SCALING_SITES)) * (1 + len(TASKS))
-    for done, _ in enumerate(_steps(result, layouts, over, seed), start=1):
+    for done, _ in enumerate(_steps(result, layouts, domain, seed), start=1):
         if progress is not None and progress(done / total):
             break
     return result
 
 
 def _steps(
-    result: Efficiency, layouts: dict[str, Sites], over: Region | None, seed: int
+    result: Efficiency, layouts: dict[str, Sites], domain: Domain, seed: int
 ) -> Iterator[None]:
     """Fill `result`, pausing after each calibration and each task."""
     entries: list[tuple[Records, dict[str, Any], Sites]] = [
         (result.runtimes, {"layout": name}, sites) for name, sites in layouts.items()
     ]
     for count in SCALING_SITES:
-        xyz = random_points(over, count, stream(seed, _SITES_STREAM, count))
+        xyz = domain._random_points(count, stream(seed, _SITES_STREAM, count))
         entries.append((result.scaling, {"sites": count}, Sites.from_xyz(xyz)))
     for place, (records, label, sites) in enumerate(entries):
-        contest = Contest(sites, over, stream(seed, _CALIBRATION_STREAM, place))
+        timing = Timing(sites, domain, stream(seed, _CALIBRATION_STREAM, place))
         chosen: dict[str, dict[str, int]] = {CDF: {}, PDF: {}}
         for task, method in product((CDF, PDF), BASELINES):
-            chosen[task][method], error = contest.calibrate(task, method)
+            chosen[task][method], error = timing.calibrate(task, method)
             if records is result.runtimes:
-                size = _described(contest, method, chosen[task][method])
+                size = _described(timing, method, chosen[task][method])
                 row = {"task": task, "method": method, "resolution": size, "error": error}
                 result.calibration.append(label | row)
         chosen[MOMENTS] = {b: max(chosen[CDF][b], chosen[PDF][b]) for b in BASELINES}
         yield
         for task in TASKS:
-            for method, seconds in contest.time(task, chosen[task]).items():
+            for method, seconds in timing.time(task, chosen[task]).items():
                 records.append(label | {"task": task, "method": method, "seconds": seconds})
             yield
 
 
-def _described(contest: Contest, method: str, resolution: int) -> str:
+def _described(timing: Timing, method: str, resolution: int) -> str:
     if method != GRID:
         return f"{resolution:,} points"
-    if contest.law.over is None:
-        return f"{resolution} × {2 * resolution}"
-    return f"{contest.source(method, resolution)()[0].shape[1]:,} nodes"
+    nodes = timing.source(method, resolution)()[0].shape[1]
+    return f"{resolution} × {2 * resolution}" if nodes == 2 * resolution**2 else f"{nodes:,} nodes"
 
 
 def _milliseconds(records: Records, label: str) -> dict[tuple[Any, str], dict[str, float]]:

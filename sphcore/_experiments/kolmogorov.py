@@ -3,8 +3,7 @@
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, ragged_ranges
-from sphcore._laws.law import DistanceLaw
-from sphcore._laws.measures import PointMeasure
+from sphcore._laws.law import Law
 
 _TIE = 1e-14  # relative: distances this close differ only by rounding
 _PROBES_PER_GAP = 2
@@ -21,13 +20,13 @@ def critical_distance(count: int) -> float:
     return 1.358 / (count**0.5 + 0.12 + 0.11 / count**0.5)
 
 
-def kolmogorov_distance(law: DistanceLaw, distances: Floats, grid: Floats, cdf: Floats) -> float:
+def kolmogorov_distance(law: Law, distances: Floats, grid: Floats, cdf: Floats) -> float:
     """The largest gap, over every r, between the law and the steps of sorted `distances`.
 
     Both rise with r, so two probes bound the gap between them, and the law is probed again only
     where the largest could be. `cdf` on `grid` gives a continuous law's first probes for nothing.
     """
-    count, discrete = len(distances), isinstance(law._measure, PointMeasure)
+    count, discrete = len(distances), law.discrete
     r = np.concatenate([[-np.inf], grid[: 0 if discrete else None], [np.inf]])
     before = after = np.concatenate([[0.0], cdf[: len(r) - 2], [1.0]])  # either side of each probe
     while True:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sphcore._errors import whole_number
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.law import DistanceLaw
+from sphcore._laws.law import Law
 
 GRID_POINTS = 200
 BINS = 50  # the paper does not give its number; this one reproduces its bin errors
@@ -25,12 +25,7 @@ def stream(seed: int, *key: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
-def bin_probabilities(cdf_at_edges: Floats) -> Floats:
-    """The end bins take what lies on the outer edges, or past them by rounding."""
-    return np.diff(cdf_at_edges[1:-1], prepend=0.0, append=1.0)
-
-
-def exact_moments(law: DistanceLaw) -> Floats:
+def exact_moments(law: Law) -> Floats:
     return np.array([*map(law.moment, (1, 2, 3, 4)), *map(law.cos_moment, (2, 4, 6))])
 
 

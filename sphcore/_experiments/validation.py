@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sphcore._domains.arguments import Over
 from sphcore._errors import InputError, whole_number
 from sphcore._experiments import published
 from sphcore._experiments.kolmogorov import kolmogorov_distance, share_of
@@ -16,17 +17,16 @@ from sphcore._experiments.protocol import (
     GRID_POINTS,
     MOMENT_NAMES,
     Progress,
-    bin_probabilities,
     checked_seed,
     estimated_moments,
     exact_moments,
     stream,
 )
-from sphcore._experiments.tables import Row, Table
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.nearest import NearestSiteDistance, Over
-from sphcore._regions.weighted import WeightedPoints
+from sphcore._laws.law import bin_probabilities
+from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites
+from sphcore._tables import Row, Table
 from sphcore._units import counted
 
 MAX_REPETITIONS = 100_000
@@ -51,7 +51,25 @@ _MOMENT_COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Distances are radians. `one_` is the first repetition, and `mean_` the mean of them all."""
+    """What `validate` found. Distances are radians.
+
+    Attributes:
+        grid, cdf, pdf: The exact curves. Weighted points have no PDF, so it is None.
+        bin_edges, exact_bins: The exact probabilities of equal bins.
+        one_cdf, one_bins: Those of the first repetition.
+        mean_cdf, mean_bins: The means of all repetitions.
+        distribution: The mean, max, std, median and q95 of each measure of error.
+        moments: A record for each moment, exact and simulated.
+
+    Accuracy:
+        The simulated figures have the error of their sample.
+
+    Example:
+        >>> import sphcore
+        >>> result = sphcore.experiments.validate(sphcore.layouts.cube(), repetitions=3)
+        >>> result.distribution["ks"]["mean"] < 0.02
+        True
+    """
 
     sites: int
     whole_sphere: bool
@@ -71,7 +89,14 @@ class Validation:
     moments: list[dict[str, Any]]
 
     def verdict(self) -> str:
-        """From the mean and the standard deviation of Kolmogorov's law."""
+        """Say in a sentence whether law and simulation agree, by the law of Kolmogorov.
+
+        Example:
+            >>> import sphcore
+            >>> result = sphcore.experiments.validate(sphcore.layouts.cube(), repetitions=3)
+            >>> result.verdict().endswith("agree.")
+            True
+        """
         mean, error = np.array([0.8687, 0.2603 / self.repetitions**0.5]) / self.samples**0.5
         agrees = self.distribution["ks"]["mean"] < mean + 4 * error
         chance = f"{mean:.2g} " + ("or less" if self.pdf is None else f"± {2 * error:.1g}")
@@ -79,7 +104,17 @@ class Validation:
         return f"Chance alone gives a mean KS of {chance}, so law and simulation {outcome}."
 
     def tables(self, paper_layout: str | None = None) -> list[Table]:
-        """`paper_layout` adds the paper's figures, if this run is over the whole sphere too."""
+        """Give the results as tables, each with `title`, `columns`, `rows` and `to_csv()`.
+
+        Args:
+            paper_layout: "sim1", "sim2" or "sim3" adds the paper's figures, over the whole sphere.
+
+        Example:
+            >>> import sphcore
+            >>> result = sphcore.experiments.validate(sphcore.layouts.cube(), repetitions=3)
+            >>> [table.name for table in result.tables()]
+            ['distribution', 'moments']
+        """
         if paper_layout not in (None, *published.MOMENTS):
             raise InputError(f"The paper's layouts are sim1, sim2 and sim3, not {paper_layout!r}.")
         paper = paper_layout if self.whole_sphere else None
@@ -108,30 +143,45 @@ class Validation:
 
 def validate(
     sites: Sites,
-    over: Over | str = None,
+    over: Over = None,
     *,
     repetitions: int = 100,
     samples: int = 10_000,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Validation:
-    """`progress` is called after each repetition, so a stopped run has at least one."""
+    """Check the exact law against repeated simulation, as the paper does.
+
+    Args:
+        sites, over: As for `NearestSiteDistance`.
+        repetitions: How many simulations.
+        samples: The random points in each.
+        seed: The same seed gives the same result.
+        progress: Told the share done after each repetition. If it returns True, the run stops.
+
+    Accuracy:
+        Chance alone gives a Kolmogorov distance of about 0.87 over the root of `samples`.
+
+    Example:
+        >>> import sphcore
+        >>> result = sphcore.experiments.validate(sphcore.layouts.cube(), repetitions=3)
+        >>> result.repetitions
+        3
+    """
     repetitions = whole_number(
         repetitions, "The number of repetitions", least=1, most=MAX_REPETITIONS
     )
     samples = whole_number(samples, "The number of samples", least=1, most=MAX_SAMPLES)
     seed = checked_seed(seed)
     law = NearestSiteDistance(sites, over)
-    discrete = isinstance(law.over, WeightedPoints)
-    # Weighted points may all be at one distance, even zero, and the bins still need a width.
-    span = (0.0, law.support()[1] or np.pi) if discrete else law.support()
+    span = law._measure.bin_range
     grid, edges = np.linspace(*span, GRID_POINTS), np.linspace(*span, BINS + 1)
     cdf, exact_bins = law.cdf(grid), bin_probabilities(law.cdf(edges))
 
     errors, moments = [], []
     cdf_sum, bins_sum = np.zeros(GRID_POINTS), np.zeros(BINS)
     for done in range(1, repetitions + 1):
-        distances = np.sort(law._thrown(samples, stream(seed, done)))
+        distances = np.sort(law._sample_from(samples, stream(seed, done)))
         steps, bins = share_of(distances, grid), bin_probabilities(share_of(distances, edges))
         if done == 1:
             one_cdf, one_bins = steps, bins
@@ -146,13 +196,13 @@ def validate(
             break
     return Validation(
         sites=len(sites),
-        whole_sphere=law.over is None,
+        whole_sphere=law.domain.spec == "sphere",
         repetitions=done,
         samples=samples,
         seed=seed,
         grid=grid,
         cdf=cdf,
-        pdf=None if discrete else law.pdf(grid),
+        pdf=None if law.discrete else law.pdf(grid),
         one_cdf=one_cdf,
         mean_cdf=cdf_sum / done,
         bin_edges=edges,

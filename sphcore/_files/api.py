@@ -7,9 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, InputWarning
-from sphcore._regions.region import Region
-from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
 
 if TYPE_CHECKING:
@@ -92,7 +91,7 @@ def read_region(
     outlines: bool = False,
     skip_bad_rows: bool = False,
     angles: str | None = None,
-) -> Region | WeightedPoints:
+) -> Domain:
     """Make something to measure over, for `over=`.
 
     A repair is told in an `InputWarning`.

@@ -5,6 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sphcore._domains.domain import Domain
+from sphcore._domains.named import UnknownName, named_region
+from sphcore._domains.shapes import polygon_region
+from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
 from sphcore._files.reading import (
     Account,
@@ -19,14 +23,10 @@ from sphcore._files.reading import (
 )
 from sphcore._files.reading.results import SKIP_BAD_ROWS
 from sphcore._files.reading.source import Source, bytes_of, is_frame
-from sphcore._regions.named import UnknownName, named_region
-from sphcore._regions.outlines import polygon_region
-from sphcore._regions.region import Region
-from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
 
-Loaded = tuple[Region | WeightedPoints, Account]
+Loaded = tuple[Domain, Account]
 _NAME_THE_COLUMNS = " Weighted points need columns of degrees called latitude and longitude."
 
 

@@ -1,130 +1,70 @@
-"""Sites, cells and tables as the text of a file."""
+"""Sites into a file, and any content into a file that is never left half written."""
 
 from __future__ import annotations
 
-import csv
 import io
 import json
 import os
 import re
 import secrets
-from collections.abc import Iterable, Sequence
+from collections import UserString
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import BinaryIO
 
 from sphcore._errors import InputError
-from sphcore._geometry.vectors import Flags, Floats
-from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._regions.region import Region
-from sphcore._regions.weighted import WeightedPoints
-from sphcore._sites import Sites
-from sphcore._units import Scale, counted
+from sphcore._sites import OWN_HEADINGS, Sites
+from sphcore._tables import table_csv
 
-if TYPE_CHECKING:
-    from sphcore._geometry.cell_maps import CellMap
-
-_FORMULA = re.compile(r"'*[-=+@\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
 
 
-def table_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """Text that a spreadsheet would run as a formula gets an apostrophe; our reader strips it."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    writer.writerows(
-        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
-        for row in rows
-    )
-    content = text.getvalue()
-    # Without the mark, Excel reads accented names in the local code page.
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig", "replace")
+def write_sites(sites: Sites, file: str | os.PathLike[str] | BinaryIO, format: str = "") -> None:
+    """Write sites with their columns, so that `read_sites` and a GIS can read them.
+
+    In CSV, text that a spreadsheet would run as a formula gets an apostrophe before it.
+
+    Args:
+        sites: What to write.
+        file: A path, which is replaced whole or not at all; or a file open for bytes.
+        format: "csv" or "geojson". Without it, GeoJSON if the path ends in .geojson or .json.
+
+    Accuracy:
+        Positions are written with all their digits.
+
+    Example:
+        >>> import sphcore
+        >>> import io
+        >>> file = io.BytesIO()
+        >>> sphcore.write_sites(sphcore.Sites.from_lonlat([2.5], [48], ["=A"]), file)
+        >>> file.getvalue().split()[1]
+        b"'=A,48.0,2.5"
+    """
+    if not isinstance(sites, Sites):
+        raise InputError(f"sites must be Sites, not {type(sites).__name__}.")
+    is_path = isinstance(file, str | os.PathLike)
+    is_json = Path(str(file)).suffix.lower() in (".geojson", ".json") and is_path
+    format = format or ("geojson" if is_json else "csv")
+    if format not in ("csv", "geojson"):
+        raise InputError(f"The format must be csv or geojson, not {format!r}.")
+    content = _sites_csv(sites) if format == "csv" else json.dumps(sites.__geo_interface__).encode()
+    if isinstance(file, str | os.PathLike):
+        write_whole(Path(file), content)
+    elif isinstance(file, io.TextIOBase) or not hasattr(file, "write"):
+        raise InputError("Give a path, or a file that is open for bytes, as with 'wb'.")
+    else:
+        file.write(content)
 
 
-def sites_csv(sites: Sites) -> bytes:
-    rows = zip(sites.names, sites.lat.tolist(), sites.lon.tolist(), strict=True)
-    return table_csv(("name", "latitude", "longitude"), rows)
+def _sites_csv(sites: Sites) -> bytes:
+    columns = sites.columns.avoiding(OWN_HEADINGS)
+    texts = (map(_entry, columns.texts(name).tolist()) for name in columns)
+    rows = zip(sites.names, sites.lat.tolist(), sites.lon.tolist(), *texts, strict=True)
+    return table_csv((*OWN_HEADINGS, *columns), rows)
 
 
-def point_features(sites: Sites) -> list[dict[str, Any]]:
-    return [
-        {
-            "type": "Feature",
-            "properties": {"name": name},
-            "geometry": {"type": "Point", "coordinates": [lon, lat]},
-        }
-        for name, lon, lat in zip(sites.names, sites.lon.tolist(), sites.lat.tolist(), strict=True)
-    ]
-
-
-def sites_geojson(sites: Sites) -> bytes:
-    return json.dumps({"type": "FeatureCollection", "features": point_features(sites)}).encode()
-
-
-def mapped_cells(law: NearestSiteDistance) -> CellMap:
-    """The cells as polygons, cut to the law's region."""
-    from sphcore._geometry.cell_maps import Within, cell_map  # needs shapely
-
-    over = law.over
-    if not isinstance(over, Region):
-        return cell_map(law._cells)
-    return cell_map(law._cells, Within(over._shape, over.tolerance, law._arcs, law._figures.amount))
-
-
-def cells_geojson(law: NearestSiteDistance, scale: Scale) -> tuple[bytes, tuple[str, ...]]:
-    """The cells, cut to the law's region, with their figures; and notes on any that are left out,
-    or drawn less accurately than stated."""
-    import shapely
-
-    sites, figures, drawn = law.sites, law._figures, mapped_cells(law)
-    kept = np.flatnonzero(~shapely.is_empty(drawn.shapes))
-    weighted = isinstance(law.over, WeightedPoints)
-    amount = figures.amount if weighted else drawn.targets.areas
-    columns = {
-        "site": np.arange(1, len(sites) + 1),
-        "longitude": sites.lon,
-        "latitude": sites.lat,
-        "weight" if weighted else "area": amount * (1 if weighted else scale.per_radian**2),
-        "share": amount / (amount.sum() or 1),
-        "mean": figures.mean * scale.per_radian,
-        "max": figures.largest * scale.per_radian,
-    }
-    values = zip(*(column[kept].tolist() for column in columns.values()), strict=True)
-    geometries = shapely.to_geojson(drawn.shapes[kept])
-    features = []
-    for row, numbers, geometry in zip(kept.tolist(), values, geometries, strict=True):
-        known = {key: None if x != x else x for key, x in zip(columns, numbers, strict=True)}
-        properties = json.dumps({"name": sites.names[row], **known, "unit": scale.unit})
-        features.append(f'{{"type":"Feature","properties":{properties},"geometry":{geometry}}}')
-    text = '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
-    off = ~(drawn.errors <= drawn.targets.allowed())
-    idle = int((shapely.is_empty(drawn.shapes) & ~off).sum())
-    note = f"{idle:,} of the {len(sites):,} sites serve none of the region, and have no cell."
-    notes = accuracy_notes(sites, off, drawn.errors, drawn.targets.areas, drawn.stray)
-    return text.encode(), (note, *notes) if idle else notes
-
-
-def accuracy_notes(
-    sites: Sites, off: Flags, errors: Floats, areas: Floats, stray: float
-) -> tuple[str, ...]:
-    """On the cells that are `off`, by their errors of area, and on edges that stray too far."""
-    from sphcore._geometry.cell_maps import STRAY
-
-    notes = []
-    if len(rows := np.flatnonzero(off)):
-        shares = errors[rows] / areas[rows]
-        notes.append(
-            f"{counted(len(rows), 'cell')} could not be drawn to the stated accuracy. The worst is "
-            f"that of {sites.names[rows[shares.argmax()]]}, whose shape's area is off by "
-            f"{100 * shares.max():.3g}%. The figures in the file do not depend on the shapes."
-        )
-    if stray > STRAY:
-        notes.append(
-            "To keep the file small, the longest edges are drawn only to within "
-            f"{np.degrees(stray):.2g}°."
-        )
-    return tuple(notes)
+def _entry(text: str) -> object:
+    """A negative number is no formula, and would become text with an apostrophe."""
+    return UserString(text) if text[:1] == "-" and _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -92,6 +92,12 @@ def half_tangent(sine: Floats, cosine: Floats) -> Floats:
     return np.copysign(np.where(cosine >= 0, ratio, 1 / ratio), sine)
 
 
+def sine_cosine(half: Floats) -> tuple[Floats, Floats]:
+    """Of the angles with these half-tangents."""
+    square = half * half
+    return 2 * half / (1 + square), (1 - square) / (1 + square)
+
+
 def span(start: Floats, end: Floats) -> Floats:
     """The angle from one half-tangent to another, in [-π/2, 3π/2]; its sign is exact."""
     ahead, across = end - start, 1 + start * end

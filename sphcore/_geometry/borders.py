@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from sphcore._geometry.cells import Cells
 from sphcore._geometry.edges import bisector_frames
+from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import (
     Floats,
     Ints,
@@ -44,12 +44,12 @@ class Borders:
         return _along(self.foot.take(rows, axis=0), self.tangent.take(rows, axis=0), t)
 
 
-def borders_of(cells: Cells) -> Borders:
+def borders_of(partition: Partition) -> Borders:
     """For two sites or more."""
-    edges, xyz = cells.edges, cells.xyz
-    once = (edges.mirror >= 0) | (edges.site < cells.neighbour)
+    edges, xyz = partition.edges, partition.xyz
+    once = (edges.mirror >= 0) | (edges.site < partition.neighbour)
     rows = np.flatnonzero(once & (edges.length > _SHORTEST))
-    sites, count = np.stack([edges.site[rows], cells.neighbour[rows]]), len(rows)
+    sites, count = np.stack([edges.site[rows], partition.neighbour[rows]]), len(rows)
     foot, tangent = bisector_frames(xyz, *sites)
     t = 2 * np.arctan(edges.start[rows]) + np.outer([0, 1], edges.length[rows])
 

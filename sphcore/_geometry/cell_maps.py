@@ -8,10 +8,10 @@ import shapely
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.border_lines import ROUNDING, Demands, Lines, border_lines
 from sphcore._geometry.borders import Borders, borders_of
-from sphcore._geometry.cells import Cells
 from sphcore._geometry.clipping import outline_by_cell
 from sphcore._geometry.map_areas import shape_areas
 from sphcore._geometry.part_areas import part_areas
+from sphcore._geometry.partition import Partition
 from sphcore._geometry.region_maps import (
     IndexedRegion,
     measured_outline,
@@ -73,8 +73,8 @@ def _area_accuracy(count: int, tolerance: float = 0) -> float:
     return 1e-4 if count <= _FEW_SITES and tolerance < _COARSE_OUTLINE else 1e-3
 
 
-def whole_targets(cells: Cells) -> Targets:
-    arcs, count = cells.arcs, len(cells.xyz)
+def whole_targets(partition: Partition) -> Targets:
+    arcs, count = partition.arcs, len(partition.xyz)
     areas = sums_by(arcs.site, arcs.areas(), count) + SPHERE_AREA * (count == 1)
     return Targets(areas, _perimeters(arcs, count), _area_accuracy(count))
 
@@ -83,25 +83,25 @@ def _perimeters(arcs: Arcs, count: int) -> Floats:
     return sums_by(arcs.site, np.abs(arcs.length), count)
 
 
-def cell_map(cells: Cells, within: Within | None = None) -> CellMap:
+def cell_map(partition: Partition, within: Within | None = None) -> CellMap:
     """Cells are cut along a region's own outline, so that they fit it in a GIS. Where that would
     cost any cell its area, they follow the arcs that the law measures instead."""
     if within is None:
-        return _drawn(cells, whole_targets(cells))
-    count, areas = len(cells.xyz), part_areas(within.arcs, within.areas)
+        return _drawn(partition, whole_targets(partition))
+    count, areas = len(partition.xyz), part_areas(within.arcs, within.areas)
     targets = Targets(
         areas, _perimeters(within.arcs, count), _area_accuracy(count, within.tolerance)
     )
-    drawn = _drawn(cells, targets, within)
+    drawn = _drawn(partition, targets, within)
     is_accurate = (drawn.errors <= targets.allowed()).all()
-    return drawn if is_accurate else _drawn(cells, targets, within, along_arcs=True)
+    return drawn if is_accurate else _drawn(partition, targets, within, along_arcs=True)
 
 
 def _drawn(
-    cells: Cells, targets: Targets, within: Within | None = None, along_arcs: bool = False
+    partition: Partition, targets: Targets, within: Within | None = None, along_arcs: bool = False
 ) -> CellMap:
-    count, accuracy = len(cells.xyz), _area_accuracy(len(cells.xyz))
-    whole = targets if within is None else whole_targets(cells)
+    count, accuracy = len(partition.xyz), _area_accuracy(len(partition.xyz))
+    whole = targets if within is None else whole_targets(partition)
     areas, perimeter, _ = targets
     sites = np.flatnonzero(areas > 0)
     width = np.where(areas > 0, areas / perimeter.clip(ROUNDING), np.inf)
@@ -110,12 +110,12 @@ def _drawn(
     region = at_outline = None
     if within is not None:
         region, at_outline = _region(
-            cells, within, 0.3 * targets.accuracy * areas * along_arcs, slack
+            partition, within, 0.3 * targets.accuracy * areas * along_arcs, slack
         )
     if count == 1:
         shapes, stray = np.array([FRAMED_WORLD]), 0.0
     else:
-        borders = borders_of(cells)
+        borders = borders_of(partition)
         strays = _strays(borders, width, perimeter[sites].sum() / 2)
         lines = border_lines(borders, Demands(strays, slack, region, at_outline))
         shapes = ring_shapes(*_rings(borders, lines, sites), whole.areas[sites], areas[sites])
@@ -128,14 +128,14 @@ def _drawn(
 
 
 def _region(
-    cells: Cells, within: Within, allowed: Floats, slack: Floats
+    partition: Partition, within: Within, allowed: Floats, slack: Floats
 ) -> tuple[IndexedRegion, Floats]:
     """Its shape, and by site how far a border may stray where its outline passes.
 
     `allowed` is the area by which the outline may miss the law's in each cell, or 0 for no limit.
     """
     outline = measured_outline(within.shape, within.tolerance)
-    pieces = outline_by_cell(cells, from_lonlat(*outline.lonlat.T), outline.following)
+    pieces = outline_by_cell(partition, from_lonlat(*outline.lonlat.T), outline.following)
     length = _perimeters(pieces, len(slack)).clip(ROUNDING)
     least = (length / _MOST_PARTS) ** 2 / 8 + ROUNDING
     stray = np.where(allowed > 0, allowed / length + ROUNDING, np.inf)

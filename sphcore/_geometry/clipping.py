@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, arcs_between, distance_from_site, sweeps_angle
-from sphcore._geometry.cells import Cells
+from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -33,15 +33,21 @@ Contains = Callable[[Floats], Flags]
 
 
 def cut_cells(
-    cells: Cells, outline: Floats, following: Ints, contains: Contains, only: Flags | None = None
+    partition: Partition,
+    outline: Floats,
+    following: Ints,
+    contains: Contains,
+    only: Flags | None = None,
 ) -> Arcs:
     """`outline[i]` to `outline[following[i]]` are short arcs with the region on their left.
 
     `only` limits the work, and the answer, to some sites.
     """
-    xyz, count = cells.xyz, len(cells.xyz)
-    rows = np.arange(len(outline)) if only is None else _rows_near(cells, only, outline, following)
-    inner, crossing, left, entered = _walk(cells, outline, rows, following.take(rows))
+    xyz, count = partition.xyz, len(partition.xyz)
+    rows = (
+        np.arange(len(outline)) if only is None else _rows_near(partition, only, outline, following)
+    )
+    inner, crossing, left, entered = _walk(partition, outline, rows, following.take(rows))
     if count == 1:
         return inner
     crossing, crossed = np.tile(crossing, (2, 1)), np.concatenate([left, entered])
@@ -53,7 +59,7 @@ def cut_cells(
     whole = ~touched if only is None else ~touched & only
     whole[whole] = contains(xyz[whole])
 
-    rim, winding = _rims(cells, touched, crossing, crossed, step)
+    rim, winding = _rims(partition, touched, crossing, crossed, step)
     rim_areas = rim.areas()
     full = np.bincount(rim.site, rim_areas, count)
     covered = np.bincount(inner.site, inner.areas(), count)
@@ -68,34 +74,34 @@ def cut_cells(
         )
     winding = winding + offset[rim.site]
     rim = replace(rim, sign=rim.sign * winding).take(winding != 0)
-    return Arcs.join(inner, rim, cells.arcs.take(whole[cells.arcs.site]))
+    return Arcs.join(inner, rim, partition.arcs.take(whole[partition.arcs.site]))
 
 
-def outline_by_cell(cells: Cells, outline: Floats, following: Ints) -> Arcs:
+def outline_by_cell(partition: Partition, outline: Floats, following: Ints) -> Arcs:
     """A region's outline, cut into arcs that each lie in one cell."""
-    return _walk(cells, outline, np.arange(len(outline)), following)[0]
+    return _walk(partition, outline, np.arange(len(outline)), following)[0]
 
 
-def _rows_near(cells: Cells, only: Flags, outline: Floats, following: Ints) -> Ints:
+def _rows_near(partition: Partition, only: Flags, outline: Floats, following: Ints) -> Ints:
     """The outline's arcs that may reach into those cells."""
-    arcs = cells.arcs.take(only.take(cells.arcs.site))
+    arcs = partition.arcs.take(only.take(partition.arcs.site))
     reach = np.zeros(len(only))
     np.maximum.at(reach, arcs.site, distance_from_site(arcs.altitude, arcs.farthest_along()))
     length = 1.01 * norm(outline.take(following, axis=0) - outline)
     # Cosines differ by no more than their angles, so the length is a safe margin.
-    excess = cells.xyz[only] @ outline.T - np.cos(2 * np.arctan(reach[only]))[:, None]
+    excess = partition.xyz[only] @ outline.T - np.cos(2 * np.arctan(reach[only]))[:, None]
     return np.flatnonzero(excess.max(axis=0) + length >= -1e-9)
 
 
 def _walk(
-    cells: Cells, outline: Floats, starts: Ints, ends: Ints
+    partition: Partition, outline: Floats, starts: Ints, ends: Ints
 ) -> tuple[Arcs, Floats, Ints, Ints]:
     """The outline cut into arcs within one cell; the cuts, and the cells left and entered there."""
-    xyz = cells.xyz
+    xyz = partition.xyz
     needed, nearest = np.zeros(len(outline), dtype=bool), np.empty(len(outline), dtype=np.intp)
     needed[starts] = needed[ends] = True
     corners = outline[needed]
-    nearest[needed] = cells.holding(corners, cells.tree.query(corners)[1])
+    nearest[needed] = partition.holding(corners, partition.tree.query(corners)[1])
     a, b = outline.take(starts, axis=0), outline.take(ends, axis=0)
     i, j = nearest.take(starts), nearest.take(ends)
     pieces: list[tuple[Ints, Floats, Floats]] = []
@@ -107,11 +113,11 @@ def _walk(
         across = chord(xyz[i], xyz[j])
         before, after = np.maximum(-dot(across, a), 0), np.maximum(dot(across, b), 0)
         point = unit(a + (before / np.maximum(before + after, 1e-300))[:, None] * (b - a))
-        gap, k = cells.tree.query(point)
+        gap, k = partition.tree.query(point)
         direct = gap >= np.minimum(norm(point - xyz[i]), norm(point - xyz[j])) - _TIE
-        if cells.crowded.any() and len(cuts) < _MOST_ROUNDS:
-            k = cells.holding(point, k)
-            lead = np.maximum(cells.beyond(point, i, k), cells.beyond(point, j, k))
+        if partition.crowded.any() and len(cuts) < _MOST_ROUNDS:
+            k = partition.holding(point, k)
+            lead = np.maximum(partition.beyond(point, i, k), partition.beyond(point, j, k))
             direct &= (k == i) | (k == j) | (lead <= _TIE)
         pieces += [(i[direct], a[direct], point[direct]), (j[direct], point[direct], b[direct])]
         cuts.append((point[direct], i[direct], j[direct]))
@@ -124,11 +130,11 @@ def _walk(
 
 
 def _rims(
-    cells: Cells, touched: Flags, crossing: Floats, crossed: Ints, step: Floats
+    partition: Partition, touched: Flags, crossing: Floats, crossed: Ints, step: Floats
 ) -> tuple[Arcs, Floats]:
     """The touched cells' boundaries, split at the crossings, with the running count of exits less
     entries on each piece."""
-    arcs = cells.arcs
+    arcs = partition.arcs
     rows = np.flatnonzero(touched[arcs.site])
     parts = np.ceil(np.abs(arcs.length[rows])).astype(np.intp)  # two ends must fix an arc
     group, place = ragged_ranges(parts)
@@ -136,11 +142,11 @@ def _rims(
     site = np.concatenate([arcs.site[rows[group]], crossed])
     step = np.concatenate([np.zeros(len(group)), step])
 
-    order = np.lexsort((bearing(cells.xyz.take(site, axis=0), points), site))
+    order = np.lexsort((bearing(partition.xyz.take(site, axis=0), points), site))
     site, first, winding = site[order], points[order], step[order].cumsum()
     last = first[next_in_group(site)]
-    real = sweeps_angle(cells.xyz, site, first, last)
-    return arcs_between(cells.xyz, site[real], first[real], last[real]), winding[real]
+    real = sweeps_angle(partition.xyz, site, first, last)
+    return arcs_between(partition.xyz, site[real], first[real], last[real]), winding[real]
 
 
 def _mostly_inside(xyz: Floats, sites: Ints, rim: Arcs, areas: Floats, contains: Contains) -> Flags:

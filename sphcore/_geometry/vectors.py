@@ -122,6 +122,10 @@ def sums_by(group: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(group, values, count).astype(np.float64, copy=False)
 
 
+def vector_sums(group: Ints, vectors: Floats, count: int) -> Floats:
+    return np.stack([sums_by(group, column, count) for column in vectors.T], axis=1)
+
+
 def largest_in_group(group: Ints, values: Floats) -> Ints:
     """The row of the largest value of each group that occurs, in the order of the groups."""
     best = np.full(group.max(initial=-1) + 1, -np.inf)

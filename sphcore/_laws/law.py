@@ -1,4 +1,4 @@
-"""The methods that every distance law shares."""
+"""The methods of a distribution, which every law of a distance shares."""
 
 from __future__ import annotations
 
@@ -11,50 +11,156 @@ from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, float_array, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Floats, Seed
-from sphcore._laws.measures import Measure
+from sphcore._measures.measure import Measure
 
 _SAMPLES_PER_STEP = 250_000
+_MOST_BINS = 1_000_000
 
 
-class DistanceLaw(ABC):
-    """The law of a great-circle distance, in the unit of `radius`.
+class Law:
+    """A measure as a distribution, in the unit of `radius`. Its methods are named as SciPy's.
 
-    `cdf`, `ccdf`, `pdf` and `icdf` take a number or an array of any shape and order, and answer
-    in kind. NaN gives NaN, as does a probability outside [0, 1].
+    NaN gives NaN, as does a probability outside [0, 1].
     """
 
-    _measure: Measure
-
-    def __init__(self, radius: float) -> None:
+    def __init__(self, measure: Measure, radius: float, subject: str, dimension: int = 2) -> None:
         self.radius = positive_number(radius, "The radius")
+        self._measure, self._subject, self._dimension = measure, subject, dimension
+
+    @property
+    def total(self) -> float:
+        """The area that is measured, in the unit of `radius` squared; or the weight."""
+        return self._measure.total * self.radius**self._dimension
+
+    @property
+    def discrete(self) -> bool:
+        """Whether the CDF is a staircase, as over weighted points. Then there is no PDF."""
+        return self._dimension == 0
 
     def cdf(self, r: ArrayLike) -> Any:
-        """The probability of a distance of at most `r`."""
+        """Give the probability of a distance of at most `r`.
+
+        Args:
+            r: Distances in the unit of `radius`: a number, or an array of any shape.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.cdf(1)), 6)
+            0.459698
+        """
         return self._at_distances(self._measure.share_within, r)
 
     def ccdf(self, r: ArrayLike) -> Any:
-        """The probability of a distance of more than `r`."""
+        """Give the probability of a distance of more than `r`. It is also called `sf`.
+
+        Args:
+            r: Distances in the unit of `radius`: a number, or an array of any shape.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.ccdf(1)), 6)
+            0.540302
+        """
         return 1 - self.cdf(r)
 
     def pdf(self, r: ArrayLike) -> Any:
-        """The density at `r`."""
+        """Give the density at `r`, for each unit of distance.
+
+        Args:
+            r: Distances in the unit of `radius`: a number, or an array of any shape.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.pdf(1)), 6)
+            0.841471
+        """
         return self._at_distances(self._measure.density, r) / self.radius
 
     def icdf(self, p: ArrayLike) -> Any:
-        """The least distance within which the share `p` lies."""
-        shares = float_array(p, "Probabilities")
-        valid = (shares >= 0) & (shares <= 1)
-        distances = np.full(shares.shape, np.nan)
-        distances[valid] = self._measure.quantile(shares[valid]) * self.radius
-        return distances[()]
+        """Give the least distance within which the share `p` lies. It is also called `ppf`.
+
+        Args:
+            p: Shares from 0 to 1: a number, or an array of any shape.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.icdf(0.5)), 6)
+            1.047198
+        """
+        return self._at_shares(self._measure.quantile, p)
+
+    def iccdf(self, p: ArrayLike) -> Any:
+        """Give the least distance beyond which at most the share `p` lies.
+
+        Args:
+            p: Shares from 0 to 1: a number, or an array of any shape.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.iccdf(0.1)), 6)
+            1.470629
+        """
+        return self._at_shares(self._measure.upper_quantile, p)
+
+    sf, ppf = ccdf, icdf
 
     def support(self) -> tuple[float, float]:
-        """The least and the largest distance."""
+        """Give the least and the largest distance.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(1))
+            >>> law.support()
+            (0.0, 3.141592653589793)
+        """
         low, high = self._measure.support
         return low * self.radius, high * self.radius
 
+    def steps(self) -> Floats:
+        """Give the distances at which the CDF jumps, in order. A continuous law has none.
+
+        Example:
+            >>> import sphcore
+            >>> town = sphcore.WeightedPoints([90], [0], [1])
+            >>> sphcore.NearestSiteDistance(sphcore.layouts.ring(1), town).steps().round(4).tolist()
+            [1.5708]
+        """
+        return self._measure.steps * self.radius
+
+    def histogram(self, bins: int = 40) -> tuple[Floats, Floats]:
+        """Give the exact density in equal bins, and their edges, as `numpy.histogram` does.
+
+        Args:
+            bins: How many. They span the support; from zero, if the law is discrete.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(1))
+            >>> law.histogram(2)[0].round(6).tolist()
+            [0.31831, 0.31831]
+        """
+        count = whole_number(bins, "The number of bins", least=1, most=_MOST_BINS)
+        edges = np.linspace(*self._measure.bin_range, count + 1)
+        shares = bin_probabilities(self._measure.share_within(edges))
+        return shares / np.diff(edges) / self.radius, edges * self.radius
+
     def moment(self, k: float) -> float:
-        """The mean of the distance to the power `k`, for any positive `k`."""
+        """Give the mean of a power of the distance.
+
+        Args:
+            k: The power: any positive number.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.moment(2)), 6)
+            1.141593
+        """
         order = positive_number(k, "The order of a moment")
         try:
             return self._measure.scaled_moment(order) * self.support()[1] ** order
@@ -62,42 +168,96 @@ class DistanceLaw(ABC):
             raise InputError(f"The moment of order {k} is too large for a float.") from None
 
     def cos_moment(self, k: int) -> float:
-        """The mean of the cosine of the angular distance to the whole power `k`, from 1."""
+        """Give the mean of a power of the cosine of the angular distance.
+
+        Args:
+            k: The power: a whole number from 1.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.cos_moment(1)), 6)
+            0.5
+        """
         return self._measure.cosine_moment(whole_number(k, "The order of a cosine moment", least=1))
 
     def mean(self) -> float:
+        """Give the mean distance.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.mean()), 6)
+            1.0
+        """
         return self.moment(1)
 
+    def median(self) -> float:
+        """Give the least distance within which half lies.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.median()), 6)
+            1.047198
+        """
+        return float(self.icdf(0.5))
+
     def variance(self) -> float:
+        """Give the variance of the distance, in the unit of `radius` squared.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.variance()), 6)
+            0.141593
+        """
         return self._measure.variance() * self.radius**2
 
-    def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Floats:
-        """Distances of `n` random points. They share no formula with the law, so they check it."""
-        shape = [
-            whole_number(size, "The sample size", least=0)
-            for size in (n if isinstance(n, tuple) else (n,))
-        ]
-        # A stream of its own: with the seed of a random layout, the points would be its sites.
-        generator = seeded(seeded(rng).integers(2**63, size=2))
-        return self._thrown(int(np.prod(shape)), generator).reshape(shape)
+    def standard_deviation(self) -> float:
+        """Give the standard deviation of the distance.
 
-    def _thrown(self, count: int, generator: np.random.Generator) -> Floats:
-        """A sample from a stream that is known not to have made the sites."""
-        distances = np.empty(count)
-        for start in range(0, len(distances), _SAMPLES_PER_STEP):
-            part = distances[start : start + _SAMPLES_PER_STEP]
-            part[:] = self._distance_to(self._random_points(len(part), generator))
-        return distances * self.radius
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(float(law.standard_deviation()), 6)
+            0.376288
+        """
+        return self._measure.variance() ** 0.5 * self.radius
 
-    @abstractmethod
-    def _random_points(self, count: int, rng: np.random.Generator) -> Floats: ...
+    def skewness(self) -> float:
+        """Give the third standardised moment, or NaN if there is only one distance.
 
-    @abstractmethod
-    def _distance_to(self, points: Floats) -> Floats:
-        """In radians."""
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> round(law.skewness(), 4)
+            -0.4237
+        """
+        return self._measure.standardised_moment(3)
 
-    @abstractmethod
-    def _subject(self) -> str: ...
+    def kurtosis(self, *, convention: str = "non-excess") -> float:
+        """Give the fourth standardised moment, or NaN if there is only one distance.
+
+        Args:
+            convention: "non-excess", which is 3 for a normal law, or "excess", which is 3 less.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(1))
+            >>> round(law.kurtosis(), 4)
+            2.1938
+        """
+        if convention not in ("non-excess", "excess"):
+            raise InputError(f"The convention must be non-excess or excess, not {convention!r}.")
+        return self._measure.standardised_moment(4) - 3 * (convention == "excess")
+
+    def _at_shares(self, function: Callable[[Floats], Floats], p: ArrayLike) -> Any:
+        shares = float_array(p, "Probabilities")
+        valid = (shares >= 0) & (shares <= 1)
+        distances = np.full(shares.shape, np.nan)
+        distances[valid] = function(shares[valid]) * self.radius
+        return distances[()]
 
     def _at_distances(self, function: Callable[[Floats], Floats], r: ArrayLike) -> Any:
         distances = float_array(r, "Distances")
@@ -114,10 +274,55 @@ class DistanceLaw(ABC):
         unit = "radians" if self.radius == 1 else f"on a sphere of radius {self.radius:.10g}"
         figures = {
             "mean": self.mean(),
-            "std": self.variance() ** 0.5,
+            "std": self.standard_deviation(),
             "median": median,
             "95%": upper,
             "max": self.support()[1],
         }
         rows = "".join(f"\n  {name:<7}{value:.6g}" for name, value in figures.items())
-        return f"{type(self).__name__}: {self._subject()}, {unit}{rows}"
+        return f"{type(self).__name__}: {self._subject}, {unit}{rows}"
+
+
+class SampledLaw(Law, ABC):
+    """A law that can also throw the random points that it describes."""
+
+    def sample(self, n: int | tuple[int, ...], rng: Seed = None) -> Floats:
+        """Give the distances of real random points. They share no formula with the law.
+
+        Args:
+            n: How many, or the shape of the result.
+            rng: A seed, or a NumPy generator.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> law.sample((2, 5), rng=0).shape
+            (2, 5)
+        """
+        shape = [
+            whole_number(size, "The sample size", least=0)
+            for size in (n if isinstance(n, tuple) else (n,))
+        ]
+        # A stream of its own: with the seed of a random layout, the points would be its sites.
+        generator = seeded(seeded(rng).integers(2**63, size=2))
+        return self._sample_from(int(np.prod(shape)), generator).reshape(shape)
+
+    def _sample_from(self, count: int, generator: np.random.Generator) -> Floats:
+        """A sample from a stream that is known not to have made the sites."""
+        distances = np.empty(count)
+        for start in range(0, len(distances), _SAMPLES_PER_STEP):
+            part = distances[start : start + _SAMPLES_PER_STEP]
+            part[:] = self._distance_to(self._random_points(len(part), generator))
+        return distances * self.radius
+
+    @abstractmethod
+    def _random_points(self, count: int, rng: np.random.Generator) -> Floats: ...
+
+    @abstractmethod
+    def _distance_to(self, points: Floats) -> Floats:
+        """In radians."""
+
+
+def bin_probabilities(cdf_at_edges: Floats) -> Floats:
+    """The end bins take what lies on the outer edges, or past them by rounding."""
+    return np.diff(cdf_at_edges[1:-1], prepend=0.0, append=1.0)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._geometry.arcs import distance_from_site
 from sphcore._geometry.vectors import (
     Floats,
     Ints,
@@ -16,7 +15,6 @@ from sphcore._geometry.vectors import (
     unit,
 )
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._regions.weighted import WeightedPoints
 
 _TIE = 1e-9  # of the distance
 _BEARINGS = 48  # of a coast's many points, a site need only mind the farthest in each direction
@@ -35,14 +33,13 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
     the gradients at a fixed point, with the weights under which their pulls on it balance.
     """
     xyz = law.sites.xyz
-    points, heading = _far_points(law, beyond)
-    site = law._cells.tree.query(points, k=[1, 2, 3])[1]
+    points, heading, most_ties = law.domain._far_points(law._partition, law._measure, beyond)
+    site = law._partition.tree.query(points, k=[1, 2, 3])[1]
     real = site < len(xyz)
     site = np.where(real, site, 0)
     distance = angle_between(points[:, None], xyz[site])
     tied = real & (distance <= distance[:, :1] * (1 + _TIE) + 1e-14)
-    if isinstance(law.over, WeightedPoints):  # these do not slide
-        tied[:, 1:] = False
+    tied[:, most_ties:] = False
     ties, pull = tied.sum(axis=1), _towards(points[:, None], xyz[site])
 
     weight = tied * 1.0
@@ -66,22 +63,6 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
     rows = rows[order[np.diff(key[order], axis=0, prepend=np.nan).any(axis=1)]]
     gradient = -weight[rows, :, None] * _towards(xyz[site[rows]], points[rows, None])
     return Corners(distance[rows, 0], site[rows], gradient)
-
-
-def _far_points(law: NearestSiteDistance, beyond: float) -> tuple[Floats, Floats]:
-    """Points, and the direction of the arc that ends at each: zero where none does."""
-    if isinstance(law.over, WeightedPoints):
-        points = law.over._xyz[law._cells.nearest(law.over._xyz)[0] >= beyond]
-        return points, np.zeros_like(points)
-    arcs = law._arcs
-    along, rows = np.concatenate([arcs.start, arcs.end]), np.tile(np.arange(len(arcs)), 2)
-    far = 2 * np.arctan(distance_from_site(arcs.altitude[rows], along)) >= beyond
-    rows, t = rows[far], 2 * np.arctan(along[far])
-    within = -arcs.foot[arcs.extra_turns() > 0]
-    return (
-        np.concatenate([arcs.points_at(rows, t), within]),
-        np.concatenate([arcs.points_at(rows, t + np.pi / 2), np.zeros_like(within)]),
-    )
 
 
 def _towards(origin: Floats, point: Floats) -> Floats:

@@ -13,9 +13,20 @@ from sphcore._units import EARTH_KM
 
 
 def footprint(altitude: float, elevation: float, radius: float = EARTH_KM) -> float:
-    """The ground distance within which a satellite stands at least `elevation` degrees high.
+    """Give the ground distance within which a satellite stands high enough to be seen.
 
-    `altitude` and the answer are in the unit of `radius`. Refraction is ignored.
+    Args:
+        altitude: Above the ground, in the unit of `radius`, as the answer is.
+        elevation: The least angle above the horizon, in degrees.
+        radius: The sphere's. It is the Earth's in km unless given.
+
+    Accuracy:
+        A closed form, which ignores refraction.
+
+    Example:
+        >>> import sphcore
+        >>> round(sphcore.planning.footprint(550, 10))
+        1664
     """
     radius = positive_number(radius, "The radius")
     height = positive_number(altitude, "The altitude") / radius
@@ -29,16 +40,41 @@ def footprint(altitude: float, elevation: float, radius: float = EARTH_KM) -> fl
 
 
 def best_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0) -> Any:
-    """A bound on the share of the whole sphere that `count` sites can bring within `r`.
+    """Give a bound on the share of the whole sphere that some sites can bring within `r`.
 
-    It is reached only while their caps need not overlap.
+    Args:
+        count: The number of sites: a number or an array.
+        r: Distances, in the unit of `radius`.
+        radius: The sphere's.
+
+    Accuracy:
+        A closed form. It is reached only while their caps need not overlap.
+
+    Example:
+        >>> import sphcore
+        >>> round(float(sphcore.planning.best_coverage(2, 1.0)), 6)
+        0.459698
     """
     sites, cap = _sites_and_cap(count, r, radius)
     return np.minimum(sites * cap, 1.0)[()]
 
 
 def random_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0) -> Any:
-    """The share within `r`, averaged over layouts of `count` sites uniform on the whole sphere."""
+    """Give the share of the whole sphere within `r`, averaged over uniform random layouts.
+
+    Args:
+        count: The number of sites: a number or an array.
+        r: Distances, in the unit of `radius`.
+        radius: The sphere's.
+
+    Accuracy:
+        A closed form.
+
+    Example:
+        >>> import sphcore
+        >>> round(float(sphcore.planning.random_coverage(2, 1.0)), 6)
+        0.406867
+    """
     sites, cap = _sites_and_cap(count, r, radius)
     with np.errstate(divide="ignore"):
         return -np.expm1(sites * np.log1p(-cap))[()]

@@ -6,26 +6,21 @@ work (see `Run`).
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Floats, Ints, dot, norm
-from sphcore._laws.nearest import Over
-from sphcore._planning.goals import Cost, Power
-from sphcore._planning.gradients import Boundaries, vector_sums
-from sphcore._regions.region import Region
-from sphcore._regions.weighted import WeightedPoints
+from sphcore._domains.area import AreaDomain
+from sphcore._geometry.vectors import Floats, Ints, dot, norm, sums_by, vector_sums
+from sphcore._planning.constraints import Anywhere
+from sphcore._planning.goals import Cost, Goal, Power
+from sphcore._planning.gradients import Boundaries
 from sphcore._sites import _distinct
 
+POINTS_PER_SITE = 40  # in a sample
 _FEW_SITES = 64  # up to here, comparing every pair beats a k-d tree
 _MOST_PAIRS = 4_000_000
-
-
-def law_work(over: Over, count: int) -> float:
-    """The work of one exact figure for `count` sites."""
-    if isinstance(over, WeightedPoints):
-        return 1.2 + 0.007 * count + 0.0007 * len(over._xyz)
-    return 1.4 + 0.013 * count + (0 if over is None else 2 + 0.0016 * len(over._outline))
 
 
 def arc_of(chord: Floats) -> Floats:
@@ -33,18 +28,38 @@ def arc_of(chord: Floats) -> Floats:
 
 
 class Area:
-    def __init__(self, over: Region | None, fixed: Floats) -> None:
-        self.over, self.fixed = over, fixed
+    final_blurs: tuple[float, ...] = (0,)
+
+    def __init__(self, domain: AreaDomain, fixed: Floats) -> None:
+        self.domain, self.fixed = domain, fixed
 
     def work(self, count: int, cost: Cost | None = None) -> float:
         total = count + len(self.fixed)
         nodes = 0.0004 * total * cost.order if isinstance(cost, Power) else 0
-        return law_work(self.over, total) + nodes
+        return self.domain._work(total) + nodes
+
+    def yields_to(self, sample: Points, size: int, goal: Goal, count: int) -> bool:
+        """Whether rough descents should use the sample, which was asked for at that size."""
+        has_islets = self.domain.size > 0 and goal.name == "max"  # which area overlooks
+        return (
+            (has_islets or 3 * sample.work(count) < self.work(count))
+            and POINTS_PER_SITE * (count + len(self.fixed)) <= size
+            and (goal.name != "coverage" or goal.reach > 2 * sample.spacing)
+        )
+
+    def cell_size(self, sample: Points, free: Floats) -> float:
+        return (self.domain.area / (len(free) + len(self.fixed))) ** 0.5
+
+    def mobility(self, cost: Cost, free: Floats) -> Floats:
+        return np.ones(len(free))
+
+    def settled(self, confine: Anywhere, free: Floats) -> Floats:
+        return free
 
     def evaluate(self, free: Floats, cost: Cost) -> tuple[float, Floats]:
         xyz = np.concatenate([self.fixed, free])
         kept, gradient = _distinct(xyz), np.zeros_like(xyz)
-        cells = Boundaries(xyz[kept], self.over)
+        cells = Boundaries(xyz[kept], self.domain)
         if isinstance(cost, Power):
             value, gradient[kept] = cells.log_power_mean(cost.order)
             return value, gradient[len(self.fixed) :]
@@ -60,6 +75,8 @@ class Points:
         fixed_distance: From each point to the nearest site that does not move.
     """
 
+    final_blurs: tuple[float, ...] = (0.02, 0.004)  # of the reach, as a search for coverage ends
+
     def __init__(self, xyz: Floats, weight: Floats, spacing: float, fixed: Floats) -> None:
         self.centre = xyz.mean(axis=0)
         self.axis = np.linalg.eigh((xyz - self.centre).T @ (xyz - self.centre))[1][:, -1]
@@ -74,6 +91,35 @@ class Points:
     def work(self, count: int, cost: Cost | None = None) -> float:
         search = 0.03 + 0.0015 * count if count <= _FEW_SITES else 0.45
         return 0.3 + 0.002 * count + (0.08 + search) * len(self.xyz) / 1000
+
+    def yields_to(self, sample: Points, size: int, goal: Goal, count: int) -> bool:
+        return True
+
+    def cell_size(self, sample: Points, free: Floats) -> float:
+        return max(2 * float(sample.weight @ sample.nearest(free)[0]), sample.spacing, 1e-9)
+
+    def mobility(self, cost: Cost, free: Floats) -> Floats:
+        """A scale for each site's steps: one in a city is far stiffer than one in a desert."""
+        if not (isinstance(cost, Power) and cost.order == 1):
+            return np.ones(len(free))
+        distance, site = self.nearest(free)
+        curvature = self.weight / (np.hypot(distance, cost.blur) + 1e-15)
+        stiffness = sums_by(site + 1, curvature, len(free) + 1)[1:]
+        if not stiffness.any():
+            return np.ones(len(free))
+        typical = np.median(stiffness[stiffness > 0])
+        return np.sqrt(typical / np.maximum(stiffness, typical / 100))
+
+    def settled(self, confine: Anywhere, free: Floats) -> Floats:
+        """Put each site on its nearest point where that lowers its cell's total distance.
+
+        The least mean often lies at such a kink, which a descent only creeps up to.
+        """
+        distance, site = self.nearest(free)
+        moved, rows = confine.project(self.xyz[KDTree(self.xyz).query(free)[1]]), site >= 0
+        after = arc_of(norm(self.xyz[rows] - moved[site[rows]]))
+        change = sums_by(site[rows], self.weight[rows] * (after - distance[rows]), len(free))
+        return np.where(change[:, None] < 0, moved, free)
 
     def nearest(self, free: Floats) -> tuple[Floats, Ints]:
         """Each point's distance to the nearest site, and which free site that is, or -1."""
@@ -108,3 +154,8 @@ class Points:
 
 
 Demand = Area | Points
+
+
+def exact_demand(domain: Any, fixed: Floats) -> Demand:
+    """An area's cost has a gradient along its boundaries, and that of points at each of them."""
+    return Area(domain, fixed) if domain.area else Points(domain._xyz, domain._weights, 0.0, fixed)

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Floats, dot, norm, sums_by, tangent_basis, unit
-from sphcore._planning.confines import Anywhere, Candidates, Inside
-from sphcore._planning.demand import Demand, Points, arc_of
+from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit
+from sphcore._planning.constraints import Anywhere, Candidates, Inside
+from sphcore._planning.demand import Demand
 from sphcore._planning.goals import Cost, Power
 from sphcore._planning.run import Run
 
@@ -38,9 +37,7 @@ def descend(
     axes = np.stack(tangent_basis(start), axis=1)
     # SciPy's first step has length one. A tight tolerance means that we start near the end.
     axes *= (
-        min(0.3, 300 * tolerance**0.5 + 0.01)
-        * length
-        * _mobility(demand, cost, start)[:, None, None]
+        min(0.3, 300 * tolerance**0.5 + 0.01) * length * demand.mobility(cost, start)[:, None, None]
     )
     # Scaled so that the tolerance is a share of what the free sites can change.
     stake = count / (count + len(run.fixed))
@@ -72,28 +69,3 @@ def descend(
     options = {"maxfun": steps, "ftol": tolerance, "gtol": 1e-12, "maxcor": 20, "maxls": 8}
     minimize(objective, np.zeros(2 * count), jac=True, method="L-BFGS-B", options=options)
     return best, least
-
-
-def _mobility(demand: Demand, cost: Cost, free: Floats) -> Floats:
-    """A scale for each site's steps: one in a city is far stiffer than one in a desert."""
-    if not (isinstance(demand, Points) and isinstance(cost, Power) and cost.order == 1):
-        return np.ones(len(free))
-    distance, site = demand.nearest(free)
-    curvature = demand.weight / (np.hypot(distance, cost.blur) + 1e-15)
-    stiffness = sums_by(site + 1, curvature, len(free) + 1)[1:]
-    if not stiffness.any():
-        return np.ones(len(free))
-    typical = np.median(stiffness[stiffness > 0])
-    return np.sqrt(typical / np.maximum(stiffness, typical / 100))
-
-
-def onto_points(points: Points, confine: Anywhere, free: Floats) -> Floats:
-    """Put each site on its nearest point where that lowers its cell's total distance.
-
-    The least mean often lies at such a kink, which a descent only creeps up to.
-    """
-    distance, site = points.nearest(free)
-    moved, rows = confine.project(points.xyz[KDTree(points.xyz).query(free)[1]]), site >= 0
-    after = arc_of(norm(points.xyz[rows] - moved[site[rows]]))
-    change = sums_by(site[rows], points.weight[rows] * (after - distance[rows]), len(free))
-    return np.where(change[:, None] < 0, moved, free)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from sphcore._errors import InputError
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._planning.confines import Anywhere, Candidates, Inside
-from sphcore._planning.goals import TargetOutOfReach
+from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.run import Run
 from sphcore._planning.sampling import sample_size
 from sphcore._planning.search import Search
-from sphcore._regions.weighted import WeightedPoints
 from sphcore._sites import Sites
 
 MOST_ADDED = 10_000
@@ -28,7 +27,7 @@ def add_fewest(run: Run, confine: Anywhere, rng: np.random.Generator, wanted: st
     loss = np.inf
     while not run.meets(loss):
         if len(free) == most:
-            raise TargetOutOfReach(
+            raise InputError(
                 f"No layout with {wanted} was found: {most:,} new sites, the limit, give "
                 f"{run.goal.describe(run.goal.figure(run.law))}."
             )
@@ -59,9 +58,7 @@ def add_fewest(run: Run, confine: Anywhere, rng: np.random.Generator, wanted: st
 def _least_count(run: Run) -> int:
     """Fewer new sites cannot meet the target, even if their caps never overlap."""
     assert run.target is not None
-    if isinstance(run.over, WeightedPoints):
-        return 1
-    area, goal = run.over.area if run.over else SPHERE_AREA, run.goal
+    area, goal = run.domain.area, run.goal
     if goal.name == "coverage":
         share, reach = -run.target - float(run.given.cdf(goal.within)), goal.reach
     elif goal.name == "max":
@@ -77,9 +74,9 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
     goal, confine, sample = run.goal, search.confine, search.sample
     if isinstance(confine, Candidates):
         every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
-        law = NearestSiteDistance(every, run.over, goal.radius)
+        law = NearestSiteDistance(every, run.domain, goal.radius)
         if not run.meets(goal.loss(law)):
-            raise TargetOutOfReach(
+            raise InputError(
                 f"The target of {wanted} cannot be met: all {len(confine.xyz):,} candidates "
                 f"together give {goal.describe(goal.figure(law))}."
             )
@@ -94,12 +91,12 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
             "coverage": sample.weight @ (near <= goal.within),
         }
         if not run.meets(goal.sign * figures[goal.name] - 1e-12):
-            raise TargetOutOfReach(
+            raise InputError(
                 f"The target of {wanted} cannot be met from within {confine.region.name}: sites "
                 f"all over it would give at best about {goal.describe(figures[goal.name], 3)}."
             )
     if _least_count(run) > MOST_ADDED:
-        raise TargetOutOfReach(
+        raise InputError(
             f"The target of {wanted} needs at least {_least_count(run):,} new sites; "
             f"the limit is {MOST_ADDED:,}."
         )

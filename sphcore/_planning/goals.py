@@ -4,24 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.nearest import NearestSiteDistance
 
 GOALS = ("mean", "max", "coverage")
 _GREEDY_POWER = 8  # high enough to go for the worst hole, low enough to aim at its bulk
-_UNIT = "\x1f"  # where a description's unit goes, if the caller has one
-
-
-class TargetOutOfReach(InputError):
-    """Its text is built from `Goal.describe`. A radius has no unit, so the message names none."""
-
-    def __init__(self, text: str) -> None:
-        super().__init__(text.replace(_UNIT, ""))
-        self._text = text
-
-    def in_unit(self, unit: str) -> InputError:
-        return InputError(self._text.replace(_UNIT, "°" if unit == "deg" else f" {unit}"))
 
 
 @dataclass(frozen=True)
@@ -48,6 +35,7 @@ class Goal:
     name: str
     radius: float
     within: float = 0.0  # in the unit of `radius`
+    unit: str = ""  # its name, if the caller has one
 
     @property
     def reach(self) -> float:
@@ -74,8 +62,8 @@ class Goal:
         return distance if self.name == "mean" else distance**_GREEDY_POWER
 
     def describe(self, figure: float, digits: int = 6) -> str:
-        """For the text of a `TargetOutOfReach`."""
+        unit = "°" if self.unit == "deg" else self.unit and f" {self.unit}"
         figure = float(f"{figure:.{digits}g}")
         if self.name == "coverage":
-            return f"{100 * figure:.6g}% within {self.within:,.6g}{_UNIT}"
-        return f"a {'mean' if self.name == 'mean' else 'largest'} distance of {figure:,.6g}{_UNIT}"
+            return f"{100 * figure:.6g}% within {self.within:,.6g}{unit}"
+        return f"a {'mean' if self.name == 'mean' else 'largest'} distance of {figure:,.6g}{unit}"

@@ -6,42 +6,23 @@ So the gradient of ∫ g(distance) dA at the site P is P × ∮ g dx, round the 
 
 import numpy as np
 
-from sphcore._geometry.arcs import HALF_TURN, Arcs, angle_at_site, distance_from_site
-from sphcore._geometry.cells import Cells
-from sphcore._geometry.clipping import cut_cells
-from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, cross, sums_by
-from sphcore._laws.measures import measure_from_one_point
-from sphcore._laws.quadrature import along_ray, panels
-from sphcore._regions.region import Region
-
-
-def cell_arcs(cells: Cells, over: Region | None) -> Arcs:
-    if over is None:
-        return cells.arcs
-    return cut_cells(cells, over._outline, over._following, over._contains)
-
-
-def sine_cosine(half: Floats) -> tuple[Floats, Floats]:
-    """Of the angles with these half-tangents."""
-    square = half * half
-    return 2 * half / (1 + square), (1 - square) / (1 + square)
-
-
-def vector_sums(group: Ints, vectors: Floats, count: int) -> Floats:
-    return np.stack([sums_by(group, column, count) for column in vectors.T], axis=1)
+from sphcore._domains.area import AreaDomain
+from sphcore._geometry.arcs import HALF_TURN, angle_at_site, distance_from_site, sine_cosine
+from sphcore._geometry.vectors import Floats, cross, sums_by, vector_sums
+from sphcore._geometry.voronoi import nearest_partition
+from sphcore._measures.area import measure_from_one_point
+from sphcore._measures.quadrature import along_ray, panels
 
 
 class Boundaries:
     """The cells of distinct sites, cut to a region, ready to integrate along."""
 
-    def __init__(self, xyz: Floats, over: Region | None) -> None:
+    def __init__(self, xyz: Floats, domain: AreaDomain) -> None:
         self.xyz = xyz
-        self.arcs = arcs = cell_arcs(Cells(xyz), over)
+        self.arcs = arcs = domain._cut(nearest_partition(xyz))
         self.antipode = 0.0
         if len(xyz) == 1:
-            self.antipode = measure_from_one_point(
-                arcs, over.area if over else SPHERE_AREA
-            ).antipode
+            self.antipode = measure_from_one_point(arcs, domain.area).antipode
         self.area = float(arcs.areas().sum()) + 2 * self.antipode
         # An arc that passes the point opposite its foot becomes two rows.
         turns = arcs.extra_turns()

@@ -3,32 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from sphcore._domains.arguments import Over, as_domain
+from sphcore._domains.domain import Domain
+from sphcore._domains.region import Region
 from sphcore._errors import InputError, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Flags, Floats, Seed
-from sphcore._laws.nearest import NearestSiteDistance, Over
+from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_SITES
-from sphcore._planning.confines import Anywhere, Candidates, Inside
+from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.fewest import MOST_ADDED, add_fewest
-from sphcore._planning.goals import GOALS, Goal, TargetOutOfReach
+from sphcore._planning.goals import GOALS, Goal
 from sphcore._planning.naming import with_added, with_moved
 from sphcore._planning.run import Run, Stopped
 from sphcore._planning.search import Search
-from sphcore._regions.region import Region
 from sphcore._sites import MERGE_DISTANCE, Sites
-from sphcore._units import Scale, counted
+from sphcore._units import counted
 
 _BUDGET = 12_000.0  # of work; see `Run`
 Progress = Callable[[Sites, float, float], bool | None]
 
 
 class Improvement(NamedTuple):
-    """The new layout, the goal's exact figure before and after, the number of sites added, and
-    sentences for the user."""
+    """What `optimize` found.
+
+    Attributes:
+        sites: The new layout, with any new sites last.
+        before, after: The goal's figure: a distance in the unit of the radius, or a share.
+        added: The number of new sites.
+        notes: Sentences for the user.
+
+    Accuracy:
+        Both figures are the exact law's.
+
+    Example:
+        >>> import sphcore
+        >>> sphcore.planning.optimize(sphcore.layouts.ring(1), "max", target=4).notes
+        ('The target is already met.',)
+    """
 
     sites: Sites
     before: float
@@ -41,33 +58,49 @@ def optimize(
     sites: Sites,
     goal: str,
     *,
-    over: Over | str = None,
+    over: Over = None,
     radius: float = 1.0,
     within: float | None = None,
     add: int | None = None,
     target: float | None = None,
     locked: Iterable[int] = (),
-    confine: Region | Sites | str | None = None,
+    confine: Domain | Sites | str | None = None,
     rng: Seed = None,
     progress: Progress | None = None,
+    unit: str = "",
 ) -> Improvement:
-    """A better layout: never worse than `sites`, but not proven to be the best.
+    """Find a better layout: never worse than `sites`, but not proven to be the best.
 
     Args:
+        sites: The layout to start from. Their columns are kept.
         goal: "mean" or "max" for the least such distance, "coverage" for the largest share
-            `within` a distance. Distances are in the unit of `radius`.
+            `within` a distance.
+        over, radius: As for `NearestSiteDistance`. Distances are in the unit of `radius`.
+        within: The distance that counts as covered.
         add: Append this many sites, and leave the others as they are.
         target: Append as few as will reach this figure. With neither `add` nor `target`, the sites
-            whose indices are not in `locked` are moved.
+            are moved.
+        locked: The indices of sites that must not move.
         confine: A region, or candidates, for the new or moved sites.
+        rng: A seed, or a NumPy generator. The same seed gives the same layout.
         progress: Called up to ten times a second with the best sites so far, their figure and the
             fraction of the work done. If it returns True, those sites are the result.
+        unit: The name of the unit of `radius`, such as "km", for the text of a refusal.
 
     Raises:
         InputError: If the request is impossible, or the target cannot be met.
+
+    Accuracy:
+        The figures are the exact law's. The layout is a local optimum.
+
+    Example:
+        >>> import sphcore
+        >>> result = sphcore.planning.optimize(sphcore.layouts.ring(1), "mean", add=1, rng=0)
+        >>> round(result.after, 4)
+        1.0
     """
     given = NearestSiteDistance(sites, over, radius)
-    aim = _checked_goal(goal, given.radius, within)
+    aim = replace(_checked_goal(goal, given.radius, within), unit=unit)
     moving = _checked_moving(len(sites), locked, add, target)
     fixed, before = sites.xyz[~moving], aim.figure(given)
     count = int(moving.sum())
@@ -83,7 +116,7 @@ def optimize(
         if aim.sign * before <= limit:
             return Improvement(sites, before, before, 0, ("The target is already met.",))
         if aim.name == "coverage" and target == 1:  # the last slivers have no gradient to speak of
-            searched, limit = Goal("max", aim.radius), aim.within
+            searched, limit = Goal("max", aim.radius, unit=unit), aim.within
 
     candidates = confine if isinstance(confine, Sites) else None
     shown: tuple[Floats | None, Sites, float] = (None, sites, before)
@@ -112,7 +145,7 @@ def optimize(
 
     result, after = best_so_far(run)
     if moving.any() and result is not sites:  # the order of the sites can change the last digit
-        after = aim.figure(NearestSiteDistance(result, given.over, radius))
+        after = aim.figure(NearestSiteDistance(result, given.domain, radius))
     if aim.sign * (before - after) <= 1e-13 * before:
         after = before
         if moving.any():
@@ -120,20 +153,12 @@ def optimize(
             notes.append("No better layout was found, so the sites are as they were.")
         elif result is not sites:
             notes.append("The new sites do not improve the figure.")
-    elif given.over and (idle := np.count_nonzero(run.law.cell_areas()[len(fixed) :] == 0)):
+    elif idle := np.count_nonzero(run.law.cell_areas()[len(fixed) :] == 0):
         kind = "moved" if moving.any() else "new"
         notes.append(f"{idle:,} of the {kind} sites {'serves' if idle == 1 else 'serve'} nothing.")
     if target is not None and aim.sign * after > aim.sign * target:
         notes.append("The target is not met.")
     return Improvement(result, before, after, len(result) - len(sites), tuple(notes))
-
-
-def optimize_in(scale: Scale, sites: Sites, goal: str, **options: Any) -> Improvement:
-    """As `optimize`, with distances in the scale's unit, which its refusals then name."""
-    try:
-        return optimize(sites, goal, radius=scale.per_radian, **options)
-    except TargetOutOfReach as error:
-        raise error.in_unit(scale.unit) from None
 
 
 def _checked_goal(name: str, radius: float, within: float | None) -> Goal:
@@ -176,19 +201,14 @@ def _checked_target(target: float, goal: Goal) -> float:
 def _checked_confine(
     confine: object, sites: Sites, fixed: Floats, count: int
 ) -> tuple[Anywhere, list[str]]:
-    if isinstance(confine, str):
-        from sphcore._regions.named import named_region  # needs shapely
-
-        confine = named_region(confine, sites)
-    if confine is None:
-        return Anywhere(), []
-    if isinstance(confine, Region):
-        return Inside(confine), []
     if not isinstance(confine, Sites):
-        raise InputError(
-            "Sites can be confined to a region with an area, or to Sites as candidates, "
-            f"not to {type(confine).__name__}."
-        )
+        domain = as_domain(confine, sites) if isinstance(confine, Domain | str | None) else None
+        if domain is None or not domain.area:
+            raise InputError(
+                "Sites can be confined to a region with an area, or to Sites as candidates, "
+                f"not to {type(domain or confine).__name__}."
+            )
+        return Inside(cast(Region, domain)) if domain.size else Anywhere(), []
     vacant = confine.xyz[KDTree(fixed).query(confine.xyz)[0] > 2 * MERGE_DISTANCE]
     held = len(confine) - len(vacant)
     note = f"Left out {counted(held, 'candidate')} where a site already stands."

@@ -8,8 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, to_lonlat
-from sphcore._laws.nearest import NearestSiteDistance, Over
-from sphcore._planning.demand import law_work
+from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.goals import Goal
 from sphcore._sites import Sites
 
@@ -41,7 +40,7 @@ class Run:
         report: Callable[[Run], bool | None] | None,
     ) -> None:
         self.goal, self.fixed, self.budget, self.target = goal, fixed, budget, target
-        self.over: Over = given.over
+        self.domain = given.domain
         self.best: Floats | None = None
         self.given, self.law, self.spent, self.satisfied = given, given, 0.0, False
         # Added sites always count, even where they cannot help.
@@ -74,17 +73,17 @@ class Run:
         """The exact loss of an allowed layout, which is kept if it is the best. Infinite if two
         sites have merged."""
         xyz = np.concatenate([self.fixed, free])
-        law = NearestSiteDistance(Sites(xyz, *to_lonlat(xyz), None), self.over, self.goal.radius)
+        law = NearestSiteDistance(Sites(xyz, *to_lonlat(xyz), None), self.domain, self.goal.radius)
         loss = np.inf if law.sites.merged else self.goal.loss(law)
         rank = (len(free) if self.meets(loss) else np.inf, loss)
         if rank < self._rank:
             self.best, self.law, self._rank = free.copy(), law, rank
-        self.spend(law_work(self.over, len(xyz)))
+        self.spend(self.domain._work(len(xyz)))
         self._measured_at = self.spent
         return loss, law
 
     def glance(self, free: Floats) -> None:
         """Measure a layout in mid-descent now and then, so that there is progress to show."""
-        work = law_work(self.over, len(self.fixed) + len(free))
+        work = self.domain._work(len(self.fixed) + len(free))
         if self.spent - self._measured_at > max(100, 8 * work):
             self.measure(free)

@@ -8,17 +8,16 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
-from sphcore._geometry.vectors import SPHERE_AREA, Floats, from_lonlat, norm, unit
-from sphcore._planning.confines import Anywhere, Candidates
-from sphcore._planning.demand import Area, Demand, Points, law_work
-from sphcore._planning.descent import descend, onto_points
+from sphcore._geometry.vectors import Floats, from_lonlat, norm, unit
+from sphcore._planning.constraints import Anywhere, Candidates
+from sphcore._planning.demand import Demand, exact_demand
+from sphcore._planning.descent import descend
 from sphcore._planning.gaps import gaps
 from sphcore._planning.goals import Cost, Power, Shortfall
-from sphcore._planning.levelling import level
+from sphcore._planning.minimax import level
 from sphcore._planning.placing import Placer
 from sphcore._planning.run import Run
-from sphcore._planning.sampling import POINTS_PER_SITE, sample_of, sample_size
-from sphcore._regions.weighted import WeightedPoints
+from sphcore._planning.sampling import sample_of, sample_size
 from sphcore.layouts import fibonacci
 
 _MOST_PLACED = 30_000  # sites that can be placed one by one in a few seconds
@@ -32,20 +31,11 @@ class Search:
 
     def __init__(self, run: Run, confine: Anywhere, count: int, rng: np.random.Generator) -> None:
         self.run, self.confine, self.rng, self.goal = run, confine, rng, run.goal
-        over, total = run.over, count + len(run.fixed)
-        self.size = sample_size(total)
+        self.size = sample_size(count + len(run.fixed))
         self.sample = sample_of(run, self.size, rng)
         self.placer = Placer(run, self.sample, confine, rng)
-        self.exact: Demand
-        if isinstance(over, WeightedPoints):
-            self.exact = Points(over._xyz, over._weights, 0.0, run.fixed)
-            coarse = True
-        else:
-            self.exact = Area(over, run.fixed)
-            coarse = over is not None and self.goal.name == "max"  # area overlooks islets
-            coarse |= 3 * self.sample.work(count) < self.exact.work(count)
-            coarse &= POINTS_PER_SITE * total <= self.size
-            coarse &= self.goal.name != "coverage" or self.goal.reach > 2 * self.sample.spacing
+        self.exact = exact_demand(run.domain, run.fixed)
+        coarse = self.exact.yields_to(self.sample, self.size, self.goal, count)
         self.rough: Demand = self.sample if coarse else self.exact
 
     def improve(self, start: Floats, count: int, work: float) -> tuple[Floats, float]:
@@ -57,7 +47,7 @@ class Search:
         least = run.measure(best)[0]
         if run.enough(least):
             return best, least
-        self._base, self._length = best, self._cell_size(best)
+        self._base, self._length = best, self.exact.cell_size(self.sample, best)
         lowest, base_score, stale, seen = np.inf, np.inf, 0, set()
         # A smooth cost only roughly ranks layouts by their largest distance, or on candidates.
         margin = 0.02 if self.goal.name == "max" or isinstance(self.confine, Candidates) else 0.0
@@ -83,7 +73,7 @@ class Search:
                 return best, least
             if stale > patience or run.spent > end - work / 8:
                 break
-        if run.spent > end and law_work(run.over, count + len(run.fixed)) > run.budget / 50:
+        if run.spent > end and run.domain._work(count + len(run.fixed)) > run.budget / 50:
             return best, least  # overdue, and the least finish would take long
         free, loss = self._finish(best, max(end - run.spent, work / 8), tolerance=1e-9)
         return (free, loss) if loss < least else (best, least)
@@ -98,7 +88,7 @@ class Search:
         assert isinstance(self.confine, Candidates)
         xyz, most = (
             self.confine.xyz,
-            1 + int(work / law_work(self.run.over, count + len(self.run.fixed))),
+            1 + int(work / self.run.domain._work(count + len(self.run.fixed))),
         )
         if math.comb(len(xyz), min(count, len(xyz) - count, 20)) > most:
             return []
@@ -107,22 +97,15 @@ class Search:
     def _perfect(self, loss: float) -> bool:
         return loss <= (-1 if self.goal.name == "coverage" else 0)
 
-    def _cell_size(self, free: Floats) -> float:
-        over = self.run.over
-        if isinstance(over, WeightedPoints):
-            distance = self.sample.nearest(free)[0]
-            return max(2 * float(self.sample.weight @ distance), self.sample.spacing, 1e-9)
-        return ((over.area if over else SPHERE_AREA) / (len(free) + len(self.run.fixed))) ** 0.5
-
     def _starts(self, count: int, work: float) -> Iterator[Floats]:
         run = self.run
         yield self._base
-        if run.over is None and not len(run.fixed):
+        if not run.domain.size and not len(run.fixed):  # nothing sets one place apart
             yield self.resized(fibonacci(count).xyz, count, work)
             return
         if run.adding and run.target is None:  # the sample can be too coarse to see these
             holes = from_lonlat(*np.array([gap[:2] for gap in gaps(run.given, count)]).T)
-            run.spend(law_work(run.over, len(run.fixed)) + 0.2 * len(holes))
+            run.spend(run.domain._work(len(run.fixed)) + 0.2 * len(holes))
             yield self.resized(holes, count, work)
         if count <= _MOST_PLACED:
             yield self.placer.grow(_NONE, count, 16, work)
@@ -175,12 +158,11 @@ class Search:
             return level(run, self.confine, free, tolerance=tolerance, work=work)
         costs: list[Cost] = [Power(1, 1e-3 * self._length)]
         if self.goal.name == "coverage":
-            blurs = (0.02, 0.004) if isinstance(exact, Points) else (0,)
-            costs = [Shortfall(reach, blur * reach) for blur in blurs]
+            costs = [Shortfall(reach, blur * reach) for blur in exact.final_blurs]
         for cost in costs:
             free = self._down(exact, cost, free, tolerance * 1e-4, work / len(costs))[0]
-        if isinstance(exact, Points) and self.goal.name == "mean":
-            free = onto_points(exact, self.confine, free)
+        if self.goal.name == "mean":
+            free = exact.settled(self.confine, free)
         return free, run.measure(free)[0]
 
     def _down(

@@ -6,8 +6,9 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from dashboard.model import figures, loading
-from dashboard.model.laws import opened_law
+from dashboard.actions import loading
+from dashboard.actions.from_law import opened_law
+from dashboard.model import figures
 from dashboard.parts.controls import TolerantSelect
 from dashboard.storage import layout_limits
 from dashboard.storage.layout_file import layout_file
@@ -110,7 +111,7 @@ def test_a_saved_layout_has_only_the_settings_that_version_1_knows():
     state = Visitor("altitude=800&tool=compare&body=Mars&over=cap:1,2,300km").state
     stamp = json.loads(layout_file(state.scene, state.settings()))["sphcore"]
     frozen = json.loads((DATA / "version_1.geojson").read_text())["sphcore"]
-    assert (stamp["version"], stamp["settings"].keys()) == (1, frozen["settings"].keys())
+    assert (stamp["version"], stamp["settings"].keys()) == (2, frozen["settings"].keys())
     assert float(stamp["over"].split(",")[2]) == pytest.approx(300 / 3389.5 * 57.29577951)
 
 
@@ -208,7 +209,7 @@ def test_the_offers_can_be_taken_in_the_other_order():
     visitor = over_brazil_with_a_baseline()
     visitor.press("Clear the baseline")
     visitor.press("Measure the whole sphere")
-    assert (visitor.state.scene.over, visitor.state.scene.baseline) == (None, None)
+    assert (visitor.state.scene.over.spec, visitor.state.scene.baseline) == ("sphere", None)
 
 
 def test_the_offer_goes_when_the_baseline_is_cleared_elsewhere():

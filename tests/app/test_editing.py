@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dashboard.model import editing, figures, hands, loading
-from dashboard.model.improving import Improver
+from dashboard.actions import editing, loading
+from dashboard.actions.improving import Improver
+from dashboard.model import dragging, figures
 from dashboard.model.scene import Recipe
 from dashboard.parts.controls import TolerantSelect
 from sphcore import NearestSiteDistance, Sites
@@ -43,14 +44,12 @@ def test_a_long_drag_ends_at_the_figures_of_a_fresh_law(over):
         np.testing.assert_allclose(
             [analysis.q95, analysis.largest], [fresh.icdf(0.95), fresh.support()[1]], rtol=1e-9
         )
-        np.testing.assert_array_equal(
-            simulation.first.distances, fresh._distance_to(simulation.first.points)
-        )
+        np.testing.assert_array_equal(simulation.distances, fresh._distance_to(simulation.points))
 
 
 def test_the_simulation_against_scipy():
     state = Visitor("layout=sim2&samples=1000").state
-    distances = state.simulation.first.distances
+    distances = state.simulation.distances
     rows = {
         row.moment: row
         for row in figures.moment_table(state.analysis, state.simulation, state.scale)
@@ -122,7 +121,7 @@ def test_slow_edits_apply_in_order():
         ("lat,lon\n", "empty"),
         (b"\x89PNG....", "picture"),
         ("lat,lon\n" + "1,2\n" * 100_001, "100,000"),
-        ('{"sphcore": {"version": 2}, "features": []}', "newer version"),
+        ('{"sphcore": {"version": 3}, "features": []}', "newer version"),
         ('{"sphcore": {"version": 1}, "features": [7]}', "damaged"),
     ],
     ids=range(6),
@@ -220,20 +219,20 @@ def test_an_impossible_search_changes_nothing():
 def test_an_unchanged_cell_is_no_edit():
     state = Visitor("layout=octahedron").state
     for column, value in (("lat", "0"), ("name", "Site 1")):
-        editing.set_cell(state, 0, state.scene.numbering, column, value, pytest.fail)
+        editing.set_entry(state, 0, state.scene.numbering, column, value, pytest.fail)
     assert state.history.past == []
 
 
 def test_in_a_crowd_the_simulation_waits_for_the_drop(monkeypatch):
-    monkeypatch.setattr(hands, "_last_moves", {})
-    monkeypatch.setattr(hands, "_REST", 1000)
+    monkeypatch.setattr(dragging, "_last_moves", {})
+    monkeypatch.setattr(dragging, "_REST", 1000)
     visitors = [Visitor() for _ in range(3)]
     for visitor in visitors:
         visitor.do("move", site=0, at=[10, 10], dropped=False)
     assert [visitor.state.simulation is None for visitor in visitors] == [False, False, True]
     visitors[2].do("move", site=0, at=[12, 10], dropped=True)
     assert visitors[2].state.simulation.analysis is visitors[2].state.analysis
-    assert hands.moving() == 2
+    assert dragging.moving() == 2
 
 
 def test_choosing_an_option_just_after_it_was_withdrawn_changes_nothing():

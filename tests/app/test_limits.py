@@ -14,7 +14,7 @@ import pytest
 from dashboard.model.scene import scene_of
 from dashboard.storage import layout_file, links
 from sphcore import Sites, WeightedPoints
-from sphcore._regions.named import country_names
+from sphcore._domains.named import country_names
 from tests.app.visitor import Visitor
 from tests.support import ROOT
 
@@ -125,7 +125,7 @@ def test_a_slow_link_is_read_off_the_server_s_own_thread(address, monkeypatch):
     visitor = Visitor(address + "&view=5,6")
     assert [thread is threading.current_thread() for thread in threads] == [False]
     assert (visitor.error, visitor.state.history.past, visitor.state.view) == ("", [], (5, 6, 1))
-    assert visitor.state.scene.over or len(visitor.state.scene.sites) == 1
+    assert visitor.state.scene.over.spec != "sphere" or len(visitor.state.scene.sites) == 1
 
 
 @pytest.mark.parametrize(

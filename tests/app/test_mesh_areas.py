@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import pyvista
 
-from dashboard.globe.mesh import cell_mesh, packed
-from dashboard.storage import exports
-from sphcore import NearestSiteDistance, Sites
+from dashboard.exports.downloads import EXPORTS
+from dashboard.exports.snapshot import Snapshot
+from dashboard.model.buffers import cell_buffers
+from sphcore import NearestSiteDistance, Sites, plot
 from sphcore._geometry import border_lines
-from sphcore._units import Scale
 from tests.app.visitor import Visitor
 from tests.library.shape_cases import LAYOUTS, REGIONS, hard_law
 from tests.library.shape_checker import check_mesh, check_stated_areas
@@ -17,15 +17,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites
 
 
 def check_file(law, folder):
-    content, notes = exports.mesh_vtp(law, Scale("rad"))
-    (folder / "mesh.vtp").write_bytes(content)
+    plot.mesh(law).save(folder / "mesh.vtp")
     surface = pyvista.read(folder / "mesh.vtp")
     areas = np.zeros(len(law.sites))
     areas[surface["site"][surface.regular_faces[:, 0]]] = surface["served"]
     check_stated_areas(areas, law)
     stray = law.over.tolerance if law.over else 0
     check_mesh(surface.points, surface.regular_faces, surface["site"], areas, ground_stray=stray)
-    assert not notes
+    assert "notes" not in surface.user_dict
     return surface
 
 
@@ -33,8 +32,7 @@ def check_file(law, folder):
 def test_the_drawn_mesh(layout):
     for seed in (*range(5), 52):
         law = hard_law(layout, None, seed)
-        mesh, areas = cell_mesh(law._cells), law.cell_areas()
-        surface, sent = mesh.surface, packed(mesh)
+        surface, sent, areas = plot.fans(law)[0], cell_buffers(law), law.cell_areas()
         check_mesh(surface.points, surface.regular_faces, surface["site"], areas, flat=False)
         points, triangles = sent["points"].reshape(-1, 3), sent["triangles"].reshape(-1, 3)
         resolution = np.finfo(np.float32).eps
@@ -58,10 +56,8 @@ def test_vtk_itself_measures_a_sliver_right(over, tmp_path):
 @pytest.mark.parametrize("label", ["Cells (GeoJSON)", "Mesh (VTP)"])
 def test_the_remark_tells_of_cells_that_could_not_be_drawn(label, monkeypatch):
     state = Visitor("count=12&over=band:-80,80").state
-    shot = exports.Snapshot(state.analysis, None, state.scale, state.r, {})
-    export = next(export for export in exports.EXPORTS if export.label == label)
-    export.make(shot)
-    assert export.remark(state.analysis) == ""
+    shot = Snapshot(state.analysis, None, state.scale, state.r, {})
+    export = next(export for export in EXPORTS if export.label == label)
+    assert not export.make(shot).notes
     monkeypatch.setattr(border_lines, "_MOST_ADDED_POINTS", 0)
-    export.make(shot)
-    assert "could not be drawn to the stated accuracy" in export.remark(state.analysis)
+    assert "could not be drawn to the stated accuracy" in export.make(shot).notes[0]

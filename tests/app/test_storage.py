@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 import pyvista
 
-from dashboard.model import editing, loading
-from dashboard.model.uploads import Upload
-from dashboard.storage.exports import EXPORTS, Snapshot, file_name
+from dashboard.actions import editing, loading
+from dashboard.actions.uploads import Upload
+from dashboard.exports.downloads import EXPORTS, file_name
+from dashboard.exports.snapshot import Snapshot
 from dashboard.storage.layout_file import layout_file
 from sphcore import read_region, read_sites
 from tests.app.visitor import Visitor
@@ -28,7 +29,7 @@ def export(state, label):
     shot = Snapshot(
         state.analysis, state.simulation, state.scale, state.r, state.settings(), b"png"
     )
-    return next(entry for entry in EXPORTS if entry.label.startswith(label)).make(shot)
+    return next(entry for entry in EXPORTS if entry.label.startswith(label)).make(shot).content
 
 
 def assert_same_scene(one, other):

@@ -2,7 +2,7 @@
 
 import sys
 
-from dashboard.model.improving import Improver
+from dashboard.actions.improving import Improver
 from dashboard.model.jobs import Job
 from dashboard.model.worker import in_subprocess
 from tests.app.visitor import Visitor

@@ -4,8 +4,8 @@ import queue
 import re
 from urllib.parse import parse_qsl
 
+from dashboard.actions.loading import starting_point
 from dashboard.app import App
-from dashboard.model.loading import starting_point
 from sphcore import layouts
 
 

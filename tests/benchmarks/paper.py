@@ -7,14 +7,14 @@ The speed-up with building is shown too.
 import numpy as np
 
 from sphcore import layouts
-from sphcore._experiments.contest import (
+from sphcore._experiments.timing import (
     BASELINES,
     CDF,
     EXACT,
     EXACT_WITH_CELLS,
     MOMENTS,
     PDF,
-    Contest,
+    Timing,
 )
 
 # For grid integration and for Monte Carlo: rows or points, and the paper's speed-up.
@@ -42,7 +42,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
     """Work, what was measured, the target, and whether it is met."""
     rows = []
     for name, tasks in PAPER.items():
-        contest = Contest(getattr(layouts, name)(100, rng=0), None, np.random.default_rng(1))
+        contest = Timing(getattr(layouts, name)(100, rng=0), None, np.random.default_rng(1))
         for task, (resolutions, targets) in tasks.items():
             chosen = dict(zip(BASELINES, resolutions, strict=True))
             times = contest.time(task, chosen, rounds=201, seconds=3)

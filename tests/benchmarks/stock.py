@@ -15,10 +15,10 @@ import pyvista
 from bokeh.document import Document
 from bokeh.protocol import Protocol
 
-from dashboard.globe.mesh import cell_mesh
 from dashboard.model.analysis import analyse
 from dashboard.model.scene import Recipe, generated
-from dashboard.model.simulation import simulate
+from sphcore import plot
+from sphcore.experiments import simulate
 
 hv.extension("bokeh")
 pn.extension("vtk", "tabulator")
@@ -26,24 +26,25 @@ pn.extension("vtk", "tabulator")
 
 def main(count):
     scene = generated(Recipe("sim1", count))
-    simulation = simulate(analyse(scene), 10_000, 0)
+    analysis = analyse(scene)
+    simulation = simulate(analysis.law)
     plotter, pipe = pyvista.Plotter(off_screen=True), hv.streams.Pipe(simulation)
 
-    def draw(mesh):
-        plotter.add_mesh(mesh.surface, name="cells", scalars="site", show_scalar_bar=False)
-        plotter.add_mesh(mesh.edges, name="edges", color="black")
-        plotter.add_mesh(mesh.fan, name="fan", color="grey")
+    def draw(surface, edges, fan):
+        plotter.add_mesh(surface, name="cells", scalars="site", show_scalar_bar=False)
+        plotter.add_mesh(edges, name="edges", color="black")
+        plotter.add_mesh(fan, name="fan", color="grey")
 
     def cdf(data):
-        return hv.Curve(data.analysis.curves[:2]) * hv.Curve(data.steps)
+        return hv.Curve(analysis.curves[:2]) * hv.Curve((data.r, data.cdf))
 
     def pdf(data):
-        return hv.Histogram((data.edges, data.density)) * hv.Curve(data.analysis.curves[2:])
+        return hv.Histogram((data.edges, data.density)) * hv.Curve(analysis.curves[2:])
 
     def moments(data):
-        return pd.DataFrame({"exact": data.analysis.moments, "simulated": data.moments})
+        return pd.DataFrame({"exact": analysis.moments, "simulated": data.moments})
 
-    draw(cell_mesh(simulation.analysis.law._cells))
+    draw(*plot.fans(analysis.law))
     globe, table = pn.pane.VTK(plotter.render_window), pn.widgets.Tabulator(moments(simulation))
     document, events, times = Document(), [], []
     pn.Column(globe, *(hv.DynamicMap(f, streams=[pipe]) for f in (cdf, pdf)), table).server_doc(
@@ -54,8 +55,8 @@ def main(count):
     for step in range(15):
         start = time.perf_counter()
         analysis = analyse(scene.moved(3, 20 + step, 10))
-        simulation = simulate(analysis, 10_000, 0, simulation.first)
-        draw(cell_mesh(analysis.law._cells))
+        simulation = simulate(analysis.law, reuse=simulation)
+        draw(*plot.fans(analysis.law))
         globe.param.trigger("object")
         pipe.send(simulation)
         table.value = moments(simulation)

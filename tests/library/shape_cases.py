@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from sphcore import NearestSiteDistance, Sites, read_region
-from sphcore._regions.outlines import box_shape
-from sphcore._regions.region import Region
+from sphcore._domains.region import Region
+from sphcore._domains.shapes import box_shape
 from tests.library.awkward import KINDS, awkward_sites
 
 METRE = 1 / 111_195  # in degrees
@@ -136,8 +136,14 @@ def hard_law(layout, region, seed, most=16):
     site = rng.integers(len(sites))
     lon, lat = sites.lon[site], sites.lat[site]
     places = [(lon, lat), (lon, lat), (lon % 360 - 180, -lat), _place(rng)]
-    if len(arcs := NearestSiteDistance(sites)._arcs):
+    if len(arcs := NearestSiteDistance(sites)._partition.arcs):
         x, y, z = arcs.points(rng.integers(len(arcs), size=1), rng.choice([0, rng.random()]))[0]
         places += 2 * [np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])]
     size = rng.choice([spacing * count * rng.uniform(0.1, 2), METRE * 10 ** rng.uniform(0, 7)])
     return NearestSiteDistance(sites, REGIONS[region](*places[rng.integers(len(places))], size))
+
+
+def cells_file(law, per_radian=1.0, unit="rad"):
+    """The GeoJSON that the command line writes, and its notes."""
+    cells = NearestSiteDistance(law.sites, law.domain, per_radian, reuse=law).cells
+    return cells.to_json(unit).encode(), cells.notes

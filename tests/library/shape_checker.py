@@ -77,7 +77,7 @@ def check_stated_areas(stated, law):
     """
     rounding = 0.0
     if hasattr(law.over, "area"):
-        corners = law.over._outline
+        corners = law.over._corners
         gaps = KDTree(corners).query(-law.sites.xyz)[0]
         rounding = 1e-15 * len(corners) ** 0.5 / np.maximum(gaps, 1e-7).clip(None, 1)
     exact = law.cell_areas()

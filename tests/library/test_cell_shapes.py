@@ -8,10 +8,8 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from sphcore import NearestSiteDistance, Sites, layouts, read_region
-from sphcore._files.writing import cells_geojson, mapped_cells
 from sphcore._geometry import border_lines, cell_maps
-from sphcore._units import Scale
-from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, hard_law
+from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, cells_file, hard_law
 from tests.library.shape_checker import check_geojson, check_stated_areas, stated_areas
 
 pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites that merge
@@ -23,7 +21,7 @@ SPECK = ("map row", "triangle", 9)  # a region of 0.2 cm² at a pole, in which t
 
 def written(law):
     """The file, once it has passed every check without a note on accuracy."""
-    content, notes = cells_geojson(law, Scale("rad"))
+    content, notes = cells_file(law)
     areas = stated_areas(content, len(law.sites))
     check_stated_areas(areas, law)
     ground = {"ground": law.over._shape, "ground_stray": law.over.tolerance} if law.over else {}
@@ -58,7 +56,7 @@ def test_many_more_layouts(layout, region):
 
 
 def test_a_region_too_small_to_measure_has_no_cell_and_a_note():
-    content, notes = cells_geojson(hard_law(*SPECK), Scale("rad"))
+    content, notes = cells_file(hard_law(*SPECK))
     assert json.loads(content)["features"] == []
     assert "have no cell" in notes[0]
 
@@ -66,11 +64,11 @@ def test_a_region_too_small_to_measure_has_no_cell_and_a_note():
 @pytest.mark.parametrize("case", TOO_THIN)
 def test_parts_too_thin_to_draw_get_a_note(case):
     law = hard_law(*case)
-    drawn = mapped_cells(law)
+    drawn = law.domain._cell_map(law._partition, law._measure, law._figures)
     off = drawn.errors > drawn.targets.allowed()
     widths = 2 * drawn.targets.areas[off] / drawn.targets.perimeters[off]
     assert widths.max() < np.radians(METRE) / 1000
-    assert "could not be drawn" in cells_geojson(law, Scale("rad"))[1][-1]
+    assert "could not be drawn" in cells_file(law)[1][-1]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +89,7 @@ def test_cases_that_each_need_their_own_care(case):
 
 
 def test_the_cell_between_two_masts_is_a_sliver():
-    content, notes = cells_geojson(NearestSiteDistance(MASTS), Scale("km"))
+    content, notes = cells_file(NearestSiteDistance(MASTS), 6371.0088, "km")
     middle = json.loads(content)["features"][1]
     assert middle["properties"]["area"] == pytest.approx(14_168, abs=1)
     assert shape(middle["geometry"]).bounds == pytest.approx((24.905, -90, 24.915, 90))
@@ -125,7 +123,7 @@ def test_small_cells_on_a_coast_agree_with_the_law():
 def test_a_cell_that_cannot_be_drawn_gets_a_note(monkeypatch):
     monkeypatch.setattr(border_lines, "_MOST_ADDED_POINTS", 0)
     law = NearestSiteDistance(Sites.from_lonlat([0, 1, 2], [50, 51, 52], ["A", "B", "C"]))
-    content, notes = cells_geojson(law, Scale("rad"))
+    content, notes = cells_file(law)
     assert "could not be drawn to the stated accuracy. The worst is that of B" in notes[0]
     assert "drawn only to within" in notes[1]
     with pytest.raises(AssertionError, match="straight_area"):
@@ -134,7 +132,7 @@ def test_a_cell_that_cannot_be_drawn_gets_a_note(monkeypatch):
 
 def test_a_shape_that_is_lost_is_not_passed_off_as_idle(monkeypatch):
     monkeypatch.setattr(cell_maps, "parts_within", lambda shapes, _: [shapely.Polygon()] * 3)
-    notes = cells_geojson(NearestSiteDistance(MASTS, "Finland"), Scale("km"))[1]
+    notes = cells_file(NearestSiteDistance(MASTS, "Finland"), 6371.0088, "km")[1]
     assert [note[:26] for note in notes] == ["3 cells could not be drawn"]
 
 

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from sphcore import read_sites
@@ -66,3 +67,50 @@ def test_a_layer_that_is_not_there(run, files):
 def test_an_impossible_target_names_its_unit(run, files):
     line = "optimize poles.csv --goal max --target 1 --unit mi --candidates book.xlsx -o out.csv"
     assert " mi" in run(line, 2).err.splitlines()[-1]
+
+
+MASTS = "name,lat,lon,owner,type,code\nA,90,0,X,big,007\nB,90,0,Y,big,008\nC,-90,0,Y,small,009\n"
+
+
+@pytest.mark.parametrize(
+    ("where", "sites", "mean"),
+    [
+        ("--where owner=X", 1, np.pi / 2),
+        ("--where owner=Y", 2, 1),
+        ("--where owner=Y --where type=big", 1, np.pi / 2),
+        ("--where code=007 --where CODE=009", 2, 1),
+    ],
+)
+def test_where_filters_before_merging(run, where, sites, mean):
+    Path("masts.csv").write_text(MASTS)
+    result = json.loads(run(f"summary masts.csv {where} --unit rad --json").out)
+    assert (result["sites"], result["merged"], result["mean"]) == (sites, 0, pytest.approx(mean))
+
+
+def test_every_command_that_reads_sites_filters_and_keeps_the_columns(run):
+    Path("masts.csv").write_text(MASTS)
+    run("cells masts.csv --where owner=Y -o cells.geojson")
+    cells = json.loads(Path("cells.geojson").read_text())["features"]
+    assert [cell["properties"]["code"] for cell in cells] == ["008", "009"]
+    run("optimize masts.csv --where owner=X --goal mean --add 1 -o more.csv")
+    assert [line.split(",")[3:] for line in Path("more.csv").read_text().splitlines()] == [
+        ["owner", "type", "code"],
+        ["X", "big", "007"],
+        ["", "", ""],
+    ]
+    checked = run("validate masts.csv --where type=small --repetitions 1 --json")
+    assert json.loads(checked.out)["sites"] == 1
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ("ownr=X", "Did you mean 'owner'"),
+        ("type=smal", "Did you mean 'small'"),
+        ("owner", "COL=VALUE"),
+        ("owner=X --where type=small", "'owner' is 'X'"),
+    ],
+)
+def test_a_bad_filter_is_refused(run, where, message):
+    Path("masts.csv").write_text(MASTS)
+    assert message in run(f"summary masts.csv --where {where}", 2).err

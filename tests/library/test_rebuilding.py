@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from sphcore import NearestSiteDistance, Sites
-from sphcore._geometry import box_tree, cells, stars
+from sphcore._geometry import box_tree, cell_rebuilding, voronoi
 from sphcore._geometry.vectors import chord, uniform_points
 from tests.library.awkward import KINDS, awkward_sites
 from tests.library.oracle import exact_figures
@@ -17,9 +17,9 @@ def no_hull(monkeypatch):
     nothing = np.empty((0, 3), dtype=np.intp), np.empty(0, dtype=np.intp)
 
     def withhold():
-        monkeypatch.setattr(cells, "proposals", lambda _: [nothing])
-        monkeypatch.setattr(stars, "_CHEAP_PAIRS", 0)
-        monkeypatch.setattr(stars, "_WORTH_A_BOX_TREE", 0)
+        monkeypatch.setattr(voronoi, "proposals", lambda _: [nothing])
+        monkeypatch.setattr(cell_rebuilding, "_CHEAP_PAIRS", 0)
+        monkeypatch.setattr(cell_rebuilding, "_WORTH_A_BOX_TREE", 0)
 
     return withhold
 
@@ -42,7 +42,7 @@ def test_rebuilt_cells_give_the_law_of_the_hull(kind, seed, no_hull):
 def test_rebuilt_cells_against_sixty_digits(kind, no_hull, monkeypatch):
     sites = awkward_sites(kind, 16, 1)
     no_hull()
-    monkeypatch.setattr(stars, "_FIRST_CANDIDATES", 3)
+    monkeypatch.setattr(cell_rebuilding, "_FIRST_CANDIDATES", 3)
     law = NearestSiteDistance(sites)
     r = law.support()[1] * np.array([0.013, 0.62])
     areas, cdf, _ = exact_figures(sites.xyz, r)

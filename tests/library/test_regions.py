@@ -21,7 +21,7 @@ from sphcore import (
     read_region,
     read_sites,
 )
-from sphcore._regions.named import country_names
+from sphcore._domains.named import country_names
 from tests.library.awkward import any_sites
 from tests.library.oracle import gauss
 from tests.support import DATA, EARTH_KM, SHARED, needs_shared
@@ -215,7 +215,7 @@ def test_cutting_only_round_a_moved_site_gives_the_same(sites, region, seed):
         xyz = law.sites.xyz.copy()
         xyz[seed % len(xyz)] += size * rng.standard_normal(3)
         law, fresh = (
-            law._after_move(Sites.from_xyz(xyz)),
+            NearestSiteDistance(Sites.from_xyz(xyz), law.over, reuse=law),
             NearestSiteDistance(Sites.from_xyz(xyz), region),
         )
         assert_allclose(law.cell_areas(), fresh.cell_areas(), 0, 1e-11)
@@ -315,5 +315,5 @@ def test_a_small_cap_that_a_distant_edge_halves(metres):
     assert law.variance() == pytest.approx(metres**2 / 4 - inward**2, rel=1e-3)
     assert_allclose(law.cell_areas(), np.pi * metres**2 / 2, rtol=1e-5)
     assert_allclose(law._figures.mean * radius, law.mean(), atol=1e-5 * metres, rtol=0)
-    assert law._cell_measure(1).variance() * radius**2 == pytest.approx(law.variance(), rel=1e-5)
+    assert law.cell_law(1).variance() == pytest.approx(law.variance(), rel=1e-5)
     assert stats.kstest(law.sample(3000, rng=0), law.cdf).pvalue > 1e-3

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sphcore import InputError, NearestSiteDistance, Sites, layouts
-from sphcore._units import Scale, parse_distance, percent, readable
+from sphcore._units import Scale, percent, readable
 
 
 def test_repeats_merge_into_the_first():
@@ -75,8 +75,8 @@ def test_real_networks():
 def test_units():
     assert Scale("mi").distance(1) == "3,959 mi"
     assert Scale("deg").distance(np.pi) == "180.0°"
-    assert Scale("km", 1737.4).area(4 * np.pi) == "37,932,328 km²"
-    assert parse_distance("60 nmi", "km", 6371.0088) == pytest.approx(np.radians(1), rel=1e-3)
+    assert Scale("km", 1737.4).amount(4 * np.pi) == "37,932,328 km²"
+    assert Scale().parse("60 nmi") == pytest.approx(np.radians(1), rel=1e-3)
     assert (readable(-1.23456e-7), percent(0.99999)) == ("−1.235×10⁻⁷", ">99.9%")
 
 

@@ -5,10 +5,18 @@ import json
 import pytest
 from shapely.geometry import shape
 
-from sphcore import InputError, NearestSiteDistance, Sites, layouts, read_region, read_sites
-from sphcore._files.writing import cells_geojson, sites_csv, sites_geojson, write_whole
-from sphcore._units import Scale
+from sphcore import (
+    InputError,
+    NearestSiteDistance,
+    Sites,
+    layouts,
+    read_region,
+    read_sites,
+    write_sites,
+)
+from sphcore._files.writing import write_whole
 from tests.library.awkward import KINDS, awkward_sites
+from tests.library.shape_cases import cells_file
 from tests.library.shape_checker import check_geojson, straight_area
 
 NAMES = ["=1+1", "'=x", '<b a="1">&', "a,b\nc", "Zürich 東京", "-5", "@x"]
@@ -28,14 +36,14 @@ LAYOUTS = {
 
 
 def features_of(sites, over=None):
-    content, notes = cells_geojson(NearestSiteDistance(sites, over), Scale("rad"))
+    content, notes = cells_file(NearestSiteDistance(sites, over))
     return json.loads(content, parse_constant=pytest.fail)["features"], notes
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_cells_cover_the_world_once(name):
     law = NearestSiteDistance(LAYOUTS[name])
-    content, notes = cells_geojson(law, Scale("rad"))
+    content, notes = cells_file(law)
     check_geojson(content, law.cell_areas(), sites=law.sites.xyz)
     assert not notes
 
@@ -53,17 +61,18 @@ def test_cells_over_people_have_weights():
     assert sum(f["properties"]["weight"] for f in features) == read_region("cities").weights.sum()
 
 
-@pytest.mark.parametrize("write", [sites_csv, sites_geojson])
-def test_sites_come_back_exactly(write, tmp_path):
+@pytest.mark.parametrize("ending", [".csv", ".geojson"])
+def test_sites_come_back_exactly(ending, tmp_path):
     drawn = layouts.sim1(len(NAMES), rng=0)
     sites = Sites.from_lonlat(drawn.lon, drawn.lat, NAMES)
-    write_whole(tmp_path / "sites", write(sites))
-    assert read_sites(tmp_path / "sites") == sites
+    write_sites(sites, tmp_path / f"sites{ending}")
+    assert read_sites(tmp_path / f"sites{ending}") == sites
 
 
 def test_no_name_is_a_formula():
     sites = Sites.from_lonlat(range(len(NAMES)), [-1] * len(NAMES), NAMES)
-    rows = list(csv.reader(io.StringIO(sites_csv(sites).decode("utf-8-sig"))))
+    write_sites(sites, file := io.BytesIO())
+    rows = list(csv.reader(io.StringIO(file.getvalue().decode("utf-8-sig"))))
     assert not any(row[0].startswith(tuple("=+-@")) for row in rows)
     assert rows[1][1] == "-1.0"
 

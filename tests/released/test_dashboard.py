@@ -38,7 +38,8 @@ def opened(link):
 def test_links(link, as_released):
     state = opened(link)
     over = state.scene.over
-    as_released([state.settings(), state.scene.sites.lat, over and over.name])
+    name = None if over.spec == "sphere" else over.name
+    as_released([state.settings(), state.scene.sites.lat, name])
 
 
 def test_a_link_with_its_sites():

@@ -59,17 +59,15 @@ OTHER_NAMES = ("InputError", "InputWarning", "layouts", "planning")
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
-def test_only_optional_keywords_were_added(name):
+def test_only_optional_arguments_were_added(name):
     released = inspect.signature(eval(f"lambda {SIGNATURES[name]}: None")).parameters
-    kept = [
-        (p.name, p.kind, p.default)
-        for p in inspect.signature(pkgutil.resolve_name(name)).parameters.values()
-        if p.name in released or p.kind != p.KEYWORD_ONLY or p.default is p.empty
-    ]
-    expected = [(p.name, p.kind, p.default) for p in released.values()]
-    assert {*kept} == {*expected}
+    present = inspect.signature(pkgutil.resolve_name(name)).parameters
+    kept = [p for p in present.values() if p.name in released or p.default is p.empty]
+    assert {(p.name, p.kind, p.default) for p in kept} == {
+        (p.name, p.kind, p.default) for p in released.values()
+    }
     in_order = sum(p.kind != p.KEYWORD_ONLY for p in released.values())
-    assert kept[:in_order] == expected[:in_order]
+    assert list(present)[:in_order] == list(released)[:in_order]
 
 
 def test_a_star_imports_every_released_name():

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from dashboard.markup.macros import macros
 from dashboard.model import figures
+from dashboard.model.regions import SPHERE
+from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
-from dashboard.parts import charts
 from dashboard.parts.controls import box, button, field, number, on_change, set_quietly, typed
 from dashboard.parts.fragment import Fragment
+from dashboard.plots import charts
+from dashboard.views.globe_view import choose_reach_near, set_reach
 from dashboard.views.view import View
-from dashboard.views.world import choose_radius_near, set_radius
+from dashboard.wording import counted, round_up
 from sphcore import InputError, planning
-from sphcore._units import counted, round_up
 
 
 class Coverage(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._radius, self._share = field("Within r"), field("Share (%)")
+        self._reach, self._share = field("Within r"), field("Share (%)")
         self._altitude, self._elevation = field("Altitude (km)"), field("Least elevation (°)")
         self._caption = Fragment()
         self._chart = charts.Chart(
@@ -39,15 +39,15 @@ class Coverage(View):
             "Use a satellite's reach as r", self._use_satellite, state.report, size="small"
         )
         fields = box(
-            "stack fields", self._radius, self._share, self._altitude, self._elevation, satellite
+            "stack fields", self._reach, self._share, self._altitude, self._elevation, satellite
         )
         self.layout = box("beside", fields, box("wide", self._caption, self.plot(self._chart)))
-        on_change(self._radius, lambda _: set_radius(state, number(self._radius)), state.report)
+        on_change(self._reach, lambda _: set_reach(state, number(self._reach)), state.report)
         on_change(self._share, self._choose_share, state.report)
         on_change(self._altitude, lambda _: self._keep_satellite(), state.report)
         on_change(self._elevation, lambda _: self._keep_satellite(), state.report)
         self.follow(self._show_satellite, "altitude", "elevation")
-        self._chart.on_tap(lambda distance: choose_radius_near(state, distance))
+        self._chart.on_tap(lambda distance: choose_reach_near(state, distance))
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
 
     def _choose_share(self, _: str) -> None:
@@ -96,12 +96,12 @@ class Coverage(View):
         sites = counted(count, "site")
         remark = "No references: they are for far larger r"
         if comparable:
-            bound = "best on the whole sphere" if state.scene.over else "best possible"
+            bound = "best possible" if state.scene.over == SPHERE else "best on the whole sphere"
             keys += [("selected dotted", bound), ("simulation dashed", "average random")]
             remark = f"The references are for {sites} over the whole sphere"
         self._caption.fill(macros("figures").caption("", keys, remark))
         if not state.moving or not self._share.value:
-            set_quietly(self._radius, label=f"Within r ({state.unit})", value=typed(r))
+            set_quietly(self._reach, label=f"Within r ({state.unit})", value=typed(r))
             set_quietly(self._share, value=f"{100 * analysis.law.cdf(state.r):.4g}")
 
 
@@ -119,12 +119,8 @@ class Compare(View):
             self.plot(self._chart),
         )
         self.layout = box("beside comparing", box("wider scrolling", self._table), self._plot)
-        self._table.on_action(
-            "pin", lambda _: state.edit(lambda scene: replace(scene, baseline=scene.sites))
-        )
-        self._table.on_action(
-            "unpin", lambda _: state.edit(lambda scene: replace(scene, baseline=None))
-        )
+        self._table.on_action("pin", lambda _: state.edit(Scene.pinned))
+        self._table.on_action("unpin", lambda _: state.edit(Scene.unpinned))
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
 
     def _show(self) -> None:

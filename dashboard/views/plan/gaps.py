@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
+from dashboard.actions import editing
 from dashboard.markup.macros import macros
-from dashboard.model import editing, figures
+from dashboard.model import figures
 from dashboard.model.analysis import Analysis
 from dashboard.model.state import State
 from dashboard.parts.controls import box

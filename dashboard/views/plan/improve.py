@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from dashboard.actions.improving import Improver
+from dashboard.actions.uploads import Read, Upload
 from dashboard.markup.macros import macros
-from dashboard.model.improving import Improver
 from dashboard.model.state import State
-from dashboard.model.uploads import Upload
 from dashboard.parts.controls import (
     box,
     button,
@@ -21,12 +21,12 @@ from dashboard.parts.controls import (
 )
 from dashboard.parts.fragment import Fragment
 from dashboard.views.file_inputs import refuse_large_files
+from dashboard.views.globe_view import set_reach
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from dashboard.views.world import set_radius
-from sphcore import InputError, Region, Sites
-from sphcore._files.reading import Reading
-from sphcore._units import counted, percent
+from dashboard.wording import counted
+from sphcore import Domain, InputError, Sites
+from sphcore._units import percent
 
 _GOALS = {
     "Least mean distance": "mean",
@@ -57,7 +57,7 @@ class Improve(View):
         self._candidates: Sites | None = None
         self._goal, self._way = select("Goal", _GOALS), select("How", _WAYS)
         self._place, self._seed = select("Where", _PLACES), field("Search seed", 0)
-        self._count, self._radius = field("New sites", 5), field("Within r")
+        self._count, self._reach = field("New sites", 5), field("Within r")
         self._share, self._distance = field("Target (%)", 95), field("Target")
         self._upload = Fragment(macros("frame").upload("Open candidates"))
         self._file = SiteFile(state, self._read_candidates)
@@ -73,13 +73,13 @@ class Improve(View):
         self.layout = box(
             "stack padded",
             box("row even wrap", self._goal, self._way),
-            box("row even", self._count, self._share, self._distance, self._radius, self._seed),
+            box("row even", self._count, self._share, self._distance, self._reach, self._seed),
             box("row even tops", self._place, self._upload),
             box("row", self._run, self._status, self._file.layout),
         )
         for widget in (self._goal, self._way, self._place):
             on_change(widget, lambda _: self._show_form(), state.report)
-        on_change(self._radius, lambda _: set_radius(state, number(self._radius)), state.report)
+        on_change(self._reach, lambda _: set_reach(state, number(self._reach)), state.report)
         self._upload.on_file(lambda content, name: self._read_candidates(Upload(content, name)))
         self._upload.on_action("link", self._file.follow_link)
         refuse_large_files(self._upload, state)
@@ -90,14 +90,14 @@ class Improve(View):
 
     def _show_form(self) -> None:
         state, way, coverage = self.state, self._way.value, self._goal.value == "coverage"
-        self._count.visible, self._radius.visible = way == "add", coverage
+        self._count.visible, self._reach.visible = way == "add", coverage
         self._share.visible, self._distance.visible = (
             way == "target" and coverage,
             way == "target" and not coverage,
         )
         self._upload.visible = self._place.value == "file"
         set_quietly(
-            self._radius,
+            self._reach,
             label=f"Within r ({state.unit})",
             value=typed(state.r * state.scale.per_radian),
         )
@@ -111,11 +111,12 @@ class Improve(View):
             )
 
     def _read_candidates(self, upload: Upload) -> None:
-        def opened(reading: Reading) -> None:
+        def opened(reading: Read) -> None:
             self._candidates, html = reading.sites, macros("frame")
             held = f"{upload.name} has {counted(len(reading.sites), 'candidate')}."
             self.state.tell(
-                " ".join([held, *reading.warnings]), *self._file.accept(upload, reading)
+                " ".join([held, *reading.account.warnings]),
+                *self._file.accept(upload, reading.account),
             )
             notes = html.notes("", [held], self._file.links())
             self._upload.fill(html.upload("Open candidates") + notes)
@@ -123,11 +124,11 @@ class Improve(View):
         refused = partial(self._file.refuse, upload)
         self.state.jobs.start("candidates", lambda _: upload.read_sites(), opened, failed=refused)
 
-    def _confine(self) -> Region | Sites | str | None:
+    def _confine(self) -> Domain | Sites | str | None:
         place, over = self._place.value, self.state.scene.over
         if place == "file" and self._candidates is None:
             raise InputError("Open a file of candidates first.")
-        if place == "region" and not isinstance(over, Region | None):
+        if place == "region" and not over.area:
             raise InputError(
                 "Weighted points are not an area to keep sites in. Choose another place."
             )

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import html
 import json
 from collections.abc import Iterable
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +14,21 @@ import pandas as pd
 import panel as pn
 from panel.io import JSCode
 
+from dashboard.actions import editing
 from dashboard.markup.macros import macros
-from dashboard.model import editing, figures
 from dashboard.model.analysis import Analysis
+from dashboard.model.regions import quantity_word
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, button, field, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.view import View
+from dashboard.wording import counted, shortened
 from sphcore import planning
 
 _ROWS_PER_PAGE = 50
+_MOST_COLUMNS = 60
 _FIGURES = ("served", "mean", "largest", "mean_rise", "largest_rise")
 # Tabulator mistakes ! " # $ % & and ( for these keys, on keyboards where they need no Shift.
 _KEYS_TAKEN_FOR_SIGNS = (
@@ -64,11 +68,35 @@ class SiteTable(View):
             icon="delete",
             size="small",
         )
-        self._table = pn.widgets.Tabulator(
+        self._columns = self._own_columns()
+        self._table, self._title = self._new_table(), Fragment(css="wide")
+        self.layout = box(
+            "card grow",
+            box("row title-row", self._title, self._search, self._lock, self._delete),
+            self._table,
+        )
+        self._search.param.watch(self._searched, "value_input")
+        cell = {"site": messages.index, "numbering": messages.index, "column": messages.text}
+        window.on("cell clicked", self._clicked, **cell)
+        window.on("cell edited", self._edited, **cell, value=messages.whole_text)
+        self.follow(self._measure, "analysis", "moving")
+        self.follow(self._show_rows, "unit", "radius_km")
+        self.follow(self._show_selection, "selected")
+
+    def _own_columns(self) -> dict[str, str]:
+        """The file's, by the table's name for each: Tabulator reads signs in a field's name."""
+        names = islice(self._of.scene.sites.columns, _MOST_COLUMNS)
+        return {f"column{place}": name for place, name in enumerate(names)}
+
+    def _new_table(self) -> pn.widgets.Tabulator:
+        own, first = self._columns, self._of.scene.sites.columns.take(slice(_ROWS_PER_PAGE))
+        letters = {key: max(map(len, [name, *first.texts(name)])) for key, name in own.items()}
+        widths = {key: min(max(28 + 7 * length, 56), 190) for key, length in letters.items()}
+        return pn.widgets.Tabulator(
             self._frame(),
             show_index=False,
             titles=self._titles(),
-            formatters=_FORMATTERS,
+            formatters=_FORMATTERS | {key: {"type": "plaintext"} for key in own},
             hidden_columns=["decimals", "numbering", "serial"],
             pagination="remote",
             page_size=_ROWS_PER_PAGE,
@@ -80,17 +108,21 @@ class SiteTable(View):
                 "name": "input",
                 "lat": "input",
                 "lon": "input",
+                **dict.fromkeys(own, "input"),
             },
             text_align=dict.fromkeys(("lat", "lon", *_FIGURES), "right") | {"locked": "center"},
             header_align=dict.fromkeys(("lat", "lon", *_FIGURES), "right"),
-            widths=dict.fromkeys(_FIGURES, 56) | {"lat": 60, "lon": 66, "served": 96, "locked": 40},
+            widths=dict.fromkeys(_FIGURES, 56)
+            | {"lat": 60, "lon": 66, "served": 96, "locked": 40}
+            | widths,
+            frozen_columns=["name"] if own else [],
             configuration={
                 "editTriggerEvent": "dblclick",
                 "renderVertical": "basic",  # else selecting a row redraws it, and closes its editor
                 "keybindings": dict.fromkeys(_KEYS_TAKEN_FOR_SIGNS, False),
                 "placeholder": "No name matches.",
                 "paginationButtonCount": 3,
-                "columns": [{"field": "name", "minWidth": 88}],
+                "columns": [{"field": "name", "minWidth": 120 if own else 88}],
                 "columnDefaults": {"headerWordWrap": True, "resizable": False, "minWidth": 40},
             },
             stylesheets=[_STYLE],
@@ -98,22 +130,6 @@ class SiteTable(View):
             css_classes=["grow", "table"],
             margin=0,
         )
-        title = Fragment(
-            macros("figures").caption("Sites", [], "Double-click or Enter edits"),
-            css="wide",
-        )
-        self.layout = box(
-            "card grow",
-            box("row title-row", title, self._search, self._lock, self._delete),
-            self._table,
-        )
-        self._search.param.watch(self._searched, "value_input")
-        cell = {"site": messages.index, "numbering": messages.index, "column": messages.text}
-        window.on("cell clicked", self._clicked, **cell)
-        window.on("cell edited", self._edited, **cell, value=messages.whole_text)
-        self.follow(self._measure, "analysis", "moving")
-        self.follow(self._show_rows, "unit", "radius_km")
-        self.follow(self._show_selection, "selected")
 
     def _measure(self) -> None:
         state, analysis = self.state, self.state.analysis
@@ -147,7 +163,7 @@ class SiteTable(View):
                 known.largest_if_lost - analysis.largest,
             )
             values[1:] = np.array([known.mean, known.largest, *np.maximum(rises, 0)]) * per_radian
-            values[0] = known.served * (1 if analysis.discrete else per_radian**2)
+            values[0] = known.served * per_radian**analysis.scene.over.dimension
         locked = np.isin(np.arange(len(sites)), list(analysis.scene.locked))
         columns = {"name": pd.Series(sites.names, dtype=object), "lat": sites.lat, "lon": sites.lon}
         numbers = dict(zip(_FIGURES, values, strict=True))
@@ -159,8 +175,12 @@ class SiteTable(View):
             "numbering": analysis.scene.numbering,
             "serial": next(self._serials),
         }
-        frame = pd.DataFrame(columns | numbers | {"locked": locked} | hidden)
-        if known and analysis.scene.over:  # those that serve the region come first
+        own = {
+            key: pd.Series(sites.columns.texts(name), dtype=object)
+            for key, name in self._columns.items()
+        }
+        frame = pd.DataFrame(columns | numbers | {"locked": locked} | own | hidden)
+        if known:  # those that serve the region come first
             frame = frame.iloc[np.argsort(known.served == 0, kind="stable")]
         if not self._wanted():
             return frame
@@ -176,17 +196,19 @@ class SiteTable(View):
 
     def _titles(self) -> dict[str, str]:
         unit, area_unit = self.state.scale.unit, self.state.scale.area_unit
-        weight = figures.weight_word(self._of.scene.over)
+        over = self._of.scene.over
         return {
             "name": "Name",
             "lat": "Lat (°)",
             "lon": "Lon (°)",
-            "served": weight if self._of.discrete else f"Area ({area_unit})",
+            "served": quantity_word(over) + f" ({area_unit})" * (over.dimension > 0),
             "locked": "Lock",
             "mean": f"Mean ({unit})",
             "largest": f"Largest ({unit})",
             "mean_rise": f"If lost: mean +{unit}",
             "largest_rise": f"If lost: largest +{unit}",
+            # Tabulator takes a title as HTML.
+            **{key: html.escape(shortened(name, 40)) for key, name in self._columns.items()},
         }
 
     def _searched(self, _: object) -> None:
@@ -196,8 +218,16 @@ class SiteTable(View):
         self._show_rows()
 
     def _show_rows(self) -> None:
-        set_quietly(self._table, titles=self._titles())
-        self._table.value = self._frame()
+        if (own := self._own_columns()) != self._columns:  # a table cannot be given new ones
+            self._columns = own
+            self.layout[-1] = self._table = self._new_table()
+        else:
+            set_quietly(self._table, titles=self._titles())
+            self._table.value = self._frame()
+        total = len(self._of.scene.sites.columns)
+        which = f"{len(own)} of {total:,} columns" if total > len(own) else counted(total, "column")
+        advice = "Double-click or Enter edits" + f"; scroll right for {which}" * (total > 0)
+        self._title.fill(macros("figures").caption("Sites", [], advice))
         self._show_selection()
 
     def _show_selection(self) -> None:
@@ -229,10 +259,14 @@ class SiteTable(View):
             self.state.report(error)
             self._show_rows()
 
-        if column in ("name", "lat", "lon"):
-            if numbering == self.state.scene.numbering and site < len(self.state.scene.sites):
-                self.state.selected = site  # so the page shown stays with it
-            editing.set_cell(self.state, site, numbering, column, value, refused)
+        if column not in ("name", "lat", "lon", *self._columns):
+            return
+        if numbering == self.state.scene.numbering and site < len(self.state.scene.sites):
+            self.state.selected = site  # so the page shown stays with it
+        if column in self._columns:
+            editing.set_value(self.state, site, numbering, self._columns[column], value, refused)
+        else:
+            editing.set_entry(self.state, site, numbering, column, value, refused)
 
 
 def _decimals(values: np.ndarray) -> int:

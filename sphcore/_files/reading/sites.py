@@ -141,11 +141,10 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     sites = Sites(xyz, *east_north, names, kept)
     if sites.merged:
         merged, into = merged_pairs(xyz, sites.rows) if kept else (rows[:0], rows[:0])
+        differ = further(merged) != further(into)
         notes.warn(
             f"Merged {counted(sites.merged, 'repeated position')}, "
-            f"leaving {counted(len(sites), 'distinct site')}."
-            + _FIRST_IS_KEPT
-            * (further(merged) != further(into))
+            f"leaving {counted(len(sites), 'distinct site')}.{_FIRST_IS_KEPT if differ else ''}"
         )
     weighted = None
     if weight_column is not None:

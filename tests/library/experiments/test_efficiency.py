@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from sphcore import InputError, NearestSiteDistance, WeightedPoints, layouts, read_region
-from sphcore._experiments import contest as contests
-from sphcore._experiments.contest import BASELINES, GRID, METHODS, MONTE_CARLO, TASKS, Contest
+from sphcore._experiments import timing as timings
 from sphcore._experiments.efficiency import SCALING_SITES, efficiency
 from sphcore._experiments.protocol import exact_moments
+from sphcore._experiments.timing import BASELINES, GRID, METHODS, MONTE_CARLO, TASKS, Timing
 from tests.support import DATA
 
 SITES = layouts.sim2(40, rng=0)
@@ -24,28 +24,26 @@ def region(name):
 )
 @pytest.mark.parametrize(("method", "resolution"), [(GRID, 360), (MONTE_CARLO, 200_000)])
 def test_baselines_converge_to_the_exact_law(count, over, method, resolution):
-    contest = Contest(layouts.sim1(count, rng=0), region(over), np.random.default_rng(1))
-    law, baselines, source = contest.law, contest.baselines, contest.source(method, resolution)
-    assert np.abs(baselines.cdf(source) - law.cdf(contest.grid)).max() < 0.005
-    gap = np.abs(baselines.pdf(source) - law.pdf(contest.grid))
-    assert np.trapezoid(gap, contest.grid) < 0.06
+    timing = Timing(layouts.sim1(count, rng=0), region(over), np.random.default_rng(1))
+    law, baselines, source = timing.law, timing.baselines, timing.source(method, resolution)
+    assert np.abs(baselines.cdf(source) - law.cdf(timing.grid)).max() < 0.005
+    gap = np.abs(baselines.pdf(source) - law.pdf(timing.grid))
+    assert np.trapezoid(gap, timing.grid) < 0.06
     np.testing.assert_allclose(baselines.moments(source), exact_moments(law), rtol=0.02)
 
 
 def test_calibration_takes_the_first_resolution_that_passes():
-    contest = Contest(SITES, None, np.random.default_rng(1))
-    for task, threshold in contests.THRESHOLDS.items():
-        rows, error = contest.calibrate(task, GRID)
-        coarser = [n for n in contests.RESOLUTIONS[GRID] if n < rows]
-        assert (
-            error <= threshold < min(contest.error(task, contest.source(GRID, n)) for n in coarser)
-        )
+    timing = Timing(SITES, None, np.random.default_rng(1))
+    for task, threshold in timings.THRESHOLDS.items():
+        rows, error = timing.calibrate(task, GRID)
+        coarser = [n for n in timings.RESOLUTIONS[GRID] if n < rows]
+        assert error <= threshold < min(timing.error(task, timing.source(GRID, n)) for n in coarser)
 
 
 def test_every_round_times_a_new_law(monkeypatch):
-    contest, laws = Contest(SITES, None, np.random.default_rng(1)), []
-    monkeypatch.setattr(contests, "exact_moments", laws.append)
-    contest.time("Moments", {GRID: 15, MONTE_CARLO: 100}, rounds=3, seconds=np.inf)
+    timing, laws = Timing(SITES, None, np.random.default_rng(1)), []
+    monkeypatch.setattr(timings, "exact_moments", laws.append)
+    timing.time("Moments", {GRID: 15, MONTE_CARLO: 100}, rounds=3, seconds=np.inf)
     assert len({id(law) for law in laws if isinstance(law, NearestSiteDistance)}) == 3
 
 
@@ -80,7 +78,7 @@ def test_a_study_over_a_region_can_be_stopped():
 
 
 def test_a_threshold_that_is_not_met_is_shown(monkeypatch):
-    monkeypatch.setitem(contests.RESOLUTIONS, GRID, (2, 3))
+    monkeypatch.setitem(timings.RESOLUTIONS, GRID, (2, 3))
     first = efficiency({"Mine": SITES}, progress=lambda _: True).tables()[0].rows[0]
     assert (first[3], first[5]) == ("3 × 6", "no")
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sphcore import NearestSiteDistance, Sites, layouts, read_region
+from sphcore import NearestSiteDistance, Sites, WholeSphere, layouts, read_region
 from sphcore._geometry.vectors import dot, from_lonlat, unit
 from sphcore._planning.corners import corners
 from sphcore._planning.demand import Area, Points
@@ -36,7 +36,7 @@ def test_power_means_against_the_law(place, count, order):
     def exact(xyz):
         return np.log(law_of(xyz, over).moment(order)) / order
 
-    value, gradient = Area(over, NONE).evaluate(xyz, Power(order))
+    value, gradient = Area(over or WholeSphere(), NONE).evaluate(xyz, Power(order))
     assert_allclose(value, exact(xyz), atol=1e-8)
     assert_gradient(exact, xyz, gradient)
 
@@ -47,14 +47,14 @@ def test_power_means_against_the_law(place, count, order):
 def test_coverage_against_the_law(place, count, share):
     over, xyz = place and read_region(place), layouts.sim1(count, rng=count).xyz
     r = law_of(xyz, over).icdf(share)
-    value, gradient = Area(over, NONE).evaluate(xyz, Shortfall(r))
+    value, gradient = Area(over or WholeSphere(), NONE).evaluate(xyz, Shortfall(r))
     assert_allclose(value, -share, rtol=1e-9)
     assert_gradient(lambda xyz: -law_of(xyz, over).cdf(r), xyz, gradient)
 
 
 def test_a_town_with_fixed_sites():
     over = read_region("box:10,50,10.05,50.03")
-    fixed, free = np.split(over._random_points(8, np.random.default_rng(0)), 2)
+    fixed, free = np.split(over.random_points(8, np.random.default_rng(0)), 2)
     gradient = Area(over, fixed).evaluate(free, Power(1))[1]
     assert_gradient(
         lambda xyz: np.log(law_of(np.vstack([fixed, xyz]), over).mean()), free, gradient, 1e-8

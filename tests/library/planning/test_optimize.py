@@ -7,9 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
-from sphcore._planning import fewest, levelling, run
+from sphcore._planning import fewest, minimax, run
 from sphcore._planning import optimize as optimize_module
-from sphcore._planning.optimize import optimize_in
 from sphcore._units import Scale
 from sphcore.planning import optimize
 from tests.benchmarks.planning import COVERINGS, SOLIDS, with_farthest_points
@@ -63,7 +62,7 @@ def test_best_known_coverings(sites, budget):
 
 def test_the_step_for_many_corners_also_finds_the_covering(budget, monkeypatch):
     budget(1500)
-    monkeypatch.setattr(levelling, "_MOST_PROGRAM_ROWS", 0)
+    monkeypatch.setattr(minimax, "_MOST_PROGRAM_ROWS", 0)
     result = optimize(layouts.sim1(7, 5), "max", rng=0)
     assert_allclose(np.degrees(result.after), COVERINGS[7], rtol=2e-3)
 
@@ -225,7 +224,7 @@ def test_a_target_that_is_already_met():
 def test_an_impossible_target_is_told_in_its_unit(unit, goal, options, message):
     sites, scale = layouts.octahedron(), Scale(unit)
     with pytest.raises(InputError, match=message):
-        optimize_in(scale, sites, goal, rng=0, **options)
+        optimize(sites, goal, radius=scale.per_radian, unit=unit, rng=0, **options)
     with pytest.raises(InputError) as plain:
         optimize(sites, goal, radius=scale.per_radian, rng=0, **options)
     assert str(plain.value).isprintable()

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
-from sphcore._planning import losses
+from sphcore._measures import losses
 from sphcore.planning import site_figures
 from tests.library.awkward import KINDS, awkward_sites
 from tests.support import DATA, EARTH_KM
@@ -39,7 +39,7 @@ def test_few_sites_in_kilometres(count, over):
 
 def test_a_region_with_a_hole():
     over = read_region(DATA / "regions" / "horseshoe_with_hole.geojson")
-    sites = Sites.from_xyz(over._random_points(12, np.random.default_rng(0)))
+    sites = Sites.from_xyz(over.random_points(12, np.random.default_rng(0)))
     assert_as_if_removed(NearestSiteDistance(sites, over))
 
 

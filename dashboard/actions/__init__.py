@@ -1,0 +1,1 @@
+"""What a visitor does to their state: edit, load, filter, search, arrive. No Panel."""

@@ -1,0 +1,111 @@
+"""From the address that a visitor opens to their state: what it showed, or word of why not."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+from dashboard.actions.loading import Opened, announce
+from dashboard.model.analysis import Analysis, analyse, is_quick
+from dashboard.model.jobs import Post
+from dashboard.model.scene import Scene
+from dashboard.model.settings import DEFAULTS
+from dashboard.model.state import State, Stopped
+from dashboard.storage import links
+from sphcore import InputError
+
+_GONE = (
+    "This link's sites are gone, or were never here. They are too many for an address, so only the "
+    "browser that made it keeps them, while it has room. Open their file or saved layout. "
+    "The default is shown."
+)
+_BEHIND = (
+    "The sites that this address last showed are gone: they had not been kept. "
+    "These are the ones from before."
+)
+_analyses: weakref.WeakKeyDictionary[Opened, Analysis] = weakref.WeakKeyDictionary()
+
+
+class Arrival:
+    """A scene that is slow to make, or that the browser holds, comes after the page has opened.
+
+    Attributes:
+        scene: The one that `query` describes, once it is shown.
+        waiting: Whether it is still to come.
+    """
+
+    def __init__(self, start: Opened, query: links.Query, post: Post) -> None:
+        self.query, self.draft = query, query.get("draft", "")[:40]
+        self.scene: Scene | None = None
+        self.waiting = False
+        self._start = start
+        try:
+            self._settings, scene = _read(start, query)
+        except InputError as error:
+            self.draft, self.state = "", State(post, _analysed(start), **start.settings or {})
+            self._refuse(error)
+            return
+        own = scene if scene and scene is not start.scene and is_quick(scene) else None
+        self.state = State(post, analyse(own) if own else _analysed(start), **self._settings)
+        if self.draft:
+            self.waiting, self.state.busy = True, "Restoring your sites"
+        elif own or scene is start.scene:
+            self._arrived()
+        else:
+            radius_km = self.state.radius_km
+            self._load(lambda: scene or links.scene_from(query, start.scene, radius_km))
+
+    def restore(self, content: bytes) -> None:
+        """With the draft, from the browser."""
+        self._load(lambda: links.unpacked(content))
+
+    def miss_draft(self) -> None:
+        self.waiting, self.state.busy = False, ""
+        self.state.report(InputError(_GONE))
+
+    def _load(self, make: Callable[[], Scene]) -> None:
+        state, self.waiting = self.state, True
+
+        def shown() -> None:
+            state.history.past.clear()
+            state.param.update(**self._settings, flight=True)
+            self._arrived()
+
+        slow = "Restoring your sites" if self.draft else "Opening the link"
+        state.edit(lambda _: make(), slow=slow, then=shown, failed=self._fail)
+
+    def _arrived(self) -> None:
+        self.waiting, self.scene = False, self.state.scene
+        if "behind" in self.query:
+            self.state.report(InputError(_BEHIND))
+        elif self.scene is self._start.scene and self.scene.recipe is None:
+            announce(self.state, self._start.account.warnings)
+
+    def _fail(self, error: Exception) -> None:
+        self.waiting = False
+        if isinstance(error, Stopped):
+            self.state.report(InputError("Stopped. The default is shown, not this link's sites."))
+        elif isinstance(error, InputError):
+            self._refuse(error)
+        else:
+            self.state.report(error)
+
+    def _refuse(self, error: InputError) -> None:
+        self.state.report(InputError(f"This link is not valid. {error} The default is shown."))
+
+
+def _read(start: Opened, query: links.Query) -> tuple[dict[str, Any], Scene | None]:
+    """The settings, and the scene if other visitors can wait for it to be made."""
+    # An address that names its sites leaves out the default settings, whatever the server's are.
+    usual = {} if query.keys() & links.SITES_KEYS else start.settings or {}
+    settings = links.settings_from(query, usual)
+    if query.get("draft") or not links.is_quick_to_read(query):
+        return settings, None
+    return settings, links.scene_from(query, start.scene, (DEFAULTS | settings)["radius_km"])
+
+
+def _analysed(start: Opened) -> Analysis:
+    if start not in _analyses:
+        _analyses[start] = analyse(start.scene)
+    return _analyses[start]

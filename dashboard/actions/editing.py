@@ -1,0 +1,146 @@
+"""Edits of single sites, as the globe and the site table ask for them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from dashboard.model import dragging
+from dashboard.model.scene import Scene
+from dashboard.model.state import State
+from sphcore import InputError
+from sphcore._files.reading.angles import parse_angle
+
+_BESIDE = "Another site is exactly there, so this one was put about a metre beside it."
+
+
+class Drag:
+    """The moves from picking a site up to dropping it are one step of undo."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self._gesture = state, object()
+
+    def move(
+        self,
+        site: int,
+        numbering: int,
+        lon: float,
+        lat: float,
+        dropped: bool,
+        answer: Callable[[], object],
+    ) -> None:
+        """`answer` is called exactly once, whatever happens: the page waits for it."""
+        state, gesture = self._state, self._gesture
+        dragging.note_move(gesture, dropped)
+        if dropped:
+            self._gesture = object()
+
+        def finish() -> None:
+            state.moving = not dropped
+            answer()
+
+        def moved() -> None:
+            if dropped and state.scene.sites.lat[site] != lat:
+                state.tell(_BESIDE)
+            finish()
+
+        def refused(error: Exception) -> None:
+            state.report(error)
+            finish()
+
+        state.gesture = gesture  # ends a search, which would otherwise clear `moving`
+        state.moving = state.moving or not dropped
+        state.edit_site(
+            site,
+            numbering,
+            lambda scene: scene.moved(site, lon, lat),
+            gesture=gesture,
+            then=moved,
+            failed=refused,
+        )
+
+
+def add_site(state: State, lon: float, lat: float) -> None:
+    def added() -> None:
+        state.selected = len(state.scene.sites) - 1
+        if state.scene.sites.lat[-1] != lat:
+            state.tell(_BESIDE)
+
+    state.edit(lambda scene: scene.added(lon, lat), then=added)
+
+
+def delete_site(state: State, site: int, numbering: int) -> None:
+    state.edit_site(site, numbering, lambda scene: scene.removed(site))
+
+
+def toggle_lock(state: State, site: int, numbering: int) -> None:
+    state.edit_site(site, numbering, lambda scene: replace(scene, locked=scene.locked ^ {site}))
+
+
+def set_entry(
+    state: State,
+    site: int,
+    numbering: int,
+    column: str,
+    value: object,
+    failed: Callable[[Exception], object],
+) -> None:
+    """An entry of the site table: `name`, `lat` or `lon`."""
+    wanted: list[float] = []
+
+    def change(scene: Scene) -> Scene:
+        if column == "name":
+            return scene if value == scene.sites.names[site] else scene.renamed(site, str(value))
+        place = {"lon": scene.sites.lon[site], "lat": scene.sites.lat[site]}
+        angle = parse_angle(str(value))
+        if (
+            angle is None
+            or angle.axis not in (None, column)
+            or angle.letter == "O"
+            or angle.unit == "hours"
+        ):
+            examples = "48.85 or 48°51′N" if column == "lat" else "-2.35 or 2°21′W"
+            raise InputError(f"“{str(value)[:30]}” is not a coordinate such as {examples}.")
+        place[column] = angle.value
+        if (place["lon"], place["lat"]) == (scene.sites.lon[site], scene.sites.lat[site]):
+            return scene
+        wanted.append(place["lat"])
+        return scene.moved(site, place["lon"], place["lat"])
+
+    def changed() -> None:
+        if wanted and state.scene.sites.lat[site] != wanted[0]:
+            state.tell(_BESIDE)
+
+    state.edit_site(site, numbering, change, then=changed, failed=failed)
+
+
+def set_value(
+    state: State,
+    site: int,
+    numbering: int,
+    column: str,
+    text: str,
+    failed: Callable[[Exception], object],
+) -> None:
+    """An entry in one of the file's own columns. It is text, unless the column holds none."""
+
+    def change(scene: Scene) -> Scene:
+        columns = scene.sites.columns
+        if text == columns.texts(column)[site]:
+            return scene
+        return scene.with_value(site, column, _like(columns[column].tolist(), text))
+
+    state.edit_site(site, numbering, change, failed=failed)
+
+
+def _like(values: list[object], text: str) -> object:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {bool}:
+        return {"true": True, "false": False}.get(text.strip().lower(), text)
+    if kinds and kinds <= {int, float}:
+        with suppress(ValueError, RecursionError):
+            number = json.loads(text)  # which leaves a code such as 007 alone
+            return number if type(number) in (int, float) and abs(number) < 1e300 else text
+    return text

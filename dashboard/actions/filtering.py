@@ -1,0 +1,53 @@
+"""Edits that choose sites, or colour them, by their columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from dashboard.model.rows import Where
+from dashboard.model.scene import Scene
+from dashboard.model.state import State
+from sphcore import InputError
+
+_QUICK_VALUES = 30_000
+
+
+def toggle_value(state: State, column: str, text: str) -> None:
+    def changed(scene: Scene) -> Where:
+        _check(scene, column)
+        chosen = scene.where.get(column, ())
+        texts = tuple(other for other in (*chosen, text) if (other in chosen) != (other == text))
+        return {**scene.where, column: texts}
+
+    _filter(state, changed)
+
+
+def keep_only(state: State, column: str, text: str) -> None:
+    _filter(state, lambda scene: {**scene.where, _check(scene, column): (text,)})
+
+
+def clear_column(state: State, column: str) -> None:
+    _filter(state, lambda scene: {**scene.where, column: ()})
+
+
+def colour_by(state: State, column: str) -> None:
+    def change(scene: Scene) -> Scene:
+        if column == scene.colour_by:
+            return scene
+        return replace(scene, colour_by=column and _check(scene, column))
+
+    state.edit(change)
+
+
+def _filter(state: State, where: Callable[[Scene], Where]) -> None:
+    scene = state.scene
+    values = (len(scene.sites) + len(scene.aside.lon)) * (3 + len(scene.sites.columns))
+    slow = "Filtering" if values > _QUICK_VALUES else ""
+    state.edit(lambda scene: scene.filtered(where(scene)), slow=slow)
+
+
+def _check(scene: Scene, column: str) -> str:
+    if column not in scene.sites.columns:
+        raise InputError("The sites changed just before that. Please try again.")
+    return column

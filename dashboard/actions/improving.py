@@ -1,0 +1,85 @@
+"""A search for a better layout, played on the globe as one step of undo."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import param
+
+from dashboard.model import dragging
+from dashboard.model.scene import in_degrees
+from dashboard.model.state import State
+from dashboard.model.worker import in_subprocess
+from sphcore import InputError, Sites, planning
+
+
+class Improver(param.Parameterized):
+    fraction = param.Number(None, doc="The share of the work done; None when idle.")
+    outcome = param.Parameter(doc="The goal, the scale and the `Improvement` of the last search.")
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state, self._gesture = state, object()
+        state.param.watch(self._yield_to_other_edits, "gesture")
+
+    def start(self, goal: str, **options: Any) -> None:
+        """`options` are those of `planning.optimize`, with distances in the state's unit."""
+        state = self._state
+        if state.busy or state.moving:
+            raise InputError("The layout is still changing. Please try again in a moment.")
+        given, scale = state.scene, state.scale
+        gesture = state.gesture = self._gesture = object()
+        options |= {"over": given.over, "locked": sorted(given.locked)}
+        options |= {"radius": scale.per_radian, "unit": scale.unit}
+
+        shown = given.sites
+
+        def show(sites: Sites, **more: Any) -> None:
+            nonlocal shown
+            shown, same = sites, sites == given.sites
+            scene = given if same else given.with_sites(in_degrees(sites))
+            state.edit(lambda _: scene, gesture=gesture, **more)
+
+        def progress(sites: Sites, _figure: float, fraction: float) -> None:
+            self.fraction = fraction
+            # A frame is a whole analysis, which another visitor's drag would have to wait for.
+            free = "edit" not in state.jobs.names() and not dragging.moving()
+            if free and sites != shown:
+                show(sites)
+
+        def done(result: planning.Improvement | None) -> None:
+            self.param.update(fraction=None, outcome=result and (goal, scale, result))
+            show(result.sites if result else given.sites, then=self._settle, failed=refused)
+
+        def refused(error: Exception) -> None:
+            def restored() -> None:
+                self._settle()
+                state.report(error)
+
+            self.fraction = None
+            show(given.sites, then=restored)
+
+        state.moving = True
+        self.param.update(fraction=0.0, outcome=None)
+        state.jobs.start(
+            "improve",
+            lambda job: in_subprocess(job, planning.optimize, given.sites, goal, **options),
+            done,
+            progress=progress,
+            failed=refused,
+        )
+
+    def stop(self) -> None:
+        self._state.jobs.stop("improve")
+
+    def _settle(self) -> None:
+        self._state.moving = False
+
+    def _yield_to_other_edits(self, _: object) -> None:
+        if self._state.gesture is self._gesture:
+            return
+        self.outcome = None
+        if self.fraction is not None:
+            self._state.jobs.cancel("improve")
+            self.fraction = None
+            self._settle()

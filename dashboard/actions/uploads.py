@@ -1,0 +1,76 @@
+"""A visitor's file, kept so that it can be read again in another way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from dashboard.limits import MAX_DASHBOARD_SITES, MAX_UPLOAD_BYTES
+from dashboard.model.state import Button, State
+from sphcore import Sites
+from sphcore._files.reading import Account, read_table_of_sites
+
+Offer = tuple[str, Any, str]  # a reader's option, its value, and what that is for
+
+
+class Read(NamedTuple):
+    sites: Sites
+    rows: Any  # from before repeats were merged
+    account: Account
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """`choices` are arguments of the readers."""
+
+    content: bytes
+    name: str
+    choices: dict[str, Any] = field(default_factory=dict)
+
+    def choosing(self, **choices: Any) -> Upload:
+        return Upload(self.content, self.name, self.choices | choices)
+
+    def in_layer(self, layer: str) -> Upload:
+        """What was chosen for one layer means nothing in another."""
+        return Upload(self.content, self.name, {"layer": layer})
+
+    def read_sites(self) -> Read:
+        reading = read_table_of_sites(
+            self.content,
+            name=self.name,
+            max_sites=MAX_DASHBOARD_SITES,
+            max_bytes=MAX_UPLOAD_BYTES,
+            **self.choices,
+        )
+        return Read(reading.sites, reading.rows, reading)
+
+
+def label_of(offer: Offer) -> str:
+    *_, purpose = offer
+    return purpose[0].upper() + purpose[1:]
+
+
+def offer_buttons(
+    state: State,
+    upload: Upload,
+    offers: Iterable[Offer],
+    read: Callable[[Upload], object],
+    choose_layer: Callable[[], object] | None = None,
+) -> list[Button]:
+    """The ways out of a warning or a refusal. Most of them `read` the file again."""
+    buttons = []
+    for offer in offers:
+        option, value, _ = offer
+        action: Callable[[], object] | None
+        if option == "radius":
+            is_set = state.radius_km == value
+            action = None if is_set else partial(state.param.update, radius_km=value)
+        elif value is None:
+            action = choose_layer
+        else:
+            action = partial(read, upload.choosing(**{option: value}))
+        if action:
+            buttons.append(Button(label_of(offer), action))
+    return buttons

@@ -1,0 +1,1 @@
+"""The downloads, and the report."""

@@ -1,0 +1,11 @@
+"""Sizes past which the dashboard refuses input at once."""
+
+MAX_UPLOAD_BYTES = 50_000_000  # also what an archive may unpack to
+MAX_DASHBOARD_SITES = 100_000
+MAX_LIVE_DRAG_SITES = 2_000
+MAX_DASHBOARD_SAMPLES = 10_000_000
+# A saved layout holds whatever the library's readers accept.
+MAX_REGION_VERTICES = 1_000_000
+MAX_WEIGHTED_POINTS = 2_000_000
+MAX_COLUMNS = 2_000
+MAX_COLUMN_VALUES = 5_000_000

@@ -1,0 +1,55 @@
+"""Where the camera should look."""
+
+import math
+
+import numpy as np
+
+from dashboard.arrays import Floats
+from dashboard.model.buffers import domain_buffers
+from dashboard.model.regions import SPHERE
+from dashboard.model.scene import Scene
+from sphcore import to_lonlat
+from sphcore._geometry.vectors import angle_between
+
+View = tuple[float, float, float]
+_WHOLE_GLOBE = 0.62  # radians; zooming in on anything wider would only crop the globe
+_LOCAL = 0.7
+_NO_WIDTH = 2.5e-10  # a single place
+
+
+def spread(points: Floats) -> float:
+    """The angle from the points' middle to the farthest of them."""
+    return float(_from_middle(points).max())
+
+
+def is_local(scene: Scene) -> bool:
+    return len(scene.sites) > 1 and spread(scene.sites.xyz) < _LOCAL
+
+
+def view_of(points: Floats, current: View) -> View:
+    middle, width = points.mean(axis=0), spread(points)
+    if np.linalg.norm(middle) < 0.45:  # all over the globe: no side is the better one
+        return current[0], current[1], 1.0
+    lon, lat = to_lonlat(middle)
+    zoom = max(1.0, 0.88 / math.sin(width)) if _NO_WIDTH < width < _WHOLE_GLOBE else 1.0
+    return float(lon), float(lat), min(zoom, 60_000.0)
+
+
+def view_of_region(scene: Scene, current: View) -> View:
+    region = scene.over
+    if region.area > SPHERE.area / 5:
+        return view_of(scene.sites.xyz, current)
+    if (dots := domain_buffers(region).get("dots")) is not None:
+        points = dots.reshape(-1, 3).astype(float)  # single precision leaves them off the sphere
+        return view_of(points / np.linalg.norm(points, axis=1, keepdims=True), current)
+    # By area, so that a country's far islands do not pull the camera back.
+    points = region.random_points(400, rng=0)
+    distances = _from_middle(points)
+    lon, lat, zoom = view_of(points[distances < 3 * distances.mean()], current)
+    return lon, lat, max(1.0, 0.98 * zoom)
+
+
+def _from_middle(points: Floats) -> Floats:
+    middle = points.mean(axis=0)
+    length = np.linalg.norm(middle)
+    return angle_between(points, middle / length) if length > 1e-6 else np.full(len(points), np.pi)

@@ -1,0 +1,108 @@
+"""The CDF and the PDF of an analysis, on the page and in the report."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dashboard.model.analysis import Analysis, Curves, steps
+from dashboard.plots.charts import Chart, Layer, area, bars, line
+from dashboard.wording import round_up
+from sphcore._units import Scale, readable
+from sphcore.experiments import Simulation
+
+Keys = list[tuple[str, str]]
+CDF_TITLE = "Share within r (CDF)"
+_READOUT = "@x{0,0.[0000]}: "
+
+
+class LawCharts:
+    def __init__(self) -> None:
+        def lines() -> dict[str, Layer]:
+            return {
+                "baseline": line("muted", 2, "dashed"),
+                "cell": line("selected", 2, "dotted"),
+                "exact": line("exact", 2.2),
+                "cursor": line("radius", 1.5),
+            }
+
+        simulated = {"sample": line("simulation", 2.2, "dashed")}
+        self.cdf = Chart({"band": area("exact")} | lines() | simulated, percent=True)
+        self.pdf = Chart({"sample": bars("simulation")} | lines())
+        self.cdf.add_readout("exact", _READOUT + "@y{0.0%}")
+        self._end = self._top = 0.0
+        self._cursor: tuple[float, float] | None = None
+
+    def show(
+        self,
+        analysis: Analysis,
+        simulation: Simulation | None,
+        cell: Curves | None,
+        scale: Scale,
+        *,
+        steady: bool = False,
+    ) -> None:
+        """While `steady`, the axes only grow, so that a change shows as a change."""
+        per_radian, exact = scale.per_radian, analysis.curves
+        shown = {
+            "exact": exact,
+            "cell": cell,
+            "baseline": analysis.baseline.curves if analysis.baseline else None,
+        }
+        for name, curves in shown.items():
+            self.cdf.set(name, *((curves.r * per_radian, curves.cdf) if curves else ()))
+            self.pdf.set(
+                name, *((curves.pdf_r * per_radian, curves.pdf / per_radian) if curves else ())
+            )
+        peaks = [curves.pdf.max() for curves in shown.values() if curves]
+        if simulation:
+            band = simulation.band
+            limits = np.concatenate([exact.cdf + band, exact.cdf[::-1] - band]).clip(0, 1)
+            self.cdf.set("band", np.concatenate([exact.r, exact.r[::-1]]) * per_radian, limits)
+            self.cdf.set("sample", *steps(simulation.r * per_radian, simulation.cdf))
+            self.pdf.set_bars(
+                "sample", simulation.edges * per_radian, simulation.density / per_radian
+            )
+            peaks.append(simulation.density.max())
+        else:
+            self.cdf.set("band")
+            self.cdf.set("sample")
+            self.pdf.set_bars("sample")
+
+        low = min(curves.r[0] for curves in shown.values() if curves) * per_radian
+        high = max(curves.r[-1] for curves in shown.values() if curves) * per_radian
+        start = low - (high - low) / 20 if low > high / 2 and high > low else 0.0
+        # A cell's own peak can be far above the rest, and must not flatten them.
+        top = round_up(1.04 * min(max(peaks), 2.5 * peaks[0]) / per_radian)
+        end = min(start + round_up(high - start), max(np.pi * per_radian, high))
+        self._end, self._top = (max(end, self._end), max(top, self._top)) if steady else (end, top)
+        for chart, height, title in (
+            (self.cdf, 1.02, "share"),
+            (self.pdf, self._top, f"per {scale.unit}"),
+        ):
+            chart.set_axes((start, self._end), (0, height))
+            chart.set_titles(f"distance to the nearest site ({scale.unit})", title)
+
+    def show_cursor(self, distance: float) -> None:
+        if self._cursor != (distance, self._top):
+            self._cursor = (distance, self._top)
+            self.cdf.set("cursor", [distance, distance], [0, 1.02])
+            self.pdf.set("cursor", [distance, distance], [0, self._top])
+
+
+def pdf_title(analysis: Analysis) -> str:
+    return "Histogram" if analysis.law.discrete else "Density (PDF)"
+
+
+def legend(analysis: Analysis, simulation: Simulation | None, cell: bool) -> tuple[Keys, Keys]:
+    extra = [("selected dotted", "cell")] * cell + [("dashed", "baseline")] * bool(
+        analysis.baseline
+    )
+    cdf = [("simulation dashed", "simulated"), ("exact filled", "95% band")] if simulation else []
+    pdf = [("simulation filled", "simulated")] if simulation else []
+    return [("exact", "exact"), *cdf, *extra], [("exact", "exact"), *pdf, *extra]
+
+
+def kolmogorov_remark(simulation: Simulation) -> str:
+    side = "inside" if simulation.kolmogorov <= simulation.band else "outside"
+    gap, band = readable(simulation.kolmogorov, 3), readable(simulation.band, 3)
+    return f"{simulation.count:,} points: Kolmogorov distance {gap}, {side} the band of ±{band}"

@@ -1,0 +1,89 @@
+"""Colours. Theory is always blue and solid; simulation is orange, and steps or bars."""
+
+from typing import Any
+
+from bokeh.palettes import YlGnBu9, YlOrBr9
+
+# By `dark`. Style sheets get these from the Material palette, under the names in `_ROLES`.
+INKS = {
+    False: {
+        "exact": "#1d5bbf",
+        "simulation": "#b85600",
+        "radius": "#c2255c",
+        "selected": "#087a55",
+        "muted": "#566173",
+        "text": "#182233",
+        "paper": "#ffffff",
+        "page": "#f1f4f9",
+    },
+    True: {
+        "exact": "#7db4ff",
+        "simulation": "#ffab4d",
+        "radius": "#ff86b0",
+        "selected": "#56d9a8",
+        "muted": "#a3aec2",
+        "text": "#e9eef7",
+        "paper": "#182031",
+        "page": "#0e1420",
+    },
+}
+HEADER = "#14213d"
+_ROLES = {"primary": "exact", "warning": "simulation", "secondary": "radius", "success": "selected"}
+
+# The globe's surface is light in both themes, so most of its inks are shared.
+GLOBE_INKS = {
+    dark: {
+        "line": "#12284b",
+        "site": "#101a2e",
+        "land": "#1f3d2b",
+        "ashore": "#8794ab",  # coasts, where a region dims the rest
+        "ghost": "#6a3fb5",
+        "people": "#6a1b7a",
+        "gap": "#a3123f",
+        "radius": "#d6336c",
+        "selected": "#00995f",
+        "simulation": "#e56b00",
+        "plain": "#dfe7f2" if dark else "#f3f6fb",
+        "veil": "#182031" if dark else "#f1f4f9",
+        "region": "#e9eef7" if dark else "#12284b",
+        "rim": "#4a5a78" if dark else "#b4c0d3",
+    }
+    for dark in (False, True)
+}
+# ColorBrewer's sequential maps without their darkest steps, where lines would vanish, and
+# Paul Tol's light scheme. All are safe for colour-blind readers.
+PALETTES = {
+    "distance": list(YlGnBu9[:1:-1]),
+    "area": list(YlOrBr9[:1:-1]),
+    "cell": [
+        "#77aadd",
+        "#ee8866",
+        "#eedd88",
+        "#ffaabb",
+        "#99ddff",
+        "#44bb99",
+        "#bbcc33",
+        "#c9b3e6",
+    ],
+}
+# Okabe and Ito's colours, and ColorBrewer's RdPu, which the cells' own maps do not use.
+MARKERS = {
+    "kinds": ["#d55e00", "#0072b2", "#f0e442", "#cc79a7", "#009e73", "#000000", "#56b4e9"],
+    "ranges": ["#fde0dd", "#fa9fb5", "#f768a1", "#c51b8a", "#49006a"],
+    "rest": ["#a8adb5"],
+}
+
+
+def material_theme() -> dict[str, Any]:
+    return {
+        "dark" if dark else "light": {
+            "palette": {
+                **{role: {"main": inks[name]} for role, name in _ROLES.items()},
+                "background": {"default": inks["page"], "paper": inks["paper"]},
+                "text": {"primary": inks["text"], "secondary": inks["muted"]},
+            },
+            "shape": {"borderRadius": 8},
+            "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+        }
+        for dark, inks in INKS.items()
+    }

@@ -1,0 +1,131 @@
+"""The sidebar's filter and marker colours. It shows only for sites that have columns."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+from dashboard.actions import filtering
+from dashboard.markup.macros import macros
+from dashboard.model.rows import described, value_counts
+from dashboard.model.scene import Scene
+from dashboard.model.state import State
+from dashboard.parts.controls import box, field, on_change, select, set_quietly
+from dashboard.parts.fragment import Fragment
+from dashboard.views.view import View
+from dashboard.wording import shortened
+
+_MOST_LISTED = 100
+_SEARCH_FROM = 9  # values
+_MOST_KEYS = 5_000
+
+
+class _Value(NamedTuple):
+    key: str
+    label: str
+    rows: int
+    chosen: bool
+
+
+class FilterPanel(View):
+    """Its widgets are built with the first file that needs them."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.layout = box("stack", visible=False)
+        self._shown: Scene | None = None
+        self._names: list[str] = []
+        self._column = ""
+        # A button holds a key, not its value, which may be long or not survive the page.
+        self._keys: dict[tuple[str, str], str] = {}
+        self._serials = count()
+        self.follow(self._follow_scene, "analysis")
+
+    def _build(self) -> None:
+        state, blank = self.state, {"None": 0}
+        self._choice, self._colour = select("Filter by", blank), select("Colour sites by", blank)
+        self._search, self._values, self._active = field("Find a value"), Fragment(), Fragment()
+        self.layout.extend([self._choice, self._search, self._values, self._active, self._colour])
+        on_change(self._choice, self._choose_column, state.report)
+        on_change(self._colour, lambda n: filtering.colour_by(state, self._name(n)), state.report)
+        self._search.param.watch(lambda _: self._show_values(), "value_input")
+        self._values.on_action("toggle", partial(self._act, filtering.toggle_value))
+        self._values.on_action("only", partial(self._act, filtering.keep_only))
+        self._active.on_action(
+            "clear", partial(self._act, lambda *at: filtering.clear_column(*at[:2]))
+        )
+
+    def _name(self, number: int) -> str:
+        return self._names[number - 1] if number else ""
+
+    def _number(self, name: str) -> int:
+        return self._names.index(name) + 1 if name in self._names else 0
+
+    def _key(self, column: str, text: str) -> str:
+        if len(self._keys) > _MOST_KEYS:
+            self._keys = dict(list(self._keys.items())[_MOST_KEYS // 2 :])
+        key = self._keys.pop((column, text), None) or str(next(self._serials))
+        return self._keys.setdefault((column, text), key)
+
+    def _act(self, action: Callable[[State, str, str], object], key: str) -> None:
+        for (column, text), known in list(self._keys.items()):
+            if known == key:
+                action(self.state, column, text)
+
+    def _choose_column(self, number: int) -> None:
+        self._column = self._name(number)
+        set_quietly(self._search, value="", value_input="")
+        self._show_values()
+
+    def _follow_scene(self) -> None:
+        scene, before = self.state.scene, self._shown
+        columns, self._shown = scene.sites.columns, scene
+        self.layout.visible = bool(columns)
+        if not columns:
+            return
+        if not self.layout.objects:
+            self._build()
+        if before is None or before.origin != scene.origin or self._names != list(columns):
+            self._list_columns()
+        elif columns is before.sites.columns and scene.colour_by == before.colour_by:
+            return  # as at every step of a drag
+        set_quietly(self._colour, value=self._number(scene.colour_by))
+        self._show_values()
+
+    def _list_columns(self) -> None:
+        scene, options = self.state.scene, {"None": 0}
+        self._names = list(scene.sites.columns)
+        for number, name in enumerate(self._names, start=1):
+            title = shortened(name, 40)
+            options[f"{title} ({number})" if title in options else title] = number
+        self._column = next(iter(scene.where), "")
+        set_quietly(self._choice, options=options, value=self._number(self._column))
+        set_quietly(self._colour, options=options, value=self._number(scene.colour_by))
+        set_quietly(self._search, value="", value_input="")
+
+    def _show_values(self) -> None:
+        scene, column, html = self.state.scene, self._column, macros("frame")
+        conditions = [
+            (self._key(name, ""), described({name: texts})) for name, texts in scene.where.items()
+        ]
+        self._active.fill(html.conditions(conditions))
+        self._active.visible, self._values.visible = bool(conditions), bool(column)
+        if column not in scene.sites.columns:
+            self._search.visible = False
+            return
+        counts = value_counts((scene.sites.columns, scene.aside.columns), column, scene.where)
+        chosen = scene.where.get(column, ())
+        counts.update(dict.fromkeys(chosen, 0))
+        wanted = (self._search.value_input or "").strip().casefold()
+        found = [text for text in counts if wanted in text.casefold()]
+        texts = heapq.nsmallest(_MOST_LISTED, found, lambda text: (-counts[text], text.casefold()))
+        texts += [] if wanted else [text for text in chosen if text not in texts][:_MOST_LISTED]
+        values = [
+            _Value(self._key(column, text), shortened(text, 120), counts[text], text in chosen)
+            for text in texts
+        ]
+        self._search.visible = len(counts) >= _SEARCH_FROM or bool(wanted)
+        self._values.fill(html.values(column, values, len(found) - len(texts)))

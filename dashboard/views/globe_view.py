@@ -1,0 +1,213 @@
+"""The globe of the Explore and Plan tabs, with the radius control under it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+import numpy as np
+import panel_material_ui as pmui
+
+from dashboard.actions import editing
+from dashboard.globe.component import Globe, look
+from dashboard.limits import MAX_LIVE_DRAG_SITES
+from dashboard.model import camera, figures
+from dashboard.model.buffers import backdrop, domain_buffers, flat
+from dashboard.model.markers import marker_classes
+from dashboard.model.scene import Scene
+from dashboard.model.settings import checked_settings
+from dashboard.model.state import State
+from dashboard.parts import messages
+from dashboard.parts.controls import box, field, number, on_change, set_quietly, typed
+from dashboard.views.view import View
+from dashboard.wording import round_up
+from sphcore import InputError, to_xyz
+from sphcore._units import readable
+from sphcore.planning import Gap
+
+
+def set_reach(state: State, distance: float) -> None:
+    """`distance` is in the state's unit."""
+    r = distance / state.scale.per_radian
+    if not 0 <= r <= math.pi * 1.001:
+        raise InputError(f"The radius must be from 0 to {state.scale.distance(math.pi)}.")
+    state.chosen_r = min(r, math.pi)
+
+
+def choose_reach_near(state: State, distance: float) -> None:
+    """For a click on a plot, whose last digits mean nothing."""
+    state.chosen_r = min(max(float(f"{distance:.3g}") / state.scale.per_radian, 0), math.pi)
+
+
+def _places(gaps: list[Gap]) -> list[float]:
+    return [x for gap in gaps for x in to_xyz(gap.lon, gap.lat).tolist()]
+
+
+class GlobeView(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.globe = Globe(
+            backdrop=backdrop(), view=list(state.view), css_classes=["grow", "world"]
+        )
+        self._slider = pmui.FloatSlider(
+            label="Radius r",
+            color="secondary",
+            size="small",
+            show_value=False,
+            margin=0,
+            sizing_mode="stretch_width",
+            css_classes=["wide"],
+        )
+        self._reach = field("r", css_classes=["short"])
+        self.layout = box("card", self.globe, box("row under-globe", self._slider, self._reach))
+        self._pictures: list[Callable[[bytes], object]] = []
+        self._drawn: dict[str, object] = {}
+        self._coloured: Scene | None = None
+        self._serials = count()
+        self._listen()
+        self.follow(self._show_cells, "analysis")
+        self.follow(self._show_look, "dark", "unit", "radius_km")
+        self.follow(self._show_layers, "layers", "colour")
+        self.follow(self._show_shades, "analysis", "colour", "unit", "radius_km")
+        self.follow(self._show_marks, "analysis", "selected", "gaps")
+        self.follow(self._show_markers, "analysis")
+        self.follow(self._show_sample, "simulation", "layers")
+        self.follow(self._show_reach, "analysis", "chosen_r", "unit", "radius_km", "moving")
+        state.param.watch(lambda _: self.globe.fly_to(*state.view), "flight")
+
+    def take_picture(self, then: Callable[[bytes], object], gaps: list[Gap] | None) -> None:
+        """With those gaps marked, or else as it is."""
+        self._pictures.append(then)
+        self.globe.send("picture", gaps=gaps and _places(gaps))
+
+    def _listen(self) -> None:
+        state, globe, drag = self.state, self.globe, editing.Drag(self.state)
+        site = {"site": messages.index, "numbering": messages.index}
+
+        def move(site: int, numbering: int, at: tuple[float, ...], dropped: bool) -> None:
+            drag.move(site, numbering, at[0], at[1], dropped, lambda: globe.send("answered"))
+
+        def is_current(site: int | None, numbering: int) -> bool:
+            return numbering == state.scene.numbering and (site or 0) < len(state.scene.sites)
+
+        def select(site: int | None, numbering: int) -> None:
+            if is_current(site, numbering):
+                state.selected = site
+
+        def hover(site: int, numbering: int) -> None:
+            if is_current(site, numbering):
+                globe.send(
+                    "tooltip",
+                    site=site,
+                    lines=figures.site_lines(state.analysis, site, state.scale),
+                    values=figures.column_lines(state.scene, site),
+                )
+
+        def adopt(name: str, value: object) -> None:
+            state.param.update(**checked_settings({name: value}))
+
+        globe.on("move", move, **site, at=messages.place, dropped=messages.flag)
+        globe.on("add", lambda at: editing.add_site(state, at[0], at[1]), at=messages.place)
+        globe.on("delete", lambda *which: editing.delete_site(state, *which), **site)
+        globe.on("locked", lambda: state.tell("That site is locked. Unlock it in the Plan tab."))
+        globe.on("select", select, site=messages.optional_index, numbering=messages.index)
+        globe.on("hover", hover, **site)
+        globe.on("view", lambda view: adopt("view", view), view=messages.place)
+        globe.on("home", lambda: state.look_at(camera.view_of(state.scene.sites.xyz, state.view)))
+        globe.on(
+            "picture",
+            lambda png: self._pictures and self._pictures.pop(0)(png),
+            png=messages.binary,
+        )
+        for name in ("layers", "colour"):
+            on_change(globe, partial(adopt, name), state.report, name)
+        on_change(self._slider, lambda value: set_reach(state, value), state.report)
+        on_change(self._reach, self._type_reach, state.report)
+
+    def _type_reach(self, text: str) -> None:
+        try:
+            if text.strip():
+                set_reach(self.state, number(self._reach))
+            else:
+                self.state.chosen_r = None
+        finally:
+            self._show_reach()
+
+    def _is_new(self, name: str, *values: object) -> bool:
+        """Whether a part of the globe differs from what was last sent."""
+        old, self._drawn[name] = self._drawn.get(name), values
+        return old != values
+
+    def _show_cells(self) -> None:
+        analysis, scene = self.state.analysis, self.state.scene
+        if self._is_new("mesh", analysis.law, scene.numbering):
+            live = len(scene.sites) <= MAX_LIVE_DRAG_SITES
+            self.globe.mesh = analysis.mesh | {"numbering": scene.numbering, "live": live}
+        if self._is_new("over", scene.over):
+            self.globe.over = domain_buffers(scene.over)
+
+    def _show_look(self) -> None:
+        self.globe.look = look(self.state.dark, self.state.scale, self.state.is_earth)
+
+    def _show_layers(self) -> None:
+        set_quietly(self.globe, layers=list(self.state.layers), colour=self.state.colour)
+
+    def _show_shades(self) -> None:
+        state = self.state
+        if state.colour != "area":
+            return
+        amounts = state.analysis.law.cell_areas()
+        served = amounts > 1e-14 * amounts.max()
+        low, high = amounts[served].min(), amounts.max()
+        # Areas span orders of magnitude, so the scale is logarithmic.
+        shades = np.log(amounts.clip(low) / low) / np.log(high / low) if high > 1.001 * low else 0.5
+        dimension = state.scene.over.dimension
+        factor, unit = state.scale.per_radian**dimension, state.scale.area_unit * (dimension > 0)
+        ends = [readable(low * factor, 2, 5), f"{readable(high * factor, 2, 5)} {unit}"]
+        ends = ends if high > 1.001 * low else ["all equal:", ends[1]]
+        values = np.where(served, shades, -1).astype(np.float32)
+        self.globe.shades = {"values": values, "legend": ends}
+
+    def _show_marks(self) -> None:
+        state, scene = self.state, self.state.scene
+        if self._is_new("marks", state.selected, scene.locked, id(scene.baseline), state.gaps):
+            self.globe.marks = {
+                "selected": state.selected,
+                "locked": sorted(scene.locked),
+                "gaps": _places(state.gaps),
+                "ghosts": flat(scene.baseline.xyz) if scene.baseline else [],
+                "serial": self.globe.marks.get("serial", 0) + 1,
+            }
+
+    def _show_markers(self) -> None:
+        scene, before = self.state.scene, self._coloured
+        self._coloured = scene
+        if (
+            not before
+            or before.colour_by != scene.colour_by
+            or (scene.colour_by and before.sites.columns is not scene.sites.columns)
+        ):
+            markers = marker_classes(scene)
+            self.globe.markers = markers and markers | {"serial": next(self._serials)}
+
+    def _show_sample(self) -> None:
+        simulation = self.state.simulation
+        shown = simulation if "points" in self.state.layers else None
+        if self._is_new("sample", shown and (shown.count, shown.seed, shown.law.domain)):
+            self.globe.sample = {"points": flat(shown.points)} if shown else {}
+
+    def _show_reach(self) -> None:
+        state, scale = self.state, self.state.scale
+        self.globe.radius = state.r
+        if state.moving:
+            return
+        distance = state.r * scale.per_radian
+        end = min(
+            round_up(max(state.analysis.largest, state.r) * scale.per_radian),
+            math.pi * scale.per_radian,
+        )
+        step = 10.0 ** math.floor(math.log10(end / 150))
+        set_quietly(self._slider, end=end, step=step, value=min(distance, end))
+        set_quietly(self._reach, label=f"r ({scale.unit})", value=typed(distance))

@@ -1,0 +1,33 @@
+"""Counts, lists and round figures, as the page gives them."""
+
+import math
+from collections.abc import Sequence
+
+BLANK = "(blank)"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def listed(texts: Sequence[str], most: int) -> str:
+    rest = len(texts) - most
+    return ", ".join(texts[:most]) + f" and {rest:,} more" * (rest > 0)
+
+
+def shortened(text: str, most: int) -> str:
+    """A value of a column, on one line."""
+    words = " ".join(text[: 2 * most].split()) or BLANK
+    return words if len(words) <= most else f"{words[: most - 1]}…"
+
+
+def round_up(value: float) -> float:
+    """A round figure at or above `value`, so that an axis stays still through small changes."""
+    if not value > 0:
+        return 1.0
+    power = 10.0 ** math.floor(math.log10(value))
+    return power * next(
+        s
+        for s in (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10, 12)
+        if s * power >= value
+    )

@@ -1,0 +1,58 @@
+"""What the whole sphere and a region share: their pieces are known by their boundaries."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+import numpy as np
+
+from sphcore._domains.domain import Domain
+from sphcore._geometry.arcs import Arcs
+from sphcore._geometry.maxima import far_corners, local_maxima
+from sphcore._geometry.partition import Partition
+from sphcore._geometry.vectors import Floats, angle_between
+from sphcore._geometry.voronoi import nearest_partition
+from sphcore._measures.area import AreaMeasure
+from sphcore._measures.losses import lost_over_area
+from sphcore._measures.measure import CellFigures
+
+
+class AreaDomain(Domain):
+    quantity, dimension = "area", 2
+
+    @property
+    @abstractmethod
+    def _boxes(self) -> Floats:
+        """West, south, east and north of boxes of one size that cover it."""
+
+    @abstractmethod
+    def _cut(self, partition: Partition) -> Arcs:
+        """The boundaries of the pieces' parts within it, by owner."""
+
+    @abstractmethod
+    def _boundaries(self, partition: Partition, measure: AreaMeasure) -> Arcs:
+        """As `_cut`, without doing the measure's work again."""
+
+    def _random_columns(self, count: int, rng: np.random.Generator, dtype: type) -> Floats:
+        """Random points of shape (3, count), as fast as they can be had."""
+        return np.ascontiguousarray(self._random_points(count, rng).T, dtype)
+
+    def _peaks(self, partition: Partition, measure: AreaMeasure) -> tuple[Floats, Floats]:
+        points, site = local_maxima(self._boundaries(partition, measure))
+        return points, angle_between(points, partition.sites[site])
+
+    def _far_points(
+        self, partition: Partition, measure: AreaMeasure, beyond: float
+    ) -> tuple[Floats, Floats, int]:
+        return *far_corners(self._boundaries(partition, measure), beyond), 3
+
+    def _losses(
+        self, partition: Partition, measure: AreaMeasure, figures: CellFigures
+    ) -> tuple[Floats, Floats]:
+        if len(partition.sites) == 2:  # one site is left, whose cell has no boundary
+            left = [self._measure(nearest_partition(xyz[None])) for xyz in partition.sites[::-1]]
+            *means, mean = (one.scaled_moment(1) * one.support[1] for one in (*left, measure))
+            return np.array(means) - mean, np.array([one.support[1] for one in left])
+        serves = figures.amount > 0
+        integral, reach = lost_over_area(partition, serves, measure.support[1], self._cut)
+        return (integral - np.nan_to_num(figures.amount * figures.mean)) / measure.total, reach

@@ -1,0 +1,213 @@
+"""What the library and its users may ask of any domain."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sphcore._errors import seeded, whole_number
+from sphcore._geometry.cell_fans import cell_fans
+from sphcore._geometry.partition import Partition
+from sphcore._geometry.vectors import Flags, Floats, Ints, Seed
+from sphcore._measures.measure import CellFigures, Measure
+from sphcore._positions import to_xyz
+from sphcore._units import Scale
+
+if TYPE_CHECKING:  # these need shapely
+    from sphcore._geometry.cell_maps import CellMap, Targets
+
+Spend = Callable[[float], object]
+
+
+class Description(NamedTuple):
+    name: str
+    spec: str | None
+    notes: tuple[str, ...]
+
+
+class CellTriangles(NamedTuple):
+    points: Floats
+    triangles: Ints
+    site: Ints  # by point
+    targets: Targets
+    stray: float  # radians: how far a side may lie from its cell's edge
+
+
+class Outline(NamedTuple):
+    """What a picture shows of a domain."""
+
+    points: Floats
+    lines: Ints  # pairs of points
+    values: dict[str, np.ndarray]  # by point
+
+
+@runtime_checkable
+class Domain(Protocol):
+    """Where the random point lies: a `WholeSphere`, a `Region` or `WeightedPoints`.
+
+    All three have these members, so code need not ask which it holds. They are immutable.
+
+    Attributes:
+        name: What it is called.
+        notes: What was repaired or assumed, and how coarse a built-in outline is.
+        spec: The text that `read_region` makes it from, or None if no text does.
+        quantity: What is counted: "area" or "weight".
+        total: How much of that there is. An area is on the unit sphere.
+        dimension: The power of the sphere's radius in an amount: 2 for area, 0 for weight.
+        area: On the unit sphere. Points have none.
+        size: The number of vertices or points that define it, on which the work depends.
+        radius_km: The sphere on which a length defined it, as in "cap:10,50,500km"; else None.
+
+    Accuracy:
+        See each class.
+
+    Example:
+        >>> import sphcore
+        >>> domains = [sphcore.read_region(name) for name in ("sphere", "band:0,90", "cities")]
+        >>> [domain.quantity for domain in domains]
+        ['area', 'area', 'weight']
+    """
+
+    name: str
+    notes: tuple[str, ...] = ()
+    spec: str | None = None
+    quantity: str
+    total: float
+    dimension: int
+    area: float
+    size: int
+    radius_km: float | None = None
+    _is_earth_map: bool = False
+
+    @property
+    @abstractmethod
+    def __geo_interface__(self) -> dict[str, Any]: ...
+
+    def contains(self, lon: ArrayLike, lat: ArrayLike) -> Any:
+        """Tell which places lie within its area, or on its edge. Points have no area.
+
+        Args:
+            lon, lat: Degrees, as numbers or arrays.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.read_region("France").contains([2.35, -0.13], [48.85, 51.5]).tolist()
+            [True, False]
+        """
+        points = to_xyz(lon, lat)
+        inside = self._contains(points.reshape(-1, 3)).reshape(points.shape[:-1])
+        return (inside & ~np.isnan(points[..., 0]))[()]
+
+    def random_points(self, count: int, rng: Seed = None) -> Floats:
+        """Throw random points, uniformly over an area, or by weight.
+
+        Args:
+            count: How many.
+            rng: A seed, or a NumPy generator.
+
+        Returns:
+            Unit vectors, shape (count, 3).
+
+        Example:
+            >>> import sphcore
+            >>> bool((sphcore.read_region("band:0,90").random_points(50, rng=0)[:, 2] >= 0).all())
+            True
+        """
+        count = whole_number(count, "The number of points", least=0)
+        return self._random_points(count, seeded(rng))
+
+    def describe(self, radius_km: float) -> Description:
+        """Give the `name`, `spec` and `notes` that hold on a sphere of some size.
+
+        A length means another angle on another sphere, and the Earth's map gets a caution there.
+
+        Args:
+            radius_km: The sphere's radius, in km.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.read_region("cap:0,0,500km").describe(1737.4).name
+            'the cap of 4.497° round 0°, 0°'
+        """
+        caution = f"This is the Earth's map, laid on a sphere of radius {radius_km:,g} km."
+        is_elsewhere = self._is_earth_map and Scale(radius_km=radius_km).body != "Earth"
+        return Description(self.name, self.spec, (caution,) * is_elsewhere + self.notes)
+
+    # The rest serves the library. A method's `measure` is what `_measure` made of its `partition`.
+
+    @abstractmethod
+    def _contains(self, points: Floats) -> Flags: ...
+
+    @abstractmethod
+    def _random_points(self, count: int, rng: np.random.Generator) -> Floats: ...
+
+    @abstractmethod
+    def _measure(self, partition: Partition) -> Measure: ...
+
+    def _measure_again(
+        self, partition: Partition, moved: int, before: Partition, measure: Any
+    ) -> Measure:
+        """As `_measure`, where only one site has moved since `measure` was made of `before`."""
+        return self._measure(partition)
+
+    @abstractmethod
+    def _farthest(self, partition: Partition, measure: Any) -> Floats:
+        """A point at the largest distance."""
+
+    @abstractmethod
+    def _peaks(self, partition: Partition, measure: Any) -> tuple[Floats, Floats]:
+        """The points that may be the middle of a gap, and their distances."""
+
+    @abstractmethod
+    def _far_points(
+        self, partition: Partition, measure: Any, beyond: float
+    ) -> tuple[Floats, Floats, int]:
+        """Where the largest distance may come to lie, from `beyond` radians on.
+
+        Returns the points, the direction in which each can slide, and how many sites can hold one.
+        """
+
+    @abstractmethod
+    def _losses(
+        self, partition: Partition, measure: Any, figures: CellFigures
+    ) -> tuple[Floats, Floats]:
+        """By site, of two or more: how the mean grows without it, and the distance it leaves."""
+
+    @abstractmethod
+    def _work(self, count: int) -> float:
+        """About the milliseconds that measuring `count` sites takes. It paces a search."""
+
+    @abstractmethod
+    def _stand_ins(
+        self, size: int, rng: np.random.Generator, spend: Spend, *, widest: float, extreme: bool
+    ) -> tuple[Floats, Floats, float]:
+        """About `size` points in its place, their weights, and the width that each stands for.
+
+        Points that exist are not merged past `widest` radians. `extreme` asks for its remotest
+        parts, however small.
+        """
+
+    @abstractmethod
+    def _outline(self) -> Outline: ...
+
+    def _served(self, measure: Any, areas: Floats) -> Floats:
+        """What each site serves, given the cells' `areas` as a drawing is held to them."""
+        return areas
+
+    def _cell_map(self, partition: Partition, measure: Any, figures: CellFigures) -> CellMap:
+        """The cells as polygons. Only a region cuts them."""
+        from sphcore._geometry.cell_maps import cell_map
+
+        return cell_map(partition)
+
+    def _cell_triangles(
+        self, partition: Partition, measure: Any, figures: CellFigures
+    ) -> CellTriangles:
+        from sphcore._geometry.cell_maps import whole_targets
+
+        fans = cell_fans(partition)
+        return CellTriangles(fans.points, fans.triangles, fans.site, whole_targets(partition), 0.0)

@@ -1,0 +1,125 @@
+"""Regions from polygons and from figures: boxes, bands, caps, and the area around some sites."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from sphcore._domains.region import Region
+from sphcore._errors import InputError
+from sphcore._geometry.planar import (
+    WORLD,
+    densified_ring,
+    flat_shape,
+    repaired,
+    union,
+    wrapped,
+)
+from sphcore._geometry.vectors import (
+    Floats,
+    angle_between,
+    bearing,
+    from_lonlat,
+    offset_points,
+    unit,
+)
+from sphcore._limits import MAX_REGION_VERTICES
+from sphcore._sites import Sites
+
+AROUND_NAME = "the area around the sites"
+_CAP_CORNERS = 4096  # keeps the polygon within 2e-7 of the cap's radius
+_MARGIN = 0.1  # around sites, as a share of their width
+_LONE_SITE_MARGIN = np.radians(1)
+
+
+def polygon_region(
+    polygons: Iterable[shapely.Polygon], name: str, notes: Iterable[str] = ()
+) -> Region:
+    """Any winding will do, overlapping parts count once, and longitudes may pass 180°."""
+    given = np.array(list(polygons), dtype=object)
+    lonlat = shapely.get_coordinates(given)
+    if len(lonlat) > MAX_REGION_VERTICES + shapely.get_num_interior_rings(given).sum() + len(given):
+        raise InputError(
+            f"{name} has {len(lonlat):,} vertices; the limit is {MAX_REGION_VERTICES:,}."
+        )
+    outside = ~(np.abs(lonlat) <= [540, 90 + 1e-6]).all(axis=1)
+    if outside.any():
+        raise InputError(
+            f"{name}: {lonlat[outside][0].tolist()} is not a longitude and a latitude."
+        )
+    remarks: list[str] = []
+    given = shapely.transform(given, lambda xy: xy.clip([-540, -90], [540, 90]))
+    shapes = [_on_the_map(polygon, remarks) for polygon in given if not polygon.is_empty]
+    return Region(union(shapes), name, (*notes, *remarks[:1]))
+
+
+def _on_the_map(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:
+    """A shell from 170° to 190° may give its hole at -175°, so each ring comes round by itself."""
+    west, _, east, _ = shapely.multilinestrings(rings := shapely.get_rings(polygon)).bounds
+    if west >= -180 and east <= 180:
+        return _mended(polygon, remarks)
+    shell, *holes = (wrapped(_mended(ring, remarks)) for ring in shapely.polygons(rings))
+    return shell.difference(union(holes)) if holes else shell
+
+
+def _mended(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:
+    if polygon.is_valid:
+        return polygon
+    fault, _, place = shapely.is_valid_reason(polygon).rstrip("]").partition("[")
+    where = " at longitude {:.6g}, latitude {:.6g}".format(*map(float, place.split()[:2]))
+    remarks.append(f"A polygon was repaired: {fault.lower()}{where}.")
+    return repaired(polygon)
+
+
+def box_shape(west: float, south: float, east: float, north: float) -> shapely.Geometry:
+    """It runs eastward from `west`, over the date line if need be."""
+    if not -90 <= south < north <= 90:
+        raise InputError(
+            f"South ({south:g}) must be below north ({north:g}), and both from -90 to 90."
+        )
+    if not (abs(west) <= 360 and abs(east) <= 360 and west != east):
+        raise InputError(
+            f"West ({west:g}) and east ({east:g}) must differ, and be from -360 to 360."
+        )
+    width = (east - west) % 360
+    if width == 0 or east - west > 360:
+        return shapely.box(-180, south, 180, north)
+    return wrapped(shapely.box(west, south, east if east > west else west + width, north))
+
+
+def cap_shape(lon: float, lat: float, radius: float) -> shapely.Geometry:
+    """Everything within `radius` radians of a point."""
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        raise InputError(f"The cap's centre {lon:g}, {lat:g} is not a longitude and a latitude.")
+    if not 0 < radius <= np.pi:
+        raise InputError(
+            f"A cap's radius must be above 0° and at most 180°, not {np.degrees(radius):g}°."
+        )
+    if radius == np.pi:
+        return WORLD
+    step = 2 * np.pi / _CAP_CORNERS
+    # Corners a little outside the circle give the polygon the cap's own area.
+    corner_radius = radius + np.sin(2 * radius) * step**2 / 24
+    plane = corner_radius * np.exp(1j * step * np.arange(_CAP_CORNERS))
+    return _around(from_lonlat(lon, lat), plane, 1e-7 * np.sin(radius))
+
+
+def around_sites(sites: Sites) -> Region:
+    """The sites' convex outline, widened by a tenth of their width."""
+    centre = unit(sites.xyz.sum(axis=0))
+    distance = angle_between(sites.xyz, centre)
+    if not centre.any() or distance.max() > np.radians(120):
+        raise InputError("The sites span most of the sphere, so there is no area around them.")
+    angle = bearing(centre, sites.xyz)
+    plane = np.stack([distance * np.cos(angle), distance * np.sin(angle)], axis=1)
+    hull = shapely.multipoints(plane).convex_hull
+    margin = 2 * _MARGIN * shapely.minimum_bounding_radius(hull) or _LONE_SITE_MARGIN
+    outline = hull.buffer(margin, quad_segs=6).simplify(margin / 50).segmentize(0.2)
+    x, y = shapely.get_coordinates(shapely.orient_polygons(outline))[:-1].T
+    note = "The area around the sites is their convex outline, widened by a tenth of their width."
+    return Region(_around(centre, x + 1j * y, margin / 50), AROUND_NAME, (note,))
+
+
+def _around(centre: Floats, plane: np.ndarray, tolerance: float) -> shapely.Geometry:
+    """The shape of an anticlockwise ring given by distance and bearing, as complex numbers."""
+    return flat_shape(densified_ring(offset_points(centre, plane), tolerance))

@@ -1,0 +1,139 @@
+"""Points with weights, such as towns with their people."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sphcore._domains.domain import Domain, Outline, Spend
+from sphcore._errors import InputError, float_array
+from sphcore._geometry.partition import Partition
+from sphcore._geometry.thinning import thinned
+from sphcore._geometry.vectors import Flags, Floats, from_lonlat
+from sphcore._measures.losses import lost_over_points
+from sphcore._measures.measure import CellFigures
+from sphcore._measures.points import PointMeasure
+from sphcore._sites import checked_lonlat
+
+
+class WeightedPoints(Domain):
+    """Points to measure over, each counting by its weight. They are a `Domain`.
+
+    Args:
+        lon, lat: Degrees, one value a point. They are attributes too, as `weights` is.
+        weights: Zero or more, in any unit.
+        name: What they are called.
+        notes: Sentences for the user.
+
+    Accuracy:
+        Each distance is good to about 1e-15 radians.
+
+    Example:
+        >>> import sphcore
+        >>> towns = sphcore.WeightedPoints([0, 90], [0, 0], [3, 1])
+        >>> float(sphcore.NearestSiteDistance(sphcore.layouts.ring(1), towns).cdf(1))
+        0.75
+    """
+
+    quantity, dimension, area = "weight", 0, 0.0
+
+    def __init__(
+        self,
+        lon: ArrayLike,
+        lat: ArrayLike,
+        weights: ArrayLike,
+        name: str = "weighted points",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.lon, self.lat = checked_lonlat(lon, lat)
+        self.weights = float_array(weights, "Weights").ravel()
+        if len(self.weights) != len(self.lon):
+            raise InputError(
+                f"There are {len(self.lon):,} points but {len(self.weights):,} weights."
+            )
+        bad = np.flatnonzero(~(np.isfinite(self.weights) & (self.weights >= 0)))
+        if len(bad):
+            raise InputError(
+                f"Row {bad[0] + 1}: the weight is {self.weights[bad[0]]:g}, not zero or more."
+            )
+        if self.weights.max() > 1e300:  # their sums would overflow
+            raise InputError(f"The weight {self.weights.max():g} is too large; the limit is 1e300.")
+        if not self.weights.any():
+            raise InputError("Every weight is zero, so there is nothing to measure over.")
+        for array in (self.lon, self.lat, self.weights):
+            array.flags.writeable = False
+        self.name, self.notes = name, notes
+        self.total, self.size = float(self.weights.sum()), len(self.lon)
+        counted = self.weights > 0
+        self._xyz = from_lonlat(self.lon[counted], self.lat[counted])
+        self._weights = self.weights[counted]
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        rows = zip(self.lon.tolist(), self.lat.tolist(), self.weights.tolist(), strict=True)
+        features = [
+            {
+                "type": "Feature",
+                "properties": {"weight": weight},
+                "geometry": {"type": "Point", "coordinates": [lon, lat]},
+            }
+            for lon, lat, weight in rows
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    def _contains(self, points: Floats) -> Flags:
+        return np.zeros(len(points), dtype=bool)
+
+    def _random_points(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._xyz[rng.choice(len(self._xyz), count, p=self._weights / self._weights.sum())]
+
+    def _measure(self, partition: Partition) -> PointMeasure:
+        distance, site = partition.nearest(self._xyz)
+        return PointMeasure(distance, self._weights, site, np.arange(len(site)))
+
+    def _measure_again(
+        self, partition: Partition, moved: int, before: Partition, measure: PointMeasure
+    ) -> PointMeasure:
+        points = self._xyz.take(measure.point, axis=0)
+        distance, site = partition.nearest_again(points, measure.distance, measure.site, moved)
+        return PointMeasure(distance, measure.weight, site, measure.point)
+
+    def _farthest(self, partition: Partition, measure: PointMeasure) -> Floats:
+        return self._xyz[measure.point[-1]]
+
+    def _peaks(self, partition: Partition, measure: PointMeasure) -> tuple[Floats, Floats]:
+        distance = np.empty(len(self._xyz))
+        distance[measure.point] = measure.distance
+        return self._xyz, distance
+
+    def _far_points(
+        self, partition: Partition, measure: PointMeasure, beyond: float
+    ) -> tuple[Floats, Floats, int]:
+        points = self._xyz[self._peaks(partition, measure)[1] >= beyond]
+        return points, np.zeros_like(points), 1  # these do not slide
+
+    def _losses(
+        self, partition: Partition, measure: PointMeasure, figures: CellFigures
+    ) -> tuple[Floats, Floats]:
+        return lost_over_points(partition, self._xyz, self._weights)
+
+    def _work(self, count: int) -> float:
+        return 1.2 + 0.007 * count + 0.0007 * len(self._xyz)
+
+    def _stand_ins(
+        self, size: int, rng: np.random.Generator, spend: Spend, *, widest: float, extreme: bool
+    ) -> tuple[Floats, Floats, float]:
+        return thinned(self._xyz, self._weights, size, widest)
+
+    def _outline(self) -> Outline:
+        return Outline(self._xyz, np.empty((0, 2), dtype=np.intp), {"weight": self._weights})
+
+    def _served(self, measure: PointMeasure, areas: Floats) -> Floats:
+        return measure.amounts(len(areas))
+
+    def __repr__(self) -> str:
+        return (
+            f"<WeightedPoints {self.name}: {len(self.lon):,}, weighing {self.weights.sum():,.6g}>"
+        )

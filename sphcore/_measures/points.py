@@ -1,0 +1,81 @@
+"""Weights at known distances from known sites."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sphcore._errors import InputError
+from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._measures.measure import CellFigures
+
+
+class PointMeasure:
+    """Its arrays are sorted by distance. `point` is each row's place in its domain."""
+
+    def __init__(self, distance: Floats, weight: Floats, site: Ints, point: Ints) -> None:
+        order = np.argsort(distance, kind="stable")  # quick when nearly sorted
+        self.distance, self.weight = distance[order], weight[order]
+        self.site, self.point = site[order], point[order]
+        running = np.concatenate([[0.0], self.weight.cumsum()])
+        self.total = float(running[-1])
+        self.shares = running / self.total
+        self.support = (float(self.distance[0]), float(self.distance[-1]))
+
+    @property
+    def steps(self) -> Floats:
+        return np.unique(self.distance)
+
+    @property
+    def bin_range(self) -> tuple[float, float]:
+        return 0.0, self.support[1] or 1e-6  # every point may sit on a site
+
+    def share_within(self, r: Floats) -> Floats:
+        # The margin lets a distance survive the trip to another unit and back.
+        return self.shares[self.distance.searchsorted(r * (1 + 1e-15), side="right")]
+
+    def density(self, r: Floats) -> Floats:
+        raise InputError(
+            "The distance to weighted points is discrete, so it has no density. "
+            "Use cdf, or its differences for a histogram."
+        )
+
+    def quantile(self, p: Floats) -> Floats:
+        return self.distance[self.shares[1:].searchsorted(p)]
+
+    def upper_quantile(self, p: Floats) -> Floats:
+        # Not the quantile of 1 - p, whose rounding could reach the next step.
+        return self.distance[(self.shares[1:] - 1).searchsorted(-p)]
+
+    def scaled_moment(self, order: float) -> float:
+        return float(self.weight @ (self.distance / (self.support[1] or 1)) ** order) / self.total
+
+    def cosine_moment(self, order: int) -> float:
+        return float(self.weight @ np.cos(self.distance) ** order) / self.total
+
+    def variance(self) -> float:
+        return self._central_moment(2)
+
+    def standardised_moment(self, order: int) -> float:
+        low, high = self.support
+        if high - low <= 1e-14 * high:  # one distance, but for rounding
+            return np.nan
+        return self._central_moment(order) / self.variance() ** (order / 2)
+
+    def _central_moment(self, order: int) -> float:
+        mean = self.weight @ self.distance / self.total
+        return float(self.weight @ (self.distance - mean) ** order) / self.total
+
+    def amounts(self, count: int) -> Floats:
+        return sums_by(self.site, self.weight, count)
+
+    def by_site(self, count: int) -> CellFigures:
+        largest, amounts = np.zeros(count), self.amounts(count)
+        np.maximum.at(largest, self.site, self.distance)
+        integrals = sums_by(self.site, self.weight * self.distance, count)
+        return CellFigures.of(amounts, integrals, largest, amounts > 0)
+
+    def of_site(self, site: int) -> PointMeasure | None:
+        own = self.site == site
+        if not own.any():
+            return None
+        return PointMeasure(self.distance[own], self.weight[own], self.site[own], self.point[own])

@@ -1,0 +1,149 @@
+"""The signed wedge, and its closed forms.
+
+A wedge is the triangle between a site and a stretch of base that only moves away from the foot of
+the altitude. docs/method.md derives the formulas; lengths are half-tangents, as in `arcs`.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_from_site
+from sphcore._geometry.vectors import Floats, Ints, sums_by
+
+_PAIRS_PER_STEP = 12_000  # (wedge, radius) pairs whose temporaries fit the processor's cache
+
+
+class Wedges:
+    """The wedges of some bases. `row` is the base that each came from."""
+
+    def __init__(self, bases: Bases) -> None:
+        self.bases = bases
+        self.row, self.near, self.far, sign = _monotone_stretches(bases)
+        self.altitude = a = bases.altitude.take(self.row)
+        self.weight = sign * (bases.sign * (1 + (bases.mirror >= 0))).take(self.row)
+        self.near_distance = np.maximum(distance_from_site(a, self.near), a)
+        self.far_distance = np.maximum(distance_from_site(a, self.far), self.near_distance)
+        # Weighted angles and areas of the right triangles from the foot to the near end.
+        self._near_angle = self.weight * angle_at_site(a, self.near)
+        self._near_area = 2 * self.weight * np.arctan(a * self.near)
+        self.angle = self.weight * angle_at_site(a, self.far) - self._near_angle
+        self.area = 2 * self.weight * np.arctan(a * self.far) - self._near_area
+        self.known: dict[str, list[float]] = {}  # integrals that another law may use again
+
+    def cut(self, radii: Floats) -> tuple[Floats, Floats]:
+        """Cut by circles of the given sorted half-tangent radii.
+
+        Returns the area of the triangles that lie wholly within each circle, and the angle of the
+        sectors that make up the rest.
+        """
+        count = len(radii)
+        first, last = radii.searchsorted(self.near_distance), radii.searchsorted(self.far_distance)
+        crossed = last > first
+
+        def steps(whole: Floats, near: Floats) -> Floats:
+            near = near * crossed
+            return sums_by(last, whole + near, count + 1) - sums_by(first, near, count + 1)
+
+        area = steps(self.area, self._near_area).cumsum()[:-1]
+        angle = steps(self.angle, self._near_angle)[:0:-1].cumsum()[::-1]
+
+        # Only the circles that cross a wedge's base need trigonometry. Each crossing adds the right
+        # triangle up to the circle; the one up to the wedge's near end is already taken off.
+        (rows,) = crossed.nonzero()
+        if not len(rows):
+            return area, angle
+        first, last = first.take(rows), last.take(rows)
+        altitude, weight = self.altitude.take(rows), self.weight.take(rows)
+        crossings = last - first
+        ends = crossings.cumsum()
+        stops = ends.searchsorted(np.arange(_PAIRS_PER_STEP, ends[-1], _PAIRS_PER_STEP))
+        shift, weight = last - ends, 2 * weight
+        for start, stop in pairwise([0, *stops.tolist(), len(ends)]):
+            if start == stop:
+                continue
+            repeats = crossings[start:stop]
+            index = shift[start:stop].repeat(repeats)
+            index += np.arange(ends[start] - repeats[0], ends[stop - 1])
+            halves = _right_triangle(altitude[start:stop].repeat(repeats), radii.take(index))
+            halves *= weight[start:stop].repeat(repeats)
+            area += np.bincount(index, halves[0], count)
+            angle -= np.bincount(index, halves[1], count)
+        return area, angle
+
+    def cosine_integrals(self, highest: int) -> list[float]:
+        """The integrals of cos(distance) to the powers of `highest`'s parity, up to it.
+
+        The recurrence never mixes even and odd powers.
+        """
+        ends = np.array([self.altitude, self.near, self.far])
+        squares = ends * ends
+        sines, cosines = 2 * ends / (1 + squares), (1 - squares) / (1 + squares)
+        cos2_h, cos2_t = cosines[0] ** 2, cosines[1:] ** 2
+        # `along` is ∫ cosᵏ⁻¹t dt along each base, and `term` is cosᵏt sin t at its two ends.
+        factor = self.weight * sines[0]
+        if highest % 2:
+            along = 2 * np.arctan2(self.far - self.near, 1 + self.far * self.near)
+            totals, term = [0.0], sines[1:] * cosines[1:]
+        else:
+            factor *= cosines[0]
+            along, totals, term = sines[2] - sines[1], [float(self.area.sum())], sines[1:] * cos2_t
+        for k in range(2 - highest % 2, highest + 1, 2):
+            totals.append(((k - 1) * totals[-1] + float(factor @ along)) / (k + 1))
+            if k < highest:
+                along = (term[1] - term[0] + k * along) / (k + 1)
+                factor *= cos2_h
+                term *= cos2_t
+        return totals[highest % 2 :]
+
+
+def densities_of_bases(bases: Bases, r: Floats) -> Floats:
+    """Row k is the area that base k adds for each radian, at the sorted distances `r`. It is
+    negative for a triangle that counts against the whole."""
+    radii = np.tan(r / 2)
+    angles = [Wedges(bases.take(slice(k, k + 1))).cut(radii)[1] for k in range(len(bases))]
+    return np.array(angles) * np.sin(r)
+
+
+def _right_triangle(a: Floats, y: Floats) -> Floats:
+    """Half the area, and half the angle at the site, for altitude `a` and hypotenuse `y`.
+
+    This is the innermost loop, so it works in place, and spoils `y`.
+    """
+    halves = np.empty((2, len(a)))
+    along, outer = halves
+    product = a * y
+    np.add(y, a, out=outer)
+    outer /= np.add(product, 1, out=along)
+    y -= a
+    y *= outer
+    # Rounding can carry a·y to 1 where the base passes the point opposite its foot.
+    y /= np.maximum(np.subtract(1, product, out=product), 1e-300, out=product)
+    np.sqrt(y, out=along)
+    np.divide(along, outer, out=outer)
+    along *= a
+    return np.arctan(halves, out=halves)
+
+
+def _monotone_stretches(bases: Bases) -> tuple[Ints, Floats, Floats, Floats]:
+    """Split at the foot and opposite it: rows, near ends, far ends and signed multiplicities."""
+    row, start, end = np.arange(len(bases)), bases.start, bases.end
+    turns = bases.extra_turns()
+    wrapped = np.flatnonzero(turns)
+    if len(wrapped):
+        seam = turns[wrapped] * HALF_TURN
+        row = np.concatenate([row, wrapped])
+        start, end = np.concatenate([start, -seam]), np.concatenate([end, end[wrapped]])
+        end[wrapped] = seam
+    sign = np.sign(end - start)
+    near, far = np.minimum(np.abs(start), np.abs(end)), np.maximum(np.abs(start), np.abs(end))
+    # A base that holds the foot covers the distances up to its nearer end twice.
+    both = np.flatnonzero(start * end < 0)
+    return (
+        np.concatenate([row, row.take(both)]),
+        np.concatenate([near, np.zeros(len(both))]),
+        np.concatenate([far, near.take(both)]),
+        np.concatenate([sign, 2 * sign.take(both)]),
+    )

@@ -1,1 +1,0 @@
-"""What a law is measured over: an area, or weighted points."""

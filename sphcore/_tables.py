@@ -1,0 +1,57 @@
+"""Results in a form that a screen, a terminal and a CSV file can all show."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sphcore._units import readable
+
+Row = tuple[str | float | None, ...]
+_FORMULA = re.compile(r"'*[-=+@\t\r]")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` suits a file name. None is an empty entry."""
+
+    name: str
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+    note: str = ""
+
+    def numeric(self) -> list[bool]:
+        """By column: whether it holds figures, which are set flush right."""
+        places = range(len(self.columns))
+        return [not any(isinstance(row[place], str) for row in self.rows) for place in places]
+
+    def texts(self) -> list[list[str]]:
+        return [[_text(entry) for entry in row] for row in self.rows]
+
+    def to_csv(self) -> bytes:
+        return table_csv(self.columns, self.rows)
+
+
+def table_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """Text that a spreadsheet would run as a formula gets an apostrophe; our reader strips it."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_guarded, columns))
+    writer.writerows(map(_guarded, row) for row in rows)
+    content = text.getvalue()
+    # Without the mark, Excel reads accented names in the local code page.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig", "replace")
+
+
+def _guarded(entry: object) -> object:
+    if isinstance(entry, str) and _FORMULA.match(entry):
+        return f"'{entry}"
+    return entry
+
+
+def _text(entry: str | float | None) -> str:
+    if isinstance(entry, float):
+        return readable(entry)
+    return "–" if entry is None else f"{entry:,}" if isinstance(entry, int) else entry

@@ -1,0 +1,7 @@
+"""The exact law against simulation, and the paper's experiments."""
+
+from sphcore._experiments.efficiency import Efficiency, efficiency
+from sphcore._experiments.simulation import Simulation, simulate
+from sphcore._experiments.validation import Validation, validate
+
+__all__ = ["Efficiency", "Simulation", "Validation", "efficiency", "simulate", "validate"]

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+from sphcore import NearestSiteDistance, Sites, layouts, plot, read_region
+from tests.library.awkward import KINDS, awkward_sites
+
+LAYOUTS = {
+    "one": Sites.from_lonlat([10], [20]),
+    "two": Sites.from_lonlat([10, 11], [20, 20]),
+    "antipodal": layouts.ring(2),
+    "three": Sites.from_lonlat([0, 5, 9], [0, 4, -3]),
+    **{kind: awkward_sites(kind, 20, 1) for kind in KINDS},
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_the_mesh_hugs_the_sphere_without_holes(name):
+    law = NearestSiteDistance(LAYOUTS[name])
+    surface, edges, _ = plot.fans(law)
+    points, faces, site = (
+        np.array(surface.points),
+        surface.regular_faces,
+        surface.point_data["site"],
+    )
+    a, b, c = points[faces].transpose(1, 0, 2)
+    dots = 1 + (a * b).sum(1) + (b * c).sum(1) + (c * a).sum(1)
+    areas = 2 * np.arctan2((a * np.cross(b - a, c - a)).sum(1), dots)
+    assert areas.min() > -1e-12
+    np.testing.assert_allclose(np.bincount(site[faces[:, 0]], areas), law.cell_areas(), atol=1e-9)
+    assert np.linalg.norm(np.concatenate([a + b, b + c, c + a]) / 2, axis=1).min() > 0.993
+    on_edges = points[edges.lines.reshape(-1, 3)[:, 1:].ravel()]
+    two_nearest = law._partition.tree.query(on_edges, k=2)[0]
+    np.testing.assert_allclose(two_nearest[:, 0], two_nearest[:, 1], atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("region", "length"), [("band:0,90", 2 * np.pi), ("box:0,-90,180,90", 2 * np.pi)]
+)
+def test_an_outline_has_no_seams_of_the_map(region, length):
+    drawn = plot.outline(read_region(region))
+    ends = drawn.points[drawn.lines.reshape(-1, 3)[:, 1:]]
+    assert np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() == pytest.approx(length, rel=1e-3)
