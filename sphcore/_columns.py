@@ -113,7 +113,8 @@ class Columns(Mapping[str, Array]):
     def __init__(self, mapping_of_sequences: Any = None, count: int | None = None) -> None:
         given = {} if mapping_of_sequences is None else mapping_of_sequences
         if isinstance(given, Columns):
-            given, count = given._columns, given.count if count is None else count
+            count = given.count if count is None else count
+            given = given._columns
         if not hasattr(given, "items") or getattr(given, "ndim", 2) != 2:
             raise InputError(f"Columns come as a dict or a DataFrame, not {type(given).__name__}.")
         if count is None and hasattr(given, "iloc"):

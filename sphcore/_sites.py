@@ -30,7 +30,8 @@ class Sites:
     """Distinct positions on a sphere, with their names and columns, in the order given.
 
     Make them with `from_lonlat`, `from_xyz` or `read_sites`. `sites[mask]`, `sites[indices]` and
-    `sites[start:stop]` select some of them, as `Sites` again.
+    `sites[start:stop]` select some of them, as `Sites` again. `==` compares positions and names,
+    and leaves the columns out.
 
     Args:
         xyz: Unit vectors, shape (n, 3). They are neither checked nor copied.
@@ -199,11 +200,7 @@ class Sites:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sites):
             return NotImplemented
-        return (
-            np.array_equal(self.xyz, other.xyz)
-            and self.names == other.names
-            and self.columns == other.columns
-        )
+        return np.array_equal(self.xyz, other.xyz) and self.names == other.names
 
     def __hash__(self) -> int:
         return hash((self.xyz + 0.0).tobytes())

@@ -11,3 +11,8 @@ SHARED = ROOT.parent / "shared"
 EARTH_KM = 6371.0088
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the third-party files are absent")
+
+
+def with_columns(sites):
+    """To compare whole, since `==` on sites leaves their columns out."""
+    return sites, sites.columns

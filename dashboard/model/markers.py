@@ -43,7 +43,7 @@ def marker_classes(scene: Scene) -> dict[str, Any]:
 def _ranges(texts: list[str], counts: list[int]) -> tuple[list[str], dict[str, int]]:
     """Classes with about as many rows each, named by their least and largest values."""
     values = np.array(list(map(float, texts)))
-    shares = np.linspace(0, 1, len(MARKERS["ranges"]) + 1)[1:]
+    shares = (np.arange(len(MARKERS["ranges"])) + 1) / len(MARKERS["ranges"])
     tops = np.unique(np.quantile(values.repeat(counts), shares, method="inverted_cdf"))
     classes = tops.searchsorted(values)
     ends = [(values[classes == place].min(), top) for place, top in enumerate(tops)]

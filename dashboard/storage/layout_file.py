@@ -120,7 +120,7 @@ def _scene(features: list[Any], stamp: dict[str, Any]) -> Scene:
     scene = Scene(
         sites,
         title=str(stamp.get("title", "Saved layout")),
-        recipe=made.recipe if made and made.sites == sites else None,
+        recipe=made.recipe if made and _is_same(made.sites, sites) else None,
         edited=stamp.get("edited") is True,
         notes=tuple(notes),
         over=over,
@@ -129,3 +129,7 @@ def _scene(features: list[Any], stamp: dict[str, Any]) -> Scene:
         baseline_label=str(stamp.get("baseline_label", "")),
     )
     return saved_rows.with_filter(scene, stamp, len(features))
+
+
+def _is_same(first: Sites, second: Sites) -> bool:
+    return first == second and first.columns == second.columns

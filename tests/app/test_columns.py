@@ -19,6 +19,7 @@ from dashboard.storage.layout_file import layout_file
 from sphcore import NearestSiteDistance, Sites, read_sites
 from tests.app.test_storage import export
 from tests.app.visitor import Visitor
+from tests.support import with_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # the shared mast
 
@@ -64,7 +65,9 @@ def test_a_filter_acts_before_repeats_are_merged(visitor):
     assert visitor.state.scene.sites.names == ("Shared", "Alpha", "Beta", "Gamma", "Delta")
     assert only(visitor, "owner", "South").names == ("Twin", "Beta", "Gamma")
     assert visitor.state.analysis.mean == pytest.approx(mean_of(["Twin", "Beta", "Gamma"]))
-    assert visitor.state.scene.sites == read_sites(io.StringIO(STATIONS), where={"owner": "South"})
+    assert with_columns(visitor.state.scene.sites) == with_columns(
+        read_sites(io.StringIO(STATIONS), where={"owner": "South"})
+    )
     visitor.state.undo()
     assert (len(visitor.state.scene.sites), visitor.state.scene.where) == (5, {})
 
@@ -139,7 +142,9 @@ def test_exports_and_the_tooltip_keep_the_text(visitor):
     scene = visitor.state.scene
     expected = TABLE.drop("Twin").drop(columns=["lat", "lon"])
     for label in ("Sites (CSV)", "Sites (GeoJSON)", "Save layout"):
-        assert read_sites(io.BytesIO(export(visitor.state, label))) == scene.sites
+        assert with_columns(read_sites(io.BytesIO(export(visitor.state, label)))) == with_columns(
+            scene.sites
+        )
     assert b",'=1+1" in export(visitor.state, "Sites (CSV)")
     cells = pd.DataFrame(
         f["properties"] for f in json.loads(export(visitor.state, "Cells"))["features"]
@@ -170,14 +175,15 @@ def test_everything_comes_back(visitor, way, monkeypatch):
         assert (scene.where, scene.colour_by) == ({"owner": ("South",)}, "code")
         assert scene.baseline_label == "sites.csv"
         filtering.clear_column(one.state, "owner")
-    assert other.state.scene.sites == state.scene.sites
+    assert with_columns(other.state.scene.sites) == with_columns(state.scene.sites)
     assert other.state.scene.locked == {1}
 
 
 def test_columns_named_like_our_own_are_saved(visitor):
     sites = Sites.from_lonlat([0, 9], [0, 9], ["a", "b"], {"name": ["x", "y"], "locked": [1, 2.5]})
     visitor.upload(layout_file(Scene(sites, "Odd"), {}))
-    assert (visitor.state.scene.sites, visitor.state.scene.locked) == (sites, set())
+    assert with_columns(visitor.state.scene.sites) == with_columns(sites)
+    assert not visitor.state.scene.locked
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def test_a_drag_changes_the_law_at_each_step_and_undoes_as_one():
     for lon in (10, 20, 30):
         visitor.do("move", site=0, at=[lon, 5], dropped=lon == 30)
         means.append(state.analysis.mean)
-        assert state.simulation.analysis is state.analysis
+        assert state.simulation.law is state.analysis.law
     assert len(set(means)) == 3
     assert sum(message["kind"] == "answered" for message in visitor.heard) == 3
     after = state.scene
@@ -68,7 +68,7 @@ def test_a_large_sample_is_hidden_until_it_is_drawn_for_the_new_layout():
     visitor.do("move", site=0, at=[1, 2], dropped=False)
     assert visitor.state.simulation is None
     visitor.do("move", site=0, at=[1, 2], dropped=True)
-    assert visitor.state.simulation.analysis is visitor.state.analysis
+    assert visitor.state.simulation.law is visitor.state.analysis.law
 
 
 def test_dropping_a_site_on_another_keeps_both():
@@ -231,7 +231,7 @@ def test_in_a_crowd_the_simulation_waits_for_the_drop(monkeypatch):
         visitor.do("move", site=0, at=[10, 10], dropped=False)
     assert [visitor.state.simulation is None for visitor in visitors] == [False, False, True]
     visitors[2].do("move", site=0, at=[12, 10], dropped=True)
-    assert visitors[2].state.simulation.analysis is visitors[2].state.analysis
+    assert visitors[2].state.simulation.law is visitors[2].state.analysis.law
     assert dragging.moving() == 2
 
 

@@ -124,7 +124,8 @@ def _gpx_layer(root: Element) -> Layer:
 
 def _waypoint_details(point: Element) -> dict[str, str]:
     """Its height, time, symbol and so on, with those of its extensions."""
-    details = {"link": link.get("href", "") for link in _children(point, "link")}
+    links = [link.get("href", "") for link in _children(point, "link")]
+    details = {"link": " ".join(links)} if links else {}
     for part in point.iter():
         if part is not point and _tag(part) != "name" and (text := (part.text or "").strip()):
             details.setdefault(_tag(part), text)
