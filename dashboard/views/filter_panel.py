@@ -16,7 +16,7 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box, field, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.view import View
-from dashboard.wording import shortened
+from dashboard.wording import counted, shortened
 
 _MOST_LISTED = 100
 _SEARCH_FROM = 9  # values
@@ -111,7 +111,8 @@ class FilterPanel(View):
         conditions = [
             (self._key(name, ""), described({name: texts})) for name, texts in scene.where.items()
         ]
-        self._active.fill(html.conditions(conditions))
+        left_out = int((scene.aside.merged_into < 0).sum())
+        self._active.fill(html.conditions(conditions, counted(left_out, "row")))
         self._active.visible, self._values.visible = bool(conditions), bool(column)
         if column not in scene.sites.columns:
             self._search.visible = False

@@ -92,9 +92,7 @@ class SitesPanel(View):
         self._size_row.visible = self._count.visible = bool(name and takes(name, "count"))
         self._seed.visible = bool(name and takes(name, "rng"))
         source = "" if recipe else f" from {scene.title}" + ", edited" * scene.edited
-        left_out = int((scene.aside.merged_into < 0).sum())
         lead = counted(len(scene.sites), "site") + source
-        lead += f"; {counted(left_out, 'row')} filtered out" if left_out else ""
         html, links = macros("frame"), self._file.links(scene.origin)
         # The filter goes between the two, since a file's notes can be long.
         is_split = bool(scene.sites.columns)

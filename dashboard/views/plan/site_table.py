@@ -51,6 +51,15 @@ _FORMATTERS: dict[str, Any] = dict.fromkeys(("lat", "lon", *_FIGURES), _NUMBER) 
 }
 
 
+class _Table(pn.widgets.Tabulator):
+    """A file's numbers are shown as they were written, which is text, but sort as numbers."""
+
+    def _sort_df(self, df: pd.DataFrame) -> pd.DataFrame:
+        own = [each["field"] for each in self.sorters if each["field"].startswith("column")]
+        keys = {field: _as_numbers(df[field]) for field in own}
+        return df.loc[super()._sort_df(df.assign(**keys)).index] if own else super()._sort_df(df)
+
+
 class SiteTable(View):
     def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
@@ -92,7 +101,7 @@ class SiteTable(View):
         own, first = self._columns, self._of.scene.sites.columns.take(slice(_ROWS_PER_PAGE))
         letters = {key: max(map(len, [name, *first.texts(name)])) for key, name in own.items()}
         widths = {key: min(max(28 + 7 * length, 56), 190) for key, length in letters.items()}
-        return pn.widgets.Tabulator(
+        return _Table(
             self._frame(),
             show_index=False,
             titles=self._titles(),
@@ -226,7 +235,9 @@ class SiteTable(View):
             self._table.value = self._frame()
         total = len(self._of.scene.sites.columns)
         which = f"{len(own)} of {total:,} columns" if total > len(own) else counted(total, "column")
-        advice = "Double-click or Enter edits" + f"; scroll right for {which}" * (total > 0)
+        advice = (
+            f"Double-click edits; {which} to the right" if total else "Double-click or Enter edits"
+        )
         self._title.fill(macros("figures").caption("Sites", [], advice))
         self._show_selection()
 
@@ -267,6 +278,12 @@ class SiteTable(View):
             editing.set_value(self.state, site, numbering, self._columns[column], value, refused)
         else:
             editing.set_entry(self.state, site, numbering, column, value, refused)
+
+
+def _as_numbers(texts: pd.Series) -> pd.Series:
+    """The texts themselves, unless most of those that are not blank are numbers."""
+    numbers = pd.to_numeric(texts, errors="coerce")
+    return numbers if numbers.count() > (texts != "").sum() / 2 else texts
 
 
 def _decimals(values: np.ndarray) -> int:
