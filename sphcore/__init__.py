@@ -1,7 +1,7 @@
 """The exact distribution of the distance from a random point on a sphere to the nearest site."""
 
 from sphcore import experiments, layouts, planning, plot
-from sphcore._columns import Columns
+from sphcore._columns.columns import Columns
 from sphcore._domains.domain import Domain
 from sphcore._domains.region import Region
 from sphcore._domains.sphere import WholeSphere

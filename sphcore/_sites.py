@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
-from sphcore._columns import Columns, LazyColumn, objects, row_indices
+from sphcore._columns.columns import Columns
+from sphcore._columns.selection import row_indices
+from sphcore._columns.values import LazyColumn, objects
 from sphcore._errors import InputError, float_array
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
 from sphcore._limits import MAX_SITES

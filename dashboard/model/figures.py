@@ -151,7 +151,8 @@ def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:
         else:
             move = "" if named[name] else "new"
         places.append((name, position(sites.lon[row], sites.lat[row], 4), move))
-    return places
+    is_another_network = len(places) == len(sites) and not origins.keys() & set(sites.names)
+    return [] if is_another_network else places
 
 
 def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:

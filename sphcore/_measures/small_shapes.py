@@ -1,6 +1,7 @@
 """The measure of a closed outline from one point, accurate even if it is small and far."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _STEEP = 3  # a power that grows more than e³ times over the shape is left to t
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _SHARES, _SHARE_WEIGHTS = (_NODES[:, None] + 1) / 2, _WEIGHTS[:, None] / 2
 _RADII_PER_STEP = 256
-_MOST_CORNERS = 20_000  # the rule along an outline holds 64 nodes for each
+_WEDGES_PER_STEP = 8192  # the rule for means holds 64 nodes for each
 
 
 def measure_of_outline(
@@ -38,7 +39,7 @@ def is_distant(corners: Floats, points: Floats) -> bool:
     """Whether an outline suits `DistantMeasure` from each of the points."""
     clearance = np.minimum(norm(corners[0] - points), norm(corners[0] + points)).min()
     size = norm(corners - corners[0]).max()
-    return len(corners) <= _MOST_CORNERS and bool(size < _DISTANT * clearance)
+    return bool(size < _DISTANT * clearance)
 
 
 class DistantMeasure(AreaMeasure):
@@ -57,15 +58,28 @@ class DistantMeasure(AreaMeasure):
         self._site = outline.site.take(wedges.row)
         self.near, self.far = 2 * np.arctan([wedges.near_distance, wedges.far_distance])
         self.support = low, _ = float(self.near.min()), float(self.far.max())
-        distance, angle = self._rays(np.arange(len(self.near)), wedges.far)
-        self.whole_angle = angle.sum(axis=0)
-        self.whole_area = (angle * _ring(low, distance)).sum(axis=0)
+        sums = [
+            (angle.sum(axis=0), (angle * _ring(low, distance)).sum(axis=0))
+            for distance, angle in self._whole_rays()
+        ]
+        self.whole_angle, self.whole_area = np.concatenate(sums, axis=1)
         self.total = float(self.whole_area.sum())
-        # A second rule, along each ray from the least distance, gives the mean of any function.
-        length = (distance - low).ravel()
-        steps = low + _SHARES * length
-        shares = _SHARE_WEIGHTS * np.sin(steps) * length * angle.ravel() / self.total
-        self.rule = steps.ravel(), shares.ravel() / shares.sum()
+
+    def _whole_rays(self) -> Iterator[tuple[Floats, Floats]]:
+        for start in range(0, len(self.near), _WEDGES_PER_STEP):
+            rows = np.arange(start, min(start + _WEDGES_PER_STEP, len(self.near)))
+            yield self._rays(rows, self.wedges.far[rows])
+
+    def _rules(self) -> Iterator[tuple[Floats, Floats]]:
+        """A second rule, along each ray from the least distance: distances, and their areas."""
+        low = self.support[0]
+        for distance, angle in self._whole_rays():
+            steps = low + _SHARES[:, None] * (distance - low)
+            yield steps, _SHARE_WEIGHTS[:, None] * np.sin(steps) * (distance - low) * angle
+
+    @cached_property
+    def _kept_rules(self) -> list[tuple[Floats, Floats]]:
+        return list(self._rules()) if len(self.near) <= 4 * _WEDGES_PER_STEP else []
 
     def _rays(self, rows: np.ndarray, end: Floats) -> tuple[Floats, Floats]:
         """Nodes from those wedges' near ends to the half-tangents `end`: distances and angles."""
@@ -106,19 +120,20 @@ class DistantMeasure(AreaMeasure):
 
     def variance(self) -> float:
         """Its first two moments would cancel."""
-        offset = self.rule[0] - self.support[0]
-        return self._mean_of((offset - self._mean_of(offset)) ** 2)
+        low = self.support[0]
+        offset = self._mean_of(lambda r: r - low)
+        return self._mean_of(lambda r: (r - low - offset) ** 2)
 
     def scaled_moment(self, order: float) -> float:
         low, high = self.support
         if order * (1 - low / high) > _STEEP:
             return super().scaled_moment(order)
-        return self._mean_of((self.rule[0] / high) ** order)
+        return self._mean_of(lambda r: (r / high) ** order)
 
     def cosine_moment(self, order: int) -> float:
         if order * (self.support[1] - self.support[0]) > _STEEP:
             return super().cosine_moment(order)
-        return self._mean_of(np.cos(self.rule[0]) ** order)
+        return self._mean_of(lambda r: np.cos(r) ** order)
 
     def amounts(self, count: int) -> Floats:
         return np.maximum(sums_by(self._site, self.whole_area, count), 0)
@@ -128,12 +143,14 @@ class DistantMeasure(AreaMeasure):
             return DistantMeasure(bases)
 
     def _integrals_by_site(self, count: int) -> tuple[Floats, Floats, Floats]:
-        by_wedge = (self.rule[0] * self.rule[1]).reshape(-1, len(self._site)).sum(axis=0)
+        by_wedge = np.concatenate([(r * area).sum(axis=(0, 1)) for r, area in self._rules()])
         areas, _, largest = super()._integrals_by_site(count)
-        return areas, sums_by(self._site, by_wedge * self.total, count), largest
+        return areas, sums_by(self._site, by_wedge, count), largest
 
-    def _mean_of(self, values: Floats) -> float:
-        return float(self.rule[1] @ values)
+    def _mean_of(self, function: Callable[[Floats], Floats]) -> float:
+        rules = self._kept_rules or self._rules()
+        integral, total = np.sum([((area * function(r)).sum(), area.sum()) for r, area in rules], 0)
+        return float(integral / total)
 
 
 class _Reflected(AreaMeasure):

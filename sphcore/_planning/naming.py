@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._columns import Columns
+from sphcore._columns.columns import Columns
 from sphcore._geometry.vectors import Floats, Ints, norm, to_lonlat
 from sphcore._sites import Sites
 

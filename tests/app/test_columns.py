@@ -126,6 +126,8 @@ def test_a_baseline_compares_two_operators(visitor):
     report = export(visitor.state, "Report").decode()
     assert "Baseline: sites.csv (owner: North)" in report
     assert "in which owner is South" in report
+    only(visitor, "code", "NA")
+    assert "New and moved sites" not in export(visitor.state, "Report").decode()
 
 
 def test_a_search_keeps_the_columns_and_the_filter(visitor):

@@ -82,6 +82,21 @@ def test_version_1_still_opens():
         assert state.r == pytest.approx(0.25)
 
 
+def test_version_2_still_opens():
+    uploader = Visitor()
+    uploader.upload((DATA / "version_2.geojson").read_bytes())
+    for visitor in (uploader, Visitor((DATA / "version_2.link").read_text().strip())):
+        scene = visitor.state.scene
+        assert (scene.where, scene.colour_by) == ({"owner": ("Süd",)}, "beds")
+        assert (scene.sites.names, scene.locked) == (("Twin", "Beta"), {1})
+        assert (len(scene.baseline), scene.baseline_label) == (2, "masts.geojson (owner: North)")
+        assert scene.filtered({}).sites.columns.records() == [
+            {"owner": "North", "code": "007", "beds": 9, "locked": "no"},
+            {"owner": "North", "code": "", "beds": None, "locked": "no"},
+            {"owner": "Süd", "code": "NA", "beds": 20, "locked": "yes"},
+        ]
+
+
 def test_a_generated_layout_has_a_short_link():
     visitor = Visitor("layout=sim3&count=30&seed=2&over=land")
     visitor.state.tab = "plan"

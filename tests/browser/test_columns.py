@@ -1,6 +1,10 @@
 """A file's columns in the page: the filter, the colours, the tooltip and the table."""
 
+import base64
+import gzip
 import io
+import json
+from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
 import pytest
@@ -28,6 +32,12 @@ def mean_of(owner):
     rows = TABLE[TABLE.owner == owner]
     law = NearestSiteDistance(Sites.from_lonlat(rows.lon, rows.lat), radius=EARTH_KM)
     return pytest.approx(law.mean())
+
+
+def filter_in(url):
+    packed = parse_qs(urlsplit(url).query)["sites"][0]
+    document = json.loads(gzip.decompress(base64.urlsafe_b64decode(packed + "==")))
+    return document["sphcore"].get("where")
 
 
 @pytest.fixture
@@ -68,7 +78,7 @@ def test_two_operators_are_filtered_coloured_and_compared(tab):
     tab.until(lambda: tab.figure() == mean_of("South"))
     expect(page.get_by_text("sites.csv (owner: North)").first).to_be_visible()
 
-    tab.until(lambda: "South" in page.url)
+    tab.until(lambda: filter_in(page.url) == {"owner": ["South"]})
     page.reload()
     tab.ready().until(lambda: tab.figure() == mean_of("South"))
     expect(tab["marker-legend"]).to_have_text("ownerSouth")

@@ -193,19 +193,18 @@ def test_a_small_region_far_from_every_site(width):
 
 
 @pytest.mark.parametrize("side", [0.1, 0.001])
-@pytest.mark.parametrize("vertices", [19_600, 24_000])
+@pytest.mark.parametrize("vertices", [19_600, 40_000])
 def test_the_mean_over_a_small_region_of_many_vertices(side, vertices):
     box = shapely.box(-80, 45, side - 80, 45 + side)
     region = read_region(shapely.segmentize(box, box.length / vertices))
     nodes, weights = gauss(16)
     grid = Sites.from_lonlat(*np.meshgrid(side * nodes - 80, side * nodes + 45))
     areas = np.outer(weights, weights).ravel() * np.cos(np.radians(grid.lat))
-    measured = 1.2e-14 if vertices <= 20_000 else 2e-13 / region.area
     for count, seed in ((1, 6), (2, 1), (3, 8)):  # the worst of twenty layouts
         sites = layouts.sim1(count, rng=seed)
         sines = np.linalg.norm(np.cross(grid.xyz[:, None], sites.xyz), axis=2)
         mean = np.average(np.arctan2(sines, grid.xyz @ sites.xyz.T).min(axis=1), weights=areas)
-        assert abs(NearestSiteDistance(sites, region).mean() - mean) < 5 * measured
+        assert abs(NearestSiteDistance(sites, region).mean() - mean) < 5 * 1.2e-14
 
 
 @given(any_sites, st.sampled_from(REGIONS), st.integers(0, 1000))

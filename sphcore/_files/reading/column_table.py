@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sphcore._columns import Array, array_of, objects
+from sphcore._columns.values import Array, array_of, objects
 from sphcore._files.reading.table import Table, check_width, half_of_each
 from sphcore._files.reading.typed_entries import typed
 from sphcore._geometry.vectors import Floats, Ints

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._columns import Array, Columns, LazyColumn, objects, unique_names
+from sphcore._columns.columns import Columns, unique_names
+from sphcore._columns.values import Array, LazyColumn, objects
 from sphcore._files.reading.column_names import label_columns
 from sphcore._files.reading.table import Table
 from sphcore._geometry.vectors import Floats, Ints

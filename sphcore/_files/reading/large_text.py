@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sphcore._columns import Array, array_of
+from sphcore._columns.values import Array, array_of
 from sphcore._files.reading.delimited import SPACES, find_delimiter, text_table, unquoted_lines
 from sphcore._files.reading.labelled import labelled_table
 from sphcore._files.reading.results import Notes

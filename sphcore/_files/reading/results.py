@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
-from sphcore._columns import Columns, LazyColumn
+from sphcore._columns.columns import Columns
+from sphcore._columns.values import LazyColumn
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
 from sphcore._sites import Sites

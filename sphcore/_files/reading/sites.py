@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sphcore._columns import Columns, Value, Where, checked_where, described
+from sphcore._columns.columns import Columns
+from sphcore._columns.filters import Where, checked_where, described
+from sphcore._columns.values import Value
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
 from sphcore._files.reading.angles import is_latitude_first

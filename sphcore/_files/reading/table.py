@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from sphcore._columns import Array
+from sphcore._columns.values import Array
 from sphcore._files.reading.angles import DECIMAL, is_null, split_pair
 from sphcore._files.reading.results import (
     ColumnsUnclear,

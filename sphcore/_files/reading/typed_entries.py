@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from sphcore._columns import Array, array_of
+from sphcore._columns.values import Array, array_of
 
 
 class Typed(str):
