@@ -226,7 +226,9 @@ def checked_lonlat(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
                 f"Row {bad[0] + 1}: the {what} is {values[bad[0]]:.10g}, "
                 f"but must be a number from -{bound} to {bound}."
             )
-    return np.where(np.abs(east) > 180, east - np.copysign(360, east), east), north
+    beyond = np.flatnonzero(np.abs(east) > 180)
+    east[beyond] -= np.copysign(360, east[beyond])
+    return east, north
 
 
 def checked_directions(xyz: ArrayLike, what: str) -> Floats:

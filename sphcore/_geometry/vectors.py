@@ -98,10 +98,11 @@ def _sin_cos_degrees(degrees: ArrayLike) -> tuple[Floats, Floats]:
 def from_lonlat(lon: ArrayLike, lat: ArrayLike) -> Floats:
     """Unit vectors from degrees."""
     if np.ndim(lon) == np.ndim(lat) == 1 and (count := np.size(lon)) > _ROWS_PER_BLOCK:
-        east, north = (
-            np.array_split(np.asarray(a), 1 + count // _ROWS_PER_BLOCK) for a in (lon, lat)
-        )
-        return np.concatenate(list(map(from_lonlat, east, north)))
+        east, north, points = np.asarray(lon), np.asarray(lat), np.empty((count, 3))
+        for start in range(0, count, _ROWS_PER_BLOCK):
+            rows = slice(start, start + _ROWS_PER_BLOCK)
+            points[rows] = from_lonlat(east[rows], north[rows])
+        return points
     sin_lon, cos_lon = _sin_cos_degrees(lon)
     sin_lat, cos_lat = _sin_cos_degrees(lat)
     return np.stack(np.broadcast_arrays(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat), axis=-1)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
 from collections.abc import Callable, Collection
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -16,25 +16,27 @@ from sphcore._columns.values import Array, array_of
 from sphcore._files.reading.delimited import SPACES, find_delimiter, text_table, unquoted_lines
 from sphcore._files.reading.labelled import labelled_table
 from sphcore._files.reading.results import Notes
-from sphcore._files.reading.spaced import COMMENT
 from sphcore._files.reading.table import ROOM_FOR_TITLES, Table, check_row_count, half_of_each
+from sphcore._files.reading.text_blocks import Irregular, count_of, parse_blocks
 from sphcore._files.reading.wkt import lift_shapes, restore_shapes
 from sphcore._geometry.vectors import Floats, Ints
+
+Arrays = dict[int, NDArray[Any]]
 
 # Below this, floats are parsed by Python, to the last digit. It exceeds the dashboard's limit.
 LARGE_LINES = 120_000
 _HEAD_CHARACTERS = 40_000
 _NULL_MARKERS = ["", "NA", "N/A", "\\N", "null", "NULL", "None"]
+_FIRST_BYTE = "S1"
 _WIDEST = 96  # bytes; a column of longer entries is read as strings at once
 
 
 def read_text(text: str, max_sites: int, notes: Notes) -> Table:
     text = unquoted_lines(text)
     line_end = "\n" if "\n" in text[:_HEAD_CHARACTERS] else "\r"
-    data = text.encode(errors="replace")
-    line_count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(line_end)))
+    line_count = count_of(line_end, text)
     if line_count > max_sites + ROOM_FOR_TITLES:
-        numbered = re.finditer(rb"[0-9][^\r\n]*", data)
+        numbered = re.finditer(r"[0-9][^\r\n]*", text)
         count = sum(1 for _ in islice(numbered, max_sites + ROOM_FOR_TITLES + 1))
         check_row_count(count - ROOM_FOR_TITLES, max_sites)
     if labelled := labelled_table(text):
@@ -44,29 +46,31 @@ def read_text(text: str, max_sites: int, notes: Notes) -> Table:
         table = text_table(plain, find_delimiter(plain), notes)
         restore_shapes(table, shapes)
         return table
-    if plain != text:
-        text, data = plain, plain.encode(errors="replace")
+    text = plain
     delimiter = find_delimiter(text)
     if line_count >= LARGE_LINES:
         head_text = text[: text.rfind(line_end, 0, _HEAD_CHARACTERS) + 1]
         if head_text.count('"') % 2 == 0:
             head = text_table(head_text, delimiter, notes)
             if head.rows:
-                return _Head(head, text, data, line_count + (text[-1] != line_end), notes)
+                return _Head(head, text, line_end, line_count + (text[-1] != line_end), notes)
     return text_table(text, delimiter, notes)
 
 
 class _Head(Table):
     """The first rows of a large file."""
 
-    def __init__(self, head: Table, text: str, data: bytes, line_count: int, notes: Notes) -> None:
+    def __init__(
+        self, head: Table, text: str, line_end: str, line_count: int, notes: Notes
+    ) -> None:
         vars(self).update(vars(head))
-        self._text, self._data, self._line_count, self._notes = text, data, line_count, notes
+        self._text, self._line_end, self._line_count = text, line_end, line_count
+        self._notes = notes
 
-    def whole(self, numeric: Collection[int]) -> Table:
-        frame = self._frame(numeric) if self._is_regular() else None
+    def whole(self, numeric: Collection[int], soon: Collection[int | None]) -> Table:
+        frame = self._frame(numeric, soon) if self._is_regular() else None
         if frame is not None:
-            return _Frame(self, frame)
+            return frame
         table = text_table(self._text, self.delimiter or SPACES, self._notes)
         if table.header != self.header or len(table.columns) < len(self.columns) - len(self.halves):
             raise self.unclear("The rows further down are not laid out like the first ones.")
@@ -83,50 +87,43 @@ class _Head(Table):
             for place, row in zip(self.places, self.rows, strict=True)
         )
 
-    def _frame(self, numeric: Collection[int]) -> list[NDArray[Any]] | None:
-        """The columns, with a row for each line from the first data row on; None if that fails."""
-        import pandas as pd
-
-        width, skipped = len(self.columns) - len(self.halves), self.places[0] - 1
-        head = self._data[: 4 * _HEAD_CHARACTERS].splitlines(keepends=True)
-        start = sum(map(len, head[:skipped]))
-        body = self._without_comments(start)
-        if body is None or self.columns_beyond_header():
+    def _frame(self, numeric: Collection[int], soon: Collection[int | None]) -> _Frame | None:
+        """With a row for each line from the first data row on; None if that fails."""
+        if self.columns_beyond_header():
             return None
+        width, skipped = len(self.columns) - len(self.halves), self.places[0] - 1
+        head = io.StringIO(self._text[:_HEAD_CHARACTERS], newline="")
+        start = sum(map(len, islice(head, skipped)))
         entries = (entry for column in numeric for entry in self.sample(column))
         has_commas = self.delimiter != "," and any("," in entry for entry in entries)
-        options = {
-            "sep": r"\s+" if self.delimiter == SPACES else self.delimiter,
-            "names": list(range(width)),
-            "index_col": False,
-            "decimal": "," if has_commas else ".",
-            "keep_default_na": False,
-            "skip_blank_lines": False,
-            "skipinitialspace": not self.exact_names,
-        }
-
-        def read(types: dict[int, Any], **more: Any) -> dict[int, NDArray[Any]]:
-            body.seek(start)
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", pd.errors.ParserWarning)
-                frame = pd.read_csv(body, dtype=types, **options, **more)  # type: ignore[call-overload]
-            return {n: np.ascontiguousarray(frame[n].to_numpy(), types[n]) for n in types}
-
+        read = partial(
+            parse_blocks,
+            self._text,
+            start,
+            self._line_end,
+            sep=r"\s+" if self.delimiter == SPACES else self.delimiter,
+            names=list(range(width)),
+            decimal="," if has_commas else ".",
+            skipinitialspace=not self.exact_names,
+        )
+        soon = {self.halves.get(column, (column,))[0] for column in soon if column is not None}
         texts = {column: self._text_type(column) for column in range(width)}
+        later = {column: texts[column] for column in texts if column not in {*soon, *numeric, 0}}
         for floats in ([column for column in numeric if column < width], []):
+            # One byte shows whether an entry is blank, and the rows' lengths are still checked.
+            types = texts | dict.fromkeys(later, _FIRST_BYTE) | dict.fromkeys(floats, float)
             try:
-                types = texts | dict.fromkeys(floats, float)
-                arrays = read(types, na_values=dict.fromkeys(floats, _NULL_MARKERS))
-            except (pd.errors.ParserError, pd.errors.ParserWarning):
+                arrays = _uncut(read, types, na_values=dict.fromkeys(floats, _NULL_MARKERS))
+            except Irregular:
                 return None
             except ValueError:
                 continue  # text among the numbers
             if len(arrays[0]) != self._line_count - skipped:
                 return None
-            if cut := [column for column, array in arrays.items() if _may_be_cut(array)]:
-                arrays |= read(dict.fromkeys(cut, object), usecols=cut)
-            repeats_header = not floats and self.header and self.header[0] in _texts(arrays[0])
-            return None if repeats_header else list(arrays.values())
+            if not floats and self.header and self.header[0] in _texts(arrays[0]):
+                return None  # the header is repeated
+            rest = partial(_uncut, read, dict.fromkeys(texts, _FIRST_BYTE) | later)
+            return _Frame(self, arrays, rest if later else None)
         return None
 
     def _text_type(self, column: int) -> Any:
@@ -135,17 +132,15 @@ class _Head(Table):
         width = longest + longest // 2 + 6
         return f"S{width}" if width <= _WIDEST else object
 
-    def _without_comments(self, start: int) -> io.BytesIO | None:
-        """The file with its remarks blanked; None if one of them may be a row."""
-        data = self._data
-        if all(data.find(mark, start) < 0 for mark in (b"#", b"%", b"!", b"/", b">")):
-            return io.BytesIO(data)
-        line_end = b"\n" if b"\n" in data[:_HEAD_CHARACTERS] else b"\r"
-        remarks = re.compile(line_end + COMMENT.pattern.encode() + rb"[^\r\n]*")
-        found = remarks.findall(data, start)
-        if any(re.search(rb"[,;|\t] *[-+]?\d", remark) for remark in found):
-            return None
-        return io.BytesIO(data[:start] + remarks.sub(line_end, data[start:]) if found else data)
+
+def _uncut(read: Callable[..., Arrays], types: dict[int, Any], **options: Any) -> Arrays:
+    """Reads again, as strings, the columns that proved wider than their first entries."""
+    arrays = read(types, **options)
+    cut = [n for n, array in arrays.items() if types[n] != _FIRST_BYTE and _may_be_cut(array)]
+    if cut:
+        again = read(dict.fromkeys(types, _FIRST_BYTE) | dict.fromkeys(cut, object))
+        arrays |= {column: again[column] for column in cut}
+    return arrays
 
 
 def _is_empty(entries: NDArray[Any]) -> NDArray[np.bool_]:
@@ -173,34 +168,49 @@ def _texts(entries: NDArray[Any]) -> list[str]:
 
 
 class _Frame(Table):
-    """All rows of a large file, held by column. `rows` still has only the first ones."""
+    """All rows of a large file, held by column. `rows` still has only the first ones.
 
-    def __init__(self, head: Table, arrays: list[NDArray[Any]]) -> None:
+    The columns of which `arrays` has only the first bytes come from `rest`, when one is asked for.
+    """
+
+    def __init__(self, head: Table, arrays: Arrays, rest: Callable[[], Arrays] | None) -> None:
         vars(self).update(vars(head))
-        self._arrays, count = arrays, len(arrays[0])
+        count = len(arrays[0])
         self.places = range(head.places[0], head.places[0] + count)
-        first, *others = sorted(self._arrays, key=lambda array: array.dtype.kind != "f")
-        empty = np.flatnonzero(_is_empty(first))
+        first, *others = sorted(arrays.values(), key=lambda array: array.dtype.kind != "f")
+        self._empty = np.flatnonzero(_is_empty(first))
         for array in others:
-            empty = empty[_is_empty(array[empty])]
-        if len(empty):
-            self._arrays = [np.delete(array, empty) for array in self._arrays]
-            self.places = np.delete(np.arange(count) + head.places[0], empty).tolist()
+            self._empty = self._empty[_is_empty(array[self._empty])]
+        if len(self._empty):
+            self.places = np.delete(np.arange(count) + head.places[0], self._empty).tolist()
+        self._arrays, self._rest = self._whole_ones(arrays), rest
+
+    def _whole_ones(self, arrays: Arrays) -> Arrays:
+        return {
+            column: np.delete(array, self._empty) if len(self._empty) else array
+            for column, array in arrays.items()
+            if array.dtype != _FIRST_BYTE
+        }
+
+    def _array(self, column: int) -> NDArray[Any]:
+        rest = self._rest  # read first, so that threads need no lock
+        if rest and column not in self._arrays:
+            self._arrays = self._arrays | self._whole_ones(rest())
+            self._rest = None  # which frees the text
+        return self._arrays[column]
 
     def floats(self, column: int) -> Floats | None:
-        if column in self.halves or self._arrays[column].dtype.kind != "f":
-            return None
-        return self._arrays[column]
+        array = self._arrays.get(column)
+        return array if array is not None and array.dtype.kind == "f" else None
 
     def entries(self, column: int) -> list[str]:
         if column in self.halves:
             source, half = self.halves[column]
             return half_of_each(self.entries(source), half)
-        return _texts(self._arrays[column])
+        return _texts(self._array(column))
 
     def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
-        array = self._arrays[column]
-        return lambda rows: _texts(array[rows])
+        return lambda rows: _texts(self._array(column)[rows])
 
     def value_reader(self, column: int) -> Callable[[Ints], Array] | None:
         array = self.floats(column)

@@ -111,7 +111,8 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     used = {column for group in parts for column in group}
     label_column = columns.choose_label(table, asked.label, used)
     row_shapes.check_unnamed_entries(table, axes, notes)
-    table = table.whole({group[0] for group in parts if len(group) == 1} - {label_column})
+    numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
+    table = table.whole(numeric, soon=used | {label_column, weight_column})
     row_shapes.check_overlong_rows(table, axes, notes)
     row_shapes.check_swallowed_rows(table, notes)
 

@@ -71,8 +71,9 @@ class Table:
         given = self.header + [""] * (width - len(self.header))
         self.columns = [name.strip() or f"Column {n}" for n, name in enumerate(given, start=1)]
 
-    def whole(self, numeric: Collection[int]) -> Table:
-        """All rows. A large file holds only its first ones until its columns are chosen."""
+    def whole(self, numeric: Collection[int], soon: Collection[int | None]) -> Table:
+        """All rows. A large file holds only its first ones until its columns are chosen, and then
+        puts off any column that is neither `numeric` nor needed `soon`."""
         return self
 
     def floats(self, column: int) -> Floats | None:

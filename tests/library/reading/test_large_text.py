@@ -5,7 +5,7 @@ import re
 import pytest
 
 from sphcore._errors import InputError
-from sphcore._files.reading import large_text, read_table_of_sites
+from sphcore._files.reading import large_text, read_table_of_sites, text_blocks
 
 ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(400))
 HEADER = "name,lat,lon,pop\n"
@@ -39,12 +39,15 @@ def outcome(text):
         reading = read_table_of_sites(text.encode(), weight=4)
     except InputError as error:
         return str(error)
-    return reading.sites, reading.notes, reading.preview, reading.weighted[2].tolist()
+    columns = read_table_of_sites(text.encode()).sites.columns.records()
+    return reading.sites, reading.notes, reading.preview, reading.weighted[2].tolist(), columns
 
 
+@pytest.mark.parametrize("block", [1, 3_000, 10**6], ids="blocks of {}".format)
 @pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
-def test_both_readers_agree(text, monkeypatch):
+def test_both_readers_agree(text, block, monkeypatch):
     expected = outcome(text)
+    monkeypatch.setattr(text_blocks, "_BLOCK_CHARACTERS", block)
     monkeypatch.setattr(large_text, "LARGE_LINES", 100)
     monkeypatch.setattr(large_text, "_HEAD_CHARACTERS", 1000)
     assert outcome(text) == expected
