@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import deque
 from itertools import islice
 
 from sphcore._errors import InputError
@@ -35,6 +36,21 @@ def decode(data: bytes, notes: Notes) -> str:
             "(such as CSV, xlsx, GeoJSON, KML, GeoPackage or a zipped shapefile)."
         )
     return text
+
+
+def plain_start(data: bytes, least: int) -> str:
+    """The first lines, of `least` bytes or more, if all of `data` is UTF-8 that `decode` would
+    take as it stands. Otherwise an empty text."""
+    end = data.find(b"\n", least) + 1
+    is_marked = data.startswith(codecs.BOM_UTF8) or data.endswith((b"\x1a", b"\0"))
+    if not end or is_marked or _unmarked_utf16(data):
+        return ""
+    try:
+        starts = () if data.isascii() else range(0, len(data), least)
+        deque(codecs.iterdecode((data[at : at + least] for at in starts), "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return ""
+    return decode(data[:end], Notes())
 
 
 def _decode(data: bytes, notes: Notes) -> str:

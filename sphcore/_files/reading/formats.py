@@ -69,7 +69,9 @@ def _has_both(table: Table, chosen: tuple[Column | None, Column | None]) -> bool
 
 def read_shapes(content: Content, choice: LayerChoice, notes: Notes) -> Layer | None:
     """For a region. None for a table without shapes."""
-    if content.text and not any(word in content.text for word in _AREA_WORDS):
+    if content.text and not any(
+        word in content.text or word.encode() in content.data for word in _AREA_WORDS
+    ):
         return None  # it is read again for its points, so spare it a first parse
     found = _read(content, choice, MAX_SITES, notes)
     if not isinstance(found, Table):
@@ -83,7 +85,7 @@ def read_shapes(content: Content, choice: LayerChoice, notes: Notes) -> Layer | 
 def _read(content: Content, choice: LayerChoice, max_sites: int, notes: Notes) -> Table | Layer:
     match content.format:
         case "text":
-            return read_text(content.text, max_sites, notes)
+            return read_text(content.text, max_sites, notes, content.data)
         case "json":
             return _read_json(content.text, choice, max_sites, notes)
         case "xml":

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Callable, Collection
 from functools import partial
@@ -18,7 +17,7 @@ from sphcore._files.reading.labelled import labelled_table
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.table import ROOM_FOR_TITLES, Table, check_row_count, half_of_each
 from sphcore._files.reading.text_blocks import Irregular, count_of, parse_blocks
-from sphcore._files.reading.wkt import lift_shapes, restore_shapes
+from sphcore._files.reading.wkt import lift_shapes, may_hold_shapes, restore_shapes
 from sphcore._geometry.vectors import Floats, Ints
 
 Arrays = dict[int, NDArray[Any]]
@@ -31,12 +30,16 @@ _FIRST_BYTE = "S1"
 _WIDEST = 96  # bytes; a column of longer entries is read as strings at once
 
 
-def read_text(text: str, max_sites: int, notes: Notes) -> Table:
+def read_text(text: str, max_sites: int, notes: Notes, data: bytes = b"") -> Table:
+    """With `data`, which is all of it in UTF-8, `text` need only be the start."""
+    if data and _is_rewritten(text, data):
+        text, data = data.decode(), b""
     text = unquoted_lines(text)
+    data = data or text.encode(errors="replace")
     line_end = "\n" if "\n" in text[:_HEAD_CHARACTERS] else "\r"
-    line_count = count_of(line_end, text)
+    line_count = count_of(line_end.encode(), data)
     if line_count > max_sites + ROOM_FOR_TITLES:
-        numbered = re.finditer(r"[0-9][^\r\n]*", text)
+        numbered = re.finditer(rb"[0-9][^\r\n]*", data)
         count = sum(1 for _ in islice(numbered, max_sites + ROOM_FOR_TITLES + 1))
         check_row_count(count - ROOM_FOR_TITLES, max_sites)
     if labelled := labelled_table(text):
@@ -46,32 +49,35 @@ def read_text(text: str, max_sites: int, notes: Notes) -> Table:
         table = text_table(plain, find_delimiter(plain), notes)
         restore_shapes(table, shapes)
         return table
-    text = plain
+    if plain != text:
+        text, data = plain, plain.encode(errors="replace")
     delimiter = find_delimiter(text)
     if line_count >= LARGE_LINES:
         head_text = text[: text.rfind(line_end, 0, _HEAD_CHARACTERS) + 1]
         if head_text.count('"') % 2 == 0:
             head = text_table(head_text, delimiter, notes)
             if head.rows:
-                return _Head(head, text, line_end, line_count + (text[-1] != line_end), notes)
-    return text_table(text, delimiter, notes)
+                return _Head(head, head_text, data, line_count + (data[-1] != ord(line_end)), notes)
+    return text_table(data.decode(), delimiter, notes)
+
+
+def _is_rewritten(start: str, data: bytes) -> bool:
+    is_changed = unquoted_lines(start) != start or lift_shapes(start, len(start))[0] != start
+    return is_changed or labelled_table(start) is not None or may_hold_shapes(data)
 
 
 class _Head(Table):
-    """The first rows of a large file."""
+    """The first rows of a large file, which are its `text`."""
 
-    def __init__(
-        self, head: Table, text: str, line_end: str, line_count: int, notes: Notes
-    ) -> None:
+    def __init__(self, head: Table, text: str, data: bytes, line_count: int, notes: Notes) -> None:
         vars(self).update(vars(head))
-        self._text, self._line_end, self._line_count = text, line_end, line_count
-        self._notes = notes
+        self._text, self._data, self._line_count, self._notes = text, data, line_count, notes
 
     def whole(self, numeric: Collection[int], soon: Collection[int | None]) -> Table:
         frame = self._frame(numeric, soon) if self._is_regular() else None
         if frame is not None:
             return frame
-        table = text_table(self._text, self.delimiter or SPACES, self._notes)
+        table = text_table(self._data.decode(), self.delimiter or SPACES, self._notes)
         if table.header != self.header or len(table.columns) < len(self.columns) - len(self.halves):
             raise self.unclear("The rows further down are not laid out like the first ones.")
         table.columns, table.halves = self.columns, self.halves
@@ -81,7 +87,7 @@ class _Head(Table):
         """Whether pandas would split the rows as the first ones were split."""
         if self.delimiter != SPACES:
             return True
-        lines = self._text[:_HEAD_CHARACTERS].splitlines()
+        lines = self._text.splitlines()
         return all(
             lines[place - 1].split() == row
             for place, row in zip(self.places, self.rows, strict=True)
@@ -92,15 +98,15 @@ class _Head(Table):
         if self.columns_beyond_header():
             return None
         width, skipped = len(self.columns) - len(self.halves), self.places[0] - 1
-        head = io.StringIO(self._text[:_HEAD_CHARACTERS], newline="")
-        start = sum(map(len, islice(head, skipped)))
+        head = self._data[: 4 * _HEAD_CHARACTERS].splitlines(keepends=True)
+        start = sum(map(len, head[:skipped]))
         entries = (entry for column in numeric for entry in self.sample(column))
         has_commas = self.delimiter != "," and any("," in entry for entry in entries)
         read = partial(
             parse_blocks,
-            self._text,
+            self._data,
             start,
-            self._line_end,
+            self._text[-1].encode(),
             sep=r"\s+" if self.delimiter == SPACES else self.delimiter,
             names=list(range(width)),
             decimal="," if has_commas else ".",
@@ -196,7 +202,7 @@ class _Frame(Table):
         rest = self._rest  # read first, so that threads need no lock
         if rest and column not in self._arrays:
             self._arrays = self._arrays | self._whole_ones(rest())
-            self._rest = None  # which frees the text
+            self._rest = None  # which frees the file
         return self._arrays[column]
 
     def floats(self, column: int) -> Floats | None:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from sphcore._errors import InputError
 from sphcore._files.reading.archives import Zip, gunzip, size_text
-from sphcore._files.reading.encoding import decode
+from sphcore._files.reading.encoding import decode, plain_start
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.results import LimitExceeded, Notes, quoted
 from sphcore._files.reading.signatures import Binary, binary_format, unread
@@ -20,6 +20,7 @@ from sphcore._limits import MAX_UPLOAD_BYTES
 Source = Any
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_START_BYTES = 1_200_000  # hold the 300,000 characters that show a table's layout
 _JSON_START = re.compile(r'[\s\x1e]*(?:\{\s*(?:["\'}/]|$)|\[\s*(?:[-\d\[\]{"\'(]|null|$))')
 _XML_START = re.compile(r"\s*<(?:[?!]|[\w:]+(?:\s+[\w:]+\s*=|\s*>\s*<|\s*/>))")
 _CODE_FENCE = re.compile(r"\s*```\w*[ \t]*\r?\n")
@@ -28,7 +29,10 @@ _JSON_COMMENTS = re.compile(r"(?:\s*+//[^\r\n]*+[\r\n])*+")
 
 @dataclass(frozen=True)
 class Content:
-    """Text formats have `text`, and a frame `frame`. The others have `data`, or `members`."""
+    """Text formats have `text`, and a frame `frame`. The others have `data`, or `members`.
+
+    A large table in UTF-8 is not decoded, to save time: its `text` is only the start of its `data`.
+    """
 
     format: (
         Literal["text", "json", "xml", "sinex", "shapefile", "xlsx", "xlsb", "ods", "frame"]
@@ -74,6 +78,9 @@ def load(
         data = archive.read([name])[name]
     if binary := binary_format(data):
         return Content(binary, name, data=data)
+    start = plain_start(data, _START_BYTES)
+    if start.strip() and _text_content(start, name) == Content("text", name, start):
+        return Content("text", name, start, data)
     return _text_content(decode(data, notes), name)
 
 

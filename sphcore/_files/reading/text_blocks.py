@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from sphcore._files.reading.spaced import COMMENT
 
-_BLOCK_CHARACTERS = 2**22
-_COUNTED_CHARACTERS = 2**19  # which stay in the processor's cache
+_BLOCK_BYTES = 2**23
+_COUNTED_BYTES = 2**19  # which stay in the processor's cache
 _MOST_THREADS = 8
 
 
@@ -24,17 +24,14 @@ class Irregular(Exception):
     """pandas would not read some row as the reader of small files does."""
 
 
-def count_of(line_end: str, text: str) -> int:
-    """As `text.count`, in under half its time."""
-    starts = range(0, len(text), _COUNTED_CHARACTERS)
-    parts = (text[at : at + _COUNTED_CHARACTERS].encode(errors="replace") for at in starts)
-    return sum(
-        int(np.count_nonzero(np.frombuffer(part, np.uint8) == ord(line_end))) for part in parts
-    )
+def count_of(line_end: bytes, data: bytes) -> int:
+    """As `data.count`, in a quarter of its time."""
+    parts = np.array_split(np.frombuffer(data, np.uint8), 1 + len(data) // _COUNTED_BYTES)
+    return sum(int(np.count_nonzero(part == ord(line_end))) for part in parts)
 
 
 def parse_blocks(
-    text: str, start: int, line_end: str, types: dict[int, Any], **options: Any
+    data: bytes, start: int, line_end: bytes, types: dict[int, Any], **options: Any
 ) -> dict[int, NDArray[Any]]:
     """The columns, of those `types`, with a row for each line from `start` on. `options` are pandas'.
 
@@ -43,7 +40,7 @@ def parse_blocks(
     import pandas as pd
 
     def parse(span: tuple[int, int]) -> list[NDArray[Any]]:
-        block = _without_comments(text[slice(*span)].encode(errors="replace"), line_end.encode())
+        block = _without_comments(data[slice(*span)], line_end)
         frame = pd.read_csv(
             io.BytesIO(block),
             dtype={column: np.dtype(kind) for column, kind in types.items()},
@@ -59,17 +56,17 @@ def parse_blocks(
     with warnings.catch_warnings(), ThreadPoolExecutor(threads) as pool:
         warnings.simplefilter("error", pd.errors.ParserWarning)
         try:
-            blocks = list(pool.map(parse, pairwise(_cuts(text, start, line_end))))
+            blocks = list(pool.map(parse, pairwise(_cuts(data, start, line_end))))
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
             raise Irregular from error
         return dict(zip(types, pool.map(np.concatenate, zip(*blocks, strict=True)), strict=True))
 
 
-def _cuts(text: str, start: int, line_end: str) -> list[int]:
+def _cuts(data: bytes, start: int, line_end: bytes) -> list[int]:
     """A cut inside quotes leaves them open, which pandas refuses."""
-    count = 1 + (len(text) - start) // _BLOCK_CHARACTERS
-    places = np.linspace(start, len(text), count + 1).astype(int)[1:].tolist()
-    return sorted({start, *(text.find(line_end, place) + 1 or len(text) for place in places)})
+    count = 1 + (len(data) - start) // _BLOCK_BYTES
+    places = np.linspace(start, len(data), count + 1).astype(int)[1:].tolist()
+    return sorted({start, *(data.find(line_end, place) + 1 or len(data) for place in places)})
 
 
 def _without_comments(block: bytes, line_end: bytes) -> bytes:

@@ -25,9 +25,18 @@ _LONE_POINT = r"(?:SRID=(?:4326|0);\s*)?(?:POINT|MULTIPOINT[^,)]{0,200}\)+(?![\s
 _OTHER_SHAPE = re.compile(
     rf"\b(?=[SMLPGsmlpg])(?<!SRID=4326;)(?!{_LONE_POINT}){_WKT.pattern}", re.I
 )
+_SHAPE_WORDS = ("SRID=", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYC")
 _STAND_IN = re.compile(r"POINT\(0\.5 0\.5 @(\d+)\)")
 _WGS84 = (None, "0", "4326")
 _SHOWN = 60  # characters of a shape, in a preview
+
+
+def may_hold_shapes(data: bytes) -> bool:
+    """If not, `lift_shapes` would leave the text as it is."""
+    if b"(" not in data:
+        return False
+    upper = data.upper()
+    return b"c(" in data or any(word.encode() in upper for word in _SHAPE_WORDS)
 
 
 def lift_shapes(text: str, max_sites: int) -> tuple[str, list[str]]:
@@ -41,7 +50,7 @@ def lift_shapes(text: str, max_sites: int) -> tuple[str, list[str]]:
     if "c(" in text:
         text = re.sub(rf"\b{R_POINT.pattern}", r"POINT(\1 \2)", text)
     upper = text.upper()
-    if not any(word in upper for word in ("SRID=", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYC")):
+    if not any(word in upper for word in _SHAPE_WORDS):
         return text, shapes
     check_row_count(max(map(upper.count, ("POLYGON", "LINESTRING"))) // 2, max_sites, "shape")
 

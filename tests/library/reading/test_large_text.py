@@ -5,7 +5,7 @@ import re
 import pytest
 
 from sphcore._errors import InputError
-from sphcore._files.reading import large_text, read_table_of_sites, text_blocks
+from sphcore._files.reading import large_text, read_table_of_sites, source, text_blocks
 
 ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(400))
 HEADER = "name,lat,lon,pop\n"
@@ -30,24 +30,34 @@ TEXTS = {
     "latitude of 95": HEADER + ROWS + "\nA,95,2,3\n",
     "NaN": HEADER + ROWS + "A,NaN,2,3\n",
     "infinity": HEADER + ROWS + "A,inf,2,3\n",
+    "a late accent": HEADER + ROWS + "Zürich,1,2,3\n",
+    "a late code page": HEADER + ROWS + "Z\udcfcrich,1,2,3\n",
+    "a late long name": HEADER + ROWS + "A name longer than any before it,1,2,3\n",
+    "a late shape": HEADER + ROWS + "LINESTRING (0 0, 1 1),1,2,3\n",
+    "a byte order mark": "\ufeff" + HEADER + ROWS,
+    "Ctrl-Z": HEADER + ROWS + "\x1a",
+    "a code fence": f"```csv\n{HEADER}{ROWS}```\n",
+    "quoted lines": re.sub("(.+)", r'"\1"', HEADER + ROWS),
     "shifted": HEADER + ROWS + "A,1,5,2,5,3\n",
 }
 
 
 def outcome(text):
+    data = text.encode(errors="surrogateescape")
     try:
-        reading = read_table_of_sites(text.encode(), weight=4)
+        reading = read_table_of_sites(data, weight=4)
     except InputError as error:
         return str(error)
-    columns = read_table_of_sites(text.encode()).sites.columns.records()
+    columns = read_table_of_sites(data).sites.columns.records()
     return reading.sites, reading.notes, reading.preview, reading.weighted[2].tolist(), columns
 
 
-@pytest.mark.parametrize("block", [1, 3_000, 10**6], ids="blocks of {}".format)
+@pytest.mark.parametrize("block", [40, 3_000, 10**6], ids="blocks of {}".format)
 @pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
 def test_both_readers_agree(text, block, monkeypatch):
     expected = outcome(text)
-    monkeypatch.setattr(text_blocks, "_BLOCK_CHARACTERS", block)
+    monkeypatch.setattr(text_blocks, "_BLOCK_BYTES", block)
+    monkeypatch.setattr(source, "_START_BYTES", 4000)
     monkeypatch.setattr(large_text, "LARGE_LINES", 100)
     monkeypatch.setattr(large_text, "_HEAD_CHARACTERS", 1000)
     assert outcome(text) == expected
