@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,8 +45,8 @@ class Outline(NamedTuple):
     values: dict[str, np.ndarray]  # by point
 
 
-@runtime_checkable
-class Domain(Protocol):
+# Not a typing.Protocol: `isinstance` would then build the whole GeoJSON, at each step of a drag.
+class Domain(ABC):
     """Where the random point lies: a `WholeSphere`, a `Region` or `WeightedPoints`.
 
     All three have these members, so code need not ask which it holds. They are immutable.

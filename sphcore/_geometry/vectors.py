@@ -1,5 +1,7 @@
 """Unit vectors. Arrays hold x, y, z along their last axis; angles are radians unless named."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,6 +12,7 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 SPHERE_AREA = 4 * np.pi
 _QUARTER_SINES = np.array([0.0, 1, 0, -1, 0])
+_THREADS_FROM = 200_000  # rows
 _ROWS_PER_BLOCK = 8192  # whose temporaries fit the processor's cache
 
 
@@ -99,9 +102,14 @@ def from_lonlat(lon: ArrayLike, lat: ArrayLike) -> Floats:
     """Unit vectors from degrees."""
     if np.ndim(lon) == np.ndim(lat) == 1 and (count := np.size(lon)) > _ROWS_PER_BLOCK:
         east, north, points = np.asarray(lon), np.asarray(lat), np.empty((count, 3))
-        for start in range(0, count, _ROWS_PER_BLOCK):
+
+        def fill(start: int) -> None:
             rows = slice(start, start + _ROWS_PER_BLOCK)
             points[rows] = from_lonlat(east[rows], north[rows])
+
+        with ThreadPoolExecutor(2) as pool:  # which starts no thread unless it is used
+            each = pool.map if count >= _THREADS_FROM else map
+            list(each(fill, range(0, count, _ROWS_PER_BLOCK)))
         return points
     sin_lon, cos_lon = _sin_cos_degrees(lon)
     sin_lat, cos_lat = _sin_cos_degrees(lat)

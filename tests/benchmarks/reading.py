@@ -12,7 +12,7 @@ import pandas as pd
 from sphcore._files.reading import read_table_of_sites
 
 ROWS = 1_000_000
-RUNS = 5
+RUNS = 9
 MOST_RATIO = 3
 WIDE = "ten further columns"
 
@@ -78,6 +78,8 @@ def measure() -> list[tuple[str, str, str, bool]]:
             ours, theirs = partial(read_table_of_sites, path), partial(pd.read_csv, path, **options)
             results.append(_compared(kind, ours, theirs))
             if kind == WIDE:
+                keep = partial(read_table_of_sites, path, where={"type": "A"})
+                results.append(_compared(f"{kind}, filtered", keep, theirs, has_target=False))
                 touch = partial(_read_and_touch, path)
                 results.append(_compared(f"{kind}, all used", touch, theirs, has_target=False))
                 with pd.option_context("mode.string_storage", "python"):

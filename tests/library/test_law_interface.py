@@ -178,6 +178,14 @@ def test_reuse_changes_no_result(over, change):
 
 
 @pytest.mark.parametrize("over", DOMAINS)
+def test_a_law_does_not_draw_its_domain(over, monkeypatch):
+    domain, drawn = read_region(over), []
+    monkeypatch.setattr(type(domain), "__geo_interface__", property(drawn.append))
+    NearestSiteDistance(network(), domain)
+    assert not drawn
+
+
+@pytest.mark.parametrize("over", DOMAINS)
 def test_a_measure_goes_by_the_owners_of_pieces(over):
     """The same cells as pieces in another order."""
     sites, domain = network(), read_region(over)

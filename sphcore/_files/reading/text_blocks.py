@@ -33,7 +33,7 @@ def count_of(line_end: bytes, data: bytes) -> int:
 def parse_blocks(
     data: bytes, start: int, line_end: bytes, types: dict[int, Any], **options: Any
 ) -> dict[int, NDArray[Any]]:
-    """The columns, of those `types`, with a row for each line from `start` on. `options` are pandas'.
+    """Columns of those `types`, with a row for each line from `start`. `options` are pandas'.
 
     Raises `Irregular`, or `ValueError` for text in a column of floats.
     """
