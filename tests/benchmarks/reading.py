@@ -82,8 +82,8 @@ def measure() -> list[tuple[str, str, str, bool]]:
                 results.append(_compared(f"{kind}, filtered", keep, theirs, has_target=False))
                 touch = partial(_read_and_touch, path)
                 results.append(_compared(f"{kind}, all used", touch, theirs, has_target=False))
-                with pd.option_context("mode.string_storage", "python"):
-                    results.append(_compared(f"{kind}, strings without pyarrow", ours, theirs))
+            with pd.option_context("mode.string_storage", "python"):
+                results.append(_compared(f"{kind}, strings without pyarrow", ours, theirs))
     return results
 
 
