@@ -282,6 +282,19 @@ class Columns(Mapping[str, Array]):
         return f"<Columns: {listed(list(self)) or 'none'}; {self.count:,} rows>"
 
 
+def near_misses(columns: Columns, where: Where) -> dict[str, list[str]]:
+    """By column, the texts that a filter leaves out only for their case or their spaces."""
+    misses = {}
+    for asked, values in checked_where(where).items():
+        name = columns._name_like(asked)
+        column = columns._columns[name]
+        kept = matching_texts(name, column, values)
+        spellings = set(map(folded, kept))
+        if texts := [t for t in column.distinct if folded(t) in spellings and t not in kept]:
+            misses[name] = texts
+    return misses
+
+
 def unique_names(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:
     """A name that repeats an earlier one, or is taken in any case, gets `_2`, `_3` and so on."""
     reserved = set(map(folded, taken))

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sphcore._columns.columns import Columns
+from sphcore._columns.columns import Columns, near_misses
 from sphcore._columns.filters import Where, checked_where, described
+from sphcore._columns.suggestions import listed, quoted
 from sphcore._columns.values import Value
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
@@ -264,7 +265,8 @@ def _matching_rows(
     placed: NDArray[np.bool_],
     notes: Notes,
 ) -> NDArray[np.bool_]:
-    wanted = in_file.select(np.arange(len(placed))).matches(where)
+    everything = in_file.select(np.arange(len(placed)))
+    wanted = everything.matches(where)
     condition, count = described(where), int(np.count_nonzero(wanted & placed))
     if not wanted.any():
         raise InputError(f"The filter leaves nothing: there is no {table.noun} where {condition}.")
@@ -273,6 +275,11 @@ def _matching_rows(
             f"The filter leaves nothing: no {table.noun} where {condition} has a position."
         )
     notes.tell(f"Kept {count:,} of {table.count(len(placed))}, where {condition}.")
+    for name, texts in near_misses(everything, where).items():
+        notes.warn(
+            f"The column {quoted(name)} also holds {listed(texts)}, which the filter left out. "
+            "Give each spelling that you want kept."
+        )
     return wanted
 
 

@@ -149,6 +149,13 @@ def test_a_filter_that_finds_nothing_is_refused(where, message):
     assert message in str(refusal.value)
 
 
+def test_another_spelling_is_not_left_out_in_silence():
+    file = text() + "Odd,1.5,2.5,NORTH,1\n"
+    with pytest.warns(InputWarning, match="'owner' also holds 'NORTH', which the filter left out"):
+        assert len(sphcore.read_sites(opened(file), where={"owner": "North"})) == 2
+    assert len(sphcore.read_sites(opened(file), where={"owner": ["North", "NORTH"]})) == 3
+
+
 def test_the_limit_on_sites_holds_for_what_the_filter_leaves():
     data = text().encode()
     assert len(read_table_of_sites(data, where={"owner": "North"}, max_sites=2).sites) == 2
