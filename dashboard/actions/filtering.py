@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.model.rows import Where
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
+from dashboard.wording import counted
 from sphcore import InputError
 
+_NEW_NAME = re.compile(r"New \d+")
 _QUICK_VALUES = 30_000
 
 
@@ -44,7 +47,16 @@ def _filter(state: State, where: Callable[[Scene], Where]) -> None:
     scene = state.scene
     values = (len(scene.sites) + len(scene.aside.lon)) * (3 + len(scene.sites.columns))
     slow = "Filtering" if values > _QUICK_VALUES else ""
-    state.edit(lambda scene: scene.filtered(where(scene)), slow=slow)
+
+    def tell_of_new_sites() -> None:
+        lost = set(filter(_NEW_NAME.fullmatch, scene.sites.names)) - set(state.scene.sites.names)
+        if lost:
+            state.tell(
+                f"The filter leaves out {counted(len(lost), 'site')} that you added. "
+                "To keep one in, undo, and give it a value in the table of the Plan tab."
+            )
+
+    state.edit(lambda scene: scene.filtered(where(scene)), slow=slow, then=tell_of_new_sites)
 
 
 def _check(scene: Scene, column: str) -> str:

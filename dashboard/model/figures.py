@@ -63,6 +63,7 @@ def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
     if over.spec == "cities":
         whole, nearer, farther = "the population", "half live nearer", "5% live farther"
     where = f"over {over.describe(scale.radius_km).name}"
+    where += "; sites filtered" * bool(analysis.scene.where)
     labels = [
         ("mean", "Mean distance", where.replace("over the area around", "around")),
         ("median", "Median", nearer),
@@ -151,7 +152,7 @@ def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:
         else:
             move = "" if named[name] else "new"
         places.append((name, position(sites.lon[row], sites.lat[row], 4), move))
-    is_another_network = len(places) == len(sites) and not origins.keys() & set(sites.names)
+    is_another_network = 2 * len(named.keys() & set(sites.names)) < len(named)
     return [] if is_another_network else places
 
 
@@ -170,7 +171,7 @@ def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
 
 
 def column_lines(scene: Scene, site: int) -> list[str]:
-    """A site's values. The columns that colour or filter come first."""
+    """A site's repeats and values. The columns that colour or filter come first."""
     columns = scene.sites.columns.take([site])
     names = [name for name in dict.fromkeys([scene.colour_by, *scene.where, *columns]) if name]
     lines = [
@@ -178,5 +179,7 @@ def column_lines(scene: Scene, site: int) -> list[str]:
         for name in names
         if (text := columns.texts(name)[0]).strip()
     ]
+    if repeats := scene.repeats(site):
+        lines.insert(0, f"Also here: {listed([shortened(name, 24) for name in repeats], 3)}")
     rest = len(lines) - _COLUMNS_SHOWN
     return lines if rest < 2 else [*lines[:_COLUMNS_SHOWN], f"and {rest:,} more, in Plan's table"]

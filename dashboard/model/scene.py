@@ -60,6 +60,14 @@ class Scene:
     def row_numbers(self) -> Ints:
         return np.arange(len(self.sites)) if self.numbers is None else self.numbers
 
+    @property
+    def filtered_out(self) -> int:
+        return int((self.aside.merged_into < 0).sum())
+
+    def repeats(self, site: int) -> list[str]:
+        """The names of the other rows at a site's position."""
+        return self.aside.names[self.aside.merged_into == self.row_numbers[site]].tolist()
+
     def loading(self, other: Scene) -> Scene:
         """The other's sites, measured over this one's region and against its baseline."""
         over = self.over
@@ -152,20 +160,22 @@ class Scene:
 
     def _with_rows(self, rows: Rows, chosen: Flags) -> Scene:
         sites, own, aside = divided(rows, chosen)
-        locked = frozenset(np.flatnonzero(rows.locked[own]).tolist())
+        is_locked = rows.locked[own] | np.isin(rows.number[own], aside.merged_into[aside.locked])
+        locked = frozenset(np.flatnonzero(is_locked).tolist())
         return replace(self, sites=sites, numbers=rows.number[own], aside=aside, locked=locked)
 
     def _all_rows(self) -> Rows:
         sites, numbers, aside = self.sites, self.row_numbers, self.aside
         locked = np.isin(np.arange(len(sites)), list(self.locked))
         own = new_rows(sites.lon, sites.lat, sites.names, sites.columns)
-        # A repeat goes where its site has been moved.
+        # A repeat goes where its site has been moved, and shares its lock.
         site = numbers.searchsorted(aside.merged_into)
         gaps = np.linalg.norm(to_xyz(aside.lon, aside.lat) - sites.xyz[site], axis=1)
         follows = (aside.merged_into >= 0) & (gaps > sites.MERGE_DISTANCE)
         aside = aside._replace(
             lon=np.where(follows, sites.lon[site], aside.lon),
             lat=np.where(follows, sites.lat[site], aside.lat),
+            locked=np.where(aside.merged_into >= 0, locked[site], aside.locked),
         )
         rows = own._replace(locked=locked, number=numbers).joined(aside)
         return rows.take(np.argsort(rows.number))

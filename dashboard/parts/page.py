@@ -36,7 +36,7 @@ _PAGE_STYLE = {
 }
 # A menu that grows moves its items under the pointer, and one that fades swallows the next click.
 _STILL_MENUS = {"components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}}}
-_REPAIRS = ["presses.js", *["widget_state.js"] * pn.__version__.startswith("1.9.")]
+_REPAIRS = ["presses.js", "keys.js", *["widget_state.js"] * pn.__version__.startswith("1.9.")]
 _TEMPLATE = (
     '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
     + "".join(f"<script>{(_HERE / name).read_text('utf-8')}</script>" for name in _REPAIRS)

@@ -47,10 +47,12 @@ class Address:
             self._state.tell(_NOT_YET)
         elif "draft" in query:
             self._state.tell(_LOCAL_LINK)
-        elif copied:
-            self._state.tell("The link is copied.")
         else:
-            self._state.tell("The address of this page is the link: copy it from the address bar.")
+            how = "The address of this page is the link: copy it from the address bar."
+            also = " It also holds the rows that are filtered out." * bool(
+                self._state.scene.filtered_out
+            )
+            self._state.tell(("The link is copied." if copied else how) + also)
 
     def _changed(self, *_: object) -> None:
         state, scene = self._state, self._state.scene

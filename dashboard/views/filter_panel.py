@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import unicodedata
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -111,8 +112,8 @@ class FilterPanel(View):
         conditions = [
             (self._key(name, ""), described({name: texts})) for name, texts in scene.where.items()
         ]
-        left_out = int((scene.aside.merged_into < 0).sum())
-        self._active.fill(html.conditions(conditions, counted(left_out, "row")))
+        left_out = scene.filtered_out
+        self._active.fill(html.conditions(conditions, left_out and counted(left_out, "row")))
         self._active.visible, self._values.visible = bool(conditions), bool(column)
         if column not in scene.sites.columns:
             self._search.visible = False
@@ -120,8 +121,8 @@ class FilterPanel(View):
         counts = value_counts((scene.sites.columns, scene.aside.columns), column, scene.where)
         chosen = scene.where.get(column, ())
         counts.update(dict.fromkeys(chosen, 0))
-        wanted = (self._search.value_input or "").strip().casefold()
-        found = [text for text in counts if wanted in text.casefold()]
+        wanted = _plain((self._search.value_input or "").strip())
+        found = [text for text in counts if not wanted or wanted in _plain(text)]
         texts = heapq.nsmallest(_MOST_LISTED, found, lambda text: (-counts[text], text.casefold()))
         texts += [] if wanted else [text for text in chosen if text not in texts][:_MOST_LISTED]
         values = [
@@ -129,4 +130,13 @@ class FilterPanel(View):
             for text in texts
         ]
         self._search.visible = len(counts) >= _SEARCH_FROM or bool(wanted)
-        self._values.fill(html.values(column, values, len(found) - len(texts)))
+        is_narrowed = bool(scene.where.keys() - {column})
+        self._values.fill(html.values(column, values, len(found) - len(texts), is_narrowed))
+
+
+def _plain(text: str) -> str:
+    """Without case or accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -16,7 +16,7 @@ from dashboard.model.markers import marker_classes
 from dashboard.model.scene import Scene
 from dashboard.storage import layout_limits
 from dashboard.storage.layout_file import layout_file
-from sphcore import NearestSiteDistance, Sites, read_sites
+from sphcore import InputWarning, NearestSiteDistance, Sites, read_sites
 from tests.app.test_storage import export
 from tests.app.visitor import Visitor
 from tests.support import with_columns
@@ -117,6 +117,38 @@ def test_a_repeat_goes_with_its_site(visitor):
     assert only(visitor, "owner", "South").names == ("Beta", "Gamma")
 
 
+def test_a_repeat_shares_its_sites_lock(visitor):
+    state = visitor.state
+    editing.toggle_lock(state, 0, state.scene.numbering)
+    assert (only(visitor, "owner", "South").names[0], state.scene.locked) == ("Twin", {0})
+    filtering.clear_column(state, "owner")
+    editing.toggle_lock(state, 0, state.scene.numbering)
+    only(visitor, "owner", "South")
+    assert not state.scene.locked
+    editing.toggle_lock(state, 0, state.scene.numbering)
+    filtering.clear_column(state, "owner")
+    assert (state.scene.sites.names[0], state.scene.locked) == ("Shared", {0})
+
+
+def test_a_new_site_is_not_filtered_out_in_silence(visitor):
+    visitor.do("add", at=[0, 50])
+    only(visitor, "owner", "South")
+    assert visitor.state.notice.text.startswith("The filter leaves out 1 site that you added.")
+
+
+def test_the_library_says_that_a_saved_layout_holds_more_rows(visitor):
+    only(visitor, "owner", "South")
+    with pytest.warns(InputWarning, match="also holds rows that were filtered out"):
+        assert len(read_sites(io.BytesIO(export(visitor.state, "Save layout")))) == 3
+
+
+def test_a_search_for_a_value_ignores_accents(visitor):
+    visitor.upload("lat,lon,name,town\n1.5,2.5,a,Zürich\n3.5,4.5,b,Bern\n")
+    visitor.app.sites.filter._choice.value = 1
+    visitor.app.sites.filter._search.value_input = "zuri"
+    assert listed(visitor) == {"Zürich": 1}
+
+
 def test_a_baseline_compares_two_operators(visitor):
     only(visitor, "owner", "North")
     visitor.state.edit(Scene.pinned)
@@ -126,8 +158,7 @@ def test_a_baseline_compares_two_operators(visitor):
     report = export(visitor.state, "Report").decode()
     assert "Baseline: sites.csv (owner: North)" in report
     assert "in which owner is South" in report
-    only(visitor, "code", "NA")
-    assert "New and moved sites" not in export(visitor.state, "Report").decode()
+    assert "New and moved sites" not in report
 
 
 def test_a_search_keeps_the_columns_and_the_filter(visitor):
@@ -152,7 +183,12 @@ def test_exports_and_the_tooltip_keep_the_text(visitor):
         f["properties"] for f in json.loads(export(visitor.state, "Cells"))["features"]
     )
     assert cells[expected.columns].to_numpy().tolist() == expected.to_numpy().tolist()
-    assert figures.column_lines(scene, 0) == ["owner: North", "code: 007", "<b>status</b>: open"]
+    assert figures.column_lines(scene, 0) == [
+        "Also here: Twin",
+        "owner: North",
+        "code: 007",
+        "<b>status</b>: open",
+    ]
 
 
 @pytest.mark.parametrize("way", ["link", "file", "compact file"])

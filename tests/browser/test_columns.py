@@ -109,3 +109,21 @@ def test_the_table_shows_sorts_and_edits_the_columns(tab):
     page.keyboard.press("Escape")
     tab.click("Undo")
     expect(entries("column1").first).to_have_text("-5")
+
+
+def test_the_filter_works_from_the_keyboard(tab):
+    page = tab.page
+    page.get_by_role("combobox", name="Filter by").press("Enter")
+    expect(page.get_by_role("menuitem").first).to_be_focused()
+    for key in ("ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("checkbox", name="North 3")).to_be_visible()
+    for key in ("Tab", "ArrowDown", "Space"):
+        page.keyboard.press(key)
+    tab.until(lambda: tab.figure() == mean_of("South"))
+    expect(page.get_by_role("checkbox", name="South 3")).to_be_focused()
+    for key in ("ArrowUp", "ArrowRight", "Enter"):
+        page.keyboard.press(key)
+    tab.until(lambda: tab.figure() == mean_of("North"))
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Clear the filter")).to_be_focused()

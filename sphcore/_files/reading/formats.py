@@ -120,8 +120,15 @@ def _read_json(text: str, choice: LayerChoice, max_sites: int, notes: Notes) -> 
         return json_records.table_of_json(document, max_sites, notes)
     about = document if isinstance(document, dict) else {}
     layer.outlines_are_sites = str(about.get("generator")).lower().startswith("overpass")
-    if not for_region and isinstance(about.get("sphcore"), dict) and about["sphcore"].get("over"):
-        notes.tell("Only the dashboard applies the region that was saved with these sites.")
+    stamp = about.get("sphcore")
+    if not for_region and isinstance(stamp, dict):
+        if stamp.get("over"):
+            notes.tell("Only the dashboard applies the region that was saved with these sites.")
+        if stamp.get("aside"):
+            notes.warn(
+                "This saved layout also holds rows that were filtered out or merged. Only the "
+                "dashboard reads those; to filter anew, use the file that they came from."
+            )
     return layer
 
 
