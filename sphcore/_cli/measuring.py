@@ -67,12 +67,13 @@ def summary(
         "within": [{"distance": r, "share": p} for r, p in zip(radii, shares, strict=True)],
     }
     if as_json:
-        terminal.show_json(document)
+        terminal.show_json(document | ({"where": options.conditions(where)} if where else {}))
         return
     titles = ("Mean", "Standard deviation", "Median", "95th percentile", "Largest")
     lengths = [f"{readable(value, 6)} {scale.unit}" for value in distances.values()]
+    which = f" ({', '.join(where)})" if where else ""
     terminal.show_figures(
-        f"Distance to the nearest site of {file.name}, over {document['over']}",
+        f"Distance to the nearest site of {file.name}{which}, over {document['over']}",
         [
             ("Sites", f"{len(sites):,}"),
             (region.quantity.title(), scale.amount(region.total, region.dimension)),

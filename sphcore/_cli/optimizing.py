@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from typer import Option
 
 from sphcore import planning
@@ -102,7 +103,7 @@ def optimize(
             progress=lambda _sites, _figure, share: report(share),
         )
     terminal.notes(result.notes)
-    options.write_sites(result.sites, output)
+    options.write_sites(_filled(result.sites, len(sites), where), output)
     figures = {"before": result.before, "after": result.after}
     if as_json:
         counts = {"sites": len(result.sites), "added": result.added}
@@ -113,6 +114,17 @@ def optimize(
         for name, x in figures.items()
     ]
     terminal.show_figures(f"Goal: {goal}", [*shown, ("Sites added", f"{result.added:,}")])
+
+
+def _filled(sites: Sites, first_new: int, where: list[str] | None) -> Sites:
+    """A site that is added among one operator's is taken to be that operator's."""
+    asked = {name.casefold() for name in options.conditions(where) or ()}
+    columns = dict(sites.columns) if asked else {}
+    for name, values in columns.items():
+        texts = sites.columns.texts(name)
+        if name.strip().casefold() in asked and len(set(texts[:first_new])) == 1:
+            columns[name] = np.where(texts == "", values[:1], values)
+    return Sites(sites.xyz, sites.lon, sites.lat, sites.names, columns) if columns else sites
 
 
 def _allowed(

@@ -127,7 +127,7 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
     flags = _FLAGS | {"layer": layer_flag, "sheet": layer_flag.replace("layer", "sheet")}
     if not (is_main := layer_flag == "--layer"):
         del flags["angles"]  # it describes FILE alone
-    given: dict[str, Any] = choices._asdict() | {"where": _conditions(choices.where or [])}
+    given: dict[str, Any] = choices._asdict() | {"where": conditions(choices.where)}
     try:
         with terminal.working(f"Reading {file.name}"):
             reading = read_table_of_sites(file, **given)
@@ -137,18 +137,25 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
             names = enumerate(error.preview.columns[:12], 1)
             columns = ", ".join(f"{n} {name}" for n, name in names)
             sentences.append(f"Choose with --lat and --lon, by name or number ({columns}).")
+        if "No row has" in str(error) and any("," in text for text in choices.where or []):
+            sentences.append("For several values, repeat --where.")
         offers = error.offers if isinstance(error, Refusal) else ()
         raise InputError(" ".join([*sentences, *_advice(offers, flags, scale)])) from None
     terminal.notes([*reading.notes, *_advice(reading.offers, flags, scale)])
     return reading
 
 
-def _conditions(texts: list[str]) -> dict[str, list[str]] | None:
+def conditions(texts: list[str] | None) -> dict[str, list[str]] | None:
     where: dict[str, list[str]] = {}
-    for text in texts:
+    for text in texts or []:
         column, equals, value = text.partition("=")
         if not (equals and column.strip()):
             raise InputError(f"Write --where as COL=VALUE, such as type=Hospital, not {text!r}.")
+        if column.endswith(("!", "<", ">")) and "<" not in column[:-1]:
+            raise InputError(
+                f"--where can only ask for equal values, not {text!r}. "
+                "Repeat it for each value to keep."
+            )
         # One column, however it is spelt: otherwise its values would have to hold all at once.
         column = next(
             (c for c in where if c.casefold() == column.strip().casefold()), column.strip()

@@ -24,6 +24,12 @@ def row_indices(rows: Any, count: int, noun: str) -> NDArray[np.intp]:
         f"{noun.capitalize()}s are selected by indices, a slice, or one boolean for each, "
         f"not by {quoted(rows) if isinstance(rows, str | float) else type(rows).__name__}."
     )
+    if hasattr(rows, "iloc") and _is_reordered_mask(rows):
+        raise InputError(
+            f"The mask's index is in another order than 0, 1, 2, …, so it is unclear which "
+            f"{noun}s it means. Use its sort_index() to go by the index, or its to_numpy() to go "
+            "by position."
+        )
     if str(getattr(rows, "dtype", "")) in ("boolean", "bool[pyarrow]"):
         rows = rows.to_numpy(dtype=bool, na_value=False)  # as pandas selects
     try:
@@ -44,3 +50,12 @@ def row_indices(rows: Any, count: int, noun: str) -> NDArray[np.intp]:
     if len(outside):
         raise NoSuchRow(f"There is no index {outside[0]} among {count:,} {noun}s; the first is 0.")
     return chosen.astype(np.intp) % max(count, 1)
+
+
+def _is_reordered_mask(series: Any) -> bool:
+    index = series.index
+    if series.ndim != 1 or series.dtype.kind != "b" or index.dtype.kind not in "iu":
+        return False
+    return not index.is_monotonic_increasing and np.array_equal(
+        np.sort(index), np.arange(len(index))
+    )

@@ -96,10 +96,13 @@ def test_every_command_that_reads_sites_filters_and_keeps_the_columns(run):
     assert [line.split(",")[3:] for line in Path("more.csv").read_text().splitlines()] == [
         ["owner", "type", "code"],
         ["X", "big", "007"],
-        ["", "", ""],
+        ["X", "", ""],
     ]
     checked = run("validate masts.csv --where type=small --repetitions 1 --json")
     assert json.loads(checked.out)["sites"] == 1
+    assert json.loads(run("summary masts.csv --where owner=Y --json").out)["where"] == {
+        "owner": ["Y"]
+    }
 
 
 @pytest.mark.parametrize(
@@ -108,6 +111,8 @@ def test_every_command_that_reads_sites_filters_and_keeps_the_columns(run):
         ("ownr=X", "Did you mean 'owner'"),
         ("type=smal", "Did you mean 'small'"),
         ("owner", "COL=VALUE"),
+        ("owner!=X", "only ask for equal values"),
+        ("owner=X,Y", "repeat --where"),
         ("owner=X --where type=small", "'owner' is 'X'"),
     ],
 )

@@ -96,6 +96,7 @@ def test_selected_sites_keep_the_names_they_were_known_by():
         ([False] * 4, "The selection is empty"),
         ("code", "selected by indices, a slice, or one boolean for each, not by 'code'"),
         ([0.5], "selected by indices"),
+        (pd.Series([True, False, False, False], index=[3, 0, 1, 2]), "index is in another order"),
     ],
 )
 def test_a_bad_selection_is_named(sites, selection, message):
