@@ -1,6 +1,5 @@
 """Several visitors on the real server, speaking Bokeh's protocol."""
 
-import asyncio
 import re
 from contextlib import suppress
 from urllib.error import HTTPError
@@ -12,7 +11,7 @@ from bokeh.util.token import generate_jwt_token
 from tornado.websocket import WebSocketClosedError
 
 from sphcore import NearestSiteDistance, layouts
-from tests.browser.client import Client, mean_in
+from tests.browser.client import Client, finished, mean_in
 from tests.browser.harness import Server
 from tests.support import EARTH_KM
 
@@ -37,7 +36,7 @@ async def one_visitor_misbehaves(url):
 
 def test_malformed_and_oversized_messages_harm_no_one_else():
     with Server() as server:
-        own, others = asyncio.run(asyncio.wait_for(one_visitor_misbehaves(server.url), 200))
+        own, others = finished(one_visitor_misbehaves(server.url))
         faults = server.faults()
     assert others == pytest.approx(
         NearestSiteDistance(layouts.sim1(100, rng=1), radius=EARTH_KM).mean()
@@ -96,6 +95,6 @@ def test_a_process_serves_what_belongs_to_another_ones_page():
         address = f"http://localhost:{server.port}/static/extensions/panel-material-ui"
         with urlopen(f"{address}/material-icons.css") as answer:
             assert b"Material Icons" in answer.read()
-        sent = asyncio.run(asyncio.wait_for(components_of_a_page_from_elsewhere(server.url), 200))
+        sent = finished(components_of_a_page_from_elsewhere(server.url))
     assert "listpanel.css" in sent
     assert '"url": "https://' not in sent

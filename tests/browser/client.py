@@ -5,6 +5,7 @@ import json
 import math
 import re
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 from tornado.httpclient import AsyncHTTPClient
@@ -119,6 +120,12 @@ class Client:
         await self.send("Window", kind="leaving")
         self.socket.close()
         await asyncio.sleep(0)
+
+
+def finished(visit):
+    """A coroutine's result. It gets a thread, as Playwright may be running a loop in this one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, asyncio.wait_for(visit, 200)).result()
 
 
 def mean_in(answer):

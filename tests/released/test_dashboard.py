@@ -1,6 +1,5 @@
 """The released links, `sphcore-dashboard` with its routes, and the notebook's frame."""
 
-import asyncio
 import os
 import sys
 from urllib.request import urlopen
@@ -10,7 +9,7 @@ import pytest
 from dashboard.notebook import show
 from sphcore import InputError, NearestSiteDistance, Sites
 from tests.app.visitor import Visitor
-from tests.browser.client import Client, mean_in
+from tests.browser.client import Client, finished, mean_in
 from tests.browser.harness import BIN, Server
 from tests.released.program import start
 from tests.support import DATA, EARTH_KM, ROOT
@@ -97,7 +96,7 @@ def mean_shown(url):
         await client.close()
         return mean_in(answer)
 
-    return asyncio.run(asyncio.wait_for(visit(), 200))
+    return finished(visit())
 
 
 def test_the_server_starts_from_a_file_under_a_prefix(files, monkeypatch):
