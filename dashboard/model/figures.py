@@ -152,7 +152,8 @@ def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:
         else:
             move = "" if named[name] else "new"
         places.append((name, position(sites.lon[row], sites.lat[row], 4), move))
-    is_another_network = 2 * len(named.keys() & set(sites.names)) < len(named)
+    # Another operator's sites are not news, even if a few stand on the baseline's masts.
+    is_another_network = 2 * len(places) > len(sites) and not origins.keys() & set(sites.names)
     return [] if is_another_network else places
 
 

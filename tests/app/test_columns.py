@@ -159,6 +159,17 @@ def test_a_baseline_compares_two_operators(visitor):
     assert "Baseline: sites.csv (owner: North)" in report
     assert "in which owner is South" in report
     assert "New and moved sites" not in report
+    only(visitor, "code", "NA")
+    assert "New and moved sites" not in export(visitor.state, "Report").decode()
+
+
+def test_a_site_added_to_a_small_part_of_the_baseline_is_reported(visitor):
+    state = visitor.state
+    state.edit(Scene.pinned)
+    only(visitor, "code", "NA")
+    visitor.do("add", at=[0, 50])
+    places = figures.new_places(state.analysis, state.scale)
+    assert [(name, change) for name, _, change in places] == [("New 1", "new")]
 
 
 def test_a_search_keeps_the_columns_and_the_filter(visitor):
