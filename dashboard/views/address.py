@@ -49,10 +49,10 @@ class Address:
             self._state.tell(_LOCAL_LINK)
         else:
             how = "The address of this page is the link: copy it from the address bar."
-            also = " It also holds the rows that are filtered out." * bool(
-                self._state.scene.filtered_out
-            )
-            self._state.tell(("The link is copied." if copied else how) + also)
+            text = "The link is copied." if copied else how
+            if self._state.scene.filtered_out:
+                text += " It also holds the rows that are filtered out."
+            self._state.tell(text)
 
     def _changed(self, *_: object) -> None:
         state, scene = self._state, self._state.scene

@@ -10,6 +10,7 @@ from typer import Option
 
 from sphcore import planning
 from sphcore._cli import options, terminal
+from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
 from sphcore._sites import Sites
@@ -118,11 +119,13 @@ def optimize(
 
 def _filled(sites: Sites, first_new: int, where: list[str] | None) -> Sites:
     """A site that is added among one operator's is taken to be that operator's."""
-    asked = {name.casefold() for name in options.conditions(where) or ()}
+    asked = set(map(folded, options.conditions(where) or ()))
     columns = dict(sites.columns) if asked else {}
     for name, values in columns.items():
+        if folded(name) not in asked:
+            continue
         texts = sites.columns.texts(name)
-        if name.strip().casefold() in asked and len(set(texts[:first_new])) == 1:
+        if len(set(texts[:first_new])) == 1:
             columns[name] = np.where(texts == "", values[:1], values)
     return Sites(sites.xyz, sites.lon, sites.lat, sites.names, columns) if columns else sites
 
