@@ -16,7 +16,7 @@ import shapely
 from sphcore._assets import asset_path, asset_table
 from sphcore._domains.domain import Domain
 from sphcore._domains.region import AsTyped, Region
-from sphcore._domains.shapes import around_sites, box_shape, cap_shape
+from sphcore._domains.shapes import around_sites, box_shape, cap_shape, ring_shape
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
@@ -46,6 +46,7 @@ _FIGURES = {
 _CONTINENTS = ("africa", "asia", "europe", "north america", "south america", "oceania")
 _LONGEST_NAME = 20_000  # every country's longest name, joined, is shorter
 _LONGEST_FIGURES = 200
+_MOST_CORNERS = 500
 
 
 class UnknownName(InputError):
@@ -58,6 +59,8 @@ def named_region(text: str, sites: Sites | None = None, radius_km: float = EARTH
         raise UnknownName(f"No region is called {text[:60]!r}….")
     kind, colon, figures = (part.strip() for part in text.partition(":"))
     key = _key(kind)
+    if key == "polygon":
+        return _polygon(figures)
     if key in _FIGURES:
         return _figure_region(key, figures, radius_km)
     if key in ("sphere", "world", "whole sphere") and not colon:
@@ -99,6 +102,24 @@ def _figure_region(kind: str, figures: str, radius_km: float) -> Region:
         shape = box_shape(*values)
         name = "longitudes {0:g}° to {2:g}°, latitudes {1:g}° to {3:g}°".format(*values)
     return Region(shape, name, spec=f"{kind}:" + ",".join(f"{value:.15g}" for value in values))
+
+
+def _polygon(figures: str) -> Region:
+    try:
+        corners = np.array(figures.replace("−", "-").split(","), dtype=float).reshape(-1, 2)
+    except ValueError:
+        raise InputError(
+            "Write a polygon as polygon:LON,LAT,LON,LAT,…, "
+            f"not polygon:{figures[:_LONGEST_FIGURES]}."
+        ) from None
+    if not 3 <= len(corners) <= _MOST_CORNERS:
+        raise InputError(f"A polygon has 3 to {_MOST_CORNERS} corners, not {len(corners):,}.")
+    remarks: list[str] = []
+    shape = ring_shape(corners, remarks)
+    if shape.is_empty:
+        raise InputError("The polygon has no area: its corners lie on one line.")
+    spec = "polygon:" + ",".join(f"{value:.15g}" for value in corners.ravel())
+    return Region(shape, f"a polygon of {len(corners)} corners", tuple(remarks), spec=spec)
 
 
 def _cap(lon: float, lat: float, size: str, radius_km: float) -> Region:

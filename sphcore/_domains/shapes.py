@@ -13,6 +13,7 @@ from sphcore._geometry.planar import (
     flat_shape,
     repaired,
     union,
+    unwrapped_ring,
     wrapped,
 )
 from sphcore._geometry.vectors import (
@@ -69,6 +70,18 @@ def _mended(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:
     where = " at longitude {:.6g}, latitude {:.6g}".format(*map(float, place.split()[:2]))
     remarks.append(f"A polygon was repaired: {fault.lower()}{where}.")
     return repaired(polygon)
+
+
+def ring_shape(lonlat: Floats, remarks: list[str]) -> shapely.Geometry:
+    """What corners enclose, each edge going the short way. Round a pole, the smaller side."""
+    outside = ~(np.abs(lonlat) <= [360, 90]).all(axis=1)
+    if outside.any():
+        lon, lat = lonlat[outside][0]
+        raise InputError(f"The corner {lon:g}, {lat:g} is not a longitude and a latitude.")
+    steps = (np.roll(lonlat[:, 0], -1) - lonlat[:, 0] + 180) % 360 - 180
+    heights = np.sin(np.radians(lonlat[:, 1]))
+    north = bool(np.sign(steps.sum()) * steps @ (heights + np.roll(heights, -1)) >= 0)
+    return wrapped(_mended(unwrapped_ring(lonlat, north=north), remarks))
 
 
 def box_shape(west: float, south: float, east: float, north: float) -> shapely.Geometry:
