@@ -1,5 +1,6 @@
 """Where a network is weak, what each site is worth, and where sites should go."""
 
+from sphcore._atlas.towns import describe_place
 from sphcore._planning.coverage import best_coverage, footprint, random_coverage
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._planning.optimize import Improvement, optimize
@@ -10,6 +11,7 @@ __all__ = [
     "Improvement",
     "SiteFigures",
     "best_coverage",
+    "describe_place",
     "footprint",
     "gaps",
     "optimize",

@@ -1,0 +1,152 @@
+"""A place on the Earth in words, by its distance and direction from a town."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from sphcore._assets import asset_path
+from sphcore._errors import InputError
+from sphcore._geometry.vectors import Floats, Ints, angle_between, from_lonlat
+from sphcore._positions import to_xyz
+from sphcore._units import EARTH_KM, Scale, readable
+
+STEPS_PER_DEGREE = 100_000  # of the packed positions, which keeps all of the source's digits
+_COMPASS = ("north", "north-east", "east", "south-east")
+_COMPASS += ("south", "south-west", "west", "north-west")
+_POLAR_CIRCLE = 66.56
+_CENTRE_KM = 0.1  # a town's own position means no more than this
+_PEOPLE_PER_KM2 = 4000  # of a built-up area
+_DIGITS, _MOST_DIGITS = 2, 4
+
+# Towns compete if they are at most this many times as far as the nearest, plus these km.
+_DETOUR, _DETOUR_KM = 1.25, 25.0
+_FAME = 0.2  # the power of the population: a town 32 times as large may be twice as far
+_DISTRICT_KM = 2.0  # added to each distance, so that a city's centre outweighs its districts
+_ABROAD = 1.5  # how much farther a town counts if the nearest one is in another country
+
+
+class _Towns(NamedTuple):
+    xyz: Floats
+    population: Ints
+    country: Ints
+    names: list[str]
+    countries: list[str]
+
+
+class _Reference(NamedTuple):
+    """How a place is reached from a landmark."""
+
+    km: float
+    way: str  # as "north of Mzuzu, Malawi"
+    at: str  # what to say instead when the distance is next to nothing
+
+    def words(self, unit: str, digits: int) -> str:
+        return self.at if self.km < _CENTRE_KM else f"{_length(self.km, unit, digits)} {self.way}"
+
+
+@overload
+def describe_place(lon: float, lat: float, unit: str = "km") -> str: ...
+@overload
+def describe_place(
+    lon: Sequence[float] | Floats, lat: Sequence[float] | Floats, unit: str = "km"
+) -> list[str]: ...
+def describe_place(
+    lon: float | Sequence[float] | Floats, lat: float | Sequence[float] | Floats, unit: str = "km"
+) -> str | list[str]:
+    """Name a place on the Earth by its distance and direction from a town.
+
+    The town is one of about 34,000 with 15,000 people or more, and a large one is preferred to a
+    small one that is a little nearer. The country is the town's. Near a pole, the pole serves.
+
+    Args:
+        lon, lat: Degrees. Two numbers give a text. Two lists give a list of texts, with more
+            digits where two places would otherwise read alike.
+        unit: "km", "m", "mi", "nmi", "deg" or "rad". The first two both give metres below 1 km,
+            and kilometres from there on.
+
+    Accuracy:
+        Two digits of the distance on the sphere, and the nearest of eight points of the compass
+        to the direction in which the great circle leaves the town.
+
+    Example:
+        >>> import sphcore
+        >>> sphcore.planning.describe_place(34.2, -11.3)
+        '27 km north-east of Mzuzu, Malawi'
+    """
+    unit, points = Scale(unit).unit, to_xyz(lon, lat)
+    if points.ndim > 2:
+        raise InputError(f"Give one place or a list, not an array of shape {points.shape[:-1]}.")
+    if np.isnan(points).any():
+        raise InputError("A place needs a longitude and a latitude, but one of them is NaN.")
+    references = [_reference(point) for point in points.reshape(-1, 3)]
+    texts = [reference.words(unit, _DIGITS) for reference in references]
+    for digits in range(_DIGITS + 1, _MOST_DIGITS + 1):
+        uses = Counter(text for text, _ in set(zip(texts, references, strict=True)))
+        texts = [
+            reference.words(unit, digits) if uses[text] > 1 else text
+            for text, reference in zip(texts, references, strict=True)
+        ]
+    return texts[0] if points.ndim == 1 else texts
+
+
+@cache
+def _towns() -> _Towns:
+    with np.load(asset_path("towns.npz")) as packed:
+        return _Towns(
+            from_lonlat(*packed["lonlat"] / STEPS_PER_DEGREE),
+            packed["population"],
+            packed["country"],
+            packed["names"].tobytes().decode().split("\n"),
+            packed["countries"].tolist(),
+        )
+
+
+def _reference(point: Floats) -> _Reference:
+    towns = _towns()
+    town, km = _best_known(point, towns)
+    from_pole = math.atan2(math.hypot(point[0], point[1]), abs(point[2]))
+    if from_pole < min(km / EARTH_KM, math.radians(90 - _POLAR_CIRCLE)):
+        pole = f"the {'North' if point[2] > 0 else 'South'} Pole"
+        return _Reference(from_pole * EARTH_KM, f"from {pole}", f"at {pole}")
+    name, country = towns.names[town], towns.countries[towns.country[town]]
+    name += f", {country}" * (country not in ("", name))
+    is_within = math.pi * km**2 * _PEOPLE_PER_KM2 < towns.population[town]
+    way = f"{_direction(towns.xyz[town], point)} of {'central ' * int(is_within)}{name}"
+    return _Reference(km, way, f"in the centre of {name}")
+
+
+def _best_known(point: Floats, towns: _Towns) -> tuple[int, float]:
+    """The town to name, and its distance in km."""
+    cosines = towns.xyz @ point
+    nearest = cosines.argmax()
+    limit = _DETOUR * math.acos(min(cosines[nearest], 1)) + _DETOUR_KM / EARTH_KM
+    rows = np.flatnonzero(cosines >= math.cos(limit))
+    km = angle_between(towns.xyz[rows], point) * EARTH_KM
+    cost = (km + _DISTRICT_KM) / towns.population[rows] ** _FAME
+    cost[towns.country[rows] != towns.country[nearest]] *= _ABROAD
+    best = cost.argmin()
+    return int(rows[best]), float(km[best])
+
+
+def _direction(town: Floats, point: Floats) -> str:
+    # Both parts are short by the cosine of the town's latitude, which leaves their angle alone.
+    east = town[0] * point[1] - town[1] * point[0]
+    north = point[2] - town[2] * (town @ point)
+    return _COMPASS[round(math.atan2(east, north) / (math.pi / 4)) % 8]
+
+
+def _length(km: float, unit: str, digits: int) -> str:
+    if unit in ("km", "m"):
+        unit = "m" if _rounded(km, digits) < 1 else "km"
+    number = readable(_rounded(km / EARTH_KM * Scale(unit).per_radian, digits), digits)
+    return f"{number}°" if unit == "deg" else f"{number} {unit}"
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
