@@ -30,7 +30,7 @@ from sphcore._geometry.vectors import (
 ROUNDING = 2e-15  # radians: what a trip through degrees can move a point
 _FIRST_CUTS = 32  # to a whole turn
 _HALVINGS = 46  # to reach `ROUNDING`
-_WIDEST_STEP = 30  # degrees; beside a pole, a short arc is a long line on the map
+WIDEST_STEP = 30  # degrees; beside a pole, a short arc is a long line on the map
 _MOST_ADDED_POINTS = 3_000_000
 
 
@@ -71,16 +71,16 @@ def border_lines(borders: Borders, demands: Demands) -> Lines:
     count = len(borders)
     slack = demands.slack[borders.sites].min(axis=0)
     pole = max(2 * ROUNDING, 0.01 * slack.min())  # nearer than this is on it
-    corners = _placed(borders.corners, pole)
+    corners = placed(borders.corners, pole)
     # Where rounding has scattered a corner, a border keeps its own end as well.
     end, loose = np.nonzero(borders.off_line > 2 * ROUNDING + 0.01 * slack)
     ends = corners.copy()
-    ends[end, loose] = _placed(borders.points_at(loose, borders.t[end, loose]), pole)
+    ends[end, loose] = placed(borders.points_at(loose, borders.t[end, loose]), pole)
     added = [(loose, borders.t[end, loose], ends[end, loose])]
 
     def cut(segments: _Segments, rows: Ints, t: Floats) -> _Segments:
         """At positions inside those rows, in order. A segment may be cut more than once."""
-        lonlat = _placed(borders.points_at(segments.border[rows], t), pole)
+        lonlat = placed(borders.points_at(segments.border[rows], t), pole)
         added.append((segments.border[rows], t, lonlat))
         pieces = 1 + np.bincount(rows, minlength=len(segments.border))
         segments, before = segments.take(np.arange(len(pieces)).repeat(pieces)), np.arange(len(t))
@@ -93,7 +93,7 @@ def border_lines(borders: Borders, demands: Demands) -> Lines:
     segments = _Segments(np.arange(count), borders.t.T, ends.swapaxes(0, 1))
     stray, length = largest_strays(*segments.on_map()), borders.t[1] - borders.t[0]
     rough = (stray > demands.stray) | (length > spacing) | (stray > 1.5 * slack)
-    rough |= np.abs(segments.on_map()[0]) > _WIDEST_STEP
+    rough |= np.abs(segments.on_map()[0]) > WIDEST_STEP
     worst = stray[~rough].max(initial=0)
     segments = segments.take(rough & (length > 0))
     segments = cut(segments, *_at_poles(borders, segments, pole))
@@ -121,7 +121,7 @@ def border_lines(borders: Borders, demands: Demands) -> Lines:
     return Lines(points, counts, float(worst))
 
 
-def _placed(points: Floats, pole: float) -> Floats:
+def placed(points: Floats, pole: float) -> Floats:
     """In degrees. What is all but on a pole or on the date line is put on it."""
     lon, lat = to_lonlat(points)
     x, y = points[..., 0], points[..., 1]
@@ -163,7 +163,7 @@ def _to_split(
     on_map, length = segments.on_map(), segments.t[:, 1] - segments.t[:, 0]
     stray, lens = largest_strays(*on_map), lens_areas(*on_map)
     sites = borders.sites[:, segments.border]
-    split = (stray > demands.stray[segments.border]) | (np.abs(on_map[0]) > _WIDEST_STEP)
+    split = (stray > demands.stray[segments.border]) | (np.abs(on_map[0]) > WIDEST_STEP)
     # People look closest near the sites.
     nearness = 1e-4 * np.abs(segments.t).max(axis=1)
     split |= stray > np.maximum(nearness, 100 * demands.slack[sites].min(axis=0))

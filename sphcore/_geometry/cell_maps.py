@@ -29,7 +29,7 @@ from sphcore._geometry.vectors import (
 )
 
 STRAY = 1e-5  # radians: 64 m on the Earth
-_RESOLUTION = 1e-14  # radians: an area is never surer than a strip this wide along its outline
+RESOLUTION = 1e-14  # radians: an area is never surer than a strip this wide along its outline
 _FEW_SITES = 1_000
 _COARSE_OUTLINE = 1e-5  # radians
 _OF_WIDTH = 0.01  # a narrow cell's edges stray less, if that adds few points
@@ -55,7 +55,7 @@ class Targets(NamedTuple):
 
     def allowed(self, accuracy: float | None = None) -> Floats:
         """The largest error of each area."""
-        return (accuracy or self.accuracy) * self.areas + _RESOLUTION * self.perimeters
+        return (accuracy or self.accuracy) * self.areas + RESOLUTION * self.perimeters
 
 
 class CellMap(NamedTuple):
@@ -67,7 +67,7 @@ class CellMap(NamedTuple):
     stray: float  # how far a line may lie from its edge
 
 
-def _area_accuracy(count: int, tolerance: float = 0) -> float:
+def area_accuracy(count: int, tolerance: float = 0) -> float:
     """Holding many cells closer would swell the file, and the law measures a built-in outline
     no closer than its `tolerance`."""
     return 1e-4 if count <= _FEW_SITES and tolerance < _COARSE_OUTLINE else 1e-3
@@ -76,7 +76,7 @@ def _area_accuracy(count: int, tolerance: float = 0) -> float:
 def whole_targets(partition: Partition) -> Targets:
     arcs, count = partition.arcs, len(partition.xyz)
     areas = sums_by(arcs.site, arcs.areas(), count) + SPHERE_AREA * (count == 1)
-    return Targets(areas, _perimeters(arcs, count), _area_accuracy(count))
+    return Targets(areas, _perimeters(arcs, count), area_accuracy(count))
 
 
 def _perimeters(arcs: Arcs, count: int) -> Floats:
@@ -90,7 +90,7 @@ def cell_map(partition: Partition, within: Within | None = None) -> CellMap:
         return _drawn(partition, whole_targets(partition))
     count, areas = len(partition.xyz), part_areas(within.arcs, within.areas)
     targets = Targets(
-        areas, _perimeters(within.arcs, count), _area_accuracy(count, within.tolerance)
+        areas, _perimeters(within.arcs, count), area_accuracy(count, within.tolerance)
     )
     drawn = _drawn(partition, targets, within)
     is_accurate = (drawn.errors <= targets.allowed()).all()
@@ -100,7 +100,7 @@ def cell_map(partition: Partition, within: Within | None = None) -> CellMap:
 def _drawn(
     partition: Partition, targets: Targets, within: Within | None = None, along_arcs: bool = False
 ) -> CellMap:
-    count, accuracy = len(partition.xyz), _area_accuracy(len(partition.xyz))
+    count, accuracy = len(partition.xyz), area_accuracy(len(partition.xyz))
     whole = targets if within is None else whole_targets(partition)
     areas, perimeter, _ = targets
     sites = np.flatnonzero(areas > 0)

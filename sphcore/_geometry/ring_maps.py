@@ -10,7 +10,7 @@ from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, next_in_group
 # In short steps, since no single great circle joins the poles.
 FRAMED_WORLD = shapely.segmentize(WORLD, 15)
 # A piece is mere rounding if it is both this thin, in degrees, and this small a share of its shape.
-_HAIR, _CRUMB = 1e-12, 1e-7
+HAIR, _CRUMB = 1e-12, 1e-7
 
 
 def ring_shapes(lonlat: Floats, ring: Ints, areas: Floats, kept_areas: Floats) -> np.ndarray:
@@ -45,7 +45,7 @@ def _enclosed(lonlat: Floats, area: float, crumb: float) -> shapely.Geometry:
     noded = shapely.union_all([*map(shapely.linestrings, lines), FRAMED_WORLD.exterior])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
     sizes = shapely.area(faces)
-    faces = faces[(sizes > _HAIR * shapely.length(faces)) | (sizes * np.radians(1) ** 2 > crumb)]
+    faces = faces[(sizes > HAIR * shapely.length(faces)) | (sizes * np.radians(1) ** 2 > crumb)]
 
     lon, lat = np.concatenate([line[:-1] for line in lines]).T
     next_lon, next_lat = np.concatenate([line[1:] for line in lines]).T

@@ -15,7 +15,9 @@ from sphcore._measures.measure import CellFigures
 from sphcore._sites import Sites
 from sphcore._units import counted
 
-if TYPE_CHECKING:  # it needs shapely
+if TYPE_CHECKING:  # shapely loads on first use
+    import shapely
+
     from sphcore._geometry.cell_maps import CellMap
 
 Feature = dict[str, Any]
@@ -51,15 +53,9 @@ class Cells(Sequence[Feature]):
 
         `unit` names that of the law's radius, and is written beside the figures.
         """
-        import shapely
-
         rows, named = np.flatnonzero(self._is_drawn), {"unit": unit} if unit else {}
         properties = self._properties(named)
-        features = (
-            f'{{"type":"Feature","properties":{json.dumps(properties[row])},"geometry":{geometry}}}'
-            for row, geometry in zip(rows, shapely.to_geojson(self._shapes[rows]), strict=True)
-        )
-        return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
+        return feature_collection([properties[row] for row in rows], list(self._shapes[rows]))
 
     def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
         columns = self._sites.columns.avoiding(["name", "unit", "geometry", *self._figures])
@@ -92,6 +88,17 @@ class Cells(Sequence[Feature]):
 
     def __repr__(self) -> str:
         return f"<Cells of {counted(len(self), 'site')}>"
+
+
+def feature_collection(properties: list[dict[str, Any]], shapes: list[shapely.Geometry]) -> str:
+    """GeoJSON, a feature to a line. GEOS writes the points far more quickly than `json` would."""
+    import shapely
+
+    features = (
+        f'{{"type":"Feature","properties":{json.dumps(own)},"geometry":{geometry}}}'
+        for own, geometry in zip(properties, shapely.to_geojson(shapes), strict=True)
+    )
+    return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
 
 
 def accuracy_notes(

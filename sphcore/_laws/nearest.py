@@ -15,6 +15,7 @@ from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._geometry.voronoi import nearest_partition
 from sphcore._laws.cells import Cells
 from sphcore._laws.law import Law, SampledLaw
+from sphcore._laws.zones import Zone, zones
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites
@@ -161,6 +162,45 @@ class NearestSiteDistance(SampledLaw):
         return Cells(
             self.sites, drawn, self._figures._replace(amount=served), self.domain, self.radius
         )
+
+    def within(self, r: float) -> Zone:
+        """Give the area within `r` of the sites, for `GeoDataFrame.from_features(law.within(r))`.
+
+        It is one GeoJSON feature with its area and share, cut to the region, or none if there is
+        no such area. Weighted points do not cut it, but give it their weight and its share.
+
+        Args:
+            r: A distance in the unit of `radius`.
+
+        Accuracy:
+            The shape's area is within 0.01% of the law's; 0.1% above 1,000 sites, or along a
+            built-in outline. If it is not, its `notes` say so.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> (feature,) = law.within(1)
+            >>> feature["geometry"]["type"], round(feature["properties"]["share"], 6)
+            ('MultiPolygon', 0.459698)
+        """
+        return self._zones(r)[0]
+
+    def beyond(self, r: float) -> Zone:
+        """Give the area farther than `r` from the sites: what `within(r)` leaves of the region.
+
+        Args:
+            r: A distance in the unit of `radius`.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> len(law.beyond(1)), len(law.beyond(2))
+            (1, 0)
+        """
+        return self._zones(r)[1]
+
+    def _zones(self, r: float) -> tuple[Zone, Zone]:
+        return zones(self, self._partition, self.domain, r)
 
     @cached_property
     def _farthest(self) -> Floats:

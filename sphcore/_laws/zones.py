@@ -1,0 +1,104 @@
+"""The ground within a distance of the sites, and the ground beyond it, as GeoJSON."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sphcore._domains.domain import Domain
+from sphcore._domains.sphere import WholeSphere
+from sphcore._errors import InputError
+from sphcore._geometry.partition import Partition
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.cells import Feature, feature_collection
+from sphcore._laws.law import Law
+
+if TYPE_CHECKING:
+    import shapely
+
+_OVER_POINTS = (
+    "Weighted points have no area, so the shape is not cut to them: it is all ground {} that "
+    "distance. Its weight and share are those of the points there."
+)
+
+
+class Zone(Sequence[Feature]):
+    """One feature, or none if the zone is empty. `notes` tell of that, and of any lost accuracy."""
+
+    def __init__(
+        self, shape: shapely.Geometry, properties: dict[str, Any], notes: tuple[str, ...]
+    ) -> None:
+        self._shapes = [] if shape.is_empty else [shape]
+        self._properties, self.notes = properties, notes
+
+    def to_json(self, unit: str | None = None) -> str:
+        """The text of a GeoJSON file.
+
+        `unit` names that of the law's radius, and is written beside the figures.
+        """
+        properties = self._properties | ({"unit": unit} if unit else {})
+        return feature_collection([properties] * len(self), self._shapes)
+
+    @cached_property
+    def _features(self) -> list[Feature]:
+        return [
+            {"type": "Feature", "properties": self._properties, "geometry": shape.__geo_interface__}
+            for shape in self._shapes
+        ]
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return {"type": "FeatureCollection", "features": list(self._features)}
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._features[index]
+
+    def __len__(self) -> int:
+        return len(self._shapes)
+
+    def __repr__(self) -> str:
+        return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._properties)
+
+
+def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zone, Zone]:
+    """Within `r` and beyond it. `law` is that of the `partition` over the `domain`."""
+    from sphcore._geometry.zone_maps import zone_map
+
+    if isinstance(r, bool) or not isinstance(r, numbers.Real) or not 0 <= r < math.inf:
+        raise InputError(f"The distance must be one number, zero or more, not {r!r}.")
+    r, radius = float(r), law.radius
+    ground = law if domain.area else Law(WholeSphere()._measure(partition), radius, "")
+    shares, areas = _shares(law, r), _shares(ground, r) * ground.total
+    drawn = zone_map(partition, r / radius, areas / radius**2, domain._ground())
+
+    def zone(side: int, word: str) -> Zone:
+        notes = [] if domain.area else [_OVER_POINTS.format(word)]
+        if not areas[side]:
+            whole = domain.name if domain.area else "the sphere"
+            notes.append(f"No part of {whole} is {word} that distance, so there is no shape.")
+        elif drawn.errors[side] > drawn.allowed[side]:
+            notes.append(
+                f"The area {word} that distance could not be drawn to the stated accuracy: it is "
+                f"off by {100 * drawn.errors[side] * radius**2 / areas[side]:.3g}%. The figures in the file "
+                "do not depend on the shape."
+            )
+        if drawn.coarse_stray:
+            notes.append(
+                "To keep the file small, its curves are drawn only to within "
+                f"{100 * drawn.coarse_stray * radius / r:.2g}% of that distance."
+            )
+        figures = {"area": areas[side], domain.quantity: shares[side] * law.total}
+        properties = {"zone": word, "distance": r, "share": float(shares[side])}
+        properties |= {name: float(figure) for name, figure in figures.items()}
+        return Zone(drawn.shapes[side], properties, tuple(notes))
+
+    return zone(0, "within"), zone(1, "beyond")
+
+
+def _shares(law: Law, r: float) -> Floats:
+    return np.array([law.cdf(r), law.sf(r)])
