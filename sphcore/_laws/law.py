@@ -15,6 +15,7 @@ from sphcore._measures.measure import Measure
 
 _SAMPLES_PER_STEP = 250_000
 _MOST_BINS = 1_000_000
+_MOST_REMEMBERED = 8
 
 
 class Law:
@@ -26,6 +27,7 @@ class Law:
     def __init__(self, measure: Measure, radius: float, subject: str, dimension: int = 2) -> None:
         self.radius = positive_number(radius, "The radius")
         self._measure, self._subject, self._dimension = measure, subject, dimension
+        self._latest: tuple[Floats, Floats] | None = None  # a few shares, and their quantiles
 
     @property
     def total(self) -> float:
@@ -91,7 +93,7 @@ class Law:
             >>> round(float(law.icdf(0.5)), 6)
             1.047198
         """
-        return self._at_shares(self._measure.quantile, p)
+        return self._at_shares(self._quantile, p)
 
     def iccdf(self, p: ArrayLike) -> Any:
         """Give the least distance beyond which at most the share `p` lies.
@@ -251,6 +253,15 @@ class Law:
         if convention not in ("non-excess", "excess"):
             raise InputError(f"The convention must be non-excess or excess, not {convention!r}.")
         return self._measure.standardised_moment(4) - 3 * (convention == "excess")
+
+    def _quantile(self, p: Floats) -> Floats:
+        """An analysis and its report ask for the same few shares, and a drag should pay once."""
+        latest = self._latest
+        if latest is None or not np.array_equal(latest[0], p):
+            latest = p, self._measure.quantile(p)
+            if 1 < len(p) <= _MOST_REMEMBERED:
+                self._latest = latest
+        return latest[1]
 
     def _at_shares(self, function: Callable[[Floats], Floats], p: ArrayLike) -> Any:
         shares = float_array(p, "Probabilities")
