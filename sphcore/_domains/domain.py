@@ -18,6 +18,8 @@ from sphcore._positions import to_xyz
 from sphcore._units import Scale
 
 if TYPE_CHECKING:  # these need shapely
+    import shapely
+
     from sphcore._geometry.cell_maps import CellMap, Targets
 
 Spend = Callable[[float], object]
@@ -197,6 +199,10 @@ class Domain(ABC):
     def _served(self, measure: Any, areas: Floats) -> Floats:
         """What each site serves, given the cells' `areas` as a drawing is held to them."""
         return areas
+
+    def _ground(self) -> tuple[shapely.Geometry, float] | None:
+        """The shape that cuts what is drawn, and its `tolerance`. Only a region has one."""
+        return None
 
     def _cell_map(self, partition: Partition, measure: Any, figures: CellFigures) -> CellMap:
         """The cells as polygons. Only a region cuts them."""

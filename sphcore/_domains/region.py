@@ -182,6 +182,9 @@ class Region(AreaDomain):
         points, lines, ring = drawn_outline(self._shape, self._contains_lonlat)
         return Outline(points, lines, {"ring": ring})
 
+    def _ground(self) -> tuple[shapely.Geometry, float]:
+        return self._shape, self.tolerance
+
     def _cell_map(
         self, partition: Partition, measure: AreaMeasure, figures: CellFigures
     ) -> CellMap:
