@@ -1,4 +1,4 @@
-"""Holds written cells to the areas that the law gives them, and to covering their ground once.
+"""Holds written cells and zones to the law's areas, and to covering their ground once.
 
 It reads only the file, and shares no code with the writer. A cell may have several pieces, in one
 feature or in many. The tolerances are those stated in docs/files.md.
@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from shapely.geometry import shape
 
 STRAY = 1e-5  # radians between a written edge and the true one
+OF_REACH = 5e-4  # the same for the edge of the area within a distance, if that is less
 RESOLUTION = 1e-14  # radians: an area is good to a strip this wide along its outline
 FLAT = 0.01  # of an area, if a mesh's triangles are taken as flat
 WORLD = shapely.box(-180, -90, 180, 90)
@@ -102,7 +103,7 @@ def check_geojson(content, areas, ground=WORLD, *, ground_stray=0.0, sites=None)
     pieces = defaultdict(list)
     for feature in json.loads(content)["features"]:
         site, geometry = feature["properties"]["site"] - 1, shape(feature["geometry"])
-        _check_form(site, geometry)
+        _check_form(f"cell {site}", geometry)
         pieces[site].append(geometry)
 
     worst = 0.0
@@ -126,16 +127,53 @@ def check_geojson(content, areas, ground=WORLD, *, ground_stray=0.0, sites=None)
     return worst
 
 
-def _check_form(site, geometry):
+def check_zones(contents, areas, sites, reach, ground=WORLD, *, ground_stray=0.0):
+    """Returns the largest error of an area, as a share of what is allowed.
+
+    `contents` are the files of the area within `reach` of the `sites` and of the area beyond it,
+    and `areas` are the law's for both. The rest is as in `check_geojson`.
+    """
+    worst, pieces = 0.0, {}
+    for side, (content, area) in enumerate(zip(contents, areas, strict=True)):
+        name, features = ("within", "beyond")[side], json.loads(content)["features"]
+        if not features:
+            assert area <= RESOLUTION, f"{name} is missing"
+            continue
+        (geometry,) = pieces[side] = [shape(feature["geometry"]) for feature in features]
+        _check_form(name, geometry)
+        allowed = accuracy(len(sites), ground_stray) * area
+        allowed += RESOLUTION * (1 + np.radians(geometry.length))
+        for reading in (straight_area, great_circle_area):
+            found = reading(geometry)
+            assert abs(found - area) <= allowed, (
+                f"{name}: {reading.__name__} is {found:.9g}, not {area:.9g}"
+            )
+            worst = max(worst, abs(found - area) / allowed)
+        _check_side(name, geometry, sites, reach)
+    _check_cover(pieces, areas, ground, ground_stray)
+    return worst
+
+
+def _check_side(name, geometry, sites, reach):
+    """No corner of a zone, and no middle of an edge, may lie well inside the other one."""
+    rings = list(rings_of(geometry))
+    points = vectors(np.concatenate([*rings, *((ring[1:] + ring[:-1]) / 2 for ring in rings)]))
+    nearest = sites[KDTree(sites).query(points)[1]]
+    chords = (np.linalg.norm(points + sign * nearest, axis=1) for sign in (-1, 1))
+    past = (2 * np.arctan2(*chords) - reach) * (1 if name == "within" else -1)
+    assert past.max() <= min(STRAY, OF_REACH * reach) + RESOLUTION, f"{name} strays"
+
+
+def _check_form(name, geometry):
     assert geometry.geom_type in ("Polygon", "MultiPolygon") and not geometry.is_empty
-    assert geometry.is_valid, f"cell {site}: {shapely.is_valid_reason(geometry)}"
-    assert (np.abs(geometry.bounds) <= [180, 90, 180, 90]).all(), f"cell {site} leaves the map"
+    assert geometry.is_valid, f"{name}: {shapely.is_valid_reason(geometry)}"
+    assert (np.abs(geometry.bounds) <= [180, 90, 180, 90]).all(), f"{name} leaves the map"
     for polygon in shapely.get_parts(geometry):
-        assert polygon.exterior.is_ccw, f"cell {site} has a clockwise shell"
-        assert not any(hole.is_ccw for hole in polygon.interiors), f"cell {site}: a hole's winding"
+        assert polygon.exterior.is_ccw, f"{name} has a clockwise shell"
+        assert not any(hole.is_ccw for hole in polygon.interiors), f"{name}: a hole's winding"
     for ring in rings_of(geometry):
         steps = np.abs(np.diff(ring, axis=0))
-        assert steps.max() < 180, f"cell {site} has an edge that readers take in different ways"
+        assert steps.max() < 180, f"{name} has an edge that readers take in different ways"
 
 
 def _check_cover(pieces, areas, ground, ground_stray):
