@@ -19,6 +19,7 @@ from sphcore._geometry.vectors import Flags, Floats, Ints, next_in_group, ragged
 
 _FEWEST_SIDES = 16  # of a whole circle
 _MOST_POINTS = 1_000_000
+_MOST_OUT = 4 / 3  # of a chord's height: a lone corner between two ends makes up for both sides
 _POLE = 1e-14  # radians: nearer than this is on it
 
 
@@ -50,7 +51,7 @@ def contour_lines(contour: Contour, stray: float, region: IndexedRegion | None) 
     while True:
         (lon, next_lon), (lat, next_lat) = _off_poles(sides.lonlat).T
         step, angle = (next_lon - lon + 180) % 360 - 180, _angles(contour, sides)
-        strays = np.abs(_heights(contour, angle)) + largest_strays(step, lat, next_lat)
+        strays = _MOST_OUT * np.abs(_heights(contour, angle)) + largest_strays(step, lat, next_lat)
         kept = np.ones(len(step), dtype=bool)
         if region is not None:
             rows = np.flatnonzero(~sides.is_inside)

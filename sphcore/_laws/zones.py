@@ -14,7 +14,7 @@ from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.vectors import Floats
+from sphcore._geometry.vectors import SPHERE_AREA, Floats
 from sphcore._laws.cells import Feature, feature_collection
 from sphcore._laws.law import Law
 
@@ -73,8 +73,8 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
         raise InputError(f"The distance must be one number, zero or more, not {r!r}.")
     r, radius = float(r), law.radius
     ground = law if domain.area else Law(WholeSphere()._measure(partition), radius, "")
-    shares, areas = _shares(law, r), _shares(ground, r) * ground.total
-    drawn = zone_map(partition, r / radius, areas / radius**2, domain._ground())
+    shares, areas = _shares(law, r), _shares(ground, r) * (domain.area or SPHERE_AREA)
+    drawn = zone_map(partition, r / radius, areas, domain._ground())
 
     def zone(side: int, word: str) -> Zone:
         notes = [] if domain.area else [_OVER_POINTS.format(word)]
@@ -84,7 +84,7 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
         elif drawn.errors[side] > drawn.allowed[side]:
             notes.append(
                 f"The area {word} that distance could not be drawn to the stated accuracy: it is "
-                f"off by {100 * drawn.errors[side] * radius**2 / areas[side]:.3g}%. The figures in the file "
+                f"off by {100 * drawn.errors[side] / areas[side]:.3g}%. The figures in the file "
                 "do not depend on the shape."
             )
         if drawn.coarse_stray:
@@ -92,7 +92,8 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
                 "To keep the file small, its curves are drawn only to within "
                 f"{100 * drawn.coarse_stray * radius / r:.2g}% of that distance."
             )
-        figures = {"area": areas[side], domain.quantity: shares[side] * law.total}
+        amount = shares[side] * domain.total * radius**domain.dimension
+        figures = {"area": areas[side] * radius**2, domain.quantity: amount}
         properties = {"zone": word, "distance": r, "share": float(shares[side])}
         properties |= {name: float(figure) for name, figure in figures.items()}
         return Zone(drawn.shapes[side], properties, tuple(notes))
