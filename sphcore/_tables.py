@@ -3,13 +3,16 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections import UserString
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from sphcore._columns.columns import Columns
 from sphcore._units import readable
 
 Row = tuple[str | float | None, ...]
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,27 @@ def table_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes
     content = text.getvalue()
     # Without the mark, Excel reads accented names in the local code page.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", "replace")
+
+
+def csv_with_columns(own: Mapping[str, Sequence[object]], columns: Columns) -> bytes:
+    """Our `own` columns by their headings, and then those of the user's file, as written there."""
+    columns = columns.avoiding(own)
+    texts = (map(_entry, columns.texts(name).tolist()) for name in columns)
+    return table_csv((*own, *columns), zip(*own.values(), *texts, strict=True))
+
+
+def heading(name: str, unit: str | None, power: int = 1) -> str:
+    """As `area_km2`, in plain letters, which any program takes for a column's name."""
+    if not (unit and power):
+        return name
+    if power == 2:
+        unit = "sr" if unit == "rad" else f"{unit}2"
+    return f"{name}_{unit}"
+
+
+def _entry(text: str) -> object:
+    """A negative number is no formula, and would become text with an apostrophe."""
+    return UserString(text) if text[:1] == "-" and _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
 def _guarded(entry: object) -> object:

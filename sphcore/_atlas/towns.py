@@ -6,7 +6,8 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple, overload
+from typing import TYPE_CHECKING, NamedTuple, overload
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,10 @@ from sphcore._geometry.vectors import Floats, Ints, angle_between, from_lonlat
 from sphcore._positions import to_xyz
 from sphcore._units import EARTH_KM, Scale, readable
 
+if TYPE_CHECKING:
+    from sphcore._domains.domain import Domain
+
+_Numbers = Sequence[float] | Floats
 STEPS_PER_DEGREE = 100_000  # of the packed positions, which keeps all of the source's digits
 _COMPASS = ("north", "north-east", "east", "south-east")
 _COMPASS += ("south", "south-west", "west", "north-west")
@@ -29,9 +34,14 @@ _DETOUR, _DETOUR_KM = 1.25, 25.0
 _FAME = 0.2  # the power of the population: a town 32 times as large may be twice as far
 _DISTRICT_KM = 2.0  # added to each distance, so that a city's centre outweighs its districts
 _ABROAD = 1.5  # how much farther a town counts if the nearest one is in another country
+_HOMEWARD_KM = 150.0  # how much farther to look for a town in the region's own country
+_HOME_SHARE = 0.75  # of a region's towns, to make a country its own
+_LARGEST_COUNTRY = 1.0  # steradians, with room to spare
+_homes: WeakKeyDictionary[Domain, int | None] = WeakKeyDictionary()
 
 
 class _Towns(NamedTuple):
+    lonlat: Floats
     xyz: Floats
     population: Ints
     country: Ints
@@ -51,13 +61,15 @@ class _Reference(NamedTuple):
 
 
 @overload
-def describe_place(lon: float, lat: float, unit: str = "km") -> str: ...
+def describe_place(
+    lon: float, lat: float, unit: str = "km", *, over: Domain | None = None
+) -> str: ...
 @overload
 def describe_place(
-    lon: Sequence[float] | Floats, lat: Sequence[float] | Floats, unit: str = "km"
+    lon: _Numbers, lat: _Numbers, unit: str = "km", *, over: Domain | None = None
 ) -> list[str]: ...
 def describe_place(
-    lon: float | Sequence[float] | Floats, lat: float | Sequence[float] | Floats, unit: str = "km"
+    lon: float | _Numbers, lat: float | _Numbers, unit: str = "km", *, over: Domain | None = None
 ) -> str | list[str]:
     """Name a place on the Earth by its distance and direction from a town.
 
@@ -69,6 +81,8 @@ def describe_place(
             digits where two places would otherwise read alike.
         unit: "km", "m", "mi", "nmi", "deg" or "rad". The first two both give metres below 1 km,
             and kilometres from there on.
+        over: A law's `domain`. If it lies mostly in one country, that country's towns are
+            preferred to those across the border.
 
     Accuracy:
         Two digits of the distance on the sphere, and the nearest of eight points of the compass
@@ -84,7 +98,8 @@ def describe_place(
         raise InputError(f"Give one place or a list, not an array of shape {points.shape[:-1]}.")
     if np.isnan(points).any():
         raise InputError("A place needs a longitude and a latitude, but one of them is NaN.")
-    references = [_reference(point) for point in points.reshape(-1, 3)]
+    home = None if over is None else _home(over)
+    references = [_reference(point, home) for point in points.reshape(-1, 3)]
     texts = [reference.words(unit, _DIGITS) for reference in references]
     for digits in range(_DIGITS + 1, _MOST_DIGITS + 1):
         uses = Counter(text for text, _ in set(zip(texts, references, strict=True)))
@@ -98,8 +113,10 @@ def describe_place(
 @cache
 def _towns() -> _Towns:
     with np.load(asset_path("towns.npz")) as packed:
+        lonlat = packed["lonlat"] / STEPS_PER_DEGREE
         return _Towns(
-            from_lonlat(*packed["lonlat"] / STEPS_PER_DEGREE),
+            lonlat,
+            from_lonlat(*lonlat),
             packed["population"],
             packed["country"],
             packed["names"].tobytes().decode().split("\n"),
@@ -107,9 +124,22 @@ def _towns() -> _Towns:
         )
 
 
-def _reference(point: Floats) -> _Reference:
+def _home(over: Domain) -> int | None:
+    """The country that has most of a region's towns, if one has."""
+    if not hasattr(over, "contains"):
+        raise InputError(f"over must be a law's domain, or from read_region, not {over!r}.")
+    if not 0 < over.area < _LARGEST_COUNTRY:
+        return None
+    if over not in _homes:
+        towns = _towns()
+        counts = np.bincount(towns.country[over.contains(*towns.lonlat)], minlength=1)
+        _homes[over] = int(counts.argmax()) if counts.max() > _HOME_SHARE * counts.sum() else None
+    return _homes[over]
+
+
+def _reference(point: Floats, home: int | None) -> _Reference:
     towns = _towns()
-    town, km = _best_known(point, towns)
+    town, km = _best_known(point, towns, home)
     from_pole = math.atan2(math.hypot(point[0], point[1]), abs(point[2]))
     if from_pole < min(km / EARTH_KM, math.radians(90 - _POLAR_CIRCLE)):
         pole = f"the {'North' if point[2] > 0 else 'South'} Pole"
@@ -121,17 +151,25 @@ def _reference(point: Floats) -> _Reference:
     return _Reference(km, way, f"in the centre of {name}")
 
 
-def _best_known(point: Floats, towns: _Towns) -> tuple[int, float]:
+def _best_known(point: Floats, towns: _Towns, home: int | None) -> tuple[int, float]:
     """The town to name, and its distance in km."""
     cosines = towns.xyz @ point
+    if home is not None:
+        at_home = np.where(towns.country == home, cosines, -1)
+        if _km(at_home.max()) < _km(cosines.max()) + _HOMEWARD_KM:
+            cosines = at_home
     nearest = cosines.argmax()
-    limit = _DETOUR * math.acos(min(cosines[nearest], 1)) + _DETOUR_KM / EARTH_KM
-    rows = np.flatnonzero(cosines >= math.cos(limit))
+    limit = _DETOUR * _km(cosines[nearest]) + _DETOUR_KM
+    rows = np.flatnonzero(cosines >= math.cos(limit / EARTH_KM))
     km = angle_between(towns.xyz[rows], point) * EARTH_KM
     cost = (km + _DISTRICT_KM) / towns.population[rows] ** _FAME
     cost[towns.country[rows] != towns.country[nearest]] *= _ABROAD
     best = cost.argmin()
     return int(rows[best]), float(km[best])
+
+
+def _km(cosine: float) -> float:
+    return EARTH_KM * math.acos(min(cosine, 1))
 
 
 def _direction(town: Floats, point: Floats) -> str:

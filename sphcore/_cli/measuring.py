@@ -5,12 +5,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sphcore._cli import options, terminal
+from sphcore import planning
+from sphcore._cli import options, places, saving, terminal
 from sphcore._cli.catalogue import LAYOUT_NAMES, make_layout, takes
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._units import percent, position, readable
+
+_GAPS_SAVED = 10
 
 
 def summary(
@@ -20,6 +23,13 @@ def summary(
         list[str] | None,
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
     ] = None,
+    gaps: Annotated[
+        int | None, Option(metavar="N", min=1, help="Also list the N largest gaps.")
+    ] = None,
+    save_gaps: saving.SaveGaps = None,
+    save_sites: saving.SaveSites = None,
+    save_within: saving.SaveWithin = None,
+    save_beyond: saving.SaveBeyond = None,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     lat: options.Lat = None,
@@ -35,12 +45,14 @@ def summary(
     weight: options.Weight = None,
     as_json: options.Json = False,
 ) -> None:
-    """How far the nearest site is: mean, quantiles, farthest point and coverage.
+    """How far the nearest site is: mean, quantiles, farthest point, coverage and gaps.
 
     Example: sphcore summary stations.csv --over land --within 500
     """
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
+    files = saving.Files(save_gaps, save_sites, save_within, save_beyond)
+    files.check(radii, file, *over or ())
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
@@ -55,6 +67,10 @@ def summary(
             "q95": upper,
             "max": law.support()[1],
         }
+        found = planning.gaps(law, gaps or _GAPS_SAVED) if gaps or save_gaps else None
+    files.write(law, scale, radii, found)
+    (place,) = places.in_words([far[0]], [far[1]], region, scale)
+    listed = places.gap_records(found, sites, region, scale) if gaps and found else []
     total = region.total * scale.per_radian**region.dimension
     document: dict[str, Any] = {
         "sites": len(sites),
@@ -64,7 +80,9 @@ def summary(
         **{"area": None, "weight": None} | {region.quantity: total},
         **distances,
         "farthest": {"longitude": far[0], "latitude": far[1]},
+        "farthest_place": place,
         "within": [{"distance": r, "share": p} for r, p in zip(radii, shares, strict=True)],
+        **({"gaps": listed} if gaps else {}),
     }
     if as_json:
         terminal.show_json(document | ({"where": options.conditions(where)} if where else {}))
@@ -79,12 +97,14 @@ def summary(
             (region.quantity.title(), scale.amount(region.total, region.dimension)),
             *zip(titles, lengths, strict=True),
             ("Farthest point", position(*far, 4)),
+            *([("", place)] if place else []),
             *(
                 (f"Within {r:,g} {scale.unit}", percent(p))
                 for r, p in zip(radii, shares, strict=True)
             ),
         ],
     )
+    places.show_gaps(listed, scale)
 
 
 def cells(

@@ -9,7 +9,7 @@ import numpy as np
 from typer import Option
 
 from sphcore import planning
-from sphcore._cli import options, terminal
+from sphcore._cli import options, places, terminal
 from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
@@ -106,15 +106,19 @@ def optimize(
     terminal.notes(result.notes)
     options.write_sites(_filled(result.sites, len(sites), where), output)
     figures = {"before": result.before, "after": result.after}
+    changes = places.change_records(sites, result.sites, region, scale)
     if as_json:
         counts = {"sites": len(result.sites), "added": result.added}
-        terminal.show_json({"goal": goal, "unit": scale.unit, **counts, **figures})
+        terminal.show_json(
+            {"goal": goal, "unit": scale.unit, **counts, **figures, "changes": changes}
+        )
         return
     shown = [
         (name.title(), f"{x:.3%}" if goal == "coverage" else f"{readable(x, 6)} {scale.unit}")
         for name, x in figures.items()
     ]
     terminal.show_figures(f"Goal: {goal}", [*shown, ("Sites added", f"{result.added:,}")])
+    places.show_changes(changes, scale)
 
 
 def _filled(sites: Sites, first_new: int, where: list[str] | None) -> Sites:

@@ -6,7 +6,7 @@ import json
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -32,6 +32,16 @@ def show_figures(title: str, figures: Iterable[tuple[str, str]]) -> None:
     rows = list(figures)
     width = max(len(name) for name, _ in rows)
     print(_printable(title), *(f"  {name:<{width}}  {_printable(v)}" for name, v in rows), sep="\n")
+
+
+def show_list(title: str, rows: Sequence[Sequence[str]], flush_right: Container[int] = ()) -> None:
+    """After other results: rows in columns, which are never folded, so that each is one line."""
+    columns = [list(map(_printable, column)) for column in zip(*rows, strict=True)]
+    for place, column in enumerate(columns):
+        width, pad = max(map(len, column)), str.rjust if place in flush_right else str.ljust
+        column[:] = [pad(text, width) for text in column]
+    lines = ("".join(f"  {text}" for text in row if text) for row in zip(*columns, strict=True))
+    print("", title, *map(str.rstrip, lines), sep="\n")
 
 
 def show_table(shown: Table) -> None:

@@ -5,17 +5,13 @@ from __future__ import annotations
 import io
 import json
 import os
-import re
 import secrets
-from collections import UserString
 from pathlib import Path
 from typing import BinaryIO
 
 from sphcore._errors import InputError
 from sphcore._sites import OWN_HEADINGS, Sites
-from sphcore._tables import table_csv
-
-_NEGATIVE_NUMBER = re.compile(r"-\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
+from sphcore._tables import csv_with_columns
 
 
 def write_sites(sites: Sites, file: str | os.PathLike[str] | BinaryIO, format: str = "") -> None:
@@ -56,15 +52,8 @@ def write_sites(sites: Sites, file: str | os.PathLike[str] | BinaryIO, format: s
 
 
 def _sites_csv(sites: Sites) -> bytes:
-    columns = sites.columns.avoiding(OWN_HEADINGS)
-    texts = (map(_entry, columns.texts(name).tolist()) for name in columns)
-    rows = zip(sites.names, sites.lat.tolist(), sites.lon.tolist(), *texts, strict=True)
-    return table_csv((*OWN_HEADINGS, *columns), rows)
-
-
-def _entry(text: str) -> object:
-    """A negative number is no formula, and would become text with an apostrophe."""
-    return UserString(text) if text[:1] == "-" and _NEGATIVE_NUMBER.fullmatch(text) else text
+    own = zip(OWN_HEADINGS, (sites.names, sites.lat.tolist(), sites.lon.tolist()), strict=True)
+    return csv_with_columns(dict(own), sites.columns)
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -1,14 +1,18 @@
 """The largest holes in a network."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from sphcore._atlas.towns import describe_place
 from sphcore._errors import whole_number
 from sphcore._geometry.maxima import ROUNDING, SAME
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._tables import heading, table_csv
+from sphcore._units import Scale, unit_symbol
 
 
 class Gap(NamedTuple):
@@ -35,7 +39,38 @@ class Gap(NamedTuple):
     sites: tuple[int, ...]
 
 
-def gaps(law: NearestSiteDistance, count: int = 10) -> list[Gap]:
+class Gaps(list[Gap]):
+    """A list that can also be written as a table."""
+
+    def to_csv(
+        self, law: NearestSiteDistance, unit: str | None = None, *, places: bool | None = None
+    ) -> bytes:
+        """The content of a CSV file: each gap's rank, position, distance, place and sites.
+
+        `law` is the one that the gaps are of, and `unit` names that of its radius. `places` says
+        whether to name them by towns. By default they are if that radius is the Earth's.
+        """
+        names, unit = checked_law(law).sites.names, unit and unit_symbol(unit)
+        if places is None:
+            places = unit not in (None, "deg", "rad") and _is_earth(law.radius, str(unit))
+        lon, lat = [gap.lon for gap in self], [gap.lat for gap in self]
+        words = describe_place(lon, lat, unit or "km", over=law.domain) if places else None
+        columns: dict[str, Sequence[object]] = {
+            "rank": range(1, len(self) + 1),
+            "latitude": lat,
+            "longitude": lon,
+            heading("distance", unit): [gap.distance for gap in self],
+            **({"place": words} if words is not None else {}),
+            "sites_around": ["; ".join(names[site] for site in gap.sites) for gap in self],
+        }
+        return table_csv(list(columns), zip(*columns.values(), strict=True))
+
+
+def _is_earth(radius: float, unit: str) -> bool:
+    return Scale(radius_km=radius / Scale(unit, 1.0).per_radian).body == "Earth"
+
+
+def gaps(law: NearestSiteDistance, count: int = 10) -> Gaps:
     """Find the largest holes in a network, the largest first.
 
     Each is a local maximum of the distance (or one of the weighted points), and lies outside the
@@ -44,6 +79,9 @@ def gaps(law: NearestSiteDistance, count: int = 10) -> list[Gap]:
     Args:
         law: The network, and where to look.
         count: The most to give.
+
+    Returns:
+        A list of `Gap`s. Its method `to_csv(law, unit)` gives the content of a CSV file.
 
     Accuracy:
         Holes closer together than 1e-8 of their distance count as one.
@@ -71,7 +109,7 @@ def gaps(law: NearestSiteDistance, count: int = 10) -> list[Gap]:
         row += int(unclaimed[row:].argmax())
         if not unclaimed[row]:
             break
-    return sorted(found, key=lambda gap: -gap.distance)
+    return Gaps(sorted(found, key=lambda gap: -gap.distance))
 
 
 def _gap(law: NearestSiteDistance, point: Floats, distance: float) -> Gap:

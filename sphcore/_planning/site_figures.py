@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._sites import OWN_HEADINGS
+from sphcore._tables import csv_with_columns, heading
+from sphcore._units import unit_symbol
 
 
 class SiteFigures(NamedTuple):
@@ -32,6 +36,45 @@ class SiteFigures(NamedTuple):
     largest: Floats
     mean_if_lost: Floats
     largest_if_lost: Floats
+
+    def to_csv(self, law: NearestSiteDistance, unit: str | None = None) -> bytes:
+        """Give the content of a CSV file with each site's position, figures and columns.
+
+        In place of the network's figures without the site, it has how much they rise.
+
+        Args:
+            law: The one that these figures are of.
+            unit: The name of the unit of its radius, such as "km", for the headings.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2), radius=6371.0088)
+            >>> sphcore.planning.site_figures(law).to_csv(law, "km").split(b",")[3:6]
+            [b'area_km2', b'share', b'mean_km']
+        """
+        sites, domain, unit = checked_law(law).sites, law.domain, unit and unit_symbol(unit)
+        if len(sites) != len(self.served):
+            raise InputError(
+                f"These are the figures of {len(self.served):,} sites, "
+                f"but the law has {len(sites):,}."
+            )
+        distances = {
+            "mean": self.mean,
+            "largest": self.largest,
+            "mean_rise_if_lost": np.maximum(self.mean_if_lost - law.mean(), 0),
+            "largest_rise_if_lost": self.largest_if_lost - law.support()[1],
+        }
+        figures = {
+            heading(domain.quantity, unit, domain.dimension): self.served,
+            "share": self.served / (self.served.sum() or 1),
+            **{heading(name, unit): values for name, values in distances.items()},
+        }
+        own = zip(OWN_HEADINGS, (sites.names, sites.lat.tolist(), sites.lon.tolist()), strict=True)
+        entries = {
+            name: [None if x != x else x for x in values.tolist()]
+            for name, values in figures.items()
+        }
+        return csv_with_columns({**dict(own), **entries}, sites.columns)
 
 
 def site_figures(law: NearestSiteDistance) -> SiteFigures:

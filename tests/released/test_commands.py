@@ -77,7 +77,9 @@ def test_summary(line, run, as_released):
 
 
 def test_summary_as_text(run, as_released):
-    as_released([line.split() for line in run("summary sites.csv --within 3000").splitlines()])
+    lines = run("summary sites.csv --within 3000").splitlines()
+    del lines[-2]  # the farthest point in words, which came later
+    as_released([line.split() for line in lines])
 
 
 @pytest.mark.parametrize(
@@ -122,7 +124,8 @@ def test_optimize_command(line, run, as_released):
 
 def test_optimize_as_text(run, as_released):
     text = run("optimize sites.csv --goal mean --add 1 --candidates plots.csv -o better.geojson")
-    as_released([text.split(), features_of("better.geojson")])
+    figures, _ = text.split("New and moved sites")  # a list that came later
+    as_released([figures.split(), features_of("better.geojson")])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,95 @@
+"""Gaps, and new and moved sites: as records for JSON, and as lists for people."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sphcore._atlas.towns import describe_place
+from sphcore._cli import terminal
+from sphcore._domains.domain import Domain
+from sphcore._geometry.vectors import angle_between
+from sphcore._planning.gaps import Gap
+from sphcore._sites import Sites
+from sphcore._units import Scale, position, readable
+
+Record = dict[str, Any]
+_MOST_CHANGES, _MOST_NAMES = 20, 4  # in a list for people
+
+
+def in_words(
+    lon: Sequence[float], lat: Sequence[float], over: Domain, scale: Scale
+) -> Sequence[str | None]:
+    """Other spheres have no towns."""
+    if scale.body != "Earth":
+        return [None] * len(lon)
+    return describe_place(lon, lat, scale.unit, over=over)
+
+
+def gap_records(gaps: Sequence[Gap], sites: Sites, over: Domain, scale: Scale) -> list[Record]:
+    words = in_words([gap.lon for gap in gaps], [gap.lat for gap in gaps], over, scale)
+    return [
+        {
+            "longitude": gap.lon,
+            "latitude": gap.lat,
+            "distance": gap.distance,
+            "place": place,
+            "sites": [sites.names[site] for site in gap.sites],
+        }
+        for gap, place in zip(gaps, words, strict=True)
+    ]
+
+
+def change_records(before: Sites, after: Sites, over: Domain, scale: Scale) -> list[Record]:
+    """A search keeps the order of the sites, and puts new ones last."""
+    moves = angle_between(before.xyz, after.xyz[: len(before)]) * scale.per_radian
+    rows = np.append(np.flatnonzero(moves), np.arange(len(before), len(after)))
+    lon, lat = after.lon[rows].tolist(), after.lat[rows].tolist()
+    words = in_words(lon, lat, over, scale)
+    return [
+        {
+            "name": after.names[row],
+            "longitude": east,
+            "latitude": north,
+            "moved": float(moves[row]) if row < len(before) else None,
+            "place": place,
+        }
+        for row, east, north, place in zip(rows, lon, lat, words, strict=True)
+    ]
+
+
+def show_gaps(gaps: list[Record], scale: Scale) -> None:
+    rows = [
+        (
+            str(rank),
+            f"{readable(gap['distance'])} {scale.unit}",
+            *_where(gap),
+            _around(gap["sites"]),
+        )
+        for rank, gap in enumerate(gaps, 1)
+    ]
+    if rows:
+        terminal.show_list("The largest gaps, and the sites around them", rows, flush_right=(0, 1))
+
+
+def show_changes(changes: list[Record], scale: Scale) -> None:
+    rows = [
+        (change["name"], _move(change["moved"], scale), *_where(change))
+        for change in changes[:_MOST_CHANGES]
+    ]
+    part = f" (the first {len(rows)} of {len(changes):,}; --json has all)"
+    if rows:
+        terminal.show_list("New and moved sites" + part * (len(rows) < len(changes)), rows)
+
+
+def _where(record: Record) -> tuple[str, str]:
+    return position(record["longitude"], record["latitude"], 4), record["place"] or ""
+
+
+def _around(names: list[str]) -> str:
+    rest = len(names) - _MOST_NAMES
+    return "; ".join(names[:_MOST_NAMES]) + f" and {rest:,} more" * (rest > 0)
+
+
+def _move(distance: float | None, scale: Scale) -> str:
+    return "new" if distance is None else f"moved {readable(distance)} {scale.unit}"
