@@ -19,7 +19,7 @@ from dashboard.parts.picker import Picker
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import column_options
 from sphcore import Domain, InputError
-from sphcore._domains.named import country_names
+from sphcore._atlas import gazetteer
 from sphcore._files.reading import Account
 
 _RADIUS = "Radius (°, or with a unit)"
@@ -44,12 +44,15 @@ class Form(Protocol):
 class Countries:
     def __init__(self, state: State) -> None:
         self._state = state
-        self.layout = Picker(prompt="Add a country", options=country_names())
+        self.layout = Picker(
+            prompt="Add a country",
+            options={p.title: [] for p in gazetteer.index().places if p.kind == "country"},
+        )
         self.layout.on_pick(self._toggle)
 
     def _toggle(self, text: str) -> None:
         try:
-            names = country_names(text)
+            names = [place.title for place in gazetteer.places_called(text)]
         except InputError as error:
             self._state.report(error)
             return

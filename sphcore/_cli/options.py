@@ -92,10 +92,33 @@ Region = Annotated[
     Option(
         "--over",
         metavar="REGION",
-        help="land, ocean, cities, around, countries (France,DE), box:W,S,E,N, band:S,N, "
-        "cap:LON,LAT,R, or a file of polygons or of weighted points. Default: the whole sphere.",
+        help="land, ocean, cities, places by name or code (France,DE or Texas or Africa), around "
+        "or around:5km, box:W,S,E,N, band:S,N, cap:LON,LAT,R, polygon:LON,LAT,…, or a file of "
+        "polygons or of weighted points. Default: the whole sphere.",
         rich_help_panel=_MEASURE,
     ),
+]
+OverWhere = Annotated[
+    list[str] | None,
+    Option(
+        metavar="COL=VALUE",
+        help="As --where, for the features of the file given to --over.",
+        rich_help_panel=_MEASURE,
+    ),
+]
+Inside = Annotated[
+    list[str] | None,
+    Option(
+        metavar="REGION",
+        help="Only the part of --over, or its points, within this area.",
+        rich_help_panel=_MEASURE,
+    ),
+]
+Mainland = Annotated[
+    bool, Option("--mainland", help="Leave out distant territories.", rich_help_panel=_MEASURE)
+]
+NoLakes = Annotated[
+    bool, Option("--no-lakes", help="Leave out large lakes.", rich_help_panel=_MEASURE)
 ]
 Unit = Annotated[str, Option(help=f"{', '.join(UNIT_NAMES)}.", rich_help_panel=_MEASURE)]
 Body = Annotated[
@@ -123,6 +146,15 @@ class Choices(NamedTuple):
     where: list[str] | None = None
 
 
+class Narrowing(NamedTuple):
+    """What to leave out of the region given to --over."""
+
+    over_where: list[str] | None = None
+    inside: list[str] | None = None
+    mainland: bool = False
+    no_lakes: bool = False
+
+
 def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "--layer") -> Reading:
     flags = _FLAGS | {"layer": layer_flag, "sheet": layer_flag.replace("layer", "sheet")}
     if not (is_main := layer_flag == "--layer"):
@@ -145,15 +177,15 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
     return reading
 
 
-def conditions(texts: list[str] | None) -> dict[str, list[str]] | None:
+def conditions(texts: list[str] | None, flag: str = "--where") -> dict[str, list[str]] | None:
     where: dict[str, list[str]] = {}
     for text in texts or []:
         column, equals, value = text.partition("=")
         if not (equals and column.strip()):
-            raise InputError(f"Write --where as COL=VALUE, such as type=Hospital, not {text!r}.")
+            raise InputError(f"Write {flag} as COL=VALUE, such as type=Hospital, not {text!r}.")
         if column.endswith(("!", "<", ">")) and "<" not in column[:-1]:
             raise InputError(
-                f"--where can only ask for equal values, not {text!r}. "
+                f"{flag} can only ask for equal values, not {text!r}. "
                 "Repeat it for each value to keep."
             )
         # One column, however it is spelt: otherwise its values would have to hold all at once.
@@ -183,11 +215,27 @@ def over_from(
     weight: str | None,
     layer: str | None,
     skip_bad_rows: bool,
+    narrowing: Narrowing = Narrowing(),  # noqa: B008 (it is immutable)
 ) -> Domain:
     text, *others = given or ["sphere"]
-    if others:
-        raise InputError("Give --over once. Several countries are joined by commas: France,Spain.")
-    over = region_from(text, sites, scale, weight=weight, layer=layer, skip_bad_rows=skip_bad_rows)
+    frames = narrowing.inside or []
+    if others or frames[1:]:
+        raise InputError(
+            f"Give {'--over' if others else '--inside'} once. "
+            "Several countries are joined by commas: France,Spain."
+        )
+    over = region_from(
+        text,
+        sites,
+        scale,
+        weight=weight,
+        layer=layer,
+        skip_bad_rows=skip_bad_rows,
+        where=conditions(narrowing.over_where, "--over-where"),
+        inside=frames[0] if frames else None,
+        mainland=narrowing.mainland,
+        lakes=not narrowing.no_lakes,
+    )
     if weight is not None and over.spec:
         raise InputError("--weight names a column in a file of points, so --over must give one.")
     return over
@@ -197,7 +245,9 @@ def region_from(
     text: str, sites: Sites, scale: Scale, layer_flag: str = "--over-layer", **choices: Any
 ) -> Domain:
     """`choices` are those of `read_region`."""
-    if text.strip().lower() in ("sphere", "world"):  # spares the loading of shapely
+    is_narrowed = choices.get("inside") is not None or not choices.get("lakes", True)
+    is_narrowed |= bool(choices.get("where") or choices.get("mainland"))
+    if text.strip().lower() in ("sphere", "world") and not is_narrowed:  # spares loading shapely
         if choices.get("layer") is not None:
             raise InputError(
                 f"{layer_flag} names a layer or sheet, so a file must be given for it."
@@ -215,7 +265,8 @@ def region_from(
             " ".join([str(error), *weight, *_advice(error.offers, flags, scale)])
         ) from None
     advice = _advice(account.offers, flags, scale)
-    terminal.notes([*over.describe(scale.radius_km).notes, *advice])
+    notes = [*over.describe(scale.radius_km).notes, *account.warnings, *advice]
+    terminal.notes(list(dict.fromkeys(notes)))
     return over
 
 

@@ -18,6 +18,10 @@ def validate(
         str, Argument(metavar="LAYOUT_OR_FILE", help="sim1, sim2, sim3, another layout, or a file.")
     ],
     over: options.Region = None,
+    over_where: options.OverWhere = None,
+    inside: options.Inside = None,
+    mainland: options.Mainland = False,
+    no_lakes: options.NoLakes = False,
     repetitions: Annotated[int, Option(help="How many simulations.")] = 100,
     samples: Annotated[int, Option(help="Random points in each.")] = 10_000,
     count: options.Count = None,
@@ -62,7 +66,8 @@ def validate(
         sites = options.read(Path(source), None, choices).sites
     else:
         raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_NAMES)}).")
-    region = options.over_from(over, sites, Scale(), weight, over_layer, skip_bad_rows)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    region = options.over_from(over, sites, Scale(), weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working("Simulating", stoppable=True) as report:
         result = validation.validate(
             sites, region, repetitions=repetitions, samples=samples, seed=seed, progress=report

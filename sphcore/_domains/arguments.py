@@ -1,8 +1,10 @@
 """From what a caller gives as `over` to a domain."""
 
+import warnings
+
 from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
-from sphcore._errors import InputError
+from sphcore._errors import InputError, InputWarning
 from sphcore._sites import Sites
 
 Over = Domain | str | None
@@ -13,9 +15,12 @@ def as_domain(over: Over, sites: Sites) -> Domain:
     if over is None:
         return WholeSphere()
     if isinstance(over, str):
-        from sphcore._domains.named import named_region  # needs shapely
+        from sphcore._domains.selection import Selection, cautions_about  # needs shapely
 
-        return named_region(over, sites)
+        selection = Selection.named(over, sites)
+        if cautions := [*cautions_about(over), *selection.coarseness(sites, advise=True)]:
+            warnings.warn(" ".join(cautions), InputWarning, stacklevel=3)
+        return selection.domain()
     if not isinstance(over, Domain):
         raise InputError(f"over cannot be a {type(over).__name__}: pass it to read_region.")
     return over

@@ -25,6 +25,7 @@ from sphcore._sites import Sites
 if TYPE_CHECKING:
     import shapely
 
+    from sphcore._atlas.gazetteer import Place
     from sphcore._geometry.cell_maps import CellMap
 
 _TOLERANCE = 1e-7  # radians: 64 cm on the Earth
@@ -67,6 +68,8 @@ class Region(AreaDomain):
     """
 
     _as_typed: AsTyped | None = None
+    _places: tuple[Place, ...] = ()  # the named ones that it joins
+    _whole: Region | None = None  # of which it is the mainland
 
     def __init__(
         self,

@@ -1,9 +1,11 @@
 """Regions from polygons and from figures: boxes, bands, caps, and the area around some sites."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from sphcore._domains.region import Region
 from sphcore._errors import InputError
@@ -29,8 +31,18 @@ from sphcore._sites import Sites
 
 AROUND_NAME = "the area around the sites"
 _CAP_CORNERS = 4096  # keeps the polygon within 2e-7 of the cap's radius
-_MARGIN = 0.1  # around sites, as a share of their width
-_LONE_SITE_MARGIN = np.radians(1)
+_MARGIN_CORNERS = 96
+_LONE_SITE_WIDTH = np.radians(10)
+_FARTHEST_AROUND = np.radians(150)  # from the middle of the sites
+
+
+class Margin(NamedTuple):
+    size: float  # radians, or a share of the sites' width
+    is_share: bool
+    text: str
+
+
+_USUAL_MARGIN = Margin(0.1, True, "")
 
 
 def polygon_region(
@@ -117,20 +129,53 @@ def cap_shape(lon: float, lat: float, radius: float) -> shapely.Geometry:
     return _around(from_lonlat(lon, lat), plane, 1e-7 * np.sin(radius))
 
 
-def around_sites(sites: Sites) -> Region:
-    """The sites' convex outline, widened by a tenth of their width."""
+def around_sites(sites: Sites, margin: Margin = _USUAL_MARGIN) -> Region:
+    """The sites' convex outline, widened by the margin."""
+    if not 0 <= margin.size < np.inf:
+        raise InputError(f"A margin must be zero or more, not {margin.text}.")
     centre = unit(sites.xyz.sum(axis=0))
     distance = angle_between(sites.xyz, centre)
     if not centre.any() or distance.max() > np.radians(120):
         raise InputError("The sites span most of the sphere, so there is no area around them.")
-    angle = bearing(centre, sites.xyz)
-    plane = np.stack([distance * np.cos(angle), distance * np.sin(angle)], axis=1)
+    plane = _seen_from(centre, sites.xyz)
     hull = shapely.multipoints(plane).convex_hull
-    margin = 2 * _MARGIN * shapely.minimum_bounding_radius(hull) or _LONE_SITE_MARGIN
-    outline = hull.buffer(margin, quad_segs=6).simplify(margin / 50).segmentize(0.2)
+    width = 2 * shapely.minimum_bounding_radius(hull) or _LONE_SITE_WIDTH
+    reach = margin.size * width if margin.is_share else margin.size
+    if margin.text and distance.max() + reach > _FARTHEST_AROUND:
+        raise InputError(f"A margin of {margin.text} takes in most of the sphere.")
+    if margin.text:
+        shape, by = _widened(sites.xyz, plane, centre, reach), margin.text
+        name, by = f"{AROUND_NAME} (margin {by})", by + " of their width" * margin.is_share
+    else:
+        outline = hull.buffer(reach, quad_segs=6).simplify(reach / 50).segmentize(0.2)
+        shape = _around(centre, _ring_of(outline), reach / 50)
+        name, by = AROUND_NAME, "a tenth of their width"
+    note = f"The area around the sites is their convex outline, widened by {by}."
+    return Region(shape, name, (note,))
+
+
+def _widened(xyz: Floats, plane: Floats, centre: Floats, reach: float) -> shapely.Geometry:
+    """The convex outline of caps round the sites, which keeps a margin true far from `centre`."""
+    hull = shapely.multipoints(plane).convex_hull
+    corners = xyz[KDTree(plane).query(shapely.get_coordinates(hull))[1]]
+    rim = reach * np.exp(2j * np.pi * np.arange(_MARGIN_CORNERS) / _MARGIN_CORNERS)
+    rims = np.concatenate([offset_points(corner, rim) for corner in corners])
+    outline = shapely.multipoints(_seen_from(centre, rims)).convex_hull
+    if not outline.area > 1e-12 * outline.length**2:
+        raise InputError("The sites lie on one line, so the area around them needs a margin.")
+    stray = max(reach / 1000, outline.length * 1e-6)
+    return _around(centre, _ring_of(outline.simplify(stray).segmentize(0.05)), stray)
+
+
+def _seen_from(centre: Floats, points: Floats) -> Floats:
+    """On the map that keeps each point's distance and bearing from the centre."""
+    distance, angle = angle_between(points, centre), bearing(centre, points)
+    return np.stack([distance * np.cos(angle), distance * np.sin(angle)], axis=1)
+
+
+def _ring_of(outline: shapely.Polygon) -> np.ndarray:
     x, y = shapely.get_coordinates(shapely.orient_polygons(outline))[:-1].T
-    note = "The area around the sites is their convex outline, widened by a tenth of their width."
-    return Region(_around(centre, x + 1j * y, margin / 50), AROUND_NAME, (note,))
+    return x + 1j * y
 
 
 def _around(centre: Floats, plane: np.ndarray, tolerance: float) -> shapely.Geometry:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ class WeightedPoints(Domain):
     """
 
     quantity, dimension, area = "weight", 0, 0.0
+    # A point's row and the nearest land, for those that the built-in coasts leave in the water.
+    _ashore: Sequence[tuple[int, float, float]] = ()
 
     def __init__(
         self,
@@ -82,6 +85,22 @@ class WeightedPoints(Domain):
             for lon, lat, weight in rows
         ]
         return {"type": "FeatureCollection", "features": features}
+
+    def _within(self, area: Domain) -> WeightedPoints:
+        """Those of the points that lie in it."""
+        kept = area.contains(self.lon, self.lat)
+        if self._ashore and area._is_earth_map:
+            rows, lon, lat = zip(*self._ashore, strict=True)
+            kept[list(rows)] = area.contains(lon, lat)
+        if not self.weights[kept].any():
+            raise InputError(
+                f"There is nothing to measure over: {area.name} holds none of {self.name}."
+            )
+        count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie in {area.name}."
+        name, notes = f"{self.name} in {area.name}", (*self.notes, count, *area.notes)
+        points = WeightedPoints(self.lon[kept], self.lat[kept], self.weights[kept], name, notes)
+        points._is_earth_map = self._is_earth_map or area._is_earth_map
+        return points
 
     def _contains(self, points: Floats) -> Flags:
         return np.zeros(len(points), dtype=bool)

@@ -91,21 +91,31 @@ def read_region(
     outlines: bool = False,
     skip_bad_rows: bool = False,
     angles: str | None = None,
+    mainland: bool = False,
+    lakes: bool = True,
+    inside: Any = None,
+    where: Mapping[str, Any] | None = None,
 ) -> Domain:
     """Make something to measure over, for `over=`.
 
-    A repair is told in an `InputWarning`.
+    A repair, or a built-in outline that is too coarse for the job, is told in an `InputWarning`.
 
     Args:
         source: One of these:
             "sphere", the whole sphere;
-            "land", "ocean", or countries by name or ISO code: "France, DE";
-            "box:WEST,SOUTH,EAST,NORTH", "band:SOUTH,NORTH" or "cap:LON,LAT,RADIUS", in degrees;
-            "around", the area around `sites`;
+            "land" or "ocean";
+            places by name or ISO code: "France, DE", "Texas", "US-TX", "Africa", "EU";
+            "box:WEST,SOUTH,EAST,NORTH", "band:SOUTH,NORTH", "cap:LON,LAT,RADIUS" or
+            "polygon:LON,LAT,LON,LAT,…", in degrees;
+            "around", the area around `sites`, or with a margin, "around:5km";
             "cities", the world's cities weighted by population;
             a file or a GeoDataFrame of polygons, or of points with a column of weights;
             a shapely polygon, or anything else with a `__geo_interface__`.
-        sites: For "around".
+        sites: For "around", and to check a place's outline against.
+        mainland: Leave out distant territories, here and in `inside`.
+        lakes: Whether lakes of 250 km² or more count as part of the area.
+        inside: An area that the result is cut to, given as `source` is. Points are cut too.
+        where: Keep only some features or rows of a file, as in `read_sites`.
         weight: The column of weights, by name or by number from 1.
         sheet, layer, skip_bad_rows: As in `read_sites`.
         outlines, angles: As in `read_sites`, for weighted points.
@@ -121,6 +131,8 @@ def read_region(
         >>> file = io.StringIO("lat,lon,population\\n48.4,9.99,126000\\n46.95,7.45,134000\\n")
         >>> sphcore.read_region(file).weights.tolist()
         [126000.0, 134000.0]
+        >>> sphcore.read_region("cities", inside="France", mainland=True).spec
+        'cities inside mainland France'
     """
     from sphcore._files.regions import load_region
 
@@ -134,6 +146,10 @@ def read_region(
             outlines=outlines,
             skip_bad_rows=skip_bad_rows,
             angles=angles,
+            mainland=mainland,
+            lakes=lakes,
+            inside=inside,
+            where=where,
         )
     _warn(account)
     return over

@@ -14,7 +14,6 @@ import pytest
 from dashboard.model.scene import scene_of
 from dashboard.storage import layout_file, links
 from sphcore import Sites, WeightedPoints
-from sphcore._domains.named import country_names
 from tests.app.visitor import Visitor
 from tests.support import ROOT
 
@@ -102,7 +101,7 @@ def test_the_fullest_link_that_we_write_opens():
     assert len(links.scene_from(links.packed_query(content), scene, 1).over.lon) == count
 
 
-MANY_COUNTRIES = ",".join([name for name in country_names() if "," not in name][:12])
+MANY_COUNTRIES = "AF,AX,AL,DZ,AS,AD,AO,AI,AQ,AG,AR,AM"
 
 
 @pytest.mark.parametrize(

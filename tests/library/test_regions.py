@@ -21,7 +21,7 @@ from sphcore import (
     read_region,
     read_sites,
 )
-from sphcore._domains.named import country_names
+from sphcore._atlas import gazetteer
 from tests.library.awkward import any_sites
 from tests.library.oracle import gauss
 from tests.support import DATA, EARTH_KM, SHARED, needs_shared
@@ -223,7 +223,7 @@ def test_cutting_only_round_a_moved_site_gives_the_same(sites, region, seed):
 
 def test_every_country():
     sites = layouts.cities(60)
-    for name in country_names():
+    for name in (place.title for place in gazetteer.index().places if place.kind == "country"):
         region = read_region(name)
         law = NearestSiteDistance(sites, region)
         sample = law.sample(300, rng=0)
@@ -239,7 +239,7 @@ def test_built_in_areas(name, million_km2):
 
 
 @pytest.mark.parametrize(
-    ("name", "km2"), [("Tuvalu", 26), ("Réunion", 2511), ("GF", 83_846), ("SJM", 62_422)]
+    ("name", "km2"), [("Malta", 316), ("Réunion", 2511), ("GF", 83_846), ("SJM", 62_422)]
 )
 def test_small_countries_and_territories(name, km2):
     assert read_region(name).area * EARTH_KM**2 == pytest.approx(km2, rel=0.1)
@@ -273,8 +273,7 @@ def test_around_the_sites_holds_them_all():
     ("text", "message"),
     [
         ("Frnace", "Did you mean France"),
-        ("Africa", "Continents are not built in"),
-        ("land, France", "Only countries can be joined"),
+        ("land, France", "Only places can be joined"),
         ("box:1,2,3", "WEST,SOUTH,EAST,NORTH"),
         ("band:50,10", "must be below"),
         ("cap:0,0,0", "above 0"),

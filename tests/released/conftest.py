@@ -11,6 +11,7 @@ import pytest
 from tests.support import DATA
 
 RECORDED = json.loads((DATA / "released.json").read_text(encoding="utf-8"))
+FINER_OUTLINES = 3e-3  # how far a country's figures at 1:10 million lie from those at 1:50 million
 
 
 def assert_holds(found, released, tolerance, path):

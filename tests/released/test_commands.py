@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.released.conftest import FINER_OUTLINES
 from tests.released.program import start
 
 READING = "--lat --lon --sheet --weight --over"
@@ -73,7 +74,9 @@ def test_version(run):
     ],
 )
 def test_summary(line, run, as_released):
-    as_released(json.loads(run(f"summary {line} --json")), 1e-5)
+    as_released(
+        json.loads(run(f"summary {line} --json")), FINER_OUTLINES if "Peru" in line else 1e-5
+    )
 
 
 def test_summary_as_text(run, as_released):

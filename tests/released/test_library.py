@@ -24,6 +24,7 @@ from sphcore import (
     read_region,
     read_sites,
 )
+from tests.released.conftest import FINER_OUTLINES, RECORDED
 from tests.support import ROOT
 
 X, Y, Z = np.eye(3)
@@ -190,7 +191,7 @@ def test_inputs_and_results_pickle():
 @pytest.mark.parametrize(
     "source",
     [
-        *("land", "ocean", "Peru", "DE", "USA, Canada", "around", "square.geojson"),
+        *("land", "ocean", "around", "square.geojson"),
         *("box:170,-20,-170,0", "band:30,60", "cap:10,20,30", "cap:2.35,48.85,50km"),
     ],
 )
@@ -200,6 +201,15 @@ def test_regions(source, files, as_released):
     assert isinstance(region.notes, tuple)
     assert 0 < region.tolerance < 2.1e-5
     as_released([region.name, region.area, repr(region)], 1e-5)
+
+
+@pytest.mark.parametrize("source", ["Peru", "DE", "USA, Canada"])
+def test_countries(source):
+    """The release drew them at 1:50 million, so only the size of the country is held."""
+    region, (name, area, _) = read_region(source=source), RECORDED[f"test_regions {source}"]
+    assert (type(region), region.name) == (Region, name)
+    assert region.area == approx(area, rel=FINER_OUTLINES)
+    assert 0 < region.tolerance < 2.1e-5
 
 
 def test_regions_from_shapes():

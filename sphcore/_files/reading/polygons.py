@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sphcore._columns.columns import Columns
+from sphcore._columns.filters import Where, checked_where
 from sphcore._errors import InputError
 from sphcore._files.reading.date_line import continued
 from sphcore._files.reading.features import Layer
+from sphcore._files.reading.filtering import matching_rows
 from sphcore._files.reading.formats import in_bulk, read_shapes
+from sphcore._files.reading.further_columns import FileColumns
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.projection import LONGEST_EDGE_METRES, Projection
 from sphcore._files.reading.results import Account, NoPolygons, Notes, Preview, listed
 from sphcore._files.reading.rings import closed_ring, nested
 from sphcore._files.reading.source import Source, load
-from sphcore._geometry.vectors import Floats
+from sphcore._files.reading.table import check_width, table_of_records
+from sphcore._geometry.vectors import Flags, Floats
 from sphcore._limits import MAX_REGION_VERTICES
 from sphcore._units import counted
 
@@ -33,21 +40,49 @@ def read_polygons(
     layer: str | None = None,
     sheet: str | None = None,
     skip_bad_rows: bool = False,
+    where: Where | None = None,
     max_bytes: int | None = None,
 ) -> tuple[list[shapely.Polygon], Account]:
     """The file's polygons, neither repaired nor joined, and how they were read.
 
     Their longitudes may continue past 180°. Raises `NoPolygons` if the file has none.
     """
-    notes = Notes(skip_bad_rows)
+    notes, conditions = Notes(skip_bad_rows), checked_where(where)
     choice = LayerChoice(notes, "polygon", layer, sheet)
     with in_bulk(), choice.naming_the_layer():
         shapes = read_shapes(load(source, name, max_bytes, notes, choice), choice, notes)
         if shapes is None:
             raise NoPolygons("The file holds no polygons.")
         choice.check_used()
+        records = [(feature.properties, feature.extras or {}) for feature in shapes.features]
+        attributes = partial(_attributes, records, shapes.hidden)
+        # Without a polygon, the filter is for the file's weighted points.
+        if conditions and any(feature.polygons for feature in shapes.features):
+            usable = np.array([bool(each.polygons or each.fault) for each in shapes.features])
+            wanted = matching_rows(
+                attributes(), conditions, usable, notes, noun=shapes.noun, need="a polygon"
+            )
+            shapes = _only(shapes, wanted)
         polygons = _polygons(shapes, notes)
-    return polygons, notes.account(choice.shown_in(Preview((), ())))
+    account = notes.account(choice.shown_in(Preview((), ())))
+    return polygons, replace(account, attributes=attributes)
+
+
+def _attributes(records: list[tuple[dict[str, str], dict[str, str]]], hidden: set[str]) -> Columns:
+    """From each feature's properties and extras."""
+    table = table_of_records([own for own, _ in records], range(len(records)), "feature")
+    keys = dict.fromkeys(key for _, extras in records for key in extras)
+    check_width(len(keys))
+    table.extras = {key: [extras.get(key, "") for _, extras in records] for key in keys}
+    without = [column for column, name in enumerate(table.header) if name in hidden]
+    return FileColumns(table).select(np.arange(len(records)), without)
+
+
+def _only(layer: Layer, wanted: Flags) -> Layer:
+    """Its features keep their numbers."""
+    rows = np.flatnonzero(wanted).tolist()
+    features = [layer.features[row] for row in rows]
+    return replace(layer, features=features, places=list(map(layer.place, rows)))
 
 
 def _polygons(layer: Layer, notes: Notes) -> list[shapely.Polygon]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -58,6 +58,7 @@ class Account:
         warnings: The notes that mean something was skipped, merged or guessed.
         asks: What the user must give before the file can be read: the column of weights, another
             choice of columns or layer, or one of the offered options. Empty if nothing would help.
+        attributes: Gives the columns of a file of polygons, with a row for each of its features.
     """
 
     notes: tuple[str, ...] = ()
@@ -65,6 +66,7 @@ class Account:
     offers: tuple[Offer, ...] = ()
     preview: Preview | None = None
     asks: Literal["", "weight", "choice", "option"] = ""
+    attributes: Callable[[], Columns] | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def of(cls, error: BaseException) -> Account:

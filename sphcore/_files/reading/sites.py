@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sphcore._columns.columns import Columns, near_misses
-from sphcore._columns.filters import Where, checked_where, described
-from sphcore._columns.suggestions import listed, quoted
+from sphcore._columns.columns import Columns
+from sphcore._columns.filters import Where, checked_where
 from sphcore._columns.values import Value
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
@@ -18,6 +17,7 @@ from sphcore._files.reading.angles import is_latitude_first
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column
 from sphcore._files.reading.coordinate_parsing import parts_of_angles, read_values
+from sphcore._files.reading.filtering import matching_rows
 from sphcore._files.reading.formats import in_bulk, read_table
 from sphcore._files.reading.further_columns import (
     FileColumns,
@@ -244,7 +244,10 @@ def _rows_with_position(
         raise _empty(f"no {table.noun} has a position", notes)
     unplaced = np.flatnonzero(~placed).tolist()
     if asked.where:
-        wanted = _matching_rows(table, in_file, asked.where, placed, notes)
+        everything = in_file.select(np.arange(len(placed)))
+        wanted = matching_rows(
+            everything, asked.where, placed, notes, noun=table.noun, need="a position"
+        )
         unplaced, at_zero = ([row for row in rows if wanted[row]] for rows in (unplaced, at_zero))
         placed &= wanted
     check_row_count(int(np.count_nonzero(placed)), asked.max_sites, table.noun)
@@ -256,31 +259,6 @@ def _rows_with_position(
             f"they were kept: {table.which(at_zero)}."
         )
     return placed
-
-
-def _matching_rows(
-    table: Table,
-    in_file: FileColumns,
-    where: dict[str, list[Value]],
-    placed: NDArray[np.bool_],
-    notes: Notes,
-) -> NDArray[np.bool_]:
-    everything = in_file.select(np.arange(len(placed)))
-    wanted = everything.matches(where)
-    condition, count = described(where), int(np.count_nonzero(wanted & placed))
-    if not wanted.any():
-        raise InputError(f"The filter leaves nothing: there is no {table.noun} where {condition}.")
-    if count == 0:
-        raise InputError(
-            f"The filter leaves nothing: no {table.noun} where {condition} has a position."
-        )
-    notes.tell(f"Kept {count:,} of {table.count(len(placed))}, where {condition}.")
-    for name, texts in near_misses(everything, where).items():
-        notes.warn(
-            f"The column {quoted(name)} also holds {listed(texts)}, which the filter left out. "
-            "Give each spelling that you want kept."
-        )
-    return wanted
 
 
 def _positions(values: list[Floats]) -> tuple[Floats, tuple[Floats, Floats]]:

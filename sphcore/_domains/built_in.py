@@ -1,35 +1,26 @@
-"""Domains from text: sphere, land, ocean, cities, countries, box:, band:, cap: and around."""
+"""The domains that one name stands for: sphere, land, ocean, cities, places, figures, around."""
 
 from __future__ import annotations
 
-import difflib
 import gzip
-import json
-import re
-import unicodedata
-from functools import cache, lru_cache
-from typing import Any
+from functools import cache
 
 import numpy as np
 import shapely
 
 from sphcore._assets import asset_path, asset_table
+from sphcore._atlas import gazetteer
 from sphcore._domains.domain import Domain
+from sphcore._domains.places import of_the_earth, places_region
 from sphcore._domains.region import AsTyped, Region
-from sphcore._domains.shapes import around_sites, box_shape, cap_shape, ring_shape
+from sphcore._domains.shapes import Margin, around_sites, box_shape, cap_shape, ring_shape
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
-from sphcore._geometry.planar import WORLD, union
+from sphcore._geometry.planar import WORLD
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM, Scale
 
-# The outlines are kilometres from the truth, so arcs may stray 130 m from them.
-_BUILT_IN_TOLERANCE = 2e-5
-_COUNTRY_NOTE = (
-    "Borders and coasts are Natural Earth's at 1:50 million: good to a few km, without the "
-    "smallest islands."
-)
 _LAND_NOTE = (
     "Coasts are Natural Earth's at 1:50 million, simplified: good to about 10 km, without the "
     "smallest islands. Lakes count as land; the Caspian Sea does not."
@@ -43,44 +34,45 @@ _FIGURES = {
     "band": "SOUTH,NORTH",
     "cap": "LON,LAT,RADIUS",
 }
-_CONTINENTS = ("africa", "asia", "europe", "north america", "south america", "oceania")
-_LONGEST_NAME = 20_000  # every country's longest name, joined, is shorter
 _LONGEST_FIGURES = 200
+_LONGEST_MARGIN = 30
 _MOST_CORNERS = 500
 
 
-class UnknownName(InputError):
-    """Text that names no built-in region."""
-
-
-def named_region(text: str, sites: Sites | None = None, radius_km: float = EARTH_KM) -> Domain:
-    """`radius_km` is the sphere's, for a cap whose radius is a length."""
-    if len(text) > _LONGEST_NAME:
-        raise UnknownName(f"No region is called {text[:60]!r}….")
+def built_in_domain(text: str, sites: Sites | None = None, radius_km: float = EARTH_KM) -> Domain:
+    """`radius_km` is the sphere's, for a cap's radius or a margin that is a length."""
     kind, colon, figures = (part.strip() for part in text.partition(":"))
-    key = _key(kind)
+    key = gazetteer.folded_name(kind)
     if key == "polygon":
         return _polygon(figures)
     if key in _FIGURES:
         return _figure_region(key, figures, radius_km)
     if key in ("sphere", "world", "whole sphere") and not colon:
         return WholeSphere()
-    if key in ("around", "around sites") and not colon:
+    if key in ("around", "around sites"):
         if sites is None:
             raise InputError("The area around the sites needs them: pass sites= as well.")
-        return around_sites(sites)
+        return _around(sites, figures, radius_km) if colon else around_sites(sites)
     if key in ("cities", "population", "people") and not colon:
         return _cities()
     if key in ("land", "ocean", "oceans", "sea") and not colon:
         return _land() if key == "land" else _ocean()
-    return _countries_region(_countries_called(text))
+    return places_region(gazetteer.places_called(text))
 
 
-def country_names(text: str | None = None) -> dict[str, list[str]]:
-    """The countries that `text` names, or else all; each with its other names and codes."""
-    countries = _countries()
-    names = sorted(countries, key=_key) if text is None else _countries_called(text)
-    return {name: countries[name]["properties"]["aliases"] for name in names}
+def _around(sites: Sites, margin: str, radius_km: float) -> Region:
+    """A bare number is refused: it could be degrees, as in a cap, or kilometres."""
+    try:
+        if not margin[-1:].strip("0123456789.") or len(margin) > _LONGEST_MARGIN:
+            raise ValueError
+        is_share = margin.endswith("%")
+        size = float(margin[:-1]) / 100 if is_share else Scale("deg", radius_km).parse(margin)
+    except ValueError:
+        raise InputError(
+            "Write a margin with its unit, as in around:5km, around:2deg or around:25%, "
+            f"not around:{margin[:_LONGEST_MARGIN]}."
+        ) from None
+    return around_sites(sites, Margin(size, is_share, margin))
 
 
 def _figure_region(kind: str, figures: str, radius_km: float) -> Region:
@@ -137,26 +129,16 @@ def _cap(lon: float, lat: float, size: str, radius_km: float) -> Region:
     return cap
 
 
-def _load(name: str) -> Any:
-    return json.loads(gzip.decompress(asset_path(name).read_bytes()))
-
-
-def _of_the_earth(shape: shapely.Geometry, name: str, note: str, spec: str) -> Region:
-    region = Region(shape, name, (note,), spec=spec, tolerance=_BUILT_IN_TOLERANCE)
-    region._is_earth_map = True
-    return region
-
-
 @cache
 def _land() -> Region:
     shape = shapely.from_geojson(gzip.decompress(asset_path("land.geojson.gz").read_bytes()))
-    return _of_the_earth(shape, "land", _LAND_NOTE, "land")
+    return of_the_earth(shape, "land", (_LAND_NOTE,), "land")
 
 
 @cache
 def _ocean() -> Region:
     shape = WORLD.difference(_land()._shape)
-    return _of_the_earth(shape, "the ocean", _LAND_NOTE, "ocean")
+    return of_the_earth(shape, "the ocean", (_LAND_NOTE,), "ocean")
 
 
 @cache
@@ -170,59 +152,5 @@ def _cities() -> WeightedPoints:
         (_CITY_NOTE,),
     )
     points.spec, points._is_earth_map = "cities", True
+    points._ashore = gazetteer.index().cities_ashore
     return points
-
-
-@cache
-def _countries() -> dict[str, Any]:
-    return {f["properties"]["name"]: f for f in _load("countries.geojson.gz")["features"]}
-
-
-@cache
-def _aliases() -> dict[str, str]:
-    return {
-        _key(alias): name
-        for name, feature in _countries().items()
-        for alias in (name, *feature["properties"]["aliases"])
-    }
-
-
-@lru_cache(maxsize=16)
-def _countries_region(names: tuple[str, ...]) -> Region:
-    shape = union(shapely.geometry.shape(_countries()[name]["geometry"]) for name in names)
-    return _of_the_earth(shape, ", ".join(names), _COUNTRY_NOTE, ",".join(names))
-
-
-def _countries_called(text: str) -> tuple[str, ...]:
-    aliases, names = _aliases(), []
-    for part in [text] if _key(text) in aliases else re.split(r"[,;+]", text):
-        if _key(part) in ("land", "ocean", "cities", "around"):
-            raise InputError(f"Only countries can be joined, and {part.strip()!r} is not one.")
-        if _key(part) not in aliases:
-            raise UnknownName(
-                f"No region is called {part.strip()[:60]!r}. {_suggestions(_key(part[:60]))}"
-            )
-        names.append(aliases[_key(part)])
-    return tuple(dict.fromkeys(names))
-
-
-def _suggestions(key: str) -> str:
-    if key in _CONTINENTS:
-        return "Continents are not built in: join their countries, or use a box or a file."
-    known = {**_aliases(), "land": "land", "ocean": "ocean", "cities": "cities"}
-    known |= dict.fromkeys(("england", "scotland", "wales"), known["gb"])
-    close = [alias for alias in known if len(key) > 3 and key in alias]
-    close += difflib.get_close_matches(key, [alias for alias in known if len(alias) > 3], 3, 0.7)
-    names = list(dict.fromkeys(known[alias] for alias in close))[:4]
-    if names:
-        return f"Did you mean {' or '.join(names)}?"
-    return "Try land, ocean, cities, around, a country's name or ISO code, box:, band: or cap:."
-
-
-def _key(name: str) -> str:
-    """Without case, accents, punctuation or "the"."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    words = re.findall(r"\w+", plain.casefold().replace("&", " and "))
-    return " ".join(
-        "saint" if word == "st" and words[1:] else word for word in words if word != "the"
-    )

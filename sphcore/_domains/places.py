@@ -1,0 +1,141 @@
+"""Regions of named places, their mainland, and whether their outlines are fine enough."""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from sphcore._atlas import gazetteer
+from sphcore._atlas.gazetteer import Place
+from sphcore._atlas.outlines import read_outline
+from sphcore._domains.region import Region
+from sphcore._geometry.planar import union
+from sphcore._geometry.vectors import from_lonlat, norm
+from sphcore._sites import Sites
+from sphcore._units import EARTH_KM, counted
+
+# The outlines are a kilometre or more from the truth, so arcs may stray 130 m from them.
+BUILT_IN_TOLERANCE = 2e-5
+LAKES_NOTE = "Natural Earth's lakes and reservoirs of 250 km² or more are left out."
+_SOURCE_NOTE = (
+    "Borders and coasts are Natural Earth's at 1:10 million: good to a km or two, without the "
+    "smallest islands."
+)
+_ACCURACY_KM = 1.0
+_MOST_DOUBTFUL_SHARE = 0.15  # of the area: Singapore's is 0.22, and Norway's, with its fjords, 0.1
+_JUST_OUTSIDE_KM = 2.5
+_WIDEST_SPACING_KM = 20  # between sites; with fewer, a kilometre of outline changes little
+_MOST_NAMESAKES = 4
+
+
+def of_the_earth(
+    shape: shapely.Geometry, name: str, notes: tuple[str, ...], spec: str | None
+) -> Region:
+    region = Region(shape, name, notes, spec=spec, tolerance=BUILT_IN_TOLERANCE)
+    region._is_earth_map = True
+    return region
+
+
+@lru_cache(maxsize=16)
+def places_region(places: tuple[Place, ...]) -> Region:
+    shapes = [read_outline(place.outline) for place in places]
+    name = ", ".join(place.title for place in places)
+    return _joined(places, shapes, name, gazetteer.joined_titles(places))
+
+
+def mainland_of(region: Region) -> Region:
+    """The region itself if it has no distant parts. Land, boxes and the like have none."""
+    if region._whole or not (region._places or region.spec is None):
+        return region
+    if region._places:
+        return _mainland_of_places(region) if has_distant_parts(region) else region
+    from sphcore._geometry.mainland import distant_parts  # SciPy's graphs are slow to load
+
+    parts = shapely.get_parts(region._shape)
+    distant = distant_parts(parts)
+    if not distant.any():
+        return region
+    note = f"Left out as far from the mainland: {counted(int(distant.sum()), 'polygon')}."
+    shape = shapely.MultiPolygon(list(parts[~distant]))
+    mainland = Region(shape, f"the mainland of {region.name}", (*region.notes, note))
+    mainland._whole = region
+    return mainland
+
+
+def has_distant_parts(region: Region) -> bool:
+    return any(place.distant_parts for place in region._places)
+
+
+@lru_cache(maxsize=16)
+def _mainland_of_places(whole: Region) -> Region:
+    places = whole._places
+    parts = (shapely.get_parts(read_outline(place.outline)) for place in places)
+    shapes = [
+        shapely.multipolygons(np.delete(each, list(place.distant_parts)))
+        for place, each in zip(places, parts, strict=True)
+    ]
+    names = "; ".join(dict.fromkeys(filter(None, (place.distant_names for place in places))))
+    name = f"the mainland of {whole.name}" if places[1:] else f"mainland {whole.name}"
+    note = f"Left out as far from the mainland: {names}."
+    mainland = _joined(places, shapes, name, f"mainland {whole.spec}", note)
+    mainland._whole = whole
+    return mainland
+
+
+def _joined(
+    places: tuple[Place, ...], shapes: list[shapely.Geometry], name: str, spec: str, *more: str
+) -> Region:
+    notes = [_SOURCE_NOTE, *(place.note for place in places), *more]
+    if len(places) == 1 and (others := gazetteer.namesakes(places[0])[:_MOST_NAMESAKES]):
+        notes.append(f"Also of this name: {', '.join(other.title for other in others)}.")
+    shape = union(shapes) if shapes[1:] else shapes[0]
+    region = of_the_earth(shape, name, tuple(dict.fromkeys(filter(None, notes))), spec)
+    region._places = places
+    if caution := _too_small(region):
+        region.notes += (caution,)
+    return region
+
+
+@cache
+def lakes_region() -> Region:
+    return of_the_earth(read_outline(gazetteer.index().lakes), "the large lakes", (), None)
+
+
+def coarseness(region: Region, sites: Sites | None) -> list[str]:
+    """The evidence, if there is any, that a place's outline is too coarse for the job."""
+    if not region._places:
+        return []
+    small, outside = _too_small(region), _just_outside(region, sites) if sites else 0
+    if not outside:
+        return [small] * bool(small)
+    lead = small or f"The built-in outline of {region.name} may be too coarse for these sites."
+    return [lead, f"{outside:,} of the sites lie just outside it."]
+
+
+def _too_small(region: Region) -> str:
+    perimeter = norm(region._corners[region._following] - region._corners).sum()
+    if perimeter * _ACCURACY_KM / EARTH_KM < _MOST_DOUBTFUL_SHARE * region.area:
+        return ""
+    return (
+        f"The built-in outline of {region.name} is coarse for its size: it may be a km or two "
+        "out, and the area and the distances with it."
+    )
+
+
+def _just_outside(region: Region, sites: Sites) -> int:
+    """How many sites hug the outline from without, if they are too many for chance.
+
+    Where a network simply goes on beyond a border, as many lie in the next strip.
+    """
+    inside = region._contains(sites.xyz)
+    count = np.count_nonzero(inside)
+    if region.area * EARTH_KM**2 > count * _WIDEST_SPACING_KM**2:
+        return 0
+    strip = _JUST_OUTSIDE_KM / EARTH_KM
+    edge = shapely.get_coordinates(region._shape.segmentize(np.degrees(strip) / 4))
+    gaps = KDTree(from_lonlat(*edge.T)).query(sites.xyz[~inside], distance_upper_bound=2 * strip)[0]
+    near, next_strip = np.histogram(gaps, [0, strip, 2 * strip])[0]
+    return int(near) if near >= max(3, 0.02 * count, 3 * next_strip) else 0

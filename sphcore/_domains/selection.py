@@ -1,0 +1,169 @@
+"""What to measure over, in parts: areas that cut one another, the points in them, and lakes.
+
+As text: `cities inside mainland France,Spain inside box:-5,40,5,48 without lakes`.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
+from typing import cast
+
+import shapely
+
+from sphcore._atlas.gazetteer import UnknownName, state_passed_over
+from sphcore._domains import places
+from sphcore._domains.built_in import built_in_domain
+from sphcore._domains.domain import Domain
+from sphcore._domains.region import Region
+from sphcore._domains.sphere import WholeSphere
+from sphcore._domains.weighted import WeightedPoints
+from sphcore._errors import InputError
+from sphcore._geometry.planar import WORLD, polygons_of
+from sphcore._sites import Sites
+from sphcore._units import EARTH_KM
+
+_LONGEST_TEXT = 20_000  # every country's longest name, joined, is shorter
+_MOST_AREAS = 5
+_WITHOUT_LAKES = " without lakes"
+_LEAST_LAKE_SHARE = 0.005
+_FINER = "For a finer outline, give a file of polygons, or polygon:LON,LAT,LON,LAT,…"
+
+
+@dataclass(frozen=True)
+class Selection:
+    """With no `areas` it is the whole sphere, and with no `points` it counts area."""
+
+    areas: tuple[Region, ...] = ()
+    points: WeightedPoints | None = None
+    lakes: bool = True
+
+    @classmethod
+    def named(cls, text: str, sites: Sites | None = None, radius_km: float = EARTH_KM) -> Selection:
+        """Never a file. `radius_km` is the sphere's, for a length in the text."""
+        if len(text) > _LONGEST_TEXT:
+            raise UnknownName(f"No region is called {text[:60]!r}….")
+        text, dry = re.subn(f"{_WITHOUT_LAKES}$", "", " ".join(text.split()), flags=re.I)
+        terms = re.split(" inside ", text, flags=re.I)
+        _check_count(len(terms) - 1)
+        first, *others = (cls._of_term(term, sites, radius_km) for term in terms)
+        return replace(reduce(cls.inside, others, first), lakes=not dry)
+
+    @classmethod
+    def _of_term(cls, text: str, sites: Sites | None, radius_km: float) -> Selection:
+        text, is_mainland = re.subn("^mainland (?:of )?", "", text, flags=re.I)
+        return cls.of(built_in_domain(text, sites, radius_km)).with_mainland(bool(is_mainland))
+
+    @classmethod
+    def of(cls, over: Domain) -> Selection:
+        """The parts that it was made from."""
+        if over._selection:
+            return over._selection
+        if over == WholeSphere():
+            return cls()
+        return cls((cast(Region, over),)) if over.area else cls((), cast(WeightedPoints, over))
+
+    def inside(self, other: Selection) -> Selection:
+        if other.points:
+            raise InputError(f"Nothing lies inside {other.points.name}: points have no area.")
+        areas = tuple(dict.fromkeys((*self.areas, *other.areas)))
+        _check_count(len(areas))
+        return Selection(areas, self.points, self.lakes and other.lakes)
+
+    def with_mainland(self, only: bool) -> Selection:
+        """With the mainland of each area, or else with all of each."""
+        areas = (places.mainland_of(area) if only else area._whole or area for area in self.areas)
+        return replace(self, areas=tuple(areas))
+
+    @property
+    def is_mainland(self) -> bool:
+        return any(area._whole for area in self.areas)
+
+    @property
+    def distant_names(self) -> list[str]:
+        """What `with_mainland` leaves out of the named places."""
+        names = (place.distant_names for area in self.areas for place in area._places)
+        return list(dict.fromkeys(filter(None, names)))
+
+    @property
+    def place_titles(self) -> list[list[str]]:
+        """For each area, the named places that it joins."""
+        return [[place.title for place in area._places] for area in self.areas]
+
+    def has_large_lakes(self) -> bool:
+        """Whether they cover enough of its area to be worth leaving out, going by a sample."""
+        if self.points or not self.areas:
+            return False
+        sample = replace(self, lakes=True).domain().random_points(2_000, rng=0)
+        return bool(places.lakes_region()._contains(sample).mean() >= _LEAST_LAKE_SHARE)
+
+    def coarseness(self, sites: Sites | None, *, advise: bool = False) -> list[str]:
+        """Sentences that warn of a built-in outline that is too coarse for the job."""
+        found = [sentence for area in self.areas for sentence in places.coarseness(area, sites)]
+        return found + [_FINER] * (advise and bool(found))
+
+    def domain(self) -> Domain:
+        if not self.areas and (self.points or self.lakes):
+            return self.points or WholeSphere()
+        if len(self.areas) == 1 and self.lakes and not self.points:
+            return self.areas[0]
+        # A visitor's own file is not kept beyond its use.
+        return _combined(self) if self._spec is None else _combined_once(self)
+
+    @property
+    def _spec(self) -> str | None:
+        parts = [*filter(None, [self.points]), *self.areas] or [WholeSphere()]
+        specs = [part.spec for part in parts if part.spec]
+        if len(specs) < len(parts):
+            return None
+        return " inside ".join(specs) + _WITHOUT_LAKES * (not self.lakes)
+
+
+def cautions_about(text: str) -> list[str]:
+    """Where a name was not read as it may have been meant."""
+    if state := state_passed_over(text):
+        return [f"{text.strip()!r} is read as two countries. For the state, write {state.title}."]
+    return []
+
+
+def _check_count(areas: int) -> None:
+    if areas > _MOST_AREAS:
+        raise InputError(f"At most {_MOST_AREAS} regions can cut one another.")
+
+
+def _combined(selection: Selection) -> Domain:
+    over: Domain
+    if selection.points:
+        over = selection.points._within(cast(Region, replace(selection, points=None).domain()))
+    else:
+        over = _common_area(selection.areas, selection.lakes)
+    over.spec, over._selection = selection._spec, selection
+    return over
+
+
+_combined_once = lru_cache(maxsize=8)(_combined)
+
+
+def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:
+    # A length in a cap's name would not hold on another sphere.
+    names = [area._as_typed.name_elsewhere if area._as_typed else area.name for area in areas]
+    shape = reduce(_overlap, (area._shape for area in areas)) if areas else WORLD
+    if shape.is_empty:
+        raise InputError(f"There is nothing to measure over: {' and '.join(names)} do not overlap.")
+    name = " inside ".join(names) or WholeSphere.name
+    notes = [note for area in areas for note in area.notes]
+    if not lakes:
+        water = shapely.get_parts(places.lakes_region()._shape)
+        water = water[shapely.intersects(shapely.envelope(water), shape.envelope)]
+        shape = shape.difference(shapely.MultiPolygon(list(water)))
+        if shape.is_empty:
+            raise InputError(f"There is nothing to measure over: all of {name} is in a lake.")
+        name, notes = name + _WITHOUT_LAKES, [*notes, places.LAKES_NOTE]
+    if lakes and not any(area._is_earth_map for area in areas):
+        return Region(shape, name, tuple(dict.fromkeys(notes)))
+    return places.of_the_earth(shape, name, tuple(dict.fromkeys(notes)), None)
+
+
+def _overlap(first: shapely.Geometry, second: shapely.Geometry) -> shapely.Geometry:
+    return shapely.MultiPolygon(polygons_of(first.intersection(second)))

@@ -1,0 +1,41 @@
+"""The rows or features of a file that `where` keeps, and what the user is told of that."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sphcore._columns.columns import Columns, near_misses
+from sphcore._columns.filters import described
+from sphcore._columns.suggestions import listed, quoted
+from sphcore._columns.values import Value
+from sphcore._errors import InputError
+from sphcore._files.reading.results import Notes
+from sphcore._geometry.vectors import Flags
+from sphcore._units import counted
+
+KEPT = "Kept "  # how the note of a filter begins
+
+
+def matching_rows(
+    columns: Columns,
+    where: dict[str, list[Value]],
+    usable: Flags,
+    notes: Notes,
+    *,
+    noun: str,
+    need: str,
+) -> Flags:
+    """`usable` marks the rows that have what is needed: `need` is "a position" or "a polygon"."""
+    wanted = columns.matches(where)
+    condition, count = described(where), int(np.count_nonzero(wanted & usable))
+    if not wanted.any():
+        raise InputError(f"The filter leaves nothing: there is no {noun} where {condition}.")
+    if count == 0:
+        raise InputError(f"The filter leaves nothing: no {noun} where {condition} has {need}.")
+    notes.tell(f"{KEPT}{count:,} of {counted(len(usable), noun)}, where {condition}.")
+    for name, texts in near_misses(columns, where).items():
+        notes.warn(
+            f"The column {quoted(name)} also holds {listed(texts)}, which the filter left out. "
+            "Give each spelling that you want kept."
+        )
+    return wanted
