@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 _HERE = Path(__file__).parent
-STYLES = (_HERE / "fragments.css").read_text("utf-8")
+STYLES = "".join((_HERE / f"{name}.css").read_text("utf-8") for name in ("fragments", "figures"))
 
 
 @cache

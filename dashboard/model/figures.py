@@ -13,12 +13,14 @@ from dashboard.model.analysis import COSINE_POWERS, POWERS, Analysis
 from dashboard.model.regions import quantity_word
 from dashboard.model.scene import Scene
 from dashboard.wording import listed, shortened
+from sphcore import Sites
 from sphcore._geometry.vectors import angle_between
 from sphcore._units import Scale, percent, position, readable
 from sphcore.experiments import Simulation
-from sphcore.planning import Gap
+from sphcore.planning import Gap, describe_place
 
 GAPS_SHOWN = 10
+_CHANGES_SHOWN = 50
 _COLUMNS_SHOWN = 8
 _RAISED = ["", "", "²", "³", "⁴", "⁵", "⁶"]
 _ROUNDING = 1e-13  # a cosine moment this small is zero
@@ -33,6 +35,25 @@ class Figure(NamedTuple):
     baseline: str = ""
     change: str = ""
     verdict: str = ""  # "better" or "worse" than the baseline
+    aside: str = ""  # beside the title
+
+
+class GapRow(NamedTuple):
+    place: str  # in words; empty off the Earth
+    position: str
+    distance: str
+    sites: str
+
+
+class Change(NamedTuple):
+    """A site that a search added or moved."""
+
+    name: str
+    place: str
+    position: str
+    move: str
+    lon: float
+    lat: float
 
 
 class Moment(NamedTuple):
@@ -64,15 +85,13 @@ def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
         whole, nearer, farther = "the population", "half live nearer", "5% live farther"
     where = f"over {over.describe(scale.radius_km).name}"
     where += "; sites filtered" * bool(analysis.scene.where)
+    lon, lat = analysis.law.farthest_point()
+    far, (far_place,) = _position(lon, lat, analysis), _places([lon], [lat], analysis, scale)
     labels = [
         ("mean", "Mean distance", where.replace("over the area around", "around")),
         ("median", "Median", nearer),
         ("q95", "95th percentile", farther),
-        (
-            "largest",
-            "Farthest point",
-            place(*analysis.law.farthest_point(), analysis),
-        ),
+        ("largest", "Farthest point", far_place or far),
         ("within", f"Within {scale.distance(r, trim=True)}", f"of {whole}"),
     ]
     figures = []
@@ -85,7 +104,9 @@ def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
             if one
         )
         shown = value if is_share else value * scale.per_radian
-        figure = Figure(key, title, shown, text_of(value), detail)
+        figure = Figure(
+            key, title, shown, text_of(value), detail, aside=far * (detail == far_place)
+        )
         if before:
             step = value - before[0]
             size = (
@@ -118,20 +139,52 @@ def moment_table(analysis: Analysis, simulation: Simulation | None, scale: Scale
     return rows
 
 
-def place(lon: float, lat: float, analysis: Analysis) -> str:
+def _position(lon: float, lat: float, analysis: Analysis) -> str:
     return position(lon, lat, 2 if analysis.median > 0.01 else 4)
 
 
-def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> list[tuple[str, str, str]]:
+def _places(lon: list[float], lat: list[float], analysis: Analysis, scale: Scale) -> list[str]:
+    """In words. Other spheres have no towns."""
+    if scale.body != "Earth":
+        return [""] * len(lon)
+    return describe_place(lon, lat, scale.unit, over=analysis.scene.over)
+
+
+def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> list[GapRow]:
     names = analysis.scene.sites.names
+    places = _places([gap.lon for gap in gaps], [gap.lat for gap in gaps], analysis, scale)
     return [
-        (
-            place(gap.lon, gap.lat, analysis),
+        GapRow(
+            place,
+            _position(gap.lon, gap.lat, analysis),
             scale.distance(gap.distance),
-            listed([names[site] for site in gap.sites], 4),
+            listed([shortened(names[site], 80) for site in gap.sites], 4),
         )
-        for gap in gaps
+        for gap, place in zip(gaps, places, strict=True)
     ]
+
+
+def search_changes(
+    before: Sites, after: Sites, analysis: Analysis, scale: Scale
+) -> tuple[list[Change], int]:
+    """The first few, and how many there are. A search keeps the order, and puts new sites last."""
+    moves = angle_between(before.xyz, after.xyz[: len(before)])
+    changed = np.append(np.flatnonzero(moves), np.arange(len(before), len(after)))
+    rows = changed[:_CHANGES_SHOWN]
+    lon, lat = after.lon[rows].tolist(), after.lat[rows].tolist()
+    places = _places(lon, lat, analysis, scale)
+    changes = [
+        Change(
+            shortened(after.names[row], 80),
+            place,
+            _position(east, north, analysis),
+            f"moved {scale.distance(moves[row])}" if row < len(before) else "new",
+            east,
+            north,
+        )
+        for row, place, east, north in zip(rows, places, lon, lat, strict=True)
+    ]
+    return changes, len(changed)
 
 
 def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:

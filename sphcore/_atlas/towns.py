@@ -29,8 +29,8 @@ _CENTRE_KM = 0.1  # a town's own position means no more than this
 _PEOPLE_PER_KM2 = 4000  # of a built-up area
 _DIGITS, _MOST_DIGITS = 2, 4
 
-# Towns compete if they are at most this many times as far as the nearest, plus these km.
-_DETOUR, _DETOUR_KM = 1.25, 25.0
+# Towns compete if they are farther than the nearest by at most this share, within these bounds.
+_DETOUR, _DETOUR_KM = 0.45, (25.0, 250.0)
 _FAME = 0.2  # the power of the population: a town 32 times as large may be twice as far
 _DISTRICT_KM = 2.0  # added to each distance, so that a city's centre outweighs its districts
 _ABROAD = 1.5  # how much farther a town counts if the nearest one is in another country
@@ -159,7 +159,8 @@ def _best_known(point: Floats, towns: _Towns, home: int | None) -> tuple[int, fl
         if _km(at_home.max()) < _km(cosines.max()) + _HOMEWARD_KM:
             cosines = at_home
     nearest = cosines.argmax()
-    limit = _DETOUR * _km(cosines[nearest]) + _DETOUR_KM
+    least = _km(cosines[nearest])
+    limit = least + np.clip(_DETOUR * least, *_DETOUR_KM)
     rows = np.flatnonzero(cosines >= math.cos(limit / EARTH_KM))
     km = angle_between(towns.xyz[rows], point) * EARTH_KM
     cost = (km + _DISTRICT_KM) / towns.population[rows] ** _FAME

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model import figures
 from dashboard.model.regions import SPHERE
@@ -12,15 +13,19 @@ from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts.controls import box, button, field, number, on_change, set_quietly, typed
 from dashboard.parts.fragment import Fragment
+from dashboard.parts.window import Window
 from dashboard.plots import charts
+from dashboard.views.downloading import download
 from dashboard.views.globe_view import choose_reach_near, set_reach
 from dashboard.views.view import View
 from dashboard.wording import counted, round_up
 from sphcore import InputError, planning
 
+_ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
+
 
 class Coverage(View):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
         self._reach, self._share = field("Within r"), field("Share (%)")
         self._altitude, self._elevation = field("Altitude (km)"), field("Least elevation (°)")
@@ -41,7 +46,12 @@ class Coverage(View):
         fields = box(
             "stack fields", self._reach, self._share, self._altitude, self._elevation, satellite
         )
-        self.layout = box("beside", fields, box("wide", self._caption, self.plot(self._chart)))
+        zones = Fragment(macros("figures").zone_downloads())
+        zones.on_action(
+            "download", lambda side: side in _ZONES and download(state, window, _ZONES[side])
+        )
+        chart = box("wide", self._caption, self.plot(self._chart), zones)
+        self.layout = box("beside", fields, chart)
         on_change(self._reach, lambda _: set_reach(state, number(self._reach)), state.report)
         on_change(self._share, self._choose_share, state.report)
         on_change(self._altitude, lambda _: self._keep_satellite(), state.report)
@@ -85,7 +95,7 @@ class Coverage(View):
             "baseline", *((baseline.curves.r * per_radian, baseline.curves.cdf) if baseline else ())
         )
         best = planning.best_coverage(count, x, per_radian)
-        comparable = best[-1] > 0.02  # beside a town's network, both would lie along the axis
+        comparable = best[-1] > 0.2  # beside a country's network, both would lie along the axis
         chart.set("best", *((x, best) if comparable else ()))
         random = planning.random_coverage(count, x, per_radian)
         chart.set("random", *((x, random) if comparable else ()))

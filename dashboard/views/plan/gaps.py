@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 
 from dashboard.actions import editing
+from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model import figures
 from dashboard.model.analysis import Analysis
 from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
+from dashboard.parts.window import Window
+from dashboard.views.downloading import download
 from dashboard.views.view import View
 from sphcore import planning
 
 
 class Gaps(View):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
         self._list = Fragment(macros("figures").waiting("Looking for the gaps…"))
         self._found: list[planning.Gap] = []
@@ -24,6 +27,7 @@ class Gaps(View):
         self.layout = box("list scrolling", self._list)
         self._list.on_action("fly", self._fly)
         self._list.on_action("fill", self._fill)
+        self._list.on_action("download", lambda _: download(state, window, tables.GAPS))
         self.follow(self._search, "analysis", "moving")
         self.follow(self._show_list, "unit", "radius_km")
 

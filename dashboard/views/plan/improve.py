@@ -8,6 +8,7 @@ from typing import Any
 from dashboard.actions.improving import Improver
 from dashboard.actions.uploads import Read, Upload
 from dashboard.markup.macros import macros
+from dashboard.model import figures
 from dashboard.model.state import State
 from dashboard.parts.controls import (
     box,
@@ -62,6 +63,9 @@ class Improve(View):
         self._upload = Fragment(macros("frame").upload("Open candidates"))
         self._file = SiteFile(state, self._read_candidates)
         self._status = Fragment(css="wide", live=True)
+        self._given = state.scene.sites  # to the last search
+        self._changes: list[figures.Change] = []
+        self._list = Fragment(visible=False)
         self._run = button(
             "Improve",
             self._start,
@@ -76,6 +80,7 @@ class Improve(View):
             box("row even", self._count, self._share, self._distance, self._reach, self._seed),
             box("row even tops", self._place, self._upload),
             box("row", self._run, self._status, self._file.layout),
+            self._list,
         )
         for widget in (self._goal, self._way, self._place):
             on_change(widget, lambda _: self._show_form(), state.report)
@@ -84,7 +89,10 @@ class Improve(View):
         self._upload.on_action("link", self._file.follow_link)
         refuse_large_files(self._upload, state)
         self._status.on_action("stop", lambda _: self._improver.stop())
+        self._list.on_action("fly", self._fly)
         self._improver.param.watch(lambda *_: self._show_status(), ["fraction", "outcome"])
+        self._improver.param.watch(lambda *_: self._show_changes(), "outcome")
+        self.follow(self._show_changes, "unit", "radius_km")
         self.follow(self._show_form, "chosen_r", "unit", "radius_km", "flight")
         self._show_status()
 
@@ -145,7 +153,25 @@ class Improve(View):
             options["target"] = (
                 number(self._share) / 100 if goal == "coverage" else number(self._distance)
             )
+        given = state.scene.sites
         self._improver.start(goal, **options)
+        self._given = given
+
+    def _show_changes(self) -> None:
+        state, outcome = self.state, self._improver.outcome
+        self._changes = []
+        if outcome:
+            *_, result = outcome
+            self._changes, total = figures.search_changes(
+                self._given, result.sites, state.analysis, state.scale
+            )
+            self._list.fill(macros("figures").changes(self._changes, total))
+        self._list.visible = bool(self._changes)
+
+    def _fly(self, row: str) -> None:
+        for place, change in enumerate(self._changes):
+            if str(place) == row:
+                self.state.look_at((change.lon, change.lat, self.state.view[2]))
 
     def _show_status(self) -> None:
         html, fraction, outcome = macros("frame"), self._improver.fraction, self._improver.outcome

@@ -15,6 +15,7 @@ import panel as pn
 from panel.io import JSCode
 
 from dashboard.actions import editing
+from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model.analysis import Analysis
 from dashboard.model.regions import quantity_word
@@ -23,6 +24,7 @@ from dashboard.parts import messages
 from dashboard.parts.controls import box, button, field, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
+from dashboard.views.downloading import download
 from dashboard.views.view import View
 from dashboard.wording import counted, shortened
 from sphcore import planning
@@ -45,8 +47,13 @@ _NUMBER = JSCode("""(cell) => {
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
   return value.toLocaleString("en-US", digits);
 }""")
+# What a narrow column cuts short shows under the pointer. Tabulator's own tooltips take HTML.
+_TEXT = JSCode("""(cell) => {
+  const text = cell.getElement().title = cell.getValue() ?? "";
+  return document.createTextNode(text);
+}""")
 _FORMATTERS: dict[str, Any] = dict.fromkeys(("lat", "lon", *_FIGURES), _NUMBER) | {
-    "name": {"type": "plaintext"},
+    "name": _TEXT,
     "locked": {"type": "tickCross", "tickElement": "■", "crossElement": "□"},
 }
 
@@ -66,7 +73,7 @@ class SiteTable(View):
         self._of: Analysis = state.analysis  # what the rows describe
         self._figures: planning.SiteFigures | None = None
         self._serials = count()
-        self._search = field("Search names", css_classes=["medium"])
+        self._search = field("Search names", css_classes=["short"])
         self._lock = button(
             "Lock", lambda: self._act(editing.toggle_lock), state.report, icon="lock", size="small"
         )
@@ -79,9 +86,16 @@ class SiteTable(View):
         )
         self._columns = self._own_columns()
         self._table, self._title = self._new_table(), Fragment(css="wide")
+        csv = button(
+            "CSV",
+            lambda: download(state, window, tables.SITE_FIGURES),
+            state.report,
+            icon="download",
+            size="small",
+        )
         self.layout = box(
             "card grow",
-            box("row title-row", self._title, self._search, self._lock, self._delete),
+            box("row title-row", self._title, self._search, self._lock, self._delete, csv),
             self._table,
         )
         self._search.param.watch(self._searched, "value_input")
@@ -101,11 +115,14 @@ class SiteTable(View):
         own, first = self._columns, self._of.scene.sites.columns.take(slice(_ROWS_PER_PAGE))
         letters = {key: max(map(len, [name, *first.texts(name)])) for key, name in own.items()}
         widths = {key: min(max(28 + 7 * length, 56), 190) for key, length in letters.items()}
+        longest = max(map(len, self._of.scene.sites.names[:_ROWS_PER_PAGE]))
+        # Without columns of the file's, the names get whatever room is left.
+        name_width = min(max(20 + 6 * longest, 120), 180) if own else 88
         return _Table(
             self._frame(),
             show_index=False,
             titles=self._titles(),
-            formatters=_FORMATTERS | {key: {"type": "plaintext"} for key in own},
+            formatters=_FORMATTERS | dict.fromkeys(own, _TEXT),
             hidden_columns=["decimals", "numbering", "serial"],
             pagination="remote",
             page_size=_ROWS_PER_PAGE,
@@ -131,7 +148,7 @@ class SiteTable(View):
                 "keybindings": dict.fromkeys(_KEYS_TAKEN_FOR_SIGNS, False),
                 "placeholder": "No name matches.",
                 "paginationButtonCount": 3,
-                "columns": [{"field": "name", "minWidth": 120 if own else 88}],
+                "columns": [{"field": "name", "minWidth": name_width}],
                 "columnDefaults": {"headerWordWrap": True, "resizable": False, "minWidth": 40},
             },
             stylesheets=[_STYLE],

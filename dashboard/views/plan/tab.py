@@ -24,8 +24,15 @@ class Plan(View):
         super().__init__(state)
         self._tabs, self._table = Fragment(), SiteTable(state, window)
         top = box("card plan-top", self._tabs)
-        makers = {"gaps": Gaps, "coverage": Coverage, "improve": Improve, "compare": Compare}
-        self._tools = Switch(top, {name: partial(make, state) for name, make in makers.items()})
+        self._tools = Switch(
+            top,
+            {
+                "gaps": partial(Gaps, state, window),
+                "coverage": partial(Coverage, state, window),
+                "improve": partial(Improve, state),
+                "compare": partial(Compare, state),
+            },
+        )
         self.layout = box("pane plan", top, self._table.layout)
         self._tabs.on_action("tool", lambda tool: tool in TOOLS and state.param.update(tool=tool))
         self.follow(self._show_tool, "tool")

@@ -1,0 +1,22 @@
+"""From a press on a download's button to the file, wherever that button stands."""
+
+from __future__ import annotations
+
+from dashboard.exports.downloads import Download, Export, file_name
+from dashboard.exports.snapshot import Snapshot
+from dashboard.model.state import Button, State
+from dashboard.parts.window import Window
+
+
+def download(state: State, window: Window, export: Export, picture: bytes = b"") -> None:
+    name, job = file_name(state.scene.title, export.ending), f"export {export.label}"
+    shot = Snapshot(
+        state.analysis, state.simulation, state.scale, state.r, state.settings(), picture
+    )
+
+    def deliver(made: Download) -> None:
+        window.download(name, made.content)
+        state.tell(" ".join([f"Downloaded {name}.", *made.notes]))
+
+    state.tell(f"Preparing {name}…", Button("Stop", lambda: state.jobs.cancel(job)))
+    state.jobs.start(job, lambda _: export.make(shot), deliver)
