@@ -3,13 +3,15 @@
 Run it after build_assets.py: python scripts/build_towns.py
 """
 
+from typing import Any
+
 import numpy as np
 
 from sphcore._assets import asset_path, asset_table
 from sphcore._atlas.towns import STEPS_PER_DEGREE
 
 
-def packed() -> dict[str, np.ndarray]:
+def packed() -> dict[str, Any]:
     table = asset_table("cities.csv.gz")
     degrees = np.array([table["longitude"], table["latitude"]], dtype=float)
     countries, country = np.unique(table["country"], return_inverse=True)

@@ -81,7 +81,7 @@ def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
     over = analysis.scene.over
     whole = f"the {over.quantity}"
     nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
-    if over.spec == "cities":
+    if quantity_word(over) == "People":
         whole, nearer, farther = "the population", "half live nearer", "5% live farther"
     where = f"over {over.describe(scale.radius_km).name}"
     where += "; sites filtered" * bool(analysis.scene.where)

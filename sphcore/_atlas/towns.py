@@ -22,8 +22,16 @@ if TYPE_CHECKING:
 
 _Numbers = Sequence[float] | Floats
 STEPS_PER_DEGREE = 100_000  # of the packed positions, which keeps all of the source's digits
-_COMPASS = ("north", "north-east", "east", "south-east")
-_COMPASS += ("south", "south-west", "west", "north-west")
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 _POLAR_CIRCLE = 66.56
 _CENTRE_KM = 0.1  # a town's own position means no more than this
 _PEOPLE_PER_KM2 = 4000  # of a built-up area
@@ -37,6 +45,7 @@ _ABROAD = 1.5  # how much farther a town counts if the nearest one is in another
 _HOMEWARD_KM = 150.0  # how much farther to look for a town in the region's own country
 _HOME_SHARE = 0.75  # of a region's towns, to make a country its own
 _LARGEST_COUNTRY = 1.0  # steradians, with room to spare
+_SAMPLE = 100  # of weighted points, to find their country
 _homes: WeakKeyDictionary[Domain, int | None] = WeakKeyDictionary()
 
 
@@ -125,14 +134,18 @@ def _towns() -> _Towns:
 
 
 def _home(over: Domain) -> int | None:
-    """The country that has most of a region's towns, if one has."""
+    """The country that has most of a region's towns, or of those nearest to points, if one has."""
     if not hasattr(over, "contains"):
         raise InputError(f"over must be a law's domain, or from read_region, not {over!r}.")
-    if not 0 < over.area < _LARGEST_COUNTRY:
+    if over.area > _LARGEST_COUNTRY:
         return None
     if over not in _homes:
         towns = _towns()
-        counts = np.bincount(towns.country[over.contains(*towns.lonlat)], minlength=1)
+        if over.area:
+            own = np.flatnonzero(over.contains(*towns.lonlat))
+        else:
+            own = np.array([(towns.xyz @ p).argmax() for p in over.random_points(_SAMPLE, rng=0)])
+        counts = np.bincount(towns.country[own], minlength=1)
         _homes[over] = int(counts.argmax()) if counts.max() > _HOME_SHARE * counts.sum() else None
     return _homes[over]
 

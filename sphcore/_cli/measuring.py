@@ -19,6 +19,10 @@ _GAPS_SAVED = 10
 def summary(
     file: options.File,
     over: options.Region = None,
+    over_where: options.OverWhere = None,
+    inside: options.Inside = None,
+    mainland: options.Mainland = False,
+    no_lakes: options.NoLakes = False,
     within: Annotated[
         list[str] | None,
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
@@ -52,10 +56,11 @@ def summary(
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
     files = saving.Files(save_gaps, save_sites, save_within, save_beyond)
-    files.check(radii, file, *over or ())
+    files.check(radii, file, *over or (), *inside or ())
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working(f"Measuring {len(sites):,} sites"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
         (median, upper), far = law.icdf([0.5, 0.95]), law.farthest_point()
@@ -111,6 +116,10 @@ def cells(
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The GeoJSON file to write.")],
     over: options.Region = None,
+    over_where: options.OverWhere = None,
+    inside: options.Inside = None,
+    mainland: options.Mainland = False,
+    no_lakes: options.NoLakes = False,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     lat: options.Lat = None,
@@ -130,10 +139,11 @@ def cells(
     Example: sphcore cells stations.csv --over France --output cells.geojson
     """
     scale = options.scale_from(unit, body)
-    options.check_output(output, file, *over or (), csv=False)
+    options.check_output(output, file, *over or (), *inside or (), csv=False)
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working(f"Drawing {len(sites):,} cells"):
         drawn = NearestSiteDistance(sites, region, scale.per_radian).cells
         write_whole(output, drawn.to_json(scale.unit).encode())

@@ -54,6 +54,10 @@ def optimize(
         ),
     ] = None,
     over: options.Region = None,
+    over_where: options.OverWhere = None,
+    inside: options.Inside = None,
+    mainland: options.Mainland = False,
+    no_lakes: options.NoLakes = False,
     seed: options.Seed = 0,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
@@ -77,7 +81,7 @@ def optimize(
     scale = options.scale_from(unit, body)
     if goal == "coverage" and within is None:
         raise InputError("The goal coverage needs --within R, the distance that counts as covered.")
-    options.check_output(output, file, *over or (), confine, candidates)
+    options.check_output(output, file, *over or (), *inside or (), confine, candidates)
     if goal in ("mean", "max") and within is not None:
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
@@ -85,7 +89,8 @@ def optimize(
     sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
     if reading.locked:
         terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
     allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:

@@ -18,7 +18,7 @@ from sphcore._geometry.region_maps import IndexedRegion
 from sphcore._geometry.vectors import Flags, Floats, Ints, next_in_group, ragged_ranges
 
 _FEWEST_SIDES = 16  # of a whole circle
-_MOST_POINTS = 1_000_000
+_MOST_POINTS = 1_500_000
 _MOST_OUT = 4 / 3  # of a chord's height: a lone corner between two ends makes up for both sides
 _POLE = 1e-14  # radians: nearer than this is on it
 
@@ -38,7 +38,7 @@ class _Sides(NamedTuple):
     is_inside: Flags  # known to lie well within the region
 
     def take(self, rows: Ints | Flags) -> _Sides:
-        return _Sides(*(column[rows] for column in self))
+        return _Sides(self.arc[rows], self.share[rows], self.lonlat[rows], self.is_inside[rows])
 
 
 def contour_lines(contour: Contour, stray: float, region: IndexedRegion | None) -> ContourLines:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.exports import tables
@@ -47,9 +49,7 @@ class Coverage(View):
             "stack fields", self._reach, self._share, self._altitude, self._elevation, satellite
         )
         zones = Fragment(macros("figures").zone_downloads())
-        zones.on_action(
-            "download", lambda side: side in _ZONES and download(state, window, _ZONES[side])
-        )
+        zones.on_action("download", partial(self._download, window))
         chart = box("wide", self._caption, self.plot(self._chart), zones)
         self.layout = box("beside", fields, chart)
         on_change(self._reach, lambda _: set_reach(state, number(self._reach)), state.report)
@@ -59,6 +59,10 @@ class Coverage(View):
         self.follow(self._show_satellite, "altitude", "elevation")
         self._chart.on_tap(lambda distance: choose_reach_near(state, distance))
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
+
+    def _download(self, window: Window, side: str) -> None:
+        if side in _ZONES:
+            download(self.state, window, _ZONES[side])
 
     def _choose_share(self, _: str) -> None:
         share = number(self._share)
