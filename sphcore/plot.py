@@ -1,4 +1,4 @@
-"""A law as PyVista meshes, on the unit sphere. PyVista loads on first use."""
+"""A law as matplotlib figures, and as PyVista meshes. Each library loads on first use."""
 
 from __future__ import annotations
 
@@ -7,16 +7,112 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sphcore._domains.domain import Domain
-from sphcore._errors import InputError
+from sphcore._errors import InputError, whole_number
+from sphcore._experiments.simulation import Simulation
+from sphcore._figures.subject import Baseline, Body, Within, checked_simulation, subject_of
 from sphcore._geometry.cell_fans import cell_fans
 from sphcore._geometry.vectors import Floats, Ints, angle_between
 from sphcore._laws.cells import accuracy_notes
+from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._planning.gaps import gaps as largest_gaps
 
 if TYPE_CHECKING:
     import pyvista
+    from matplotlib.axes import Axes
 
-__all__ = ["fans", "mesh", "outline"]
+__all__ = ["distribution", "fans", "map", "mesh", "outline"]
+
+_MOST_GAPS = 50
+
+
+def map(
+    law: NearestSiteDistance,
+    within: Within = None,
+    ax: Axes | None = None,
+    *,
+    unit: str | None = None,
+    body: Body = None,
+    baseline: Baseline = None,
+    gaps: int = 0,
+    pyplot: bool = True,
+) -> Axes:
+    """Draw a map of the distance to the nearest site, framed on what is measured.
+
+    It has a colour bar, a legend, a scale bar and a credit. The projection is Equal Earth for the
+    world, and azimuthal equal-area for a region, whose distant parts get insets.
+
+    Args:
+        law: What to draw.
+        within: A distance in the law's unit, or up to four, to draw a line at.
+        ax: Where to draw. Without it, a new figure of a journal's width is made.
+        unit: The unit to show: km, m, mi, nmi, deg or rad. The default is the law's own.
+        body: "Earth", "Moon", "Mars" or a radius in km. The default is told from the law's
+            radius. Only the Earth has land, borders and names.
+        baseline: Earlier sites, or their law, against which new and moved sites stand out.
+        gaps: How many of the largest gaps to number, up to 50.
+        pyplot: Whether pyplot holds a new figure, so that a notebook shows it. Off the main
+            thread it never does.
+
+    Returns:
+        The map's Axes, whose x and y are those of the projection, in the unit shown.
+
+    Accuracy:
+        Colours and the line at `within` come from distances measured every 0.18 mm of paper.
+        The figures in the legend are the law's own.
+
+    Example:
+        >>> import sphcore
+        >>> law = sphcore.NearestSiteDistance(sphcore.layouts.airports(), "Spain", radius=6371)
+        >>> sphcore.plot.map(law, within=100, pyplot=False).get_title()[:23]
+        'Distance to the nearest'
+    """
+    from sphcore._figures.map import draw_map
+
+    subject = subject_of(checked_law(law), within, unit, body, baseline)
+    count = whole_number(gaps, "The number of gaps", least=0, most=_MOST_GAPS)
+    return draw_map(subject, ax, largest_gaps(law, count) if count else [], pyplot)
+
+
+def distribution(
+    law: Law,
+    ax: Axes | None = None,
+    *,
+    within: Within = None,
+    curve: str = "both",
+    unit: str | None = None,
+    body: Body = None,
+    baseline: Baseline = None,
+    simulation: Simulation | None = None,
+    pyplot: bool = True,
+) -> Axes:
+    """Plot the share within each distance, over the density.
+
+    Args:
+        law: Any law of a distance. A discrete one has steps, over a histogram.
+        ax: Where to draw. Without it, a new figure is made.
+        within: A distance in the law's unit, or up to four, to mark with its share.
+        curve: "cdf", "pdf" or "both". With both, the density has a second axis on the right.
+        unit, body, pyplot: As in `map`.
+        baseline: Earlier sites, or their law, to draw dashed.
+        simulation: From `experiments.simulate(law)`, to lay over the exact curves.
+
+    Returns:
+        The Axes of the CDF, or of the density if that is alone.
+
+    Accuracy:
+        The curves join 400 exact values. A staircase is cut down to 2,000 steps of equal share.
+
+    Example:
+        >>> import sphcore
+        >>> law = sphcore.NearestSiteDistance(sphcore.layouts.cube(), radius=6371)
+        >>> sphcore.plot.distribution(law, pyplot=False).get_xlabel()
+        'Distance to the nearest site (km)'
+    """
+    from sphcore._figures.distribution import draw_distribution
+
+    subject = subject_of(law, within, unit, body, baseline)
+    return draw_distribution(subject, ax, curve, checked_simulation(simulation, law), pyplot)
 
 
 def mesh(law: NearestSiteDistance) -> pyvista.PolyData:

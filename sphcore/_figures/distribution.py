@@ -1,0 +1,198 @@
+"""The plot of a law: the share within each distance, and the density."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from sphcore._errors import InputError
+from sphcore._experiments.simulation import Simulation
+from sphcore._figures import paper
+from sphcore._figures.lettering import FAMILY, font_for, legible, style, wrapped
+from sphcore._figures.numbers import plain
+from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT, TITLE
+from sphcore._figures.subject import Subject
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.law import Law
+from sphcore._laws.nearest import NearestSiteDistance
+
+_POINTS, _MOST_STEPS = 400, 2000
+_WIDTH, _HEIGHT = 140 * MM, 95 * MM
+_DENSITY = "#9aa1ab"
+
+
+def draw_distribution(
+    subject: Subject[Law], ax: Axes | None, curve: str, sample: Simulation | None, pyplot: bool
+) -> Axes:
+    if curve not in ("both", "cdf", "pdf"):
+        raise InputError(f"curve must be both, cdf or pdf, not {curve!r}.")
+    is_own = ax is None
+    if ax is None:
+        ax = paper.new_figure(_WIDTH, _HEIGHT, pyplot, is_laid_out=True).add_subplot(
+            facecolor="white"
+        )
+    keys = draw_curves(subject, paper.checked_axes(ax), curve, sample)
+    law = subject.law
+    if isinstance(law, NearestSiteDistance):
+        place = legible(subject.place_of(law.domain), 80) or "the region"
+        title = "\n".join(wrapped(subject.heading(law.sites, place), TITLE, paper.size_of(ax)[0]))
+        ax.set_title(title, **style(title, TITLE))
+    if is_own:  # beneath the plot, where it can hide no curve
+        add_legend(ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+    else:
+        add_legend(ax, keys, loc="best", frameon=True, edgecolor="none", facecolor="white")
+    return ax
+
+
+def draw_curves(
+    subject: Subject[Law], ax: Axes, curve: str, sample: Simulation | None
+) -> list[Artist]:
+    """Returns what the legend should name."""
+    laws = [law for law in (subject.law, subject.baseline) if law]
+    low = min(law.support()[0] for law in laws) * subject.factor
+    high = max(law.support()[1] for law in laws) * subject.factor
+    start = low - (high - low) / 20 if high / 2 < low < high else 0.0
+    ax.set_xlim(start, start + 1.03 * (high - start) or 1)
+    _dress(ax.xaxis, subject.axis_title, plain)
+    ax.grid(color=paper.RULE, linewidth=0.4, alpha=0.6)
+    ax.set_axisbelow(True)
+    if curve == "pdf":
+        keys = _density(subject, ax, sample, alone=True)
+    else:
+        keys = _shares(subject, ax, sample)
+    if curve == "both":
+        behind = ax.twinx()
+        keys += _density(subject, behind, sample, alone=False)
+        behind.grid(False)
+        behind.set_frame_on(False)
+        behind.set_zorder(ax.get_zorder() - 1)
+        ax.patch.set_visible(False)
+        ax.figure.sca(ax)
+    ax.spines[:].set(color=MUTED, linewidth=0.6)
+    ax.spines["top"].set_visible(False)
+    ax.spines["right"].set_visible(curve == "both")
+    return keys + _reaches(subject, ax, with_share=curve != "pdf")
+
+
+def add_legend(ax: Axes, keys: list[Artist], **options: Any) -> None:
+    options = {"frameon": False, "labelcolor": paper.INK, "columnspacing": 1.5} | options
+    for text in ax.legend(handles=keys, prop=font_for("", TEXT), **options).get_texts():
+        text.set(parse_math=False, usetex=False)
+
+
+def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[Artist]:
+    law, factor, keys = subject.law, subject.factor, list[Artist]()
+    steps = "steps-post" if law.discrete else "default"
+    r, shares = _cdf(law)
+    keys += ax.plot(r * factor, shares, color=EXACT, lw=1.5, ds=steps, label="Exact CDF", zorder=3)
+    if sample:
+        limits = (shares - sample.band).clip(0), (shares + sample.band).clip(max=1)
+        band: dict[str, Any] = {"color": EXACT, "alpha": 0.18, "lw": 0, "label": "95% band"}
+        keys.append(
+            ax.fill_between(r * factor, *limits, step="post" if law.discrete else None, **band)
+        )
+        line: dict[str, Any] = {"color": SIMULATED, "lw": 1.1, "ls": (0, (3, 2)), "zorder": 4}
+        label = f"Simulated, {sample.count:,} points"
+        keys += ax.plot(sample.r * factor, sample.cdf, ds="steps-post", label=label, **line)
+    if subject.baseline:
+        r, shares = _cdf(subject.baseline)
+        keys += ax.plot(r * factor, shares, "--", color=MUTED, lw=1.1, ds=steps, label="Baseline")
+    marks = zip(
+        ("Median", "95th percentile"), (0.5, 0.95), law.icdf([0.5, 0.95]), "os", strict=True
+    )
+    for name, share, distance, marker in marks:
+        label = f"{name}: {subject.scale.distance(distance / law.radius)}"
+        look: dict[str, Any] = {"ms": 4, "mfc": "white", "mec": EXACT, "mew": 1, "zorder": 5}
+        keys += ax.plot(distance * factor, share, marker, label=label, **look)
+    ax.set_ylim(0, 1.02)
+    title = f"Cumulative share of {subject.quantity}"
+    _dress(ax.yaxis, title, lambda share: f"{plain(100 * share)}%")
+    return keys
+
+
+def _density(
+    subject: Subject[Law], ax: Axes, sample: Simulation | None, *, alone: bool
+) -> list[Artist]:
+    law, factor, keys = subject.law, subject.factor, list[Artist]()
+    r, density = _pdf(law)
+    name = "Exact histogram" if law.discrete else "Exact density"
+    if alone:
+        keys += ax.plot(r * factor, density / factor, color=EXACT, lw=1.5, label=name, zorder=3)
+    else:
+        look: dict[str, Any] = {"color": _DENSITY, "alpha": 0.3, "lw": 0}
+        keys.append(ax.fill_between(r * factor, density / factor, label=f"{name} (right)", **look))
+    peak = top = density.max()
+    if sample:
+        bars = sample.density / factor, sample.edges * factor
+        look = {
+            "fill": alone,
+            "color": SIMULATED,
+            "alpha": 0.3 if alone else 0.6,
+            "lw": 0.6 * (not alone),
+        }
+        keys.append(ax.stairs(*bars, label="Simulated histogram", **look))
+        top = max(top, sample.density.max())
+    if subject.baseline and alone:
+        r, density = _pdf(subject.baseline)
+        keys += ax.plot(r * factor, density / factor, "--", color=MUTED, lw=1.1, label="Baseline")
+        top = max(top, density.max())
+    ax.set_ylim(0, 1.06 * min(top, 2.5 * peak) / factor)
+    _dress(ax.yaxis, f"Density (per {subject.scale.unit.removesuffix('s')})", plain)
+    return keys
+
+
+def _reaches(subject: Subject[Law], ax: Axes, *, with_share: bool) -> list[Artist]:
+    keys: list[Artist] = []
+    for reach, dashes in zip(subject.reaches, paper.REACH_STYLES, strict=False):
+        r, share = reach * subject.scale.per_radian, subject.share_within(reach)
+        look: dict[str, Any] = {
+            "color": REACH,
+            "lw": 0.9,
+            "ls": dashes,
+            "label": subject.coverage(reach),
+        }
+        if with_share:
+            keys += ax.plot([r, r, 0], [0, share, share], **look)
+        else:
+            keys.append(ax.axvline(r, **look))
+    return keys
+
+
+def _grid(law: Law) -> Floats:
+    """Even in distance and even in share, so that a steep rise before a long tail is smooth too."""
+    even = np.linspace(*law.support(), _POINTS // 2)
+    return np.union1d(even, np.interp(np.linspace(0, 1, _POINTS // 2), law.cdf(even), even))
+
+
+def _cdf(law: Law) -> tuple[Floats, Floats]:
+    if not law.discrete:
+        r = _grid(law)
+        return r, law.cdf(r)
+    r = law.steps()
+    if len(r) > _MOST_STEPS:
+        r = np.union1d(law.icdf(np.linspace(0, 1, _MOST_STEPS)), r[[0, -1]])
+    return np.append(r[0], r), np.append(0, law.cdf(r))
+
+
+def _pdf(law: Law) -> tuple[Floats, Floats]:
+    """A discrete law has no density, and gives its histogram's outline."""
+    if law.discrete:
+        density, edges = law.histogram()
+        return edges.repeat(2), np.pad(density.repeat(2), 1)
+    r = _grid(law)
+    return r, law.pdf(r)
+
+
+def _dress(axis: Axis, title: str, words: Callable[[float], str]) -> None:
+    axis.set_label_text(title, **style(title, TEXT + 0.5))
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: words(value)))
+    axis.set_tick_params(
+        labelsize=TEXT, labelfontfamily=FAMILY, labelcolor=paper.INK, color=MUTED, width=0.6
+    )

@@ -1,0 +1,118 @@
+"""What stands beneath a map: its insets, the colour bar, the legend and the credit."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform, blended_transform_factory
+
+from sphcore._figures.lettering import font_for, style, width_of, wrapped
+from sphcore._figures.numbers import plain
+from sphcore._figures.paper import INK, MUTED, POINTS_PER_INCH, SMALL, TEXT
+from sphcore._figures.shading import WATER_VEIL, Colours
+
+_LINE = 1.3  # of the size of the type
+_BAR, _BAR_TEXTS, _ROW = 9, 27, 12
+_WIDEST_BAR = 330
+
+
+class Footer:
+    """Parts are added from the top down. `depth` is how many points they reach below the map."""
+
+    def __init__(self, ax: Axes, width: float, depth: float) -> None:
+        self._ax, self._width, self.depth = ax, width, depth
+        inches = Affine2D().scale(1 / POINTS_PER_INCH) + ax.figure.dpi_scale_trans
+        below = inches + ScaledTranslation(0, 0, ax.transAxes)
+        # Across, a share of the map's width; down, points from its foot.
+        self._place: Transform = blended_transform_factory(ax.transAxes, below)
+
+    def add_axes(self, left: float, width: float, height: float, below: float = 0) -> Axes:
+        """All in points. It leaves `depth` as it is."""
+        box = (left / self._width, -self.depth - below - height, width / self._width, height)
+        return self._ax.inset_axes(box, transform=self._place)
+
+    def add_colour_bar(self, colours: Colours, title: str, is_veiled: bool) -> None:
+        limits = colours.limits
+        width = min(self._width - (60 if is_veiled else 24), _WIDEST_BAR)
+        ax = self.add_axes((self._width - width) / 2, width, _BAR)
+        ax.set_label("colour bar")
+        spacing = "proportional" if colours.is_even else "uniform"
+        shades = ScalarMappable(colours.norm, colours.cmap)
+        bar = self._ax.figure.colorbar(shades, cax=ax, orientation="horizontal", spacing=spacing)
+        bar.outline.set(edgecolor=MUTED, linewidth=0.5)  # type: ignore[operator]
+        if bar.solids:
+            bar.solids.set(edgecolor="face", linewidth=0.2)
+        at = width * (
+            (limits - limits[0]) / np.ptp(limits)
+            if colours.is_even
+            else np.linspace(0, 1, len(limits))
+        )
+        digits = 3 + max(0, math.floor(math.log10(limits[-1] / np.ptp(limits))))
+        digits = max(digits, min(math.floor(math.log10(limits[-1])) + 1, 6))
+        texts = [
+            plain(limits[0], digits if limits[0] > limits[-1] / 10 else 2),
+            *map(plain, limits[1:-1]),
+            plain(limits[-1], digits),
+        ]
+        bar.set_ticks(list(limits), labels=_thinned(texts, at), **style("", SMALL))
+        bar.minorticks_off()
+        ax.tick_params(length=2, width=0.5, pad=2, color=MUTED, direction="out")
+        ax.set_xlabel(title, labelpad=3, **style(title, TEXT))
+        if is_veiled:
+            ax.axhspan(0, 0.5, fc="white", ec="none", alpha=WATER_VEIL)
+            for text, height, align in (("land", 0.5, "bottom"), ("water", 0.5, "top")):
+                look = {"ha": "right", "va": align} | style(text, 6, MUTED)
+                ax.annotate(text, (0, height), (-3, 0), "axes fraction", "offset points", **look)
+        self.depth += _BAR + _BAR_TEXTS
+
+    def add_legend(self, keys: list[Artist]) -> None:
+        widths = [width_of(str(key.get_label()), TEXT) + 4 * TEXT for key in keys]
+        columns = next(
+            n for n in range(len(keys), 0, -1) if n == 1 or _row_width(widths, n) <= self._width
+        )
+        rows = math.ceil(len(keys) / columns)
+        legend = self._ax.legend(
+            handles=keys,
+            ncols=math.ceil(len(keys) / rows),
+            loc="upper center",
+            bbox_to_anchor=(0.5, -self.depth),
+            bbox_transform=self._place,
+            prop=font_for("", TEXT),
+            labelcolor=INK,
+            frameon=False,
+            borderpad=0,
+            borderaxespad=0,
+            labelspacing=0.6,
+            handlelength=1.8,
+            handletextpad=0.5,
+            columnspacing=1.5,
+        )
+        for text in legend.get_texts():
+            text.set(parse_math=False, usetex=False)
+        self.depth += _ROW * rows + 3
+
+    def add_credit(self, credit: str) -> None:
+        lines = wrapped(credit, 6, self._width)
+        look = {"ha": "center", "va": "top", "gid": "credit"} | style(credit, 6, MUTED)
+        self._ax.text(0.5, -self.depth, "\n".join(lines), transform=self._place, **look)
+        self.depth += _LINE * 6 * len(lines)
+
+
+def _row_width(widths: list[float], columns: int) -> float:
+    columns = math.ceil(len(widths) / math.ceil(len(widths) / columns))
+    return sum(max(column) for column in np.array_split(widths, columns))
+
+
+def _thinned(texts: list[str], at: np.ndarray) -> list[str]:
+    """The ends always, and of the rest as many as fit, evenly."""
+    half = np.array([width_of(text, SMALL) / 2 + 2 for text in texts])
+    stride = math.ceil(2 * half[1:-1].max(initial=1) / np.diff(at).max())
+    fits = (
+        (at - half > half[0]) & (at + half < at[-1] - half[-1]) & (np.arange(len(at)) % stride == 0)
+    )
+    fits[[0, -1]] = True
+    return [text * int(shown) for text, shown in zip(texts, fits, strict=True)]

@@ -1,0 +1,88 @@
+"""Text as text, in a font that has its letters."""
+
+from __future__ import annotations
+
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.font_manager import FontProperties
+from matplotlib.ft2font import FT2Font
+from matplotlib.textpath import text_to_path
+
+from sphcore._figures.paper import INK
+
+FAMILY = "DejaVu Sans"  # it comes with matplotlib
+_SHAPES_TEXT = matplotlib.__version_info__ >= (3, 11)  # joins letters, and writes right to left
+
+
+def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, Any]:
+    """The keywords for a matplotlib text. A `$` in it starts no formula."""
+    return {
+        "fontproperties": font_for(text, size, **font),
+        "color": color,
+        "parse_math": False,
+        "usetex": False,
+    }
+
+
+def font_for(text: str, size: float, **font: Any) -> FontProperties:
+    families = [FAMILY, *filter(None, map(_family_with, text.replace("\n", "")))]
+    return FontProperties(family=list(dict.fromkeys(families)), size=size, **font)
+
+
+def width_of(text: str, size: float, **font: Any) -> float:
+    """In points."""
+    return text_to_path.get_text_width_height_descent(text, font_for(text, size, **font), False)[0]
+
+
+def legible(name: str, most: int) -> str:
+    """A name on one line of at most that many letters; empty if no installed font can write it."""
+    text = unicodedata.normalize("NFC", " ".join(name[: 4 * most].split()))
+    text = "".join(letter for letter in text if letter.isprintable())
+    text = text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
+    return text if all(map(_family_with, text)) else ""
+
+
+def wrapped(text: str, size: float, width: float) -> list[str]:
+    """Lines of at most `width` points."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and width_of(f"{lines[-1]} {word}", size) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+@lru_cache(maxsize=8192)
+def _family_with(letter: str) -> str:
+    if not _SHAPES_TEXT and unicodedata.bidirectional(letter) in ("R", "AL", "NSM"):
+        return ""
+    if ord(letter) in _letters(str(font_manager.findfont(FontProperties(family=[FAMILY])))):
+        return FAMILY
+    return next((family for family, file in _other_fonts() if ord(letter) in _letters(file)), "")
+
+
+@cache
+def _other_fonts() -> list[tuple[str, str]]:
+    """The system's upright fonts, those without serifs first. matplotlib's own are for formulas."""
+    files = {
+        font.name: font.fname
+        for font in font_manager.fontManager.ttflist
+        if (font.style, font.weight) == ("normal", 400)
+        and not font.fname.startswith(matplotlib.get_data_path())
+        and "lastresort" not in font.name.lower().replace(" ", "")  # it has a box for every letter
+    }
+    return sorted(files.items(), key=lambda font: ("Sans" not in font[0], font[0]))
+
+
+@cache
+def _letters(file: str) -> frozenset[int]:
+    try:
+        font = FT2Font(file)
+    except (OSError, RuntimeError):  # removed or damaged since matplotlib listed it
+        return frozenset()
+    return frozenset(font.get_charmap() if font.scalable else ())

@@ -1,0 +1,133 @@
+"""The sites, the farthest point, the gaps, and what has changed against a baseline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+
+from sphcore._figures.changes import NEW, changes
+from sphcore._figures.lettering import legible
+from sphcore._figures.panel import Panel
+from sphcore._figures.paper import BASELINE, CHANGED, GAP, INK, SMALL
+from sphcore._figures.subject import Subject
+from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._planning.gaps import Gap
+from sphcore._units import counted
+
+_MOST_NAMED = 40  # sites in a panel; the names of more would hide the map
+_MOST_TRAILS = 200
+_LOOKS: dict[str, dict[str, Any]] = {
+    "sites": {"marker": "o", "fc": INK, "ec": "white"},
+    "vacated": {"marker": "o", "fc": "none", "ec": BASELINE},
+    "new": {"marker": "P", "fc": CHANGED, "ec": INK},
+    "moved": {"marker": "D", "fc": CHANGED, "ec": INK},
+    "farthest": {"marker": "*", "fc": GAP, "ec": "white"},
+    "gaps": {"marker": "X", "fc": GAP, "ec": "white"},
+}
+
+
+class Markers:
+    """What all the panels of one map share."""
+
+    def __init__(self, subject: Subject[NearestSiteDistance], gaps: Sequence[Gap]) -> None:
+        self._subject, self._sites, self._gaps = subject, subject.law.sites, gaps
+        self._before = subject.baseline.sites if subject.baseline else None
+        self._changes = changes(self._sites, self._before) if self._before else None
+        self.keys: dict[str, Artist] = {}
+
+    def places(self, panel: Panel) -> Floats:
+        """Of the marks that nothing may hide."""
+        lonlat = [self._subject.law.farthest_point(), *((gap.lon, gap.lat) for gap in self._gaps)]
+        return panel.frame.project(*np.transpose(lonlat))
+
+    def draw(self, panel: Panel) -> None:
+        law = self._subject.law
+        xy = panel.frame.project(self._sites.lon, self._sites.lat)
+        shown = xy[panel.frame.holds(xy, 1e-9)]
+        size = _dot_size(panel.on_paper(shown))
+        look = {"marker": "^"} if law.discrete else {}  # the weighted points are round
+        self._mark(
+            panel, "sites", shown, size * (1 + 0.3 * law.discrete), "Site", zorder=10, **look
+        )
+        panel.avoid(shown)
+        if len(shown) <= _MOST_NAMED:
+            panel.take_spots(shown, size)
+        self._draw_changes(panel, xy, size)
+        places = self.places(panel)
+        largest = self._subject.scale.distance(law.support()[1] / law.radius)
+        self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank", zorder=26)
+        self._mark(panel, "farthest", places[:1], 11, f"Farthest point: {largest}", zorder=27)
+        panel.take_spots(places[panel.frame.holds(places, 1e-9)], 7)
+
+    def write(self, panel: Panel) -> None:
+        """The gaps' numbers, and then the sites' names where there is room."""
+        for rank, xy in enumerate(self.places(panel)[1:], 1):
+            if panel.frame.holds(xy, 1e-9):
+                panel.badge(str(rank), xy, SMALL, GAP)
+        xy = panel.frame.project(self._sites.lon, self._sites.lat)
+        shown = np.flatnonzero(panel.frame.holds(xy))
+        changed = np.intersect1d(shown, self._changes.sites) if self._changes else shown[:0]
+        if len(changed) <= _MOST_NAMED:
+            self._name(panel, xy, changed, gap=4, weight="bold")
+        if len(shown) <= _MOST_NAMED:
+            serving = shown[self._subject.law.cell_areas()[shown] > 0]
+            self._name(panel, xy, np.setdiff1d(serving, changed), gap=2.6, style="italic")
+
+    def _name(self, panel: Panel, xy: Floats, sites: Ints, **look: Any) -> None:
+        for site in sites:
+            name = self._sites.names[site]
+            if name != f"Site {site + 1}" and (text := legible(name, 32)):
+                panel.label(text, xy[site], SMALL, **look)
+
+    def _draw_changes(self, panel: Panel, xy: Floats, size: float) -> None:
+        if not (self._changes and self._before):
+            return
+        (sites, origins, vacated), before = self._changes, self._before
+        rings = panel.frame.project(before.lon[vacated], before.lat[vacated])
+        self._mark(
+            panel, "vacated", rings, 1.3 * size, "Site of the baseline only", zorder=9, lw=size / 5
+        )
+        size = 7.5 if len(sites) <= _MOST_NAMED else max(1.6 * size, 2)
+        new, moved = sites[origins == NEW], sites[origins != NEW]
+        self._mark(panel, "new", xy[new], size, counted(len(new), "new site"), zorder=14)
+        self._mark(
+            panel, "moved", xy[moved], 0.65 * size, counted(len(moved), "moved site"), zorder=14
+        )
+        if len(sites) <= _MOST_NAMED:
+            panel.take_spots(xy[sites][panel.frame.holds(xy[sites])], size)
+        if 0 < (is_traced := origins >= 0).sum() <= _MOST_TRAILS:
+            start, end = (
+                before.xyz[origins[is_traced], None],
+                self._sites.xyz[sites[is_traced], None],
+            )
+            trails = panel.frame.lines(*to_lonlat(towards(start, end, np.linspace(0, 1, 65))))
+            panel.stroke(panel.path(trails), BASELINE, 0.6, 9, gid="trails")
+
+    def _mark(
+        self, panel: Panel, kind: str, xy: Floats, size: float, label: str, **look: Any
+    ) -> None:
+        xy = xy[panel.frame.holds(xy, 1e-9)]
+        if not len(xy):
+            return
+        look = _LOOKS[kind] | {"lw": 0.4 * (size > 2)} | look
+        panel.dots(xy, size, gid=kind, **look)
+        key = {"marker": look["marker"], "mfc": look["fc"], "mec": look["ec"], "ls": "none"}
+        key |= {"ms": np.clip(size, 3.5, 9), "mew": max(look["lw"], 0.4)}
+        self.keys.setdefault(kind, Line2D([], [], label=label, **key))
+
+
+def _dot_size(at: Floats) -> float:
+    """Smaller where sites crowd together, so that the colours show between them."""
+    if len(at) < 2:
+        return 4.2
+    _, square, counts = np.unique(
+        (at // 16) @ [1, 1 << 20], return_inverse=True, return_counts=True
+    )
+    return float(
+        np.clip(0.33 * 16 / np.median(counts[square]) ** 0.5, 0.25, 4.2 if len(at) < 300 else 3)
+    )

@@ -1,0 +1,186 @@
+"""What a figure or a report is about: a law, its unit, its reaches and its baseline."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from sphcore._domains.domain import Domain
+from sphcore._errors import InputError, float_array, positive_number
+from sphcore._experiments.simulation import Simulation
+from sphcore._laws.law import Law
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._sites import Sites
+from sphcore._units import BODIES_KM, EARTH_KM, Scale, body_of, counted, percent, unit_symbol
+
+Within = float | Sequence[float] | None
+Body = str | float | None
+Baseline = Sites | NearestSiteDistance | None
+AnyLaw = TypeVar("AnyLaw", bound=Law, covariant=True)
+
+MOST_REACHES = 4  # as many as there are styles of line to tell them apart
+_KM_IN = {unit: 1 / Scale(unit, 1.0).per_radian for unit in ("km", "m", "mi", "nmi")}
+_ANGLES = {"rad": 1.0, "deg": math.degrees(1)}
+
+
+@dataclass(frozen=True)
+class Unsized(Scale):
+    """A sphere whose size in km is not known. Its `unit` is an angle, or plain "units"."""
+
+    radius: float = 1.0
+
+    def __post_init__(self) -> None:
+        pass
+
+    @property
+    def per_radian(self) -> float:
+        return self.radius
+
+    @property
+    def body(self) -> str:
+        return ""
+
+
+@dataclass(frozen=True)
+class Subject(Generic[AnyLaw]):
+    """`reaches` are radians, and `scale` turns radians into what is shown."""
+
+    law: AnyLaw
+    scale: Scale
+    reaches: tuple[float, ...]
+    baseline: NearestSiteDistance | None
+
+    @property
+    def is_earth(self) -> bool:
+        return self.scale.body == "Earth"
+
+    @property
+    def factor(self) -> float:
+        """From the law's unit to the one shown."""
+        return self.scale.per_radian / self.law.radius
+
+    @property
+    def quantity(self) -> str:
+        """What the shares are shares of."""
+        if not isinstance(self.law, NearestSiteDistance):
+            return "the weight" if self.law.discrete else "the area"
+        domain = self.law.domain
+        return "the population" if domain.spec == "cities" else f"the {domain.quantity}"
+
+    @property
+    def axis_title(self) -> str:
+        to = " to the nearest site" if isinstance(self.law, NearestSiteDistance) else ""
+        return f"Distance{to} ({self.scale.unit})"
+
+    @property
+    def sphere(self) -> str:
+        if not isinstance(self.scale, Unsized):
+            return f"a sphere of radius {self.scale.radius_km:,.10g} km"
+        if self.scale.unit in _ANGLES:
+            return "the unit sphere"
+        return f"a sphere of radius {self.scale.radius:,.10g} units"
+
+    def place_of(self, domain: Domain) -> str:
+        is_sized = not isinstance(self.scale, Unsized)
+        return domain.describe(self.scale.radius_km).name if is_sized else domain.name
+
+    def heading(self, sites: Sites, place: str) -> str:
+        nearest = "one site" if len(sites) == 1 else f"the nearest of {counted(len(sites), 'site')}"
+        return f"Distance to {nearest}, over {place}"
+
+    def share_within(self, reach: float, law: Law | None = None) -> float:
+        law = law or self.law
+        # A distance that was given as a step of the CDF must not fall short of it by rounding.
+        return float(law.cdf(reach * law.radius * (1 + 1e-15 * law.discrete)))
+
+    def coverage(self, reach: float) -> str:
+        distance, share = self.scale.distance(reach, trim=True), self.share_within(reach)
+        return f"Within {distance}: {percent(share)} of {self.quantity}"
+
+
+def subject_of(
+    law: AnyLaw, within: Within, unit: str | None, body: Body, baseline: Baseline = None
+) -> Subject[AnyLaw]:
+    """From the arguments of a public function, which are checked here."""
+    if not isinstance(law, Law):
+        raise InputError(f"A law of a distance is needed, not {type(law).__name__}.")
+    reaches = tuple((_distances(within) / law.radius).tolist())
+    return Subject(law, _scale(law, unit, body), reaches, _measured(baseline, law))
+
+
+def checked_simulation(simulation: Simulation | None, law: Law) -> Simulation | None:
+    if simulation is not None and not isinstance(simulation, Simulation):
+        raise InputError(
+            f"simulation must come from experiments.simulate, not be {type(simulation).__name__}."
+        )
+    if simulation and not (
+        isinstance(law, NearestSiteDistance)
+        and np.array_equal(simulation.law.sites.xyz, law.sites.xyz)
+        and (simulation.law.domain, simulation.law.radius) == (law.domain, law.radius)
+    ):
+        raise InputError("The simulation is of another law. Make it with simulate(law).")
+    return simulation
+
+
+def _distances(within: Within) -> np.ndarray:
+    distances = np.unique(float_array(() if within is None else within, "The distances of within"))
+    if bad := [value for value in distances if not 0 <= value < math.inf]:
+        raise InputError(f"A distance must be zero or more, not {bad[0]:g}.")
+    if len(distances) > MOST_REACHES:
+        raise InputError(
+            f"There are {len(distances):,} distances to show; the limit is {MOST_REACHES}."
+        )
+    return distances
+
+
+def _measured(baseline: Baseline, law: Law) -> NearestSiteDistance | None:
+    if baseline is None:
+        return None
+    if not isinstance(law, NearestSiteDistance):
+        raise InputError("Only a NearestSiteDistance can be compared with a baseline.")
+    if isinstance(baseline, Sites):
+        return NearestSiteDistance(baseline, law.domain, law.radius)
+    if not isinstance(baseline, NearestSiteDistance):
+        raise InputError(f"The baseline must be Sites or their law, not {type(baseline).__name__}.")
+    if (baseline.domain, baseline.radius) == (law.domain, law.radius):
+        return baseline
+    return NearestSiteDistance(baseline.sites, law.domain, law.radius, reuse=baseline)
+
+
+def _scale(law: Law, unit: str | None, body: Body) -> Scale:
+    """A law knows only the number that is its radius, so the rest is told from that."""
+    if not isinstance(unit, str | None):
+        raise InputError(f"The unit must be a name such as 'km', not {unit!r}.")
+    unit, radius = unit and unit_symbol(unit), law.radius
+    radius_km = None if body is None else _radius_km(body)
+    own = next((name for name, size in _ANGLES.items() if abs(radius / size - 1) < 1e-9), None)
+    if own:
+        is_earth_map = isinstance(law, NearestSiteDistance) and law.domain._is_earth_map
+        radius_km = radius_km or (EARTH_KM if is_earth_map else None)
+    else:
+        for name, km in _KM_IN.items():
+            if abs(radius * km / radius_km - 1) < 0.01 if radius_km else body_of(radius * km):
+                return Scale(unit or name, radius * km)
+    if radius_km:
+        return Scale(unit or own or "km", radius_km)
+    if unit in _KM_IN:
+        if own:
+            raise InputError(
+                f"The law's distances are angles. To show them in {unit}, say on which sphere, "
+                "as with body='Earth'."
+            )
+        return Scale(unit, radius * _KM_IN[unit])
+    unit = unit or own or "units"
+    return Unsized(unit, radius=_ANGLES.get(unit, radius))
+
+
+def _radius_km(body: str | float) -> float:
+    if not isinstance(body, str):
+        return positive_number(body, "The body's radius")
+    if body.capitalize() not in BODIES_KM:
+        raise InputError(f"body must be {', '.join(BODIES_KM)} or a radius in km, not {body!r}.")
+    return BODIES_KM[body.capitalize()]
