@@ -12,6 +12,7 @@ from sphcore._files.writing import write_sites
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._laws.shapes import PolygonDistance, TriangleDistance
 from sphcore._positions import to_lonlat, to_xyz
+from sphcore._report.report import report
 from sphcore._sites import Sites
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "plot",
     "read_region",
     "read_sites",
+    "report",
     "to_lonlat",
     "to_xyz",
     "write_sites",

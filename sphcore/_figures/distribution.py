@@ -24,6 +24,7 @@ from sphcore._laws.nearest import NearestSiteDistance
 
 _POINTS, _MOST_STEPS = 400, 2000
 _WIDTH, _HEIGHT = 140 * MM, 95 * MM
+_EXACT_DENSITIES = ("Exact density", "Exact histogram")
 _DENSITY = "#9aa1ab"
 
 
@@ -37,20 +38,31 @@ def draw_distribution(
         ax = paper.new_figure(_WIDTH, _HEIGHT, pyplot, is_laid_out=True).add_subplot(
             facecolor="white"
         )
-    keys = draw_curves(subject, paper.checked_axes(ax), curve, sample)
+    keys = _draw_curves(subject, paper.checked_axes(ax), curve, sample)
     law = subject.law
     if isinstance(law, NearestSiteDistance):
         place = legible(subject.place_of(law.domain), 80) or "the region"
         title = "\n".join(wrapped(subject.heading(law.sites, place), TITLE, paper.size_of(ax)[0]))
         ax.set_title(title, **style(title, TITLE))
     if is_own:  # beneath the plot, where it can hide no curve
-        add_legend(ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+        _add_legend(ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
     else:
-        add_legend(ax, keys, loc="best", frameon=True, edgecolor="none", facecolor="white")
+        _add_legend(ax, keys, loc="best", frameon=True, edgecolor="none", facecolor="white")
     return ax
 
 
-def draw_curves(
+def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
+    """The CDF beside the density, on a sheet of their own. Returns the first."""
+    figure = paper.new_figure(180 * MM, 72 * MM, pyplot=False, is_laid_out=True)
+    left, right = figure.subplots(1, 2, subplot_kw={"facecolor": "white"})
+    keys = _draw_curves(subject, left, "cdf", sample) + _draw_curves(subject, right, "pdf", sample)
+    distinct = {key.get_label(): key for key in keys if key.get_label() not in _EXACT_DENSITIES}
+    keys[0].set_label("Exact")
+    _add_legend(figure, list(distinct.values()), loc="outside lower center", ncols=3)
+    return left
+
+
+def _draw_curves(
     subject: Subject[Law], ax: Axes, curve: str, sample: Simulation | None
 ) -> list[Artist]:
     """Returns what the legend should name."""
@@ -80,9 +92,9 @@ def draw_curves(
     return keys + _reaches(subject, ax, with_share=curve != "pdf")
 
 
-def add_legend(ax: Axes, keys: list[Artist], **options: Any) -> None:
+def _add_legend(holder: Any, keys: list[Artist], **options: Any) -> None:
     options = {"frameon": False, "labelcolor": paper.INK, "columnspacing": 1.5} | options
-    for text in ax.legend(handles=keys, prop=font_for("", TEXT), **options).get_texts():
+    for text in holder.legend(handles=keys, prop=font_for("", TEXT), **options).get_texts():
         text.set(parse_math=False, usetex=False)
 
 
@@ -121,7 +133,7 @@ def _density(
 ) -> list[Artist]:
     law, factor, keys = subject.law, subject.factor, list[Artist]()
     r, density = _pdf(law)
-    name = "Exact histogram" if law.discrete else "Exact density"
+    name = _EXACT_DENSITIES[law.discrete]
     if alone:
         keys += ax.plot(r * factor, density / factor, color=EXACT, lw=1.5, label=name, zorder=3)
     else:

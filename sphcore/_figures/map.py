@@ -111,9 +111,7 @@ def _whereabouts(frame: Frame) -> str:
 def _credit(subject: Subject[NearestSiteDistance], frame: Frame, has_insets: bool) -> str:
     credit = f"{frame.name}, on {subject.sphere}."
     credit += " Each inset is azimuthal about its own centre." * has_insets
-    if subject.is_earth or subject.law.domain._is_earth_map:
-        credit += " Coasts, borders and lakes: Natural Earth. Towns: GeoNames, CC BY 4.0."
-    return credit
+    return f"{credit} {subject.credit}"
 
 
 def _fit_sheet(ax: Axes, main: Panel, below: float, above: float) -> None:

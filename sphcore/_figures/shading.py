@@ -21,6 +21,7 @@ from sphcore._figures.numbers import class_limits, plain, round_below
 from sphcore._figures.panel import Panel
 from sphcore._figures.subject import Subject
 from sphcore._geometry.cell_fans import cell_fans
+from sphcore._geometry.planar import WORLD
 from sphcore._geometry.vectors import Floats, to_lonlat, towards
 from sphcore._laws.nearest import NearestSiteDistance
 
@@ -54,7 +55,8 @@ class Shading:
         )
         cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](steps))
         self.colours = Colours(limits, is_even, cmap, BoundaryNorm(limits, cmap.N, clip=True))
-        self._shape = None if law.discrete else shapely.geometry.shape(law.domain)
+        ground = law.domain._ground()
+        self._shape = None if law.discrete else ground[0] if ground else WORLD
         self.keys: dict[str, Artist] = {}
         self.is_veiled: bool | None = None  # if the first panel measures both land and water
         self._dot_weight = 0.0  # that of the largest dot, which the first panel sets
@@ -139,7 +141,7 @@ class Shading:
         return _LARGEST_DOT * np.sqrt(weight / self._dot_weight)
 
     def _add_dot_key(self, weight: float) -> None:
-        is_people = self._law.domain.spec == "cities"
+        is_people = self._subject.counts_people
         label = f"{plain(weight)} people" if is_people else f"A weight of {plain(weight)}"
         look: dict[str, Any] = {"mfc": "white", "mec": paper.INK, "mew": 0.4, "ls": "none"}
         size = max(float(self._dot_size(weight)), 1.3)

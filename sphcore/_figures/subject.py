@@ -21,9 +21,11 @@ Within = float | Sequence[float] | None
 Body = str | float | None
 Baseline = Sites | NearestSiteDistance | None
 AnyLaw = TypeVar("AnyLaw", bound=Law, covariant=True)
+GivenLaw = TypeVar("GivenLaw", bound=Law)
 
 MOST_REACHES = 4  # as many as there are styles of line to tell them apart
 _KM_IN = {unit: 1 / Scale(unit, 1.0).per_radian for unit in ("km", "m", "mi", "nmi")}
+_CREDIT = "Coasts, borders and lakes: Natural Earth. Towns: GeoNames, CC BY 4.0."
 _ANGLES = {"rad": 1.0, "deg": math.degrees(1)}
 
 
@@ -64,12 +66,20 @@ class Subject(Generic[AnyLaw]):
         return self.scale.per_radian / self.law.radius
 
     @property
+    def counts_people(self) -> bool:
+        law = self.law
+        return isinstance(law, NearestSiteDistance) and law.discrete and (law.domain.spec or "").startswith("cities")
+
+    @property
     def quantity(self) -> str:
         """What the shares are shares of."""
-        if not isinstance(self.law, NearestSiteDistance):
-            return "the weight" if self.law.discrete else "the area"
-        domain = self.law.domain
-        return "the population" if domain.spec == "cities" else f"the {domain.quantity}"
+        return "the population" if self.counts_people else "the weight" if self.law.discrete else "the area"
+
+    @property
+    def credit(self) -> str:
+        """For the built-in data that a map of it shows."""
+        is_earth_map = isinstance(self.law, NearestSiteDistance) and self.law.domain._is_earth_map
+        return _CREDIT if self.is_earth or is_earth_map else ""
 
     @property
     def axis_title(self) -> str:
@@ -88,14 +98,17 @@ class Subject(Generic[AnyLaw]):
         is_sized = not isinstance(self.scale, Unsized)
         return domain.describe(self.scale.radius_km).name if is_sized else domain.name
 
+    def notes_on(self, domain: Domain) -> tuple[str, ...]:
+        is_sized = not isinstance(self.scale, Unsized)
+        return domain.describe(self.scale.radius_km).notes if is_sized else domain.notes
+
     def heading(self, sites: Sites, place: str) -> str:
         nearest = "one site" if len(sites) == 1 else f"the nearest of {counted(len(sites), 'site')}"
         return f"Distance to {nearest}, over {place}"
 
     def share_within(self, reach: float, law: Law | None = None) -> float:
         law = law or self.law
-        # A distance that was given as a step of the CDF must not fall short of it by rounding.
-        return float(law.cdf(reach * law.radius * (1 + 1e-15 * law.discrete)))
+        return float(law.cdf(reach * law.radius))
 
     def coverage(self, reach: float) -> str:
         distance, share = self.scale.distance(reach, trim=True), self.share_within(reach)
@@ -103,8 +116,8 @@ class Subject(Generic[AnyLaw]):
 
 
 def subject_of(
-    law: AnyLaw, within: Within, unit: str | None, body: Body, baseline: Baseline = None
-) -> Subject[AnyLaw]:
+    law: GivenLaw, within: Within, unit: str | None, body: Body, baseline: Baseline = None
+) -> Subject[GivenLaw]:
     """From the arguments of a public function, which are checked here."""
     if not isinstance(law, Law):
         raise InputError(f"A law of a distance is needed, not {type(law).__name__}.")

@@ -1,0 +1,156 @@
+"""`plot` and `report`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from sphcore import plot as figures
+from sphcore._cli import options, terminal
+from sphcore._errors import InputError
+from sphcore._figures.subject import MOST_REACHES
+from sphcore._files.writing import write_whole
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._report.report import report as report_on
+from sphcore._sites import Sites
+from sphcore._units import Scale
+
+_PICTURES, _PAGES = (".svg", ".pdf", ".png"), (".html", ".htm")
+
+Within = Annotated[
+    list[str] | None,
+    Option(metavar="R", help=f"Show the share within this distance. Up to {MOST_REACHES} times."),
+]
+Baseline = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Earlier sites, read as FILE is but unfiltered, to compare with."),
+]
+
+
+def plot(
+    file: options.File,
+    output: Annotated[Path, Option("--output", "-o", help="The figure: .svg, .pdf or .png.")],
+    over: options.Region = None,
+    within: Within = None,
+    distribution: Annotated[
+        bool, Option("--distribution", help="Plot the CDF and the density, in place of the map.")
+    ] = False,
+    gaps: Annotated[
+        int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
+    ] = 0,
+    baseline: Baseline = None,
+    unit: options.Unit = "km",
+    body: options.Body = "Earth",
+    lat: options.Lat = None,
+    lon: options.Lon = None,
+    label: options.Label = None,
+    sheet: options.Sheet = None,
+    layer: options.Layer = None,
+    outlines: options.Outlines = False,
+    skip_bad_rows: options.SkipBadRows = False,
+    angles: options.Angles = None,
+    where: options.Where = None,
+    over_layer: options.OverLayer = None,
+    weight: options.Weight = None,
+    over_where: options.OverWhere = None,
+    inside: options.Inside = None,
+    mainland: options.Mainland = False,
+    no_lakes: options.NoLakes = False,
+) -> None:
+    """Draw a map of the distance, or its distribution, for a paper.
+
+    Example: sphcore plot clinics.csv --over Malawi --within 8 --output map.pdf
+    """
+    scale = options.scale_from(unit, body)
+    reaches = _reaches(within, scale)
+    _check_output(output, _PICTURES, file, baseline, *over or (), *inside or ())
+    if gaps and distribution:
+        raise InputError("--gaps marks places on the map, so leave it or --distribution out.")
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
+    reading = options.read(file, scale, choices)
+    sites, before = reading.sites, _baseline(baseline, scale, choices)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    with terminal.working(f"Drawing {output.name}"):
+        from sphcore._figures.paper import saved  # the other commands do not wait for matplotlib
+
+        law = NearestSiteDistance(sites, region)
+        shown: dict[str, Any] = {"within": reaches, "unit": scale.unit, "body": scale.radius_km}
+        if distribution:
+            ax = figures.distribution(law, baseline=before, pyplot=False, **shown)
+        else:
+            ax = figures.map(law, baseline=before, gaps=gaps, pyplot=False, **shown)
+        write_whole(output, saved(ax, output.suffix[1:].lower()))
+    terminal.notes([f"Wrote the {'distribution' if distribution else 'map'} to {output}."])
+
+
+def report(
+    file: options.File,
+    output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
+    over: options.Region = None,
+    within: Within = None,
+    baseline: Baseline = None,
+    title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: FILE's name.")] = "",
+    unit: options.Unit = "km",
+    body: options.Body = "Earth",
+    lat: options.Lat = None,
+    lon: options.Lon = None,
+    label: options.Label = None,
+    sheet: options.Sheet = None,
+    layer: options.Layer = None,
+    outlines: options.Outlines = False,
+    skip_bad_rows: options.SkipBadRows = False,
+    angles: options.Angles = None,
+    where: options.Where = None,
+    over_layer: options.OverLayer = None,
+    weight: options.Weight = None,
+    over_where: options.OverWhere = None,
+    inside: options.Inside = None,
+    mainland: options.Mainland = False,
+    no_lakes: options.NoLakes = False,
+) -> None:
+    """Write a report with figures, a map, gaps, plots and the method, as one HTML file.
+
+    Example: sphcore report clinics.csv --over Malawi --within 8 --output report.html
+    """
+    scale = options.scale_from(unit, body)
+    reaches = _reaches(within, scale)
+    _check_output(output, _PAGES, file, baseline, *over or (), *inside or ())
+    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
+    reading = options.read(file, scale, choices)
+    sites, before = reading.sites, _baseline(baseline, scale, choices)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    with terminal.working(f"Writing {output.name}"):
+        report_on(
+            NearestSiteDistance(sites, region),
+            reaches,
+            unit=scale.unit,
+            body=scale.radius_km,
+            baseline=before,
+            title=title or file.name,
+            baseline_title=baseline.name if baseline else "",
+            where=options.conditions(where),
+            notes=reading.notes,
+        ).save(output)
+    terminal.notes([f"Wrote the report to {output}."])
+
+
+def _reaches(within: list[str] | None, scale: Scale) -> list[float]:
+    """In radians, as the law is."""
+    reaches = [options.distance_from(text, scale) / scale.per_radian for text in within or []]
+    if len(set(reaches)) > MOST_REACHES:
+        raise InputError(f"--within is given {len(reaches)} times; the limit is {MOST_REACHES}.")
+    return reaches
+
+
+def _check_output(output: Path, endings: tuple[str, ...], *inputs: Path | str | None) -> None:
+    if output.suffix.lower() not in endings and not output.is_dir():
+        choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+        raise InputError(f"Cannot write {output}: the name of --output must end in {choices}.")
+    options.check_output(output, *inputs)
+
+
+def _baseline(file: Path | None, scale: Scale, choices: options.Choices) -> Sites | None:
+    """Unfiltered, so that `--where` can compare some of a file's rows with all of them."""
+    return options.read(file, scale, choices._replace(where=None)).sites if file else None

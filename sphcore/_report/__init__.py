@@ -1,0 +1,1 @@
+"""The report: its figures in words, and its page."""

@@ -1,0 +1,177 @@
+"""A law's figures in words, as the report and the dashboard both show them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sphcore._atlas.towns import describe_place
+from sphcore._experiments.simulation import COSINE_POWERS, POWERS, Simulation
+from sphcore._figures.changes import NEW, Changes
+from sphcore._figures.subject import Subject
+from sphcore._geometry.vectors import angle_between
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._planning.gaps import Gap
+from sphcore._sites import Sites
+from sphcore._units import percent, position, readable
+
+Network = Subject[NearestSiteDistance]
+
+_RAISED = ["", "", "²", "³", "⁴", "⁵", "⁶"]
+_ROUNDING = 1e-13  # a cosine moment this small is zero
+_LONGEST_NAME = 80
+
+
+class Figure(NamedTuple):
+    """One of the headline's. `value` is in the unit shown, or is a share."""
+
+    key: str
+    title: str
+    value: float
+    text: str
+    detail: str
+    baseline: str = ""
+    change: str = ""
+    verdict: str = ""  # "better" or "worse" than the baseline
+    aside: str = ""  # beside the title
+
+
+class Moment(NamedTuple):
+    moment: str
+    unit: str
+    exact: float
+    simulated: float | None
+    standard_error: float | None
+    relative_error: float | None
+
+    def texts(self) -> tuple[str, str, str]:
+        """With the digits that the standard error gives meaning to."""
+        if self.simulated is None or self.standard_error is None:
+            return readable(self.exact, 6, 6), "–", "–"
+        sharpness = abs(self.simulated) / self.standard_error if self.standard_error else 1e4
+        digits = min(12, max(2, math.ceil(math.log10(sharpness or 1)) + 1))
+        return (
+            readable(self.exact, max(6, digits), 6),
+            f"{readable(self.simulated, digits, 5)} ± {readable(self.standard_error, 2, 4)}",
+            "–" if self.relative_error is None else f"{readable(100 * self.relative_error, 2)}%",
+        )
+
+
+class GapRow(NamedTuple):
+    place: str  # in words; empty off the Earth
+    position: str
+    distance: str
+    sites: str
+
+
+class ChangeRow(NamedTuple):
+    name: str
+    place: str
+    position: str
+    move: str
+
+
+def headline(subject: Network, is_filtered: bool) -> list[Figure]:
+    law, scale, whole = subject.law, subject.scale, subject.quantity
+    nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
+    if subject.counts_people:
+        nearer, farther = "half live nearer", "5% live farther"
+    over = f"over {subject.place_of(law.domain)}".replace("over the area around", "around")
+    ((place, far),) = _places(subject, [law.farthest_point()])
+    labels = [
+        ("mean", "Mean distance", over + "; sites filtered" * is_filtered),
+        ("median", "Median", nearer),
+        ("q95", "95th percentile", farther),
+        ("largest", "Farthest point", place or far),
+        *(("within", f"Within {scale.distance(r, trim=True)}", f"of {whole}") for r in subject.reaches),
+    ]
+    values = [_values(subject, one) for one in (law, subject.baseline) if one]
+    figures = []
+    for (key, title, detail), value, *before in zip(labels, *values, strict=True):
+        is_share = key == "within"
+        text_of = percent if is_share else scale.distance
+        shown = value if is_share else value * scale.per_radian
+        aside = far if place and key == "largest" else ""
+        figure = Figure(key, title, shown, text_of(value), detail, aside=aside)
+        if before:
+            step = value - before[0]
+            size = f"{readable(100 * abs(step), 2)} points" if is_share else text_of(abs(step))
+            same = abs(step) <= 1e-10 * value
+            figure = figure._replace(
+                baseline=text_of(before[0]),
+                change="no change" if same else f"{'+' if step > 0 else '−'}{size}",
+                verdict="" if same else "better" if (step > 0) == is_share else "worse",
+            )
+        figures.append(figure)
+    return figures
+
+
+def moments(subject: Network, simulation: Simulation | None) -> list[Moment]:
+    law, unit = subject.law, subject.scale.unit
+    kinds = [(f"E[L{_RAISED[k]}]", unit + _RAISED[k], subject.factor**k, law.moment(k)) for k in POWERS]
+    kinds += [(f"E[cos{_RAISED[k] or ' '}L]", "", 1.0, law.cos_moment(k)) for k in COSINE_POWERS]
+    rows = []
+    for index, (name, unit, factor, moment) in enumerate(kinds):
+        exact = 0.0 if not unit and abs(moment) < _ROUNDING else float(moment) * factor
+        row = Moment(name, unit, exact, None, None, None)
+        if simulation:
+            value, error = (float(a[index]) * factor for a in (simulation.moments, simulation.errors))
+            row = Moment(name, unit, exact, value, error, abs(value / exact - 1) if exact else None)
+        rows.append(row)
+    return rows
+
+
+def gap_rows(subject: Network, gaps: Sequence[Gap]) -> list[GapRow]:
+    law, places = subject.law, _places(subject, [(gap.lon, gap.lat) for gap in gaps])
+    return [
+        GapRow(
+            *place,
+            subject.scale.distance(gap.distance / law.radius),
+            listed([law.sites.names[site] for site in gap.sites], 4),
+        )
+        for gap, place in zip(gaps, places, strict=True)
+    ]
+
+
+def change_rows(subject: Network, before: Sites, changes: Changes, most: int) -> list[ChangeRow]:
+    sites, rows = subject.law.sites, []
+    shown = changes.sites[:most]
+    lonlat = list(zip(sites.lon[shown].tolist(), sites.lat[shown].tolist(), strict=True))
+    for site, origin, place in zip(shown, changes.origins, _places(subject, lonlat, 4), strict=False):
+        move = "new" if origin == NEW else "new or moved"
+        if origin >= 0:
+            angle = float(angle_between(before.xyz[origin], sites.xyz[site]))
+            move = f"moved {subject.scale.distance(angle)}"
+        rows.append(ChangeRow(listed([sites.names[site]], 1), *place, move))
+    return rows
+
+
+def kolmogorov_remark(simulation: Simulation) -> str:
+    side = "inside" if simulation.kolmogorov <= simulation.band else "outside"
+    gap, band = readable(simulation.kolmogorov, 3), readable(simulation.band, 3)
+    return f"{simulation.count:,} points: Kolmogorov distance {gap}, {side} the band of ±{band}"
+
+
+def listed(texts: Sequence[str], most: int) -> str:
+    shown = (text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…" for text in texts[:most])
+    return ", ".join(shown) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+
+
+def _values(subject: Network, law: NearestSiteDistance) -> list[float]:
+    """The headline's distances in radians, and then its shares."""
+    distances = [law.mean(), *law.icdf([0.5, 0.95]), law.support()[1]]
+    shares = [subject.share_within(reach, law) for reach in subject.reaches]
+    return [float(distance) / law.radius for distance in distances] + shares
+
+
+def _places(
+    subject: Network, lonlat: list[tuple[float, float]], decimals: int = 0
+) -> list[tuple[str, str]]:
+    """Each in words, which only the Earth has, and in degrees."""
+    law, words = subject.law, [""] * len(lonlat)
+    decimals = decimals or (2 if law.icdf([0.5, 0.95])[0] > 0.01 * law.radius else 4)
+    if subject.is_earth and lonlat:
+        lon, lat = zip(*lonlat, strict=True)
+        words = describe_place(lon, lat, subject.scale.unit, over=law.domain)
+    return [(text, position(*at, decimals)) for text, at in zip(words, lonlat, strict=True)]
