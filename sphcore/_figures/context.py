@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from matplotlib.patches import Rectangle
+from matplotlib.markers import TICKUP
 from matplotlib.path import Path
 
 from sphcore._atlas.basemap import Label, basemap
@@ -94,9 +94,9 @@ def name_places(panel: Panel, labels: list[Label], domain: Domain) -> None:
                 panel.take_spots(xy[[row]], 3)
 
 
-def lowered_scale_bar(panel: Panel) -> float:
-    """The points by which it drops beneath a world map whose corner is too small for it."""
-    return 24.0 if panel.frame.is_world and panel.width < 430 else 0.0
+def scale_bar_depth(panel: Panel) -> float:
+    """The points that it needs beneath the degrees of a world map, whose corner it stands in."""
+    return 0 if not panel.frame.is_world else 4 if panel.width >= 430 else 22
 
 
 def draw_scale_bar(panel: Panel, scale: Scale, busy: Floats) -> None:
@@ -104,46 +104,36 @@ def draw_scale_bar(panel: Panel, scale: Scale, busy: Floats) -> None:
     frame = panel.frame
     share = 0.1 if frame.is_world else 0.22 if panel.width > 150 else 0.4
     distance = round_below(share * frame.width / frame.length_of(1))
-    length = frame.length_of(distance) * panel.zoom
-    words = f"{plain(distance)}°" if scale.unit == "deg" else f"{plain(distance)} {scale.unit}"
-    if scale.unit == "km" and distance < 1:
-        words = f"{plain(1000 * distance)} m"
-    lines = [words, *filter(None, [frame.scale_line()])]
-    size = np.array(
-        [max(length, *(width_of(line, SMALL) for line in lines)) + 6, 8 * len(lines) + 8]
-    )
-    if frame.is_world:  # outside the rounded map
-        corner = np.array([-3.0, -11.0 - lowered_scale_bar(panel)])
+    length = frame.length_of(distance)
+    words, remark = _length_in_words(distance, scale.unit), frame.scale_line()
+    width = max(length * panel.zoom, width_of(words, SMALL), width_of(remark, SMALL))
+    size = np.array([width + 6, 24 if remark else 16])
+    if frame.is_world:
+        corner = np.array([-3, -5.5 - 1.35 * scale_bar_depth(panel)])
     else:
-        right, top = np.array([panel.width, panel.height]) - size - 3
-        corners, at = np.array([[3, 3], [right, 3], [3, top], [right, top]]), panel.on_paper(busy)
-        corner = min(
-            corners, key=lambda low: ((at > low - 4) & (at < low + size + 4)).all(axis=1).sum()
-        )
-        backing = Rectangle(corner / panel.zoom + frame.box[:2], *size / panel.zoom, zorder=24)
-        backing.set(fc="white", ec="none", alpha=0.8)
-        panel.ax.add_artist(backing)
+        corner = _quietest_corner(panel, size, panel.on_paper(busy))
+        backing = shapely.box(*panel.on_map(corner), *panel.on_map(corner + size))
+        panel.fill(panel.path([backing]), "white", 24, alpha=0.8)
     panel.take((*corner, *corner + size))
-    x, y = (corner + [3, 4 + 8 * (len(lines) - 1)]) / panel.zoom + frame.box[:2]
-    look = {
-        "color": INK,
-        "lw": 0.9,
-        "marker": 2,
-        "ms": 2.5,
-        "mew": 0.9,
-        "solid_capstyle": "projecting",
-    }
-    panel.ax.plot(
-        [x, x + length / panel.zoom], [y, y], gid="scale-bar", clip_on=False, zorder=25, **look
-    )
-    for line, rise in zip(lines, (4, -7.5), strict=False):
-        text = style(line, SMALL, INK if rise > 0 else MUTED)
-        panel.ax.annotate(
-            line,
-            (x, y),
-            (0, rise),
-            textcoords="offset points",
-            annotation_clip=False,
-            zorder=25,
-            **text,
-        )
+    start = panel.on_map(corner + np.array([3, size[1] - 12]))
+    look: dict[str, Any] = {"color": INK, "lw": 0.9, "marker": TICKUP, "ms": 2.5, "mew": 0.9}
+    x, y = start
+    panel.ax.plot([x, x + length], [y, y], gid="scale-bar", clip_on=False, zorder=25, **look)
+    panel.write(words, start, (0, 7), ha="left", gid="scale", **style(words, SMALL))
+    if remark:
+        panel.write(remark, start, (0, -5.5), ha="left", **style(remark, SMALL, MUTED))
+
+
+def _length_in_words(distance: float, unit: str) -> str:
+    if unit == "km" and distance < 1:
+        return f"{plain(1000 * distance)} m"
+    if unit == "m" and distance >= 10_000:
+        return f"{plain(distance / 1000)} km"
+    return f"{plain(distance)}°" if unit == "deg" else f"{plain(distance)} {unit}"
+
+
+def _quietest_corner(panel: Panel, size: Floats, busy: Floats) -> Floats:
+    right, top = np.array([panel.width, panel.height]) - size - 3
+    corners = np.array([[3, 3], [right, 3], [3, top], [right, top]])
+    hidden = [((busy > low - 4) & (busy < low + size + 4)).all(axis=1).sum() for low in corners]
+    return np.asarray(corners[np.argmin(hidden)])

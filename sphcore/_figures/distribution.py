@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,9 +14,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from sphcore._errors import InputError
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
-from sphcore._figures.lettering import FAMILY, font_for, legible, style, wrapped
+from sphcore._figures.lettering import FAMILY, add_title, font_for, style
 from sphcore._figures.numbers import plain
-from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT, TITLE
+from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT
 from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
@@ -39,11 +39,8 @@ def draw_distribution(
             facecolor="white"
         )
     keys = _draw_curves(subject, paper.checked_axes(ax), curve, sample)
-    law = subject.law
-    if isinstance(law, NearestSiteDistance):
-        place = legible(subject.place_of(law.domain), 80) or "the region"
-        title = "\n".join(wrapped(subject.heading(law.sites, place), TITLE, paper.size_of(ax)[0]))
-        ax.set_title(title, **style(title, TITLE))
+    if isinstance(subject.law, NearestSiteDistance):
+        add_title(ax, cast(Subject[NearestSiteDistance], subject), paper.size_of(ax)[0])
     if is_own:  # beneath the plot, where it can hide no curve
         _add_legend(ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
     else:

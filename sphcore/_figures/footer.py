@@ -26,7 +26,7 @@ class Footer:
     def __init__(self, ax: Axes, width: float, depth: float) -> None:
         self._ax, self._width, self.depth = ax, width, depth
         inches = Affine2D().scale(1 / POINTS_PER_INCH) + ax.figure.dpi_scale_trans
-        below = inches + ScaledTranslation(0, 0, ax.transAxes)
+        below = inches + ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
         # Across, a share of the map's width; down, points from its foot.
         self._place: Transform = blended_transform_factory(ax.transAxes, below)
 
@@ -64,9 +64,9 @@ class Footer:
         ax.set_xlabel(title, labelpad=3, **style(title, TEXT))
         if is_veiled:
             ax.axhspan(0, 0.5, fc="white", ec="none", alpha=WATER_VEIL)
-            for text, height, align in (("land", 0.5, "bottom"), ("water", 0.5, "top")):
-                look = {"ha": "right", "va": align} | style(text, 6, MUTED)
-                ax.annotate(text, (0, height), (-3, 0), "axes fraction", "offset points", **look)
+            for text, align in (("land", "bottom"), ("water", "top")):
+                look = style(text, 6, MUTED) | {"ha": "right", "va": align}
+                ax.annotate(text, (0, 0.5), (-3, 0), "axes fraction", "offset points", **look)
         self.depth += _BAR + _BAR_TEXTS
 
     def add_legend(self, keys: list[Artist]) -> None:
@@ -97,7 +97,7 @@ class Footer:
 
     def add_credit(self, credit: str) -> None:
         lines = wrapped(credit, 6, self._width)
-        look = {"ha": "center", "va": "top", "gid": "credit"} | style(credit, 6, MUTED)
+        look = style(credit, 6, MUTED) | {"ha": "center", "va": "top", "gid": "credit"}
         self._ax.text(0.5, -self.depth, "\n".join(lines), transform=self._place, **look)
         self.depth += _LINE * 6 * len(lines)
 

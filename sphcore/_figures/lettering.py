@@ -8,11 +8,14 @@ from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
-from sphcore._figures.paper import INK
+from sphcore._figures.paper import INK, TITLE
+from sphcore._figures.subject import Subject
+from sphcore._laws.nearest import NearestSiteDistance
 
 FAMILY = "DejaVu Sans"  # it comes with matplotlib
 _SHAPES_TEXT = matplotlib.__version_info__ >= (3, 11)  # joins letters, and writes right to left
@@ -26,6 +29,14 @@ def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, An
         "parse_math": False,
         "usetex": False,
     }
+
+
+def add_title(ax: Axes, subject: Subject[NearestSiteDistance], width: float) -> float:
+    """Says what is measured. Returns the points that it takes above `ax`."""
+    place = legible(subject.place_of(subject.law.domain), 90) or "the region"
+    lines = wrapped(subject.heading(subject.law.sites, place), TITLE, width)
+    ax.set_title("\n".join(lines), pad=8, **style(place, TITLE))
+    return 8 + 1.25 * TITLE * len(lines)
 
 
 def font_for(text: str, size: float, **font: Any) -> FontProperties:

@@ -15,10 +15,10 @@ from sphcore._figures.footer import Footer
 from sphcore._figures.frames import Frame
 from sphcore._figures.framing import frames_of
 from sphcore._figures.graticule import draw_graticule
-from sphcore._figures.lettering import legible, style, wrapped
+from sphcore._figures.lettering import add_title, style, wrapped
 from sphcore._figures.markers import Markers
 from sphcore._figures.panel import Panel
-from sphcore._figures.paper import MM, SMALL, TITLE
+from sphcore._figures.paper import MM, SMALL
 from sphcore._figures.shading import Shading
 from sphcore._figures.subject import Subject
 from sphcore._laws.nearest import NearestSiteDistance
@@ -27,58 +27,79 @@ from sphcore._units import position
 
 _WIDE, _NARROW, _TALLEST = 180 * MM, 120 * MM, 225 * MM  # two columns, one and a half, and a page
 _LEFT, _RIGHT, _RIM = 36, 14, 6  # points round the map on a sheet of its own
-_TICKS, _CAPTION, _BETWEEN = 20, 20, 6
-_LEAST_FOOTER = 75
+_TICKS, _CAPTION, _BETWEEN = 20, 16, 6
+_TITLE_ROOM, _FOOTER_ROOM, _NARROW_FOOTER_ROOM = 30, 78, 100  # as a rule
+_LONE_INSET, _INSET = 150, 110  # their largest sides
+_FLATTEST = 0.45  # a frame's height over its width
+
+Inset = tuple[Frame, str]  # with its caption
 
 
 def draw_map(
-    subject: Subject[NearestSiteDistance], ax: Axes | None, gaps: Sequence[Gap], pyplot: bool
+    subject: Subject[NearestSiteDistance],
+    ax: Axes | None,
+    gaps: Sequence[Gap],
+    pyplot: bool,
+    *,
+    title: bool = True,
 ) -> Axes:
-    law, is_own = subject.law, ax is None
-    frame, outlying, close = frames_of(law, subject.scale.per_radian)
+    frame, outlying, close = frames_of(subject.law, subject.scale.per_radian)
     insets = [(inset, _whereabouts(inset)) for inset in outlying]
     insets += [(close, "The sites, enlarged")] if close else []
-    if ax is None:
-        sheet = _WIDE if frame.width > 0.8 * frame.height or len(insets) > 3 else _NARROW
-        ax = paper.new_figure(sheet, _TALLEST, pyplot).add_axes(
-            (_LEFT / sheet, 0, 1 - (_LEFT + _RIGHT) / sheet, 1)
-        )
-    width, room = paper.size_of(paper.checked_axes(ax))
-    side = min(
-        (width - _BETWEEN * (len(insets) - 1)) / max(len(insets), 1),
-        150 if len(insets) == 1 else 110,
-        room / 4,
-    )
-    spare = room - _LEAST_FOOTER - _TICKS - 30 * is_own - (side + _CAPTION + 8) * bool(insets)
-    height = min(width * max(frame.height / frame.width, 0.45), max(spare, room / 3))
-    frame = frame.filling(width / height)
-    if frame.is_world:
-        width = min(width, height * frame.width / frame.height)
+    is_own = ax is None
+    ax = _new_axes(frame, insets, pyplot) if ax is None else paper.checked_axes(ax)
+    width, room = paper.size_of(ax)
+    main = _main_panel(ax, frame, width, room - _TITLE_ROOM * is_own, len(insets))
 
     shading, markers = Shading(subject), Markers(subject, gaps)
-    main = Panel(ax, frame, width)
     _draw_panel(main, subject, shading, markers, is_main=True)
-    footer = Footer(ax, width, _TICKS + 4 * frame.is_world + 0.7 * context.lowered_scale_bar(main))
-    side = min(side, (width - _BETWEEN * (len(insets) - 1)) / max(len(insets), 1))
-    for place, (inset, caption) in enumerate(insets):
-        left = (width + _BETWEEN) / 2 + (place - len(insets) / 2) * (side + _BETWEEN)
-        panel = Panel(footer.add_axes(left, side, side, _CAPTION), inset.filling(1), side)
+    footer = Footer(ax, main.width, _TICKS + context.scale_bar_depth(main))
+    side = _inset_side(len(insets), main.width, room)
+    for panel in _inset_panels(insets, footer, main.width, side):
         _draw_panel(panel, subject, shading, markers, is_main=False)
-        lines = "\n".join(wrapped(caption, SMALL, side)[:2])
-        panel.ax.set_title(lines, pad=3, **style(lines, SMALL))
-    footer.depth += (side + _CAPTION + 10) * bool(insets)
     footer.add_colour_bar(shading.colours, subject.axis_title, bool(shading.is_veiled))
     footer.add_legend([*markers.keys.values(), *shading.keys.values()])
     footer.add_credit(_credit(subject, frame, bool(insets)))
 
-    place_name = legible(subject.place_of(law.domain), 90) or "the region"
-    title = "\n".join(wrapped(subject.heading(law.sites, place_name), TITLE, width))
-    ax.set_title(title, pad=8, **style(title, TITLE))
+    above = add_title(ax, subject, main.width) if title else 0
     if is_own:
-        _fit_sheet(ax, main, footer.depth + _RIM, 8 + 1.25 * TITLE * (title.count("\n") + 1) + _RIM)
+        _fit_sheet(ax, main, footer.depth + _RIM, above + _RIM)
     else:
         _leave_room(ax, min(footer.depth / room, 2 / 3))
     return ax
+
+
+def _new_axes(frame: Frame, insets: list[Inset], pyplot: bool) -> Axes:
+    sheet = _WIDE if frame.width > 0.8 * frame.height or len(insets) > 3 else _NARROW
+    figure = paper.new_figure(sheet, _TALLEST, pyplot)
+    return figure.add_axes((_LEFT / sheet, 0, 1 - (_LEFT + _RIGHT) / sheet, 1))
+
+
+def _main_panel(ax: Axes, frame: Frame, width: float, room: float, insets: int) -> Panel:
+    """As large as leaves room for the footer."""
+    footer = _TICKS + (_FOOTER_ROOM if width > _NARROW else _NARROW_FOOTER_ROOM)
+    footer += (_inset_side(insets, width, room) + _CAPTION + _BETWEEN) * bool(insets)
+    height = min(width * max(frame.height / frame.width, _FLATTEST), max(room - footer, room / 3))
+    frame = frame.filling(width / height)
+    return Panel(ax, frame, min(width, height * frame.width / frame.height))
+
+
+def _inset_side(count: int, width: float, room: float) -> float:
+    fitting = (width + _BETWEEN) / max(count, 1) - _BETWEEN
+    return min(fitting, _LONE_INSET if count == 1 else _INSET, room / 4)
+
+
+def _inset_panels(insets: list[Inset], footer: Footer, width: float, side: float) -> list[Panel]:
+    """In one row, in the middle."""
+    panels = []
+    for place, (frame, caption) in enumerate(insets):
+        left = (width + _BETWEEN) / 2 + (place - len(insets) / 2) * (side + _BETWEEN)
+        ax = footer.add_axes(left, side, side, _CAPTION)
+        lines = "\n".join(wrapped(caption, SMALL, side))
+        ax.set_title(lines, pad=3, **style(lines, SMALL))
+        panels.append(Panel(ax, frame.filling(1), side))
+    footer.depth += (side + _CAPTION + 2 * _BETWEEN) * bool(insets)
+    return panels
 
 
 def _draw_panel(

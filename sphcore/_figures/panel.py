@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from numpy.typing import ArrayLike
 
 from sphcore._figures.frames import Bounds, Frame
 from sphcore._figures.lettering import style, width_of
@@ -84,6 +85,9 @@ class Panel:
     def on_paper(self, xy: Floats) -> Floats:
         return (xy - self.frame.box[:2]) * self.zoom
 
+    def on_map(self, at: Floats) -> Floats:
+        return at / self.zoom + self.frame.box[:2]
+
     def take(self, box: Bounds) -> None:
         self._taken = np.vstack([self._taken, box])
 
@@ -110,7 +114,7 @@ class Panel:
             offsets = [np.array([0, step * half[1]]) for step in (0, 2, -2)]
         offset = self._room(xy, offsets, half)
         if offset is not None:
-            self._write(text, xy, offset, bbox=BACKING, **style(text, size, color, **font))
+            self.write(text, xy, offset, bbox=BACKING, **style(text, size, color, **font))
         return offset is not None
 
     def badge(self, text: str, xy: Floats, size: float, color: str) -> None:
@@ -118,7 +122,7 @@ class Panel:
         half = np.full(2, 0.8 * size + 0.22 * size * (len(text) - 1))
         rooms = (self._room(xy, ring, half) for ring in _rings(1.42 * half[0] + 5))
         offset = next((room for room in rooms if room is not None), np.zeros(2))
-        self._write(
+        self.write(
             text,
             xy,
             offset,
@@ -133,7 +137,7 @@ class Panel:
         """Takes the free box that hides the fewest dots, and gives its offset."""
         middles = self.on_paper(xy) + np.array(offsets)
         boxes = np.hstack([middles - half, middles + half])
-        on_map = shapely.box(*(boxes / self.zoom + np.tile(self.frame.box[:2], 2)).T)
+        on_map = shapely.box(*self.on_map(middles - half).T, *self.on_map(middles + half).T)
         inside = shapely.contains(self.frame.outline, on_map)
         free = [row for row in np.flatnonzero(inside) if self.is_free(tuple(boxes[row]))]
         if not free:
@@ -144,16 +148,11 @@ class Panel:
         self.take(tuple(boxes[best]))
         return offsets[best]
 
-    def _write(self, text: str, xy: Floats, offset: Floats, **look: Any) -> None:
-        look = {"ha": "center", "va": "center_baseline", "zorder": 30, "in_layout": False} | look
-        self.ax.annotate(
-            text,
-            tuple(xy),
-            tuple(offset),
-            textcoords="offset points",
-            annotation_clip=False,
-            **look,
-        )
+    def write(self, text: str, xy: ArrayLike, offset: ArrayLike, **look: Any) -> None:
+        """Whether there is room or not. `offset` is in points."""
+        usual: dict[str, Any] = {"ha": "center", "va": "center_baseline", "zorder": 30}
+        usual |= {"xytext": offset, "textcoords": "offset points", "annotation_clip": False}
+        self.ax.annotate(text, tuple(np.asarray(xy)), **usual | look)
 
 
 def _rings(first: float) -> Iterator[list[Floats]]:

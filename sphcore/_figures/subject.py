@@ -68,12 +68,22 @@ class Subject(Generic[AnyLaw]):
     @property
     def counts_people(self) -> bool:
         law = self.law
-        return isinstance(law, NearestSiteDistance) and law.discrete and (law.domain.spec or "").startswith("cities")
+        return (
+            isinstance(law, NearestSiteDistance)
+            and law.discrete
+            and (law.domain.spec or "").startswith("cities")
+        )
 
     @property
     def quantity(self) -> str:
         """What the shares are shares of."""
-        return "the population" if self.counts_people else "the weight" if self.law.discrete else "the area"
+        return (
+            "the population"
+            if self.counts_people
+            else "the weight"
+            if self.law.discrete
+            else "the area"
+        )
 
     @property
     def credit(self) -> str:

@@ -84,7 +84,10 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
         ("median", "Median", nearer),
         ("q95", "95th percentile", farther),
         ("largest", "Farthest point", place or far),
-        *(("within", f"Within {scale.distance(r, trim=True)}", f"of {whole}") for r in subject.reaches),
+        *(
+            ("within", f"Within {scale.distance(r, trim=True)}", f"of {whole}")
+            for r in subject.reaches
+        ),
     ]
     values = [_values(subject, one) for one in (law, subject.baseline) if one]
     figures = []
@@ -109,14 +112,18 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
 
 def moments(subject: Network, simulation: Simulation | None) -> list[Moment]:
     law, unit = subject.law, subject.scale.unit
-    kinds = [(f"E[L{_RAISED[k]}]", unit + _RAISED[k], subject.factor**k, law.moment(k)) for k in POWERS]
+    kinds = [
+        (f"E[L{_RAISED[k]}]", unit + _RAISED[k], subject.factor**k, law.moment(k)) for k in POWERS
+    ]
     kinds += [(f"E[cos{_RAISED[k] or ' '}L]", "", 1.0, law.cos_moment(k)) for k in COSINE_POWERS]
     rows = []
     for index, (name, unit, factor, moment) in enumerate(kinds):
         exact = 0.0 if not unit and abs(moment) < _ROUNDING else float(moment) * factor
         row = Moment(name, unit, exact, None, None, None)
         if simulation:
-            value, error = (float(a[index]) * factor for a in (simulation.moments, simulation.errors))
+            value, error = (
+                float(a[index]) * factor for a in (simulation.moments, simulation.errors)
+            )
             row = Moment(name, unit, exact, value, error, abs(value / exact - 1) if exact else None)
         rows.append(row)
     return rows
@@ -138,7 +145,9 @@ def change_rows(subject: Network, before: Sites, changes: Changes, most: int) ->
     sites, rows = subject.law.sites, []
     shown = changes.sites[:most]
     lonlat = list(zip(sites.lon[shown].tolist(), sites.lat[shown].tolist(), strict=True))
-    for site, origin, place in zip(shown, changes.origins, _places(subject, lonlat, 4), strict=False):
+    for site, origin, place in zip(
+        shown, changes.origins, _places(subject, lonlat, 4), strict=False
+    ):
         move = "new" if origin == NEW else "new or moved"
         if origin >= 0:
             angle = float(angle_between(before.xyz[origin], sites.xyz[site]))
@@ -154,7 +163,10 @@ def kolmogorov_remark(simulation: Simulation) -> str:
 
 
 def listed(texts: Sequence[str], most: int) -> str:
-    shown = (text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…" for text in texts[:most])
+    shown = (
+        text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
+        for text in texts[:most]
+    )
     return ", ".join(shown) + f" and {len(texts) - most:,} more" * (len(texts) > most)
 
 

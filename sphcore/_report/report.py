@@ -148,7 +148,9 @@ def report(
     }
     sentences = (*law.sites.notes, *map(str, _several(notes)), *subject.notes_on(law.domain))
     title = str(title) or "Distance to the nearest site"
-    return Report(title, str(baseline_title), conditions, tuple(dict.fromkeys(sentences)), subject, simulation)
+    return Report(
+        title, str(baseline_title), conditions, tuple(dict.fromkeys(sentences)), subject, simulation
+    )
 
 
 def _several(values: object) -> Iterable[object]:
