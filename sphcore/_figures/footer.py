@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -65,8 +66,17 @@ class Footer:
         if is_veiled:
             ax.axhspan(0, 0.5, fc="white", ec="none", alpha=WATER_VEIL)
             for text, align in (("land", "bottom"), ("water", "top")):
-                look = style(text, 6, MUTED) | {"ha": "right", "va": align}
-                ax.annotate(text, (0, 0.5), (-3, 0), "axes fraction", "offset points", **look)
+                look = style(text, 6, MUTED)
+                ax.annotate(
+                    text,
+                    (0, 0.5),
+                    (-3, 0),
+                    "axes fraction",
+                    "offset points",
+                    ha="right",
+                    va=align,
+                    **look,
+                )
         self.depth += _BAR + _BAR_TEXTS
 
     def add_legend(self, keys: list[Artist]) -> None:
@@ -97,8 +107,13 @@ class Footer:
 
     def add_credit(self, credit: str) -> None:
         lines = wrapped(credit, 6, self._width)
-        look = style(credit, 6, MUTED) | {"ha": "center", "va": "top", "gid": "credit"}
-        self._ax.text(0.5, -self.depth, "\n".join(lines), transform=self._place, **look)
+        look: dict[str, Any] = {
+            "ha": "center",
+            "va": "top",
+            "gid": "credit",
+            "transform": self._place,
+        }
+        self._ax.text(0.5, -self.depth, "\n".join(lines), **look, **style(credit, 6, MUTED))
         self.depth += _LINE * 6 * len(lines)
 
 

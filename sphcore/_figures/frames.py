@@ -53,7 +53,8 @@ class Frame:
 
     def project(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         """Rows of x and y; NaN for the antipode."""
-        xy = np.stack(self._projection(*np.broadcast_arrays(lon, lat)), axis=-1) * self.radius
+        lon, lat = np.broadcast_arrays(lon, lat)
+        xy = np.stack(self._projection(lon, lat), axis=-1) * self.radius
         return np.where(np.isfinite(xy), xy, np.nan)
 
     def locate(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:

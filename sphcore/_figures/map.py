@@ -27,7 +27,7 @@ from sphcore._units import position
 
 _WIDE, _NARROW, _TALLEST = 180 * MM, 120 * MM, 225 * MM  # two columns, one and a half, and a page
 _LEFT, _RIGHT, _RIM = 36, 14, 6  # points round the map on a sheet of its own
-_TICKS, _CAPTION, _BETWEEN = 20, 16, 6
+_TICKS, _CAPTION, _BETWEEN = 20.0, 16, 6
 _TITLE_ROOM, _FOOTER_ROOM, _NARROW_FOOTER_ROOM = 30, 78, 100  # as a rule
 _LONE_INSET, _INSET = 150, 110  # their largest sides
 _FLATTEST = 0.45  # a frame's height over its width
