@@ -84,6 +84,7 @@ class Domain(ABC):
     size: int
     radius_km: float | None = None
     _is_earth_map: bool = False
+    _cut_to: Domain | None = None  # the area from which points were chosen
     _selection: Any = None  # the `Selection` that made it, if it has several parts
 
     @property

@@ -100,6 +100,7 @@ class WeightedPoints(Domain):
         name, notes = f"{self.name} in {area.name}", (*self.notes, count, *area.notes)
         points = WeightedPoints(self.lon[kept], self.lat[kept], self.weights[kept], name, notes)
         points._is_earth_map = self._is_earth_map or area._is_earth_map
+        points._cut_to = area
         return points
 
     def _contains(self, points: Floats) -> Flags:

@@ -20,6 +20,7 @@ from sphcore._geometry.vectors import Flags, Floats, Ints, next_in_group, ragged
 _FEWEST_SIDES = 16  # of a whole circle
 _MOST_POINTS = 1_500_000
 _MOST_OUT = 4 / 3  # of a chord's height: a lone corner between two ends makes up for both sides
+_CLEAR = 100  # times as far from a pole as a corner is moved
 _POLE = 1e-14  # radians: nearer than this is on it
 
 
@@ -107,6 +108,8 @@ def _balanced(contour: Contour, sides: _Sides) -> Floats:
     angle = np.abs(_angles(contour, sides))
     lost = 2 / 3 * _heights(contour, angle) * angle / corners.clip(1)
     outwards = 2 * (lost[rows] + lost[after]) / np.maximum(angle[rows] + angle[after], 1e-300)
+    # Beside a pole the least move could swing a corner to any longitude.
+    outwards *= np.radians(90 - np.abs(sides.lonlat[rows, 1, 1])) > _CLEAR * np.abs(outwards)
     lonlat = sides.lonlat.copy()
     lonlat[rows, 1] = lonlat[after, 0] = placed(
         contour.points(arc[rows], stop[rows], outwards), _POLE

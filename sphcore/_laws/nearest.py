@@ -167,7 +167,8 @@ class NearestSiteDistance(SampledLaw):
         """Give the area within `r` of the sites, for `GeoDataFrame.from_features(law.within(r))`.
 
         It is one GeoJSON feature with its area and share, cut to the region, or none if there is
-        no such area. Weighted points do not cut it, but give it their weight and its share.
+        no such area. Weighted points give it their weight and share, and it is cut to the region
+        that they were cut to, if any.
 
         Args:
             r: A distance in the unit of `radius`.

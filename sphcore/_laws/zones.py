@@ -14,7 +14,7 @@ from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.vectors import SPHERE_AREA, Floats
+from sphcore._geometry.vectors import Floats
 from sphcore._laws.cells import Feature, feature_collection
 from sphcore._laws.law import Law
 
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     import shapely
 
 _OVER_POINTS = (
-    "Weighted points have no area, so the shape is not cut to them: it is all ground {} that "
-    "distance. Its weight and share are those of the points there."
+    "Weighted points have no area, so the shape is all of {} that is {} that distance, whether or "
+    "not a point lies there. Its weight and share are those of the points in it."
 )
 
 
@@ -72,22 +72,22 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
     if isinstance(r, bool) or not isinstance(r, numbers.Real) or not 0 <= r < math.inf:
         raise InputError(f"The distance must be one number, zero or more, not {r!r}.")
     r, radius = float(r), law.radius
-    ground = law if domain.area else Law(WholeSphere()._measure(partition), radius, "")
-    shares, areas = _shares(law, r), _shares(ground, r) * (domain.area or SPHERE_AREA)
-    drawn = zone_map(partition, r / radius, areas, domain._ground())
+    ground = domain if domain.area else domain._cut_to or WholeSphere()
+    by_area = law if domain.area else Law(ground._measure(partition), radius, ground.name)
+    shares, areas = _shares(law, r), _shares(by_area, r) * ground.area
+    drawn = zone_map(partition, r / radius, areas, ground._ground())
 
     def zone(side: int, word: str) -> Zone:
-        notes = [] if domain.area else [_OVER_POINTS.format(word)]
+        notes = [] if domain.area else [_OVER_POINTS.format(ground.name, word)]
         if not areas[side]:
-            whole = domain.name if domain.area else "the sphere"
-            notes.append(f"No part of {whole} is {word} that distance, so there is no shape.")
+            notes = [f"No part of {ground.name} is {word} that distance, so there is no shape."]
         elif drawn.errors[side] > drawn.allowed[side]:
             notes.append(
                 f"The area {word} that distance could not be drawn to the stated accuracy: it is "
                 f"off by {100 * drawn.errors[side] / areas[side]:.3g}%. The figures in the file "
                 "do not depend on the shape."
             )
-        if drawn.coarse_stray:
+        if areas[side] and drawn.coarse_stray:
             notes.append(
                 "To keep the file small, its curves are drawn only to within "
                 f"{100 * drawn.coarse_stray * radius / r:.2g}% of that distance."
