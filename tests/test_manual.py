@@ -28,7 +28,7 @@ def test_python_examples(name, tmp_path, monkeypatch):
 
 def test_command_examples(tmp_path):
     examples = re.findall(r"```console\n\$ sphcore (.*?)\n(.*?)```", TEXT["command-line.md"], re.S)
-    assert len(examples) == 5
+    assert len(examples) >= 6
     for line, shown in examples:
         command = [Path(sys.executable).with_name("sphcore"), *shlex.split(line)]
         assert shown in subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
