@@ -1,4 +1,4 @@
-"""Each download, from a snapshot of the state."""
+"""What a download is; and those of the layout, the sites, the cells and the curves."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from dashboard.exports.snapshot import Snapshot
 from dashboard.model.figures import moment_table
 from dashboard.storage.layout_file import check_reopens, layout_file
 from dashboard.storage.layout_limits import LayoutTooLarge
-from sphcore import NearestSiteDistance, plot, write_sites
+from sphcore import plot, write_sites
 
 _COMPACT = "To keep it small, its columns are in a form that only the dashboard reads."
 _TOO_LARGE = "It is too large for the dashboard to open again: keep your own files."
@@ -34,7 +34,6 @@ class Export(NamedTuple):
     ending: str
     make: Callable[[Snapshot], Download]
     needs_picture: bool = False
-    needs_gaps: bool = False  # and a picture with them
 
 
 def file_name(title: str, ending: str) -> str:
@@ -50,12 +49,6 @@ def _layout(shot: Snapshot) -> Download:
             check_reopens(scene, content)
             return Download(content, [_COMPACT] * compact)
     return Download(layout_file(scene, shot.settings), [_TOO_LARGE])
-
-
-def _report(shot: Snapshot) -> Download:
-    from dashboard.exports.report import report  # HoloViews is not imported for the first page
-
-    return Download(report(shot))
 
 
 def _sites(format: str, shot: Snapshot) -> Download:
@@ -87,31 +80,22 @@ def _figures_csv(rows: Iterable[Sequence[object]]) -> Download:
     return Download(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))
 
 
-def _in_unit(shot: Snapshot) -> NearestSiteDistance:
-    law = shot.analysis.law
-    return NearestSiteDistance(law.sites, law.domain, shot.scale.per_radian, reuse=law)
-
-
 def _cells(shot: Snapshot) -> Download:
-    cells = _in_unit(shot).cells
+    cells = shot.law_in_unit().cells
     return Download(cells.to_json(shot.scale.unit).encode(), cells.notes)
 
 
 def _mesh(shot: Snapshot) -> Download:
-    surface = plot.mesh(_in_unit(shot))
+    surface = plot.mesh(shot.law_in_unit())
     with tempfile.TemporaryDirectory() as folder:
         surface.save(Path(folder, "mesh.vtp"))
         return Download(Path(folder, "mesh.vtp").read_bytes(), surface.user_dict.get("notes", ()))
 
 
-EXPORTS = (
-    Export("Save layout and settings", "-layout.geojson", _layout),
-    Export("Report (HTML)", "-report.html", _report, needs_gaps=True),
-    Export("Sites (CSV)", "-sites.csv", partial(_sites, "csv")),
-    Export("Sites (GeoJSON)", "-sites.geojson", partial(_sites, "geojson")),
-    Export("Cells (GeoJSON)", "-cells.geojson", _cells),
-    Export("Curves (CSV)", "-curves.csv", _curves),
-    Export("Moments (CSV)", "-moments.csv", _moments),
-    Export("Mesh (VTP)", "-mesh.vtp", _mesh),
-    Export("Globe (PNG)", "-globe.png", lambda shot: Download(shot.picture), needs_picture=True),
-)
+LAYOUT = Export("Save layout and settings", "-layout.geojson", _layout)
+SITES_CSV = Export("Sites (CSV)", "-sites.csv", partial(_sites, "csv"))
+SITES_GEOJSON = Export("Sites (GeoJSON)", "-sites.geojson", partial(_sites, "geojson"))
+CELLS = Export("Cells (GeoJSON)", "-cells.geojson", _cells)
+CURVES = Export("Curves (CSV)", "-curves.csv", _curves)
+MOMENTS = Export("Moments (CSV)", "-moments.csv", _moments)
+MESH = Export("Mesh (VTP)", "-mesh.vtp", _mesh)

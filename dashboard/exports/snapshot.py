@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dashboard.model.analysis import Analysis
+from sphcore import NearestSiteDistance
 from sphcore._units import Scale
 from sphcore.experiments import Simulation
-from sphcore.planning import Gap
 
 
 class Snapshot(NamedTuple):
@@ -18,4 +17,7 @@ class Snapshot(NamedTuple):
     r: float
     settings: dict[str, Any]
     picture: bytes = b""
-    gaps: Sequence[Gap] = ()
+
+    def law_in_unit(self) -> NearestSiteDistance:
+        law = self.analysis.law
+        return NearestSiteDistance(law.sites, law.domain, self.scale.per_radian, reuse=law)

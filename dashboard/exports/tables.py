@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from functools import partial
 
-from dashboard.exports.downloads import Download, Export, _in_unit
+from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.figures import GAPS_SHOWN
 from sphcore import planning
 
 
 def _gaps(shot: Snapshot) -> Download:
-    law, scale = _in_unit(shot), shot.scale
+    law, scale = shot.law_in_unit(), shot.scale
     gaps = planning.gaps(law, GAPS_SHOWN)
     return Download(gaps.to_csv(law, scale.unit, places=scale.body == "Earth"))
 
 
 def _site_figures(shot: Snapshot) -> Download:
-    law = _in_unit(shot)
+    law = shot.law_in_unit()
     return Download(planning.site_figures(law).to_csv(law, shot.scale.unit))
 
 
 def _zone(side: str, shot: Snapshot) -> Download:
-    law, scale = _in_unit(shot), shot.scale
+    law, scale = shot.law_in_unit(), shot.scale
     # A typed distance has been to radians and back, which leaves rounding in its last digit.
     r = float(f"{shot.r * scale.per_radian:.15g}")
     zone = law.within(r) if side == "within" else law.beyond(r)

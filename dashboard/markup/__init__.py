@@ -1,1 +1,1 @@
-"""The HTML of the page and of the report."""
+"""The HTML of the page."""

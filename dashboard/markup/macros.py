@@ -8,12 +8,12 @@ import jinja2
 from markupsafe import Markup
 
 _HERE = Path(__file__).parent
-STYLES = "".join((_HERE / f"{name}.css").read_text("utf-8") for name in ("fragments", "figures"))
+STYLES = "".join((_HERE / f"{name}.css").read_text("utf-8") for name in ("fragments", "figures", "exports"))
 
 
 @cache
 def _typeset(latex: str, display: str = "inline") -> Markup:
-    from latex2mathml.converter import convert  # only the lesson and the report need it
+    from latex2mathml.converter import convert  # only the lesson needs it
 
     return Markup(convert(latex, display=display))
 

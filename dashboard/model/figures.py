@@ -1,48 +1,25 @@
-"""The numbers of an analysis, in the user's unit, as the page and the report show them."""
+"""The numbers of an analysis, in the user's unit, as the page shows them."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.model.analysis import COSINE_POWERS, POWERS, Analysis
+from dashboard.model.analysis import Analysis
 from dashboard.model.regions import quantity_word
 from dashboard.model.scene import Scene
 from dashboard.wording import listed, shortened
-from sphcore import Sites
+from sphcore import Sites, report
 from sphcore._geometry.vectors import angle_between
-from sphcore._units import Scale, percent, position, readable
+from sphcore._units import Scale, percent, position
 from sphcore.experiments import Simulation
 from sphcore.planning import Gap, describe_place
 
 GAPS_SHOWN = 10
 _CHANGES_SHOWN = 50
 _COLUMNS_SHOWN = 8
-_RAISED = ["", "", "²", "³", "⁴", "⁵", "⁶"]
-_ROUNDING = 1e-13  # a cosine moment this small is zero
-
-
-class Figure(NamedTuple):
-    key: str
-    title: str
-    value: float
-    text: str
-    detail: str
-    baseline: str = ""
-    change: str = ""
-    verdict: str = ""  # "better" or "worse" than the baseline
-    aside: str = ""  # beside the title
-
-
-class GapRow(NamedTuple):
-    place: str  # in words; empty off the Earth
-    position: str
-    distance: str
-    sites: str
 
 
 class Change(NamedTuple):
@@ -56,87 +33,38 @@ class Change(NamedTuple):
     lat: float
 
 
-class Moment(NamedTuple):
-    moment: str
-    unit: str
-    exact: float
-    simulated: float | None
-    standard_error: float | None
-    relative_error: float | None
-
-    def texts(self) -> tuple[str, str, str]:
-        """With the digits that the standard error gives meaning to."""
-        if self.simulated is None or self.standard_error is None:
-            return readable(self.exact, 6, 6), "–", "–"
-        sharpness = abs(self.simulated) / self.standard_error if self.standard_error else 1e4
-        digits = min(12, max(2, math.ceil(math.log10(sharpness or 1)) + 1))
-        return (
-            readable(self.exact, max(6, digits), 6),
-            f"{readable(self.simulated, digits, 5)} ± {readable(self.standard_error, 2, 4)}",
-            "–" if self.relative_error is None else f"{readable(100 * self.relative_error, 2)}%",
-        )
-
-
-def headline(analysis: Analysis, scale: Scale, r: float) -> list[Figure]:
-    over = analysis.scene.over
-    whole = f"the {over.quantity}"
-    nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
-    if quantity_word(over) == "People":
-        whole, nearer, farther = "the population", "half live nearer", "5% live farther"
-    where = f"over {over.describe(scale.radius_km).name}"
-    where += "; sites filtered" * bool(analysis.scene.where)
-    lon, lat = analysis.law.farthest_point()
-    far, (far_place,) = _position(lon, lat, analysis), _places([lon], [lat], analysis, scale)
-    labels = [
-        ("mean", "Mean distance", where.replace("over the area around", "around")),
-        ("median", "Median", nearer),
-        ("q95", "95th percentile", farther),
-        ("largest", "Farthest point", far_place or far),
-        ("within", f"Within {scale.distance(r, trim=True)}", f"of {whole}"),
-    ]
-    figures = []
-    for key, title, detail in labels:
-        is_share = key == "within"
-        text_of = percent if is_share else scale.distance
-        value, *before = (
-            float(one.law.cdf(r)) if is_share else getattr(one, key)
-            for one in (analysis, analysis.baseline)
-            if one
-        )
-        shown = value if is_share else value * scale.per_radian
-        figure = Figure(
-            key, title, shown, text_of(value), detail, aside=far * (detail == far_place)
-        )
-        if before:
-            step = value - before[0]
-            size = (
-                f"{readable(100 * abs(step), 2)} points" if is_share else scale.distance(abs(step))
-            )
-            same = abs(step) <= 1e-10 * value
-            figure = figure._replace(
-                baseline=text_of(before[0]),
-                change="no change" if same else f"{'+' if step > 0 else '−'}{size}",
-                verdict="" if same else "better" if (step > 0) == is_share else "worse",
-            )
-        figures.append(figure)
-    return figures
+def report_of(
+    analysis: Analysis,
+    scale: Scale,
+    r: float | None = None,
+    simulation: Simulation | int | None = None,
+) -> Any:
+    """The library's report, which works out only the parts that are asked for."""
+    scene = analysis.scene
+    return report(
+        analysis.law,
+        r,
+        unit=scale.unit,
+        body=scale.radius_km,
+        baseline=analysis.baseline.law if analysis.baseline else None,
+        simulation=simulation,
+        title=scene.label,
+        baseline_title=scene.baseline_label,
+        where=scene.where,
+        notes=scene.notes,
+    )
 
 
-def moment_table(analysis: Analysis, simulation: Simulation | None, scale: Scale) -> list[Moment]:
-    kinds = [(f"E[L{_RAISED[k]}]", scale.unit + _RAISED[k], scale.per_radian**k) for k in POWERS]
-    kinds += [(f"E[cos{_RAISED[k] or ' '}L]", "", 1.0) for k in COSINE_POWERS]
-    rows = []
-    for index, (name, unit, factor) in enumerate(kinds):
-        exact = float(analysis.moments[index]) * factor
-        exact = 0.0 if not unit and abs(exact) < _ROUNDING else exact
-        row = Moment(name, unit, exact, None, None, None)
-        if simulation:
-            value, error = (
-                float(a[index]) * factor for a in (simulation.moments, simulation.errors)
-            )
-            row = Moment(name, unit, exact, value, error, abs(value / exact - 1) if exact else None)
-        rows.append(row)
-    return rows
+def headline(analysis: Analysis, scale: Scale, r: float) -> Sequence[Any]:
+    return report_of(analysis, scale, r).headline
+
+
+def moment_table(analysis: Analysis, simulation: Simulation | None, scale: Scale) -> Sequence[Any]:
+    return report_of(analysis, scale, simulation=simulation).moments
+
+
+def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> Sequence[Any]:
+    return report_of(analysis, scale).gaps(gaps)
 
 
 def _position(lon: float, lat: float, analysis: Analysis) -> str:
@@ -148,20 +76,6 @@ def _places(lon: list[float], lat: list[float], analysis: Analysis, scale: Scale
     if scale.body != "Earth":
         return [""] * len(lon)
     return describe_place(lon, lat, scale.unit, over=analysis.scene.over)
-
-
-def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> list[GapRow]:
-    names = analysis.scene.sites.names
-    places = _places([gap.lon for gap in gaps], [gap.lat for gap in gaps], analysis, scale)
-    return [
-        GapRow(
-            place,
-            _position(gap.lon, gap.lat, analysis),
-            scale.distance(gap.distance),
-            listed([shortened(names[site], 80) for site in gap.sites], 4),
-        )
-        for gap, place in zip(gaps, places, strict=True)
-    ]
 
 
 def search_changes(
@@ -185,29 +99,6 @@ def search_changes(
         for row, place, east, north in zip(rows, places, lon, lat, strict=True)
     ]
     return changes, len(changed)
-
-
-def new_places(analysis: Analysis, scale: Scale) -> list[tuple[str, str, str]]:
-    """The name, position and move of each site that is not where one of the baseline's is."""
-    if analysis.baseline is None:
-        return []
-    sites, before = analysis.scene.sites, analysis.baseline.scene.sites
-    named = Counter(before.names)
-    origins = {
-        name: xyz for name, xyz in zip(before.names, before.xyz, strict=True) if named[name] == 1
-    }
-    places = []
-    distances, _ = analysis.baseline.law.nearest(sites.lon, sites.lat)
-    for row in np.flatnonzero(distances > sites.MERGE_DISTANCE):
-        name = sites.names[row]
-        if name in origins:
-            move = "moved " + scale.distance(float(angle_between(origins[name], sites.xyz[row])))
-        else:
-            move = "" if named[name] else "new"
-        places.append((name, position(sites.lon[row], sites.lat[row], 4), move))
-    # Another operator's sites are not news, even if a few stand on the baseline's masts.
-    is_another_network = 2 * len(places) > len(sites) and not origins.keys() & set(sites.names)
-    return [] if is_another_network else places
 
 
 def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:

@@ -1,1 +1,1 @@
-"""HoloViews plots, for the page and the report."""
+"""HoloViews plots for the page."""

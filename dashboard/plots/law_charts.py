@@ -1,4 +1,4 @@
-"""The CDF and the PDF of an analysis, on the page and in the report."""
+"""The CDF and the PDF of an analysis."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.model.analysis import Analysis, Curves, steps
 from dashboard.plots.charts import Chart, Layer, area, bars, line
 from dashboard.wording import round_up
-from sphcore._units import Scale, readable
+from sphcore._units import Scale
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]
@@ -100,9 +100,3 @@ def legend(analysis: Analysis, simulation: Simulation | None, cell: bool) -> tup
     cdf = [("simulation dashed", "simulated"), ("exact filled", "95% band")] if simulation else []
     pdf = [("simulation filled", "simulated")] if simulation else []
     return [("exact", "exact"), *cdf, *extra], [("exact", "exact"), *pdf, *extra]
-
-
-def kolmogorov_remark(simulation: Simulation) -> str:
-    side = "inside" if simulation.kolmogorov <= simulation.band else "outside"
-    gap, band = readable(simulation.kolmogorov, 3), readable(simulation.band, 3)
-    return f"{simulation.count:,} points: Kolmogorov distance {gap}, {side} the band of ±{band}"

@@ -57,7 +57,7 @@ class Explore(View):
 
         cdf_keys, pdf_keys = law_charts.legend(analysis, simulation, cell is not None)
         remark = (
-            law_charts.kolmogorov_remark(simulation)
+            figures.report_of(analysis, scale, simulation=simulation).agreement
             if simulation
             else "Throwing points for this layout…"
         )

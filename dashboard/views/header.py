@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from dashboard.exports.downloads import EXPORTS, Download, file_name
-from dashboard.exports.snapshot import Snapshot
+from dashboard.exports.menu import EXPORTS, MENU
 from dashboard.markup.macros import macros
-from dashboard.model.figures import GAPS_SHOWN
 from dashboard.model.settings import TABS
-from dashboard.model.state import Button, State
+from dashboard.model.state import State
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.address import Address
+from dashboard.views.downloading import download
 from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import View
-from sphcore import planning
-from sphcore.planning import Gap
 
 
 class Header(View):
     def __init__(self, state: State, window: Window, world: GlobeView, address: Address) -> None:
         super().__init__(state)
         self._window, self._world, self._tab = window, world, ""
+        self._menu = macros("header").exports(MENU)
         self.layout = bar = Fragment(sizing_mode="stretch_width")
         bar.on_action("tab", lambda tab: tab in TABS and state.param.update(tab=tab))
         bar.on_action("undo", lambda _: state.undo())
@@ -38,37 +34,17 @@ class Header(View):
         if not state.moving or self._tab != state.tab:
             titles, self._tab = {tab: tab.title() for tab in TABS}, state.tab
             steps = ((), ()) if state.tab == "learn" else (history.past, history.future)
-            self.layout.fill(macros("frame").header(titles, state.tab, *steps, EXPORTS))
+            self.layout.fill(macros("header").bar(titles, state.tab, *steps, self._menu))
 
     def _export(self, label: str) -> None:
-        state = self.state
         export = next((export for export in EXPORTS if export.label == label), None)
         if export is None:
             return
-        name = file_name(state.scene.title, export.ending)
-
-        def deliver(download: Download) -> None:
-            self._window.download(name, download.content)
-            state.tell(" ".join([f"Downloaded {name}.", *download.notes]))
-
-        def start(work: Callable[[], Any], done: Callable[[Any], object]) -> None:
-            state.jobs.start(f"export {label}", lambda _: work(), done)
-
-        def make(picture: bytes = b"", gaps: list[Gap] | None = None) -> None:
-            start(partial(export.make, shot._replace(picture=picture, gaps=gaps or [])), deliver)
-
-        def photograph(gaps: list[Gap] | None = None) -> None:
-            self._world.take_picture(partial(make, gaps=gaps), gaps)
-
-        shot = Snapshot(state.analysis, state.simulation, state.scale, state.r, state.settings())
-        stop = Button("Stop", lambda: state.jobs.cancel(f"export {label}"))
-        state.tell(f"Preparing {name}…", stop)
-        if export.needs_gaps:
-            start(partial(planning.gaps, shot.analysis.law, GAPS_SHOWN), photograph)
-        elif export.needs_picture:
-            photograph()
+        start = partial(download, self.state, self._window, export)
+        if export.needs_picture:
+            self._world.take_picture(start, None)
         else:
-            make()
+            start()
 
 
 class Notices(View):

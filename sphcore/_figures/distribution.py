@@ -106,7 +106,7 @@ def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[
         keys.append(
             ax.fill_between(r * factor, *limits, step="post" if law.discrete else None, **band)
         )
-        line: dict[str, Any] = {"color": SIMULATED, "lw": 1.1, "ls": (0, (3, 2)), "zorder": 4}
+        line: dict[str, Any] = {"color": SIMULATED, "lw": 2.8, "ls": (0, (1.2, 1)), "zorder": 2.5}
         label = f"Simulated, {sample.count:,} points"
         keys += ax.plot(sample.r * factor, sample.cdf, ds="steps-post", label=label, **line)
     if subject.baseline:

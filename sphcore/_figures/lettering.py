@@ -33,7 +33,7 @@ def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, An
 
 def add_title(ax: Axes, subject: Subject[NearestSiteDistance], width: float) -> float:
     """Says what is measured. Returns the points that it takes above `ax`."""
-    place = legible(subject.place_of(subject.law.domain), 90) or "the region"
+    place = legible(subject.describe(subject.law.domain).name, 90) or "the region"
     lines = wrapped(subject.heading(subject.law.sites, place), TITLE, width)
     ax.set_title("\n".join(lines), pad=8, **style(place, TITLE))
     return 8 + 1.25 * TITLE * len(lines)

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Description, Domain
 from sphcore._errors import InputError, float_array, positive_number
 from sphcore._experiments.simulation import Simulation
 from sphcore._laws.law import Law
@@ -104,13 +104,10 @@ class Subject(Generic[AnyLaw]):
             return "the unit sphere"
         return f"a sphere of radius {self.scale.radius:,.10g} units"
 
-    def place_of(self, domain: Domain) -> str:
-        is_sized = not isinstance(self.scale, Unsized)
-        return domain.describe(self.scale.radius_km).name if is_sized else domain.name
-
-    def notes_on(self, domain: Domain) -> tuple[str, ...]:
-        is_sized = not isinstance(self.scale, Unsized)
-        return domain.describe(self.scale.radius_km).notes if is_sized else domain.notes
+    def describe(self, domain: Domain) -> Description:
+        if isinstance(self.scale, Unsized):
+            return Description(domain.name, domain.spec, domain.notes)
+        return domain.describe(self.scale.radius_km)
 
     def heading(self, sites: Sites, place: str) -> str:
         nearest = "one site" if len(sites) == 1 else f"the nearest of {counted(len(sites), 'site')}"

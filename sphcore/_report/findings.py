@@ -77,7 +77,7 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
     nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
     if subject.counts_people:
         nearer, farther = "half live nearer", "5% live farther"
-    over = f"over {subject.place_of(law.domain)}".replace("over the area around", "around")
+    over = f"over {subject.describe(law.domain).name}".replace("over the area around", "around")
     ((place, far),) = _places(subject, [law.farthest_point()])
     labels = [
         ("mean", "Mean distance", over + "; sites filtered" * is_filtered),

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import jinja2
 from matplotlib.axes import Axes
 
+from sphcore._domains.selection import Selection
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
 from sphcore._figures.distribution import draw_side_by_side
@@ -40,7 +41,7 @@ def page(
         report=report,
         sites=len(law.sites),
         baseline_sites=len(baseline.sites) if baseline else 0,
-        heading=subject.heading(law.sites, subject.place_of(law.domain)),
+        heading=subject.heading(law.sites, subject.describe(law.domain).name),
         subject=subject,
         conditions=[
             (column, len(values), listed([value or "(blank)" for value in values], _MOST_VALUES))
@@ -50,9 +51,15 @@ def page(
         map_width=drawn.figure.bbox.width / drawn.figure.dpi,
         plots=_address(draw_side_by_side(subject, simulation)),
         changed=changed,
-        notes=notes,
+        notes=list(dict.fromkeys([*law.sites.notes, *notes, *_cautions(subject)])),
         made=f"sphcore {version('sphcore')}, {date.today().isoformat()}",
     )
+
+
+def _cautions(subject: Network) -> list[str]:
+    """On the domain, and on an outline that is too coarse for these sites."""
+    domain, sites = subject.law.domain, subject.law.sites
+    return [*subject.describe(domain).notes, *Selection.of(domain).coarseness(sites)]
 
 
 def _address(ax: Axes) -> str:

@@ -146,11 +146,8 @@ def report(
         str(column): [str(value) for value in _several(values)]
         for column, values in (where or {}).items()
     }
-    sentences = (*law.sites.notes, *map(str, _several(notes)), *subject.notes_on(law.domain))
-    title = str(title) or "Distance to the nearest site"
-    return Report(
-        title, str(baseline_title), conditions, tuple(dict.fromkeys(sentences)), subject, simulation
-    )
+    title, given = str(title) or "Distance to the nearest site", tuple(map(str, _several(notes)))
+    return Report(title, str(baseline_title), conditions, given, subject, simulation)
 
 
 def _several(values: object) -> Iterable[object]:

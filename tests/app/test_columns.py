@@ -168,8 +168,8 @@ def test_a_site_added_to_a_small_part_of_the_baseline_is_reported(visitor):
     state.edit(Scene.pinned)
     only(visitor, "code", "NA")
     visitor.do("add", at=[0, 50])
-    places = figures.new_places(state.analysis, state.scale)
-    assert [(name, change) for name, _, change in places] == [("New 1", "new")]
+    places = figures.report_of(state.analysis, state.scale).changes
+    assert [(row.name, row.move) for row in places] == [("New 1", "new")]
 
 
 def test_a_search_keeps_the_columns_and_the_filter(visitor):

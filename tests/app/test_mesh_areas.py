@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import pyvista
 
-from dashboard.exports.downloads import EXPORTS
+from dashboard.exports.menu import EXPORTS
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.buffers import cell_buffers
 from sphcore import NearestSiteDistance, Sites, plot

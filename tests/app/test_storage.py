@@ -11,7 +11,8 @@ import pyvista
 
 from dashboard.actions import editing, loading
 from dashboard.actions.uploads import Upload
-from dashboard.exports.downloads import EXPORTS, file_name
+from dashboard.exports.downloads import file_name
+from dashboard.exports.menu import EXPORTS
 from dashboard.exports.snapshot import Snapshot
 from dashboard.storage.layout_file import layout_file
 from sphcore import read_region, read_sites

@@ -107,7 +107,8 @@ def test_an_analyst(visit, new_tab, tmp_path):
     expect(report["comparison"]).to_be_visible()
     expect(report["gaps"]).to_contain_text("km")
     expect(report["new-places"].get_by_role("rowheader")).to_have_text(["New 1", "New 2", "New 3"])
-    expect(report.page.locator(".drawn canvas").first).to_be_visible()
+    for picture in ("map", "plots"):
+        assert report[picture].evaluate("image => image.naturalWidth") > 400
 
     tab.click("Undo")
     expect(tab.globe).to_have_attribute("data-sites", "4")

@@ -1,0 +1,47 @@
+"""The report, and the figures for print, which the library draws."""
+
+from __future__ import annotations
+
+import io
+from functools import partial
+from typing import Any
+
+from dashboard.exports.downloads import Download, Export
+from dashboard.exports.snapshot import Snapshot
+from dashboard.model.figures import report_of
+from sphcore import plot
+
+_FORMATS = ("pdf", "svg", "png")
+_SAMPLES = 10_000  # for a report that is asked for while the page is still simulating
+
+
+def _report(shot: Snapshot) -> Download:
+    report = report_of(shot.analysis, shot.scale, shot.r, shot.simulation or _SAMPLES)
+    return Download(report.to_html().encode(errors="replace"))
+
+
+def _figure(draw: Any, format: str, shot: Snapshot) -> Download:
+    analysis, scale, file = shot.analysis, shot.scale, io.BytesIO()
+    ax = draw(
+        analysis.law,
+        within=shot.r,
+        unit=scale.unit,
+        body=scale.radius_km,
+        baseline=analysis.baseline and analysis.baseline.law,
+        pyplot=False,
+    )
+    ax.figure.savefig(file, format=format)
+    return Download(file.getvalue())
+
+
+def _in_each_format(name: str, draw: Any) -> tuple[Export, ...]:
+    return tuple(
+        Export(f"{name} ({kind.upper()})", f"-{name.lower()}.{kind}", partial(_figure, draw, kind))
+        for kind in _FORMATS
+    )
+
+
+REPORT = Export("Report (HTML)", "-report.html", _report)
+MAPS = _in_each_format("Map", plot.map)
+DISTRIBUTIONS = _in_each_format("Distribution", plot.distribution)
+GLOBE = Export("Globe (PNG)", "-globe.png", lambda shot: Download(shot.picture), needs_picture=True)
