@@ -73,7 +73,7 @@ def parts_within(shape: Shape, boxes: Iterable[tuple[float, ...]]) -> Shape:
 def own_names(row: Row, languages: str) -> list[str]:
     """The place's names in the languages of its country."""
     codes = (language.partition("-")[0] for language in languages.split(",")[:3])
-    return [row.get(f"name_{code}") for code in codes]
+    return [row.get(f"name_{code}", "") for code in codes]
 
 
 def country_entries(rows: list[Row], known: dict[str, Row]) -> dict[str, Entry]:
@@ -97,7 +97,8 @@ def country_entries(rows: list[Row], known: dict[str, Row]) -> dict[str, Entry]:
             entry = coded(code, shape)
             entry.other_names = own_names(row, known[code]["languages"])
         else:
-            entry = Entry(tables.RENAMED.get(row["admin"], row["admin"]), "country", shape)
+            name: str = row["admin"]
+            entry = Entry(tables.RENAMED.get(name, name), "country", shape)
         entry.names.append(row["name"])
         entry.other_names += [row["name_long"], row["name_en"], row["formal_en"], row["admin"]]
         entries[key] = entry
@@ -210,7 +211,7 @@ def group_entries(
 
 def _european_russia(states: list[Row]) -> shapely.Geometry:
     """A shape that holds it, and no other part of Russia."""
-    west, east = [], []
+    west, east = list[Shape](), list[Shape]()
     for shape in (row["shape"] for row in states if row["adm0_a3"] == "RUS"):
         (west if 0 < shape.representative_point().x < tables.URALS else east).append(shape)
     return union(west).simplify(0.1).buffer(0.5).difference(union(east).buffer(0.001))

@@ -37,6 +37,10 @@ class Drag:
         if dropped:
             self._gesture = object()
 
+        def change(scene: Scene) -> Scene:
+            scene = scene.moved(site, lon, lat)
+            return scene if dropped else scene.in_hand()
+
         def finish() -> None:
             state.moving = not dropped
             answer()
@@ -55,7 +59,7 @@ class Drag:
         state.edit_site(
             site,
             numbering,
-            lambda scene: scene.moved(site, lon, lat),
+            change,
             gesture=gesture,
             then=moved,
             failed=refused,

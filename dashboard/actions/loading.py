@@ -11,11 +11,12 @@ from typing import Any
 from dashboard.actions.uploads import Upload
 from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.model import camera, regions
-from dashboard.model.regions import SPHERE
+from dashboard.model.regions import SPHERE, Selection
 from dashboard.model.scene import Recipe, Scene, generated, scene_of
 from dashboard.model.state import Button, State
 from dashboard.storage.layout_file import saved_layout
 from dashboard.wording import counted
+from sphcore import Domain
 from sphcore._files.reading import Account
 from sphcore._files.regions import region_from_file
 from sphcore._units import Scale
@@ -50,7 +51,7 @@ def starting_point(file: str | None) -> Opened:
 
 def load_layout(state: State, recipe: Recipe, **options: Any) -> None:
     state.edit(
-        lambda scene: scene.loading(generated(recipe)),
+        lambda scene: scene.loading(generated(recipe), state.radius_km),
         slow="Making the layout" if recipe.size > 2_000 or recipe.layout == "cities" else "",
         **options,
     )
@@ -68,7 +69,8 @@ def load_file(
 
     def change(scene: Scene) -> Scene:
         opened.append(read_file(upload))
-        return scene.loading(opened[0].scene) if opened[0].settings is None else opened[0].scene
+        new = opened[0].scene
+        return scene.loading(new, state.radius_km) if opened[0].settings is None else new
 
     def loaded() -> None:
         account, settings = opened[0].account, opened[0].settings
@@ -164,24 +166,47 @@ def measure_over(state: State, text: str | None, **options: Any) -> None:
     state.edit(change, slow="" if text == "sphere" else "Measuring", **options)
 
 
+def measure_where(state: State, text: str, **options: Any) -> None:
+    """As `measure_over`, but what counts stays as it is."""
+    radius_km = state.radius_km
+
+    def change(scene: Scene) -> Scene:
+        new = Selection.named(text, scene.sites, radius_km)
+        return scene.selecting(regions.with_where(Selection.of(scene.over), new))
+
+    state.edit(change, slow="" if text == "sphere" else "Measuring", **options)
+
+
+def reselect(state: State, change: Callable[[Selection], Selection], **options: Any) -> None:
+    state.edit(
+        lambda scene: scene.selecting(change(Selection.of(scene.over))), slow="Measuring", **options
+    )
+
+
 def measure_over_file(
     state: State,
     upload: Upload,
-    accepted: Callable[[Account], Sequence[Button]] = lambda _: (),
+    accepted: Callable[[Domain, Account], Sequence[Button]] = lambda *_: (),
     failed: Callable[[Exception], object] | None = None,
+    *,
+    keeps_where: bool = False,
 ) -> None:
-    """`accepted` gives the buttons for the notice."""
-    accounts: list[Account] = []
+    """Polygons say where. Points say what counts, and are all counted unless it `keeps_where`.
+
+    `accepted` gets what was read, and gives the buttons for the notice.
+    """
+    read: list[tuple[Domain, Account]] = []
 
     def change(scene: Scene) -> Scene:
-        over, account = region_from_file(
-            upload.content, upload.name, max_bytes=MAX_UPLOAD_BYTES, **upload.choices
-        )
-        accounts.append(account)
-        return replace(scene, over=over)
+        content, name = upload.content, upload.name
+        read.append(region_from_file(content, name, max_bytes=MAX_UPLOAD_BYTES, **upload.choices))
+        old, new = Selection.of(scene.over), Selection.of(read[0][0])
+        if new.points is None:
+            return scene.selecting(regions.with_where(old, new))
+        return scene.selecting(replace(old, points=new.points) if keeps_where else new)
 
     def measured() -> None:
-        sentences = [f"Measuring over {upload.name}.", *accounts[0].warnings]
-        state.tell(" ".join(sentences), *accepted(accounts[0]))
+        sentences = [f"Measuring over {state.scene.over.name}.", *read[0][1].warnings]
+        state.tell(" ".join(sentences), *accepted(*read[0]))
 
     state.edit(change, slow=f"Reading {upload.name}", then=measured, failed=failed)

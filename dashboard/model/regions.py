@@ -1,21 +1,87 @@
-"""The domains that the page treats apart, and regions by name."""
+"""The domains that the page treats apart, regions by name, and changes to one of their parts."""
+
+import re
+from dataclasses import replace
 
 from sphcore import Domain, Sites, WholeSphere
 from sphcore._domains.selection import Selection
 from sphcore._units import Scale
 
 SPHERE = WholeSphere()
-_AROUND = "the area around the sites"  # saved layouts know it by this name
+EARTH_KM = Scale().radius_km
+# Saved layouts know it by this name.
+_AROUND = re.compile(r"the area around the sites(?: \(margin (.+)\))?")
+_PLAIN_KINDS = ("land", "ocean", "box", "band", "cap", "polygon")
 
 
-def by_name(text: str, sites: Sites | None = None, radius_km: float = Scale().radius_km) -> Domain:
+def by_name(text: str, sites: Sites | None = None, radius_km: float = EARTH_KM) -> Domain:
     """Only names and figures: text from a page must never name a file of the server."""
     return Selection.named(text, sites, radius_km).domain()
 
 
+def is_quick_to_make(text: str) -> bool:
+    """Whether other visitors can wait for `by_name`. A place or its lakes may take too long."""
+    kind = text.partition(":")[0].lower()
+    is_simple = not re.search("inside|without", text, re.I)
+    return is_simple and kind in (*_PLAIN_KINDS, "sphere", "around", "cities")
+
+
+def where_kind(chosen: Selection) -> str:
+    """What its first area is: "sphere", "places", "around", "file", "land", "box" and so on."""
+    if not chosen.areas:
+        return "sphere"
+    area = chosen.areas[0]
+    if area.spec is None:
+        return "around" if _AROUND.fullmatch(area.name) else "file"
+    kind = area.spec.partition(":")[0]
+    return kind if kind in _PLAIN_KINDS else "places"
+
+
+def counted_kind(chosen: Selection) -> str:
+    """One of "area", "cities" and "points"."""
+    return "area" if chosen.points is None else chosen.points.spec or "points"
+
+
+def with_where(old: Selection, new: Selection) -> Selection:
+    """`new` says where. What counts stays, and all the rest if it is the same region redrawn."""
+    points, kind = new.points or old.points, where_kind(new)
+    is_redrawn = kind == where_kind(old) != "sphere"
+    if is_redrawn and kind == "places":
+        is_redrawn = not set(old.place_titles[0]).isdisjoint(new.place_titles[0])
+    if not is_redrawn:
+        return replace(new, points=points)
+    new = new.with_mainland(True) if old.is_mainland else new
+    return replace(new, points=points).inside(Selection(old.areas[1:], None, old.lakes))
+
+
 def is_around(over: Domain) -> bool:
-    return over.name == _AROUND
+    return where_kind(Selection.of(over)) == "around"
+
+
+def margin_of(chosen: Selection) -> str:
+    """Of the area around the sites, as it was typed; empty for the usual one."""
+    match = _AROUND.fullmatch(chosen.areas[0].name) if chosen.areas else None
+    return (match and match[1]) or ""
+
+
+def around_again(over: Domain, sites: Sites, radius_km: float) -> Domain:
+    """As `over`, but around other sites."""
+    old = Selection.of(over)
+    text = f"around:{margin_of(old)}".removesuffix(":")
+    return with_where(old, Selection.named(text, sites, radius_km)).domain()
+
+
+def drawn_shape(over: Domain) -> str:
+    """The text of the polygon or box that says where, if one does."""
+    chosen = Selection.of(over)
+    return str(chosen.areas[0].spec) if where_kind(chosen) in ("polygon", "box") else ""
+
+
+def saved_size(over: Domain) -> int:
+    """The vertices and points that a saved layout must list."""
+    chosen = Selection.of(over)
+    return sum(part.size for part in (*chosen.areas, chosen.points) if part and not part.spec)
 
 
 def quantity_word(over: Domain) -> str:
-    return "People" if over.spec == "cities" else over.quantity.title()
+    return "People" if counted_kind(Selection.of(over)) == "cities" else over.quantity.title()

@@ -40,6 +40,7 @@ class Scene:
     aside: Rows = NO_ROWS
     numbers: Ints | None = None  # of the sites' rows, rising; None until any row is set aside
     colour_by: str = ""  # the column that colours the markers
+    dragged: Sites | None = None  # see `in_hand`
     origin: int = field(default_factory=_serial)  # shared by the edits of one loaded layout
     numbering: int = field(default_factory=_serial)  # changes when an index may mean another site
 
@@ -68,15 +69,28 @@ class Scene:
         """The names of the other rows at a site's position."""
         return self.aside.names[self.aside.merged_into == self.row_numbers[site]].tolist()
 
-    def loading(self, other: Scene) -> Scene:
+    def loading(self, other: Scene, radius_km: float = regions.EARTH_KM) -> Scene:
         """The other's sites, measured over this one's region and against its baseline."""
         over = self.over
         if regions.is_around(over):
             try:
-                over = regions.by_name("around", other.sites)
+                over = regions.around_again(over, other.sites, radius_km)
             except InputError:
                 over = regions.SPHERE
         return replace(other, over=over, baseline=self.baseline, baseline_label=self.baseline_label)
+
+    def selecting(self, chosen: regions.Selection) -> Scene:
+        over = chosen.domain()
+        return self if over == self.over else replace(self, over=over)
+
+    def in_hand(self) -> Scene:
+        """As a step of a drag, which the next step or the drop replaces."""
+        return replace(self, dragged=self.sites)
+
+    @property
+    def measured_over(self) -> Domain:
+        """While a site is in the hand, a lighter outline stands in for a place's."""
+        return regions.Selection.sketch(self.over) if self.dragged is self.sites else self.over
 
     def pinned(self) -> Scene:
         return replace(self, baseline=self.sites, baseline_label=self.label)

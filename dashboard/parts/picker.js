@@ -1,60 +1,125 @@
-// A box that searches a long list, with what is chosen as chips under it.
+// A box whose matches come from the server, with what is chosen as chips under it.
 
-const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().replace("&", "and").trim();
+/** @typedef {{ kind: string, typed: string, matches: [string, string][] }} Message */
+/**
+ * @typedef {object} Model
+ * @property {string} prompt
+ * @property {string[]} chosen
+ * @property {(message: object) => void} send_msg
+ * @property {(event: string, listener: (message: Message) => void) => void} on
+ */
 
+const LONGEST_SEARCH = 300; // the server cuts a longer one
+
+/**
+ * @param {string} tag
+ * @param {object} properties
+ * @param {(Node | string)[]} children
+ */
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** @param {{ model: Model, el: HTMLElement }} view */
 export function render({ model, el }) {
-  el.innerHTML = `<div class="picker">
-    <input role="combobox" aria-controls="matches" aria-expanded="false" aria-autocomplete="list" autocomplete="off">
-    <ul id="matches" role="listbox" aria-multiselectable="true" tabindex="-1" hidden></ul><div class="chosen"></div></div>`;
-  const [input, list, chips] = el.firstChild.children;
-  input.placeholder = input.ariaLabel = list.ariaLabel = model.prompt;
-  const entries = Object.entries(model.options).map(([name, aliases]) => [name, [name, ...aliases].map(plain)]);
-  let matches = [], active = 0;
+  const input = Object.assign(document.createElement("input"), {
+    role: "combobox", ariaExpanded: "false", ariaAutoComplete: "list", autocomplete: "off", spellcheck: false,
+    placeholder: model.prompt, ariaLabel: model.prompt,
+  });
+  const list = element("ul", { id: "matches", role: "listbox", tabIndex: -1, hidden: true, ariaLabel: "Matches" });
+  const chips = element("div", { className: "chosen" });
+  input.setAttribute("aria-controls", list.id);
+  el.append(element("div", { className: "picker" }, input, list, chips));
 
-  const toggle = (name) => model.send_msg({ kind: "pick", name });
+  /** @type {string[]} */
+  let names = [];
+  let active = 0, isAdding = false, isWaiting = false, isEntered = false;
+
+  const typed = () => input.value.slice(0, LONGEST_SEARCH);
+  /** @param {boolean} adding */
+  const setAdding = (adding) => {
+    isAdding = adding;
+    input.placeholder = adding ? "Add another" : model.prompt;
+  };
+  /** @param {boolean} shown */
   const open = (shown) => {
     list.hidden = !shown;
-    input.ariaExpanded = shown;
+    input.ariaExpanded = String(shown);
     if (!shown) input.removeAttribute("aria-activedescendant");
   };
+  const close = () => {
+    isWaiting = isEntered = false;
+    setAdding(false);
+    open(false);
+  };
+  /** @param {number} row */
   const activate = (row) => {
-    active = Math.max(0, Math.min(row, matches.length - 1));
+    active = Math.max(0, Math.min(row, names.length - 1));
     [...list.children].forEach((item, at) => item.classList.toggle("active", at === active));
     input.setAttribute("aria-activedescendant", `match-${active}`);
     list.children[active].scrollIntoView({ block: "nearest" });
   };
-  const pick = (name) => {
-    if (name) toggle(name);
-    if (name !== input.value || matches.length) input.value = "";
-    open(false);
+  /** What matches nothing goes as it was typed, and stays in the box to be mended. @param {number} row */
+  const pick = (row) => {
+    const name = names[row] ?? input.value;
+    if (names.length || name) model.send_msg({ kind: "pick", name, adds: isAdding });
+    if (names.length) input.value = "";
+    close();
   };
   const search = () => {
-    const typed = plain(input.value);
-    const tests = [(all) => all.includes(typed), ([own]) => own.startsWith(typed), (all) => all.some((one) => one.includes(typed))];
-    matches = [...new Set(tests.flatMap((fits) => entries.filter(([, all]) => fits(all)).map(([name]) => name)))];
-    list.replaceChildren(...(matches.length ? matches : ["No match: Enter suggests some"]).map((textContent, at) => {
-      const ariaSelected = model.chosen.includes(textContent), onclick = () => pick(matches[at] ?? input.value);
-      return Object.assign(document.createElement("li"), { id: `match-${at}`, role: "option", textContent, ariaSelected, onclick });
+    isWaiting = true;
+    model.send_msg({ kind: "search", typed: typed() });
+  };
+  /** @param {[string, string][]} matches */
+  const showMatches = (matches) => {
+    names = matches.map(([name]) => name);
+    const rows = matches.length ? matches : [["No single match", "Enter tries it as typed"]];
+    list.replaceChildren(...rows.map(([name, detail], at) => {
+      const about = { id: `match-${at}`, role: "option", ariaSelected: String(model.chosen.includes(name)) };
+      return element("li", { ...about, onclick: () => pick(at) }, `${name} `, element("small", {}, detail));
     }));
     open(true);
     activate(0);
   };
-  const showChosen = () => chips.replaceChildren(...model.chosen.map((name) => {
-    const onclick = () => toggle(name);
-    return Object.assign(document.createElement("button"), { textContent: name, ariaLabel: `Remove ${name}`, onclick });
-  }));
+  const showChosen = () => {
+    const add = () => {
+      input.focus();
+      setAdding(true);
+    };
+    chips.replaceChildren(...model.chosen.map((name) => {
+      const onclick = () => model.send_msg({ kind: "remove", name });
+      return element("button", { className: "chip", ariaLabel: `Remove ${name}`, onclick }, name);
+    }));
+    if (model.chosen.length) chips.append(element("button", { className: "link", onclick: add }, "Add another"));
+  };
 
   input.oninput = input.onclick = search;
-  input.onblur = () => open(false);
+  input.onblur = () => isEntered || close();
   list.onmousedown = (event) => event.preventDefault(); // the box keeps the focus
   input.onkeydown = (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step) list.hidden ? search() : activate(active + step);
-    else if (event.key === "Enter" && !list.hidden) pick(matches[active] ?? input.value);
-    else if (event.key === "Escape") pick();
-    else return;
+    if (event.isComposing) return;
+    if (step && list.hidden) search();
+    else if (step) activate(active + step);
+    else if (event.key === "Enter" && !isWaiting && !list.hidden) pick(active);
+    else if (event.key === "Enter" && input.value) {
+      isEntered = true; // the matches on show are those of an earlier text
+      if (!isWaiting) search();
+    } else if (event.key === "Escape") {
+      input.value = "";
+      close();
+    } else return;
     event.preventDefault();
   };
+  model.on("msg:custom", (message) => {
+    if (message.kind === "focus") input.focus();
+    if (message.kind !== "matches" || !isWaiting || message.typed !== typed()) return;
+    isWaiting = false;
+    showMatches(message.matches);
+    if (isEntered) pick(0);
+  });
   model.on("chosen", showChosen);
   showChosen();
 }

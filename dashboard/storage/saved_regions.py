@@ -1,7 +1,9 @@
-"""A scene's domain in a saved layout: its name, or else its points or its polygons."""
+"""A scene's domain in a saved layout: its name, or else the points and polygons of its parts."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import shapely
@@ -11,6 +13,7 @@ from dashboard.model import regions
 from dashboard.storage.layout_limits import MOST_VERTICES, check_count, checked_notes
 from sphcore import Domain, InputError, Region, WeightedPoints
 
+_MOST_PARTS = 6
 _MAP = shapely.box(-180, -90, 180, 90)
 
 
@@ -21,13 +24,22 @@ def region_members(over: Any) -> dict[str, Any]:
         length = over.describe(over.radius_km).spec.rpartition(",")[2]
         members["cap"] = {"radius": length, "sphere_km": over.radius_km}
     if not over.spec:
-        content = (
-            {"geometry": over.__geo_interface__}
-            if over.area
-            else {key: getattr(over, key).tolist() for key in ("lon", "lat", "weights")}
-        )
-        members["over"] = {"name": over.name, "notes": over.notes} | content
+        chosen = regions.Selection.of(over)
+        parts = [_saved_part(part) for part in (chosen.points, *chosen.areas) if part]
+        is_single = len(parts) == 1 and chosen.lakes
+        members["over"] = parts[0] if is_single else {"parts": parts, "lakes": chosen.lakes}
     return members
+
+
+def _saved_part(part: Any) -> str | dict[str, Any]:
+    if part.spec:
+        return str(part.spec)
+    content = (
+        {"geometry": part.__geo_interface__}
+        if part.area
+        else {key: getattr(part, key).tolist() for key in ("lon", "lat", "weights")}
+    )
+    return {"name": part.name, "notes": part.notes} | content
 
 
 def region_of(stamp: dict[str, Any]) -> Domain:
@@ -36,6 +48,14 @@ def region_of(stamp: dict[str, Any]) -> Domain:
         return regions.by_name(
             f"{saved.rpartition(',')[0]},{cap['radius']}", None, cap["sphere_km"]
         )
+    if not (isinstance(saved, dict) and "parts" in saved):
+        return _part(saved)
+    check_count(len(saved["parts"]), _MOST_PARTS, "parts of a region")
+    parts = (regions.Selection.of(_part(part)) for part in saved["parts"])
+    return replace(reduce(regions.Selection.inside, parts), lakes=saved["lakes"] is True).domain()
+
+
+def _part(saved: Any) -> Domain:
     if saved is None or isinstance(saved, str):
         return regions.by_name(saved) if saved else regions.SPHERE
     name, notes = str(saved["name"]), checked_notes(saved["notes"])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from urllib.parse import urlencode
 
 from dashboard.actions.arrival import Arrival
+from dashboard.model.regions import saved_size
 from dashboard.model.scene import Scene
 from dashboard.model.settings import SETTING_NAMES
 from dashboard.model.state import Notice, State
@@ -144,4 +145,4 @@ class Address:
 
 def _size(scene: Scene) -> int:
     rows = (len(scene.sites) + len(scene.aside.lon)) * (1 + len(scene.sites.columns) // 4)
-    return rows + len(scene.baseline or ()) + (0 if scene.over.spec else scene.over.size)
+    return rows + len(scene.baseline or ()) + saved_size(scene.over)

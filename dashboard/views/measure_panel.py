@@ -1,102 +1,178 @@
-"""The sidebar's choice of what to measure over."""
+"""The sidebar's choice of what to measure over: where, and what counts there."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from weakref import WeakKeyDictionary
+
 from dashboard.actions import loading
 from dashboard.markup.macros import macros
-from dashboard.model.regions import SPHERE, is_around, quantity_word
+from dashboard.model import regions
+from dashboard.model.regions import SPHERE, Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
-from dashboard.views.region_forms import FORMS, Form
+from dashboard.parts.picker import Picker
+from dashboard.views import place_search
+from dashboard.views.region_file import RegionFile, Sources
+from dashboard.views.region_forms import FIGURES, Around, Drawing, Figures, Form
+from dashboard.views.region_trimming import Trimming
 from dashboard.views.view import View
-from sphcore import Domain
 from sphcore._units import percent
 
-_KINDS = {
+_WHERE = {
     "The whole sphere": "sphere",
     "Land": "land",
     "The ocean": "ocean",
-    "Countries": "countries",
+    "Countries, states, continents": "places",
     "Around the sites": "around",
-    "People (cities only)": "cities",
+    "Draw on the map": "polygon",
     "A box": "box",
     "A latitude band": "band",
     "A cap": "cap",
     "A file": "file",
 }
-
-
-def _kind_of(over: Domain) -> str:
-    if over.spec is None:
-        return "around" if is_around(over) else "file"
-    kind = over.spec.partition(":")[0]
-    return kind if kind in _KINDS.values() else "countries"
+_COUNTED = {
+    "Area": "area",
+    "People (cities only)": "cities",
+    "Weighted points from a file": "points",
+}
 
 
 class RegionPanel(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._kind, self._details, self._notes = select("Region", _KINDS), box("stack"), Fragment()
+        self._where, self._counted = select("Region", _WHERE), select("What counts", _COUNTED)
+        self._search = Picker(place_search.matches, self._find, prompt="Search for a place")
+        self._where_form, self._counted_form = box("stack"), box("stack")
+        self._trimming, self._notes = Trimming(state, self._refuse), Fragment()
         self._forms: dict[str, Form] = {}  # built when first chosen
-        self._shown_over: object = ...
-        title = Fragment(macros("frame").section("Measure over"))
-        self.layout = box("stack", title, self._kind, self._details, self._notes)
-        on_change(self._kind, self._choose, state.report)
+        self._sources: Sources = WeakKeyDictionary()
+        self._shown: tuple[object, ...] = ()
+        self._coarseness: list[str] = []
+        self.layout = box(
+            "stack",
+            Fragment(macros("frame").section("Measure over")),
+            self._where,
+            self._search,
+            self._where_form,
+            self._trimming.layout,
+            self._counted,
+            self._counted_form,
+            self._notes,
+        )
+        on_change(self._where, self._choose_where, state.report)
+        on_change(self._counted, self._choose_counted, state.report)
+        self._notes.on_action("finer", self._offer_finer)
         self.follow(self._follow_scene, "analysis")
         self.follow(self._show_notes, "unit", "radius_km")
         state.param.watch(self._follow_sphere, "radius_km")
 
-    def _choose(self, kind: str) -> None:
-        self._show_form(kind)
+    @property
+    def _chosen(self) -> Selection:
+        return Selection.of(self.state.scene.over)
+
+    def _find(self, names: list[str]) -> None:
+        self._measure_where(place_search.joined(names))
+
+    def _measure_where(self, text: str) -> None:
+        loading.measure_where(self.state, text, then=self._show_region, failed=self._refuse)
+
+    def _choose_where(self, kind: str) -> None:
+        self._show_forms()
         self._show_notes()
-        if kind in FORMS:
+        if kind == "places":
+            self._search.focus()
+        elif kind in self._forms:
             self._forms[kind].apply()
         else:
-            loading.measure_over(self.state, kind, failed=self._refuse)
+            self._measure_where(kind)
+
+    def _choose_counted(self, kind: str) -> None:
+        self._show_forms()
+        self._show_notes()
+
+        def change(old: Selection) -> Selection:
+            return replace(old, points=Selection.named(kind).points if kind == "cities" else None)
+
+        if kind != "points":  # those wait for their file
+            loading.reselect(self.state, change, failed=self._refuse)
+
+    def _offer_finer(self, kind: str) -> None:
+        if kind in ("polygon", "file"):
+            set_quietly(self._where, value=kind)
+            self._choose_where(kind)
 
     def _refuse(self, error: Exception) -> None:
+        """The controls go back to what is measured."""
         self.state.report(error)
         self._show_region()
 
-    def _show_form(self, kind: str) -> None:
-        if kind in FORMS and kind not in self._forms:
-            self._forms[kind] = FORMS[kind](self.state)
-            self._details.append(self._forms[kind].layout)
-        for other, form in self._forms.items():
-            form.layout.visible = other == kind
-        self._details.visible = kind in FORMS
+    def _form_maker(self, kind: str) -> Callable[[], Form] | None:
+        state, refuse = self.state, self._refuse
+        if kind in FIGURES:
+            return partial(Figures, kind, state, refuse)
+        if kind in ("file", "points"):
+            return partial(RegionFile, state, self._sources, for_points=kind == "points")
+        if kind == "around":
+            return partial(Around, state, refuse)
+        return partial(Drawing, state) if kind == "polygon" else None
+
+    def _show_forms(self) -> None:
+        holders = {self._where.value: self._where_form, self._counted.value: self._counted_form}
+        for kind, holder in holders.items():
+            if kind not in self._forms and (make := self._form_maker(kind)):
+                self._forms[kind] = make()
+                holder.append(self._forms[kind].layout)
+            holder.visible = kind in self._forms
+        for kind, form in self._forms.items():
+            form.layout.visible = kind in holders
+        is_in_use = self._where.value == regions.where_kind(self._chosen)
+        self._trimming.layout.visible = is_in_use and self._where.value != "sphere"
+        if self._where.value not in ("polygon", "box"):
+            self.state.drawing = ""
 
     def _follow_scene(self) -> None:
-        if self.state.scene.over != self._shown_over:
-            self._show_region()
+        scene = self.state.scene
+        shown, self._shown = self._shown, (scene.over, scene.origin, scene.where)
+        if shown != self._shown:
+            self._coarseness = self._chosen.coarseness(scene.sites)
+            if shown[:1] != (scene.over,):
+                self._show_region()
+            self._show_notes()
 
     def _follow_sphere(self, _: object) -> None:
-        if self.state.scene.over.radius_km:  # its length was that on another sphere
+        if any(area.radius_km for area in self._chosen.areas):  # a length on another sphere
             self._show_region()
 
     def _show_region(self) -> None:
-        over = self._shown_over = self.state.scene.over
-        # Without a country, their form stays open over the whole sphere.
-        is_empty = (_kind_of(over), self._kind.value) == ("sphere", "countries")
-        kind = "countries" if is_empty else _kind_of(over)
-        set_quietly(self._kind, value=kind)
-        self._show_form(kind)
-        if kind in FORMS:
-            spec = over.describe(self.state.radius_km).spec
-            self._forms[kind].show(spec if spec and not is_empty else "")
+        chosen = self._chosen
+        kinds = regions.where_kind(chosen), regions.counted_kind(chosen)
+        set_quietly(self._where, value=kinds[0])
+        set_quietly(self._counted, value=kinds[1])
+        self._search.chosen = chosen.place_titles[0] if chosen.areas else []
+        self._show_forms()
+        for kind in self._forms.keys() & kinds:
+            self._forms[kind].show(chosen)
+        self._trimming.show()
         self._show_notes()
 
     def _show_notes(self) -> None:
         over, html, scale = self.state.scene.over, macros("frame"), self.state.scale
         name, _, notes = over.describe(scale.radius_km)
-        self._notes.visible = self._kind.value != "sphere"
-        if _kind_of(over) != self._kind.value:
+        kinds = regions.where_kind(self._chosen), regions.counted_kind(self._chosen)
+        is_pending = kinds != (self._where.value, self._counted.value)
+        self._notes.visible = is_pending or over != SPHERE
+        if is_pending:
             self._notes.fill(html.notes("", [f"For now, the figures are over {name}."]))
             return
         amount = scale.amount(over.total, over.dimension)
         if over.area:
             lead = f"{amount}, {percent(over.area / SPHERE.area)} of the sphere"
         else:
-            lead = f"{quantity_word(over)}: {amount}, at {over.size:,} points"
-        self._notes.fill(html.notes(f"{name}: " * (_kind_of(over) == "file") + lead, notes))
+            lead = f"{regions.quantity_word(over)}: {amount}, at {over.size:,} points"
+        lead = f"{name}: " * ("file" in kinds or "points" in kinds) + lead
+        rest = [note for note in notes if note not in self._coarseness]
+        self._notes.fill(html.region_notes(lead, self._coarseness, rest))

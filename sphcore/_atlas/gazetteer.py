@@ -104,18 +104,21 @@ def state_passed_over(text: str) -> Place | None:
 def search(text: str, most: int) -> list[Place]:
     """Exact matches first, then names that begin so, that have a word which does, or that hold it.
 
-    Failing all those, names that are spelt nearly so.
+    Failing all those, names that are spelt nearly so. No text gives every group and country.
     """
     key, (places, meanings, shared_codes, *_) = folded_name(text), index()
     if not key:
-        return [place for place in places if place.kind == "group"][:most]
+        return [place for place in places if place.kind != "state"]
+    if not _qualified(text) and "," in text and all(map(_is_countries_name, text.split(","))):
+        return []  # "US, CA" joins two countries, and is not California's code
     exact = [place for rank in (*_qualified(text), *_meanings(key)) for place in rank]
     exact += [places[row] for row in shared_codes.get(key, ())]
     found = []
-    for name in (name for name in meanings if key in name):
+    is_short = len(key) < 3 and key.isascii()
+    for name in (name for name in meanings if (name.startswith(key) if is_short else key in name)):
         fit = 0 if name.startswith(key) else 1 if f" {key}" in name else 2
         for place in (places[row] for rank in meanings[name] for row in rank):
-            is_other_name = not folded_name(place.name).startswith(name) if fit == 0 else True
+            is_other_name = fit > 0 or folded_name(place.name) != name
             found.append((is_other_name, fit, place.kind == "state", -place.prominence, place))
     matches = [*exact, *(place for *_, place in sorted(found))]
     return list(dict.fromkeys(matches or _spelt_nearly(key)))[:most]

@@ -17,6 +17,7 @@ from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.region import Region
+from sphcore._domains.sketch import MOST_VERTICES, Sketch
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
@@ -44,7 +45,7 @@ class Selection:
         """Never a file. `radius_km` is the sphere's, for a length in the text."""
         if len(text) > _LONGEST_TEXT:
             raise UnknownName(f"No region is called {text[:60]!r}….")
-        text, dry = re.subn(f"{_WITHOUT_LAKES}$", "", " ".join(text.split()), flags=re.I)
+        text, dry = re.subn(f"{_WITHOUT_LAKES}$", "", text.strip(), flags=re.I)
         terms = re.split(" inside ", text, flags=re.I)
         _check_count(len(terms) - 1)
         first, *others = (cls._of_term(term, sites, radius_km) for term in terms)
@@ -52,7 +53,7 @@ class Selection:
 
     @classmethod
     def _of_term(cls, text: str, sites: Sites | None, radius_km: float) -> Selection:
-        text, is_mainland = re.subn("^mainland (?:of )?", "", text, flags=re.I)
+        text, is_mainland = re.subn("^mainland (?:of )?", "", text.strip(), flags=re.I)
         return cls.of(built_in_domain(text, sites, radius_km)).with_mainland(bool(is_mainland))
 
     @classmethod
@@ -91,12 +92,20 @@ class Selection:
         """For each area, the named places that it joins."""
         return [[place.title for place in area._places] for area in self.areas]
 
-    def has_large_lakes(self) -> bool:
+    @staticmethod
+    def has_large_lakes(over: Domain) -> bool:
         """Whether they cover enough of its area to be worth leaving out, going by a sample."""
-        if self.points or not self.areas:
+        if not over.area:
             return False
-        sample = replace(self, lakes=True).domain().random_points(2_000, rng=0)
+        sample = over.random_points(2_000, rng=0)
         return bool(places.lakes_region()._contains(sample).mean() >= _LEAST_LAKE_SHARE)
+
+    @classmethod
+    def sketch(cls, over: Domain) -> Domain:
+        """A `Sketch`, if places or lakes give it a fine outline; else the domain itself."""
+        parts = cls.of(over)
+        is_fine = not parts.lakes or any(parts.place_titles)
+        return _sketch(over) if is_fine and over.area and over.size > 2 * MOST_VERTICES else over
 
     def coarseness(self, sites: Sites | None, *, advise: bool = False) -> list[str]:
         """Sentences that warn of a built-in outline that is too coarse for the job."""
@@ -143,6 +152,7 @@ def _combined(selection: Selection) -> Domain:
 
 
 _combined_once = lru_cache(maxsize=8)(_combined)
+_sketch = lru_cache(maxsize=8)(Sketch)
 
 
 def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:

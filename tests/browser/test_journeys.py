@@ -71,7 +71,7 @@ def test_an_analyst(visit, new_tab, tmp_path):
     tab.upload(file.getvalue(), "stations.xlsx")
     expect(tab.globe).to_have_attribute("data-sites", "4")
     tab.choose("Region", "Countries")
-    tab.click("Add a country", "combobox")
+    tab.click("Search for a place", "combobox")
     tab.click("Spain", "option")
     _, lat, lon = zip(*STATIONS, strict=True)
     before = NearestSiteDistance(Sites.from_lonlat(lon, lat), "Spain", EARTH_KM).mean()

@@ -55,17 +55,20 @@ def test_another_sheet_is_chosen_after_a_fault_and_after_a_load(visit):
 def test_regions_from_the_keyboard(visit):
     tab = visit("layout=octahedron")
     tab.choose("Region", "Countries")
-    search = tab.page.get_by_role("combobox", name="Add a country")
-    for typed, keys in (("DE", ["Enter"]), ("guinea", ["ArrowDown", "Enter"]), ("x", ["Escape"])):
-        search.fill(typed)
-        for key in keys:
-            search.press(key)
-        tab.until(lambda: "Germany" in tab.page.url)
+    search = tab.page.get_by_role("combobox", name="Search for a place")
+    expect(search).to_be_focused()
+    search.fill("DE")
+    search.press("Enter")
+    tab.page.get_by_role("button", name="Add another").press("Enter")
+    search.fill("guinea")
+    expect(tab.page.get_by_role("option").first).to_have_text("Guinea")
+    for key in ("ArrowDown", "Enter", "x", "Escape"):
+        search.press(key)
     expect(tab.page.get_by_text("over Germany, Guinea-Bissau")).to_be_visible()
     expect(tab.page.get_by_role("listbox")).to_be_hidden()
-    search.fill("Germny")
+    search.fill("Qqqq")
     search.press("Enter")
-    expect(tab["notice"]).to_contain_text("Did you mean Germany")
+    expect(tab["notice"]).to_contain_text("No region is called 'Qqqq'")
     tab.click("Remove Germany")
     expect(tab.page.get_by_text("over Guinea-Bissau")).to_be_visible()
 

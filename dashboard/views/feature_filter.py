@@ -1,0 +1,58 @@
+"""The choice of some features of a region's file, by their values in one column."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from dashboard.parts.controls import Report, box, on_change, select, set_quietly
+from dashboard.parts.picker import Match, Picker
+from dashboard.wording import counted
+from sphcore import Columns, InputError
+
+Where = dict[str, list[str]]
+_ALL = {"All of them": ""}
+_BLANK = "(blank)"
+_MOST_MATCHES = 50
+
+
+class FeatureFilter:
+    def __init__(self, keep: Callable[[Where], object], report: Report) -> None:
+        self._keep, self._columns, self._where = keep, Columns(), Where()
+        self._column = select("Features", _ALL)
+        self._values = Picker(self._matches, self._choose, prompt="Choose a value", visible=False)
+        self.layout = box("stack", self._column, self._values, visible=False)
+        on_change(self._column, self._change_column, report)
+
+    def show(self, attributes: Callable[[], Columns] | None, where: Where) -> None:
+        self._columns, self._where = Columns(), where
+        with suppress(InputError):  # too many columns to choose from
+            self._columns = attributes() if attributes else Columns()
+        options = _ALL | {f"By {name}": name for name in self._columns}
+        column = next(iter(where), self._column.value)
+        column = column if column in self._columns else ""
+        set_quietly(self._column, options=options, value=column)
+        self._show_values(column)
+        self.layout.visible = self._columns.count > 1 and bool(self._columns)
+
+    def _show_values(self, column: str) -> None:
+        chosen = [value or _BLANK for value in self._where.get(column, [])]
+        self._values.param.update(chosen=chosen, visible=bool(column))
+
+    def _change_column(self, column: str) -> None:
+        self._show_values(column)
+        if self._where:
+            self._keep({})
+
+    def _matches(self, typed: str) -> list[Match]:
+        counts = self._columns.counts(self._column.value) if self._column.value else {}
+        typed = typed.strip().casefold()
+        values = [value for value in counts if typed in value.casefold()]
+        values.sort(
+            key=lambda v: (v.casefold() != typed or not v, not v.casefold().startswith(typed))
+        )
+        return [Match(v or _BLANK, counted(counts[v], "feature")) for v in values[:_MOST_MATCHES]]
+
+    def _choose(self, names: list[str]) -> None:
+        values = ["" if name == _BLANK else name for name in names]
+        self._keep({self._column.value: values} if values else {})

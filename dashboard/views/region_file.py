@@ -1,0 +1,106 @@
+"""The form of a file that gives the region, or the weighted points."""
+
+from __future__ import annotations
+
+from weakref import WeakKeyDictionary
+
+from dashboard.actions import loading
+from dashboard.actions.uploads import Upload, offer_buttons
+from dashboard.markup.macros import macros
+from dashboard.model.regions import Selection
+from dashboard.model.state import Button, State
+from dashboard.parts.controls import box, on_change, select, set_quietly
+from dashboard.parts.fragment import Fragment
+from dashboard.views.feature_filter import FeatureFilter
+from dashboard.views.file_inputs import refuse_large_files
+from dashboard.views.site_file import column_options
+from sphcore import Domain
+from sphcore._files.reading import Account
+
+Sources = WeakKeyDictionary[Domain, tuple[Upload, Account]]  # by what was read from each
+_POLYGONS = "Open a region", "Polygons from a GIS file, such as a zipped shapefile."
+_POINTS = "Open weighted points", "Places with a column of weights, such as their people."
+
+
+class RegionFile:
+    """Its menus belong to the region in use, or to a file that needs a choice before it can be."""
+
+    def __init__(self, state: State, sources: Sources, *, for_points: bool) -> None:
+        self._state, self._sources, self._for_points = state, sources, for_points
+        html, (label, advice) = macros("frame"), _POINTS if for_points else _POLYGONS
+        upload = Fragment(html.upload(label) + html.notes("", [advice]))
+        self._features = FeatureFilter(self._keep, state.report)
+        self._layer = select("Layer", [""], visible=False)
+        self._weight = select("Weights", column_options(()), visible=False)
+        self._upload = Upload(b"", "")
+        self.layout = box("stack", upload, self._layer, self._weight, self._features.layout)
+        upload.on_file(lambda content, name: self._read(Upload(content, name)))
+        refuse_large_files(upload, state)
+        on_change(self._layer, lambda name: self._read(self._upload.in_layer(name)), state.report)
+        on_change(self._weight, self._weigh, state.report)
+
+    def apply(self) -> None:
+        """The region stays until a file is opened."""
+
+    def show(self, chosen: Selection) -> None:
+        self._show_source()
+
+    def _show_source(self) -> None:
+        self._show_menus(*self._source_in_use() or (self._upload, Account()))
+
+    def _source_in_use(self) -> tuple[Upload, Account] | None:
+        chosen = Selection.of(self._state.scene.over).with_mainland(False)
+        part = chosen.points if self._for_points else next(iter(chosen.areas), None)
+        return self._sources.get(part) if part else None
+
+    def _keep(self, where: dict[str, list[str]]) -> None:
+        self._read(self._upload.choosing(where=where))
+
+    def _weigh(self, column: int) -> None:
+        if column:
+            self._read(self._upload.choosing(weight=column))
+
+    def _read(self, upload: Upload) -> None:
+        state = self._state
+
+        def accepted(part: Domain, account: Account) -> list[Button]:
+            self._sources[part] = upload, account
+            self._show_menus(upload, account)
+            return offer_buttons(state, upload, account.offers, self._read)
+
+        def refused(error: Exception) -> None:
+            account = Account.of(error)
+            is_unclear = account.asks == "weight"
+            buttons = offer_buttons(state, upload, account.offers, self._read)
+            in_use = self._source_in_use()
+            is_in_use = in_use is not None and in_use[0].content is upload.content
+            if account.preview and (is_unclear or buttons or not is_in_use):
+                self._show_menus(upload, account)
+            elif is_in_use or upload.content is not self._upload.content:
+                self._show_source()
+            if is_unclear and "weight" not in upload.choices:
+                advice = f"{upload.name} holds points. Choose the column of their weights."
+                state.tell(advice, *buttons)
+            else:
+                state.report(error, *buttons)
+
+        loading.measure_over_file(state, upload, accepted, refused, keeps_where=self._for_points)
+
+    def _show_menus(self, upload: Upload, account: Account) -> None:
+        self._upload, preview = upload, account.preview
+        layers, columns = (preview.layers, preview.columns) if preview else ((), ())
+        set_quietly(
+            self._layer,
+            label=preview.layer_noun.title() if preview else "Layer",
+            options=list(layers) or [""],
+            value=preview.layer if preview and layers else "",
+            visible=len(layers) > 1,
+        )
+        chosen = (preview and preview.weight) or upload.choices.get("weight", 0)
+        set_quietly(
+            self._weight,
+            options=column_options(columns),
+            value=chosen if columns else 0,
+            visible=bool(columns and (account.asks == "weight" or chosen)),
+        )
+        self._features.show(account.attributes, upload.choices.get("where", {}))

@@ -1,0 +1,39 @@
+"""A lighter outline in place of a fine one, to measure over while a site is dragged."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from sphcore._domains.region import Region
+from sphcore._geometry.planar import repaired, union
+from sphcore._geometry.vectors import Floats
+
+MOST_VERTICES = 5_000
+_LONELY = 0.5  # degrees from the rest; such an islet may hold the farthest point
+_TOLERANCE = 2e-4  # radians
+
+
+class Sketch(Region):
+    """It throws the same random points as the region does, so that they stay where they are."""
+
+    def __init__(self, region: Region) -> None:
+        shape = _simplified(region._shape)
+        super().__init__(shape, region.name, region.notes, spec=region.spec, tolerance=_TOLERANCE)
+        self._exact = region
+
+    def _random_points(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._exact._random_points(count, rng)
+
+
+def _simplified(shape: shapely.Geometry) -> shapely.Geometry:
+    parts = simple = shapely.get_parts(shape)
+    tolerance = shape.length / MOST_VERTICES / 20
+    while shapely.get_num_coordinates(simple).sum() > MOST_VERTICES:
+        simple = shapely.simplify(parts, tolerance, preserve_topology=False)
+        tolerance *= 1.5
+    lost = parts[shapely.is_empty(simple)]
+    kept = union(map(repaired, simple))
+    shapely.prepare(kept)
+    lonely = lost[~shapely.dwithin(kept, shapely.centroid(lost), _LONELY)]
+    return union([kept, *shapely.simplify(lonely, tolerance)])
