@@ -4,6 +4,7 @@ The contour and the ground's outline divide the map into faces, and each face go
 two zones. So the zones share their points, cannot overlap, and leave nothing out.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,8 @@ def zone_map(
         if outline and attempt < 2:
             spare = 0.3 * accuracy * areas if attempt else np.full(2, np.inf)
             region = IndexedRegion(_ground_shape(partition, outline, reach, spare))
-        shape = region.shape if region else FRAMED_WORLD
+        # A copy, since testing points against a shape builds an index in it, unguarded.
+        shape = region.shape if region else copy(FRAMED_WORLD)
         if line:
             lines = contour_lines(line, stray / _FINER**attempt + ROUNDING, region)
             shapes = _divided(shape, lines, partition, reach)

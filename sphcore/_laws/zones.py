@@ -87,6 +87,8 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
                 f"off by {100 * drawn.errors[side] / areas[side]:.3g}%. The figures in the file "
                 "do not depend on the shape."
             )
+        elif drawn.shapes[side].is_empty:
+            notes = [f"The area {word} that distance is too small to draw, so there is no shape."]
         if areas[side] and drawn.coarse_stray:
             notes.append(
                 "To keep the file small, its curves are drawn only to within "

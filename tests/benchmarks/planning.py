@@ -1,6 +1,6 @@
 """How good the planner's layouts are, and how long they take. Times are CPU seconds.
 
-OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.planning [solids|coverings|igs|scale]...
+OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.planning [solids|coverings|igs|scale|exports]...
 """
 
 import sys
@@ -9,8 +9,11 @@ import warnings
 
 import numpy as np
 
+from dashboard.model.analysis import analyse
+from dashboard.model.scene import Scene
 from sphcore import InputWarning, NearestSiteDistance, Sites, layouts, read_region, read_sites
-from sphcore.planning import optimize, site_figures
+from sphcore.planning import describe_place, optimize, site_figures
+from tests.benchmarks.timing import medians, ratio_row
 from tests.support import EARTH_KM, SHARED
 
 SEEDS = range(3)
@@ -110,7 +113,29 @@ def scale():
         yield f"{work} ({goal})", measured, "60 s", seconds <= 60
 
 
-PARTS = {part.__name__: part for part in (solids, coverings, igs, scale)}
+def exports():
+    sites = layouts.sim1(100, rng=0)
+    first = timed(describe_place, 0, 0)[1]
+    yield (
+        "The first place in words, which loads the towns",
+        f"{1000 * first:.0f} ms",
+        "20 ms",
+        first <= 0.02,
+    )
+    naming, step = medians(
+        lambda: describe_place(49, -54), lambda: analyse(Scene(sites, "Sites")), repeats=50
+    )
+    yield ratio_row("A place in words, against analysing 100 sites", naming, step, 0.1)
+    cities, land = layouts.cities(30_000), read_region("land")
+    zones, cells = medians(
+        lambda: NearestSiteDistance(cities, land, EARTH_KM).within(20).to_json(),
+        lambda: NearestSiteDistance(cities, land, EARTH_KM).cells.to_json(),
+        repeats=1,
+    )
+    yield ratio_row("The land within 20 km of 30,000 cities, against their cells", zones, cells, 2)
+
+
+PARTS = {part.__name__: part for part in (solids, coverings, igs, scale, exports)}
 
 
 def measure() -> list[tuple[str, str, str, bool]]:

@@ -127,6 +127,12 @@ def test_an_empty_zone_is_a_valid_file_with_a_note(tmp_path):
     assert pyogrio.read_info(tmp_path / "empty.geojson")["features"] == 0
 
 
+def test_a_speck_is_not_lost_in_silence():
+    zone = NearestSiteDistance(layouts.cube()).within(1e-15)
+    assert len(zone) == 0
+    assert "too small to draw" in zone.notes[0]
+
+
 def test_gdal_reads_the_shape_and_its_figures(tmp_path):
     law = NearestSiteDistance(layouts.airports(), "Fiji", EARTH_KM)
     (tmp_path / "beyond.geojson").write_text(law.beyond(100).to_json("km"))
