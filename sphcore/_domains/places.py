@@ -120,8 +120,7 @@ def _too_small(region: Region) -> str:
     if perimeter * _ACCURACY_KM / EARTH_KM < _MOST_DOUBTFUL_SHARE * region.area:
         return ""
     return (
-        f"The built-in outline of {region.name} is coarse for its size: it may be a km or two "
-        "out, and the area and the distances with it."
+        f"The built-in outline of {region.name} is coarse for its size, so its area is only rough."
     )
 
 

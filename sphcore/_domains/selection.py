@@ -29,7 +29,7 @@ _LONGEST_TEXT = 20_000  # every country's longest name, joined, is shorter
 _MOST_AREAS = 5
 _WITHOUT_LAKES = " without lakes"
 _LEAST_LAKE_SHARE = 0.005
-_FINER = "For a finer outline, give a file of polygons, or polygon:LON,LAT,LON,LAT,…"
+_FINER = "For a finer outline, give a file of polygons, or draw one as polygon:LON,LAT,LON,LAT,…"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,37 @@
+"""The options that narrow a region, on every command that measures."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from sphcore import read_region
+from sphcore._cli.main import app
+from sphcore._units import EARTH_KM
+
+
+def test_every_command_that_takes_a_region_can_narrow_it():
+    flags = {
+        name: {flag for param in command.params for flag in param.opts}
+        for name, command in get_command(app).commands.items()
+    }
+    needed = {"--over-where", "--inside", "--mainland", "--no-lakes"}
+    assert [name for name, own in flags.items() if "--over" in own and needed - own] == []
+
+
+def test_they_reach_the_region(tmp_path):
+    (tmp_path / "sites.csv").write_text("lat,lon\n52,5\n")
+    (tmp_path / "zones.csv").write_text(
+        'name,wkt\nA,"POLYGON((-70 0,6 0,6 60,-70 60,-70 0))"\nB,"POLYGON((6 0,9 0,9 60,6 60,6 0))"\n'
+    )
+    line = (
+        "summary sites.csv --over zones.csv --over-where name=A --inside NL --mainland --no-lakes"
+    )
+    command = [Path(sys.executable).with_name("sphcore"), *line.split(), "--json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    expected = read_region("box:0,50,6,55", inside="Netherlands", lakes=False)
+    assert json.loads(done.stdout)["area"] == pytest.approx(expected.area * EARTH_KM**2, rel=1e-4)
+    assert "Kept 1 of 2 rows" in done.stderr
