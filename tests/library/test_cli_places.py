@@ -1,9 +1,6 @@
 """The options that narrow a region, on every command that measures."""
 
 import json
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from typer.main import get_command
@@ -22,7 +19,7 @@ def test_every_command_that_takes_a_region_can_narrow_it():
     assert [name for name, own in flags.items() if "--over" in own and needed - own] == []
 
 
-def test_they_reach_the_region(tmp_path):
+def test_they_reach_the_region(tmp_path, run):
     (tmp_path / "sites.csv").write_text("lat,lon\n52,5\n")
     (tmp_path / "zones.csv").write_text(
         'name,wkt\nA,"POLYGON((-70 0,6 0,6 60,-70 60,-70 0))"\nB,"POLYGON((6 0,9 0,9 60,6 60,6 0))"\n'
@@ -30,8 +27,7 @@ def test_they_reach_the_region(tmp_path):
     line = (
         "summary sites.csv --over zones.csv --over-where name=A --inside NL --mainland --no-lakes"
     )
-    command = [Path(sys.executable).with_name("sphcore"), *line.split(), "--json"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    output = run(f"{line} --json")
     expected = read_region("box:0,50,6,55", inside="Netherlands", lakes=False)
-    assert json.loads(done.stdout)["area"] == pytest.approx(expected.area * EARTH_KM**2, rel=1e-4)
-    assert "Kept 1 of 2 rows" in done.stderr
+    assert json.loads(output.out)["area"] == pytest.approx(expected.area * EARTH_KM**2, rel=1e-4)
+    assert "Kept 1 of 2 rows" in output.err

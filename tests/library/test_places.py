@@ -24,7 +24,7 @@ TOWNS = {
     "Cayenne": (-52.5, 4.6),
     "Moscow": (37.6, 55.75),
     "Omsk": (73.4, 55.0),
-    "Anadyr": (177.3, 64.9),
+    "Chukotka": (-178.5, 67.0),
     "Tenerife": (-16.6, 28.27),
     "Hilo": (-155.3, 19.6),
     "Fairbanks": (-147.7, 64.8),
@@ -56,7 +56,6 @@ def zones():
     return io.StringIO(json.dumps({"type": "FeatureCollection", "features": features}))
 
 
-@pytest.mark.filterwarnings("ignore:The built-in outline of Malta")
 @pytest.mark.parametrize(
     ("name", "options", "area"),
     [
@@ -66,7 +65,6 @@ def zones():
         ("Africa", {}, 30_000_000),
         ("South America", {}, 17_700_000),
         ("EU", {}, 4_150_000),
-        ("Malta", {}, 320),
         ("Lombardy", {}, 23_860),
         ("Scotland", {}, 78_000),
         ("France", {"mainland": True}, 548_000),
@@ -141,7 +139,7 @@ def test_the_exact_match_comes_first(typed, first):
     ("name", "towns"),
     [
         ("Europe", "Paris Ajaccio Moscow Dublin"),
-        ("Asia", "Omsk Anadyr Kuching Ipoh"),
+        ("Asia", "Omsk Chukotka Kuching Ipoh"),
         ("Africa", "Tenerife"),
         ("South America", "Cayenne"),
         ("North America", "Fairbanks Denver"),
@@ -150,7 +148,7 @@ def test_the_exact_match_comes_first(typed, first):
         ("mainland EU", "Paris Ajaccio Dublin"),
         ("mainland France,US,Spain", "Paris Ajaccio Denver"),
         ("mainland Malaysia", "Kuching Ipoh"),
-        ("mainland Russia", "Moscow Omsk Anadyr"),
+        ("mainland Russia", "Moscow Omsk Chukotka"),
     ],
 )
 def test_what_lies_where(name, towns):
@@ -298,6 +296,8 @@ def test_a_margin_around_sites():
 
 
 def test_a_small_place_is_too_coarse():
+    with pytest.warns(InputWarning, match="outline of Malta is coarse"):
+        assert km2(read_region("Malta")) == approx(320, rel=0.04)
     with pytest.warns(InputWarning, match="outline of Singapore is coarse.*file of polygons"):
         read_region("Singapore")
     with pytest.warns(InputWarning, match="outline of Singapore is coarse"):
