@@ -96,7 +96,7 @@ def name_places(panel: Panel, labels: list[Label], domain: Domain) -> None:
 
 def scale_bar_depth(panel: Panel) -> float:
     """The points that it needs beneath the degrees of a world map, whose corner it stands in."""
-    return 0 if not panel.frame.is_world else 4 if panel.width >= 430 else 22
+    return 0 if not panel.frame.is_world else 4 if panel.width >= 430 else 25
 
 
 def draw_scale_bar(panel: Panel, scale: Scale, busy: Floats) -> None:

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform, blended_transform_factory
 
+from sphcore._figures.colours import WATER_VEIL, Colours
 from sphcore._figures.lettering import font_for, style, width_of, wrapped
 from sphcore._figures.numbers import plain
 from sphcore._figures.paper import INK, MUTED, POINTS_PER_INCH, SMALL, TEXT
-from sphcore._figures.shading import WATER_VEIL, Colours
 
 _LINE = 1.3  # of the size of the type
 _BAR, _BAR_TEXTS, _ROW = 9, 27, 12

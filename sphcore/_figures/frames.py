@@ -62,8 +62,8 @@ class Frame:
         shrink = 1 / np.maximum(self.radius, np.hypot(x, y) / 1.999)
         return self._projection(x * shrink, y * shrink, inverse=True)
 
-    def holds(self, xy: Floats, margin: float = 0.0) -> Flags:
-        """`margin` is a share of the width."""
+    def holds(self, xy: Floats, margin: float = 1e-9) -> Flags:
+        """`margin` is a share of the width. By default it keeps a pole, or the map's cut."""
         low, high = np.reshape(self.box, (2, 2)) + np.array([[-1], [1]]) * margin * self.width
         return np.asarray(((xy >= low) & (xy <= high)).all(axis=-1))
 

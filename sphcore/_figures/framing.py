@@ -14,6 +14,7 @@ from sphcore._figures.frames import Frame, WorldFrame
 from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, unit
 from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._sites import Sites
 
 _MOST_INSETS = 6
 _WIDEST = math.radians(72)  # from the centre; an azimuthal map stretches shapes by half there
@@ -37,11 +38,15 @@ def frames_of(law: NearestSiteDistance, radius: float) -> tuple[Frame, list[Fram
         frame, outlying = WorldFrame.about(_middle_meridian(points), radius), []
     least = frame.width / radius / (8 if law.discrete else 200)
     insets = [inset for part in outlying if (inset := _around(part, radius, least))]
-    sites = law.sites.xyz[frame.holds(frame.project(law.sites.lon, law.sites.lat))]
-    close = _around(sites, radius) if len(sites) > 2 else None
-    if close and max(close.width, close.height) > _CLOSE_NETWORK * frame.width:
-        close = None
-    return frame, sorted(insets, key=lambda inset: inset.lon), close
+    return frame, sorted(insets, key=lambda inset: inset.lon), _close_view(law.sites, frame)
+
+
+def _close_view(sites: Sites, frame: Frame) -> Frame | None:
+    """For a network that is a mere speck in the frame."""
+    shown = sites.xyz[frame.holds(frame.project(sites.lon, sites.lat))]
+    close = _around(shown, frame.radius) if len(shown) > max(2, len(sites) / 2) else None
+    is_speck = close and max(close.width, close.height) < _CLOSE_NETWORK * frame.width
+    return close if is_speck else None
 
 
 def _spread(law: NearestSiteDistance) -> tuple[Floats, Floats]:

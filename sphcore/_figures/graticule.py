@@ -17,6 +17,10 @@ Named = tuple[shapely.Geometry, str]
 
 _STEPS = np.concatenate([round_series(1e-7, 10), [15, 30, 60, 90]])
 _APART = 48  # points, at least
+_WIDEST_BESIDE, _OVERHANG = (
+    29,
+    10,
+)  # points that a label may take beside the frame, and past its end
 
 
 def draw_graticule(panel: Panel) -> None:
@@ -93,13 +97,20 @@ def _crossings(panel: Panel, lines: list[Named], axis: int) -> list[tuple[float,
 
 def _ticks(panel: Panel, axis: int, ticks: list[tuple[float, str]]) -> None:
     """Every second or fourth one, if all would not fit."""
-    ticks = sorted(ticks)
-    room = max((width_of(text, SMALL) for _, text in ticks), default=0) if axis == 0 else SMALL
+    widest = max((width_of(text, SMALL) for _, text in ticks), default=0)
+    is_upright = axis == 1 and widest > _WIDEST_BESIDE
+    room = widest if axis == 0 or is_upright else SMALL
+    first, last = np.add(
+        panel.frame.box[axis::2], np.array([1, -1]) * (room / 2 - _OVERHANG) / panel.zoom
+    )
+    ticks = sorted(tick for tick in ticks if first <= tick[0] <= last)
     while len(ticks) > 1 and np.median(np.diff([at for at, _ in ticks])) * panel.zoom < room + 4:
         ticks = ticks[len(ticks) // 2 % 2 :: 2]
     kept = ticks[:1]
     for tick in ticks[1:]:
         kept += [tick] * int((tick[0] - kept[-1][0]) * panel.zoom >= room + 3)
     ruler = panel.ax.xaxis if axis == 0 else panel.ax.yaxis
-    ruler.set_ticks([at for at, _ in kept], [text for _, text in kept], **style("", SMALL, MUTED))
+    look = style("", SMALL, MUTED)
+    look |= {"rotation": 90, "va": "center"} if is_upright else {}
+    ruler.set_ticks([at for at, _ in kept], [text for _, text in kept], **look)
     ruler.set_tick_params(length=2, width=0.5, pad=2, color=MUTED, direction="out")

@@ -40,7 +40,11 @@ def add_title(ax: Axes, subject: Subject[NearestSiteDistance], width: float) -> 
 
 
 def font_for(text: str, size: float, **font: Any) -> FontProperties:
-    families = [FAMILY, *filter(None, map(_family_with, text.replace("\n", "")))]
+    """Bold and italic are given up where they lack a letter, as they do in many scripts."""
+    letters = text.replace("\n", "")
+    if font and not _own_letters(**font).issuperset(map(ord, letters)):
+        font = {}
+    families = [FAMILY, *filter(None, map(_family_with, letters))]
     return FontProperties(family=list(dict.fromkeys(families)), size=size, **font)
 
 
@@ -72,9 +76,14 @@ def wrapped(text: str, size: float, width: float) -> list[str]:
 def _family_with(letter: str) -> str:
     if not _SHAPES_TEXT and unicodedata.bidirectional(letter) in ("R", "AL", "NSM"):
         return ""
-    if ord(letter) in _letters(str(font_manager.findfont(FontProperties(family=[FAMILY])))):
+    if ord(letter) in _own_letters():
         return FAMILY
     return next((family for family, file in _other_fonts() if ord(letter) in _letters(file)), "")
+
+
+@cache
+def _own_letters(**font: Any) -> frozenset[int]:
+    return _letters(str(font_manager.findfont(FontProperties(family=[FAMILY], **font))))
 
 
 @cache

@@ -28,7 +28,7 @@ from sphcore._units import position
 _WIDE, _NARROW, _TALLEST = 180 * MM, 120 * MM, 225 * MM  # two columns, one and a half, and a page
 _LEFT, _RIGHT, _RIM = 36, 14, 6  # points round the map on a sheet of its own
 _TICKS, _CAPTION, _BETWEEN = 20.0, 16, 6
-_TITLE_ROOM, _FOOTER_ROOM, _NARROW_FOOTER_ROOM = 30, 78, 100  # as a rule
+_TITLE_ROOM, _FOOTER_ROOM, _NARROW_FOOTER_ROOM = 30, 78, 105  # as a rule
 _LONE_INSET, _INSET = 150, 110  # their largest sides
 _FLATTEST = 0.45  # a frame's height over its width
 
@@ -65,7 +65,7 @@ def draw_map(
     if is_own:
         _fit_sheet(ax, main, footer.depth + _RIM, above + _RIM)
     else:
-        _leave_room(ax, min(footer.depth / room, 2 / 3))
+        _leave_room(ax, min(footer.depth, room - main.height) / room)
     return ax
 
 
@@ -78,6 +78,7 @@ def _new_axes(frame: Frame, insets: list[Inset], pyplot: bool) -> Axes:
 def _main_panel(ax: Axes, frame: Frame, width: float, room: float, insets: int) -> Panel:
     """As large as leaves room for the footer."""
     footer = _TICKS + (_FOOTER_ROOM if width > _NARROW else _NARROW_FOOTER_ROOM)
+    footer += 25 * frame.is_world  # for its scale bar
     footer += (_inset_side(insets, width, room) + _CAPTION + _BETWEEN) * bool(insets)
     height = min(width * max(frame.height / frame.width, _FLATTEST), max(room - footer, room / 3))
     frame = frame.filling(width / height)

@@ -48,7 +48,7 @@ class Markers:
     def draw(self, panel: Panel) -> None:
         law = self._subject.law
         xy = panel.frame.project(self._sites.lon, self._sites.lat)
-        shown = xy[panel.frame.holds(xy, 1e-9)]
+        shown = xy[panel.frame.holds(xy)]
         size = _dot_size(panel.on_paper(shown))
         look = {"marker": "^"} if law.discrete else {}  # the weighted points are round
         self._mark(
@@ -62,12 +62,12 @@ class Markers:
         largest = self._subject.scale.distance(law.support()[1] / law.radius)
         self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank", zorder=26)
         self._mark(panel, "farthest", places[:1], 11, f"Farthest point: {largest}", zorder=27)
-        panel.take_spots(places[panel.frame.holds(places, 1e-9)], 7)
+        panel.take_spots(places[panel.frame.holds(places)], 7)
 
     def write(self, panel: Panel) -> None:
         """The gaps' numbers, and then the sites' names where there is room."""
         for rank, xy in enumerate(self.places(panel)[1:], 1):
-            if panel.frame.holds(xy, 1e-9):
+            if panel.frame.holds(xy):
                 panel.badge(str(rank), xy, SMALL, GAP)
         xy = panel.frame.project(self._sites.lon, self._sites.lat)
         shown = np.flatnonzero(panel.frame.holds(xy))
@@ -111,7 +111,7 @@ class Markers:
     def _mark(
         self, panel: Panel, kind: str, xy: Floats, size: float, label: str, **look: Any
     ) -> None:
-        xy = xy[panel.frame.holds(xy, 1e-9)]
+        xy = xy[panel.frame.holds(xy)]
         if not len(xy):
             return
         look = _LOOKS[kind] | {"lw": 0.4 * (size > 2)} | look

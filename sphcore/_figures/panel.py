@@ -108,10 +108,10 @@ class Panel:
     ) -> bool:
         """On the place, or `gap` points beside it. Nothing is written where there is no room."""
         half = np.array([width_of(text, size, **font) / 2 + 1.5, 0.6 * size + 1])
-        if gap:
-            offsets = [side * (half + gap / math.hypot(*side)) for side in np.array(_SIDES)]
-        else:
-            offsets = [np.array([0, step * half[1]]) for step in (0, 2, -2)]
+        sides = np.array(_SIDES)
+        offsets = (
+            [side * (half + gap / math.hypot(*side)) for side in sides] if gap else [np.zeros(2)]
+        )
         offset = self._room(xy, offsets, half)
         if offset is not None:
             self.write(text, xy, offset, bbox=BACKING, **style(text, size, color, **font))

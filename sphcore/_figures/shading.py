@@ -3,41 +3,32 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import contourpy
-import matplotlib
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
-from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.patheffects import withStroke
 
 from sphcore._figures import paper
+from sphcore._figures.colours import WATER_VEIL, colours_of
 from sphcore._figures.context import Earth
-from sphcore._figures.numbers import class_limits, plain, round_below
 from sphcore._figures.panel import Panel
 from sphcore._figures.subject import Subject
+from sphcore._figures.weighted_dots import WeightedDots
 from sphcore._geometry.cell_fans import cell_fans
 from sphcore._geometry.planar import WORLD
 from sphcore._geometry.vectors import Floats, to_lonlat, towards
 from sphcore._laws.nearest import NearestSiteDistance
 
-WATER_VEIL = 0.42  # of white, over measured water
 _SAMPLES_PER_POINT = 2
 _MOST_CELLS, _ROOM_FOR_A_CELL = 20_000, 250  # in all; and square points of the measured area
-_LARGEST_DOT, _MERGED_WITHIN = 11.0, 0.8  # points
 _HAIRLINE, _MOST_INK = 0.1, 0.07  # points; and the share of a panel that a line may cover
+_LEAST_RING = 0.7  # points of radius; a smaller one hides beneath its site
 _SEAM = 1e-9  # degrees
-
-
-class Colours(NamedTuple):
-    limits: Floats
-    is_even: bool
-    cmap: ListedColormap
-    norm: BoundaryNorm
 
 
 class Shading:
@@ -45,37 +36,32 @@ class Shading:
 
     def __init__(self, subject: Subject[NearestSiteDistance]) -> None:
         self._subject, self._law = subject, subject.law
-        law = subject.law
-        limits, is_even = class_limits(law, subject.factor)
-        # Without the darkest steps, where lines would vanish; a dot needs more colour than an area.
-        steps = (
-            np.linspace(0.12, 0.95, len(limits) - 1)
-            if law.discrete
-            else np.linspace(0.11, 0.8, len(limits) - 1)
-        )
-        cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](steps))
-        self.colours = Colours(limits, is_even, cmap, BoundaryNorm(limits, cmap.N, clip=True))
-        ground = law.domain._ground()
-        self._shape = None if law.discrete else ground[0] if ground else WORLD
+        self.colours = colours_of(subject.law, subject.factor)
+        self._dots = WeightedDots(subject, self.colours) if subject.law.discrete else None
+        self._shape, _ = subject.law.domain._ground() or (WORLD, 0)
         self.keys: dict[str, Artist] = {}
         self.is_veiled: bool | None = None  # if the first panel measures both land and water
-        self._dot_weight = 0.0  # that of the largest dot, which the first panel sets
 
     def draw(self, panel: Panel, earth: Earth | None) -> Floats:
         """Returns places spread over what is measured there."""
         x, y, distance = self._sampled(panel)
-        grid = np.stack(np.meshgrid(x[::8], y[::8]), axis=-1).reshape(-1, 2)
-        if self._shape is None:
-            clip, busy = panel.edge, self._draw_points(panel)
+        if self._dots:
+            clip, busy = panel.edge, self._dots.draw(panel)
+            self.keys["points"] = self._dots.key()
         else:
-            clip = self._draw_area(panel, distance)
+            grid = np.stack(np.meshgrid(x[::8], y[::8]), axis=-1).reshape(-1, 2)
             busy = grid[self._law.domain.contains(*panel.frame.locate(*grid.T))]
-            if self.is_veiled is None and earth and len(busy):
-                self.is_veiled = 0.08 < earth.is_water(*panel.frame.locate(*busy.T)).mean() < 0.92
-            if self.is_veiled and earth:
-                panel.fill(earth.water, "white", 2, alpha=WATER_VEIL).set_clip_path(clip)
+            outline = panel.path(panel.projected(self._shape), 2)
+            if not len(outline):  # which, as a clip, would let everything through
+                return busy
+            clip = PathPatch(outline, transform=panel.ax.transData)
+            self._draw_area(panel, distance, clip)
+            if earth:
+                self._veil_water(panel, earth, clip, busy)
             self._draw_cells(panel, clip, len(busy) / len(grid))
-        self._draw_reaches(panel, contourpy.contour_generator(x, y, distance), clip)
+        contours = contourpy.contour_generator(x, y, distance)
+        for reach, dashes in zip(self._subject.reaches, paper.REACH_STYLES, strict=False):
+            self._draw_reach(panel, contours, clip, reach, dashes)
         return busy
 
     def _sampled(self, panel: Panel) -> tuple[Floats, Floats, Floats]:
@@ -87,10 +73,8 @@ class Shading:
         distance, _ = self._law.nearest(*panel.frame.locate(*np.meshgrid(x, y)))
         return x, y, distance * self._subject.factor
 
-    def _draw_area(self, panel: Panel, distance: Floats) -> PathPatch:
-        """Returns its outline."""
+    def _draw_area(self, panel: Panel, distance: Floats, clip: PathPatch) -> None:
         left, bottom, right, top = panel.frame.box
-        clip = PathPatch(panel.path(panel.projected(self._shape), 2), transform=panel.ax.transData)
         image = panel.ax.imshow(
             distance,
             self.colours.cmap,
@@ -103,49 +87,16 @@ class Shading:
             zorder=1,
         )
         image.set_clip_path(clip)
-        edges = panel.path(panel.projected(_edges(self._shape)), 0.6)
+        edges = panel.projected(_edges(self._shape))
         if len(edges):
-            panel.stroke(edges, paper.INK, 0.4 if panel.frame.is_world else 0.7, 6, gid="region")
-        return clip
+            width = np.clip(_most_width(panel, edges) / 4, 0.35, 0.7)
+            panel.stroke(panel.path(edges, 0.6), paper.INK, width, 6, gid="region")
 
-    def _draw_points(self, panel: Panel) -> Floats:
-        """Each with an area that shows its weight. Those that would print as one are merged."""
-        xyz, _, values = self._law.domain._outline()
-        lon, lat = to_lonlat(xyz)
-        xy = panel.frame.project(lon, lat)
-        rows = np.flatnonzero(panel.frame.holds(xy, 1e-9))
-        if not len(rows):
-            return xy[rows]
-        rows = rows[np.argsort(-values["weight"][rows], kind="stable")]
-        squares = (panel.on_paper(xy[rows]) / _MERGED_WITHIN).astype(np.intp) @ [1, 1 << 20]
-        _, first, square = np.unique(squares, return_index=True, return_inverse=True)
-        weight = np.bincount(square, values["weight"][rows])
-        order = np.argsort(-weight)
-        rows, weight = rows[first[order]], weight[order]
-        if not self._dot_weight:  # so that all the dots together cover no more than a fifth
-            crowded = weight.sum() * _LARGEST_DOT**2 / (panel.width * panel.height / 5)
-            self._dot_weight = max(weight[0], crowded)
-            self._add_dot_key(round_below(weight[0]))
-        size = self._dot_size(weight).clip(1.3, 2 * _LARGEST_DOT)
-        distance = self._law.nearest(lon[rows], lat[rows])[0] * self._subject.factor
-        look = {
-            "c": distance,
-            "cmap": self.colours.cmap,
-            "norm": self.colours.norm,
-            "ec": paper.INK,
-        }
-        panel.dots(xy[rows], size, 7, lw=0.25 * (size > 2.5), gid="points", **look)
-        return xy[rows]
-
-    def _dot_size(self, weight: Any) -> Floats:
-        return _LARGEST_DOT * np.sqrt(weight / self._dot_weight)
-
-    def _add_dot_key(self, weight: float) -> None:
-        is_people = self._subject.counts_people
-        label = f"{plain(weight)} people" if is_people else f"A weight of {plain(weight)}"
-        look: dict[str, Any] = {"mfc": "white", "mec": paper.INK, "mew": 0.4, "ls": "none"}
-        size = max(float(self._dot_size(weight)), 1.3)
-        self.keys["points"] = Line2D([], [], marker="o", ms=size, label=f"{label}, by area", **look)
+    def _veil_water(self, panel: Panel, earth: Earth, clip: PathPatch, busy: Floats) -> None:
+        if self.is_veiled is None and len(busy):
+            self.is_veiled = 0.08 < earth.is_water(*panel.frame.locate(*busy.T)).mean() < 0.92
+        if self.is_veiled:
+            panel.fill(earth.water, "white", 2, alpha=WATER_VEIL).set_clip_path(clip)
 
     def _draw_cells(self, panel: Panel, clip: PathPatch, measured: float) -> None:
         """Only while they are large enough to be told apart."""
@@ -166,29 +117,25 @@ class Shading:
                 [], [], c="white", lw=0.7, path_effects=rim, label="Edge of a site's cell"
             )
 
-    def _draw_reaches(self, panel: Panel, contours: Any, clip: PathPatch) -> None:
-        subject = self._subject
-        for reach, dashes in zip(subject.reaches, paper.REACH_STYLES, strict=False):
-            lines = [
-                shapely.LineString(line)
-                for line in contours.lines(reach * subject.scale.per_radian)
-                if len(line) > 1
-            ]
-            # Thinner where there is so much of it that it would hide the colours.
-            cover = shapely.length(lines).sum() * panel.zoom / (panel.width * panel.height)
-            width, label = (
-                min(_MOST_INK / max(cover, 1e-9), 0.5 if self._law.discrete else 0.8),
-                subject.coverage(reach),
-            )
-            if width >= _HAIRLINE:
-                line = panel.stroke(
-                    panel.path(lines, 2), paper.REACH, width, 8, ls=dashes, gid="reach"
-                )
-                line.set_clip_path(clip)
-                key = Line2D([], [], color=paper.REACH, lw=1, ls=dashes, label=label)
-            else:
-                key = Line2D([], [], ls="none", label=f"{label} (too fine to draw)")
-            self.keys.setdefault(label, key)
+    def _draw_reach(
+        self, panel: Panel, contours: Any, clip: PathPatch, reach: float, dashes: Any
+    ) -> None:
+        r, label = reach * self._subject.scale.per_radian, self._subject.coverage(reach)
+        lines = [shapely.LineString(line) for line in contours.lines(r) if len(line) > 1]
+        width = min(_most_width(panel, lines), 0.5 if self._law.discrete else 0.8)
+        if width < _HAIRLINE or r * panel.zoom < _LEAST_RING:
+            remark = Line2D([], [], ls="none", label=f"{label} (too fine to draw)")
+            self.keys.setdefault(label, remark)
+            return
+        line = panel.stroke(panel.path(lines, 2), paper.REACH, width, 8, ls=dashes, gid="reach")
+        line.set_clip_path(clip)
+        self.keys[label] = Line2D([], [], color=paper.REACH, lw=1, ls=dashes, label=label)
+
+
+def _most_width(panel: Panel, lines: Any) -> float:
+    """The points beyond which so much line would hide the colours."""
+    length = float(shapely.length(lines).sum()) * panel.zoom
+    return _MOST_INK * panel.width * panel.height / max(length, 1)
 
 
 def _edges(shape: shapely.Geometry) -> shapely.Geometry:

@@ -1,0 +1,53 @@
+"""The classes of distance, and their colours."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import BoundaryNorm, ListedColormap
+
+from sphcore._figures.numbers import round_series
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.law import Law
+
+WATER_VEIL = 0.42  # of white, over measured water
+_MOST_CLASSES = 11
+# Parts of ColorBrewer's YlGnBu, as on the globe. Lines would vanish on its darkest steps.
+_OF_AREAS, _OF_DOTS = (0.11, 0.8), (0.12, 0.95)
+
+
+class Colours(NamedTuple):
+    limits: Floats
+    is_even: bool
+    cmap: ListedColormap
+    norm: BoundaryNorm
+
+
+def colours_of(law: Law, factor: float) -> Colours:
+    """`factor` turns the law's unit into the one shown."""
+    limits, is_even = _limits(law, factor)
+    first, last = _OF_DOTS if law.discrete else _OF_AREAS
+    cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(first, last, len(limits) - 1)))
+    return Colours(limits, is_even, cmap, BoundaryNorm(limits, cmap.N, clip=True))
+
+
+def _limits(law: Law, factor: float) -> tuple[Floats, bool]:
+    """From the least distance to the largest, through round ones; and whether those are even.
+
+    Where a long tail would put nearly everything in the first class, the limits grow by factors.
+    """
+    low, high = (end * factor for end in law.support())
+    if high - low <= 1e-9 * high:  # all at one distance
+        return np.array([0.0, high or 1.0]), True
+    near, most = law.icdf([0.2, 0.9]) * factor
+    if most - low < (high - low) / 5 and low < high / 20:
+        inner = round_series(max(near, 1.5 * low, high / 2000), high / 1.1)
+        return np.concatenate([[low], inner[1 - _MOST_CLASSES :], [high]]), False
+    least = (high - low) / _MOST_CLASSES
+    steps = np.outer(10.0 ** (math.floor(math.log10(least)) + np.arange(2)), [1, 2, 2.5, 5]).ravel()
+    step = steps[steps >= least][0]
+    inner = step * np.arange(math.ceil(low / step + 0.1), math.floor(high / step - 0.1) + 1)
+    return np.concatenate([[low], inner, [high]]), True
