@@ -82,9 +82,8 @@ def test_a_region_is_named_from_its_own_towns():
 
 
 def test_the_gaps_of_a_town_read_differently():
-    stops = Sites.from_lonlat(
-        *np.random.default_rng(0).uniform(0, 0.02, (2, 200)) + [[33.9], [-14]]
-    )
+    east, north = np.random.default_rng(0).uniform(0, 0.02, (2, 200))
+    stops = Sites.from_lonlat(33.9 + east, north - 14)
     lon, lat, *_ = zip(*gaps(NearestSiteDistance(stops, "around")), strict=True)
     assert len({describe_place(*place) for place in zip(lon, lat, strict=True)}) < 10
     assert len(set(describe_place(lon, lat))) == 10
