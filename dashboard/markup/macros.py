@@ -8,7 +8,9 @@ import jinja2
 from markupsafe import Markup
 
 _HERE = Path(__file__).parent
-STYLES = "".join((_HERE / f"{name}.css").read_text("utf-8") for name in ("fragments", "figures", "exports"))
+STYLES = "".join(
+    (_HERE / f"{name}.css").read_text("utf-8") for name in ("fragments", "figures", "exports")
+)
 
 
 @cache

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +13,7 @@ from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.cells import Feature, feature_collection
+from sphcore._laws.features import Features
 from sphcore._laws.law import Law
 
 if TYPE_CHECKING:
@@ -27,42 +25,20 @@ _OVER_POINTS = (
 )
 
 
-class Zone(Sequence[Feature]):
+class Zone(Features):
     """One feature, or none if the zone is empty. `notes` tell of that, and of any lost accuracy."""
 
     def __init__(
         self, shape: shapely.Geometry, properties: dict[str, Any], notes: tuple[str, ...]
     ) -> None:
         self._shapes = [] if shape.is_empty else [shape]
-        self._properties, self.notes = properties, notes
+        self._figures, self.notes = properties, notes
 
-    def to_json(self, unit: str | None = None) -> str:
-        """The text of a GeoJSON file.
-
-        `unit` names that of the law's radius, and is written beside the figures.
-        """
-        properties = self._properties | ({"unit": unit} if unit else {})
-        return feature_collection([properties] * len(self), self._shapes)
-
-    @cached_property
-    def _features(self) -> list[Feature]:
-        return [
-            {"type": "Feature", "properties": self._properties, "geometry": shape.__geo_interface__}
-            for shape in self._shapes
-        ]
-
-    @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        return {"type": "FeatureCollection", "features": list(self._features)}
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._features[index]
-
-    def __len__(self) -> int:
-        return len(self._shapes)
+    def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
+        return [self._figures | common] * len(self)
 
     def __repr__(self) -> str:
-        return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._properties)
+        return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._figures)
 
 
 def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zone, Zone]:

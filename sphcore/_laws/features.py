@@ -1,0 +1,61 @@
+"""Shapes with figures, in the forms that GIS libraries and files take."""
+
+from __future__ import annotations
+
+import json
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # it loads on first use
+    import shapely
+
+Feature = dict[str, Any]
+
+
+class Features(Sequence[Feature]):
+    """A feature for each shape. An empty shape has no geometry."""
+
+    notes: tuple[str, ...]
+    _shapes: Sequence[shapely.Geometry]
+
+    @abstractmethod
+    def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
+        """By shape, with what is `common` to all."""
+
+    def to_json(self, unit: str | None = None) -> str:
+        """The text of a GeoJSON file, without the features that have no geometry.
+
+        `unit` names that of the law's radius, and is written beside the figures.
+        """
+        import shapely
+
+        # GEOS writes the points far more quickly than `json` would.
+        features = (
+            f'{{"type":"Feature","properties":{json.dumps(properties)},'
+            f'"geometry":{shapely.to_geojson(shape)}}}'
+            for properties, shape in zip(
+                self._properties({"unit": unit} if unit else {}), self._shapes, strict=True
+            )
+            if not shape.is_empty
+        )
+        return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
+
+    @cached_property
+    def _features(self) -> list[Feature]:
+        shapes = (None if shape.is_empty else shape.__geo_interface__ for shape in self._shapes)
+        return [
+            {"type": "Feature", "properties": properties, "geometry": geometry}
+            for properties, geometry in zip(self._properties({}), shapes, strict=True)
+        ]
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return {"type": "FeatureCollection", "features": list(self._features)}
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._features[index]
+
+    def __len__(self) -> int:
+        return len(self._shapes)
