@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from sphcore._atlas.towns import describe_place
 from sphcore._errors import whole_number
 from sphcore._geometry.maxima import ROUNDING, SAME
-from sphcore._geometry.vectors import Floats, angle_between, to_lonlat
+from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._tables import heading, table_csv
 from sphcore._units import Scale, unit_symbol
@@ -103,13 +103,25 @@ def gaps(law: NearestSiteDistance, count: int = 10) -> Gaps:
     while len(found) < count:
         if row:  # a corner of sites almost on one circle can overshoot, so measure it for real
             distance[row] = min(law._distance_to(points[row, None])[0], distance[0])
-        found.append(_gap(law, points[row], float(distance[row])))
-        inside = tree.query_ball_point(points[row], 2 * np.sin(distance[row] / 2) * (1 - SAME))
-        unclaimed[inside] = False
+        if not (row and _is_notch(law, points[row])):
+            found.append(_gap(law, points[row], float(distance[row])))
+            inside = tree.query_ball_point(points[row], 2 * np.sin(distance[row] / 2) * (1 - SAME))
+            unclaimed[inside] = False
+        unclaimed[row] = False
         row += int(unclaimed[row:].argmax())
         if not unclaimed[row]:
             break
     return Gaps(sorted(found, key=lambda gap: -gap.distance))
+
+
+def _is_notch(law: NearestSiteDistance, point: Floats) -> bool:
+    """At the head of a bay, both shores may lead nearer to the site while the land leads away."""
+    if (ground := law.domain._ground()) is None:
+        return False
+    step = 2 * ground[1] + 100 * ROUNDING  # clear of what lies between the outline and its arcs
+    distance, site = law._partition.nearest(point[None])
+    past = towards(law.sites.xyz[site], point, 1 + step / distance.clip(ROUNDING))
+    return bool(law.domain._contains(past)[0] and law._distance_to(past) > distance + 0.99 * step)
 
 
 def _gap(law: NearestSiteDistance, point: Floats, distance: float) -> Gap:

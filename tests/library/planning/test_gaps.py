@@ -108,3 +108,9 @@ def test_weighted_points():
 def test_the_count_must_be_positive():
     with pytest.raises(InputError, match="number of gaps"):
         gaps(NearestSiteDistance(layouts.cube()), 0)
+
+
+def test_the_head_of_a_bay_is_no_gap():
+    """Both shores at 0°, 5° lead towards the site, but the land behind leads away from it."""
+    bay = "polygon:3,0,4,0,0,5,5,0,40,0,40,20,10,20,0,12,-0.5,5.3"
+    assert [(round(gap.lon), round(gap.lat)) for gap in gaps_of([6], [-1], bay)] == [(40, 20)]
