@@ -125,6 +125,7 @@ def state_entries(
         return entry
 
     counts = Counter(row["adm0_a3"] for row in rows)
+    counts["ATA"] = 1  # Antarctica has no states
     territories = union(countries[code].shape for code in tables.TERRITORIES)
     for row in rows:
         key, shape = row["adm0_a3"], row["shape"]

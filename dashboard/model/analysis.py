@@ -56,7 +56,7 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
             if other and other.scene.sites is part.sites:
                 return replace(other, scene=part, baseline=None)
         reuse = previous.law if previous else None
-        return _measured(part, NearestSiteDistance(part.sites, part.over, reuse=reuse))
+        return _measured(part, NearestSiteDistance(part.sites, part.measured_over, reuse=reuse))
 
     domain_buffers(scene.over)
     baseline = scene.baseline and exact(Scene(scene.baseline, "Baseline", over=scene.over))
@@ -65,7 +65,7 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
 
 def is_quick(scene: Scene) -> bool:
     """Whether analysing takes so little time that other visitors can wait for it."""
-    return len(scene.sites) + len(scene.baseline or ()) + scene.over.size / 25 <= 2_500
+    return len(scene.sites) + len(scene.baseline or ()) + scene.measured_over.size / 25 <= 2_500
 
 
 def curves_of(law: Any) -> Curves:

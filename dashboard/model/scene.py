@@ -90,7 +90,9 @@ class Scene:
     @property
     def measured_over(self) -> Domain:
         """While a site is in the hand, a lighter outline stands in for a place's."""
-        return regions.Selection.sketch(self.over) if self.dragged is self.sites else self.over
+        if self.dragged is not self.sites:
+            return self.over
+        return regions.Selection.sketch(self.over, len(self.sites))
 
     def pinned(self) -> Scene:
         return replace(self, baseline=self.sites, baseline_label=self.label)

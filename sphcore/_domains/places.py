@@ -26,6 +26,7 @@ _SOURCE_NOTE = (
 )
 _ACCURACY_KM = 1.0
 _MOST_DOUBTFUL_SHARE = 0.15  # of the area: Singapore's is 0.22, and Norway's, with its fjords, 0.1
+_LARGEST_SMALL_KM2 = 20_000  # along the fjords of a larger place, the errors even out
 _JUST_OUTSIDE_KM = 2.5
 _WIDEST_SPACING_KM = 20  # between sites; with fewer, a kilometre of outline changes little
 _MOST_NAMESAKES = 4
@@ -116,6 +117,8 @@ def coarseness(region: Region, sites: Sites | None) -> list[str]:
 
 
 def _too_small(region: Region) -> str:
+    if region.area * EARTH_KM**2 > _LARGEST_SMALL_KM2:
+        return ""
     perimeter = norm(region._corners[region._following] - region._corners).sum()
     if perimeter * _ACCURACY_KM / EARTH_KM < _MOST_DOUBTFUL_SHARE * region.area:
         return ""

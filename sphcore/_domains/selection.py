@@ -17,7 +17,7 @@ from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.region import Region
-from sphcore._domains.sketch import MOST_VERTICES, Sketch
+from sphcore._domains.sketch import Sketch, is_too_fine
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
@@ -101,11 +101,11 @@ class Selection:
         return bool(places.lakes_region()._contains(sample).mean() >= _LEAST_LAKE_SHARE)
 
     @classmethod
-    def sketch(cls, over: Domain) -> Domain:
-        """A `Sketch`, if places or lakes give it a fine outline; else the domain itself."""
+    def sketch(cls, over: Domain, site_count: int) -> Domain:
+        """A `Sketch`, if the outline of its places or lakes would make a drag slow; else itself."""
         parts = cls.of(over)
-        is_fine = not parts.lakes or any(parts.place_titles)
-        return _sketch(over) if is_fine and over.area and over.size > 2 * MOST_VERTICES else over
+        is_built_in = bool(over.area) and (not parts.lakes or any(parts.place_titles))
+        return _sketch(over) if is_built_in and is_too_fine(over.size, site_count) else over
 
     def coarseness(self, sites: Sites | None, *, advise: bool = False) -> list[str]:
         """Sentences that warn of a built-in outline that is too coarse for the job."""

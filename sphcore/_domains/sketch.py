@@ -9,9 +9,14 @@ from sphcore._domains.region import Region
 from sphcore._geometry.planar import repaired, union
 from sphcore._geometry.vectors import Floats
 
-MOST_VERTICES = 5_000
-_LONELY = 0.5  # degrees from the rest; such an islet may hold the farthest point
+_MOST_VERTICES = 5_000
+_LONELY = 0.2  # degrees from the rest; such an islet may hold the farthest point
 _TOLERANCE = 2e-4  # radians
+
+
+def is_too_fine(vertices: int, site_count: int) -> bool:
+    """Whether moving one site may take over three times as long as on the whole sphere."""
+    return vertices > 9_000 + 20 * site_count
 
 
 class Sketch(Region):
@@ -28,8 +33,8 @@ class Sketch(Region):
 
 def _simplified(shape: shapely.Geometry) -> shapely.Geometry:
     parts = simple = shapely.get_parts(shape)
-    tolerance = shape.length / MOST_VERTICES / 20
-    while shapely.get_num_coordinates(simple).sum() > MOST_VERTICES:
+    tolerance = shape.length / _MOST_VERTICES / 20
+    while shapely.get_num_coordinates(simple).sum() > _MOST_VERTICES:
         simple = shapely.simplify(parts, tolerance, preserve_topology=False)
         tolerance *= 1.5
     lost = parts[shapely.is_empty(simple)]

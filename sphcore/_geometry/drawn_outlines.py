@@ -19,8 +19,8 @@ def drawn_outline(
     map; and each point's ring. `contains` takes longitude and latitude."""
     shape = region
     tolerance = np.sqrt(shape.area) * 1e-5
-    if (count := shapely.get_num_coordinates(shape)) > _MOST_VERTICES:
-        tolerance = max(tolerance, shape.length / count / 20)  # any less would remove too few
+    if shapely.get_num_coordinates(shape) > _MOST_VERTICES:
+        tolerance = max(tolerance, shape.length / _MOST_VERTICES / 8)  # less removes too few
     for _ in range(12):
         if shapely.get_num_coordinates(shape) <= _MOST_VERTICES:
             break

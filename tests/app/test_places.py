@@ -133,6 +133,8 @@ def test_a_margin_follows_new_sites():
 @pytest.mark.parametrize("name", ["Canada", "Texas"])
 def test_the_drop_is_exact(name):
     visitor = Visitor(f"over={name}")
-    visitor.drag(3, (-100, 60), (-99, 32), (-98, 55))
+    visitor.do("move", site=3, at=[-100, 60], dropped=False)
+    assert (visitor.state.analysis.law.domain is visitor.state.scene.over) == (name == "Texas")
+    visitor.drag(3, (-99, 32), (-98, 55))
     exact = NearestSiteDistance(visitor.state.scene.sites, name)
     assert visitor.state.analysis.mean == approx(exact.mean(), rel=1e-12)

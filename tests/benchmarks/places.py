@@ -6,31 +6,36 @@ import statistics
 import time
 
 from tests.benchmarks.timing import ratio_row, seconds
-from tests.browser.client import Client
+from tests.browser.client import Client, mean_in
 from tests.browser.harness import Server
 
-PLACES = ("Canada", "Russia", "United States", "Africa", "Asia", "EU", "Texas")
+PLACES = ("Canada", "Russia", "United States", "Africa", "Asia", "European Union", "Texas")
 DRAGS = {"Canada": (-100, 60), "Africa": (20, 5)}
 
 
-async def chosen(url, name):
+async def choose(client, name):
     """Seconds from the pick to its figures."""
-    client = await Client().open(f"{url}?count=1000")
     start = time.perf_counter()
     await client.send("Picker", kind="pick", name=name, adds=False)
-    await client.until('data-testid=\\"mean')
+    await client.until(f"over {name}")
     return time.perf_counter() - start
+
+
+async def chosen(url, name):
+    return await choose(await Client().open(f"{url}?count=1000"), name)
 
 
 async def steps(url, count, name):
     """Over the place and over the whole sphere, by turns, with the site circling inside it."""
-    queries = (f"count={count}&over={name}", f"count={count}")
-    clients = [await Client().open(f"{url}?{query}") for query in queries]
+    clients = [await Client().open(f"{url}?count={count}") for _ in range(2)]
+    await choose(clients[0], name)
     times, (lon, lat) = [[] for _ in clients], DRAGS[name]
     for step in range(150):
         at = lon + 15 * math.cos(step / 20), lat + 8 * math.sin(step / 20)
         for client, taken in zip(clients, times, strict=True):
-            taken.append((await client.move(3, *at))[0])
+            elapsed, answer = await client.move(3, *at)
+            assert mean_in(answer) > 0  # a refusal would be quick too
+            taken.append(elapsed)
     return map(statistics.median, times)
 
 

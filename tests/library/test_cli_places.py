@@ -22,7 +22,9 @@ def test_every_command_that_takes_a_region_can_narrow_it():
 def test_they_reach_the_region(tmp_path, run):
     (tmp_path / "sites.csv").write_text("lat,lon\n52,5\n")
     (tmp_path / "zones.csv").write_text(
-        'name,wkt\nA,"POLYGON((-70 0,6 0,6 60,-70 60,-70 0))"\nB,"POLYGON((6 0,9 0,9 60,6 60,6 0))"\n'
+        "name,wkt\n"
+        'A,"POLYGON((-70 0,6 0,6 60,-70 60,-70 0))"\n'
+        'B,"POLYGON((6 0,9 0,9 60,6 60,6 0))"\n'
     )
     line = (
         "summary sites.csv --over zones.csv --over-where name=A --inside NL --mainland --no-lakes"

@@ -322,10 +322,16 @@ def test_large_places_are_fine_enough():
     assert caught == []
 
 
-@pytest.mark.parametrize("name", ["Canada", "Africa", "Oceania", "Russia without lakes"])
-def test_a_sketch_is_light_and_close(name):
-    exact, sites = read_region(name), layouts.sim1(100, rng=0)
-    sketch = Selection.sketch(exact)
-    rough, law = (NearestSiteDistance(sites, over) for over in (sketch, exact))
-    assert sketch.size < 8_000 < exact.size
-    assert (rough.mean(), rough.support()[1]) == approx((law.mean(), law.support()[1]), rel=0.01)
+@pytest.mark.parametrize("count", [100, 1_000])
+@pytest.mark.parametrize("name", ["Canada", "Africa", "Norway", "Oceania", "Russia without lakes"])
+def test_a_sketch_is_as_close_as_the_manual_says(name, count):
+    exact = read_region(name)
+    sketch = Selection.sketch(exact, count)
+    assert (sketch is exact) == (count == 1_000 and name in ("Africa", "Norway"))
+    assert sketch is exact or sketch.size < 8_000
+    for sites in (layouts.sim1(count, rng=0), Sites.from_xyz(exact.random_points(count, rng=0))):
+        rough, law = (NearestSiteDistance(sites, over, EARTH_KM) for over in (sketch, exact))
+        r = np.linspace(*law.support(), 40)
+        assert rough.mean() == approx(law.mean(), rel=0.015)
+        assert rough.support()[1] == approx(law.support()[1], abs=25)
+        assert rough.cdf(r) == approx(law.cdf(r), abs=0.004)
