@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 from matplotlib.markers import TICKUP
 from matplotlib.path import Path
+from matplotlib.transforms import ScaledTranslation
 
 from sphcore._atlas.basemap import Label, basemap
 from sphcore._domains.domain import Domain
 from sphcore._figures.lettering import legible, style, width_of
 from sphcore._figures.numbers import plain, round_below
 from sphcore._figures.panel import Panel
-from sphcore._figures.paper import INK, MUTED, SMALL
+from sphcore._figures.paper import INK, MUTED, POINTS_PER_INCH, SMALL
 from sphcore._geometry.vectors import Flags, Floats
 from sphcore._units import Scale
 
@@ -108,20 +109,21 @@ def draw_scale_bar(panel: Panel, scale: Scale, busy: Floats) -> None:
     words, remark = _length_in_words(distance, scale.unit), frame.scale_line()
     width = max(length * panel.zoom, width_of(words, SMALL), width_of(remark, SMALL))
     size = np.array([width + 6, 24 if remark else 16])
-    if frame.is_world:
-        corner = np.array([-3, -5.5 - 1.35 * scale_bar_depth(panel)])
+    if frame.is_world:  # hung from the map's corner, so that it keeps its place if that is resized
+        (x, y), rise = frame.box[:2], 6.5 - 1.35 * scale_bar_depth(panel)
     else:
         corner = _quietest_corner(panel, size, panel.on_paper(busy))
         backing = shapely.box(*panel.on_map(corner), *panel.on_map(corner + size))
         panel.fill(panel.path([backing]), "white", 24, alpha=0.8)
-    panel.take((*corner, *corner + size))
-    start = panel.on_map(corner + np.array([3, size[1] - 12]))
+        panel.take((*corner, *corner + size))
+        (x, y), rise = panel.on_map(corner + np.array([3, 0])), size[1] - 12
+    lift = ScaledTranslation(0, rise / POINTS_PER_INCH, panel.ax.figure.dpi_scale_trans)
     look: dict[str, Any] = {"color": INK, "lw": 0.9, "marker": TICKUP, "ms": 2.5, "mew": 0.9}
-    x, y = start
-    panel.ax.plot([x, x + length], [y, y], gid="scale-bar", clip_on=False, zorder=25, **look)
-    panel.write(words, start, (0, 7), ha="left", gid="scale", **style(words, SMALL))
+    look |= {"transform": panel.ax.transData + lift, "clip_on": False, "zorder": 25}
+    panel.ax.plot([x, x + length], [y, y], gid="scale-bar", **look)
+    panel.write(words, (x, y), (0, rise + 7), ha="left", gid="scale", **style(words, SMALL))
     if remark:
-        panel.write(remark, start, (0, -5.5), ha="left", **style(remark, SMALL, MUTED))
+        panel.write(remark, (x, y), (0, rise - 5.5), ha="left", **style(remark, SMALL, MUTED))
 
 
 def _length_in_words(distance: float, unit: str) -> str:

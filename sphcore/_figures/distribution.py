@@ -205,3 +205,5 @@ def _dress(axis: Axis, title: str, words: Callable[[float], str]) -> None:
     axis.set_tick_params(
         labelsize=TEXT, labelfontfamily=FAMILY, labelcolor=paper.INK, color=MUTED, width=0.6
     )
+    for label in axis.get_ticklabels():  # later ticks copy these
+        label.set_usetex(False)

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.transforms import Affine2D, ScaledTranslation, Transform, blended_transform_factory
+from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from sphcore._figures.colours import WATER_VEIL, Colours
 from sphcore._figures.lettering import font_for, style, width_of, wrapped
@@ -26,20 +26,19 @@ class Footer:
 
     def __init__(self, ax: Axes, width: float, depth: float) -> None:
         self._ax, self._width, self.depth = ax, width, depth
-        inches = Affine2D().scale(1 / POINTS_PER_INCH) + ax.figure.dpi_scale_trans
-        below = inches + ScaledTranslation(0, 0, ax.transAxes)  # type: ignore[arg-type]
-        # Across, a share of the map's width; down, points from its foot.
-        self._place: Transform = blended_transform_factory(ax.transAxes, below)
+        points = Affine2D().scale(1 / POINTS_PER_INCH) + ax.figure.dpi_scale_trans
+        # From the middle of the map's foot, wherever a layout engine puts that.
+        self._place = points + ScaledTranslation(0.5, 0, ax.transAxes)  # type: ignore[arg-type]
 
-    def add_axes(self, left: float, width: float, height: float, below: float = 0) -> Axes:
+    def add_axes(self, middle: float, width: float, height: float, below: float = 0) -> Axes:
         """All in points. It leaves `depth` as it is."""
-        box = (left / self._width, -self.depth - below - height, width / self._width, height)
+        box = (middle - width / 2, -self.depth - below - height, width, height)
         return self._ax.inset_axes(box, transform=self._place)
 
     def add_colour_bar(self, colours: Colours, title: str, is_veiled: bool) -> None:
         limits = colours.limits
         width = min(self._width - (60 if is_veiled else 24), _WIDEST_BAR)
-        ax = self.add_axes((self._width - width) / 2, width, _BAR)
+        ax = self.add_axes(0, width, _BAR)
         ax.set_label("colour bar")
         spacing = "proportional" if colours.is_even else "uniform"
         shades = ScalarMappable(colours.norm, colours.cmap)
@@ -89,7 +88,7 @@ class Footer:
             handles=keys,
             ncols=math.ceil(len(keys) / rows),
             loc="upper center",
-            bbox_to_anchor=(0.5, -self.depth),
+            bbox_to_anchor=(0, -self.depth),
             bbox_transform=self._place,
             prop=font_for("", TEXT),
             labelcolor=INK,
@@ -113,7 +112,7 @@ class Footer:
             "gid": "credit",
             "transform": self._place,
         }
-        self._ax.text(0.5, -self.depth, "\n".join(lines), **look, **style(credit, 6, MUTED))
+        self._ax.text(0, -self.depth, "\n".join(lines), **look, **style(credit, 6, MUTED))
         self.depth += _LINE * 6 * len(lines)
 
 

@@ -28,7 +28,7 @@ from sphcore._units import position
 _WIDE, _NARROW, _TALLEST = 180 * MM, 120 * MM, 225 * MM  # two columns, one and a half, and a page
 _LEFT, _RIGHT, _RIM = 36, 14, 6  # points round the map on a sheet of its own
 _TICKS, _CAPTION, _BETWEEN = 20.0, 16, 6
-_TITLE_ROOM, _FOOTER_ROOM, _NARROW_FOOTER_ROOM = 30, 78, 105  # as a rule
+_TITLE_ROOM, _FOOTER_ROOM, _NARROW_FOOTER_ROOM = 30, 72, 90  # as a rule
 _LONE_INSET, _INSET = 150, 110  # their largest sides
 _FLATTEST = 0.45  # a frame's height over its width
 
@@ -53,15 +53,15 @@ def draw_map(
 
     shading, markers = Shading(subject), Markers(subject, gaps)
     _draw_panel(main, subject, shading, markers, is_main=True)
-    footer = Footer(ax, main.width, _TICKS + context.scale_bar_depth(main))
-    side = _inset_side(len(insets), main.width, room)
-    for panel in _inset_panels(insets, footer, main.width, side):
+    footer = Footer(ax, width, _TICKS + context.scale_bar_depth(main))
+    side = _inset_side(len(insets), width, room)
+    for panel in _inset_panels(insets, footer, side):
         _draw_panel(panel, subject, shading, markers, is_main=False)
     footer.add_colour_bar(shading.colours, subject.axis_title, bool(shading.is_veiled))
     footer.add_legend([*markers.keys.values(), *shading.keys.values()])
     footer.add_credit(_credit(subject, frame, bool(insets)))
 
-    above = add_title(ax, subject, main.width) if title else 0
+    above = add_title(ax, subject, width) if title else 0
     if is_own:
         _fit_sheet(ax, main, footer.depth + _RIM, above + _RIM)
     else:
@@ -78,7 +78,7 @@ def _new_axes(frame: Frame, insets: list[Inset], pyplot: bool) -> Axes:
 def _main_panel(ax: Axes, frame: Frame, width: float, room: float, insets: int) -> Panel:
     """As large as leaves room for the footer."""
     footer = _TICKS + (_FOOTER_ROOM if width > _NARROW else _NARROW_FOOTER_ROOM)
-    footer += 25 * frame.is_world  # for its scale bar
+    footer += 15 * frame.is_world  # for its scale bar
     footer += (_inset_side(insets, width, room) + _CAPTION + _BETWEEN) * bool(insets)
     height = min(width * max(frame.height / frame.width, _FLATTEST), max(room - footer, room / 3))
     frame = frame.filling(width / height)
@@ -90,12 +90,12 @@ def _inset_side(count: int, width: float, room: float) -> float:
     return min(fitting, _LONE_INSET if count == 1 else _INSET, room / 4)
 
 
-def _inset_panels(insets: list[Inset], footer: Footer, width: float, side: float) -> list[Panel]:
+def _inset_panels(insets: list[Inset], footer: Footer, side: float) -> list[Panel]:
     """In one row, in the middle."""
     panels = []
     for place, (frame, caption) in enumerate(insets):
-        left = (width + _BETWEEN) / 2 + (place - len(insets) / 2) * (side + _BETWEEN)
-        ax = footer.add_axes(left, side, side, _CAPTION)
+        middle = (place - (len(insets) - 1) / 2) * (side + _BETWEEN)
+        ax = footer.add_axes(middle, side, side, _CAPTION)
         lines = "\n".join(wrapped(caption, SMALL, side))
         ax.set_title(lines, pad=3, **style(lines, SMALL))
         panels.append(Panel(ax, frame.filling(1), side))

@@ -21,6 +21,7 @@ from sphcore._units import counted
 
 _MOST_NAMED = 40  # sites in a panel; the names of more would hide the map
 _MOST_TRAILS = 200
+_LEAST_DOT, _MOST_COVER = 0.3, 0.2  # points; and the share of a panel that sites may cover
 _LOOKS: dict[str, dict[str, Any]] = {
     "sites": {"marker": "o", "fc": INK, "ec": "white"},
     "vacated": {"marker": "o", "fc": "none", "ec": BASELINE},
@@ -48,15 +49,7 @@ class Markers:
     def draw(self, panel: Panel) -> None:
         law = self._subject.law
         xy = panel.frame.project(self._sites.lon, self._sites.lat)
-        shown = xy[panel.frame.holds(xy)]
-        size = _dot_size(panel.on_paper(shown))
-        look = {"marker": "^"} if law.discrete else {}  # the weighted points are round
-        self._mark(
-            panel, "sites", shown, size * (1 + 0.3 * law.discrete), "Site", zorder=10, **look
-        )
-        panel.avoid(shown)
-        if len(shown) <= _MOST_NAMED:
-            panel.take_spots(shown, size)
+        size = self._draw_sites(panel, xy[panel.frame.holds(xy)])
         self._draw_changes(panel, xy, size)
         places = self.places(panel)
         largest = self._subject.scale.distance(law.support()[1] / law.radius)
@@ -77,6 +70,22 @@ class Markers:
         if len(shown) <= _MOST_NAMED:
             serving = shown[self._subject.law.cell_areas()[shown] > 0]
             self._name(panel, xy, np.setdiff1d(serving, changed), gap=2.6, style="italic")
+
+    def _draw_sites(self, panel: Panel, xy: Floats) -> float:
+        """Returns the size of their dots."""
+        at = panel.on_paper(xy)
+        size = _dot_size(at)
+        apart = np.unique((at // _LEAST_DOT) @ [1, 1 << 20], return_index=True)[1]
+        if len(apart) * _LEAST_DOT**2 > _MOST_COVER * panel.width * panel.height:
+            self.keys["sites"] = Line2D([], [], ls="none", label="Sites (too many to draw)")
+        elif self._subject.law.discrete:  # the weighted points are round
+            self._mark(panel, "sites", xy[apart], 1.3 * size, "Site", zorder=10, marker="^")
+        else:
+            self._mark(panel, "sites", xy[apart], size, "Site", zorder=10)
+        panel.avoid(xy)
+        if len(xy) <= _MOST_NAMED:
+            panel.take_spots(xy, size)
+        return size
 
     def _name(self, panel: Panel, xy: Floats, sites: Ints, **look: Any) -> None:
         for site in sites:
@@ -129,5 +138,7 @@ def _dot_size(at: Floats) -> float:
         (at // 16) @ [1, 1 << 20], return_inverse=True, return_counts=True
     )
     return float(
-        np.clip(0.33 * 16 / np.median(counts[square]) ** 0.5, 0.25, 4.2 if len(at) < 300 else 3)
+        np.clip(
+            0.33 * 16 / np.median(counts[square]) ** 0.5, _LEAST_DOT, 4.2 if len(at) < 300 else 3
+        )
     )

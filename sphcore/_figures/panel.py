@@ -21,7 +21,6 @@ from sphcore._geometry.vectors import Floats
 
 _TOLERANCE = 0.12  # points: half a dot at 300 dpi
 _MOST_CORNERS, _MOST_DOTS = 40_000, 3000  # beyond these, pixels make the smaller file
-_SPECKS = 30_000
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 BACKING = {
     "boxstyle": "round,pad=0.12,rounding_size=0.3",
@@ -41,6 +40,8 @@ class Panel:
         ax.set(xlim=frame.box[::2], ylim=frame.box[1::2], aspect="equal", xticks=[], yticks=[])
         ax.set_frame_on(False)
         ax.grid(False)
+        ax.minorticks_off()
+        ax.tick_params(top=False, right=False)
         ax.format_coord = self._readout  # type: ignore[method-assign]
         self.edge = PathPatch(
             _path([frame.outline.exterior]), fc="none", ec=MUTED, lw=0.6, zorder=20
@@ -79,7 +80,6 @@ class Panel:
     def dots(self, xy: Floats, size: float | Floats, zorder: float, **look: Any) -> PathCollection:
         """`size` is a diameter. They may hang over the edge, as at a pole."""
         look |= {"zorder": zorder, "clip_on": False, "rasterized": len(xy) > _MOST_DOTS}
-        look["antialiased"] = len(xy) < _SPECKS  # their grey rims would treble the file
         return self.ax.scatter(xy[:, 0], xy[:, 1], np.square(size), in_layout=False, **look)
 
     def on_paper(self, xy: Floats) -> Floats:
