@@ -38,10 +38,22 @@ def main() -> None:
     file = Path(options.pop(0)) if options and not options[0].startswith("-") else None
     if file:
         _check(file)
+    _check_street_map()
     from panel.command import main as panel
 
     sys.argv = ["panel", *serve_arguments(options, file)]
     panel()
+
+
+def _check_street_map() -> None:
+    from dashboard.street_map import street_map
+    from sphcore import InputError
+
+    try:
+        street_map()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
 
 
 def _check(file: Path) -> None:

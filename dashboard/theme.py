@@ -36,7 +36,13 @@ GLOBE_INKS = {
         "line": "#12284b",
         "site": "#101a2e",
         "land": "#1f3d2b",
-        "ashore": "#8794ab",  # coasts, where a region dims the rest
+        # Outside a region lies a plain map. Its lines must show on the cells as well.
+        "sea": "#121a2a" if dark else "#dde7f1",
+        "ground": "#2b3547" if dark else "#f7f6f1",
+        "ashore": "#66788f" if dark else "#74879d",
+        "border": "#8a7f96" if dark else "#7d6a82",
+        "changed": "#ff7a1a",
+        "sketch": "#1d5bbf",
         "ghost": "#6a3fb5",
         "people": "#6a1b7a",
         "gap": "#a3123f",
@@ -49,6 +55,23 @@ GLOBE_INKS = {
         "rim": "#4a5a78" if dark else "#b4c0d3",
     }
     for dark in (False, True)
+}
+# By whether what lies under the name is dark.
+NAME_INKS = {
+    False: {
+        "country": "#54465c",
+        "state": "#5e4f66",
+        "town": "#333d4d",
+        "site": "#101a2e",
+        "halo": "#ffffffc0",
+    },
+    True: {
+        "country": "#b5aec4",
+        "state": "#b5aec4",
+        "town": "#cdd5e3",
+        "site": "#ffffff",
+        "halo": "#182031cc",
+    },
 }
 # ColorBrewer's sequential maps without their darkest steps, where lines would vanish, and
 # Paul Tol's light scheme. All are safe for colour-blind readers.

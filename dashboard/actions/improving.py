@@ -59,7 +59,7 @@ class Improver(param.Parameterized):
             self.fraction = None
             show(given.sites, then=restored)
 
-        state.moving = True
+        state.param.update(moving=True, before_search=given)
         self.param.update(fraction=0.0, outcome=None)
         state.jobs.start(
             "improve",

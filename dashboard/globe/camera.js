@@ -1,23 +1,19 @@
-// An orthographic view with north up. Points are unit vectors; screen positions are CSS pixels.
+// An orthographic view with north up, or the flat map. Points are unit vectors; screen positions are CSS pixels.
 
-export const DEGREE = Math.PI / 180;
+import { EqualEarth, fittingRadius } from "./equal_earth.js";
+import { clamp, DEGREE } from "./vectors.js";
+
 const MOST_ZOOM = 60000; // about 200 m across on the Earth, where float32 points begin to show
 const LEAST_ZOOM = 0.6;
 const FILL = 0.465; // of the shorter side, the globe's radius at zoom 1
-
-export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-
-export function toLonLat([x, y, z]) {
-  return [Math.atan2(y, x) / DEGREE, Math.atan2(z, Math.hypot(x, y)) / DEGREE];
-}
-
-export function pointAt(flat, index) {
-  return [flat[3 * index], flat[3 * index + 1], flat[3 * index + 2]];
-}
+const SAME_SCALE_ZOOM = 1.5; // the flat map fits its frame at zoom 1, and has the globe's scale from here
+// Over a few degrees the globe is flat too, and keeps areas. Unlike Equal Earth, it shows a pole truly.
+const MOST_FLAT_ZOOM = 24;
 
 export class Camera {
   constructor() {
     this.width = this.height = 1;
+    this.flat = false;
     this.look(0, 0, 1);
   }
 
@@ -30,14 +26,24 @@ export class Camera {
     this.east = [-Math.sin(a), Math.cos(a), 0];
     this.north = [-Math.sin(b) * Math.cos(a), -Math.sin(b) * Math.sin(a), Math.cos(b)];
     this.centre = [Math.cos(b) * Math.cos(a), Math.cos(b) * Math.sin(a), Math.sin(b)];
+    this.fit(this.width, this.height, this.flat);
   }
 
-  get radius() {
-    return FILL * Math.min(this.width, this.height) * this.zoom;
+  fit(width, height, flat) {
+    const usual = FILL * Math.min(width, height);
+    const shrinking = flat ? Math.log(fittingRadius(width, height) / usual) : 0, meeting = Math.log(SAME_SCALE_ZOOM);
+    this.zoomAt = (radius) => {
+      const size = Math.log(radius / usual);
+      return Math.exp(size - shrinking * clamp((meeting - size) / (meeting - shrinking), 0, 1));
+    };
+    const radius = usual * this.zoom * Math.exp(shrinking * clamp(1 - Math.log(this.zoom) / meeting, 0, 1));
+    Object.assign(this, { width, height, flat, radius });
+    this.plane = flat && this.zoom < MOST_FLAT_ZOOM ? new EqualEarth(this) : null;
   }
 
   // Screen x, screen y and height towards the viewer, for each point of a flat array.
   project(flat, length = flat.length) {
+    if (this.plane) return this.plane.project(flat, length);
     const { east: e, north: n, centre: c, radius } = this;
     const out = new Float64Array(length);
     for (let i = 0; i < length; i += 3) {
@@ -56,6 +62,7 @@ export class Camera {
 
   // The point under a screen position. Off the globe: null, or the nearest point of the rim.
   pick(x, y, toRim = false) {
+    if (this.plane) return this.plane.pick(x, y, toRim);
     let u = (x - this.width / 2) / this.radius, v = (this.height / 2 - y) / this.radius;
     const out = Math.hypot(u, v);
     if (out > 1) {
@@ -67,7 +74,11 @@ export class Camera {
     return this.centre.map((c, k) => w * c + u * this.east[k] + v * this.north[k]);
   }
 
-  pan(dx, dy) {
+  pan(dx, dy, y = this.height / 2) {
+    if (this.plane) {
+      const [east, lat] = this.plane.panned(dx, dy, y);
+      return this.look(this.lon + east, lat ?? this.lat, this.zoom);
+    }
     const step = 1 / (this.radius * DEGREE);
     const narrowing = Math.max(Math.cos(this.lat * DEGREE), Math.min(1, 0.6 / this.zoom));
     this.look(this.lon - (dx * step) / narrowing, this.lat + dy * step, this.zoom);
@@ -76,11 +87,11 @@ export class Camera {
   // The point under the given position stays there, unless the globe shrinks away from it.
   zoomBy(factor, x = this.width / 2, y = this.height / 2) {
     const anchor = this.pick(x, y);
-    this.look(this.lon, this.lat, this.zoom * factor);
+    this.look(this.lon, this.plane?.middleLatitude ?? this.lat, this.zoomAt(this.radius * factor));
     if (!anchor || !this.pick(x, y) || (factor < 1 && this.zoom < 1.5)) return;
     for (let pass = 0; pass < 3; pass++) {
       const [nowX, nowY] = this.project(anchor);
-      this.pan(x - nowX, y - nowY);
+      this.pan(x - nowX, y - nowY, y);
     }
   }
 }

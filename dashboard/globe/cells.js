@@ -1,6 +1,8 @@
 // The cells, their edges and their fans, in WebGL 2. Colours and caps are computed for each pixel
 // from its cell's site, so they are round at any zoom and the radius needs no new mesh.
 
+import { flatMesh } from "./flat_mesh.js";
+
 const TEXTURE_WIDTH = 1024;
 const COLOURINGS = { plain: 0, distance: 1, cell: 2, area: 3 };
 
@@ -9,8 +11,11 @@ uniform mat3 view;
 uniform vec3 centre;
 uniform vec2 toClip, nudge;
 uniform highp sampler2D sites;
+uniform bool isFlat;
 layout(location = 0) in vec3 position;
 layout(location = 1) in float owner;
+layout(location = 2) in vec3 place;  // on the flat map: see flat_mesh.js
+out vec4 spot;  // the offset from the centre, and the longitude from the flat map's middle
 flat out vec4 site;
 flat out int cell;
 void main() {
@@ -19,6 +24,8 @@ void main() {
   site.xyz = (site.xyz - centre) * view;  // offsets from the centre keep their digits when zoomed
   vec3 offset = (position - centre) * view;
   gl_Position = vec4(offset.xy * toClip + nudge, 0.5 - 0.5 * offset.z, 1.0);  // clips the far side
+  if (isFlat) gl_Position = vec4(place.xy + nudge, 0.0, 1.0);
+  spot = vec4(offset, isFlat ? place.z : 0.0);
 }`;
 
 const FILL_SHADER = `#version 300 es
@@ -27,6 +34,8 @@ uniform vec2 middle;
 uniform float pixel, ratio, nearest, farthest, capRadius;
 uniform int colouring, selected, colourCount;
 uniform vec3 colours[12], plain, capColour, selectedColour;
+uniform bool isFlat;
+in vec4 spot;
 flat in vec4 site;
 flat in int cell;
 out vec4 result;
@@ -34,23 +43,35 @@ vec3 ramp(float share) {
   float place = clamp(share, 0.0, 0.9999) * float(colourCount - 1);
   return mix(colours[int(place)], colours[int(place) + 1], fract(place));
 }
+// The built-in arctangent is too coarse on some drivers. Halving the angle twice leaves a short series.
+float arctangent(float y, float x) {
+  x += length(vec2(x, y));
+  float t = y / (x + length(vec2(x, y)));
+  t /= 1.0 + sqrt(1.0 + t * t);
+  float s = t * t;
+  return 8.0 * t * (1.0 - s * (1.0 / 3.0 - s * (0.2 - s * (1.0 / 7.0 - s / 9.0))));
+}
 void main() {
   vec2 xy = (gl_FragCoord.xy - middle) * pixel;
   float out2 = min(dot(xy, xy), 1.0), height = sqrt(1.0 - out2);
   vec3 here = vec3(xy, -out2 / (1.0 + height));
+  if (isFlat) {
+    here = normalize(spot.xyz + vec3(0, 0, 1)) - vec3(0, 0, 1);
+    height = 1.0;
+  }
   float chord = length(here - site.xyz), across = length(here + site.xyz + vec3(0, 0, 2));
-  // The built-in arctangent is too coarse for small angles on some drivers.
-  float angle = chord < 0.05 ? chord * (1.0 + chord * chord / 24.0) : 2.0 * atan(chord, across);
+  float angle = 2.0 * arctangent(chord, across);
   vec3 colour = colouring == 1 ? ramp((angle - nearest) / (farthest - nearest))
     : colouring == 2 ? colours[cell % colourCount]
     : colouring == 3 && site.w >= 0.0 ? ramp(site.w) : plain;
   if (cell == selected) colour = mix(colour, selectedColour, 0.4);
-  float slope = clamp(fwidth(angle), pixel, 8.0 * pixel), beyond = (angle - capRadius) / slope;
+  float slope = clamp(fwidth(angle), (isFlat ? 0.3 : 1.0) * pixel, 8.0 * pixel), beyond = (angle - capRadius) / slope;
   if (capRadius > 0.0) {
     colour = mix(colour, vec3(1), 0.3 * (1.0 - smoothstep(-0.5, 0.5, beyond)));
     float strength = clamp(capRadius / pixel / ratio / 16.0, 0.0, 0.75);
     colour = mix(colour, capColour, strength * (1.0 - smoothstep(0.2 * ratio - 0.1, 0.2 * ratio + 1.0, abs(beyond))));
   }
+  if (abs(spot.w) > 3.14159265) discard;
   result = vec4(colour * (0.87 + 0.13 * sqrt(height)), 1.0);
 }`;
 
@@ -58,11 +79,12 @@ const LINE_SHADER = `#version 300 es
 precision highp float;
 uniform vec4 ink;
 uniform int only;
+in vec4 spot;
 flat in vec4 site;
 flat in int cell;
 out vec4 result;
 void main() {
-  if (only >= 0 && cell != only) discard;
+  if ((only >= 0 && cell != only) || abs(spot.w) > 3.14159265) discard;
   result = vec4(ink.rgb * ink.a, ink.a);
 }`;
 
@@ -94,20 +116,27 @@ export class CellPainter {
       const places = {};
       return { program, at: (name) => (places[name] ??= gl.getUniformLocation(program, name)) };
     });
-    const names = ["points", "owners", "triangles", "edges", "fan"];
+    const names = ["points", "owners", "places", "triangles", "edges", "fan"];
     this.buffers = Object.fromEntries(names.map((name) => [name, gl.createBuffer()]));
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
-    this.mesh = this.shades = null;
+    this.mesh = this.shades = this.laid = null;
   }
 
-  load(mesh, shades) {
+  // The same mesh serves both projections: the flat map bends a copy of it.
+  lay(mesh, plane, lines) {
     const gl = this.gl;
+    const laid = [mesh, JSON.stringify(plane), plane && lines.join()];
+    if (laid.every((part, place) => part === this.laid?.[place])) return;
+    this.laid = laid;
+    this.drawn = mesh = plane ? flatMesh(mesh, plane, lines) : mesh;
+    gl.disableVertexAttribArray(2);
     this.indexType = mesh.owners.BYTES_PER_ELEMENT === 2 ? gl.UNSIGNED_SHORT : gl.UNSIGNED_INT;
-    for (const [slot, name, size, type] of [[0, "points", 3, gl.FLOAT], [1, "owners", 1, this.indexType]]) {
+    for (const [slot, name, size, type] of [[0, "points", 3, gl.FLOAT], [1, "owners", 1, this.indexType], [2, "places", 3, gl.FLOAT]]) {
+      if (!mesh[name]) continue;
       gl.bindBuffer(gl.ARRAY_BUFFER, this.buffers[name]);
       gl.bufferData(gl.ARRAY_BUFFER, mesh[name], gl.DYNAMIC_DRAW);
       gl.vertexAttribPointer(slot, size, type, false, 0, 0);
@@ -117,6 +146,10 @@ export class CellPainter {
       gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.buffers[name]);
       gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, mesh[name], gl.DYNAMIC_DRAW);
     }
+  }
+
+  load(mesh, shades) {
+    const gl = this.gl;
     const rows = Math.ceil(mesh.count / TEXTURE_WIDTH);
     const texels = new Float32Array(4 * TEXTURE_WIDTH * rows);
     for (let i = 0; i < mesh.count; i++) {
@@ -136,17 +169,22 @@ export class CellPainter {
     gl.clear(gl.COLOR_BUFFER_BIT);
     if (!mesh.triangles) return;
     if (mesh !== this.mesh || scene.shades !== this.shades) this.load(mesh, scene.shades);
+    // Lines fade out as cells shrink towards a pixel, where they would only darken the colours.
+    const fade = (gone, full) => Math.min(1, (scene.spacing - gone) / (full - gone));
+    const hasFan = layers.has("triangles") && fade(9, 30) > 0, hasEdges = layers.has("edges") && fade(3, 30) > 0;
+    this.lay(mesh, camera.plane, [hasFan && "fan", (hasEdges || scene.selected >= 0) && "edges"]);
 
     const use = ({ program, at }) => {
       gl.useProgram(program);
       gl.uniformMatrix3fv(at("view"), false, [...camera.east, ...camera.north, ...camera.centre]);
+      gl.uniform1i(at("isFlat"), Number(Boolean(camera.plane)));
       gl.uniform3fv(at("centre"), camera.centre);
       gl.uniform2f(at("toClip"), (2 * camera.radius) / camera.width, (2 * camera.radius) / camera.height);
       return at;
     };
     const draw = (mode, name) => {
       gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.buffers[name]);
-      gl.drawElements(mode, mesh[name].length, this.indexType, 0);
+      gl.drawElements(mode, this.drawn[name].length, this.indexType, 0);
     };
 
     let at = use(this.fill);
@@ -177,10 +215,8 @@ export class CellPainter {
         draw(gl.LINES, name);
       }
     };
-    // Lines fade out as cells shrink towards a pixel, where they would only darken the colours.
-    const fade = (gone, full) => Math.min(1, (scene.spacing - gone) / (full - gone));
-    if (layers.has("triangles") && fade(9, 30) > 0) stroke("fan", inks.line, (scene.handles ? 0.6 : 0.26) * fade(9, 30), 0.6);
-    if (layers.has("edges") && fade(3, 30) > 0) stroke("edges", inks.line, 0.12 + 0.4 * fade(3, 30), scene.handles ? 2 : 1);
+    if (hasFan) stroke("fan", inks.line, (scene.handles ? 0.6 : 0.16) * fade(9, 30), 0.6);
+    if (hasEdges) stroke("edges", inks.line, 0.1 + (scene.handles ? 0.42 : 0.32) * fade(3, 30), scene.handles ? 2 : 1);
     if (scene.selected >= 0) stroke("edges", inks.selected, 1, 3, scene.selected);
   }
 }

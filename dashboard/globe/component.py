@@ -7,9 +7,9 @@ from typing import Any
 
 import param
 
-from dashboard.model.settings import COLOURINGS, LAYERS
+from dashboard.model.settings import COLOURINGS, LAYERS, PROJECTIONS
 from dashboard.parts.messages import Messenger, script
-from dashboard.theme import GLOBE_INKS, PALETTES
+from dashboard.theme import GLOBE_INKS, NAME_INKS, PALETTES
 from sphcore._units import Scale
 
 _HERE = Path(__file__).parent
@@ -22,12 +22,19 @@ class Globe(Messenger):
     shades = param.Dict({}, doc="By cell, a place on the colour scale; and its legend.")
     marks = param.Dict({}, doc="The selected and locked sites, gaps and ghosts.")
     markers = param.Dict({}, doc="By site, its class of a column; their colours and legend.")
+    naming = param.Dict({}, doc="Changes with the sites' names, which the page asks for as needed.")
+    changes = param.Dict({}, doc="The sites that are new, and those that have moved.")
+    distances_in_view = param.List([], doc="The least and the largest, once zoomed in.")
+    drawn = param.Dict({}, doc="The corners of the region, if they can be dragged.")
+    drawing = param.String("", doc="The tool in hand for a new region.")
+    street_map = param.Dict({}, doc="The provider that the visitor may turn on.")
     over = param.Dict({})
     sample = param.Dict({})
     backdrop = param.Dict({})
     look = param.Dict(doc="Colours and units.")
     radius = param.Number(0.0)
     colour = param.String(COLOURINGS[0])
+    projection = param.String(PROJECTIONS[0])
     layers = param.List([])
     layer_names = param.List(list(LAYERS))
     view = param.List([0, 0, 1], doc="Longitude, latitude and zoom to fly to, and a serial number.")
@@ -36,8 +43,8 @@ class Globe(Messenger):
 
     _esm = script(
         _HERE.parent / "parts" / "ready.js",
-        *(_HERE / f"{name}.js" for name in ("camera", "cells", "map", "markers", "marks")),
-        *(_HERE / f"{name}.js" for name in ("controls", "gestures", "globe")),
+        _HERE / "vectors.js",  # the others use its constants as they load
+        *sorted(set(_HERE.glob("*.js")) - {_HERE / "vectors.js"}),
     )
     _stylesheets = [(_HERE / "globe.css").read_text("utf-8")]
 
@@ -48,7 +55,7 @@ class Globe(Messenger):
 
 def look(dark: bool, scale: Scale, earth: bool) -> dict[str, Any]:
     return {
-        "inks": GLOBE_INKS[dark],
+        "inks": GLOBE_INKS[dark] | {"names": NAME_INKS[False], "veiledNames": NAME_INKS[dark]},
         "palettes": PALETTES,
         "per_radian": scale.per_radian,
         "unit": scale.unit,

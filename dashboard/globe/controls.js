@@ -1,19 +1,17 @@
 // The globe's own buttons, layer chips and legend. They act at once, with no trip to the server.
 
+import { element, segments, setText } from "./elements.js";
+import { addLayerSwitches } from "./layer_switches.js";
 import { addMarkerLegend } from "./markers.js";
 import { label } from "./marks.js";
+import { SKETCH_ADVICE } from "./sketch.js";
 
 const TOOLS = [
   ["move", "open_with", "Move sites", "Drag a site. Double-click to add one."],
-  ["add", "add_location_alt", "Add sites", "Click the globe to add a site."],
+  ["add", "add_location_alt", "Add sites", "Click the map to add a site."],
   ["delete", "wrong_location", "Delete sites", "Click a site to delete it."],
 ];
-const LAYER_TITLES = { triangles: "Triangles", graticule: "Grid", points: "Points", farthest: "Farthest" };
 const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area" };
-
-export function element(tag, className, parent, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), { className }, properties));
-}
 
 function iconButton(parent, icon, title, onclick) {
   const button = element("button", "", parent, { type: "button", title, ariaLabel: title, onclick });
@@ -33,38 +31,48 @@ export function addControls(frame, model, globe) {
   const toolButtons = TOOLS.map(([tool, icon, title]) =>
     iconButton(tools, icon, title, () => {
       globe.tool = tool;
+      globe.draw("");
       globe.invalidate();
     }),
   );
-  const hint = element("p", "hint", frame);
+  const drawButton = iconButton(tools, "highlight_alt", "Draw a region", () => globe.draw(globe.sketch.tool ? "" : "polygon"));
+  const sketching = element("div", "sketching", frame, { hidden: true });
+  const showShape = segments(sketching, "Shape", { polygon: "Polygon", box: "Box" }, (shape) => globe.draw(shape));
+  const sketchAdvice = element("span", "", sketching, { role: "status" });
+  const [finish] = [["Finish", () => globe.sketch.finish()], ["Cancel", () => globe.draw("")]].map(([textContent, onclick]) =>
+    element("button", "", sketching, { type: "button", textContent, onclick }),
+  );
+  const showProjection = segments(frame, "Projection", { globe: "Globe", flat: "Flat map" }, (name) => (model.projection = name));
+  const hint = globe.corner.insertBefore(element("p", "hint", frame), globe.corner.firstChild);
   const key = element("div", "key", frame);
   const colour = element("select", "", key, { ariaLabel: "Colour", onchange: () => (model.colour = colour.value) });
   for (const [value, textContent] of Object.entries(COLOUR_TITLES)) element("option", "", colour, { value, textContent });
   const ramp = element("div", "ramp", key), ends = element("div", "ends", key);
   const [low, high] = [element("span", "", ends), element("span", "", ends)];
-  const [people, ghosts] = ["points, by weight", "baseline sites"].map((textContent) =>
+  const [people, ghosts, added, moved] = ["points, by weight", "baseline sites", "new sites", "moved sites"].map((textContent) =>
     element("div", "symbol", key, { textContent }),
   );
 
   const showMarkers = addMarkerLegend(key);
 
-  const chips = element("div", "layers", frame.parentNode, { role: "group", ariaLabel: "Layers" });
-  const chipButtons = model.layer_names.map((name) =>
-    element("button", "", chips, {
-      type: "button",
-      textContent: LAYER_TITLES[name] ?? name[0].toUpperCase() + name.slice(1),
-      onclick: () => {
-        model.layers = model.layer_names.filter((other) => model.layers.includes(other) !== (other === name));
-      },
-    }),
-  );
+  const showLayers = addLayerSwitches(frame.parentNode, model, globe.streets);
+
+  added.classList.add("star");
 
   return (scene) => {
+    const shape = globe.sketch.tool;
     TOOLS.forEach(([tool, , , advice], place) => {
-      toolButtons[place].ariaPressed = String(globe.tool === tool);
-      if (globe.tool === tool && hint.textContent !== advice) hint.textContent = advice;
+      toolButtons[place].ariaPressed = String(globe.tool === tool && !shape);
+      if (globe.tool === tool) setText(hint, tool === "move" && globe.sketch.drawn ? "Drag a site, or a corner of the region." : advice);
     });
-    model.layer_names.forEach((name, place) => (chipButtons[place].ariaPressed = String(model.layers.includes(name))));
+    drawButton.ariaPressed = String(Boolean(shape));
+    sketching.hidden = !shape;
+    hint.hidden = Boolean(shape) || !globe.readout.pointer.hidden;
+    Object.assign(finish, { hidden: shape !== "polygon", disabled: !globe.sketch.isComplete });
+    setText(sketchAdvice, SKETCH_ADVICE[shape] ?? "");
+    showShape(shape);
+    showProjection(model.projection);
+    showLayers();
     colour.value = model.colour;
     showMarkers(scene.markers);
     const stops = scene.palette.map((stop, i, all) =>
@@ -75,6 +83,9 @@ export function addControls(frame, model, globe) {
     [low.textContent, high.textContent] = scene.legend;
     Object.assign(people, { hidden: !scene.over.dots, style: `--rim: ${scene.inks.people}; --fill: var(--rim)` });
     Object.assign(ghosts, { hidden: !scene.marks.ghosts?.length, style: `--rim: ${scene.inks.ghost}; --fill: #fff` });
+    for (const [symbol, sites] of [[added, scene.changes.added], [moved, scene.changes.moved]]) {
+      Object.assign(symbol, { hidden: !sites?.length, style: `--rim: ${scene.inks.site}; --fill: ${scene.inks.changed}` });
+    }
   };
 }
 

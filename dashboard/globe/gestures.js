@@ -5,7 +5,7 @@ const KEY_STEP = 24; // pixels
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 export function listen(stage, globe) {
-  const camera = globe.camera, pointers = new Map();
+  const { camera, sketch } = globe, pointers = new Map();
   let press = null;
   const place = (event) => {
     const box = stage.getBoundingClientRect();
@@ -20,7 +20,7 @@ export function listen(stage, globe) {
     if (event.button !== 0) return;
     stage.setPointerCapture(event.pointerId);
     const [x, y] = place(event), touch = event.pointerType !== "mouse";
-    if (press?.holding) return; // a second finger must not snatch the site
+    if (press?.holding || press?.sketching) return; // a second finger must not snatch the site
     pointers.set(event.pointerId, [x, y]);
     press = pointers.size > 1 ? { moved: true, site: -1 } : { x, y, touch, site: globe.siteAt(x, y, touch) };
   });
@@ -39,12 +39,14 @@ export function listen(stage, globe) {
     if (!press.moved) {
       if (Math.hypot(x - press.x, y - press.y) < CLICK_SLOP[press.touch ? "touch" : "mouse"]) return;
       press.moved = true;
-      press.holding = press.site >= 0 && globe.tool !== "delete" && globe.grab(press.site);
+      press.sketching = globe.isSketchShown && sketch.grab(press.x, press.y, press.touch);
+      press.holding = !press.sketching && press.site >= 0 && globe.tool !== "delete" && globe.grab(press.site);
       globe.hover(null);
     }
     pointers.set(event.pointerId, [x, y]);
     if (press.holding) return globe.carry(camera.pick(x, y, true));
-    camera.pan(x - last[0], y - last[1]);
+    if (press.sketching) return sketch.carry(x, y), globe.invalidate();
+    camera.pan(x - last[0], y - last[1], y);
     globe.turned();
   });
 
@@ -53,7 +55,8 @@ export function listen(stage, globe) {
     const ended = press;
     press = null;
     if (ended.holding) globe.drop();
-    else if (!ended.moved && event.type === "pointerup") globe.click(ended.x, ended.y, ended.site);
+    else if (ended.sketching) sketch.drop();
+    else if (!ended.moved && event.type === "pointerup") globe.click(ended.x, ended.y, ended.site, ended.touch);
   };
   stage.addEventListener("pointerup", release);
   stage.addEventListener("pointercancel", release);
@@ -61,9 +64,11 @@ export function listen(stage, globe) {
 
   stage.addEventListener("dblclick", (event) => {
     const [x, y] = place(event);
+    if (globe.sketchClicks > 0) return; // it ended a polygon
     if (globe.tool === "move" && globe.siteAt(x, y) < 0) globe.add(camera.pick(x, y));
   });
   stage.addEventListener("contextmenu", (event) => {
+    if (!press && globe.isSketchShown && sketch.remove(...place(event))) return event.preventDefault(), globe.invalidate();
     const site = globe.siteAt(...place(event));
     if (site < 0) return;
     event.preventDefault();
@@ -84,7 +89,11 @@ export function listen(stage, globe) {
   stage.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || press) return;
     const arrow = ARROWS[event.key], site = globe.selected;
-    if (arrow && event.shiftKey) {
+    if (sketch.tool && sketch.press(event.key)) {
+      globe.invalidate();
+    } else if (sketch.tool && event.key === "Escape") {
+      globe.draw("");
+    } else if (arrow && event.shiftKey) {
       globe.nudge(site, (arrow[0] * KEY_STEP) / 4, (arrow[1] * KEY_STEP) / 4);
     } else if (arrow) {
       camera.pan(-arrow[0] * KEY_STEP, -arrow[1] * KEY_STEP);

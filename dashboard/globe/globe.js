@@ -1,16 +1,25 @@
-// Ties the model, the camera, the gestures and the three canvases together.
+// Ties the model, the camera, the gestures and the four canvases together.
 
 import { whenReady } from "../parts/ready.js";
-import { Camera, clamp, pointAt, toLonLat } from "./camera.js";
+import { Basemap } from "./basemap.js";
+import { Camera } from "./camera.js";
 import { CellPainter } from "./cells.js";
-import { addControls, element, paintLegend } from "./controls.js";
+import { CLOSE_ZOOM, colourScale } from "./colour_scale.js";
+import { addControls, paintLegend } from "./controls.js";
+import { element } from "./elements.js";
 import { listen } from "./gestures.js";
-import { paintMap } from "./map.js";
+import { EARTH_LAYERS } from "./layer_switches.js";
+import { disc, fill, paintMap, shapePath } from "./map.js";
 import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
+import { SiteNames } from "./names.js";
+import { paintScaleBar, Readout } from "./readout.js";
+import { Sketch } from "./sketch.js";
+import { Streets } from "./streets.js";
+import { clamp, placesInView, pointAt, toLonLat } from "./vectors.js";
 
 const FLIGHT_MS = 600;
-const LEAST_SPAN = 1e-3; // radians; across less, the shader's rounding would show
+const SIGHT_STEPS = 40; // along each side of the grid from which the server finds the distances in view
 const PICTURE = { side: 720, ratio: 2 };
 const KEYS =
   "Globe. Arrows turn it, plus and minus zoom, N and P select a site, " +
@@ -22,7 +31,17 @@ class Globe {
     const frame = element("div", "frame", root);
     this.stage = element("div", "stage", frame, { tabIndex: 0, role: "application", ariaLabel: KEYS });
     this.stage.dataset.testid = model.test_id;
-    this.canvases = ["cells", "map", "marks"].map((name) => element("canvas", name, this.stage));
+    this.canvases = ["cells", "underlay", "map", "marks"].map((name) => element("canvas", name, this.stage));
+    this.corner = element("div", "corner", frame);
+    this.readout = model.editable ? new Readout(this.corner) : null;
+    this.streets = model.street_map.url ? new Streets(frame, model.street_map, () => this.invalidate("underlay")) : null;
+    this.basemap = new Basemap((tiles) => this.send({ kind: "basemap", tiles }));
+    this.siteNames = new SiteNames((sites) => this.send({ kind: "names", sites }));
+    this.sketch = new Sketch(this.camera, ({ kind, corners }) => {
+      this.draw("");
+      this.send({ kind: "region", shape: kind, corners, view: [this.camera.lon, this.camera.lat, this.camera.zoom] });
+    });
+    this.sketch.settle(model.drawn.corners ? model.drawn : null);
     this.tooltip = element("div", "tooltip", frame, { hidden: true, role: "tooltip" });
     this.cells = new CellPainter(this.canvases[0], () => this.invalidate("cells"));
     if (!this.cells.gl) {
@@ -36,6 +55,17 @@ class Globe {
 
   get selected() {
     return this.model.marks.selected ?? -1;
+  }
+
+  get isSketchShown() {
+    return this.tool === "move" || Boolean(this.sketch.tool);
+  }
+
+  draw(shape) {
+    this.model.drawing = shape;
+    this.sketch.take(shape);
+    if (shape) this.stage.focus({ preventScroll: true });
+    this.invalidate();
   }
 
   send(message) {
@@ -52,58 +82,71 @@ class Globe {
     });
   }
 
-  paint(width, height, ratio, gaps) {
-    const { camera, stale } = this;
-    Object.assign(camera, { width, height });
+  paint(width, height, ratio, isPicture = false) {
+    const { camera, stale, streets } = this;
+    camera.fit(width, height, this.model.projection === "flat");
     for (const canvas of this.canvases) {
       const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
       if (canvas.width === size.width && canvas.height === size.height) continue;
       stale.add(Object.assign(canvas, size).className);
     }
-    const scene = (this.scene = this.describe());
-    if (gaps) scene.marks = { ...scene.marks, gaps };
+    // A picture has no streets: the browser would not let it be read with another host's images in it.
+    if (stale.has("map") || stale.has("underlay")) streets?.follow(streets.on && this.model.look.earth && !isPicture ? camera : null);
+    const before = this.scene, scene = (this.scene = this.describe(isPicture));
+    if (scene.streets !== before?.streets) stale.add("map").add("underlay");
+    if (scene.streets && stale.has("map")) stale.add("underlay");
     if (stale.has("cells")) this.cells.paint(camera, ratio, scene);
-    for (const [canvas, painter] of [[this.canvases[1], stale.has("map") && paintMap], [this.canvases[2], paintMarks]]) {
-      if (!painter) continue;
+    const painters = { map: paintMap, marks: paintMarks, underlay: (context) => this.paintStreets(context) };
+    for (const canvas of this.canvases.slice(1)) {
+      const name = canvas.className;
+      canvas.hidden = name === "underlay" && !scene.streets;
+      if (canvas.hidden || (name !== "marks" && !stale.has(name))) continue;
       // This hint keeps the canvas off the GPU, which is slow at outlines as ragged as coasts.
       const context = canvas.getContext("2d", { willReadFrequently: true });
       context.setTransform(ratio, 0, 0, ratio, 0, 0);
       context.clearRect(0, 0, width, height);
-      painter(context, camera, scene);
+      painters[name](context, camera, scene);
     }
     stale.clear();
+    this.readout?.showScale(camera, this.model.look);
     this.showControls(scene);
-    const view = [camera.lon, camera.lat, camera.zoom].join();
-    Object.assign(this.stage.dataset, { view, radius: camera.radius, sites: scene.mesh.count, tool: this.tool });
+    const view = [camera.lon, camera.lat, camera.zoom].join(), projection = this.model.projection;
+    const tool = this.sketch.tool || this.tool;
+    Object.assign(this.stage.dataset, { view, projection, radius: camera.radius, sites: scene.mesh.count, tool });
   }
 
-  describe() {
-    const { camera, model, held } = this, { mesh, look } = model;
+  // The streets lie over the cells, which show through them inside the region. That blends as
+  // cells over streets would, and leaves the streets alone outside it.
+  paintStreets(context) {
+    const { camera, model: { over } } = this;
+    context.save();
+    context.clip(disc(new Path2D(), camera));
+    this.streets.paint(context, camera);
+    context.globalCompositeOperation = "destination-out";
+    fill(context, over.ends ? shapePath(camera, over) : disc(new Path2D(), camera), "#000000", this.streets.opacity);
+    context.restore();
+  }
+
+  describe(isPicture) {
+    const { camera, model, held } = this, { mesh, look, changes } = model;
     const layers = new Set(model.layers);
-    if (!look.earth) layers.delete("coasts");
+    if (!look.earth) for (const name of EARTH_LAYERS) layers.delete(name);
     const sites = camera.project(mesh.points, 3 * mesh.count);
     if (held?.point && held.site < mesh.count) sites.set(camera.project(held.point), 3 * held.site);
     let visible = 0;
     for (let i = 0; i < sites.length; i += 3) visible += camera.shows(sites, i);
-    const room = Math.min(camera.width * camera.height, Math.PI * camera.radius ** 2);
-    // Zoomed far in, the colours span the distances that can be seen.
-    const inView = (mesh.least ?? 0) + 0.6 / camera.zoom;
-    const farthestShown = (camera.zoom > 4 && mesh.reach > 3 * inView ? inView : mesh.reach) || 1;
-    // A region far from every site would otherwise be all one colour.
-    const remote = mesh.least > farthestShown / 2 && farthestShown - mesh.least > LEAST_SPAN;
-    const nearestShown = remote ? mesh.least : 0;
+    const room = Math.min(camera.width * camera.height, (camera.plane ? 4 : 1) * Math.PI * camera.radius ** 2);
+    const scale = colourScale(mesh, camera.zoom > CLOSE_ZOOM ? model.distances_in_view : [], look);
     const colouring = layers.has("cells") ? model.colour : "plain";
-    const [bottom, top] = [nearestShown, farthestShown].map((angle) =>
-      (angle * look.per_radian).toLocaleString("en-US", { maximumSignificantDigits: remote ? 4 : 3 }),
-    );
-    const legends = {
-      distance: [bottom, `${farthestShown < mesh.reach ? "≥ " : ""}${top} ${look.unit}`],
-      area: model.shades.legend,
-      cell: ["one colour a site", ""],
-    };
+    const legends = { distance: scale.legend, area: model.shades.legend, cell: ["one colour a site", ""] };
+    const changed = layers.has("sites") ? [...(changes.added ?? []), ...(changes.moved ?? [])] : [];
+    const hasNames = layers.has("names") && layers.has("sites");
+    const hasMap = look.earth && ["names", ...EARTH_LAYERS].some((name) => layers.has(name));
     return {
       ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius"].map((name) => [name, model[name]])),
-      ...{ mesh, layers, sites, colouring, nearestShown, farthestShown, inks: look.inks, hovered: this.hovered },
+      ...{ mesh, layers, sites, visible, colouring, changes, changed, inks: look.inks, hovered: this.hovered },
+      nearestShown: scale.low,
+      farthestShown: scale.high,
       spacing: Math.sqrt(room / Math.max(visible, 1)),
       selected: this.selected < mesh.count ? this.selected : -1,
       shades: model.shades.values,
@@ -112,7 +155,27 @@ class Globe {
       legend: legends[colouring] ?? ["", ""],
       bare: !this.cells.gl || !mesh.triangles,
       handles: !model.editable,
+      tiles: hasMap ? this.basemap.tilesFor(camera, model.backdrop) : [],
+      streets: Boolean(this.streets?.isShown),
+      siteNames: hasNames ? this.siteNames.inView(camera, sites, model.naming, changed) : { sites: [], urgent: 0 },
+      sketch: this.isSketchShown && !isPicture ? this.sketch : null,
+      covered: isPicture ? [[0, camera.height - 64, 170, camera.height], [camera.width - 200, camera.height - 64, camera.width, camera.height]] : this.controlBoxes(),
+      isVeiled: (x, y) => this.isVeiled(x, y),
     };
+  }
+
+  controlBoxes() {
+    const { left, top } = this.stage.getBoundingClientRect();
+    const boxes = [...this.stage.parentNode.querySelectorAll(":scope > :is(.buttons, .key, .corner, .streets, .sketching)")];
+    return boxes.map((box) => box.getBoundingClientRect()).map((box) => [box.left - left, box.top - top, box.right - left, box.bottom - top]);
+  }
+
+  // Whether the plain map outside the region lies there, and not the cells.
+  isVeiled(x, y) {
+    const canvas = this.canvases[2], ratio = canvas.width / this.camera.width;
+    if (!this.model.over.ends || this.scene.streets) return false;
+    const { data } = canvas.getContext("2d").getImageData(x * ratio - 8, y * ratio, 17, 1);
+    return data.filter((value, place) => place % 4 === 3 && value === 255).length > 8;
   }
 
   turned() {
@@ -123,6 +186,16 @@ class Globe {
     this.settling = setTimeout(() => {
       this.send({ kind: "view", view: [this.camera.lon, this.camera.lat, this.camera.zoom] });
     }, 250);
+    this.sighted();
+  }
+
+  // Tells the server what is in view, at once and then at a pace that it can keep.
+  sighted() {
+    this.sighting ||= setTimeout(() => {
+      const places = this.camera.zoom > CLOSE_ZOOM && this.model.editable ? placesInView(this.camera, SIGHT_STEPS) : [];
+      if (places.length || this.wasClose) this.send({ kind: "sight", places: Float64Array.from(places.flat()).buffer });
+      Object.assign(this, { sighting: 0, wasClose: places.length > 0 });
+    }, 200);
   }
 
   flyTo(lon, lat, zoom) {
@@ -147,7 +220,7 @@ class Globe {
   // Among sites so dense that every press would hit one, a press turns the globe.
   siteAt(x, y, touch = false) {
     const { sites, spacing, layers } = this.scene ?? {};
-    if (!sites || spacing < 5 || !layers.has("sites")) return -1;
+    if (!sites || spacing < 5 || !layers.has("sites") || this.sketch.tool) return -1;
     let best = -1, least = (clamp(spacing / 3, 3, 12) * (touch ? 1.8 : 1)) ** 2;
     for (let i = 0; i < sites.length; i += 3) {
       const gap = (sites[i] - x) ** 2 + (sites[i + 1] - y) ** 2;
@@ -168,8 +241,13 @@ class Globe {
 
   hover(x, y) {
     const onSite = x === null ? -1 : this.siteAt(x, y);
-    const site = x === null || onSite >= 0 || !this.model.editable ? onSite : this.cellAt(x, y);
-    this.stage.classList.toggle("on-site", onSite >= 0);
+    const cell = x === null || !this.model.editable ? -1 : this.cellAt(x, y);
+    const onCorner = x !== null && this.isSketchShown && Boolean(this.sketch.handleAt(x, y));
+    const site = this.sketch.tool || onCorner ? -1 : onSite >= 0 ? onSite : cell;
+    this.stage.classList.toggle("on-site", onSite >= 0 || onCorner);
+    this.point(x === null ? null : this.camera.pick(x, y), cell);
+    this.sketch.pointer = x === null ? null : this.sketch.cornerAt(x, y);
+    if (this.sketch.tool) this.invalidate();
     if (x !== null) {
       const flip = (at, size) => (at > size / 2 ? "calc(-100% - 14px)" : "14px");
       const translate = `${flip(x, this.camera.width)} ${flip(y, this.camera.height)}`;
@@ -182,6 +260,13 @@ class Globe {
     clearTimeout(this.asking);
     if (site >= 0 && this.model.editable) this.asking = setTimeout(() => this.send({ kind: "hover", site }), 60);
     this.invalidate();
+  }
+
+  point(at, cell) {
+    if (!this.readout) return;
+    const wasHidden = this.readout.pointer.hidden;
+    this.readout.showPointer(this.camera, this.model.look, at, cell < 0 ? null : pointAt(this.model.mesh.points, cell));
+    if (wasHidden !== !at) this.invalidate();
   }
 
   showTooltip({ site, lines, values }) {
@@ -199,7 +284,9 @@ class Globe {
     this.tooltip.style.marginTop = `${Math.max(stage.top - top, Math.min(stage.bottom - bottom, 0))}px`;
   }
 
-  click(x, y, site) {
+  click(x, y, site, touch) {
+    this.sketchClicks = this.sketch.tool ? 2 : Math.max((this.sketchClicks ?? 0) - 1, 0);
+    if (this.sketch.tool) return this.sketch.click(x, y, touch), this.invalidate();
     if (this.tool === "add") return site < 0 && this.add(this.camera.pick(x, y));
     if (this.tool === "delete") return this.remove(site);
     const cell = site >= 0 ? site : this.cellAt(x, y);
@@ -235,6 +322,7 @@ class Globe {
 
   carry(point) {
     Object.assign(this.held, { point, unsent: true });
+    this.point(point, -1);
     this.invalidate();
     this.pump();
   }
@@ -273,18 +361,20 @@ class Globe {
     });
   }
 
-  picture(gaps) {
+  picture() {
     const { side, ratio } = PICTURE, canvas = document.createElement("canvas");
-    canvas.width = canvas.height = side * ratio;
+    const width = this.model.projection === "flat" && this.camera.zoom < 1.2 ? 2 * side : side;
+    Object.assign(canvas, { width: width * ratio, height: side * ratio });
     this.hovered = -1;
     this.stale.add("cells").add("map");
-    this.paint(side, side, ratio, gaps);
+    this.paint(width, side, ratio, true);
     const context = canvas.getContext("2d");
-    for (const layer of this.canvases) context.drawImage(layer, 0, 0);
+    for (const layer of this.canvases) if (!layer.hidden) context.drawImage(layer, 0, 0);
     context.scale(ratio, ratio);
     paintLegend(context, this.camera, this.scene, this.scene.inks);
+    paintScaleBar(context, this.camera, this.model.look, this.scene.inks.line);
     if (this.scene.markers) paintMarkerLegend(context, this.scene.markers);
-    this.invalidate();
+    this.invalidate("cells", "map");
     canvas.toBlob(async (blob) => this.send({ kind: "picture", png: await blob.arrayBuffer() }));
   }
 }
@@ -292,23 +382,31 @@ class Globe {
 export function render({ model, el, view }) {
   const globe = new Globe(model, el);
   const repaints = {
-    cells: ["mesh", "shades", "radius", "colour", "marks", "layers", "look"],
-    map: ["over", "sample", "backdrop", "layers", "look"],
+    cells: ["mesh", "shades", "radius", "colour", "marks", "layers", "look", "projection", "distances_in_view"],
+    map: ["over", "sample", "backdrop", "layers", "look", "projection"],
   };
   for (const [canvas, names] of Object.entries(repaints)) model.on(names, () => globe.invalidate(canvas));
   model.on("mesh", () => {
     if (globe.scene?.bare === Boolean(model.mesh.triangles)) globe.invalidate("map");
     globe.hover(null);
   });
-  model.on("markers", () => globe.invalidate());
+  model.on(["markers", "naming", "changes"], () => globe.invalidate());
+  model.on("projection", () => globe.sighted());
+  model.on("drawing", () => globe.sketch.tool === model.drawing || globe.draw(model.drawing));
+  model.on("drawn", () => {
+    globe.sketch.settle(model.drawn.corners ? model.drawn : null);
+    globe.invalidate();
+  });
   model.on("view", () => globe.flyTo(...model.view.slice(0, 3)));
   model.on("msg:custom", (message) => {
     if (message.kind === "answered") globe.answered();
     if (message.kind === "tooltip") globe.showTooltip(message);
     if (message.kind === "frame") setTimeout(() => requestAnimationFrame(() => globe.send(message)), 25);
-    if (message.kind === "picture") globe.picture(message.gaps);
+    if (message.kind === "picture") globe.picture();
+    if (message.kind === "basemap") globe.basemap.receive(message.tiles), globe.invalidate("map");
+    if (message.kind === "names") globe.siteNames.receive(message), globe.invalidate();
   });
-  const resizes = new ResizeObserver(() => globe.invalidate());
+  const resizes = new ResizeObserver(() => (globe.invalidate(), globe.sighted()));
   // While the page is being built its size keeps changing, and each change would wait for the GPU.
   whenReady(view, () => resizes.observe(globe.stage));
   model.on("remove", () => resizes.disconnect());

@@ -1,8 +1,10 @@
-// What lies on the cells and changes only with the view: coasts, graticule, region, points.
+// What lies on the cells and changes only with the view: land, borders, graticule, region, points.
 
-const TURN = 2 * Math.PI;
+import { flatLinePath, flatShapePath } from "./flat_paths.js";
+import { TURN } from "./vectors.js";
 
 export function disc(path, camera, margin = 0) {
+  if (camera.plane) return camera.plane.outline(path);
   path.moveTo(camera.width / 2 + camera.radius + margin, camera.height / 2);
   path.arc(camera.width / 2, camera.height / 2, camera.radius + margin, 0, TURN);
   return path;
@@ -11,7 +13,8 @@ export function disc(path, camera, margin = 0) {
 // The visible part of a shape, or of the rest, to fill with the even-odd rule. The shape lies to
 // the left of its rings. What is behind the globe is pushed out to the rim, which turns the fill
 // inside out if the shape holds the point opposite the viewer: its known area tells when.
-export function shapePath(camera, { points, ends, area }, outside = false) {
+export function shapePath(camera, { points, ends, area = 0 }, outside = false) {
+  if (camera.plane) return flatShapePath(camera.plane, { points, ends, area }, outside);
   const at = camera.project(points), path = new Path2D();
   const midX = camera.width / 2, midY = camera.height / 2;
   let swept = 0, start = 0;
@@ -44,12 +47,15 @@ export function shapePath(camera, { points, ends, area }, outside = false) {
 
 // Without `pairs`, the points are joined in order.
 export function linePath(camera, { points, pairs }) {
+  if (camera.plane) return flatLinePath(camera.plane, { points, pairs });
   const at = camera.project(points), path = new Path2D();
   const count = pairs ? pairs.length / 2 : points.length / 3 - 1;
   let pen = -1;
   for (let k = 0; k < count; k++) {
     const a = 3 * (pairs ? pairs[2 * k] : k), b = 3 * (pairs ? pairs[2 * k + 1] : k + 1);
     if (at[a + 2] < 0 || at[b + 2] < 0) continue;
+    if (Math.max(at[a], at[b]) < 0 || Math.min(at[a], at[b]) > camera.width) continue;
+    if (Math.max(at[a + 1], at[b + 1]) < 0 || Math.min(at[a + 1], at[b + 1]) > camera.height) continue;
     if (pen !== a) path.moveTo(at[a], at[a + 1]);
     path.lineTo(at[b], at[b + 1]);
     pen = b;
@@ -90,16 +96,42 @@ export function dots(context, camera, at, size, colour, opacity = 1, rim = null)
   context.globalAlpha = 1;
 }
 
-export function paintMap(context, camera, { backdrop, over, sample, layers, inks, bare }) {
-  if (bare) fill(context, disc(new Path2D(), camera), inks.plain);
-  if (layers.has("graticule") && backdrop.graticule) {
-    stroke(context, linePath(camera, backdrop.graticule), inks.line, 0.8, 0.3, camera.zoom < 20 ? [2, 3] : []);
+function paintGround(context, camera, { over, tiles, layers, inks, streets }) {
+  const joined = (toPath, ...names) => {
+    const path = new Path2D();
+    for (const tile of tiles) for (const name of names) path.addPath(toPath(camera, tile[name]));
+    return path;
+  };
+  // A street map has its own, and finer, coasts and borders.
+  const land = layers.has("coasts") && !streets ? joined(shapePath, "land", "lakes") : null;
+  if (over.ends) {
+    // What is not measured is a plain map, with a hole where the region is.
+    fill(context, disc(new Path2D(), camera), streets ? "#ffffff" : land ? inks.sea : inks.veil, streets ? 0.45 : 1);
+    if (land) fill(context, land, inks.ground);
+    context.globalCompositeOperation = "destination-out";
+    fill(context, shapePath(camera, over), "#000000");
+    context.globalCompositeOperation = "destination-over";
   }
-  if (over.ends) fill(context, shapePath(camera, over, true), inks.veil, 0.82);
-  // Zoomed in on a town, coasts good to 10 km would only mislead.
-  if (layers.has("coasts") && backdrop.land && camera.zoom < 150) {
-    fill(context, shapePath(camera, backdrop.land), inks.land, 0.09);
-    stroke(context, linePath(camera, backdrop.land), over.ends ? inks.ashore : inks.land, 0.7, 0.62);
+  if (land) fill(context, land, inks.land, 0.15);
+  context.globalCompositeOperation = "source-over";
+  const isClose = camera.zoom > 2;
+  if (layers.has("borders") && !streets) {
+    if (camera.zoom > 1.2) stroke(context, joined(linePath, "states"), inks.border, 0.7, 0.65, camera.zoom < 300 ? [3, 2] : []);
+    stroke(context, joined(linePath, "borders"), inks.border, isClose ? 1.3 : 0.6, isClose ? 0.9 : 0.6);
+  }
+  if (land) stroke(context, joined(linePath, "land", "lakes"), over.ends ? inks.ashore : inks.land, 0.8, 0.8);
+}
+
+export function paintMap(context, camera, scene) {
+  const { backdrop, over, sample, layers, inks, bare } = scene;
+  context.save();
+  if (camera.plane) context.clip(disc(new Path2D(), camera));
+  paintGround(context, camera, scene);
+  context.globalCompositeOperation = "destination-over";
+  if (bare && !scene.streets) fill(context, disc(new Path2D(), camera), inks.plain);
+  context.restore();
+  if (layers.has("graticule") && backdrop.graticule) {
+    stroke(context, linePath(camera, backdrop.graticule), over.ends ? inks.border : inks.line, 0.8, 0.3, camera.zoom < 20 ? [2, 3] : []);
   }
   if (over.ends) stroke(context, linePath(camera, over), inks.region, 1, 0.95);
   if (over.dots) {

@@ -1,8 +1,10 @@
 // What lies on top and follows the hand: sites, the farthest point, gaps, a lesson's drawing.
 
-import { clamp } from "./camera.js";
+import { changedSize, paintChanges } from "./changed_sites.js";
 import { dots, fill, linePath, shapePath, stroke } from "./map.js";
 import { paintMarkers } from "./markers.js";
+import { boxAround, paintNames, placeNames } from "./names.js";
+import { clamp } from "./vectors.js";
 
 function circle(x, y, radius) {
   const path = new Path2D();
@@ -47,10 +49,11 @@ export function paintMarks(context, camera, scene) {
   };
 
   paintDrawing(context, camera, mesh.drawing ?? []);
+  const showsFarthest = layers.has("farthest") && !marks.gaps?.length;
   if (layers.has("sites")) {
     if (size > 1) each(marks.ghosts, (x, y) => stroke(context, circle(x, y, size + 2), inks.ghost, 1, 0.7));
     if (scene.markers) paintMarkers(context, camera, sites, size, scene.markers);
-    else dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 ? "#ffffff" : null);
+    else dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 || scene.over.ends ? "#ffffff" : null);
     for (const site of marks.locked ?? []) {
       atSite(site, (x, y) => {
         const square = new Path2D();
@@ -59,12 +62,29 @@ export function paintMarks(context, camera, scene) {
       });
     }
   }
+  if (layers.has("names")) {
+    const taken = [...scene.covered];
+    each(marks.gaps, (x, y) => taken.push(boxAround(x, y, 11)));
+    if (showsFarthest) each(mesh.farthest, (x, y) => taken.push([x - 26, y - 24, x + 26, y + 8]));
+    for (const site of scene.changed) atSite(site, (x, y) => taken.push(boxAround(x, y, 0.6 * changedSize(scene.changes))));
+    // In a crowd of small markers, names would find no room at all.
+    for (let site = 0; layers.has("sites") && scene.visible < 250 && site < mesh.count; site++) {
+      atSite(site, (x, y) => taken.push(boxAround(x, y, size)));
+    }
+    const places = scene.streets ? [] : placeNames(camera, scene.tiles);
+    const inksAt = (x, y) => (scene.isVeiled(x, y) ? inks.veiledNames : inks.names);
+    paintNames(context, camera, { ...scene.siteNames, places, markerSize: size, taken, inksAt });
+  }
+  if (scene.changed.length) paintChanges(context, camera, sites, scene.changes, inks);
+  const draft = scene.sketch?.outline();
+  if (draft) for (const [colour, width] of [["#ffffff", 4], [inks.sketch, 2]]) stroke(context, linePath(camera, draft), colour, width);
+  scene.sketch?.paintHandles(context, inks.sketch);
   each(marks.gaps, (x, y, rank) => {
     fill(context, circle(x, y, 9), inks.gap);
     stroke(context, circle(x, y, 9), "#ffffff", 1.5);
     label(context, String(rank + 1), x, y + 0.5, "#ffffff", 11, null);
   });
-  if (layers.has("farthest") && !marks.gaps?.length) {
+  if (showsFarthest) {
     each(mesh.farthest, (x, y) => {
       const cross = new Path2D(`M${x - 5} ${y - 5}l10 10m0 -10l-10 10`);
       stroke(context, cross, "#ffffff", 6);

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pyvista
 
-from dashboard.arrays import Floats
-from sphcore import Domain, NearestSiteDistance, plot, read_region, to_xyz
+from dashboard.arrays import Floats, Ints
+from sphcore import Domain, NearestSiteDistance, plot, to_xyz
 
 _MOST_DOTS = 10_000
 _drawn: WeakKeyDictionary[Domain, dict[str, Any]] = WeakKeyDictionary()
@@ -53,17 +53,18 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
 
 
 @cache
-def backdrop() -> dict[str, Any]:
+def graticule() -> dict[str, Any]:
     along = np.arange(0, 361, 3.0)
     parallels = [to_xyz(along, lat) for lat in range(-60, 61, 30)]
     meridians = [to_xyz(lon, along / 2 - 90) for lon in range(0, 360, 30)]
     points = np.concatenate(parallels + meridians)
-    starts = np.flatnonzero(np.arange(1, len(points) + 1) % len(along))
-    pairs: np.ndarray = (
-        np.stack([starts, starts + 1], axis=1).astype(_index_type(len(points))).ravel()
-    )
-    graticule = {"points": flat(points), "pairs": pairs}
-    return {"land": domain_buffers(read_region("land")), "graticule": graticule}
+    return line_buffers(points, np.flatnonzero(np.arange(1, len(points) + 1) % len(along)))
+
+
+def line_buffers(points: Floats, starts: Ints) -> dict[str, Any]:
+    """A line runs from each start to the point after it."""
+    pairs = np.stack([starts, starts + 1], axis=1).ravel()
+    return {"points": flat(points), "pairs": pairs.astype(_index_type(len(points)))}
 
 
 def _pairs(lines: pyvista.PolyData) -> np.ndarray:

@@ -17,12 +17,15 @@ LAYERS = (
     "triangles",
     "sites",
     "coasts",
+    "borders",
+    "names",
     "graticule",
     "points",
     "caps",
     "farthest",
 )
 COLOURINGS = ("distance", "cell", "area")
+PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
 TOOLS = ("gaps", "coverage", "improve", "compare")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
@@ -38,6 +41,7 @@ class Settings(param.Parameterized):
     samples: Any = param.Selector(default=10_000, objects=list(SAMPLE_SIZES))
     sample_seed = param.Integer(0, bounds=(0, 2**31))
     colour: Any = param.Selector(objects=list(COLOURINGS))
+    projection: Any = param.Selector(objects=list(PROJECTIONS))
     layers = param.ListSelector([name for name in LAYERS if name != "points"], objects=list(LAYERS))
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))

@@ -66,7 +66,8 @@ class State(Settings):
     busy = param.String("", doc="What a slow edit is doing.")
     notice = param.Parameter()
     gaps = param.List([], doc="Those marked on the globe.")
-    drawing = param.Selector(objects=["", "polygon", "box"], doc="The region tool in hand.")
+    before_search = param.Parameter(doc="The scene that the latest search began from.")
+    drawing: Any = param.Selector(objects=["", "polygon", "box"], doc="The region tool in hand.")
     dark = param.Boolean(False)
     flight = param.Event(doc="Asks the globe to go to `view`.")
 

@@ -68,6 +68,15 @@ def place(value: object) -> tuple[float, ...]:
     return tuple(map(float, value))
 
 
+def listed(check: Callable[[Any], Any], most: int) -> Callable[[object], list[Any]]:
+    def checked(value: object) -> list[Any]:
+        if not isinstance(value, list) or len(value) > most:
+            raise Refused("not a short list")
+        return list(map(check, value))
+
+    return checked
+
+
 class Messenger(JSComponent):
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0, **params})

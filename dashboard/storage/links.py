@@ -46,6 +46,7 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "samples": ("samples", int),
     "throw": ("sample_seed", int),
     "colour": ("colour", str),
+    "projection": ("projection", str.lower),
     "layers": ("layers", lambda text: [] if text == "none" else text.split(",")),
     "tab": ("tab", str.lower),
     "step": ("step", int),

@@ -14,18 +14,25 @@ from dashboard.actions import editing
 from dashboard.globe.component import Globe, look
 from dashboard.limits import MAX_LIVE_DRAG_SITES
 from dashboard.model import camera, figures
-from dashboard.model.buffers import backdrop, domain_buffers, flat
+from dashboard.model.buffers import domain_buffers, flat
+from dashboard.model.changed_sites import changed_sites, earlier_sites
+from dashboard.model.map_tiles import backdrop
 from dashboard.model.markers import marker_classes
 from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, field, number, on_change, set_quietly, typed
+from dashboard.street_map import street_map
+from dashboard.views.map_context import MapContext
+from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
 from dashboard.wording import round_up
 from sphcore import InputError, to_xyz
 from sphcore._units import readable
 from sphcore.planning import Gap
+
+_OWN_SETTINGS = ("layers", "colour", "projection")  # those that the map has controls for
 
 
 def set_reach(state: State, distance: float) -> None:
@@ -49,7 +56,10 @@ class GlobeView(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.globe = Globe(
-            backdrop=backdrop(), view=list(state.view), css_classes=["grow", "world"]
+            backdrop=backdrop(),
+            street_map=street_map(),
+            view=list(state.view),
+            css_classes=["grow", "world"],
         )
         self._slider = pmui.FloatSlider(
             label="Radius r",
@@ -66,21 +76,22 @@ class GlobeView(View):
         self._drawn: dict[str, object] = {}
         self._coloured: Scene | None = None
         self._serials = count()
+        self._parts = MapContext(state, self.globe), RegionDrawing(state, self.globe)
         self._listen()
         self.follow(self._show_cells, "analysis")
         self.follow(self._show_look, "dark", "unit", "radius_km")
-        self.follow(self._show_layers, "layers", "colour")
+        self.follow(self._show_layers, *_OWN_SETTINGS)
         self.follow(self._show_shades, "analysis", "colour", "unit", "radius_km")
         self.follow(self._show_marks, "analysis", "selected", "gaps")
         self.follow(self._show_markers, "analysis")
+        self.follow(self._show_changes, "analysis")
         self.follow(self._show_sample, "simulation", "layers")
         self.follow(self._show_reach, "analysis", "chosen_r", "unit", "radius_km", "moving")
         state.param.watch(lambda _: self.globe.fly_to(*state.view), "flight")
 
-    def take_picture(self, then: Callable[[bytes], object], gaps: list[Gap] | None) -> None:
-        """With those gaps marked, or else as it is."""
+    def take_picture(self, then: Callable[[bytes], object], gaps: object = None) -> None:
         self._pictures.append(then)
-        self.globe.send("picture", gaps=gaps and _places(gaps))
+        self.globe.send("picture")
 
     def _listen(self) -> None:
         state, globe, drag = self.state, self.globe, editing.Drag(self.state)
@@ -121,7 +132,7 @@ class GlobeView(View):
             lambda png: self._pictures and self._pictures.pop(0)(png),
             png=messages.binary,
         )
-        for name in ("layers", "colour"):
+        for name in _OWN_SETTINGS:
             on_change(globe, partial(adopt, name), state.report, name)
         on_change(self._slider, lambda value: set_reach(state, value), state.report)
         on_change(self._reach, self._type_reach, state.report)
@@ -152,7 +163,10 @@ class GlobeView(View):
         self.globe.look = look(self.state.dark, self.state.scale, self.state.is_earth)
 
     def _show_layers(self) -> None:
-        set_quietly(self.globe, layers=list(self.state.layers), colour=self.state.colour)
+        state = self.state
+        set_quietly(
+            self.globe, layers=list(state.layers), colour=state.colour, projection=state.projection
+        )
 
     def _show_shades(self) -> None:
         state = self.state
@@ -191,6 +205,11 @@ class GlobeView(View):
         ):
             markers = marker_classes(scene)
             self.globe.markers = markers and markers | {"serial": next(self._serials)}
+
+    def _show_changes(self) -> None:
+        scene = self.state.scene
+        earlier = earlier_sites(scene, self.state.before_search)
+        self.globe.changes = changed_sites(scene.sites, earlier)
 
     def _show_sample(self) -> None:
         simulation = self.state.simulation

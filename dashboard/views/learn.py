@@ -14,7 +14,7 @@ from dashboard.lesson.shapes import PolygonStep, TriangleStep
 from dashboard.lesson.spheres import CellsStep, ThrowingStep
 from dashboard.markup.macros import macros
 from dashboard.model.analysis import steps
-from dashboard.model.buffers import backdrop
+from dashboard.model.buffers import graticule
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, button, on_change, set_quietly
@@ -65,7 +65,7 @@ class Learn(View):
             test_id="lesson-globe",
             colour="cell",
             view=_VIEW,
-            backdrop={"graticule": backdrop()["graticule"]},
+            backdrop={"graticule": graticule()},
             css_classes=["grow", "world"],
         )
         self._tabs, self._text, self._choices = Fragment(), Fragment(), Fragment()

@@ -104,6 +104,6 @@ def _label_columns(with_towns: bool) -> tuple[np.ndarray, ...]:
         towns |= {"kind": ("town",) * len(zooms), "zoom": tuple(zooms.round(2))}
         table = {key: table[key] + towns[key] for key in table}
     types = {"name": object, "longitude": float, "latitude": float, "kind": str, "zoom": float}
-    columns = [np.array(table[key], kind) for key, kind in types.items()]
+    columns: list[np.ndarray] = [np.array(table[key], kind) for key, kind in types.items()]
     order = np.argsort(columns[-1], kind="stable")
     return tuple(column[order] for column in columns)

@@ -1,0 +1,80 @@
+// The scale bar, and the position and distance under the pointer.
+
+import { element, setText } from "./elements.js";
+import { angleBetween, clamp, DEGREE, toLonLat } from "./vectors.js";
+
+/** @import { View } from "./vectors.js" */
+/** @typedef {{unit: string, per_radian: number}} Unit */
+
+const LONGEST_BAR = 96; // pixels
+
+/** @type {(value: number, unit: string, digits: number) => string} */
+function lengthText(value, unit, digits) {
+  const inMetres = unit === "km" && value < 0.9995;
+  const figure = (inMetres ? 1000 * value : value).toLocaleString("en-US", { maximumSignificantDigits: digits });
+  return unit === "deg" ? `${figure}°` : `${figure} ${inMetres ? "m" : unit}`;
+}
+
+/**
+ * A round length, measured from west to east in the middle of the view.
+ * @param {View} view
+ * @param {Unit} unit
+ */
+export function scaleBar(view, { unit, per_radian: perRadian }) {
+  const [left, right] = [-0.5, 0.5].map((dx) => view.pick(view.width / 2 + dx, view.height / 2, true) ?? []);
+  const perPixel = angleBetween(left, right) * perRadian, most = LONGEST_BAR * perPixel;
+  const power = 10 ** Math.floor(Math.log10(most)), length = power * ([5, 2].find((step) => step * power <= most) ?? 1);
+  return { pixels: length / perPixel, text: lengthText(length, unit, 1) };
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {View} view
+ * @param {Unit} unit
+ * @param {string} ink
+ */
+export function paintScaleBar(context, view, unit, ink) {
+  const { pixels, text } = scaleBar(view, unit), y = view.height - 14;
+  Object.assign(context, { fillStyle: "#ffffffd9", font: "13px Roboto, sans-serif", textAlign: "left", textBaseline: "alphabetic" });
+  context.fillRect(8, y - 24, Math.max(pixels, context.measureText(text).width + 6) + 12, 30);
+  Object.assign(context, { fillStyle: ink, strokeStyle: ink, lineWidth: 1.5 });
+  context.stroke(new Path2D(`M14 ${y - 5}v5h${pixels}v-5`));
+  context.fillText(text, 19, y - 7);
+}
+
+export class Readout {
+  /** @param {HTMLElement} parent */
+  constructor(parent) {
+    this.pointer = element("div", "pointer", parent, { hidden: true });
+    this.position = element("div", "", this.pointer);
+    this.distance = element("div", "", this.pointer);
+    this.bar = element("div", "scale", parent, { title: "The scale in the middle of the map" });
+    this.pointer.dataset.testid = "pointer";
+    this.bar.dataset.testid = "scale-bar";
+  }
+
+  /** @type {(view: View, unit: Unit) => void} */
+  showScale(view, unit) {
+    const { pixels, text } = scaleBar(view, unit);
+    this.bar.hidden = !(pixels > 0); // on the flat map, a pole has none
+    this.bar.style.width = `${pixels}px`;
+    setText(this.bar, text);
+  }
+
+  /**
+   * With no more digits than a pixel can tell.
+   * @param {View} view
+   * @param {Unit} unit
+   * @param {number[] | null} point
+   * @param {number[] | null} site The nearest to it.
+   */
+  showPointer(view, { unit, per_radian: perRadian }, point, site) {
+    this.pointer.hidden = !point;
+    if (!point) return;
+    const [lon, lat] = toLonLat(point), decimals = clamp(Math.ceil(Math.log10(view.radius * DEGREE)), 1, 6);
+    const north = `${Math.abs(lat).toFixed(decimals)}°${lat < 0 ? "S" : "N"}`;
+    setText(this.position, `${north} ${Math.abs(lon).toFixed(decimals)}°${lon < 0 ? "W" : "E"}`);
+    const angle = site ? angleBetween(point, site) : 0, digits = clamp(Math.ceil(Math.log10(angle * view.radius)), 1, 6);
+    setText(this.distance, site ? `${lengthText(angle * perRadian, unit, digits)} to the nearest site` : "");
+  }
+}
