@@ -40,7 +40,7 @@ GLOBE_INKS = {
         "sea": "#121a2a" if dark else "#dde7f1",
         "ground": "#2b3547" if dark else "#f7f6f1",
         "ashore": "#66788f" if dark else "#74879d",
-        "border": "#8a7f96" if dark else "#7d6a82",
+        "border": "#8a7599" if dark else "#75587f",
         "changed": "#ff7a1a",
         "sketch": "#1d5bbf",
         "ghost": "#6a3fb5",

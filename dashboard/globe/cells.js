@@ -170,7 +170,7 @@ export class CellPainter {
     if (!mesh.triangles) return;
     if (mesh !== this.mesh || scene.shades !== this.shades) this.load(mesh, scene.shades);
     // Lines fade out as cells shrink towards a pixel, where they would only darken the colours.
-    const fade = (gone, full) => Math.min(1, (scene.spacing - gone) / (full - gone));
+    const fade = (gone, full) => Math.min(1, (scene.crowding - gone) / (full - gone));
     const hasFan = layers.has("triangles") && fade(9, 30) > 0, hasEdges = layers.has("edges") && fade(3, 30) > 0;
     this.lay(mesh, camera.plane, [hasFan && "fan", (hasEdges || scene.selected >= 0) && "edges"]);
 

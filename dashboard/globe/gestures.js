@@ -103,7 +103,7 @@ export function listen(stage, globe) {
     } else if (event.key === "n" || event.key === "p") {
       globe.visit(event.key === "n" ? 1 : -1);
     } else if (event.key === "Enter") {
-      globe.add(camera.centre);
+      globe.add(camera.pick(camera.width / 2, camera.height / 2));
     } else if (event.key === "Delete" || event.key === "Backspace") {
       globe.remove(site);
     } else if (event.key === "Escape") {

@@ -6,6 +6,7 @@ import { Camera } from "./camera.js";
 import { CellPainter } from "./cells.js";
 import { CLOSE_ZOOM, colourScale } from "./colour_scale.js";
 import { addControls, paintLegend } from "./controls.js";
+import { crowdingOf } from "./crowding.js";
 import { element } from "./elements.js";
 import { listen } from "./gestures.js";
 import { EARTH_LAYERS } from "./layer_switches.js";
@@ -133,8 +134,6 @@ class Globe {
     if (!look.earth) for (const name of EARTH_LAYERS) layers.delete(name);
     const sites = camera.project(mesh.points, 3 * mesh.count);
     if (held?.point && held.site < mesh.count) sites.set(camera.project(held.point), 3 * held.site);
-    let visible = 0;
-    for (let i = 0; i < sites.length; i += 3) visible += camera.shows(sites, i);
     const room = Math.min(camera.width * camera.height, (camera.plane ? 4 : 1) * Math.PI * camera.radius ** 2);
     const scale = colourScale(mesh, camera.zoom > CLOSE_ZOOM ? model.distances_in_view : [], look);
     const colouring = layers.has("cells") ? model.colour : "plain";
@@ -144,10 +143,10 @@ class Globe {
     const hasMap = look.earth && ["names", ...EARTH_LAYERS].some((name) => layers.has(name));
     return {
       ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius"].map((name) => [name, model[name]])),
-      ...{ mesh, layers, sites, visible, colouring, changes, changed, inks: look.inks, hovered: this.hovered },
+      ...{ mesh, layers, sites, colouring, changes, changed, inks: look.inks, hovered: this.hovered },
       nearestShown: scale.low,
       farthestShown: scale.high,
-      spacing: Math.sqrt(room / Math.max(visible, 1)),
+      ...crowdingOf(camera, sites, room),
       selected: this.selected < mesh.count ? this.selected : -1,
       shades: model.shades.values,
       markers: model.markers.classes && layers.has("sites") ? model.markers : null,

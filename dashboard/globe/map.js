@@ -112,14 +112,16 @@ function paintGround(context, camera, { over, tiles, layers, inks, streets }) {
     fill(context, shapePath(camera, over), "#000000");
     context.globalCompositeOperation = "destination-over";
   }
-  if (land) fill(context, land, inks.land, 0.15);
+  if (land) fill(context, land, inks.land, 0.13);
   context.globalCompositeOperation = "source-over";
   const isClose = camera.zoom > 2;
   if (layers.has("borders") && !streets) {
     if (camera.zoom > 1.2) stroke(context, joined(linePath, "states"), inks.border, 0.7, 0.65, camera.zoom < 300 ? [3, 2] : []);
-    stroke(context, joined(linePath, "borders"), inks.border, isClose ? 1.3 : 0.6, isClose ? 0.9 : 0.6);
+    const borders = joined(linePath, "borders");
+    if (isClose) stroke(context, borders, inks.border, 4, 0.2); // a band, which no cell's edge has
+    stroke(context, borders, inks.border, isClose ? 1.1 : 0.6, isClose ? 1 : 0.6);
   }
-  if (land) stroke(context, joined(linePath, "land", "lakes"), over.ends ? inks.ashore : inks.land, 0.8, 0.8);
+  if (land) stroke(context, joined(linePath, "land", "lakes"), over.ends ? inks.ashore : inks.land, isClose ? 1 : 0.7, 0.8);
 }
 
 export function paintMap(context, camera, scene) {
@@ -133,7 +135,7 @@ export function paintMap(context, camera, scene) {
   if (layers.has("graticule") && backdrop.graticule) {
     stroke(context, linePath(camera, backdrop.graticule), over.ends ? inks.border : inks.line, 0.8, 0.3, camera.zoom < 20 ? [2, 3] : []);
   }
-  if (over.ends) stroke(context, linePath(camera, over), inks.region, 1, 0.95);
+  if (over.ends) stroke(context, linePath(camera, over), inks.region, camera.zoom > 2 ? 1 : 0.6, camera.zoom > 2 ? 0.95 : 0.6);
   if (over.dots) {
     dots(context, camera, camera.project(over.dots), (i) => 0.45 + 6 * over.sizes[i], inks.people, 0.55);
   }

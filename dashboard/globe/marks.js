@@ -39,7 +39,8 @@ function paintDrawing(context, camera, items) {
 
 export function paintMarks(context, camera, scene) {
   const { mesh, marks, layers, inks, sites } = scene;
-  const size = scene.handles ? 8 : scene.markers ? clamp(scene.spacing / 6, 1.1, 5.5) : clamp(scene.spacing / 12, 0.35, 4);
+  const roomy = scene.markers ? clamp(scene.spacing / 6, 1.1, 5.5) : clamp(scene.spacing / 12, 0.35, 4);
+  const size = scene.handles ? 8 : Math.min(roomy, Math.max(scene.markers ? 2.2 : 1.4, scene.crowding / 8));
   const each = (flat, paint) => {
     const at = camera.project(flat ?? []);
     for (let i = 0; i < at.length; i += 3) if (camera.shows(at, i)) paint(at[i], at[i + 1], i / 3);
@@ -52,8 +53,10 @@ export function paintMarks(context, camera, scene) {
   const showsFarthest = layers.has("farthest") && !marks.gaps?.length;
   if (layers.has("sites")) {
     if (size > 1) each(marks.ghosts, (x, y) => stroke(context, circle(x, y, size + 2), inks.ghost, 1, 0.7));
+    // Outside a region the map may be dark.
+    if (scene.over.ends && size <= 2 && !scene.markers) dots(context, camera, sites, size + 0.6, "#ffffff", 0.55);
     if (scene.markers) paintMarkers(context, camera, sites, size, scene.markers);
-    else dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 || scene.over.ends ? "#ffffff" : null);
+    else dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 ? "#ffffff" : null);
     for (const site of marks.locked ?? []) {
       atSite(site, (x, y) => {
         const square = new Path2D();

@@ -12,11 +12,11 @@ const NAME_STYLES = {
   country: { font: "500", size: 10, beside: false },
   state: { font: "italic 400", size: 11, beside: false },
   town: { font: "400", size: 11, beside: true },
-  site: { font: "600", size: 11, beside: true },
+  site: { font: "500", size: 11, beside: true },
 };
-const LONGEST_NAME = 30;
-const MOST_NAMED_SITES = 150; // in view; among more, no name could be told from its neighbour's
-const FIRST_PLACES = 5; // these go before any site's name, to tell where one is
+const LONGEST_NAME = 26;
+const MOST_NAMED_SITES = 70; // in view; among more, no name could be told from its neighbour's
+const FIRST_PLACES = 10; // these go before any site's name, to tell where one is
 const UNNAMED = /^Site \d+$/;
 
 /** The sites' names, of which a page is sent only those that it has room for. */
@@ -105,7 +105,7 @@ export function paintNames(context, view, { places, sites, urgent, markerSize, t
   const paint = (name, isUrgent = false) => {
     const { font, size, beside } = NAME_STYLES[name.kind], { x, y } = name, isSite = name.kind === "site";
     const letters = [...(name.kind === "country" ? name.text.toUpperCase() : name.text)];
-    const text = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : letters.join("");
+    const text = isSite && letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("").trimEnd()}…` : letters.join("");
     Object.assign(context, { font: `${font} ${size}px Roboto, sans-serif`, letterSpacing: name.kind === "country" ? "0.8px" : "0px" });
     const half = context.measureText(text).width / 2, clear = (isUrgent ? 10 : name.kind === "town" ? 2 : markerSize) + 3, side = half + clear, up = size / 2 + clear;
     const offsets = beside ? [[side, 0], [-side, 0], [0, -up], [0, up]] : [[0, 0], [0, -size], [0, size]];
@@ -113,6 +113,7 @@ export function paintNames(context, view, { places, sites, urgent, markerSize, t
       /** @type {Box} */
       const box = [x + dx - half, y + dy - size / 2, x + dx + half, y + dy + size / 2];
       if (box[0] < 2 || box[1] < 2 || box[2] > view.width - 2 || box[3] > view.height - 2) continue;
+      if (!beside && !view.pick(x + dx, y + dy)) continue;
       if (taken.some((other) => touches(box, other, 0)) || placed.some((other) => touches(box, other, isSite ? 4 : spacing))) continue;
       const inks = inksAt(x + dx, y + dy);
       Object.assign(context, { fillStyle: inks[name.kind], strokeStyle: inks.halo, lineWidth: 2.6, lineJoin: "round" });

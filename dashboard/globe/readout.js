@@ -16,15 +16,20 @@ function lengthText(value, unit, digits) {
 }
 
 /**
- * A round length, measured from west to east in the middle of the view.
+ * A round length, from west to east in the middle of the view. On the flat map that scale
+ * changes with the latitude, so the bar says where it holds.
  * @param {View} view
  * @param {Unit} unit
  */
 export function scaleBar(view, { unit, per_radian: perRadian }) {
-  const [left, right] = [-0.5, 0.5].map((dx) => view.pick(view.width / 2 + dx, view.height / 2, true) ?? []);
-  const perPixel = angleBetween(left, right) * perRadian, most = LONGEST_BAR * perPixel;
-  const power = 10 ** Math.floor(Math.log10(most)), length = power * ([5, 2].find((step) => step * power <= most) ?? 1);
-  return { pixels: length / perPixel, text: lengthText(length, unit, 1) };
+  /** @type {(y: number, x?: number) => number[]} */
+  const at = (y, x = 0) => view.pick(view.width / 2 + x, y * view.height, true) ?? [];
+  const [perPixel, ...others] = [0.5, 0, 1].map((y) => angleBetween(at(y, -0.5), at(y, 0.5)) * perRadian);
+  const most = LONGEST_BAR * perPixel, power = 10 ** Math.floor(Math.log10(most));
+  const length = power * ([5, 2].find((step) => step * power <= most) ?? 1), lat = Math.round(toLonLat(at(0.5))[1]);
+  const varies = view.plane && others.some((other) => Math.abs(other / perPixel - 1) > 0.1);
+  const where = lat ? `at ${Math.abs(lat)}°${lat < 0 ? "S" : "N"}` : "at the equator";
+  return { pixels: length / perPixel, text: lengthText(length, unit, 1), where: varies ? where : "" };
 }
 
 /**
@@ -34,7 +39,7 @@ export function scaleBar(view, { unit, per_radian: perRadian }) {
  * @param {string} ink
  */
 export function paintScaleBar(context, view, unit, ink) {
-  const { pixels, text } = scaleBar(view, unit), y = view.height - 14;
+  const { pixels, text: length, where } = scaleBar(view, unit), text = `${length} ${where}`, y = view.height - 14;
   Object.assign(context, { fillStyle: "#ffffffd9", font: "13px Roboto, sans-serif", textAlign: "left", textBaseline: "alphabetic" });
   context.fillRect(8, y - 24, Math.max(pixels, context.measureText(text).width + 6) + 12, 30);
   Object.assign(context, { fillStyle: ink, strokeStyle: ink, lineWidth: 1.5 });
@@ -48,15 +53,19 @@ export class Readout {
     this.pointer = element("div", "pointer", parent, { hidden: true });
     this.position = element("div", "", this.pointer);
     this.distance = element("div", "", this.pointer);
-    this.bar = element("div", "scale", parent, { title: "The scale in the middle of the map" });
+    this.scale = element("div", "scale", parent);
+    this.bar = element("span", "bar", this.scale);
+    this.where = element("span", "", this.scale);
     this.pointer.dataset.testid = "pointer";
     this.bar.dataset.testid = "scale-bar";
   }
 
   /** @type {(view: View, unit: Unit) => void} */
   showScale(view, unit) {
-    const { pixels, text } = scaleBar(view, unit);
-    this.bar.hidden = !(pixels > 0); // on the flat map, a pole has none
+    const { pixels, text, where } = scaleBar(view, unit);
+    this.scale.hidden = where.includes("90°"); // on the flat map, a pole has none
+    this.where.hidden = !where;
+    setText(this.where, where);
     this.bar.style.width = `${pixels}px`;
     setText(this.bar, text);
   }

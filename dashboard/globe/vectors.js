@@ -14,6 +14,7 @@
  * @property {number} width
  * @property {number} height
  * @property {number} radius Pixels to a radian.
+ * @property {object | null} plane The flat map's projection, while that is in use.
  * @property {(points: Points) => Float64Array} project To x, y, and a height that is negative if hidden.
  * @property {(projected: Float64Array, i: number) => boolean} shows
  * @property {(x: number, y: number, toRim?: boolean) => number[] | null} pick

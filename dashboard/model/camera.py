@@ -14,6 +14,7 @@ from sphcore._geometry.vectors import angle_between
 View = tuple[float, float, float]
 _WHOLE_GLOBE = 0.62  # radians; zooming in on anything wider would only crop the globe
 _LOCAL = 0.7
+_MOST_FLAT_ZOOM = 24  # as in camera.js: from here on, the two projections are one
 _NO_WIDTH = 2.5e-10  # a single place
 
 
@@ -47,6 +48,15 @@ def view_of_region(scene: Scene, current: View) -> View:
     distances = _from_middle(points)
     lon, lat, zoom = view_of(points[distances < 3 * distances.mean()], current)
     return lon, lat, max(1.0, 0.98 * zoom)
+
+
+def framed(view: View, projection: str) -> View:
+    """The flat map draws out what lies round a pole to its whole width."""
+    lon, lat, zoom = view
+    holds_pole = 90 - abs(lat) < math.degrees(0.88 / zoom)
+    return (
+        (lon, lat, 1.0) if projection == "flat" and holds_pole and zoom < _MOST_FLAT_ZOOM else view
+    )
 
 
 def _from_middle(points: Floats) -> Floats:

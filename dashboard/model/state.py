@@ -78,7 +78,7 @@ class State(Settings):
         self._last_simulation: Simulation | None = None
         self._typical = _median_and_spread(analysis)
         if "view" not in settings:
-            self.view = camera.view_of_region(self.scene, self.view)
+            self.view = camera.framed(camera.view_of_region(self.scene, self.view), self.projection)
         self._resimulate()
 
     @property
@@ -164,7 +164,7 @@ class State(Settings):
             edit.failed(Stopped("Stopped. The layout is as it was."))
 
     def look_at(self, view: camera.View) -> None:
-        self.param.update(view=view, flight=True)
+        self.param.update(view=camera.framed(view, self.projection), flight=True)
 
     def tell(self, text: str, *buttons: Button) -> None:
         self.notice = Notice(text, buttons=buttons)

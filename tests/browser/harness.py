@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import expect
+from pyproj import Proj
 
 from tests.support import ROOT
 
@@ -41,17 +42,18 @@ def free_port():
 
 
 class Server:
-    def __init__(self, command=None, *, cwd=ROOT, app="dashboard", options=()):
+    def __init__(self, command=None, *, cwd=ROOT, app="dashboard", options=(), environment=None):
         self.port = free_port()
         self.url = f"http://localhost:{self.port}/{app}"
         command = command or [BIN / "panel", "serve", "dashboard", "--address", "127.0.0.1"]
         self._start = [*command, "--port", str(self.port), *options], cwd
+        self._environment = os.environ | (environment or {})
         self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115 (it lives as long as the server)
 
     def __enter__(self):
         command, cwd = self._start
         self.process = subprocess.Popen(
-            command, cwd=cwd, stdout=self._log, stderr=subprocess.STDOUT
+            command, cwd=cwd, env=self._environment, stdout=self._log, stderr=subprocess.STDOUT
         )
         while True:
             try:
@@ -146,12 +148,15 @@ class Tab:
         return [float(part) for part in self.globe.get_attribute("data-view").split(",")]
 
     def screen(self, lon, lat):
-        """Where a place is on the screen, by the orthographic projection's own formulas."""
+        """Where a place is on the screen, by the orthographic formulas or by PROJ's Equal Earth."""
         self.globe.hover(trial=True)  # waits until it is uncovered and has stopped moving
         box, radius = self.globe.bounding_box(), float(self.globe.get_attribute("data-radius"))
         east, north, middle = np.radians([lon - self.view()[0], lat, self.view()[1]])
         x = np.cos(north) * np.sin(east)
         y = np.cos(middle) * np.sin(north) - np.sin(middle) * np.cos(north) * np.cos(east)
+        if self.globe.get_attribute("data-projection") == "flat":
+            assert self.view()[2] == 1, "zoomed in, the flat map is stretched to true shapes"
+            x, y = Proj(proj="eqearth", R=1, lon_0=self.view()[0])(lon, lat)
         return box["x"] + box["width"] / 2 + radius * x, box["y"] + box["height"] / 2 - radius * y
 
     @contextmanager
