@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from dashboard.model.settings import COLOURINGS, LAYERS, PROJECTIONS
+from dashboard.model.settings import COLOURINGS, DETAILS, LAYERS, PROJECTIONS
 from dashboard.parts.messages import Messenger, script
 from dashboard.theme import GLOBE_INKS, NAME_INKS, PALETTES
 from sphcore._units import Scale
@@ -36,6 +36,7 @@ class Globe(Messenger):
     colour = param.String(COLOURINGS[0])
     projection = param.String(PROJECTIONS[0])
     layers = param.List([])
+    hide = param.List(list(DETAILS))
     layer_names = param.List(list(LAYERS))
     view = param.List([0, 0, 1], doc="Longitude, latitude and zoom to fly to, and a serial number.")
     editable = param.Boolean(True, doc="Whether there are tools, layers and tooltips.")

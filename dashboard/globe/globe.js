@@ -9,7 +9,7 @@ import { addControls, paintLegend } from "./controls.js";
 import { crowdingOf } from "./crowding.js";
 import { element } from "./elements.js";
 import { listen } from "./gestures.js";
-import { EARTH_LAYERS } from "./layer_switches.js";
+import { shownLayers } from "./layer_switches.js";
 import { disc, fill, paintMap, shapePath } from "./map.js";
 import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
@@ -130,8 +130,7 @@ class Globe {
 
   describe(isPicture) {
     const { camera, model, held } = this, { mesh, look, changes } = model;
-    const layers = new Set(model.layers);
-    if (!look.earth) for (const name of EARTH_LAYERS) layers.delete(name);
+    const layers = shownLayers(model);
     const sites = camera.project(mesh.points, 3 * mesh.count);
     if (held?.point && held.site < mesh.count) sites.set(camera.project(held.point), 3 * held.site);
     const room = Math.min(camera.width * camera.height, (camera.plane ? 4 : 1) * Math.PI * camera.radius ** 2);
@@ -140,7 +139,6 @@ class Globe {
     const legends = { distance: scale.legend, area: model.shades.legend, cell: ["one colour a site", ""] };
     const changed = layers.has("sites") ? [...(changes.added ?? []), ...(changes.moved ?? [])] : [];
     const hasNames = layers.has("names") && layers.has("sites");
-    const hasMap = look.earth && ["names", ...EARTH_LAYERS].some((name) => layers.has(name));
     return {
       ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius"].map((name) => [name, model[name]])),
       ...{ mesh, layers, sites, colouring, changes, changed, inks: look.inks, hovered: this.hovered },
@@ -154,7 +152,7 @@ class Globe {
       legend: legends[colouring] ?? ["", ""],
       bare: !this.cells.gl || !mesh.triangles,
       handles: !model.editable,
-      tiles: hasMap ? this.basemap.tilesFor(camera, model.backdrop) : [],
+      tiles: layers.has("coasts") ? this.basemap.tilesFor(camera, model.backdrop) : [],
       streets: Boolean(this.streets?.isShown),
       siteNames: hasNames ? this.siteNames.inView(camera, sites, model.naming, changed) : { sites: [], urgent: 0 },
       sketch: this.isSketchShown && !isPicture ? this.sketch : null,
@@ -382,7 +380,7 @@ export function render({ model, el, view }) {
   const globe = new Globe(model, el);
   const repaints = {
     cells: ["mesh", "shades", "radius", "colour", "marks", "layers", "look", "projection", "distances_in_view"],
-    map: ["over", "sample", "backdrop", "layers", "look", "projection"],
+    map: ["over", "sample", "backdrop", "layers", "hide", "look", "projection"],
   };
   for (const [canvas, names] of Object.entries(repaints)) model.on(names, () => globe.invalidate(canvas));
   model.on("mesh", () => {

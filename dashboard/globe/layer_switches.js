@@ -5,19 +5,32 @@ import { element } from "./elements.js";
 /** @import { Streets } from "./streets.js" */
 
 const CHIP_TITLES = { cells: "Cells", edges: "Edges", triangles: "Triangles", sites: "Sites", points: "Points", caps: "Caps" };
-const MENU_TITLES = { names: "Names", coasts: "Land and lakes", borders: "Borders", graticule: "Grid", farthest: "Farthest point" };
-export const EARTH_LAYERS = ["coasts", "borders"];
+const MENU_TITLES = { coasts: "Land and lakes", borders: "Borders", names: "Names", graticule: "Grid", farthest: "Farthest point" };
+const DETAILS = ["borders", "names"]; // these are on unless they are hidden
+
+/** @typedef {{layers: string[], hide: string[], layer_names: string[], look: {earth: boolean}}} Layered */
+
+/** @param {Layered} model */
+export function shownLayers({ layers, hide, look }) {
+  const shown = new Set([...layers, ...DETAILS.filter((name) => !hide.includes(name))]);
+  if (!look.earth) shown.delete("coasts");
+  if (!shown.has("coasts")) shown.delete("borders");
+  return shown;
+}
 
 /**
  * @param {HTMLElement} parent
- * @param {{layers: string[], layer_names: string[], look: {earth: boolean}}} model
+ * @param {Layered} model
  * @param {Streets | null} streets None where the server's owner forbids them.
  * @returns {() => void} Brings the switches up to date.
  */
 export function addLayerSwitches(parent, model, streets) {
   /** @param {string} name */
   const toggle = (name) => {
-    model.layers = model.layer_names.filter((other) => model.layers.includes(other) !== (other === name));
+    /** @type {(all: string[], chosen: string[]) => string[]} */
+    const toggled = (all, chosen) => all.filter((other) => chosen.includes(other) !== (other === name));
+    if (DETAILS.includes(name)) model.hide = toggled(DETAILS, model.hide);
+    else model.layers = toggled(model.layer_names, model.layers);
   };
   const row = element("div", "layers", parent, { role: "group", ariaLabel: "Layers" });
   const chips = Object.entries(CHIP_TITLES).map(([value, textContent]) =>
@@ -53,10 +66,11 @@ export function addLayerSwitches(parent, model, streets) {
   if (streets) element("small", "", menu, { textContent: `The street map asks ${streets.provider.host} for the places in view.` });
 
   return () => {
-    for (const chip of chips) chip.ariaPressed = String(model.layers.includes(chip.value));
+    const shown = shownLayers(model);
+    for (const chip of chips) chip.ariaPressed = String(shown.has(chip.value));
     for (const box of boxes) {
-      box.disabled = !model.look.earth && EARTH_LAYERS.includes(box.value);
-      box.checked = !box.disabled && model.layers.includes(box.value);
+      box.disabled = box.value === "coasts" ? !model.look.earth : box.value === "borders" && !shown.has("coasts");
+      box.checked = shown.has(box.value);
     }
     if (street) Object.assign(street, { disabled: !model.look.earth, checked: model.look.earth && streets.on });
   };

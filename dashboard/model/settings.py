@@ -17,13 +17,12 @@ LAYERS = (
     "triangles",
     "sites",
     "coasts",
-    "borders",
-    "names",
     "graticule",
     "points",
     "caps",
     "farthest",
 )
+DETAILS = ("borders", "names")  # of the coasts and the sites, shown with them unless hidden
 COLOURINGS = ("distance", "cell", "area")
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
@@ -43,6 +42,7 @@ class Settings(param.Parameterized):
     colour: Any = param.Selector(objects=list(COLOURINGS))
     projection: Any = param.Selector(objects=list(PROJECTIONS))
     layers = param.ListSelector([name for name in LAYERS if name != "points"], objects=list(LAYERS))
+    hide = param.ListSelector([], objects=list(DETAILS))
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
@@ -66,10 +66,10 @@ def checked_settings(values: dict[str, Any]) -> dict[str, Any]:
             if name not in SETTING_NAMES or isinstance(value, bool):
                 raise ValueError
             setattr(trial, name, tuple(value) if name == "view" else value)
-            if name == "layers" and len(value) > 2 * len(LAYERS):
+            if name in ("layers", "hide") and len(value) > 2 * len(LAYERS):
                 raise ValueError
             lon, lat, zoom = trial.view
-            if not (abs(lon) <= 360 and abs(lat) <= 90 and 0 < zoom < 1e6) or trial.layers is None:
+            if not (abs(lon) <= 360 and abs(lat) <= 90 and 0 < zoom < 1e6):
                 raise ValueError
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{str(name)[:40]} cannot be {str(value)[:40]}.") from None

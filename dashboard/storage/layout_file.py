@@ -1,7 +1,7 @@
 """A scene and its settings as GeoJSON. docs/files.md describes the format.
 
 What is written here must open in every later release: raise the version, and migrate, to change it.
-Versions 2 and 3 only add members and layers, so one reader serves all.
+Versions 2 and 3 only add members, so one reader serves all.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import shapely
 
 from dashboard.limits import MAX_COLUMN_VALUES, MAX_DASHBOARD_SITES, MAX_UPLOAD_BYTES
 from dashboard.model.scene import Recipe, Scene, generated
-from dashboard.model.settings import LAYERS, checked_settings
+from dashboard.model.settings import checked_settings
 from dashboard.storage import saved_rows
 from dashboard.storage.layout_limits import LayoutTooLarge, check_count, check_text, checked_notes
 from dashboard.storage.saved_regions import region_members, region_of
@@ -87,10 +87,6 @@ def scene_and_settings(document: dict[str, Any]) -> tuple[Scene, dict[str, Any]]
         satellite = stamp.get("satellite", {})
         given = {name: satellite[name] for name in _SATELLITE if name in satellite}
         settings = checked_settings(stamp.get("settings", {}) | given)
-        if stamp["version"] < 3 and "coasts" in settings.get("layers", ()):
-            # That layer was then the whole map.
-            shown = {*settings["layers"], "borders", "names"}
-            settings["layers"] = [name for name in LAYERS if name in shown]
         return _scene(document["features"], stamp), settings
     except LayoutTooLarge:
         raise

@@ -38,7 +38,8 @@ MOST_UNPACKED_LINK_BYTES = 1_032 * MOST_LINK_BYTES
 SITES_KEYS = ("layout", "count", "seed", "sites", "draft")
 SCENE_KEYS = (*SITES_KEYS, "over")
 _LONGEST_VALUE = 200  # but for `sites` and `over`
-_QUICK_BYTES, _QUICK_COUNTRIES = 40_000, 8
+_QUICK_BYTES, _QUICK_PLACES = 40_000, 4
+_JOINS = "(?i)[,;+]|inside"
 _DAMAGED = "Its sites are cut short or damaged."
 _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "unit": ("unit", lambda text: Scale(text).unit),
@@ -48,6 +49,7 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "colour": ("colour", str),
     "projection": ("projection", str.lower),
     "layers": ("layers", lambda text: [] if text == "none" else text.split(",")),
+    "hide": ("hide", lambda text: text.split(",") if text else []),
     "tab": ("tab", str.lower),
     "step": ("step", int),
     "tool": ("tool", str.lower),
@@ -111,6 +113,7 @@ def settings_query(settings: dict[str, Any]) -> Query:
     texts = {
         "radius_km": bodies.get(settings["radius_km"]),
         "layers": ",".join(settings["layers"]) or "none",
+        "hide": ",".join(settings["hide"]),
     }
     query = {
         key: texts.get(name) or str(settings[name]).removesuffix(".0")
@@ -154,7 +157,9 @@ def is_quick_to_read(query: Query) -> bool:
         except LayoutTooLarge:
             return False
     return all(
-        len(re.findall("[,;+]", name)) < _QUICK_COUNTRIES for name in names if isinstance(name, str)
+        regions.is_quick_to_make(name) or len(re.findall(_JOINS, name)) < _QUICK_PLACES
+        for name in names
+        if isinstance(name, str)
     )
 
 

@@ -32,7 +32,7 @@ from sphcore import InputError, to_xyz
 from sphcore._units import readable
 from sphcore.planning import Gap
 
-_OWN_SETTINGS = ("layers", "colour", "projection")  # those that the map has controls for
+_OWN_SETTINGS = ("layers", "hide", "colour", "projection")  # those that the map has controls for
 
 
 def set_reach(state: State, distance: float) -> None:
@@ -89,7 +89,7 @@ class GlobeView(View):
         self.follow(self._show_reach, "analysis", "chosen_r", "unit", "radius_km", "moving")
         state.param.watch(lambda _: self.globe.fly_to(*state.view), "flight")
 
-    def take_picture(self, then: Callable[[bytes], object], gaps: object = None) -> None:
+    def take_picture(self, then: Callable[[bytes], object]) -> None:
         self._pictures.append(then)
         self.globe.send("picture")
 
@@ -163,10 +163,7 @@ class GlobeView(View):
         self.globe.look = look(self.state.dark, self.state.scale, self.state.is_earth)
 
     def _show_layers(self) -> None:
-        state = self.state
-        set_quietly(
-            self.globe, layers=list(state.layers), colour=state.colour, projection=state.projection
-        )
+        set_quietly(self.globe, **{name: getattr(self.state, name) for name in _OWN_SETTINGS})
 
     def _show_shades(self) -> None:
         state = self.state

@@ -42,7 +42,7 @@ class Header(View):
             return
         start = partial(download, self.state, self._window, export)
         if export.needs_picture:
-            self._world.take_picture(start, None)
+            self._world.take_picture(start)
         else:
             start()
 

@@ -98,6 +98,18 @@ def test_version_2_still_opens():
         ]
 
 
+def test_version_3_still_opens():
+    uploader = Visitor()
+    uploader.upload((DATA / "version_3.geojson").read_bytes())
+    for visitor in (uploader, Visitor((DATA / "version_3.link").read_text().strip())):
+        state, over = visitor.state, visitor.state.scene.over
+        assert (state.projection, state.hide) == ("flat", ["borders"])
+        assert (state.scene.sites.lon[0], state.scene.sites.lat[0]) == (33, -13)
+        # Lilongwe; the lake; Blantyre, which is south of the polygon; Zambia.
+        inside = over.contains([33.8, 34.5, 35, 32.2], [-14, -13.2, -15.8, -13])
+        assert inside.tolist() == [True, False, False, False]
+
+
 def test_a_generated_layout_has_a_short_link():
     visitor = Visitor("layout=sim3&count=30&seed=2&over=land")
     visitor.state.tab = "plan"

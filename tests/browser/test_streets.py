@@ -1,0 +1,95 @@
+"""The street map, against a tile server of our own."""
+
+import io
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+from pyproj import Transformer
+
+from dashboard.street_map import CREDIT, PROVIDER
+from tests.browser.harness import Server
+from tests.browser.pixels import canvas
+
+TO_DEGREES = Transformer.from_crs(3857, 4326, always_xy=True)
+HALF_WORLD = 20037508.342789244  # metres
+LON, LAT = 10.75, 59.91
+
+
+class Tiles(BaseHTTPRequestHandler):
+    """Red to the north-east of one place, and blue elsewhere."""
+
+    def do_GET(self):
+        self.server.asked.append((self.path, self.headers["Referer"]))
+        if self.server.is_down:
+            self.close_connection = True
+            return
+        zoom, column, row = map(int, self.path.strip("/").split("/"))
+        shares = (np.array([[column], [row]]) + (np.arange(256) + 0.5) / 256) / 2**zoom
+        lon, lat = TO_DEGREES.transform(*(2 * shares - 1) * [[HALF_WORLD], [-HALF_WORLD]])
+        red = np.outer(lat > LAT, lon > LON)[..., None]
+        content = io.BytesIO()
+        Image.fromarray(np.where(red, [255, 0, 0], [0, 0, 255]).astype("u1")).save(content, "png")
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(content.getvalue())
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def tiles():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as running:
+        running.asked, running.is_down = [], False
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield running
+        running.shutdown()
+
+
+def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
+    address = f"http://localhost:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
+    with Server(environment={PROVIDER: address, CREDIT: "<i>Our surveyors"}) as server:
+        query = f"view={LON - 0.01},{LAT + 0.004}&zoom=1500&streets=on&street_map={address}"
+        tab = new_tab().go(f"{server.url}?{query}")
+        tab.click("Zoom in")
+        tab.click("More layers")
+        expect(tab.page.get_by_text("The street map asks localhost")).to_be_visible()
+        tab.until(lambda: "zoom=2400" in tab.page.url)
+        assert tiles.asked == []
+
+        tiles.is_down = True
+        tab.click("Street map", "checkbox")
+        failure = tab.page.get_by_text("The street map could not be loaded from localhost")
+        expect(failure).to_be_visible()
+        tab.page.mouse.dblclick(*tab.screen(LON - 0.02, LAT + 0.01))
+        expect(tab.globe).to_have_attribute("data-sites", "101")
+        tab.faults[:] = [fault for fault in tab.faults if "ERR_EMPTY_RESPONSE" not in fault]
+
+        tiles.is_down, tiles.asked = False, []
+        tab.click("More layers")
+        for _ in range(2):
+            tab.click("Street map", "checkbox")
+        tab.page.keyboard.press("Escape")
+        expect(failure).to_be_hidden()
+        expect(tab.page.get_by_text("<i>Our surveyors")).to_be_visible()
+        tab.page.get_by_role("slider", name="Opacity of the cells").fill("0")
+        tab.until(lambda: canvas(tab, "underlay")[..., 3].min() == 255)
+        rows, columns = np.nonzero(canvas(tab, "underlay")[..., 0] > 127)
+        box = tab.globe.bounding_box()
+        corner = box["x"] + columns.min(), box["y"] + rows.max() + 1
+        assert corner == pytest.approx(tab.screen(LON, LAT), abs=1.5)
+
+        paths, referrers = zip(*tiles.asked, strict=True)
+        assert len(paths) == len(set(paths)) <= 25
+        assert {path.split("/")[1] for path in paths} == {"13"}
+        assert set(referrers) == {f"http://localhost:{server.port}/"}  # not the visitor's sites
+
+        tab.page.get_by_role("slider", name="Opacity of the cells").fill("60")
+        tab.until(lambda: abs(np.median(canvas(tab, "underlay")[..., 3]) - 0.4 * 255) < 2)
+        assert tab.export("Globe (PNG)").startswith(b"\x89PNG")
+        assert "street" not in tab.page.url
+        assert server.faults() == []
