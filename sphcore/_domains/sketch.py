@@ -15,8 +15,8 @@ _TOLERANCE = 2e-4  # radians
 
 
 def is_too_fine(vertices: int, site_count: int) -> bool:
-    """Whether moving one site may take over three times as long as on the whole sphere."""
-    return vertices > 9_000 + 20 * site_count
+    """Whether moving one site may take the server thrice as long as on the whole sphere."""
+    return vertices > 20_000 + 10 * site_count
 
 
 class Sketch(Region):

@@ -327,7 +327,7 @@ def test_large_places_are_fine_enough():
 def test_a_sketch_is_as_close_as_the_manual_says(name, count):
     exact = read_region(name)
     sketch = Selection.sketch(exact, count)
-    assert (sketch is exact) == (count == 1_000 and name in ("Africa", "Norway"))
+    assert (sketch is exact) == (name in ("Africa", "Norway"))
     assert sketch is exact or sketch.size < 8_000
     for sites in (layouts.sim1(count, rng=0), Sites.from_xyz(exact.random_points(count, rng=0))):
         rough, law = (NearestSiteDistance(sites, over, EARTH_KM) for over in (sketch, exact))
