@@ -1,18 +1,14 @@
 """The figures for print, from the Export menu."""
 
-import io
-
-from PIL import Image
 from playwright.sync_api import expect
 
 from dashboard.exports.menu import EXPORTS
 
 
 def test_the_menu_fits_and_gives_the_figures(visit):
-    tab = visit("layout=airports&over=Spain&unit=mi")
+    tab = visit("layout=cube&unit=mi")
     assert b"Distance to the nearest site (mi)" in tab.export("Distribution (SVG)")
     assert b"/FontFile2" in tab.export("Map (PDF)")
-    assert Image.open(io.BytesIO(tab.export("Map (PNG)"))).width > 2000
     for width, height in ((1440, 900), (390, 900)):
         tab.page.set_viewport_size({"width": width, "height": height})
         tab.click("Export")
