@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sphcore._errors import InputError
@@ -20,6 +22,7 @@ class PointMeasure:
         self.total = float(running[-1])
         self.shares = running / self.total
         self.support = (float(self.distance[0]), float(self.distance[-1]))
+        self._known: dict[tuple[str, float], float] = {}  # moments, which are asked for again
 
     @property
     def steps(self) -> Floats:
@@ -47,10 +50,15 @@ class PointMeasure:
         return self.distance[(self.shares[1:] - 1).searchsorted(-p)]
 
     def scaled_moment(self, order: float) -> float:
-        return float(self.weight @ (self.distance / (self.support[1] or 1)) ** order) / self.total
+        return self._mean_power("distance", order, lambda: self.distance / (self.support[1] or 1))
 
     def cosine_moment(self, order: int) -> float:
-        return float(self.weight @ np.cos(self.distance) ** order) / self.total
+        return self._mean_power("cosine", order, lambda: np.cos(self.distance))
+
+    def _mean_power(self, name: str, order: float, values: Callable[[], Floats]) -> float:
+        if (name, order) not in self._known:
+            self._known[name, order] = float(self.weight @ values() ** order) / self.total
+        return self._known[name, order]
 
     def variance(self) -> float:
         return self._central_moment(2)
