@@ -66,18 +66,23 @@ function addRing(path, plane, trace) {
   const follow = (shift) => {
     for (let i = 0; i < trace.length; i += 3) path.lineTo(middle + (trace[i] + shift) * trace[i + 1], trace[i + 2]);
   };
-  if (winding) {
-    const below = plane.bottom + 1, far = 2 * winding;
-    path.moveTo(middle + (trace[0] - far) * trace[1], below);
-    for (let shift = -2; shift < 2; shift++) follow(shift * winding);
-    path.lineTo(middle + (trace[0] + far) * trace[1], below);
-    path.lineTo(middle + (trace[0] - far) * trace[1], below);
-    return;
-  }
   let west = Infinity, east = -Infinity;
   for (let i = 0; i < trace.length; i += 3) {
     west = Math.min(west, trace[i]);
     east = Math.max(east, trace[i]);
+  }
+  if (winding) {
+    // Copies join end to end, until they are well off the map. A ring that touches a pole may seem
+    // to circle it more than once, and then makes as many chains.
+    const below = plane.bottom + 1, copies = 1 + Math.ceil((east - west) / Math.abs(winding));
+    for (let chain = 0; chain < Math.abs(winding) - 1; chain += TURN) {
+      const [first, last] = [-copies, copies].map((copy) => middle + (trace[0] + chain + copy * winding) * trace[1]);
+      path.moveTo(first, below);
+      for (let copy = -copies; copy < copies; copy++) follow(chain + copy * winding);
+      path.lineTo(last, below);
+      path.lineTo(first, below);
+    }
+    return;
   }
   for (let shift = TURN * Math.ceil((-Math.PI - east) / TURN); west + shift < Math.PI; shift += TURN) {
     path.moveTo(middle + (trace[0] + shift) * trace[1], trace[2]);

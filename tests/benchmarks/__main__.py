@@ -11,6 +11,7 @@ PARTS = (
     "reading",
     "formats",
     "drag",
+    "places",
     "page",
     "classroom",
     "memory",

@@ -161,9 +161,10 @@ class Tab:
 
     @contextmanager
     def holding(self, start, end):
-        self.page.mouse.move(*self.screen(*start))
+        start, end = self.screen(*start), self.screen(*end)
+        self.page.mouse.move(*start)
         self.page.mouse.down()
-        self.page.mouse.move(*self.screen(*end), steps=4)
+        self.page.mouse.move(*end, steps=4)
         yield
         self.page.mouse.up()
 

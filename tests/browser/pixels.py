@@ -13,8 +13,9 @@ def canvas(tab, name):
     """Rows of red, green, blue and alpha. WebGL's can be read only in the frame that draws it."""
     address = tab.globe.evaluate(
         """(stage, name) => new Promise((done) => {
-          stage.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}));
-          stage.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight"}));
+          for (const key of name === "cells" ? ["ArrowLeft", "ArrowRight"] : []) {
+            stage.dispatchEvent(new KeyboardEvent("keydown", {key}));
+          }
           requestAnimationFrame(() => done(stage.querySelector(`.${name}`).toDataURL()));
         })""",
         name,

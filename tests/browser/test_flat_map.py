@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+import shapely
 from playwright.sync_api import expect
 from pyproj import Proj
 from scipy.ndimage import binary_erosion, maximum_filter, minimum_filter
@@ -44,8 +45,6 @@ def test_cells_and_caps_are_right_across_the_edge_and_at_the_poles(visit):
         expect(tab.globe).to_have_attribute("data-sites", str(len(sites)))
         tab.type("r (km)", 2500)
         expect(tab.page.get_by_text("Within 2,500 km")).to_be_visible()
-        tab.globe.hover(position={"x": 300, "y": 300})
-        tab.page.mouse.wheel(0, 0)  # ends any flight
         tab.click("Show all the sites")
         tab.until(lambda: tab.view()[2] == 1)
         pixels = canvas(tab, "cells")
@@ -69,8 +68,13 @@ def test_a_region_is_left_clear_across_the_edge_and_round_a_pole(visit, name):
         pixels = canvas(tab, "map")
         lon, lat, on_map = places_under(tab, pixels.shape)
         inside = region.contains(lon, lat)
+        # An island or an inlet may lie between the middles of pixels.
+        corners = shapely.get_coordinates(shapely.geometry.shape(region))
+        x, y = Proj(proj="eqearth", R=1, lon_0=tab.view()[0])(*corners.T)
+        radius, (height, width) = float(tab.globe.get_attribute("data-radius")), on_map.shape
+        on_map[(height / 2 - radius * y).astype(int), (width / 2 + radius * x).astype(int)] = False
         clear = binary_erosion(on_map & is_even(inside), iterations=2)
-        assert (pixels[clear & inside, 3] < 128).mean() > 0.995  # but for inlets within a pixel
+        assert pixels[clear & inside, 3].max() == 0
         assert pixels[clear & ~inside, 3].min() == 255
         tab.drag((tab.view()[0] - 80, 0), (tab.view()[0] + 80, 0))
 
@@ -81,7 +85,7 @@ def test_every_gesture_works_and_moving_the_view_sends_no_mesh(visit):
     tab.click("Flat map")
     tab.until(lambda: "projection=flat" in tab.page.url)
     tab.drag((45, 30), (95, 30))
-    assert tab.view()[0] == pytest.approx(-30, abs=1)
+    tab.until(lambda: tab.view()[0] == pytest.approx(-30, abs=1))
     x, y = tab.screen(40, 45)
     tab.page.mouse.move(x, y)
     tab.page.mouse.wheel(0, -1500)

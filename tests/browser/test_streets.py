@@ -11,12 +11,14 @@ from playwright.sync_api import expect
 from pyproj import Transformer
 
 from dashboard.street_map import CREDIT, PROVIDER
+from dashboard.theme import GLOBE_INKS
 from tests.browser.harness import Server
-from tests.browser.pixels import canvas
+from tests.browser.pixels import channels
 
 TO_DEGREES = Transformer.from_crs(3857, 4326, always_xy=True)
 HALF_WORLD = 20037508.342789244  # metres
 LON, LAT = 10.75, 59.91
+MARGIN = 160  # pixels, past the controls
 
 
 class Tiles(BaseHTTPRequestHandler):
@@ -41,6 +43,12 @@ class Tiles(BaseHTTPRequestHandler):
         pass
 
 
+def middle_of(tab):
+    """From a screenshot: a page may not read a canvas that holds another host's images."""
+    pixels = np.asarray(Image.open(io.BytesIO(tab.globe.screenshot()))).astype(int)
+    return pixels[MARGIN:-MARGIN, MARGIN:-MARGIN, :3]
+
+
 @pytest.fixture
 def tiles():
     with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as running:
@@ -53,7 +61,9 @@ def tiles():
 def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
     address = f"http://localhost:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
     with Server(environment={PROVIDER: address, CREDIT: "<i>Our surveyors"}) as server:
-        query = f"view={LON - 0.01},{LAT + 0.004}&zoom=1500&streets=on&street_map={address}"
+        query = (
+            f"view={LON - 0.01},{LAT + 0.004}&zoom=1500&layers=none&streets=on&street_map={address}"
+        )
         tab = new_tab().go(f"{server.url}?{query}")
         tab.click("Zoom in")
         tab.click("More layers")
@@ -77,10 +87,10 @@ def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
         expect(failure).to_be_hidden()
         expect(tab.page.get_by_text("<i>Our surveyors")).to_be_visible()
         tab.page.get_by_role("slider", name="Opacity of the cells").fill("0")
-        tab.until(lambda: canvas(tab, "underlay")[..., 3].min() == 255)
-        rows, columns = np.nonzero(canvas(tab, "underlay")[..., 0] > 127)
+        tab.until(lambda: np.ptp(middle_of(tab).sum(-1)) < 3 and not middle_of(tab)[..., 1].any())
+        rows, columns = np.nonzero(middle_of(tab)[..., 0] > 127)
         box = tab.globe.bounding_box()
-        corner = box["x"] + columns.min(), box["y"] + rows.max() + 1
+        corner = box["x"] + MARGIN + columns.min(), box["y"] + MARGIN + rows.max() + 1
         assert corner == pytest.approx(tab.screen(LON, LAT), abs=1.5)
 
         paths, referrers = zip(*tiles.asked, strict=True)
@@ -89,7 +99,9 @@ def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
         assert set(referrers) == {f"http://localhost:{server.port}/"}  # not the visitor's sites
 
         tab.page.get_by_role("slider", name="Opacity of the cells").fill("60")
-        tab.until(lambda: abs(np.median(canvas(tab, "underlay")[..., 3]) - 0.4 * 255) < 2)
+        plain = channels([GLOBE_INKS[False]["plain"]])[0]
+        blend = pytest.approx(0.6 * plain + [0, 0, 0.4 * 255], abs=2)
+        tab.until(lambda: middle_of(tab)[-1, 0] == blend)
         assert tab.export("Globe (PNG)").startswith(b"\x89PNG")
         assert "street" not in tab.page.url
         assert server.faults() == []
