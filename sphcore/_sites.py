@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
+from sphcore._changes import Changes, changes_between
 from sphcore._columns.columns import Columns
 from sphcore._columns.selection import row_indices
 from sphcore._columns.values import LazyColumn, objects
@@ -138,6 +139,31 @@ class Sites:
             return tuple(self._labels)
         labels = self._labels or [""] * len(self)
         return tuple(label or f"Site {place}" for place, label in enumerate(labels, start=1))
+
+    def changes(self, before: Sites) -> Changes:
+        """Find the sites that are new or have moved, and the places that were left.
+
+        A site has moved if its name is that of a place where none stands now. If most sites are
+        elsewhere and no name is shared, this is another network, and none counts as changed.
+
+        Args:
+            before: The earlier sites.
+
+        Returns:
+            Three arrays of indices: the `sites` that stand where none did; for each, its
+            `origins` in `before`, with -1 for a new site and -2 if several had its name; and the
+            sites of `before` whose places are `vacated`.
+
+        Example:
+            >>> import sphcore
+            >>> before = sphcore.Sites.from_lonlat([0, 10], [0, 0], ["A", "B"])
+            >>> after = sphcore.Sites.from_lonlat([0, 15, 20], [0, 0, 0], ["A", "B", "C"])
+            >>> [indices.tolist() for indices in after.changes(before)]
+            [[1, 2], [1, -1], [1]]
+        """
+        if not isinstance(before, Sites):
+            raise InputError(f"before must be Sites, not {type(before).__name__}.")
+        return changes_between(before, self)
 
     def to_pandas(self) -> pd.DataFrame:
         """Give the sites as a table.

@@ -16,12 +16,12 @@ _SAMPLES = 10_000  # for a report that is asked for while the page is still simu
 
 
 def _report(shot: Snapshot) -> Download:
-    report = report_of(shot.analysis, shot.scale, shot.r, shot.simulation or _SAMPLES)
+    report = report_of(shot.compared(), shot.scale, shot.r, shot.simulation or _SAMPLES)
     return Download(report.to_html().encode(errors="replace"))
 
 
 def _figure(draw: Any, format: str, shot: Snapshot) -> Download:
-    analysis, scale, file = shot.analysis, shot.scale, io.BytesIO()
+    analysis, scale, file = shot.compared(), shot.scale, io.BytesIO()
     ax = draw(
         analysis.law,
         within=shot.r,

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from dashboard.model.analysis import Analysis
-from sphcore import NearestSiteDistance
+from dashboard.model.analysis import Analysis, analyse
+from sphcore import NearestSiteDistance, Sites
 from sphcore._units import Scale
 from sphcore.experiments import Simulation
 
@@ -17,6 +18,15 @@ class Snapshot(NamedTuple):
     r: float
     settings: dict[str, Any]
     picture: bytes = b""
+    earlier: Sites | None = None  # before the latest search
+
+    def compared(self) -> Analysis:
+        """With no baseline pinned, the sites from before the latest search take its place."""
+        scene = self.analysis.scene
+        if scene.baseline or not self.earlier:
+            return self.analysis
+        scene = replace(scene, baseline=self.earlier, baseline_label="the sites before the search")
+        return analyse(scene, self.analysis)
 
     def law_in_unit(self) -> NearestSiteDistance:
         law = self.analysis.law

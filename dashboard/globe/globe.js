@@ -320,12 +320,14 @@ class Globe {
   carry(point) {
     Object.assign(this.held, { point, unsent: true });
     this.point(point, -1);
+    if (this.model.mesh.approximate) this.readout.distance.textContent = "Figures are approximate until you let go";
     this.invalidate();
     this.pump();
   }
 
   drop() {
     Object.assign(this.held, { dropped: true, unsent: true });
+    this.point(null, -1);
     this.pump();
   }
 
@@ -385,7 +387,7 @@ export function render({ model, el, view }) {
   for (const [canvas, names] of Object.entries(repaints)) model.on(names, () => globe.invalidate(canvas));
   model.on("mesh", () => {
     if (globe.scene?.bare === Boolean(model.mesh.triangles)) globe.invalidate("map");
-    globe.hover(null);
+    if (!globe.held) globe.hover(null);
   });
   model.on(["markers", "naming", "changes"], () => globe.invalidate());
   model.on("projection", () => globe.sighted());

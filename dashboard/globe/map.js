@@ -135,7 +135,7 @@ export function paintMap(context, camera, scene) {
   if (layers.has("graticule") && backdrop.graticule) {
     stroke(context, linePath(camera, backdrop.graticule), over.ends ? inks.border : inks.line, 0.8, 0.3, camera.zoom < 20 ? [2, 3] : []);
   }
-  if (over.ends) stroke(context, linePath(camera, over), inks.region, camera.zoom > 2 ? 1 : 0.6, camera.zoom > 2 ? 0.95 : 0.6);
+  if (over.ends) stroke(context, linePath(camera, over), scene.streets ? inks.line : inks.region, camera.zoom > 2 ? 1 : 0.6, camera.zoom > 2 ? 0.95 : 0.6);
   if (over.dots) {
     dots(context, camera, camera.project(over.dots), (i) => 0.45 + 6 * over.sizes[i], inks.people, 0.55);
   }

@@ -49,7 +49,7 @@ function paintStreetTile(context, view, [zoom, column, row], image, up) {
     const isCut = rightX < x - view.radius || Math.abs(downX - x) > view.radius; // by the flat map's edge
     if (Math.min(z, rightZ, downZ) < 0 || isCut) continue;
     context.setTransform(base.multiply(new DOMMatrix([rightX - x, rightY - y, downX - x, downY - y, x, y])));
-    context.drawImage(image, left + u * side, top + v * side, side, side, 0, 0, 1 + 0.8 / across, 1 + 0.8 / down);
+    context.drawImage(image, left + u * side, top + v * side, side, side, 0, 0, 1 + 1 / across, 1 + 1 / down);
   }
   context.setTransform(base);
 }

@@ -4,35 +4,31 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from dashboard.model.buffers import flat
 from dashboard.model.scene import Scene
 from sphcore import Sites
 
 
-def earlier_sites(scene: Scene, before_search: Scene | None) -> Sites | None:
-    """A search says nothing of another layout, or of rows that its filter left out."""
-    if before_search and (before_search.origin, before_search.where) == (scene.origin, scene.where):
-        return before_search.sites
-    return scene.baseline
+def sites_before_search(scene: Scene, searched: Scene | None) -> Sites | None:
+    """None once the search is undone, or another layout or filter has been chosen."""
+    if searched is None or searched.sites is scene.sites:
+        return None
+    is_same = (searched.origin, searched.where) == (scene.origin, scene.where)
+    return searched.sites if is_same else None
 
 
-def changed_sites(sites: Sites, earlier: Sites | None) -> dict[str, Any]:
-    """For the map. A site has moved if its name was that of a place where none stands now."""
+def changed_sites(scene: Scene, searched: Scene | None) -> dict[str, Any]:
+    """For the map."""
+    before_search = sites_before_search(scene, searched)
+    earlier = before_search or scene.baseline
     if earlier is None:
         return {}
-    now, then = sites.lon + 1j * sites.lat, earlier.lon + 1j * earlier.lat
-    arrived = np.flatnonzero(~np.isin(now, then)).tolist()
-    left: dict[str, list[int]] = {}
-    for row in np.flatnonzero(~np.isin(then, now)).tolist():
-        left.setdefault(earlier.names[row], []).append(row)
-    origins = {
-        site: left[sites.names[site]].pop(0) for site in arrived if left.get(sites.names[site])
+    changed, origins, _ = scene.sites.changes(earlier)
+    if before_search is None and 2 * len(changed) > len(scene.sites):
+        return {}  # another layout, in which nothing would stand out
+    moved = origins >= 0
+    return {
+        "added": changed[~moved].tolist(),
+        "moved": changed[moved].tolist(),
+        "origins": flat(earlier.xyz[origins[moved]]).tolist(),
     }
-    added = [site for site in arrived if site not in origins]
-    # Another operator's sites are not news, even if a few stand on the baseline's masts.
-    if not arrived or (2 * len(added) > len(sites) and set(sites.names).isdisjoint(earlier.names)):
-        return {}
-    places = flat(earlier.xyz[list(origins.values())]).tolist()
-    return {"added": added, "moved": list(origins), "origins": places}

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from dashboard.model.analysis import Analysis
 from dashboard.model.regions import quantity_word
 from dashboard.model.scene import Scene
@@ -81,10 +79,10 @@ def _places(lon: list[float], lat: list[float], analysis: Analysis, scale: Scale
 def search_changes(
     before: Sites, after: Sites, analysis: Analysis, scale: Scale
 ) -> tuple[list[Change], int]:
-    """The first few, and how many there are. A search keeps the order, and puts new sites last."""
-    moves = angle_between(before.xyz, after.xyz[: len(before)])
-    changed = np.append(np.flatnonzero(moves), np.arange(len(before), len(after)))
-    rows = changed[:_CHANGES_SHOWN]
+    """The first few, and how many there are."""
+    changed, origins, _ = after.changes(before)
+    rows, origins = changed[:_CHANGES_SHOWN], origins[:_CHANGES_SHOWN]
+    moves = angle_between(before.xyz[origins.clip(0)], after.xyz[rows])
     lon, lat = after.lon[rows].tolist(), after.lat[rows].tolist()
     places = _places(lon, lat, analysis, scale)
     changes = [
@@ -92,11 +90,13 @@ def search_changes(
             shortened(after.names[row], 80),
             place,
             _position(east, north, analysis),
-            f"moved {scale.distance(moves[row])}" if row < len(before) else "new",
+            f"moved {scale.distance(move)}" if origin >= 0 else "new",
             east,
             north,
         )
-        for row, place, east, north in zip(rows, places, lon, lat, strict=True)
+        for row, origin, move, place, east, north in zip(
+            rows, origins, moves, places, lon, lat, strict=True
+        )
     ]
     return changes, len(changed)
 

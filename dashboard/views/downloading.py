@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dashboard.exports.downloads import Download, Export, file_name
 from dashboard.exports.snapshot import Snapshot
+from dashboard.model.changed_sites import sites_before_search
 from dashboard.model.state import Button, State
 from dashboard.parts.window import Window
 
 
 def download(state: State, window: Window, export: Export, picture: bytes = b"") -> None:
     name, job = file_name(state.scene.title, export.ending), f"export {export.label}"
+    earlier = sites_before_search(state.scene, state.before_search)
     shot = Snapshot(
-        state.analysis, state.simulation, state.scale, state.r, state.settings(), picture
+        state.analysis, state.simulation, state.scale, state.r, state.settings(), picture, earlier
     )
 
     def deliver(made: Download) -> None:

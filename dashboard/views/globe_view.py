@@ -15,7 +15,7 @@ from dashboard.globe.component import Globe, look
 from dashboard.limits import MAX_LIVE_DRAG_SITES
 from dashboard.model import camera, figures
 from dashboard.model.buffers import domain_buffers, flat
-from dashboard.model.changed_sites import changed_sites, earlier_sites
+from dashboard.model.changed_sites import changed_sites
 from dashboard.model.map_tiles import backdrop
 from dashboard.model.markers import marker_classes
 from dashboard.model.scene import Scene
@@ -154,8 +154,11 @@ class GlobeView(View):
     def _show_cells(self) -> None:
         analysis, scene = self.state.analysis, self.state.scene
         if self._is_new("mesh", analysis.law, scene.numbering):
-            live = len(scene.sites) <= MAX_LIVE_DRAG_SITES
-            self.globe.mesh = analysis.mesh | {"numbering": scene.numbering, "live": live}
+            self.globe.mesh = analysis.mesh | {
+                "numbering": scene.numbering,
+                "live": len(scene.sites) <= MAX_LIVE_DRAG_SITES,
+                "approximate": scene.measured_over is not scene.over,
+            }
         if self._is_new("over", scene.over):
             self.globe.over = domain_buffers(scene.over)
 
@@ -204,9 +207,7 @@ class GlobeView(View):
             self.globe.markers = markers and markers | {"serial": next(self._serials)}
 
     def _show_changes(self) -> None:
-        scene = self.state.scene
-        earlier = earlier_sites(scene, self.state.before_search)
-        self.globe.changes = changed_sites(scene.sites, earlier)
+        self.globe.changes = changed_sites(self.state.scene, self.state.before_search)
 
     def _show_sample(self) -> None:
         simulation = self.state.simulation

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from sphcore._atlas.towns import describe_place
 from sphcore._cli import terminal
 from sphcore._domains.domain import Domain
@@ -41,9 +39,8 @@ def gap_records(gaps: Sequence[Gap], sites: Sites, over: Domain, scale: Scale) -
 
 
 def change_records(before: Sites, after: Sites, over: Domain, scale: Scale) -> list[Record]:
-    """A search keeps the order of the sites, and puts new ones last."""
-    moves = angle_between(before.xyz, after.xyz[: len(before)]) * scale.per_radian
-    rows = np.append(np.flatnonzero(moves), np.arange(len(before), len(after)))
+    rows, origins, _ = after.changes(before)
+    moves = angle_between(before.xyz[origins.clip(0)], after.xyz[rows]) * scale.per_radian
     lon, lat = after.lon[rows].tolist(), after.lat[rows].tolist()
     words = in_words(lon, lat, over, scale)
     return [
@@ -51,10 +48,12 @@ def change_records(before: Sites, after: Sites, over: Domain, scale: Scale) -> l
             "name": after.names[row],
             "longitude": east,
             "latitude": north,
-            "moved": float(moves[row]) if row < len(before) else None,
+            "moved": move if origin >= 0 else None,
             "place": place,
         }
-        for row, east, north, place in zip(rows, lon, lat, words, strict=True)
+        for row, origin, move, east, north, place in zip(
+            rows, origins, moves.tolist(), lon, lat, words, strict=True
+        )
     ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
-from sphcore._figures.changes import NEW, changes
+from sphcore._changes import NEW
 from sphcore._figures.lettering import legible
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import BASELINE, CHANGED, GAP, INK, SMALL
@@ -38,7 +38,7 @@ class Markers:
     def __init__(self, subject: Subject[NearestSiteDistance], gaps: Sequence[Gap]) -> None:
         self._subject, self._sites, self._gaps = subject, subject.law.sites, gaps
         self._before = subject.baseline.sites if subject.baseline else None
-        self._changes = changes(self._sites, self._before) if self._before else None
+        self._changes = self._sites.changes(self._before) if self._before else None
         self.keys: dict[str, Artist] = {}
 
     def places(self, panel: Panel) -> Floats:

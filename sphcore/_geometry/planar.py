@@ -71,6 +71,7 @@ def unwrapped_ring(lonlat: Floats, *, north: bool | None = None) -> shapely.Poly
         jumps = np.roll(jumps, -start)
     closed[1:, 0] += 360 * jumps.cumsum()
     if winding:
+        closed[0, 0] = closed[-1, 0] - 360 * winding  # or rounding would leave a slit to the pole
         closed = np.concatenate([closed, [[closed[-1, 0], pole], [closed[0, 0], pole]]])
     return shapely.Polygon(closed)
 

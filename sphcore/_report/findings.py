@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sphcore._atlas.towns import describe_place
+from sphcore._changes import NEW, Changes
 from sphcore._experiments.simulation import COSINE_POWERS, POWERS, Simulation
-from sphcore._figures.changes import NEW, Changes
 from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from sphcore._changes import Changes
 from sphcore._errors import InputError, whole_number
 from sphcore._experiments.simulation import Simulation, simulate
-from sphcore._figures.changes import Changes, changes
 from sphcore._figures.subject import Baseline, Body, Within, checked_simulation, subject_of
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
@@ -80,7 +80,7 @@ class Report:
     @cached_property
     def _changes(self) -> Changes | None:
         law, baseline = self._subject.law, self._subject.baseline
-        return changes(law.sites, baseline.sites) if baseline else None
+        return law.sites.changes(baseline.sites) if baseline else None
 
     @cached_property
     def _simulation(self) -> Simulation | None:

@@ -4,6 +4,7 @@ import pytest
 from dashboard.actions import loading
 from dashboard.actions.improving import Improver
 from dashboard.model.changed_sites import changed_sites
+from dashboard.model.scene import Scene
 from dashboard.street_map import CREDIT, PROVIDER, street_map
 from sphcore import InputError, Sites, to_lonlat
 from tests.app.visitor import Visitor
@@ -108,6 +109,9 @@ def test_a_search_marks_its_sites_until_they_are_undone_or_another_layout_comes(
     Improver(visitor.state).start("mean", add=2, rng=0)
     visitor.settle()
     assert visitor.globe.changes == {"added": [4, 5], "moved": [], "origins": []}
+    visitor.app._views[0].layout._handle_msg({"kind": "export", "value": "Report (HTML)"})
+    visitor.settle()
+    assert "New 2" in visitor.last("download")["content"].decode()
     visitor.do("delete", site=0)
     assert visitor.globe.changes["added"] == [3, 4]
     visitor.state.undo()
@@ -120,10 +124,13 @@ def test_a_search_marks_its_sites_until_they_are_undone_or_another_layout_comes(
 def test_a_moved_site_is_told_from_a_new_one_and_from_another_network():
     earlier = Sites.from_lonlat([0, 10, 20], [0, 0, 0], ["A", "B", "B"])
     sites = Sites.from_lonlat([0, 10, 25, 30], [0, 0, 0, 0], ["A", "B", "B", "C"])
-    changes = changed_sites(sites, earlier)
+    changes = changed_sites(Scene(sites, "", baseline=earlier), None)
     assert (changes["added"], changes["moved"]) == ([3], [2])
     assert changes["origins"] == pytest.approx(earlier.xyz[2], abs=1 / EARTH_KM / 1000)
-    assert changed_sites(Sites.from_lonlat([0, 1, 2], [0, 1, 2], list("XYZ")), earlier) == {}
+    assert len(Sites.from_lonlat([0, 1, 2], [0, 1, 2], list("XYZ")).changes(earlier).sites) == 0
+    both = Sites.from_lonlat([0, 11, 21], [0, 0, 0], ["A", "B", "B"])
+    assert both.changes(earlier).origins.tolist() == [1, 2]
+    assert both[::-1].changes(earlier).origins.tolist() == [-2, -2]
 
 
 def test_the_owner_names_the_provider_of_streets_or_forbids_it(monkeypatch):

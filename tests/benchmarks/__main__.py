@@ -11,6 +11,7 @@ PARTS = (
     "reading",
     "formats",
     "drag",
+    "map",
     "places",
     "page",
     "classroom",

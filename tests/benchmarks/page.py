@@ -19,28 +19,29 @@ pn.panel(hv.Curve([1, 3, 2])).servable()
 """
 
 
+def new_tab(browser, wired=False):
+    return Tab(browser.new_context(viewport={"width": 1440, "height": 900}), wired)
+
+
+def first_sights(browser, server, *selectors):
+    tab, times, start = new_tab(browser), [], time.perf_counter()
+    with server:
+        tab.page.goto(server.url, wait_until="commit")
+        for selector in selectors:
+            tab.page.locator(selector).first.wait_for()
+            times.append(time.perf_counter() - start)
+        tab.page.context.close()
+    return times
+
+
 def measure():
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
-
-        def new_tab():
-            return Tab(browser.new_context(viewport={"width": 1440, "height": 900}))
-
-        def first_sights(server, *selectors):
-            tab, times, start = new_tab(), [], time.perf_counter()
-            with server:
-                tab.page.goto(server.url, wait_until="commit")
-                for selector in selectors:
-                    tab.page.locator(selector).first.wait_for()
-                    times.append(time.perf_counter() - start)
-                tab.page.context.close()
-            return times
-
         Path(folder, "plain.py").write_text(PLAIN)
         plain = [BIN / "panel", "serve", "plain.py", "--address", "127.0.0.1"]
         rounds = [
-            first_sights(Server(), GLOBE, PLOT)
-            + first_sights(Server(plain, cwd=folder, app="plain"), PLOT)
+            first_sights(browser, Server(), GLOBE, PLOT)
+            + first_sights(browser, Server(plain, cwd=folder, app="plain"), PLOT)
             for _ in range(7)
         ]
         globe, plots, curve = map(statistics.median, zip(*rounds, strict=True))
@@ -51,7 +52,7 @@ def measure():
             airports = SHARED / "site-files" / "openflights_airports.dat"
             if airports.exists():
                 taken = statistics.median(
-                    upload(new_tab().go(server.url), airports) for _ in range(3)
+                    upload(new_tab(browser).go(server.url), airports) for _ in range(3)
                 )
                 yield (
                     "7,698 airports, from upload to screen",
@@ -59,7 +60,7 @@ def measure():
                     "under 3 s",
                     taken < 3,
                 )
-            tab, start = new_tab().go(server.url), time.perf_counter()
+            tab, start = new_tab(browser).go(server.url), time.perf_counter()
             tab.type("Count", 100_000)
             tab.page.locator('[data-sites="100000"]').wait_for()
             yield "100,000 sites, onto the screen", seconds(time.perf_counter() - start), "", None

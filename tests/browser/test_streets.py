@@ -77,6 +77,7 @@ def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
         expect(failure).to_be_visible()
         tab.page.mouse.dblclick(*tab.screen(LON - 0.02, LAT + 0.01))
         expect(tab.globe).to_have_attribute("data-sites", "101")
+        tab.globe.press("Escape")  # its ring would lie on the streets
         tab.faults[:] = [fault for fault in tab.faults if "ERR_EMPTY_RESPONSE" not in fault]
 
         tiles.is_down, tiles.asked = False, []
@@ -87,6 +88,7 @@ def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
         expect(failure).to_be_hidden()
         expect(tab.page.get_by_text("<i>Our surveyors")).to_be_visible()
         tab.page.get_by_role("slider", name="Opacity of the cells").fill("0")
+        tab.page.mouse.move(0, 0)  # away with the tooltip
         tab.until(lambda: np.ptp(middle_of(tab).sum(-1)) < 3 and not middle_of(tab)[..., 1].any())
         rows, columns = np.nonzero(middle_of(tab)[..., 0] > 127)
         box = tab.globe.bounding_box()

@@ -40,3 +40,10 @@ def test_an_outline_has_no_seams_of_the_map(region, length):
     drawn = plot.outline(read_region(region))
     ends = drawn.points[drawn.lines.reshape(-1, 3)[:, 1:]]
     assert np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() == pytest.approx(length, rel=1e-3)
+
+
+@pytest.mark.parametrize("lon", [-133.7, -20.1, 49.3, 170])
+@pytest.mark.parametrize("lat", [75, -60])
+def test_the_outline_of_a_cap_round_a_pole_is_its_circle_alone(lon, lat):
+    lines = plot.outline(read_region(f"cap:{lon},{lat},40")).compute_cell_sizes()
+    assert lines["Length"].sum() == pytest.approx(2 * np.pi * np.sin(np.radians(40)), rel=1e-4)

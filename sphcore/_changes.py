@@ -1,0 +1,45 @@
+"""Which sites are new, moved or gone, against earlier ones."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sphcore._geometry.vectors import Ints
+
+if TYPE_CHECKING:
+    from sphcore._sites import Sites
+
+NEW, UNKNOWN = -1, -2  # as an origin
+
+
+class Changes(NamedTuple):
+    sites: Ints
+    origins: Ints
+    vacated: Ints
+
+
+def changes_between(before: Sites, sites: Sites) -> Changes:
+    changed, vacated = _apart(sites, before), _apart(before, sites)
+    names, earlier = sites.names, before.names
+    left = Counter(earlier[row] for row in vacated)
+    rows = {earlier[row]: row if left[earlier[row]] == 1 else UNKNOWN for row in vacated.tolist()}
+    # An edit keeps the order, which tells apart sites of one name.
+    is_edit, gone = names[: len(earlier)] == earlier, set(vacated.tolist())
+    origins = [
+        site if is_edit and site in gone else rows.get(names[site], NEW)
+        for site in changed.tolist()
+    ]
+    # Another operator's sites are not news, even if a few stand on the same masts.
+    if 2 * len(changed) > len(sites) and not is_edit:
+        distinct = {name for name, uses in Counter(earlier).items() if uses == 1}
+        if distinct.isdisjoint(names):
+            changed, origins = changed[:0], []
+    return Changes(changed, np.array(origins, dtype=np.intp), vacated)
+
+
+def _apart(sites: Sites, others: Sites) -> Ints:
+    return np.flatnonzero(KDTree(others.xyz).query(sites.xyz)[0] > sites.MERGE_DISTANCE)
