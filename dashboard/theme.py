@@ -63,7 +63,7 @@ NAME_INKS = {
         "state": "#5e4f66",
         "town": "#333d4d",
         "site": "#101a2e",
-        "halo": "#ffffffc0",
+        "halo": "#ffffffd8",
     },
     True: {
         "country": "#b5aec4",

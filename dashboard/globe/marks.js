@@ -40,7 +40,7 @@ function paintDrawing(context, camera, items) {
 export function paintMarks(context, camera, scene) {
   const { mesh, marks, layers, inks, sites } = scene;
   const roomy = scene.markers ? clamp(scene.spacing / 6, 1.1, 5.5) : clamp(scene.spacing / 12, 0.35, 4);
-  const size = scene.handles ? 8 : Math.min(roomy, Math.max(scene.markers ? 2.2 : 1.4, scene.crowding / 8));
+  const size = scene.handles ? 8 : Math.min(roomy, Math.max(scene.markers ? 2 : 1, scene.crowding / 8));
   const each = (flat, paint) => {
     const at = camera.project(flat ?? []);
     for (let i = 0; i < at.length; i += 3) if (camera.shows(at, i)) paint(at[i], at[i + 1], i / 3);

@@ -116,7 +116,7 @@ export function paintNames(context, view, { places, sites, urgent, markerSize, t
       if (!beside && !view.pick(x + dx, y + dy)) continue;
       if (taken.some((other) => touches(box, other, 0)) || placed.some((other) => touches(box, other, isSite ? 4 : spacing))) continue;
       const inks = inksAt(x + dx, y + dy);
-      Object.assign(context, { fillStyle: inks[name.kind], strokeStyle: inks.halo, lineWidth: 2.6, lineJoin: "round" });
+      Object.assign(context, { fillStyle: inks[name.kind], strokeStyle: inks.halo, lineWidth: 3, lineJoin: "round" });
       context.strokeText(text, x + dx, y + dy);
       context.fillText(text, x + dx, y + dy);
       if (name.kind === "town") paintTown(context, x, y, inks);

@@ -19,6 +19,7 @@ from sphcore._units import EARTH_KM, counted
 
 # The outlines are a kilometre or more from the truth, so arcs may stray 130 m from them.
 BUILT_IN_TOLERANCE = 2e-5
+_SLIVER_KM = 1  # wide, on average
 LAKES_NOTE = "Natural Earth's lakes and reservoirs of 250 km² or more are left out."
 _SOURCE_NOTE = (
     "Borders and coasts are Natural Earth's at 1:10 million: good to a km or two, without the "
@@ -103,6 +104,24 @@ def _joined(
 @cache
 def lakes_region() -> Region:
     return of_the_earth(read_outline(gazetteer.index().lakes), "the large lakes", (), None)
+
+
+def without_lakes(shape: shapely.Geometry) -> shapely.Geometry:
+    """Where a border runs along a far shore, the two lines differ a little. The slivers that this
+    cuts off are left out too: one would hold the farthest point."""
+    water = shapely.get_parts(lakes_region()._shape)
+    water = water[shapely.intersects(shapely.envelope(water), shape.envelope)]
+    wholes = shapely.get_parts(shape)
+    parts = shapely.get_parts(shape.difference(shapely.MultiPolygon(list(water))))
+    areas, kept = shapely.area(parts), ~shapely.is_empty(parts)
+    thin = np.flatnonzero(2 * areas < np.degrees(_SLIVER_KM / EARTH_KM) * shapely.length(parts))
+    inside = shapely.point_on_surface(parts[thin])
+    for row, whole in shapely.STRtree(wholes).query(inside, "intersects").T:
+        part = thin[row]
+        is_cut_off = areas[part] < wholes[whole].area / 100
+        if is_cut_off and wholes[whole].boundary.intersects(parts[part]):  # so, not an island
+            kept[part] = False
+    return shapely.MultiPolygon(list(parts[kept]))
 
 
 def coarseness(region: Region, sites: Sites | None) -> list[str]:

@@ -164,9 +164,7 @@ def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:
     name = " inside ".join(names) or WholeSphere.name
     notes = [note for area in areas for note in area.notes]
     if not lakes:
-        water = shapely.get_parts(places.lakes_region()._shape)
-        water = water[shapely.intersects(shapely.envelope(water), shape.envelope)]
-        shape = shape.difference(shapely.MultiPolygon(list(water)))
+        shape = places.without_lakes(shape)
         if shape.is_empty:
             raise InputError(f"There is nothing to measure over: all of {name} is in a lake.")
         name, notes = name + _WITHOUT_LAKES, [*notes, places.LAKES_NOTE]

@@ -25,9 +25,9 @@ _LEAST_DOT, _MOST_COVER = 0.3, 0.2  # points; and the share of a panel that site
 _LOOKS: dict[str, dict[str, Any]] = {
     "sites": {"marker": "o", "fc": INK, "ec": "white"},
     "vacated": {"marker": "o", "fc": "none", "ec": BASELINE},
-    "new": {"marker": "P", "fc": CHANGED, "ec": INK},
+    "new": {"marker": "*", "fc": CHANGED, "ec": INK},
     "moved": {"marker": "D", "fc": CHANGED, "ec": INK},
-    "farthest": {"marker": "*", "fc": GAP, "ec": "white"},
+    "farthest": {"marker": "X", "fc": GAP, "ec": "white"},
     "gaps": {"marker": "X", "fc": GAP, "ec": "white"},
 }
 
@@ -54,7 +54,7 @@ class Markers:
         places = self.places(panel)
         largest = self._subject.scale.distance(law.support()[1] / law.radius)
         self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank", zorder=26)
-        self._mark(panel, "farthest", places[:1], 11, f"Farthest point: {largest}", zorder=27)
+        self._mark(panel, "farthest", places[:1], 8.5, f"Farthest point: {largest}", zorder=27)
         panel.take_spots(places[panel.frame.holds(places)], 7)
 
     def write(self, panel: Panel) -> None:
@@ -103,7 +103,7 @@ class Markers:
         )
         size = 7.5 if len(sites) <= _MOST_NAMED else max(1.6 * size, 2)
         new, moved = sites[origins == NEW], sites[origins != NEW]
-        self._mark(panel, "new", xy[new], size, counted(len(new), "new site"), zorder=14)
+        self._mark(panel, "new", xy[new], 1.5 * size, counted(len(new), "new site"), zorder=14)
         self._mark(
             panel, "moved", xy[moved], 0.65 * size, counted(len(moved), "moved site"), zorder=14
         )

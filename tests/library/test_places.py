@@ -335,3 +335,10 @@ def test_a_sketch_is_as_close_as_the_manual_says(name, count):
         assert rough.mean() == approx(law.mean(), rel=0.015)
         assert rough.support()[1] == approx(law.support()[1], abs=25)
         assert rough.cdf(r) == approx(law.cdf(r), abs=0.004)
+
+
+def test_leaving_out_a_lake_leaves_no_sliver_on_its_far_shore():
+    """Malawi's border runs along the Tanzanian shore, 50 km from any of its land."""
+    land = read_region("Malawi", lakes=False)
+    assert shapely.geometry.shape(land).distance(shapely.Point(34.9, -11.4)) > 0.4
+    assert land.contains(34.73, -12.06)  # Likoma, an island in the lake
