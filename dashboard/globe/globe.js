@@ -32,10 +32,10 @@ class Globe {
     const frame = element("div", "frame", root);
     this.stage = element("div", "stage", frame, { tabIndex: 0, role: "application", ariaLabel: KEYS });
     this.stage.dataset.testid = model.test_id;
-    this.canvases = ["cells", "underlay", "map", "marks"].map((name) => element("canvas", name, this.stage));
+    this.canvases = ["cells", "streets", "map", "marks"].map((name) => element("canvas", name, this.stage));
     this.corner = element("div", "corner", frame);
     this.readout = model.editable ? new Readout(this.corner) : null;
-    this.streets = model.street_map.url ? new Streets(frame, model.street_map, () => this.invalidate("underlay")) : null;
+    this.streets = model.street_map.url ? new Streets(frame, model.street_map, () => this.invalidate("streets")) : null;
     this.basemap = new Basemap((tiles) => this.send({ kind: "basemap", tiles }));
     this.siteNames = new SiteNames((sites) => this.send({ kind: "names", sites }));
     this.sketch = new Sketch(this.camera, ({ kind, corners }) => {
@@ -92,15 +92,15 @@ class Globe {
       stale.add(Object.assign(canvas, size).className);
     }
     // A picture has no streets: the browser would not let it be read with another host's images in it.
-    if (stale.has("map") || stale.has("underlay")) streets?.follow(streets.on && this.model.look.earth && !isPicture ? camera : null);
+    if (stale.has("map") || stale.has("streets")) streets?.follow(streets.on && this.model.look.earth && !isPicture ? camera : null);
     const before = this.scene, scene = (this.scene = this.describe(isPicture));
-    if (scene.streets !== before?.streets) stale.add("map").add("underlay");
-    if (scene.streets && stale.has("map")) stale.add("underlay");
+    if (scene.streets !== before?.streets) stale.add("map").add("streets");
+    if (scene.streets && stale.has("map")) stale.add("streets");
     if (stale.has("cells")) this.cells.paint(camera, ratio, scene);
-    const painters = { map: paintMap, marks: paintMarks, underlay: (context) => this.paintStreets(context) };
+    const painters = { map: paintMap, marks: paintMarks, streets: (context) => this.paintStreets(context) };
     for (const canvas of this.canvases.slice(1)) {
       const name = canvas.className;
-      canvas.hidden = name === "underlay" && !scene.streets;
+      canvas.hidden = name === "streets" && !scene.streets;
       if (canvas.hidden || (name !== "marks" && !stale.has(name))) continue;
       // This hint keeps the canvas off the GPU, which is slow at outlines as ragged as coasts.
       const context = canvas.getContext("2d", { willReadFrequently: true });
@@ -163,7 +163,7 @@ class Globe {
 
   controlBoxes() {
     const { left, top } = this.stage.getBoundingClientRect();
-    const boxes = [...this.stage.parentNode.querySelectorAll(":scope > :is(.buttons, .key, .corner, .streets, .sketching)")];
+    const boxes = [...this.stage.parentNode.querySelectorAll(":scope > :is(.buttons, .key, .corner, .street-panel, .sketching)")];
     return boxes.map((box) => box.getBoundingClientRect()).map((box) => [box.left - left, box.top - top, box.right - left, box.bottom - top]);
   }
 

@@ -69,7 +69,7 @@ export class Streets {
     /** @type {Address[]} */
     this.wanted = [];
     this.timer = 0;
-    this.panel = element("div", "streets", parent, { hidden: true });
+    this.panel = element("div", "street-panel", parent, { hidden: true });
     this.status = element("p", "", this.panel, { role: "status", hidden: true });
     const label = element("label", "", this.panel, { textContent: "Opacity of the cells" });
     this.slider = element("input", "", label, { type: "range", min: "0", max: "100", value: "45", oninput: changed });
