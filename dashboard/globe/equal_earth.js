@@ -8,9 +8,9 @@ const A1 = 1.340264, A2 = -0.081106, A3 = 0.000893, A4 = 0.003796, SINE_60 = Mat
 const TRUE_SHAPES = { from: 3, by: 9, upTo: 80 * DEGREE }; // zooms, and a latitude
 
 /** @type {(t: number) => number} Of the parametric latitude. */
-const northing = (t) => t * (A1 + t * t * (A2 + t ** 4 * (A3 + A4 * t * t)));
+const northing = (t) => t * (A1 + t * t * (A2 + t * t * t * t * (A3 + A4 * t * t)));
 /** @type {(t: number) => number} */
-const northingRate = (t) => A1 + t * t * (3 * A2 + t ** 4 * (7 * A3 + 9 * A4 * t * t));
+const northingRate = (t) => A1 + t * t * (3 * A2 + t * t * t * t * (7 * A3 + 9 * A4 * t * t));
 /** @type {(t: number) => number} The easting of one radian of longitude. */
 const easting = (t) => Math.cos(t) / (SINE_60 * northingRate(t));
 /** @type {(sine: number) => number} */

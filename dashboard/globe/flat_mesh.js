@@ -30,8 +30,8 @@ class FlatMesh {
   constructor({ points, owners }, plane) {
     this.plane = plane;
     this.count = owners.length;
-    this.points = Float32Array.from(points);
-    this.owners = Uint32Array.from(owners);
+    this.points = new Float32Array(points);
+    this.owners = new Uint32Array(owners);
     this.located = plane.locateAll(points);
     this.indices = new Uint32Array(1024);
     this.length = 0;
