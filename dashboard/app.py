@@ -58,6 +58,7 @@ class App:
         self._narrow = False
         self.page.param.watch(lambda event: state.param.update(dark=event.new), "dark_theme")
         state.param.watch(self._show_tab, "tab")
+        state.param.watch(self._uncover_map, "drawing")
         window.on("draft missing", arrival.miss_draft)
         window.on("undo", state.undo, forward=messages.flag)
         window.on("leaving", state.jobs.close)  # the session itself lingers for half a minute
@@ -85,6 +86,10 @@ class App:
             sidebar_open=not narrow and self.state.tab != "learn",
             sidebar_variant="temporary" if narrow else "auto",
         )
+
+    def _uncover_map(self, _: object) -> None:
+        if self._narrow and self.state.drawing:
+            self.page.sidebar_open = False
 
     def _show_tab(self, event: object = None) -> None:
         tab = self.state.tab

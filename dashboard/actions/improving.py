@@ -6,7 +6,7 @@ from typing import Any
 
 import param
 
-from dashboard.model import dragging
+from dashboard.model import camera, dragging
 from dashboard.model.scene import in_degrees
 from dashboard.model.state import State
 from dashboard.model.worker import in_subprocess
@@ -49,7 +49,13 @@ class Improver(param.Parameterized):
 
         def done(result: planning.Improvement | None) -> None:
             self.param.update(fraction=None, outcome=result and (goal, scale, result))
-            show(result.sites if result else given.sites, then=self._settle, failed=refused)
+            show(result.sites if result else given.sites, then=shown_at_last, failed=refused)
+
+        def shown_at_last() -> None:
+            self._settle()
+            sites = state.scene.sites
+            if not camera.holds(state.view, sites.xyz[sites.changes(given.sites).sites]):
+                state.look_at(camera.view_of_region(state.scene, state.view))
 
         def refused(error: Exception) -> None:
             def restored() -> None:

@@ -1,7 +1,7 @@
 // An orthographic view with north up, or the flat map. Points are unit vectors; screen positions are CSS pixels.
 
 import { EqualEarth, fittingRadius } from "./equal_earth.js";
-import { clamp, DEGREE } from "./vectors.js";
+import { clamp, DEGREE, toLonLat } from "./vectors.js";
 
 const MOST_ZOOM = 60000; // about 200 m across on the Earth, where float32 points begin to show
 const LEAST_ZOOM = 0.6;
@@ -89,9 +89,20 @@ export class Camera {
     const anchor = this.pick(x, y);
     this.look(this.lon, this.plane?.middleLatitude ?? this.lat, this.zoomAt(this.radius * factor));
     if (!anchor || !this.pick(x, y) || (factor < 1 && this.zoom < 1.5)) return;
-    for (let pass = 0; pass < 3; pass++) {
+    if (!this.plane) return this.turnTo(anchor, x, y);
+    for (let pass = 0; pass < 12; pass++) {
       const [nowX, nowY] = this.project(anchor);
       this.pan(x - nowX, y - nowY, y);
     }
+  }
+
+  // Puts a point under a position on the globe, or as near as north up allows.
+  turnTo(point, x, y) {
+    const u = (x - this.width / 2) / this.radius, v = (this.height / 2 - y) / this.radius;
+    const [lon] = toLonLat(point), across = Math.hypot(point[0], point[1]);
+    let east = Math.asin(clamp(u / across, -1, 1) || 0);
+    if (Math.cos((lon - this.lon) * DEGREE) < 0) east = Math.PI - east; // it is seen over the pole
+    const lat = Math.atan2(point[2], across * Math.cos(east)) - Math.atan2(v, Math.sqrt(Math.max(0, 1 - u * u - v * v)));
+    this.look(lon - east / DEGREE, lat / DEGREE, this.zoom);
   }
 }

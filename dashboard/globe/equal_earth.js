@@ -42,8 +42,9 @@ export class EqualEarth {
     const stretch = (easting(parametric(Math.sin(middle))) / Math.cos(middle)) ** share;
     this.across = radius / stretch;
     this.up = radius * stretch;
-    // The whole map stays in the middle of its frame; only a larger one can be moved up and down.
-    this.play = POLE_NORTHING * clamp((radius / fittingRadius(width, height) - 1) / 2, 0, 1);
+    // The whole map stays in the middle of its frame; a larger one can be moved up and down, at
+    // least as far as it takes to zoom in on a pole.
+    this.play = POLE_NORTHING * clamp(1.5 * (1 - fittingRadius(width, height) / radius), 0, 1);
     this.middle = clamp(northing(parametric(Math.sin(lat * DEGREE))), -this.play, this.play);
     this.middleLatitude = latitudeOf(parametricAt(this.middle));
     this.top = height / 2 - this.up * (POLE_NORTHING - this.middle);

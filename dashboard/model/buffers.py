@@ -10,6 +10,7 @@ import numpy as np
 import pyvista
 
 from dashboard.arrays import Floats, Ints
+from dashboard.model.regions import ground_of
 from sphcore import Domain, NearestSiteDistance, plot, to_xyz
 
 _MOST_DOTS = 10_000
@@ -44,6 +45,7 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
             top = np.argsort(-weights)[:_MOST_DOTS]
             sizes = flat(np.sqrt(weights[top] / weights.max()))
             buffers |= {"dots": flat(outline.points[top]), "sizes": sizes}
+            buffers |= domain_buffers(ground_of(over))
         if (ring := outline.point_data.get("ring")) is not None:
             ends = np.bincount(ring).cumsum().astype(np.uint32)
             buffers |= {"points": flat(outline.points), "pairs": _pairs(outline)}

@@ -6,9 +6,9 @@ import numpy as np
 
 from dashboard.arrays import Floats
 from dashboard.model.buffers import domain_buffers
-from dashboard.model.regions import SPHERE
+from dashboard.model.regions import SPHERE, ground_of
 from dashboard.model.scene import Scene
-from sphcore import to_lonlat
+from sphcore import to_lonlat, to_xyz
 from sphcore._geometry.vectors import angle_between
 
 View = tuple[float, float, float]
@@ -37,7 +37,7 @@ def view_of(points: Floats, current: View) -> View:
 
 
 def view_of_region(scene: Scene, current: View) -> View:
-    region = scene.over
+    region = ground if (ground := ground_of(scene.over)) != SPHERE else scene.over
     if region.area > SPHERE.area / 5:
         return view_of(scene.sites.xyz, current)
     if (dots := domain_buffers(region).get("dots")) is not None:
@@ -48,6 +48,12 @@ def view_of_region(scene: Scene, current: View) -> View:
     distances = _from_middle(points)
     lon, lat, zoom = view_of(points[distances < 3 * distances.mean()], current)
     return lon, lat, max(1.0, 0.98 * zoom)
+
+
+def holds(view: View, points: Floats) -> bool:
+    """Whether they are all in view, wherever the zoom hides anything."""
+    lon, lat, zoom = view
+    return zoom <= 1 or bool(angle_between(points, to_xyz(lon, lat)).max(initial=0) < 1 / zoom)
 
 
 def framed(view: View, projection: str) -> View:

@@ -26,6 +26,11 @@ def is_quick_to_make(text: str) -> bool:
     return is_simple and kind in (*_PLAIN_KINDS, "sphere", "around", "cities")
 
 
+def ground_of(over: Domain) -> Domain:
+    """The area itself, or that in which the points were counted."""
+    return over if over.area else replace(Selection.of(over), points=None).domain()
+
+
 def where_kind(chosen: Selection) -> str:
     """What its first area is: "sphere", "places", "around", "file", "land", "box" and so on."""
     if not chosen.areas:

@@ -17,9 +17,10 @@ from dashboard.model import camera, dragging
 from dashboard.model.analysis import Analysis, analyse, is_quick
 from dashboard.model.history import History
 from dashboard.model.jobs import Jobs, Post
+from dashboard.model.regions import drawn_shape
 from dashboard.model.scene import Scene
 from dashboard.model.settings import QUICK_SAMPLES, Settings
-from sphcore import InputError
+from sphcore import InputError, to_xyz
 from sphcore._units import Scale
 from sphcore.experiments import Simulation, simulate
 
@@ -238,9 +239,16 @@ class State(Settings):
                 self.chosen_r = None  # it says nothing about this layout
             if new.over == old.over and camera.is_local(new):
                 self.look_at(camera.view_of(new.sites.xyz, self.view))
-            else:
+            elif new.origin != old.origin or not self._is_redrawn(old, new):
                 self.look_at(camera.view_of_region(new, self.view))
         self._resimulate()
+
+    def _is_redrawn(self, old: Scene, new: Scene) -> bool:
+        """Whether one drawn shape has given way to another in the same view, as in an undo."""
+        if not (drawn_shape(old.over) and drawn_shape(new.over)):
+            return False
+        lon, lat, zoom = camera.view_of_region(new, self.view)
+        return zoom < 8 * self.view[2] and camera.holds(self.view, to_xyz([lon], [lat]))
 
     @param.depends("tab", "step", "chosen_r", "radius_km", watch=True)
     def _drop_error(self) -> None:

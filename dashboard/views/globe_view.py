@@ -80,7 +80,9 @@ class GlobeView(View):
         self._listen()
         self.follow(self._show_cells, "analysis")
         self.follow(self._show_look, "dark", "unit", "radius_km")
-        self.follow(self._show_layers, *_OWN_SETTINGS)
+        # One by one: the page may have changed another that the state has yet to hear of.
+        for name in _OWN_SETTINGS:
+            self.follow(partial(self._show_setting, name), name)
         self.follow(self._show_shades, "analysis", "colour", "unit", "radius_km")
         self.follow(self._show_marks, "analysis", "selected", "gaps")
         self.follow(self._show_markers, "analysis")
@@ -139,7 +141,10 @@ class GlobeView(View):
 
     def _type_reach(self, text: str) -> None:
         try:
-            if text.strip():
+            if text.strip()[-1:].isalpha() or text.strip().endswith("°"):  # as in 400 m
+                scale = self.state.scale
+                set_reach(self.state, scale.parse(text) * scale.per_radian)
+            elif text.strip():
                 set_reach(self.state, number(self._reach))
             else:
                 self.state.chosen_r = None
@@ -165,8 +170,8 @@ class GlobeView(View):
     def _show_look(self) -> None:
         self.globe.look = look(self.state.dark, self.state.scale, self.state.is_earth)
 
-    def _show_layers(self) -> None:
-        set_quietly(self.globe, **{name: getattr(self.state, name) for name in _OWN_SETTINGS})
+    def _show_setting(self, name: str) -> None:
+        set_quietly(self.globe, **{name: getattr(self.state, name)})
 
     def _show_shades(self) -> None:
         state = self.state

@@ -9,6 +9,7 @@ import numpy as np
 from dashboard.arrays import Floats
 from dashboard.globe.component import Globe
 from dashboard.model.map_tiles import MOST_TILES, is_tile, tile
+from dashboard.model.regions import ground_of
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.views.view import View
@@ -72,8 +73,8 @@ class MapContext(View):
 
     def _see(self, places: Floats) -> None:
         self._in_sight, law = places, self.state.analysis.law
-        if law.domain.area and len(places):
-            places = places[law.domain.contains(*places.T)]
+        if len(places):
+            places = places[ground_of(self.state.scene.over).contains(*places.T)]
         if len(places) < 2:
             self._globe.distances_in_view = []
             return

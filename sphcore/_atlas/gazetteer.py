@@ -113,6 +113,7 @@ def search(text: str, most: int) -> list[Place]:
         return []  # "US, CA" joins two countries, and is not California's code
     exact = [place for rank in (*_qualified(text), *_meanings(key)) for place in rank]
     exact += [places[row] for row in shared_codes.get(key, ())]
+    exact += _loosely_meant(key)
     found = []
     is_short = len(key) < 3 and key.isascii()
     for name in (name for name in meanings if (name.startswith(key) if is_short else key in name)):
@@ -122,6 +123,20 @@ def search(text: str, most: int) -> list[Place]:
             found.append((is_other_name, fit, place.kind == "state", -place.prominence, place))
     matches = [*exact, *(place for *_, place in sorted(found))]
     return list(dict.fromkeys(matches or _spelt_nearly(key)))[:most]
+
+
+def _loosely_meant(key: str) -> list[Place]:
+    """The states that "TX", "Georgia USA" or "Georgia state" may stand for."""
+    words = key.split()
+    if len(key) <= 3:
+        codes = (name for name in index().meanings if name[2:] == f" {key}")
+        states = (place for name in codes for place in _meanings(name)[0] if place.kind == "state")
+        return sorted(states, key=lambda place: -place.prominence)[:4]
+    if words[-1] in ("state", "province"):
+        named = (place for rank in _meanings(" ".join(words[:-1])) for place in rank)
+        return [place for place in named if place.kind == "state"]
+    cuts = ((" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(1, min(len(words), 6)))
+    return [place for cut in cuts for rank in _states_in(*cut) for place in rank]
 
 
 def _spelt_nearly(key: str) -> list[Place]:
@@ -184,15 +199,11 @@ def _advice(text: str) -> str:
     if key.startswith("mainland "):
         return "Put mainland first: it holds for all the places that are joined."
     titles = difflib.get_close_matches(key, ["land", "ocean", "cities"], 1, 0.75)
-    if len(key) > 3:
-        titles += [place.title for place in search(text, 4)]
-    elif key:  # "TX" is the end of a code
-        ends = (name for name in index().meanings if name[2:] == f" {key}")
-        coded = sorted((_meanings(name)[0][0] for name in ends), key=lambda p: -p.prominence)
-        titles += [place.title for place in coded[:4]]
+    if key:
+        titles += [p.title for p in (search(text, 4) if len(key) > 3 else _loosely_meant(key))]
     if titles:
         return f"Did you mean {' or '.join(titles)}?"
     return (
-        "Try land, ocean, cities, around, the name or ISO code of a country or a state, "
-        "a continent, box:, band:, cap: or polygon:."
+        "Try land, ocean, cities, around, a continent, or the name or ISO code of a country or a "
+        "state. A town has no built-in outline: draw one, or give a box:, cap: or polygon:."
     )

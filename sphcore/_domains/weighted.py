@@ -94,7 +94,7 @@ class WeightedPoints(Domain):
             kept[list(rows)] = area.contains(lon, lat)
         if not self.weights[kept].any():
             raise InputError(
-                f"There is nothing to measure over: {area.name} holds none of {self.name}."
+                f"There is nothing to measure over: {area.name} holds no point of {self.name}."
             )
         count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie in {area.name}."
         name, notes = f"{self.name} in {area.name}", (*self.notes, count, *area.notes)

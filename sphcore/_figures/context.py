@@ -91,7 +91,7 @@ def name_places(panel: Panel, labels: list[Label], domain: Domain) -> None:
         if panel.label(name, xy[row], SMALL, gap=2.4 * (kind == "town"), **_NAMES[kind]):
             written[name], quota[kind] = xy[row], quota[kind] - 1
             if kind == "town":
-                panel.dots(xy[[row]], 2.6, 12, marker="s", fc="white", ec=INK, lw=0.5)
+                panel.dots(xy[[row]], 2.6, 9.5, marker="s", fc="white", ec=INK, lw=0.5)
                 panel.take_spots(xy[[row]], 3)
 
 

@@ -51,10 +51,11 @@ def _close_view(sites: Sites, frame: Frame) -> Frame | None:
 
 def _spread(law: NearestSiteDistance) -> tuple[Floats, Floats]:
     """Points that reach every part of the domain, and the share of it that each stands for."""
-    edge, _, values = law.domain._outline()
-    if law.discrete:
+    domain = law.domain._cut_to or law.domain
+    edge, _, values = domain._outline()
+    if not domain.area:
         return edge, values["weight"]
-    inside = law.domain.random_points(3000, rng=0)
+    inside = domain.random_points(3000, rng=0)
     weights = np.append(np.ones(len(inside)), np.full(len(edge), 1e-9))
     return np.concatenate([inside, edge]), weights
 

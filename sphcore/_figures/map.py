@@ -116,14 +116,14 @@ def _draw_panel(
         panel.fill(panel.edge.get_path(), context.BARE, 0)
     busy = shading.draw(panel, earth)
     markers.draw(panel)
-    context.draw_scale_bar(
-        panel, subject.scale, np.vstack([busy, markers.places(panel).repeat(1000, 0)])
-    )
+    sites = panel.frame.project(subject.law.sites.lon[:2000], subject.law.sites.lat[:2000])
+    busy = np.vstack([busy, sites.repeat(20, 0), markers.places(panel).repeat(1000, 0)])
+    context.draw_scale_bar(panel, subject.scale, busy)
     if is_main:
         draw_graticule(panel)
     markers.write(panel)
     if earth:
-        context.name_places(panel, earth.labels, subject.law.domain)
+        context.name_places(panel, earth.labels, subject.law.domain._cut_to or subject.law.domain)
 
 
 def _whereabouts(frame: Frame) -> str:

@@ -20,6 +20,7 @@ from sphcore._planning.gaps import Gap
 from sphcore._units import counted
 
 _MOST_NAMED = 40  # sites in a panel; the names of more would hide the map
+_MOST_UNCOVERED = 250  # sites in a panel; among more, names would find no room between them
 _MOST_TRAILS = 200
 _LEAST_DOT, _MOST_COVER = 0.3, 0.2  # points; and the share of a panel that sites may cover
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -83,7 +84,7 @@ class Markers:
         else:
             self._mark(panel, "sites", xy[apart], size, "Site", zorder=10)
         panel.avoid(xy)
-        if len(xy) <= _MOST_NAMED:
+        if len(xy) <= _MOST_UNCOVERED:
             panel.take_spots(xy, size)
         return size
 

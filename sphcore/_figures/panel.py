@@ -106,11 +106,13 @@ class Panel:
     def label(
         self, text: str, xy: Floats, size: float, color: str = INK, *, gap: float = 0, **font: Any
     ) -> bool:
-        """On the place, or `gap` points beside it. Nothing is written where there is no room."""
+        """About on the place, or `gap` points beside it. Nothing is written where there is no room."""
         half = np.array([width_of(text, size, **font) / 2 + 1.5, 0.6 * size + 1])
         sides = np.array(_SIDES)
         offsets = (
-            [side * (half + gap / math.hypot(*side)) for side in sides] if gap else [np.zeros(2)]
+            [side * (half + gap / math.hypot(*side)) for side in sides]
+            if gap
+            else [np.array([0, rise * size]) for rise in (0, 1.2, -1.2)]
         )
         offset = self._room(xy, offsets, half)
         if offset is not None:

@@ -38,7 +38,8 @@ class Shading:
         self._subject, self._law = subject, subject.law
         self.colours = colours_of(subject.law, subject.factor)
         self._dots = WeightedDots(subject, self.colours) if subject.law.discrete else None
-        self._shape, _ = subject.law.domain._ground() or (WORLD, 0)
+        self._cut_to = subject.law.domain._cut_to
+        self._shape, _ = (self._cut_to or subject.law.domain)._ground() or (WORLD, 0)
         self.keys: dict[str, Artist] = {}
         self.is_veiled: bool | None = None  # if the first panel measures both land and water
 
@@ -48,6 +49,9 @@ class Shading:
         if self._dots:
             clip, busy = panel.edge, self._dots.draw(panel)
             self.keys["points"] = self._dots.key()
+            if self._cut_to and len(outline := panel.path(panel.projected(self._shape), 2)):
+                clip = panel.fill(outline, "white", 1, alpha=0.75)
+                self._draw_outline(panel)
         else:
             grid = np.stack(np.meshgrid(x[::8], y[::8]), axis=-1).reshape(-1, 2)
             busy = grid[self._law.domain.contains(*panel.frame.locate(*grid.T))]
@@ -87,6 +91,9 @@ class Shading:
             zorder=1,
         )
         image.set_clip_path(clip)
+        self._draw_outline(panel)
+
+    def _draw_outline(self, panel: Panel) -> None:
         edges = panel.projected(_edges(self._shape))
         if len(edges):
             width = np.clip(_most_width(panel, edges) / 4, 0.35, 0.7)

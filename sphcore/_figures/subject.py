@@ -129,6 +129,11 @@ def subject_of(
     if not isinstance(law, Law):
         raise InputError(f"A law of a distance is needed, not {type(law).__name__}.")
     reaches = tuple((_distances(within) / law.radius).tolist())
+    if law.radius == 1 and reaches and reaches[-1] > math.pi * 1.001:
+        raise InputError(
+            f"within is {reaches[-1]:g}, but this law's distances are radians, up to π. For "
+            "kilometres on the Earth, make the law with radius=6371.0088."
+        )
     return Subject(law, _scale(law, unit, body), reaches, _measured(baseline, law))
 
 

@@ -158,7 +158,9 @@ def change_rows(subject: Network, before: Sites, changes: Changes, most: int) ->
 
 def kolmogorov_remark(simulation: Simulation) -> str:
     side = "inside" if simulation.kolmogorov <= simulation.band else "outside"
-    gap, band = readable(simulation.kolmogorov, 3), readable(simulation.band, 3)
+    figures = simulation.kolmogorov, simulation.band
+    digits = next((n for n in range(3, 6) if len({readable(x, n) for x in figures}) == 2), 6)
+    gap, band = (readable(figure, digits) for figure in figures)
     return f"{simulation.count:,} points: Kolmogorov distance {gap}, {side} the band of ±{band}"
 
 

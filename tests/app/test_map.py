@@ -155,3 +155,33 @@ def test_the_owner_names_the_provider_of_streets_or_forbids_it(monkeypatch):
     }.items():
         with pytest.raises(InputError, match=reason):
             chosen(bad)
+
+
+def test_a_layer_and_a_colour_that_arrive_together_are_both_taken():
+    visitor = Visitor("count=5")
+    visitor.globe.param.update(layers=["points"], colour="cell", projection="flat")
+    state = visitor.state
+    assert (state.layers, state.colour, state.projection) == (["points"], "cell", "flat")
+
+
+def test_people_are_shown_with_the_region_that_they_are_counted_in():
+    over = Visitor("over=cities inside Texas").globe.over
+    assert len(over["dots"]) > 100
+    assert over["area"] * EARTH_KM**2 == pytest.approx(686_000, rel=0.04)
+    assert "area" not in Visitor("over=cities").globe.over
+
+
+def test_undoing_a_corner_leaves_the_view_alone_but_a_distant_shape_is_flown_to():
+    visitor = Visitor("count=5&over=box:15,5,25,15")
+    visitor.do("region", shape="box", corners=[[15, 5], [28, 12]], view=VIEW)
+    visitor.state.undo()
+    assert (visitor.state.scene.over.spec, list(visitor.state.view)) == ("box:15,5,25,15", VIEW)
+    loading.measure_over(visitor.state, "box:115,5,125,15")
+    visitor.settle()
+    assert visitor.state.view[0] == pytest.approx(120, abs=1)
+
+
+def test_r_may_be_typed_with_a_unit():
+    visitor = Visitor("count=5")
+    visitor.app.workbench.world._reach.value = "400 m"
+    assert visitor.state.r * EARTH_KM == pytest.approx(0.4)

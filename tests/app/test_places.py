@@ -85,7 +85,7 @@ def test_choices_appear_only_where_they_apply():
 def test_a_choice_that_fails_is_taken_back():
     visitor = Chooser("over=Antarctica")
     visitor.count("cities")
-    assert "holds none" in visitor.error
+    assert "holds no point" in visitor.error
     visitor.pick("Punjab")
     assert "Punjab (India)" in visitor.error
     visitor.tick("cut")

@@ -79,6 +79,11 @@ def test_a_region_is_left_clear_across_the_edge_and_round_a_pole(visit, name):
         tab.drag((tab.view()[0] - 80, 0), (tab.view()[0] + 80, 0))
 
 
+def pointed_at(tab):
+    expect(tab["pointer"]).to_be_visible()
+    return [float(degrees) for degrees in re.findall(r"([\d.]+)°", tab["pointer"].inner_text())]
+
+
 def test_every_gesture_works_and_moving_the_view_sends_no_mesh(visit):
     tab = visit("layout=octahedron&view=20,0", wired=True)
     tab.wire.forget()
@@ -86,14 +91,15 @@ def test_every_gesture_works_and_moving_the_view_sends_no_mesh(visit):
     tab.until(lambda: "projection=flat" in tab.page.url)
     tab.drag((45, 30), (95, 30))
     tab.until(lambda: tab.view()[0] == pytest.approx(-30, abs=1))
-    x, y = tab.screen(40, 45)
+    x, y = map(round, tab.screen(16, 78))
     tab.page.mouse.move(x, y)
-    tab.page.mouse.wheel(0, -1500)
-    tab.until(lambda: tab.view()[2] > 5)
+    aim = pytest.approx(pointed_at(tab), abs=0.2)
+    for _ in range(12):
+        tab.page.mouse.wheel(0, -120)
+    tab.until(lambda: tab.view()[2] > 7)
     tab.wire.expect_heard('"basemap"')
     tab.page.mouse.move(x + 1, y)
-    north, east = map(float, re.findall(r"([\d.]+)°", tab["pointer"].inner_text()))
-    assert (east, north) == pytest.approx((40, 45), abs=1)  # it stayed under the pointer
+    assert pointed_at(tab) == aim
     assert '"triangles"' not in tab.wire.heard
     tab.click("Show all the sites")
     tab.until(lambda: tab.view()[2] == 1)

@@ -221,7 +221,7 @@ def test_a_spec_gives_the_region_back(source, options):
     [
         ("France", {"inside": "Peru"}, "France and Peru do not overlap"),
         ("France", {"inside": "cities"}, "points have no area"),
-        ("cities", {"inside": "box:-40,-50,-30,-40"}, "holds none of"),
+        ("cities", {"inside": "box:-40,-50,-30,-40"}, "holds no point of"),
         ("box:-88,47.3,-87.9,47.31", {"inside": "band:0,1"}, "do not overlap"),
         ("box:-87,47.5,-86.9,47.6", {"lakes": False}, "is in a lake"),
         ("France", {"where": {"name": "A"}}, "France is not a file"),
@@ -342,3 +342,16 @@ def test_leaving_out_a_lake_leaves_no_sliver_on_its_far_shore():
     land = read_region("Malawi", lakes=False)
     assert shapely.geometry.shape(land).distance(shapely.Point(34.9, -11.4)) > 0.4
     assert land.contains(34.73, -12.06)  # Likoma, an island in the lake
+
+
+@pytest.mark.parametrize(
+    ("typed", "title"),
+    [
+        ("TX", "Texas"),
+        ("Georgia USA", "Georgia (United States)"),
+        ("georgia state", "Georgia (United States)"),
+        ("punjab pakistan", "Punjab (Pakistan)"),
+    ],
+)
+def test_a_search_understands_loose_forms(typed, title):
+    assert gazetteer.search(typed, 5)[0].title == title
