@@ -106,7 +106,7 @@ class Panel:
     def label(
         self, text: str, xy: Floats, size: float, color: str = INK, *, gap: float = 0, **font: Any
     ) -> bool:
-        """About on the place, or `gap` points beside it. Nothing is written where there is no room."""
+        """Near the place, or `gap` points beside it. Nothing is written where there is no room."""
         half = np.array([width_of(text, size, **font) / 2 + 1.5, 0.6 * size + 1])
         sides = np.array(_SIDES)
         offsets = (

@@ -10,6 +10,7 @@ from sphcore import NearestSiteDistance, layouts, read_region
 from sphcore._units import EARTH_KM
 
 
+@pytest.mark.filterwarnings("ignore:The built-in outline")
 def test_from_a_name_to_a_finer_outline(visit):
     tab = visit("layout=octahedron")
     search = tab.page.get_by_role("combobox", name="Search for a place")

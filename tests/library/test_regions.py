@@ -221,6 +221,7 @@ def test_cutting_only_round_a_moved_site_gives_the_same(sites, region, seed):
         assert_allclose([law.mean(), *law.support()], [fresh.mean(), *fresh.support()], 0, 1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:The built-in outline")
 def test_every_country():
     sites = layouts.cities(60)
     for name in (place.title for place in gazetteer.index().places if place.kind == "country"):

@@ -108,7 +108,7 @@ def test_a_confined_site_slides_along_the_fence(goal, budget):
 
 def test_adding_beats_the_farthest_points(budget):
     budget(600)
-    given, brazil = layouts.airports(), read_region("Brazil")
+    given, brazil = layouts.airports(), read_region("Brazil", mainland=True)
     greedy = NearestSiteDistance(with_farthest_points(given, brazil, 5), brazil)
     assert optimize(given, "mean", over=brazil, add=5, rng=0).after < greedy.mean()
     assert optimize(given, "max", over=brazil, add=5, rng=0).after < greedy.support()[1]
