@@ -75,8 +75,7 @@ export function paintMarks(context, camera, scene) {
       atSite(site, (x, y) => taken.push(boxAround(x, y, size)));
     }
     const places = scene.streets ? [] : placeNames(camera, scene.tiles);
-    const inksAt = (x, y) => (scene.isVeiled(x, y) ? inks.veiledNames : inks.names);
-    paintNames(context, camera, { ...scene.siteNames, places, markerSize: size, taken, inksAt });
+    paintNames(context, camera, { ...scene.siteNames, places, markerSize: size, taken, isVeiled: scene.isVeiled, palette: inks });
   }
   if (scene.changed.length) paintChanges(context, camera, sites, scene.changes, inks);
   const draft = scene.sketch?.outline();

@@ -17,6 +17,7 @@ const NAME_STYLES = {
 const LONGEST_NAME = 26;
 const MOST_NAMED_SITES = 70; // in view; among more, no name could be told from its neighbour's
 const FIRST_PLACES = 10; // these go before any site's name, to tell where one is
+const FEW_SITES = 20; // in view; then even those outside the region, or with mere numbers, are named
 const UNNAMED = /^Site \d+$/;
 
 /** The sites' names, of which a page is sent only those that it has room for. */
@@ -46,7 +47,7 @@ export class SiteNames {
     this.serial = serial;
     const seen = [];
     for (let i = 0; i < at.length && seen.length <= MOST_NAMED_SITES; i += 3) if (view.shows(at, i)) seen.push(i / 3);
-    const withNumbers = view.zoom > 2 && seen.length <= 20;
+    const withNumbers = view.zoom > 2 && seen.length <= FEW_SITES;
     const others = seen.length <= MOST_NAMED_SITES && (own || withNumbers) ? seen : [];
     const sites = [...new Set([...first.filter((site) => view.shows(at, 3 * site)).slice(0, 40), ...others])];
     const unknown = sites.filter((site) => !this.known.has(site));
@@ -93,9 +94,10 @@ export const boxAround = (x, y, half) => [x - half, y - half, x + half, y + half
  * @param {number} names.urgent How many of the sites' names go before all others.
  * @param {number} names.markerSize
  * @param {Box[]} names.taken
- * @param {(x: number, y: number) => Record<string, string>} names.inksAt By kind, and "halo".
+ * @param {(x: number, y: number) => boolean} names.isVeiled Whether a position is outside the region.
+ * @param {Record<"names" | "veiledNames", Record<string, string>>} names.palette By kind, and "halo".
  */
-export function paintNames(context, view, { places, sites, urgent, markerSize, taken, inksAt }) {
+export function paintNames(context, view, { places, sites, urgent, markerSize, taken, isVeiled, palette }) {
   const isWorld = view.zoom < 1.3, spacing = isWorld ? 22 : 14;
   /** @type {Box[]} */
   const placed = [];
@@ -115,7 +117,7 @@ export function paintNames(context, view, { places, sites, urgent, markerSize, t
       if (box[0] < 2 || box[1] < 2 || box[2] > view.width - 2 || box[3] > view.height - 2) continue;
       if (!beside && !view.pick(x + dx, y + dy)) continue;
       if (taken.some((other) => touches(box, other, 0)) || placed.some((other) => touches(box, other, isSite ? 4 : spacing))) continue;
-      const inks = inksAt(x + dx, y + dy);
+      const inks = isVeiled(x + dx, y + dy) ? palette.veiledNames : palette.names;
       Object.assign(context, { fillStyle: inks[name.kind], strokeStyle: inks.halo, lineWidth: 3, lineJoin: "round" });
       context.strokeText(text, x + dx, y + dy);
       context.fillText(text, x + dx, y + dy);
@@ -126,10 +128,11 @@ export function paintNames(context, view, { places, sites, urgent, markerSize, t
     return false;
   };
 
+  const others = sites.slice(urgent).filter(({ x, y }) => sites.length <= FEW_SITES || !isVeiled(x, y));
   context.save();
   Object.assign(context, { textAlign: "center", textBaseline: "middle" });
   for (const name of sites.slice(0, urgent)) paint(name, true);
-  for (const name of [...places.slice(0, FIRST_PLACES), ...sites.slice(urgent), ...places.slice(FIRST_PLACES)]) {
+  for (const name of [...places.slice(0, FIRST_PLACES), ...others, ...places.slice(FIRST_PLACES)]) {
     if (name.kind === "site") paint(name);
     else if (placesLeft >= 1 && paint(name)) placesLeft--;
   }

@@ -99,7 +99,12 @@ def scale():
         ("Move 200 sites over land", layouts.sim1(200, 0), "max", {"over": "land"}),
         ("Move 500 sites over cities", layouts.cities(500), "mean", {"over": "cities"}),
         ("Move 20 sites over a town", layouts.sim1(20, 0), "mean", {"over": town}),
-        ("Add 20 airports in Brazil", airports, "max", {"over": "Brazil", "add": 20}),
+        (
+            "Add 20 airports in mainland Brazil",
+            airports,
+            "max",
+            {"over": "mainland Brazil", "add": 20},
+        ),
         (
             "Add airports on land until 95% of it is within 500 km",
             airports,
