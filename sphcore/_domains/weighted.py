@@ -96,8 +96,9 @@ class WeightedPoints(Domain):
             raise InputError(
                 f"There is nothing to measure over: {area.name} holds no point of {self.name}."
             )
-        count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie in {area.name}."
-        name, notes = f"{self.name} in {area.name}", (*self.notes, count, *area.notes)
+        where = f"{'on' if area.name.split()[:1] == ['land'] else 'in'} {area.name}"
+        count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie {where}."
+        name, notes = f"{self.name} {where}", (*self.notes, count, *area.notes)
         points = WeightedPoints(self.lon[kept], self.lat[kept], self.weights[kept], name, notes)
         points._is_earth_map = self._is_earth_map or area._is_earth_map
         points._cut_to = area

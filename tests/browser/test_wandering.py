@@ -34,6 +34,8 @@ def test_random_actions_leave_no_error_and_true_figures(visit):
     assert len(done) == 8
 
     wanderer.go_to("Explore")
+    tab.choose("What counts", "Area")
+    wanderer.settle()
     tab.choose("Region", "A latitude band")
     wanderer.settle()
     tab.choose("Region", "Land")

@@ -19,8 +19,9 @@ TEXTS = ["0", "1", "2", "3", "17", "60", "-5", "0.5", "1e9", "x", ""]
 # The first open a dialog of the browser, or start work that outlasts the test. Of the others,
 # the keys test the zoom, which has limits, and `settle` presses the rest.
 AVOIDED = "Open|Paste|Export|Copy|Choose other|drawer|Time the|Download|Zoom|Stop|Pause|Dismiss"
+AVOIDED += "|More layers|Add another"  # these only open something, within the page
 # These may ask for what is already so.
-REPEATABLE = "Apply|Show all|Run|Throw|Pin|Use a satellite|Improve"
+REPEATABLE = "Apply|Show all|Run|Throw|Pin|Use a satellite|Improve|Cancel|Polygon|Box"
 UNCHOSEN = ":not([aria-selected=true], [aria-pressed=true], .tabulator-page.active)"
 # Not, say, behind a notice or a drawer.
 IS_UNCOVERED = """(control) => {
@@ -93,7 +94,9 @@ class Wanderer:
         return int(self.tab.globe.get_attribute("data-sites"))
 
     def _is_editable(self):
-        return self.page.get_by_role("button", name="Move sites").count()
+        """A region's tool takes the clicks and keys for itself."""
+        is_drawing = self.page.get_by_role("group", name="Shape", exact=True).count()
+        return self.page.get_by_role("button", name="Move sites").count() and not is_drawing
 
     def _is_refused(self):
         return "toast " in self.wire.heard and self.tab["notice"].count()
@@ -129,6 +132,8 @@ class Wanderer:
             self.wire.expect_sent('"dropped",true')
             self.settle()
             assert '"mesh"' in self.wire.heard or self._is_refused()
+        elif '"region"' in self.wire.sent:
+            assert '"drawn"' in self.wire.heard
         else:
             self.tab.until(lambda: self.tab.view() != view or self._is_refused())
         return True
@@ -138,6 +143,8 @@ class Wanderer:
         if not self._is_editable() or not (spot := self._spot()):
             return False
         self.page.mouse.move(*spot)
+        if self.tab["pointer"].is_hidden():  # beyond a pole of the flat map
+            return False
         tool, count = self.tab.globe.get_attribute("data-tool"), self._sites()
         if ("on-site" in self.tab.globe.get_attribute("class")) != (tool == "delete"):
             return False
@@ -162,7 +169,8 @@ class Wanderer:
                 globe.press("n")
             assert '"select"' in self.wire.sent
         with self._gesture():
-            globe.press(key)
+            # On the flat map, nothing lies above the North Pole.
+            globe.press(key.replace("Up", "Down") if self.tab.view()[1] > 0 else key)
         if key in ("+", "-"):
             self.tab.until(lambda: self.tab.view()[2] != zoom)
         elif key in ("Enter", "Delete"):
@@ -240,9 +248,8 @@ class Wanderer:
                 changed = "([button, old]) => button.ariaPressed !== old"
                 self.page.wait_for_function(changed, arg=[button, pressed])
                 return True
-            self.wire.expect_sent(
-                f'"{action}"' if action else 'dom_event|"(home|pick|page|dark_theme)"'
-            )
+            usual = 'dom_event|"(home|pick|remove|page|dark_theme|drawing)"'
+            self.wire.expect_sent(f'"{action}"' if action else usual)
         if not re.search(REPEATABLE, name) and action != "fly":
             assert self.wire.heard, f"Nothing came of {name!r}."
         return True
