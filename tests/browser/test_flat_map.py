@@ -96,9 +96,10 @@ def test_every_gesture_works_and_moving_the_view_sends_no_mesh(visit):
     aim = pytest.approx(pointed_at(tab), abs=0.2)
     for _ in range(12):
         tab.page.mouse.wheel(0, -120)
-    tab.until(lambda: tab.view()[2] > 7)
+    tab.until(lambda: tab.view()[2] > 6)  # eleven of them make 5.4
     tab.wire.expect_heard('"basemap"')
     tab.page.mouse.move(x + 1, y)
+    tab.page.mouse.move(x, y)
     assert pointed_at(tab) == aim
     assert '"triangles"' not in tab.wire.heard
     tab.click("Show all the sites")
