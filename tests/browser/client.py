@@ -35,13 +35,16 @@ class Client:
         return self
 
     async def read(self):
-        header = await self.socket.read_message()
-        if header is None:
-            raise ConnectionError("the server closed the connection")
-        _, content = await self.socket.read_message(), await self.socket.read_message()
+        header, _, content = [await self._part() for _ in range(3)]
         for _ in range(2 * json.loads(header).get("num_buffers", 0)):
-            await self.socket.read_message()
+            await self._part()
         return content
+
+    async def _part(self):
+        """The end may come within a message, and is told only once."""
+        if (part := await self.socket.read_message()) is None:
+            raise ConnectionError("the server closed the connection")
+        return part
 
     async def until(self, text):
         """Everything that arrives up to a message that holds `text`."""
