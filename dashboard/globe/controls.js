@@ -89,6 +89,13 @@ export function addControls(frame, model, globe) {
   };
 }
 
+// What the controls cover, in the stage's pixels.
+export function controlBoxes(stage) {
+  const { left, top } = stage.getBoundingClientRect();
+  const boxes = [...stage.parentNode.querySelectorAll(":scope > :is(.buttons, .key, .corner, .street-panel, .sketching)")];
+  return boxes.map((box) => box.getBoundingClientRect()).map((box) => [box.left - left, box.top - top, box.right - left, box.bottom - top]);
+}
+
 export function paintLegend(context, { width, height }, { palette, legend, colouring }, inks) {
   if (colouring !== "distance" && colouring !== "area") return;
   const left = width - 162, ramp = context.createLinearGradient(left, 0, left + 120, 0);

@@ -5,12 +5,12 @@ import { Basemap } from "./basemap.js";
 import { Camera } from "./camera.js";
 import { CellPainter } from "./cells.js";
 import { CLOSE_ZOOM, colourScale } from "./colour_scale.js";
-import { addControls, paintLegend } from "./controls.js";
+import { addControls, controlBoxes, paintLegend } from "./controls.js";
 import { crowdingOf } from "./crowding.js";
 import { element } from "./elements.js";
 import { listen } from "./gestures.js";
 import { shownLayers } from "./layer_switches.js";
-import { disc, fill, paintMap, shapePath } from "./map.js";
+import { paintMap, paintStreets } from "./map.js";
 import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
 import { SiteNames } from "./names.js";
@@ -97,7 +97,7 @@ class Globe {
     if (scene.streets !== before?.streets) stale.add("map").add("streets");
     if (scene.streets && stale.has("map")) stale.add("streets");
     if (stale.has("cells")) this.cells.paint(camera, ratio, scene);
-    const painters = { map: paintMap, marks: paintMarks, streets: (context) => this.paintStreets(context) };
+    const painters = { map: paintMap, marks: paintMarks, streets: (context) => paintStreets(context, camera, scene.over, streets) };
     for (const canvas of this.canvases.slice(1)) {
       const name = canvas.className;
       canvas.hidden = name === "streets" && !scene.streets;
@@ -114,18 +114,6 @@ class Globe {
     const view = [camera.lon, camera.lat, camera.zoom].join(), projection = this.model.projection;
     const tool = this.sketch.tool || this.tool;
     Object.assign(this.stage.dataset, { view, projection, radius: camera.radius, sites: scene.mesh.count, tool });
-  }
-
-  // The streets lie over the cells, which show through them inside the region. That blends as
-  // cells over streets would, and leaves the streets alone outside it.
-  paintStreets(context) {
-    const { camera, model: { over } } = this;
-    context.save();
-    context.clip(disc(new Path2D(), camera));
-    this.streets.paint(context, camera);
-    context.globalCompositeOperation = "destination-out";
-    fill(context, over.ends ? shapePath(camera, over) : disc(new Path2D(), camera), "#000000", this.streets.opacity);
-    context.restore();
   }
 
   describe(isPicture) {
@@ -156,15 +144,9 @@ class Globe {
       streets: Boolean(this.streets?.isShown),
       siteNames: hasNames ? this.siteNames.inView(camera, sites, model.naming, changed) : { sites: [], urgent: 0 },
       sketch: this.isSketchShown && !isPicture ? this.sketch : null,
-      covered: isPicture ? [[0, camera.height - 64, 170, camera.height], [camera.width - 200, camera.height - 64, camera.width, camera.height]] : this.controlBoxes(),
+      covered: isPicture ? [[0, camera.height - 64, 170, camera.height], [camera.width - 200, camera.height - 64, camera.width, camera.height]] : controlBoxes(this.stage),
       isVeiled: (x, y) => this.isVeiled(x, y),
     };
-  }
-
-  controlBoxes() {
-    const { left, top } = this.stage.getBoundingClientRect();
-    const boxes = [...this.stage.parentNode.querySelectorAll(":scope > :is(.buttons, .key, .corner, .street-panel, .sketching)")];
-    return boxes.map((box) => box.getBoundingClientRect()).map((box) => [box.left - left, box.top - top, box.right - left, box.bottom - top]);
   }
 
   // Whether the plain map outside the region lies there, and not the cells.
@@ -186,7 +168,7 @@ class Globe {
     this.sighted();
   }
 
-  // Tells the server what is in view, at once and then at a pace that it can keep.
+  // Tells the server what is in view, at a pace that it can keep.
   sighted() {
     this.sighting ||= setTimeout(() => {
       const places = this.camera.zoom > CLOSE_ZOOM && this.model.editable ? placesInView(this.camera, SIGHT_STEPS) : [];

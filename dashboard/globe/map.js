@@ -124,6 +124,17 @@ function paintGround(context, camera, { over, tiles, layers, inks, streets }) {
   if (land) stroke(context, joined(linePath, "land", "lakes"), over.ends ? inks.ashore : inks.land, isClose ? 1 : 0.7, 0.8);
 }
 
+// The streets lie over the cells, which show through them inside the region. That blends as
+// cells over streets would, and leaves the streets alone outside it.
+export function paintStreets(context, camera, over, streets) {
+  context.save();
+  context.clip(disc(new Path2D(), camera));
+  streets.paint(context, camera);
+  context.globalCompositeOperation = "destination-out";
+  fill(context, over.ends ? shapePath(camera, over) : disc(new Path2D(), camera), "#000000", streets.opacity);
+  context.restore();
+}
+
 export function paintMap(context, camera, scene) {
   const { backdrop, over, sample, layers, inks, bare } = scene;
   context.save();

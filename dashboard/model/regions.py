@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from dashboard.model.drawn_regions import SHAPES
 from sphcore import Domain, Sites, WholeSphere
 from sphcore._domains.selection import Selection
 from sphcore._units import Scale
@@ -79,7 +80,7 @@ def around_again(over: Domain, sites: Sites, radius_km: float) -> Domain:
 def drawn_shape(over: Domain) -> str:
     """The text of the polygon or box that says where, if one does."""
     chosen = Selection.of(over)
-    return str(chosen.areas[0].spec) if where_kind(chosen) in ("polygon", "box") else ""
+    return str(chosen.areas[0].spec) if where_kind(chosen) in SHAPES else ""
 
 
 def saved_size(over: Domain) -> int:

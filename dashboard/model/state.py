@@ -67,7 +67,7 @@ class State(Settings):
     busy = param.String("", doc="What a slow edit is doing.")
     notice = param.Parameter()
     gaps = param.List([], doc="Those marked on the globe.")
-    before_search = param.Parameter(doc="The scene that the latest search began from.")
+    before_search: Any = param.Parameter(doc="The scene that the latest search began from.")
     drawing: Any = param.Selector(objects=["", "polygon", "box"], doc="The region tool in hand.")
     dark = param.Boolean(False)
     flight = param.Event(doc="Asks the globe to go to `view`.")

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from dashboard.actions import loading
 from dashboard.markup.macros import macros
 from dashboard.model import regions
+from dashboard.model.drawn_regions import SHAPES
 from dashboard.model.regions import SPHERE, Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly
@@ -131,7 +132,7 @@ class RegionPanel(View):
             form.layout.visible = kind in holders
         is_in_use = self._where.value == regions.where_kind(self._chosen)
         self._trimming.layout.visible = is_in_use and self._where.value != "sphere"
-        if self._where.value not in ("polygon", "box"):
+        if self._where.value not in SHAPES:
             self.state.drawing = ""
 
     def _follow_scene(self) -> None:

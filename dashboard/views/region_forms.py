@@ -10,6 +10,7 @@ import panel_material_ui as pmui
 from dashboard.actions import loading
 from dashboard.markup.macros import macros
 from dashboard.model import regions
+from dashboard.model.drawn_regions import SHAPES
 from dashboard.model.regions import Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import Report, box, button, field, number, on_change, set_quietly
@@ -107,7 +108,7 @@ class Drawing:
         """The map shows the corners."""
 
     def _take(self, tool: str) -> None:
-        if tool in ("polygon", "box"):
+        if tool in SHAPES:
             self._state.drawing = "" if tool == self._state.drawing else tool
 
     def _show_tool(self) -> None:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 if TYPE_CHECKING:  # it loads on first use
     import shapely
 
@@ -32,13 +34,12 @@ class Features(Sequence[Feature]):
         import shapely
 
         # GEOS writes the points far more quickly than `json` would.
+        shapes = np.array(self._shapes, dtype=object)
+        rows = np.flatnonzero(~shapely.is_empty(shapes))
+        properties = self._properties({"unit": unit} if unit else {})
         features = (
-            f'{{"type":"Feature","properties":{json.dumps(properties)},'
-            f'"geometry":{shapely.to_geojson(shape)}}}'
-            for properties, shape in zip(
-                self._properties({"unit": unit} if unit else {}), self._shapes, strict=True
-            )
-            if not shape.is_empty
+            f'{{"type":"Feature","properties":{json.dumps(properties[row])},"geometry":{geometry}}}'
+            for row, geometry in zip(rows, shapely.to_geojson(shapes[rows]), strict=True)
         )
         return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
 

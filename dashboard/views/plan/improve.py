@@ -63,7 +63,6 @@ class Improve(View):
         self._upload = Fragment(macros("frame").upload("Open candidates"))
         self._file = SiteFile(state, self._read_candidates)
         self._status = Fragment(css="wide", live=True)
-        self._given = state.scene.sites  # to the last search
         self._changes: list[figures.Change] = []
         self._list = Fragment(visible=False)
         self._run = button(
@@ -153,9 +152,7 @@ class Improve(View):
             options["target"] = (
                 number(self._share) / 100 if goal == "coverage" else number(self._distance)
             )
-        given = state.scene.sites
         self._improver.start(goal, **options)
-        self._given = given
 
     def _show_changes(self) -> None:
         state, outcome = self.state, self._improver.outcome
@@ -163,7 +160,7 @@ class Improve(View):
         if outcome:
             *_, result = outcome
             self._changes, total = figures.search_changes(
-                self._given, result.sites, state.analysis, state.scale
+                state.before_search.sites, result.sites, state.analysis, state.scale
             )
             self._list.fill(macros("figures").changes(self._changes, total))
         self._list.visible = bool(self._changes)
