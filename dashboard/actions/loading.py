@@ -9,16 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.actions.uploads import Upload
-from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.model import camera, regions
 from dashboard.model.regions import SPHERE, Selection
 from dashboard.model.scene import Recipe, Scene, generated, scene_of
 from dashboard.model.state import Button, State
+from dashboard.reader import READER
 from dashboard.storage.layout_file import saved_layout
 from dashboard.wording import counted
 from sphcore import Domain
 from sphcore._files.reading import Account
-from sphcore._files.regions import region_from_file
 from sphcore._units import Scale
 
 _WIDEST_AROUND = 2.0  # radians from the sites' middle; the library refuses a little more
@@ -198,8 +197,7 @@ def measure_over_file(
     read: list[tuple[Domain, Account]] = []
 
     def change(scene: Scene) -> Scene:
-        content, name = upload.content, upload.name
-        read.append(region_from_file(content, name, max_bytes=MAX_UPLOAD_BYTES, **upload.choices))
+        read.append(READER.region(upload.content, upload.name, **upload.choices))
         old, new = Selection.of(scene.over), Selection.of(read[0][0])
         if new.points is None:
             return scene.selecting(regions.with_where(old, new))

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from dashboard.limits import MAX_DASHBOARD_SITES, MAX_UPLOAD_BYTES
 from dashboard.model.state import Button, State
+from dashboard.reader import READER
 from sphcore import Sites
-from sphcore._files.reading import Account, read_table_of_sites
+from sphcore._files.reading import Account
 
 Offer = tuple[str, Any, str]  # a reader's option, its value, and what that is for
 
@@ -37,13 +37,7 @@ class Upload:
         return Upload(self.content, self.name, {"layer": layer})
 
     def read_sites(self) -> Read:
-        reading = read_table_of_sites(
-            self.content,
-            name=self.name,
-            max_sites=MAX_DASHBOARD_SITES,
-            max_bytes=MAX_UPLOAD_BYTES,
-            **self.choices,
-        )
+        reading = READER.sites(self.content, self.name, **self.choices)
         return Read(reading.sites, reading.rows, reading)
 
 

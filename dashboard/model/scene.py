@@ -1,4 +1,4 @@
-"""What undo steps through: sites, filter, locks, region and baseline. An edit makes a new one."""
+"""What undo steps through: sites, filter, locks, region, baseline and districts."""
 
 from __future__ import annotations
 
@@ -40,6 +40,7 @@ class Scene:
     aside: Rows = NO_ROWS
     numbers: Ints | None = None  # of the sites' rows, rising; None until any row is set aside
     colour_by: str = ""  # the column that colours the markers
+    districts: Any = None  # as `read_districts` gives them
     dragged: Sites | None = None  # see `in_hand`
     origin: int = field(default_factory=_serial)  # shared by the edits of one loaded layout
     numbering: int = field(default_factory=_serial)  # changes when an index may mean another site
@@ -70,14 +71,15 @@ class Scene:
         return self.aside.names[self.aside.merged_into == self.row_numbers[site]].tolist()
 
     def loading(self, other: Scene, radius_km: float = regions.EARTH_KM) -> Scene:
-        """The other's sites, measured over this one's region and against its baseline."""
+        """The other's sites, measured over this one's region and districts, and its baseline."""
         over = self.over
         if regions.is_around(over):
             try:
                 over = regions.around_again(over, other.sites, radius_km)
             except InputError:
                 over = regions.SPHERE
-        return replace(other, over=over, baseline=self.baseline, baseline_label=self.baseline_label)
+        other = replace(other, baseline=self.baseline, baseline_label=self.baseline_label)
+        return replace(other, over=over, districts=self.districts)
 
     def selecting(self, chosen: regions.Selection) -> Scene:
         over = chosen.domain()

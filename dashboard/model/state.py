@@ -67,6 +67,8 @@ class State(Settings):
     busy = param.String("", doc="What a slow edit is doing.")
     notice = param.Parameter()
     gaps = param.List([], doc="Those marked on the globe.")
+    shading: Any = param.Parameter(doc="The districts that are shaded on the globe, if any.")
+    district = param.Integer(None, doc="The one of those that is chosen.")
     before_search: Any = param.Parameter(doc="The scene that the latest search began from.")
     drawing: Any = param.Selector(objects=["", "polygon", "box"], doc="The region tool in hand.")
     dark = param.Boolean(False)

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from dashboard.limits import MAX_COLUMN_VALUES, MAX_DASHBOARD_SITES, MAX_UPLOAD_BYTES
+from dashboard.limits import MAX_COLUMN_VALUES, MAX_DASHBOARD_SITES
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import checked_settings
+from dashboard.reader import READER
 from dashboard.storage import saved_rows
 from dashboard.storage.layout_limits import LayoutTooLarge, check_count, check_text, checked_notes
 from dashboard.storage.saved_regions import region_members, region_of
 from sphcore import InputError, Sites
-from sphcore._files.reading import parse_layout
 
 FORMAT_VERSION = 3
 _SATELLITE = ("altitude", "elevation")
@@ -76,7 +76,7 @@ def saved_layout(content: bytes) -> tuple[Scene, dict[str, Any]] | None:
 def layout_document(content: bytes | str) -> dict[str, Any] | None:
     """The parsed content, if it is a saved layout of a version that we read."""
     try:
-        return parse_layout(content, MAX_UPLOAD_BYTES, check_text)
+        return READER.layout(content, check_text)
     except MemoryError:
         raise LayoutTooLarge("The layout is too large for the server's memory.") from None
 

@@ -56,6 +56,7 @@ def plot(
     inside: options.Inside = None,
     mainland: options.Mainland = False,
     no_lakes: options.NoLakes = False,
+    density: options.Density = False,
 ) -> None:
     """Draw a map of the distance, or its distribution, for a paper.
 
@@ -69,7 +70,7 @@ def plot(
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
     sites, before = reading.sites, _baseline(baseline, scale, choices)
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working(f"Drawing {output.name}"):
         from sphcore._figures.paper import saved  # the other commands do not wait for matplotlib
@@ -108,6 +109,7 @@ def report(
     inside: options.Inside = None,
     mainland: options.Mainland = False,
     no_lakes: options.NoLakes = False,
+    density: options.Density = False,
 ) -> None:
     """Write a report with figures, a map, gaps, plots and the method, as one HTML file.
 
@@ -119,7 +121,7 @@ def report(
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
     sites, before = reading.sites, _baseline(baseline, scale, choices)
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working(f"Writing {output.name}"):
         report_on(

@@ -23,6 +23,7 @@ def summary(
     inside: options.Inside = None,
     mainland: options.Mainland = False,
     no_lakes: options.NoLakes = False,
+    density: options.Density = False,
     within: Annotated[
         list[str] | None,
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
@@ -59,7 +60,7 @@ def summary(
     files.check(radii, file, *over or (), *inside or ())
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working(f"Measuring {len(sites):,} sites"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
@@ -120,6 +121,7 @@ def cells(
     inside: options.Inside = None,
     mainland: options.Mainland = False,
     no_lakes: options.NoLakes = False,
+    density: options.Density = False,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     lat: options.Lat = None,
@@ -142,7 +144,7 @@ def cells(
     options.check_output(output, file, *over or (), *inside or (), csv=False)
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working(f"Drawing {len(sites):,} cells"):
         drawn = NearestSiteDistance(sites, region, scale.per_radian).cells

@@ -58,6 +58,7 @@ def optimize(
     inside: options.Inside = None,
     mainland: options.Mainland = False,
     no_lakes: options.NoLakes = False,
+    density: options.Density = False,
     seed: options.Seed = 0,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
@@ -89,7 +90,7 @@ def optimize(
     sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
     if reading.locked:
         terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
     allowed = _allowed(confine, candidates, sites, scale, shared)

@@ -120,6 +120,12 @@ Mainland = Annotated[
 NoLakes = Annotated[
     bool, Option("--no-lakes", help="Leave out large lakes.", rich_help_panel=_MEASURE)
 ]
+Density = Annotated[
+    bool,
+    Option(
+        "--density", help="The grid given to --over holds people per km².", rich_help_panel=_MEASURE
+    ),
+]
 Unit = Annotated[str, Option(help=f"{', '.join(UNIT_NAMES)}.", rich_help_panel=_MEASURE)]
 Body = Annotated[
     str, Option(help=f"{', '.join(BODIES_KM)}, or a radius in km.", rich_help_panel=_MEASURE)
@@ -153,6 +159,7 @@ class Narrowing(NamedTuple):
     inside: list[str] | None = None
     mainland: bool = False
     no_lakes: bool = False
+    density: bool = False
 
 
 def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "--layer") -> Reading:

@@ -22,6 +22,7 @@ def validate(
     inside: options.Inside = None,
     mainland: options.Mainland = False,
     no_lakes: options.NoLakes = False,
+    density: options.Density = False,
     repetitions: Annotated[int, Option(help="How many simulations.")] = 100,
     samples: Annotated[int, Option(help="Random points in each.")] = 10_000,
     count: options.Count = None,
@@ -66,7 +67,7 @@ def validate(
         sites = options.read(Path(source), None, choices).sites
     else:
         raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_NAMES)}).")
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes)
+    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, Scale(), weight, over_layer, skip_bad_rows, narrowing)
     with terminal.working("Simulating", stoppable=True) as report:
         result = validation.validate(

@@ -150,6 +150,7 @@ def _cities() -> WeightedPoints:
         table["population"],
         "people in cities",
         (_CITY_NOTE,),
+        counts="people in cities",
     )
     points.spec, points._is_earth_map = "cities", True
     points._ashore = gazetteer.index().cities_ashore

@@ -58,6 +58,9 @@ class Domain(ABC):
         notes: What was repaired or assumed, and how coarse a built-in outline is.
         spec: The text that `read_region` makes it from, or None if no text does.
         quantity: What is counted: "area" or "weight".
+        counts: The same in plainer words: "area", "people", "people in cities", "points" (each
+            counting once) or "weight".
+        pixel: For a population grid, the side of a typical pixel, in radians; else 0.
         total: How much of that there is. An area is on the unit sphere.
         dimension: The power of the sphere's radius in an amount: 2 for area, 0 for weight.
         area: On the unit sphere. Points have none.
@@ -78,6 +81,8 @@ class Domain(ABC):
     notes: tuple[str, ...] = ()
     spec: str | None = None
     quantity: str
+    counts: str = "area"
+    pixel: float = 0.0
     total: float
     dimension: int
     area: float

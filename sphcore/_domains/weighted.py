@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._domains.domain import Domain, Outline, Spend
-from sphcore._errors import InputError, float_array
+from sphcore._errors import InputError, float_array, positive_number
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import Flags, Floats, from_lonlat
@@ -17,6 +17,8 @@ from sphcore._measures.losses import lost_over_points
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.points import PointMeasure
 from sphcore._sites import checked_lonlat
+
+_COUNTED = ("weight", "people", "people in cities", "points")
 
 
 class WeightedPoints(Domain):
@@ -27,6 +29,7 @@ class WeightedPoints(Domain):
         weights: Zero or more, in any unit.
         name: What they are called.
         notes: Sentences for the user.
+        counts, pixel: What the weights count, and a grid's fineness, as in `Domain`.
 
     Accuracy:
         Each distance is good to about 1e-15 radians.
@@ -49,7 +52,13 @@ class WeightedPoints(Domain):
         weights: ArrayLike,
         name: str = "weighted points",
         notes: tuple[str, ...] = (),
+        *,
+        counts: str = "weight",
+        pixel: float = 0.0,
     ) -> None:
+        if counts not in _COUNTED:
+            raise InputError(f"counts must be one of {_COUNTED}, not {counts!r}.")
+        self.counts, self.pixel = counts, positive_number(pixel, "A pixel's side") if pixel else 0.0
         self.lon, self.lat = checked_lonlat(lon, lat)
         self.weights = float_array(weights, "Weights").ravel()
         if len(self.weights) != len(self.lon):
@@ -90,8 +99,8 @@ class WeightedPoints(Domain):
         """Those of the points that lie in it."""
         kept = area.contains(self.lon, self.lat)
         if self._ashore and area._is_earth_map:
-            rows, lon, lat = zip(*self._ashore, strict=True)
-            kept[list(rows)] = area.contains(lon, lat)
+            rows, *ashore = zip(*self._ashore, strict=True)
+            kept[list(rows)] = area.contains(*ashore)
         if not self.weights[kept].any():
             raise InputError(
                 f"There is nothing to measure over: {area.name} holds no point of {self.name}."
@@ -99,7 +108,10 @@ class WeightedPoints(Domain):
         where = f"{'on' if area.name.split()[:1] == ['land'] else 'in'} {area.name}"
         count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie {where}."
         name, notes = f"{self.name} {where}", (*self.notes, count, *area.notes)
-        points = WeightedPoints(self.lon[kept], self.lat[kept], self.weights[kept], name, notes)
+        lon, lat, weights = self.lon[kept], self.lat[kept], self.weights[kept]
+        points = WeightedPoints(
+            lon, lat, weights, name, notes, counts=self.counts, pixel=self.pixel
+        )
         points._is_earth_map = self._is_earth_map or area._is_earth_map
         points._cut_to = area
         return points

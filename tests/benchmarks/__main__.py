@@ -17,6 +17,10 @@ PARTS = (
     "classroom",
     "memory",
     "planning",
+    "grids",
+    "people",
+    "districts",
+    "lookup",
 )
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
