@@ -113,6 +113,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def head_count(people: float) -> str:
+    """Three digits from a million on, as in "19.1 million"; whole numbers below."""
+    rounded = float(f"{people:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if size <= rounded < 1000 * size:
+            return f"{readable(rounded / size, 3)} {word}"
+    if people < 0.5:
+        return readable(people, 1)
+    return f"{people:,.0f}" if people < 1e6 else readable(people, 3)
+
+
 def percent(share: float) -> str:
     """Never 0% or 100% for a share that is neither."""
     if 0.9995 <= share < 1 - 1e-12:

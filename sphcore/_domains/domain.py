@@ -15,7 +15,7 @@ from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Flags, Floats, Ints, Seed
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._positions import to_xyz
-from sphcore._units import Scale
+from sphcore._units import Scale, head_count, readable
 
 if TYPE_CHECKING:  # these need shapely
     import shapely
@@ -23,6 +23,8 @@ if TYPE_CHECKING:  # these need shapely
     from sphcore._geometry.cell_maps import CellMap, Targets
 
 Spend = Callable[[float], object]
+
+_LEAST_PIXELS = 3  # in a reach, below which a share depends on where the pixels' centres fall
 
 
 class Description(NamedTuple):
@@ -95,6 +97,59 @@ class Domain(ABC):
     @property
     @abstractmethod
     def __geo_interface__(self) -> dict[str, Any]: ...
+
+    @property
+    def heading(self) -> str:
+        """What is counted, as the heading of a column: "Area", "People" and so on."""
+        return self.counts.capitalize()
+
+    @property
+    def whole(self) -> str:
+        """What a share is a share of: "the area", "19.1 million people" and so on."""
+        if self.counts in ("area", "weight"):
+            return f"the {self.counts}"
+        count = self.amount(self.total)
+        if count == "1":
+            return "1 point" if self.counts == "points" else "1 person"
+        return f"{count} {self.counts}"
+
+    def amount(self, weight: float) -> str:
+        """Word a part of the total weight, without its noun.
+
+        Args:
+            weight: A number of people or points, or a weight.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.read_region("cities").amount(12_506_000)
+            '12.5 million'
+        """
+        if self.counts == "points":
+            return f"{weight:,.0f}"
+        return head_count(weight) if "people" in self.counts else readable(weight, largest=12)
+
+    def coarse_for(self, r: float, scale: Scale | None = None) -> str:
+        """Give a warning if a distance spans fewer than three of a grid's pixels, or else "".
+
+        Args:
+            r: In radians.
+            scale: The unit of the sentence, which is otherwise the kilometre on the Earth.
+
+        Example:
+            >>> import sphcore
+            >>> grid = sphcore.WeightedPoints([0], [0], [9], counts="people", pixel=0.001)
+            >>> grid.coarse_for(0.002)[:46], grid.coarse_for(0.004)
+            ('12.74 km is less than three pixels of 6.37 km,', '')
+        """
+        if not 0 < r < _LEAST_PIXELS * self.pixel:
+            return ""
+        scale = scale or Scale()
+        side = float(f"{self.pixel * scale.per_radian:.3g}") / scale.per_radian
+        reach, pixel = (scale.distance(length, trim=True) for length in (r, side))
+        return (
+            f"{reach} is less than three pixels of {pixel}, so the share within it is rough: "
+            "each pixel's people count at its centre. A finer grid would do better."
+        )
 
     def contains(self, lon: ArrayLike, lat: ArrayLike) -> Any:
         """Tell which places lie within its area, or on its edge. Points have no area.

@@ -67,23 +67,14 @@ class Subject(Generic[AnyLaw]):
 
     @property
     def counts_people(self) -> bool:
-        law = self.law
-        return (
-            isinstance(law, NearestSiteDistance)
-            and law.discrete
-            and (law.domain.spec or "").startswith("cities")
-        )
+        return isinstance(self.law, NearestSiteDistance) and "people" in self.law.domain.counts
 
     @property
     def quantity(self) -> str:
         """What the shares are shares of."""
-        return (
-            "the population"
-            if self.counts_people
-            else "the weight"
-            if self.law.discrete
-            else "the area"
-        )
+        if isinstance(self.law, NearestSiteDistance):
+            return self.law.domain.whole
+        return "the weight" if self.law.discrete else "the area"
 
     @property
     def credit(self) -> str:
