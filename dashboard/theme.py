@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bokeh.palettes import YlGnBu9, YlOrBr9
+from bokeh.palettes import YlGnBu9, YlOrBr9, YlOrRd9
 
 # By `dark`. Style sheets get these from the Material palette, under the names in `_ROLES`.
 INKS = {
@@ -44,7 +44,9 @@ GLOBE_INKS = {
         "changed": "#ff7a1a",
         "sketch": "#1d5bbf",
         "ghost": "#6a3fb5",
-        "people": "#6a1b7a",
+        "people": "#2f4a7d",
+        "beyond": "#d1104b",
+        "unshaded": "#c9ced6",
         "gap": "#a3123f",
         "radius": "#d6336c",
         "selected": "#00995f",
@@ -78,6 +80,9 @@ NAME_INKS = {
 PALETTES = {
     "distance": list(YlGnBu9[:1:-1]),
     "area": list(YlOrBr9[:1:-1]),
+    "districts": list(YlOrRd9[:0:-1]),
+    "people": ["#dfe6f1", "#9fb2d1", "#5b77a8", "#2f4a7d", "#14213d"],
+    "beyond": ["#fbdcd9", "#f98f92", "#ea3556", "#b30640", "#6d0030"],
     "cell": [
         "#77aadd",
         "#ee8866",

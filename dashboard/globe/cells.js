@@ -194,7 +194,7 @@ export class CellPainter {
     gl.uniform1f(at("nearest"), scene.nearestShown);
     gl.uniform1f(at("farthest"), scene.farthestShown);
     gl.uniform1f(at("capRadius"), layers.has("caps") ? scene.radius : 0);
-    gl.uniform1i(at("colouring"), COLOURINGS[scene.colouring]);
+    gl.uniform1i(at("colouring"), COLOURINGS[scene.colouring] ?? COLOURINGS.plain);
     gl.uniform1i(at("selected"), scene.selected);
     gl.uniform1i(at("colourCount"), scene.palette.length);
     gl.uniform3fv(at("colours"), scene.palette.flatMap(channels));

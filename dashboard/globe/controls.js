@@ -4,6 +4,7 @@ import { element, segments, setText } from "./elements.js";
 import { addLayerSwitches } from "./layer_switches.js";
 import { addMarkerLegend } from "./markers.js";
 import { label } from "./marks.js";
+import { addPeopleKey, paintPeopleKey } from "./people_key.js";
 import { SKETCH_ADVICE } from "./sketch.js";
 
 const TOOLS = [
@@ -11,7 +12,7 @@ const TOOLS = [
   ["add", "add_location_alt", "Add sites", "Click the map to add a site."],
   ["delete", "wrong_location", "Delete sites", "Click a site to delete it."],
 ];
-const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area" };
+const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area", people: "Colour by people" };
 
 function iconButton(parent, icon, title, onclick) {
   const button = element("button", "", parent, { type: "button", title, ariaLabel: title, onclick });
@@ -47,9 +48,11 @@ export function addControls(frame, model, globe) {
   const key = element("div", "key", frame);
   const colour = element("select", "", key, { ariaLabel: "Colour", onchange: () => (model.colour = colour.value) });
   for (const [value, textContent] of Object.entries(COLOUR_TITLES)) element("option", "", colour, { value, textContent });
+  const title = element("div", "title", key);
   const ramp = element("div", "ramp", key), ends = element("div", "ends", key);
   const [low, high] = [element("span", "", ends), element("span", "", ends)];
-  const [people, ghosts, added, moved] = ["points, by weight", "baseline sites", "new sites", "moved sites"].map((textContent) =>
+  const showPeople = addPeopleKey(key);
+  const [ghosts, added, moved] = ["baseline sites", "new sites", "moved sites"].map((textContent) =>
     element("div", "symbol", key, { textContent }),
   );
 
@@ -73,15 +76,18 @@ export function addControls(frame, model, globe) {
     showShape(shape);
     showProjection(model.projection);
     showLayers();
-    colour.value = model.colour;
+    Object.assign(colour, { value: scene.colour, hidden: scene.colouring === "districts" });
+    colour.lastChild.hidden = colour.lastChild.disabled = !scene.over.side;
+    title.hidden = !colour.hidden;
+    setText(title, scene.shading.title ?? "");
     showMarkers(scene.markers);
     const stops = scene.palette.map((stop, i, all) =>
       scene.colouring === "cell" ? `${stop} 0 ${(100 * (i + 1)) / all.length}%` : stop,
     );
     ramp.style.background = `linear-gradient(to right, ${stops.join()})`;
-    ramp.hidden = ends.hidden = scene.colouring === "plain";
+    ramp.hidden = ends.hidden = scene.colouring === "plain" || scene.colouring === "people";
     [low.textContent, high.textContent] = scene.legend;
-    Object.assign(people, { hidden: !scene.over.dots, style: `--rim: ${scene.inks.people}; --fill: var(--rim)` });
+    showPeople(scene);
     Object.assign(ghosts, { hidden: !scene.marks.ghosts?.length, style: `--rim: ${scene.inks.ghost}; --fill: #fff` });
     for (const [symbol, sites] of [[added, scene.changes.added], [moved, scene.changes.moved]]) {
       Object.assign(symbol, { hidden: !sites?.length, style: `--rim: ${scene.inks.site}; --fill: ${scene.inks.changed}` });
@@ -96,14 +102,16 @@ export function controlBoxes(stage) {
   return boxes.map((box) => box.getBoundingClientRect()).map((box) => [box.left - left, box.top - top, box.right - left, box.bottom - top]);
 }
 
-export function paintLegend(context, { width, height }, { palette, legend, colouring }, inks) {
-  if (colouring !== "distance" && colouring !== "area") return;
+export function paintLegend(context, { width, height }, scene, inks) {
+  const { palette, legend, colouring } = scene;
+  const title = { distance: "Distance", area: "Cell area", districts: scene.shading.title }[colouring];
+  if (scene.showsPeople) paintPeopleKey(context, width, scene);
+  if (!title) return;
   const left = width - 162, ramp = context.createLinearGradient(left, 0, left + 120, 0);
   palette.forEach((stop, i) => ramp.addColorStop(i / (palette.length - 1), stop));
   context.fillStyle = ramp;
   context.fillRect(left, height - 38, 120, 12);
-  const title = colouring === "area" ? "Cell area" : "Distance";
   for (const [text, x, y] of [[title, 60, -49], [legend[0], 0, -14], [legend[1], 120, -14]]) {
-    label(context, text, left + x, height + y, inks.line, 15);
+    label(context, text, left + x, height + y, inks.line, text.length > 22 ? 12 : 15);
   }
 }

@@ -1,4 +1,4 @@
-// Ties the model, the camera, the gestures and the four canvases together.
+// Ties the model, the camera, the gestures and the five canvases together.
 
 import { whenReady } from "../parts/ready.js";
 import { Basemap } from "./basemap.js";
@@ -7,13 +7,15 @@ import { CellPainter } from "./cells.js";
 import { CLOSE_ZOOM, colourScale } from "./colour_scale.js";
 import { addControls, controlBoxes, paintLegend } from "./controls.js";
 import { crowdingOf } from "./crowding.js";
+import { Districts } from "./districts.js";
 import { element } from "./elements.js";
 import { listen } from "./gestures.js";
 import { shownLayers } from "./layer_switches.js";
-import { paintMap, paintStreets } from "./map.js";
+import { linePath, paintMap, paintStreets, shapePath } from "./map.js";
 import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
 import { SiteNames } from "./names.js";
+import { People } from "./people.js";
 import { paintScaleBar, Readout } from "./readout.js";
 import { Sketch } from "./sketch.js";
 import { Streets } from "./streets.js";
@@ -28,15 +30,17 @@ const KEYS =
 
 class Globe {
   constructor(model, root) {
-    Object.assign(this, { model, camera: new Camera(), tool: "move", hovered: -1, held: null, stale: new Set() });
+    Object.assign(this, { model, camera: new Camera(), tool: "move", hovered: -1, hoveredDistrict: -1, held: null, stale: new Set() });
     const frame = element("div", "frame", root);
     this.stage = element("div", "stage", frame, { tabIndex: 0, role: "application", ariaLabel: KEYS });
     this.stage.dataset.testid = model.test_id;
-    this.canvases = ["cells", "streets", "map", "marks"].map((name) => element("canvas", name, this.stage));
+    this.canvases = ["cells", "streets", "overlay", "map", "marks"].map((name) => element("canvas", name, this.stage));
     this.corner = element("div", "corner", frame);
     this.readout = model.editable ? new Readout(this.corner) : null;
     this.streets = model.street_map.url ? new Streets(frame, model.street_map, () => this.invalidate("streets")) : null;
     this.basemap = new Basemap((tiles) => this.send({ kind: "basemap", tiles }));
+    this.people = new People();
+    this.districts = new Districts({ shapePath, linePath });
     this.siteNames = new SiteNames((sites) => this.send({ kind: "names", sites }));
     this.sketch = new Sketch(this.camera, ({ kind, corners }) => {
       this.draw("");
@@ -96,11 +100,18 @@ class Globe {
     const before = this.scene, scene = (this.scene = this.describe(isPicture));
     if (scene.streets !== before?.streets) stale.add("map").add("streets");
     if (scene.streets && stale.has("map")) stale.add("streets");
-    if (stale.has("cells")) this.cells.paint(camera, ratio, scene);
-    const painters = { map: paintMap, marks: paintMarks, streets: (context) => paintStreets(context, camera, scene.over, streets) };
+    if (stale.has("map") || scene.colouring !== before?.colouring) stale.add("overlay");
+    if (stale.has("cells") || scene.colouring !== before?.colouring) this.cells.paint(camera, ratio, scene);
+    const overlay = scene.colouring === "districts" ? this.districts : scene.showsPeople ? this.people : null;
+    const painters = {
+      map: paintMap,
+      marks: paintMarks,
+      streets: (context) => paintStreets(context, camera, scene.over, streets),
+      overlay: (context) => overlay.paint(context, camera, scene),
+    };
     for (const canvas of this.canvases.slice(1)) {
       const name = canvas.className;
-      canvas.hidden = name === "streets" && !scene.streets;
+      canvas.hidden = (name === "streets" && !scene.streets) || (name === "overlay" && !overlay);
       if (canvas.hidden || (name !== "marks" && !stale.has(name))) continue;
       // This hint keeps the canvas off the GPU, which is slow at outlines as ragged as coasts.
       const context = canvas.getContext("2d", { willReadFrequently: true });
@@ -123,20 +134,25 @@ class Globe {
     if (held?.point && held.site < mesh.count) sites.set(camera.project(held.point), 3 * held.site);
     const room = Math.min(camera.width * camera.height, (camera.plane ? 4 : 1) * Math.PI * camera.radius ** 2);
     const scale = colourScale(mesh, camera.zoom > CLOSE_ZOOM ? model.distances_in_view : [], look);
-    const colouring = layers.has("cells") ? model.colour : "plain";
+    const colour = model.colour === "people" && !model.over.side ? "distance" : model.colour;
+    const isShaded = Boolean(model.shading.shades && model.districts.points);
+    const colouring = isShaded ? "districts" : layers.has("cells") || colour === "people" ? colour : "plain";
     const legends = { distance: scale.legend, area: model.shades.legend, cell: ["one colour a site", ""] };
+    Object.assign(legends, { people: model.over.range, districts: model.shading.legend });
     const changed = layers.has("sites") ? [...(changes.added ?? []), ...(changes.moved ?? [])] : [];
     const hasNames = layers.has("names") && layers.has("sites");
     return {
-      ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius"].map((name) => [name, model[name]])),
-      ...{ mesh, layers, sites, colouring, changes, changed, inks: look.inks, hovered: this.hovered },
+      ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius", "beyond", "districts", "shading"].map((name) => [name, model[name]])),
+      ...{ mesh, layers, sites, colour, colouring, changes, changed, inks: look.inks, palettes: look.palettes, hovered: this.hovered },
       nearestShown: scale.low,
       farthestShown: scale.high,
       ...crowdingOf(camera, sites, room),
       selected: this.selected < mesh.count ? this.selected : -1,
       shades: model.shades.values,
       markers: model.markers.classes && layers.has("sites") ? model.markers : null,
-      palette: look.palettes[model.colour],
+      palette: look.palettes[isShaded ? colouring : colour],
+      showsPeople: !isShaded && Boolean(model.over.dots) && (!model.over.side || colouring === "people"),
+      districtEdges: isShaded ? [model.district, this.hoveredDistrict].map((district) => this.districts.edge(camera, model.districts, district)) : [],
       legend: legends[colouring] ?? ["", ""],
       bare: !this.cells.gl || !mesh.triangles,
       handles: !model.editable,
@@ -151,7 +167,7 @@ class Globe {
 
   // Whether the plain map outside the region lies there, and not the cells.
   isVeiled(x, y) {
-    const canvas = this.canvases[2], ratio = canvas.width / this.camera.width;
+    const canvas = this.canvases[3], ratio = canvas.width / this.camera.width;
     if (!this.model.over.ends || this.scene.streets) return false;
     const { data } = canvas.getContext("2d").getImageData(x * ratio - 8, y * ratio, 17, 1);
     return data.filter((value, place) => place % 4 === 3 && value === 255).length > 8;
@@ -222,7 +238,9 @@ class Globe {
     const onSite = x === null ? -1 : this.siteAt(x, y);
     const cell = x === null || !this.model.editable ? -1 : this.cellAt(x, y);
     const onCorner = x !== null && this.isSketchShown && Boolean(this.sketch.handleAt(x, y));
-    const site = this.sketch.tool || onCorner ? -1 : onSite >= 0 ? onSite : cell;
+    const isShaded = this.scene?.colouring === "districts", isFree = !this.sketch.tool && !onCorner;
+    const site = !isFree ? -1 : onSite >= 0 || isShaded ? onSite : cell;
+    const district = isFree && isShaded && x !== null && site < 0 ? this.districts.at(x, y) : -1;
     this.stage.classList.toggle("on-site", onSite >= 0 || onCorner);
     this.point(x === null ? null : this.camera.pick(x, y), cell);
     this.sketch.pointer = x === null ? null : this.sketch.cornerAt(x, y);
@@ -233,11 +251,12 @@ class Globe {
       Object.assign(this.tooltip.style, { left: `${x}px`, top: `${y}px`, translate });
       if (!this.tooltip.hidden) this.keepTooltipInView();
     }
-    if (site === this.hovered) return;
-    this.hovered = site;
+    if (site === this.hovered && district === this.hoveredDistrict) return;
+    Object.assign(this, { hovered: site, hoveredDistrict: district });
     this.tooltip.hidden = true;
     clearTimeout(this.asking);
     if (site >= 0 && this.model.editable) this.asking = setTimeout(() => this.send({ kind: "hover", site }), 60);
+    if (district >= 0) this.asking = setTimeout(() => this.send({ kind: "hover district", district }), 60);
     this.invalidate();
   }
 
@@ -248,8 +267,8 @@ class Globe {
     if (wasHidden !== !at) this.invalidate();
   }
 
-  showTooltip({ site, lines, values }) {
-    if (site !== this.hovered) return;
+  showTooltip({ site = -1, district = -1, lines, values = [] }) {
+    if (site !== this.hovered || district !== this.hoveredDistrict) return;
     this.tooltip.replaceChildren();
     for (const textContent of lines) element("div", "", this.tooltip, { textContent });
     for (const textContent of values) element("div", "value", this.tooltip, { textContent });
@@ -268,6 +287,10 @@ class Globe {
     if (this.sketch.tool) return this.sketch.click(x, y, touch), this.invalidate();
     if (this.tool === "add") return site < 0 && this.add(this.camera.pick(x, y));
     if (this.tool === "delete") return this.remove(site);
+    if (site < 0 && this.scene.colouring === "districts") {
+      const district = this.districts.at(x, y);
+      return this.send({ kind: "district", district: district < 0 || district === this.model.district ? null : district });
+    }
     const cell = site >= 0 ? site : this.cellAt(x, y);
     this.select(cell === this.selected ? -1 : cell);
   }
@@ -346,7 +369,7 @@ class Globe {
     const { side, ratio } = PICTURE, canvas = document.createElement("canvas");
     const width = this.model.projection === "flat" && this.camera.zoom < 1.2 ? 2 * side : side;
     Object.assign(canvas, { width: width * ratio, height: side * ratio });
-    this.hovered = -1;
+    this.hovered = this.hoveredDistrict = -1;
     this.stale.add("cells").add("map");
     this.paint(width, side, ratio, true);
     const context = canvas.getContext("2d");
@@ -365,13 +388,14 @@ export function render({ model, el, view }) {
   const repaints = {
     cells: ["mesh", "shades", "radius", "colour", "marks", "layers", "look", "projection", "distances_in_view"],
     map: ["over", "sample", "backdrop", "layers", "hide", "look", "projection"],
+    overlay: ["beyond", "districts", "shading", "colour"],
   };
   for (const [canvas, names] of Object.entries(repaints)) model.on(names, () => globe.invalidate(canvas));
   model.on("mesh", () => {
     if (globe.scene?.bare === Boolean(model.mesh.triangles)) globe.invalidate("map");
     if (!globe.held) globe.hover(null);
   });
-  model.on(["markers", "naming", "changes"], () => globe.invalidate());
+  model.on(["markers", "naming", "changes", "district"], () => globe.invalidate());
   model.on("projection", () => globe.sighted());
   model.on("drawing", () => globe.sketch.tool === model.drawing || globe.draw(model.drawing));
   model.on("drawn", () => {

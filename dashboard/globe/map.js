@@ -147,9 +147,6 @@ export function paintMap(context, camera, scene) {
     stroke(context, linePath(camera, backdrop.graticule), over.ends ? inks.border : inks.line, 0.8, 0.3, camera.zoom < 20 ? [2, 3] : []);
   }
   if (over.ends) stroke(context, linePath(camera, over), scene.streets ? inks.line : inks.region, camera.zoom > 2 ? 1 : 0.6, camera.zoom > 2 ? 0.95 : 0.6);
-  if (over.dots) {
-    dots(context, camera, camera.project(over.dots), (i) => Math.min(0.45 * camera.zoom ** 0.7, 2.2) + 6 * over.sizes[i], inks.people, 0.55);
-  }
   if (layers.has("points") && sample.points) {
     const size = sample.points.length > 3000 ? 0.8 : 2;
     dots(context, camera, camera.project(sample.points), size, inks.simulation, 0.9);

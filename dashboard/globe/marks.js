@@ -50,6 +50,9 @@ export function paintMarks(context, camera, scene) {
   };
 
   paintDrawing(context, camera, mesh.drawing ?? []);
+  const [chosen, hovered] = scene.districtEdges;
+  if (hovered) stroke(context, hovered, inks.site, 1.6);
+  if (chosen) for (const [colour, width] of [["#ffffff", 5], [inks.selected, 2.5]]) stroke(context, chosen, colour, width);
   const showsFarthest = layers.has("farthest") && !marks.gaps?.length;
   if (layers.has("sites")) {
     if (size > 1) each(marks.ghosts, (x, y) => stroke(context, circle(x, y, size + 2), inks.ghost, 1, 0.7));

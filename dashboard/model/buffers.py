@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -12,8 +13,9 @@ import pyvista
 from dashboard.arrays import Floats, Ints
 from dashboard.model.regions import ground_of
 from sphcore import Domain, NearestSiteDistance, plot, to_xyz
+from sphcore._units import readable
 
-_MOST_DOTS = 10_000
+_MOST_DOTS = 1_000_000
 _drawn: WeakKeyDictionary[Domain, dict[str, Any]] = WeakKeyDictionary()
 
 
@@ -42,9 +44,7 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
     if over not in _drawn:
         outline, buffers = plot.outline(over), dict[str, Any]()
         if (weights := outline.point_data.get("weight")) is not None:
-            top = np.argsort(-weights)[:_MOST_DOTS]
-            sizes = flat(np.sqrt(weights[top] / weights.max()))
-            buffers |= {"dots": flat(outline.points[top]), "sizes": sizes}
+            buffers |= _dots(outline.points, weights, over)
             buffers |= domain_buffers(ground_of(over))
         if (ring := outline.point_data.get("ring")) is not None:
             ends = np.bincount(ring).cumsum().astype(np.uint32)
@@ -52,6 +52,50 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
             buffers |= {"ends": ends, "area": over.area}
         _drawn[over] = buffers
     return _drawn[over]
+
+
+def _dots(points: Floats, weights: Floats, over: Domain) -> dict[str, Any]:
+    """A dot's level, from 0 to 255, is its size; or for a grid, its colour."""
+    shown = _shown_points(over)
+    points, weights = points[shown], weights[shown]
+    dots: dict[str, Any] = {"dots": flat(points), "counts": over.counts}
+    if not over.pixel:
+        levels = np.sqrt(weights / weights.max()) * (weights.min() < weights.max())
+        return dots | {"levels": np.rint(255 * levels).astype(np.uint8)}
+    # A hundredth of the people live in emptier pixels, and a twentieth in fuller ones.
+    low, high = np.quantile(weights, [0.01, 0.95], weights=weights, method="inverted_cdf")
+    low, high = (float(f"{end:.1g}") for end in (min(low, high / 10), high))
+    levels = np.log(weights.clip(low, high) / low) / np.log(high / low)
+    # In a grid of degrees, the rows are farther apart than the columns.
+    rows = np.diff(np.unique(np.arcsin(points[:, 2]).round(9)))
+    side = float(np.clip(np.median(rows) if len(rows) else 0, over.pixel, 2 * over.pixel))
+    ends = [readable(end, 1, 7) for end in (low, high)]
+    return dots | {"levels": np.rint(255 * levels).astype(np.uint8), "side": side, "range": ends}
+
+
+def _shown_points(over: Domain) -> slice:
+    """Of those that have weight: all, or else an even share."""
+    return slice(None, None, -(-over.size // _MOST_DOTS))
+
+
+def beyond_buffers(law: NearestSiteDistance, r: float) -> dict[str, Any]:
+    """A bit for each dot, set if it lies beyond r."""
+    distances = law.point_distances()[_shown_points(law.domain)] if law.discrete else None
+    return {} if distances is None else {"bits": np.packbits(distances > r, bitorder="little")}
+
+
+def district_buffers(regions: Sequence[Domain]) -> dict[str, Any]:
+    """Region `i` has the rings from `firsts[i]` up to `firsts[i + 1]`."""
+    outline = plot.outline(regions)
+    ring, region = outline.point_data["ring"], outline.point_data["region"]
+    ends = np.bincount(ring).cumsum()
+    return {
+        "points": flat(outline.points),
+        "pairs": _pairs(outline),
+        "ends": ends.astype(np.uint32),
+        "firsts": region[ends - 1].searchsorted(np.arange(len(regions) + 1)).astype(np.uint32),
+        "areas": np.array([part.area for part in regions]),
+    }
 
 
 @cache

@@ -41,7 +41,8 @@ def view_of_region(scene: Scene, current: View) -> View:
     if region.area > SPHERE.area / 5:
         return view_of(scene.sites.xyz, current)
     if (dots := domain_buffers(region).get("dots")) is not None:
-        points = dots.reshape(-1, 3).astype(float)  # single precision leaves them off the sphere
+        points = dots.reshape(-1, 3)[:: 1 + len(dots) // 60_000].astype(float)
+        # Single precision leaves them off the sphere
         return view_of(points / np.linalg.norm(points, axis=1, keepdims=True), current)
     # By area, so that a country's far islands do not pull the camera back.
     points = region.random_points(400, rng=0)

@@ -23,7 +23,7 @@ LAYERS = (
     "farthest",
 )
 DETAILS = ("borders", "names")  # of the coasts and the sites, shown with them unless hidden
-COLOURINGS = ("distance", "cell", "area")
+COLOURINGS = ("distance", "cell", "area", "people")  # the last is for a grid only
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
 TOOLS = ("gaps", "coverage", "improve", "compare")

@@ -80,6 +80,8 @@ class State(Settings):
         self._edits: deque[_Edit] = deque()
         self._last_simulation: Simulation | None = None
         self._typical = _median_and_spread(analysis)
+        if self.scene.over.pixel and "colour" not in settings:
+            self.colour = "people"
         if "view" not in settings:
             self.view = camera.framed(camera.view_of_region(self.scene, self.view), self.projection)
         self._resimulate()
@@ -233,6 +235,8 @@ class State(Settings):
             or new.baseline is not old.baseline
         ):
             self.notice = None
+        if bool(new.over.pixel) != bool(old.over.pixel):
+            self.colour = "people" if new.over.pixel else self.colour.replace("people", "distance")
         if new.numbering != old.numbering or (self.selected or 0) >= len(new.sites):
             self.selected = None
         if new.origin != old.origin or new.over != old.over:

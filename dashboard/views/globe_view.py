@@ -14,7 +14,7 @@ from dashboard.actions import editing
 from dashboard.globe.component import Globe, look
 from dashboard.limits import MAX_LIVE_DRAG_SITES
 from dashboard.model import camera, figures
-from dashboard.model.buffers import domain_buffers, flat
+from dashboard.model.buffers import beyond_buffers, domain_buffers, flat
 from dashboard.model.changed_sites import changed_sites
 from dashboard.model.map_tiles import backdrop
 from dashboard.model.markers import marker_classes
@@ -24,6 +24,7 @@ from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, field, number, on_change, set_quietly, typed
 from dashboard.street_map import street_map
+from dashboard.views.district_map import DistrictMap
 from dashboard.views.map_context import MapContext
 from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
@@ -76,7 +77,7 @@ class GlobeView(View):
         self._drawn: dict[str, object] = {}
         self._coloured: Scene | None = None
         self._serials = count()
-        self._parts = MapContext(state, self.globe), RegionDrawing(state, self.globe)
+        self._parts = [part(state, self.globe) for part in (MapContext, RegionDrawing, DistrictMap)]
         self._listen()
         self.follow(self._show_cells, "analysis")
         self.follow(self._show_look, "dark", "unit", "radius_km")
@@ -87,6 +88,7 @@ class GlobeView(View):
         self.follow(self._show_marks, "analysis", "selected", "gaps")
         self.follow(self._show_markers, "analysis")
         self.follow(self._show_changes, "analysis")
+        self.follow(self._show_beyond, "analysis", "chosen_r", "unit", "radius_km")
         self.follow(self._show_sample, "simulation", "layers")
         self.follow(self._show_reach, "analysis", "chosen_r", "unit", "radius_km", "moving")
         state.param.watch(lambda _: self.globe.fly_to(*state.view), "flight")
@@ -213,6 +215,11 @@ class GlobeView(View):
 
     def _show_changes(self) -> None:
         self.globe.changes = changed_sites(self.state.scene, self.state.before_search)
+
+    def _show_beyond(self) -> None:
+        law, r = self.state.analysis.law, self.state.r
+        if self._is_new("beyond", law if law.discrete else None, r if law.discrete else 0):
+            self.globe.beyond = beyond_buffers(law, r)
 
     def _show_sample(self) -> None:
         simulation = self.state.simulation

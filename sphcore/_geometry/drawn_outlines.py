@@ -1,6 +1,6 @@
-"""A region's outline, light enough to draw."""
+"""Regions' outlines, light enough to draw."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -8,7 +8,7 @@ import shapely
 from sphcore._geometry.planar import outline_of
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
 
-_MOST_VERTICES = 40_000
+_MOST_VERTICES, _MOST_TOGETHER = 40_000, 100_000
 _LONGEST_DEGREES = 2
 
 
@@ -40,3 +40,25 @@ def drawn_outline(
     is_last = following <= rows
     lines = np.stack([rows, following], axis=1)[~cut]
     return from_lonlat(*lonlat.T), lines, is_last.cumsum() - is_last
+
+
+def drawn_outlines(regions: Sequence[shapely.Geometry]) -> tuple[Floats, Ints, Ints, Ints]:
+    """As `drawn_outline`, of many regions at once; and each point's region. None is lost."""
+    shapes = np.array(regions, dtype=object)
+    if shapely.get_num_coordinates(shapes).sum() > _MOST_TOGETHER:
+        tolerance = shapely.length(shapes).sum() / _MOST_TOGETHER / 8
+        coarsest = np.sqrt(shapely.area(shapes)) / 20  # a small region keeps its form
+        for _ in range(6):
+            light = shapely.simplify(shapes, np.minimum(tolerance, coarsest), False)
+            shapes, tolerance = np.where(shapely.is_empty(light), shapes, light), 2 * tolerance
+            if shapely.get_num_coordinates(shapes).sum() <= _MOST_TOGETHER:
+                break
+    # Shorter than for one region, since these edges are not bent to follow the map's lines.
+    shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_DEGREES / 4))
+    parts, region = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    lonlat, ring = shapely.get_coordinates(rings, return_index=True)
+    on_border = np.abs(lonlat) >= [180, 90]
+    is_cut = (on_border[:-1] & on_border[1:]).any(axis=1)
+    starts = np.flatnonzero((ring[:-1] == ring[1:]) & ~is_cut)
+    return from_lonlat(*lonlat.T), np.stack([starts, starts + 1], axis=1), ring, region[part[ring]]

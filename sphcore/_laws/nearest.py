@@ -107,6 +107,22 @@ class NearestSiteDistance(SampledLaw):
         distance[known], index[known] = self._partition.nearest(points[known])
         return (distance * self.radius)[()], index[()]
 
+    def point_distances(self) -> Floats:
+        """Give the distance of each weighted point, in their order. An area has no points.
+
+        Those that weigh nothing are left out, as they are by `plot.outline`.
+
+        Example:
+            >>> import sphcore
+            >>> towns = sphcore.WeightedPoints([90, 0], [0, 0], [3, 1])
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(1), towns)
+            >>> law.point_distances().round(4).tolist()
+            [1.5708, 0.0]
+        """
+        if not self.discrete:
+            return np.empty(0)
+        return self.domain._peaks(self._partition, self._measure)[1] * self.radius
+
     def farthest_point(self) -> tuple[float, float]:
         """Give the longitude and latitude, in degrees, of a point at the largest distance.
 

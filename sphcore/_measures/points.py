@@ -10,6 +10,8 @@ from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats, Ints, sums_by
 from sphcore._measures.measure import CellFigures
 
+_USUAL_ORDERS = range(1, 7)
+
 
 class PointMeasure:
     """Its arrays are sorted by distance. `point` is each row's place in its domain."""
@@ -57,7 +59,13 @@ class PointMeasure:
 
     def _mean_power(self, name: str, order: float, values: Callable[[], Floats]) -> float:
         if (name, order) not in self._known:
-            self._known[name, order] = float(self.weight @ values() ** order) / self.total
+            if order in _USUAL_ORDERS:  # all of them by products cost less than one power
+                term, factor = self.weight.copy(), values()
+                for usual in _USUAL_ORDERS:
+                    term *= factor
+                    self._known[name, usual] = float(term.sum()) / self.total
+            else:
+                self._known[name, order] = float(self.weight @ values() ** order) / self.total
         return self._known[name, order]
 
     def variance(self) -> float:

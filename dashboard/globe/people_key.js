@@ -1,0 +1,54 @@
+// The key to the people on the map: two colour scales for a grid, and two dots for other points.
+
+import { element, setText } from "./elements.js";
+
+/** @import { PeopleScene } from "./people.js" */
+
+const SIDES = /** @type {const} */ ([["people", "within r"], ["beyond", "beyond r"]]);
+
+/** @type {(counts: string) => string} */
+const dotNoun = (counts) => ({ "people in cities": "cities", people: "people" })[counts] ?? "points";
+
+/**
+ * @param {HTMLElement} key
+ * @returns {(scene: PeopleScene & {showsPeople: boolean}) => void} Brings it up to date.
+ */
+export function addPeopleKey(key) {
+  const scales = element("div", "people", key);
+  const ramps = SIDES.map(([, textContent]) => {
+    element("span", "", scales, { textContent });
+    return element("div", "ramp", scales);
+  });
+  element("span", "", scales, { textContent: "per pixel" });
+  const ends = element("div", "ends", scales), figures = [0, 1].map(() => element("span", "", ends));
+  const dots = SIDES.map(() => element("div", "symbol", key));
+  return ({ over, showsPeople, inks, palettes }) => {
+    scales.hidden = !showsPeople || !over.side;
+    SIDES.forEach(([name, words], side) => {
+      ramps[side].style.background = `linear-gradient(to right, ${palettes[name].join()})`;
+      setText(figures[side], over.range?.[side] ?? "");
+      dots[side].hidden = !showsPeople || Boolean(over.side);
+      dots[side].style.cssText = `--rim: ${inks[name]}; --fill: var(--rim)`;
+      setText(dots[side], `${dotNoun(over.counts)} ${words}`);
+    });
+  };
+}
+
+/**
+ * The same on a picture, at its top right.
+ * @type {(context: CanvasRenderingContext2D, width: number, scene: PeopleScene & {inks: {line: string}}) => void}
+ */
+export function paintPeopleKey(context, width, { over, inks, palettes }) {
+  const left = width - 190;
+  Object.assign(context, { fillStyle: "#ffffffd9", font: "13px Roboto, sans-serif", textAlign: "left", textBaseline: "middle" });
+  context.fillRect(left - 8, 8, 190, over.side ? 66 : 48);
+  SIDES.forEach(([name, words], side) => {
+    const y = 23 + 18 * side, ramp = context.createLinearGradient(left + 64, 0, left + 174, 0);
+    palettes[name].forEach((stop, place, all) => ramp.addColorStop(place / (all.length - 1), stop));
+    context.fillStyle = over.side ? ramp : inks[name];
+    context.fillRect(over.side ? left + 64 : left, y - 5, over.side ? 110 : 10, 10);
+    context.fillStyle = inks.line;
+    context.fillText(over.side ? words : `${dotNoun(over.counts)} ${words}`, over.side ? left : left + 16, y);
+  });
+  if (over.range) context.fillText(`${over.range.join(" to ")} people a pixel`, left, 60, 174);
+}

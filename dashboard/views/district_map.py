@@ -1,0 +1,56 @@
+"""The shaded districts on the map: their outlines, shades and tooltips, and the chosen one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from dashboard.globe.component import Globe
+from dashboard.model.buffers import district_buffers
+from dashboard.model.state import State
+from dashboard.parts import messages
+from dashboard.views.view import View
+
+
+class DistrictMap(View):
+    def __init__(self, state: State, globe: Globe) -> None:
+        super().__init__(state)
+        self._globe = globe
+        self._asked: object = None  # the regions whose outlines the page has, or is about to get
+        self._is_drawn = False
+        globe.on("hover district", self._hover, district=messages.index)
+        globe.on("district", self._choose, district=messages.optional_index)
+        self.follow(self._show, "shading", "district")
+
+    def _show(self) -> None:
+        state, shading = self.state, self.state.shading
+        if shading and shading.regions is not self._asked:
+            self._asked, self._is_drawn = shading.regions, False
+            state.jobs.start("outlines", lambda _: district_buffers(shading.regions), self._draw)
+        if not (shading and self._is_drawn):
+            self._globe.shading = {}
+            return
+        shades = np.nan_to_num(shading.shades, nan=-1).astype(np.float32)
+        self._globe.param.update(
+            shading={"shades": shades, "title": shading.title, "legend": list(shading.ends)},
+            district=-1 if state.district is None else state.district,
+        )
+
+    def _draw(self, outlines: dict[str, Any]) -> None:
+        self._globe.districts, self._is_drawn = outlines, True
+        self._show()
+
+    def _is_shown(self, district: int | None) -> bool:
+        """The page may be a step behind."""
+        shading = self.state.shading
+        return bool(shading and self._is_drawn and (district or 0) < len(shading.regions))
+
+    def _hover(self, district: int) -> None:
+        if self._is_shown(district):
+            lines = list(self.state.shading.lines[district])
+            self._globe.send("tooltip", district=district, lines=lines)
+
+    def _choose(self, district: int | None) -> None:
+        if self._is_shown(district):
+            self.state.district = district
