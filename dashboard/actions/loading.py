@@ -197,14 +197,17 @@ def measure_over_file(
     read: list[tuple[Domain, Account]] = []
 
     def change(scene: Scene) -> Scene:
-        read.append(READER.region(upload.content, upload.name, **upload.choices))
+        choices = upload.choices | {"progress": state.report_progress}
+        read.append(READER.region(upload.content, upload.name, **choices))
         old, new = Selection.of(scene.over), Selection.of(read[0][0])
         if new.points is None:
             return scene.selecting(regions.with_where(old, new))
         return scene.selecting(replace(old, points=new.points) if keeps_where else new)
 
     def measured() -> None:
-        sentences = [f"Measuring over {state.scene.over.name}.", *read[0][1].warnings]
+        over = state.scene.over
+        total = f": {over.whole}" * (over.counts in ("people", "points"))
+        sentences = [f"Measuring over {over.name}{total}.", *read[0][1].warnings]
         state.tell(" ".join(sentences), *accepted(*read[0]))
 
     state.edit(change, slow=f"Reading {upload.name}", then=measured, failed=failed)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from dashboard.model.drawn_regions import SHAPES
+from dashboard.wording import counted
 from sphcore import Domain, Sites, WholeSphere
 from sphcore._domains.selection import Selection
 from sphcore._units import Scale
@@ -90,4 +91,15 @@ def saved_size(over: Domain) -> int:
 
 
 def quantity_word(over: Domain) -> str:
-    return "People" if counted_kind(Selection.of(over)) == "cities" else over.quantity.title()
+    return over.heading
+
+
+def tally(points: Domain) -> str:
+    """How much there is, and at how many places."""
+    if points.counts == "points":
+        return f"{points.whole}, each counting once"
+    if points.counts == "people in cities":
+        return f"{points.amount(points.total)} people in {points.size:,} cities"
+    whole = f"A weight of {points.amount(points.total)}" if points.counts == "weight" else ""
+    places = counted(points.size, "pixel" if points.pixel else "point")
+    return f"{whole or points.whole} in {places}"

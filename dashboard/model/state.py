@@ -16,7 +16,7 @@ import param
 from dashboard.model import camera, dragging
 from dashboard.model.analysis import Analysis, analyse, is_quick
 from dashboard.model.history import History
-from dashboard.model.jobs import Jobs, Post
+from dashboard.model.jobs import Job, Jobs, Post
 from dashboard.model.regions import drawn_shape
 from dashboard.model.scene import Scene
 from dashboard.model.settings import QUICK_SAMPLES, Settings
@@ -65,6 +65,7 @@ class State(Settings):
     moving = param.Boolean(False, doc="Whether a drag or a search is under way.")
     gesture = param.Parameter(doc="What the latest edit belongs to.")
     busy = param.String("", doc="What a slow edit is doing.")
+    progress = param.Number(None, doc="The share of it that is done, if that is known.")
     notice = param.Parameter()
     gaps = param.List([], doc="Those marked on the globe.")
     shading: Any = param.Parameter(doc="The districts that are shaded on the globe, if any.")
@@ -78,6 +79,7 @@ class State(Settings):
         super().__init__(analysis=analysis, **settings)
         self.jobs, self.history = Jobs(post, self.report), History()
         self._edits: deque[_Edit] = deque()
+        self._editing: Job | None = None
         self._last_simulation: Simulation | None = None
         self._typical = _median_and_spread(analysis)
         if self.scene.over.pixel and "colour" not in settings:
@@ -161,6 +163,10 @@ class State(Settings):
             )
         )
 
+    def report_progress(self, share: float) -> bool:
+        """From within a slow change. Answers whether to stop."""
+        return bool(self._editing and self._editing.report(share))
+
     def abandon_edits(self) -> None:
         self.jobs.cancel("edit")
         edits, self.busy = list(self._edits), ""
@@ -201,10 +207,15 @@ class State(Settings):
             return
         self.busy = edit.slow or ("" if self.moving else "Measuring")
 
-        def work(_: object) -> Analysis:
+        def work(job: Job) -> Analysis:
+            self._editing = job
             return analyse(scene or edit.change(old.scene), old)
 
-        self.jobs.start("edit", work, self._end, failed=self._end)
+        def advance(share: float) -> None:
+            self.progress = share
+
+        self.progress = None
+        self.jobs.start("edit", work, self._end, progress=advance, failed=self._end)
 
     def _end(self, outcome: Analysis | Exception) -> None:
         edit = self._edits.popleft()

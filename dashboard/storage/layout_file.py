@@ -1,7 +1,7 @@
 """A scene and its settings as GeoJSON. docs/files.md describes the format.
 
 What is written here must open in every later release: raise the version, and migrate, to change it.
-Versions 2 and 3 only add members, so one reader serves all.
+Later versions only add members, so one reader serves all.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from dashboard.storage.layout_limits import LayoutTooLarge, check_count, check_t
 from dashboard.storage.saved_regions import region_members, region_of
 from sphcore import InputError, Sites
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _SATELLITE = ("altitude", "elevation")
 _NOT_IN_SETTINGS = ("tab", "step", "tool", *_SATELLITE)
 

@@ -75,7 +75,9 @@ def packed(scene: Scene) -> bytes:
     """Raises `LayoutTooLarge` for what `unpacked` would refuse."""
     content = layout_file(scene, {}, compact=True)
     check_reopens(scene, content)
-    return gzip.compress(content, 9 if len(scene.sites) < 500 else 1, mtime=0)
+    return gzip.compress(
+        content, 9 if len(scene.sites) < 500 and len(content) < 1e6 else 1, mtime=0
+    )
 
 
 def unpacked(content: bytes, most_bytes: int = MAX_UPLOAD_BYTES) -> Scene:

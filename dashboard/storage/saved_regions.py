@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import replace
 from functools import reduce
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import shapely
 
-from dashboard.limits import MAX_WEIGHTED_POINTS
+from dashboard.limits import MAX_DASHBOARD_PIXELS, MAX_WEIGHTED_POINTS
 from dashboard.model import regions
 from dashboard.storage.layout_limits import MOST_VERTICES, check_count, checked_notes
+from dashboard.storage.packed_arrays import packed_floats, unpacked_floats
 from sphcore import Domain, InputError, Region, WeightedPoints
 
 _MOST_PARTS = 6
+_ARRAYS = ("lon", "lat", "weights")
+_packed_grids: WeakKeyDictionary[Domain, dict[str, str]] = WeakKeyDictionary()
 _MAP = shapely.box(-180, -90, 180, 90)
 
 
@@ -34,12 +39,18 @@ def region_members(over: Any) -> dict[str, Any]:
 def _saved_part(part: Any) -> str | dict[str, Any]:
     if part.spec:
         return str(part.spec)
-    content = (
-        {"geometry": part.__geo_interface__}
-        if part.area
-        else {key: getattr(part, key).tolist() for key in ("lon", "lat", "weights")}
-    )
+    content = {"geometry": part.__geo_interface__} if part.area else _saved_points(part)
     return {"name": part.name, "notes": part.notes} | content
+
+
+def _saved_points(points: Any) -> dict[str, Any]:
+    arrays = {key: getattr(points, key) for key in _ARRAYS}
+    if not points.pixel:
+        return {"counts": points.counts} | {key: array.tolist() for key, array in arrays.items()}
+    if points not in _packed_grids:  # a draft is written after every edit
+        _packed_grids[points] = {key: packed_floats(array) for key, array in arrays.items()}
+    grid = {"pixel": points.pixel, "count": points.size} | _packed_grids[points]
+    return {"counts": points.counts, "grid": grid}
 
 
 def region_of(stamp: dict[str, Any]) -> Domain:
@@ -59,9 +70,16 @@ def _part(saved: Any) -> Domain:
     if saved is None or isinstance(saved, str):
         return regions.by_name(saved) if saved else regions.SPHERE
     name, notes = str(saved["name"]), checked_notes(saved["notes"])
+    counts = saved.get("counts", "weight")
+    if grid := saved.get("grid"):
+        count = operator.index(grid["count"])
+        check_count(count, MAX_DASHBOARD_PIXELS, "pixels")
+        lon, lat, weights = (unpacked_floats(grid[key], max(count, 0)) for key in _ARRAYS)
+        return WeightedPoints(lon, lat, weights, name, notes, counts=counts, pixel=grid["pixel"])
     if "weights" in saved:
         check_count(len(saved["lon"]), MAX_WEIGHTED_POINTS, "weighted points")
-        return WeightedPoints(saved["lon"], saved["lat"], saved["weights"], name, notes)
+        lon, lat, weights = (saved[key] for key in _ARRAYS)
+        return WeightedPoints(lon, lat, weights, name, notes, counts=counts)
     return Region(_polygons(saved["geometry"]), name, notes)
 
 

@@ -13,6 +13,7 @@ import panel_material_ui as pmui
 from dashboard.actions import editing
 from dashboard.globe.component import Globe, look
 from dashboard.limits import MAX_LIVE_DRAG_SITES
+from dashboard.markup.macros import macros
 from dashboard.model import camera, figures
 from dashboard.model.buffers import beyond_buffers, domain_buffers, flat
 from dashboard.model.changed_sites import changed_sites
@@ -23,6 +24,7 @@ from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, field, number, on_change, set_quietly, typed
+from dashboard.parts.fragment import Fragment
 from dashboard.street_map import street_map
 from dashboard.views.district_map import DistrictMap
 from dashboard.views.map_context import MapContext
@@ -73,6 +75,7 @@ class GlobeView(View):
         )
         self._reach = field("r", css_classes=["short"])
         self.layout = box("card", self.globe, box("row under-globe", self._slider, self._reach))
+        self._roughness: Fragment | None = None  # made when it is first needed
         self._pictures: list[Callable[[bytes], object]] = []
         self._drawn: dict[str, object] = {}
         self._coloured: Scene | None = None
@@ -232,6 +235,7 @@ class GlobeView(View):
         self.globe.radius = state.r
         if state.moving:
             return
+        self._show_roughness(state.scene.over.coarse_for(state.r, scale))
         distance = state.r * scale.per_radian
         end = min(
             round_up(max(state.analysis.largest, state.r) * scale.per_radian),
@@ -240,3 +244,11 @@ class GlobeView(View):
         step = 10.0 ** math.floor(math.log10(end / 150))
         set_quietly(self._slider, end=end, step=step, value=min(distance, end))
         set_quietly(self._reach, label=f"r ({scale.unit})", value=typed(distance))
+
+    def _show_roughness(self, warning: str) -> None:
+        if warning and not self._roughness:
+            self._roughness = Fragment(margin=(0, 10))
+            self.layout.insert(1, self._roughness)
+        if self._roughness:
+            self._roughness.visible = bool(warning)
+            self._roughness.fill(macros("frame").caution(warning, "rough"))

@@ -54,12 +54,12 @@ class Notices(View):
         toast.on_action("close", lambda _: state.param.update(notice=None))
         toast.on_action("stop", lambda _: state.abandon_edits())
         toast.on_action("act", self._act)
-        self.follow(self._show, "notice", "busy", "tab")
+        self.follow(self._show, "notice", "busy", "progress", "tab")
 
     def _show(self) -> None:
         state = self.state
         self.layout.css_classes = ["no-sidebar"] * (state.tab == "learn")
-        self.layout.fill(macros("frame").toast(state.notice, state.busy))
+        self.layout.fill(macros("frame").toast(state.notice, state.busy, state.progress))
 
     def _act(self, pressed: str) -> None:
         """The press may be meant for a notice that has since been replaced."""

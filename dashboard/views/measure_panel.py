@@ -37,8 +37,8 @@ _WHERE = {
 }
 _COUNTED = {
     "Area": "area",
-    "People (cities only)": "cities",
-    "Weighted points from a file": "points",
+    "People in cities": "cities",
+    "A population grid or points": "points",
 }
 
 
@@ -169,11 +169,10 @@ class RegionPanel(View):
         if is_pending:
             self._notes.fill(html.notes("", [f"For now, the figures are over {name}."]))
             return
-        amount = scale.amount(over.total, over.dimension)
         if over.area:
-            lead = f"{amount}, {percent(over.area / SPHERE.area)} of the sphere"
+            lead = f"{scale.amount(over.total)}, {percent(over.area / SPHERE.area)} of the sphere"
         else:
-            lead = f"{regions.quantity_word(over)}: {amount}, at {over.size:,} points"
+            lead = regions.tally(over)
         lead = f"{name}: " * ("file" in kinds or "points" in kinds) + lead
         rest = [note for note in notes if note not in self._coarseness]
         self._notes.fill(html.region_notes(lead, self._coarseness, rest))

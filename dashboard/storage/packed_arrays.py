@@ -1,0 +1,29 @@
+"""Long arrays of floats as short text, with every bit kept. docs/files.md describes it."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+
+import numpy as np
+
+from dashboard.arrays import Floats
+from sphcore import InputError
+
+
+def packed_floats(values: Floats) -> str:
+    """Like bytes lie together, since neighbours differ mostly in their last ones."""
+    planes = np.asarray(values, "<f8").view(np.uint8).reshape(-1, 8).T
+    return base64.b64encode(zlib.compress(planes.tobytes(), 1)).decode()
+
+
+def unpacked_floats(text: str, count: int) -> Floats:
+    """Never unpacks more than the `count` that is expected."""
+    stream = zlib.decompressobj()
+    try:
+        content = stream.decompress(base64.b64decode(text, validate=True), 8 * count + 1)
+    except (zlib.error, ValueError):
+        content = b""
+    if len(content) != 8 * count or not stream.eof:
+        raise InputError("Its population grid is cut short or changed.")
+    return np.frombuffer(content, np.uint8).reshape(8, -1).T.copy().view("<f8").ravel()
