@@ -81,8 +81,8 @@ PALETTES = {
     "distance": list(YlGnBu9[:1:-1]),
     "area": list(YlOrBr9[:1:-1]),
     "districts": list(YlOrRd9[:0:-1]),
-    "people": ["#dfe6f1", "#9fb2d1", "#5b77a8", "#2f4a7d", "#14213d"],
-    "beyond": ["#fbdcd9", "#f98f92", "#ea3556", "#b30640", "#6d0030"],
+    "people": ["#e6edf7", "#bccde6", "#8ba6cf", "#5878ad", "#2f4a7d"],
+    "beyond": ["#fde4e0", "#fa9a9a", "#ea3556", "#b30640", "#6d0030"],
     "cell": [
         "#77aadd",
         "#ee8866",

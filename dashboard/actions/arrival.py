@@ -69,7 +69,8 @@ class Arrival:
 
         def shown() -> None:
             state.history.past.clear()
-            state.param.update(**self._settings, flight=True)
+            # A grid brings its own colouring, but a link that has none means the usual one.
+            state.param.update({"colour": DEFAULTS["colour"]} | self._settings, flight=True)
             self._arrived()
 
         slow = "Restoring your sites" if self.draft else "Opening the link"

@@ -215,8 +215,8 @@ export class CellPainter {
         draw(gl.LINES, name);
       }
     };
-    if (hasFan) stroke("fan", inks.line, (scene.handles ? 0.6 : 0.16) * fade(9, 30), 0.6);
-    if (hasEdges) stroke("edges", inks.line, 0.1 + (scene.handles ? 0.42 : 0.32) * fade(3, 30), scene.handles ? 2 : 1);
+    if (hasFan) stroke("fan", inks.line, (scene.handles ? 0.6 : scene.isOverlaid ? 0.07 : 0.16) * fade(9, 30), 0.6);
+    if (hasEdges) stroke("edges", inks.line, 0.1 + (scene.handles ? 0.42 : scene.isOverlaid ? 0.12 : 0.32) * fade(3, 30), scene.handles ? 2 : 1);
     if (scene.selected >= 0) stroke("edges", inks.selected, 1, 3, scene.selected);
   }
 }

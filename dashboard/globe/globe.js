@@ -98,10 +98,11 @@ class Globe {
     // A picture has no streets: the browser would not let it be read with another host's images in it.
     if (stale.has("map") || stale.has("streets")) streets?.follow(streets.on && this.model.look.earth && !isPicture ? camera : null);
     const before = this.scene, scene = (this.scene = this.describe(isPicture));
+    if (scene.isOverlaid !== before?.isOverlaid || scene.showsPeople !== before?.showsPeople) stale.add("cells").add("map");
     if (scene.streets !== before?.streets) stale.add("map").add("streets");
     if (scene.streets && stale.has("map")) stale.add("streets");
-    if (stale.has("map") || scene.colouring !== before?.colouring) stale.add("overlay");
-    if (stale.has("cells") || scene.colouring !== before?.colouring) this.cells.paint(camera, ratio, scene);
+    if (stale.has("map")) stale.add("overlay");
+    if (stale.has("cells")) this.cells.paint(camera, ratio, scene);
     const overlay = scene.colouring === "districts" ? this.districts : scene.showsPeople ? this.people : null;
     const painters = {
       map: paintMap,
@@ -151,6 +152,7 @@ class Globe {
       shades: model.shades.values,
       markers: model.markers.classes && layers.has("sites") ? model.markers : null,
       palette: look.palettes[isShaded ? colouring : colour],
+      isOverlaid: isShaded || colouring === "people", // the cells then give way
       showsPeople: !isShaded && Boolean(model.over.dots) && (!model.over.side || colouring === "people"),
       districtEdges: isShaded ? [model.district, this.hoveredDistrict].map((district) => this.districts.edge(camera, model.districts, district)) : [],
       legend: legends[colouring] ?? ["", ""],

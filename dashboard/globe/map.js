@@ -96,7 +96,7 @@ export function dots(context, camera, at, size, colour, opacity = 1, rim = null)
   context.globalAlpha = 1;
 }
 
-function paintGround(context, camera, { over, tiles, layers, inks, streets }) {
+function paintGround(context, camera, { over, tiles, layers, inks, streets, isOverlaid }) {
   const joined = (toPath, ...names) => {
     const path = new Path2D();
     for (const tile of tiles) for (const name of names) path.addPath(toPath(camera, tile[name]));
@@ -112,7 +112,7 @@ function paintGround(context, camera, { over, tiles, layers, inks, streets }) {
     fill(context, shapePath(camera, over), "#000000");
     context.globalCompositeOperation = "destination-over";
   }
-  if (land) fill(context, land, inks.land, 0.13);
+  if (land) fill(context, land, inks.land, isOverlaid ? 0.05 : 0.13);
   context.globalCompositeOperation = "source-over";
   const isClose = camera.zoom > 2;
   if (layers.has("borders") && !streets) {

@@ -82,8 +82,6 @@ class State(Settings):
         self._editing: Job | None = None
         self._last_simulation: Simulation | None = None
         self._typical = _median_and_spread(analysis)
-        if self.scene.over.pixel and "colour" not in settings:
-            self.colour = "people"
         if "view" not in settings:
             self.view = camera.framed(camera.view_of_region(self.scene, self.view), self.projection)
         self._resimulate()
