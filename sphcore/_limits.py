@@ -5,3 +5,6 @@ MAX_REGION_VERTICES = 1_000_000
 MAX_FILE_POSITIONS = 5_000_000  # points and vertices together, whether they are used or not
 MAX_TABLE_CELLS = 20_000_000  # in a sheet or a package, which are laid out in full
 MAX_UPLOAD_BYTES = 50_000_000  # what an archive may unpack to
+MAX_PIXELS = 5_000_000  # populated ones; a grid with more is not refused, but summed into blocks
+MAX_GRID_PIXELS = 2_000_000_000
+MAX_GRID_BYTES = 20_000_000_000  # what a packed grid may unpack to, on disk

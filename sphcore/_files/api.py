@@ -95,6 +95,7 @@ def read_region(
     lakes: bool = True,
     inside: Any = None,
     where: Mapping[str, Any] | None = None,
+    density: bool = False,
 ) -> Domain:
     """Make something to measure over, for `over=`.
 
@@ -109,7 +110,8 @@ def read_region(
             "polygon:LON,LAT,LON,LAT,…", in degrees;
             "around", the area around `sites`, or with a margin, "around:5km";
             "cities", the world's cities weighted by population;
-            a file or a GeoDataFrame of polygons, or of points with a column of weights;
+            a population grid, as a GeoTIFF, whose pixels count at their centres;
+            a file or a GeoDataFrame of polygons, or of points, with or without weights;
             a shapely polygon, or anything else with a `__geo_interface__`.
         sites: For "around", and to check a place's outline against.
         mainland: Leave out distant territories, here and in `inside`.
@@ -117,6 +119,7 @@ def read_region(
         inside: An area that the result is cut to, given as `source` is. Points are cut too.
         where: Keep only some features or rows of a file, as in `read_sites`.
         weight: The column of weights, by name or by number from 1.
+        density: The grid holds people per km², not people per pixel.
         sheet, layer, skip_bad_rows: As in `read_sites`.
         outlines, angles: As in `read_sites`, for weighted points.
 
@@ -150,6 +153,7 @@ def read_region(
             lakes=lakes,
             inside=inside,
             where=where,
+            density=density,
         )
     _warn(account)
     return over

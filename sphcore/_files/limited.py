@@ -24,7 +24,9 @@ class LimitedReader:
         )
 
     def region(self, content: bytes, name: str, **choices: Any) -> Loaded:
-        return region_from_file(content, name, max_bytes=self.max_bytes, **choices)
+        return region_from_file(
+            content, name, max_bytes=self.max_bytes, max_pixels=self.max_pixels, **choices
+        )
 
     def layout(self, content: bytes | str, check: Callable[[str], None]) -> dict[str, Any] | None:
         """The parsed content, if it is a saved layout. `check` sees its text first."""

@@ -14,6 +14,8 @@ from sphcore._domains.selection import Selection, cautions_about
 from sphcore._domains.shapes import polygon_region
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
+from sphcore._files.grids.files import grid_file
+from sphcore._files.grids.reading import Progress, read_grid
 from sphcore._files.reading import (
     Account,
     ChoiceNeeded,
@@ -26,8 +28,10 @@ from sphcore._files.reading import (
     read_table_of_sites,
 )
 from sphcore._files.reading.filtering import KEPT
-from sphcore._files.reading.results import SKIP_BAD_ROWS
+from sphcore._files.reading.layers import LayerChoice
+from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, Preview
 from sphcore._files.reading.source import Source, bytes_of, is_frame
+from sphcore._limits import MAX_PIXELS
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
 
@@ -43,18 +47,21 @@ def load_region(
     inside: Any = None,
     mainland: bool = False,
     lakes: bool = True,
+    progress: Progress | None = None,
     **options: Any,
 ) -> Loaded:
     """`options` are those of `region_from_file`, for `source`."""
-    for name, value in (("mainland", mainland), ("lakes", lakes)):
+    switches = {"mainland": mainland, "lakes": lakes, "density": options.get("density", False)}
+    for name, value in switches.items():
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{name} must be True or False, not {value!r}.")
-    over, account = _load(source, sites, radius_km, **options)
-    selection, warnings = Selection.of(over), list(account.warnings)
+    frame, framing = None, Account()
     if inside is not None:
         frame, framing = _load_frame(inside, sites, radius_km, options.get("skip_bad_rows", False))
+    over, account = _load(source, sites, radius_km, frame, progress, **options)
+    selection, warnings = Selection.of(over), [*account.warnings, *framing.warnings]
+    if frame is not None:
         selection = selection.inside(Selection.of(frame))
-        warnings += framing.warnings
     if mainland:
         selection = selection.with_mainland(True)
         if not any(area._places or area.spec is None for area in selection.areas):
@@ -76,9 +83,17 @@ def _load_frame(source: Any, sites: Sites | None, radius_km: float, skip_bad_row
         raise InputError(f"The region to cut by cannot be read. {error}") from None
 
 
-def _load(source: Any, sites: Sites | None, radius_km: float, **options: Any) -> Loaded:
+def _load(
+    source: Any,
+    sites: Sites | None,
+    radius_km: float,
+    inside: Domain | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Loaded:
     if isinstance(source, Domain) and not any(options.values()):
         return source, Account()
+    options |= {"inside": inside, "progress": progress}
     if is_frame(source):
         return region_from_file(source, "the given shape", **options)
     if callable(getattr(source, "read", None)):
@@ -98,11 +113,67 @@ def _load(source: Any, sites: Sites | None, radius_km: float, **options: Any) ->
                 raise InputError(f"A layer or sheet was chosen, but {region.name} is not a file.")
             if checked_where(options.get("where")):
                 raise InputError(f"A filter was given, but {region.name} is not a file.")
+            if options.get("density"):
+                raise _no_grid(region.name)
             return region, Account(warnings=tuple(cautions_about(source)))
     return region_from_file(path, path.name, **options)
 
 
 def region_from_file(
+    source: Source,
+    name: str,
+    *,
+    density: bool = False,
+    max_pixels: int = MAX_PIXELS,
+    inside: Domain | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Loaded:
+    """Its population grid, or its polygons, or else its points.
+
+    Args:
+        density: A grid holds people per km².
+        max_pixels: A grid with more populated pixels is summed into blocks.
+        inside: The area to which the caller will cut the result. A grid of over `max_pixels` is
+            read only there, so that it keeps as much of its resolution as it can.
+        progress: Is given the share of a grid that has been read, and stops it by returning true.
+        options: `weight`, `angles`, `outlines`, and those of `read_polygons`.
+    """
+    notes, layer = Notes(), options.get("layer")
+    choice = LayerChoice(notes, "point", layer, options.get("sheet"))
+    with grid_file(source, name, options.get("max_bytes"), layer, choice, notes) as file:
+        if file:
+            choice.check_used()
+            if options.get("weight") is not None or checked_where(options.get("where")):
+                raise InputError(f"{name} is a grid, which has no columns to weigh or filter by.")
+            with choice.naming_the_layer():
+                grid = read_grid(
+                    file,
+                    name,
+                    notes,
+                    density=density,
+                    max_pixels=max_pixels,
+                    inside=inside,
+                    progress=progress,
+                )
+            return grid, notes.account(choice.shown_in(Preview((), ())))
+    if density:
+        raise _no_grid(name)
+    over, account = _features_from_file(source, name, **options)
+    passed_over = notes.account(Preview((), ()))
+    return over, replace(
+        account,
+        notes=account.notes + passed_over.notes,
+        warnings=account.warnings + passed_over.warnings,
+        offers=account.offers + passed_over.offers,
+    )
+
+
+def _no_grid(name: str) -> InputError:
+    return InputError(f"Only a population grid can be read as a density, and {name} is not one.")
+
+
+def _features_from_file(
     source: Source,
     name: str,
     *,

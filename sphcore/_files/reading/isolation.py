@@ -11,8 +11,11 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from sphcore._errors import InputError
 from sphcore._files.reading.results import LimitExceeded, quoted
@@ -29,6 +32,7 @@ _SETTINGS = {
 _MEMORY, _MEMORY_PER_MB = 1_500_000_000, 60_000_000
 _SECONDS, _SECONDS_PER_MB = 15, 4  # of processor time
 _WAIT_PER_SECOND = 8  # by the clock, for a busy machine, and for Windows, which has no other limit
+_PIPE_BYTES = 1 << 20
 
 
 def read_apart(
@@ -42,33 +46,89 @@ def read_apart(
     megabytes = sum(map(len, files.values())) / 1e6
     memory = int(_MEMORY + _MEMORY_PER_MB * megabytes)
     seconds = int(_SECONDS + _SECONDS_PER_MB * megabytes)
-    paths = [str(Path(entry).resolve()) for entry in sys.path]
-    request = paths, memory, seconds, function, {"path": next(iter(files)), **options}
-    try:
-        with tempfile.TemporaryDirectory(prefix="sphcore-") as folder:
-            for name, data in files.items():
-                Path(folder, name).write_bytes(data)
-            process = subprocess.run(
-                [sys.executable, "-P", _SCRIPT],
-                input=pickle.dumps(request),
-                capture_output=True,
-                cwd=folder,
-                env=os.environ | _SETTINGS | (settings or {}),
-                timeout=seconds * _WAIT_PER_SECOND,
-                check=True,
+    with Apart(
+        what, memory, seconds, settings, files, "Save it again, or as CSV or GeoJSON."
+    ) as child:
+        return child.call(function, path=next(iter(files)), **options)
+
+
+class Apart:
+    """The child process, for the length of a `with` block. `seconds` holds for each answer."""
+
+    def __init__(
+        self,
+        what: str,
+        memory: int,
+        seconds: int,
+        settings: dict[str, str] | None = None,
+        files: dict[str, bytes] | None = None,
+        advice: str = "Download or save it again.",
+    ) -> None:
+        self._what, self._memory, self._seconds, self._advice = what, memory, seconds, advice
+        try:
+            with ExitStack() as stack:
+                folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sphcore-"))
+                for name, data in (files or {}).items():
+                    Path(folder, name).write_bytes(data)
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", _SCRIPT],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    cwd=folder,
+                    env=os.environ | _SETTINGS | (settings or {}),
+                )
+                self._folder = stack.pop_all()
+        except OSError as error:
+            raise InputError(f"The {what} cannot be unpacked: {error.strerror}.") from None
+        assert self._process.stdin and self._process.stdout
+        self._requests, self._answers = self._process.stdin, self._process.stdout
+        with suppress(ImportError, AttributeError, OSError):  # only Linux can widen a pipe
+            import fcntl
+
+            fcntl.fcntl(self._answers, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._folder, suppress(OSError), self._process:
+            self._process.kill()
+
+    def call(self, function: str, **options: Any) -> Any:
+        """What that function of `native_readers` returns, or the first thing that it yields."""
+        paths = [str(Path(entry).resolve()) for entry in sys.path]
+        self._send((paths, self._memory, self._seconds, function, options))
+        return self._receive()
+
+    def each(self, requests: list[Any]) -> Iterator[Any]:
+        """What the function goes on to yield for each request. It works one ahead of the caller."""
+        self._send(requests)
+        return (self._receive() for _ in requests)
+
+    def _send(self, request: object) -> None:
+        with suppress(OSError):  # if it has ended, the lack of an answer will tell
+            pickle.dump(request, self._requests)
+            self._requests.flush()
+
+    def _receive(self) -> Any:
+        watchdog = threading.Timer(self._seconds * _WAIT_PER_SECOND, self._process.kill)
+        watchdog.start()
+        try:
+            outcome, answer = pickle.load(self._answers)
+        except (EOFError, pickle.UnpicklingError):
+            raise InputError(
+                f"The {self._what} is damaged, or needs far more time or memory than a file of its "
+                f"size should. {self._advice}"
+            ) from None
+        finally:
+            watchdog.cancel()
+        if outcome == "too large":
+            raise LimitExceeded(answer)
+        if outcome == "refused":
+            raise InputError(answer)
+        if outcome == "damaged":
+            raise InputError(
+                f"The {self._what} is damaged or cut short: {quoted(answer, most=100)}."
             )
-    except subprocess.SubprocessError:
-        raise InputError(
-            f"The {what} is damaged, or needs far more time or memory than a file of its size "
-            "should. Save it again, or as CSV or GeoJSON."
-        ) from None
-    except OSError as error:
-        raise InputError(f"The {what} cannot be unpacked: {error.strerror}.") from None
-    outcome, answer = pickle.loads(process.stdout)
-    if outcome == "too large":
-        raise LimitExceeded(answer)
-    if outcome == "refused":
-        raise InputError(answer)
-    if outcome == "damaged":
-        raise InputError(f"The {what} is damaged or cut short: {quoted(answer, most=100)}.")
-    return answer
+        return answer

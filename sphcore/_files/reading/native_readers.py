@@ -14,6 +14,7 @@ import pickle
 import re
 import sys
 import warnings
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import Any
 
@@ -252,6 +253,42 @@ def _text(value: object) -> str:
     return "" if value is None or isinstance(value, bytes) else str(value)
 
 
+def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
+    """The fields of a grid's `Header`; then, for each window asked for, its values and its mask."""
+    import rasterio
+    from rasterio.enums import MaskFlags
+
+    warnings.simplefilter("ignore")
+    with rasterio.open(path, driver="GTiff") as grid:
+        tags = {**grid.tags(), **grid.tags(1)}
+        labels = [grid.descriptions[0], grid.units[0], *map("=".join, tags.items())]
+        yield {
+            "width": grid.width,
+            "height": grid.height,
+            "tile": grid.block_shapes[0],
+            "dtype": grid.dtypes[0],
+            "colours": tuple(colour.name for colour in grid.colorinterp),
+            "images": len(grid.subdatasets),
+            "transform": None if grid.transform.is_identity else tuple(grid.transform)[:6],
+            "has_control_points": bool(grid.gcps[0] or grid.rpcs),
+            "crs": grid.crs.to_wkt(version="WKT2_2019") if grid.crs else None,
+            "nodata": grid.nodata,
+            "scale": grid.scales[0],
+            "offset": grid.offsets[0],
+            "labels": tuple(filter(None, labels)),
+        }
+        has_mask = MaskFlags.per_dataset in grid.mask_flag_enums[0]
+        for top, left, height, width in pickle.load(sys.stdin.buffer):
+            window = (top, top + height), (left, left + width)
+            values, valid = grid.read(1, window=window), None
+            if grid.count == 2:  # GDAL takes an alpha band as the mask only for some number types
+                valid = grid.read(2, window=window) > 0
+            elif has_mask:
+                valid = grid.read_masks(1, window=window) > 0
+            bits = values.view(f"u{values.itemsize}")
+            yield values[:1, :1] if bits.min() == bits.max() else values, valid
+
+
 def _limit_this_process(memory: int, seconds: int) -> None:
     """Windows has no such limits, and one that is lower already stays."""
     with suppress(ImportError):
@@ -263,21 +300,27 @@ def _limit_this_process(memory: int, seconds: int) -> None:
                 resource.setrlimit(kind, (most, most))
 
 
+def _send(outcome: str, answer: object) -> None:
+    pickle.dump((outcome, answer), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
+    sys.stdout.buffer.flush()
+
+
 def _answer() -> None:
     sys.path[:], memory, seconds, function, options = pickle.load(sys.stdin.buffer)
     _limit_this_process(memory, seconds)
     gc.disable()
     try:
-        answer = "read", globals()[function](**options)
+        result = globals()[function](**options)
+        for answer in result if isinstance(result, Iterator) else [result]:
+            _send("read", answer)
     except Refused as refusal:
-        answer = "too large" if isinstance(refusal, TooLarge) else "refused", str(refusal)
+        _send("too large" if isinstance(refusal, TooLarge) else "refused", str(refusal))
     except MemoryError:
         sys.exit(1)
     except ImportError as error:
-        answer = "refused", f"A library that reads this format cannot be loaded: {error}."
+        _send("refused", f"A library that reads this format cannot be loaded: {error}.")
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
-        answer = "damaged", str(error)
-    pickle.dump(answer, sys.stdout.buffer)
+        _send("damaged", str(error))
 
 
 if __name__ == "__main__":

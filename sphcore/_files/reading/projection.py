@@ -28,7 +28,10 @@ LONGEST_EDGE_METRES = 5_000
 
 
 class Projection:
-    """`longest_edge` is in the file's unit, and None for a system of angles."""
+    """`longest_edge` is in the file's unit, and None for a system of angles.
+
+    Only such a system has `radians_per_unit`.
+    """
 
     @classmethod
     def named(cls, crs: str | None, notes: Notes) -> Projection | None:
@@ -65,6 +68,7 @@ class Projection:
                 "Save the file in WGS 84 longitude and latitude."
             ) from None
         self.is_wgs84 = system.equals(pyproj.CRS(4326), ignore_axis_order=True)
+        self._system, self.radians_per_unit = system, system.axis_info[0].unit_conversion_factor
         self.longest_edge: float | None = None
         if system.is_projected:
             self.longest_edge = LONGEST_EDGE_METRES / system.axis_info[0].unit_conversion_factor
@@ -86,7 +90,20 @@ class Projection:
         """Not finite where a point lies outside the system."""
         if self._transformer is None:
             return xy * self._factors
-        return np.column_stack(self._transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+        x, y = xy.T if len(xy) > 1 else xy.T.tolist()  # pyproj takes an array of one for a number
+        return np.column_stack(self._transformer.transform(x, y))
+
+    def km2_per_square_unit(self, x: Floats, y: Floats) -> Floats:
+        """The ground that a projected map shows in a square of its unit, at each place."""
+        import pyproj
+
+        projection = pyproj.Proj(self._system)
+        scales = [
+            projection.get_factors(*projection(*part.tolist(), inverse=True)).areal_scale
+            for part in np.array_split(np.array([x, y]), len(x) // 100_000 + 1, axis=1)
+        ]
+        km = self._system.axis_info[0].unit_conversion_factor / 1000
+        return km**2 / np.concatenate(scales)
 
     def outside(self, x: str, y: str) -> str:
         return f"the point {quoted(f'{x}, {y}')} lies outside the coordinate system {self.name}."

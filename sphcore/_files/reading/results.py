@@ -166,6 +166,10 @@ class Notes:
     def warn(self, sentence: str) -> None:
         self._is_warning[sentence] = True
 
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        return tuple(self._is_warning)
+
     def offer(self, offer: Offer) -> None:
         self._offers[offer] = None
 
@@ -185,8 +189,8 @@ class Notes:
             lead = f"Skipped {counted(len(places), f'bad {noun}')}."
             self.warn(" ".join([lead, *causes, *others]))
         warnings = tuple(sentence for sentence, is_one in self._is_warning.items() if is_one)
-        notes, offers = tuple(self._is_warning), tuple(self._offers)
-        return Account(notes=notes, warnings=warnings, offers=offers, preview=preview)
+        offers = tuple(self._offers)
+        return Account(notes=self.sentences, warnings=warnings, offers=offers, preview=preview)
 
 
 def listed(items: Sequence[object], most: int = 10) -> str:

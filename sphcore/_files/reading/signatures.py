@@ -1,12 +1,14 @@
 """A file's format from its first bytes, and the names of the formats that are not read."""
 
 import re
+from pathlib import Path
 from typing import Literal
 
 from sphcore._errors import InputError
 
 Binary = Literal["geopackage", "flatgeobuf", "parquet", "xls"]
 
+TIFF = re.compile(rb"II[*+]\0|MM\0[*+]")  # classic or BigTIFF, in either byte order
 _READ: dict[bytes, Binary] = {
     b"SQLite format 3\0": "geopackage",
     b"fgb\3fgb": "flatgeobuf",
@@ -16,20 +18,27 @@ _READ: dict[bytes, Binary] = {
 _EXPORT = "Export its sites or polygons as GeoPackage, GeoJSON or CSV."
 _UNPACK = "Unpack it first."
 _AS_CSV = "Save its table as CSV."
+_AS_GEOTIFF = "Save a population grid as GeoTIFF, as `gdal_translate IN out.tif` or QGIS does."
+_AS_EITHER = f"{_AS_CSV} {_AS_GEOTIFF}"
+_BINARY_GRID = "an ESRI binary grid (.adf)"
 _ZIP_PARTS = "Zip the .shp with its .shx, .dbf and .prj."
 _UNREAD = [
     (re.compile(pattern, re.S), what, advice)
     for pattern, what, advice in (
-        (rb"\0\0\x27\x0a", "one part of a shapefile", _ZIP_PARTS),
+        (rb"\0\0\x27\x0a(?!\xff)", "one part of a shapefile", _ZIP_PARTS),
         (rb"[\x03\x30\x83\x8b].[\x01-\x0c][\x01-\x1f].{8}\0\0", "a dBASE table (.dbf)", _ZIP_PARTS),
         (rb"(?:GEOGC|PROJC)R?S\[", "a coordinate system (.prj)", _ZIP_PARTS),
         (rb"%PDF-", "a PDF document", "Copy its table into a CSV file."),
         (rb"\{\\rtf", "an RTF document", "Copy its table into a CSV file."),
         (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP", "a picture", _EXPORT),
-        (rb"II[*+]\0|MM\0[*+]", "a TIFF or GeoTIFF raster", _EXPORT),
-        (rb"(?i)\s*ncols\s+\d+\s+nrows\s", "an ESRI ASCII grid", _EXPORT),
-        (rb"CDF[\x01\x02\x05]", "a NetCDF file", _AS_CSV),
-        (rb"\x89HDF|\x0e\x03\x13\x01", "an HDF or NetCDF-4 file", _AS_CSV),
+        (rb"(?i)\s*ncols\s+\d+\s+nrows\s", "an ESRI ASCII grid", _AS_GEOTIFF),
+        (rb"GRID1\.2\0", _BINARY_GRID, _AS_GEOTIFF),
+        (rb"\0\0\x27\x0a\xff\xff", _BINARY_GRID, _AS_GEOTIFF),
+        (rb"EHFA_HEADER_TAG", "an ERDAS Imagine raster (.img)", _AS_GEOTIFF),
+        (rb"\0\0\0\x0cjP  ", "a JPEG 2000 raster", _AS_GEOTIFF),
+        (rb"DS[AB][AB]\s|DSRB\x04", "a Surfer grid", _AS_GEOTIFF),
+        (rb"CDF[\x01\x02\x05]", "a NetCDF file", _AS_EITHER),
+        (rb"\x89HDF|\x0e\x03\x13\x01", "an HDF or NetCDF-4 file", _AS_EITHER),
         (rb"GRIB...[\x01\x02]", "a GRIB file", _AS_CSV),
         (rb"SIMPLE  = ", "a FITS file", _AS_CSV),
         (rb"LASF.{0,4}\0", "a LAS point cloud", _EXPORT),
@@ -62,6 +71,7 @@ _UNREAD = [
 # By the ending of a member's name, in lower case.
 _UNREAD_ARCHIVES = {
     ".gdbtable": ("an ESRI File Geodatabase", _EXPORT),
+    "hdr.adf": (_BINARY_GRID, _AS_GEOTIFF),
     ".qgs": ("a QGIS project", _EXPORT),
     ".iwa": ("an Apple Numbers or Pages document", _AS_CSV),
     "word/document.xml": ("a Word document", _AS_CSV),
@@ -89,6 +99,12 @@ def binary_format(data: bytes) -> Binary | None:
     for signature, name in _READ.items():
         if data.startswith(signature):
             return name
+    if TIFF.match(data):
+        raise InputError(
+            "The file is a TIFF or GeoTIFF raster, which holds no sites or polygons. A population "
+            "grid is something to measure over: give it to --over or read_region, or open it under "
+            "“What counts” in the dashboard."
+        )
     for pattern, what, advice in _UNREAD:
         if pattern.match(data[:512]):
             raise unread(what, advice)
@@ -99,6 +115,14 @@ def check_archive(members: list[str]) -> None:
     for ending, (what, advice) in _UNREAD_ARCHIVES.items():
         if any(member.lower().endswith(ending) for member in members):
             raise unread(what, advice)
+
+
+def check_folder(folder: Path) -> None:
+    """Some formats are folders."""
+    if folder.suffix.lower() == ".gdb":
+        raise unread("an ESRI File Geodatabase")
+    if (folder / "hdr.adf").exists():
+        raise unread(_BINARY_GRID, _AS_GEOTIFF)
 
 
 def unread_xml(root: str, shown: str) -> InputError:

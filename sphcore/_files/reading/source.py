@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from dataclasses import dataclass, field
@@ -9,17 +10,16 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
 from sphcore._errors import InputError
-from sphcore._files.reading.archives import Zip, gunzip, size_text
+from sphcore._files.reading.archives import GZIP, ZIP, Zip, gunzip, size_text
 from sphcore._files.reading.encoding import decode, plain_start
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.results import LimitExceeded, Notes, quoted
-from sphcore._files.reading.signatures import Binary, binary_format, unread
+from sphcore._files.reading.signatures import Binary, binary_format, check_folder
 from sphcore._limits import MAX_UPLOAD_BYTES
 
 # A path, bytes, an open file, a DataFrame, or anything with a `__geo_interface__`.
 Source = Any
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _START_BYTES = 1_200_000  # hold the 300,000 characters that show a table's layout
 _JSON_START = re.compile(r'[\s\x1e]*(?:\{\s*(?:["\'}/]|$)|\[\s*(?:[-\d\[\]{"\'(]|null|$))')
 _XML_START = re.compile(r"\s*<(?:[?!]|[\w:]+(?:\s+[\w:]+\s*=|\s*>\s*<|\s*/>))")
@@ -63,12 +63,12 @@ def load(
     if max_bytes is not None and len(data) > max_bytes:
         raise LimitExceeded(f"The file is larger than the limit of {size_text(max_bytes)}.")
     name, most_unpacked = name or own_name, MAX_UPLOAD_BYTES if max_bytes is None else max_bytes
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(GZIP):
         data = gunzip(data, most_unpacked)
     for _ in range(2):  # a workbook or a KMZ may itself be zipped
-        if not data.startswith(_ZIP):
+        if not data.startswith(ZIP):
             break
-        archive = Zip(data, most_unpacked)
+        archive = Zip(io.BytesIO(data), most_unpacked)
         if workbook := archive.workbook_format():
             return Content(workbook, name, members=archive.read(archive.members))
         name = archive.choose_member(choice or LayerChoice(notes, "point"), notes)
@@ -127,8 +127,7 @@ def _read_file(path: Path, max_bytes: int | None) -> bytes:
     except FileNotFoundError:
         raise InputError(f"There is no file {shown}.") from None
     except IsADirectoryError:
-        if path.suffix.lower() == ".gdb":
-            raise unread("an ESRI File Geodatabase") from None
+        check_folder(path)
         raise InputError(f"{shown} is a folder, not a file.") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)

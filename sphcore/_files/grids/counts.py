@@ -1,0 +1,77 @@
+"""From the numbers that a grid stores to people, with 0 where it has no data."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sphcore._files.grids.header import Header
+from sphcore._files.reading.results import Notes
+from sphcore._geometry.vectors import Flags
+from sphcore._units import counted
+
+_NO_COUNT = 1e30  # only a mark for missing data is larger, such as 3.4e38 or NetCDF's 9.97e36
+_ROUNDING = 1e-5  # some programs write the nodata value with six digits
+
+
+class Counter:
+    """It keeps a tally of the numbers that are no counts, although the file does not say so."""
+
+    def __init__(self, header: Header) -> None:
+        self._header, self._dtype = header, np.dtype(header.dtype)
+        self._is_scaled = (header.scale, header.offset) != (1, 0)
+        # The largest whole number marks missing data too, but a short one may be a true count.
+        self._top = np.iinfo(self._dtype).max if self._dtype.kind in "iu" else None
+        self._strays, self._stray, self._at_top = 0, 0.0, 0
+
+    def people(self, stored: np.ndarray, valid: Flags | None) -> np.ndarray:
+        """For one window, whose array it may overwrite. `valid` is the file's mask."""
+        missing = self._is_nodata(stored)
+        if valid is not None:
+            missing |= ~valid
+        at_top = (stored == self._top) & ~missing if self._top else np.False_
+        values = stored.astype(np.result_type(stored, np.float32), copy=False)
+        if self._is_scaled:
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = stored.astype(float) * self._header.scale + self._header.offset
+        strays = (values < 0) | (values > _NO_COUNT)
+        if self._dtype.itemsize > 2:
+            strays |= at_top
+        else:
+            self._at_top += int(np.count_nonzero(at_top))
+        strays &= ~missing
+        if strays.any():
+            self._strays += int(np.count_nonzero(strays))
+            self._stray = float(values.flat[strays.argmax()])
+            missing |= strays
+        kept = (values > 0) & ~missing
+        bits = values.view(f"u{values.itemsize}")
+        bits *= kept  # clears NaN too, and is several times as fast as an assignment by mask
+        return values
+
+    def _is_nodata(self, stored: np.ndarray) -> Flags:
+        nodata = self._header.nodata
+        if nodata is None:
+            return np.zeros(stored.shape, dtype=bool)
+        if self._dtype.kind != "f":
+            return stored == (int(nodata) if nodata.is_integer() else nodata)
+        largest = float(np.finfo(self._dtype).max)
+        if abs(nodata) > min(largest, _NO_COUNT):
+            edge = min(abs(nodata), largest) * (1 - _ROUNDING)
+            return stored >= edge if nodata > 0 else stored <= -edge
+        return stored == self._dtype.type(nodata)
+
+    def report(self, notes: Notes) -> None:
+        if self._is_scaled:
+            scale, offset = self._header.scale, self._header.offset
+            notes.tell(f"The file's scale of {scale:g} and offset of {offset:g} were applied.")
+        if self._strays:
+            notes.warn(
+                f"Took {counted(self._strays, 'pixel')} as empty for a value that is negative or "
+                f"impossibly large, such as {self._stray:.10g}, and not the file's nodata value."
+            )
+        if self._at_top and self._header.nodata is None:
+            notes.warn(
+                f"Counted {counted(self._at_top, 'pixel')} with the value {self._top}, which often "
+                f"marks missing data. If it does here, `gdal_translate -a_nodata {self._top}` "
+                "declares it."
+            )

@@ -1,0 +1,168 @@
+"""Finds the GeoTIFF in a path, in bytes, or in a zip or gzip file, with its side-car files."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, NamedTuple
+
+from sphcore._errors import InputError
+from sphcore._files.reading.archives import GZIP, ZIP, Zip, gunzip_start, gunzip_to, size_text
+from sphcore._files.reading.layers import FIT, POSSIBLE, LayerChoice
+from sphcore._files.reading.results import LimitExceeded, Notes, Offer, listed, quoted
+from sphcore._files.reading.signatures import TIFF
+from sphcore._files.reading.source import Source
+from sphcore._limits import MAX_GRID_BYTES
+
+_SIDECAR_BYTES = 5_000_000  # an .aux.xml may hold a histogram
+# By what each holds, in the order in which GDAL looks for them.
+_SIDECARS = {
+    "world": ("{stem}.tfw", "{name}w", "{stem}.wld"),
+    "prj": ("{stem}.prj",),
+    "aux": ("{name}.aux.xml",),
+    "mask": ("{name}.msk",),
+}
+_LIKE_A_PICTURE = re.compile(r"colou?r|preview|thumb|browse|quicklook", re.I)
+
+
+class Sidecar(NamedTuple):
+    name: str
+    text: str
+
+
+class GridFile(NamedTuple):
+    path: Path  # absolute, and on this machine
+    name: str
+    sidecars: dict[str, Sidecar]  # by their keys in `_SIDECARS`
+
+
+@contextmanager
+def grid_file(
+    source: Source,
+    name: str,
+    max_bytes: int | None,
+    layer: str | None,
+    choice: LayerChoice,
+    notes: Notes,
+) -> Iterator[GridFile | None]:
+    """Gives None if the source holds no grid, or if something else in it is to be read."""
+    with ExitStack() as stack:
+
+        def new_file() -> IO[bytes]:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sphcore-"))
+            return stack.enter_context(Path(folder, "grid.tif").open("wb"))
+
+        try:
+            file = _opened(source, max_bytes)
+            found = None
+            if file:
+                stack.enter_context(file)
+                found = _find(
+                    file, name, max_bytes or MAX_GRID_BYTES, new_file, layer, choice, notes
+                )
+        except OSError as error:
+            raise InputError(f"The grid cannot be unpacked: {error.strerror}.") from None
+        yield found
+
+
+def _opened(source: Source, max_bytes: int | None) -> IO[bytes] | None:
+    """None leaves a fault to the other readers, which have words for it."""
+    if isinstance(source, bytes):
+        if max_bytes is not None and len(source) > max_bytes:
+            raise LimitExceeded(f"The file is larger than the limit of {size_text(max_bytes)}.")
+        return io.BytesIO(source)
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = os.path.expanduser(source)  # noqa: PTH111 (never raises)
+    is_readable = os.path.isfile(path) and os.access(path, os.R_OK)  # noqa: PTH113
+    return Path(path).open("rb") if is_readable else None
+
+
+def _find(
+    file: IO[bytes],
+    name: str,
+    most: int,
+    new_file: Callable[[], IO[bytes]],
+    layer: str | None,
+    choice: LayerChoice,
+    notes: Notes,
+) -> GridFile | None:
+    start = file.read(4)
+    file.seek(0)
+    if start.startswith(ZIP):
+        archive = Zip(file, most)
+        member = _choose(archive, layer, choice, notes)
+        if member is None:
+            return None
+        with new_file() as copy:
+            archive.unpack(member, copy)
+        sidecars = {
+            kind: Sidecar(PurePosixPath(each).name, _text(archive.start(each, _SIDECAR_BYTES)))
+            for kind, each in _sidecars_among(archive.members, member)
+        }
+        return GridFile(Path(copy.name), PurePosixPath(member).name, sidecars)
+    is_packed = start.startswith(GZIP)
+    if not TIFF.match(gunzip_start(file) if is_packed else start):
+        return None
+    path = Path(file.name).absolute() if hasattr(file, "name") else None
+    sidecars = _sidecars_beside(path, is_packed) if path else {}
+    # GDAL gives /vsi… a meaning of its own, and takes only names that are valid Unicode.
+    if is_packed or not path or str(path).startswith("/vsi") or not str(path).isprintable():
+        with new_file() as copy:
+            if is_packed:
+                gunzip_to(file, copy, most)
+            else:
+                shutil.copyfileobj(file, copy)
+        path = Path(copy.name)
+    return GridFile(path, name, sidecars)
+
+
+def _choose(archive: Zip, layer: str | None, choice: LayerChoice, notes: Notes) -> str | None:
+    grids = archive.grids()
+    if not grids or archive.workbook_format():
+        return None
+    if not _is_among(layer, grids) and archive.holds_features():
+        if layer is None:
+            shown = listed([quoted(grid, most=80) for grid in grids], most=3)
+            notes.warn(f"The archive also holds a grid, which was not read: {shown}.")
+            notes.offer(Offer("layer", grids[0], "read the grid"))
+        return None
+    member = choice.choose({g: POSSIBLE if _LIKE_A_PICTURE.search(g) else FIT for g in grids})
+    if len(grids) == 1:
+        notes.tell(f"Read {quoted(member, most=80)} from the archive.")
+    return member
+
+
+def _is_among(layer: str | None, grids: list[str]) -> bool:
+    names = {name.casefold() for grid in grids for name in (grid, PurePosixPath(grid).stem)}
+    return str(layer).strip().casefold() in names
+
+
+def _sidecars_among(names: list[str], grid: str) -> Iterator[tuple[str, str]]:
+    """The kind and the name of each, whatever its case."""
+    known = {name.lower(): name for name in names}
+    parts = {"name": grid.lower(), "stem": grid.lower().rsplit(".", 1)[0]}
+    for kind, forms in _SIDECARS.items():
+        if found := [known[each] for form in forms if (each := form.format(**parts)) in known]:
+            yield kind, found[0]
+
+
+def _sidecars_beside(path: Path, is_packed: bool) -> dict[str, Sidecar]:
+    grid = path.stem if is_packed else path.name
+    stem = grid.lower().rsplit(".", 1)[0]
+    beside = [each for each in path.parent.glob("*") if each.name.lower().startswith(stem)]
+    sidecars = {}
+    for kind, name in _sidecars_among([each.name for each in beside if each.is_file()], grid):
+        with path.with_name(name).open("rb") as file:
+            sidecars[kind] = Sidecar(name, _text(file.read(_SIDECAR_BYTES)))
+    return sidecars
+
+
+def _text(data: bytes) -> str:
+    return data.decode("utf-8-sig", errors="replace")

@@ -1,0 +1,108 @@
+"""Where a grid's pixels lie on the sphere, and how large they are."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sphcore._errors import InputError
+from sphcore._files.grids.header import Header
+from sphcore._files.reading.projection import Projection
+from sphcore._files.reading.results import Notes
+from sphcore._geometry.vectors import Floats, angle_between, from_lonlat
+from sphcore._units import EARTH_KM
+
+_SAMPLE = 1_000
+_CORNERS = ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5))
+
+
+class Placement:
+    """Rows and columns count from the grid's corner, so the first pixel's centre is at ½, ½."""
+
+    def __init__(self, header: Header, notes: Notes) -> None:
+        if header.transform is None:
+            raise InputError(
+                "The grid is placed by control points only. Warp it first, as `gdalwarp` does."
+                if header.has_control_points
+                else "The grid has no position: the file does not say where its pixels lie. "
+                "Save it as a GeoTIFF, or zip it with its world file (.tfw) and its .prj."
+            )
+        a, b, _, d, e, _ = self._transform = header.transform
+        self._area, self._height = abs(a * e - b * d), abs(d) + abs(e)  # in the system's unit
+        if not (np.isfinite(header.transform).all() and 0 < self._area < math.inf):
+            raise InputError("The grid has no usable position: its pixels have no size.")
+        self._projection = Projection.named(header.crs, notes)
+        self.radius_km = self._projection.radius_km if self._projection else EARTH_KM
+        if self._projection is None:
+            self._check_degrees(header, notes)
+
+    def _check_degrees(self, header: Header, notes: Notes) -> None:
+        rows, columns = np.meshgrid([0.5, header.height - 0.5], [0.5, header.width - 0.5])
+        x, y = self._xy(rows, columns)
+        fits = np.abs(x).max() <= 720 and np.abs(y).max() <= 90 + self._height
+        if header.crs is None and not fits:
+            raise InputError(
+                "The grid has no position: it names no coordinate system, and its coordinates are "
+                "not degrees. Give it one, as `gdal_translate -a_srs` does, or add its .prj."
+            )
+        if np.abs(x).max() > 720 or np.abs(y).max() > 180:
+            raise InputError(
+                f"The grid says that it is in degrees, but reaches {x.max():,.0f}, {y.max():,.0f}. "
+                "Give it its true coordinate system, as `gdal_translate -a_srs` does."
+            )
+        if header.crs is None:
+            notes.warn(
+                "The grid names no coordinate system, and was taken to be in WGS 84 degrees."
+            )
+        if np.ptp(x) > 360 - abs(self._transform[0]) / 2:
+            notes.warn("The grid spans more than 360°, so some places may be counted twice.")
+
+    def _xy(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
+        a, b, c, d, e, f = self._transform
+        if b == d == 0:
+            return a * column + c, e * row + f
+        return a * column + b * row + c, d * column + e * row + f
+
+    def degrees(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
+        """Longitude, which may go past 180°, and latitude. Both are NaN off the map."""
+        lon, lat = self._xy(row, column)
+        if self._projection:
+            lon, lat = self._projection.to_degrees(np.column_stack([lon, lat])).T
+        is_off = ~(np.isfinite(lon) & (np.abs(lat) <= 90 + 1e-9))
+        lon[is_off] = lat[is_off] = np.nan
+        return lon, np.clip(lat, -90, 90)
+
+    def centres(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
+        """As `degrees`, but a pixel whose centre is just off the map lies at one of its corners."""
+        lon, lat = self.degrees(row, column)
+        off = np.flatnonzero(np.isnan(lon))
+        for down, across in _CORNERS:
+            if len(off):
+                lon[off], lat[off] = self.degrees(row[off] + down, column[off] + across)
+                off = off[np.isnan(lon[off])]
+        return lon, lat
+
+    def areas_km2(self, row: Floats, column: Floats) -> Floats:
+        """Of a pixel at each place."""
+        x, y = self._xy(row, column)
+        if self._projection and self._projection.longest_edge:
+            return self._area * self._projection.km2_per_square_unit(x, y)
+        unit = self._projection.radians_per_unit if self._projection else math.radians(1)
+        south, north = (
+            np.sin(np.clip((y + half * self._height) * unit, -math.pi / 2, math.pi / 2))
+            for half in (-0.5, 0.5)
+        )
+        return self._area / self._height * unit * (north - south) * self.radius_km**2
+
+    def side(self, row: Floats, column: Floats) -> float:
+        """The longer side of a typical one of these pixels, in radians."""
+        step = max(len(row) // _SAMPLE, 1)
+        row, column = row[::step], column[::step]
+        sides = [  # from a short step to either side, as a whole one may leave the map
+            angle_between(*(from_lonlat(*self.degrees(row + r, column + c)) for r, c in ends))
+            for step in (-0.01, 0.01)
+            for ends in (((0, 0), (step, 0)), ((0, 0), (0, step)))
+        ]
+        longer = np.fmax.reduce(sides) / 0.01
+        return float(np.nanmedian(longer)) if np.isfinite(longer).any() else 0.0

@@ -1,0 +1,144 @@
+"""From a GeoTIFF to weighted points, with an account of what was done."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sphcore._domains.domain import Domain
+from sphcore._domains.weighted import WeightedPoints
+from sphcore._errors import InputError
+from sphcore._files.grids.blocks import Blocks, windows
+from sphcore._files.grids.counts import Counter
+from sphcore._files.grids.cutting import Cut
+from sphcore._files.grids.files import GridFile
+from sphcore._files.grids.header import Header
+from sphcore._files.grids.placement import Placement
+from sphcore._files.reading.isolation import Apart
+from sphcore._files.reading.projection import NAMES_A_FILE
+from sphcore._files.reading.results import Notes, Offer
+from sphcore._geometry.vectors import Floats
+from sphcore._units import counted, readable
+
+Progress = Callable[[float], object]
+
+DENSITY = Offer("density", True, "read it as people per km²")
+_MORE_THAN_LIVE = 2e10
+_MEMORY, _SECONDS = 2_500_000_000, 1_200  # for the largest grid, in the largest pieces
+_GDAL_SETTINGS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # so it sees no side-car
+    "GDAL_PAM_ENABLED": "NO",
+    "GDAL_GEOREF_SOURCES": "INTERNAL",
+    "GDAL_CACHEMAX": "128",  # MB
+    "GDAL_NUM_THREADS": "2",
+    "GTIFF_POINT_GEO_IGNORE": "NO",
+    "GTIFF_IGNORE_READ_ERRORS": "NO",
+}
+
+
+def read_grid(
+    file: GridFile,
+    name: str,
+    notes: Notes,
+    *,
+    density: bool,
+    max_pixels: int,
+    inside: Domain | None,
+    progress: Progress | None,
+) -> WeightedPoints:
+    """The arguments are those of `region_from_file`."""
+    with Apart("GeoTIFF", _MEMORY, _SECONDS, _GDAL_SETTINGS) as gdal:
+        header = Header(**gdal.call("geotiff", path=str(file.path), names_a_file=NAMES_A_FILE))
+        header.check(notes)
+        header = header.with_sidecars(file.sidecars, notes)
+        placement, counter, blocks = Placement(header, notes), Counter(header), Blocks(max_pixels)
+        if header.width * header.height <= max_pixels or not (inside and inside._ground()):
+            inside = None
+        cut = Cut(inside, placement) if inside else None
+        wanted = windows(header.height, header.width, header.tile, max_pixels)
+        wanted = list(filter(cut.touches, wanted)) if cut else wanted
+        for done, (window, (stored, valid)) in enumerate(
+            zip(wanted, gdal.each([tuple(window) for window in wanted]), strict=False)
+        ):
+            if progress and progress(done / len(wanted)):
+                raise InputError("Reading the grid was stopped.")
+            if stored.size == 1:  # it stands for a window that holds one value throughout
+                stored = np.full(window[2:], stored.item(), stored.dtype)
+            people = counter.people(stored, valid)
+            if cut:
+                cut.clear_outside(window, people)
+            blocks.add(window, people)
+    counter.report(notes)
+    where = f" in {inside.name}" if inside else ""
+    if not blocks.populated:
+        raise InputError(f"The grid holds no people{where}: every pixel is zero or has no data.")
+    lon, lat, people, side = _placed(blocks, placement, density, notes)
+    _describe(people.sum(), side, blocks, max_pixels, where, placement.radius_km, notes)
+    _check_meaning(header, f"{name} {file.name}", people.sum(), density, notes)
+    if progress:
+        progress(1.0)
+    return WeightedPoints(
+        lon, lat, people, name, notes.sentences, counts="people", pixel=side * blocks.side
+    )
+
+
+def _placed(
+    blocks: Blocks, placement: Placement, density: bool, notes: Notes
+) -> tuple[Floats, Floats, Floats, float]:
+    """Longitude, latitude and people, and a pixel's side in radians."""
+    row, column, people = blocks.pixels()
+    lon, lat = placement.centres(row, column)
+    if density:
+        people *= placement.areas_km2(row, column)
+        notes.tell("The values were read as people per km², and multiplied by each pixel's area.")
+    placed = np.isfinite(lon) & np.isfinite(people)
+    if not placed.any():
+        raise InputError("The grid has no usable position: its pixels lie off its own map.")
+    if not placed.all():
+        off = counted(int(np.count_nonzero(~placed)), "pixel" if blocks.side == 1 else "block")
+        lost = "" if density else f", with {readable(people[~placed].sum())} people,"
+        notes.warn(f"Left out {off}{lost} beyond the edge of the coordinate system's map.")
+        row, column, lon, lat, people = (each[placed] for each in (row, column, lon, lat, people))
+    if np.abs(lon).max() > 180:
+        lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
+    return lon, lat, people, placement.side(row, column)
+
+
+def _describe(
+    total: float, side: float, blocks: Blocks, limit: int, where: str, km: float, notes: Notes
+) -> None:
+    def length(radians: float) -> str:
+        metres = radians * km * 1000
+        return f"{readable(metres, 2)} m" if metres < 999.5 else f"{readable(metres / 1000, 2)} km"
+
+    people = f"{total:,.0f}" if 100 <= total < 1e15 else readable(total, 3)
+    notes.tell(
+        f"The grid holds {people} people{where}, in "
+        f"{counted(blocks.populated, 'populated pixel')} of about {length(side)}."
+    )
+    if blocks.side > 1:
+        notes.warn(
+            f"The grid has more populated pixels than the limit of {limit:,}, so they were summed "
+            f"into blocks of {blocks.side} × {blocks.side}, about {length(side * blocks.side)} "
+            "wide. Each block lies at the centroid of its people, and the total is kept."
+        )
+
+
+def _check_meaning(header: Header, name: str, total: float, density: bool, notes: Notes) -> None:
+    """Warns if the numbers may not be what they were taken for."""
+    if sign := header.sign_of_hectares(name):
+        notes.warn(
+            f"Going by {sign}, the grid may hold people per hectare. If so, its total is wrong: "
+            "use the grid of people per pixel."
+        )
+    elif not density and (sign := header.sign_of_density(name)):
+        notes.warn(
+            f"Going by {sign}, the grid may hold a density, but it was read as people per pixel."
+        )
+        notes.offer(DENSITY)
+    if total > _MORE_THAN_LIVE:
+        notes.warn(
+            "The grid holds more people than live on the Earth. It may hold something else, "
+            "or mark missing data with a value that it does not declare."
+        )
