@@ -65,7 +65,10 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
 
 def is_quick(scene: Scene) -> bool:
     """Whether analysing takes so little time that other visitors can wait for it."""
-    return len(scene.sites) + len(scene.baseline or ()) + scene.measured_over.size / 25 <= 2_500
+    over = scene.measured_over
+    is_step = scene.dragged is scene.sites and not over.area  # few points change hands in it
+    size = over.size / (100 if is_step else 25)
+    return len(scene.sites) + len(scene.baseline or ()) + size <= 2_500
 
 
 def curves_of(law: Any) -> Curves:
