@@ -8,6 +8,7 @@ from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError, InputWarning
 from sphcore._files.api import read_region, read_sites
+from sphcore._files.district_api import read_districts
 from sphcore._files.writing import write_sites
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._laws.shapes import PolygonDistance, TriangleDistance
@@ -31,6 +32,7 @@ __all__ = [
     "layouts",
     "planning",
     "plot",
+    "read_districts",
     "read_region",
     "read_sites",
     "report",

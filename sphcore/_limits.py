@@ -2,6 +2,7 @@
 
 MAX_SITES = 2_000_000
 MAX_REGION_VERTICES = 1_000_000
+MAX_DISTRICTS = 10_000
 MAX_FILE_POSITIONS = 5_000_000  # points and vertices together, whether they are used or not
 MAX_TABLE_CELLS = 20_000_000  # in a sheet or a package, which are laid out in full
 MAX_UPLOAD_BYTES = 50_000_000  # what an archive may unpack to

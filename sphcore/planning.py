@@ -2,6 +2,7 @@
 
 from sphcore._atlas.towns import describe_place
 from sphcore._planning.coverage import best_coverage, footprint, random_coverage
+from sphcore._planning.districts import by_district
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._planning.optimize import Improvement, optimize
 from sphcore._planning.site_figures import SiteFigures, site_figures
@@ -11,6 +12,7 @@ __all__ = [
     "Improvement",
     "SiteFigures",
     "best_coverage",
+    "by_district",
     "describe_place",
     "footprint",
     "gaps",

@@ -20,7 +20,9 @@ from sphcore._units import Scale, head_count, readable
 if TYPE_CHECKING:  # these need shapely
     import shapely
 
+    from sphcore._domains.division import Division
     from sphcore._geometry.cell_maps import CellMap, Targets
+    from sphcore._geometry.shape_index import ShapeIndex
 
 Spend = Callable[[float], object]
 
@@ -257,6 +259,10 @@ class Domain(ABC):
 
     @abstractmethod
     def _outline(self) -> Outline: ...
+
+    @abstractmethod
+    def _divided(self, districts: ShapeIndex, tolerance: float, is_earth_map: bool) -> Division:
+        """Its parts in each district, whose edges are followed to `tolerance` radians."""
 
     def _served(self, measure: Any, areas: Floats) -> Floats:
         """What each site serves, given the cells' `areas` as a drawing is held to them."""

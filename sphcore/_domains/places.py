@@ -21,7 +21,7 @@ from sphcore._units import EARTH_KM, counted
 BUILT_IN_TOLERANCE = 2e-5
 _SLIVER_KM = 1  # wide, on average
 LAKES_NOTE = "Natural Earth's lakes and reservoirs of 250 km² or more are left out."
-_SOURCE_NOTE = (
+SOURCE_NOTE = (
     "Borders and coasts are Natural Earth's at 1:10 million: good to a km or two, without the "
     "smallest islands."
 )
@@ -90,7 +90,7 @@ def _mainland_of_places(whole: Region) -> Region:
 def _joined(
     places: tuple[Place, ...], shapes: list[shapely.Geometry], name: str, spec: str, *more: str
 ) -> Region:
-    notes = [_SOURCE_NOTE, *(place.note for place in places), *more]
+    notes = [SOURCE_NOTE, *(place.note for place in places), *more]
     if len(places) == 1 and (others := gazetteer.namesakes(places[0])[:_MOST_NAMESAKES]):
         notes.append(f"Also of this name: {', '.join(other.title for other in others)}.")
     shape = union(shapes) if shapes[1:] else shapes[0]

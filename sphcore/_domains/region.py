@@ -26,9 +26,11 @@ if TYPE_CHECKING:
     import shapely
 
     from sphcore._atlas.gazetteer import Place
+    from sphcore._domains.division import Division
     from sphcore._geometry.cell_maps import CellMap
+    from sphcore._geometry.shape_index import ShapeIndex
 
-_TOLERANCE = 1e-7  # radians: 64 cm on the Earth
+TOLERANCE = 1e-7  # radians: 64 cm on the Earth
 _RELATIVE_TOLERANCE = 1e-6  # of a small region's size
 _MOST_ADDED_POINTS = 500_000
 _MOST_BOXES = 20_000
@@ -78,7 +80,7 @@ class Region(AreaDomain):
         notes: tuple[str, ...] = (),
         *,
         spec: str | None = None,
-        tolerance: float = _TOLERANCE,
+        tolerance: float = TOLERANCE,
     ) -> None:
         # Imported here and below, so that `import sphcore` loads only NumPy and SciPy.
         from sphcore._geometry.planar import enclosed_area, outline_of
@@ -87,7 +89,7 @@ class Region(AreaDomain):
             raise InputError(f"The region {name} has no area.")
         self.name, self.notes, self.spec = name, notes, spec
         self._shape = shape  # valid, within the map, with straight edges in longitude and latitude
-        tolerance *= min(1, np.radians(np.sqrt(shape.area)) * _RELATIVE_TOLERANCE / _TOLERANCE)
+        tolerance *= min(1, np.radians(np.sqrt(shape.area)) * _RELATIVE_TOLERANCE / TOLERANCE)
         lonlat, self._following, self.tolerance = outline_of(shape, tolerance, _MOST_ADDED_POINTS)
         self._corners, self.size = from_lonlat(*lonlat.T), len(lonlat)
         self.area = self.total = enclosed_area(lonlat, self._following)
@@ -178,6 +180,11 @@ class Region(AreaDomain):
             weight = self._measure(nearest_partition(xyz)).amounts(len(xyz))
             spend(self._work(size))
         return xyz, weight, spacing
+
+    def _divided(self, districts: ShapeIndex, tolerance: float, is_earth_map: bool) -> Division:
+        from sphcore._domains.area_division import AreaDivision
+
+        return AreaDivision(districts, self._shape, min(tolerance, self.tolerance), Region)
 
     def _outline(self) -> Outline:
         from sphcore._geometry.drawn_outlines import drawn_outline

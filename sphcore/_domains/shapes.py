@@ -48,6 +48,14 @@ _USUAL_MARGIN = Margin(0.1, True, "")
 def polygon_region(
     polygons: Iterable[shapely.Polygon], name: str, notes: Iterable[str] = ()
 ) -> Region:
+    remarks: list[str] = []
+    shape = polygon_shape(polygons, name, remarks)
+    return Region(shape, name, (*notes, *remarks[:1]))
+
+
+def polygon_shape(
+    polygons: Iterable[shapely.Polygon], name: str, remarks: list[str]
+) -> shapely.MultiPolygon:
     """Any winding will do, overlapping parts count once, and longitudes may pass 180°."""
     given = np.array(list(polygons), dtype=object)
     lonlat = shapely.get_coordinates(given)
@@ -60,10 +68,8 @@ def polygon_region(
         raise InputError(
             f"{name}: {lonlat[outside][0].tolist()} is not a longitude and a latitude."
         )
-    remarks: list[str] = []
     given = shapely.transform(given, lambda xy: xy.clip([-540, -90], [540, 90]))
-    shapes = [_on_the_map(polygon, remarks) for polygon in given if not polygon.is_empty]
-    return Region(union(shapes), name, (*notes, *remarks[:1]))
+    return union(_on_the_map(polygon, remarks) for polygon in given if not polygon.is_empty)
 
 
 def _on_the_map(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:

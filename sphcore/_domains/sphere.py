@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sphcore._domains.area import AreaDomain
 from sphcore._domains.domain import Outline, Spend
+from sphcore._domains.region import Region
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, uniform_points
 from sphcore._measures.area import AreaMeasure
 from sphcore.layouts import fibonacci
+
+if TYPE_CHECKING:
+    from sphcore._domains.division import Division
+    from sphcore._geometry.shape_index import ShapeIndex
 
 
 class WholeSphere(AreaDomain):
@@ -86,6 +91,11 @@ class WholeSphere(AreaDomain):
     ) -> tuple[Floats, Floats, float]:
         turn = np.linalg.qr(rng.standard_normal((3, 3)))[0]
         return fibonacci(size).xyz @ turn, np.ones(size), (SPHERE_AREA / size) ** 0.5
+
+    def _divided(self, districts: ShapeIndex, tolerance: float, is_earth_map: bool) -> Division:
+        from sphcore._domains.area_division import AreaDivision
+
+        return AreaDivision(districts, None, tolerance, Region)
 
     def _outline(self) -> Outline:
         return Outline(np.empty((0, 3)), np.empty((0, 2), dtype=np.intp), {})

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sphcore._domains.division import PointDivision
 from sphcore._domains.domain import Domain, Outline, Spend
 from sphcore._errors import InputError, float_array, positive_number
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.thinning import thinned
-from sphcore._geometry.vectors import Flags, Floats, from_lonlat
+from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
 from sphcore._measures.losses import lost_over_points
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.points import PointMeasure
 from sphcore._sites import checked_lonlat
+
+if TYPE_CHECKING:  # it needs shapely
+    from sphcore._geometry.shape_index import ShapeIndex
 
 _COUNTED = ("weight", "people", "people in cities", "points")
 
@@ -115,6 +119,21 @@ class WeightedPoints(Domain):
         points._is_earth_map = self._is_earth_map or area._is_earth_map
         points._cut_to = area
         return points
+
+    def _divided(
+        self, districts: ShapeIndex, tolerance: float, is_earth_map: bool
+    ) -> PointDivision:
+        lonlat = np.stack([self.lon, self.lat], axis=1)
+        for row, *ashore in self._ashore if is_earth_map else ():
+            lonlat[row] = ashore
+        pairs = districts.holders(*lonlat[self.weights > 0].T)
+        return PointDivision(*pairs, len(districts.shapes) + 1)
+
+    def _subset(self, points: Ints, name: str) -> WeightedPoints:
+        """`points` count only those with weight, as a measure's do."""
+        rows = np.flatnonzero(self.weights)[points]
+        lon, lat, weights = self.lon[rows], self.lat[rows], self.weights[rows]
+        return WeightedPoints(lon, lat, weights, name, counts=self.counts, pixel=self.pixel)
 
     def _contains(self, points: Floats) -> Flags:
         return np.zeros(len(points), dtype=bool)

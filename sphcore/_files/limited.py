@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sphcore._files.reading import Reading, parse_layout, read_table_of_sites
+from sphcore._files.reading import Account, Reading, parse_layout, read_table_of_sites
 from sphcore._files.regions import Loaded, region_from_file
+
+if TYPE_CHECKING:  # they load on first use
+    from sphcore._districts.districts import Districts
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,25 @@ class LimitedReader:
         return region_from_file(
             content, name, max_bytes=self.max_bytes, max_pixels=self.max_pixels, **choices
         )
+
+    def districts(self, content: bytes, name: str, **choices: Any) -> tuple[Districts, Account]:
+        from sphcore._files.districts import districts_from_file
+
+        return districts_from_file(content, name, max_bytes=self.max_bytes, **choices)
+
+    def named_districts(self, spec: str) -> Districts:
+        """The built-in ones, such as "countries" or "states in Malawi"."""
+        from sphcore._districts.built_in import built_in_districts
+
+        return built_in_districts(spec)
+
+    def saved_districts(
+        self, shapes: Sequence[Any], names: Sequence[str], name: str, notes: Iterable[str] = ()
+    ) -> Districts:
+        """From the attributes of earlier ones, which are checked again."""
+        from sphcore._files.districts import saved_districts
+
+        return saved_districts(shapes, names, name, notes)
 
     def layout(self, content: bytes | str, check: Callable[[str], None]) -> dict[str, Any] | None:
         """The parsed content, if it is a saved layout. `check` sees its text first."""

@@ -26,19 +26,22 @@ class Features(Sequence[Feature]):
     def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
         """By shape, with what is `common` to all."""
 
-    def to_json(self, unit: str | None = None) -> str:
+    def to_json(self, unit: str | None = None, *, keep_empty: bool = False) -> str:
         """The text of a GeoJSON file, without the features that have no geometry.
 
-        `unit` names that of the law's radius, and is written beside the figures.
+        `unit` names that of the law's radius, and is written beside the figures. `keep_empty`
+        keeps those features.
         """
         import shapely
 
         # GEOS writes the points far more quickly than `json` would.
         shapes = np.array(self._shapes, dtype=object)
-        rows = np.flatnonzero(~shapely.is_empty(shapes))
+        rows = np.flatnonzero(~shapely.is_empty(shapes) | keep_empty)
+        shapes[shapely.is_empty(shapes)] = None
         properties = self._properties({"unit": unit} if unit else {})
         features = (
-            f'{{"type":"Feature","properties":{json.dumps(properties[row])},"geometry":{geometry}}}'
+            f'{{"type":"Feature","properties":{json.dumps(properties[row])},'
+            f'"geometry":{geometry or "null"}}}'
             for row, geometry in zip(rows, shapely.to_geojson(shapes[rows]), strict=True)
         )
         return '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"

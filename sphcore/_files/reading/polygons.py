@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,7 +19,14 @@ from sphcore._files.reading.formats import in_bulk, read_shapes
 from sphcore._files.reading.further_columns import FileColumns
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.projection import LONGEST_EDGE_METRES, Projection
-from sphcore._files.reading.results import Account, NoPolygons, Notes, Preview, listed
+from sphcore._files.reading.results import (
+    Account,
+    LimitExceeded,
+    NoPolygons,
+    Notes,
+    Preview,
+    listed,
+)
 from sphcore._files.reading.rings import closed_ring, nested
 from sphcore._files.reading.source import Source, load
 from sphcore._files.reading.table import check_width, table_of_records
@@ -33,7 +41,30 @@ _ROUNDING = 1e-6  # degrees by which published outlines overshoot the poles
 _EDGES_ACROSS_THE_WORLD = 20_000_000 / LONGEST_EDGE_METRES  # half of it
 
 
-def read_polygons(
+@dataclass(frozen=True)
+class PolygonFeatures:
+    """A file's polygons by the row of their feature in `attributes`. `notes` may still grow."""
+
+    polygons: dict[int, list[shapely.Polygon]]
+    attributes: Callable[[], Columns]
+    noun: str
+    places: Sequence[int]  # by row: the number by which the user knows it
+    notes: Notes
+    choice: LayerChoice
+
+    def account(self, preview: Preview) -> Account:
+        account = self.notes.account(self.choice.shown_in(preview))
+        return replace(account, attributes=self.attributes)
+
+
+def read_polygons(source: Source, **options: Any) -> tuple[list[shapely.Polygon], Account]:
+    """All that `read_polygon_features` finds, and how they were read."""
+    features = read_polygon_features(source, **options)
+    polygons = [polygon for own in features.polygons.values() for polygon in own]
+    return polygons, features.account(Preview((), ()))
+
+
+def read_polygon_features(
     source: Source,
     *,
     name: str | None = None,
@@ -42,8 +73,9 @@ def read_polygons(
     skip_bad_rows: bool = False,
     where: Where | None = None,
     max_bytes: int | None = None,
-) -> tuple[list[shapely.Polygon], Account]:
-    """The file's polygons, neither repaired nor joined, and how they were read.
+    most: int | None = None,
+) -> PolygonFeatures:
+    """The file's polygons, neither repaired nor joined, of at `most` so many features.
 
     Their longitudes may continue past 180°. Raises `NoPolygons` if the file has none.
     """
@@ -56,16 +88,21 @@ def read_polygons(
         choice.check_used()
         records = [(feature.properties, feature.extras or {}) for feature in shapes.features]
         attributes = partial(_attributes, records, shapes.hidden)
+        rows, places = np.arange(len(records)), list(map(shapes.place, range(len(records))))
         # Without a polygon, the filter is for the file's weighted points.
         if conditions and any(feature.polygons for feature in shapes.features):
             usable = np.array([bool(each.polygons or each.fault) for each in shapes.features])
             wanted = matching_rows(
                 attributes(), conditions, usable, notes, noun=shapes.noun, need="a polygon"
             )
-            shapes = _only(shapes, wanted)
-        polygons = _polygons(shapes, notes)
-    account = notes.account(choice.shown_in(Preview((), ())))
-    return polygons, replace(account, attributes=attributes)
+            shapes, rows = _only(shapes, wanted), rows[wanted]
+        if most and (count := sum(bool(each.polygons) for each in shapes.features)) > most:
+            raise LimitExceeded(
+                f"The file has {count:,} districts; the limit is {most:,}. Filter them, or use a "
+                "coarser level."
+            )
+        polygons = {int(rows[index]): own for index, own in _polygons(shapes, notes).items()}
+    return PolygonFeatures(polygons, attributes, shapes.noun, places, notes, choice)
 
 
 def _attributes(records: list[tuple[dict[str, str], dict[str, str]]], hidden: set[str]) -> Columns:
@@ -85,7 +122,7 @@ def _only(layer: Layer, wanted: Flags) -> Layer:
     return replace(layer, features=features, places=list(map(layer.place, rows)))
 
 
-def _polygons(layer: Layer, notes: Notes) -> list[shapely.Polygon]:
+def _polygons(layer: Layer, notes: Notes) -> dict[int, list[shapely.Polygon]]:
     given = [rings for feature in layer.features for rings in feature.polygons]
     others = layer.shapes_other_than("polygon")
     faults = [index for index, feature in enumerate(layer.features) if feature.fault]
@@ -96,12 +133,13 @@ def _polygons(layer: Layer, notes: Notes) -> list[shapely.Polygon]:
     rings = [ring for rings in given for ring in rings if isinstance(ring, list | np.ndarray)]
     _check_size(sum(len(ring) - 1 for ring in rings))
     converter = _Converter(layer, notes)
-    polygons, empty = [], []
+    polygons, empty = {}, []
     for index, feature in enumerate(layer.features):
         try:
             if feature.fault:
                 raise InputError(feature.fault)
-            polygons += converter.polygons(feature.polygons)
+            if own := converter.polygons(feature.polygons):
+                polygons[index] = own
         except _WholeFileFault:
             raise
         except InputError as error:

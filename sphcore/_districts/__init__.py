@@ -1,0 +1,1 @@
+"""Districts, and a law's figures in each."""

@@ -1,0 +1,106 @@
+"""Named areas that a law is broken down by."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from sphcore._districts.table import DistrictTable
+from sphcore._domains.division import Division
+from sphcore._domains.domain import Domain
+from sphcore._domains.places import BUILT_IN_TOLERANCE, of_the_earth
+from sphcore._domains.region import TOLERANCE, Region
+from sphcore._domains.sphere import WholeSphere
+from sphcore._errors import InputError
+from sphcore._geometry.shape_index import ShapeIndex
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._limits import MAX_DISTRICTS
+from sphcore._units import counted
+
+_SPHERE = WholeSphere()  # a key that outlives the laws, which each make their own
+
+
+class Districts:
+    """Named areas, which are immutable. `read_districts` makes them.
+
+    Attributes:
+        name: What they are called together.
+        names: By district. They may repeat.
+        shapes: By district, a valid shapely polygon or multipolygon, in degrees within the map.
+        notes: What was chosen, repaired or left out.
+        spec: The text that `read_districts` makes them from, if they are built in.
+    """
+
+    def __init__(
+        self,
+        shapes: Sequence[shapely.Geometry],
+        names: Iterable[str],
+        name: str,
+        notes: Iterable[str] = (),
+        *,
+        spec: str | None = None,
+    ) -> None:
+        check_district_count(len(shapes))
+        self.shapes, self.names = tuple(shapes), tuple(names)
+        self.name, self.notes, self.spec = name, tuple(notes), spec
+        self._divisions: WeakKeyDictionary[Domain, Division] = WeakKeyDictionary()
+
+    @cached_property
+    def regions(self) -> tuple[Region, ...]:
+        """Each district as something to measure over."""
+        pairs = zip(self.shapes, self.names, strict=True)
+        if self.spec:
+            return tuple(of_the_earth(shape, name, (), None) for shape, name in pairs)
+        return tuple(Region(shape, name) for shape, name in pairs)
+
+    def table(
+        self,
+        law: NearestSiteDistance,
+        within: ArrayLike = (),
+        baseline: NearestSiteDistance | None = None,
+    ) -> DistrictTable:
+        """Give the figures of `planning.by_district`, with their files and each district's law."""
+        return DistrictTable(law, self, within, baseline)
+
+    @cached_property
+    def _index(self) -> ShapeIndex:
+        return ShapeIndex(np.array(self.shapes, dtype=object), are_apart=bool(self.spec))
+
+    def _division(self, domain: Domain) -> Division:
+        key = _SPHERE if domain == _SPHERE else domain
+        if key not in self._divisions:
+            tolerance = BUILT_IN_TOLERANCE if self.spec else TOLERANCE
+            self._divisions[key] = domain._divided(self._index, tolerance, bool(self.spec))
+        return self._divisions[key]
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        shapes = map(shapely.geometry.mapping, shapely.orient_polygons(self.shapes))
+        features = [
+            {"type": "Feature", "properties": {"name": name}, "geometry": shape}
+            for name, shape in zip(self.names, shapes, strict=True)
+        ]
+        return {"type": "FeatureCollection", "features": features}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: vars(self)[key] for key in ("shapes", "names", "name", "notes", "spec")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _divisions=WeakKeyDictionary())
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Districts {self.name}: {counted(len(self), 'district')}>"
+
+
+def check_district_count(count: int) -> None:
+    if count > MAX_DISTRICTS:
+        raise InputError(f"There are {count:,} districts; the limit is {MAX_DISTRICTS:,}.")

@@ -1,0 +1,176 @@
+"""A law's figures in each district, and their files."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from sphcore._errors import InputError, float_array, whole_number
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.features import Features
+from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._tables import heading, table_csv
+from sphcore._units import percent, unit_symbol
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from sphcore._districts.districts import Districts
+
+NO_DISTRICT = "In no district"
+CHANGE = "_change"
+
+
+class DistrictTable:
+    """The figures of `planning.by_district`, which describes them.
+
+    Attributes:
+        law, districts, baseline: As given.
+        within: The distinct distances, as given.
+        rows: For each row, its district's index; for the row of no district, `len(districts)`.
+        names: For each row.
+        columns: The figures by the name of their column, as arrays.
+        notes: Sentences on how to read the table.
+        warnings: Those of the notes that mean its rows do not add up.
+    """
+
+    def __init__(
+        self,
+        law: NearestSiteDistance,
+        districts: Districts,
+        within: ArrayLike = (),
+        baseline: NearestSiteDistance | None = None,
+    ) -> None:
+        self.law, self.districts, self.baseline = checked_law(law), districts, baseline
+        self.within = _checked_distances(within)
+        columns, quantity = self._figures(law), law.domain.quantity
+        shown = (columns[quantity] > 0) | (columns["sites"] > 0)
+        if baseline is not None:
+            if checked_law(baseline).domain.quantity != quantity:
+                raise InputError("The baseline and the law must both be over area, or over points.")
+            before = self._figures(baseline)
+            shown |= before["sites"] > 0
+            columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}
+        shown[:-1] |= districts.spec is None
+        self.rows = np.flatnonzero(shown)
+        self.names = [self._name(row) for row in self.rows]
+        self.columns = {key: values[shown] for key, values in columns.items()}
+        self.warnings = self._overlap_warnings()
+        self.notes = (*self.warnings, *self._empty_notes())
+
+    @staticmethod
+    def key(kind: str, r: float) -> str:
+        """The name of the column "within" or "beyond" for a distance: `within_5`."""
+        return f"{kind}_{r:.12g}"
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """What `planning.by_district` returns."""
+        import pandas as pd
+
+        return pd.DataFrame({"name": self.names, **self.columns}, index=self.rows)
+
+    def law_of(self, index: int) -> NearestSiteDistance | None:
+        """Give the law within one district, or None if there is nothing to measure there.
+
+        `index` is the district's, or `len(districts)` for whatever lies in none.
+        """
+        law, count = self.law, len(self.districts)
+        row = whole_number(index, "The index of a district", least=0, most=count)
+        part = self.districts._division(law.domain).part(law.domain, row, self._name(row))
+        return part and NearestSiteDistance(law.sites, part, law.radius, reuse=law)
+
+    def to_csv(self, unit: str | None = None) -> bytes:
+        """Give the content of a CSV file. `unit` names that of the law's radius, for headings."""
+        entries = self._entries(unit)
+        return table_csv(list(entries), zip(*entries.values(), strict=True))
+
+    def to_geojson(self, unit: str | None = None) -> bytes:
+        """Give the content of a GeoJSON file: each district whole, with the CSV file's columns."""
+        return _Shapes(self, unit).to_json(keep_empty=True).encode()
+
+    def _name(self, row: int) -> str:
+        return self.districts.names[row] if row < len(self.districts) else NO_DISTRICT
+
+    def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
+        """In the unit of `self.law`, also for a baseline on another radius."""
+        radius, domain = self.law.radius, law.domain
+        ordered = np.sort(self.within)
+        division = self.districts._division(domain)
+        amount, integral, largest, beyond = division.figures(
+            law._partition, law._measure, ordered / radius
+        )
+        size, divisor = radius**domain.dimension, np.where(amount > 0, amount, np.nan)
+        columns = {
+            domain.quantity: amount * size,
+            "mean": integral / divisor * radius,
+            "max": np.where(amount > 0, largest * radius, np.nan),
+        }
+        for r, past in zip(self.within, beyond[ordered.searchsorted(self.within)], strict=True):
+            columns[self.key("within", r)] = 1 - past / divisor
+            columns[self.key("beyond", r)] = past * size
+        holder, _ = self.districts._index.holders(law.sites.lon, law.sites.lat)
+        return columns | {"sites": np.bincount(holder, minlength=len(amount))}
+
+    def _overlap_warnings(self) -> tuple[str, ...]:
+        excess = self.columns[self.law.domain.quantity].sum() / self.law.total - 1
+        if not len(self.districts._index.overlaps) or excess < 1e-9:
+            return ()
+        return (
+            "Some districts overlap, and each counts what they share, so the rows add up to "
+            f"{percent(excess) if excess < 0.999 else f'{excess:,.0%}'} more than the whole.",
+        )
+
+    def _empty_notes(self) -> tuple[str, ...]:
+        count, own = len(self.districts), self.rows < len(self.districts)
+        left_out = count - np.count_nonzero(own)
+        empty = np.count_nonzero(own & (self.columns[self.law.domain.quantity] == 0))
+        notes = {
+            f"Left out, with nothing to measure and no site: {left_out:,} of the {count:,} "
+            "districts.": left_out,
+            f"With nothing to measure, and so no distances: {empty:,} of the districts.": empty,
+        }
+        return tuple(note for note, number in notes.items() if number)
+
+    def _entries(self, unit: str | None) -> dict[str, list[Any]]:
+        """By heading, with the units in it, and None for NaN."""
+        unit, domain = unit and unit_symbol(unit), self.law.domain
+        headings = {
+            domain.quantity: heading(domain.quantity, unit, domain.dimension),
+            "mean": heading("mean", unit),
+            "max": heading("max", unit),
+            "sites": "sites",
+        }
+        for r in self.within:
+            within, beyond = self.key("within", r), self.key("beyond", r)
+            headings[within] = heading(f"share_{within}", unit)
+            headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, unit)}"
+        headings |= {key + CHANGE: text + CHANGE for key, text in headings.items()}
+        return {"name": self.names} | {
+            headings[key]: [None if x != x else x for x in values.tolist()]
+            for key, values in self.columns.items()
+        }
+
+
+class _Shapes(Features):
+    """The row of no district has no geometry."""
+
+    def __init__(self, table: DistrictTable, unit: str | None) -> None:
+        shapes = np.array([*table.districts.shapes, shapely.MultiPolygon()], dtype=object)
+        self._shapes = shapely.orient_polygons(shapes[table.rows])
+        self._entries = table._entries(unit)
+
+    def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
+        rows = zip(*self._entries.values(), strict=True)
+        return [dict(zip(self._entries, row, strict=True)) | common for row in rows]
+
+
+def _checked_distances(within: ArrayLike) -> tuple[float, ...]:
+    distances: Floats = float_array(() if within is None else within, "within").ravel()
+    if len(bad := distances[~(np.isfinite(distances) & (distances >= 0))]):
+        raise InputError(f"Each distance of within must be zero or more, not {bad[0]:g}.")
+    return tuple({DistrictTable.key("", r): r for r in distances.tolist()}.values())

@@ -1,0 +1,62 @@
+"""A domain divided among districts: the work that does not depend on the sites.
+
+A division has a row for each district, and a last one for whatever lies in none.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from sphcore._geometry.partition import Partition
+from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._measures.points import PointMeasure
+
+if TYPE_CHECKING:
+    from sphcore._domains.domain import Domain
+
+
+class RowFigures(NamedTuple):
+    """By row, on the unit sphere. All are 0 for a row with nothing to measure."""
+
+    amount: Floats  # area, or weight
+    integral: Floats  # of the distance over the amount
+    largest: Floats
+    beyond: Floats  # the amount past each reach, shape (reaches, rows)
+
+
+class Division(Protocol):
+    """It holds no reference to its domain, so it can be kept for as long as that lives."""
+
+    def figures(self, partition: Partition, measure: Any, reaches: Floats) -> RowFigures:
+        """`measure` is what the domain made of the partition."""
+
+    def part(self, domain: Any, row: int, name: str) -> Domain | None:
+        """What a row holds of the domain, if anything."""
+
+
+class PointDivision:
+    """Pairs of a row and a point in it, sorted by row. Only points with weight are numbered."""
+
+    def __init__(self, row: Ints, point: Ints, count: int) -> None:
+        self._point, self._starts = point, row.searchsorted(np.arange(count + 1))
+
+    def figures(self, partition: Partition, measure: PointMeasure, reaches: Floats) -> RowFigures:
+        rank = np.empty_like(measure.point)
+        rank[measure.point] = np.arange(len(rank))
+        rank = rank.take(self._point)
+        distance, weight = measure.distance.take(rank), measure.weight.take(rank)
+        sizes = np.diff(self._starts)
+        row, largest = np.arange(len(sizes)).repeat(sizes), np.zeros(len(sizes))
+        largest[sizes > 0] = np.maximum.reduceat(distance, self._starts[:-1][sizes > 0])
+        firsts = measure.distance.searchsorted(reaches * (1 + 1e-15), side="right")  # as the law
+        beyond = (weight * (rank >= first) for first in firsts)
+        amount, integral, *past = (
+            sums_by(row, values, len(sizes)) for values in (weight, weight * distance, *beyond)
+        )
+        return RowFigures(amount, integral, largest, np.reshape(past, (-1, len(sizes))))
+
+    def part(self, domain: Any, row: int, name: str) -> Domain | None:
+        points = np.sort(self._point[self._starts[row] : self._starts[row + 1]])
+        return domain._subset(points, name) if len(points) else None

@@ -1,0 +1,139 @@
+"""Districts from a name, a file, an upload or a saved layout."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from sphcore._columns.columns import Columns
+from sphcore._columns.filters import Where, checked_where
+from sphcore._districts.built_in import built_in_districts, is_built_in
+from sphcore._districts.districts import Districts, check_district_count
+from sphcore._domains.shapes import polygon_shape
+from sphcore._errors import InputError
+from sphcore._files.reading.district_names import chosen_label, found_label, level_column
+from sphcore._files.reading.polygons import read_polygon_features
+from sphcore._files.reading.results import Account, Notes, Offer, Preview, listed, quoted
+from sphcore._files.reading.source import Source, is_frame
+from sphcore._geometry.planar import polygons_of
+from sphcore._limits import MAX_DISTRICTS, MAX_REGION_VERTICES
+from sphcore._units import counted
+
+Loaded = tuple[Districts, Account]
+_PREVIEW_ROWS = 5
+
+
+def load_districts(source: Any, where: Where | None = None, **options: Any) -> Loaded:
+    """`options` are those of `districts_from_file`."""
+    has_options = any(value not in (None, False) for value in options.values())
+    if isinstance(source, Districts) and not (has_options or checked_where(where)):
+        return source, Account(notes=source.notes)
+    if is_frame(source):
+        return districts_from_file(source, "the given districts", where=where, **options)
+    if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 (never raises)
+        if is_built_in(source):
+            if any(options.get(key) is not None for key in ("label", "layer", "sheet")):
+                raise InputError(f"A label or a layer was chosen, but {source!r} is not a file.")
+            districts = built_in_districts(source, where)
+            return districts, Account(notes=districts.notes)
+        if not Path(source).suffix and len(Path(source).parts) < 2:
+            raise InputError(
+                f"There is no file {quoted(source)}. Districts are a file of polygons, countries "
+                "or states, as in 'countries in Africa' or 'states in Malawi'."
+            )
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    name = Path(path).name if isinstance(path, str | os.PathLike) else "the given file"
+    return districts_from_file(source, name, where=where, **options)
+
+
+def districts_from_file(
+    source: Source, name: str, *, label: str | int | None = None, **options: Any
+) -> Loaded:
+    """A district for each feature. `options` are those of `read_polygons`."""
+    features = read_polygon_features(source, name=name, most=MAX_DISTRICTS, **options)
+    notes, shapes, remarks = features.notes, {}, {}
+    for row, polygons in features.polygons.items():
+        found: list[str] = []
+        if (shape := polygon_shape(polygons, name, found)).area > 0:
+            shapes[row] = shape
+        remarks[row] = found[:1]
+    if not shapes:
+        raise InputError(f"No polygon of {name} has any area.")
+
+    columns = features.attributes()
+    own = columns.take(list(shapes))
+    column = found_label(own) if label is None else chosen_label(own, label)
+    texts = columns.texts(column).tolist() if column else [""] * columns.count
+    numbered = {row: f"{features.noun.capitalize()} {features.places[row]}" for row in remarks}
+    names = {row: " ".join(texts[row].split()) or numbered[row] for row in remarks}
+    if column:
+        notes.tell(f"The districts are named by the column {quoted(column)}.")
+        if blank := [numbered[row] for row in shapes if not texts[row].strip()]:
+            notes.warn(f"With no name there, and so called by number: {listed(blank)}.")
+    else:
+        notes.tell("No column names the districts, so they are called by number.")
+    if flat := [quoted(names[row]) for row in names if row not in shapes]:
+        notes.warn(f"Left out for having no area: {listed(flat)}.")
+    if mended := [row for row in shapes if remarks[row]]:
+        notes.warn(f"Invalid: {listed([quoted(names[row]) for row in mended])}.")
+        notes.warn(remarks[mended[0]][0])
+
+    districts = Districts(list(shapes.values()), map(names.get, shapes), name)
+    offers = _warn_of_overlaps(districts, own, notes)
+    _warn_of_repeats(districts.names, notes, can_choose=len(own) > 1 and not offers)
+    account = features.account(_preview(own, column))
+    districts.notes = account.notes
+    return districts, replace(account, offers=(*account.offers, *offers))
+
+
+def saved_districts(
+    shapes: Sequence[Any], names: Sequence[str], name: str, notes: Iterable[str] = ()
+) -> Districts:
+    """From shapely geometries that may have been tampered with."""
+    check_district_count(len(shapes))
+    if len(shapes) != len(names) or not len(shapes):
+        raise InputError(f"There are {len(shapes):,} districts but {len(names):,} names.")
+    if (vertices := shapely.get_num_coordinates(shapes).sum()) > 2 * MAX_REGION_VERTICES:
+        raise InputError(f"{name} has {vertices:,} vertices; the limit is {MAX_REGION_VERTICES:,}.")
+    checked = [polygon_shape(polygons_of(shape), name, []) for shape in shapes]
+    for shape, own_name in zip(checked, names, strict=True):
+        if not shape.area > 0:
+            raise InputError(f"The district {quoted(own_name)} has no area.")
+    return Districts(checked, map(str, names), name, notes)
+
+
+def _warn_of_overlaps(districts: Districts, columns: Columns, notes: Notes) -> list[Offer]:
+    """Returns the choice of level that would end them, if one would."""
+    overlaps = districts._index.overlaps
+    if not len(overlaps):
+        return []
+    first, second = (quoted(districts.names[row]) for row in overlaps[0])
+    notes.warn(
+        f"{counted(len(set(overlaps.ravel())), 'district')} overlap, such as {first} and {second}. "
+        "Each counts what they share, so the rows add up to more than the whole."
+    )
+    if level := level_column(columns, overlaps):
+        counts = columns.counts(level)
+        levels = [f"{quoted(value)} ({count:,})" for value, count in sorted(counts.items())]
+        notes.warn(f"The column {quoted(level)} seems to hold levels: {listed(levels, 12)}.")
+        return [Offer("where", {level: next(iter(counts))}, "keep one level")]
+    return []
+
+
+def _warn_of_repeats(names: Sequence[str], notes: Notes, *, can_choose: bool) -> None:
+    if repeats := [quoted(name) for name, count in Counter(names).items() if count > 1]:
+        notes.warn(f"Names are repeated, and each district keeps its own row: {listed(repeats)}.")
+        if can_choose:
+            notes.offer(Offer("label", None, "name them by another column"))
+
+
+def _preview(columns: Columns, label: str | None) -> Preview:
+    rows = zip(*(columns.texts(name)[:_PREVIEW_ROWS].tolist() for name in columns), strict=True)
+    shown = Preview(tuple(columns), tuple(rows))
+    return replace(shown, label=shown.columns.index(label) + 1) if label else shown
