@@ -8,10 +8,11 @@ from typer import Argument, Option
 from sphcore import planning
 from sphcore._cli import options, places, saving, terminal
 from sphcore._cli.catalogue import LAYOUT_NAMES, make_layout, takes
+from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import percent, position, readable
+from sphcore._units import Scale, counted, percent, position, readable
 
 _GAPS_SAVED = 10
 
@@ -62,10 +63,11 @@ def summary(
     sites = options.read(file, scale, choices).sites
     narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    options.warn_if_coarse(region, radii, scale)
     with terminal.working(f"Measuring {len(sites):,} sites"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
         (median, upper), far = law.icdf([0.5, 0.95]), law.farthest_point()
-        shares = law.cdf(radii).tolist()
+        reaches = [_within(law, r) for r in radii]
         distances = {
             "mean": law.mean(),
             "std": law.standard_deviation(),
@@ -84,10 +86,11 @@ def summary(
         "over": region.name,
         "unit": scale.unit,
         **{"area": None, "weight": None} | {region.quantity: total},
+        "counts": region.counts,
         **distances,
         "farthest": {"longitude": far[0], "latitude": far[1]},
         "farthest_place": place,
-        "within": [{"distance": r, "share": p} for r, p in zip(radii, shares, strict=True)],
+        "within": reaches,
         **({"gaps": listed} if gaps else {}),
     }
     if as_json:
@@ -100,17 +103,51 @@ def summary(
         f"Distance to the nearest site of {file.name}{which}, over {document['over']}",
         [
             ("Sites", f"{len(sites):,}"),
-            (region.quantity.title(), scale.amount(region.total, region.dimension)),
+            (region.heading, _amount(region, region.total, scale)),
             *zip(titles, lengths, strict=True),
             ("Farthest point", position(*far, 4)),
             *([("", place)] if place else []),
-            *(
-                (f"Within {r:,g} {scale.unit}", percent(p))
-                for r, p in zip(radii, shares, strict=True)
-            ),
+            *(line for reach in reaches for line in _within_lines(reach, region, scale)),
         ],
     )
     places.show_gaps(listed, scale)
+
+
+def _within(law: NearestSiteDistance, r: float) -> dict[str, float]:
+    record = {"distance": r, "share": float(law.cdf(r))}
+    if law.discrete:
+        for key, share in (("weight_within", law.cdf(r)), ("weight_beyond", law.ccdf(r))):
+            weight = float(share) * law.domain.total
+            record[key] = round(weight) if law.domain.counts == "points" else weight
+    return record
+
+
+def _within_lines(record: dict[str, float], over: Domain, scale: Scale) -> list[tuple[str, str]]:
+    r, share = f"{record['distance']:,g} {scale.unit}", record["share"]
+    if "weight_within" not in record:
+        return [(f"Within {r}", percent(share))]
+    within, beyond = (_who(over, record[f"weight_{side}"], scale) for side in ("within", "beyond"))
+    return [
+        (f"Within {r}", f"{percent(share)} ({within})"),
+        (f"Beyond {r}", f"{percent(1 - share)} ({beyond})"),
+    ]
+
+
+def _who(over: Domain, weight: float, scale: Scale) -> str:
+    if over.counts == "points":
+        return counted(int(weight), "point")
+    amount = _amount(over, weight, scale)
+    return f"a weight of {amount}" if over.counts == "weight" else f"{amount} {over.counts}"
+
+
+def _amount(over: Domain, value: float, scale: Scale) -> str:
+    """People and points to the last one, so that they can be checked against their source."""
+    is_count = over.counts not in ("area", "weight") and over.total >= 100
+    return (
+        f"{value:,.0f}"
+        if is_count or over.counts == "points"
+        else scale.amount(value, over.dimension)
+    )
 
 
 def cells(

@@ -28,6 +28,7 @@ from sphcore._units import BODIES_KM, UNIT_NAMES, Scale, counted
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
 _READING = "Reading files"
+_NO_WEIGHT = "none"
 _FLAGS = {"skip_bad_rows": "--skip-bad-rows", "outlines": "--outlines", "angles": "--angles"}
 
 File = Annotated[Path, Argument(metavar="FILE", help="Sites: a table, a workbook or a GIS file.")]
@@ -85,7 +86,11 @@ Where = Annotated[
 ]
 Weight = Annotated[
     str | None,
-    Option(metavar="COL", help="Weights, in the points given to --over.", rich_help_panel=_COLUMNS),
+    Option(
+        metavar="COL",
+        help="Weights, in the points given to --over; none counts each point once.",
+        rich_help_panel=_COLUMNS,
+    ),
 ]
 Region = Annotated[
     list[str] | None,  # a list, so that a second one is refused and not silently preferred
@@ -93,8 +98,8 @@ Region = Annotated[
         "--over",
         metavar="REGION",
         help="land, ocean, cities, places by name or code (France,DE or Texas or Africa), around "
-        "or around:5km, box:W,S,E,N, band:S,N, cap:LON,LAT,R, polygon:LON,LAT,…, or a file of "
-        "polygons or of weighted points. Default: the whole sphere.",
+        "or around:5km, box:W,S,E,N, band:S,N, cap:LON,LAT,R, polygon:LON,LAT,…, a population grid "
+        "(GeoTIFF), or a file of polygons or of points. Default: the whole sphere.",
         rich_help_panel=_MEASURE,
     ),
 ]
@@ -110,7 +115,7 @@ Inside = Annotated[
     list[str] | None,
     Option(
         metavar="REGION",
-        help="Only the part of --over, or its points, within this area.",
+        help="Only the part of --over, or its people or points, within this area.",
         rich_help_panel=_MEASURE,
     ),
 ]
@@ -179,8 +184,8 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
         if "No row has" in str(error) and any("," in text for text in choices.where or []):
             sentences.append("For several values, repeat --where.")
         offers = error.offers if isinstance(error, Refusal) else ()
-        raise InputError(" ".join([*sentences, *_advice(offers, flags, scale)])) from None
-    terminal.notes([*reading.notes, *_advice(reading.offers, flags, scale)])
+        raise InputError(" ".join([*sentences, *advice(offers, flags, scale)])) from None
+    terminal.notes([*reading.notes, *advice(reading.offers, flags, scale)])
     return reading
 
 
@@ -203,7 +208,7 @@ def conditions(texts: list[str] | None, flag: str = "--where") -> dict[str, list
     return where or None
 
 
-def _advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None) -> Iterator[str]:
+def advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None) -> Iterator[str]:
     """The ways out of a warning or a refusal, as flags."""
     for option, value, purpose in offers:
         if option == "radius":
@@ -211,7 +216,10 @@ def _advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None)
             if scale and scale.radius_km != value:
                 yield f"To {purpose}, add --body {body}."
         elif option in flags:
-            given = "" if value is True else f" {'NAME' if value is None else value}"
+            word = {None: "COL" if option == "weight" else "NAME", False: _NO_WEIGHT}.get(
+                value, value
+            )
+            given = "" if value is True else f" {word}"
             yield f"To {purpose}, add {flags[option]}{given}."
 
 
@@ -235,7 +243,8 @@ def over_from(
         text,
         sites,
         scale,
-        weight=weight,
+        weight=False if (weight or "").lower() == _NO_WEIGHT else weight,
+        density=narrowing.density,
         layer=layer,
         skip_bad_rows=skip_bad_rows,
         where=conditions(narrowing.over_where, "--over-where"),
@@ -253,7 +262,7 @@ def region_from(
 ) -> Domain:
     """`choices` are those of `read_region`."""
     is_narrowed = choices.get("inside") is not None or not choices.get("lakes", True)
-    is_narrowed |= bool(choices.get("where") or choices.get("mainland"))
+    is_narrowed |= bool(choices.get("where") or choices.get("mainland") or choices.get("density"))
     if text.strip().lower() in ("sphere", "world") and not is_narrowed:  # spares loading shapely
         if choices.get("layer") is not None:
             raise InputError(
@@ -263,18 +272,27 @@ def region_from(
     from sphcore._files.regions import load_region
 
     flags = {"skip_bad_rows": _FLAGS["skip_bad_rows"], "layer": layer_flag, "sheet": layer_flag}
+    if layer_flag == "--over-layer":  # these describe no other file
+        flags |= {"weight": "--weight", "density": "--density"}
     try:
-        with terminal.working("Reading the region"):
-            over, account = load_region(text, sites=sites, radius_km=scale.radius_km, **choices)
+        with terminal.working("Reading the region") as report:
+            over, account = load_region(
+                text, sites=sites, radius_km=scale.radius_km, progress=report, **choices
+            )
     except Refusal as error:
         weight = ["Choose one with --weight."] * isinstance(error, WeightUnclear)
         raise InputError(
-            " ".join([str(error), *weight, *_advice(error.offers, flags, scale)])
+            " ".join([str(error), *weight, *advice(error.offers, flags, scale)])
         ) from None
-    advice = _advice(account.offers, flags, scale)
-    notes = [*over.describe(scale.radius_km).notes, *account.warnings, *advice]
+    ways = advice(account.offers, flags, scale)
+    notes = [*over.describe(scale.radius_km).notes, *account.warnings, *ways]
     terminal.notes(list(dict.fromkeys(notes)))
     return over
+
+
+def warn_if_coarse(over: Domain, radii: Iterable[float], scale: Scale) -> None:
+    """For each distance, in the scale's unit, that spans too few of a grid's pixels."""
+    terminal.notes(filter(None, (over.coarse_for(r / scale.per_radian, scale) for r in radii)))
 
 
 def scale_from(unit: str, body: str) -> Scale:

@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sphcore._errors import InputError
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
-from sphcore._figures.lettering import FAMILY, add_title, font_for, style
+from sphcore._figures.lettering import FAMILY, add_title, caution, font_for, style, wrapped
 from sphcore._figures.numbers import plain
 from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT
 from sphcore._figures.subject import Subject
@@ -40,7 +41,10 @@ def draw_distribution(
         )
     keys = _draw_curves(subject, paper.checked_axes(ax), curve, sample)
     if isinstance(subject.law, NearestSiteDistance):
-        add_title(ax, cast(Subject[NearestSiteDistance], subject), paper.size_of(ax)[0])
+        nearest, width = cast(Subject[NearestSiteDistance], subject), paper.size_of(ax)[0]
+        add_title(ax, nearest, width)
+        if lines := wrapped(caution(nearest), TEXT, width / 2):
+            keys.append(Line2D([], [], ls="none", label="\n".join(lines)))
     if is_own:  # beneath the plot, where it can hide no curve
         _add_legend(ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
     else:

@@ -15,6 +15,7 @@ from sphcore._figures.colours import WATER_VEIL, Colours
 from sphcore._figures.lettering import font_for, style, width_of, wrapped
 from sphcore._figures.numbers import plain
 from sphcore._figures.paper import INK, MUTED, POINTS_PER_INCH, SMALL, TEXT
+from sphcore._geometry.vectors import Floats
 
 _LINE = 1.3  # of the size of the type
 _BAR, _BAR_TEXTS, _ROW = 9, 27, 12
@@ -77,6 +78,25 @@ class Footer:
                     **look,
                 )
         self.depth += _BAR + _BAR_TEXTS
+
+    def add_density_bar(
+        self, strips: Floats, names: list[str], densities: list[float], title: str
+    ) -> None:
+        """Each row of `strips` runs evenly through `densities`."""
+        margin = 2 * max(width_of(name, SMALL) for name in names) + 24
+        height = _BAR * len(names)
+        ax = self.add_axes(0, min(max(self._width - margin, 60), _WIDEST_BAR), height)
+        ax.set_label("density bar")
+        ax.imshow(strips, aspect="auto", interpolation="nearest", extent=(0, 1, len(names), 0))
+        texts = [*map(plain, densities[:-1]), f"{plain(densities[-1])}+"]
+        ax.set_xticks(np.linspace(0, 1, len(texts)), texts, **style("", SMALL))
+        ax.set_yticks(np.arange(len(names)) + 0.5, names, **style("", SMALL))
+        ax.minorticks_off()
+        ax.grid(False)
+        ax.spines[:].set(color=MUTED, linewidth=0.5)
+        ax.tick_params(length=2, width=0.5, pad=2, color=MUTED, direction="out", left=False)
+        ax.set_xlabel(title, labelpad=3, **style(title, TEXT))
+        self.depth += height + _BAR_TEXTS
 
     def add_legend(self, keys: list[Artist]) -> None:
         widths = [width_of(str(key.get_label()), TEXT) + 4 * TEXT for key in keys]

@@ -39,6 +39,12 @@ def add_title(ax: Axes, subject: Subject[NearestSiteDistance], width: float) -> 
     return 8 + 1.25 * TITLE * len(lines)
 
 
+def caution(subject: Subject[NearestSiteDistance]) -> str:
+    """For the largest reach that spans too few of a grid's pixels, if any does."""
+    sentences = (subject.law.domain.coarse_for(r, subject.scale) for r in subject.reaches[::-1])
+    return next(filter(None, sentences), "")
+
+
 def font_for(text: str, size: float, **font: Any) -> FontProperties:
     """Bold and italic are given up where they lack a letter, as they do in many scripts."""
     letters = text.replace("\n", "")

@@ -15,7 +15,7 @@ from sphcore._figures.footer import Footer
 from sphcore._figures.frames import Frame
 from sphcore._figures.framing import frames_of
 from sphcore._figures.graticule import draw_graticule
-from sphcore._figures.lettering import add_title, style, wrapped
+from sphcore._figures.lettering import add_title, caution, style, wrapped
 from sphcore._figures.markers import Markers
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import MM, SMALL
@@ -57,7 +57,10 @@ def draw_map(
     side = _inset_side(len(insets), width, room)
     for panel in _inset_panels(insets, footer, side):
         _draw_panel(panel, subject, shading, markers, is_main=False)
-    footer.add_colour_bar(shading.colours, subject.axis_title, bool(shading.is_veiled))
+    if shading.people:
+        shading.people.add_bar(footer)
+    else:
+        footer.add_colour_bar(shading.colours, subject.axis_title, bool(shading.is_veiled))
     footer.add_legend([*markers.keys.values(), *shading.keys.values()])
     footer.add_credit(_credit(subject, frame, bool(insets)))
 
@@ -133,7 +136,7 @@ def _whereabouts(frame: Frame) -> str:
 def _credit(subject: Subject[NearestSiteDistance], frame: Frame, has_insets: bool) -> str:
     credit = f"{frame.name}, on {subject.sphere}."
     credit += " Each inset is azimuthal about its own centre." * has_insets
-    return f"{credit} {subject.credit}"
+    return f"{caution(subject)} {credit} {subject.credit}"
 
 
 def _fit_sheet(ax: Axes, main: Panel, below: float, above: float) -> None:

@@ -17,6 +17,7 @@ from sphcore._figures import paper
 from sphcore._figures.colours import WATER_VEIL, colours_of
 from sphcore._figures.context import Earth
 from sphcore._figures.panel import Panel
+from sphcore._figures.people import People
 from sphcore._figures.subject import Subject
 from sphcore._figures.weighted_dots import WeightedDots
 from sphcore._geometry.cell_fans import cell_fans
@@ -37,7 +38,9 @@ class Shading:
     def __init__(self, subject: Subject[NearestSiteDistance]) -> None:
         self._subject, self._law = subject, subject.law
         self.colours = colours_of(subject.law, subject.factor)
-        self._dots = WeightedDots(subject, self.colours) if subject.law.discrete else None
+        self.people = People(subject) if subject.law.domain.pixel else None
+        has_dots = subject.law.discrete and not self.people
+        self._dots = WeightedDots(subject, self.colours) if has_dots else None
         self._cut_to = subject.law.domain._cut_to
         self._shape, _ = (self._cut_to or subject.law.domain)._ground() or (WORLD, 0)
         self.keys: dict[str, Artist] = {}
@@ -46,9 +49,10 @@ class Shading:
     def draw(self, panel: Panel, earth: Earth | None) -> Floats:
         """Returns places spread over what is measured there."""
         x, y, distance = self._sampled(panel)
-        if self._dots:
-            clip, busy = panel.edge, self._dots.draw(panel)
-            self.keys["points"] = self._dots.key()
+        if points := self._dots or self.people:
+            clip, busy = panel.edge, points.draw(panel)
+            if self._dots:
+                self.keys["points"] = self._dots.key()
             if self._cut_to and len(outline := panel.path(panel.projected(self._shape), 2)):
                 clip = panel.fill(outline, "white", 1, alpha=0.75)
                 self._draw_outline(panel)
@@ -65,7 +69,10 @@ class Shading:
             self._draw_cells(panel, clip, len(busy) / len(grid))
         contours = contourpy.contour_generator(x, y, distance)
         for reach, dashes in zip(self._subject.reaches, paper.REACH_STYLES, strict=False):
-            self._draw_reach(panel, contours, clip, reach, dashes)
+            if not (self.people and reach == self.people.reach):  # which their colours show
+                self._draw_reach(panel, contours, clip, reach, dashes)
+        if self.people:
+            self.keys |= self.people.keys()
         return busy
 
     def _sampled(self, panel: Panel) -> tuple[Floats, Floats, Floats]:

@@ -46,9 +46,11 @@ class WeightedDots:
         return xy[rows]
 
     def key(self) -> Line2D:
-        weight = round_below(self._heaviest / 2)
+        counts, weight = self._subject.law.domain.counts, round_below(self._heaviest / 2)
+        weight = max(weight, 1) if counts == "points" else weight
         number, size = plain(weight), max(_LARGEST * (weight / self._full) ** 0.5, 1.3)
-        label = f"{number} people" if self._subject.counts_people else f"A weight of {number}"
+        label = f"A weight of {number}" if counts == "weight" else f"{number} {counts}"
+        label = label.removesuffix("s") if label == "1 points" else label
         return Line2D(
             [], [], ls="none", marker="o", ms=size, mfc="white", mec=INK, mew=0.4, label=label
         )

@@ -85,7 +85,7 @@ def read_region(
     source: Any,
     *,
     sites: Sites | None = None,
-    weight: Column = None,
+    weight: Column | bool = None,
     sheet: str | None = None,
     layer: str | None = None,
     outlines: bool = False,
@@ -118,7 +118,8 @@ def read_region(
         lakes: Whether lakes of 250 km² or more count as part of the area.
         inside: An area that the result is cut to, given as `source` is. Points are cut too.
         where: Keep only some features or rows of a file, as in `read_sites`.
-        weight: The column of weights, by name or by number from 1.
+        weight: The column of weights, by name or by number from 1; or False, to count each point
+            once. By default it is the column named like a weight, if there is one.
         density: The grid holds people per km², not people per pixel.
         sheet, layer, skip_bad_rows: As in `read_sites`.
         outlines, angles: As in `read_sites`, for weighted points.
@@ -127,7 +128,8 @@ def read_region(
         A `Region`, `WeightedPoints`, or for "sphere" a `WholeSphere`.
 
     Accuracy:
-        Exact for weighted points. A region's `tolerance` bounds how far its outline may stray.
+        Exact for points, and for a grid of up to 5,000,000 populated pixels; a finer one is
+        summed into blocks. A region's `tolerance` bounds how far its outline may stray.
 
     Example:
         >>> import io, sphcore

@@ -12,10 +12,10 @@ from sphcore._columns.filters import checked_where
 from sphcore._domains.domain import Domain
 from sphcore._domains.selection import Selection, cautions_about
 from sphcore._domains.shapes import polygon_region
-from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
 from sphcore._files.grids.files import grid_file
 from sphcore._files.grids.reading import Progress, read_grid
+from sphcore._files.points import points_of
 from sphcore._files.reading import (
     Account,
     ChoiceNeeded,
@@ -36,6 +36,7 @@ from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
 
 Loaded = tuple[Domain, Account]
+_NO_FRAME = "The region to cut by holds points, which have no area."
 _NAME_THE_COLUMNS = " Weighted points need columns of degrees called latitude and longitude."
 
 
@@ -76,11 +77,14 @@ def load_region(
 
 def _load_frame(source: Any, sites: Sites | None, radius_km: float, skip_bad_rows: bool) -> Loaded:
     try:
-        return _load(source, sites, radius_km, skip_bad_rows=skip_bad_rows)
+        frame, account = _load(source, sites, radius_km, skip_bad_rows=skip_bad_rows)
     except WeightUnclear:
-        raise InputError("The region to cut by holds points, which have no area.") from None
+        raise InputError(_NO_FRAME) from None
     except ChoiceNeeded as error:  # the options that it would offer are those of the other file
         raise InputError(f"The region to cut by cannot be read. {error}") from None
+    if not frame.area and frame.spec is None:
+        raise InputError(_NO_FRAME)
+    return frame, account
 
 
 def _load(
@@ -96,6 +100,8 @@ def _load(
     options |= {"inside": inside, "progress": progress}
     if is_frame(source):
         return region_from_file(source, "the given shape", **options)
+    if isinstance(source, bytes | bytearray | memoryview):
+        return region_from_file(bytes(source), "the given file", **options)
     if callable(getattr(source, "read", None)):
         name = Path(str(getattr(source, "name", "the given file"))).name
         return region_from_file(bytes_of(source, None)[0], name, **options)
@@ -116,6 +122,9 @@ def _load(
             if options.get("density"):
                 raise _no_grid(region.name)
             return region, Account(warnings=tuple(cautions_about(source)))
+    if os.path.exists(path) and not (path.is_file() or path.is_dir()):  # noqa: PTH110
+        # A pipe can be read only once, and each reader has a look.
+        return region_from_file(bytes_of(path, None)[0], path.name, **options)
     return region_from_file(path, path.name, **options)
 
 
@@ -177,12 +186,12 @@ def _features_from_file(
     source: Source,
     name: str,
     *,
-    weight: str | int | None = None,
+    weight: str | int | bool | None = None,
     angles: str | None = None,
     outlines: bool = False,
     **options: Any,
 ) -> Loaded:
-    """Its polygons, or else its weighted points. `options` are those of `read_polygons`."""
+    """Its polygons, or else its points. `options` are those of `read_polygons`."""
     if weight is None:
         try:
             polygons, account = read_polygons(source, name=name, **options)
@@ -195,7 +204,12 @@ def _features_from_file(
             return region, replace(account, notes=region.notes, warnings=warnings)
     try:
         reading = read_table_of_sites(
-            source, name=name, weight=weight or True, angles=angles, outlines=outlines, **options
+            source,
+            name=name,
+            weight=False if weight is False else weight or True,
+            angles=angles,
+            outlines=outlines,
+            **options,
         )
     except WeightUnclear as error:
         raise WeightUnclear(f"{name} holds points. {error}", error.preview, error.offers) from None
@@ -209,5 +223,4 @@ def _features_from_file(
             advice = _NAME_THE_COLUMNS * (isinstance(error, ColumnsUnclear) and not offers)
             raise ChoiceNeeded(f"{lead} {error}{advice}", error.preview, offers) from None
         raise Refusal(f"{lead} {error}", offers) from None
-    assert reading.weighted is not None
-    return WeightedPoints(*reading.weighted, name, reading.notes), reading
+    return points_of(reading, name, is_asked=weight is False)

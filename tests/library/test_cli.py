@@ -112,7 +112,7 @@ def test_it_starts_without_the_dashboard():
     [
         ("summary poles.csv --over France --over Spain", "France,Spain"),
         ("summary poles.csv --weight people", "--over must give one"),
-        ("summary poles.csv --over poles.csv", "Choose one with --weight"),
+        ("summary poles.csv --over poles.csv --density", "Only a population grid"),
         ("generate cube -o sites.kml", "Cannot write .kml"),
         ("cells poles.csv -o cells.csv", "only GeoJSON"),
         ("validate poles.csv --count 5", "built-in layout"),

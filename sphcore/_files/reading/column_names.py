@@ -104,10 +104,16 @@ _LABELS = _vocabulary(
     "bezeichnung название имя 名称 名前 이름 placename place city ort ville ciudad town airport "
     "namn 站名 город όνομα sta stn code ident id key"
 )
-_WEIGHTS = _vocabulary(
-    "weight weights population pop people persons inhabitants residents einwohner gewicht "
-    "bevölkerung poids habitants población habitantes população popolazione peso население 人口"
+_PEOPLE = _vocabulary(
+    "population pop people persons inhabitants residents einwohner bevölkerung habitants "
+    "población habitantes população popolazione население 人口"
 )
+_WEIGHTS = _PEOPLE + _vocabulary("weight weights gewicht poids peso")
+_NO_HEAD_COUNT = _vocabulary(
+    "density dens rank growth class share percent pct rate per weight k m mn thousand thousands "
+    "million millions 000 000s 1000 1000s"
+)
+_CODES = _vocabulary("id fid objectid gid index no nr code key zip postcode phone year")
 
 
 def _rank(name: str, role: str) -> int | None:
@@ -242,3 +248,13 @@ def weight_columns(names: Sequence[str]) -> list[int]:
         for column, name in enumerate(names)
         if set(words(name)).intersection(_WEIGHTS) and not derived.intersection(words(name))
     ]
+
+
+def names_people(name: str) -> bool:
+    """Whether a column so named counts people one by one."""
+    parts = {*words(name), *re.findall(r"\d+s?", name)}
+    return not parts.isdisjoint(_PEOPLE) and parts.isdisjoint(_NO_HEAD_COUNT) and "%" not in name
+
+
+def names_a_code(name: str) -> bool:
+    return not set(words(name)).isdisjoint(_CODES)

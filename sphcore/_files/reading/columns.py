@@ -17,7 +17,14 @@ from sphcore._files.reading.column_values import (
     sample_values,
 )
 from sphcore._files.reading.labels import found_label
-from sphcore._files.reading.results import ColumnsUnclear, Notes, WeightUnclear, listed, quoted
+from sphcore._files.reading.results import (
+    COUNT_ONCE,
+    ColumnsUnclear,
+    Notes,
+    WeightUnclear,
+    listed,
+    quoted,
+)
 from sphcore._files.reading.table import Table
 
 Column = str | int
@@ -223,15 +230,17 @@ def choose_label(table: Table, wanted: Column | None, used: set[int]) -> int | N
 
 
 def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:
+    """True takes the column that is named like a weight, if there is one."""
     if wanted is None or wanted is False:
         return None
     if wanted is not True:
         return column_index(table, wanted, "weight")
     found = column_names.weight_columns(table.header)
-    if len(found) == 1:
-        return found[0]
-    cause = "No column is named like a weight (weight, population, people)"
-    if found:
-        names = listed([quoted(table.columns[column]) for column in found])
-        cause = f"Several columns may be the weight: {names}"
-    raise WeightUnclear(f"{cause}. The columns are {table.column_list()}.", table.preview())
+    if len(found) < 2:
+        return found[0] if found else None
+    names = listed([quoted(table.columns[column]) for column in found])
+    raise WeightUnclear(
+        f"Several columns may be the weight: {names}. The columns are {table.column_list()}.",
+        table.preview(),
+        [COUNT_ONCE],
+    )

@@ -29,6 +29,7 @@ class Offer(NamedTuple):
 
 
 SKIP_BAD_ROWS = Offer("skip_bad_rows", True, "skip bad rows")
+COUNT_ONCE = Offer("weight", False, "count each point once")
 OUTLINES = Offer("outlines", True, "count outlines as sites")
 
 
@@ -37,6 +38,7 @@ class Preview:
     """The first rows of a table, and the 1-based numbers of the columns that were used.
 
     `layers` are all that could be read in its place, if there is a choice; they may be sheets.
+    `weight` is 0 where each point counts once.
     """
 
     columns: tuple[str, ...]
@@ -58,6 +60,7 @@ class Account:
         warnings: The notes that mean something was skipped, merged or guessed.
         asks: What the user must give before the file can be read: the column of weights, another
             choice of columns or layer, or one of the offered options. Empty if nothing would help.
+            "grid" means that the file is one to measure over instead.
         attributes: Gives the columns of a file of polygons, with a row for each of its features.
     """
 
@@ -65,7 +68,7 @@ class Account:
     warnings: tuple[str, ...] = ()
     offers: tuple[Offer, ...] = ()
     preview: Preview | None = None
-    asks: Literal["", "weight", "choice", "option"] = ""
+    asks: Literal["", "weight", "choice", "option", "grid"] = ""
     attributes: Callable[[], Columns] | None = field(default=None, repr=False, compare=False)
 
     @classmethod
@@ -77,7 +80,7 @@ class Account:
             return Account(offers=error.offers, preview=error.preview, asks="choice")
         if isinstance(error, Refusal):
             return Account(offers=error.offers, asks="option")
-        return Account()
+        return Account(asks="grid" if isinstance(error, IsGrid) else "")
 
 
 class Rows(NamedTuple):
@@ -146,6 +149,10 @@ class WeightUnclear(ColumnsUnclear):
 
 class LimitExceeded(InputError):
     """The file is larger, in some respect, than a stated limit."""
+
+
+class IsGrid(InputError):
+    """The file is a raster, where sites or polygons are wanted."""
 
 
 class NoPolygons(InputError):

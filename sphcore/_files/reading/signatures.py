@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from sphcore._errors import InputError
+from sphcore._files.reading.results import IsGrid
 
 Binary = Literal["geopackage", "flatgeobuf", "parquet", "xls"]
 
@@ -100,7 +101,7 @@ def binary_format(data: bytes) -> Binary | None:
         if data.startswith(signature):
             return name
     if TIFF.match(data):
-        raise InputError(
+        raise IsGrid(
             "The file is a TIFF or GeoTIFF raster, which holds no sites or polygons. A population "
             "grid is something to measure over: give it to --over or read_region, or open it under "
             "“What counts” in the dashboard."

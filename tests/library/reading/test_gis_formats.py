@@ -329,7 +329,6 @@ def test_outlines_count_as_sites_on_request():
 @pytest.mark.parametrize(
     ("data", "name"),
     [
-        (b"II*\0\x08\0\0\0", "GeoTIFF"),
         (b"\x89HDF\r\n\x1a\n", "HDF"),
         (f"name,geom\nA,{shapely.Point(1, 2).wkb_hex}\n", "WKB"),
         (b"CDF\x01\0\0\0\0", "NetCDF"),

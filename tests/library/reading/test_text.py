@@ -290,7 +290,6 @@ def test_a_missing_weight_is_reported():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PLAIN, "No column.*'name', 'lat', 'lon'"),
         ("lat,lon,pop_min,pop_max\n1,2,3,4", "Several.*'pop_min', 'pop_max'"),
         ("lat,lon,pop\n1,2,-3", "Row 2: the weight is '-3'"),
         ("lat,lon,pop\n1,2,many", "Row 2: the weight is 'many'"),

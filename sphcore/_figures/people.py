@@ -1,0 +1,116 @@
+"""A population grid as an image: the denser the people, the stronger the colour."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import Patch
+from scipy.ndimage import gaussian_filter
+
+from sphcore._figures.footer import Footer
+from sphcore._figures.panel import Panel
+from sphcore._figures.subject import Subject
+from sphcore._geometry.vectors import Floats, to_lonlat
+from sphcore._laws.nearest import NearestSiteDistance
+
+_SAMPLES_PER_POINT = 2.5
+_BLUR = 0.55  # of a pixel: the least that leaves no ripple between one and the next
+_DECADES = 3  # of density, from the faintest colour to the strongest
+_BAR_STEPS = 96
+# Blue and red differ for the colour-blind too, and the blue is dull so that the red stands out.
+_WITHIN = LinearSegmentedColormap.from_list("within", ["#dfe8f1", "#9db8d6", "#4f7cb0", "#16345f"])
+_BEYOND = LinearSegmentedColormap.from_list("beyond", ["#fde3c0", "#fb9d4b", "#dd3f1b", "#7a0a14"])
+
+
+class People:
+    """Blue within the largest reach and red beyond it. With no reach, the median divides them.
+
+    The first panel sets the scale of density, for the others too.
+    """
+
+    def __init__(self, subject: Subject[NearestSiteDistance]) -> None:
+        self._subject, law = subject, subject.law
+        xyz, _, values = law.domain._outline()
+        (self._lon, self._lat), self._people = to_lonlat(xyz), values["weight"]
+        self.reach = max(subject.reaches) if subject.reaches else law.median() / law.radius
+        self._r = subject.scale.distance(self.reach, trim=True)
+        distance, _ = law.nearest(self._lon, self._lat)
+        self._beyond = self._people * (distance > self.reach * law.radius)
+        # Nobody counts people per square metre.
+        self._scale = (
+            replace(subject.scale, unit="km") if subject.scale.unit == "m" else subject.scale
+        )
+        self._densest: int | None = None  # the power of ten that gets the strongest colour
+
+    def draw(self, panel: Panel) -> Floats:
+        """Returns places spread over where they live."""
+        xy = panel.frame.project(self._lon, self._lat)
+        rows = np.flatnonzero(panel.frame.holds(xy))
+        density, beyond = self._spread(panel, xy[rows], self._people[rows], self._beyond[rows])
+        if not density.any():
+            return xy[rows]
+        if self._densest is None:  # about nine in ten people live less densely
+            top = np.quantile(density, 0.9, weights=density, method="inverted_cdf")
+            self._densest = round(math.log10(top))
+        density = density.clip(np.finfo(float).tiny)
+        strength = 1 + (np.log10(density) - self._densest) / _DECADES
+        left, bottom, right, top = panel.frame.box
+        image = panel.ax.imshow(
+            _colours(strength, beyond / density),
+            extent=(left, right, bottom, top),
+            origin="lower",
+            aspect="equal",
+            interpolation="bilinear",
+            gid="people",
+            zorder=2,
+        )
+        image.set_clip_path(panel.edge)
+        return xy[rows[:: len(rows) // 5000 + 1]]
+
+    def keys(self) -> dict[str, Artist]:
+        """For the legend: how many are within the reach, and how many beyond."""
+        subject, domain = self._subject, self._subject.law.domain
+        within = f"Within the median, {self._r}: half of {domain.whole}"
+        within = subject.coverage(self.reach) if subject.reaches else within
+        beyond = f"Beyond {self._r}: {domain.amount(self._beyond.sum())} {domain.counts}"
+        return {
+            label: Patch(fc=ramp(0.6), ec="none", label=label)
+            for label, ramp in ((within, _WITHIN), (beyond, _BEYOND))
+        }
+
+    def add_bar(self, footer: Footer) -> None:
+        strength = np.linspace(0, 1, _BAR_STEPS)[None].repeat(2, axis=0)
+        footer.add_density_bar(
+            _colours(strength, np.array([[0.0], [1.0]])),
+            [f"within {self._r}", f"beyond {self._r}"],
+            [10.0 ** ((self._densest or 0) - n) for n in range(_DECADES, -1, -1)],
+            f"{self._subject.law.domain.heading} per {self._scale.area_unit}",
+        )
+
+    def _spread(self, panel: Panel, xy: Floats, *amounts: Floats) -> list[Floats]:
+        """Each amount as a density. The frame is equal-area, so all samples have the same ground."""
+        frame = panel.frame
+        shape = [math.ceil(_SAMPLES_PER_POINT * n) for n in (panel.height, panel.width)]
+        step = np.array([frame.height, frame.width]) / shape / frame.radius  # radians
+        at = (((xy - frame.box[:2]) / frame.radius)[:, ::-1] / step - 0.5).T
+        corner, sums = np.floor(at), np.zeros((len(amounts), shape[0] * shape[1]))
+        for offset in ((0, 0), (0, 1), (1, 0), (1, 1)):  # the nearest sample alone gives stripes
+            sample = corner + np.array(offset)[:, None]
+            share = (1 - np.abs(at - sample)).prod(axis=0)
+            places = np.ravel_multi_index(tuple(sample.astype(int)), shape, mode="clip")
+            sums += [np.bincount(places, amount * share, sums.shape[1]) for amount in amounts]
+        blur = np.minimum(_BLUR * self._subject.law.domain.pixel / step, max(shape) / 8)
+        ground = step.prod() * self._scale.per_radian**2
+        return [gaussian_filter(each.reshape(shape), blur, truncate=2.5) / ground for each in sums]
+
+
+def _colours(strength: Floats, beyond: Floats) -> Floats:
+    """`beyond` is the share of the people there who are beyond the reach."""
+    within, outside = (ramp(strength.clip(0, 1)) for ramp in (_WITHIN, _BEYOND))
+    image = within + beyond.clip(0, 1)[..., None] * (outside - within)
+    image[..., 3] = np.interp(strength, [-0.6, 0], [0, 1])
+    return image

@@ -1,0 +1,46 @@
+"""Points to measure over, from a file: weighted by a column, or each counting once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sphcore._domains.weighted import WeightedPoints
+from sphcore._files.reading import Account, Offer, Reading
+from sphcore._files.reading.angles import DECIMAL, is_null, plain
+from sphcore._files.reading.column_names import names_a_code, names_people
+from sphcore._files.reading.results import listed, quoted
+from sphcore._units import counted
+
+_WEIGH = Offer("weight", None, "weigh them by a column")
+
+
+def points_of(reading: Reading, name: str, *, is_asked: bool) -> tuple[WeightedPoints, Account]:
+    """`is_asked` says that the user chose to count each point once."""
+    preview = reading.preview
+    assert preview
+    if reading.weighted and preview.weight:
+        counts = "people" if names_people(preview.columns[preview.weight - 1]) else "weight"
+        return WeightedPoints(*reading.weighted, name, reading.notes, counts=counts), reading
+    lon, lat, *_ = reading.rows
+    repeats = ", even where positions repeat" * bool(reading.sites.merged)
+    note = f"Each point counts once{repeats}: {counted(len(lon), 'point')} in all."
+    warnings, offers = reading.warnings, reading.offers
+    if not is_asked and (numeric := _columns_of_numbers(reading)):
+        note += f" No column is named like a weight, but there are numbers in {listed(numeric, 5)}."
+        warnings, offers = (*warnings, note), (*offers, _WEIGH)
+    notes, preview = (*reading.notes, note), replace(preview, weight=0)
+    points = WeightedPoints(lon, lat, np.ones(len(lon)), name, notes, counts="points")
+    return points, replace(reading, notes=notes, warnings=warnings, offers=offers, preview=preview)
+
+
+def _columns_of_numbers(reading: Reading) -> list[str]:
+    """Those that could be weights, going by the first rows."""
+    assert reading.preview
+    found = []
+    for column, name in enumerate(reading.preview.columns):
+        if name in reading.rows.columns and not names_a_code(name):
+            entries = [plain(row[column]) for row in reading.preview.rows if row[column:]]
+            numbers = [entry.replace(",", "") for entry in entries if not is_null(entry)]
+            if numbers and all(map(DECIMAL.fullmatch, numbers)):
+                found.append(quoted(name))
+    return found
