@@ -33,7 +33,10 @@ def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, An
 
 def add_title(ax: Axes, subject: Subject[NearestSiteDistance], width: float) -> float:
     """Says what is measured. Returns the points that it takes above `ax`."""
-    place = legible(subject.describe(subject.law.domain).name, 90) or "the region"
+    domain = subject.law.domain
+    place = legible(subject.describe(domain).name, 90) or "the region"
+    if domain.counts in ("people", "points"):  # a file's name does not say who is counted
+        place = f"the {domain.whole} of {place}"
     lines = wrapped(subject.heading(subject.law.sites, place), TITLE, width)
     ax.set_title("\n".join(lines), pad=8, **style(place, TITLE))
     return 8 + 1.25 * TITLE * len(lines)

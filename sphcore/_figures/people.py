@@ -92,7 +92,7 @@ class People:
         )
 
     def _spread(self, panel: Panel, xy: Floats, *amounts: Floats) -> list[Floats]:
-        """Each amount as a density. The frame is equal-area, so all samples have the same ground."""
+        """Each amount as a density. The frame is equal-area, so samples have equal ground."""
         frame = panel.frame
         shape = [math.ceil(_SAMPLES_PER_POINT * n) for n in (panel.height, panel.width)]
         step = np.array([frame.height, frame.width]) / shape / frame.radius  # radians

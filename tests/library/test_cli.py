@@ -45,7 +45,7 @@ def test_summary_as_a_table(run):
     text = run("summary poles.csv --over band:30,90 --unit deg").out
     assert "latitudes 30° to 90°" in text
     assert "60.0000 deg" in text
-    assert "Weight" in run("summary poles.csv --over cities --body mars").out
+    assert "  People in cities  " in run("summary poles.csv --over cities --body mars").out
 
 
 def test_generate_then_cells(run):
