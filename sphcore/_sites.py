@@ -16,7 +16,7 @@ from sphcore._columns.selection import row_indices
 from sphcore._columns.values import LazyColumn, objects
 from sphcore._errors import InputError, float_array
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
-from sphcore._limits import MAX_SITES
+from sphcore._limits import MAX_PIXELS, MAX_SITES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,6 +104,7 @@ class Sites:
             [2.35, -10.0]
         """
         lon, lat = checked_lonlat(lon, lat)
+        _check_count(len(lon))
         return cls(from_lonlat(lon, lat), lon, lat, names, columns)
 
     @classmethod
@@ -244,7 +245,7 @@ def checked_lonlat(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
     if east.size != north.size or (east.ndim > 1 and east.shape != north.shape):
         raise InputError(f"There are {east.size:,} longitudes but {north.size:,} latitudes.")
     east, north = east.ravel(), north.ravel()
-    _check_count(len(east))
+    _check_count(len(east), MAX_PIXELS, "points")  # `Sites` has a lower limit of its own
     for values, what, bound in ((north, "latitude", 90), (east, "longitude", 360)):
         bad = np.flatnonzero(~(np.abs(values) <= bound))
         if len(bad):
@@ -278,11 +279,11 @@ def checked_directions(xyz: ArrayLike, what: str) -> Floats:
     return vectors / np.where(np.abs(length - 1) < 4e-16, 1.0, length)[:, None]
 
 
-def _check_count(count: int) -> None:
+def _check_count(count: int, most: int = MAX_SITES, noun: str = "sites") -> None:
     if count == 0:
         raise InputError("The list is empty: at least one site is needed.")
-    if count > MAX_SITES:
-        raise InputError(f"There are {count:,} sites; the limit is {MAX_SITES:,}.")
+    if count > most:
+        raise InputError(f"There are {count:,} {noun}; the limit is {most:,}.")
 
 
 def _checked_columns(given: Any, count: int) -> Columns:
