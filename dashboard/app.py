@@ -38,14 +38,15 @@ class App:
         state.dark = query.get("theme") == "dark"
         self.window = window = Window(draft=arrival.draft)
         self.workbench = Workbench(state, window)
-        self.sites = sites = SitesPanel(state)
+        measured = RegionPanel(state)
+        self.sites = sites = SitesPanel(state, measured.open_grid)
         address = Address(state, window, arrival)
         main = box("main", self.workbench.layout)
         self._tabs = Switch(main, {"learn": self._learn, "validate": self._validate})
         self._views = [
             Header(state, window, self.workbench.world, address),
             Notices(state),
-            *(panels := [sites, RegionPanel(state), UnitsPanel(state)]),
+            *(panels := [sites, measured, UnitsPanel(state)]),
         ]
         sidebar = box("sidebar-box", *(panel.layout for panel in panels))
         overlays = self._views[1].layout, window, sites.dialogs

@@ -246,6 +246,8 @@ class State(Settings):
             self.notice = None
         if bool(new.over.pixel) != bool(old.over.pixel):
             self.colour = "people" if new.over.pixel else self.colour.replace("people", "distance")
+        if new.districts is not old.districts:
+            self.district = None
         if new.numbering != old.numbering or (self.selected or 0) >= len(new.sites):
             self.selected = None
         if new.origin != old.origin or new.over != old.over:

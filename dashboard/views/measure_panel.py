@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import cast
+from dashboard.actions.uploads import Upload
 from weakref import WeakKeyDictionary
 
 from dashboard.actions import loading
@@ -74,6 +76,12 @@ class RegionPanel(View):
     @property
     def _chosen(self) -> Selection:
         return Selection.of(self.state.scene.over)
+
+    def open_grid(self, upload: Upload) -> None:
+        """For one that was opened as sites."""
+        set_quietly(self._counted, value="points")
+        self._show_forms()
+        cast(RegionFile, self._forms["points"]).read(upload)
 
     def _find(self, names: list[str]) -> None:
         self._measure_where(place_search.joined(names))

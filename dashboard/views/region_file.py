@@ -1,4 +1,4 @@
-"""The form of a file that gives the region, or the weighted points."""
+"""The form of a file that gives the region, or the population grid or points."""
 
 from __future__ import annotations
 
@@ -19,7 +19,9 @@ from sphcore._files.reading import Account
 
 Sources = WeakKeyDictionary[Domain, tuple[Upload, Account]]  # by what was read from each
 _POLYGONS = "Open a region", "Polygons from a GIS file, such as a zipped shapefile."
-_POINTS = "Open weighted points", "Places with a column of weights, such as their people."
+_POINTS = "Open a grid or points", "A GeoTIFF of people, or a table of places, with or without weights."
+_ONCE = "None: each counts once"
+_PIXELS = {"People in each pixel": "counts", "People per km²": "density"}
 
 
 class RegionFile:
@@ -32,12 +34,15 @@ class RegionFile:
         self._features = FeatureFilter(self._keep, state.report)
         self._layer = select("Layer", [""], visible=False)
         self._weight = select("Weights", column_options(()), visible=False)
+        self._pixels = select("The grid holds", _PIXELS, visible=False)
         self._upload = Upload(b"", "")
-        self.layout = box("stack", upload, self._layer, self._weight, self._features.layout)
-        upload.on_file(lambda content, name: self._read(Upload(content, name)))
+        menus = self._layer, self._weight, self._pixels, self._features.layout
+        self.layout = box("stack", upload, *menus)
+        upload.on_file(lambda content, name: self.read(Upload(content, name)))
         refuse_large_files(upload, state)
-        on_change(self._layer, lambda name: self._read(self._upload.in_layer(name)), state.report)
+        on_change(self._layer, lambda name: self.read(self._upload.in_layer(name)), state.report)
         on_change(self._weight, self._weigh, state.report)
+        on_change(self._pixels, self._read_pixels_as, state.report)
 
     def apply(self) -> None:
         """The region stays until a file is opened."""
@@ -53,27 +58,33 @@ class RegionFile:
         part = chosen.points if self._for_points else next(iter(chosen.areas), None)
         return self._sources.get(part) if part else None
 
+    def _is_in_use(self, upload: Upload) -> bool:
+        source = self._source_in_use()
+        return source is not None and source[0].content is upload.content
+
     def _keep(self, where: dict[str, list[str]]) -> None:
-        self._read(self._upload.choosing(where=where))
+        self.read(self._upload.choosing(where=where))
 
     def _weigh(self, column: int) -> None:
-        if column:
-            self._read(self._upload.choosing(weight=column))
+        if column >= 0:
+            self.read(self._upload.choosing(weight=column or False))
 
-    def _read(self, upload: Upload) -> None:
+    def _read_pixels_as(self, kind: str) -> None:
+        self.read(self._upload.choosing(density=kind == "density"))
+
+    def read(self, upload: Upload) -> None:
         state = self._state
 
         def accepted(part: Domain, account: Account) -> list[Button]:
             self._sources[part] = upload, account
             self._show_menus(upload, account)
-            return offer_buttons(state, upload, account.offers, self._read)
+            return offer_buttons(state, upload, account.offers, self.read)
 
         def refused(error: Exception) -> None:
             account = Account.of(error)
             is_unclear = account.asks == "weight"
-            buttons = offer_buttons(state, upload, account.offers, self._read)
-            in_use = self._source_in_use()
-            is_in_use = in_use is not None and in_use[0].content is upload.content
+            buttons = offer_buttons(state, upload, account.offers, self.read)
+            is_in_use = self._is_in_use(upload)
             if account.preview and (is_unclear or buttons or not is_in_use):
                 self._show_menus(upload, account)
             elif is_in_use or upload.content is not self._upload.content:
@@ -96,11 +107,18 @@ class RegionFile:
             value=preview.layer if preview and layers else "",
             visible=len(layers) > 1,
         )
-        chosen = (preview and preview.weight) or upload.choices.get("weight", 0)
+        is_open = account.asks == "weight"
+        chosen = preview.weight if preview and not is_open else None
         set_quietly(
             self._weight,
-            options=column_options(columns),
-            value=chosen if columns else 0,
-            visible=bool(columns and (account.asks == "weight" or chosen)),
+            options=({"Choose…": -1} if chosen is None else {}) | column_options(columns, _ONCE),
+            value=-1 if chosen is None else chosen,
+            visible=bool(columns) and (is_open or chosen is not None),
+        )
+        is_grid = self._for_points and self._state.scene.over.pixel > 0
+        set_quietly(
+            self._pixels,
+            value="density" if upload.choices.get("density") else "counts",
+            visible=is_grid and self._is_in_use(upload),
         )
         self._features.show(account.attributes, upload.choices.get("where", {}))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable
 
 from dashboard.actions import loading
 from dashboard.actions.uploads import Upload
@@ -23,8 +23,9 @@ _LAYOUTS = {title: name for name, title in LAYOUT_TITLES.items()}
 
 
 class SitesPanel(View):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, open_grid: Callable[[Upload], object]) -> None:
         super().__init__(state)
+        self._open_grid = open_grid
         html, usual = macros("frame"), Recipe()
         self._layout = select("Layout", _LAYOUTS)
         self._count, self._seed = field("Count", usual.size), field("Seed", usual.seed)
@@ -61,7 +62,13 @@ class SitesPanel(View):
             self._show()
             return buttons
 
-        loading.load_file(self.state, upload, accepted, partial(self._file.refuse, upload))
+        def refused(error: Exception) -> None:
+            if Account.of(error).asks == "grid":
+                self._open_grid(upload)
+            else:
+                self._file.refuse(upload, error)
+
+        loading.load_file(self.state, upload, accepted, refused)
 
     def _generate(self) -> None:
         name = self._layout.value
