@@ -41,8 +41,8 @@ def table_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes
     """Text that a spreadsheet would run as a formula gets an apostrophe; our reader strips it."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_guarded, columns))
-    writer.writerows(map(_guarded, row) for row in rows)
+    writer.writerow(map(guarded, columns))
+    writer.writerows(map(guarded, row) for row in rows)
     content = text.getvalue()
     # Without the mark, Excel reads accented names in the local code page.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig", "replace")
@@ -69,7 +69,7 @@ def _entry(text: str) -> object:
     return UserString(text) if text[:1] == "-" and _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
-def _guarded(entry: object) -> object:
+def guarded(entry: object) -> object:
     if isinstance(entry, str) and _FORMULA.match(entry):
         return f"'{entry}"
     return entry

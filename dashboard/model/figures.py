@@ -34,8 +34,9 @@ class Change(NamedTuple):
 def report_of(
     analysis: Analysis,
     scale: Scale,
-    r: float | None = None,
+    r: float | Sequence[float] | None = None,
     simulation: Simulation | int | None = None,
+    **more: Any,
 ) -> Any:
     """The library's report, which works out only the parts that are asked for."""
     scene = analysis.scene
@@ -50,6 +51,7 @@ def report_of(
         baseline_title=scene.baseline_label,
         where=scene.where,
         notes=scene.notes,
+        **more,
     )
 
 

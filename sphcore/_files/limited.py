@@ -6,8 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from sphcore._files.lookup import LookUp
 from sphcore._files.reading import Account, Reading, parse_layout, read_table_of_sites
+from sphcore._files.reading.point_table import read_point_table
 from sphcore._files.regions import Loaded, region_from_file
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._limits import MAX_SITES
 
 if TYPE_CHECKING:  # they load on first use
     from sphcore._districts.districts import Districts
@@ -49,6 +53,13 @@ class LimitedReader:
         from sphcore._files.districts import saved_districts
 
         return saved_districts(shapes, names, name, notes)
+
+    def points(self, content: bytes, name: str, law: NearestSiteDistance, **choices: Any) -> LookUp:
+        """A table of points, looked up among the sites of `law`."""
+        table = read_point_table(
+            content, name=name, max_rows=MAX_SITES, max_bytes=self.max_bytes, **choices
+        )
+        return LookUp(table, law)
 
     def layout(self, content: bytes | str, check: Callable[[str], None]) -> dict[str, Any] | None:
         """The parsed content, if it is a saved layout. `check` sees its text first."""

@@ -7,8 +7,11 @@ import io
 import re
 from collections import Counter, deque
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
+import numpy as np
+
+from sphcore._errors import InputError
 from sphcore._files.reading.angles import holds_position, is_numeric, is_precise, split_pair
 from sphcore._files.reading.column_names import names_a_pair
 from sphcore._files.reading.header import (
@@ -22,6 +25,7 @@ from sphcore._files.reading.header import (
 from sphcore._files.reading.results import Notes, listed
 from sphcore._files.reading.spaced import COMMENT, spaced_table, tokens
 from sphcore._files.reading.table import MAX_COLUMNS, Table, check_width
+from sphcore._geometry.vectors import Ints
 
 # In order of trust: commas and spaces also occur inside numbers and names.
 _DELIMITERS = "\t;|,"
@@ -124,6 +128,25 @@ def _commas_are_decimal(lines: list[str], spaced: list[list[str]]) -> bool:
         for entries in spaced
     )
     return votes > len(lines) / 3
+
+
+def record_shapes(lines: list[str], starts: Ints, delimiter: str, exact: bool) -> tuple[Ints, Ints]:
+    """The last line and the number of entries of each record, from the line that it starts on."""
+    ends, widths = [], []
+    for start, following in pairwise([*starts.tolist(), len(lines)]):
+        line, end = lines[start], start
+        width = line.count(delimiter) + 1
+        if '"' in line and not _has_stray_quote(line, delimiter):
+            reader = csv.reader(
+                lines[start:following], delimiter=delimiter, skipinitialspace=not exact
+            )
+            try:
+                width, end = len(next(reader)), start + reader.line_num - 1
+            except csv.Error:
+                raise InputError(f"Row {start + 1} has a cell that is too long.") from None
+        ends.append(end)
+        widths.append(width)
+    return np.array(ends), np.array(widths)
 
 
 def _split_rows(text: str, delimiter: str, exported: bool, notes: Notes) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections import deque
+from contextlib import suppress
 from itertools import islice
 
 from sphcore._errors import InputError
@@ -36,6 +37,18 @@ def decode(data: bytes, notes: Notes) -> str:
             "(such as CSV, xlsx, GeoJSON, KML, GeoPackage or a zipped shapefile)."
         )
     return text
+
+
+def encoding_of(data: bytes, text: str) -> tuple[bytes, str] | None:
+    """The mark and the encoding that turn `text` back into `data`, if any do."""
+    for name in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
+        for mark in (b"", "\ufeff".encode(name)):
+            if data.startswith(mark + text[:_PROBE].encode(name, "replace")):
+                with suppress(UnicodeError):
+                    if data.startswith(mark + text.encode(name)):
+                        return mark, name
+    name = likely_encoding(data, Notes())
+    return (b"", name) if data.startswith(text.encode(name, "replace")) else None
 
 
 def plain_start(data: bytes, least: int) -> str:

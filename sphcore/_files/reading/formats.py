@@ -35,21 +35,25 @@ from sphcore._limits import MAX_SITES
 _AREA_WORDS = ("olygon", "OLYGON", '"rings"', "Rings", '"xmin"', '"way"', "<way", "'rings'")
 
 
-def read_table(
-    content: Content,
-    choice: LayerChoice,
+def read_rows(content: Content, choice: LayerChoice, max_sites: int, notes: Notes) -> Table | Layer:
+    """The file's own rows or features, for sites and points."""
+    # Counted before parsing, which takes seconds for a file that is far past the limit.
+    if content.format in ("json", "xml"):
+        check_row_count(_point_count(content.text), max_sites, "point")
+    found = _read(content, choice, max_sites, notes)
+    choice.check_used()
+    return found
+
+
+def table_with_positions(
+    found: Table | Layer,
     max_sites: int,
     notes: Notes,
     *,
     outlines: bool,
     chosen: tuple[Column | None, Column | None],
 ) -> Table:
-    """For sites and weighted points. `chosen` are the columns of latitude and longitude."""
-    # Counted before parsing, which takes seconds for a file that is far past the limit.
-    if content.format in ("json", "xml"):
-        check_row_count(_point_count(content.text), max_sites, "point")
-    found = _read(content, choice, max_sites, notes)
-    choice.check_used()
+    """Shapes become columns of degrees. `chosen` are the columns of latitude and longitude."""
     if isinstance(found, Table):
         has_axes = found.lon_lat or _has_both(found, chosen) or names_two_axes(found.header)
         column = None if has_axes else wkt.shape_column(found)

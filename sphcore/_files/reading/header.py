@@ -170,9 +170,18 @@ def table_of_rows(rows: Sequence[Row], start: Start, notes: Notes) -> Table:
         for number, (_, entries, _) in enumerate(body, start=1)
     ):
         header = ["", *header]
+    in_body = {row.line for row in body}
+    others = {row.line: row.entries for row in rows if row.line not in in_body}
+    names = _filled(rows[start.first - 2].entries if start.has_units else start.header)
     return Table(
         header,
         [row.entries for row in body],
         [row.line for row in body],
         preamble=[" ".join(row.entries) for row in above[-20:]],
+        other_rows=others,
+        header_places=[line for line, entries in others.items() if _filled(entries) == names != []],
     )
+
+
+def _filled(entries: list[str]) -> list[str]:
+    return [entry for entry in entries if entry.strip()]

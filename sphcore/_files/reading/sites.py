@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +10,9 @@ from numpy.typing import NDArray
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._columns.values import Value
-from sphcore._errors import InputError
-from sphcore._files.reading import columns, coordinates, row_shapes
-from sphcore._files.reading.angles import is_latitude_first
-from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column
-from sphcore._files.reading.coordinate_parsing import parts_of_angles, read_values
 from sphcore._files.reading.filtering import matching_rows
-from sphcore._files.reading.formats import in_bulk, read_table
+from sphcore._files.reading.formats import in_bulk, read_rows, table_with_positions
 from sphcore._files.reading.further_columns import (
     FileColumns,
     is_more_than_names,
@@ -26,9 +20,9 @@ from sphcore._files.reading.further_columns import (
     names_of,
 )
 from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.packed_angles import checked_form, warn_of_minutes
+from sphcore._files.reading.packed_angles import checked_form
+from sphcore._files.reading.positions import empty_list, locate
 from sphcore._files.reading.results import Notes, Reading
-from sphcore._files.reading.signatures import unread
 from sphcore._files.reading.source import Content, Source, load
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.weights import read_weights
@@ -37,9 +31,7 @@ from sphcore._limits import MAX_FILE_POSITIONS, MAX_SITES
 from sphcore._sites import Sites, checked_directions, checked_lonlat
 from sphcore._units import counted
 
-_WKB = re.compile(r"(?i)(?<![0-9a-f])010[1-7]0000[02468ace]0[0-9a-f]{32}")
 _FIRST_IS_KEPT = " Where their columns differ, the first row's values are kept."
-_AS_WKT = "Export them as WKT, as ST_AsText does."
 
 
 @dataclass(frozen=True)
@@ -83,7 +75,8 @@ def read_table_of_sites(
     with in_bulk(), choice.naming_the_layer():
         content = load(source, name, max_bytes, notes, choice)
         most = _most_rows(content, asked)
-        table = read_table(content, choice, most, notes, outlines=outlines, chosen=(lat, lon))
+        found = read_rows(content, choice, most, notes)
+        table = table_with_positions(found, most, notes, outlines=outlines, chosen=(lat, lon))
         reading = _sites_in(table, content.name, asked, notes)
     assert reading.preview
     return replace(reading, preview=choice.shown_in(reading.preview))
@@ -98,27 +91,9 @@ def _most_rows(content: Content, asked: _Asked) -> int:
 
 
 def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Reading:
-    if not table.rows:
-        raise _empty("the file has no rows of data", notes)
-    columns.split_pair_columns(table)
-    try:
-        axes = columns.choose_axes(table, asked.lat, asked.lon, notes)
-    except InputError:
-        if asked.lat is None and _WKB.search(" ".join(map(" ".join, table.rows[:5]))):
-            raise unread("a table of WKB shapes", _AS_WKT) from None
-        raise
-    weight_column = columns.choose_weight(table, asked.weight)
-    parts = parts_of_angles(table, axes, notes)
-    used = {column for group in parts for column in group}
-    label_column = columns.choose_label(table, asked.label, used)
-    row_shapes.check_unnamed_entries(table, axes, notes)
-    numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
-    table = table.whole(numeric, soon=used | {label_column, weight_column})
-    row_shapes.check_overlong_rows(table, axes, notes)
-    row_shapes.check_swallowed_rows(table, notes)
-
-    axes, values = _read_coordinates(
-        table, axes, parts, label_column, file_name, asked.angles, notes
+    chosen = asked.lat, asked.lon, asked.angles, asked.label, asked.weight
+    table, axes, parts, values, label_column, weight_column = locate(
+        table, file_name, notes, *chosen
     )
     in_file = FileColumns(table)
     placed = _rows_with_position(table, values, in_file, asked, notes)
@@ -143,7 +118,7 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
     xyz, east_north = _positions(values)
     kept = further(np.arange(len(rows)))
     sites = Sites(xyz, *east_north, names, kept)
-    if sites.merged:
+    if sites.merged and asked.weight is None:
         merged, into = merged_pairs(xyz, sites.rows) if kept else (rows[:0], rows[:0])
         differ = further(merged) != further(into)
         notes.warn(
@@ -172,61 +147,9 @@ def _position_columns(table: Table, parts: list[list[int]], values: list[Floats]
     return own | set(table.lon_lat or ()) | table.hidden
 
 
-def _empty(cause: str, notes: Notes) -> InputError:
-    return InputError(" ".join([f"The list is empty: {cause}.", *list(notes.skipped.values())[:1]]))
-
-
 def _locked(table: Table, rows: Ints) -> tuple[int, ...]:
     entries = table.entries(table.header.index("locked"))
     return tuple(site for site, row in enumerate(rows) if entries[row].strip().lower() == "true")
-
-
-def _read_coordinates(
-    table: Table,
-    axes: Axes,
-    parts: list[list[int]],
-    label: int | None,
-    file_name: str,
-    form: str | None,
-    notes: Notes,
-) -> tuple[Axes, list[Floats]]:
-    """The axes in their final order, and longitude and latitude, or x, y and z."""
-    if axes.z is not None:
-        x, y, z = map(table.title, axes.columns)
-        report = notes.warn if axes.how == "values" else notes.tell
-        report(f"Positions are x, y and z from {x}, {y} and {z}; latitudes are geocentric.")
-        return axes, [read_values(table, [n], "coordinate", notes).numbers for n in axes.columns]
-    is_open = axes.how == "values"
-    lat = read_values(table, parts[1], "coordinate" if is_open else "latitude", notes)
-    lon = read_values(table, parts[0], "coordinate" if is_open else "longitude", notes)
-    coordinates.blank_placeholders(lat, lon, is_open)
-    coordinates.blank_total(table, lat, lon, label, notes)
-    evidence = ""
-    if is_open:
-        lat, lon, evidence = coordinates.in_order(table, lat, lon, file_name)
-    coordinates.to_degrees(table, lat, lon, axes, form, notes)
-    coordinates.check_degrees(table, lat, lon, axes, notes)
-    if form is None and not (lat.sexagesimal or lon.sexagesimal):
-        warn_of_minutes(lat, lon, notes)
-    used = (
-        f"Latitude is from {table.title(lat.column)} and longitude from {table.title(lon.column)}"
-    )
-    if is_open:
-        notes.warn(f"{used}, going by {evidence}.")
-    elif (source := table.halves.get(lat.column)) and any(
-        map(is_latitude_first, table.sample(source[0])[:5])
-    ):
-        notes.tell(f"Positions are from {table.title(source[0])}.")
-    elif axes.how == "format":
-        notes.tell(f"Positions are the file's {table.noun}s.")
-    else:
-        notes.tell(f"{used}.")
-    for first, *others in parts:
-        if others:
-            notes.tell(
-                f"Read together with {table.title(first)}: {', '.join(map(table.title, others))}."
-            )
-    return axes._replace(lat=lat.column, lon=lon.column), [lon.numbers, lat.numbers]
 
 
 def _rows_with_position(
@@ -241,7 +164,7 @@ def _rows_with_position(
         placed[at_zero], at_zero = False, []
     count = int(np.count_nonzero(placed))
     if count == 0:
-        raise _empty(f"no {table.noun} has a position", notes)
+        raise empty_list(f"no {table.noun} has a position", notes)
     unplaced = np.flatnonzero(~placed).tolist()
     if asked.where:
         everything = in_file.select(np.arange(len(placed)))

@@ -133,7 +133,9 @@ def spaced_table(text: str, notes: Notes) -> Table:
         for line in body
     ]
     preamble = [line.text for line in above[-20:]]
-    return Table(names, rows, [line.number for line in body], preamble=preamble)
+    named = [header.number] if header and names else []
+    places = [line.number for line in body]
+    return Table(names, rows, places, preamble=preamble, header_places=named)
 
 
 def _is_data(entries: list[str]) -> bool:

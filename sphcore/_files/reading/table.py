@@ -44,6 +44,8 @@ class Table:
         has_types: Some entries may be `Typed`.
         hidden: Columns that are part of the format, and not data of the sites.
         extras: Further columns that can be neither position nor name, such as KML's description.
+        other_rows: Titles, comments and headers by their lines, if the source has such.
+        header_places: The lines that hold the header, which may be repeated.
     """
 
     header: list[str]
@@ -61,6 +63,8 @@ class Table:
     has_types: bool = False
     hidden: set[int] = field(default_factory=set)
     extras: dict[str, list[str]] = field(default_factory=dict)
+    other_rows: dict[int, list[str]] = field(default_factory=dict)
+    header_places: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         width = len(self.header) or max(map(len, self.rows), default=0)

@@ -1,0 +1,100 @@
+"""A table of points, given back with each one's nearest site and distance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from sphcore._files.reading.point_table import PointTable
+from sphcore._files.reading.records import HEADER, as_entry
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._tables import guarded
+from sphcore._units import Scale, counted
+
+_HEADINGS = ("nearest_site", "distance")
+
+
+class LookUp:
+    """The answers for one table and one set of sites.
+
+    Attributes:
+        header: The names of the table's own columns; blank where it gives none.
+        headings: Those of the two new ones, which never repeat one of these.
+        size: The number of rows.
+        distance, site: By record, in radians and as an index; NaN and -1 where there is none.
+    """
+
+    def __init__(self, table: PointTable, law: NearestSiteDistance) -> None:
+        self.table, self._sites, records = table, law.sites, table.records
+        distance, self.site = law.nearest(table.lon, table.lat)
+        self.distance = distance / law.radius
+        self._headers, self._rows = (
+            np.flatnonzero((records.rows == HEADER) == is_header) for is_header in (True, False)
+        )
+        self.size = len(self._rows)
+        has_header = len(self._headers) > 0
+        self.header = records.entries(self._headers[0]) if has_header else [""] * records.width
+        self.headings = [_free_name(name, self.header) for name in _HEADINGS]
+
+    def with_law(self, law: NearestSiteDistance) -> LookUp:
+        return self if law.sites is self._sites else LookUp(self.table, law)
+
+    def summary(self, scale: Scale) -> str:
+        known = self.distance[self.site >= 0]
+        blank = self.size - len(known)
+        mean, farthest = scale.distance(known.mean()), scale.distance(known.max())
+        text = f"{counted(len(known), 'point')}: mean {mean}, farthest {farthest}."
+        return text + f" {counted(blank, 'row')} left blank." * (blank > 0)
+
+    def first_rows(self, most: int, scale: Scale) -> list[tuple[list[str], str, str]]:
+        """Each one's own entries, its site's name, and its distance in words."""
+        return [
+            (self.table.records.entries(row), "", "")
+            if self.site[row] < 0
+            else (
+                self.table.records.entries(row),
+                self._sites.names[self.site[row]],
+                scale.distance(self.distance[row]),
+            )
+            for row in self._rows[:most]
+        ]
+
+    def written(self, scale: Scale) -> tuple[bytes, list[str]]:
+        """The content of the file, and what the user should know of it."""
+        records, delimiter = self.table.records, self.table.records.delimiter
+        used = {
+            site: self._sites.names[site] for site in np.unique(self.site[self.site >= 0]).tolist()
+        }
+        names = {site: as_entry(str(guarded(name)), delimiter) for site, name in used.items()}
+        numbers = [f"{x:.12g}" for x in (self.distance * scale.per_radian).tolist()]
+        if self.table.decimal == ",":
+            numbers = [as_entry(number.replace(".", ","), delimiter) for number in numbers]
+        additions = [
+            f"{names[site]}{delimiter}{number}" if site >= 0 else delimiter
+            for site, number in zip(self.site.tolist(), numbers, strict=True)
+        ]
+        for row in self._headers:
+            additions[row] = delimiter.join(self.headings)
+        content, is_as_given = records.encoded(records.extended(additions))
+
+        notes = [f"The distances are in {Scale.UNITS[scale.unit]}."]
+        notes += [
+            f"The table has a column called {usual} already, so the new one is {name}."
+            for usual, name in zip(_HEADINGS, self.headings, strict=True)
+            if name != usual
+        ]
+        if any(guarded(name) != name for name in used.values()):
+            notes.append(
+                "A name that a spreadsheet would run as a formula has an apostrophe first."
+            )
+        if not is_as_given:
+            notes.append("The text is now UTF-8, since its own encoding cannot hold every name.")
+        return content, notes
+
+
+def _free_name(name: str, taken: Sequence[str]) -> str:
+    folded = {each.strip().casefold() for each in taken}
+    names = (f"{name}_{number}" if number > 1 else name for number in count(1))
+    return next(each for each in names if each not in folded)

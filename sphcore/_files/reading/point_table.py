@@ -1,0 +1,210 @@
+"""A table of points to look up. Unlike a list of sites, it keeps every row."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sphcore._files.reading.angles import holds_position, is_precise
+from sphcore._files.reading.columns import Column
+from sphcore._files.reading.delimited import SPACES, find_delimiter
+from sphcore._files.reading.encoding import encoding_of
+from sphcore._files.reading.features import Layer
+from sphcore._files.reading.formats import in_bulk, read_rows, table_with_positions
+from sphcore._files.reading.header import is_named_header
+from sphcore._files.reading.layers import LayerChoice
+from sphcore._files.reading.packed_angles import checked_form
+from sphcore._files.reading.positions import Located, empty_list, locate
+from sphcore._files.reading.records import (
+    HEADER,
+    Records,
+    records_of_text,
+)
+from sphcore._files.reading.results import Account, LimitExceeded, Notes, listed
+from sphcore._files.reading.rewriting import NO_COMMENT, rewritten, rows_of_layer, rows_of_table
+from sphcore._files.reading.source import Content, Source, bytes_of, load
+from sphcore._files.reading.spaced import COMMENT
+from sphcore._files.reading.table import Table, check_row_count
+from sphcore._files.reading.wkt import lift_shapes
+from sphcore._geometry.vectors import Floats, to_lonlat
+from sphcore._limits import MAX_FILE_POSITIONS
+from sphcore._units import counted
+
+_CAUSES_SHOWN = 3
+_REMARK = re.compile(rf"\n({COMMENT.pattern})([^\r\n]*)")
+_LONE_RETURN = re.compile(r"\r(?!\n)")
+
+
+@dataclass(frozen=True)
+class PointTable(Account):
+    """The table, and how it was read.
+
+    Attributes:
+        lon, lat: Degrees, for each of the `records`. NaN where it has no position.
+        decimal: The mark that the table's own numbers have.
+    """
+
+    records: Records
+    lon: Floats
+    lat: Floats
+    decimal: str
+
+
+def read_point_table(
+    source: Source,
+    *,
+    name: str | None = None,
+    lat: Column | None = None,
+    lon: Column | None = None,
+    sheet: str | None = None,
+    layer: str | None = None,
+    outlines: bool = False,
+    angles: str | None = None,
+    max_rows: int = MAX_FILE_POSITIONS,
+    max_bytes: int | None = None,
+) -> PointTable:
+    """Read a path or bytes. The arguments and the errors are those of `read_table_of_sites`.
+
+    A position that cannot be read is no reason to refuse: its row stays, and a warning names it.
+    """
+    notes, angles = Notes(skip_bad_rows=True), checked_form(angles)
+    choice = LayerChoice(notes, "point", layer, sheet)
+    data, own_name = bytes_of(source, max_bytes)
+    with in_bulk(), choice.naming_the_layer(), _limits_in_points():
+        content = load(data, name or own_name, max_bytes, notes, choice)
+        text = _text_of(content)
+        found = read_rows(_for_reading(content, text), choice, max_rows, notes)
+        is_kept, rows = _is_delimited(found, text), None
+        if isinstance(found, Table) and not is_kept:  # now, since a bad row will be cleared
+            found = found.whole((), range(len(found.columns)))
+            rows = rows_of_table(found, text)
+        table = table_with_positions(found, max_rows, notes, outlines=outlines, chosen=(lat, lon))
+        located = locate(table, content.name, notes, lat, lon, angles)
+        check_row_count(len(located.table.places), max_rows, table.noun)
+        east, north = _degrees(located, notes)
+        if isinstance(found, Layer):
+            rows = rows_of_layer(found, table)
+        elif found is not table:
+            east, north = _by_place(found, table, east, north, notes)
+        if rows:
+            records = rewritten(rows, notes)
+        else:
+            is_plain = data.isascii() and b"\0" not in data  # so any encoding would do
+            encoding = None if is_plain else encoding_of(data, text)
+            records = records_of_text(text, located.table, encoding)
+    placed = np.append(np.column_stack([east, north]), [[np.nan, np.nan]] * 2, axis=0)
+    east, north = placed[records.rows].T  # `HEADER` and `BLANK` index those last two
+    _report(records, east, north, table.noun, notes)
+    axes = (located.axes.lat, located.axes.lon) if located.axes.z is None else (None, None)
+    account = vars(notes.account(choice.shown_in(located.table.preview(*axes))))
+    decimal = _decimal_mark(located) if is_kept else "."
+    return PointTable(records, east, north, decimal, **account)
+
+
+def _text_of(content: Content) -> str:
+    if content.format != "text":
+        return ""
+    return content.data.decode() if content.data else content.text
+
+
+def _for_reading(content: Content, text: str) -> Content:
+    """With the same lines, but with one kind of line end, by which a large file's rows are counted,
+    and with no row that passes for a comment, as `#A12,48.85,2.35` would in a list of sites."""
+    if not text:
+        return content
+    plain, delimiter = _LONE_RETURN.sub("\n", text), find_delimiter(text)
+
+    def as_row(remark: re.Match[str]) -> str:
+        mark, entries = remark[1], remark[2].split(delimiter)
+        is_row = len(entries) > 1 and (holds_position(entries[1:]) or not mark[-1].isspace())
+        is_row = is_row and not (is_named_header(entries) or is_precise(entries[0]))
+        return f"\n{NO_COMMENT * is_row}{mark}{remark[2]}"
+
+    if delimiter != SPACES:
+        plain = _REMARK.sub(as_row, f"\n{plain}")[1:]
+    return content if plain == text else replace(content, text=plain, data=b"")
+
+
+@contextmanager
+def _limits_in_points() -> Iterator[None]:
+    try:
+        yield
+    except LimitExceeded as error:
+        raise LimitExceeded(str(error).replace(" sites", " points")) from None
+
+
+def _is_delimited(found: Table | Layer, text: str) -> bool:
+    """A shape in WKT may run over the table's commas and lines without any quotation marks."""
+    is_split = isinstance(found, Table) and found.delimiter not in (None, SPACES)
+    return bool(text) and is_split and not lift_shapes(text, len(text))[1]
+
+
+def _degrees(located: Located, notes: Notes) -> tuple[Floats, Floats]:
+    values = np.column_stack(located.values)
+    placed = ~np.isnan(values).any(axis=1)
+    if values.shape[1] == 3:
+        placed &= values.any(axis=1)  # the centre of the sphere is no place
+        values[placed, :2] = np.column_stack(to_lonlat(values[placed]))
+    if not placed.any():
+        raise empty_list(f"no {located.table.noun} has a position", notes)
+    values[~placed] = np.nan
+    return values[:, 0], values[:, 1]
+
+
+def _by_place(
+    table: Table, points: Table, lon: Floats, lat: Floats, notes: Notes
+) -> tuple[Floats, Floats]:
+    """For a table with a column of shapes, from the `points` that those shapes hold."""
+    rows = np.searchsorted(table.places, points.places)
+    degrees = np.full((2, len(table.places)), np.nan)
+    degrees[:, rows] = lon, lat
+    for row in np.flatnonzero(np.bincount(rows) > 1).tolist():
+        table.bad_row(row, "has several points. Give each a row of its own.", notes)
+        degrees[:, row] = np.nan
+    return degrees[0], degrees[1]
+
+
+def _report(records: Records, lon: Floats, lat: Floats, noun: str, notes: Notes) -> None:
+    def which(places: list[int]) -> str:
+        return f"{noun}{'s' * (len(places) > 1)} {listed(places)}"
+
+    causes = [cause for _, cause in sorted(notes.skipped.items())]
+    notes.skipped.clear()  # none was skipped
+    if blank := records.places[np.isnan(lon) & (records.rows != HEADER)].tolist():
+        has, its = ("has", "its") if len(blank) == 1 else ("have", "their")
+        notes.warn(
+            f"{counted(len(blank), noun)} {has} no position, so {its} new cells are blank: "
+            f"{which(blank)}."
+        )
+    if causes:
+        lead = f"{counted(len(causes), noun)} could not be read."
+        notes.warn(" ".join([lead, *causes[:_CAUSES_SHOWN]]))
+    if at_zero := records.places[(lon == 0) & (lat == 0)].tolist():
+        notes.warn(
+            f"The position 0, 0 often stands for an unknown place, but was looked up like any "
+            f"other in {counted(len(at_zero), noun)}: {which(at_zero)}."
+        )
+    named = records.widths[records.rows == HEADER]
+    if not len(named):
+        notes.warn("The table has no header. The last two columns are the site and its distance.")
+    elif longer := records.places[records.widths > named[0]].tolist():
+        notes.warn(
+            f"The new columns come after those of the longest {noun}, since the header has fewer "
+            f"cells than {which(longer)}."
+        )
+
+
+def _decimal_mark(located: Located) -> str:
+    """That of the coordinates or, if they have none, of the other columns."""
+    table = located.table
+    own = [column for group in located.parts for column in group]
+    others = [] if table.delimiter == "," else range(len(table.columns))
+    for columns, form in ((own, r".*\d([.,])\d+\D*"), (others, r"\s*-?\d+([.,])\d+\s*")):
+        found = (re.fullmatch(form, entry[:80]) for n in columns for entry in table.sample(n))
+        if marks := [match[1] for match in found if match]:
+            return max(".,", key=marks.count)
+    return "."
