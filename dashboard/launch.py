@@ -66,6 +66,6 @@ def _check(file: Path) -> None:
     except (InputError, OSError) as error:
         advice = "Start without a file, and open it in the page to choose how it is read."
         print(f"Error: {file}: {getattr(error, 'strerror', error)}", file=sys.stderr)
-        if Account.of(error).asks:
+        if Account.of(error).asks not in ("", "grid"):
             print(advice, file=sys.stderr)
         sys.exit(2)

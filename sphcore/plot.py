@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +20,8 @@ from sphcore._planning.gaps import gaps as largest_gaps
 if TYPE_CHECKING:
     import pyvista
     from matplotlib.axes import Axes
+
+    from sphcore._districts.districts import Districts
 
 __all__ = ["distribution", "fans", "map", "mesh", "outline"]
 
@@ -186,21 +187,21 @@ def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, 
     return surface, _lines(points, edges), _lines(points, spokes)
 
 
-def outline(domain: Domain | Sequence[Domain]) -> pyvista.PolyData:
+def outline(domain: Domain | Districts) -> pyvista.PolyData:
     """Make what shows a domain: a region's edges, or the points that have weight.
 
     Args:
         domain: From `read_region`, or a law's `domain`. The whole sphere gives an empty mesh.
-            It may also be several regions, such as those of `read_districts`.
+            It may also be what `read_districts` gives.
 
     Returns:
         For a region, lines without the seams of the map; its points form closed rings, numbered
-        by `ring`, and for several regions by `region` too. For weighted points, those with their
-        `weight`.
+        by `ring`, and for districts by `district` too, each with its rough `area` on the unit
+        sphere. For weighted points, those with their `weight`.
 
     Accuracy:
-        An outline of more than 40,000 vertices is simplified to about that many; several
-        regions, to about 100,000 together.
+        An outline of more than 40,000 vertices is simplified to about that many; districts,
+        to about 100,000 together.
 
     Example:
         >>> import sphcore
@@ -210,23 +211,19 @@ def outline(domain: Domain | Sequence[Domain]) -> pyvista.PolyData:
     """
     import pyvista
 
+    from sphcore._districts.districts import Districts
     from sphcore._geometry.drawn_outlines import drawn_outlines
 
     if isinstance(domain, Domain):
         points, lines, values = domain._outline()
-    elif isinstance(domain, Sequence) and domain and all(map(_has_edges, domain)):
-        points, lines, ring, region = drawn_outlines([part._ground()[0] for part in domain])  # type: ignore[index]
-        values = {"ring": ring, "region": region}
+    elif isinstance(domain, Districts):
+        points, lines, values = drawn_outlines(domain.shapes)
     else:
         raise InputError(f"A domain from read_region is needed, not {type(domain).__name__}.")
     drawn = _lines(points, lines) if len(lines) else pyvista.PolyData(points.copy())
     for name, array in values.items():
         drawn.point_data[name] = array.copy()
     return drawn
-
-
-def _has_edges(domain: object) -> bool:
-    return isinstance(domain, Domain) and domain._ground() is not None
 
 
 def _lines(points: Floats, pairs: Ints) -> pyvista.PolyData:

@@ -30,8 +30,8 @@ export class Districts {
     this.tracer = tracer;
     /** @type {unknown[]} What the paths were traced for. */
     this.traced = [];
-    /** @type {(Shape & Lines)[]} */
-    this.shapes = [];
+    /** @type {{outlines: Outlines, shapes: (Shape & Lines)[]} | null} */
+    this.split = null;
     /** @type {Path2D[]} */
     this.paths = [];
     this.edges = new Path2D();
@@ -42,9 +42,8 @@ export class Districts {
   trace(view, outlines) {
     const traced = [outlines, view.width, view.height, view.lon, view.lat, view.radius, Boolean(view.plane)];
     if (traced.every((part, place) => part === this.traced[place])) return;
-    if (outlines !== this.traced[0]) this.shapes = districtShapes(outlines);
     this.traced = traced;
-    this.paths = this.shapes.map((shape) => this.tracer.shapePath(view, shape));
+    this.paths = this.shapesOf(outlines).map((shape) => this.tracer.shapePath(view, shape));
     this.edges = this.tracer.linePath(view, outlines);
   }
 
@@ -66,9 +65,14 @@ export class Districts {
 
   /** @type {(view: View, outlines: Outlines, district: number) => Path2D | null} */
   edge(view, outlines, district) {
-    if (district < 0) return null;
-    this.trace(view, outlines);
-    return district < this.shapes.length ? this.tracer.linePath(view, this.shapes[district]) : null;
+    const shape = district < 0 ? null : this.shapesOf(outlines)[district];
+    return shape ? this.tracer.linePath(view, shape) : null;
+  }
+
+  /** @param {Outlines} outlines */
+  shapesOf(outlines) {
+    if (this.split?.outlines !== outlines) this.split = { outlines, shapes: districtShapes(outlines) };
+    return this.split.shapes;
   }
 
   /** @type {(x: number, y: number) => number} The one on top at a screen position, or -1. */

@@ -154,7 +154,7 @@ class Globe {
       palette: look.palettes[isShaded ? colouring : colour],
       isOverlaid: isShaded || colouring === "people", // the cells then give way
       showsPeople: !isShaded && Boolean(model.over.dots) && (!model.over.side || colouring === "people"),
-      districtEdges: isShaded ? [model.district, this.hoveredDistrict].map((district) => this.districts.edge(camera, model.districts, district)) : [],
+      districtEdges: [model.district, isShaded ? this.hoveredDistrict : -1].map((district) => this.districts.edge(camera, model.districts, district)),
       legend: legends[colouring] ?? ["", ""],
       bare: !this.cells.gl || !mesh.triangles,
       handles: !model.editable,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -84,17 +83,18 @@ def beyond_buffers(law: NearestSiteDistance, r: float) -> dict[str, Any]:
     return {} if distances is None else {"bits": np.packbits(distances > r, bitorder="little")}
 
 
-def district_buffers(regions: Sequence[Domain]) -> dict[str, Any]:
-    """Region `i` has the rings from `firsts[i]` up to `firsts[i + 1]`."""
-    outline = plot.outline(regions)
-    ring, region = outline.point_data["ring"], outline.point_data["region"]
+def district_buffers(districts: Any) -> dict[str, Any]:
+    """District `i` has the rings from `firsts[i]` up to `firsts[i + 1]`."""
+    outline = plot.outline(districts)
+    ring, district, area = (outline.point_data[name] for name in ("ring", "district", "area"))
     ends = np.bincount(ring).cumsum()
+    firsts = district[ends - 1].searchsorted(np.arange(len(districts) + 1))
     return {
         "points": flat(outline.points),
         "pairs": _pairs(outline),
         "ends": ends.astype(np.uint32),
-        "firsts": region[ends - 1].searchsorted(np.arange(len(regions) + 1)).astype(np.uint32),
-        "areas": np.array([part.area for part in regions]),
+        "firsts": firsts.astype(np.uint32),
+        "areas": np.array(area[ends[firsts[:-1]] - 1]),
     }
 
 

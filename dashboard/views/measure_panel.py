@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import cast
-from dashboard.actions.uploads import Upload
 from weakref import WeakKeyDictionary
 
 from dashboard.actions import loading
+from dashboard.actions.uploads import Upload
 from dashboard.markup.macros import macros
 from dashboard.model import regions
 from dashboard.model.drawn_regions import SHAPES

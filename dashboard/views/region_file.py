@@ -19,7 +19,10 @@ from sphcore._files.reading import Account
 
 Sources = WeakKeyDictionary[Domain, tuple[Upload, Account]]  # by what was read from each
 _POLYGONS = "Open a region", "Polygons from a GIS file, such as a zipped shapefile."
-_POINTS = "Open a grid or points", "A GeoTIFF of people, or a table of places, with or without weights."
+_POINTS = (
+    "Open a grid or points",
+    "A GeoTIFF of people, or a table of places, with or without weights.",
+)
 _ONCE = "None: each counts once"
 _PIXELS = {"People in each pixel": "counts", "People per km²": "density"}
 

@@ -111,6 +111,8 @@ class WeightedPoints(Domain):
             )
         where = f"{'on' if area.name.split()[:1] == ['land'] else 'in'} {area.name}"
         count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie {where}."
+        if "people" in self.counts:
+            count = f"{self.amount(self.weights[kept].sum())} of the {self.whole} live {where}."
         name, notes = f"{self.name} {where}", (*self.notes, count, *area.notes)
         lon, lat, weights = self.lon[kept], self.lat[kept], self.weights[kept]
         points = WeightedPoints(

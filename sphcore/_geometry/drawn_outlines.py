@@ -42,12 +42,14 @@ def drawn_outline(
     return from_lonlat(*lonlat.T), lines, is_last.cumsum() - is_last
 
 
-def drawn_outlines(regions: Sequence[shapely.Geometry]) -> tuple[Floats, Ints, Ints, Ints]:
-    """As `drawn_outline`, of many regions at once; and each point's region. None is lost."""
-    shapes = np.array(regions, dtype=object)
+def drawn_outlines(
+    districts: Sequence[shapely.Geometry],
+) -> tuple[Floats, Ints, dict[str, np.ndarray]]:
+    """As `drawn_outline`, of many at once; with each point's ring, district and its rough area."""
+    shapes = np.array(districts, dtype=object)
     if shapely.get_num_coordinates(shapes).sum() > _MOST_TOGETHER:
         tolerance = shapely.length(shapes).sum() / _MOST_TOGETHER / 8
-        coarsest = np.sqrt(shapely.area(shapes)) / 20  # a small region keeps its form
+        coarsest = np.sqrt(shapely.area(shapes)) / 20  # a small district keeps its form
         for _ in range(6):
             light = shapely.simplify(shapes, np.minimum(tolerance, coarsest), False)
             shapes, tolerance = np.where(shapely.is_empty(light), shapes, light), 2 * tolerance
@@ -55,10 +57,14 @@ def drawn_outlines(regions: Sequence[shapely.Geometry]) -> tuple[Floats, Ints, I
                 break
     # Shorter than for one region, since these edges are not bent to follow the map's lines.
     shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_DEGREES / 4))
-    parts, region = shapely.get_parts(shapes, return_index=True)
+    parts, district = shapely.get_parts(shapes, return_index=True)
     rings, part = shapely.get_rings(parts, return_index=True)
     lonlat, ring = shapely.get_coordinates(rings, return_index=True)
     on_border = np.abs(lonlat) >= [180, 90]
     is_cut = (on_border[:-1] & on_border[1:]).any(axis=1)
     starts = np.flatnonzero((ring[:-1] == ring[1:]) & ~is_cut)
-    return from_lonlat(*lonlat.T), np.stack([starts, starts + 1], axis=1), ring, region[part[ring]]
+    points, district = from_lonlat(*lonlat.T), district[part[ring]]
+    east, height = np.radians(np.diff(lonlat[:, 0])), (points[1:, 2] + points[:-1, 2]) / 2
+    areas = np.bincount(district[1:], -east * height * (ring[:-1] == ring[1:]))
+    values = {"ring": ring, "district": district, "area": areas[district]}
+    return points, np.stack([starts, starts + 1], axis=1), values

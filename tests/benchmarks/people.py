@@ -86,7 +86,12 @@ def measure():
             browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
             times = [upload_to_screen(browser, sites_file, grid_file) for _ in range(3)]
         taken = statistics.median(times)
-        yield f"The grid of {name}, from upload to screen", seconds(taken), "at most 3 s", taken <= 3
+        yield (
+            f"The grid of {name}, from upload to screen",
+            seconds(taken),
+            "at most 3 s",
+            taken <= 3,
+        )
         sites, grid = sphcore.read_sites(sites_file), sphcore.read_region(grid_file)
         for chosen in (sites, sites[:: len(sites) // 27]):
             work, times = drag(folder, chosen, grid)

@@ -95,7 +95,7 @@ def test_layers_and_sheets_of_sites_regions_and_candidates(visit):
     tab.choose("Weights", "homes")
     tab.until(lambda: tab.figure() == pytest.approx(5))
     tab.choose("Sheet", "Far")
-    expect(tab["notice"]).to_contain_text("Choose the column")
+    expect(tab["notice"]).to_contain_text("counts once")
     tab.choose("Weights", "homes")
     press(tab, "Skip bad rows")
     tab.until(lambda: tab.figure() == pytest.approx(40))
