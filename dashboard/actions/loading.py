@@ -205,9 +205,9 @@ def measure_over_file(
         return scene.selecting(replace(old, points=new.points) if keeps_where else new)
 
     def measured() -> None:
-        over = state.scene.over
-        total = f": {over.whole}" * (over.counts in ("people", "points"))
-        sentences = [f"Measuring over {over.name}{total}.", *read[0][1].warnings]
-        state.tell(" ".join(sentences), *accepted(*read[0]))
+        part, account = read[0]
+        notes = part.notes if part.pixel else ()  # its total shows a wrong file
+        sentences = [f"Measuring over {state.scene.over.name}.", *notes, *account.warnings]
+        state.tell(" ".join(dict.fromkeys(sentences)), *accepted(part, account))
 
     state.edit(change, slow=f"Reading {upload.name}", then=measured, failed=failed)

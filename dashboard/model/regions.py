@@ -101,5 +101,4 @@ def tally(points: Domain) -> str:
     if points.counts == "people in cities":
         return f"{points.amount(points.total)} people in {points.size:,} cities"
     whole = f"A weight of {points.amount(points.total)}" if points.counts == "weight" else ""
-    places = counted(points.size, "pixel" if points.pixel else "point")
-    return f"{whole or points.whole} in {places}"
+    return f"{whole or points.whole} at {counted(points.size, 'point')}"

@@ -182,5 +182,6 @@ class RegionPanel(View):
         else:
             lead = regions.tally(over)
         lead = f"{name}: " * ("file" in kinds or "points" in kinds) + lead
+        lead = name if over.pixel else lead  # its notes give the figures
         rest = [note for note in notes if note not in self._coarseness]
         self._notes.fill(html.region_notes(lead, self._coarseness, rest))

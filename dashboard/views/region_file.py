@@ -21,7 +21,7 @@ Sources = WeakKeyDictionary[Domain, tuple[Upload, Account]]  # by what was read 
 _POLYGONS = "Open a region", "Polygons from a GIS file, such as a zipped shapefile."
 _POINTS = (
     "Open a grid or points",
-    "A GeoTIFF of people, or a table of places, with or without weights.",
+    "A GeoTIFF, or a table of places.",
 )
 _ONCE = "None: each counts once"
 _PIXELS = {"People in each pixel": "counts", "People per km²": "density"}

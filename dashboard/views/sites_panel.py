@@ -105,4 +105,7 @@ class SitesPanel(View):
         is_split = bool(scene.sites.columns)
         self._lead.visible = is_split
         self._lead.fill(html.notes(lead, []) if is_split else "")
-        self._notes.fill(html.notes("" if is_split else lead, scene.notes, links))
+        if is_split and scene.notes and not (scene.over.area or scene.over.spec):
+            self._notes.fill(html.folded_notes(scene.notes, links))  # room for the people's notes
+        else:
+            self._notes.fill(html.notes("" if is_split else lead, scene.notes, links))

@@ -51,7 +51,9 @@ def drawn_outlines(
         tolerance = shapely.length(shapes).sum() / _MOST_TOGETHER / 8
         coarsest = np.sqrt(shapely.area(shapes)) / 20  # a small district keeps its form
         for _ in range(6):
-            light = shapely.simplify(shapes, np.minimum(tolerance, coarsest), False)
+            light = shapely.simplify(
+                shapes, np.minimum(tolerance, coarsest), preserve_topology=False
+            )
             shapes, tolerance = np.where(shapely.is_empty(light), shapes, light), 2 * tolerance
             if shapely.get_num_coordinates(shapes).sum() <= _MOST_TOGETHER:
                 break

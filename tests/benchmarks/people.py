@@ -25,7 +25,7 @@ PAINTED = """() => new Promise(done => requestAnimationFrame(() => requestAnimat
 
 def made_up_grid(path, columns, rows):
     people = np.random.default_rng(0).lognormal(4, 1.5, (1, rows, columns)).astype("float32")
-    corner = rasterio.transform.from_bounds(33, -15, 35, -11, columns, rows)
+    corner = rasterio.Affine(2 / columns, 0, 33, 0, -4 / rows, -11)
     profile = {"width": columns, "height": rows, "count": 1, "dtype": "float32"}
     with rasterio.open(path, "w", "GTiff", crs="EPSG:4326", transform=corner, **profile) as grid:
         grid.write(people)
@@ -87,7 +87,7 @@ def measure():
             times = [upload_to_screen(browser, sites_file, grid_file) for _ in range(3)]
         taken = statistics.median(times)
         yield (
-            f"The grid of {name}, from upload to screen",
+            f"Upload to screen, for {name}",
             seconds(taken),
             "at most 3 s",
             taken <= 3,

@@ -1,0 +1,117 @@
+"""A population grid in the dashboard: on the map, and through undo, a reload and a saved layout."""
+
+import base64
+import json
+import zlib
+
+import numpy as np
+import pytest
+from scipy.spatial import KDTree
+
+from dashboard.actions import loading
+from dashboard.model.buffers import district_buffers
+from dashboard.reader import READER
+from dashboard.storage.layout_file import layout_file
+from sphcore import to_xyz
+from tests.app.visitor import Visitor
+from tests.country import CLINICS, PEOPLE, grid_file, pixel_centres
+from tests.support import EARTH_KM
+
+
+@pytest.fixture
+def visitor():
+    visitor = Visitor("count=5")
+    visitor.upload(CLINICS)
+    visitor.upload(grid_file(), "people.tif")
+    return visitor
+
+
+def assert_same_grid(first, second):
+    for name in ("lon", "lat", "weights", "name", "notes", "counts", "pixel"):
+        assert np.array_equal(getattr(first, name), getattr(second, name)), name
+
+
+def test_a_grid_that_is_opened_as_sites_is_measured_over(visitor):
+    state = visitor.state
+    assert (len(state.scene.sites), state.scene.over.total) == (6, PEOPLE.sum())
+    assert state.colour == "people"
+    assert f"{PEOPLE.sum():,.0f} people" in state.notice.text
+    state.undo()
+    assert (state.scene.over.counts, state.colour) == ("area", "distance")
+    state.undo(forward=True)
+    assert state.scene.over.total == PEOPLE.sum()
+
+
+def test_the_map_marks_those_beyond_r_at_each_step(visitor):
+    state, globe = visitor.state, visitor.globe
+    dots = globe.over["dots"].reshape(-1, 3)
+    assert KDTree(dots).query(to_xyz(*pixel_centres()[:2]))[0].max() < 2e-7
+    for km, place in ((12, [30.2, -9.9]), (7, [30.5, -9.6])):
+        state.chosen_r = km / EARTH_KM
+        visitor.do("move", site=0, at=place, dropped=False)
+        chords = KDTree(state.scene.sites.xyz).query(dots)[0] * EARTH_KM
+        marked = np.unpackbits(globe.beyond["bits"], count=len(dots), bitorder="little")
+        is_clear = np.abs(chords - km) > 0.005
+        assert np.array_equal(marked[is_clear], chords[is_clear] > km)
+        assert 0 < marked.mean() < 1
+
+
+def test_a_distance_of_under_three_pixels_is_called_rough(visitor):
+    world = visitor.app.workbench.world
+    visitor.state.chosen_r = 2 / EARTH_KM
+    assert world.layout[1].visible
+    assert "2 km is less than three pixels of 1.1" in world.layout[1].html
+    visitor.state.chosen_r = 4 / EARTH_KM
+    assert not world.layout[1].visible
+
+
+@pytest.mark.parametrize("colour", ["people", "distance"])
+def test_a_grid_comes_back_whole_with_the_region_that_cuts_it(visitor, colour):
+    state, whole = visitor.state, visitor.state.scene.over
+    state.colour = colour
+    loading.measure_where(state, "box:30,-10,30.4,-9")
+    visitor.settle()
+    assert state.scene.over.total == PEOPLE[:, :40].sum()
+    reloaded, opener = Visitor(visitor.address), Visitor("count=5")
+    reloaded.upload(visitor.last("draft")["content"], name="")
+    opener.upload(layout_file(state.scene, state.settings()))
+    for other in (reloaded, opener):
+        assert_same_grid(other.state.scene.over, state.scene.over)
+        assert other.state.colour == colour
+        loading.measure_where(other.state, "sphere")
+        other.settle()
+        assert_same_grid(other.state.scene.over, whole)
+
+
+BOMB = base64.b64encode(zlib.compress(bytes(10**7))).decode()
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        ({"count": 7}, "cut short"),
+        ({"count": -1}, "cut short"),
+        ({"count": 10**9}, "limit is 1,000,000"),
+        ({"count": "many"}, "damaged"),
+        ({"lon": "not base64"}, "cut short"),
+        ({"weights": BOMB}, "cut short"),
+        ({"pixel": -1}, "pixel"),
+    ],
+)
+def test_a_damaged_grid_is_refused_and_nothing_is_lost(visitor, damage, cause):
+    scene = visitor.state.scene
+    document = json.loads(layout_file(scene, {}))
+    document["sphcore"]["over"]["grid"] |= damage
+    visitor.upload(json.dumps(document))
+    assert cause in visitor.error
+    assert visitor.state.scene is scene
+
+
+def test_every_country_is_outlined_with_about_its_area():
+    countries = READER.named_districts("countries")
+    drawn = district_buffers(countries)
+    assert len(drawn["points"]) < 3 * 120_000
+    assert (np.diff(drawn["firsts"].astype(int)) > 0).all()
+    for name, km2 in (("Russia", 17.0e6), ("Antarctica", 12.4e6), ("Fiji", 18_900)):
+        area = drawn["areas"][countries.names.index(name)] * EARTH_KM**2
+        assert area == pytest.approx(km2, rel=0.1)
