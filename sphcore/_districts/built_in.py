@@ -16,13 +16,13 @@ from sphcore._districts.districts import Districts
 from sphcore._domains.places import SOURCE_NOTE
 from sphcore._errors import InputError
 
-_KINDS = {"countries": "country", "states": "state"}
 _COLUMNS = ("continent", "country", "name")
 _TEXT = re.compile(r"\s*(countries|states)(?: (?:in|of) (.+))?\s*", re.I | re.S)
 _LONGEST_TEXT = 20_000
 _SAMPLES_ACROSS = 12
 _LEAST_SHARE = 0.1  # of a place, for it to count as in a continent: Russia is in two
-_OFFSHORE = 0.05  # degrees; a continent's outline is coarser than its countries'
+# These would overlap the states of New Zealand and Norway.
+_NOT_STATES = ("North Island", "South Island", "Svalbard and Jan Mayen")
 
 
 def is_built_in(text: str) -> bool:
@@ -49,39 +49,54 @@ def built_in_districts(text: str, where: Where | None = None) -> Districts:
 def _districts(plural: str, limits: tuple[tuple[Place, ...], ...]) -> Districts:
     titles = [[place.title for place in limit] for limit in limits]
     name = " in ".join([plural, *map(", ".join, titles)])
-    places = [place for place in gazetteer.index().places if place.kind == _KINDS[plural]]
+    places = _places(plural)
     for limit in limits:
-        places = [place for place in places if any(_lies_in(place, other) for other in limit)]
+        places = [
+            place for place in places if any(_lies_in(place, other, plural) for other in limit)
+        ]
     if not places:
         raise InputError(f"The built-in outlines have no {name}. Give a file of districts.")
     shapes = np.array([read_outline(place.outline) for place in places])
     kept = np.flatnonzero(~_lie_in_others(shapes))
     places = [places[row] for row in kept]
-    is_one_country = len({place.country for place in places}) == 1
-    names = [
-        place.name if is_one_country else f"{place.name} ({place.country})" for place in places
-    ]
+    is_mixed = len({place.country for place in places}) > 1
+    names = [p.name + f" ({p.country})" * bool(is_mixed and p.country) for p in places]
     notes = dict.fromkeys(filter(None, [SOURCE_NOTE, *(place.note for place in places)]))
     spec = " in ".join([plural, *map(";".join, titles)])
     return Districts(list(shapes[kept]), names, name, notes, spec=spec)
 
 
-def _lies_in(place: Place, other: Place) -> bool:
-    if other.kind != "group":
-        return place == other or place.country == other.name != other.country == ""
-    return place in _members(other, place.kind)
+@cache
+def _places(plural: str) -> list[Place]:
+    """Among the states, a country that has none stands whole."""
+    places = gazetteer.index().places
+    found = [place for place in places if place.kind == "country"]
+    if plural == "states":
+        states = [place for place in places if place.kind == "state"]
+        left_out = {*_NOT_STATES, *(state.country for state in states)}
+        found = [p for p in found if p.name not in left_out]
+        found += [state for state in states if state.name not in _NOT_STATES]
+    return sorted(found, key=lambda p: gazetteer.folded_name(f"{p.country} {p.name}"))
+
+
+def _lies_in(place: Place, other: Place, plural: str) -> bool:
+    if other.kind == "group":
+        return place in _members(other, plural)
+    return place == other or (other.kind == "country" and place.country == other.name)
 
 
 @cache
-def _members(group: Place, kind: str) -> frozenset[Place]:
+def _members(group: Place, plural: str) -> frozenset[Place]:
     """Going by points spread over each place's largest polygon."""
     outline, found = read_outline(group.outline), []
     shapely.prepare(outline)
-    for place in (place for place in gazetteer.index().places if place.kind == kind):
+    for place in _places(plural):
         polygon = max(read_outline(place.outline).geoms, key=shapely.area)
-        if not outline.intersects(polygon.envelope.buffer(_OFFSHORE)):
+        if not outline.intersects(polygon):
             continue
-        lon, lat = np.meshgrid(*np.linspace(*np.reshape(polygon.bounds, (2, 2)), _SAMPLES_ACROSS).T)
+        lon, lat = np.meshgrid(
+            *np.linspace(polygon.bounds[:2], polygon.bounds[2:], _SAMPLES_ACROSS).T
+        )
         inside = shapely.contains_xy(polygon, lon, lat)
         points = [polygon.point_on_surface(), *shapely.points(lon[inside], lat[inside])]
         if shapely.intersects(outline, points).mean() >= _LEAST_SHARE:

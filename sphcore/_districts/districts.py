@@ -15,11 +15,11 @@ from sphcore._districts.table import DistrictTable
 from sphcore._domains.division import Division
 from sphcore._domains.domain import Domain
 from sphcore._domains.places import BUILT_IN_TOLERANCE, of_the_earth
-from sphcore._domains.region import TOLERANCE, Region
+from sphcore._domains.region import TOLERANCE, Region, tolerance_for
 from sphcore._domains.sphere import WholeSphere
-from sphcore._errors import InputError
+from sphcore._errors import InputError, whole_number
 from sphcore._geometry.shape_index import ShapeIndex
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._limits import MAX_DISTRICTS
 from sphcore._units import counted
 
@@ -65,8 +65,20 @@ class Districts:
         within: ArrayLike = (),
         baseline: NearestSiteDistance | None = None,
     ) -> DistrictTable:
-        """Give the figures of `planning.by_district`, with their files and each district's law."""
+        """Give the figures of `planning.by_district`, with their notes and their files."""
         return DistrictTable(law, self, within, baseline)
+
+    def law_in(self, law: NearestSiteDistance, index: int) -> NearestSiteDistance | None:
+        """Give the law within one district, or None if there is nothing to measure there.
+
+        `index` is the district's, or `len(districts)` for whatever lies in none.
+        """
+        row = whole_number(index, "The index of a district", least=0, most=len(self))
+        part = self._division(checked_law(law).domain).part(law.domain, row, self._name_of(row))
+        return None if part is None else NearestSiteDistance(law.sites, part, law.radius, reuse=law)
+
+    def _name_of(self, row: int) -> str:
+        return self.names[row] if row < len(self) else "In no district"
 
     @cached_property
     def _index(self) -> ShapeIndex:
@@ -75,7 +87,8 @@ class Districts:
     def _division(self, domain: Domain) -> Division:
         key = _SPHERE if domain == _SPHERE else domain
         if key not in self._divisions:
-            tolerance = BUILT_IN_TOLERANCE if self.spec else TOLERANCE
+            usual = BUILT_IN_TOLERANCE if self.spec else TOLERANCE
+            tolerance = tolerance_for(np.median(shapely.area(self.shapes)), usual)
             self._divisions[key] = domain._divided(self._index, tolerance, bool(self.spec))
         return self._divisions[key]
 

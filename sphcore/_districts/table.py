@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from sphcore._errors import InputError, float_array, whole_number
-from sphcore._geometry.vectors import Floats
+from sphcore._errors import InputError, float_array
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._laws.features import Features
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._tables import heading, table_csv
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
     from sphcore._districts.districts import Districts
 
-NO_DISTRICT = "In no district"
 CHANGE = "_change"
 
 
@@ -57,7 +56,7 @@ class DistrictTable:
             columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}
         shown[:-1] |= districts.spec is None
         self.rows = np.flatnonzero(shown)
-        self.names = [self._name(row) for row in self.rows]
+        self.names = [districts._name_of(row) for row in self.rows.tolist()]
         self.columns = {key: values[shown] for key, values in columns.items()}
         self.warnings = self._overlap_warnings()
         self.notes = (*self.warnings, *self._empty_notes())
@@ -74,15 +73,14 @@ class DistrictTable:
 
         return pd.DataFrame({"name": self.names, **self.columns}, index=self.rows)
 
-    def law_of(self, index: int) -> NearestSiteDistance | None:
-        """Give the law within one district, or None if there is nothing to measure there.
+    @property
+    def worst_first(self) -> Ints:
+        """The rows' places, by the share within the first distance, or else by the mean.
 
-        `index` is the district's, or `len(districts)` for whatever lies in none.
+        Rows with nothing to measure follow, and the row of no district stays last.
         """
-        law, count = self.law, len(self.districts)
-        row = whole_number(index, "The index of a district", least=0, most=count)
-        part = self.districts._division(law.domain).part(law.domain, row, self._name(row))
-        return part and NearestSiteDistance(law.sites, part, law.radius, reuse=law)
+        shares = [self.columns[self.key("within", r)] for r in self.within[:1]]
+        return np.lexsort((-self.columns["mean"], *shares, self.rows == len(self.districts)))
 
     def to_csv(self, unit: str | None = None) -> bytes:
         """Give the content of a CSV file. `unit` names that of the law's radius, for headings."""
@@ -92,9 +90,6 @@ class DistrictTable:
     def to_geojson(self, unit: str | None = None) -> bytes:
         """Give the content of a GeoJSON file: each district whole, with the CSV file's columns."""
         return _Shapes(self, unit).to_json(keep_empty=True).encode()
-
-    def _name(self, row: int) -> str:
-        return self.districts.names[row] if row < len(self.districts) else NO_DISTRICT
 
     def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
         """In the unit of `self.law`, also for a baseline on another radius."""

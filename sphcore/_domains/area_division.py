@@ -3,50 +3,113 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import shapely
 
-from sphcore._domains.division import RowFigures
 from sphcore._domains.domain import Domain
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.planar import WORLD
+from sphcore._geometry.planar import WORLD, areas_to_equator, outlines_of
 from sphcore._geometry.shape_index import ShapeIndex, areas_of, mean_widths
-from sphcore._geometry.vectors import Floats
+from sphcore._geometry.vectors import Floats, from_lonlat, sums_by, to_lonlat
 from sphcore._measures.area import AreaMeasure
+from sphcore._measures.outlines import Outlines, RowFigures
 
 _HAIR = 1e-9  # degrees, or 0.1 mm: a polygon this thin is an overlay's rounding
+_MOST_ADDED_POINTS = 1_000_000
+_AGREEMENT = 1e-8  # of a district's area, between its wedges and its outline
+
+_UNNOTICED = 1e-3
 
 
 class AreaDivision:
-    """The districts cut to `ground`, which is None for the whole sphere, and the rest of that."""
+    """The districts cut to `ground`, which is None for the whole sphere, and the rest of that.
+
+    `region` is the class `Region`, which is this module's user.
+    """
 
     def __init__(
         self,
-        index: ShapeIndex,
+        districts: ShapeIndex,
         ground: shapely.Geometry | None,
         tolerance: float,
         region: Callable[..., Domain],
     ) -> None:
-        shapes, self._tolerance, self._region = index.shapes, tolerance, region
-        if ground is not None:
-            shapes = areas_of(shapely.intersection(shapes, ground))
-        rest = (WORLD if ground is None else ground).difference(shapely.union_all(index.shapes))
-        self._shapes = _without_hairs(np.append(shapes, rest))
+        self._shapes, self._region = _without_hairs(_cut(districts.shapes, ground)), region
+        self._tiles = not len(districts.overlaps)
+        count, index = len(self._shapes), ShapeIndex(self._shapes, are_apart=True)
+        # One tolerance for all, so that neighbours follow their border alike.
+        lonlat, following, row, self._tolerance = outlines_of(
+            self._shapes, tolerance, _MOST_ADDED_POINTS
+        )
+        self._areas = sums_by(row, areas_to_equator(lonlat, following), count)
+        self._outlines = Outlines(
+            from_lonlat(*lonlat.T), following, row, count, lambda xyz: index.hits(*to_lonlat(xyz))
+        )
 
     def figures(self, partition: Partition, measure: AreaMeasure, reaches: Floats) -> RowFigures:
-        table = np.zeros((3 + len(reaches), len(self._shapes)))
-        for row in np.flatnonzero(~shapely.is_empty(self._shapes)):
+        figures, areas = self._outlines.figures(partition, reaches), self._areas
+        amount, integral, largest, beyond = figures
+        # A region has further methods for what the plain sums get wrong.
+        for row in np.flatnonzero(~(np.abs(amount - areas) <= _AGREEMENT * areas)):
             own = self._region(self._shapes[row], "", tolerance=self._tolerance)._measure(partition)
-            amount, largest = own.total, own.support[1]
-            table[:3, row] = amount, amount * largest * own.scaled_moment(1), largest
-            table[3:, row] = amount * (1 - own.share_within(reaches))
-        return RowFigures(*table[:3], table[3:])
+            amount[row], largest[row] = own.total, own.support[1]
+            integral[row] = own.total * own.support[1] * own.scaled_moment(1)
+            beyond[:, row] = own.total * (1 - own.share_within(reaches))
+        if self._tiles:
+            _leave_to_last_row(figures, measure, reaches)
+        return figures
 
     def part(self, domain: Domain, row: int, name: str) -> Domain | None:
         if self._shapes[row].is_empty:
             return None
         return self._region(self._shapes[row], name, tolerance=self._tolerance)
+
+
+def _leave_to_last_row(figures: RowFigures, whole: AreaMeasure, reaches: Floats) -> None:
+    """A region's arcs stray a little from its edges, and differently once those are cut. What
+    that changes goes to the row of no district, unless it would show there."""
+    is_all_beyond = figures.beyond == figures.amount
+    mean, shares = whole.support[1] * whole.scaled_moment(1), 1 - whole.share_within(reaches)
+    for sums, share in zip(
+        (figures.amount, figures.integral, *figures.beyond), (1, mean, *shares), strict=True
+    ):
+        if abs(missing := whole.total * share - sums.sum()) < _UNNOTICED * sums[-1]:
+            sums[-1] += missing
+    np.copyto(
+        figures.beyond, figures.amount, where=is_all_beyond | (figures.beyond > figures.amount)
+    )
+
+
+def _cut(shapes: np.ndarray, ground: shapely.Geometry | None) -> np.ndarray:
+    if ground is None:
+        return np.append(shapes, WORLD.difference(_joined(shapes)))
+    parts, cut = shapely.get_parts(ground), np.full(len(shapes), shapely.MultiPolygon())
+    polygons, row = shapely.get_parts(shapes, return_index=True)
+    part, polygon = shapely.STRtree(polygons).query(parts, "intersects")
+    shapely.prepare(parts)
+    crosses = ~shapely.contains_properly(parts[part], polygons[polygon])
+    found = polygons[polygon]
+    found[crosses] = areas_of(shapely.intersection(found[crosses], parts[part[crosses]]))
+    order = np.argsort(row[polygon], kind="stable")
+    found, source = shapely.get_parts(found[order], return_index=True)
+    if len(found):
+        shapely.multipolygons(found, indices=row[polygon[order]][source], out=cut)
+    return np.append(cut, ground.difference(_joined(polygons[np.unique(polygon)])))
+
+
+def _joined(shapes: np.ndarray) -> shapely.Geometry:
+    """Shapes that share their borders corner for corner are joined many times sooner."""
+    with suppress(shapely.errors.GEOSException):
+        joined = shapely.coverage_union_all(shapes)
+        if (
+            joined
+            and joined.is_valid
+            and np.isclose(joined.area, shapely.area(shapes).sum(), 1e-12, 0)
+        ):
+            return joined
+    return shapely.union_all(shapes)
 
 
 def _without_hairs(shapes: np.ndarray) -> np.ndarray:

@@ -5,25 +5,17 @@ A division has a row for each district, and a last one for whatever lies in none
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._measures.outlines import RowFigures
 from sphcore._measures.points import PointMeasure
 
 if TYPE_CHECKING:
     from sphcore._domains.domain import Domain
-
-
-class RowFigures(NamedTuple):
-    """By row, on the unit sphere. All are 0 for a row with nothing to measure."""
-
-    amount: Floats  # area, or weight
-    integral: Floats  # of the distance over the amount
-    largest: Floats
-    beyond: Floats  # the amount past each reach, shape (reaches, rows)
 
 
 class Division(Protocol):

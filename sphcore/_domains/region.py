@@ -39,6 +39,11 @@ _MOST_WEIGHED = 40_000  # stand-ins; the cells of more would take seconds
 _prepared_shapes = threading.Lock()  # GEOS builds their indexes on first use, and unguarded
 
 
+def tolerance_for(square_degrees: float, usual: float) -> float:
+    """A small shape is followed more closely."""
+    return usual * min(1, np.radians(np.sqrt(square_degrees)) * _RELATIVE_TOLERANCE / TOLERANCE)
+
+
 class AsTyped(NamedTuple):
     """How a region with a length in it was given."""
 
@@ -89,7 +94,7 @@ class Region(AreaDomain):
             raise InputError(f"The region {name} has no area.")
         self.name, self.notes, self.spec = name, notes, spec
         self._shape = shape  # valid, within the map, with straight edges in longitude and latitude
-        tolerance *= min(1, np.radians(np.sqrt(shape.area)) * _RELATIVE_TOLERANCE / TOLERANCE)
+        tolerance = tolerance_for(shape.area, tolerance)
         lonlat, self._following, self.tolerance = outline_of(shape, tolerance, _MOST_ADDED_POINTS)
         self._corners, self.size = from_lonlat(*lonlat.T), len(lonlat)
         self.area = self.total = enclosed_area(lonlat, self._following)

@@ -84,7 +84,7 @@ def districts_from_file(
         notes.warn(f"Invalid: {listed([quoted(names[row]) for row in mended])}.")
         notes.warn(remarks[mended[0]][0])
 
-    districts = Districts(list(shapes.values()), map(names.get, shapes), name)
+    districts = Districts(list(shapes.values()), [names[row] for row in shapes], name)
     offers = _warn_of_overlaps(districts, own, notes)
     _warn_of_repeats(districts.names, notes, can_choose=len(own) > 1 and not offers)
     account = features.account(_preview(own, column))

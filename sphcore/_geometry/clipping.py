@@ -7,6 +7,7 @@ an outline may run along edges and through sites and corners.
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +17,39 @@ from sphcore._geometry.vectors import (
     Flags,
     Floats,
     Ints,
+    among,
     bearing,
     chord,
+    cross,
+    distinct,
     dot,
     next_in_group,
     norm,
     ragged_ranges,
+    sums_by,
     towards,
     unit,
+    vector_sums,
 )
 
 _TIE = 2e-15  # distances closer than this are equal
 _MOST_ROUNDS = 200  # of the walk, each of which about halves the cells on a piece of outline
 _ALL_OR_NOTHING = 1e-6  # of a cell's area: closer to empty or full, rounding could tip the balance
+_VOTERS = ((0.23, 0.61), (0.52, 0.37), (0.81, 0.73))  # along a triangle's base, and out to there
 Contains = Callable[[Floats], Flags]
+Holders = Callable[[Floats], tuple[Ints, Ints]]  # pairs of a shape and a point in it
+Crossings = tuple[Floats, Ints, Floats]  # points, their patches, and 1 for an exit or -1
+
+
+class _Walk(NamedTuple):
+    """A `source` is the place of the given arc that something comes from."""
+
+    arcs: Arcs  # each within one cell
+    crossing: Floats
+    left: Ints  # the cell, at each crossing
+    entered: Ints
+    arc_source: Ints
+    crossing_source: Ints
 
 
 def cut_cells(
@@ -47,7 +67,7 @@ def cut_cells(
     rows = (
         np.arange(len(outline)) if only is None else _rows_near(partition, only, outline, following)
     )
-    inner, crossing, left, entered = _walk(partition, outline, rows, following.take(rows))
+    inner, crossing, left, entered, *_ = _walk(partition, outline, rows, following.take(rows))
     if count == 1:
         return inner
     crossing, crossed = np.tile(crossing, (2, 1)), np.concatenate([left, entered])
@@ -59,27 +79,64 @@ def cut_cells(
     whole = ~touched if only is None else ~touched & only
     whole[whole] = contains(xyz[whole])
 
-    rim, winding = _rims(partition, touched, crossing, crossed, step)
-    rim_areas = rim.areas()
-    full = np.bincount(rim.site, rim_areas, count)
-    covered = np.bincount(inner.site, inner.areas(), count)
-    covered += np.bincount(rim.site, winding * rim_areas, count)
-    # The count along a rim is known up to a whole number, and only one leaves a possible area.
-    share = covered / np.where(touched, full, 1)
-    offset = -np.floor(share)
-    unclear = np.flatnonzero(touched & (np.abs(share - np.rint(share)) < _ALL_OR_NOTHING))
-    if len(unclear):
-        offset[unclear] = _mostly_inside(xyz, unclear, rim, rim_areas, contains) - np.rint(
-            share[unclear]
-        )
-    winding = winding + offset[rim.site]
-    rim = replace(rim, sign=rim.sign * winding).take(winding != 0)
+    covered = sums_by(inner.site, inner.areas(), count)[touched]
+    crossings = crossing, touched.cumsum()[crossed] - 1, step
+    rim, _ = _rims_inside(
+        partition, np.flatnonzero(touched), crossings, covered, lambda _, points: contains(points)
+    )
     return Arcs.join(inner, rim, partition.arcs.take(whole[partition.arcs.site]))
+
+
+def cut_by_shapes(
+    partition: Partition,
+    outline: Floats,
+    starts: Ints,
+    ends: Ints,
+    shape: Ints,
+    *,
+    holders: Holders,
+    omitted: tuple[Ints, Ints, Floats],
+) -> tuple[Arcs, Ints]:
+    """As `cut_cells`, for many regions at once. Each arc comes with its shape.
+
+    The shapes' arcs run from `outline[starts]` to `outline[ends]`. `omitted` are further stretches
+    of outline, which each stay in one piece: their shape, that piece, and their triangles' area.
+    """
+    count = len(partition.xyz)
+    walk = _walk(partition, outline, starts, ends)
+    inner, inner_shape = walk.arcs, shape[walk.arc_source]
+    if count == 1:
+        return inner, inner_shape
+    # A patch is one shape's part of one piece.
+    keys = np.concatenate([inner_shape * count + inner.site, omitted[0] * count + omitted[1]])
+    crossed = np.tile(shape[walk.crossing_source], 2) * count + np.append(walk.left, walk.entered)
+    patches = distinct(np.append(keys, crossed))
+    covered = sums_by(
+        patches.searchsorted(keys), np.append(inner.areas(), omitted[2]), len(patches)
+    )
+    step = np.repeat([1.0, -1.0], len(walk.left))
+
+    def contains(patch: Ints, points: Floats) -> Flags:
+        holder, point = holders(points)
+        return np.bincount(point[holder == patches[patch[point]] // count], None, len(points)) > 0
+
+    crossings = np.tile(walk.crossing, (2, 1)), patches.searchsorted(crossed), step
+    rim, patch = _rims_inside(partition, patches % count, crossings, covered, contains)
+    holder, piece = holders(_centroids(partition))
+    whole = distinct(holder * count + piece)
+    whole = whole[~among(whole, patches)]
+    group, rows = _arcs_of(partition, whole % count)
+    shapes = inner_shape, patches[patch] // count, whole[group] // count
+    return Arcs.join(inner, rim, partition.arcs.take(rows)), np.concatenate(shapes)
+
+
+def pieces_at(partition: Partition, points: Floats) -> Ints:
+    return partition.holding(points, partition.tree.query(points)[1])
 
 
 def outline_by_cell(partition: Partition, outline: Floats, following: Ints) -> Arcs:
     """A region's outline, cut into arcs that each lie in one cell."""
-    return _walk(partition, outline, np.arange(len(outline)), following)[0]
+    return _walk(partition, outline, np.arange(len(outline)), following).arcs
 
 
 def _rows_near(partition: Partition, only: Flags, outline: Floats, following: Ints) -> Ints:
@@ -93,23 +150,20 @@ def _rows_near(partition: Partition, only: Flags, outline: Floats, following: In
     return np.flatnonzero(excess.max(axis=0) + length >= -1e-9)
 
 
-def _walk(
-    partition: Partition, outline: Floats, starts: Ints, ends: Ints
-) -> tuple[Arcs, Floats, Ints, Ints]:
-    """The outline cut into arcs within one cell; the cuts, and the cells left and entered there."""
+def _walk(partition: Partition, outline: Floats, starts: Ints, ends: Ints) -> _Walk:
+    """The outline, cut where it passes from one cell into another."""
     xyz = partition.xyz
     needed, nearest = np.zeros(len(outline), dtype=bool), np.empty(len(outline), dtype=np.intp)
     needed[starts] = needed[ends] = True
-    corners = outline[needed]
-    nearest[needed] = partition.holding(corners, partition.tree.query(corners)[1])
+    nearest[needed] = pieces_at(partition, outline[needed])
     a, b = outline.take(starts, axis=0), outline.take(ends, axis=0)
-    i, j = nearest.take(starts), nearest.take(ends)
-    pieces: list[tuple[Ints, Floats, Floats]] = []
-    cuts: list[tuple[Floats, Ints, Ints]] = []
+    i, j, source = nearest.take(starts), nearest.take(ends), np.arange(len(starts))
+    pieces: list[tuple[Ints, Floats, Floats, Ints]] = []
+    cuts: list[tuple[Floats, Ints, Ints, Ints]] = []
     while len(a) or not cuts:
         within = i == j  # cells are convex
-        pieces.append((i[within], a[within], b[within]))
-        a, b, i, j = a[~within], b[~within], i[~within], j[~within]
+        pieces.append((i[within], a[within], b[within], source[within]))
+        a, b, i, j, source = (column[~within] for column in (a, b, i, j, source))
         across = chord(xyz[i], xyz[j])
         before, after = np.maximum(-dot(across, a), 0), np.maximum(dot(across, b), 0)
         point = unit(a + (before / np.maximum(before + after, 1e-300))[:, None] * (b - a))
@@ -119,43 +173,81 @@ def _walk(
             k = partition.holding(point, k)
             lead = np.maximum(partition.beyond(point, i, k), partition.beyond(point, j, k))
             direct &= (k == i) | (k == j) | (lead <= _TIE)
-        pieces += [(i[direct], a[direct], point[direct]), (j[direct], point[direct], b[direct])]
-        cuts.append((point[direct], i[direct], j[direct]))
+        cut, own = point[direct], source[direct]
+        pieces += [(i[direct], a[direct], cut, own), (j[direct], cut, b[direct], own)]
+        cuts.append((cut, i[direct], j[direct], own))
+        source = np.tile(source[~direct], 2)
         a, b, i, j, k, point = (column[~direct] for column in (a, b, i, j, k, point))
         a, b = np.concatenate([a, point]), np.concatenate([point, b])
         i, j = np.concatenate([i, k]), np.concatenate([k, j])
-    crossing, left, entered = map(np.concatenate, zip(*cuts, strict=True))
-    site, first, last = map(np.concatenate, zip(*pieces, strict=True))
-    return arcs_between(xyz, site, first, last), crossing, left, entered
+    crossing, left, entered, own = map(np.concatenate, zip(*cuts, strict=True))
+    site, first, last, source = map(np.concatenate, zip(*pieces, strict=True))
+    arcs = arcs_between(xyz, site, first, last)
+    if len(arcs) < len(source):
+        source = source[sweeps_angle(xyz, site, first, last)]
+    return _Walk(arcs, crossing, left, entered, source, own)
+
+
+def _centroids(partition: Partition) -> Floats:
+    """A point inside each piece."""
+    arcs = partition.arcs
+    poles = cross(arcs.foot, arcs.tangent) * (arcs.sign * arcs.length)[:, None]
+    return unit(vector_sums(arcs.site, poles, len(partition.xyz)))
+
+
+def _arcs_of(partition: Partition, pieces: Ints) -> tuple[Ints, Ints]:
+    """The rows of the arcs round those pieces, which may repeat, and each one's place in them."""
+    site = partition.arcs.site
+    rows = np.flatnonzero(np.bincount(pieces, minlength=len(partition.xyz)).take(site))
+    rows = rows[np.argsort(site[rows], kind="stable")]
+    first, last = (site[rows].searchsorted(pieces, side) for side in ("left", "right"))
+    group, place = ragged_ranges(last - first)
+    return group, rows[first[group] + place]
+
+
+def _rims_inside(
+    partition: Partition,
+    pieces: Ints,
+    crossings: Crossings,
+    covered: Floats,
+    contains: Callable[[Ints, Floats], Flags],
+) -> tuple[Arcs, Ints]:
+    """What closes each patch along its piece's boundary, and each such arc's patch.
+
+    By patch, `pieces` are their pieces, and `covered` is the area under their outlines' arcs.
+    """
+    rim, patch, winding = _rims(partition, pieces, *crossings)
+    areas, count = rim.areas(), len(pieces)
+    # The count along a rim is known up to a whole number, and only one leaves a possible area.
+    share = (covered + sums_by(patch, winding * areas, count)) / sums_by(patch, areas, count)
+    offset = -np.floor(share)
+    unclear = np.flatnonzero(np.abs(share - np.rint(share)) < _ALL_OR_NOTHING)
+    if len(unclear):
+        # Three points, far apart in each piece's largest triangle, vote on whether it is full.
+        largest = np.lexsort((areas, patch))[patch.searchsorted(unclear, side="right") - 1]
+        apex = partition.xyz[pieces[unclear]]
+        voters = [towards(apex, rim.points(largest, along), out) for along, out in _VOTERS]
+        votes = contains(np.tile(unclear, 3), np.concatenate(voters)).reshape(3, -1).sum(axis=0)
+        offset[unclear] = (votes >= 2) - np.rint(share[unclear])
+    winding = winding + offset[patch]
+    return replace(rim, sign=rim.sign * winding).take(winding != 0), patch[winding != 0]
 
 
 def _rims(
-    partition: Partition, touched: Flags, crossing: Floats, crossed: Ints, step: Floats
-) -> tuple[Arcs, Floats]:
-    """The touched cells' boundaries, split at the crossings, with the running count of exits less
-    entries on each piece."""
-    arcs = partition.arcs
-    rows = np.flatnonzero(touched[arcs.site])
+    partition: Partition, pieces: Ints, crossing: Floats, crossed: Ints, step: Floats
+) -> tuple[Arcs, Ints, Floats]:
+    """The pieces' boundaries, split at the crossings, with each arc's patch and the running count
+    of exits less entries on it."""
+    arcs, (patch, rows) = partition.arcs, _arcs_of(partition, pieces)
     parts = np.ceil(np.abs(arcs.length[rows])).astype(np.intp)  # two ends must fix an arc
     group, place = ragged_ranges(parts)
     points = np.concatenate([arcs.points(rows[group], place / parts[group]), crossing])
-    site = np.concatenate([arcs.site[rows[group]], crossed])
+    patch = np.concatenate([patch[group], crossed])
     step = np.concatenate([np.zeros(len(group)), step])
 
-    order = np.lexsort((bearing(partition.xyz.take(site, axis=0), points), site))
-    site, first, winding = site[order], points[order], step[order].cumsum()
-    last = first[next_in_group(site)]
+    order = np.lexsort((bearing(partition.xyz.take(pieces[patch], axis=0), points), patch))
+    patch, first, winding = patch[order], points[order], step[order].cumsum()
+    site, last = pieces[patch], first[next_in_group(patch)]
     real = sweeps_angle(partition.xyz, site, first, last)
-    return arcs_between(partition.xyz, site[real], first[real], last[real]), winding[real]
-
-
-def _mostly_inside(xyz: Floats, sites: Ints, rim: Arcs, areas: Floats, contains: Contains) -> Flags:
-    """Whether cells that are all but empty or all but full are full.
-
-    Three points, far apart in each cell's largest triangle, vote.
-    """
-    largest = np.lexsort((areas, rim.site))[rim.site.searchsorted(sites, side="right") - 1]
-    votes = np.zeros(len(sites), dtype=np.intp)
-    for along, outward in ((0.23, 0.61), (0.52, 0.37), (0.81, 0.73)):
-        votes += contains(towards(xyz[sites], rim.points(largest, along), outward))
-    return votes >= 2
+    rim = arcs_between(partition.xyz, site[real], first[real], last[real])
+    return rim, patch[real], winding[real]

@@ -1,6 +1,7 @@
 """Between the sphere and the map of degrees of longitude and latitude, where shapely works."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import shapely
@@ -130,7 +131,14 @@ def outline_of(
     Returns longitude and latitude, each point's successor, and the tolerance met: the one asked
     for, unless that would add more than `budget` points.
     """
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+    lonlat, following, _, tolerance = outlines_of([shape], tolerance, budget)
+    return lonlat, following, tolerance
+
+
+def outlines_of(shapes: Any, tolerance: float, budget: int) -> tuple[Floats, Ints, Ints, float]:
+    """As `outline_of`, for several shapes in turn. The third result is each point's shape."""
+    polygons, shape = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     edges = np.flatnonzero(ring[:-1] == ring[1:])
     first, step = points[edges], points[edges + 1] - points[edges]
@@ -141,13 +149,17 @@ def outline_of(
     counts = np.ceil(parts).astype(np.intp)
     edge, place = ragged_ranges(counts)
     dense = first[edge] + step[edge] * (place / counts[edge])[:, None]
-    return dense, next_in_group(ring[edges][edge]), tolerance
+    ring = ring[edges][edge]
+    return dense, next_in_group(ring), shape[polygon[ring]], tolerance
 
 
 def enclosed_area(lonlat: Floats, following: Ints) -> float:
-    """The area left of rings of arcs on the map: what lies between each and the equator."""
+    """The area left of rings of arcs on the map."""
+    return float(areas_to_equator(lonlat, following).sum())
+
+
+def areas_to_equator(lonlat: Floats, following: Ints) -> Floats:
+    """What lies between each arc and the equator, signed to sum round a ring."""
     height = np.tan(np.radians(lonlat[:, 1]) / 2)
     run = np.tan(np.radians(lonlat[following, 0] - lonlat[:, 0]) / 2)
-    return float(
-        -2 * np.arctan2(run * (height + height[following]), 1 + height * height[following]).sum()
-    )
+    return -2 * np.arctan2(run * (height + height[following]), 1 + height * height[following])

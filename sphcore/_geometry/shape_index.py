@@ -71,7 +71,7 @@ class ShapeIndex:
         number of shapes.
         """
         count, on_seam = len(lon), np.flatnonzero(np.abs(lon) == 180)
-        row, point = self._hits(np.append(lon, -lon[on_seam]), np.append(lat, lat[on_seam]))
+        row, point = self.hits(np.append(lon, -lon[on_seam]), np.append(lat, lat[on_seam]))
         point = np.append(np.arange(count), on_seam)[point]
         hits = np.bincount(point, minlength=count)
         kept, shared = hits[point] == 1, np.flatnonzero(hits[point] > 1)
@@ -81,9 +81,9 @@ class ShapeIndex:
         rows = np.append(row[kept], np.full(len(outside), len(self.shapes)))
         return rows, np.append(point[kept], outside)
 
-    def _hits(self, lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
-        """Points are sorted by longitude within bands of latitude, so a polygon's box is a few
-        runs of them."""
+    def hits(self, lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
+        """Every pair of a shape and a point in it or on its edge, sorted by shape."""
+        # Sorted by longitude within bands of latitude, a polygon's box is a few runs of points.
         polygons, owner, bounds = self._polygons
         floors = np.unique(np.sort(lat)[:: int(np.sqrt(len(lat))) + 1])
         keys = floors.searchsorted(lat, side="right") * _BAND_STRIDE + lon
