@@ -11,7 +11,6 @@ from sphcore._units import Scale
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]
-CDF_TITLE = "Share within r (CDF)"
 _READOUT = "@x{0,0.[0000]}: "
 
 
@@ -76,8 +75,8 @@ class LawCharts:
         end = min(start + round_up(high - start), max(np.pi * per_radian, high))
         self._end, self._top = (max(end, self._end), max(top, self._top)) if steady else (end, top)
         for chart, height, title in (
-            (self.cdf, 1.02, "share"),
-            (self.pdf, self._top, f"per {scale.unit}"),
+            (self.cdf, 1.02, share_title(analysis)),
+            (self.pdf, self._top, f"share per {scale.unit}"),
         ):
             chart.set_axes((start, self._end), (0, height))
             chart.set_titles(f"distance to the nearest site ({scale.unit})", title)
@@ -87,6 +86,15 @@ class LawCharts:
             self._cursor = (distance, self._top)
             self.cdf.set("cursor", [distance, distance], [0, 1.02])
             self.pdf.set("cursor", [distance, distance], [0, self._top])
+
+
+def share_title(analysis: Analysis) -> str:
+    """For an axis, which has no room for their number."""
+    return f"share of {analysis.scene.over.counts}"
+
+
+def cdf_title(analysis: Analysis) -> str:
+    return f"Share of {analysis.scene.over.whole} within r (CDF)"
 
 
 def pdf_title(analysis: Analysis) -> str:

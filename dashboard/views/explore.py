@@ -13,7 +13,7 @@ from dashboard.plots import law_charts
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.view import View
 
-_DISCRETE = "Weighted points have no density: this is the share in each bin, over its width"
+_DISCRETE = "The share of {} in each bin, over its width"
 
 
 class Explore(View):
@@ -61,13 +61,13 @@ class Explore(View):
             if simulation
             else "Throwing points for this layout…"
         )
-        self._cdf_caption.fill(html.caption(law_charts.CDF_TITLE, cdf_keys, remark))
+        self._cdf_caption.fill(html.caption(law_charts.cdf_title(analysis), cdf_keys, remark))
         if site is not None:
             name, _, *served = figures.site_lines(analysis, site, scale)
             remark = " · ".join([name, *served])
         else:
             remark = (
-                _DISCRETE
+                _DISCRETE.format(analysis.scene.over.whole)
                 if analysis.law.discrete
                 else "Click a cell for its own law, or a plot to set r"
             )

@@ -18,7 +18,6 @@ from dashboard.actions import editing
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model.analysis import Analysis
-from dashboard.model.regions import quantity_word
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, button, field, set_quietly
@@ -194,6 +193,8 @@ class SiteTable(View):
         columns = {"name": pd.Series(sites.names, dtype=object), "lat": sites.lat, "lon": sites.lon}
         numbers = dict(zip(_FIGURES, values, strict=True))
         decimals = {name: _decimals(column) for name, column in numbers.items()}
+        if analysis.scene.over.counts not in ("area", "weight"):
+            decimals["served"] = 0  # a grid's people come in fractions, which mean nothing
         decimals |= dict.fromkeys(("lat", "lon"), 2 if analysis.median > 0.01 else 4)
         # The serial makes the same rows be sent again, over an edit that was refused.
         hidden = {
@@ -227,7 +228,7 @@ class SiteTable(View):
             "name": "Name",
             "lat": "Lat (°)",
             "lon": "Lon (°)",
-            "served": quantity_word(over) + f" ({area_unit})" * (over.dimension > 0),
+            "served": f"{over.heading} served" + f" ({area_unit})" * (over.dimension > 0),
             "locked": "Lock",
             "mean": f"Mean ({unit})",
             "largest": f"Largest ({unit})",
