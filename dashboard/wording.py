@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 BLANK = "(blank)"
 
 
@@ -31,3 +33,9 @@ def round_up(value: float) -> float:
         for s in (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10, 12)
         if s * power >= value
     )
+
+
+def decimals_for(values: np.ndarray) -> int:
+    """For three digits of a column's typical figure."""
+    positive = values[values > 0]
+    return max(0, 2 - int(np.floor(np.log10(np.quantile(positive, 0.75))))) if len(positive) else 0

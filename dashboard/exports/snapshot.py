@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dashboard.model.analysis import Analysis, analyse
+from dashboard.model.settings import reaches_of
 from sphcore import NearestSiteDistance, Sites
 from sphcore._units import Scale
 from sphcore.experiments import Simulation
@@ -19,6 +20,12 @@ class Snapshot(NamedTuple):
     settings: dict[str, Any]
     picture: bytes = b""
     earlier: Sites | None = None  # before the latest search
+
+    @property
+    def reaches(self) -> list[float]:
+        """r, and the further distances of the table of districts if there is one."""
+        has_table = self.analysis.scene.districts is not None
+        return reaches_of(self.r, self.settings["further"] if has_table else ())
 
     def compared(self) -> Analysis:
         """With no baseline pinned, the sites from before the latest search take its place."""

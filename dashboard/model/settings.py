@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import param
@@ -26,11 +27,13 @@ DETAILS = ("borders", "names")  # of the coasts and the sites, shown with them u
 COLOURINGS = ("distance", "cell", "area", "people")  # the last is for a grid only
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
-TOOLS = ("gaps", "coverage", "improve", "compare")
+TOOLS = ("gaps", "coverage", "improve", "compare", "districts")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
 LESSON_STEPS = 4
 RADIUS_KM_BOUNDS = (1e-6, 1e12)
+MOST_FURTHER = 3  # distances besides r, in the table of districts
+_FIGURE = "amount|mean|max|sites|(within|beyond)[2-4]?"  # its columns
 
 
 class Settings(param.Parameterized):
@@ -46,6 +49,9 @@ class Settings(param.Parameterized):
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
+    further = param.List([], bounds=(0, MOST_FURTHER), doc="Distances besides r, in radians.")
+    shade = param.String("within", regex=rf"(none|{_FIGURE})\Z", doc="What shades the districts.")
+    sort = param.String("within", regex=rf"-?(name|({_FIGURE})(_change)?)\Z", doc="Of their table.")
     altitude = param.Number(550, bounds=(0, 1e15), inclusive_bounds=(False, True), doc="In km.")
     elevation = param.Number(10, bounds=(0, 90), doc="The satellite's least, in degrees.")
     view: Any = param.NumericTuple((10.0, 20.0, 1.0), doc="Longitude, latitude and zoom.")
@@ -58,6 +64,15 @@ SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 DEFAULTS = Settings().settings()
 
 
+def reaches_of(r: float, further: Sequence[float]) -> list[float]:
+    """Each once, though a typed distance may differ from an equal one in its last digits."""
+    reaches = [r]
+    for other in further:
+        if not any(math.isclose(other, known) for known in reaches):
+            reaches.append(other)
+    return reaches
+
+
 def checked_settings(values: dict[str, Any]) -> dict[str, Any]:
     """Values from outside, or an error that names the first bad one."""
     trial = Settings()
@@ -67,6 +82,8 @@ def checked_settings(values: dict[str, Any]) -> dict[str, Any]:
                 raise ValueError
             setattr(trial, name, tuple(value) if name == "view" else value)
             if name in ("layers", "hide") and len(value) > 2 * len(LAYERS):
+                raise ValueError
+            if not all(type(r) in (int, float) and 0 <= r <= math.pi for r in trial.further):
                 raise ValueError
             lon, lat, zoom = trial.view
             if not (abs(lon) <= 360 and abs(lat) <= 90 and 0 < zoom < 1e6):

@@ -2,17 +2,28 @@
 
 import { sendBytes } from "./chunks.js";
 
+// By scrolling its list alone, and clear of the table's sticky head and foot.
+function reveal(row, list) {
+  const { top, bottom } = row.getBoundingClientRect(), { tHead, tFoot } = row.closest("table");
+  const above = top - tHead.getBoundingClientRect().bottom, below = bottom - tFoot.getBoundingClientRect().top;
+  if (above < -1 || below > 1) list.scrollTop += (above + below) / 2;
+}
+
 export function render({ model, el }) {
   const show = () => {
     const focused = el.getRootNode().activeElement?.dataset;
-    const list = el.querySelector("[data-scroll]"), scrolled = list?.scrollTop;
+    const list = el.querySelector("[data-scroll]"), scrolled = list?.scrollTop, left = list?.scrollLeft;
+    const revealed = el.querySelector("[data-reveal]")?.dataset.reveal;
     el.innerHTML = model.html;
     const newList = el.querySelector("[data-scroll]");
     if (list && newList?.dataset.scroll === list.dataset.scroll) newList.scrollTop = scrolled;
+    if (list && newList) newList.scrollLeft = left;
+    const row = el.querySelector("[data-reveal]");
+    if (row && row.dataset.reveal !== revealed) reveal(row, newList);
     if (el.isConnected) el.querySelector(".toast")?.showPopover?.(); // above a drawer or a dialog
     if (!focused?.action) return;
     const same = ({ dataset }) => dataset.action === focused.action && dataset.value === focused.value;
-    [...el.querySelectorAll("[data-action]")].find(same)?.focus();
+    [...el.querySelectorAll("[data-action]")].find(same)?.focus({ preventScroll: Boolean(list) });
   };
   const upload = async (file, name = file.name) => {
     if (file.size > model.max_bytes) model.send_msg({ kind: "too large", name });

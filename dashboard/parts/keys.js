@@ -1,4 +1,4 @@
-// Keys for Material's menus, which open only on a click, and for the filter's list of values.
+// Keys for Material's menus, which open only on a click, for the districts' rows, and for the filter's values.
 
 addEventListener("keydown", (event) => {
   const [target] = event.composedPath(), { key } = event;
@@ -6,6 +6,11 @@ addEventListener("keydown", (event) => {
   if (target.matches(".MuiSelect-select") && ["Enter", " ", "ArrowDown", "ArrowUp"].includes(key)) {
     event.preventDefault();
     target.click();
+  }
+  const district = target.closest(".districts tbody tr");
+  if (district && (key === "ArrowUp" || key === "ArrowDown")) {
+    event.preventDefault();
+    (key === "ArrowUp" ? district.previousElementSibling : district.nextElementSibling)?.querySelector("button")?.focus();
   }
   const row = target.closest(".values > div");
   if (!row) return;

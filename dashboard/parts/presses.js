@@ -3,7 +3,7 @@
 
 {
   // Not the globe or a slider, which need answers while they are dragged.
-  const CONTROLS = "button, [role=combobox], [role=menuitem], [role=option], .tabulator-row, .tabulator-col";
+  const CONTROLS = "button, [data-action], [role=combobox], [role=menuitem], [role=option], .tabulator-row, .tabulator-col";
   const { prototype } = /** @type {any} */ (window).Bokeh.require("document").Document;
   const applyPatch = prototype.apply_json_patch;
   /** @type {(() => void)[] | null} */

@@ -14,16 +14,18 @@ Keys = list[tuple[str, str]]
 _READOUT = "@x{0,0.[0000]}: "
 
 
+def lines() -> dict[str, Layer]:
+    return {
+        "baseline": line("muted", 2, "dashed"),
+        "cell": line("selected", 2, "dotted"),
+        "exact": line("exact", 2.2),
+        "district": line("selected", 2),
+        "cursor": line("radius", 1.5),
+    }
+
+
 class LawCharts:
     def __init__(self) -> None:
-        def lines() -> dict[str, Layer]:
-            return {
-                "baseline": line("muted", 2, "dashed"),
-                "cell": line("selected", 2, "dotted"),
-                "exact": line("exact", 2.2),
-                "cursor": line("radius", 1.5),
-            }
-
         simulated = {"sample": line("simulation", 2.2, "dashed")}
         self.cdf = Chart({"band": area("exact")} | lines() | simulated, percent=True)
         self.pdf = Chart({"sample": bars("simulation")} | lines())
@@ -38,6 +40,7 @@ class LawCharts:
         cell: Curves | None,
         scale: Scale,
         *,
+        district: Curves | None = None,
         steady: bool = False,
     ) -> None:
         """While `steady`, the axes only grow, so that a change shows as a change."""
@@ -45,6 +48,7 @@ class LawCharts:
         shown = {
             "exact": exact,
             "cell": cell,
+            "district": district,
             "baseline": analysis.baseline.curves if analysis.baseline else None,
         }
         for name, curves in shown.items():

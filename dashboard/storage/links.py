@@ -21,6 +21,7 @@ from dashboard.model import regions
 from dashboard.model.catalogue import takes
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import DEFAULTS, checked_settings
+from dashboard.reader import READER
 from dashboard.storage.layout_file import (
     check_reopens,
     layout_document,
@@ -36,8 +37,8 @@ MOST_LINK_BYTES = 4_500  # 6,000 characters; common proxies refuse an address pa
 # Deflate packs no tighter than 1,032 to 1, so no link that we write is past this.
 MOST_UNPACKED_LINK_BYTES = 1_032 * MOST_LINK_BYTES
 SITES_KEYS = ("layout", "count", "seed", "sites", "draft")
-SCENE_KEYS = (*SITES_KEYS, "over")
-_LONGEST_VALUE = 200  # but for `sites` and `over`
+SCENE_KEYS = (*SITES_KEYS, "over", "districts")
+_LONGEST_VALUE = 200  # but for `sites`, `over` and `districts`
 _QUICK_BYTES, _QUICK_PLACES = 40_000, 4
 _JOINS = "(?i)[,;+]|inside"
 _DAMAGED = "Its sites are cut short or damaged."
@@ -53,6 +54,8 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "tab": ("tab", str.lower),
     "step": ("step", int),
     "tool": ("tool", str.lower),
+    "shade": ("shade", str.lower),
+    "sort": ("sort", str.lower),
     "altitude": ("altitude", float),
     "elevation": ("elevation", float),
 }
@@ -64,6 +67,10 @@ def recipe_query(scene: Scene, radius_km: float) -> Query | None:
     if recipe is None or scene.locked or scene.baseline or not over.spec:
         return None
     query = {"layout": recipe.layout}
+    if scene.districts is not None:
+        if not scene.districts.spec:
+            return None
+        query["districts"] = scene.districts.spec
     if takes(recipe.layout, "count"):
         query["count"] = str(recipe.size)
     if takes(recipe.layout, "rng"):
@@ -121,9 +128,11 @@ def settings_query(settings: dict[str, Any]) -> Query:
         for key, (name, _) in _SETTING_READERS.items()
         if settings[name] != DEFAULTS[name]
     }
+    per_radian = Scale(settings["unit"], settings["radius_km"]).per_radian
     if settings["chosen_r"] is not None:
-        scale = Scale(settings["unit"], settings["radius_km"])
-        query["r"] = f"{settings['chosen_r'] * scale.per_radian:.12g}"
+        query["r"] = f"{settings['chosen_r'] * per_radian:.12g}"
+    if settings["further"]:
+        query["further"] = ",".join(f"{r * per_radian:.12g}" for r in settings["further"])
     decimals = 1 + len(str(int(zoom)))
     query["view"] = f"{round(lon, decimals):.10g},{round(lat, decimals):.10g}"
     return query | ({"zoom": f"{zoom:.4g}"} if zoom != 1 else {})
@@ -140,9 +149,13 @@ def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
         place = _read(query, "view", _numbers) if "view" in query else DEFAULTS["view"][:2]
         settings["view"] = (*place, _read(query, "zoom", float) if "zoom" in query else 1.0)
     settings = usual | checked_settings(settings)
+    given = DEFAULTS | settings
+    scale = Scale(given["unit"], given["radius_km"])
+    if query.get("further"):
+        further = _read(query, "further", lambda text: list(map(scale.parse, text.split(","))))
+        settings |= checked_settings({"further": further})
     if "r" in query:
-        given = DEFAULTS | settings
-        r = Scale(given["unit"], given["radius_km"]).parse(_read(query, "r", str))
+        r = scale.parse(_read(query, "r", str))
         if not 0 <= r < 3.1416:
             raise InputError(f"r cannot be {query['r'][:40]}.")
         settings["chosen_r"] = min(r, 3.141592653589793)
@@ -151,13 +164,14 @@ def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
 
 def is_quick_to_read(query: Query) -> bool:
     """Whether other visitors can wait for `scene_from`."""
-    names = [query.get("over")]
+    sources: list[dict[str, Any]] = [query]
     if "sites" in query:
         try:
-            names.append(_document(_packed_sites(query), _QUICK_BYTES)["sphcore"].get("over"))
+            sources.append(_document(_packed_sites(query), _QUICK_BYTES)["sphcore"])
         except LayoutTooLarge:
             return False
-    return all(
+    names = [source.get("over") for source in sources]
+    return not any(source.get("districts") for source in sources) and all(
         regions.is_quick_to_make(name) or len(re.findall(_JOINS, name)) < _QUICK_PLACES
         for name in names
         if isinstance(name, str)
@@ -175,6 +189,8 @@ def scene_from(query: Query, default: Scene, radius_km: float) -> Scene:
         scene = generated(Recipe(layout, usual.size if size is None else size, seed or usual.seed))
     if "over" in query:
         scene = replace(scene, over=regions.by_name(query["over"], scene.sites, radius_km))
+    if query.get("districts"):
+        scene = replace(scene, districts=READER.named_districts(query["districts"]))
     return scene
 
 

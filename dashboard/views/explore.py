@@ -10,6 +10,7 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box, button, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.plots import law_charts
+from dashboard.views.district_curve import DistrictCurve
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.view import View
 
@@ -38,6 +39,8 @@ class Explore(View):
         self._status.on_action("stop", lambda _: state.jobs.stop("simulation"))
         for chart in (charts.cdf, charts.pdf):
             chart.on_tap(lambda distance: choose_reach_near(state, distance))
+        self._district = DistrictCurve(self, self._show_law)
+        self._district.clear_from(self._cdf_caption)
         self.follow(
             self._show_law, "analysis", "simulation", "selected", "unit", "radius_km", "moving"
         )
@@ -52,7 +55,10 @@ class Explore(View):
         analysis, scale, site = state.analysis, state.scale, state.selected
         simulation = state.simulation
         cell = None if site is None else analysis.law.cell_law(site)
-        self.charts.show(analysis, simulation, cell and curves_of(cell), scale, steady=state.moving)
+        own = cell and curves_of(cell)
+        self.charts.show(
+            analysis, simulation, own, scale, district=self._district.curves, steady=state.moving
+        )
         self._show_cursor()
 
         cdf_keys, pdf_keys = law_charts.legend(analysis, simulation, cell is not None)
@@ -61,7 +67,8 @@ class Explore(View):
             if simulation
             else "Throwing points for this layout…"
         )
-        self._cdf_caption.fill(html.caption(law_charts.cdf_title(analysis), cdf_keys, remark))
+        caption = html.caption(law_charts.cdf_title(analysis), cdf_keys, remark)
+        self._cdf_caption.fill(caption + self._district.key())
         if site is not None:
             name, _, *served = figures.site_lines(analysis, site, scale)
             remark = " · ".join([name, *served])

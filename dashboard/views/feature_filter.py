@@ -1,19 +1,34 @@
-"""The choice of some features of a region's file, by their values in one column."""
+"""The choice of a layer of a file of polygons, and of some features by their values in a column."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from dashboard.parts.controls import Report, box, on_change, select, set_quietly
 from dashboard.parts.picker import Match, Picker
 from dashboard.wording import counted
 from sphcore import Columns, InputError
+from sphcore._files.reading import Account
 
 Where = dict[str, list[str]]
 _ALL = {"All of them": ""}
 _BLANK = "(blank)"
 _MOST_MATCHES = 50
+
+
+def show_layers(menu: Any, account: Account) -> None:
+    """The menu is hidden unless there is a choice."""
+    preview = account.preview
+    layers = preview.layers if preview else ()
+    set_quietly(
+        menu,
+        label=preview.layer_noun.title() if preview else "Layer",
+        options=list(layers) or [""],
+        value=preview.layer if preview and layers else "",
+        visible=len(layers) > 1,
+    )
 
 
 class FeatureFilter:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from dashboard.exports.menu import EXPORTS, MENU
+from dashboard.exports.menu import EXPORTS, menu_for
 from dashboard.markup.macros import macros
 from dashboard.model.settings import TABS
 from dashboard.model.state import State
@@ -20,7 +20,6 @@ class Header(View):
     def __init__(self, state: State, window: Window, world: GlobeView, address: Address) -> None:
         super().__init__(state)
         self._window, self._world, self._tab = window, world, ""
-        self._menu = macros("header").exports(MENU)
         self.layout = bar = Fragment(sizing_mode="stretch_width")
         bar.on_action("tab", lambda tab: tab in TABS and state.param.update(tab=tab))
         bar.on_action("undo", lambda _: state.undo())
@@ -34,7 +33,8 @@ class Header(View):
         if not state.moving or self._tab != state.tab:
             titles, self._tab = {tab: tab.title() for tab in TABS}, state.tab
             steps = ((), ()) if state.tab == "learn" else (history.past, history.future)
-            self.layout.fill(macros("header").bar(titles, state.tab, *steps, self._menu))
+            menu = macros("header").exports(menu_for(state.scene.districts is not None))
+            self.layout.fill(macros("header").bar(titles, state.tab, *steps, menu))
 
     def _export(self, label: str) -> None:
         export = next((export for export in EXPORTS if export.label == label), None)

@@ -25,7 +25,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.downloading import download
 from dashboard.views.view import View
-from dashboard.wording import counted, shortened
+from dashboard.wording import counted, decimals_for, shortened
 from sphcore import planning
 
 _ROWS_PER_PAGE = 50
@@ -192,7 +192,7 @@ class SiteTable(View):
         locked = np.isin(np.arange(len(sites)), list(analysis.scene.locked))
         columns = {"name": pd.Series(sites.names, dtype=object), "lat": sites.lat, "lon": sites.lon}
         numbers = dict(zip(_FIGURES, values, strict=True))
-        decimals = {name: _decimals(column) for name, column in numbers.items()}
+        decimals = {name: decimals_for(column) for name, column in numbers.items()}
         if analysis.scene.over.counts not in ("area", "weight"):
             decimals["served"] = 0  # a grid's people come in fractions, which mean nothing
         decimals |= dict.fromkeys(("lat", "lon"), 2 if analysis.median > 0.01 else 4)
@@ -302,9 +302,3 @@ def _as_numbers(texts: pd.Series) -> pd.Series:
     """The texts themselves, unless most of those that are not blank are numbers."""
     numbers = pd.to_numeric(texts, errors="coerce")
     return numbers if numbers.count() > (texts != "").sum() / 2 else texts
-
-
-def _decimals(values: np.ndarray) -> int:
-    """For three digits of the column's typical figure."""
-    positive = values[values > 0]
-    return max(0, 2 - int(np.floor(np.log10(np.quantile(positive, 0.75))))) if len(positive) else 0

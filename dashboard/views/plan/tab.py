@@ -1,4 +1,4 @@
-"""One of four tools, above the table of sites."""
+"""One of the tools, above the table of sites unless it needs the whole pane."""
 
 from __future__ import annotations
 
@@ -11,37 +11,43 @@ from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.plan.coverage import Compare, Coverage
+from dashboard.views.plan.districts import Districts
 from dashboard.views.plan.gaps import Gaps
 from dashboard.views.plan.improve import Improve
 from dashboard.views.plan.site_table import SiteTable
 from dashboard.views.view import Switch, View
 
 _TITLES = {tool: tool.title() for tool in TOOLS}
+_WHOLE_PANE = ("districts",)
 
 
 class Plan(View):
     def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
         self._tabs, self._table = Fragment(), SiteTable(state, window)
-        top = box("card plan-top", self._tabs)
+        self._top = box("card plan-top", self._tabs)
         self._tools = Switch(
-            top,
+            self._top,
             {
                 "gaps": partial(Gaps, state, window),
                 "coverage": partial(Coverage, state, window),
                 "improve": partial(Improve, state),
                 "compare": partial(Compare, state),
+                "districts": partial(Districts, state, window),
             },
         )
-        self.layout = box("pane plan", top, self._table.layout)
+        self.layout = box("pane plan", self._top, self._table.layout)
         self._tabs.on_action("tool", lambda tool: tool in TOOLS and state.param.update(tool=tool))
         self.follow(self._show_tool, "tool")
 
     def show(self, shown: bool) -> None:
         super().show(shown)
-        self._table.show(shown)
+        self._table.show(shown and self.state.tool not in _WHOLE_PANE)
         self._tools.show(self.state.tool if shown else None)
 
     def _show_tool(self) -> None:
         self._tabs.fill(macros("frame").tabs(_TITLES, self.state.tool, "tool", "Tools"))
+        is_whole = self.state.tool in _WHOLE_PANE
+        self._top.css_classes = ["card", "plan-top"] + ["grow"] * is_whole
+        self._table.show(not is_whole)
         self._tools.show(self.state.tool)

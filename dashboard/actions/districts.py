@@ -1,0 +1,69 @@
+"""Edits that choose a scene's districts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dashboard.actions.uploads import Upload
+from dashboard.model.regions import SPHERE, Selection
+from dashboard.model.scene import Scene
+from dashboard.model.state import State
+from dashboard.reader import READER
+from sphcore import InputError, NearestSiteDistance
+from sphcore._files.reading import Account
+
+_NEARLY_ALL = 0.9  # the rest of a country's grid or outline spills over its borders
+_MOST_COUNTRIES = 60
+
+
+def open_districts(
+    state: State,
+    upload: Upload,
+    accepted: Callable[[Any, Account], object],
+    refused: Callable[[Exception], object],
+) -> None:
+    """`accepted` gets the districts and the reader's account."""
+    read: list[tuple[Any, Account]] = []
+
+    def change(scene: Scene) -> Scene:
+        read.append(READER.districts(upload.content, upload.name, **upload.choices))
+        return replace(scene, districts=read[0][0])
+
+    slow = f"Reading {upload.name}"
+    state.edit(change, slow=slow, then=lambda: accepted(*read[0]), failed=refused)
+
+
+def use_built_in(state: State, spec: str, then: Callable[[], object] | None = None) -> None:
+    """Plain "states" are those of the countries that are measured."""
+
+    def change(scene: Scene) -> Scene:
+        districts = READER.named_districts(_states_of(scene) if spec == "states" else spec)
+        return scene if districts is scene.districts else replace(scene, districts=districts)
+
+    state.edit(change, slow="Finding the districts", then=then)
+
+
+def clear_districts(state: State) -> None:
+    state.edit(lambda scene: scene if scene.districts is None else replace(scene, districts=None))
+
+
+def _states_of(scene: Scene) -> str:
+    if scene.over == SPHERE:
+        return "states"
+    if titles := next(filter(None, Selection.of(scene.over).place_titles), None):
+        return f"states in {';'.join(titles)}"
+    countries, law = (
+        READER.named_districts("countries"),
+        NearestSiteDistance(scene.sites, scene.over),
+    )
+    table = countries.table(law)
+    shares = table.columns[scene.over.quantity] / law.total * (table.rows < len(countries))
+    held = np.flatnonzero(shares > (_NEARLY_ALL if shares.max() > _NEARLY_ALL else 0))
+    if not len(held):
+        raise InputError(f"No country lies in {scene.over.name}. Open a file of districts.")
+    names = ";".join(table.names[row] for row in held)
+    return "states" if len(held) > _MOST_COUNTRIES else f"states in {names}"

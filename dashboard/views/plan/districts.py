@@ -1,0 +1,219 @@
+"""A table of the districts, linked to the shaded map, under the chosen one's curve."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from dashboard.exports import districts as exports
+from dashboard.markup.macros import macros
+from dashboard.model import camera
+from dashboard.model.district_figures import ROWS_PER_PAGE, DistrictFigures, Order
+from dashboard.model.scene import Scene
+from dashboard.model.settings import MOST_FURTHER, reaches_of
+from dashboard.model.state import State
+from dashboard.parts.controls import box, field, on_change, select, set_quietly, typed
+from dashboard.parts.fragment import Fragment
+from dashboard.parts.window import Window
+from dashboard.plots import charts, law_charts
+from dashboard.views.district_curve import DistrictCurve
+from dashboard.views.downloading import download
+from dashboard.views.globe_view import choose_reach_near
+from dashboard.views.plan.district_source import DistrictSource
+from dashboard.views.view import View
+from dashboard.wording import round_up
+from sphcore import InputError, Region
+
+_EXPORTS = {"csv": exports.CSV, "geojson": exports.GEOJSON}
+_NO_SHADE = {"Nothing": "none"}
+_MARGIN = 0.6  # of the zoom that a district would fill: its neighbours' sites serve it too
+_ROUGH = 1e-3  # radians; enough to aim the camera
+_BETWEEN_DISTANCES = re.compile(r";|\band\b|,(?!\d{3}\b)|\s+(?=[\d.])")
+
+
+class Districts(View):
+    def __init__(self, state: State, window: Window) -> None:
+        super().__init__(state)
+        self._asked: object = None  # what `_figures` are of, or are about to be
+        self._figures: DistrictFigures | None = None
+        self._order, self._ranked, self._first = Order("", False), list[int](), 0
+        self._source = DistrictSource(state)
+        self._shade = select("Shade the map by", _NO_SHADE)
+        self._further = field("Further distances", placeholder="such as 5, 25")
+        downloads = Fragment(macros("districts").downloads())
+        self._caption, self._table = Fragment(), Fragment(css="grow district-rows")
+        self._chart = charts.Chart(law_charts.lines(), percent=True, font=11)
+        self._results = box(
+            "grow",
+            box(
+                "beside above-table",
+                box("stack fields", self._shade, self._further, downloads),
+                box("wide", self._caption, self.plot(self._chart)),
+            ),
+            self._table,
+        )
+        self.layout = box("grow", self._source.layout, self._results)
+
+        on_change(self._shade, lambda key: state.param.update(shade=key), state.report)
+        on_change(self._further, self._type_further, state.report)
+        downloads.on_action(
+            "download", lambda kind: kind in _EXPORTS and download(state, window, _EXPORTS[kind])
+        )
+        for action in ("row", "district"):  # a row's button is for the keyboard
+            self._table.on_action(action, self._choose)
+        self._table.on_action("sort", self._sort)
+        self._table.on_action("page", self._turn)
+        self._chart.on_tap(lambda distance: choose_reach_near(state, distance))
+        self._curve = DistrictCurve(self, self._show_curves)
+        self._curve.clear_from(self._caption)
+        scale = "unit", "radius_km"
+        self.follow(self._measure, "analysis", "moving", "chosen_r", "further", *scale)
+        self.follow(self._show_curves, "analysis", "chosen_r", *scale)
+        self.follow(self._show_further, "further", *scale)
+        self.follow(self._show_order, "sort")
+        self.follow(self._show_chosen, "district")
+        self.follow(self._show_shading, "shade")
+
+    def show(self, shown: bool) -> None:
+        super().show(shown)
+        self._source.show(shown)
+        self._show_shading()
+
+    def _measure(self) -> None:
+        state, analysis = self.state, self.state.analysis
+        districts, scale = analysis.scene.districts, state.scale
+        reaches, baseline = reaches_of(state.r, state.further), analysis.baseline
+        asked = (analysis.law, baseline and baseline.law, districts, reaches, scale, state.moving)
+        if asked == self._asked:
+            return
+        self._asked, self._results.visible = asked, districts is not None
+        state.jobs.cancel("districts")
+        if not (self._figures and self._figures.districts is districts):
+            self._figures, self._first = None, 0
+            self._table.fill(macros("figures").waiting("Measuring the districts…"))
+            self._show_shading()
+        self._mark_stale(self._figures is not None)
+        if districts is not None and not state.moving:
+            state.jobs.start(
+                "districts",
+                lambda _: DistrictFigures(analysis, reaches, scale),
+                self._measured,
+                failed=self._failed,
+            )
+
+    def _measured(self, figures: DistrictFigures) -> None:
+        if figures.districts is not self.state.scene.districts:  # they changed while it was hidden
+            self._asked = None
+            return
+        self._figures = figures
+        self._mark_stale(False)
+        self._source.warn(figures.warnings)
+        self._show_order(keeps_page=True)
+        self._show_shading()
+
+    def _failed(self, error: Exception) -> None:
+        self._figures = None
+        self._table.fill(macros("figures").waiting("The districts could not be measured."))
+        self._show_shading()
+        self.state.report(error)
+
+    def _mark_stale(self, is_stale: bool) -> None:
+        self._table.css_classes = ["grow", "district-rows"] + ["stale"] * is_stale
+
+    def _type_further(self, text: str) -> None:
+        scale = self.state.scale
+        parts = [part for part in _BETWEEN_DISTANCES.split(text[:200]) if part.strip()]
+        further = sorted(set(map(scale.parse, parts)))
+        if len(further) > MOST_FURTHER:
+            raise InputError(f"The table has room for {MOST_FURTHER} distances besides r.")
+        if not all(0 <= r <= math.pi for r in further):
+            raise InputError(f"A distance must be from 0 to {scale.distance(math.pi)}.")
+        self.state.further = further
+        self._show_further()
+
+    def _show_further(self) -> None:
+        scale = self.state.scale
+        text = ", ".join(typed(r * scale.per_radian) for r in self.state.further)
+        set_quietly(self._further, label=f"Further distances ({scale.unit})", value=text)
+
+    def _sort(self, key: str) -> None:
+        if figures := self._figures:
+            is_again = key == self._order.key
+            order = Order(key, not self._order.descending) if is_again else figures.first_order(key)
+            self.state.sort = str(figures.order(str(order)))
+
+    def _show_order(self, keeps_page: bool = False) -> None:
+        if figures := self._figures:
+            self._order = figures.order(self.state.sort)
+            self._ranked = figures.ranked(self._order)
+            if not (keeps_page and self._first < len(self._ranked)):
+                self._first = 0
+            (self._show_chosen if keeps_page else self._show_page)()
+
+    def _turn(self, way: str) -> None:
+        first = self._first + (ROWS_PER_PAGE if way == "next" else -ROWS_PER_PAGE)
+        if 0 <= first < len(self._ranked):
+            self._first = first
+            self._show_page()
+
+    def _show_chosen(self) -> None:
+        if self.state.district in self._ranked:
+            self._first = self._ranked.index(self.state.district) // ROWS_PER_PAGE * ROWS_PER_PAGE
+        self._show_page()
+
+    def _show_page(self) -> None:
+        if figures := self._figures:
+            page = figures.page(self._ranked, self._first)
+            self._table.fill(macros("districts").table(page, self._order, self.state.district))
+
+    def _choose(self, text: str) -> None:
+        """A second click clears the choice."""
+        state, figures = self.state, self._figures
+        district = next((each for each in self._ranked if str(each) == text), None)
+        if not figures or district is None:
+            return
+        state.jobs.cancel("district view")
+        state.district = None if district == state.district else district
+        if state.district is not None:
+            scene, view = state.scene, state.view
+            state.jobs.start(
+                "district view", lambda _: _view_of(scene, district, view), state.look_at
+            )
+
+    def _show_shading(self) -> None:
+        state, figures = self.state, self._figures
+        if not (figures and self.shown):
+            state.shading = None
+            return
+        is_off = state.shade == "none"
+        options = {column.title: column.key for column in figures.columns} | _NO_SHADE
+        key = "none" if is_off else figures.column(state.shade).key
+        set_quietly(self._shade, options=options, value=key)
+        state.shading = None if is_off else figures.shading(key)
+
+    def _show_curves(self) -> None:
+        state, chart, analysis = self.state, self._chart, self.state.analysis
+        if analysis.scene.districts is None:
+            return
+        per_radian, baseline = state.scale.per_radian, analysis.baseline
+        shown = {
+            "exact": analysis.curves,
+            "baseline": baseline.curves if baseline else None,
+            "district": self._curve.curves,
+        }
+        for name, curves in shown.items():
+            chart.set(name, *((curves.r * per_radian, curves.cdf) if curves else ()))
+        chart.set("cursor", [state.r * per_radian] * 2, [0, 1.02])
+        end = max(curves.r[-1] for curves in shown.values() if curves)
+        chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
+        chart.set_titles(f"distance to the nearest site ({state.unit})", "share within")
+        keys = [("exact", f"all of {analysis.scene.over.whole}")]
+        keys += [("dashed", "baseline")] * bool(baseline)
+        self._caption.fill(macros("districts").legend(keys, self._curve.key()))
+
+
+def _view_of(scene: Scene, district: int, current: camera.View) -> camera.View:
+    region = Region(scene.districts.shapes[district], "the district", tolerance=_ROUGH)
+    lon, lat, zoom = camera.view_of_region(replace(scene, over=region), current)
+    return lon, lat, max(1.0, _MARGIN * zoom)
