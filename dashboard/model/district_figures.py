@@ -57,7 +57,7 @@ class Column:
         if self.unit == "%":
             return percent(value / 100).removesuffix("%")
         least = 10.0**-self.decimals
-        is_slight = 0 < value < least / 2
+        is_slight = bool(0 < value < least / 2)
         return "<" * is_slight + f"{least if is_slight else value:,.{self.decimals}f}"
 
     def with_unit(self, value: float) -> str:
