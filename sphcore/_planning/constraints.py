@@ -1,4 +1,4 @@
-"""Where free sites may stand: anywhere, within a region, or on candidates."""
+"""Where free sites may stand: anywhere, within a region, where people live, or on candidates."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.region import Region
+from sphcore._domains.weighted import WeightedPoints
 from sphcore._geometry.vectors import Floats, cross, dot, norm, ragged_ranges, uniform_points, unit
 
 _LEAST_SEGMENTS = 4000  # so short that the nearest one has one of the nearest midpoints
@@ -19,10 +20,33 @@ class Anywhere:
     def random(self, count: int, rng: np.random.Generator) -> Floats:
         return uniform_points(count, rng)
 
+    def choices(self, points: Floats) -> Floats:
+        """The allowed places that are worth trying, for serving those points."""
+        return points
+
+
+class Inhabited(Anywhere):
+    """On a grid's populated pixels, and so out of its lakes and within its borders."""
+
+    def __init__(self, grid: WeightedPoints) -> None:
+        self.grid, self._centres = grid, Candidates(grid._xyz)
+
+    def project(self, points: Floats) -> Floats:
+        centres, half = self._centres.project(points), 0.499 * self.grid.pixel
+        apart = norm(points - centres)[:, None]
+        at_edge = unit(centres + (points - centres) * half / np.maximum(apart, half))
+        placed = np.where(apart > half, at_edge, points)
+        if self.grid._cut_to is None:
+            return placed
+        return np.where(self.grid._cut_to._contains(placed)[:, None], placed, centres)
+
+    def random(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._centres.random(count, rng)
+
 
 class Candidates(Anywhere):
     def __init__(self, xyz: Floats) -> None:
-        self.xyz, self.tree = xyz, KDTree(xyz)
+        self.xyz, self.tree = xyz, KDTree(xyz, balanced_tree=False)
 
     def project(self, points: Floats) -> Floats:
         return self.xyz[self.tree.query(points)[1]]
@@ -30,6 +54,9 @@ class Candidates(Anywhere):
     def random(self, count: int, rng: np.random.Generator) -> Floats:
         """Without repeats, so fewer if there are too few."""
         return self.xyz[rng.choice(len(self.xyz), min(count, len(self.xyz)), replace=False)]
+
+    def choices(self, points: Floats) -> Floats:
+        return self.xyz
 
     def around(self, point: Floats, count: int) -> Floats:
         return self.xyz[self.tree.query(point, k=np.arange(min(count, len(self.xyz))) + 1)[1]]
@@ -57,6 +84,9 @@ class Inside(Anywhere):
 
     def random(self, count: int, rng: np.random.Generator) -> Floats:
         return self.region._random_points(count, rng)
+
+    def choices(self, points: Floats) -> Floats:
+        return points[self.region._contains(points)]
 
     def project(self, points: Floats) -> Floats:
         return self.project_sliding(points)[0]

@@ -6,14 +6,17 @@ work (see `Run`).
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.area import AreaDomain
+from sphcore._domains.domain import Spend
 from sphcore._geometry.vectors import Floats, Ints, dot, norm, sums_by, vector_sums
 from sphcore._planning.constraints import Anywhere
+from sphcore._planning.gains import greedy_places
 from sphcore._planning.goals import Cost, Goal, Power
 from sphcore._planning.gradients import Boundaries
 from sphcore._sites import _distinct
@@ -55,6 +58,9 @@ class Area:
 
     def settled(self, confine: Anywhere, free: Floats) -> Floats:
         return free
+
+    def greedy_picks(self, goal: Goal, confine: Anywhere, spend: Spend) -> Iterator[Floats]:
+        return iter(())
 
     def evaluate(self, free: Floats, cost: Cost) -> tuple[float, Floats]:
         xyz = np.concatenate([self.fixed, free])
@@ -120,6 +126,13 @@ class Points:
         after = arc_of(norm(self.xyz[rows] - moved[site[rows]]))
         change = sums_by(site[rows], self.weight[rows] * (after - distance[rows]), len(free))
         return np.where(change[:, None] < 0, moved, free)
+
+    def greedy_picks(self, goal: Goal, confine: Anywhere, spend: Spend) -> Iterator[Floats]:
+        """For coverage, the allowed place that covers the most, and then the same for the rest."""
+        if goal.name == "coverage":
+            places, left = confine.choices(self.xyz), self.fixed_distance > goal.reach
+            picks = greedy_places(places, self.xyz[left], self.weight[left], goal.reach, spend)
+            yield from (place for place, _ in picks)
 
     def nearest(self, free: Floats) -> tuple[Floats, Ints]:
         """Each point's distance to the nearest site, and which free site that is, or -1."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit
-from sphcore._planning.constraints import Anywhere, Candidates, Inside
+from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
 from sphcore._planning.demand import Demand
 from sphcore._planning.goals import Cost, Power
 from sphcore._planning.run import Run
@@ -27,7 +27,8 @@ def descend(
     """A layout of lower cost, and that cost. `length` is the size of a typical cell.
 
     A site that leaves its region counts as standing at the nearest point of it. Candidates are
-    ignored: the caller moves the sites back onto them.
+    ignored: the caller moves the sites back onto them. Sites go back onto a grid's populated pixels
+    only at the end.
     """
     from scipy.optimize import minimize
 
@@ -44,6 +45,8 @@ def descend(
     if not isinstance(cost, Power):
         stake = min(stake, count * (cost.reach / length) ** 2)
     best, least, first = start, np.inf, None
+
+    settled = confine.project if isinstance(confine, Inhabited) else Anywhere().project
 
     def objective(steps: Floats) -> tuple[float, Floats]:
         nonlocal best, least, first
@@ -62,10 +65,10 @@ def descend(
         gradient = (gradient - dot(gradient, wanted)[:, None] * wanted) / norm(moved)[:, None]
         run.spend(each)
         if not isinstance(confine, Candidates):
-            run.glance(best)
+            run.glance(settled(best))
         return (value - first) / stake, np.einsum("nki,ni->nk", axes, gradient).ravel() / stake
 
     steps = int(np.clip(work / each, _FEWEST_STEPS, _MOST_STEPS))
     options = {"maxfun": steps, "ftol": tolerance, "gtol": 1e-12, "maxcor": 20, "maxls": 8}
     minimize(objective, np.zeros(2 * count), jac=True, method="L-BFGS-B", options=options)
-    return best, least
+    return settled(best), least

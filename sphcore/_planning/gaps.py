@@ -1,27 +1,38 @@
 """The largest holes in a network."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._atlas.towns import describe_place
-from sphcore._errors import whole_number
+from sphcore._errors import InputError, positive_number, whole_number
 from sphcore._geometry.maxima import ROUNDING, SAME
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._planning.gains import best_places
 from sphcore._tables import heading, table_csv
 from sphcore._units import Scale, unit_symbol
 
 
-class Gap(NamedTuple):
-    """A hole in a network.
+class _Hole(NamedTuple):
+    lon: float
+    lat: float
+    distance: float
+    sites: tuple[int, ...]
+
+
+class Gap(_Hole):
+    """A hole in a network. It is a named tuple of its first four attributes.
 
     Attributes:
-        lon, lat: Its farthest point, in degrees.
+        lon, lat: Its farthest point, or the best place for a new site, in degrees.
         distance: From there to the nearest site, in the law's unit.
         sites: The indices of the sites that lie at that distance.
+        gain: The people, or the weight, that a site there would bring within the distance that
+            was asked for. None if none was.
 
     Accuracy:
         The distance is measured at the point, to about 1e-15 radians.
@@ -33,14 +44,17 @@ class Gap(NamedTuple):
         4
     """
 
-    lon: float
-    lat: float
-    distance: float
-    sites: tuple[int, ...]
+    gain: float | None = None
+
+    def __repr__(self) -> str:
+        text = super().__repr__()
+        return text if self.gain is None else f"{text[:-1]}, gain={self.gain!r})"
 
 
 class Gaps(list[Gap]):
-    """A list that can also be written as a table."""
+    """A list that can also be written as a table. `within` is the distance that ranked it."""
+
+    within: float | None = None
 
     def to_csv(
         self, law: NearestSiteDistance, unit: str | None = None, *, places: bool | None = None
@@ -59,40 +73,63 @@ class Gaps(list[Gap]):
             "rank": range(1, len(self) + 1),
             "latitude": lat,
             "longitude": lon,
+            **self._gains(law, unit),
             heading("distance", unit): [gap.distance for gap in self],
             **({"place": words} if words is not None else {}),
             "sites_around": ["; ".join(names[site] for site in gap.sites) for gap in self],
         }
         return table_csv(list(columns), zip(*columns.values(), strict=True))
 
+    def _gains(self, law: NearestSiteDistance, unit: str | None) -> dict[str, Sequence[object]]:
+        if self.within is None:
+            return {}
+        gains = np.array([gap.gain for gap in self])
+        shares = law.cdf(self.within) + gains.cumsum() / law.total
+        return {
+            heading("within", unit): [self.within] * len(self),
+            f"{law.domain.counts.split()[0]}_gained": gains.tolist(),
+            "share_within_after": shares.clip(max=1).tolist(),
+        }
+
 
 def _is_earth(radius: float, unit: str) -> bool:
     return Scale(radius_km=radius / Scale(unit, 1.0).per_radian).body == "Earth"
 
 
-def gaps(law: NearestSiteDistance, count: int = 10) -> Gaps:
+def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = None) -> Gaps:
     """Find the largest holes in a network, the largest first.
 
     Each is a local maximum of the distance (or one of the weighted points), and lies outside the
     empty circle of every larger one.
 
+    With `within`, they rank by people. Each is then the pixel or point at which one new site would
+    bring the most weight within that distance, of what the sites and the earlier gaps leave.
+
     Args:
         law: The network, and where to look.
         count: The most to give.
+        within: A distance in the law's unit. The law must be over people or weighted points.
 
     Returns:
         A list of `Gap`s. Its method `to_csv(law, unit)` gives the content of a CSV file.
 
     Accuracy:
-        Holes closer together than 1e-8 of their distance count as one.
+        Holes closer together than 1e-8 of their distance count as one. Each `gain` is exact. Where
+        very many places are nearly as good as the best, one of them may be given instead.
 
     Example:
         >>> import sphcore
         >>> law = sphcore.NearestSiteDistance(sphcore.layouts.octahedron())
         >>> [round(gap.distance, 4) for gap in sphcore.planning.gaps(law, 2)]
         [0.9553, 0.9553]
+        >>> towns = sphcore.WeightedPoints([20, 40, 41], [0, 0, 0], [900, 30, 20])
+        >>> law = sphcore.NearestSiteDistance(sphcore.layouts.octahedron(), towns, radius=6371)
+        >>> [(round(gap.lon), gap.gain) for gap in sphcore.planning.gaps(law, within=200)]
+        [(20, 900.0), (40, 50.0)]
     """
     count = whole_number(count, "The number of gaps", least=1)
+    if within is not None:
+        return _by_gain(law, count, positive_number(within, "The distance to be within"))
     points, distance = law.domain._peaks(law._partition, law._measure)
     order = np.argsort(-distance, kind="stable")
     points = np.concatenate([law._farthest[None], points[order]])
@@ -112,6 +149,20 @@ def gaps(law: NearestSiteDistance, count: int = 10) -> Gaps:
         if not unclaimed[row]:
             break
     return Gaps(sorted(found, key=lambda gap: -gap.distance))
+
+
+def _by_gain(law: NearestSiteDistance, count: int, within: float) -> Gaps:
+    if not law.discrete:
+        raise InputError(
+            f"Gaps can be ranked by what they bring within a distance only over people or "
+            f"weighted points, but {law.domain.name} is an area."
+        )
+    found = Gaps()
+    found.within = within
+    for place, gain in islice(best_places(law, within / law.radius), count):
+        found.append(_gap(law, place, float(law._distance_to(place[None])[0])))
+        found[-1].gain = gain
+    return found
 
 
 def _is_notch(law: NearestSiteDistance, point: Floats) -> bool:

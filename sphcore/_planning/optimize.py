@@ -12,11 +12,12 @@ from scipy.spatial import KDTree
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.region import Region
+from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Flags, Floats, Seed
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_SITES
-from sphcore._planning.constraints import Anywhere, Candidates, Inside
+from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
 from sphcore._planning.fewest import MOST_ADDED, add_fewest
 from sphcore._planning.goals import GOALS, Goal
 from sphcore._planning.naming import with_added, with_moved
@@ -81,7 +82,8 @@ def optimize(
         target: Append as few as will reach this figure. With neither `add` nor `target`, the sites
             are moved.
         locked: The indices of sites that must not move.
-        confine: A region, or candidates, for the new or moved sites.
+        confine: A region, or candidates, for the new or moved sites. Without it, they keep to a
+            grid's populated pixels, and to the region that points were cut to; "sphere" frees them.
         rng: A seed, or a NumPy generator. The same seed gives the same layout.
         progress: Called up to ten times a second with the best sites so far, their figure and the
             fraction of the work done. If it returns True, those sites are the result.
@@ -107,7 +109,7 @@ def optimize(
     if add is not None:
         most = min(MOST_ADDED, MAX_SITES - len(sites))
         count = whole_number(add, "The number of sites to add", least=1, most=most)
-    allowed, notes = _checked_confine(confine, sites, fixed, count)
+    allowed, notes = _checked_confine(confine, given, fixed, count)
     generator = seeded(rng)
     searched, limit = aim, None
     if target is not None:
@@ -199,8 +201,12 @@ def _checked_target(target: float, goal: Goal) -> float:
 
 
 def _checked_confine(
-    confine: object, sites: Sites, fixed: Floats, count: int
+    confine: object, given: NearestSiteDistance, fixed: Floats, count: int
 ) -> tuple[Anywhere, list[str]]:
+    sites, over = given.sites, given.domain
+    if confine is None and over.pixel:
+        return Inhabited(cast(WeightedPoints, over)), []
+    confine = over._cut_to if confine is None else confine
     if not isinstance(confine, Sites):
         domain = as_domain(confine, sites) if isinstance(confine, Domain | str | None) else None
         if domain is None or not domain.area:

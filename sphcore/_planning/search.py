@@ -37,6 +37,8 @@ class Search:
         self.exact = exact_demand(run.domain, run.fixed)
         coarse = self.exact.yields_to(self.sample, self.size, self.goal, count)
         self.rough: Demand = self.sample if coarse else self.exact
+        self._picks = self.exact.greedy_picks(self.goal, confine, run.spend)
+        self._picked: list[Floats] = []
 
     def improve(self, start: Floats, count: int, work: float) -> tuple[Floats, float]:
         """The best layout of `count` sites found from `start` and from others, and its loss."""
@@ -45,6 +47,12 @@ class Search:
             return min(((free, run.measure(free)[0]) for free in every), key=lambda pair: pair[1])
         best = self.resized(start, count, work / 4)
         least = run.measure(best)[0]
+        starts = self._starts(best, count, work / 8)
+        if len(greedy := self._greedy(count, work / 2)):
+            greedy = self.resized(greedy, count, work / 8)
+            starts = chain([greedy], starts)
+            if (loss := run.measure(greedy)[0]) < least:
+                best, least = greedy, loss
         if run.enough(least):
             return best, least
         self._base, self._length = best, self.exact.cell_size(self.sample, best)
@@ -52,7 +60,7 @@ class Search:
         # A smooth cost only roughly ranks layouts by their largest distance, or on candidates.
         margin = 0.02 if self.goal.name == "max" or isinstance(self.confine, Candidates) else 0.0
         patience = min(20 + 3 * count, 100)  # trials without a gain
-        starts, share = self._starts(count, work / 8), work / 4
+        share = work / 4
         if _STEPS_PER_DESCENT * self.rough.work(count) > share:  # few descents: the likeliest first
             starts, share = iter(sorted(starts, key=lambda free: run.measure(free)[0])), work / 2
         for trial, proposed in enumerate(chain(starts, self._variations(count, work / 8))):
@@ -97,9 +105,18 @@ class Search:
     def _perfect(self, loss: float) -> bool:
         return loss <= (-1 if self.goal.name == "coverage" else 0)
 
-    def _starts(self, count: int, work: float) -> Iterator[Floats]:
+    def _greedy(self, count: int, work: float) -> Floats:
+        """Up to `count` sites, each where it covers the most of what the earlier ones leave."""
+        end = self.run.spent + work
+        while len(self._picked) < count and self.run.spent < end:
+            if (pick := next(self._picks, None)) is None:
+                break
+            self._picked.append(pick)
+        return np.array(self._picked[:count])
+
+    def _starts(self, first: Floats, count: int, work: float) -> Iterator[Floats]:
         run = self.run
-        yield self._base
+        yield first
         if not run.domain.size and not len(run.fixed):  # nothing sets one place apart
             yield self.resized(fibonacci(count).xyz, count, work)
             return
