@@ -6,13 +6,12 @@ from typing import Annotated, Any
 from typer import Option
 
 from sphcore import plot as figures
-from sphcore._cli import options, terminal
+from sphcore._cli import districts, options, terminal
 from sphcore._errors import InputError
 from sphcore._figures.subject import MOST_REACHES
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._report.report import report as report_on
-from sphcore._sites import Sites
 from sphcore._units import Scale
 
 _PICTURES, _PAGES = (".svg", ".pdf", ".png"), (".html", ".htm")
@@ -20,10 +19,6 @@ _PICTURES, _PAGES = (".svg", ".pdf", ".png"), (".html", ".htm")
 Within = Annotated[
     list[str] | None,
     Option(metavar="R", help=f"Show the share within this distance. Up to {MOST_REACHES} times."),
-]
-Baseline = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="Earlier sites, read as FILE is but unfiltered, to compare with."),
 ]
 
 
@@ -38,7 +33,7 @@ def plot(
     gaps: Annotated[
         int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
     ] = 0,
-    baseline: Baseline = None,
+    baseline: districts.Baseline = None,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     lat: options.Lat = None,
@@ -69,9 +64,10 @@ def plot(
         raise InputError("--gaps marks places on the map, so leave it or --distribution out.")
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
-    sites, before = reading.sites, _baseline(baseline, scale, choices)
+    sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
     narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
     with terminal.working(f"Drawing {output.name}"):
         from sphcore._figures.paper import saved  # the other commands do not wait for matplotlib
 
@@ -90,8 +86,12 @@ def report(
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
     over: options.Region = None,
     within: Within = None,
-    baseline: Baseline = None,
+    baseline: districts.Baseline = None,
     title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: FILE's name.")] = "",
+    by: districts.By = None,
+    by_label: districts.ByLabel = None,
+    by_where: districts.ByWhere = None,
+    by_layer: districts.ByLayer = None,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     lat: options.Lat = None,
@@ -117,12 +117,14 @@ def report(
     """
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
-    _check_output(output, _PAGES, file, baseline, *over or (), *inside or ())
+    _check_output(output, _PAGES, file, baseline, by, *over or (), *inside or ())
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
-    sites, before = reading.sites, _baseline(baseline, scale, choices)
+    sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
     narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
+    found = districts.districts_from(by, by_label, by_where, by_layer, skip_bad_rows)
     with terminal.working(f"Writing {output.name}"):
         report_on(
             NearestSiteDistance(sites, region),
@@ -134,6 +136,7 @@ def report(
             baseline_title=baseline.name if baseline else "",
             where=options.conditions(where),
             notes=reading.notes,
+            districts=found,
         ).save(output)
     terminal.notes([f"Wrote the report to {output}."])
 
@@ -151,8 +154,3 @@ def _check_output(output: Path, endings: tuple[str, ...], *inputs: Path | str | 
         choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
         raise InputError(f"Cannot write {output}: the name of --output must end in {choices}.")
     options.check_output(output, *inputs)
-
-
-def _baseline(file: Path | None, scale: Scale, choices: options.Choices) -> Sites | None:
-    """Unfiltered, so that `--where` can compare some of a file's rows with all of them."""
-    return options.read(file, scale, choices._replace(where=None)).sites if file else None

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sphcore._districts.districts import Districts
 
 CHANGE = "_change"
+_LONGEST_EDGE = 0.25  # degrees, so that a reader may as well join corners by great circles
 
 
 class DistrictTable:
@@ -84,12 +85,14 @@ class DistrictTable:
 
     def to_csv(self, unit: str | None = None) -> bytes:
         """Give the content of a CSV file. `unit` names that of the law's radius, for headings."""
-        entries = self._entries(unit)
-        return table_csv(list(entries), zip(*entries.values(), strict=True))
+        return table_csv(self._headings(unit), zip(*self._entries.values(), strict=True))
 
     def to_geojson(self, unit: str | None = None) -> bytes:
-        """Give the content of a GeoJSON file: each district whole, with the CSV file's columns."""
-        return _Shapes(self, unit).to_json(keep_empty=True).encode()
+        """Give the content of a GeoJSON file: the frame's columns, and the `unit`.
+
+        Over area, the districts are cut to the region.
+        """
+        return _Shapes(self).to_json(unit and unit_symbol(unit), keep_empty=True).encode()
 
     def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
         """In the unit of `self.law`, also for a baseline on another radius."""
@@ -131,8 +134,14 @@ class DistrictTable:
         }
         return tuple(note for note, number in notes.items() if number)
 
-    def _entries(self, unit: str | None) -> dict[str, list[Any]]:
-        """By heading, with the units in it, and None for NaN."""
+    @property
+    def _entries(self) -> dict[str, list[Any]]:
+        return {"name": self.names} | {
+            key: [None if x != x else x for x in values.tolist()]
+            for key, values in self.columns.items()
+        }
+
+    def _headings(self, unit: str | None) -> list[str]:
         unit, domain = unit and unit_symbol(unit), self.law.domain
         headings = {
             domain.quantity: heading(domain.quantity, unit, domain.dimension),
@@ -145,19 +154,14 @@ class DistrictTable:
             headings[within] = heading(f"share_{within}", unit)
             headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, unit)}"
         headings |= {key + CHANGE: text + CHANGE for key, text in headings.items()}
-        return {"name": self.names} | {
-            headings[key]: [None if x != x else x for x in values.tolist()]
-            for key, values in self.columns.items()
-        }
+        return ["name", *map(headings.__getitem__, self.columns)]
 
 
 class _Shapes(Features):
-    """The row of no district has no geometry."""
-
-    def __init__(self, table: DistrictTable, unit: str | None) -> None:
-        shapes = np.array([*table.districts.shapes, shapely.MultiPolygon()], dtype=object)
-        self._shapes = shapely.orient_polygons(shapes[table.rows])
-        self._entries = table._entries(unit)
+    def __init__(self, table: DistrictTable) -> None:
+        division, self._entries = table.districts._division(table.law.domain), table._entries
+        shapes = np.append(division.shapes, division.rest(table.law.domain))[table.rows]
+        self._shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_EDGE))
 
     def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
         rows = zip(*self._entries.values(), strict=True)

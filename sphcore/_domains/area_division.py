@@ -37,6 +37,7 @@ class AreaDivision:
         region: Callable[..., Domain],
     ) -> None:
         self._shapes, self._region = _without_hairs(_cut(districts.shapes, ground)), region
+        self.shapes = self._shapes[:-1]
         self._tiles = not len(districts.overlaps)
         count, index = len(self._shapes), ShapeIndex(self._shapes, are_apart=True)
         # One tolerance for all, so that neighbours follow their border alike.
@@ -65,6 +66,9 @@ class AreaDivision:
         if self._shapes[row].is_empty:
             return None
         return self._region(self._shapes[row], name, tolerance=self._tolerance)
+
+    def rest(self, domain: Domain) -> shapely.Geometry:
+        return self._shapes[-1]
 
 
 def _leave_to_last_row(figures: RowFigures, whole: AreaMeasure, reaches: Floats) -> None:

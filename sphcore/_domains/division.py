@@ -15,11 +15,17 @@ from sphcore._measures.outlines import RowFigures
 from sphcore._measures.points import PointMeasure
 
 if TYPE_CHECKING:
+    import shapely
+
     from sphcore._domains.domain import Domain
+
+_MARGIN = 0.01  # degrees round points that are no pixels
 
 
 class Division(Protocol):
     """It holds no reference to its domain, so it can be kept for as long as that lives."""
+
+    shapes: np.ndarray  # by district: cut to the domain, if that is an area
 
     def figures(self, partition: Partition, measure: Any, reaches: Floats) -> RowFigures:
         """`measure` is what the domain made of the partition."""
@@ -27,12 +33,16 @@ class Division(Protocol):
     def part(self, domain: Any, row: int, name: str) -> Domain | None:
         """What a row holds of the domain, if anything."""
 
+    def rest(self, domain: Any) -> shapely.Geometry:
+        """A shape round whatever lies in no district."""
+
 
 class PointDivision:
     """Pairs of a row and a point in it, sorted by row. Only points with weight are numbered."""
 
-    def __init__(self, row: Ints, point: Ints, count: int) -> None:
-        self._point, self._starts = point, row.searchsorted(np.arange(count + 1))
+    def __init__(self, row: Ints, point: Ints, shapes: np.ndarray) -> None:
+        self._point, self.shapes = point, shapes
+        self._starts = row.searchsorted(np.arange(len(shapes) + 2))
 
     def figures(self, partition: Partition, measure: PointMeasure, reaches: Floats) -> RowFigures:
         rank = np.empty_like(measure.point)
@@ -52,3 +62,16 @@ class PointDivision:
     def part(self, domain: Any, row: int, name: str) -> Domain | None:
         points = np.sort(self._point[self._starts[row] : self._starts[row + 1]])
         return domain._subset(points, name) if len(points) else None
+
+    def rest(self, domain: Any) -> shapely.Geometry:
+        import shapely
+
+        from sphcore._geometry.planar import WORLD
+
+        points: Any = self.part(domain, len(self.shapes), "")
+        if points is None:
+            return shapely.MultiPolygon()
+        margin = np.degrees(domain.pixel) / 2 or _MARGIN
+        lonlat = np.array([points.lon, points.lat])
+        box = shapely.box(*lonlat.min(axis=1) - margin, *lonlat.max(axis=1) + margin) & WORLD
+        return box.difference(shapely.union_all(self.shapes[shapely.intersects(box, self.shapes)]))

@@ -110,7 +110,12 @@ def saved_districts(
 
 def _warn_of_overlaps(districts: Districts, columns: Columns, notes: Notes) -> list[Offer]:
     """Returns the choice of level that would end them, if one would."""
-    overlaps = districts._index.overlaps
+    overlaps, slivers = districts._index.overlaps, districts._index.slivers
+    if slivers:
+        notes.tell(
+            f"Along {counted(slivers, 'border')}, neighbours share a sliver, which counts in the "
+            "first of them only."
+        )
     if not len(overlaps):
         return []
     first, second = (quoted(districts.names[row]) for row in overlaps[0])

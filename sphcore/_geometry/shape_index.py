@@ -25,11 +25,13 @@ class ShapeIndex:
     Attributes:
         shapes: As given, but a sliver that two of them share is left to the first.
         overlaps: Pairs that share more than a sliver, shape (n, 2).
+        slivers: How many pairs share just a sliver.
     """
 
     def __init__(self, shapes: np.ndarray, *, are_apart: bool = False) -> None:
         self.shapes, self.overlaps = shapes.copy(), np.empty((0, 2), dtype=np.intp)
         self._tier = np.zeros(len(shapes), dtype=np.intp)  # those of one tier do not overlap
+        self.slivers = 0
         self._lock = threading.Lock()  # GEOS builds its indexes on first use, and unguarded
         if not are_apart:
             self._find_overlaps(shapes)
@@ -50,6 +52,7 @@ class ShapeIndex:
                 overlapped += others[is_real].tolist()
                 for other in others[(shared > 0) & ~is_real]:
                     self.shapes[row] = self.shapes[row].difference(shapes[other])
+                    self.slivers += 1
                 if len(overlapped) >= _MOST_OVERLAPS:
                     self._tier[row] = _MOST_OVERLAPS + row
                     break

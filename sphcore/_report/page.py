@@ -8,23 +8,27 @@ from datetime import date
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 from matplotlib.axes import Axes
 
+from sphcore._districts.table import DistrictTable
 from sphcore._domains.selection import Selection
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
 from sphcore._figures.distribution import draw_side_by_side
+from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
+from sphcore._report.district_rows import district_rows
 from sphcore._report.findings import Network, listed
 
 if TYPE_CHECKING:
     from sphcore._report.report import Report
 
 _MOST_VALUES = 50  # of one column, in the statement of a filter
+_MOST_DISTRICTS = 300
 
 
 def page(
@@ -34,8 +38,10 @@ def page(
     simulation: Simulation | None,
     changed: int,
     notes: Sequence[str],
+    table: DistrictTable | None,
 ) -> str:
     law, baseline = subject.law, subject.baseline
+    of_districts = table.districts.notes if table else ()
     drawn = draw_map(subject, None, gaps, pyplot=False, title=False)
     return _template().render(
         report=report,
@@ -47,13 +53,33 @@ def page(
             (column, len(values), listed([value or "(blank)" for value in values], _MOST_VALUES))
             for column, values in report.where.items()
         ],
-        map=_address(drawn),
-        map_width=drawn.figure.bbox.width / drawn.figure.dpi,
+        counted=None if law.domain.area else law.domain.whole,
+        coarse=list(
+            filter(None, (law.domain.coarse_for(r, subject.scale) for r in subject.reaches))
+        ),
+        map=_picture(drawn),
+        districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(subject, simulation)),
         changed=changed,
-        notes=list(dict.fromkeys([*law.sites.notes, *notes, *_cautions(subject)])),
+        notes=list(dict.fromkeys([*law.sites.notes, *notes, *_cautions(subject), *of_districts])),
         made=f"sphcore {version('sphcore')}, {date.today().isoformat()}",
     )
+
+
+def _districts(subject: Network, table: DistrictTable) -> dict[str, Any]:
+    worded, drawn = district_rows(table, subject.scale), draw_districts(subject, table)
+    count = int((table.rows < len(table.districts)).sum())
+    return worded._asdict() | {
+        "name": table.districts.name,
+        "rows": worded.rows[: min(count, _MOST_DISTRICTS)],
+        "rest": worded.rows[count:],
+        "count": count,
+        "map": drawn and _picture(drawn),
+    }
+
+
+def _picture(ax: Axes) -> dict[str, Any]:
+    return {"address": _address(ax), "inches": ax.figure.bbox.width / ax.figure.dpi}
 
 
 def _cautions(subject: Network) -> list[str]:

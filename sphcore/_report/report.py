@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sphcore._changes import Changes
 from sphcore._errors import InputError, whole_number
@@ -15,9 +16,14 @@ from sphcore._experiments.simulation import Simulation, simulate
 from sphcore._figures.subject import Baseline, Body, Within, checked_simulation, subject_of
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._planning.districts import checked_districts
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._report import findings
 from sphcore._report.findings import ChangeRow, Figure, GapRow, Moment, Network
+
+if TYPE_CHECKING:  # these need shapely
+    from sphcore._districts.districts import Districts
+    from sphcore._districts.table import DistrictTable
 
 _GAPS, _MOST_CHANGES = 10, 50
 
@@ -32,6 +38,7 @@ class Report:
     _notes: tuple[str, ...]
     _subject: Network
     _sample: Simulation | int
+    _districts: Districts | None = None
 
     @cached_property
     def headline(self) -> list[Figure]:
@@ -65,7 +72,8 @@ class Report:
         from sphcore._report.page import page  # it needs matplotlib
 
         changed = len(self._changes.sites) if self._changes else 0
-        return page(self, self._subject, self._gaps, self._simulation, changed, self._notes)
+        table = self._district_table
+        return page(self, self._subject, self._gaps, self._simulation, changed, self._notes, table)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page. The file is replaced whole or not at all."""
@@ -81,6 +89,13 @@ class Report:
     def _changes(self) -> Changes | None:
         law, baseline = self._subject.law, self._subject.baseline
         return law.sites.changes(baseline.sites) if baseline else None
+
+    @cached_property
+    def _district_table(self) -> DistrictTable | None:
+        if self._districts is None:
+            return None
+        law, reaches = self._subject.law, self._subject.reaches
+        return self._districts.table(law, [r * law.radius for r in reaches], self._subject.baseline)
 
     @cached_property
     def _simulation(self) -> Simulation | None:
@@ -109,6 +124,7 @@ def report(
     baseline_title: str = "",
     where: Mapping[str, str | Sequence[str]] | None = None,
     notes: Iterable[str] = (),
+    districts: Districts | None = None,
 ) -> Report:
     """Report on a network: its figures, a map, plots, gaps, moments and the method.
 
@@ -121,6 +137,7 @@ def report(
         title, baseline_title: What the sites and the baseline are called.
         where: The filter that chose the sites, as for `read_sites`. It is stated, not applied.
         notes: Sentences about the data, besides those that the sites and the domain carry.
+        districts: From `read_districts`, for a table by district and a shaded map.
 
     Returns:
         An object with `save(path)` and `to_html()`, which a notebook shows. Its `headline`,
@@ -147,7 +164,8 @@ def report(
         for column, values in (where or {}).items()
     }
     title, given = str(title) or "Distance to the nearest site", tuple(map(str, _several(notes)))
-    return Report(title, str(baseline_title), conditions, given, subject, simulation)
+    districts = None if districts is None else checked_districts(districts)
+    return Report(title, str(baseline_title), conditions, given, subject, simulation, districts)
 
 
 def _several(values: object) -> Iterable[object]:

@@ -1,0 +1,115 @@
+"""A map of districts, each shaded by its share within reach, or else by its mean distance."""
+
+from __future__ import annotations
+
+import matplotlib
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex
+from matplotlib.ticker import MaxNLocator
+
+from sphcore._districts.table import DistrictTable
+from sphcore._domains.weighted import WeightedPoints
+from sphcore._figures import context, paper
+from sphcore._figures import map as sheet
+from sphcore._figures.colours import Colours
+from sphcore._figures.footer import Footer
+from sphcore._figures.frames import Frame
+from sphcore._figures.framing import frames_of
+from sphcore._figures.lettering import legible, width_of
+from sphcore._figures.panel import Panel
+from sphcore._figures.paper import INK, SMALL
+from sphcore._figures.subject import Subject
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.nearest import NearestSiteDistance
+
+_MOST_CLASSES = 8
+_MOST_NAMES = 40
+_FRAMING_POINTS = 20_000
+_WORST = 3  # that are named however small they are
+_LEAST_FIT = 0.7  # of its name's width; beyond a smaller district, that would name a neighbour
+_ABOVE_BORDERS = 5  # the basemap's, which would not match the districts'
+
+
+def draw_districts(subject: Subject[NearestSiteDistance], table: DistrictTable) -> Axes | None:
+    """None if no district has anything to measure."""
+    order = table.worst_first
+    order = order[(table.rows[order] < len(table.districts)) & (table.columns["mean"][order] >= 0)]
+    if not len(order):
+        return None
+    shapes = table.districts._division(table.law.domain).shapes[table.rows[order]]
+    values, title = table.columns["mean"] * subject.factor, f"Mean distance ({subject.scale.unit})"
+    if table.within:
+        values = 100 * table.columns[table.key("within", table.within[0])]
+        reach = subject.scale.distance(table.within[0] / table.law.radius, trim=True)
+        title = f"{table.law.domain.heading} within {reach} of a site (%)"
+    colours = _colours(values[order], is_share=bool(table.within))
+    shades = np.asarray(colours.norm(values[order]))
+    # Districts of one shade make one path, unless the small ones must be laid over the large.
+    groups = [np.flatnonzero(shades == shade) for shade in np.unique(shades)]
+    if table.warnings:
+        groups = list(np.argsort(-shapely.area(shapes))[:, None])
+
+    def paint(panel: Panel) -> None:
+        if subject.is_earth:
+            context.draw_earth(panel)
+        else:
+            panel.fill(panel.edge.get_path(), context.BARE, 0)
+        for group in groups:
+            path = panel.path(
+                panel.projected(shapely.multipolygons(shapely.get_parts(shapes[group])))
+            )
+            panel.fill(path, to_hex(colours.cmap(shades[group[0]])), _ABOVE_BORDERS)
+            panel.stroke(path, INK, 0.3 if len(shapes) < 200 else 0.12, _ABOVE_BORDERS + 1)
+        middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
+        context.draw_scale_bar(panel, subject.scale, panel.frame.project(*middles.T))
+        _write_names(panel, shapes, [table.names[row] for row in order], middles)
+
+    frame, outlying = _frames(subject, shapes)
+    insets = [(inset, sheet._whereabouts(inset)) for inset in outlying]
+    ax = sheet._new_axes(frame, insets, pyplot=False)
+    width, room = paper.size_of(ax)
+    main = sheet._main_panel(ax, frame, width, room, len(insets))
+    paint(main)
+    footer = Footer(ax, width, 10 + 1.4 * context.scale_bar_depth(main))
+    for panel in sheet._inset_panels(insets, footer, sheet._inset_side(len(insets), width, room)):
+        paint(panel)
+    footer.add_colour_bar(colours, title, False)
+    footer.add_credit(sheet._credit(subject, frame, bool(insets)))
+    sheet._fit_sheet(ax, main, footer.depth + sheet._RIM, sheet._RIM)
+    return ax
+
+
+def _frames(subject: Subject[NearestSiteDistance], shapes: np.ndarray) -> tuple[Frame, list[Frame]]:
+    """Round the districts, or round what is measured if that is less."""
+    law, corners = subject.law, shapely.get_coordinates(shapes)
+    lon, lat = corners[:: len(corners) // _FRAMING_POINTS + 1].T
+    outline = WeightedPoints(lon, lat, np.ones(len(lon)))
+    laws = law, NearestSiteDistance(law.sites, outline, law.radius, reuse=law)
+    frames = (frames_of(each, subject.scale.per_radian) for each in laws)
+    main, outlying, _ = min(frames, key=lambda found: found[0].width * found[0].height)
+    return main, outlying
+
+
+def _colours(values: Floats, *, is_share: bool) -> Colours:
+    """The darkest are the worst, as on the map of distances."""
+    low, high = values.min(), values.max()
+    if high - low <= 1e-6 * high:
+        low, high = 0, 100 if is_share else high or 1
+    limits = np.asarray(MaxNLocator(_MOST_CLASSES, steps=[1, 2, 5]).tick_values(low, high))
+    shades = np.linspace(*(0.85, 0.08) if is_share else (0.08, 0.85), len(limits) - 1)
+    cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](shades))
+    return Colours(limits, True, cmap, BoundaryNorm(limits, cmap.N, clip=True))
+
+
+def _write_names(panel: Panel, shapes: np.ndarray, names: list[str], middles: Floats) -> None:
+    """The worst first, as far as there is room."""
+    xy, written = panel.frame.project(*middles.T), 0
+    sizes = shapely.area(shapes) * np.cos(np.radians(middles[:, 1]))
+    sizes *= (panel.width / panel.frame.degrees) ** 2
+    for row in np.flatnonzero(panel.frame.holds(xy) & ((sizes > SMALL**2) | (np.arange(len(xy)) < _WORST))):
+        name = legible(names[row], 24)
+        fits = np.sqrt(sizes[row]) > _LEAST_FIT * width_of(name, SMALL)
+        if name and written < _MOST_NAMES and (fits or row < _WORST):
+            written += panel.label(name, xy[row], SMALL, gap=0 if fits else 3)
