@@ -129,7 +129,7 @@ class WeightedPoints(Domain):
         for row, *ashore in self._ashore if is_earth_map else ():
             lonlat[row] = ashore
         pairs = districts.holders(*lonlat[self.weights > 0].T)
-        return PointDivision(*pairs, len(districts.shapes) + 1)
+        return PointDivision(*pairs, districts.shapes)
 
     def _subset(self, points: Ints, name: str) -> WeightedPoints:
         """`points` count only those with weight, as a measure's do."""

@@ -108,7 +108,9 @@ def _write_names(panel: Panel, shapes: np.ndarray, names: list[str], middles: Fl
     xy, written = panel.frame.project(*middles.T), 0
     sizes = shapely.area(shapes) * np.cos(np.radians(middles[:, 1]))
     sizes *= (panel.width / panel.frame.degrees) ** 2
-    for row in np.flatnonzero(panel.frame.holds(xy) & ((sizes > SMALL**2) | (np.arange(len(xy)) < _WORST))):
+    for row in np.flatnonzero(
+        panel.frame.holds(xy) & ((sizes > SMALL**2) | (np.arange(len(xy)) < _WORST))
+    ):
         name = legible(names[row], 24)
         fits = np.sqrt(sizes[row]) > _LEAST_FIT * width_of(name, SMALL)
         if name and written < _MOST_NAMES and (fits or row < _WORST):
