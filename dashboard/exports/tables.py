@@ -6,13 +6,19 @@ from functools import partial
 
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
-from dashboard.model.figures import GAPS_SHOWN
+from dashboard.model.figures import GAPS_SHOWN, gap_reach
 from sphcore import planning
+
+
+def _in_unit(r: float, shot: Snapshot) -> float:
+    # A typed distance has been to radians and back, which leaves rounding in its last digit.
+    return float(f"{r * shot.scale.per_radian:.15g}")
 
 
 def _gaps(shot: Snapshot) -> Download:
     law, scale = shot.law_in_unit(), shot.scale
-    gaps = planning.gaps(law, GAPS_SHOWN)
+    reach = gap_reach(law, shot.settings["ranking"], shot.r)
+    gaps = planning.gaps(law, GAPS_SHOWN, within=reach and _in_unit(reach, shot))
     return Download(gaps.to_csv(law, scale.unit, places=scale.body == "Earth"))
 
 
@@ -23,8 +29,7 @@ def _site_figures(shot: Snapshot) -> Download:
 
 def _zone(side: str, shot: Snapshot) -> Download:
     law, scale = shot.law_in_unit(), shot.scale
-    # A typed distance has been to radians and back, which leaves rounding in its last digit.
-    r = float(f"{shot.r * scale.per_radian:.15g}")
+    r = _in_unit(shot.r, shot)
     zone = law.within(r) if side == "within" else law.beyond(r)
     which = f"It is the area {side} {scale.distance(shot.r, trim=True)} of the sites."
     return Download(zone.to_json(scale.unit).encode(), [which, *zone.notes])

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dashboard.model.analysis import Analysis
-from dashboard.model.regions import quantity_word
 from dashboard.model.scene import Scene
 from dashboard.wording import listed, shortened
-from sphcore import Sites, report
+from sphcore import NearestSiteDistance, Sites, report
 from sphcore._geometry.vectors import angle_between
 from sphcore._units import Scale, percent, position
 from sphcore.experiments import Simulation
 from sphcore.planning import Gap, describe_place
 
 GAPS_SHOWN = 10
+_LEAST_REACH = 1e-12  # radians; a search needs more than none
 _CHANGES_SHOWN = 50
 _COLUMNS_SHOWN = 8
 
@@ -61,6 +61,11 @@ def headline(analysis: Analysis, scale: Scale, r: float) -> Sequence[Any]:
 
 def moment_table(analysis: Analysis, simulation: Simulation | None, scale: Scale) -> Sequence[Any]:
     return report_of(analysis, scale, simulation=simulation).moments
+
+
+def gap_reach(law: NearestSiteDistance, ranking: str, r: float) -> float | None:
+    """The distance by which gaps are ranked; None if the farthest come first."""
+    return max(r, _LEAST_REACH) if law.discrete and ranking == "people" else None
 
 
 def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> Sequence[Any]:
@@ -109,10 +114,10 @@ def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
     lines = [sites.names[site], position(sites.lon[site], sites.lat[site], 4)]
     if cell is None:
         return [*lines, f"Serves none of {over.describe(scale.radius_km).name}"]
-    amount = f"{quantity_word(over)} {scale.amount(cell.total, over.dimension)}"
+    amount = scale.amount(cell.total) if over.area else over.amount(cell.total)
     return [
         *lines,
-        f"{amount} ({percent(cell.total / analysis.law.total)})",
+        f"{over.heading} {amount} ({percent(cell.total / analysis.law.total)})",
         f"Mean {scale.distance(cell.mean())}, farthest {scale.distance(cell.support()[1])}",
     ]
 

@@ -27,7 +27,8 @@ DETAILS = ("borders", "names")  # of the coasts and the sites, shown with them u
 COLOURINGS = ("distance", "cell", "area", "people")  # the last is for a grid only
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
-TOOLS = ("gaps", "coverage", "improve", "compare", "districts")
+TOOLS = ("gaps", "coverage", "improve", "compare", "districts", "lookup")
+RANKINGS = ("people", "distance")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
 LESSON_STEPS = 4
@@ -49,6 +50,7 @@ class Settings(param.Parameterized):
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
+    ranking: Any = param.Selector(objects=list(RANKINGS), doc="Of gaps, over weighted points.")
     further = param.List([], bounds=(0, MOST_FURTHER), doc="Distances besides r, in radians.")
     shade = param.String("within", regex=rf"(none|{_FIGURE})\Z", doc="What shades the districts.")
     sort = param.String("within", regex=rf"-?(name|({_FIGURE})(_change)?)\Z", doc="Of their table.")

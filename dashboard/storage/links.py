@@ -54,6 +54,7 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "tab": ("tab", str.lower),
     "step": ("step", int),
     "tool": ("tool", str.lower),
+    "gaps": ("ranking", str.lower),
     "shade": ("shade", str.lower),
     "sort": ("sort", str.lower),
     "altitude": ("altitude", float),

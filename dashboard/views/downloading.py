@@ -9,8 +9,11 @@ from dashboard.model.state import Button, State
 from dashboard.parts.window import Window
 
 
-def download(state: State, window: Window, export: Export, picture: bytes = b"") -> None:
-    name, job = file_name(state.scene.title, export.ending), f"export {export.label}"
+def download(
+    state: State, window: Window, export: Export, picture: bytes = b"", *, title: str = ""
+) -> None:
+    """The file is named after `title`, or else after the sites."""
+    name, job = file_name(title or state.scene.title, export.ending), f"export {export.label}"
     earlier = sites_before_search(state.scene, state.before_search)
     shot = Snapshot(
         state.analysis, state.simulation, state.scale, state.r, state.settings(), picture, earlier

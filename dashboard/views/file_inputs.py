@@ -25,8 +25,8 @@ def refuse_large_files(component: messages.Messenger, state: State) -> None:
 class PasteForm:
     """It keeps its text until that has been loaded. Each button reads what the box holds."""
 
-    def __init__(self, state: State, read: Callable[[Upload], object]) -> None:
-        self._state, self._read, self._content = state, read, b""
+    def __init__(self, state: State, read: Callable[[Upload], object], noun: str) -> None:
+        self._state, self._read, self._noun, self._content = state, read, noun, b""
         self._form: Fragment | None = None
         self._offered: dict[str, dict[str, Any]] = {}  # by the button's label
         self._choices: dict[str, Any] = {}
@@ -53,11 +53,11 @@ class PasteForm:
     def _choose(self, label: str) -> None:
         self._choices = self._offered.get(label, {})
 
-    def _receive(self, content: bytes, name: str) -> None:
+    def _receive(self, content: bytes, _: str) -> None:
         self._content = content
-        self._read(Upload(content, name, self._choices))
+        self._read(Upload(content, f"Pasted {self._noun}", self._choices))
 
     def _show(self, problem: str) -> None:
         if self._form is not None:
             text = self._content.decode(errors="replace")
-            self._form.fill(macros("frame").paste(text, problem, self._offered))
+            self._form.fill(macros("frame").paste(text, problem, self._offered, self._noun))

@@ -27,13 +27,13 @@ def column_options(columns: Sequence[str], none: str = "Choose…") -> dict[str,
 class SiteFile:
     """`read` starts to read a file, and ends in a call of `accept` or `refuse`."""
 
-    def __init__(self, state: State, read: Callable[[Upload], object]) -> None:
-        self._state, self._read = state, read
+    def __init__(self, state: State, read: Callable[[Upload], object], noun: str = "sites") -> None:
+        self._state, self._read, self._noun = state, read, noun
         self.layout = box("")
         self._dialog: pmui.Dialog | None = None
         self._accepted: dict[int, tuple[Upload, Account]] = {}
         self._asked: tuple[Upload, Account] | None = None  # the last in the dialog
-        self._paste = PasteForm(state, read)
+        self._paste = PasteForm(state, read, noun)
 
     def accept(self, upload: Upload, account: Account, key: int = 0) -> list[Button]:
         """Returns the buttons for its notice. `key` finds the file again, as after an undo."""
@@ -75,7 +75,7 @@ class SiteFile:
 
     def ask_for_text(self) -> None:
         self._asked = None
-        self._open("Paste sites", self._paste.fresh_form(), holds_text=True)
+        self._open(f"Paste {self._noun}", self._paste.fresh_form(), holds_text=True)
 
     def _ask(
         self, upload: Upload, account: Account, problem: str = "", cures: Sequence[Button] = ()
@@ -108,6 +108,7 @@ class SiteFile:
                 upload.choices.get(key) or getattr(preview, key) or 0,
             )
             for key, label in _PICKERS.items()
+            if key != "label" or self._noun == "sites"
         }
 
         def load() -> None:

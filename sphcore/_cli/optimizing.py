@@ -37,7 +37,12 @@ def optimize(
         list[str] | None, Option(metavar="NAME", help="A site that stays. May be repeated.")
     ] = None,
     confine: Annotated[
-        str | None, Option(metavar="REGION", help="Keep new and moved sites in this region.")
+        str | None,
+        Option(
+            metavar="REGION",
+            help="Keep new and moved sites in this region. Over a grid, they keep to its populated "
+            "pixels unless this is given.",
+        ),
     ] = None,
     candidates: Annotated[
         Path | None, Option(metavar="FILE", help="Choose new and moved sites from these.")
@@ -92,6 +97,8 @@ def optimize(
         terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
     narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    reach = None if within is None else options.distance_from(within, scale)
+    options.warn_if_coarse(region, [reach] if reach and goal == "coverage" else [], scale)
     shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
     allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:
@@ -101,7 +108,7 @@ def optimize(
             over=region,
             radius=scale.per_radian,
             unit=scale.unit,
-            within=None if within is None else options.distance_from(within, scale),
+            within=reach,
             add=add,
             target=None if target is None else _target(target, goal, scale),
             locked=sorted(locked),
@@ -113,8 +120,11 @@ def optimize(
     options.write_sites(_filled(result.sites, len(sites), where), output)
     figures = {"before": result.before, "after": result.after}
     changes = places.change_records(sites, result.sites, region, scale)
+    is_counted = goal == "coverage" and not region.area
+    gained = (result.after - result.before) * region.total
     if as_json:
         counts = {"sites": len(result.sites), "added": result.added}
+        figures |= {"weight_gained": gained} if is_counted else {}
         terminal.show_json(
             {"goal": goal, "unit": scale.unit, **counts, **figures, "changes": changes}
         )
@@ -123,6 +133,8 @@ def optimize(
         (name.title(), f"{x:.3%}" if goal == "coverage" else f"{readable(x, 6)} {scale.unit}")
         for name, x in figures.items()
     ]
+    if is_counted:
+        shown.append((f"{region.heading} gained", region.amount(gained)))
     terminal.show_figures(f"Goal: {goal}", [*shown, ("Sites added", f"{result.added:,}")])
     places.show_changes(changes, scale)
 
@@ -146,11 +158,13 @@ def _allowed(
     sites: Sites,
     scale: Scale,
     choices: options.Choices,
-) -> Domain | Sites:
+) -> Domain | Sites | None:
     if confine and candidates:
         raise InputError("Give --confine or --candidates, not both.")
     if candidates:
         return options.read(candidates, scale, choices, "--candidates-layer").sites
+    if confine is None and choices.layer is None:
+        return None
     region = options.region_from(
         confine or "sphere",
         sites,

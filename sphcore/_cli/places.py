@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from sphcore import planning
 from sphcore._atlas.towns import describe_place
 from sphcore._cli import terminal
 from sphcore._domains.domain import Domain
 from sphcore._geometry.vectors import angle_between
+from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
 from sphcore._units import Scale, position, readable
@@ -33,8 +35,20 @@ def gap_records(gaps: Sequence[Gap], sites: Sites, over: Domain, scale: Scale) -
             "distance": gap.distance,
             "place": place,
             "sites": [sites.names[site] for site in gap.sites],
+            **({} if gap.gain is None else {"gain": gap.gain}),
         }
         for gap, place in zip(gaps, words, strict=True)
+    ]
+
+
+def gain_records(
+    law: NearestSiteDistance, count: int, radii: Sequence[float], scale: Scale
+) -> list[Record]:
+    """For each distance, the gaps by the weight that they would bring within it."""
+    ranked = ((r, planning.gaps(law, count, within=r)) for r in radii if r and law.discrete)
+    return [
+        {"within": r, "gaps": gap_records(found, law.sites, law.domain, scale)}
+        for r, found in ranked
     ]
 
 
@@ -69,6 +83,18 @@ def show_gaps(gaps: list[Record], scale: Scale) -> None:
     ]
     if rows:
         terminal.show_list("The largest gaps, and the sites around them", rows, flush_right=(0, 1))
+
+
+def show_gains(ranked: list[Record], over: Domain, scale: Scale) -> None:
+    for each in ranked:
+        rows = [
+            (str(rank), f"+{over.amount(gap['gain'])}", *_where(gap))
+            for rank, gap in enumerate(each["gaps"], 1)
+        ]
+        reach = f"{each['within']:,g} {scale.unit}"
+        title = f"Where a new site brings the most {over.counts} within {reach}, after those above"
+        if rows:
+            terminal.show_list(title, rows, flush_right=(0, 1))
 
 
 def show_changes(changes: list[Record], scale: Scale) -> None:

@@ -35,6 +35,7 @@ class Figure(NamedTuple):
     change: str = ""
     verdict: str = ""  # "better" or "worse" than the baseline
     aside: str = ""  # beside the title
+    amount: str = ""  # the people or the weight that a share stands for
 
 
 class Moment(NamedTuple):
@@ -63,6 +64,7 @@ class GapRow(NamedTuple):
     position: str
     distance: str
     sites: str
+    gain: str = ""  # what a site there would bring within the reach
 
 
 class ChangeRow(NamedTuple):
@@ -74,7 +76,10 @@ class ChangeRow(NamedTuple):
 
 def headline(subject: Network, is_filtered: bool) -> list[Figure]:
     law, scale, whole = subject.law, subject.scale, subject.quantity
+    domain = law.domain
     nearer, farther = f"half of {whole} is nearer", f"5% of {whole} is farther"
+    if domain.counts == "points":
+        nearer, farther = "half are nearer", "5% are farther"
     if subject.counts_people:
         nearer, farther = "half live nearer", "5% live farther"
     over = f"over {subject.describe(law.domain).name}".replace("over the area around", "around")
@@ -97,9 +102,19 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
         shown = value if is_share else value * scale.per_radian
         aside = far if place and key == "largest" else ""
         figure = Figure(key, title, shown, text_of(value), detail, aside=aside)
+        is_counted = is_share and law.discrete
+        if is_counted:
+            amount = domain.amount(value * domain.total)
+            of = (
+                f"a weight of {domain.amount(domain.total)}" if domain.counts == "weight" else whole
+            )
+            figure = figure._replace(amount=amount, detail=f"{amount} of {of}")
         if before:
             step = value - before[0]
             size = f"{readable(100 * abs(step), 2)} points" if is_share else text_of(abs(step))
+            if is_counted:
+                noun = " people" * subject.counts_people
+                size += f" ({domain.amount(abs(step) * domain.total)}{noun})"
             same = abs(step) <= 1e-10 * value
             figure = figure._replace(
                 baseline=text_of(before[0]),
@@ -136,6 +151,7 @@ def gap_rows(subject: Network, gaps: Sequence[Gap]) -> list[GapRow]:
             *place,
             subject.scale.distance(gap.distance / law.radius),
             listed([law.sites.names[site] for site in gap.sites], 4),
+            "" if gap.gain is None else law.domain.amount(gap.gain),
         )
         for gap, place in zip(gaps, places, strict=True)
     ]

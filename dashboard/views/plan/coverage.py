@@ -17,6 +17,7 @@ from dashboard.parts.controls import box, button, field, number, on_change, set_
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.plots import charts
+from dashboard.plots.law_charts import share_title
 from dashboard.views.downloading import download
 from dashboard.views.globe_view import choose_reach_near, set_reach
 from dashboard.views.view import View
@@ -105,7 +106,7 @@ class Coverage(View):
         chart.set("random", *((x, random) if comparable else ()))
         chart.set("cursor", [r, r], [0, 1.02])
         chart.set_axes((0, end), (0, 1.02))
-        chart.set_titles(f"r ({state.unit})", "share within r")
+        chart.set_titles(f"r ({state.unit})", f"{share_title(analysis)} within r")
         keys = [("exact", "these sites")] + [("dashed", "baseline")] * bool(baseline)
         sites = counted(count, "site")
         remark = "No references: they are for far larger r"
@@ -146,4 +147,4 @@ class Compare(View):
             self._chart.set(name, *((one.curves.r * per_radian, one.curves.cdf) if one else ()))
         end = max(analysis.largest, baseline.largest if baseline else 0)
         self._chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        self._chart.set_titles(f"r ({state.unit})", "share within r")
+        self._chart.set_titles(f"r ({state.unit})", f"{share_title(analysis)} within r")

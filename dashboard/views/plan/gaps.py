@@ -1,4 +1,4 @@
-"""The largest gaps, listed and marked on the globe."""
+"""The largest gaps, by distance or by people, listed and marked on the globe."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model import figures
 from dashboard.model.analysis import Analysis
+from dashboard.model.settings import RANKINGS
 from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
@@ -24,12 +25,13 @@ class Gaps(View):
         self._list = Fragment(macros("figures").waiting("Looking for the gaps…"))
         self._found: list[planning.Gap] = []
         self._of: Analysis | None = None
+        self._reach: float | None = None  # by which those were ranked
         self.layout = box("list scrolling", self._list)
         self._list.on_action("fly", self._fly)
         self._list.on_action("fill", self._fill)
         self._list.on_action("download", lambda _: download(state, window, tables.GAPS))
-        self.follow(self._search, "analysis", "moving")
-        self.follow(self._show_list, "unit", "radius_km")
+        self._list.on_action("rank", lambda by: by in RANKINGS and state.param.update(ranking=by))
+        self.follow(self._search, "analysis", "moving", "ranking", "chosen_r", "unit", "radius_km")
 
     def show(self, shown: bool) -> None:
         super().show(shown)
@@ -37,7 +39,9 @@ class Gaps(View):
 
     def _search(self) -> None:
         state, analysis = self.state, self.state.analysis
-        if self._of and self._of.law is analysis.law:
+        reach = figures.gap_reach(analysis.law, state.ranking, state.r)
+        if self._of and self._of.law is analysis.law and self._reach == reach:
+            self._show_list()
             return
         self._of, self._found = None, []
         if state.gaps:
@@ -46,27 +50,30 @@ class Gaps(View):
 
         def found(gaps: list[planning.Gap]) -> None:
             self._of, self._found, state.gaps = analysis, gaps, gaps if self.shown else []
-            self._list.css_classes = []
+            self._reach, self._list.css_classes = reach, []
             self._show_list()
 
         state.jobs.cancel("gaps")
         if not state.moving:
             state.jobs.start(
-                "gaps", lambda _: planning.gaps(analysis.law, figures.GAPS_SHOWN), found
+                "gaps",
+                lambda _: planning.gaps(analysis.law, figures.GAPS_SHOWN, within=reach),
+                found,
             )
 
     def _show_list(self) -> None:
         if self._of:
-            self._list.fill(
-                macros("figures").gaps(figures.gap_rows(self._of, self._found, self.state.scale))
-            )
+            over, scale, html = self._of.scene.over, self.state.scale, macros("figures")
+            rows = figures.gap_rows(self._of, self._found, scale)
+            within = scale.distance(self._reach, trim=True) if self._reach else ""
+            self._list.fill(html.gaps(rows, "" if over.area else over.counts.split()[0], within))
 
     def _gap(self, rank: str) -> planning.Gap | None:
         return next((gap for place, gap in enumerate(self._found) if str(place) == rank), None)
 
     def _fly(self, rank: str) -> None:
         if gap := self._gap(rank):
-            zoom = 0.3 / math.sin(min(max(gap.distance, 1e-5), 0.3))
+            zoom = 0.3 / math.sin(min(max(gap.distance, self._reach or 0, 1e-5), 0.3))
             self.state.look_at((gap.lon, gap.lat, zoom))
 
     def _fill(self, rank: str) -> None:

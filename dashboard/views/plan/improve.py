@@ -9,6 +9,7 @@ from dashboard.actions.improving import Improver
 from dashboard.actions.uploads import Read, Upload
 from dashboard.markup.macros import macros
 from dashboard.model import figures
+from dashboard.model.regions import Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import (
     box,
@@ -56,6 +57,7 @@ class Improve(View):
         super().__init__(state)
         self._improver = Improver(state)
         self._candidates: Sites | None = None
+        self._over: Domain | None = None
         self._goal, self._way = select("Goal", _GOALS), select("How", _WAYS)
         self._place, self._seed = select("Where", _PLACES), field("Search seed", 0)
         self._count, self._reach = field("New sites", 5), field("Within r")
@@ -92,8 +94,25 @@ class Improve(View):
         self._improver.param.watch(lambda *_: self._show_status(), ["fraction", "outcome"])
         self._improver.param.watch(lambda *_: self._show_changes(), "outcome")
         self.follow(self._show_changes, "unit", "radius_km")
+        self.follow(self._show_places, "analysis")
         self.follow(self._show_form, "chosen_r", "unit", "radius_km", "flight")
         self._show_status()
+
+    def _show_places(self) -> None:
+        """People bring their own bounds, so that no site is put in a lake or over a border."""
+        over = self.state.scene.over
+        if over is self._over:
+            return
+        was_bounded = self._over is not None and not self._over.area and _is_bounded(self._over)
+        is_bounded, place = not over.area and _is_bounded(over), self._place.value
+        if is_bounded != was_bounded and place in ("anywhere", "region"):
+            place = "region" if is_bounded else "anywhere"
+        options = {
+            "Where people live" if over.pixel and key == "region" else title: key
+            for title, key in _PLACES.items()
+        }
+        set_quietly(self._place, options=options, value=place)
+        self._over = over
 
     def _show_form(self) -> None:
         state, way, coverage = self.state, self._way.value, self._goal.value == "coverage"
@@ -135,11 +154,15 @@ class Improve(View):
         place, over = self._place.value, self.state.scene.over
         if place == "file" and self._candidates is None:
             raise InputError("Open a file of candidates first.")
-        if place == "region" and not over.area:
+        if place == "region" and not _is_bounded(over):
             raise InputError(
                 "Weighted points are not an area to keep sites in. Choose another place."
             )
-        return {"anywhere": None, "region": over, "land": "land", "file": self._candidates}[place]  # type: ignore[return-value]
+        if place == "region":
+            return over if over.area else None  # the search keeps to a grid, or to its region
+        return (
+            self._candidates if place == "file" else {"anywhere": "sphere", "land": "land"}[place]
+        )
 
     def _start(self) -> None:
         state, goal, way = self.state, self._goal.value, self._way.value
@@ -187,8 +210,14 @@ class Improve(View):
                 "coverage": "Share within r",
             }[goal]
             added = f", with {counted(result.added, 'new site')}" if result.added else ""
-            self._status.fill(
-                html.notes(f"{subject}: from {before} to {after}{added}.", result.notes)
-            )
+            lead, over = f"{subject}: from {before} to {after}{added}.", self.state.scene.over
+            if goal == "coverage" and not over.area and result.after > result.before:
+                gained = over.amount((result.after - result.before) * over.total)
+                lead += f" {over.heading} gained: {gained}."
+            self._status.fill(html.notes(lead, result.notes))
         else:
             self._status.fill(html.notes("", [_ADVICE]))
+
+
+def _is_bounded(over: Domain) -> bool:
+    return bool(over.area or over.pixel or Selection.of(over).areas)

@@ -14,11 +14,12 @@ from dashboard.views.plan.coverage import Compare, Coverage
 from dashboard.views.plan.districts import Districts
 from dashboard.views.plan.gaps import Gaps
 from dashboard.views.plan.improve import Improve
+from dashboard.views.plan.look_up import LookUpTool
 from dashboard.views.plan.site_table import SiteTable
 from dashboard.views.view import Switch, View
 
-_TITLES = {tool: tool.title() for tool in TOOLS}
-_WHOLE_PANE = ("districts",)
+_TITLES = {tool: tool.title() for tool in TOOLS} | {"lookup": "Look up"}
+_WHOLE_PANE = ("districts", "lookup")
 
 
 class Plan(View):
@@ -34,6 +35,7 @@ class Plan(View):
                 "improve": partial(Improve, state),
                 "compare": partial(Compare, state),
                 "districts": partial(Districts, state, window),
+                "lookup": partial(LookUpTool, state, window),
             },
         )
         self.layout = box("pane plan", self._top, self._table.layout)
