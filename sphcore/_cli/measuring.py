@@ -142,12 +142,9 @@ def _who(over: Domain, weight: float, scale: Scale) -> str:
 
 def _amount(over: Domain, value: float, scale: Scale) -> str:
     """People and points to the last one, so that they can be checked against their source."""
-    is_count = over.counts not in ("area", "weight") and over.total >= 100
-    return (
-        f"{value:,.0f}"
-        if is_count or over.counts == "points"
-        else scale.amount(value, over.dimension)
-    )
+    if over.counts in ("area", "weight"):
+        return scale.amount(value, over.dimension)
+    return f"{value:,.0f}" if over.total >= 100 else f"{value:.3g}"
 
 
 def cells(

@@ -40,11 +40,12 @@ def windows(height: int, width: int, tile: tuple[int, int], limit: int) -> list[
     if tile[0] * across <= 16 * _WINDOW_PIXELS:
         down = _multiple(down, tile[0])
     down = _multiple(down, side)
-    return [
+    found = [
         Window(top, left, min(down, height - top), min(across, width - left))
         for top in range(0, height, down)
         for left in range(0, width, across)
     ]
+    return sorted(found, key=lambda each: (each.top // tile[0], each.left))  # a huge tile in one go
 
 
 def _multiple(least: int, of: int) -> int:
@@ -85,8 +86,8 @@ def _summed(window: Window, people: np.ndarray, side: int) -> Pixels:
         found = people.ravel()[places].astype(float)
         return Pixels(row + (window.top + 0.5), column + (window.left + 0.5), found)
     down, across = min(side, window.height), min(side, window.width)
-    padded = np.zeros((_multiple(window.height, down), _multiple(window.width, across)))
-    padded[: window.height, : window.width] = people
+    short = (0, -window.height % down), (0, -window.width % across)
+    padded = (np.pad(people, short) if np.any(short) else people).astype(float)
     # Each product gives sums, and sums weighted by the place within the block.
     by_column = _powers(down) @ padded.reshape(-1, down, padded.shape[1])
     sums = by_column.reshape(-1, across) @ _powers(across).T

@@ -9,7 +9,7 @@ from sphcore._files.reading.results import Notes
 from sphcore._geometry.vectors import Flags
 from sphcore._units import counted
 
-_NO_COUNT = 1e30  # only a mark for missing data is larger, such as 3.4e38 or NetCDF's 9.97e36
+_NO_COUNT = 1e15  # only a mark for missing data is larger, such as 1e20 or 3.4e38
 _ROUNDING = 1e-5  # some programs write the nodata value with six digits
 
 
@@ -47,6 +47,11 @@ class Counter:
         bits = values.view(f"u{values.itemsize}")
         bits *= kept  # clears NaN too, and is several times as fast as an assignment by mask
         return values
+
+    def is_empty(self, stored: np.ndarray) -> bool:
+        """Whether one stored value plainly means nobody."""
+        is_zero = not (stored.any() or self._header.offset)
+        return bool(is_zero or np.isnan(stored).all() or self._is_nodata(stored).all())
 
     def _is_nodata(self, stored: np.ndarray) -> Flags:
         nodata = self._header.nodata

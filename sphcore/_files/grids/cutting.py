@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 import shapely
 
 from sphcore._domains.domain import Domain
-from sphcore._files.grids.blocks import Window
+from sphcore._files.grids.blocks import Pixels, Window
 from sphcore._files.grids.placement import Placement
-from sphcore._geometry.vectors import Flags
+from sphcore._geometry.vectors import Flags, Floats
 
 _PATCH = 64  # pixels a side
 _MARGIN = 0.25  # of a patch's extent, for the bend of its edges and of the region's
@@ -18,8 +20,9 @@ class Cut:
     def __init__(self, area: Domain, placement: Placement) -> None:
         ground = area._ground()
         assert ground
-        self._area, self._placement, (self._shape, tolerance) = area, placement, ground
-        self._slack = np.degrees(tolerance)
+        self.area, self._placement = area, placement
+        # A copy, since a prepared shape cannot be shared between threads.
+        self._shape, self._slack = copy(ground[0]), np.degrees(ground[1])
         shapely.prepare(self._shape)
 
     def touches(self, window: Window) -> bool:
@@ -32,9 +35,23 @@ class Cut:
         )
         people *= touching
         row, column = np.nonzero((people > 0) & ~within)
-        lon, lat = self._placement.centres(row + (window.top + 0.5), column + (window.left + 0.5))
-        outside = ~self._area.contains(lon, lat)
+        outside = ~self._holds(row + (window.top + 0.5), column + (window.left + 0.5))
         people[row[outside], column[outside]] = 0
+
+    def bring_inside(self, blocks: Pixels, side: int) -> None:
+        """Moves a centroid that a bend in the border leaves outside to its nearest pixel inside."""
+        strays = np.flatnonzero(~self._holds(blocks.row, blocks.column))
+        steps = np.indices((side, side)).reshape(2, 1, -1) + 0.5
+        for some in np.array_split(strays, min(len(strays) * side**2 // 10**6, len(strays)) + 1):
+            at = np.array([blocks.row[some], blocks.column[some]])[..., None]
+            pixels = at // side * side + steps
+            is_inside = self._holds(*pixels.reshape(2, -1)).reshape(pixels.shape[1:])
+            nearest = np.where(is_inside, np.hypot(*(pixels - at)), np.inf).argmin(axis=1)
+            blocks.row[some], blocks.column[some] = pixels[:, np.arange(len(some)), nearest]
+
+    def _holds(self, row: Floats, column: Floats) -> Flags:
+        lon, lat = self._placement.centres(row, column)
+        return np.asarray(self.area.contains(lon, lat))
 
     def _patches(self, window: Window) -> tuple[Flags, Flags]:
         """Those that may touch the region, and those that surely lie within it."""

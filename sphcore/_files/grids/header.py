@@ -7,6 +7,7 @@ position or the meaning of the numbers are plain text, and are read here, with G
 from __future__ import annotations
 
 import html
+import math
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -68,9 +69,11 @@ class Header:
                 f"{MAX_GRID_PIXELS:,}. Use a coarser grid, or one of a smaller area."
             )
         bits = int(re.sub(r"\D", "", self.dtype))
-        if self.tile[0] * self.tile[1] * len(self.colours) * bits // 8 > _MOST_TILE_BYTES:
+        is_huge = math.prod(self.tile) * len(self.colours) * bits // 8 > _MOST_TILE_BYTES
+        padded = max(self.height, self.tile[0]) * max(self.width, self.tile[1])
+        if is_huge or padded > MAX_GRID_PIXELS:
             raise LimitExceeded(
-                f"The grid is stored in pieces of more than the limit of "
+                f"The grid is stored in pieces that overhang it by far, or pass the limit of "
                 f"{_MOST_TILE_BYTES // 10**6} MB. Save it in tiles, as "
                 "`gdal_translate -co TILED=YES` does."
             )

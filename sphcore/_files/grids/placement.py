@@ -65,7 +65,7 @@ class Placement:
         return a * column + b * row + c, d * column + e * row + f
 
     def degrees(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
-        """Longitude, which may go past 180°, and latitude. Both are NaN off the map."""
+        """Longitude, which may pass 180°, and latitude. Both are NaN off the map."""
         lon, lat = self._xy(row, column)
         if self._projection:
             lon, lat = self._projection.to_degrees(np.column_stack([lon, lat])).T
@@ -74,13 +74,15 @@ class Placement:
         return lon, np.clip(lat, -90, 90)
 
     def centres(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
-        """As `degrees`, but a pixel whose centre is just off the map lies at one of its corners."""
+        """As `degrees`, within ±180°. A pixel whose centre is just off the map lies at a corner."""
         lon, lat = self.degrees(row, column)
         off = np.flatnonzero(np.isnan(lon))
         for down, across in _CORNERS:
             if len(off):
                 lon[off], lat[off] = self.degrees(row[off] + down, column[off] + across)
                 off = off[np.isnan(lon[off])]
+        past = np.flatnonzero(np.abs(lon) > 180)
+        lon[past] = (lon[past] + 180) % 360 - 180
         return lon, lat
 
     def areas_km2(self, row: Floats, column: Floats) -> Floats:

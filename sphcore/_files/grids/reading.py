@@ -9,7 +9,7 @@ import numpy as np
 from sphcore._domains.domain import Domain
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
-from sphcore._files.grids.blocks import Blocks, windows
+from sphcore._files.grids.blocks import Blocks, Pixels, windows
 from sphcore._files.grids.counts import Counter
 from sphcore._files.grids.cutting import Cut
 from sphcore._files.grids.files import GridFile
@@ -25,7 +25,7 @@ Progress = Callable[[float], object]
 
 DENSITY = Offer("density", True, "read it as people per km²")
 _MORE_THAN_LIVE = 2e10
-_MEMORY, _SECONDS = 2_500_000_000, 1_200  # for the largest grid, in the largest pieces
+_MEMORY, _SECONDS = 2_500_000_000, 600  # for the largest grid, in the largest pieces
 _GDAL_SETTINGS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # so it sees no side-car
     "GDAL_PAM_ENABLED": "NO",
@@ -52,28 +52,18 @@ def read_grid(
         header = Header(**gdal.call("geotiff", path=str(file.path), names_a_file=NAMES_A_FILE))
         header.check(notes)
         header = header.with_sidecars(file.sidecars, notes)
-        placement, counter, blocks = Placement(header, notes), Counter(header), Blocks(max_pixels)
-        if header.width * header.height <= max_pixels or not (inside and inside._ground()):
-            inside = None
-        cut = Cut(inside, placement) if inside else None
-        wanted = windows(header.height, header.width, header.tile, max_pixels)
-        wanted = list(filter(cut.touches, wanted)) if cut else wanted
-        for done, (window, (stored, valid)) in enumerate(
-            zip(wanted, gdal.each([tuple(window) for window in wanted]), strict=False)
-        ):
-            if progress and progress(done / len(wanted)):
-                raise InputError("Reading the grid was stopped.")
-            if stored.size == 1:  # it stands for a window that holds one value throughout
-                stored = np.full(window[2:], stored.item(), stored.dtype)
-            people = counter.people(stored, valid)
-            if cut:
-                cut.clear_outside(window, people)
-            blocks.add(window, people)
-    counter.report(notes)
-    where = f" in {inside.name}" if inside else ""
+        placement, cut = Placement(header, notes), None
+        if inside and inside._ground() and header.width * header.height > max_pixels:
+            cut = Cut(inside, placement)
+        blocks = _gathered(gdal, header, max_pixels, cut, progress, notes)
+    where = f" in {cut.area.name}" if cut else ""
     if not blocks.populated:
-        raise InputError(f"The grid holds no people{where}: every pixel is zero or has no data.")
-    lon, lat, people, side = _placed(blocks, placement, density, notes)
+        cause = "" if cut else ": every pixel is zero or has no data"
+        raise InputError(f"The grid holds no people{where}{cause}.")
+    pixels = blocks.pixels()
+    if cut and blocks.side > 1:
+        cut.bring_inside(pixels, blocks.side)
+    lon, lat, people, side = _placed(pixels, placement, density, notes)
     _describe(people.sum(), side, blocks, max_pixels, where, placement.radius_km, notes)
     _check_meaning(header, f"{name} {file.name}", people.sum(), density, notes)
     if progress:
@@ -83,11 +73,38 @@ def read_grid(
     )
 
 
+def _gathered(
+    gdal: Apart,
+    header: Header,
+    limit: int,
+    cut: Cut | None,
+    progress: Progress | None,
+    notes: Notes,
+) -> Blocks:
+    counter, blocks = Counter(header), Blocks(limit)
+    wanted = windows(header.height, header.width, header.tile, limit)
+    wanted = list(filter(cut.touches, wanted)) if cut else wanted
+    for done, (stored, valid) in enumerate(gdal.each(list(map(tuple, wanted)))):
+        if progress and progress(done / len(wanted)):
+            raise InputError("Reading the grid was stopped.")
+        window = wanted[done]
+        if stored.size == 1:  # it stands for a window that holds one value throughout
+            if counter.is_empty(stored):
+                continue
+            stored = np.full((window.height, window.width), stored)
+        people = counter.people(stored, valid)
+        if cut:
+            cut.clear_outside(window, people)
+        blocks.add(window, people)
+    counter.report(notes)
+    return blocks
+
+
 def _placed(
-    blocks: Blocks, placement: Placement, density: bool, notes: Notes
+    pixels: Pixels, placement: Placement, density: bool, notes: Notes
 ) -> tuple[Floats, Floats, Floats, float]:
     """Longitude, latitude and people, and a pixel's side in radians."""
-    row, column, people = blocks.pixels()
+    row, column, people = pixels
     lon, lat = placement.centres(row, column)
     if density:
         people *= placement.areas_km2(row, column)
@@ -96,12 +113,10 @@ def _placed(
     if not placed.any():
         raise InputError("The grid has no usable position: its pixels lie off its own map.")
     if not placed.all():
-        off = counted(int(np.count_nonzero(~placed)), "pixel" if blocks.side == 1 else "block")
-        lost = "" if density else f", with {readable(people[~placed].sum())} people,"
+        off = counted(int(np.count_nonzero(~placed)), "pixel")
+        lost = "" if density else f", with {_head_count(people[~placed].sum())} people,"
         notes.warn(f"Left out {off}{lost} beyond the edge of the coordinate system's map.")
         row, column, lon, lat, people = (each[placed] for each in (row, column, lon, lat, people))
-    if np.abs(lon).max() > 180:
-        lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
     return lon, lat, people, placement.side(row, column)
 
 
@@ -112,9 +127,8 @@ def _describe(
         metres = radians * km * 1000
         return f"{readable(metres, 2)} m" if metres < 999.5 else f"{readable(metres / 1000, 2)} km"
 
-    people = f"{total:,.0f}" if 100 <= total < 1e15 else readable(total, 3)
     notes.tell(
-        f"The grid holds {people} people{where}, in "
+        f"The grid holds {_head_count(total)} people{where}, in "
         f"{counted(blocks.populated, 'populated pixel')} of about {length(side)}."
     )
     if blocks.side > 1:
@@ -123,6 +137,10 @@ def _describe(
             f"into blocks of {blocks.side} × {blocks.side}, about {length(side * blocks.side)} "
             "wide. Each block lies at the centroid of its people, and the total is kept."
         )
+
+
+def _head_count(people: float) -> str:
+    return f"{people:,.0f}" if people >= 100 else f"{people:.3g}"
 
 
 def _check_meaning(header: Header, name: str, total: float, density: bool, notes: Notes) -> None:

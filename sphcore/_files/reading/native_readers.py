@@ -12,6 +12,7 @@ import importlib
 import json
 import pickle
 import re
+import struct
 import sys
 import warnings
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from typing import Any
 
 _BYTES_PER_VERTEX = 16
 _CRS_IN_HEADER = 10_000_000  # bytes; GDAL's own limit on a FlatGeobuf's header
+_TIFF_TEXT, _GEO_TEXTS, _GDAL_METADATA = 2, 34737, 42112  # a type, and two tags
 _STEPS, _STEPS_PER_PAGE = 20_000_000, 20_000  # of SQLite's machine, for one view
 
 
@@ -253,11 +255,34 @@ def _text(value: object) -> str:
     return "" if value is None or isinstance(value, bytes) else str(value)
 
 
+def _tiff_texts(path: str, wanted: int) -> Iterator[str]:
+    """A tag of the first image. GDAL acts on some as it opens the file, so they are seen first."""
+    with open(path, "rb") as file:  # noqa: PTH123
+        start = file.read(16)
+        order, is_big = "<" if start.startswith(b"II") else ">", b"+" in start[2:4]
+        word, count = ("Q", "Q") if is_big else ("I", "H")
+
+        def read(form: str) -> tuple[int, ...]:
+            return struct.unpack(order + form, file.read(struct.calcsize(order + form)))
+
+        file.seek(8 if is_big else 4)
+        file.seek(*read(word))
+        entries = [read(f"HH{word}{word}") for _ in range(min(*read(count), 2**16))]
+        for tag, kind, length, place in entries:
+            if tag == wanted and length > struct.calcsize(word):  # a shorter text names nothing
+                if kind != _TIFF_TEXT or length > _CRS_IN_HEADER:
+                    raise ValueError(f"its tag {tag} is no text, or too long")
+                file.seek(place)
+                yield file.read(length).decode("latin-1")
+
+
 def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
     """The fields of a grid's `Header`; then, for each window asked for, its values and its mask."""
     import rasterio
     from rasterio.enums import MaskFlags
 
+    for text in _tiff_texts(path, _GEO_TEXTS):
+        _check_crs(text, names_a_file)
     warnings.simplefilter("ignore")
     with rasterio.open(path, driver="GTiff") as grid:
         tags = {**grid.tags(), **grid.tags(1)}
@@ -320,7 +345,7 @@ def _answer() -> None:
     except ImportError as error:
         _send("refused", f"A library that reads this format cannot be loaded: {error}.")
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
-        _send("damaged", str(error))
+        _send("damaged", str(error.__cause__ or error))
 
 
 if __name__ == "__main__":

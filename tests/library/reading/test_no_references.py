@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from sphcore import InputError, read_region, read_sites
+from tests.library.reading.rasters import geotiff
 from tests.library.reading.samples import (
     as_json,
     collection,
@@ -226,3 +227,40 @@ def test_a_view_that_never_ends_is_refused(tmp_path):
     (tmp_path / "a.gpkg").write_bytes(geopackage(f"CREATE VIEW endless AS {endless}"))
     with pytest.raises(InputError, match="never ends"):
         read_sites(tmp_path / "a.gpkg")
+
+
+def raster_vrt(target):
+    return (
+        '<VRTDataset rasterXSize="3" rasterYSize="2"><Metadata><MDI key="INTERNAL_MASK_FLAGS_1">2'
+        '</MDI></Metadata><VRTRasterBand dataType="Byte" band="1"><SimpleSource><SourceFilename>'
+        f"{target}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"
+    )
+
+
+def test_a_grids_side_cars_and_tags_open_nothing(bait, tmp_path):
+    path = tmp_path / "people.tif"
+    for target in (bait.path, f"/vsicurl/{bait.url}"):
+        tag = {"ns": "OVERVIEWS", "OVERVIEW_FILE": target}
+        path.write_bytes(geotiff(then=lambda grid, tag=tag: grid.update_tags(**tag)))
+        for ending in ("ovr", "msk"):
+            (tmp_path / f"people.tif.{ending}").write_text(raster_vrt(target))
+        with suppress(InputError):
+            read_region(path)
+    path.write_bytes(geotiff())
+    assert read_region(path).total == 37
+    assert not bait.opened
+
+
+@pytest.mark.parametrize("form", [{}, {"bigtiff": "yes", "endianness": "big"}])
+def test_a_grids_coordinate_system_opens_nothing(bait, form):
+    content = geotiff(crs="ESRI:54009", **form)
+    start = content.index(b"ESRI PE String = ") + 17
+    end = content.index(b"|", start)
+    system = (
+        'PROJCS["a",GEOGCS["g",DATUM["d",SPHEROID["s",6378137,0]],PRIMEM["G",0],UNIT["d",1]],'
+        f'PROJECTION["custom_proj4"],EXTENSION["PROJ4","+proj=tinshift +file={bait.path}"]]'
+    ).encode()
+    assert len(system) <= end - start
+    with pytest.raises(InputError, match="refers to another file"):
+        read_region(content[:start] + system.ljust(end - start) + content[end:])
+    assert not bait.opened
