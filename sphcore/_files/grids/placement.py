@@ -75,21 +75,28 @@ class Placement:
 
     def centres(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
         """As `degrees`, within ±180°. A pixel whose centre is just off the map lies at a corner."""
-        lon, lat = self.degrees(row, column)
-        off = np.flatnonzero(np.isnan(lon))
-        for down, across in _CORNERS:
-            if len(off):
-                lon[off], lat[off] = self.degrees(row[off] + down, column[off] + across)
-                off = off[np.isnan(lon[off])]
+        _, _, lon, lat = self._on_map(row, column)
         past = np.flatnonzero(np.abs(lon) > 180)
         lon[past] = (lon[past] + 180) % 360 - 180
         return lon, lat
 
+    def _on_map(self, row: Floats, column: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The row and column of the centre, or else of a corner on the map; and its degrees."""
+        lon, lat = self.degrees(row, column)
+        off, moved = np.flatnonzero(np.isnan(lon)), np.array([row, column])
+        for corner in _CORNERS:
+            if len(off):
+                moved[:, off] = row[off] + corner[0], column[off] + corner[1]
+                lon[off], lat[off] = self.degrees(moved[0, off], moved[1, off])
+                off = off[np.isnan(lon[off])]
+        return moved[0], moved[1], lon, lat
+
     def areas_km2(self, row: Floats, column: Floats) -> Floats:
         """Of a pixel at each place."""
-        x, y = self._xy(row, column)
         if self._projection and self._projection.longest_edge:
+            x, y = self._xy(*self._on_map(row, column)[:2])
             return self._area * self._projection.km2_per_square_unit(x, y)
+        _, y = self._xy(row, column)
         unit = self._projection.radians_per_unit if self._projection else math.radians(1)
         south, north = (
             np.sin(np.clip((y + half * self._height) * unit, -math.pi / 2, math.pi / 2))

@@ -94,7 +94,7 @@ class Projection:
         return np.column_stack(self._transformer.transform(x, y))
 
     def km2_per_square_unit(self, x: Floats, y: Floats) -> Floats:
-        """The ground that a projected map shows in a square of its unit, at each place."""
+        """The ground that a projected map shows in a square of its unit; NaN off the map."""
         import pyproj
 
         projection = pyproj.Proj(self._system)
@@ -103,7 +103,8 @@ class Projection:
             for part in np.array_split(np.array([x, y]), len(x) // 100_000 + 1, axis=1)
         ]
         km = self._system.axis_info[0].unit_conversion_factor / 1000
-        return km**2 / np.concatenate(scales)
+        scale = np.concatenate(scales)
+        return km**2 / np.where(np.isfinite(scale), scale, np.nan)
 
     def outside(self, x: str, y: str) -> str:
         return f"the point {quoted(f'{x}, {y}')} lies outside the coordinate system {self.name}."

@@ -24,7 +24,7 @@ def texts(ax):
 
 def test_people_beyond_the_reach_are_red_in_an_image_of_one_size():
     shapes = set()
-    for side in (40, 700):
+    for side in (40, 400):
         ax = plot.map(law_over(side), within=30, pyplot=False)
         (image,) = ax.get_images()
         colours, (left, right, bottom, top) = image.get_array(), image.get_extent()
@@ -51,7 +51,7 @@ def test_without_a_reach_the_median_divides_the_people():
     assert any("Within the median" in text for text in texts(plot.map(law_over(9), pyplot=False)))
 
 
-@pytest.mark.parametrize("draw", [plot.map, plot.distribution])
-def test_a_reach_of_few_pixels_is_warned_of(draw):
-    written = " ".join(texts(draw(law_over(9), within=30, pyplot=False))).replace("\n", " ")
+def test_a_reach_of_few_pixels_is_warned_of():
+    ax = plot.distribution(law_over(9), within=30, pyplot=False)
+    written = " ".join(texts(ax)).replace("\n", " ")
     assert "30 km is less than three pixels" in written

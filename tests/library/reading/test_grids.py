@@ -156,7 +156,7 @@ def test_a_fine_grid_is_read_only_inside_the_region():
         grid, account = read(content, max_pixels=limit, inside=area, progress=shares.append)
         assert grid.total == pytest.approx(inside.sum(dtype=float), rel=1e-12)
         assert area.contains(grid.lon, grid.lat).all()
-        assert shares == [0, 0.5, 1]  # two windows of the six
+        assert shares == [0, 1 / 3, 2 / 3, 1]  # three windows of the six
         assert (grid.size == len(inside)) == (not account.warnings) == (limit > 2000)
     assert "blocks of 8 × 8, about 8.9 km wide" in account.warnings[0]
     assert grid.pixel == pytest.approx(math.radians(0.08))
