@@ -16,7 +16,9 @@ _SAMPLES = 10_000  # for a report that is asked for while the page is still simu
 
 
 def _report(shot: Snapshot) -> Download:
-    report = report_of(shot.compared(), shot.scale, shot.r, shot.simulation or _SAMPLES)
+    analysis, simulation = shot.compared(), shot.simulation or _SAMPLES
+    districts = analysis.scene.districts
+    report = report_of(analysis, shot.scale, shot.reaches, simulation, districts=districts)
     return Download(report.to_html().encode(errors="replace"))
 
 

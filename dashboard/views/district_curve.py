@@ -41,7 +41,7 @@ class DistrictCurve:
         self._name = shortened(districts.names[district], 40) if is_chosen else ""
 
         def measure(_: object) -> Curves | None:
-            own = districts.table(law).law_of(district)
+            own = districts.law_in(law, district)
             return own and curves_of(own)
 
         if is_chosen and not state.moving:
