@@ -54,8 +54,8 @@ class People:
         if not density.any():
             return xy[rows]
         if self._densest is None:  # about nine in ten people live less densely
-            top = np.quantile(density, 0.9, weights=density, method="inverted_cdf")
-            self._densest = round(math.log10(top))
+            high = np.quantile(density, 0.9, weights=density, method="inverted_cdf")
+            self._densest = round(math.log10(high))
         density = density.clip(np.finfo(float).tiny)
         strength = 1 + (np.log10(density) - self._densest) / _DECADES
         left, bottom, right, top = panel.frame.box

@@ -108,7 +108,7 @@ def _powers(side: int) -> Floats:
 def _merged(window: Window, part: Pixels, side: int) -> Pixels:
     row = (part.row.astype(int) - window.top) // side
     block = row * -(-window.width // side) + (part.column.astype(int) - window.left) // side
-    people = np.bincount(block, part.people)
+    people = np.bincount(block, part.people).astype(float, copy=False)
     kept = np.flatnonzero(people)
     found = people[kept]
     row, column = (np.bincount(block, part.people * each)[kept] / found for each in part[:2])

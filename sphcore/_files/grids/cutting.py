@@ -35,7 +35,7 @@ class Cut:
         )
         people *= touching
         row, column = np.nonzero((people > 0) & ~within)
-        outside = ~self._holds(row + (window.top + 0.5), column + (window.left + 0.5))
+        outside = ~self._holds(np.add(row, window.top + 0.5), np.add(column, window.left + 0.5))
         people[row[outside], column[outside]] = 0
 
     def bring_inside(self, blocks: Pixels, side: int) -> None:

@@ -99,7 +99,9 @@ class Projection:
 
         projection = pyproj.Proj(self._system)
         scales = [
-            projection.get_factors(*projection(*part.tolist(), inverse=True)).areal_scale
+            projection.get_factors(
+                *projection(part[0].tolist(), part[1].tolist(), inverse=True)
+            ).areal_scale
             for part in np.array_split(np.array([x, y]), len(x) // 100_000 + 1, axis=1)
         ]
         km = self._system.axis_info[0].unit_conversion_factor / 1000
