@@ -82,7 +82,10 @@ export class Districts {
 }
 
 /** @type {(outlines: Outlines) => (Shape & Lines)[]} */
-function districtShapes({ points, pairs, ends, firsts, areas }) {
+function districtShapes(outlines) {
+  // Bokeh's kinds of array ignore the offsets of `subarray`, so we take plain copies.
+  const points = Float32Array.from(outlines.points), pairs = Uint32Array.from(outlines.pairs), ends = Uint32Array.from(outlines.ends);
+  const { firsts, areas } = outlines;
   let pair = 0;
   return Array.from(areas, (area, district) => {
     const rings = ends.subarray(firsts[district], firsts[district + 1]);

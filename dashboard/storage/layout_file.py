@@ -18,6 +18,7 @@ from dashboard.model.settings import checked_settings
 from dashboard.reader import READER
 from dashboard.storage import saved_rows
 from dashboard.storage.layout_limits import LayoutTooLarge, check_count, check_text, checked_notes
+from dashboard.storage.saved_districts import district_members, districts_of
 from dashboard.storage.saved_regions import region_members, region_of
 from sphcore import InputError, Sites
 
@@ -37,6 +38,7 @@ def layout_file(scene: Scene, settings: dict[str, Any], *, compact: bool = False
         "recipe": scene.recipe,
         "notes": scene.notes,
         **region_members(scene.over),
+        **district_members(scene),
         "baseline": baseline
         and {"lon": baseline.lon.tolist(), "lat": baseline.lat.tolist(), "names": baseline.names},
         **saved_rows.filter_members(scene),
@@ -124,6 +126,7 @@ def _scene(features: list[Any], stamp: dict[str, Any]) -> Scene:
         edited=stamp.get("edited") is True,
         notes=tuple(notes),
         over=over,
+        districts=districts_of(stamp),
         locked=frozenset(i for i, row in enumerate(sites.rows) if properties[row].get("locked")),
         baseline=Sites.from_lonlat(**baseline) if baseline else None,
         baseline_label=str(stamp.get("baseline_label", "")),

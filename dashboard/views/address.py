@@ -13,6 +13,7 @@ from dashboard.parts import messages
 from dashboard.parts.window import Window
 from dashboard.storage import links
 from dashboard.storage.layout_limits import LayoutTooLarge
+from dashboard.storage.saved_districts import saved_vertices
 from sphcore import InputError
 
 _QUICK_TO_PACK = 1_000  # sites and vertices
@@ -145,4 +146,4 @@ class Address:
 
 def _size(scene: Scene) -> int:
     rows = (len(scene.sites) + len(scene.aside.lon)) * (1 + len(scene.sites.columns) // 4)
-    return rows + len(scene.baseline or ()) + saved_size(scene.over)
+    return rows + len(scene.baseline or ()) + saved_size(scene.over) + saved_vertices(scene)

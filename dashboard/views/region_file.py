@@ -11,7 +11,7 @@ from dashboard.model.regions import Selection
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
-from dashboard.views.feature_filter import FeatureFilter
+from dashboard.views.feature_filter import FeatureFilter, show_layers
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import column_options
 from sphcore import Domain
@@ -102,14 +102,8 @@ class RegionFile:
 
     def _show_menus(self, upload: Upload, account: Account) -> None:
         self._upload, preview = upload, account.preview
-        layers, columns = (preview.layers, preview.columns) if preview else ((), ())
-        set_quietly(
-            self._layer,
-            label=preview.layer_noun.title() if preview else "Layer",
-            options=list(layers) or [""],
-            value=preview.layer if preview and layers else "",
-            visible=len(layers) > 1,
-        )
+        columns = preview.columns if preview else ()
+        show_layers(self._layer, account)
         is_open = account.asks == "weight"
         chosen = preview.weight if preview and not is_open else None
         set_quietly(
