@@ -39,7 +39,7 @@ class App:
         self.window = window = Window(draft=arrival.draft)
         self.workbench = Workbench(state, window)
         measured = RegionPanel(state)
-        self.sites = sites = SitesPanel(state, measured.open_grid)
+        self.sites = sites = SitesPanel(state, measured.count_people)
         address = Address(state, window, arrival)
         main = box("main", self.workbench.layout)
         self._tabs = Switch(main, {"learn": self._learn, "validate": self._validate})

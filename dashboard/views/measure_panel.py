@@ -77,11 +77,12 @@ class RegionPanel(View):
     def _chosen(self) -> Selection:
         return Selection.of(self.state.scene.over)
 
-    def open_grid(self, upload: Upload) -> None:
-        """For one that was opened as sites."""
+    def count_people(self, grid: Upload | None = None) -> None:
+        """Ask for a grid, or read one that was opened as sites."""
         set_quietly(self._counted, value="points")
-        self._show_forms()
-        cast(RegionFile, self._forms["points"]).read(upload)
+        self._choose_counted("points")
+        if grid:
+            cast(RegionFile, self._forms["points"]).read(grid)
 
     def _find(self, names: list[str]) -> None:
         self._measure_where(place_search.joined(names))

@@ -7,7 +7,9 @@ from collections.abc import Callable
 from dashboard.actions import loading
 from dashboard.actions.uploads import Upload
 from dashboard.markup.macros import macros
+from dashboard.model import camera
 from dashboard.model.catalogue import LAYOUT_TITLES, takes
+from dashboard.model.regions import SPHERE
 from dashboard.model.scene import Recipe
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, field, number, on_change, select, set_quietly
@@ -23,9 +25,9 @@ _LAYOUTS = {title: name for name, title in LAYOUT_TITLES.items()}
 
 
 class SitesPanel(View):
-    def __init__(self, state: State, open_grid: Callable[[Upload], object]) -> None:
+    def __init__(self, state: State, count_people: Callable[..., object]) -> None:
         super().__init__(state)
-        self._open_grid = open_grid
+        self._count_people = count_people
         html, usual = macros("frame"), Recipe()
         self._layout = select("Layout", _LAYOUTS)
         self._count, self._seed = field("Count", usual.size), field("Seed", usual.seed)
@@ -60,11 +62,14 @@ class SitesPanel(View):
         def accepted(account: Account) -> list[Button]:
             buttons = self._file.accept(upload, account, self.state.scene.origin)
             self._show()
-            return buttons
+            scene = self.state.scene
+            # The notice about a local network covers the sidebar's way to do this.
+            is_local = self.state.is_earth and scene.over == SPHERE and camera.is_local(scene)
+            return buttons + [Button("Count people instead", self._count_people)] * is_local
 
         def refused(error: Exception) -> None:
             if Account.of(error).asks == "grid":
-                self._open_grid(upload)
+                self._count_people(upload)
             else:
                 self._file.refuse(upload, error)
 
