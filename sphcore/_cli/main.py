@@ -11,6 +11,7 @@ from sphcore._cli import terminal
 from sphcore._cli.districts import districts
 from sphcore._cli.drawing import plot, report
 from sphcore._cli.measuring import cells, generate, summary
+from sphcore._cli.nearest import nearest
 from sphcore._cli.optimizing import optimize
 from sphcore._cli.validating import validate
 from sphcore._errors import InputError
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (summary, districts, cells, plot, report, generate, optimize, validate):
+for command in (summary, districts, nearest, cells, plot, report, generate, optimize, validate):
     app.command()(command)
 
 

@@ -14,8 +14,6 @@ from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._units import Scale, counted, percent, position, readable
 
-_GAPS_SAVED = 10
-
 
 def summary(
     file: options.File,
@@ -30,9 +28,15 @@ def summary(
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
     ] = None,
     gaps: Annotated[
-        int | None, Option(metavar="N", min=1, help="Also list the N largest gaps.")
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            help="Also list the N largest gaps; over people, also by those brought --within R.",
+        ),
     ] = None,
     save_gaps: saving.SaveGaps = None,
+    save_gains: saving.SaveGains = None,
     save_sites: saving.SaveSites = None,
     save_within: saving.SaveWithin = None,
     save_beyond: saving.SaveBeyond = None,
@@ -57,7 +61,7 @@ def summary(
     """
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
-    files = saving.Files(save_gaps, save_sites, save_within, save_beyond)
+    files = saving.Files(save_gaps, save_sites, save_within, save_beyond, save_gains)
     files.check(radii, file, *over or (), *inside or ())
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
@@ -75,10 +79,10 @@ def summary(
             "q95": upper,
             "max": law.support()[1],
         }
-        found = planning.gaps(law, gaps or _GAPS_SAVED) if gaps or save_gaps else None
-    files.write(law, scale, radii, found)
+        listed = places.gap_records(planning.gaps(law, gaps), sites, region, scale) if gaps else []
+        gains = places.gain_records(law, gaps, radii, scale) if gaps else []
+    files.write(law, scale, radii, gaps)
     (place,) = places.in_words([far[0]], [far[1]], region, scale)
-    listed = places.gap_records(found, sites, region, scale) if gaps and found else []
     total = region.total * scale.per_radian**region.dimension
     document: dict[str, Any] = {
         "sites": len(sites),
@@ -92,6 +96,7 @@ def summary(
         "farthest_place": place,
         "within": reaches,
         **({"gaps": listed} if gaps else {}),
+        **({"gains": gains} if gains else {}),
     }
     if as_json:
         terminal.show_json(document | ({"where": options.conditions(where)} if where else {}))
@@ -110,6 +115,7 @@ def summary(
             *(line for reach in reaches for line in _within_lines(reach, region, scale)),
         ],
     )
+    places.show_gains(gains, region, scale)
     places.show_gaps(listed, scale)
 
 

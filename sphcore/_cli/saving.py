@@ -9,9 +9,11 @@ from sphcore._cli import options, terminal
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._planning.gaps import Gaps
+from sphcore._planning.gaps import gaps
 from sphcore._planning.site_figures import site_figures
 from sphcore._units import Scale, counted
+
+_GAPS_SAVED = 10
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -19,6 +21,9 @@ def _option(metavar: str, text: str) -> Any:
 
 
 SaveGaps = Annotated[Path | None, _option("CSV", "The largest gaps: 10, or as many as --gaps.")]
+SaveGains = Annotated[
+    Path | None, _option("CSV", "As --save-gaps, ranked by the people brought --within R.")
+]
 SaveSites = Annotated[
     Path | None, _option("CSV", "The sites, with what each serves and what its loss would cost.")
 ]
@@ -31,6 +36,7 @@ class Files(NamedTuple):
     sites: Path | None
     within: Path | None
     beyond: Path | None
+    gains: Path | None = None
 
     def check(self, radii: list[float], *inputs: Path | str | None) -> None:
         """Before the work, so that none is wasted."""
@@ -38,10 +44,10 @@ class Files(NamedTuple):
         for name, path in self._asdict().items():
             if path is None:
                 continue
-            flag, is_table = f"--save-{name}", name in ("gaps", "sites")
+            flag, is_table = f"--save-{name}", name in ("gaps", "gains", "sites")
             if is_table and path.suffix.lower() not in (".csv", ".txt", ""):
                 raise InputError(f"{flag} writes CSV, so give it a name that ends in .csv.")
-            if not is_table and len(radii) != 1:
+            if name not in ("gaps", "sites") and len(radii) != 1:
                 raise InputError(f"{flag} needs one distance: give --within R exactly once.")
             if (other := flags.setdefault(path.resolve(), flag)) != flag:
                 raise InputError(f"{other} and {flag} both name {path}. Give each its own file.")
@@ -51,11 +57,14 @@ class Files(NamedTuple):
                 raise InputError(str(error).replace("--output", flag)) from None
 
     def write(
-        self, law: NearestSiteDistance, scale: Scale, radii: list[float], gaps: Gaps | None
+        self, law: NearestSiteDistance, scale: Scale, radii: list[float], count: int | None
     ) -> None:
-        if self.gaps and gaps:
-            write_whole(self.gaps, gaps.to_csv(law, scale.unit, places=scale.body == "Earth"))
-            terminal.notes([f"Wrote {counted(len(gaps), 'gap')} to {self.gaps}."])
+        """`count` is the number of gaps."""
+        for path, within in ((self.gains, radii[0] if radii else None), (self.gaps, None)):
+            if path:
+                found = gaps(law, count or _GAPS_SAVED, within=within)
+                write_whole(path, found.to_csv(law, scale.unit, places=scale.body == "Earth"))
+                terminal.notes([f"Wrote {counted(len(found), 'gap')} to {path}."])
         if self.sites:
             with terminal.working("Measuring what each site is worth"):
                 write_whole(self.sites, site_figures(law).to_csv(law, scale.unit))

@@ -12,7 +12,7 @@ from sphcore._experiments.simulation import COSINE_POWERS, POWERS, Simulation
 from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._planning.gaps import Gap
+from sphcore._planning.gaps import Gap, gaps
 from sphcore._sites import Sites
 from sphcore._units import percent, position, readable
 
@@ -144,8 +144,8 @@ def moments(subject: Network, simulation: Simulation | None) -> list[Moment]:
     return rows
 
 
-def gap_rows(subject: Network, gaps: Sequence[Gap]) -> list[GapRow]:
-    law, places = subject.law, _places(subject, [(gap.lon, gap.lat) for gap in gaps])
+def gap_rows(subject: Network, found: Sequence[Gap]) -> list[GapRow]:
+    law, places = subject.law, _places(subject, [(gap.lon, gap.lat) for gap in found])
     return [
         GapRow(
             *place,
@@ -153,8 +153,17 @@ def gap_rows(subject: Network, gaps: Sequence[Gap]) -> list[GapRow]:
             listed([law.sites.names[site] for site in gap.sites], 4),
             "" if gap.gain is None else law.domain.amount(gap.gain),
         )
-        for gap, place in zip(gaps, places, strict=True)
+        for gap, place in zip(found, places, strict=True)
     ]
+
+
+def gain_rows(subject: Network, count: int) -> dict[str, list[GapRow]]:
+    law, scale = subject.law, subject.scale
+    return {
+        scale.distance(r, trim=True): gap_rows(subject, gaps(law, count, within=r * law.radius))
+        for r in subject.reaches
+        if r and law.discrete
+    }
 
 
 def change_rows(subject: Network, before: Sites, changes: Changes, most: int) -> list[ChangeRow]:

@@ -60,6 +60,11 @@ class Report:
         return findings.gap_rows(self._subject, self._gaps if found is None else found)
 
     @cached_property
+    def gains(self) -> dict[str, list[GapRow]]:
+        """Over people, by each distance in words: the ten gaps that hold the most beyond it."""
+        return findings.gain_rows(self._subject, _GAPS)
+
+    @cached_property
     def changes(self) -> list[ChangeRow]:
         """The first 50 sites that are new or moved, against the baseline."""
         baseline = self._subject.baseline
@@ -141,7 +146,7 @@ def report(
 
     Returns:
         An object with `save(path)` and `to_html()`, which a notebook shows. Its `headline`,
-        `moments`, `agreement`, `gaps()` and `changes` are the page's parts.
+        `moments`, `agreement`, `gaps()`, `gains` and `changes` are the page's parts.
 
     Accuracy:
         The figures are the law's own, rounded to four digits; moments have six or more.
