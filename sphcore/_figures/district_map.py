@@ -11,15 +11,14 @@ from matplotlib.ticker import MaxNLocator
 
 from sphcore._districts.table import DistrictTable
 from sphcore._domains.weighted import WeightedPoints
-from sphcore._figures import context, paper
-from sphcore._figures import map as sheet
+from sphcore._figures import context
 from sphcore._figures.colours import Colours
-from sphcore._figures.footer import Footer
 from sphcore._figures.frames import Frame
 from sphcore._figures.framing import frames_of
 from sphcore._figures.lettering import legible, width_of
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import INK, SMALL
+from sphcore._figures.sheet import Sheet
 from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.nearest import NearestSiteDistance
@@ -51,7 +50,9 @@ def draw_districts(subject: Subject[NearestSiteDistance], table: DistrictTable) 
     if table.warnings:
         groups = list(np.argsort(-shapely.area(shapes))[:, None])
 
-    def paint(panel: Panel) -> None:
+    sheet = Sheet(subject, (*_frames(subject, shapes), None))
+    middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    for panel in (sheet.main, *sheet.insets):
         if subject.is_earth:
             context.draw_earth(panel)
         else:
@@ -62,23 +63,11 @@ def draw_districts(subject: Subject[NearestSiteDistance], table: DistrictTable) 
             )
             panel.fill(path, to_hex(colours.cmap(shades[group[0]])), _ABOVE_BORDERS)
             panel.stroke(path, INK, 0.3 if len(shapes) < 200 else 0.12, _ABOVE_BORDERS + 1)
-        middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
         context.draw_scale_bar(panel, subject.scale, panel.frame.project(*middles.T))
         _write_names(panel, shapes, [table.names[row] for row in order], middles)
 
-    frame, outlying = _frames(subject, shapes)
-    insets = [(inset, sheet._whereabouts(inset)) for inset in outlying]
-    ax = sheet._new_axes(frame, insets, pyplot=False)
-    width, room = paper.size_of(ax)
-    main = sheet._main_panel(ax, frame, width, room, len(insets))
-    paint(main)
-    footer = Footer(ax, width, 10 + 1.4 * context.scale_bar_depth(main))
-    for panel in sheet._inset_panels(insets, footer, sheet._inset_side(len(insets), width, room)):
-        paint(panel)
-    footer.add_colour_bar(colours, title, False)
-    footer.add_credit(sheet._credit(subject, frame, bool(insets)))
-    sheet._fit_sheet(ax, main, footer.depth + sheet._RIM, sheet._RIM)
-    return ax
+    sheet.footer.add_colour_bar(colours, title, False)
+    return sheet.finish(title=False)
 
 
 def _frames(subject: Subject[NearestSiteDistance], shapes: np.ndarray) -> tuple[Frame, list[Frame]]:

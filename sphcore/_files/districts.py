@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -69,12 +70,12 @@ def districts_from_file(
     columns = features.attributes()
     own = columns.take(list(shapes))
     column = found_label(own) if label is None else chosen_label(own, label)
-    texts = columns.texts(column).tolist() if column else [""] * columns.count
+    texts = [_one_line(text) for text in columns.texts(column)] if column else [""] * columns.count
     numbered = {row: f"{features.noun.capitalize()} {features.places[row]}" for row in remarks}
-    names = {row: " ".join(texts[row].split()) or numbered[row] for row in remarks}
+    names = {row: texts[row] or numbered[row] for row in remarks}
     if column:
         notes.tell(f"The districts are named by the column {quoted(column)}.")
-        if blank := [numbered[row] for row in shapes if not texts[row].strip()]:
+        if blank := [numbered[row] for row in shapes if not texts[row]]:
             notes.warn(f"With no name there, and so called by number: {listed(blank)}.")
     else:
         notes.tell("No column names the districts, so they are called by number.")
@@ -136,6 +137,10 @@ def _warn_of_repeats(names: Sequence[str], notes: Notes, *, can_choose: bool) ->
         notes.warn(f"Names are repeated, and each district keeps its own row: {listed(repeats)}.")
         if can_choose:
             notes.offer(Offer("label", None, "name them by another column"))
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\s\x00-\x1f]+", " ", text).strip()
 
 
 def _preview(columns: Columns, label: str | None) -> Preview:

@@ -22,7 +22,7 @@ _SHORT = 0.1  # of the way to the site or its antipode; the rule is then good to
 _NEAREST = 2e-3  # radians; nearer to either, a cosine has too few digits
 _INNER_NODES = (0.5 - 0.05**0.5, 0.5 + 0.05**0.5)  # Lobatto's; each weighs five times an end
 _ARCS_PER_BLOCK = 16_384  # whose temporaries fit the processor's cache
-_SQUARES_ACROSS = 192  # a face of the cube; each is about half a degree wide
+_SQUARES_ACROSS = 360  # a face of the cube; each is about a quarter of a degree wide
 
 
 class RowFigures(NamedTuple):
