@@ -7,13 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from dashboard.actions.uploads import Upload
-from dashboard.model.regions import SPHERE, Selection
+from dashboard.model import camera
+from dashboard.model.regions import SPHERE, Selection, with_where
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from dashboard.reader import READER
-from sphcore import InputError, NearestSiteDistance
+from sphcore import NearestSiteDistance, Region, WeightedPoints
 from sphcore._files.reading import Account
 
 _NEARLY_ALL = 0.9  # the rest of a country's grid or outline spills over its borders
@@ -51,19 +53,34 @@ def clear_districts(state: State) -> None:
     state.edit(lambda scene: scene if scene.districts is None else replace(scene, districts=None))
 
 
+def measure_over_districts(state: State) -> None:
+    """What counts stays as it is."""
+
+    def change(scene: Scene) -> Scene:
+        districts = scene.districts
+        if districts is None:
+            return scene
+        if districts.spec:
+            where = Selection.named(districts.spec.partition(" in ")[2] or "land")
+        else:
+            where = Selection.of(Region(shapely.union_all(districts.shapes), districts.name))
+        return scene.selecting(with_where(Selection.of(scene.over), where))
+
+    state.edit(change, slow="Measuring")
+
+
 def _states_of(scene: Scene) -> str:
-    if scene.over == SPHERE:
-        return "states"
-    if titles := next(filter(None, Selection.of(scene.over).place_titles), None):
+    """Over the whole sphere, those of the countries where a local network lies."""
+    over = scene.over
+    if titles := next(filter(None, Selection.of(over).place_titles), None):
         return f"states in {';'.join(titles)}"
-    countries, law = (
-        READER.named_districts("countries"),
-        NearestSiteDistance(scene.sites, scene.over),
-    )
-    table = countries.table(law)
-    shares = table.columns[scene.over.quantity] / law.total * (table.rows < len(countries))
+    if over == SPHERE and not camera.is_local(scene):
+        return "states"
+    if over == SPHERE:
+        over = WeightedPoints(scene.sites.lon, scene.sites.lat, np.ones(len(scene.sites)))
+    countries = READER.named_districts("countries")
+    table = countries.table(NearestSiteDistance(scene.sites, over))
+    shares = table.columns[over.quantity] / over.total * (table.rows < len(countries))
     held = np.flatnonzero(shares > (_NEARLY_ALL if shares.max() > _NEARLY_ALL else 0))
-    if not len(held):
-        raise InputError(f"No country lies in {scene.over.name}. Open a file of districts.")
     names = ";".join(table.names[row] for row in held)
-    return "states" if len(held) > _MOST_COUNTRIES else f"states in {names}"
+    return f"states in {names}" if 0 < len(held) <= _MOST_COUNTRIES else "states"

@@ -11,6 +11,7 @@ from sphcore._units import Scale
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]
+CDF_TITLE = "Share within r (CDF)"
 _READOUT = "@x{0,0.[0000]}: "
 
 
@@ -19,7 +20,7 @@ def lines() -> dict[str, Layer]:
         "baseline": line("muted", 2, "dashed"),
         "cell": line("selected", 2, "dotted"),
         "exact": line("exact", 2.2),
-        "district": line("selected", 2),
+        "district": line("selected", 2.2, "dashdot"),
         "cursor": line("radius", 1.5),
     }
 
@@ -95,10 +96,6 @@ class LawCharts:
 def share_title(analysis: Analysis) -> str:
     """For an axis, which has no room for their number."""
     return f"share of {analysis.scene.over.counts}"
-
-
-def cdf_title(analysis: Analysis) -> str:
-    return f"Share of {analysis.scene.over.whole} within r (CDF)"
 
 
 def pdf_title(analysis: Analysis) -> str:

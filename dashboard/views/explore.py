@@ -67,7 +67,7 @@ class Explore(View):
             if simulation
             else "Throwing points for this layout…"
         )
-        caption = html.caption(law_charts.cdf_title(analysis), cdf_keys, remark)
+        caption = html.caption(law_charts.CDF_TITLE, cdf_keys, remark)
         self._cdf_caption.fill(caption + self._district.key())
         if site is not None:
             name, _, *served = figures.site_lines(analysis, site, scale)

@@ -7,9 +7,16 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from dashboard.actions.districts import clear_districts, open_districts, use_built_in
+from dashboard.actions.districts import (
+    clear_districts,
+    measure_over_districts,
+    open_districts,
+    use_built_in,
+)
 from dashboard.actions.uploads import Upload, offer_buttons
 from dashboard.markup.macros import macros
+from dashboard.model.regions import SPHERE
+from dashboard.model.rows import described
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
@@ -35,7 +42,8 @@ class DistrictSource(View):
         self._sources: WeakKeyDictionary[Any, tuple[Upload, Account]] = WeakKeyDictionary()
         self._districts: Any = ...  # those that it shows
         self._upload, self._is_changing = Upload(b"", ""), False
-        self._offers: list[Button] = []
+        self._file_offers: list[Button] = []
+        self._offers: list[Button] = []  # those on show
         self._is_dismissed = False
         self._table_warnings: Sequence[str] = ()
         self._in_use, self._buttons, self._notes, self._cautions = (Fragment() for _ in range(4))
@@ -126,29 +134,36 @@ class DistrictSource(View):
         if districts is None:
             self._in_use.fill("")
         else:
-            count, name = counted(len(districts), "district"), districts.name
-            self._in_use.fill(
-                html.in_use(
-                    count, f"{'the built-in' if districts.spec else 'from'} {name}", is_changing
-                )
-            )
+            name = f"{'the built-in' if districts.spec else 'from'} {districts.name}"
+            if where := self._source()[0].choices.get("where"):
+                name += f" ({described(where)})"
+            self._in_use.fill(html.in_use(counted(len(districts), "district"), name, is_changing))
 
     def _show(self) -> None:
         districts = self.state.scene.districts
         if districts is self._districts:
+            self._show_cautions()
             return
         self._districts, self._is_dismissed, self._table_warnings = districts, False, ()
         upload, account = self._source()
         notes = [note for note in getattr(districts, "notes", ()) if note not in account.warnings]
         self._notes.param.update(html=str(macros("frame").notes("", notes)), visible=bool(notes))
-        self._offers = self._ways_out(upload, account)
+        self._file_offers = self._ways_out(upload, account)
         self._show_menus(upload, account)
         self._show_cautions()
         self._unfold(self._is_changing)
 
     def _show_cautions(self) -> None:
-        sentences = () if self._is_dismissed else self._source()[1].warnings or self._table_warnings
-        self._cautions.fill(macros("districts").cautions(sentences, self._offers))
+        _, account = self._source()
+        sentences = [*(account.warnings or self._table_warnings)]
+        has_levels = any(offer.option == "where" for offer in account.offers)
+        self._offers = self._file_offers
+        if self._districts is not None and self.state.scene.over == SPHERE and not has_levels:
+            sentences.append("The total and the headline are for the whole sphere.")
+            cut = Button("Measure over the districts", partial(measure_over_districts, self.state))
+            self._offers = [*self._offers, cut]
+        shown = () if self._is_dismissed else sentences
+        self._cautions.fill(macros("districts").cautions(shown, self._offers, has_levels))
 
     def _show_menus(self, upload: Upload, account: Account) -> None:
         self._upload, preview = upload, account.preview

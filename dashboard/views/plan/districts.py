@@ -6,6 +6,8 @@ import math
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from dashboard.exports import districts as exports
 from dashboard.markup.macros import macros
 from dashboard.model import camera
@@ -28,6 +30,7 @@ from sphcore import InputError, Region
 _EXPORTS = {"csv": exports.CSV, "geojson": exports.GEOJSON}
 _NO_SHADE = {"Nothing": "none"}
 _MARGIN = 0.6  # of the zoom that a district would fill: its neighbours' sites serve it too
+_SHOWN = 0.999  # the far tail would squeeze the curves together
 _ROUGH = 1e-3  # radians; enough to aim the camera
 _BETWEEN_DISTANCES = re.compile(r";|\band\b|,(?!\d{3}\b)|\s+(?=[\d.])")
 
@@ -45,7 +48,7 @@ class Districts(View):
         self._caption, self._table = Fragment(), Fragment(css="grow district-rows")
         self._chart = charts.Chart(law_charts.lines(), percent=True, font=11)
         self._results = box(
-            "grow",
+            "grow district-results",
             box(
                 "beside above-table",
                 box("stack fields", self._shade, self._further, downloads),
@@ -53,7 +56,7 @@ class Districts(View):
             ),
             self._table,
         )
-        self.layout = box("grow", self._source.layout, self._results)
+        self.layout = box("grow scrolling", self._source.layout, self._results)
 
         on_change(self._shade, lambda key: state.param.update(shade=key), state.report)
         on_change(self._further, self._type_further, state.report)
@@ -205,9 +208,10 @@ class Districts(View):
         for name, curves in shown.items():
             chart.set(name, *((curves.r * per_radian, curves.cdf) if curves else ()))
         chart.set("cursor", [state.r * per_radian] * 2, [0, 1.02])
-        end = max(curves.r[-1] for curves in shown.values() if curves)
+        ends = [curves.r[np.argmax(curves.cdf >= _SHOWN)] for curves in shown.values() if curves]
+        end = max(*ends, state.r)
         chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        chart.set_titles(f"distance to the nearest site ({state.unit})", "share within")
+        chart.set_titles(f"distance to the nearest site ({state.unit})", analysis.scene.over.counts)
         keys = [("exact", f"all of {analysis.scene.over.whole}")]
         keys += [("dashed", "baseline")] * bool(baseline)
         self._caption.fill(macros("districts").legend(keys, self._curve.key()))
