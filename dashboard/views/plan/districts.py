@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from dashboard.exports import districts as exports
 from dashboard.markup.macros import macros
@@ -28,7 +29,7 @@ from dashboard.wording import round_up
 from sphcore import InputError, Region
 
 _EXPORTS = {"csv": exports.CSV, "geojson": exports.GEOJSON}
-_NO_SHADE = {"Nothing": "none"}
+_NO_SHADE = "Nothing"
 _MARGIN = 0.6  # of the zoom that a district would fill: its neighbours' sites serve it too
 _SHOWN = 0.999  # the far tail would squeeze the curves together
 _ROUGH = 1e-3  # radians; enough to aim the camera
@@ -42,7 +43,8 @@ class Districts(View):
         self._figures: DistrictFigures | None = None
         self._order, self._ranked, self._first = Order("", False), list[int](), 0
         self._source = DistrictSource(state)
-        self._shade = select("Shade the map by", _NO_SHADE)
+        self._shade = select("Shade the map by", [_NO_SHADE])
+        self._shades: dict[str, str] = {}  # by title: the menu would not show a key's new title
         self._further = field("Further distances", placeholder="such as 5, 25")
         downloads = Fragment(macros("districts").downloads())
         self._caption, self._table = Fragment(), Fragment(css="grow district-rows")
@@ -58,7 +60,7 @@ class Districts(View):
         )
         self.layout = box("grow scrolling", self._source.layout, self._results)
 
-        on_change(self._shade, lambda key: state.param.update(shade=key), state.report)
+        on_change(self._shade, self._choose_shade, state.report)
         on_change(self._further, self._type_further, state.report)
         downloads.on_action(
             "download", lambda kind: kind in _EXPORTS and download(state, window, _EXPORTS[kind])
@@ -77,6 +79,7 @@ class Districts(View):
         self.follow(self._show_order, "sort")
         self.follow(self._show_chosen, "district")
         self.follow(self._show_shading, "shade")
+        state.param.watch(self._choose_by_site, "selected")
 
     def show(self, shown: bool) -> None:
         super().show(shown)
@@ -184,16 +187,28 @@ class Districts(View):
                 "district view", lambda _: _view_of(scene, district, view), state.look_at
             )
 
+    def _choose_by_site(self, _: object) -> None:
+        """Among many sites, a click on the map can hardly miss them all."""
+        state, sites, site = self.state, self.state.scene.sites, self.state.selected
+        if self.shown and site is not None and (districts := state.scene.districts) is not None:
+            holds = shapely.intersects(
+                shapely.Point(sites.lon[site], sites.lat[site]), districts.shapes
+            )
+            state.district = int(np.flatnonzero(holds)[-1]) if holds.any() else None
+
+    def _choose_shade(self, title: str) -> None:
+        self.state.shade = self._shades.get(title, "none")
+
     def _show_shading(self) -> None:
         state, figures = self.state, self._figures
         if not (figures and self.shown):
             state.shading = None
             return
         is_off = state.shade == "none"
-        options = {column.title: column.key for column in figures.columns} | _NO_SHADE
-        key = "none" if is_off else figures.column(state.shade).key
-        set_quietly(self._shade, options=options, value=key)
-        state.shading = None if is_off else figures.shading(key)
+        self._shades = {column.title: column.key for column in figures.columns}
+        title = _NO_SHADE if is_off else figures.column(state.shade).title
+        set_quietly(self._shade, options=[*self._shades, _NO_SHADE], value=title)
+        state.shading = None if is_off else figures.shading(state.shade)
 
     def _show_curves(self) -> None:
         state, chart, analysis = self.state, self._chart, self.state.analysis
@@ -211,7 +226,9 @@ class Districts(View):
         ends = [curves.r[np.argmax(curves.cdf >= _SHOWN)] for curves in shown.values() if curves]
         end = max(*ends, state.r)
         chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        chart.set_titles(f"distance to the nearest site ({state.unit})", analysis.scene.over.counts)
+        chart.set_titles(
+            f"distance to the nearest site ({state.unit})", law_charts.share_title(analysis)
+        )
         keys = [("exact", f"all of {analysis.scene.over.whole}")]
         keys += [("dashed", "baseline")] * bool(baseline)
         self._caption.fill(macros("districts").legend(keys, self._curve.key()))
