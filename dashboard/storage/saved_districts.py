@@ -59,7 +59,7 @@ def districts_of(stamp: dict[str, Any]) -> Any:
 def _packed_shapes(shapes: Any) -> dict[str, Any]:
     polygons, district = shapely.get_parts(shapes, return_index=True)
     rings, polygon = shapely.get_rings(polygons, return_index=True)
-    lon, lat = shapely.get_coordinates(rings).T
+    lon, lat = shapely.get_coordinates(rings).T.copy()
     return {
         "polygons": np.bincount(district).tolist(),
         "rings": np.bincount(polygon).tolist(),

@@ -19,7 +19,7 @@ from dashboard.storage.layout_file import layout_file, saved_layout
 from dashboard.storage.packed_arrays import packed_floats
 from sphcore import InputError
 from tests.app.visitor import Visitor
-from tests.support import SHARED
+from tests.support import SHARED, needs_shared
 
 KM = 6371.0088 * math.pi / 180  # in a degree
 TOOL = "tab=plan&tool=districts"
@@ -263,7 +263,7 @@ def test_damaged_saved_districts_are_refused(planner):
             saved_layout(json.dumps(document).encode())
 
 
-@pytest.mark.skipif(not (SHARED / "people").is_dir(), reason="needs the shared files")
+@needs_shared
 def test_malawi_s_districts_as_the_page_shows_them():
     folder, planner = SHARED / "people", Planner(TOOL)
     planner.upload((folder / "mwi_health_facilities_maina2019.csv").read_bytes())
