@@ -80,7 +80,7 @@ NAME_INKS = {
 PALETTES = {
     "distance": list(YlGnBu9[:1:-1]),
     "area": list(YlOrBr9[:1:-1]),
-    "districts": list(YlOrRd9[:0:-1]),
+    "districts": list(YlOrRd9[:1:-1]),
     "people": ["#e6edf7", "#bccde6", "#8ba6cf", "#5878ad", "#2f4a7d"],
     "beyond": ["#fde4e0", "#fa9a9a", "#ea3556", "#b30640", "#6d0030"],
     "cell": [

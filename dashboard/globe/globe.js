@@ -216,8 +216,9 @@ class Globe {
 
   // Among sites so dense that every press would hit one, a press turns the globe.
   siteAt(x, y, touch = false) {
-    const { sites, spacing, layers } = this.scene ?? {};
+    const { sites, spacing, layers, colouring, crowding } = this.scene ?? {};
     if (!sites || spacing < 5 || !layers.has("sites") || this.sketch.tool) return -1;
+    if (colouring === "districts" && this.tool === "move" && crowding < 16) return -1; // or no district could be hit
     let best = -1, least = (clamp(spacing / 3, 3, 12) * (touch ? 1.8 : 1)) ** 2;
     for (let i = 0; i < sites.length; i += 3) {
       const gap = (sites[i] - x) ** 2 + (sites[i + 1] - y) ** 2;

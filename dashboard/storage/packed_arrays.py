@@ -13,7 +13,7 @@ from sphcore import InputError
 
 def packed_floats(values: Floats) -> str:
     """Like bytes lie together, since neighbours differ mostly in their last ones."""
-    planes = np.asarray(values, "<f8").view(np.uint8).reshape(-1, 8).T
+    planes = np.ascontiguousarray(values, "<f8").view(np.uint8).reshape(-1, 8).T
     return base64.b64encode(zlib.compress(planes.tobytes(), 1)).decode()
 
 
