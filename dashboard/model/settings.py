@@ -52,8 +52,10 @@ class Settings(param.Parameterized):
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
     ranking: Any = param.Selector(objects=list(RANKINGS), doc="Of gaps, over weighted points.")
     further = param.List([], bounds=(0, MOST_FURTHER), doc="Distances besides r, in radians.")
-    shade = param.String("within", regex=rf"(none|{_FIGURE})\Z", doc="What shades the districts.")
-    sort = param.String("within", regex=rf"-?(name|({_FIGURE})(_change)?)\Z", doc="Of their table.")
+    shade = param.String("within", regex=rf"^(none|{_FIGURE})\Z", doc="What shades the districts.")
+    sort = param.String(
+        "within", regex=rf"^-?(name|({_FIGURE})(_change)?)\Z", doc="Of their table."
+    )
     altitude = param.Number(550, bounds=(0, 1e15), inclusive_bounds=(False, True), doc="In km.")
     elevation = param.Number(10, bounds=(0, 90), doc="The satellite's least, in degrees.")
     view: Any = param.NumericTuple((10.0, 20.0, 1.0), doc="Longitude, latitude and zoom.")

@@ -201,9 +201,8 @@ def test_one_click_keeps_one_level_and_an_error_loses_nothing():
     assert planner.error
     assert (planner.state.scene.districts, planner.tool._source._label.value) == (chosen, 2)
     planner.take("Measure over the districts")
-    assert planner.state.scene.over.area == pytest.approx(
-        math.radians(5) * 2 * math.sin(math.radians(1))
-    )
+    measured = shapely.geometry.shape(planner.state.scene.over)
+    assert measured.equals(shapely.box(0, -1, 4, 1) | shapely.box(5, -1, 6, 1))
     planner.act(planner.tool._source._in_use, "clear")
     assert planner.state.scene.districts is None
     planner.state.undo()
