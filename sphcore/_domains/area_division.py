@@ -12,11 +12,12 @@ from sphcore._domains.domain import Domain
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.planar import WORLD, areas_to_equator, outlines_of
 from sphcore._geometry.shape_index import ShapeIndex, areas_of, mean_widths
-from sphcore._geometry.vectors import Floats, from_lonlat, sums_by, to_lonlat
+from sphcore._geometry.vectors import Flags, Floats, from_lonlat, sums_by, to_lonlat
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.outlines import Outlines, RowFigures
 
 _HAIR = 1e-9  # degrees, or 0.1 mm: a polygon this thin is an overlay's rounding
+_ROUNDED = 2e-4  # degrees: the step to which built-in outlines are rounded
 _MOST_ADDED_POINTS = 1_000_000
 _AGREEMENT = 1e-8  # of a district's area, between its wedges and its outline
 
@@ -34,9 +35,12 @@ class AreaDivision:
         districts: ShapeIndex,
         ground: shapely.Geometry | None,
         tolerance: float,
+        is_earth_map: bool,
         region: Callable[..., Domain],
     ) -> None:
         self._shapes, self._region = _without_hairs(_cut(districts.shapes, ground)), region
+        if is_earth_map:
+            self._shapes[_are_rounding(self._shapes, districts.shapes)] = shapely.MultiPolygon()
         self.shapes = self._shapes[:-1]
         self._tiles = not len(districts.overlaps)
         count, index = len(self._shapes), ShapeIndex(self._shapes, are_apart=True)
@@ -114,6 +118,13 @@ def _joined(shapes: np.ndarray) -> shapely.Geometry:
         ):
             return joined
     return shapely.union_all(shapes)
+
+
+def _are_rounding(rows: np.ndarray, districts: np.ndarray) -> Flags:
+    """The rows that hold only the slivers between two built-in outlines of one border."""
+    areas = shapely.area(rows)
+    least = 1e-6 * np.minimum(areas.sum(), np.append(shapely.area(districts), np.inf))
+    return (mean_widths(rows) < _ROUNDED) & (areas < least)
 
 
 def _without_hairs(shapes: np.ndarray) -> np.ndarray:

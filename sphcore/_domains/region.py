@@ -189,7 +189,9 @@ class Region(AreaDomain):
     def _divided(self, districts: ShapeIndex, tolerance: float, is_earth_map: bool) -> Division:
         from sphcore._domains.area_division import AreaDivision
 
-        return AreaDivision(districts, self._shape, min(tolerance, self.tolerance), Region)
+        return AreaDivision(
+            districts, self._shape, min(tolerance, self.tolerance), is_earth_map, Region
+        )
 
     def _outline(self) -> Outline:
         from sphcore._geometry.drawn_outlines import drawn_outline

@@ -95,7 +95,7 @@ class WholeSphere(AreaDomain):
     def _divided(self, districts: ShapeIndex, tolerance: float, is_earth_map: bool) -> Division:
         from sphcore._domains.area_division import AreaDivision
 
-        return AreaDivision(districts, None, tolerance, Region)
+        return AreaDivision(districts, None, tolerance, is_earth_map, Region)
 
     def _outline(self) -> Outline:
         return Outline(np.empty((0, 3)), np.empty((0, 2), dtype=np.intp), {})

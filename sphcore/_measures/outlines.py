@@ -89,7 +89,7 @@ class Outlines:
         ids = np.stack([low, low + longest, low + spans - longest, low + spans])
         vertices, four = np.unique(ids, return_inverse=True)
         points = np.stack(np.unravel_index(vertices, (side,) * 3), axis=1) - _SQUARES_ACROSS / 2
-        return unit(points), four.reshape(4, -1), square
+        return unit(points.astype(float)), four.reshape(4, -1), square
 
     def _pieces(self, partition: Partition) -> Ints:
         """Of each corner. A piece is convex, so it holds a square if it holds its vertices."""

@@ -53,7 +53,7 @@ def found_label(columns: Columns) -> str | None:
 
 def level_column(columns: Columns, overlaps: Ints) -> str | None:
     """A column of few values, in which every two districts that overlap differ."""
-    found = []
+    found: list[tuple[bool, int, int, str]] = []
     for name in columns:
         texts = columns.texts(name)
         count, is_named = len(set(texts)), bool(re.search(r"(?i)le?ve?l|type|year", name))

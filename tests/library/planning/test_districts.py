@@ -201,6 +201,13 @@ def test_built_in_districts_with_nothing_in_them_are_left_out():
     assert table.area.sum() == pytest.approx(law.total, rel=1e-9)
 
 
+def test_the_rounding_of_built_in_outlines_makes_no_row():
+    law = NearestSiteDistance(Sites.from_lonlat([4.35], [50.85]), "Belgium")
+    table = by_district(law, read_districts("states in Belgium;France;Netherlands"))
+    assert table.name.str.endswith("(Belgium)").tolist() == [True] * 3
+    assert table.area.sum() == pytest.approx(law.total, rel=1e-6)
+
+
 def test_a_coastal_city_counts_in_its_country():
     table = by_district(NearestSiteDistance(POLE, "cities"), read_districts("countries in Norway"))
     assert table.weight[0] == read_region("cities", inside="Norway").total
