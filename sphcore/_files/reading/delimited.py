@@ -133,13 +133,12 @@ def _commas_are_decimal(lines: list[str], spaced: list[list[str]]) -> bool:
 def record_shapes(lines: list[str], starts: Ints, delimiter: str, exact: bool) -> tuple[Ints, Ints]:
     """The last line and the number of entries of each record, from the line that it starts on."""
     ends, widths = [], []
+    dialect = csv.reader([], delimiter=delimiter, skipinitialspace=not exact).dialect  # made once
     for start, following in pairwise([*starts.tolist(), len(lines)]):
         line, end = lines[start], start
         width = line.count(delimiter) + 1
         if '"' in line and not _has_stray_quote(line, delimiter):
-            reader = csv.reader(
-                lines[start:following], delimiter=delimiter, skipinitialspace=not exact
-            )
+            reader = csv.reader(lines[start:following], dialect)
             try:
                 width, end = len(next(reader)), start + reader.line_num - 1
             except csv.Error:
