@@ -51,7 +51,7 @@ class Settings(param.Parameterized):
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
     ranking: Any = param.Selector(objects=list(RANKINGS), doc="Of gaps, over weighted points.")
-    further = param.List([], bounds=(0, MOST_FURTHER), doc="Distances besides r, in radians.")
+    further = param.List([], item_type=(int, float), bounds=(0, MOST_FURTHER), doc="In radians.")
     shade = param.String("within", regex=rf"^(none|{_FIGURE})\Z", doc="What shades the districts.")
     sort = param.String(
         "within", regex=rf"^-?(name|({_FIGURE})(_change)?)\Z", doc="Of their table."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -62,9 +63,7 @@ class Districts(View):
 
         on_change(self._shade, self._choose_shade, state.report)
         on_change(self._further, self._type_further, state.report)
-        downloads.on_action(
-            "download", lambda kind: kind in _EXPORTS and download(state, window, _EXPORTS[kind])
-        )
+        downloads.on_action("download", partial(self._download, window))
         for action in ("row", "district"):  # a row's button is for the keyboard
             self._table.on_action(action, self._choose)
         self._table.on_action("sort", self._sort)
@@ -85,6 +84,10 @@ class Districts(View):
         super().show(shown)
         self._source.show(shown)
         self._show_shading()
+
+    def _download(self, window: Window, kind: str) -> None:
+        if kind in _EXPORTS:
+            download(self.state, window, _EXPORTS[kind])
 
     def _measure(self) -> None:
         state, analysis = self.state, self.state.analysis
