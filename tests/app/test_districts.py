@@ -191,7 +191,9 @@ def test_it_is_stale_during_a_drag_and_catches_up_when_hidden(planner):
 
 def test_one_click_keeps_one_level_and_an_error_loses_nothing():
     planner = Planner(TOOL)
-    planner.open(polygons(strip(0, 6, "All", level=1), *WARDS))
+    planner.open(polygons(strip(0, 6, "All", level=1), *WARDS, strip(7, 8, "Abroad")))
+    planner.tool._source._keep({"code": ["C06", "C02", "C24", "C56"]})
+    planner.settle()
     planner.take("Ward (3)")
     planner.tool._source._label.value = 2
     planner.settle()

@@ -16,7 +16,7 @@ from dashboard.actions.districts import (
 from dashboard.actions.uploads import Upload, offer_buttons
 from dashboard.markup.macros import macros
 from dashboard.model.regions import SPHERE
-from dashboard.model.rows import described
+from dashboard.model.rows import described, matching
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
@@ -108,7 +108,8 @@ class DistrictSource(View):
         for offer in account.offers:
             if offer.option == "where" and account.attributes:
                 (column,), where = offer.value, upload.choices.get("where", {})
-                for level, label in _levels(account.attributes(), column).items():
+                columns = account.attributes()
+                for level, label in _levels(columns.take(matching(columns, where)), column).items():
                     chosen = upload.choosing(where=where | {column: [level]})
                     buttons.append(Button(label, partial(self._read, chosen)))
             else:
