@@ -23,7 +23,7 @@ from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.nearest import NearestSiteDistance
 
-_MOST_CLASSES = 8
+_MOST_CLASSES = 10
 _MOST_NAMES = 40
 _FRAMING_POINTS = 20_000
 _WORST = 3  # that are named however small they are
