@@ -15,6 +15,7 @@ from sphcore._geometry.vectors import Floats, Ints, angle_between
 from sphcore._laws.cells import accuracy_notes
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._planning.districts import checked_districts
 from sphcore._planning.gaps import gaps as largest_gaps
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def map(
     body: Body = None,
     baseline: Baseline = None,
     gaps: int = 0,
+    districts: Districts | None = None,
     pyplot: bool = True,
 ) -> Axes:
     """Draw a map of the distance to the nearest site, framed on what is measured.
@@ -53,6 +55,8 @@ def map(
             radius. Only the Earth has land, borders and names.
         baseline: Earlier sites, or their law, against which new and moved sites stand out.
         gaps: How many of the largest gaps to number, up to 50.
+        districts: Shade these instead, by the share within the least distance, or else by the
+            mean. That map shows no sites, baseline or gaps.
         pyplot: Whether pyplot holds a new figure, so that a notebook shows it. Off the main
             thread it never does.
 
@@ -73,7 +77,16 @@ def map(
 
     subject = subject_of(checked_law(law), within, unit, body, baseline)
     count = whole_number(gaps, "The number of gaps", least=0, most=_MOST_GAPS)
-    return draw_map(subject, ax, largest_gaps(law, count) if count else [], pyplot)
+    if districts is None:
+        return draw_map(subject, ax, largest_gaps(law, count) if count else [], pyplot)
+    from sphcore._figures.district_map import draw_districts
+
+    if count or baseline is not None:
+        raise InputError("A map of districts shows no gaps and no baseline, so leave those out.")
+    table = checked_districts(districts).table(law, [r * law.radius for r in subject.reaches])
+    if (drawn := draw_districts(subject, table, ax, pyplot=pyplot, title=True)) is None:
+        raise InputError(f"There is nothing to shade: no district holds any of {law.domain.name}.")
+    return drawn
 
 
 def distribution(

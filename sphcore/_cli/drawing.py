@@ -34,6 +34,10 @@ def plot(
         int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
     ] = 0,
     baseline: districts.Baseline = None,
+    by: districts.By = None,
+    by_label: districts.ByLabel = None,
+    by_where: districts.ByWhere = None,
+    by_layer: districts.ByLayer = None,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     lat: options.Lat = None,
@@ -59,15 +63,20 @@ def plot(
     """
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
-    _check_output(output, _PICTURES, file, baseline, *over or (), *inside or ())
+    _check_output(output, _PICTURES, file, baseline, by, *over or (), *inside or ())
     if gaps and distribution:
         raise InputError("--gaps marks places on the map, so leave it or --distribution out.")
+    if by and (distribution or gaps or baseline):
+        raise InputError(
+            "--by shades districts, so leave --distribution, --gaps and --baseline out."
+        )
     choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
     sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
     narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
     region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
+    found = districts.districts_from(by, by_label, by_where, by_layer, skip_bad_rows)
     with terminal.working(f"Drawing {output.name}"):
         from sphcore._figures.paper import saved  # the other commands do not wait for matplotlib
 
@@ -76,7 +85,9 @@ def plot(
         if distribution:
             ax = figures.distribution(law, baseline=before, pyplot=False, **shown)
         else:
-            ax = figures.map(law, baseline=before, gaps=gaps, pyplot=False, **shown)
+            ax = figures.map(
+                law, baseline=before, gaps=gaps, districts=found, pyplot=False, **shown
+            )
         write_whole(output, saved(ax, output.suffix[1:].lower()))
     terminal.notes([f"Wrote the {'distribution' if distribution else 'map'} to {output}."])
 

@@ -31,18 +31,25 @@ _LEAST_FIT = 0.7  # of its name's width; beyond a smaller district, that would n
 _ABOVE_BORDERS = 5  # the basemap's, which would not match the districts'
 
 
-def draw_districts(subject: Subject[NearestSiteDistance], table: DistrictTable) -> Axes | None:
+def draw_districts(
+    subject: Subject[NearestSiteDistance],
+    table: DistrictTable,
+    ax: Axes | None = None,
+    *,
+    pyplot: bool = False,
+    title: bool = False,
+) -> Axes | None:
     """None if no district has anything to measure."""
     order = table.worst_first
     order = order[(table.rows[order] < len(table.districts)) & (table.columns["mean"][order] >= 0)]
     if not len(order):
         return None
     shapes = table.districts._division(table.law.domain).shapes[table.rows[order]]
-    values, title = table.columns["mean"] * subject.factor, f"Mean distance ({subject.scale.unit})"
+    values, key = table.columns["mean"] * subject.factor, f"Mean distance ({subject.scale.unit})"
     if table.within:
         values = 100 * table.columns[table.key("within", table.within[0])]
         reach = subject.scale.distance(table.within[0] / table.law.radius, trim=True)
-        title = f"{table.law.domain.heading} within {reach} of a site (%)"
+        key = f"{table.law.domain.heading} within {reach} of a site (%)"
     colours = _colours(values[order], is_share=bool(table.within))
     shades = np.asarray(colours.norm(values[order]))
     # Districts of one shade make one path, unless the small ones must be laid over the large.
@@ -50,7 +57,7 @@ def draw_districts(subject: Subject[NearestSiteDistance], table: DistrictTable) 
     if table.warnings:
         groups = list(np.argsort(-shapely.area(shapes))[:, None])
 
-    sheet = Sheet(subject, (*_frames(subject, shapes), None))
+    sheet = Sheet(subject, (*_frames(subject, shapes), None), ax, pyplot)
     middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
     for panel in (sheet.main, *sheet.insets):
         if subject.is_earth:
@@ -66,8 +73,8 @@ def draw_districts(subject: Subject[NearestSiteDistance], table: DistrictTable) 
         context.draw_scale_bar(panel, subject.scale, panel.frame.project(*middles.T))
         _write_names(panel, shapes, [table.names[row] for row in order], middles)
 
-    sheet.footer.add_colour_bar(colours, title, False)
-    return sheet.finish(title=False)
+    sheet.footer.add_colour_bar(colours, key, False)
+    return sheet.finish(title=title)
 
 
 def _frames(subject: Subject[NearestSiteDistance], shapes: np.ndarray) -> tuple[Frame, list[Frame]]:

@@ -62,6 +62,14 @@ def test_the_report_has_the_table_and_a_map(run):
     assert b"within 20 km of a site" in base64.b64decode(picture)
 
 
+def test_the_map_of_districts_stands_alone(run):
+    run(f"plot {LINE} --output m.svg")
+    assert "within 20 km of a site" in Path("m.svg").read_text("utf-8")
+    assert "leave --distribution" in run(f"plot {LINE} --gaps 3 --output m.svg", 2).err
+    far = "plot sites.csv --by zones.csv --over box:50,0,51,1 --output m.svg"
+    assert "nothing to shade" in run(far, 2).err
+
+
 def test_the_report_says_who_is_counted_and_when_pixels_are_too_coarse():
     grid = sphcore.WeightedPoints([40, 41], [5, 5], [900, 600], counts="people", pixel=0.001)
     law = sphcore.NearestSiteDistance(sphcore.read_sites("sites.csv"), grid, 6371.0088)
