@@ -13,7 +13,7 @@ import numpy as np
 from dashboard.arrays import Floats, Ints
 from dashboard.model.analysis import Analysis
 from dashboard.model.shading import Shading
-from dashboard.wording import decimals_for, shortened
+from dashboard.wording import decimals_for, round_up, shortened
 from sphcore import NearestSiteDistance
 from sphcore._units import Scale, percent
 
@@ -142,7 +142,7 @@ class DistrictFigures:
         known = values[~np.isnan(values)] if not np.isnan(values).all() else np.full(1, np.nan)
         low, high = known.min(), known.max()
         if len(known) > _MANY and column.unit != "%" and np.quantile(known, 0.95) > low:
-            high = np.quantile(known, 0.95, method="higher")
+            high = min(high, round_up(np.quantile(known, 0.95)))
         shades = ((values - low) / ((high - low) or 1)).clip(0, 1)
         ends = column.with_unit(low), "≥ " * bool(high < known.max()) + column.with_unit(high)
         if not column.more_is_worse and (high > low or low == 0):
@@ -163,7 +163,8 @@ class DistrictFigures:
         for column in self.columns:
             _, change, _ = column.entry(row)
             figure = column.with_unit(column.values[row])
-            lines.append(f"{column.title}: {figure}" + f" ({change})" * bool(change))
+            title = re.sub(".* beyond", "Beyond", column.title)  # the first line says who
+            lines.append(f"{title}: {figure}" + f" ({change})" * bool(change))
         return lines
 
 

@@ -32,7 +32,7 @@ from sphcore import InputError, Region
 _EXPORTS = {"csv": exports.CSV, "geojson": exports.GEOJSON}
 _NO_SHADE = "Nothing"
 _MARGIN = 0.6  # of the zoom that a district would fill: its neighbours' sites serve it too
-_SHOWN = 0.999  # the far tail would squeeze the curves together
+_SHOWN = 0.995  # the far tail would squeeze the curves together
 _ROUGH = 1e-3  # radians; enough to aim the camera
 _BETWEEN_DISTANCES = re.compile(r";|\band\b|,(?!\d{3}\b)|\s+(?=[\d.])")
 
@@ -229,9 +229,7 @@ class Districts(View):
         ends = [curves.r[np.argmax(curves.cdf >= _SHOWN)] for curves in shown.values() if curves]
         end = max(*ends, state.r)
         chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        chart.set_titles(
-            f"distance to the nearest site ({state.unit})", law_charts.share_title(analysis)
-        )
+        chart.set_titles(f"distance to the nearest site ({state.unit})", analysis.scene.over.counts)
         keys = [("exact", f"all of {analysis.scene.over.whole}")]
         keys += [("dashed", "baseline")] * bool(baseline)
         self._caption.fill(macros("districts").legend(keys, self._curve.key()))
