@@ -1,23 +1,45 @@
-"""The table of districts as downloads."""
+"""The table of districts, and their shaded map, as downloads."""
 
 from __future__ import annotations
 
+import io
 from functools import partial
+from typing import Any
 
 from dashboard.exports.downloads import Download, Export
+from dashboard.exports.pictures import in_each_format
 from dashboard.exports.snapshot import Snapshot
-from sphcore import InputError
+from sphcore import InputError, plot
 
 
-def _districts(format: str, shot: Snapshot) -> Download:
-    districts, baseline, scale = shot.analysis.scene.districts, shot.analysis.baseline, shot.scale
-    if districts is None:
+def _districts_of(shot: Snapshot) -> Any:
+    if (districts := shot.analysis.scene.districts) is None:
         raise InputError("There are no districts. Choose them under Districts, in the Plan tab.")
+    return districts
+
+
+def _table(format: str, shot: Snapshot) -> Download:
+    baseline, scale = shot.analysis.baseline, shot.scale
     within = [r * scale.per_radian for r in shot.reaches]
-    table = districts.table(shot.law_in_unit(), within, baseline and baseline.law)
+    table = _districts_of(shot).table(shot.law_in_unit(), within, baseline and baseline.law)
     write = table.to_csv if format == "csv" else table.to_geojson
     return Download(write(scale.unit), table.warnings)
 
 
-CSV = Export("Districts (CSV)", "-districts.csv", partial(_districts, "csv"))
-GEOJSON = Export("Districts (GeoJSON)", "-districts.geojson", partial(_districts, "geojson"))
+def _map(format: str, shot: Snapshot) -> Download:
+    scale, file = shot.scale, io.BytesIO()
+    ax = plot.map(
+        shot.analysis.law,
+        shot.r,
+        unit=scale.unit,
+        body=scale.radius_km,
+        districts=_districts_of(shot),
+        pyplot=False,
+    )
+    ax.figure.savefig(file, format=format)
+    return Download(file.getvalue())
+
+
+CSV = Export("Districts (CSV)", "-districts.csv", partial(_table, "csv"))
+GEOJSON = Export("Districts (GeoJSON)", "-districts.geojson", partial(_table, "geojson"))
+MAPS = in_each_format("District map", _map)

@@ -8,7 +8,13 @@ Menu = dict[str, list[tuple[Export, ...]]]
 # By heading, the rows. A row of several is one thing in several formats.
 MENU: Menu = {
     "": [(downloads.LAYOUT,)],
-    "To show": [(pictures.REPORT,), pictures.MAPS, pictures.DISTRIBUTIONS, (pictures.GLOBE,)],
+    "To show": [
+        (pictures.REPORT,),
+        pictures.MAPS,
+        districts.MAPS,
+        pictures.DISTRIBUTIONS,
+        (pictures.GLOBE,),
+    ],
     "Tables": [
         (downloads.SITES_CSV,),
         (tables.SITE_FIGURES,),
@@ -30,7 +36,7 @@ EXPORTS = tuple(export for rows in MENU.values() for row in rows for export in r
 
 
 def menu_for(has_districts: bool) -> Menu:
-    absent = () if has_districts else (districts.CSV, districts.GEOJSON)
+    absent = () if has_districts else (districts.CSV, districts.GEOJSON, *districts.MAPS)
     return {
         heading: [row for row in rows if row[0] not in absent] for heading, rows in MENU.items()
     }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -36,14 +37,15 @@ def _figure(draw: Any, format: str, shot: Snapshot) -> Download:
     return Download(file.getvalue())
 
 
-def _in_each_format(name: str, draw: Any) -> tuple[Export, ...]:
+def in_each_format(name: str, make: Callable[[str, Snapshot], Download]) -> tuple[Export, ...]:
+    stem = name.lower().replace(" ", "-")
     return tuple(
-        Export(f"{name} ({kind.upper()})", f"-{name.lower()}.{kind}", partial(_figure, draw, kind))
+        Export(f"{name} ({kind.upper()})", f"-{stem}.{kind}", partial(make, kind))
         for kind in _FORMATS
     )
 
 
 REPORT = Export("Report (HTML)", "-report.html", _report)
-MAPS = _in_each_format("Map", plot.map)
-DISTRIBUTIONS = _in_each_format("Distribution", plot.distribution)
+MAPS = in_each_format("Map", partial(_figure, plot.map))
+DISTRIBUTIONS = in_each_format("Distribution", partial(_figure, plot.distribution))
 GLOBE = Export("Globe (PNG)", "-globe.png", lambda shot: Download(shot.picture), needs_picture=True)

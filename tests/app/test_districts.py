@@ -12,7 +12,6 @@ import pytest
 import shapely
 
 from dashboard.actions import loading
-from dashboard.exports.menu import EXPORTS
 from dashboard.model.scene import Scene
 from dashboard.storage import links
 from dashboard.storage.layout_file import layout_file, saved_layout
@@ -69,7 +68,7 @@ class Planner(Visitor):
         self.act(cautions, "offer", offer)
 
     def download(self, label):
-        assert f">{label}<" in self.app._views[0].layout.html
+        assert f'"{label}"' in self.app._views[0].layout.html
         self.act(self.app._views[0].layout, "export", label)
         return self.last("download")["content"].decode("utf-8-sig")
 
@@ -146,6 +145,7 @@ def test_changes_from_a_baseline_and_the_downloads(planner):
     assert float(rows[1]["mean_km_change"]) == pytest.approx(-2 * KM)
     features = json.loads(planner.download("Districts (GeoJSON)"))["features"]
     assert features[0]["properties"]["within_50"] == pytest.approx(0.25)
+    assert "within 50 km of a site (%)" in planner.download("District map (SVG)")
     assert "=&lt;b&gt;Hill" in planner.download("Report (HTML)")
 
 
@@ -184,8 +184,7 @@ def test_it_is_stale_during_a_drag_and_catches_up_when_hidden(planner):
     planner.set(tool="districts")
     assert (planner.state.shading, planner.tool._results.visible) == (None, False)
     assert "Districts (CSV)" not in planner.app._views[0].layout.html
-    export = next(export for export in EXPORTS if export.label == "Districts (CSV)")
-    planner.act(planner.app._views[0].layout, "export", export.label)
+    planner.act(planner.app._views[0].layout, "export", "Districts (CSV)")
     assert "no districts" in planner.error
 
 
