@@ -124,7 +124,9 @@ def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[
         look: dict[str, Any] = {"ms": 4, "mfc": "white", "mec": EXACT, "mew": 1, "zorder": 5}
         keys += ax.plot(distance * factor, share, marker, label=label, **look)
     ax.set_ylim(0, 1.02)
-    title = f"Cumulative share of {subject.quantity}"
+    # The figure's title gives their number, for which the axis is too short.
+    who = f"the {law.domain.counts}" if isinstance(law, NearestSiteDistance) else subject.quantity
+    title = f"Cumulative share of {who}"
     _dress(ax.yaxis, title, lambda share: f"{plain(100 * share)}%")
     return keys
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
 from scipy.ndimage import gaussian_filter
 
 from sphcore._figures.footer import Footer
@@ -19,6 +19,7 @@ from sphcore._laws.nearest import NearestSiteDistance
 
 _SAMPLES_PER_POINT = 2.5
 _BLUR = 0.55  # of a pixel: the least that leaves no ripple between one and the next
+_VISIBLE = 1.0  # points: a pixel of the grid that prints larger is seen as one
 _DECADES = 3  # of density, from the faintest colour to the strongest
 _BAR_STEPS = 96
 # Blue and red differ for the colour-blind too, and the blue is dull so that the red stands out.
@@ -46,11 +47,12 @@ class People:
         )
         self._densest: int | None = None  # the power of ten that gets the strongest colour
 
-    def draw(self, panel: Panel) -> Floats:
+    def draw(self, panel: Panel, clip: PathPatch) -> Floats:
         """Returns places spread over where they live."""
         xy = panel.frame.project(self._lon, self._lat)
         rows = np.flatnonzero(panel.frame.holds(xy))
-        density, beyond = self._spread(panel, xy[rows], self._people[rows], self._beyond[rows])
+        amounts = self._people[rows], self._beyond[rows], np.ones(len(rows))
+        density, beyond, pixels = self._spread(panel, xy[rows], *amounts)
         if not density.any():
             return xy[rows]
         if self._densest is None:  # about nine in ten people live less densely
@@ -58,9 +60,13 @@ class People:
             self._densest = round(math.log10(high))
         density = density.clip(np.finfo(float).tiny)
         strength = 1 + (np.log10(density) - self._densest) / _DECADES
+        colours, pixel = _colours(strength, beyond / density), self._subject.law.domain.pixel
+        if pixel * panel.frame.radius * panel.zoom > _VISIBLE:  # or the blur would show past them
+            covered = pixels * (pixel * self._scale.per_radian) ** 2
+            colours[..., 3] *= np.interp(covered, [0.25, 0.4], [0, 1])
         left, bottom, right, top = panel.frame.box
         image = panel.ax.imshow(
-            _colours(strength, beyond / density),
+            colours,
             extent=(left, right, bottom, top),
             origin="lower",
             aspect="equal",
@@ -68,7 +74,7 @@ class People:
             gid="people",
             zorder=2,
         )
-        image.set_clip_path(panel.edge)
+        image.set_clip_path(clip)
         return xy[rows[:: len(rows) // 5000 + 1]]
 
     def keys(self) -> dict[str, Artist]:

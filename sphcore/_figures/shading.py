@@ -49,13 +49,12 @@ class Shading:
     def draw(self, panel: Panel, earth: Earth | None) -> Floats:
         """Returns places spread over what is measured there."""
         x, y, distance = self._sampled(panel)
-        if points := self._dots or self.people:
-            clip, busy = panel.edge, points.draw(panel)
-            if self._dots:
-                self.keys["points"] = self._dots.key()
+        if self._law.discrete:
+            clip = panel.edge
             if self._cut_to and len(outline := panel.path(panel.projected(self._shape), 2)):
                 clip = panel.fill(outline, "white", 1, alpha=0.75)
                 self._draw_outline(panel)
+            busy = self._draw_points(panel, clip)
         else:
             grid = np.stack(np.meshgrid(x[::8], y[::8]), axis=-1).reshape(-1, 2)
             busy = grid[self._law.domain.contains(*panel.frame.locate(*grid.T))]
@@ -73,6 +72,14 @@ class Shading:
                 self._draw_reach(panel, contours, clip, reach, dashes)
         if self.people:
             self.keys |= self.people.keys()
+        return busy
+
+    def _draw_points(self, panel: Panel, clip: PathPatch) -> Floats:
+        if self.people:
+            return self.people.draw(panel, clip)
+        assert self._dots
+        busy = self._dots.draw(panel)
+        self.keys["points"] = self._dots.key()
         return busy
 
     def _sampled(self, panel: Panel) -> tuple[Floats, Floats, Floats]:
