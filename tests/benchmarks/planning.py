@@ -1,18 +1,28 @@
 """How good the planner's layouts are, and how long they take. Times are CPU seconds.
 
-OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.planning [solids|coverings|igs|scale|exports]...
+OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.planning [PART]...   (PARTS lists them)
 """
 
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from dashboard.model.analysis import analyse
 from dashboard.model.scene import Scene
-from sphcore import InputWarning, NearestSiteDistance, Sites, layouts, read_region, read_sites
-from sphcore.planning import describe_place, optimize, site_figures
+from sphcore import (
+    InputWarning,
+    NearestSiteDistance,
+    Sites,
+    WeightedPoints,
+    layouts,
+    read_region,
+    read_sites,
+)
+from sphcore.planning import describe_place, gaps, optimize, site_figures
 from tests.benchmarks.timing import medians, ratio_row
 from tests.support import EARTH_KM, SHARED
 
@@ -140,7 +150,29 @@ def exports():
     yield ratio_row("The land within 20 km of 30,000 cities, against their cells", zones, cells, 2)
 
 
-PARTS = {part.__name__: part for part in (solids, coverings, igs, scale, exports)}
+def people():
+    """Over a made-up grid of a million pixels of 1 km, with towns of every size."""
+    rng = np.random.default_rng(0)
+    lon, lat = np.indices((1000, 1000)).reshape(2, -1) / 120
+    field = sum(size * gaussian_filter(rng.normal(size=(1000, 1000)), size) for size in (1, 4, 30))
+    weights = np.exp(1.5 * field / field.std()).ravel()
+    grid = WeightedPoints(lon, lat, weights, counts="people", pixel=np.radians(1 / 120))
+    sites = Sites.from_lonlat(*rng.uniform(0, 1000 / 120, (2, 30)))
+    law = NearestSiteDistance(sites, grid, EARTH_KM)
+    for km in (2, 25, 100):
+        times = medians(
+            partial(gaps, law, within=km), partial(NearestSiteDistance, sites, grid), repeats=3
+        )
+        yield ratio_row(f"Ten gaps by people within {km} km, against one law", *times, 10)
+    start = time.process_time()
+    found = optimize(sites, "coverage", over=grid, radius=EARTH_KM, within=25, add=5, rng=0)
+    taken, greedy = time.process_time() - start, sum(gap.gain for gap in gaps(law, 5, within=25))
+    ratio = (found.after - found.before) * grid.total / greedy
+    work = "Five more sites over a million pixels, against the five best gaps"
+    yield work, f"{ratio:.4f}× the people, in {taken:.1f} s", "at least 1×", ratio >= 1 - 1e-9
+
+
+PARTS = {part.__name__: part for part in (solids, coverings, igs, scale, exports, people)}
 
 
 def measure() -> list[tuple[str, str, str, bool]]:
