@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from functools import partial
 from typing import Any
 
@@ -26,18 +25,11 @@ def _table(format: str, shot: Snapshot) -> Download:
     return Download(write(scale.unit), table.warnings)
 
 
-def _map(format: str, shot: Snapshot) -> Download:
-    scale, file = shot.scale, io.BytesIO()
-    ax = plot.map(
-        shot.analysis.law,
-        shot.r,
-        unit=scale.unit,
-        body=scale.radius_km,
-        districts=_districts_of(shot),
-        pyplot=False,
+def _map(shot: Snapshot) -> Any:
+    law, scale, districts = shot.analysis.law, shot.scale, _districts_of(shot)
+    return plot.map(
+        law, shot.r, unit=scale.unit, body=scale.radius_km, districts=districts, pyplot=False
     )
-    ax.figure.savefig(file, format=format)
-    return Download(file.getvalue())
 
 
 CSV = Export("Districts (CSV)", "-districts.csv", partial(_table, "csv"))

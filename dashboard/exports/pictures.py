@@ -12,6 +12,7 @@ from dashboard.exports.snapshot import Snapshot
 from dashboard.model.figures import report_of
 from sphcore import plot
 
+Draw = Callable[[Snapshot], Any]  # it gives matplotlib Axes
 _FORMATS = ("pdf", "svg", "png")
 _SAMPLES = 10_000  # for a report that is asked for while the page is still simulating
 
@@ -23,9 +24,9 @@ def _report(shot: Snapshot) -> Download:
     return Download(report.to_html().encode(errors="replace"))
 
 
-def _figure(draw: Any, format: str, shot: Snapshot) -> Download:
-    analysis, scale, file = shot.compared(), shot.scale, io.BytesIO()
-    ax = draw(
+def _drawn(draw: Any, shot: Snapshot) -> Any:
+    analysis, scale = shot.compared(), shot.scale
+    return draw(
         analysis.law,
         within=shot.r,
         unit=scale.unit,
@@ -33,19 +34,23 @@ def _figure(draw: Any, format: str, shot: Snapshot) -> Download:
         baseline=analysis.baseline and analysis.baseline.law,
         pyplot=False,
     )
-    ax.figure.savefig(file, format=format)
+
+
+def _figure(draw: Draw, format: str, shot: Snapshot) -> Download:
+    file = io.BytesIO()
+    draw(shot).figure.savefig(file, format=format)
     return Download(file.getvalue())
 
 
-def in_each_format(name: str, make: Callable[[str, Snapshot], Download]) -> tuple[Export, ...]:
+def in_each_format(name: str, draw: Draw) -> tuple[Export, ...]:
     stem = name.lower().replace(" ", "-")
     return tuple(
-        Export(f"{name} ({kind.upper()})", f"-{stem}.{kind}", partial(make, kind))
+        Export(f"{name} ({kind.upper()})", f"-{stem}.{kind}", partial(_figure, draw, kind))
         for kind in _FORMATS
     )
 
 
 REPORT = Export("Report (HTML)", "-report.html", _report)
-MAPS = in_each_format("Map", partial(_figure, plot.map))
-DISTRIBUTIONS = in_each_format("Distribution", partial(_figure, plot.distribution))
+MAPS = in_each_format("Map", partial(_drawn, plot.map))
+DISTRIBUTIONS = in_each_format("Distribution", partial(_drawn, plot.distribution))
 GLOBE = Export("Globe (PNG)", "-globe.png", lambda shot: Download(shot.picture), needs_picture=True)

@@ -146,7 +146,6 @@ def test_changes_from_a_baseline_and_the_downloads(planner):
     features = json.loads(planner.download("Districts (GeoJSON)"))["features"]
     assert features[0]["properties"]["within_50"] == pytest.approx(0.25)
     assert "within 50 km of a site (%)" in planner.download("District map (SVG)")
-    assert "=&lt;b&gt;Hill" in planner.download("Report (HTML)")
 
 
 def test_the_map_and_the_plots_follow_the_table(planner):

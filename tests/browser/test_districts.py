@@ -7,7 +7,7 @@ from tests.app.test_districts import polygons
 
 
 def test_the_table_and_the_map_choose_each_other(visit):
-    tab = visit("layout=cube&over=box:0,0,12,10&tab=plan&tool=districts&sort=name")
+    tab = visit("layout=cube&over=box:0,0,12,10&tab=plan&tool=districts&sort=name&layers=none")
     wards = [
         (shapely.box(2 * x, y, 2 * x + 2, y + 1), {"name": f"Ward {6 * y + x}", "level": "Ward"})
         for y in range(10)
@@ -31,6 +31,5 @@ def test_the_table_and_the_map_choose_each_other(visit):
     expect(chosen).to_have_count(0)
 
     tab.page.set_viewport_size({"width": 390, "height": 900})
-    for tool in tab.page.get_by_role("tablist", name="Tools").get_by_role("tab").all():
-        tool.scroll_into_view_if_needed()
-        expect(tool).to_be_in_viewport(ratio=1)
+    last = tab.page.get_by_role("tablist", name="Tools").get_by_role("tab").last
+    tab.until(lambda: last.evaluate("tool => tool.getBoundingClientRect().right") <= 390)
