@@ -110,6 +110,24 @@ def test_version_3_still_opens():
         assert inside.tolist() == [True, False, False, False]
 
 
+def test_version_4_still_opens():
+    uploader = Visitor()
+    uploader.upload((DATA / "version_4.geojson").read_bytes())
+    for visitor in (uploader, Visitor((DATA / "version_4.link").read_text().strip())):
+        state, over, districts = (
+            visitor.state,
+            visitor.state.scene.over,
+            visitor.state.scene.districts,
+        )
+        assert (state.colour, state.ranking) == ("people", "distance")
+        assert state.further == pytest.approx([0.002])
+        assert (state.shade, state.sort) == ("mean", "-beyond")
+        assert (over.counts, over.pixel, over.weights.tolist()) == ("people", 0.001, [10.5, 200])
+        assert (over.lon.tolist(), over.lat.tolist()) == ([30.1, 30.6], [-9.5, -9.7])
+        assert districts.names == ("Ring", "Two islands")
+        assert [shape.area for shape in districts.shapes] == [0.75, 2]
+
+
 def test_a_generated_layout_has_a_short_link():
     visitor = Visitor("layout=sim3&count=30&seed=2&over=land")
     visitor.state.tab = "plan"
