@@ -29,7 +29,7 @@ from sphcore._files.reading import (
 )
 from sphcore._files.reading.filtering import KEPT
 from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, Preview
+from sphcore._files.reading.results import SKIP_BAD_ROWS, IsGrid, Notes, Preview
 from sphcore._files.reading.source import Source, bytes_of, is_frame
 from sphcore._limits import MAX_PIXELS
 from sphcore._sites import Sites
@@ -166,9 +166,12 @@ def region_from_file(
                     progress=progress,
                 )
             return grid, notes.account(choice.shown_in(Preview((), ())))
+    try:
+        over, account = _features_from_file(source, name, **options)
+    except IsGrid:
+        raise InputError(f"The grid in {name} is packed twice. Unpack it first.") from None
     if density:
         raise _no_grid(name)
-    over, account = _features_from_file(source, name, **options)
     passed_over = notes.account(Preview((), ()))
     return over, replace(
         account,

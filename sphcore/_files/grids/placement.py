@@ -48,7 +48,7 @@ class Placement:
             )
         if np.abs(x).max() > 720 or np.abs(y).max() > 180:
             raise InputError(
-                f"The grid says that it is in degrees, but reaches {x.max():,.0f}, {y.max():,.0f}. "
+                f"The grid says that it is in degrees, but reaches {x.max():.8g}, {y.max():.8g}. "
                 "Give it its true coordinate system, as `gdal_translate -a_srs` does."
             )
         if header.crs is None:

@@ -263,7 +263,10 @@ def _tiff_texts(path: str, wanted: int) -> Iterator[str]:
         word, count = ("Q", "Q") if is_big else ("I", "H")
 
         def read(form: str) -> tuple[int, ...]:
-            return struct.unpack(order + form, file.read(struct.calcsize(order + form)))
+            size = struct.calcsize(order + form)
+            if len(data := file.read(size)) < size:
+                raise ValueError("its list of tags lies past its end")
+            return struct.unpack(order + form, data)
 
         file.seek(8 if is_big else 4)
         file.seek(*read(word))
@@ -285,8 +288,9 @@ def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
         _check_crs(text, names_a_file)
     warnings.simplefilter("ignore")
     with rasterio.open(path, driver="GTiff") as grid:
-        tags = {**grid.tags(), **grid.tags(1)}
-        labels = [grid.descriptions[0], grid.units[0], *map("=".join, tags.items())]
+        labels = list(map("=".join, {**grid.tags(), **grid.tags(1)}.items()))
+        with suppress(UnicodeError):  # older programs write them in a code page
+            labels = [grid.descriptions[0], grid.units[0], *labels]
         yield {
             "width": grid.width,
             "height": grid.height,
@@ -345,7 +349,8 @@ def _answer() -> None:
     except ImportError as error:
         _send("refused", f"A library that reads this format cannot be loaded: {error}.")
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
-        _send("damaged", str(error.__cause__ or error))
+        cause = str(error.__cause__ or error).replace(options["path"], "the file")
+        _send("damaged", re.sub(r"^grid\.tif[:,] ", "", cause))  # the copy's name says nothing
 
 
 if __name__ == "__main__":

@@ -47,6 +47,11 @@ def masked(grid):
     grid.write_mask(PEOPLE > 0)
 
 
+def described(grid):
+    grid.set_band_description(1, "poblacion")
+    grid.update_tags(TIFFTAG_IMAGEDESCRIPTION="poblacion", about="poblacion")
+
+
 def scaled_and_pointed(grid):
     grid.scales, grid.offsets = [0.5], [-5]
     grid.update_tags(AREA_OR_POINT="Point")
@@ -67,6 +72,7 @@ FORMS = {
         blockysize=16,
         compress="zstd",
     ),
+    "described in Latin-1": lambda: geotiff(then=described).replace(b"poblacion", b"poblaci\xf3n"),
     "alpha": lambda: geotiff([np.where(PEOPLE, PEOPLE, 7), PEOPLE], alpha="yes"),
     "scaled, pixel is point": lambda: geotiff(
         np.where(PEOPLE, 2 * PEOPLE + 10, 255).astype("uint8"), scaled_and_pointed, nodata=255
@@ -185,6 +191,8 @@ def test_an_upload_has_its_own_limits():
         (b"ncols 2\nnrows 2\nxllcorner 0\n", {}, "ASCII grid.*as GeoTIFF"),
         (zipped({"a.asc": "ncols 2\nnrows 2\n", "a.txt": "x"}), {}, "ASCII grid.*as GeoTIFF"),
         (zipped({"a/hdr.adf": "", "a/w001001.adf": ""}), {}, "binary grid.*as GeoTIFF"),
+        (gzip.compress(zipped({"a.tif": geotiff()})), {}, "packed twice"),
+        (b"ncols 2\nnrows 2\n", {"density": True}, "ASCII grid"),
         (b"CDF\x01\0\0", {}, "NetCDF.*as GeoTIFF"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
