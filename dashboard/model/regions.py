@@ -90,10 +90,6 @@ def saved_size(over: Domain) -> int:
     return sum(part.size for part in (*chosen.areas, chosen.points) if part and not part.spec)
 
 
-def quantity_word(over: Domain) -> str:
-    return over.heading
-
-
 def tally(points: Domain) -> str:
     """How much there is, and at how many places."""
     if points.counts == "points":

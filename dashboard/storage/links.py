@@ -83,8 +83,8 @@ def packed(scene: Scene) -> bytes:
     """Raises `LayoutTooLarge` for what `unpacked` would refuse."""
     content = layout_file(scene, {}, compact=True)
     check_reopens(scene, content)
-    is_small = len(scene.sites) < 500 and len(content) < 1e6
-    return gzip.compress(content, 9 if is_small else 1, mtime=0)
+    may_fit_link = len(scene.sites) < 500 and len(content) <= MOST_UNPACKED_LINK_BYTES
+    return gzip.compress(content, 9 if may_fit_link else 1, mtime=0)
 
 
 def unpacked(content: bytes, most_bytes: int = MAX_UPLOAD_BYTES) -> Scene:
