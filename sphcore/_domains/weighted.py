@@ -113,7 +113,8 @@ class WeightedPoints(Domain):
         count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie {where}."
         if "people" in self.counts:
             count = f"{self.amount(self.weights[kept].sum())} of the {self.whole} live {where}."
-        name, notes = f"{self.name} {where}", (*self.notes, *[count] * (not kept.all()), *area.notes)
+        name = f"{self.name} {where}"
+        notes = (*self.notes, *([] if kept.all() else [count]), *area.notes)
         lon, lat, weights = self.lon[kept], self.lat[kept], self.weights[kept]
         points = WeightedPoints(
             lon, lat, weights, name, notes, counts=self.counts, pixel=self.pixel
