@@ -6,7 +6,7 @@ import math
 import shlex
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Option
 
@@ -46,18 +46,20 @@ Baseline = Annotated[
 ]
 
 
+class ByChoices(NamedTuple):
+    """How to read the districts; as in `read_districts`."""
+
+    by_label: ByLabel = None
+    by_where: ByWhere = None
+    by_layer: ByLayer = None
+
+
 def districts(
+    *,
     file: options.File,
     by: Annotated[str, _BY],
-    by_label: ByLabel = None,
-    by_where: ByWhere = None,
-    by_layer: ByLayer = None,
-    over: options.Region = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    by_choices: ByChoices,
+    measured: options.Measured,
     within: Annotated[
         list[str] | None,
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
@@ -71,17 +73,7 @@ def districts(
     ] = None,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
+    choices: options.Choices,
     as_json: options.Json = False,
 ) -> None:
     """Give each district's area or people, distances, coverage and sites.
@@ -91,16 +83,14 @@ def districts(
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
     if output:
-        options.check_output(output, file, by, baseline, *over or (), *inside or ())
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
+        options.check_output(output, file, by, baseline, *measured.sources)
     sites, before = (
         options.read(file, scale, choices).sites,
         baseline_from(baseline, scale, choices),
     )
-    found = districts_from(by, by_label, by_where, by_layer, skip_bad_rows)
+    found = districts_from(by, by_choices, choices.skip_bad_rows)
     assert found is not None
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, radii, scale)
     with terminal.working(f"Measuring {counted(len(found), 'district')}"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
@@ -116,7 +106,7 @@ def districts(
         records = [_record(table, row, radii) for row in range(len(table.rows))]
         terminal.show_json(about | {"unit": scale.unit, "by": found.name, "districts": records})
     else:
-        which = f" ({', '.join(where)})" if where else ""
+        which = f" ({', '.join(choices.where)})" if choices.where else ""
         _show(
             table, scale, f"Distance to the nearest site of {file.name}{which}, over {region.name}"
         )
@@ -127,13 +117,8 @@ def baseline_from(file: Path | None, scale: Scale, choices: options.Choices) -> 
     return options.read(file, scale, choices._replace(where=None)).sites if file else None
 
 
-def districts_from(
-    by: str | None,
-    label: str | None,
-    where: list[str] | None,
-    layer: str | None,
-    skip_bad_rows: bool,
-) -> Districts | None:
+def districts_from(by: str | None, choices: ByChoices, skip_bad_rows: bool) -> Districts | None:
+    label, where, layer = choices
     if by is None:
         if label or where or layer:
             raise InputError("--by-label, --by-where and --by-layer need districts: add --by.")

@@ -23,9 +23,10 @@ Within = Annotated[
 
 
 def plot(
+    *,
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The figure: .svg, .pdf or .png.")],
-    over: options.Region = None,
+    measured: options.Measured,
     within: Within = None,
     distribution: Annotated[
         bool, Option("--distribution", help="Plot the CDF and the density, in place of the map.")
@@ -35,27 +36,10 @@ def plot(
     ] = 0,
     baseline: districts.Baseline = None,
     by: districts.By = None,
-    by_label: districts.ByLabel = None,
-    by_where: districts.ByWhere = None,
-    by_layer: districts.ByLayer = None,
+    by_choices: districts.ByChoices,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    choices: options.Choices,
 ) -> None:
     """Draw a map of the distance, or its distribution, for a paper.
 
@@ -63,20 +47,18 @@ def plot(
     """
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
-    _check_output(output, _PICTURES, file, baseline, by, *over or (), *inside or ())
+    _check_output(output, _PICTURES, file, baseline, by, *measured.sources)
     if gaps and distribution:
         raise InputError("--gaps marks places on the map, so leave it or --distribution out.")
     if by and (distribution or gaps or baseline):
         raise InputError(
             "--by shades districts, so leave --distribution, --gaps and --baseline out."
         )
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
     sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
-    found = districts.districts_from(by, by_label, by_where, by_layer, skip_bad_rows)
+    found = districts.districts_from(by, by_choices, choices.skip_bad_rows)
     with terminal.working(f"Drawing {output.name}"):
         from sphcore._figures.paper import saved  # the other commands do not wait for matplotlib
 
@@ -93,34 +75,18 @@ def plot(
 
 
 def report(
+    *,
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
-    over: options.Region = None,
+    measured: options.Measured,
     within: Within = None,
     baseline: districts.Baseline = None,
     title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: FILE's name.")] = "",
     by: districts.By = None,
-    by_label: districts.ByLabel = None,
-    by_where: districts.ByWhere = None,
-    by_layer: districts.ByLayer = None,
+    by_choices: districts.ByChoices,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    choices: options.Choices,
 ) -> None:
     """Write a report with figures, a map, gaps, plots and the method, as one HTML file.
 
@@ -128,14 +94,12 @@ def report(
     """
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
-    _check_output(output, _PAGES, file, baseline, by, *over or (), *inside or ())
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
+    _check_output(output, _PAGES, file, baseline, by, *measured.sources)
     reading = options.read(file, scale, choices)
     sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
-    found = districts.districts_from(by, by_label, by_where, by_layer, skip_bad_rows)
+    found = districts.districts_from(by, by_choices, choices.skip_bad_rows)
     with terminal.working(f"Writing {output.name}"):
         report_on(
             NearestSiteDistance(sites, region),
@@ -145,7 +109,7 @@ def report(
             baseline=before,
             title=title or file.name,
             baseline_title=baseline.name if baseline else "",
-            where=options.conditions(where),
+            where=options.conditions(choices.where),
             notes=reading.notes,
             districts=found,
         ).save(output)

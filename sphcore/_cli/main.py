@@ -10,6 +10,7 @@ import typer
 from sphcore._cli import terminal
 from sphcore._cli.districts import districts
 from sphcore._cli.drawing import plot, report
+from sphcore._cli.groups import flattened
 from sphcore._cli.measuring import cells, generate, summary
 from sphcore._cli.nearest import nearest
 from sphcore._cli.optimizing import optimize
@@ -23,7 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (summary, districts, nearest, cells, plot, report, generate, optimize, validate):
-    app.command()(command)
+    app.command()(flattened(command))
 
 
 def _show_version(asked: bool) -> None:

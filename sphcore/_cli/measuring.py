@@ -16,13 +16,9 @@ from sphcore._units import Scale, counted, percent, position, readable
 
 
 def summary(
+    *,
     file: options.File,
-    over: options.Region = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    measured: options.Measured,
     within: Annotated[
         list[str] | None,
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
@@ -42,17 +38,7 @@ def summary(
     save_beyond: saving.SaveBeyond = None,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
+    choices: options.Choices,
     as_json: options.Json = False,
 ) -> None:
     """How far the nearest site is: mean, quantiles, farthest point, coverage and gaps.
@@ -62,11 +48,9 @@ def summary(
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
     files = saving.Files(save_gaps, save_sites, save_within, save_beyond, save_gains)
-    files.check(radii, file, *over or (), *inside or ())
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
+    files.check(radii, file, *measured.sources)
     sites = options.read(file, scale, choices).sites
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, radii, scale)
     with terminal.working(f"Measuring {len(sites):,} sites"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
@@ -99,11 +83,12 @@ def summary(
         **({"gains": gains} if gains else {}),
     }
     if as_json:
-        terminal.show_json(document | ({"where": options.conditions(where)} if where else {}))
+        where = options.conditions(choices.where)
+        terminal.show_json(document | ({"where": where} if where else {}))
         return
     titles = ("Mean", "Standard deviation", "Median", "95th percentile", "Largest")
     lengths = [f"{readable(value, 6)} {scale.unit}" for value in distances.values()]
-    which = f" ({', '.join(where)})" if where else ""
+    which = f" ({', '.join(choices.where)})" if choices.where else ""
     terminal.show_figures(
         f"Distance to the nearest site of {file.name}{which}, over {document['over']}",
         [
@@ -154,38 +139,22 @@ def _amount(over: Domain, value: float, scale: Scale) -> str:
 
 
 def cells(
+    *,
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The GeoJSON file to write.")],
-    over: options.Region = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    measured: options.Measured,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
+    choices: options.Choices,
 ) -> None:
     """Write each site's cell, with its area and distances, as GeoJSON.
 
     Example: sphcore cells stations.csv --over France --output cells.geojson
     """
     scale = options.scale_from(unit, body)
-    options.check_output(output, file, *over or (), *inside or (), csv=False)
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
+    options.check_output(output, file, *measured.sources, csv=False)
     sites = options.read(file, scale, choices).sites
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     with terminal.working(f"Drawing {len(sites):,} cells"):
         drawn = NearestSiteDistance(sites, region, scale.per_radian).cells
         write_whole(output, drawn.to_json(scale.unit).encode())

@@ -23,6 +23,7 @@ def _option(text: str, *flags: str, metavar: str | None = None) -> Any:
 
 
 def nearest(
+    *,
     file: options.File,
     points: Annotated[
         Path, Argument(metavar="POINTS", help="The points: a table, a workbook or a GIS file.")
@@ -40,15 +41,7 @@ def nearest(
     ] = False,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
+    choices: options.Choices,
 ) -> None:
     """Add each point's nearest site and its distance to a table, which is otherwise unchanged.
 
@@ -57,7 +50,6 @@ def nearest(
     scale = options.scale_from(unit, body)
     if output:
         _check_output(output, file, points)
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     sites = options.read(file, scale, choices).sites
     try:
         with terminal.working(f"Reading {points.name}"):

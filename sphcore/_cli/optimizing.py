@@ -18,6 +18,7 @@ from sphcore._units import Scale, counted, readable
 
 
 def optimize(
+    *,
     file: options.File,
     goal: Annotated[
         str, Option(metavar="mean|max|coverage", help="Least mean, least largest, or most covered.")
@@ -58,26 +59,11 @@ def optimize(
             "Also called --candidates-sheet and --confine-layer.",
         ),
     ] = None,
-    over: options.Region = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    measured: options.Measured,
     seed: options.Seed = 0,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    label: options.Label = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
+    choices: options.Choices,
     as_json: options.Json = False,
 ) -> None:
     """Move or add sites to improve a layout. It is never made worse, but may not be the best.
@@ -87,19 +73,19 @@ def optimize(
     scale = options.scale_from(unit, body)
     if goal == "coverage" and within is None:
         raise InputError("The goal coverage needs --within R, the distance that counts as covered.")
-    options.check_output(output, file, *over or (), *inside or (), confine, candidates)
+    options.check_output(output, file, *measured.sources, confine, candidates)
     if goal in ("mean", "max") and within is not None:
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
-    choices = options.Choices(lat, lon, label, sheet, layer, outlines, skip_bad_rows, angles, where)
     reading = options.read(file, scale, choices)
     sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
     if reading.locked:
         terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, scale, weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     reach = None if within is None else options.distance_from(within, scale)
     options.warn_if_coarse(region, [reach] if reach and goal == "coverage" else [], scale)
-    shared = options.Choices(layer=place_layer, outlines=outlines, skip_bad_rows=skip_bad_rows)
+    shared = options.Choices(
+        layer=place_layer, outlines=choices.outlines, skip_bad_rows=choices.skip_bad_rows
+    )
     allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:
         result = planning.optimize(
@@ -117,7 +103,7 @@ def optimize(
             progress=lambda _sites, _figure, share: report(share),
         )
     terminal.notes(result.notes)
-    options.write_sites(_filled(result.sites, len(sites), where), output)
+    options.write_sites(_filled(result.sites, len(sites), choices.where), output)
     figures = {"before": result.before, "after": result.after}
     changes = places.change_records(sites, result.sites, region, scale)
     is_counted = goal == "coverage" and not region.area

@@ -146,25 +146,33 @@ SitesOutput = Annotated[
 class Choices(NamedTuple):
     """How to read a file of sites; as in `read_sites`."""
 
-    lat: str | None = None
-    lon: str | None = None
-    label: str | None = None
-    sheet: str | None = None
-    layer: str | None = None
-    outlines: bool = False
-    skip_bad_rows: bool = False
-    angles: str | None = None
-    where: list[str] | None = None
+    lat: Lat = None
+    lon: Lon = None
+    label: Label = None
+    sheet: Sheet = None
+    layer: Layer = None
+    outlines: Outlines = False
+    skip_bad_rows: SkipBadRows = False
+    angles: Angles = None
+    where: Where = None
 
 
-class Narrowing(NamedTuple):
-    """What to leave out of the region given to --over."""
+class Measured(NamedTuple):
+    """What to measure over; as in `read_region`."""
 
-    over_where: list[str] | None = None
-    inside: list[str] | None = None
-    mainland: bool = False
-    no_lakes: bool = False
-    density: bool = False
+    over: Region = None
+    over_where: OverWhere = None
+    inside: Inside = None
+    mainland: Mainland = False
+    no_lakes: NoLakes = False
+    density: Density = False
+    over_layer: OverLayer = None
+    weight: Weight = None
+
+    @property
+    def sources(self) -> list[str]:
+        """Any of these may be a file."""
+        return [*(self.over or ()), *(self.inside or ())]
 
 
 def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "--layer") -> Reading:
@@ -223,17 +231,9 @@ def advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None) 
             yield f"To {purpose}, add {flags[option]}{given}."
 
 
-def over_from(
-    given: list[str] | None,
-    sites: Sites,
-    scale: Scale,
-    weight: str | None,
-    layer: str | None,
-    skip_bad_rows: bool,
-    narrowing: Narrowing = Narrowing(),  # noqa: B008 (it is immutable)
-) -> Domain:
-    text, *others = given or ["sphere"]
-    frames = narrowing.inside or []
+def over_from(measured: Measured, sites: Sites, scale: Scale, skip_bad_rows: bool) -> Domain:
+    text, *others = measured.over or ["sphere"]
+    frames, weight = measured.inside or [], measured.weight
     if others or frames[1:]:
         raise InputError(
             f"Give {'--over' if others else '--inside'} once. "
@@ -244,13 +244,13 @@ def over_from(
         sites,
         scale,
         weight=False if (weight or "").lower() == _NO_WEIGHT else weight,
-        density=narrowing.density,
-        layer=layer,
+        density=measured.density,
+        layer=measured.over_layer,
         skip_bad_rows=skip_bad_rows,
-        where=conditions(narrowing.over_where, "--over-where"),
+        where=conditions(measured.over_where, "--over-where"),
         inside=frames[0] if frames else None,
-        mainland=narrowing.mainland,
-        lakes=not narrowing.no_lakes,
+        mainland=measured.mainland,
+        lakes=not measured.no_lakes,
     )
     if weight is not None and over.spec:
         raise InputError("--weight names a column in a file of points, so --over must give one.")

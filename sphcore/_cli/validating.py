@@ -14,15 +14,11 @@ from sphcore._units import Scale
 
 
 def validate(
+    *,
     source: Annotated[
         str, Argument(metavar="LAYOUT_OR_FILE", help="sim1, sim2, sim3, another layout, or a file.")
     ],
-    over: options.Region = None,
-    over_where: options.OverWhere = None,
-    inside: options.Inside = None,
-    mainland: options.Mainland = False,
-    no_lakes: options.NoLakes = False,
-    density: options.Density = False,
+    measured: options.Measured,
     repetitions: Annotated[int, Option(help="How many simulations.")] = 100,
     samples: Annotated[int, Option(help="Random points in each.")] = 10_000,
     count: options.Count = None,
@@ -33,16 +29,7 @@ def validate(
     tables: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write each table there as CSV.")
     ] = None,
-    lat: options.Lat = None,
-    lon: options.Lon = None,
-    sheet: options.Sheet = None,
-    layer: options.Layer = None,
-    outlines: options.Outlines = False,
-    skip_bad_rows: options.SkipBadRows = False,
-    angles: options.Angles = None,
-    where: options.Where = None,
-    over_layer: options.OverLayer = None,
-    weight: options.Weight = None,
+    choices: options.Choices,
     as_json: options.Json = False,
 ) -> None:
     """Check the exact law against repeated simulation, as the paper does. Distances are radians.
@@ -53,7 +40,7 @@ def validate(
     if tables and not tables.is_dir():
         raise InputError(f"There is no folder {tables}.")
     if name in LAYOUT_NAMES:
-        if where:
+        if choices.where:
             raise InputError("--where is for a file. A built-in layout has no columns.")
         sites = make_layout(name, count, seed)
     elif Path(source).exists():
@@ -61,14 +48,10 @@ def validate(
             raise InputError(
                 "--count is for a built-in layout. A file has its own number of sites."
             )
-        choices = options.Choices(
-            lat, lon, None, sheet, layer, outlines, skip_bad_rows, angles, where
-        )
         sites = options.read(Path(source), None, choices).sites
     else:
         raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_NAMES)}).")
-    narrowing = options.Narrowing(over_where, inside, mainland, no_lakes, density)
-    region = options.over_from(over, sites, Scale(), weight, over_layer, skip_bad_rows, narrowing)
+    region = options.over_from(measured, sites, Scale(), choices.skip_bad_rows)
     with terminal.working("Simulating", stoppable=True) as report:
         result = validation.validate(
             sites, region, repetitions=repetitions, samples=samples, seed=seed, progress=report

@@ -1,17 +1,18 @@
 """The report, and the commands `plot` and `report`."""
 
 import base64
-import inspect
 import json
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+import typer
 from PIL import Image
 
 from sphcore import NearestSiteDistance, Sites, layouts, planning, plot, report
-from sphcore._cli import drawing, measuring, options
+from sphcore._cli import options
+from sphcore._cli.main import app
 from tests.library.figures import map_checker as reading
 from tests.support import EARTH_KM
 
@@ -99,12 +100,12 @@ def test_the_plot_command(run):
     assert "Within 60°: 50.0% of the area" in Path("law.svg").read_text("utf-8")
 
 
-@pytest.mark.parametrize("command", [drawing.plot, drawing.report])
-def test_they_read_as_summary_does(command):
-    shared = [value for value in vars(options).values() if value is not options.Json]
-    wanted = inspect.signature(measuring.summary).parameters.values()
-    names = {one.name for one in wanted if any(one.annotation is value for value in shared)}
-    assert {"where", "mainland", "weight"} <= names <= set(inspect.signature(command).parameters)
+@pytest.mark.parametrize("name", ["plot", "report", "cells", "districts", "optimize"])
+def test_they_read_as_summary_does(name):
+    commands = typer.main.get_command(app).commands
+    shared = {"unit", "body", *options.Choices._fields, *options.Measured._fields}
+    for command in (commands["summary"], commands[name]):
+        assert {"where", "mainland", "weight"} < shared < {each.name for each in command.params}
 
 
 @pytest.mark.parametrize(
