@@ -48,7 +48,7 @@ class App:
             Notices(state),
             *(panels := [sites, measured, UnitsPanel(state)]),
         ]
-        sidebar = box("sidebar-box", *(panel.layout for panel in panels))
+        self._sidebar = sidebar = box("sidebar-box", *(panel.layout for panel in panels))
         overlays = self._views[1].layout, window, sites.dialogs
         self.page = page(
             self._views[0].layout,
@@ -59,6 +59,7 @@ class App:
         self._narrow = False
         self.page.param.watch(lambda event: state.param.update(dark=event.new), "dark_theme")
         state.param.watch(self._show_tab, "tab")
+        state.param.watch(self._allow_for_notice, "notice")
         state.param.watch(self._uncover_map, "drawing")
         window.on("draft missing", arrival.miss_draft)
         window.on("undo", state.undo, forward=messages.flag)
@@ -87,6 +88,11 @@ class App:
             sidebar_open=not narrow and self.state.tab != "learn",
             sidebar_variant="temporary" if narrow else "auto",
         )
+
+    def _allow_for_notice(self, _: object) -> None:
+        """One with buttons stays, so the sidebar must be able to scroll out from under it."""
+        notice = self.state.notice
+        self._sidebar.styles = {"padding-bottom": "320px"} if notice and notice.buttons else {}
 
     def _uncover_map(self, _: object) -> None:
         if self._narrow and self.state.drawing:

@@ -18,7 +18,7 @@ def _districts_of(shot: Snapshot) -> Any:
 
 
 def _table(format: str, shot: Snapshot) -> Download:
-    baseline, scale = shot.analysis.baseline, shot.scale
+    baseline, scale = shot.compared().baseline, shot.scale
     within = [r * scale.per_radian for r in shot.reaches]
     table = _districts_of(shot).table(shot.law_in_unit(), within, baseline and baseline.law)
     write = table.to_csv if format == "csv" else table.to_geojson

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from dashboard.model.analysis import Analysis, analyse
+from dashboard.model.analysis import Analysis, compared
 from dashboard.model.settings import reaches_of
 from sphcore import NearestSiteDistance, Sites
 from sphcore._units import Scale
@@ -28,12 +27,7 @@ class Snapshot(NamedTuple):
         return reaches_of(self.r, self.settings["further"] if has_table else ())
 
     def compared(self) -> Analysis:
-        """With no baseline pinned, the sites from before the latest search take its place."""
-        scene = self.analysis.scene
-        if scene.baseline or not self.earlier:
-            return self.analysis
-        scene = replace(scene, baseline=self.earlier, baseline_label="the sites before the search")
-        return analyse(scene, self.analysis)
+        return compared(self.analysis, self.earlier)
 
     def law_in_unit(self) -> NearestSiteDistance:
         law = self.analysis.law

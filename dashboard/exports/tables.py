@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import io
 from functools import partial
+
+import numpy as np
 
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.figures import GAPS_SHOWN, gap_reach
-from sphcore import planning
+from sphcore import InputError, Sites, planning, write_sites
 
 
 def _in_unit(r: float, shot: Snapshot) -> float:
@@ -27,6 +30,24 @@ def _site_figures(shot: Snapshot) -> Download:
     return Download(planning.site_figures(law).to_csv(law, shot.scale.unit))
 
 
+def _changed_sites(shot: Snapshot) -> Download:
+    scene, scale = shot.analysis.scene, shot.scale
+    before = shot.earlier or scene.baseline
+    changed, origins, _ = scene.sites.changes(before or scene.sites)
+    if not len(changed):
+        raise InputError("No site is new or has moved.")
+    sites = scene.sites[changed]
+    own = {"change": np.where(origins >= 0, "moved", "new")}
+    if scale.body == "Earth":
+        own["place"] = np.array(
+            planning.describe_place(sites.lon, sites.lat, scale.unit, over=scene.over)
+        )
+    columns = own | dict(sites.columns.avoiding(own))
+    file = io.BytesIO()
+    write_sites(Sites.from_lonlat(sites.lon, sites.lat, sites.names, columns), file, "csv")
+    return Download(file.getvalue())
+
+
 def _zone(side: str, shot: Snapshot) -> Download:
     law, scale = shot.law_in_unit(), shot.scale
     r = _in_unit(shot.r, shot)
@@ -37,5 +58,6 @@ def _zone(side: str, shot: Snapshot) -> Download:
 
 GAPS = Export("Gaps (CSV)", "-gaps.csv", _gaps)
 SITE_FIGURES = Export("Sites with their figures (CSV)", "-site-figures.csv", _site_figures)
+CHANGED_SITES = Export("New and moved sites (CSV)", "-new-sites.csv", _changed_sites)
 WITHIN = Export("Area within r (GeoJSON)", "-within.geojson", partial(_zone, "within"))
 BEYOND = Export("Area beyond r (GeoJSON)", "-beyond.geojson", partial(_zone, "beyond"))

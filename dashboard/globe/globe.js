@@ -16,7 +16,7 @@ import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
 import { SiteNames } from "./names.js";
 import { People } from "./people.js";
-import { paintScaleBar, Readout } from "./readout.js";
+import { lengthText, paintScaleBar, Readout } from "./readout.js";
 import { Sketch } from "./sketch.js";
 import { Streets } from "./streets.js";
 import { clamp, placesInView, pointAt, toLonLat } from "./vectors.js";
@@ -145,6 +145,7 @@ class Globe {
     return {
       ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius", "beyond", "districts", "shading"].map((name) => [name, model[name]])),
       ...{ mesh, layers, sites, colour, colouring, changes, changed, inks: look.inks, palettes: look.palettes, hovered: this.hovered },
+      reach: lengthText(model.radius * look.per_radian, look.unit, 4),
       nearestShown: scale.low,
       farthestShown: scale.high,
       ...crowdingOf(camera, sites, room),

@@ -55,7 +55,9 @@ export function paintMarks(context, camera, scene) {
   if (chosen) for (const [colour, width] of [["#ffffff", 5], [inks.selected, 2.5]]) stroke(context, chosen, colour, width);
   const showsFarthest = layers.has("farthest") && !marks.gaps?.length;
   if (layers.has("sites")) {
-    if (size > 1) each(marks.ghosts, (x, y) => stroke(context, circle(x, y, size + 2), inks.ghost, 1, 0.7));
+    // Hundreds of rings would hide the people or the districts under them.
+    const isLight = scene.isOverlaid && marks.ghosts?.length > 600;
+    if (size > 1) each(marks.ghosts, (x, y) => stroke(context, circle(x, y, size + (isLight ? 0.5 : 2)), inks.ghost, isLight ? 0.6 : 1, isLight ? 0.4 : 0.7));
     // Outside a region the map may be dark.
     if (scene.over.ends && size <= 2 && !scene.markers) dots(context, camera, sites, size + 0.6, "#ffffff", 0.55);
     if (scene.markers) paintMarkers(context, camera, sites, size, scene.markers);

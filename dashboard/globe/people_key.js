@@ -36,12 +36,12 @@ export function addPeopleKey(key) {
 
 /**
  * The same on a picture, at its top right.
- * @type {(context: CanvasRenderingContext2D, width: number, scene: PeopleScene & {inks: {line: string}}) => void}
+ * @type {(context: CanvasRenderingContext2D, width: number, scene: PeopleScene & {inks: {line: string}, reach: string}) => void}
  */
-export function paintPeopleKey(context, width, { over, inks, palettes }) {
+export function paintPeopleKey(context, width, { over, inks, palettes, reach }) {
   const left = width - 190;
   Object.assign(context, { fillStyle: "#ffffffd9", font: "13px Roboto, sans-serif", textAlign: "left", textBaseline: "middle" });
-  context.fillRect(left - 8, 8, 190, over.side ? 66 : 48);
+  context.fillRect(left - 8, 8, 190, over.side ? 84 : 66);
   SIDES.forEach(([name, words], side) => {
     const y = 23 + 18 * side, ramp = context.createLinearGradient(left + 64, 0, left + 174, 0);
     palettes[name].forEach((stop, place, all) => ramp.addColorStop(place / (all.length - 1), stop));
@@ -51,4 +51,5 @@ export function paintPeopleKey(context, width, { over, inks, palettes }) {
     context.fillText(over.side ? words : `${dotNoun(over.counts)} ${words}`, over.side ? left : left + 16, y);
   });
   if (over.range) context.fillText(`${over.range.join(" to ")} people a pixel`, left, 60, 174);
+  context.fillText(`r = ${reach}`, left, over.range ? 78 : 60);
 }

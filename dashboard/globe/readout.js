@@ -9,7 +9,7 @@ import { angleBetween, clamp, DEGREE, toLonLat } from "./vectors.js";
 const LONGEST_BAR = 96; // pixels
 
 /** @type {(value: number, unit: string, digits: number) => string} */
-function lengthText(value, unit, digits) {
+export function lengthText(value, unit, digits) {
   const inMetres = unit === "km" && value < 0.9995;
   const figure = (inMetres ? 1000 * value : value).toLocaleString("en-US", { maximumSignificantDigits: digits });
   return unit === "deg" ? `${figure}°` : `${figure} ${inMetres ? "m" : unit}`;

@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.arrays import Floats
 from dashboard.model.buffers import cell_buffers, domain_buffers
 from dashboard.model.scene import Scene
-from sphcore import NearestSiteDistance
+from sphcore import NearestSiteDistance, Sites
 
 POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)  # those of a `Simulation`
 _CURVE_POINTS = 200  # as `simulate` has, which then finds the CDF already evaluated
@@ -61,6 +61,15 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
     domain_buffers(scene.over)
     baseline = scene.baseline and exact(Scene(scene.baseline, "Baseline", over=scene.over))
     return replace(exact(scene), baseline=baseline or None)
+
+
+def compared(analysis: Analysis, earlier: Sites | None) -> Analysis:
+    """With no baseline pinned, the sites from before the latest search take its place."""
+    scene = analysis.scene
+    if scene.baseline or not earlier:
+        return analysis
+    scene = replace(scene, baseline=earlier, baseline_label="the sites before the search")
+    return analyse(scene, analysis)
 
 
 def is_quick(scene: Scene) -> bool:

@@ -95,6 +95,8 @@ class DistrictFigures:
         baseline = analysis.baseline.law if analysis.baseline else None
         table = self.districts.table(self.law, reaches, baseline)
         self.warnings, self.notes = table.warnings, table.notes[len(table.warnings) :]
+        if baseline:
+            self.notes += (f"Changes are from {analysis.scene.baseline_label or 'the baseline'}.",)
         self._names = [*table.names, "Total"]
         self._listed: Ints = table.rows[table.rows < len(self.districts)]
         self._row_of = {district: row for row, district in enumerate(self._listed.tolist())}

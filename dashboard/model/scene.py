@@ -174,7 +174,22 @@ class Scene:
         chosen = matching(rows.columns, where)
         if not chosen.any():
             raise InputError(f"No site has {described(where)}, so the filter is as it was.")
+        chosen |= np.isin(rows.number, self._unclassed(where))
         return replace(self._with_rows(rows, chosen), where=where, numbering=_serial())
+
+    def _unclassed(self, where: Where) -> Ints:
+        """The rows of sites that were added under a filter of several values, and so have none.
+
+        They stay while only the choice among those values changes.
+        """
+        stays = np.full(len(self.sites), bool(where) and where.keys() == self.where.keys())
+        is_new = np.zeros(len(self.sites), dtype=bool)
+        for name in where.keys() & self.where.keys():
+            texts = self.sites.columns.texts(name)
+            is_open = (texts == "") & ("" not in self.where[name])
+            stays &= is_open | np.isin(texts, where[name])
+            is_new |= is_open
+        return self.row_numbers[stays & is_new]
 
     def _with_rows(self, rows: Rows, chosen: Flags) -> Scene:
         sites, own, aside = divided(rows, chosen)

@@ -70,6 +70,7 @@ class State(Settings):
     gaps = param.List([], doc="Those marked on the globe.")
     shading: Any = param.Parameter(doc="The districts that are shaded on the globe, if any.")
     district = param.Integer(None, doc="The one of those that is chosen.")
+    district_file: Any = param.Parameter(doc="One that was opened as sites, for that tool to take.")
     before_search: Any = param.Parameter(doc="The scene that the latest search began from.")
     drawing: Any = param.Selector(objects=["", "polygon", "box"], doc="The region tool in hand.")
     dark = param.Boolean(False)

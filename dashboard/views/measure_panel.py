@@ -37,6 +37,7 @@ _WHERE = {
     "A cap": "cap",
     "A file": "file",
 }
+_FILE_GONE = "To read the grid in another way, as a density or not, open its file again."
 _COUNTED = {
     "Area": "area",
     "People in cities": "cities",
@@ -183,6 +184,8 @@ class RegionPanel(View):
         else:
             lead = regions.tally(over)
         lead = f"{name}: " * ("file" in kinds or "points" in kinds) + lead
-        lead = name if over.pixel else lead  # its notes give the figures
         rest = [note for note in notes if note not in self._coarseness]
+        if over.pixel:  # its notes give the figures
+            is_at_hand = self._chosen.points in self._sources
+            lead, rest = "", [name, *rest, *[_FILE_GONE] * (not is_at_hand)]
         self._notes.fill(html.region_notes(lead, self._coarseness, rest))

@@ -44,9 +44,9 @@ class SiteFile:
         choose = partial(self._ask, upload, account) if account.preview else None
         return offer_buttons(self._state, upload, account.offers, self._read, choose)
 
-    def refuse(self, upload: Upload, error: Exception) -> None:
+    def refuse(self, upload: Upload, error: Exception, *others: Button) -> None:
         account = Account.of(error)
-        cures = offer_buttons(self._state, upload, account.offers, self._read)
+        cures = [*offer_buttons(self._state, upload, account.offers, self._read), *others]
         if not isinstance(error, InputError):
             self._state.report(error)
         elif account.preview:

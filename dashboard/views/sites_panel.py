@@ -10,7 +10,7 @@ from dashboard.markup.macros import macros
 from dashboard.model import camera
 from dashboard.model.catalogue import LAYOUT_TITLES, takes
 from dashboard.model.regions import SPHERE
-from dashboard.model.scene import Recipe
+from dashboard.model.scene import Recipe, Scene
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, field, number, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
@@ -65,15 +65,30 @@ class SitesPanel(View):
             scene = self.state.scene
             # The notice about a local network covers the sidebar's way to do this.
             is_local = self.state.is_earth and scene.over == SPHERE and camera.is_local(scene)
+            buttons += self._as_districts(upload, account, loaded=scene)
             return buttons + [Button("Count people instead", self._count_people)] * is_local
 
         def refused(error: Exception) -> None:
             if Account.of(error).asks == "grid":
                 self._count_people(upload)
             else:
-                self._file.refuse(upload, error)
+                self._file.refuse(upload, error, *self._as_districts(upload, Account.of(error)))
 
         loading.load_file(self.state, upload, accepted, refused)
+
+    def _as_districts(
+        self, upload: Upload, account: Account, loaded: Scene | None = None
+    ) -> list[Button]:
+        """For a file that holds polygons. `loaded` is what it gave as sites, which is undone."""
+        state = self.state
+
+        def use() -> None:
+            if state.scene is loaded:
+                state.undo()
+            state.param.update(district_file=upload, tab="plan", tool="districts")
+
+        has_polygons = any(offer.option == "outlines" for offer in account.offers)
+        return [Button("Use as districts", use)] * has_polygons
 
     def _generate(self) -> None:
         name = self._layout.value

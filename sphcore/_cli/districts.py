@@ -40,10 +40,31 @@ ByWhere = Annotated[
 ByLayer = Annotated[
     str | None, _option("NAME", "The layer or sheet of that file.", "--by-layer", "--by-sheet")
 ]
-Baseline = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="Earlier sites, read as FILE is but unfiltered, to compare with."),
-]
+
+
+class Baseline(NamedTuple):
+    """It has a filter of its own, so that some of a file's rows can be compared with all."""
+
+    baseline: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Earlier sites to compare with. --where does not filter them."),
+    ] = None
+    baseline_where: Annotated[
+        list[str] | None, Option(metavar="COL=VALUE", help="As --where, for the baseline.")
+    ] = None
+
+    def read(self, scale: Scale, choices: options.Choices) -> Sites | None:
+        if self.baseline is None:
+            if self.baseline_where:
+                raise InputError("--baseline-where needs earlier sites: add --baseline.")
+            return None
+        options.conditions(self.baseline_where, "--baseline-where")  # to name the right flag
+        return options.read(self.baseline, scale, choices._replace(where=self.baseline_where)).sites
+
+    @property
+    def title(self) -> str:
+        which = f" ({', '.join(self.baseline_where)})" if self.baseline_where else ""
+        return self.baseline.name + which if self.baseline else ""
 
 
 class ByChoices(NamedTuple):
@@ -64,7 +85,7 @@ def districts(
         list[str] | None,
         Option(metavar="R", help="Also give the share within this distance. May be repeated."),
     ] = None,
-    baseline: Baseline = None,
+    earlier: Baseline,
     output: Annotated[
         Path | None,
         Option(
@@ -83,20 +104,19 @@ def districts(
     scale = options.scale_from(unit, body)
     radii = [options.distance_from(text, scale) for text in within or []]
     if output:
-        options.check_output(output, file, by, baseline, *measured.sources)
-    sites, before = (
-        options.read(file, scale, choices).sites,
-        baseline_from(baseline, scale, choices),
-    )
+        options.check_output(output, file, by, earlier.baseline, *measured.sources)
+    sites, before = options.read(file, scale, choices).sites, earlier.read(scale, choices)
     found = districts_from(by, by_choices, choices.skip_bad_rows)
     assert found is not None
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, radii, scale)
     with terminal.working(f"Measuring {counted(len(found), 'district')}"):
         law = NearestSiteDistance(sites, region, scale.per_radian)
-        earlier = None if before is None else NearestSiteDistance(before, region, law.radius)
-        table = found.table(law, radii, earlier)
+        baseline = None if before is None else NearestSiteDistance(before, region, law.radius)
+        table = found.table(law, radii, baseline)
     terminal.notes(table.notes)
+    if before:
+        terminal.notes([f"Changes are from the {counted(len(before), 'site')} of {earlier.title}."])
     if output:
         is_json = output.suffix.lower() in (".geojson", ".json")
         write_whole(output, (table.to_geojson if is_json else table.to_csv)(scale.unit))
@@ -110,11 +130,6 @@ def districts(
         _show(
             table, scale, f"Distance to the nearest site of {file.name}{which}, over {region.name}"
         )
-
-
-def baseline_from(file: Path | None, scale: Scale, choices: options.Choices) -> Sites | None:
-    """Unfiltered, so that `--where` can compare some of a file's rows with all of them."""
-    return options.read(file, scale, choices._replace(where=None)).sites if file else None
 
 
 def districts_from(by: str | None, choices: ByChoices, skip_bad_rows: bool) -> Districts | None:

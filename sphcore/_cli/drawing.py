@@ -34,7 +34,7 @@ def plot(
     gaps: Annotated[
         int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
     ] = 0,
-    baseline: districts.Baseline = None,
+    earlier: districts.Baseline,
     by: districts.By = None,
     by_choices: districts.ByChoices,
     unit: options.Unit = "km",
@@ -47,15 +47,15 @@ def plot(
     """
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
-    _check_output(output, _PICTURES, file, baseline, by, *measured.sources)
+    _check_output(output, _PICTURES, file, earlier.baseline, by, *measured.sources)
     if gaps and distribution:
         raise InputError("--gaps marks places on the map, so leave it or --distribution out.")
-    if by and (distribution or gaps or baseline):
+    if by and (distribution or gaps or earlier.baseline):
         raise InputError(
             "--by shades districts, so leave --distribution, --gaps and --baseline out."
         )
     reading = options.read(file, scale, choices)
-    sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
+    sites, before = reading.sites, earlier.read(scale, choices)
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
     found = districts.districts_from(by, by_choices, choices.skip_bad_rows)
@@ -80,7 +80,7 @@ def report(
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
     measured: options.Measured,
     within: Within = None,
-    baseline: districts.Baseline = None,
+    earlier: districts.Baseline,
     title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: FILE's name.")] = "",
     by: districts.By = None,
     by_choices: districts.ByChoices,
@@ -94,9 +94,9 @@ def report(
     """
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
-    _check_output(output, _PAGES, file, baseline, by, *measured.sources)
+    _check_output(output, _PAGES, file, earlier.baseline, by, *measured.sources)
     reading = options.read(file, scale, choices)
-    sites, before = reading.sites, districts.baseline_from(baseline, scale, choices)
+    sites, before = reading.sites, earlier.read(scale, choices)
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
     found = districts.districts_from(by, by_choices, choices.skip_bad_rows)
@@ -108,7 +108,7 @@ def report(
             body=scale.radius_km,
             baseline=before,
             title=title or file.name,
-            baseline_title=baseline.name if baseline else "",
+            baseline_title=earlier.title,
             where=options.conditions(choices.where),
             notes=reading.notes,
             districts=found,

@@ -35,7 +35,7 @@ class DistrictTable:
         names: For each row.
         columns: The figures by the name of their column, as arrays.
         notes: Sentences on how to read the table.
-        warnings: Those of the notes that mean its rows do not add up.
+        warnings: Those of the notes that mean its rows do not add up, or are rough.
     """
 
     def __init__(
@@ -59,7 +59,7 @@ class DistrictTable:
         self.rows = np.flatnonzero(shown)
         self.names = [districts._name_of(row) for row in self.rows.tolist()]
         self.columns = {key: values[shown] for key, values in columns.items()}
-        self.warnings = self._overlap_warnings()
+        self.warnings = (*self._overlap_warnings(), *law.domain._border_cautions)
         self.notes = (*self.warnings, *self._empty_notes())
 
     @staticmethod

@@ -1,5 +1,6 @@
 """From what a caller gives as `over` to a domain."""
 
+import os
 import warnings
 
 from sphcore._domains.domain import Domain
@@ -17,7 +18,12 @@ def as_domain(over: Over, sites: Sites) -> Domain:
     if isinstance(over, str):
         from sphcore._domains.selection import Selection, cautions_about  # needs shapely
 
-        selection = Selection.named(over, sites)
+        try:
+            selection = Selection.named(over, sites)
+        except InputError:
+            if os.path.isfile(over):  # noqa: PTH113 (never raises)
+                raise InputError(f"over takes no file: pass read_region({over!r}).") from None
+            raise
         if cautions := [*cautions_about(over), *selection.coarseness(sites, advise=True)]:
             warnings.warn(" ".join(cautions), InputWarning, stacklevel=3)
         return selection.domain()

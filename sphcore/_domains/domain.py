@@ -15,7 +15,7 @@ from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Flags, Floats, Ints, Seed
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._positions import to_xyz
-from sphcore._units import Scale, head_count, readable
+from sphcore._units import EARTH_KM, Scale, head_count, readable
 
 if TYPE_CHECKING:  # these need shapely
     import shapely
@@ -26,6 +26,7 @@ if TYPE_CHECKING:  # these need shapely
 
 Spend = Callable[[float], object]
 
+_COARSE_PIXEL = 4 / EARTH_KM
 _LEAST_PIXELS = 3  # in a reach, below which a share depends on where the pixels' centres fall
 
 
@@ -202,6 +203,17 @@ class Domain(ABC):
         caution = f"This is the Earth's map, laid on a sphere of radius {radius_km:,g} km."
         is_elsewhere = self._is_earth_map and Scale(radius_km=radius_km).body != "Earth"
         return Description(self.name, self.spec, (caution,) * is_elsewhere + self.notes)
+
+    @property
+    def _border_cautions(self) -> tuple[str, ...]:
+        """For a grid that an outline cuts, if its pixels are coarser than the outline."""
+        if self.pixel < _COARSE_PIXEL:
+            return ()
+        side = readable(self.pixel * EARTH_KM, 2)
+        return (
+            f"A pixel's people count where its centre lies. With pixels of {side} km, many who "
+            "live on a coast or a border fall on its other side, and small islands may get no one.",
+        )
 
     # The rest serves the library. A method's `measure` is what `_measure` made of its `partition`.
 

@@ -106,15 +106,14 @@ class WeightedPoints(Domain):
             rows, *ashore = zip(*self._ashore, strict=True)
             kept[list(rows)] = area.contains(*ashore)
         if not self.weights[kept].any():
-            raise InputError(
-                f"There is nothing to measure over: {area.name} holds no point of {self.name}."
-            )
+            fault = f"There is nothing to measure over: {area.name} holds no point of {self.name}."
+            raise InputError(" ".join([fault, *self._border_cautions]))
         where = f"{'on' if area.name.split()[:1] == ['land'] else 'in'} {area.name}"
         count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie {where}."
         if "people" in self.counts:
             count = f"{self.amount(self.weights[kept].sum())} of the {self.whole} live {where}."
         name = f"{self.name} {where}"
-        notes = (*self.notes, *([] if kept.all() else [count]), *area.notes)
+        notes = (*self.notes, *([] if kept.all() else [count]), *self._border_cautions, *area.notes)
         lon, lat, weights = self.lon[kept], self.lat[kept], self.weights[kept]
         points = WeightedPoints(
             lon, lat, weights, name, notes, counts=self.counts, pixel=self.pixel

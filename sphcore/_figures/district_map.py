@@ -89,13 +89,13 @@ def _frames(subject: Subject[NearestSiteDistance], shapes: np.ndarray) -> tuple[
 
 
 def _colours(values: Floats, *, is_share: bool) -> Colours:
-    """The darkest are the worst, as on the map of distances."""
+    """The darkest are the worst, as on the dashboard's map."""
     low, high = values.min(), values.max()
     if high - low <= 1e-6 * high:
         low, high = 0, 100 if is_share else high or 1
     limits = np.asarray(MaxNLocator(_MOST_CLASSES, steps=[1, 2, 5]).tick_values(low, high))
-    shades = np.linspace(*(0.85, 0.08) if is_share else (0.08, 0.85), len(limits) - 1)
-    cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](shades))
+    shades = np.linspace(*(0.8, 0.04) if is_share else (0.04, 0.8), len(limits) - 1)
+    cmap = ListedColormap(matplotlib.colormaps["YlOrRd"](shades))
     return Colours(limits, True, cmap, BoundaryNorm(limits, cmap.N, clip=True))
 
 

@@ -24,7 +24,7 @@ _DECADES = 3  # of density, from the faintest colour to the strongest
 _BAR_STEPS = 96
 # Blue and red differ for the colour-blind too, and the blue is dull so that the red stands out.
 _WITHIN = LinearSegmentedColormap.from_list("within", ["#dfe8f1", "#9db8d6", "#4f7cb0", "#16345f"])
-_BEYOND = LinearSegmentedColormap.from_list("beyond", ["#fde3c0", "#fb9d4b", "#dd3f1b", "#7a0a14"])
+_BEYOND = LinearSegmentedColormap.from_list("beyond", ["#fde4e0", "#f98a90", "#d6204c", "#6d0030"])
 
 
 class People:

@@ -12,12 +12,16 @@ from sphcore._files.reading.results import listed, quoted
 from sphcore._units import counted
 
 _WEIGH = Offer("weight", None, "weigh them by a column")
+_LEAST_OTHERS, _NEAR_ZERO = 3, 3  # points, and degrees
 
 
 def points_of(reading: Reading, name: str, *, is_asked: bool) -> tuple[WeightedPoints, Account]:
     """`is_asked` says that the user chose to count each point once."""
     preview = reading.preview
     assert preview
+    if caution := _lone_zeros(reading):
+        notes, warnings = (*reading.notes, caution), (*reading.warnings, caution)
+        reading = replace(reading, notes=notes, warnings=warnings)
     if reading.weighted and preview.weight:
         counts = "people" if names_people(preview.columns[preview.weight - 1]) else "weight"
         return WeightedPoints(*reading.weighted, name, reading.notes, counts=counts), reading
@@ -31,6 +35,20 @@ def points_of(reading: Reading, name: str, *, is_asked: bool) -> tuple[WeightedP
     notes, preview = (*reading.notes, note), replace(preview, weight=0)
     points = WeightedPoints(lon, lat, np.ones(len(lon)), name, notes, counts="points")
     return points, replace(reading, notes=notes, warnings=warnings, offers=offers, preview=preview)
+
+
+def _lone_zeros(reading: Reading) -> str:
+    """A warning of points at 0, 0, if there are several others and none is near."""
+    lon, lat, *_ = reading.rows
+    is_zero = (lon == 0) & (lat == 0)
+    if not is_zero.any() or np.count_nonzero(~is_zero) < _LEAST_OTHERS:
+        return ""
+    if np.hypot(lon, lat)[~is_zero].min() < _NEAR_ZERO:
+        return ""
+    return (
+        f"The position 0, 0 often stands for an unknown place, but was counted like any other in "
+        f"{counted(int(is_zero.sum()), 'row')}. To leave such a row out, blank its position."
+    )
 
 
 def _columns_of_numbers(reading: Reading) -> list[str]:

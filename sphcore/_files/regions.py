@@ -72,6 +72,7 @@ def load_region(
         if selection.points and not selection.areas:
             warnings.append(f"Lakes are left out of areas, so {over.name} is whole.")
     warnings += selection.coarseness(sites, advise=True)
+    warnings += over._border_cautions if selection.areas else ()
     return selection.domain(), replace(account, warnings=tuple(warnings))
 
 
@@ -102,6 +103,8 @@ def _load(
         return region_from_file(source, "the given shape", **options)
     if isinstance(source, bytes | bytearray | memoryview):
         return region_from_file(bytes(source), "the given file", **options)
+    if hasattr(source, "read_masks"):
+        raise InputError("Give the grid's path, not the dataset that rasterio has opened.")
     if callable(getattr(source, "read", None)):
         name = Path(str(getattr(source, "name", "the given file"))).name
         return region_from_file(bytes_of(source, None)[0], name, **options)

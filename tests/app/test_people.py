@@ -1,20 +1,25 @@
 """A population grid in the dashboard: on the map, and through undo, a reload and a saved layout."""
 
 import base64
+import io
 import json
 import zlib
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial import KDTree
 
 from dashboard.actions import loading
+from dashboard.actions.uploads import Upload
+from dashboard.exports.districts import CSV
 from dashboard.model.buffers import district_buffers
 from dashboard.reader import READER
 from dashboard.storage.layout_file import layout_file
+from dashboard.views.downloading import download
 from sphcore import to_xyz
 from tests.app.visitor import Visitor
-from tests.country import CLINICS, PEOPLE, grid_file, pixel_centres
+from tests.country import CLINICS, DISTRICTS, PEOPLE, districts_file, grid_file, pixel_centres
 from tests.support import EARTH_KM
 
 
@@ -81,6 +86,49 @@ def test_a_grid_comes_back_whole_with_the_region_that_cuts_it(visitor, colour):
         loading.measure_where(other.state, "sphere")
         other.settle()
         assert_same_grid(other.state.scene.over, whole)
+
+
+def test_new_sites_stay_while_the_choice_among_several_types_changes():
+    visitor = Visitor("count=5")
+    visitor.upload(CLINICS.replace("Shore,Post", "Shore,Mission"))
+    scene = visitor.state.scene.filtered({"type": ("Hospital", "Mission")}).added(30.5, -9.7)
+    scene = scene.filtered({"type": ("Hospital", "Mission", "Post")})
+    assert scene.filtered({"type": ("Mission",)}).sites.names == ("Shore", "New 1")
+
+
+@pytest.mark.parametrize("has_points", [False, True])
+def test_polygons_that_are_opened_as_sites_can_be_the_districts(visitor, has_points):
+    document, sites = json.loads(districts_file()), visitor.state.scene.sites
+    point = {
+        "type": "Feature",
+        "properties": {},
+        "geometry": {"type": "Point", "coordinates": [1, 2]},
+    }
+    document["features"] += [point] * has_points
+    visitor.upload(json.dumps(document), "areas.geojson")
+    visitor.press("Use as districts")
+    assert visitor.state.scene.districts.names == ("All", *DISTRICTS)
+    assert (visitor.state.scene.sites, visitor.state.tool) == (sites, "districts")
+
+
+def test_districts_show_what_a_search_changed_without_a_baseline(visitor):
+    state = visitor.state
+    state.param.update(
+        district_file=Upload(districts_file().encode(), "a.json"), tab="plan", tool="districts"
+    )
+    visitor.settle()
+    state.before_search = state.scene
+    visitor.do("add", at=[30.4, -9.65])
+    download(state, visitor.window, CSV)
+    visitor.settle()
+    table = pd.read_csv(io.BytesIO(visitor.last("download")["content"]), index_col=0)
+    assert table.sites_change.to_dict() == {
+        "All": 1,
+        "West": 0,
+        "Middle": 1,
+        "East": 0,
+        "In no district": 0,
+    }
 
 
 BOMB = base64.b64encode(zlib.compress(bytes(10**7))).decode()

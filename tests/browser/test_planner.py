@@ -31,6 +31,12 @@ def is_red(tab, lon, lat):
     return red > blue
 
 
+def downloaded(tab, label):
+    with tab.page.expect_download() as download:
+        tab.click(label)
+    return Path(download.value.path()).read_bytes()
+
+
 def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit):
     tab = visit("count=5")
     tab.upload(CLINICS)
@@ -59,6 +65,9 @@ def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit
     tab.choose("Goal", "Most within r")
     tab.click("Improve")
     expect(tab.page.get_by_text("with 5 new sites")).to_be_visible()
+    new = pd.read_csv(io.BytesIO(downloaded(tab, "Download the new and moved sites")))
+    assert new.name.tolist() == [f"New {n}" for n in range(1, 6)]
+    assert new.place.str.contains("km .* of ").all()
     tab.click("Districts", "tab")
     tab.until(lambda: "tool=districts" in tab.page.url and "behind" not in tab.page.url)
     tab.page.reload()
@@ -82,9 +91,8 @@ def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit
     tab.click("Look up", "tab")
     customers = "id,lat,lon\n007,-9.50,30.10\n008,,\n007,-9.50,30.10\n"
     tab.upload(customers, "customers.csv", "Open points")
-    with tab.page.expect_download() as download:
-        tab.page.get_by_role("button", name="Download").first.click()
-    head, first, blank, repeat = Path(download.value.path()).read_text().splitlines()
+    table = downloaded(tab, "Download the table with both new columns")
+    head, first, blank, repeat = table.decode().splitlines()
     assert (head, blank, repeat) == ("id,lat,lon,nearest_site,distance", "008,,,,", first)
     assert first.startswith("007,-9.50,30.10,Hill,")
     assert float(first.split(",")[-1]) == pytest.approx(km_to([30.13], [-9.52], (30.1, -9.5)))

@@ -65,11 +65,17 @@ class DistrictSource(View):
         on_change(self._layer, lambda name: self._read(self._upload.in_layer(name)), state.report)
         on_change(self._label, self._name_by, state.report)
         self.follow(self._show, "analysis")
+        self.follow(self._take_file, "district_file")
 
     def warn(self, sentences: Sequence[str]) -> None:
-        """With the table's warnings, which stand in for the reader's once the file is gone."""
+        """With the table's warnings, which outlast the file and its reader's."""
         self._table_warnings = sentences
         self._show_cautions()
+
+    def _take_file(self) -> None:
+        upload, self.state.district_file = self.state.district_file, None
+        if upload:
+            self._read(upload, folds=True)
 
     def _use_built_in(self, spec: str) -> None:
         use_built_in(self.state, spec, then=partial(self._unfold, False))
@@ -135,7 +141,7 @@ class DistrictSource(View):
         if districts is None:
             self._in_use.fill("")
         else:
-            name = f"{'the built-in' if districts.spec else 'from'} {districts.name}"
+            name = f"from {'the built-in ' * bool(districts.spec)}{districts.name}"
             if where := self._source()[0].choices.get("where"):
                 name += f" ({described(where)})"
             self._in_use.fill(html.in_use(counted(len(districts), "district"), name, is_changing))
@@ -156,7 +162,10 @@ class DistrictSource(View):
 
     def _show_cautions(self) -> None:
         _, account = self._source()
-        sentences = [*(account.warnings or self._table_warnings)]
+        # Of overlaps, the reader has said more than the table does.
+        is_told = any("overlap" in warning for warning in account.warnings)
+        own = (each for each in self._table_warnings if not (is_told and "overlap" in each))
+        sentences = [*account.warnings, *own]
         has_levels = any(offer.option == "where" for offer in account.offers)
         self._offers = self._file_offers
         if self._districts is not None and self.state.scene.over == SPHERE and not has_levels:

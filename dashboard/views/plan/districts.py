@@ -13,6 +13,8 @@ import shapely
 from dashboard.exports import districts as exports
 from dashboard.markup.macros import macros
 from dashboard.model import camera
+from dashboard.model.analysis import compared
+from dashboard.model.changed_sites import sites_before_search
 from dashboard.model.district_figures import ROWS_PER_PAGE, DistrictFigures, Order
 from dashboard.model.scene import Scene
 from dashboard.model.settings import MOST_FURTHER, reaches_of
@@ -93,7 +95,15 @@ class Districts(View):
         state, analysis = self.state, self.state.analysis
         districts, scale = analysis.scene.districts, state.scale
         reaches, baseline = reaches_of(state.r, state.further), analysis.baseline
-        asked = (analysis.law, baseline and baseline.law, districts, reaches, scale, state.moving)
+        earlier = sites_before_search(analysis.scene, state.before_search)
+        asked = (
+            analysis.law,
+            baseline.law if baseline else earlier,
+            districts,
+            reaches,
+            scale,
+            state.moving,
+        )
         if asked == self._asked:
             return
         self._asked, self._results.visible = asked, districts is not None
@@ -106,7 +116,7 @@ class Districts(View):
         if districts is not None and not state.moving:
             state.jobs.start(
                 "districts",
-                lambda _: DistrictFigures(analysis, reaches, scale),
+                lambda _: DistrictFigures(compared(analysis, earlier), reaches, scale),
                 self._measured,
                 failed=self._failed,
             )
@@ -174,7 +184,8 @@ class Districts(View):
     def _show_page(self) -> None:
         if figures := self._figures:
             page = figures.page(self._ranked, self._first)
-            self._table.fill(macros("districts").table(page, self._order, self.state.district))
+            html, chosen = macros("districts"), self.state.district
+            self._table.fill(html.table(page, self._order, chosen, figures.notes))
 
     def _choose(self, text: str) -> None:
         """A second click clears the choice."""

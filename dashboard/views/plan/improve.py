@@ -7,6 +7,7 @@ from typing import Any
 
 from dashboard.actions.improving import Improver
 from dashboard.actions.uploads import Read, Upload
+from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model import figures
 from dashboard.model.regions import Selection
@@ -22,6 +23,8 @@ from dashboard.parts.controls import (
     typed,
 )
 from dashboard.parts.fragment import Fragment
+from dashboard.parts.window import Window
+from dashboard.views.downloading import download
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.globe_view import set_reach
 from dashboard.views.site_file import SiteFile
@@ -53,7 +56,7 @@ _ADVICE = (
 
 
 class Improve(View):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
         self._improver = Improver(state)
         self._candidates: Sites | None = None
@@ -91,6 +94,7 @@ class Improve(View):
         refuse_large_files(self._upload, state)
         self._status.on_action("stop", lambda _: self._improver.stop())
         self._list.on_action("fly", self._fly)
+        self._list.on_action("download", lambda _: download(state, window, tables.CHANGED_SITES))
         self._improver.param.watch(lambda *_: self._show_status(), ["fraction", "outcome"])
         self._improver.param.watch(lambda *_: self._show_changes(), "outcome")
         self.follow(self._show_changes, "unit", "radius_km")

@@ -32,7 +32,7 @@ class Plan(View):
             {
                 "gaps": partial(Gaps, state, window),
                 "coverage": partial(Coverage, state, window),
-                "improve": partial(Improve, state),
+                "improve": partial(Improve, state, window),
                 "compare": partial(Compare, state),
                 "districts": partial(Districts, state, window),
                 "lookup": partial(LookUpTool, state, window),
