@@ -19,6 +19,7 @@ from dashboard.model.jobs import Post
 from dashboard.parts import messages
 from dashboard.parts.controls import box
 from dashboard.parts.page import page
+from dashboard.parts.send_queue import repair_the_queue
 from dashboard.parts.window import Window
 from dashboard.storage import links
 from dashboard.views.address import Address
@@ -110,6 +111,7 @@ class App:
 def create_page(start: Opened) -> pmui.Page:
     """For the session that is being opened."""
     pn.extension("tabulator")
+    repair_the_queue()
     document = pn.state.curdoc
     assert document is not None
     # Panel sets this only in the process that served the page; any other would link to its CDN.
@@ -132,6 +134,7 @@ def _send_without_delay() -> None:
 def _poster(document: Document) -> Post:
     """Results wait for the page to be built: changes sent to a half-built one can be lost."""
     reference, lock = weakref.ref(document), threading.Lock()
+    loop = document.session_context.server_context.application_context.io_loop  # type: ignore[union-attr]
     waiting: list[Callable[[], object]] | None = []
 
     def schedule(action: Callable[[], object]) -> None:
@@ -139,8 +142,12 @@ def _poster(document: Document) -> Post:
             with set_curdoc(reference()), pn.io.hold():
                 action()
 
-        if (target := reference()) is not None and target.session_context is not None:
-            target.add_next_tick_callback(locked)
+        def add() -> None:
+            if (target := reference()) is not None and target.session_context is not None:
+                target.add_next_tick_callback(locked)
+
+        # From another thread, it could be added to a hold's events just as those are taken away.
+        loop.add_callback(add)
 
     def post(action: Callable[[], object]) -> None:
         with lock:
