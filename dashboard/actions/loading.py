@@ -206,7 +206,8 @@ def measure_over_file(
 
     def measured() -> None:
         part, account = read[0]
-        notes = part.notes if part.pixel else ()  # its total shows a wrong file
+        # A grid's total shows a wrong file, and a count of plain points a forgotten weight.
+        notes = part.notes if part.pixel else part.notes[-1:] if part.counts == "points" else ()
         sentences = [f"Measuring over {state.scene.over.name}.", *notes, *account.warnings]
         state.tell(" ".join(dict.fromkeys(sentences)), *accepted(part, account))
 

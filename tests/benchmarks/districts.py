@@ -58,7 +58,7 @@ def growth(what, domains):
     sets = mosaic(MAX_DISTRICTS), mosaic(MAX_DISTRICTS // 10)
     works = [lambda a=a, b=b: by_district(a, unused(b), R) for a, b in zip(laws, sets, strict=True)]
     work = f"10,000 districts over {what}"
-    yield ratio_row(f"{work}, the first time, against a tenth", *medians(*works, repeats=1), 20)
+    yield ratio_row(f"{work}, the first time, against a tenth", *medians(*works, repeats=3), 20)
     by_district(laws[0], sets[0], R)
     yield f"{work}, again", seconds(*medians(lambda: by_district(laws[0], sets[0], R))), "", None
 

@@ -100,6 +100,8 @@ def test_layers_and_sheets_of_sites_regions_and_candidates(visit):
     press(tab, "Skip bad rows")
     tab.until(lambda: tab.figure() == pytest.approx(40))
     tab.click("Undo")
+    expect(tab.page.get_by_role("combobox", name="Weights")).to_contain_text("counts once")
+    tab.click("Undo")
     expect(tab.page.get_by_role("combobox", name="Sheet")).to_have_text("Near")
     expect(tab.page.get_by_role("combobox", name="Weights")).to_have_text("3: homes")
 
