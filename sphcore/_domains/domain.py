@@ -205,6 +205,11 @@ class Domain(ABC):
         return Description(self.name, self.spec, (caution,) * is_elsewhere + self.notes)
 
     @property
+    def _where(self) -> str:
+        """An area's name with its preposition: "in Malawi", but "on land"."""
+        return f"{'on' if self.name.split()[:1] == ['land'] else 'in'} {self.name}"
+
+    @property
     def _border_cautions(self) -> tuple[str, ...]:
         """For a grid that an outline cuts, if its pixels are coarser than the outline."""
         if self.pixel < _COARSE_PIXEL:

@@ -144,11 +144,20 @@ def _check_count(areas: int) -> None:
 def _combined(selection: Selection) -> Domain:
     over: Domain
     if selection.points:
-        over = selection.points._within(cast(Region, replace(selection, points=None).domain()))
+        area = replace(selection, points=None).domain()
+        over = selection.points._within(area, _holder_of_points(selection) or area)
     else:
         over = _common_area(selection.areas, selection.lakes)
     over.spec, over._selection = selection._spec, selection
     return over
+
+
+def _holder_of_points(selection: Selection) -> Domain | None:
+    """Every city is on land, although the coarse outline of `land` leaves many in the sea."""
+    others = tuple(area for area in selection.areas if area.spec != "land")
+    if not (selection.points and selection.points.spec == "cities") or others == selection.areas:
+        return None
+    return Selection(others, None, selection.lakes).domain()
 
 
 _combined_once = lru_cache(maxsize=8)(_combined)

@@ -99,16 +99,16 @@ class WeightedPoints(Domain):
         ]
         return {"type": "FeatureCollection", "features": features}
 
-    def _within(self, area: Domain) -> WeightedPoints:
-        """Those of the points that lie in it."""
-        kept = area.contains(self.lon, self.lat)
-        if self._ashore and area._is_earth_map:
+    def _within(self, area: Domain, holder: Domain) -> WeightedPoints:
+        """Those of the points that lie in the area, going by the outline of `holder`."""
+        kept = holder.contains(self.lon, self.lat)
+        if self._ashore and holder._is_earth_map:
             rows, *ashore = zip(*self._ashore, strict=True)
-            kept[list(rows)] = area.contains(*ashore)
+            kept[list(rows)] = holder.contains(*ashore)
         if not self.weights[kept].any():
             fault = f"There is nothing to measure over: {area.name} holds no point of {self.name}."
             raise InputError(" ".join([fault, *self._border_cautions]))
-        where = f"{'on' if area.name.split()[:1] == ['land'] else 'in'} {area.name}"
+        where = area._where
         count = f"{np.count_nonzero(kept):,} of the {self.size:,} points lie {where}."
         if "people" in self.counts:
             count = f"{self.amount(self.weights[kept].sum())} of the {self.whole} live {where}."
@@ -119,7 +119,8 @@ class WeightedPoints(Domain):
             lon, lat, weights, name, notes, counts=self.counts, pixel=self.pixel
         )
         points._is_earth_map = self._is_earth_map or area._is_earth_map
-        points._cut_to = area
+        points._cut_to, new_row = area, kept.cumsum() - 1
+        points._ashore = [(new_row[row], x, y) for row, x, y in self._ashore if kept[row]]
         return points
 
     def _divided(

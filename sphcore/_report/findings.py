@@ -84,7 +84,7 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
         nearer, farther = "half live nearer", "5% live farther"
     over = f"over {subject.describe(law.domain).name}".replace("over the area around", "around")
     if domain.pixel:  # a file's long name would leave no room for the rest
-        over = f"over people in {domain._cut_to.name}" if domain._cut_to else f"over {whole}"
+        over = f"over people {domain._cut_to._where}" if domain._cut_to else f"over {whole}"
     ((place, far),) = _places(subject, [law.farthest_point()])
     labels = [
         ("mean", "Mean distance", over + "; sites filtered" * is_filtered),

@@ -196,7 +196,16 @@ def test_weighted_points_are_cut():
 def test_no_city_is_lost_to_the_coastline(country):
     table = asset_table("cities.csv.gz")
     people = np.array(table["population"], dtype=float)[np.array(table["country"]) == country]
-    assert read_region("cities", inside=country).total == approx(people.sum(), rel=1e-3)
+    for region in (country, f"land inside {country}"):
+        assert read_region("cities", inside=region).total == approx(people.sum(), rel=1e-3)
+
+
+def test_every_city_is_on_land():
+    on_land = read_region("cities", inside="land")
+    assert (on_land.name, on_land.total) == (
+        "people in cities on land",
+        read_region("cities").total,
+    )
 
 
 @pytest.mark.parametrize(

@@ -208,8 +208,9 @@ def test_the_rounding_of_built_in_outlines_makes_no_row():
     assert table.area.sum() == pytest.approx(law.total, rel=1e-6)
 
 
-def test_a_coastal_city_counts_in_its_country():
-    table = by_district(NearestSiteDistance(POLE, "cities"), read_districts("countries in Norway"))
+@pytest.mark.parametrize("over", ["cities", "cities inside Europe", "cities inside land"])
+def test_a_coastal_city_counts_in_its_country(over):
+    table = by_district(NearestSiteDistance(POLE, over), read_districts("countries in Norway"))
     assert table.weight[0] == read_region("cities", inside="Norway").total
 
 
