@@ -10,10 +10,11 @@ import pytest
 from playwright.sync_api import expect
 from scipy.spatial import KDTree
 
+from dashboard.markup.macros import macros
 from sphcore import to_xyz
 from tests.browser.pixels import canvas
 from tests.country import CLINICS, DISTRICTS, districts_file, grid_file, pixel_centres
-from tests.support import EARTH_KM
+from tests.support import EARTH_KM, ROOT
 
 LON, LAT, PEOPLE = pixel_centres()
 HOSPITALS = pd.read_csv(io.StringIO(CLINICS)).query("type == 'Hospital'")
@@ -96,3 +97,11 @@ def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit
     assert (head, blank, repeat) == ("id,lat,lon,nearest_site,distance", "008,,,,", first)
     assert first.startswith("007,-9.50,30.10,Hill,")
     assert float(first.split(",")[-1]) == pytest.approx(km_to([30.13], [-9.52], (30.1, -9.5)))
+
+
+def test_a_progress_bar_shows_as_soon_as_it_is_drawn(new_tab):
+    page = new_tab().page
+    style = (ROOT / "dashboard/markup/fragments.css").read_text("utf-8")
+    page.set_content(f"<style>{style}</style>{macros('frame').toast(None, 'Reading', 0.5)}")
+    at_once = "toast => (toast.showPopover(), getComputedStyle(toast).visibility)"
+    assert page.locator(".toast:has(progress)").evaluate(at_once) == "visible"
