@@ -22,7 +22,9 @@ def browser():
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+        # Only the cells need WebGL. Laying the page together on an imitated GPU is slow.
+        flags = [*FLAGS, "--disable-gpu-compositing"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @pytest.fixture(scope="session")
