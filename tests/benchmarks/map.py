@@ -49,7 +49,10 @@ def measure():
         subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
         with tarfile.open(archive) as files:
             files.extractall(folder, filter="data")
-        trees = [{"cwd": tree, "environment": {"PYTHONPATH": str(tree)}} for tree in (ROOT, folder)]
+        trees = [
+            {"cwd": tree, "environment": {"PYTHONPATH": str(tree), "PYTHONDONTWRITEBYTECODE": ""}}
+            for tree in (ROOT, folder)
+        ]
         rounds = [
             [first_sights(browser, Server(**tree), GLOBE)[0] for tree in trees] for _ in range(10)
         ]
