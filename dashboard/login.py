@@ -38,8 +38,8 @@ def carry_links_through_login() -> None:
             set_cookie(self, name, value, *args, **options)
 
     def redirect(self: Any, url: str, *args: Any, **options: Any) -> None:
-        # After a wrong password, Panel adds "?error=" to an address that now has a query.
-        if self.request.query and url.startswith(self.request.uri + "?error="):
+        # After a wrong password, Panel 1.9 adds "?error=" to our query, and 1.11 replaces that.
+        if self.request.query and url.removeprefix(self.request.uri).startswith("?error="):
             url = "?" + urlencode({"next": _link(self), "error": _WRONG_PASSWORD})
         super(handler, self).redirect(url, *args, **options)
 
