@@ -86,7 +86,10 @@ def test_the_login_keeps_a_long_link_and_leads_to_no_other_host(prefix):
             assert log_in(root + path + query, "wrong", "wrong", "right") == root + path + query
         assert log_in(f"{root}/login", "wrong", "wrong", "right").startswith(root)
         elsewhere = f"///127.0.0.1:{server.port}/"
-        assert log_in(f"{root}/login?next={elsewhere}", "right") == root + "/"
+        try:
+            assert log_in(f"{root}/login?next={elsewhere}", "right") == root + "/"
+        except HTTPError as refusal:  # Panel 1.11 does not even show its form
+            assert refusal.code == 400
 
 
 def test_a_process_serves_what_belongs_to_another_ones_page():
