@@ -1,5 +1,6 @@
 """`summary`, `cells` and `generate`."""
 
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +14,8 @@ from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._units import Scale, counted, percent, position, readable
+
+_GAPS_SAVED = 10
 
 
 def summary(
@@ -63,9 +66,10 @@ def summary(
             "q95": upper,
             "max": law.support()[1],
         }
-        listed = places.gap_records(planning.gaps(law, gaps), sites, region, scale) if gaps else []
-        gains = places.gain_records(law, gaps, radii, scale) if gaps else []
-    files.write(law, scale, radii, gaps)
+        ranked = cache(lambda r: planning.gaps(law, gaps or _GAPS_SAVED, within=r))
+        listed = places.gap_records(ranked(None), sites, region, scale) if gaps else []
+        gains = places.gain_records(law, ranked, radii, scale) if gaps else []
+    files.write(law, scale, radii, ranked)
     (place,) = places.in_words([far[0]], [far[1]], region, scale)
     total = region.total * scale.per_radian**region.dimension
     document: dict[str, Any] = {

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sphcore import planning
 from sphcore._atlas.towns import describe_place
 from sphcore._cli import terminal
+from sphcore._cli.saving import Ranked
 from sphcore._domains.domain import Domain
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance
@@ -42,13 +42,13 @@ def gap_records(gaps: Sequence[Gap], sites: Sites, over: Domain, scale: Scale) -
 
 
 def gain_records(
-    law: NearestSiteDistance, count: int, radii: Sequence[float], scale: Scale
+    law: NearestSiteDistance, ranked: Ranked, radii: Sequence[float], scale: Scale
 ) -> list[Record]:
     """For each distance, the gaps by the weight that they would bring within it."""
-    ranked = ((r, planning.gaps(law, count, within=r)) for r in radii if r and law.discrete)
     return [
-        {"within": r, "gaps": gap_records(found, law.sites, law.domain, scale)}
-        for r, found in ranked
+        {"within": r, "gaps": gap_records(ranked(r), law.sites, law.domain, scale)}
+        for r in radii
+        if r and law.discrete
     ]
 
 

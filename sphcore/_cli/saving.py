@@ -1,5 +1,6 @@
 """The tables and areas that `summary` can write besides its figures."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -9,11 +10,11 @@ from sphcore._cli import options, terminal
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._planning.gaps import gaps
+from sphcore._planning.gaps import Gaps
 from sphcore._planning.site_figures import site_figures
 from sphcore._units import Scale, counted
 
-_GAPS_SAVED = 10
+Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, if one is given
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -57,12 +58,11 @@ class Files(NamedTuple):
                 raise InputError(str(error).replace("--output", flag)) from None
 
     def write(
-        self, law: NearestSiteDistance, scale: Scale, radii: list[float], count: int | None
+        self, law: NearestSiteDistance, scale: Scale, radii: list[float], ranked: Ranked
     ) -> None:
-        """`count` is the number of gaps."""
         for path, within in ((self.gains, radii[0] if radii else None), (self.gaps, None)):
             if path:
-                found = gaps(law, count or _GAPS_SAVED, within=within)
+                found = ranked(within)
                 write_whole(path, found.to_csv(law, scale.unit, places=scale.body == "Earth"))
                 terminal.notes([f"Wrote {counted(len(found), 'gap')} to {path}."])
         if self.sites:

@@ -71,6 +71,13 @@ class Panel:
         look |= {"fill": False, "ec": color, "lw": width, "joinstyle": "round", "zorder": zorder}
         return self._add(PathPatch(path, **look))
 
+    def image(self, values: Floats, clip: PathPatch, zorder: float, **look: Any) -> None:
+        """It fills the frame, with its first row at the bottom."""
+        left, bottom, right, top = self.frame.box
+        look |= {"origin": "lower", "aspect": "equal", "interpolation": "bilinear"}
+        image = self.ax.imshow(values, extent=(left, right, bottom, top), zorder=zorder, **look)
+        image.set_clip_path(clip)
+
     def _add(self, patch: PathPatch) -> PathPatch:
         self.ax.add_artist(patch)
         patch.set_clip_path(self.edge)

@@ -39,8 +39,7 @@ class People:
         (self._lon, self._lat), self._people = to_lonlat(xyz), values["weight"]
         self.reach = max(subject.reaches) if subject.reaches else law.median() / law.radius
         self._r = subject.scale.distance(self.reach, trim=True)
-        distance, _ = law.nearest(self._lon, self._lat)
-        self._beyond = self._people * (distance > self.reach * law.radius)
+        self._beyond = self._people * (law.point_distances() > self.reach * law.radius)
         # Nobody counts people per square metre.
         self._scale = (
             replace(subject.scale, unit="km") if subject.scale.unit == "m" else subject.scale
@@ -64,17 +63,7 @@ class People:
         if pixel * panel.frame.radius * panel.zoom > _VISIBLE:  # or the blur would show past them
             covered = pixels * (pixel * self._scale.per_radian) ** 2
             colours[..., 3] *= np.interp(covered, [0.25, 0.4], [0, 1])
-        left, bottom, right, top = panel.frame.box
-        image = panel.ax.imshow(
-            colours,
-            extent=(left, right, bottom, top),
-            origin="lower",
-            aspect="equal",
-            interpolation="bilinear",
-            gid="people",
-            zorder=2,
-        )
-        image.set_clip_path(clip)
+        panel.image(colours, clip, 2, gid="people")
         return xy[rows[:: len(rows) // 5000 + 1]]
 
     def keys(self) -> dict[str, Artist]:

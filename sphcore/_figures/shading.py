@@ -92,19 +92,8 @@ class Shading:
         return x, y, distance * self._subject.factor
 
     def _draw_area(self, panel: Panel, distance: Floats, clip: PathPatch) -> None:
-        left, bottom, right, top = panel.frame.box
-        image = panel.ax.imshow(
-            distance,
-            self.colours.cmap,
-            self.colours.norm,
-            extent=(left, right, bottom, top),
-            origin="lower",
-            aspect="equal",
-            interpolation="bilinear",
-            interpolation_stage="data",
-            zorder=1,
-        )
-        image.set_clip_path(clip)
+        cmap, norm = self.colours.cmap, self.colours.norm
+        panel.image(distance, clip, 1, cmap=cmap, norm=norm, interpolation_stage="data")
         self._draw_outline(panel)
 
     def _draw_outline(self, panel: Panel) -> None:
