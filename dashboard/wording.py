@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sphcore._units import nth_nearest as nth_nearest
+
 BLANK = "(blank)"
 
 

@@ -32,6 +32,7 @@ class Scene:
     recipe: Recipe | None = None  # only while the sites are exactly what it makes
     notes: tuple[str, ...] = ()
     over: Domain = regions.SPHERE
+    k: int = 1  # distances are to the k-th nearest site
     locked: frozenset[int] = frozenset()
     baseline: Sites | None = None
     baseline_label: str = ""

@@ -24,14 +24,14 @@ LAYERS = (
     "farthest",
 )
 DETAILS = ("borders", "names")  # of the coasts and the sites, shown with them unless hidden
-COLOURINGS = ("distance", "cell", "area", "people")  # the last is for a grid only
+COLOURINGS = ("distance", "cell", "area", "count", "people")  # the last is for a grid only
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
 TOOLS = ("gaps", "coverage", "improve", "compare", "districts", "lookup")
 RANKINGS = ("people", "distance")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
-LESSON_STEPS = 4
+LESSON_STEPS = 5
 RADIUS_KM_BOUNDS = (1e-6, 1e12)
 MOST_FURTHER = 3  # distances besides r, in the table of districts
 _FIGURE = "amount|mean|max|sites|(within|beyond)[2-4]?"  # its columns
