@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sphcore._errors import InputError, float_array, positive_number
+from sphcore._errors import InputError, float_array, positive_number, whole_number
 from sphcore._geometry.vectors import Floats
+from sphcore._limits import MAX_K
 from sphcore._units import EARTH_KM
 
 
@@ -39,16 +40,18 @@ def footprint(altitude: float, elevation: float, radius: float = EARTH_KM) -> fl
     return radius * math.atan2(slant * along, 1 + slant * up)
 
 
-def best_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0) -> Any:
+def best_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0, *, k: int = 1) -> Any:
     """Give a bound on the share of the whole sphere that some sites can bring within `r`.
 
     Args:
         count: The number of sites: a number or an array.
         r: Distances, in the unit of `radius`.
         radius: The sphere's.
+        k: How many sites a place needs within `r`. Fewer sites than that cover nothing.
 
     Accuracy:
-        A closed form. It is reached only while their caps need not overlap.
+        A closed form. It is reached only while no place need lie in more than `k` of their caps,
+        nor in fewer unless in none.
 
     Example:
         >>> import sphcore
@@ -56,19 +59,21 @@ def best_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0) -> Any:
         0.459698
     """
     sites, cap = _sites_and_cap(count, r, radius)
-    return np.minimum(sites * cap, 1.0)[()]
+    k = whole_number(k, "k", least=1, most=MAX_K)
+    return (np.minimum(sites * cap / k, 1.0) * (sites >= k))[()]
 
 
-def random_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0) -> Any:
+def random_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0, *, k: int = 1) -> Any:
     """Give the share of the whole sphere within `r`, averaged over uniform random layouts.
 
     Args:
         count: The number of sites: a number or an array.
         r: Distances, in the unit of `radius`.
         radius: The sphere's.
+        k: How many sites a place needs within `r`. Fewer sites than that cover nothing.
 
     Accuracy:
-        A closed form.
+        A closed form: the tail of a binomial distribution.
 
     Example:
         >>> import sphcore
@@ -76,8 +81,13 @@ def random_coverage(count: ArrayLike, r: ArrayLike, radius: float = 1.0) -> Any:
         0.406867
     """
     sites, cap = _sites_and_cap(count, r, radius)
-    with np.errstate(divide="ignore"):
-        return -np.expm1(sites * np.log1p(-cap))[()]
+    k = whole_number(k, "k", least=1, most=MAX_K)
+    if k == 1:
+        with np.errstate(divide="ignore"):
+            return -np.expm1(sites * np.log1p(-cap))[()]
+    from scipy.special import betainc
+
+    return (betainc(k, np.maximum(sites - k + 1, 1), cap) * (sites >= k))[()]
 
 
 def _sites_and_cap(count: ArrayLike, r: ArrayLike, radius: float) -> tuple[Floats, Floats]:
