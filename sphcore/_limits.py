@@ -1,6 +1,8 @@
 """Sizes past which input is refused at once."""
 
 MAX_SITES = 2_000_000
+MAX_K = 12
+MAX_RANKED_SITES = 1_200_000  # times k - 1; each has about 12 edges
 MAX_REGION_VERTICES = 1_000_000
 MAX_DISTRICTS = 10_000
 MAX_FILE_POSITIONS = 5_000_000  # points and vertices together, whether they are used or not

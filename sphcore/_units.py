@@ -113,6 +113,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def nth_nearest(k: int) -> str:
+    """As "nearest", "2nd nearest" and so on, for k up to 20."""
+    ending = {2: "nd", 3: "rd"}.get(k, "th")
+    return "nearest" if k == 1 else f"{k}{ending} nearest"
+
+
 def head_count(people: float) -> str:
     """Three digits from a million on, as in "19.1 million"; whole numbers below."""
     rounded = float(f"{people:.3g}")

@@ -17,7 +17,7 @@ from sphcore._geometry.partition import Partition
 from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, from_lonlat, to_lonlat
 from sphcore._geometry.voronoi import nearest_partition
-from sphcore._measures.area import AreaMeasure
+from sphcore._measures.area import AreaMeasure, antipode_angles
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.small_shapes import DistantMeasure, is_distant, measure_of_outline
 from sphcore._sites import Sites
@@ -139,7 +139,11 @@ class Region(AreaDomain):
         site = arcs.site
         if len(xyz) > 1 and (self.area > 1 or (len(site) and site.min() != site.max())):
             small = self.area < _SMALL_AREA and is_distant(corners, xyz[site])
-            return DistantMeasure(arcs) if small else AreaMeasure(arcs)
+            if small:
+                return DistantMeasure(arcs)
+            if partition.holds_antipodes:
+                return AreaMeasure(arcs, antipode_angles(arcs, len(xyz)))
+            return AreaMeasure(arcs)
         # One site serves it all, perhaps from far away.
         owner = np.full(len(corners), site[0] if len(site) else 0)
 
@@ -155,15 +159,16 @@ class Region(AreaDomain):
         """Only the cells round the moved site are cut again."""
         count = len(partition.sites)
         # A small region may come to be served from afar by one site, which takes another method.
-        if count < 3 or not measure.takes_new_bases or measure.total <= _SMALL_AREA:
+        is_plain = measure.takes_new_bases and measure.total > _SMALL_AREA
+        if count < 3 or partition.holds_antipodes or not is_plain:
             return self._measure(partition)
         changed = np.zeros(count, dtype=bool)
         changed[moved] = changed[before.around(moved)] = changed[partition.around(moved)] = True
         return measure.with_sites(changed, self._cut(partition, changed))
 
     def _farthest(self, partition: Partition, measure: AreaMeasure) -> Floats:
-        if measure.support[1] == np.pi and len(partition.sites) == 1:
-            return -partition.sites[0]
+        if measure.antipode > 1e-3:
+            return -partition.sites[measure.antipodes.argmax()]
         block = max(measure.blocks, key=lambda block: block.far_distance.max())
         arc = cast(Arcs, block.bases).take(block.row[block.far_distance.argmax(0, keepdims=True)])
         return arc.points_at(slice(1), 2 * np.arctan(arc.farthest_along()))[0]

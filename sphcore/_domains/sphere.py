@@ -64,7 +64,8 @@ class WholeSphere(AreaDomain):
 
     def _measure(self, partition: Partition) -> AreaMeasure:
         edges = partition.owned(partition.edges)
-        measure = AreaMeasure(edges, antipode=2 * np.pi * (len(partition.sites) == 1))
+        antipodes = np.full(len(partition.sites) * partition.holds_antipodes, 2 * np.pi)
+        measure = AreaMeasure(edges, antipodes)
         if edges.length.min(initial=0) < -1e-13:  # then a corner may have overshot
             measure.support = (0.0, partition.farthest()[0])
         return measure

@@ -152,7 +152,9 @@ class WeightedPoints(Domain):
         self, partition: Partition, moved: int, before: Partition, measure: PointMeasure
     ) -> PointMeasure:
         points = self._xyz.take(measure.point, axis=0)
-        distance, site = partition.nearest_again(points, measure.distance, measure.site, moved)
+        distance, site = partition.nearest_again(
+            points, measure.distance, measure.site, moved, before.sites[moved]
+        )
         return PointMeasure(distance, measure.weight, site, measure.point)
 
     def _farthest(self, partition: Partition, measure: PointMeasure) -> Floats:

@@ -1,4 +1,4 @@
-"""Whole cells as triangles: each site's fan of triangles, bent to follow the sphere."""
+"""Whole pieces as triangles: a fan of them round each piece's hub, bent to follow the sphere."""
 
 from __future__ import annotations
 
@@ -27,13 +27,14 @@ class Fans(NamedTuple):
 
     points: Floats
     site: Ints  # by point
+    piece: Ints  # by point; 0 for a site that no triangle uses
     triangles: Ints
     edges: Ints
-    spokes: Ints  # from the sites to their cells' corners
+    spokes: Ints  # from the hubs to their pieces' corners
 
 
 class _Spokes(NamedTuple):
-    """Lines from sites to their cells' edges, anticlockwise along each edge."""
+    """Lines from hubs to their pieces' edges, anticlockwise along each edge."""
 
     site: Ints
     tip: Floats
@@ -42,10 +43,11 @@ class _Spokes(NamedTuple):
 
 
 def cell_fans(partition: Partition) -> Fans:
-    xyz = partition.xyz
-    lone = len(xyz) == 1
-    spokes = _lone_spokes(xyz[0]) if lone else _spokes(partition.arcs)
-    origin = xyz.take(spokes.site, axis=0)
+    hubs, lone = partition.hubs, len(partition.xyz) == 1
+    spokes = _lone_spokes(hubs[0]) if lone else _spokes(partition.arcs, partition.k == 1)
+    unused = partition.sites[: 0 if hubs is partition.sites else None]
+    xyz, origin = np.concatenate([unused, hubs]), hubs.take(spokes.site, axis=0)
+    centre = len(unused) + spokes.site
     reach = np.full(len(origin), np.pi) if lone else angle_between(origin, spokes.tip)
     # Cut at multiples of the step, so that neighbouring spokes have points side by side.
     steps = np.ceil(reach / _STEP).astype(np.intp).clip(1)
@@ -58,9 +60,7 @@ def cell_fans(partition: Partition) -> Fans:
     before_first = len(xyz) + steps.cumsum() - steps - 1
 
     def point_on(rows: Ints, step: Ints) -> Ints:
-        return np.where(
-            step == 0, spokes.site[rows], before_first[rows] + np.minimum(step, steps[rows])
-        )
+        return np.where(step == 0, centre[rows], before_first[rows] + np.minimum(step, steps[rows]))
 
     sectors = np.flatnonzero(~spokes.last)
     sector, ring = ragged_ranges(np.maximum(steps[sectors], steps[sectors + 1]))
@@ -75,22 +75,24 @@ def cell_fans(partition: Partition) -> Fans:
     shown = np.flatnonzero(spokes.first[spoke])
     fan = np.stack([point_on(spoke[shown], place[shown]), len(xyz) + shown], axis=1)
 
-    site = partition.owner[np.concatenate([np.arange(len(xyz)), spokes.site[spoke]])]
-    return Fans(np.concatenate([xyz, points]), site, triangles, edges, fan)
+    piece, own = np.append(np.arange(len(hubs)), spokes.site[spoke]), np.arange(len(unused))
+    site, piece = np.append(own, partition.owner[piece]), np.append(0 * own, piece)
+    return Fans(np.concatenate([xyz, points]), site, piece, triangles, edges, fan)
 
 
-def _spokes(arcs: Arcs) -> _Spokes:
+def _spokes(arcs: Arcs, from_sites: bool) -> _Spokes:
     """The two cells of an edge are mirror images there, so both cut it at the same points."""
     real = np.flatnonzero(arcs.length > 1e-12)
     parts = np.ceil(arcs.length[real] / _STEP).astype(np.intp)
     group, place = ragged_ranges(parts + 1)
     row, first, last = real[group], place == 0, place == parts[group]
+    place = np.where(arcs.sign[row] < 0, parts[group] - place, place)
     t = 2 * np.arctan(arcs.start[row]) + arcs.length[row] * (place / parts[group])
 
     # Past a quarter turn a triangle is wider in its middle than at its base: cut it by angle too.
     altitude, along = arcs.altitude[row], np.tan(t / 2)
     far = distance_from_site(altitude, along) > 1
-    if far.any():
+    if from_sites and far.any():
         angle = angle_at_site(altitude, along)
         sweep = (np.roll(angle, -1) - angle + 1) % (2 * np.pi) - 1
         cuts = np.where(far & ~last, np.ceil(sweep / _STEP).clip(1), 1).astype(np.intp)

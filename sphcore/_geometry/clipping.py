@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, arcs_between, distance_from_site, sweeps_angle
+from sphcore._geometry.locating import Locator
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import (
     Flags,
@@ -19,20 +20,16 @@ from sphcore._geometry.vectors import (
     Ints,
     among,
     bearing,
-    chord,
-    cross,
     distinct,
-    dot,
     next_in_group,
     norm,
     ragged_ranges,
     sums_by,
     towards,
-    unit,
-    vector_sums,
+    triangle_areas,
 )
 
-_TIE = 2e-15  # distances closer than this are equal
+_HAIR = 1e-16  # radians: a piece this thin has no inside
 _MOST_ROUNDS = 200  # of the walk, each of which about halves the cells on a piece of outline
 _ALL_OR_NOTHING = 1e-6  # of a cell's area: closer to empty or full, rounding could tip the balance
 _VOTERS = ((0.23, 0.61), (0.52, 0.37), (0.81, 0.73))  # along a triangle's base, and out to there
@@ -45,6 +42,7 @@ class _Walk(NamedTuple):
     """A `source` is the place of the given arc that something comes from."""
 
     arcs: Arcs  # each within one cell
+    areas: Floats  # between each and its cell's hub
     crossing: Floats
     left: Ints  # the cell, at each crossing
     entered: Ints
@@ -61,15 +59,17 @@ def cut_cells(
 ) -> Arcs:
     """`outline[i]` to `outline[following[i]]` are short arcs with the region on their left.
 
-    `only` limits the work, and the answer, to some sites.
+    `only` limits the work, and the answer, to some pieces.
     """
-    xyz, count = partition.xyz, len(partition.xyz)
+    count = len(partition.xyz)
     rows = (
         np.arange(len(outline)) if only is None else _rows_near(partition, only, outline, following)
     )
-    inner, crossing, left, entered, *_ = _walk(partition, outline, rows, following.take(rows))
+    walk = _walk(partition, outline, rows, following.take(rows))
+    inner, areas, crossing, left, entered, *_ = walk
     if count == 1:
         return inner
+    covered = sums_by(inner.site, areas, count)
     crossing, crossed = np.tile(crossing, (2, 1)), np.concatenate([left, entered])
     step = np.repeat([1.0, -1.0], len(left))
     if only is not None:
@@ -77,12 +77,11 @@ def cut_cells(
         crossing, crossed, step = crossing[wanted], crossed[wanted], step[wanted]
     touched = np.bincount(np.concatenate([inner.site, crossed]), minlength=count) > 0
     whole = ~touched if only is None else ~touched & only
-    whole[whole] = contains(xyz[whole])
+    whole[whole] = contains(partition.hubs[whole])
 
-    covered = sums_by(inner.site, inner.areas(), count)[touched]
-    crossings = crossing, touched.cumsum()[crossed] - 1, step
+    pieces, crossings = np.flatnonzero(touched), (crossing, touched.cumsum()[crossed] - 1, step)
     rim, _ = _rims_inside(
-        partition, np.flatnonzero(touched), crossings, covered, lambda _, points: contains(points)
+        partition, pieces, crossings, covered[pieces], lambda _, points: contains(points)
     )
     return Arcs.join(inner, rim, partition.arcs.take(whole[partition.arcs.site]))
 
@@ -100,7 +99,7 @@ def cut_by_shapes(
     """As `cut_cells`, for many regions at once. Each arc comes with its shape.
 
     The shapes' arcs run from `outline[starts]` to `outline[ends]`. `omitted` are further stretches
-    of outline, which each stay in one piece: their shape, that piece, and their triangles' area.
+    of outline, which each stay in one piece: their shape, that piece, and their area from its hub.
     """
     count = len(partition.xyz)
     walk = _walk(partition, outline, starts, ends)
@@ -111,9 +110,7 @@ def cut_by_shapes(
     keys = np.concatenate([inner_shape * count + inner.site, omitted[0] * count + omitted[1]])
     crossed = np.tile(shape[walk.crossing_source], 2) * count + np.append(walk.left, walk.entered)
     patches = distinct(np.append(keys, crossed))
-    covered = sums_by(
-        patches.searchsorted(keys), np.append(inner.areas(), omitted[2]), len(patches)
-    )
+    covered = sums_by(patches.searchsorted(keys), np.append(walk.areas, omitted[2]), len(patches))
     step = np.repeat([1.0, -1.0], len(walk.left))
 
     def contains(patch: Ints, points: Floats) -> Flags:
@@ -122,16 +119,12 @@ def cut_by_shapes(
 
     crossings = np.tile(walk.crossing, (2, 1)), patches.searchsorted(crossed), step
     rim, patch = _rims_inside(partition, patches % count, crossings, covered, contains)
-    holder, piece = holders(_centroids(partition))
+    holder, piece = holders(partition.middles)
     whole = distinct(holder * count + piece)
     whole = whole[~among(whole, patches)]
     group, rows = _arcs_of(partition, whole % count)
     shapes = inner_shape, patches[patch] // count, whole[group] // count
     return Arcs.join(inner, rim, partition.arcs.take(rows)), np.concatenate(shapes)
-
-
-def pieces_at(partition: Partition, points: Floats) -> Ints:
-    return partition.holding(points, partition.tree.query(points)[1])
 
 
 def outline_by_cell(partition: Partition, outline: Floats, following: Ints) -> Arcs:
@@ -142,20 +135,21 @@ def outline_by_cell(partition: Partition, outline: Floats, following: Ints) -> A
 def _rows_near(partition: Partition, only: Flags, outline: Floats, following: Ints) -> Ints:
     """The outline's arcs that may reach into those cells."""
     arcs = partition.arcs.take(only.take(partition.arcs.site))
-    reach = np.zeros(len(only))
-    np.maximum.at(reach, arcs.site, distance_from_site(arcs.altitude, arcs.farthest_along()))
+    reach, far = np.zeros(len(partition.sites)), arcs.farthest_along()
+    np.maximum.at(reach, partition.owner[arcs.site], distance_from_site(arcs.altitude, far))
     length = 1.01 * norm(outline.take(following, axis=0) - outline)
     # Cosines differ by no more than their angles, so the length is a safe margin.
-    excess = partition.xyz[only] @ outline.T - np.cos(2 * np.arctan(reach[only]))[:, None]
+    excess = partition.sites[reach > 0] @ outline.T
+    excess -= np.cos(2 * np.arctan(reach[reach > 0]))[:, None]
     return np.flatnonzero(excess.max(axis=0) + length >= -1e-9)
 
 
 def _walk(partition: Partition, outline: Floats, starts: Ints, ends: Ints) -> _Walk:
     """The outline, cut where it passes from one cell into another."""
-    xyz = partition.xyz
+    locator = Locator(partition)
     needed, nearest = np.zeros(len(outline), dtype=bool), np.empty(len(outline), dtype=np.intp)
     needed[starts] = needed[ends] = True
-    nearest[needed] = pieces_at(partition, outline[needed])
+    nearest[needed] = locator.pieces_at(outline[needed])
     a, b = outline.take(starts, axis=0), outline.take(ends, axis=0)
     i, j, source = nearest.take(starts), nearest.take(ends), np.arange(len(starts))
     pieces: list[tuple[Ints, Floats, Floats, Ints]] = []
@@ -164,15 +158,8 @@ def _walk(partition: Partition, outline: Floats, starts: Ints, ends: Ints) -> _W
         within = i == j  # cells are convex
         pieces.append((i[within], a[within], b[within], source[within]))
         a, b, i, j, source = (column[~within] for column in (a, b, i, j, source))
-        across = chord(xyz[i], xyz[j])
-        before, after = np.maximum(-dot(across, a), 0), np.maximum(dot(across, b), 0)
-        point = unit(a + (before / np.maximum(before + after, 1e-300))[:, None] * (b - a))
-        gap, k = partition.tree.query(point)
-        direct = gap >= np.minimum(norm(point - xyz[i]), norm(point - xyz[j])) - _TIE
-        if partition.crowded.any() and len(cuts) < _MOST_ROUNDS:
-            k = partition.holding(point, k)
-            lead = np.maximum(partition.beyond(point, i, k), partition.beyond(point, j, k))
-            direct &= (k == i) | (k == j) | (lead <= _TIE)
+        point, k, direct = locator.crossings(a, b, i, j)
+        direct |= len(cuts) >= _MOST_ROUNDS
         cut, own = point[direct], source[direct]
         pieces += [(i[direct], a[direct], cut, own), (j[direct], cut, b[direct], own)]
         cuts.append((cut, i[direct], j[direct], own))
@@ -182,17 +169,8 @@ def _walk(partition: Partition, outline: Floats, starts: Ints, ends: Ints) -> _W
         i, j = np.concatenate([i, k]), np.concatenate([k, j])
     crossing, left, entered, own = map(np.concatenate, zip(*cuts, strict=True))
     site, first, last, source = map(np.concatenate, zip(*pieces, strict=True))
-    arcs = arcs_between(xyz, site, first, last)
-    if len(arcs) < len(source):
-        source = source[sweeps_angle(xyz, site, first, last)]
-    return _Walk(arcs, crossing, left, entered, source, own)
-
-
-def _centroids(partition: Partition) -> Floats:
-    """A point inside each piece."""
-    arcs = partition.arcs
-    poles = cross(arcs.foot, arcs.tangent) * (arcs.sign * arcs.length)[:, None]
-    return unit(vector_sums(arcs.site, poles, len(partition.xyz)))
+    arcs, real, areas = _seen(partition, site, first, last)
+    return _Walk(arcs, areas[real], crossing, left, entered, source[real], own)
 
 
 def _arcs_of(partition: Partition, pieces: Ints) -> tuple[Ints, Ints]:
@@ -214,40 +192,57 @@ def _rims_inside(
 ) -> tuple[Arcs, Ints]:
     """What closes each patch along its piece's boundary, and each such arc's patch.
 
-    By patch, `pieces` are their pieces, and `covered` is the area under their outlines' arcs.
+    By patch, `pieces` are their pieces, and `covered` is the area between their outlines' arcs
+    and the piece's hub.
     """
-    rim, patch, winding = _rims(partition, pieces, *crossings)
-    areas, count = rim.areas(), len(pieces)
+    patch, first, last, winding = _rims(partition, pieces, *crossings)
+    rim, real, areas = _seen(partition, pieces[patch], first, last)
+    count, whole = len(pieces), sums_by(patch, areas, len(pieces))
     # The count along a rim is known up to a whole number, and only one leaves a possible area.
-    share = (covered + sums_by(patch, winding * areas, count)) / sums_by(patch, areas, count)
+    is_solid = whole > _HAIR * sums_by(patch, norm(last - first), count)
+    share = (covered + sums_by(patch, winding * areas, count)) / np.where(is_solid, whole, np.inf)
     offset = -np.floor(share)
-    unclear = np.flatnonzero(np.abs(share - np.rint(share)) < _ALL_OR_NOTHING)
+    unclear = np.flatnonzero(is_solid & (np.abs(share - np.rint(share)) < _ALL_OR_NOTHING))
     if len(unclear):
         # Three points, far apart in each piece's largest triangle, vote on whether it is full.
         largest = np.lexsort((areas, patch))[patch.searchsorted(unclear, side="right") - 1]
-        apex = partition.xyz[pieces[unclear]]
-        voters = [towards(apex, rim.points(largest, along), out) for along, out in _VOTERS]
+        apex, base = partition.hubs[pieces[unclear]], (first[largest], last[largest])
+        voters = [towards(apex, towards(*base, along), out) for along, out in _VOTERS]
         votes = contains(np.tile(unclear, 3), np.concatenate(voters)).reshape(3, -1).sum(axis=0)
         offset[unclear] = (votes >= 2) - np.rint(share[unclear])
-    winding = winding + offset[patch]
+    patch, winding = patch[real], (winding + offset[patch])[real]
     return replace(rim, sign=rim.sign * winding).take(winding != 0), patch[winding != 0]
+
+
+def _seen(
+    partition: Partition, piece: Ints, first: Floats, last: Floats
+) -> tuple[Arcs, Flags, Floats]:
+    """The arcs that count, as their owners see them; which those are; and the area between each
+    of all and its piece's hub."""
+    arcs = arcs_between(partition.xyz, piece, first, last)
+    real = np.ones(len(piece), dtype=bool)
+    if len(arcs) < len(piece):
+        real = sweeps_angle(partition.xyz, piece, first, last)
+    if partition.k > 1:
+        return arcs, real, triangle_areas(partition.hubs.take(piece, axis=0), first, last)
+    areas = np.zeros(len(piece))
+    areas[real] = arcs.areas()  # these keep their digits out to the antipode
+    return arcs, real, areas
 
 
 def _rims(
     partition: Partition, pieces: Ints, crossing: Floats, crossed: Ints, step: Floats
-) -> tuple[Arcs, Ints, Floats]:
-    """The pieces' boundaries, split at the crossings, with each arc's patch and the running count
-    of exits less entries on it."""
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """The pieces' boundaries, split at the crossings: each arc's patch, its two ends, and the
+    running count of exits less entries on it."""
     arcs, (patch, rows) = partition.arcs, _arcs_of(partition, pieces)
     parts = np.ceil(np.abs(arcs.length[rows])).astype(np.intp)  # two ends must fix an arc
     group, place = ragged_ranges(parts)
+    place += arcs.sign[rows[group]] < 0  # such an arc runs backwards round its piece
     points = np.concatenate([arcs.points(rows[group], place / parts[group]), crossing])
     patch = np.concatenate([patch[group], crossed])
     step = np.concatenate([np.zeros(len(group)), step])
 
-    order = np.lexsort((bearing(partition.xyz.take(pieces[patch], axis=0), points), patch))
-    patch, first, winding = patch[order], points[order], step[order].cumsum()
-    site, last = pieces[patch], first[next_in_group(patch)]
-    real = sweeps_angle(partition.xyz, site, first, last)
-    rim = arcs_between(partition.xyz, site[real], first[real], last[real])
-    return rim, patch[real], winding[real]
+    order = np.lexsort((bearing(partition.hubs.take(pieces[patch], axis=0), points), patch))
+    patch, first = patch[order], points[order]
+    return patch, first, first[next_in_group(patch)], step[order].cumsum()

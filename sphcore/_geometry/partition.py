@@ -11,52 +11,60 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
 from sphcore._geometry.edges import place_edges
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    angle_between,
-    chord,
-    dot,
-    largest_in_group,
-    ragged_ranges,
-    unit,
-)
+from sphcore._geometry.vectors import Floats, Ints, angle_between, cross, norm, unit, vector_sums
 
-_ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
-_CLOSE = 1e-4  # radians; between sites farther apart, distances place an edge to 1e-11
+ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
+_LARGE = 0.2  # twice a piece's flat area; a smaller one's sums along its edges may cancel
 _Table = TypeVar("_Table", bound=Bases)
 
 
 class Partition:
-    """Flat arrays, with no knowledge of a domain or a law. `voronoi.nearest_partition` builds one.
+    """Flat arrays, with no knowledge of a domain or a law. `ranking.kth_partition` builds one.
+
+    In a piece, the same k - 1 sites are nearer than its owner. For k = 1 it is a Voronoi cell.
+    Otherwise its owner lies outside it, so the edges that face the owner have the sign -1.
 
     Within this package a row's `site` is its piece, as seen from `xyz`. `owned` relabels rows by
     the owners, which is all that a measure needs.
 
     Attributes:
         sites: Unit vectors.
+        ranked: By piece, its k nearest sites: the owner last, and the others in any order.
         owner: By piece, its site.
         xyz: By piece, its site's position.
         edges: The pieces' boundaries. A lone piece has none.
         neighbour: The piece across each edge.
+        pairs: By order up to k, the pairs of sites with such an edge, for building a lower one.
     """
 
-    def __init__(self, sites: Floats, owner: Ints, edges: Bases, neighbour: Ints) -> None:
-        self.sites, self.owner, self.edges, self.neighbour = sites, owner, edges, neighbour
-        self._is_relabelled = not np.array_equal(owner, np.arange(len(sites)))
-        self.xyz = sites.take(owner, axis=0) if self._is_relabelled else sites
+    def __init__(
+        self,
+        sites: Floats,
+        ranked: Ints,
+        edges: Bases,
+        neighbour: Ints,
+        pairs: tuple[Ints, ...] = (),
+    ) -> None:
+        self.sites, self.ranked, self.edges, self.neighbour = sites, ranked, edges, neighbour
+        self.k, self.owner, self.pairs = ranked.shape[1], ranked[:, -1].astype(np.intp), pairs
+        self.is_relabelled = not np.array_equal(self.owner, np.arange(len(sites)))
+        self.xyz = sites.take(self.owner, axis=0) if self.is_relabelled else sites
+
+    @property
+    def holds_antipodes(self) -> bool:
+        """Whether each piece holds its owner's antipode, which no edge can stand for."""
+        return self.k == len(self.sites)
 
     def owned(self, bases: _Table) -> _Table:
         """The same rows, with sites in place of pieces."""
-        if not self._is_relabelled:
+        if not self.is_relabelled:
             return bases  # a million sites' edges are not worth a copy
         mirror = np.where(bases.mirror >= 0, self.owner[bases.mirror], -1)
         return replace(bases, site=self.owner[bases.site], mirror=mirror)
 
     @cached_property
     def tree(self) -> KDTree:
-        return KDTree(self.xyz, balanced_tree=False)
+        return KDTree(self.sites, balanced_tree=False)
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -67,65 +75,48 @@ class Partition:
         """The neighbour across each of `arcs`."""
         return np.concatenate([self.neighbour, self.edges.site[self.edges.mirror >= 0]])
 
+    @cached_property
+    def hubs(self) -> Floats:
+        """A point inside each piece: its site, if it holds that."""
+        return self.xyz if self.k == 1 else self.middles
+
+    @cached_property
+    def middles(self) -> Floats:
+        """A point well inside each piece."""
+        arcs, count = self.arcs, len(self.xyz)
+        poles = cross(arcs.foot, arcs.tangent) * (arcs.sign * arcs.length)[:, None]
+        centroids = vector_sums(arcs.site, poles, count)
+        means = vector_sums(arcs.site, arcs.points(slice(None), 0.5) * arcs.length[:, None], count)
+        return unit(np.where(norm(centroids)[:, None] > _LARGE, centroids, means))
+
     def nearest(self, points: Floats) -> tuple[Floats, Ints]:
-        """Each point's distance to the owner of its piece, and that site."""
-        piece = self.tree.query(points)[1]
-        distance = angle_between(points, self.xyz.take(piece, axis=0))
-        return distance * (distance > _ON_SITE), self.owner.take(piece)
-
-    @cached_property
-    def crowded(self) -> Flags:
-        """By site: whether a neighbour is so close that their distances to a far point tie."""
-        close, flags = self.edges.altitude < _CLOSE / 4, np.zeros(len(self.xyz), dtype=bool)
-        flags[self.edges.site[close]] = flags[self.neighbour[close]] = True
-        return flags
-
-    def holding(self, points: Floats, site: Ints) -> Ints:
-        """The cell that holds each point, from a `site` that is nearest to within rounding.
-
-        Far from two sites a metre apart, distances cannot tell the two sides of their edge apart
-        for a good part of a metre. The edge's plane can, so the point is walked across it.
-        """
-        site, rows = site.copy(), np.flatnonzero(self.crowded.take(site))
-        if len(rows):
-            gaps = self.tree.query(points[rows], k=2)[0]
-            rows = rows[gaps[:, 1] - gaps[:, 0] < 2 * _ON_SITE]
-        while len(rows):
-            firsts, neighbours = self._neighbours
-            own = site[rows]
-            group, place = ragged_ranges(firsts[own + 1] - firsts[own])
-            other = neighbours[firsts[own[group]] + place]
-            lead = self.beyond(points[rows[group]], own[group], other)
-            best = largest_in_group(group, lead)
-            best = best[lead[best] > _ON_SITE / 2]
-            rows = rows[group[best]]
-            site[rows] = other[best]
-        return site
-
-    def beyond(self, points: Floats, site: Ints, other: Ints) -> Floats:
-        """How far each point lies past the line midway between two sites, towards `other`."""
-        return dot(points, unit(chord(self.xyz[site], self.xyz[other])))
-
-    @cached_property
-    def _neighbours(self) -> tuple[Ints, Ints]:
-        """Where each site's neighbours start in a list of all, and that list."""
-        order = np.argsort(self.arcs.site)
-        return self.arcs.site[order].searchsorted(np.arange(len(self.xyz) + 1)), self.across[order]
+        """Each point's distance to its k-th nearest site, and that site. No piece is looked at."""
+        site = self.tree.query(points, k=[self.k])[1][:, 0]
+        distance = angle_between(points, self.sites.take(site, axis=0))
+        return distance * (distance > ON_SITE), site
 
     def nearest_again(
-        self, points: Floats, distances: Floats, nearest: Ints, moved: int
+        self, points: Floats, distances: Floats, nearest: Ints, moved: int, before: Floats
     ) -> tuple[Floats, Ints]:
-        """As `nearest`, from its answer before one site moved."""
-        # 1 - d²/2 is below cos d, so no point that the site now wins is missed.
-        near = points @ self.sites[moved] >= 1 - 1e-15 - distances**2 / 2
-        rows = np.flatnonzero(near | (nearest == moved))
+        """As `nearest`, from its answer while one site stood at `before`."""
+        # 1 - d²/2 is below cos d, so no point is missed that has the site among its k nearest.
+        heights = points @ self.sites[moved]
+        if self.k > 1:
+            heights = np.maximum(heights, points @ before)
+        rows = np.flatnonzero((heights >= 1 - 1e-15 - distances**2 / 2) | (nearest == moved))
         distances, nearest = distances.copy(), nearest.copy()
         distances[rows], nearest[rows] = self.nearest(points.take(rows, axis=0))
         return distances, nearest
 
+    @staticmethod
+    def keys_of(ranked: Ints, count: int) -> np.ndarray:
+        """One number for each row's piece, whatever the order of its nearer sites."""
+        keys = site_keys(count)
+        return keys.take(ranked).sum(axis=1) + keys.take(ranked[:, -1])
+
     def farthest(self) -> tuple[float, Floats]:
-        """The largest distance to the nearest site, and a point that has it."""
-        if len(self.xyz) == 1:
+        """The largest distance, and a point that has it."""
+        if self.holds_antipodes:
             return np.pi, -self.xyz[0]
         along = self.edges.farthest_along()
         claimed = 2 * np.arctan(distance_from_site(self.edges.altitude, along))
@@ -139,8 +130,15 @@ class Partition:
         return float(distances.max()), points[distances.argmax()]
 
     def around(self, site: int) -> Ints:
-        """The sites whose pieces border on those of that site."""
-        return self.owner[self.across[self.owner[self.arcs.site] == site]]
+        """The owners of the pieces that have that site among their nearest, or across an edge."""
+        beside = self.owner[self.across[self.owner[self.arcs.site] == site]]
+        return np.append(beside, self.owner[(self.ranked == site).any(axis=1)])
+
+
+def site_keys(count: int) -> np.ndarray:
+    """Random numbers, whose sum names a set of sites. Among ten million sets, the chance that any
+    two get one name is three in a million."""
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64)
 
 
 def only_moved(before: Floats, after: Floats) -> int | None:

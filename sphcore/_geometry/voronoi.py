@@ -31,7 +31,7 @@ _MOST_ROUNDS = 200  # of mending; past that, rebuilding every cell is quicker
 def nearest_partition(xyz: Floats) -> Partition:
     """Each site owns one piece: its Voronoi cell."""
     edges, neighbour = _few_edges(xyz) if len(xyz) < 3 else _Builder(xyz).edges()
-    return Partition(xyz, np.arange(len(xyz)), edges, neighbour)
+    return Partition(xyz, np.arange(len(xyz))[:, None], edges, neighbour)
 
 
 class _Builder:

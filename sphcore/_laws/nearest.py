@@ -1,7 +1,8 @@
-"""L2: the distance from a random point to its nearest site."""
+"""L2: the distance from a random point to its nearest site, or to its k-th nearest."""
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -9,31 +10,37 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._domains.arguments import Over, as_domain
-from sphcore._errors import InputError, positive_number, whole_number
+from sphcore._errors import InputError, InputWarning, positive_number, whole_number
 from sphcore._geometry.partition import Partition, only_moved
+from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, to_lonlat
-from sphcore._geometry.voronoi import nearest_partition
 from sphcore._laws.cells import Cells
 from sphcore._laws.law import Law, SampledLaw
 from sphcore._laws.zones import Zone, zones
+from sphcore._limits import MAX_K, MAX_RANKED_SITES
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites
-from sphcore._units import counted
+from sphcore._units import counted, nth_nearest
 
 
 class NearestSiteDistance(SampledLaw):
-    """The exact law of the distance from a random point to its nearest site.
+    """The exact law of the distance from a random point to its nearest site, or k-th nearest.
 
     Args:
         sites: The network. Sites outside a region still serve it.
         over: Where the point lies: a `Domain`, a region's name, or None for the whole sphere.
         radius: The sphere's, in the unit wanted for every distance. 1 gives radians.
+        k: 2 for the second nearest site, and so on, up to 12 and the number of sites. `cdf(r)` is
+            then the share that has at least k sites within r.
         reuse: An earlier law, whose work is used again where it holds: all of it for the same
-            sites and domain, and most if one site has moved. The result is the same, to rounding.
+            sites, domain and k, and much if one site has moved or k is lower. The result is the
+            same, to rounding.
 
     Attributes:
-        sites, radius: As given.
+        sites, radius, k: As given.
+        notes: With k above 1, a sentence if repeated positions were merged, since they count once.
+            It is given as an `InputWarning` too.
         domain: Where the point lies. It is never None.
         over: The same, but None if that was given.
 
@@ -47,6 +54,9 @@ class NearestSiteDistance(SampledLaw):
         >>> law = sphcore.NearestSiteDistance(sphcore.layouts.octahedron(), radius=6371.0)
         >>> round(law.support()[1])
         6086
+        >>> second = sphcore.NearestSiteDistance(law.sites, radius=6371.0, k=2)
+        >>> [round(end) for end in second.support()]
+        [5004, 10008]
     """
 
     def __init__(
@@ -55,6 +65,7 @@ class NearestSiteDistance(SampledLaw):
         over: Over = None,
         radius: float = 1.0,
         *,
+        k: int = 1,
         reuse: NearestSiteDistance | None = None,
     ) -> None:
         radius = positive_number(radius, "The radius")  # before the work
@@ -65,19 +76,23 @@ class NearestSiteDistance(SampledLaw):
             )
         if not isinstance(reuse, NearestSiteDistance | None):
             raise InputError(f"reuse must be a NearestSiteDistance, not {type(reuse).__name__}.")
+        self.k = k = checked_k(k, len(sites))
         self.sites, self.domain = sites, as_domain(over, sites)
         self.over = None if over is None else self.domain
+        known = reuse._partition if reuse and np.array_equal(reuse.sites.xyz, sites.xyz) else None
         self._partition: Partition = (
-            reuse._partition
-            if reuse and np.array_equal(reuse.sites.xyz, sites.xyz)
-            else nearest_partition(sites.xyz)
+            known if known and known.k == k else kth_partition(sites.xyz, k, known)
         )
+        self.notes = (_merged_note(sites.merged, k),) if k > 1 and sites.merged else ()
+        if self.notes and not (known and known.k > 1):
+            warnings.warn(self.notes[0], InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
+        subject += f", to the {nth_nearest(k)}" * (k > 1)
         super().__init__(self._measured(reuse), radius, subject, self.domain.dimension)
 
     def _measured(self, before: NearestSiteDistance | None) -> Measure:
         domain, partition = self.domain, self._partition
-        if before and before.domain == domain:
+        if before and before.domain == domain and before.k == self.k:
             if before._partition is partition:
                 return before._measure
             if (moved := only_moved(before.sites.xyz, self.sites.xyz)) is not None:
@@ -85,7 +100,7 @@ class NearestSiteDistance(SampledLaw):
         return domain._measure(partition)
 
     def nearest(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Any, Any]:
-        """Find the nearest site of any places, within the domain or not.
+        """Find the nearest site (the k-th nearest) of any places, within the domain or not.
 
         Args:
             lon, lat: Degrees, as numbers or arrays that broadcast together.
@@ -171,7 +186,8 @@ class NearestSiteDistance(SampledLaw):
         """The cells as GeoJSON features, for `GeoDataFrame.from_features(law.cells)`.
 
         They come in the order of the sites, cut to the region, with each site's name, columns and
-        figures. A site that serves nothing has no geometry.
+        figures. A site that serves nothing has no geometry. With k above 1, a cell is where its
+        site is the k-th nearest, and has several parts.
         """
         drawn = self.domain._cell_map(self._partition, self._measure, self._figures)
         served = self.domain._served(self._measure, drawn.targets.areas)
@@ -180,7 +196,7 @@ class NearestSiteDistance(SampledLaw):
         )
 
     def within(self, r: float) -> Zone:
-        """Give the area within `r` of the sites, for `GeoDataFrame.from_features(law.within(r))`.
+        """Give the area within `r` of k sites, for `GeoDataFrame.from_features(law.within(r))`.
 
         It is one GeoJSON feature with its area and share, cut to the region, or none if there is
         no such area. Weighted points give it their weight and share, and it is cut to the region
@@ -203,7 +219,7 @@ class NearestSiteDistance(SampledLaw):
         return self._zones(r)[0]
 
     def beyond(self, r: float) -> Zone:
-        """Give the area farther than `r` from the sites: what `within(r)` leaves of the region.
+        """Give the area with fewer than k sites within `r`: what `within(r)` leaves of the region.
 
         Args:
             r: A distance in the unit of `radius`.
@@ -232,6 +248,30 @@ class NearestSiteDistance(SampledLaw):
 
     def _distance_to(self, points: Floats) -> Floats:
         return self._partition.nearest(points)[0]
+
+
+def checked_k(k: object, count: int) -> int:
+    """For `count` distinct sites."""
+    k = whole_number(k, "k", least=1, most=MAX_K)
+    if k > count:
+        raise InputError(
+            f"The distance to the {nth_nearest(k)} site needs {k} sites at different places, but "
+            f"there {'is' if count == 1 else 'are'} only {count}. Lower k, or add sites."
+        )
+    if count * (k - 1) > MAX_RANKED_SITES:
+        raise InputError(
+            f"There are {count:,} sites; with k = {k} the limit is "
+            f"{MAX_RANKED_SITES // (k - 1):,}. Lower k, or keep only the sites near the region."
+        )
+    return k
+
+
+def _merged_note(merged: int, k: int) -> str:
+    return (
+        f"{counted(merged, 'repeated position')} {'was' if merged == 1 else 'were'} merged. Sites "
+        f"at one position count once towards the {nth_nearest(k)}; to count each, set them a "
+        "metre apart."
+    )
 
 
 def checked_law(law: object) -> NearestSiteDistance:

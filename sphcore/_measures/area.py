@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sphcore._geometry.arcs import Bases, distance_from_site
-from sphcore._geometry.vectors import Flags, Floats
+from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
+from sphcore._geometry.vectors import Flags, Floats, sums_by
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.quadrature import (
     USUAL_POWERS,
@@ -27,19 +27,24 @@ _USUAL_COSINE_POWER = 6
 _SLIVER = 1e-14  # radians: an outline along a cell's edge leaves it a strip this wide, by rounding
 _NARROW = 30  # standard deviations; with a mean beyond, raw moments cancel past nine digits
 _PANELS = 256
+_NONE = np.empty(0)
+_NEAR_ANTIPODE = 1e6  # half-tangent
 
 
 class AreaMeasure:
-    """The area under signed bases. `antipode` is the angle that site 0 sweeps out to its antipode:
-    2π where that point is inside, since no base can stand for it."""
+    """The area under signed bases. `antipodes` are the angles that the first sites sweep out to
+    their antipodes: 2π where that point is inside, since no base can stand for it."""
 
     takes_new_bases = True  # whether `with_sites` keeps its accuracy
     steps: Floats = np.empty(0)
     _latest: tuple[Floats, Floats, Floats] | None = None  # the last grid, with its curves
 
-    def __init__(self, bases: Bases, antipode: float = 0.0, kept: Sequence[Wedges] = ()) -> None:
+    def __init__(
+        self, bases: Bases, antipodes: Floats = _NONE, kept: Sequence[Wedges] = ()
+    ) -> None:
         """`kept` are further blocks, from another measure."""
-        self.antipode = antipode
+        self.antipodes = antipodes
+        self.antipode = antipode = float(antipodes.sum())
         self._tables = [*(block.bases for block in kept), bases]
         starts = range(0, len(bases), _BASES_PER_BLOCK)
         self.blocks = [
@@ -159,12 +164,13 @@ class AreaMeasure:
             integral = self._summed("powers", int(order) - 1, usual_power_integrals) / scale**order
         else:
             integral = sum(power_integral_by_wedge(b, order, scale).sum() for b in self.blocks)
-        return float(integral + self._beyond_bases(order, scale)) / self.total
+        return float(integral + self.antipode * self._to_antipode(order, scale)) / self.total
 
-    def _beyond_bases(self, order: float, scale: float) -> float:
-        if not self.antipode:
+    def _to_antipode(self, order: float, scale: float) -> float:
+        """The integral along one whole ray."""
+        if not self.antipodes.any():
             return 0.0
-        return self.antipode * float(along_ray(np.array([np.pi]), order, scale)[0])
+        return float(along_ray(np.array([np.pi]), order, scale)[0])
 
     def cosine_moment(self, order: int) -> float:
         highest = order if order % 2 else max(order, _USUAL_COSINE_POWER)
@@ -201,7 +207,7 @@ class AreaMeasure:
 
     def amounts(self, count: int) -> Floats:
         areas = self._sum_by_site([block.area for block in self.blocks], count)
-        areas[0] += 2 * self.antipode
+        areas[: len(self.antipodes)] += 2 * self.antipodes
         return np.maximum(areas, 0)
 
     def by_site(self, count: int) -> CellFigures:
@@ -217,22 +223,23 @@ class AreaMeasure:
             return None
         rows = bases.take(own)  # a mirror image has the same distances
         alone = replace(rows, site=np.full(len(rows), site), mirror=np.full(len(rows), -1))
-        part = self._of_bases(alone)
+        part = self._of_bases(alone, self.antipodes * (np.arange(len(self.antipodes)) == site))
         return part if part.total > _SLIVER * part.support[1] else None
 
-    def _of_bases(self, bases: Bases) -> AreaMeasure:
-        return AreaMeasure(bases)
+    def _of_bases(self, bases: Bases, antipodes: Floats) -> AreaMeasure:
+        return AreaMeasure(bases, antipodes)
 
     def _integrals_by_site(self, count: int) -> tuple[Floats, Floats, Floats]:
         """Each site's area, the integral of the distance over it, and its largest distance."""
         scale = self.support[1] * 1.001  # a corner may overshoot the checked maximum by rounding
         parts = [power_integral_by_wedge(block, 1, scale) for block in self.blocks]
         integrals = self._sum_by_site(parts, count)
-        integrals[0] += self._beyond_bases(1, scale)
+        integrals[: len(self.antipodes)] += self.antipodes * self._to_antipode(1, scale)
         farthest = np.zeros(count + 1)
         for block in self.blocks:
             for owner in (block.bases.site, block.bases.mirror):
                 np.maximum.at(farthest, owner.take(block.row), block.far_distance)
+        farthest[np.flatnonzero(self.antipodes > 1e-3)] = np.inf
         largest = np.minimum(2 * np.arctan(farthest[:-1]), self.support[1])
         return (
             self.amounts(count),
@@ -256,7 +263,20 @@ def measure_from_one_point(outline: Bases, area: float) -> AreaMeasure:
     Whatever area the wedges leave over is swept out to the antipode: all the way round if that is
     inside, and by the corner's angle if it is on the outline.
     """
-    antipode = (area - float(outline.areas().sum())) / 2
-    if distance_from_site(outline.altitude, outline.farthest_along()).max(initial=0) < 1e6:
-        antipode = 2 * np.pi * round(antipode / (2 * np.pi))
-    return AreaMeasure(outline, antipode)
+    antipodes = np.zeros(outline.site.max(initial=0) + 1)
+    antipodes[-1] = (area - float(outline.areas().sum())) / 2
+    return AreaMeasure(outline, _whole_turns(outline, antipodes))
+
+
+def antipode_angles(arcs: Arcs, count: int) -> Floats:
+    """By site: the angle that it sweeps out to its antipode, where each site's piece holds that
+    point and not the site. The angles round the site then add up to nothing."""
+    wedges = Wedges(arcs)
+    return _whole_turns(arcs, -sums_by(arcs.site.take(wedges.row), wedges.angle, count))
+
+
+def _whole_turns(outline: Bases, angles: Floats) -> Floats:
+    """By site: without their rounding, unless the outline passes through the antipode."""
+    far = distance_from_site(outline.altitude, outline.farthest_along()) >= _NEAR_ANTIPODE
+    is_clear = np.bincount(outline.site[far], minlength=len(angles)) == 0
+    return np.where(is_clear, 2 * np.pi * np.rint(angles / (2 * np.pi)), angles)

@@ -12,9 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, angle_at_site
-from sphcore._geometry.clipping import Holders, cut_by_shapes, pieces_at
+from sphcore._geometry.clipping import Holders, cut_by_shapes
+from sphcore._geometry.locating import Locator
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.vectors import Flags, Floats, Ints, cross, norm, sums_by, unit
+from sphcore._geometry.vectors import (
+    Flags,
+    Floats,
+    Ints,
+    cross,
+    norm,
+    sums_by,
+    triangle_areas,
+    unit,
+)
 from sphcore._measures.quadrature import power_integral_by_wedge
 from sphcore._measures.wedges import Wedges
 
@@ -43,6 +53,7 @@ class _Runs(NamedTuple):
     area: Floats
     angle: Floats
     integral: Floats
+    hub_area: Floats  # `area` is seen from the owner
 
 
 class Outlines:
@@ -59,10 +70,10 @@ class Outlines:
         self._closes_ring = following != np.arange(1, len(following) + 1)
 
     def figures(self, partition: Partition, reaches: Floats) -> RowFigures:
-        """They lose digits for a speck far from its site, and miss a lone site's antipode. Then
+        """They lose digits for a speck far from its site, and miss an owner's antipode. Then
         the amount is not the shape's area."""
         count, piece = self._count, self._pieces(partition)
-        runs, rows = self._short_arcs(partition.xyz, piece, reaches)
+        runs, rows = self._short_arcs(partition, piece, reaches)
         arcs, shape = cut_by_shapes(
             partition,
             self._corners,
@@ -70,7 +81,7 @@ class Outlines:
             self._following[rows],
             self._shape[rows],
             holders=self._holders,
-            omitted=(runs.shape, runs.piece, runs.area),
+            omitted=(runs.shape, runs.piece, runs.hub_area),
         )
         return _summed(runs, arcs, shape, count, reaches)
 
@@ -93,18 +104,18 @@ class Outlines:
 
     def _pieces(self, partition: Partition) -> Ints:
         """Of each corner. A piece is convex, so it holds a square if it holds its vertices."""
-        vertices, four, square = self._squares
+        (vertices, four, square), pieces_at = self._squares, Locator(partition).pieces_at
         if len(vertices) > len(square) / 2:
-            return pieces_at(partition, self._corners)
-        own = pieces_at(partition, vertices)[four]
+            return pieces_at(self._corners)
+        own = pieces_at(vertices)[four]
         piece = np.where((own == own[0]).all(axis=0), own[0], -1).take(square)
         unknown = np.flatnonzero(piece < 0)
-        piece[unknown] = pieces_at(partition, self._corners.take(unknown, axis=0))
+        piece[unknown] = pieces_at(self._corners.take(unknown, axis=0))
         return piece
 
-    def _short_arcs(self, xyz: Floats, piece: Ints, reaches: Floats) -> tuple[_Runs, Ints]:
+    def _short_arcs(self, partition: Partition, piece: Ints, reaches: Floats) -> tuple[_Runs, Ints]:
         """Their sums, and the rows of the other arcs."""
-        size, closes = len(piece), self._closes_ring
+        xyz, size, closes = partition.xyz, len(piece), self._closes_ring
         cosine, height, distance, sums = *np.empty((3, size)), np.empty((3, size))
         blocks = [slice(at, at + _ARCS_PER_BLOCK) for at in range(0, size, _ARCS_PER_BLOCK)]
         for block in blocks:
@@ -131,7 +142,13 @@ class Outlines:
             sums[:, block] = _along_arcs(first, last, self._chord[block]) * (height[block] * own)
         starts = np.flatnonzero(short & np.append(True, (closes | ~short)[:-1]))
         totals = np.add.reduceat(sums, starts, axis=1) if len(starts) else np.empty((3, 0))
-        runs = _Runs(self._shape[starts], piece[starts], distance[starts], *totals)
+        area, angle, integral = totals
+        hub_area = area
+        if partition.k > 1 and len(starts):
+            hubs, ends = partition.hubs[piece], self._corners[self._following]
+            hub_area = np.add.reduceat(triangle_areas(hubs, self._corners, ends) * short, starts)
+        places = self._shape[starts], piece[starts], distance[starts]
+        runs = _Runs(*places, area, angle, integral, hub_area)
         return runs, np.flatnonzero(~short)
 
 

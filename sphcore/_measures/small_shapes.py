@@ -138,7 +138,7 @@ class DistantMeasure(AreaMeasure):
     def amounts(self, count: int) -> Floats:
         return np.maximum(sums_by(self._site, self.whole_area, count), 0)
 
-    def _of_bases(self, bases: Bases) -> AreaMeasure:
+    def _of_bases(self, bases: Bases, antipodes: Floats) -> AreaMeasure:
         with np.errstate(divide="ignore", invalid="ignore"):  # it may have no area
             return DistantMeasure(bases)
 
@@ -160,7 +160,8 @@ class _Reflected(AreaMeasure):
 
     def __init__(self, inner: AreaMeasure, direct: AreaMeasure) -> None:
         self.inner, self.direct, self.total = inner, direct, inner.total
-        self.blocks, self.antipode, self._tables = direct.blocks, direct.antipode, direct._tables
+        self.blocks, self._tables = direct.blocks, direct._tables
+        self.antipode, self.antipodes = direct.antipode, direct.antipodes
         self.support = (np.pi - inner.support[1], np.pi - inner.support[0])
 
     def _curves(self, r: Floats) -> tuple[Floats, Floats]:

@@ -191,7 +191,7 @@ def test_a_measure_goes_by_the_owners_of_pieces(over):
     sites, domain = network(), read_region(over)
     owner = np.random.default_rng(0).permutation(30)
     pieces = nearest_partition(sites.xyz[owner])
-    measure = domain._measure(Partition(sites.xyz, owner, pieces.edges, pieces.neighbour))
+    measure = domain._measure(Partition(sites.xyz, owner[:, None], pieces.edges, pieces.neighbour))
     expected = NearestSiteDistance(sites, domain).cell_areas()
     assert_allclose(measure.amounts(30), expected, atol=1e-14, rtol=1e-14)
 
