@@ -1,7 +1,7 @@
 """What the exact method competes with: grid integration and Monte Carlo, made as fast as we can.
 
-Both find each point's nearest site and then count. They need only two digits or so, which lets
-them work in single precision unless the distances are small.
+Both find each point's k-th nearest site and then count. They need only two digits or so, which
+lets them work in single precision unless the distances are small.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from sphcore._geometry.vectors import Floats, from_lonlat
 from sphcore._laws.nearest import NearestSiteDistance
 
 _TREE_FROM = 2000  # sites; with fewer, all the dot products cost less than a k-d tree
+_TREE_FROM_FOR_K = 400  # the k-th largest product costs more to find than the largest
 _PRODUCTS_PER_STEP = 131_072  # so that a block stays in the processor's cache
 _SINGLE_PRECISION_SPAN = 0.1  # radians; its cosines cannot tell distances under 3e-4 apart
 
@@ -26,15 +27,17 @@ Points = Callable[[], tuple[Floats, Floats | None]]
 
 
 class Baselines:
-    """Estimates of a law on its grid. They take its sites, region and range, and nothing else."""
+    """Estimates of a law on its grid. They take only its sites, k, region and range."""
 
     def __init__(self, law: NearestSiteDistance) -> None:
         self.domain = cast(AreaDomain, law.domain)
         self.low, self.high = law.support()
-        single = self.high - self.low > _SINGLE_PRECISION_SPAN and len(law.sites) < _TREE_FROM
+        self.k = law.k
+        has_tree = len(law.sites) >= (_TREE_FROM if law.k == 1 else _TREE_FROM_FOR_K)
+        single = self.high - self.low > _SINGLE_PRECISION_SPAN and not has_tree
         self.dtype: type = np.float32 if single else np.float64
         self.xyz: Floats = law.sites.xyz.astype(self.dtype)
-        self._tree = KDTree(self.xyz) if len(self.xyz) >= _TREE_FROM else None
+        self._tree = KDTree(self.xyz) if has_tree else None
         self._bin_of_grid = np.minimum(np.arange(GRID_POINTS) * BINS // (GRID_POINTS - 1), BINS - 1)
 
     def grid(self, rows: int) -> Points:
@@ -81,11 +84,16 @@ class Baselines:
 
     def distances(self, points: Floats) -> Floats:
         if self._tree is not None:
-            chords = self._tree.query(points.T)[0]
+            chords = self._tree.query(points.T, [self.k])[0][:, 0]
             return 2 * np.arcsin(np.minimum(chords / 2, 1))
         cosine = np.empty(points.shape[1], points.dtype)
         step = _PRODUCTS_PER_STEP // len(self.xyz)
         for start in range(0, len(cosine), step):
             part = slice(start, start + step)
-            np.maximum.reduce(self.xyz @ points[:, part], axis=0, out=cosine[part])
+            if self.k == 1:
+                np.maximum.reduce(self.xyz @ points[:, part], axis=0, out=cosine[part])
+            else:
+                products = points[:, part].T @ self.xyz.T
+                products.partition(-self.k, axis=1)
+                cosine[part] = products[:, -self.k]
         return np.arccos(cosine.clip(-1, 1, out=cosine), out=cosine)

@@ -10,7 +10,14 @@ from typing import Any
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
-from sphcore._experiments.protocol import BINS, GRID_POINTS, Progress, checked_seed, stream
+from sphcore._experiments.protocol import (
+    BINS,
+    GRID_POINTS,
+    Progress,
+    checked_seed,
+    rank_remark,
+    stream,
+)
 from sphcore._experiments.timing import (
     BASELINES,
     CDF,
@@ -25,6 +32,7 @@ from sphcore._experiments.timing import (
     THRESHOLDS,
     Timing,
 )
+from sphcore._laws.nearest import checked_k
 from sphcore._sites import Sites
 from sphcore._tables import Row, Table
 
@@ -42,6 +50,7 @@ class Efficiency:
         calibration: Records of layout, task, method, resolution and error.
         runtimes: Records of layout, task, method and seconds.
         scaling: Records of sites, task, method and seconds.
+        k: Every method found the distance to the k-th nearest site.
 
     Accuracy:
         Times are medians, and vary with the machine's other work.
@@ -55,6 +64,7 @@ class Efficiency:
     calibration: Records
     runtimes: Records
     scaling: Records
+    k: int = 1
 
     @property
     def complete(self) -> bool:
@@ -70,6 +80,7 @@ class Efficiency:
             ['calibration', 'runtimes', 'scaling']
         """
         times = tuple(f"{method} (ms)" for method in METHODS)
+        rank = rank_remark(self.k)
         ratios = (
             "Grid ÷ exact",
             "Monte Carlo ÷ exact",
@@ -88,7 +99,7 @@ class Efficiency:
                 f"The first resolution with a CDF error of at most {THRESHOLDS[CDF]} at "
                 f"{GRID_POINTS} distances, or a summed error of at most {THRESHOLDS[PDF]} over "
                 f"{BINS} PDF bins. Monte Carlo's error is the median of {DRAWS} draws. "
-                "Moments use the finer of the two resolutions.",
+                f"Moments use the finer of the two resolutions.{rank}",
             ),
             Table(
                 "runtimes",
@@ -104,14 +115,14 @@ class Efficiency:
                 ),
                 "Medians, timed here. “Exact” starts from finished cells; “with cells” builds them "
                 "too. A ratio above 1 means that the exact method is faster. The baselines give "
-                "about two digits, and the grid's nodes are made beforehand.",
+                f"about two digits, and the grid's nodes are made beforehand.{rank}",
             ),
             Table(
                 "scaling",
                 "Time by number of sites",
                 ("Sites", "Task", *times),
                 _scaling_rows(self.scaling),
-                "Uniform random sites, with the baselines calibrated again for each number.",
+                f"Uniform random sites, with the baselines calibrated again for each number.{rank}",
             ),
         ]
 
@@ -120,6 +131,7 @@ def efficiency(
     layouts: dict[str, Sites],
     over: Over = None,
     *,
+    k: int = 1,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Efficiency:
@@ -128,6 +140,7 @@ def efficiency(
     Args:
         layouts: Sites by name. Uniform layouts of 25 to 500 sites are timed after them.
         over: An area, as for `NearestSiteDistance`.
+        k: Measure to the k-th nearest site. Each layout needs at least k sites.
         seed: For the random points and layouts.
         progress: Told the share that is done. If it returns True, the study stops.
 
@@ -146,13 +159,14 @@ def efficiency(
     for name, sites in layouts.items():
         if not isinstance(sites, Sites):
             raise InputError(f"The layout {name} must be Sites, not {type(sites).__name__}.")
+    k = checked_k(k, min(map(len, layouts.values())))
     domain = as_domain(over, next(iter(layouts.values())))
     if not domain.area:
         raise InputError(
             "The efficiency study needs an area to integrate over, and weighted points have none. "
             "Choose the whole sphere or a region."
         )
-    result = Efficiency([], [], [])
+    result = Efficiency([], [], [], k)
     total = (len(layouts) + len(SCALING_SITES)) * (1 + len(TASKS))
     for done, _ in enumerate(_steps(result, layouts, domain, seed), start=1):
         if progress is not None and progress(done / total):
@@ -171,7 +185,7 @@ def _steps(
         xyz = domain._random_points(count, stream(seed, _SITES_STREAM, count))
         entries.append((result.scaling, {"sites": count}, Sites.from_xyz(xyz)))
     for place, (records, label, sites) in enumerate(entries):
-        timing = Timing(sites, domain, stream(seed, _CALIBRATION_STREAM, place))
+        timing = Timing(sites, domain, stream(seed, _CALIBRATION_STREAM, place), result.k)
         chosen: dict[str, dict[str, int]] = {CDF: {}, PDF: {}}
         for task, method in product((CDF, PDF), BASELINES):
             chosen[task][method], error = timing.calibrate(task, method)

@@ -7,6 +7,7 @@ import numpy as np
 from sphcore._errors import whole_number
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
+from sphcore._units import nth_nearest
 
 GRID_POINTS = 200
 BINS = 50  # the paper does not give its number; this one reproduces its bin errors
@@ -18,6 +19,11 @@ Progress = Callable[[float], object]
 
 def checked_seed(seed: int) -> int:
     return whole_number(seed, "The seed", least=0, most=2**53)
+
+
+def rank_remark(k: int) -> str:
+    """Ends a table's note. The nearest site goes without saying."""
+    return f" Distances are to the {nth_nearest(k)} site." * (k > 1)
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:

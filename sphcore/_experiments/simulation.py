@@ -32,7 +32,8 @@ class Simulation:
     Attributes:
         law, count, seed: What was simulated. A stopped run counts the points that it threw.
             The seed is None for points that were given.
-        points, distances, nearest: The first 10,000 unit vectors, with their nearest sites.
+        points, distances, nearest: The first 10,000 unit vectors, with their nearest sites,
+            or their k-th nearest if the law has a k.
         r, cdf: The share of the sample within up to 250 of its own distances.
         density, edges: Its histogram, in the bins of `law.histogram()`.
         moments, errors: The means of L, L², L³, L⁴, cos L, cos² L, cos⁴ L and cos⁶ L, and their
@@ -86,7 +87,8 @@ def simulate(
         count: How many points.
         seed: The same seed gives the same points, wherever the sites are.
         points: Unit vectors to measure, in place of `count` random ones.
-        reuse: An earlier result, which saves work if it has the same points and one site has moved.
+        reuse: An earlier result, which saves work if it has the same points and the same k, and
+            one site has moved.
         progress: Told the share that is done. If it returns True, the points so far are the sample.
 
     Accuracy:
@@ -141,11 +143,13 @@ def simulate(
 def _measured(
     law: NearestSiteDistance, points: Floats, before: Simulation | None
 ) -> tuple[Floats, Ints]:
-    if before and before.points is points:
+    if before and before.points is points and before.law.k == law.k:
         moved = only_moved(before.law.sites.xyz, law.sites.xyz)
         if moved is not None:
             angles = before.distances / before.law.radius
-            return law._partition.nearest_again(points, angles, before.nearest, moved)
+            return law._partition.nearest_again(
+                points, angles, before.nearest, moved, before.law.sites.xyz[moved]
+            )
     return law._partition.nearest(points)
 
 

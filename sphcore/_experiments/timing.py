@@ -30,8 +30,10 @@ DRAWS = 5  # Monte Carlo is judged by the median of these, so that one lucky dra
 
 
 class Timing:
-    def __init__(self, sites: Sites, over: Over, rng: np.random.Generator) -> None:
-        self.law = law = NearestSiteDistance(sites, over)
+    def __init__(self, sites: Sites, over: Over, rng: np.random.Generator, k: int = 1) -> None:
+        self.law = law = NearestSiteDistance(sites, over, k=k)
+        # With no repeats left to merge, so that the timed laws do not warn of them again.
+        self._sites = Sites(sites.xyz, sites.lon, sites.lat, None)
         self.baselines, self.rng = Baselines(law), rng
         self.grid = np.linspace(*law.support(), GRID_POINTS)
         self._cdf = law.cdf(self.grid)
@@ -76,7 +78,7 @@ class Timing:
         deadline = perf_counter() + seconds
         for _ in range(rounds):
             start = perf_counter()
-            law = NearestSiteDistance(self.law.sites, self.law.domain)
+            law = NearestSiteDistance(self._sites, self.law.domain, k=self.law.k)
             built = perf_counter()
             exact(law)
             end = perf_counter()

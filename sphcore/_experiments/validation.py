@@ -20,6 +20,7 @@ from sphcore._experiments.protocol import (
     checked_seed,
     estimated_moments,
     exact_moments,
+    rank_remark,
     stream,
 )
 from sphcore._geometry.vectors import Floats
@@ -60,6 +61,7 @@ class Validation:
         mean_cdf, mean_bins: The means of all repetitions.
         distribution: The mean, max, std, median and q95 of each measure of error.
         moments: A record for each moment, exact and simulated.
+        k: The distances are to the k-th nearest site.
 
     Accuracy:
         The simulated figures have the error of their sample.
@@ -87,6 +89,7 @@ class Validation:
     mean_bins: Floats
     distribution: dict[str, dict[str, float]]
     moments: list[dict[str, Any]]
+    k: int = 1
 
     def verdict(self) -> str:
         """Say in a sentence whether law and simulation agree, by the law of Kolmogorov.
@@ -107,7 +110,8 @@ class Validation:
         """Give the results as tables, each with `title`, `columns`, `rows` and `to_csv()`.
 
         Args:
-            paper_layout: "sim1", "sim2" or "sim3" adds the paper's figures, over the whole sphere.
+            paper_layout: "sim1", "sim2" or "sim3" adds the paper's figures, over the whole sphere
+                and for k = 1.
 
         Example:
             >>> import sphcore
@@ -117,8 +121,11 @@ class Validation:
         """
         if paper_layout not in (None, *published.MOMENTS):
             raise InputError(f"The paper's layouts are sim1, sim2 and sim3, not {paper_layout!r}.")
-        paper = paper_layout if self.whole_sphere else None
+        paper = paper_layout if self.whole_sphere and self.k == 1 else None
         run = _sizes(self.sites, self.repetitions, self.samples) + f", seed {self.seed}."
+        run += rank_remark(self.k)
+        if paper_layout and self.k > 1:
+            run += " The paper has figures for the nearest site only."
         if paper:
             theirs = _sizes(published.SITES, published.REPETITIONS, published.SAMPLES)
             run += f" The paper's figures come from another random layout: {theirs}."
@@ -145,6 +152,7 @@ def validate(
     sites: Sites,
     over: Over = None,
     *,
+    k: int = 1,
     repetitions: int = 100,
     samples: int = 10_000,
     seed: int = 0,
@@ -153,7 +161,7 @@ def validate(
     """Check the exact law against repeated simulation, as the paper does.
 
     Args:
-        sites, over: As for `NearestSiteDistance`.
+        sites, over, k: As for `NearestSiteDistance`.
         repetitions: How many simulations.
         samples: The random points in each.
         seed: The same seed gives the same result.
@@ -173,7 +181,7 @@ def validate(
     )
     samples = whole_number(samples, "The number of samples", least=1, most=MAX_SAMPLES)
     seed = checked_seed(seed)
-    law = NearestSiteDistance(sites, over)
+    law = NearestSiteDistance(sites, over, k=k)
     span = law._measure.bin_range
     grid, edges = np.linspace(*span, GRID_POINTS), np.linspace(*span, BINS + 1)
     cdf, exact_bins = law.cdf(grid), bin_probabilities(law.cdf(edges))
@@ -211,6 +219,7 @@ def validate(
         mean_bins=bins_sum / done,
         distribution=dict(zip(_MEASURES, map(_summary, np.array(errors).T), strict=True)),
         moments=list(map(_moment_row, MOMENT_NAMES, exact_moments(law), np.array(moments).T)),
+        k=law.k,
     )
 
 
