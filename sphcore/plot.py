@@ -41,7 +41,7 @@ def map(
     districts: Districts | None = None,
     pyplot: bool = True,
 ) -> Axes:
-    """Draw a map of the distance to the nearest site, framed on what is measured.
+    """Draw a map of the distance to the nearest site, or the k-th, framed on what is measured.
 
     It has a colour bar, a legend, a scale bar and a credit. The projection is Equal Earth for the
     world, and azimuthal equal-area for a region, whose distant parts get insets.
@@ -99,6 +99,7 @@ def distribution(
     body: Body = None,
     baseline: Baseline = None,
     simulation: Simulation | None = None,
+    lower: bool = False,
     pyplot: bool = True,
 ) -> Axes:
     """Plot the share within each distance, over the density.
@@ -109,8 +110,9 @@ def distribution(
         within: A distance in the law's unit, or up to four, to mark with its share.
         curve: "cdf", "pdf" or "both". With both, the density has a second axis on the right.
         unit, body, pyplot: As in `map`.
-        baseline: Earlier sites, or their law, to draw dashed.
+        baseline: Earlier sites, or their law of the same k, to draw dashed.
         simulation: From `experiments.simulate(law)`, to lay over the exact curves.
+        lower: For a law of the k-th nearest site, also draw the CDF of each lower rank.
 
     Returns:
         The Axes of the CDF, or of the density if that is alone.
@@ -127,7 +129,8 @@ def distribution(
     from sphcore._figures.distribution import draw_distribution
 
     subject = subject_of(law, within, unit, body, baseline)
-    return draw_distribution(subject, ax, curve, checked_simulation(simulation, law), pyplot)
+    sample = checked_simulation(simulation, law)
+    return draw_distribution(subject, ax, curve, sample, pyplot, lower=lower)
 
 
 def mesh(law: NearestSiteDistance) -> pyvista.PolyData:
@@ -175,12 +178,15 @@ def mesh(law: NearestSiteDistance) -> pyvista.PolyData:
 def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, pyvista.PolyData]:
     """Make each whole cell a fan of triangles round its site, quickly enough to follow a drag.
 
+    With k above 1, a cell falls into convex pieces, and each is a fan round its own middle.
+
     Args:
-        law: Only its sites matter.
+        law: Only its sites and k matter.
 
     Returns:
         The surface, the cells' edges, and the lines from the sites to their cells' corners. They
-        share their points, of which the first are the sites. The surface has `site` by point.
+        share their points, of which the first are the sites. The surface has `site` and `piece`
+        by point. Its field `nearest` lists each piece's k nearest sites, with the k-th last.
 
     Accuracy:
         The points lie on the sphere, and a triangle sinks at most 0.7% of the radius into it.
@@ -194,9 +200,11 @@ def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, 
     """
     import pyvista
 
-    points, site, triangles, edges, spokes = cell_fans(checked_law(law)._partition)
+    points, site, piece, triangles, edges, spokes = cell_fans(checked_law(law)._partition)
     surface = pyvista.PolyData.from_regular_faces(points, triangles)  # type: ignore[arg-type]
     surface.point_data["site"] = site
+    surface.point_data["piece"] = piece
+    surface.field_data["nearest"] = law._partition.ranked.copy()
     return surface, _lines(points, edges), _lines(points, spokes)
 
 

@@ -75,7 +75,9 @@ class Districts:
         """
         row = whole_number(index, "The index of a district", least=0, most=len(self))
         part = self._division(checked_law(law).domain).part(law.domain, row, self._name_of(row))
-        return None if part is None else NearestSiteDistance(law.sites, part, law.radius, reuse=law)
+        if part is None:
+            return None
+        return NearestSiteDistance(law.sites, part, law.radius, k=law.k, reuse=law)
 
     def _name_of(self, row: int) -> str:
         return self.names[row] if row < len(self) else "In no district"

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, float_array
 from sphcore._geometry.vectors import Floats, Ints
+from sphcore._laws.baseline import check_same_k
 from sphcore._laws.features import Features
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._tables import heading, table_csv
-from sphcore._units import percent, unit_symbol
+from sphcore._units import nth_nearest, percent, unit_symbol
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,6 +53,7 @@ class DistrictTable:
         if baseline is not None:
             if checked_law(baseline).domain.quantity != quantity:
                 raise InputError("The baseline and the law must both be over area, or over points.")
+            check_same_k(baseline, law)
             before = self._figures(baseline)
             shown |= before["sites"] > 0
             columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}
@@ -60,7 +62,7 @@ class DistrictTable:
         self.names = [districts._name_of(row) for row in self.rows.tolist()]
         self.columns = {key: values[shown] for key, values in columns.items()}
         self.warnings = (*self._overlap_warnings(), *law.domain._border_cautions)
-        self.notes = (*self.warnings, *self._empty_notes())
+        self.notes = (*self._rank_notes(), *self.warnings, *self._empty_notes())
 
     @staticmethod
     def key(kind: str, r: float) -> str:
@@ -88,7 +90,7 @@ class DistrictTable:
         return table_csv(self._headings(unit), zip(*self._entries.values(), strict=True))
 
     def to_geojson(self, unit: str | None = None) -> bytes:
-        """Give the content of a GeoJSON file: the frame's columns, and the `unit`.
+        """Give the content of a GeoJSON file: the frame's columns, the `unit`, and any `k`.
 
         Over area, the districts are cut to the region.
         """
@@ -114,6 +116,12 @@ class DistrictTable:
         holder, _ = self.districts._index.holders(law.sites.lon, law.sites.lat)
         return columns | {"sites": np.bincount(holder, minlength=len(amount))}
 
+    def _rank_notes(self) -> tuple[str, ...]:
+        k = self.law.k
+        shares = f", so “within” means within that distance of at least {k} sites"
+        note = f"Distances are to the {nth_nearest(k)} site{shares * bool(self.within)}."
+        return (note,) if k > 1 else ()
+
     def _overlap_warnings(self) -> tuple[str, ...]:
         excess = self.columns[self.law.domain.quantity].sum() / self.law.total - 1
         if not len(self.districts._index.overlaps) or excess < 1e-9:
@@ -136,10 +144,13 @@ class DistrictTable:
 
     @property
     def _entries(self) -> dict[str, list[Any]]:
-        return {"name": self.names} | {
+        figures = {
             key: [None if x != x else x for x in values.tolist()]
             for key, values in self.columns.items()
         }
+        # A file travels without the notes.
+        rank = {"k": [self.law.k] * len(self.rows)} if self.law.k > 1 else {}
+        return {"name": self.names} | figures | rank
 
     def _headings(self, unit: str | None) -> list[str]:
         unit, domain = unit and unit_symbol(unit), self.law.domain
@@ -154,7 +165,7 @@ class DistrictTable:
             headings[within] = heading(f"share_{within}", unit)
             headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, unit)}"
         headings |= {key + CHANGE: text + CHANGE for key, text in headings.items()}
-        return ["name", *map(headings.__getitem__, self.columns)]
+        return ["name", *map(headings.__getitem__, self.columns), *["k"] * (self.law.k > 1)]
 
 
 class _Shapes(Features):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -11,11 +11,20 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from sphcore._errors import InputError
 from sphcore._experiments.simulation import Simulation
-from sphcore._figures import paper
-from sphcore._figures.lettering import FAMILY, add_title, caution, font_for, style, wrapped
+from sphcore._figures import paper, ranks
+from sphcore._figures.lettering import (
+    FAMILY,
+    add_title,
+    caution,
+    font_for,
+    style,
+    width_of,
+    wrapped,
+)
 from sphcore._figures.numbers import plain
 from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT
 from sphcore._figures.subject import Subject
@@ -27,26 +36,37 @@ _POINTS, _MOST_STEPS = 400, 2000
 _WIDTH, _HEIGHT = 140 * MM, 95 * MM
 _EXACT_DENSITIES = ("Exact density", "Exact histogram")
 _DENSITY = "#9aa1ab"
+_LEGEND_BELOW, _LONGEST_KEY = 29, 205  # points
 
 
 def draw_distribution(
-    subject: Subject[Law], ax: Axes | None, curve: str, sample: Simulation | None, pyplot: bool
+    subject: Subject[Law],
+    ax: Axes | None,
+    curve: str,
+    sample: Simulation | None,
+    pyplot: bool,
+    *,
+    lower: bool = False,
 ) -> Axes:
     if curve not in ("both", "cdf", "pdf"):
         raise InputError(f"curve must be both, cdf or pdf, not {curve!r}.")
-    is_own = ax is None
+    if lower and curve == "pdf":
+        raise InputError("lower draws CDFs, so curve must be both or cdf.")
+    is_own, below = ax is None, ranks.lower_laws(subject.law) if lower else []
     if ax is None:
         ax = paper.new_figure(_WIDTH, _HEIGHT, pyplot, is_laid_out=True).add_subplot(
             facecolor="white"
         )
-    keys = _draw_curves(subject, paper.checked_axes(ax), curve, sample)
+    keys = _draw_curves(subject, paper.checked_axes(ax), curve, sample, below)
     if isinstance(subject.law, NearestSiteDistance):
         nearest, width = cast(Subject[NearestSiteDistance], subject), paper.size_of(ax)[0]
-        add_title(ax, nearest, width)
+        add_title(ax, nearest, width, lower=bool(below))
         if lines := wrapped(caution(nearest), TEXT, width / 2):
             keys.append(Line2D([], [], ls="none", label="\n".join(lines)))
     if is_own:  # beneath the plot, where it can hide no curve
-        _add_legend(ax, keys, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
+        foot = offset_copy(ax.transAxes, ax.figure, y=-_LEGEND_BELOW, units="points")  # type: ignore[arg-type]
+        place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": foot}
+        _add_legend(ax, _folded(keys), loc="upper center", ncols=2, **place)
     else:
         _add_legend(ax, keys, loc="best", frameon=True, edgecolor="none", facecolor="white")
     return ax
@@ -59,20 +79,24 @@ def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
     keys = _draw_curves(subject, left, "cdf", sample) + _draw_curves(subject, right, "pdf", sample)
     distinct = {key.get_label(): key for key in keys if key.get_label() not in _EXACT_DENSITIES}
     keys[0].set_label("Exact")
-    _add_legend(figure, list(distinct.values()), loc="outside lower center", ncols=3)
+    _add_legend(figure, _folded(distinct.values()), loc="outside lower center", ncols=3)
     return left
 
 
 def _draw_curves(
-    subject: Subject[Law], ax: Axes, curve: str, sample: Simulation | None
+    subject: Subject[Law],
+    ax: Axes,
+    curve: str,
+    sample: Simulation | None,
+    lower: Sequence[Law] = (),
 ) -> list[Artist]:
-    """Returns what the legend should name."""
-    laws = [law for law in (subject.law, subject.baseline) if law]
+    """Returns what the legend should name. `lower` are the laws of the ranks below k."""
+    laws = [law for law in (subject.law, subject.baseline, *lower) if law]
     low = min(law.support()[0] for law in laws) * subject.factor
     high = max(law.support()[1] for law in laws) * subject.factor
     start = low - (high - low) / 20 if high / 2 < low < high else 0.0
     ax.set_xlim(start, start + 1.03 * (high - start) or 1)
-    _dress(ax.xaxis, subject.axis_title, plain)
+    _dress(ax.xaxis, f"Distance ({subject.scale.unit})" if lower else subject.axis_title, plain)
     ax.grid(color=paper.RULE, linewidth=0.4, alpha=0.6)
     ax.set_axisbelow(True)
     if curve == "pdf":
@@ -90,7 +114,24 @@ def _draw_curves(
     ax.spines[:].set(color=MUTED, linewidth=0.6)
     ax.spines["top"].set_visible(False)
     ax.spines["right"].set_visible(curve == "both")
-    return keys + _reaches(subject, ax, with_share=curve != "pdf")
+    if lower:
+        keys[0].set_label(f"{subject.nearest} site")
+        for key in keys[1:]:  # which of the curves they are about
+            what = str(key.get_label()).lower().removeprefix("exact ")
+            key.set_label(f"{subject.nearest.split()[0]}: {what.replace(':', '')}")
+        curves = [_cdf(law) for law in lower]
+        keys.insert(0, ranks.draw_ranks(subject, ax, lower, curves))
+    return keys + _reaches(subject, ax, lower, with_share=curve != "pdf")
+
+
+def _folded(keys: Iterable[Artist]) -> list[Artist]:
+    """A label too long for its column is broken after its colon."""
+    keys = list(keys)
+    for key in keys:
+        label = str(key.get_label())
+        if "\n" not in label and width_of(label, TEXT) > _LONGEST_KEY:
+            key.set_label(label.replace(": ", ":\n"))
+    return keys
 
 
 def _add_legend(holder: Any, keys: list[Artist], **options: Any) -> None:
@@ -162,7 +203,9 @@ def _density(
     return keys
 
 
-def _reaches(subject: Subject[Law], ax: Axes, *, with_share: bool) -> list[Artist]:
+def _reaches(
+    subject: Subject[Law], ax: Axes, lower: Sequence[Law], *, with_share: bool
+) -> list[Artist]:
     keys: list[Artist] = []
     for reach, dashes in zip(subject.reaches, paper.REACH_STYLES, strict=False):
         r, share = reach * subject.scale.per_radian, subject.share_within(reach)
@@ -174,6 +217,9 @@ def _reaches(subject: Subject[Law], ax: Axes, *, with_share: bool) -> list[Artis
         }
         if with_share:
             keys += ax.plot([r, r, 0], [0, share, share], **look)
+            if lower:
+                crossings = [share, *(subject.share_within(reach, law) for law in lower[::-1])]
+                ax.plot([r] * len(crossings), crossings, "o", color=REACH, ms=2.2, zorder=4.5)
         else:
             keys.append(ax.axvline(r, **look))
     return keys

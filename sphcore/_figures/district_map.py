@@ -45,11 +45,15 @@ def draw_districts(
     if not len(order):
         return None
     shapes = table.districts._division(table.law.domain).shapes[table.rows[order]]
-    values, key = table.columns["mean"] * subject.factor, f"Mean distance ({subject.scale.unit})"
+    to = f" to the {subject.nearest} site" * (subject.k > 1)
+    values, key = (
+        table.columns["mean"] * subject.factor,
+        f"Mean distance{to} ({subject.scale.unit})",
+    )
     if table.within:
         values = 100 * table.columns[table.key("within", table.within[0])]
         reach = subject.scale.distance(table.within[0] / table.law.radius, trim=True)
-        key = f"{table.law.domain.heading} within {reach} of a site (%)"
+        key = f"{table.law.domain.heading} within {reach}{subject.of_sites or ' of a site'} (%)"
     colours = _colours(values[order], is_share=bool(table.within))
     shades = np.asarray(colours.norm(values[order]))
     # Districts of one shade make one path, unless the small ones must be laid over the large.
@@ -82,7 +86,7 @@ def _frames(subject: Subject[NearestSiteDistance], shapes: np.ndarray) -> tuple[
     law, corners = subject.law, shapely.get_coordinates(shapes)
     lon, lat = corners[:: len(corners) // _FRAMING_POINTS + 1].T
     outline = WeightedPoints(lon, lat, np.ones(len(lon)))
-    laws = law, NearestSiteDistance(law.sites, outline, law.radius, reuse=law)
+    laws = law, NearestSiteDistance(law.sites, outline, law.radius, k=law.k, reuse=law)
     frames = (frames_of(each, subject.scale.per_radian) for each in laws)
     main, outlying, _ = min(frames, key=lambda found: found[0].width * found[0].height)
     return main, outlying

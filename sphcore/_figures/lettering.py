@@ -31,21 +31,24 @@ def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, An
     }
 
 
-def add_title(ax: Axes, subject: Subject[NearestSiteDistance], width: float) -> float:
+def add_title(
+    ax: Axes, subject: Subject[NearestSiteDistance], width: float, *, lower: bool = False
+) -> float:
     """Says what is measured. Returns the points that it takes above `ax`."""
     domain = subject.law.domain
     place = legible(subject.describe(domain).name, 90) or "the region"
     if domain.counts in ("people", "points"):  # a file's name does not say who is counted
         place = f"the {domain.whole} of {place}"
-    lines = wrapped(subject.heading(subject.law.sites, place), TITLE, width)
+    lines = wrapped(subject.heading(subject.law.sites, place, lower=lower), TITLE, width)
     ax.set_title("\n".join(lines), pad=8, **style(place, TITLE))
     return 8 + 1.25 * TITLE * len(lines)
 
 
 def caution(subject: Subject[NearestSiteDistance]) -> str:
-    """For the largest reach that spans too few of a grid's pixels, if any does."""
+    """On merged repeats, and for the largest reach that spans too few of a grid's pixels."""
     sentences = (subject.law.domain.coarse_for(r, subject.scale) for r in subject.reaches[::-1])
-    return next(filter(None, sentences), "")
+    merged = "Sites at one position count once. " * bool(subject.law.notes)
+    return (merged + next(filter(None, sentences), "")).strip()
 
 
 def font_for(text: str, size: float, **font: Any) -> FontProperties:

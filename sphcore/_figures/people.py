@@ -71,7 +71,10 @@ class People:
         subject, domain = self._subject, self._subject.law.domain
         within = f"Within the median, {self._r}: half of {domain.whole}"
         within = subject.coverage(self.reach) if subject.reaches else within
-        beyond = f"Beyond {self._r}: {domain.amount(self._beyond.sum())} {domain.counts}"
+        short = f"Beyond {self._r}"
+        if subject.k > 1:
+            short = f"Fewer than {subject.k} sites within {self._r}"
+        beyond = f"{short}: {domain.amount(self._beyond.sum())} {domain.counts}"
         return {
             label: Patch(fc=ramp(0.6), ec="none", label=label)
             for label, ramp in ((within, _WITHIN), (beyond, _BEYOND))
@@ -79,9 +82,10 @@ class People:
 
     def add_bar(self, footer: Footer) -> None:
         strength = np.linspace(0, 1, _BAR_STEPS)[None].repeat(2, axis=0)
+        k, names = self._subject.k, [f"within {self._r}", f"beyond {self._r}"]
         footer.add_density_bar(
             _colours(strength, np.array([[0.0], [1.0]])),
-            [f"within {self._r}", f"beyond {self._r}"],
+            names if k == 1 else [f"{k} or more sites", f"fewer than {k}"],
             [10.0 ** ((self._densest or 0) - n) for n in range(_DECADES, -1, -1)],
             f"{self._subject.law.domain.heading} per {self._scale.area_unit}",
         )

@@ -27,6 +27,7 @@ from sphcore._laws.nearest import NearestSiteDistance
 
 _SAMPLES_PER_POINT = 2
 _MOST_CELLS, _ROOM_FOR_A_CELL = 20_000, 250  # in all; and square points of the measured area
+_ROOM_FOR_A_PIECE = 600  # with k above 1: many are slivers, whose edges run close together
 _HAIRLINE, _MOST_INK = 0.1, 0.07  # points; and the share of a panel that a line may cover
 _LEAST_RING = 0.7  # points of radius; a smaller one hides beneath its site
 _SEAM = 1e-9  # degrees
@@ -110,22 +111,30 @@ class Shading:
 
     def _draw_cells(self, panel: Panel, clip: PathPatch, measured: float) -> None:
         """Only while they are large enough to be told apart."""
-        sites, frame = self._law.sites, panel.frame
-        shown = frame.holds(frame.project(sites.lon, sites.lat)).sum()
+        partition, frame = self._law._partition, panel.frame
         room = measured * panel.width * panel.height
-        if not 1 < len(sites) <= _MOST_CELLS or shown * _ROOM_FOR_A_CELL > room:
+        if not 1 < len(partition.owner) <= _MOST_CELLS or self._room_needed(panel) > room:
             return
-        fans = cell_fans(self._law._partition)
+        fans = cell_fans(partition)
         ends = fans.points[fans.edges]
         ends = ends[(ends[:, 0] - ends[:, 1]) @ [0.53, 0.71, 0.45] > 0]  # each is there both ways
         along = towards(ends[:, None, 0], ends[:, None, 1], np.linspace(0, 1, 17))
         path = panel.path(frame.lines(*to_lonlat(along)))
         if len(path):
-            panel.stroke(path, "white", 0.45, 2.5, gid="cells").set_clip_path(clip)
+            width, label = 0.45, "Edge of a site's cell"
+            if self._law.k > 1:
+                width, label = 0.3, f"Where the {self._subject.nearest} site changes"
+            panel.stroke(path, "white", width, 2.5, gid="cells").set_clip_path(clip)
             rim = [withStroke(linewidth=4, foreground="#73c8bd")]
-            self.keys["cells"] = Line2D(
-                [], [], c="white", lw=0.7, path_effects=rim, label="Edge of a site's cell"
-            )
+            self.keys["cells"] = Line2D([], [], c="white", lw=0.7, path_effects=rim, label=label)
+
+    def _room_needed(self, panel: Panel) -> int:
+        law, frame = self._law, panel.frame
+        if law.k == 1:
+            return frame.holds(frame.project(law.sites.lon, law.sites.lat)).sum() * _ROOM_FOR_A_CELL
+        lon, lat = to_lonlat(law._partition.hubs)
+        shown = frame.holds(frame.project(lon, lat))
+        return int(law.domain.contains(lon[shown], lat[shown]).sum()) * _ROOM_FOR_A_PIECE
 
     def _draw_reach(
         self, panel: Panel, contours: Any, clip: PathPatch, reach: float, dashes: Any

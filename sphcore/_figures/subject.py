@@ -12,10 +12,20 @@ import numpy as np
 from sphcore._domains.domain import Description, Domain
 from sphcore._errors import InputError, float_array, positive_number
 from sphcore._experiments.simulation import Simulation
+from sphcore._laws.baseline import baseline_law, check_same_k
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites
-from sphcore._units import BODIES_KM, EARTH_KM, Scale, body_of, counted, percent, unit_symbol
+from sphcore._units import (
+    BODIES_KM,
+    EARTH_KM,
+    Scale,
+    body_of,
+    counted,
+    nth_nearest,
+    percent,
+    unit_symbol,
+)
 
 Within = float | Sequence[float] | None
 Body = str | float | None
@@ -66,6 +76,18 @@ class Subject(Generic[AnyLaw]):
         return self.scale.per_radian / self.law.radius
 
     @property
+    def k(self) -> int:
+        return self.law.k if isinstance(self.law, NearestSiteDistance) else 1
+
+    @property
+    def nearest(self) -> str:
+        return nth_nearest(self.k)
+
+    @property
+    def of_sites(self) -> str:
+        return of_sites(self.k)
+
+    @property
     def counts_people(self) -> bool:
         return isinstance(self.law, NearestSiteDistance) and "people" in self.law.domain.counts
 
@@ -84,7 +106,7 @@ class Subject(Generic[AnyLaw]):
 
     @property
     def axis_title(self) -> str:
-        to = " to the nearest site" if isinstance(self.law, NearestSiteDistance) else ""
+        to = f" to the {self.nearest} site" if isinstance(self.law, NearestSiteDistance) else ""
         return f"Distance{to} ({self.scale.unit})"
 
     @property
@@ -100,9 +122,10 @@ class Subject(Generic[AnyLaw]):
             return Description(domain.name, domain.spec, domain.notes)
         return domain.describe(self.scale.radius_km)
 
-    def heading(self, sites: Sites, place: str) -> str:
-        nearest = "one site" if len(sites) == 1 else f"the nearest of {counted(len(sites), 'site')}"
-        return f"Distance to {nearest}, over {place}"
+    def heading(self, sites: Sites, place: str, *, lower: bool = False) -> str:
+        rank = f"each of the {self.k} nearest" if lower else f"the {self.nearest}"
+        which = f"{rank} of {counted(len(sites), 'site')}"
+        return f"Distance to {'one site' if len(sites) == 1 else which}, over {place}"
 
     def share_within(self, reach: float, law: Law | None = None) -> float:
         law = law or self.law
@@ -110,7 +133,12 @@ class Subject(Generic[AnyLaw]):
 
     def coverage(self, reach: float) -> str:
         distance, share = self.scale.distance(reach, trim=True), self.share_within(reach)
-        return f"Within {distance}: {percent(share)} of {self.quantity}"
+        return f"Within {distance}{self.of_sites}: {percent(share)} of {self.quantity}"
+
+
+def of_sites(k: int) -> str:
+    """Follows "within 5 km". One site goes without saying."""
+    return f" of at least {k} sites" * (k > 1)
 
 
 def subject_of(
@@ -136,6 +164,7 @@ def checked_simulation(simulation: Simulation | None, law: Law) -> Simulation | 
     if simulation and not (
         isinstance(law, NearestSiteDistance)
         and np.array_equal(simulation.law.sites.xyz, law.sites.xyz)
+        and simulation.law.k == law.k
         and (simulation.law.domain, simulation.law.radius) == (law.domain, law.radius)
     ):
         raise InputError("The simulation is of another law. Make it with simulate(law).")
@@ -159,12 +188,13 @@ def _measured(baseline: Baseline, law: Law) -> NearestSiteDistance | None:
     if not isinstance(law, NearestSiteDistance):
         raise InputError("Only a NearestSiteDistance can be compared with a baseline.")
     if isinstance(baseline, Sites):
-        return NearestSiteDistance(baseline, law.domain, law.radius)
+        return baseline_law(baseline, law)
     if not isinstance(baseline, NearestSiteDistance):
         raise InputError(f"The baseline must be Sites or their law, not {type(baseline).__name__}.")
+    check_same_k(baseline, law)
     if (baseline.domain, baseline.radius) == (law.domain, law.radius):
         return baseline
-    return NearestSiteDistance(baseline.sites, law.domain, law.radius, reuse=baseline)
+    return NearestSiteDistance(baseline.sites, law.domain, law.radius, k=law.k, reuse=baseline)
 
 
 def _scale(law: Law, unit: str | None, body: Body) -> Scale:

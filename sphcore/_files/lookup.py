@@ -1,4 +1,4 @@
-"""A table of points, given back with each one's nearest site and distance."""
+"""A table of points, given back with each one's nearest site, or k-th, and distance."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from sphcore._files.reading.point_table import PointTable
 from sphcore._files.reading.records import HEADER, as_entry
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._tables import guarded
-from sphcore._units import Scale, counted
+from sphcore._units import Scale, counted, nth_nearest
 
 _HEADINGS = ("nearest_site", "distance")
 
@@ -23,11 +23,13 @@ class LookUp:
         header: The names of the table's own columns; blank where it gives none.
         headings: Those of the two new ones, which never repeat one of these.
         size: The number of rows.
+        k: The law's. The new columns are those of the k-th nearest site, under the same names.
         distance, site: By record, in radians and as an index; NaN and -1 where there is none.
     """
 
     def __init__(self, table: PointTable, law: NearestSiteDistance) -> None:
         self.table, self._sites, records = table, law.sites, table.records
+        self.k = law.k
         distance, self.site = law.nearest(table.lon, table.lat)
         self.distance = distance / law.radius
         self._headers, self._rows = (
@@ -39,13 +41,14 @@ class LookUp:
         self.headings = [_free_name(name, self.header) for name in _HEADINGS]
 
     def with_law(self, law: NearestSiteDistance) -> LookUp:
-        return self if law.sites is self._sites else LookUp(self.table, law)
+        return self if law.sites is self._sites and law.k == self.k else LookUp(self.table, law)
 
     def summary(self, scale: Scale) -> str:
         known = self.distance[self.site >= 0]
         blank = self.size - len(known)
         mean, farthest = scale.distance(known.mean()), scale.distance(known.max())
-        text = f"{counted(len(known), 'point')}: mean {mean}, farthest {farthest}."
+        to = f", to the {nth_nearest(self.k)} site" * (self.k > 1)
+        text = f"{counted(len(known), 'point')}{to}: mean {mean}, farthest {farthest}."
         return text + f" {counted(blank, 'row')} left blank." * (blank > 0)
 
     def first_rows(self, most: int, scale: Scale) -> list[tuple[list[str], str, str]]:
@@ -80,6 +83,9 @@ class LookUp:
         content, is_as_given = records.encoded(records.extended(additions))
 
         notes = [f"The distances are in {Scale.UNITS[scale.unit]}."]
+        if self.k > 1:
+            columns = " and ".join(self.headings)
+            notes.append(f"The columns {columns} are of each point's {nth_nearest(self.k)} site.")
         notes += [
             f"The table has a column called {usual} already, so the new one is {name}."
             for usual, name in zip(_HEADINGS, self.headings, strict=True)

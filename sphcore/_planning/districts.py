@@ -31,10 +31,10 @@ def by_district(
     either is left out.
 
     Args:
-        law: The network, and what is counted. Districts are cut to its region.
+        law: The network, its k, and what is counted. Districts are cut to its region.
         districts: From `read_districts`. They keep the work that does not depend on the sites.
         within: A distance, or several, in the unit of the law's radius.
-        baseline: Another law to compare with.
+        baseline: Another law to compare with, of the same k.
 
     Returns:
         A DataFrame, indexed by each district's place in `districts`. Its columns are `name`,

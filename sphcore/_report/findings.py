@@ -85,6 +85,8 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
     over = f"over {subject.describe(law.domain).name}".replace("over the area around", "around")
     if domain.pixel:  # a file's long name would leave no room for the rest
         over = f"over people {domain._cut_to._where}" if domain._cut_to else f"over {whole}"
+    if law.k > 1:
+        over = f"to the {subject.nearest} site, {over}"
     ((place, far),) = _places(subject, [law.farthest_point()])
     labels = [
         ("mean", "Mean distance", over + "; sites filtered" * is_filtered),
@@ -92,7 +94,7 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
         ("q95", "95th percentile", farther),
         ("largest", "Farthest point", place or far),
         *(
-            ("within", f"Within {scale.distance(r, trim=True)}", f"of {whole}")
+            ("within", f"Within {scale.distance(r, trim=True)}{subject.of_sites}", f"of {whole}")
             for r in subject.reaches
         ),
     ]

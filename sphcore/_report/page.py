@@ -42,6 +42,8 @@ def page(
 ) -> str:
     law, baseline = subject.law, subject.baseline
     of_districts = table.districts.notes if table else ()
+    of_baseline = [f"In the baseline, {note}" for note in baseline.notes] if baseline else []
+    notes = [*law.sites.notes, *notes, *of_baseline, *_cautions(subject), *of_districts]
     drawn = draw_map(subject, None, gaps, pyplot=False, title=False)
     return _template().render(
         report=report,
@@ -61,7 +63,7 @@ def page(
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(subject, simulation)),
         changed=changed,
-        notes=list(dict.fromkeys([*law.sites.notes, *notes, *_cautions(subject), *of_districts])),
+        notes=list(dict.fromkeys(notes)),
         made=f"sphcore {version('sphcore')}, {date.today().isoformat()}",
     )
 

@@ -137,7 +137,8 @@ def report(
         law: What to report on.
         within: A distance in the law's unit, or up to four, to give the share within.
         unit, body: As in `plot.map`. Places are named in words on the Earth only.
-        baseline: Earlier sites, or their law, to compare with over the same domain.
+        baseline: Earlier sites, or their law, to compare with over the same domain and for the
+            same k.
         simulation: How many random points check the law; or a `Simulation` of it; or None.
         title, baseline_title: What the sites and the baseline are called.
         where: The filter that chose the sites, as for `read_sites`. It is stated, not applied.
@@ -168,7 +169,8 @@ def report(
         str(column): [str(value) for value in _several(values)]
         for column, values in (where or {}).items()
     }
-    title, given = str(title) or "Distance to the nearest site", tuple(map(str, _several(notes)))
+    title = str(title) or f"Distance to the {subject.nearest} site"
+    given = tuple(map(str, _several(notes)))
     districts = None if districts is None else checked_districts(districts)
     return Report(title, str(baseline_title), conditions, given, subject, simulation, districts)
 
