@@ -2,25 +2,35 @@
 // from its cell's site, so they are round at any zoom and the radius needs no new mesh.
 
 import { flatMesh } from "./flat_mesh.js";
+import { loadPieces, PIECE_LOOKUP, pieceLines, SITE_COUNT } from "./pieces.js";
 
 const TEXTURE_WIDTH = 1024;
-const COLOURINGS = { plain: 0, distance: 1, cell: 2, area: 3 };
+const COLOURINGS = { plain: 0, distance: 1, cell: 2, area: 3, count: 4 };
 
-const VERTEX_SHADER = `#version 300 es
+const SITE_LOOKUP = `
+uniform highp sampler2D sites;
+highp vec4 siteAt(highp int index) {
+  return texelFetch(sites, ivec2(index % ${TEXTURE_WIDTH}, index / ${TEXTURE_WIDTH}), 0);
+}`;
+
+const vertexShader = (hasPieces, counts) => `#version 300 es
 uniform mat3 view;
 uniform vec3 centre;
 uniform vec2 toClip, nudge;
-uniform highp sampler2D sites;
+${SITE_LOOKUP}
+${hasPieces ? PIECE_LOOKUP : ""}
 uniform bool isFlat;
 layout(location = 0) in vec3 position;
-layout(location = 1) in float owner;
+layout(location = 1) in float part;
 layout(location = 2) in vec3 place;  // on the flat map: see flat_mesh.js
 out vec4 spot;  // the offset from the centre, and the longitude from the flat map's middle
 flat out vec4 site;
 flat out int cell;
+${counts ? "flat out int piece;" : ""}
 void main() {
-  cell = int(owner);
-  site = texelFetch(sites, ivec2(cell % ${TEXTURE_WIDTH}, cell / ${TEXTURE_WIDTH}), 0);
+  ${counts ? "piece = int(part);" : ""}
+  cell = ${hasPieces ? "siteOf(int(part), k - 1)" : "int(part)"};
+  site = siteAt(cell);
   site.xyz = (site.xyz - centre) * view;  // offsets from the centre keep their digits when zoomed
   vec3 offset = (position - centre) * view;
   gl_Position = vec4(offset.xy * toClip + nudge, 0.5 - 0.5 * offset.z, 1.0);  // clips the far side
@@ -28,7 +38,7 @@ void main() {
   spot = vec4(offset, isFlat ? place.z : 0.0);
 }`;
 
-const FILL_SHADER = `#version 300 es
+const fillShader = (counts) => `#version 300 es
 precision highp float;
 uniform vec2 middle;
 uniform float pixel, ratio, nearest, farthest, capRadius;
@@ -38,6 +48,7 @@ uniform bool isFlat;
 in vec4 spot;
 flat in vec4 site;
 flat in int cell;
+${counts ? `flat in highp int piece;${SITE_LOOKUP}${PIECE_LOOKUP}${SITE_COUNT}` : ""}
 out vec4 result;
 vec3 ramp(float share) {
   float place = clamp(share, 0.0, 0.9999) * float(colourCount - 1);
@@ -64,10 +75,11 @@ void main() {
   vec3 colour = colouring == 1 ? ramp((angle - nearest) / (farthest - nearest))
     : colouring == 2 ? colours[cell % colourCount]
     : colouring == 3 && site.w >= 0.0 ? ramp(site.w) : plain;
+  ${counts ? "colour = ramp(sitesWithin(here, piece, pixel) / float(k));" : ""}
   if (cell == selected) colour = mix(colour, selectedColour, 0.4);
   float slope = clamp(fwidth(angle), (isFlat ? 0.3 : 1.0) * pixel, 8.0 * pixel), beyond = (angle - capRadius) / slope;
   if (capRadius > 0.0) {
-    colour = mix(colour, vec3(1), 0.3 * (1.0 - smoothstep(-0.5, 0.5, beyond)));
+    if (colouring != 4) colour = mix(colour, vec3(1), 0.3 * (1.0 - smoothstep(-0.5, 0.5, beyond)));
     float strength = clamp(capRadius / pixel / ratio / 16.0, 0.0, 0.75);
     colour = mix(colour, capColour, strength * (1.0 - smoothstep(0.2 * ratio - 0.1, 0.2 * ratio + 1.0, abs(beyond))));
   }
@@ -102,11 +114,12 @@ export class CellPainter {
     this.prepare();
   }
 
-  prepare() {
+  // The fill's program and the lines'. Each kind is compiled when it is first drawn.
+  programs(hasPieces, counts) {
     const gl = this.gl;
-    [this.fill, this.line] = [FILL_SHADER, LINE_SHADER].map((fragment) => {
+    return (this.compiled[[hasPieces, counts]] ??= [fillShader(counts), LINE_SHADER].map((fragment) => {
       const program = gl.createProgram();
-      for (const [type, source] of [[gl.VERTEX_SHADER, VERTEX_SHADER], [gl.FRAGMENT_SHADER, fragment]]) {
+      for (const [type, source] of [[gl.VERTEX_SHADER, vertexShader(hasPieces, counts)], [gl.FRAGMENT_SHADER, fragment]]) {
         const shader = gl.createShader(type);
         gl.shaderSource(shader, source);
         gl.compileShader(shader);
@@ -115,8 +128,15 @@ export class CellPainter {
       gl.linkProgram(program);
       const places = {};
       return { program, at: (name) => (places[name] ??= gl.getUniformLocation(program, name)) };
-    });
-    const names = ["points", "owners", "places", "triangles", "edges", "fan"];
+    }));
+  }
+
+  prepare() {
+    const gl = this.gl;
+    this.compiled = {};
+    this.programs(false, false); // while the page is still being built
+    this.lists = gl.createTexture();
+    const names = ["points", "pieces", "places", "triangles", "edges", "fan"];
     this.buffers = Object.fromEntries(names.map((name) => [name, gl.createBuffer()]));
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
@@ -134,8 +154,8 @@ export class CellPainter {
     this.laid = laid;
     this.drawn = mesh = plane ? flatMesh(mesh, plane, lines) : mesh;
     gl.disableVertexAttribArray(2);
-    this.indexType = mesh.owners.BYTES_PER_ELEMENT === 2 ? gl.UNSIGNED_SHORT : gl.UNSIGNED_INT;
-    for (const [slot, name, size, type] of [[0, "points", 3, gl.FLOAT], [1, "owners", 1, this.indexType], [2, "places", 3, gl.FLOAT]]) {
+    this.indexType = mesh.pieces.BYTES_PER_ELEMENT === 2 ? gl.UNSIGNED_SHORT : gl.UNSIGNED_INT;
+    for (const [slot, name, size, type] of [[0, "points", 3, gl.FLOAT], [1, "pieces", 1, this.indexType], [2, "places", 3, gl.FLOAT]]) {
       if (!mesh[name]) continue;
       gl.bindBuffer(gl.ARRAY_BUFFER, this.buffers[name]);
       gl.bufferData(gl.ARRAY_BUFFER, mesh[name], gl.DYNAMIC_DRAW);
@@ -157,6 +177,7 @@ export class CellPainter {
       texels[4 * i + 3] = shades?.[i] ?? -1;
     }
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA32F, TEXTURE_WIDTH, rows, 0, gl.RGBA, gl.FLOAT, texels);
+    if (mesh.nearest && mesh !== this.mesh) loadPieces(gl, this.lists, mesh.nearest);
     this.mesh = mesh;
     this.shades = shades;
   }
@@ -170,7 +191,8 @@ export class CellPainter {
     if (!mesh.triangles) return;
     if (mesh !== this.mesh || scene.shades !== this.shades) this.load(mesh, scene.shades);
     // Lines fade out as cells shrink towards a pixel, where they would only darken the colours.
-    const fade = (gone, full) => Math.min(1, (scene.crowding - gone) / (full - gone));
+    const { across, weight } = pieceLines(mesh, scene.crowding);
+    const fade = (gone, full) => Math.min(1, (across - gone) / (full - gone));
     const hasFan = layers.has("triangles") && fade(9, 30) > 0, hasEdges = layers.has("edges") && fade(3, 30) > 0;
     this.lay(mesh, camera.plane, [hasFan && "fan", (hasEdges || scene.selected >= 0) && "edges"]);
 
@@ -179,6 +201,7 @@ export class CellPainter {
       gl.uniformMatrix3fv(at("view"), false, [...camera.east, ...camera.north, ...camera.centre]);
       gl.uniform1i(at("isFlat"), Number(Boolean(camera.plane)));
       gl.uniform3fv(at("centre"), camera.centre);
+      if (mesh.nearest) gl.uniform1i(at("lists"), 1), gl.uniform1i(at("k"), mesh.k);
       gl.uniform2f(at("toClip"), (2 * camera.radius) / camera.width, (2 * camera.radius) / camera.height);
       return at;
     };
@@ -187,7 +210,9 @@ export class CellPainter {
       gl.drawElements(mode, this.drawn[name].length, this.indexType, 0);
     };
 
-    let at = use(this.fill);
+    const counts = scene.colouring === "count", [fill, line] = this.programs(Boolean(mesh.nearest), counts);
+    let at = use(fill);
+    if (counts) gl.uniform2f(at("halfReach"), Math.cos(scene.radius / 2), Math.sin(scene.radius / 2));
     gl.uniform2f(at("middle"), width / 2, height / 2);
     gl.uniform1f(at("pixel"), 1 / (camera.radius * ratio));
     gl.uniform1f(at("ratio"), ratio);
@@ -203,7 +228,7 @@ export class CellPainter {
     gl.uniform3fv(at("selectedColour"), channels(inks.selected));
     draw(gl.TRIANGLES, "triangles");
 
-    at = use(this.line);
+    at = use(line);
     // WebGL lines are one device pixel wide, so a wider one is drawn several times.
     const stroke = (name, colour, opacity, thickness, only = -1) => {
       const spread = Math.max(0, thickness * ratio - 1), passes = spread < 0.3 ? 1 : Math.ceil(2 + spread);
@@ -215,8 +240,8 @@ export class CellPainter {
         draw(gl.LINES, name);
       }
     };
-    if (hasFan) stroke("fan", inks.line, (scene.handles ? 0.6 : scene.isOverlaid ? 0.07 : 0.16) * fade(9, 30), 0.6);
-    if (hasEdges) stroke("edges", inks.line, 0.1 + (scene.handles ? 0.42 : scene.isOverlaid ? 0.12 : 0.32) * fade(3, 30), scene.handles ? 2 : 1);
+    if (hasFan) stroke("fan", inks.line, (scene.handles ? 0.6 : scene.isOverlaid ? 0.07 : 0.16) * fade(9, 30) * weight, 0.6);
+    if (hasEdges) stroke("edges", inks.line, (0.1 + (scene.handles ? 0.42 : scene.isOverlaid ? 0.12 : 0.32) * fade(3, 30)) * weight, scene.handles ? 2 : 1);
     if (scene.selected >= 0) stroke("edges", inks.selected, 1, 3, scene.selected);
   }
 }

@@ -1,5 +1,6 @@
 // The globe's own buttons, layer chips and legend. They act at once, with no trip to the server.
 
+import { addCountKey, paintCountSteps } from "./count_key.js";
 import { element, segments, setText } from "./elements.js";
 import { addLayerSwitches } from "./layer_switches.js";
 import { addMarkerLegend } from "./markers.js";
@@ -12,7 +13,14 @@ const TOOLS = [
   ["add", "add_location_alt", "Add sites", "Click the map to add a site."],
   ["delete", "wrong_location", "Delete sites", "Click a site to delete it."],
 ];
-const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area", people: "Colour by people" };
+const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area", count: "Colour by count", people: "Colour by people" };
+
+// What the colours mean, once that is not simply the nearest site.
+function colourNote({ mesh, colouring, reach }) {
+  if (!mesh.nth) return "";
+  const to = `to the ${mesh.nth} site`, where = `where a site is ${mesh.nth}`;
+  return { distance: to, people: `by the distance ${to}`, cell: where, area: where, count: `sites within ${reach}` }[colouring] ?? "";
+}
 
 function iconButton(parent, icon, title, onclick) {
   const button = element("button", "", parent, { type: "button", title, ariaLabel: title, onclick });
@@ -26,7 +34,12 @@ export function addControls(frame, model, globe) {
   iconButton(zooming, "add", "Zoom in", () => globe.zoom(1));
   iconButton(zooming, "remove", "Zoom out", () => globe.zoom(-1));
   iconButton(zooming, "filter_center_focus", "Show all the sites", () => globe.send({ kind: "home" }));
-  if (!model.editable) return () => {};
+  if (!model.editable) {
+    const key = element("div", "key", frame, { hidden: true });
+    element("div", "title", key, { textContent: "Caps over a place" });
+    const showCounts = addCountKey(key);
+    return (scene) => ((key.hidden = scene.colouring !== "count"), showCounts(scene));
+  }
 
   const tools = element("div", "buttons tools", frame, { role: "group", ariaLabel: "Tool" });
   const toolButtons = TOOLS.map(([tool, icon, title]) =>
@@ -48,7 +61,7 @@ export function addControls(frame, model, globe) {
   const key = element("div", "key", frame);
   const colour = element("select", "", key, { ariaLabel: "Colour", onchange: () => (model.colour = colour.value) });
   for (const [value, textContent] of Object.entries(COLOUR_TITLES)) element("option", "", colour, { value, textContent });
-  const title = element("div", "title", key);
+  const title = element("div", "title", key), note = element("div", "note", key), showCounts = addCountKey(key);
   const ramp = element("div", "ramp", key), ends = element("div", "ends", key);
   const [low, high] = [element("span", "", ends), element("span", "", ends)];
   const showPeople = addPeopleKey(key);
@@ -77,7 +90,9 @@ export function addControls(frame, model, globe) {
     showProjection(model.projection);
     showLayers();
     Object.assign(colour, { value: scene.colour, hidden: scene.colouring === "districts" });
-    colour.lastChild.hidden = colour.lastChild.disabled = !scene.over.side;
+    for (const option of colour.options) option.hidden = option.disabled = scene.offered[option.value] === false;
+    setText(note, colourNote(scene));
+    showCounts(scene);
     title.hidden = !colour.hidden;
     setText(title, scene.shading.title ?? "");
     showMarkers(scene.markers);
@@ -85,7 +100,7 @@ export function addControls(frame, model, globe) {
       scene.colouring === "cell" ? `${stop} 0 ${(100 * (i + 1)) / all.length}%` : stop,
     );
     ramp.style.background = `linear-gradient(to right, ${stops.join()})`;
-    ramp.hidden = ends.hidden = scene.colouring === "plain" || scene.colouring === "people";
+    ramp.hidden = ends.hidden = ["plain", "people", "count"].includes(scene.colouring);
     [low.textContent, high.textContent] = scene.legend;
     showPeople(scene);
     Object.assign(ghosts, { hidden: !scene.marks.ghosts?.length, style: `--rim: ${scene.inks.ghost}; --fill: #fff` });
@@ -106,12 +121,18 @@ export function paintLegend(context, { width, height }, scene, inks) {
   const { palette, legend, colouring } = scene;
   const title = { distance: "Distance", area: "Cell area", districts: scene.shading.title }[colouring];
   if (scene.showsPeople) paintPeopleKey(context, width, scene);
+  const note = colourNote(scene);
+  if (colouring === "count") {
+    label(context, `Sites within ${scene.reach}`, width - 102, height - 49, inks.line);
+    for (const [text, x] of paintCountSteps(context, scene, [width - 182, height - 38, 160, 12])) label(context, text, width - 182 + x, height - 14, inks.line);
+  }
   if (!title) return;
+  if (note) label(context, note, width - 102, height - 49, inks.line);
   const left = width - 162, ramp = context.createLinearGradient(left, 0, left + 120, 0);
   palette.forEach((stop, i) => ramp.addColorStop(i / (palette.length - 1), stop));
   context.fillStyle = ramp;
   context.fillRect(left, height - 38, 120, 12);
-  for (const [text, x, y] of [[title, 60, -49], [legend[0], 0, -14], [legend[1], 120, -14]]) {
+  for (const [text, x, y] of [[title, 60, note ? -66 : -49], [legend[0], 0, -14], [legend[1], 120, -14]]) {
     label(context, text, left + x, height + y, inks.line, text.length > 22 ? 12 : 15);
   }
 }

@@ -6,7 +6,7 @@ import { TURN, wrapped } from "./vectors.js";
 
 /** @import { EqualEarth } from "./equal_earth.js" */
 /** @typedef {ArrayLike<number>} Numbers */
-/** @typedef {{points: Numbers, owners: Numbers, triangles: Numbers, edges: Numbers, fan: Numbers}} Mesh */
+/** @typedef {{points: Numbers, pieces: Numbers, triangles: Numbers, edges: Numbers, fan: Numbers}} Mesh */
 
 const BEND = { stray: 0.35, short: 5, long: 64 }; // pixels
 const WIDEST_TURN = 0.35; // radians of longitude
@@ -27,22 +27,22 @@ function withRoom(array, length) {
 
 class FlatMesh {
   /** @param {Mesh} mesh @param {EqualEarth} plane */
-  constructor({ points, owners }, plane) {
+  constructor({ points, pieces }, plane) {
     this.plane = plane;
-    this.count = owners.length;
+    this.count = pieces.length;
     this.points = new Float32Array(points);
-    this.owners = new Uint32Array(owners);
+    this.pieces = new Uint32Array(pieces);
     this.located = plane.locateAll(points);
     this.indices = new Uint32Array(1024);
     this.length = 0;
   }
 
-  /** @param {number} like A new point gets its owner. It counts only once `count` is raised. */
+  /** @param {number} like A new point gets its piece. It counts only once `count` is raised. */
   next(like) {
     this.points = withRoom(this.points, 3 * this.count + 3);
     this.located = withRoom(this.located, 3 * this.count + 3);
-    this.owners = withRoom(this.owners, this.count + 1);
-    this.owners[this.count] = this.owners[like];
+    this.pieces = withRoom(this.pieces, this.count + 1);
+    this.pieces[this.count] = this.pieces[like];
     return 3 * this.count;
   }
 
@@ -174,6 +174,6 @@ export function flatMesh(mesh, plane, wanted) {
     places[i + 1] = 1 - (2 * at[i + 2]) / plane.height;
     places[i + 2] = at[i];
   }
-  const points = flat.points.subarray(0, places.length), owners = flat.owners.subarray(0, flat.count);
-  return { points, owners, places, triangles, edges, fan };
+  const points = flat.points.subarray(0, places.length), pieces = flat.pieces.subarray(0, flat.count);
+  return { points, pieces, places, triangles, edges, fan };
 }

@@ -15,6 +15,7 @@ import { linePath, paintMap, paintStreets, shapePath } from "./map.js";
 import { paintMarkerLegend } from "./markers.js";
 import { paintMarks } from "./marks.js";
 import { SiteNames } from "./names.js";
+import { NearestLines, nearestSites } from "./nearest_lines.js";
 import { People } from "./people.js";
 import { lengthText, paintScaleBar, Readout } from "./readout.js";
 import { Sketch } from "./sketch.js";
@@ -30,7 +31,7 @@ const KEYS =
 
 class Globe {
   constructor(model, root) {
-    Object.assign(this, { model, camera: new Camera(), tool: "move", hovered: -1, hoveredDistrict: -1, held: null, stale: new Set() });
+    Object.assign(this, { model, camera: new Camera(), tool: "move", hovered: -1, hoveredDistrict: -1, held: null, pointed: [null], stale: new Set() });
     const frame = element("div", "frame", root);
     this.stage = element("div", "stage", frame, { tabIndex: 0, role: "application", ariaLabel: KEYS });
     this.stage.dataset.testid = model.test_id;
@@ -42,6 +43,7 @@ class Globe {
     this.people = new People();
     this.districts = new Districts({ shapePath, linePath });
     this.siteNames = new SiteNames((sites) => this.send({ kind: "names", sites }));
+    this.lines = new NearestLines(this.stage, this.camera, linePath);
     this.sketch = new Sketch(this.camera, ({ kind, corners }) => {
       this.draw("");
       this.send({ kind: "region", shape: kind, corners, view: [this.camera.lon, this.camera.lat, this.camera.zoom] });
@@ -135,7 +137,8 @@ class Globe {
     if (held?.point && held.site < mesh.count) sites.set(camera.project(held.point), 3 * held.site);
     const room = Math.min(camera.width * camera.height, (camera.plane ? 4 : 1) * Math.PI * camera.radius ** 2);
     const scale = colourScale(mesh, camera.zoom > CLOSE_ZOOM ? model.distances_in_view : [], look);
-    const colour = model.colour === "people" && !model.over.side ? "distance" : model.colour;
+    const offered = { people: Boolean(model.over.side), count: mesh.k > 1 };
+    const colour = offered[model.colour] === false ? "distance" : model.colour;
     const isShaded = Boolean(model.shading.shades && model.districts.points);
     const colouring = isShaded ? "districts" : layers.has("cells") || colour === "people" ? colour : "plain";
     const legends = { distance: scale.legend, area: model.shades.legend, cell: ["one colour a site", ""] };
@@ -144,7 +147,7 @@ class Globe {
     const hasNames = layers.has("names") && layers.has("sites");
     return {
       ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius", "beyond", "districts", "shading"].map((name) => [name, model[name]])),
-      ...{ mesh, layers, sites, colour, colouring, changes, changed, inks: look.inks, palettes: look.palettes, hovered: this.hovered },
+      ...{ mesh, layers, sites, offered, colour, colouring, changes, changed, inks: look.inks, palettes: look.palettes, hovered: this.hovered },
       reach: lengthText(model.radius * look.per_radian, look.unit, 4),
       nearestShown: scale.low,
       farthestShown: scale.high,
@@ -228,25 +231,25 @@ class Globe {
     return best;
   }
 
-  cellAt(x, y) {
-    const point = this.camera.pick(x, y), { points, count, triangles } = this.model.mesh;
-    let best = -1;
-    for (let i = 0, least = Infinity; point && triangles && i < 3 * count; i += 3) {
-      const gap = (points[i] - point[0]) ** 2 + (points[i + 1] - point[1]) ** 2 + (points[i + 2] - point[2]) ** 2;
-      if (gap < least) [best, least] = [i / 3, gap];
-    }
-    return best;
+  // The k nearest sites. The last is the one whose cell lies there.
+  nearestAt(x, y) {
+    const point = this.camera.pick(x, y), { mesh } = this.model;
+    return point && mesh.triangles ? nearestSites(mesh, point, mesh.k ?? 1) : [];
   }
 
   hover(x, y) {
     const onSite = x === null ? -1 : this.siteAt(x, y);
-    const cell = x === null || !this.model.editable ? -1 : this.cellAt(x, y);
+    const nearest = x === null || !this.model.editable ? [] : this.nearestAt(x, y), { mesh, look } = this.model;
     const onCorner = x !== null && this.isSketchShown && Boolean(this.sketch.handleAt(x, y));
     const isShaded = this.scene?.colouring === "districts", isFree = !this.sketch.tool && !onCorner;
-    const site = !isFree ? -1 : onSite >= 0 || isShaded ? onSite : cell;
+    // A cell's tooltip would hide the lines to the k nearest, so then only the site itself gives it.
+    const site = !isFree ? -1 : onSite >= 0 || isShaded || mesh.k > 1 ? onSite : (nearest[0] ?? -1);
     const district = isFree && isShaded && x !== null && site < 0 ? this.districts.at(x, y) : -1;
     this.stage.classList.toggle("on-site", onSite >= 0 || onCorner);
-    this.point(x === null ? null : this.camera.pick(x, y), cell);
+    this.point(x === null ? null : this.camera.pick(x, y), nearest);
+    if (nearest.length < 2 || !isFree || isShaded) this.lines.hide();
+    else if (site >= 0) this.lines.showCell(mesh, site, look.inks);
+    else this.lines.showLines(mesh, this.camera.pick(x, y), nearest, look.inks);
     this.sketch.pointer = x === null ? null : this.sketch.cornerAt(x, y);
     if (this.sketch.tool) this.invalidate();
     if (x !== null) {
@@ -264,10 +267,12 @@ class Globe {
     this.invalidate();
   }
 
-  point(at, cell) {
+  point(at, nearest = []) {
     if (!this.readout) return;
-    const wasHidden = this.readout.pointer.hidden;
-    this.readout.showPointer(this.camera, this.model.look, at, cell < 0 ? null : pointAt(this.model.mesh.points, cell));
+    const wasHidden = this.readout.pointer.hidden, { mesh, look, naming } = this.model, site = nearest.at(-1);
+    const name = nearest.length > 1 ? this.siteNames.of(site, naming) : null;
+    this.pointed = [at, nearest];
+    this.readout.showPointer(this.camera, look, at, nearest.length ? pointAt(mesh.points, site) : null, mesh.nth, name);
     if (wasHidden !== !at) this.invalidate();
   }
 
@@ -295,7 +300,7 @@ class Globe {
       const district = this.districts.at(x, y);
       return this.send({ kind: "district", district: district < 0 || district === this.model.district ? null : district });
     }
-    const cell = site >= 0 ? site : this.cellAt(x, y);
+    const cell = site >= 0 ? site : (this.nearestAt(x, y).at(-1) ?? -1);
     this.select(cell === this.selected ? -1 : cell);
   }
 
@@ -328,7 +333,7 @@ class Globe {
 
   carry(point) {
     Object.assign(this.held, { point, unsent: true });
-    this.point(point, -1);
+    this.point(point);
     if (this.model.mesh.approximate) this.readout.distance.textContent = "Figures are approximate until you let go";
     this.invalidate();
     this.pump();
@@ -336,7 +341,7 @@ class Globe {
 
   drop() {
     Object.assign(this.held, { dropped: true, unsent: true });
-    this.point(null, -1);
+    this.point(null);
     this.pump();
   }
 
@@ -413,7 +418,7 @@ export function render({ model, el, view }) {
     if (message.kind === "frame") setTimeout(() => requestAnimationFrame(() => globe.send(message)), 25);
     if (message.kind === "picture") globe.picture();
     if (message.kind === "basemap") globe.basemap.receive(message.tiles), globe.invalidate("map");
-    if (message.kind === "names") globe.siteNames.receive(message), globe.invalidate();
+    if (message.kind === "names") globe.siteNames.receive(message), globe.point(...globe.pointed), globe.invalidate();
   });
   const resizes = new ResizeObserver(() => (globe.invalidate(), globe.sighted()));
   // While the page is being built its size keeps changing, and each change would wait for the GPU.

@@ -35,6 +35,26 @@ export class SiteNames {
     if (serial === this.serial) sites.forEach((site, place) => this.known.set(site, names[place]));
   }
 
+  /** @param {number} serial Of the server's names. Those that are known may be older. */
+  renew(serial) {
+    if (serial !== this.serial) this.known.clear();
+    this.serial = serial;
+  }
+
+  /** @param {number[]} sites */
+  fetch(sites) {
+    const unknown = sites.filter((site) => !this.known.has(site));
+    for (const site of unknown) this.known.set(site, null);
+    if (unknown.length) this.ask(unknown);
+  }
+
+  /** @type {(site: number, naming: {serial: number}) => string} Empty until it has arrived. */
+  of(site, { serial }) {
+    this.renew(serial);
+    this.fetch([site]);
+    return this.known.get(site) ?? "";
+  }
+
   /**
    * @param {View} view
    * @param {Float64Array} at The sites on the screen.
@@ -43,16 +63,13 @@ export class SiteNames {
    * @returns {{sites: Name[], urgent: number}} The urgent ones, which are of `first`, lead.
    */
   inView(view, at, { serial, own }, first) {
-    if (serial !== this.serial) this.known.clear();
-    this.serial = serial;
+    this.renew(serial);
     const seen = [];
     for (let i = 0; i < at.length && seen.length <= MOST_NAMED_SITES; i += 3) if (view.shows(at, i)) seen.push(i / 3);
     const withNumbers = view.zoom > 2 && seen.length <= FEW_SITES;
     const others = seen.length <= MOST_NAMED_SITES && (own || withNumbers) ? seen : [];
     const sites = [...new Set([...first.filter((site) => view.shows(at, 3 * site)).slice(0, 40), ...others])];
-    const unknown = sites.filter((site) => !this.known.has(site));
-    for (const site of unknown) this.known.set(site, null);
-    if (unknown.length) this.ask(unknown);
+    this.fetch(sites);
     const named = sites.filter((site) => this.known.get(site) && (withNumbers || !UNNAMED.test(this.known.get(site) ?? "")));
     return {
       sites: named.map((site) => ({ text: this.known.get(site) ?? "", x: at[3 * site], y: at[3 * site + 1], kind: "site" })),

@@ -9,9 +9,16 @@ const SIDES = /** @type {const} */ ([["people", "within r"], ["beyond", "beyond 
 /** @type {(counts: string) => string} */
 const dotNoun = (counts) => ({ "people in cities": "cities", people: "people" })[counts] ?? "points";
 
+/** @typedef {PeopleScene & {mesh: {k?: number}}} KeyScene */
+
+/** @type {(scene: KeyScene, side: number) => string} */
+function dotWords({ over, mesh: { k = 1 } }, side) {
+  return `${dotNoun(over.counts)} ${k === 1 ? SIDES[side][1] : [`within r of ${k} sites`, "with fewer"][side]}`;
+}
+
 /**
  * @param {HTMLElement} key
- * @returns {(scene: PeopleScene & {showsPeople: boolean}) => void} Brings it up to date.
+ * @returns {(scene: KeyScene & {showsPeople: boolean}) => void} Brings it up to date.
  */
 export function addPeopleKey(key) {
   const scales = element("div", "people", key);
@@ -22,24 +29,25 @@ export function addPeopleKey(key) {
   element("span", "", scales, { textContent: "per pixel" });
   const ends = element("div", "ends", scales), figures = [0, 1].map(() => element("span", "", ends));
   const dots = SIDES.map(() => element("div", "symbol", key));
-  return ({ over, showsPeople, inks, palettes }) => {
+  return (scene) => {
+    const { over, showsPeople, inks, palettes } = scene;
     scales.hidden = !showsPeople || !over.side;
-    SIDES.forEach(([name, words], side) => {
+    SIDES.forEach(([name], side) => {
       ramps[side].style.background = `linear-gradient(to right, ${palettes[name].join()})`;
       setText(figures[side], over.range?.[side] ?? "");
       dots[side].hidden = !showsPeople || Boolean(over.side);
       dots[side].style.cssText = `--rim: ${inks[name]}; --fill: var(--rim)`;
-      setText(dots[side], `${dotNoun(over.counts)} ${words}`);
+      setText(dots[side], dotWords(scene, side));
     });
   };
 }
 
 /**
  * The same on a picture, at its top right.
- * @type {(context: CanvasRenderingContext2D, width: number, scene: PeopleScene & {inks: {line: string}, reach: string}) => void}
+ * @type {(context: CanvasRenderingContext2D, width: number, scene: KeyScene & {mesh: {nth?: string}, inks: {line: string}, reach: string}) => void}
  */
-export function paintPeopleKey(context, width, { over, inks, palettes, reach }) {
-  const left = width - 190;
+export function paintPeopleKey(context, width, scene) {
+  const { over, mesh, inks, palettes, reach } = scene, left = width - 190;
   Object.assign(context, { fillStyle: "#ffffffd9", font: "13px Roboto, sans-serif", textAlign: "left", textBaseline: "middle" });
   context.fillRect(left - 8, 8, 190, over.side ? 84 : 66);
   SIDES.forEach(([name, words], side) => {
@@ -48,8 +56,8 @@ export function paintPeopleKey(context, width, { over, inks, palettes, reach }) 
     context.fillStyle = over.side ? ramp : inks[name];
     context.fillRect(over.side ? left + 64 : left, y - 5, over.side ? 110 : 10, 10);
     context.fillStyle = inks.line;
-    context.fillText(over.side ? words : `${dotNoun(over.counts)} ${words}`, over.side ? left : left + 16, y);
+    context.fillText(over.side ? words : dotWords(scene, side), over.side ? left : left + 16, y);
   });
   if (over.range) context.fillText(`${over.range.join(" to ")} people a pixel`, left, 60, 174);
-  context.fillText(`r = ${reach}`, left, over.range ? 78 : 60);
+  context.fillText(`r = ${reach}${mesh.nth ? `, to the ${mesh.nth}` : ""}`, left, over.range ? 78 : 60, 174);
 }

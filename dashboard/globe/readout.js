@@ -52,7 +52,8 @@ export class Readout {
   constructor(parent) {
     this.pointer = element("div", "pointer", parent, { hidden: true });
     this.position = element("div", "", this.pointer);
-    this.distance = element("div", "", this.pointer);
+    this.distance = element("div", "distance", this.pointer);
+    this.name = element("div", "name", this.pointer, { hidden: true });
     this.scale = element("div", "scale", parent);
     this.bar = element("span", "bar", this.scale);
     this.where = element("span", "", this.scale);
@@ -73,17 +74,22 @@ export class Readout {
   /**
    * With no more digits than a pixel can tell.
    * @param {View} view
-   * @param {Unit} unit
+   * @param {Unit & {inks: {kth: string}}} look
    * @param {number[] | null} point
-   * @param {number[] | null} site The nearest to it.
+   * @param {number[] | null} site The one that is measured to.
+   * @param {string} [nth] Which one that is, in words.
+   * @param {string | null} [name] Its name, which may be on its way; null to leave no room for it.
    */
-  showPointer(view, { unit, per_radian: perRadian }, point, site) {
+  showPointer(view, { unit, per_radian: perRadian, inks }, point, site, nth = "nearest", name = null) {
     this.pointer.hidden = !point;
     if (!point) return;
     const [lon, lat] = toLonLat(point), decimals = clamp(Math.ceil(Math.log10(view.radius * DEGREE)), 1, 6);
     const north = `${Math.abs(lat).toFixed(decimals)}°${lat < 0 ? "S" : "N"}`;
     setText(this.position, `${north} ${Math.abs(lon).toFixed(decimals)}°${lon < 0 ? "W" : "E"}`);
     const angle = site ? angleBetween(point, site) : 0, digits = clamp(Math.ceil(Math.log10(angle * view.radius)), 1, 6);
-    setText(this.distance, site ? `${lengthText(angle * perRadian, unit, digits)} to the nearest site` : "");
+    setText(this.distance, site ? `${lengthText(angle * perRadian, unit, digits)} to the ${nth} site` : "");
+    this.name.hidden = name === null;
+    this.name.style.setProperty("--kth", inks.kth);
+    setText(this.name, name ?? "");
   }
 }

@@ -11,6 +11,7 @@ import pyvista
 
 from dashboard.arrays import Floats, Ints
 from dashboard.model.regions import ground_of
+from dashboard.wording import nth_nearest
 from sphcore import Domain, NearestSiteDistance, plot, to_xyz
 from sphcore._units import readable
 
@@ -23,11 +24,12 @@ def flat(points: Floats) -> np.ndarray:
 
 
 def cell_buffers(law: NearestSiteDistance) -> dict[str, Any]:
+    """With k = 1 a piece has its site's number, so the page needs no list of each one's sites."""
     surface, edges, spokes = plot.fans(law)
     index, (least, reach) = _index_type(surface.n_points), law.support()
-    return {
+    buffers = {
         "points": flat(surface.points),
-        "owners": np.asarray(surface.point_data["site"], index),
+        "pieces": np.asarray(surface.point_data["site" if law.k == 1 else "piece"], index),
         "triangles": surface.regular_faces.astype(index).ravel(),
         "edges": _pairs(edges),
         "fan": _pairs(spokes),
@@ -36,6 +38,10 @@ def cell_buffers(law: NearestSiteDistance) -> dict[str, Any]:
         "least": least,
         "reach": reach,
     }
+    if law.k > 1:
+        nearest = np.asarray(surface.field_data["nearest"], _index_type(len(law.sites))).ravel()
+        buffers |= {"k": law.k, "nth": nth_nearest(law.k), "nearest": nearest}
+    return buffers
 
 
 def domain_buffers(over: Domain) -> dict[str, Any]:

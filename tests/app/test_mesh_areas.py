@@ -36,7 +36,7 @@ def test_the_drawn_mesh(layout):
         check_mesh(surface.points, surface.regular_faces, surface["site"], areas, flat=False)
         points, triangles = sent["points"].reshape(-1, 3), sent["triangles"].reshape(-1, 3)
         resolution = np.finfo(np.float32).eps
-        check_mesh(points, triangles, sent["owners"], areas, flat=False, resolution=resolution)
+        check_mesh(points, triangles, sent["pieces"], areas, flat=False, resolution=resolution)
 
 
 @pytest.mark.parametrize(("seed", "layout"), list(enumerate(LAYOUTS)))
