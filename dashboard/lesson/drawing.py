@@ -11,7 +11,8 @@ import numpy as np
 from dashboard.arrays import Floats
 from dashboard.model.analysis import Curves
 from dashboard.model.buffers import flat
-from sphcore import to_xyz
+from dashboard.theme import PALETTES
+from sphcore import InputError, NearestSiteDistance, Sites, to_xyz
 from sphcore._geometry.vectors import circle, towards
 from sphcore.experiments import Simulation
 
@@ -31,12 +32,16 @@ class Picture:
     marks: dict[str, float] = field(default_factory=dict)
     shares: Floats | None = None  # of the PDF, one row a part
     simulation: Simulation | None = None
+    colour: str = "cell"  # of the mesh
+    share_colours: list[str] = field(default_factory=PALETTES["cell"].copy)
+    others: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)  # CDFs, by name
 
 
 class Step(ABC):
     name: str
     choices: tuple[str, ...]
     choice: str | None = None
+    is_of_nearest = False  # whether it could be mistaken for the distance chosen in Explore
     handles: Floats  # the points that can be dragged
 
     @abstractmethod
@@ -53,6 +58,19 @@ class Step(ABC):
         handles = self.handles.copy()
         handles[handle] = to_xyz(lon, lat)
         self.rebuild(handles)
+
+
+def distinct_sites(points: Floats) -> Sites:
+    sites = Sites.from_xyz(points)
+    if sites.merged:
+        raise InputError("Two sites cannot be in one place.")
+    return sites
+
+
+def cell_shares(law: NearestSiteDistance, r: Floats) -> Floats:
+    """Each cell's part of the PDF."""
+    cells = map(law.cell_law, range(len(law.sites)))
+    return np.array([cell.total * cell.pdf(r) if cell else 0 * r for cell in cells]) / law.total
 
 
 def path(*corners: Floats) -> Floats:

@@ -11,7 +11,7 @@ from dashboard.model.regions import SPHERE
 from dashboard.model.scene import Scene
 from dashboard.model.settings import QUICK_SAMPLES
 from dashboard.theme import GLOBE_INKS
-from sphcore import InputError, Sites, to_xyz
+from sphcore import to_xyz
 from sphcore._geometry.vectors import towards
 from sphcore.experiments import Simulation, simulate
 
@@ -21,10 +21,10 @@ _THROWN = GLOBE_INKS[False]["simulation"]
 
 
 class _SphereStep(drawing.Step):
+    is_of_nearest = True
+
     def rebuild(self, handles: Floats) -> None:
-        sites = Sites.from_xyz(handles)
-        if sites.merged:
-            raise InputError("Two sites cannot be in one place.")
+        sites = drawing.distinct_sites(handles)
         self.handles, self.analysis = handles, analyse(Scene(sites, "Lesson"))
 
 
@@ -47,10 +47,7 @@ class CellsStep(_SphereStep):
 
     def rebuild(self, handles: Floats) -> None:
         super().rebuild(handles)
-        law, r = self.analysis.law, self.analysis.curves.r
-        cells = map(law.cell_law, range(len(handles)))
-        self._shares = np.array([cell.total * cell.pdf(r) if cell else 0 * r for cell in cells])
-        self._shares /= law.total
+        self._shares = drawing.cell_shares(self.analysis.law, self.analysis.curves.r)
 
     def picture(self, r: float) -> drawing.Picture:
         law, curves, stage = (
