@@ -22,7 +22,7 @@ _BEARINGS = 48  # of a coast's many points, a site need only mind the farthest i
 
 class Corners(NamedTuple):
     distance: Floats  # (c,), radians
-    site: Ints  # (c, 3): the nearest sites
+    site: Ints  # (c, 3): the sites at that distance, and then the next nearest
     gradient: Floats  # (c, 3, 3): of the distance, at each of those sites
 
 
@@ -34,11 +34,9 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
     """
     xyz = law.sites.xyz
     points, heading, most_ties = law.domain._far_points(law._partition, law._measure, beyond)
-    site = law._partition.tree.query(points, k=[1, 2, 3])[1]
-    real = site < len(xyz)
-    site = np.where(real, site, 0)
-    distance = angle_between(points[:, None], xyz[site])
-    tied = real & (distance <= distance[:, :1] * (1 + _TIE) + 1e-14)
+    source, site, distance = _sites_around(law, points, beyond, slide=most_ties > 1)
+    points, heading = points[source], heading[source]
+    tied = distance <= distance[:, :1] * (1 + _TIE) + 1e-14
     tied[:, most_ties:] = False
     ties, pull = tied.sum(axis=1), _towards(points[:, None], xyz[site])
 
@@ -63,6 +61,30 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
     rows = rows[order[np.diff(key[order], axis=0, prepend=np.nan).any(axis=1)]]
     gradient = -weight[rows, :, None] * _towards(xyz[site[rows]], points[rows, None])
     return Corners(distance[rows, 0], site[rows], gradient)
+
+
+def _sites_around(
+    law: NearestSiteDistance, points: Floats, beyond: float, slide: bool
+) -> tuple[Ints, Ints, Floats]:
+    """Rows of a point, three sites from the first that is as far as its k-th nearest, and their
+    distances, which are infinite where the sites run out.
+
+    A point that stays put needs all its k sites near, so each that is `beyond` gets a row. Else a
+    step would bring in one of two twins, and leave the other to be the k-th.
+    """
+    xyz, k = law.sites.xyz, law.k
+    site = law._partition.tree.query(points, k=k + 2)[1]
+    real = site < len(xyz)
+    site = np.where(real, site, 0)
+    distance = np.where(real, angle_between(points[:, None], xyz[site]), np.inf)
+    tied = np.abs(distance - distance[:, k - 1, None]) <= distance[:, k - 1, None] * _TIE + 1e-14
+    first = tied.argmax(axis=1)[:, None]
+    stays = (tied.sum(axis=1, keepdims=True) == 1) | (not slide)
+    rank = np.arange(k)
+    nearer = stays & (distance[:, :k] >= beyond)
+    source, rank = np.nonzero((rank == first) | nearer)
+    rows, columns = source[:, None], rank[:, None] + np.arange(3)
+    return source, site[rows, columns], distance[rows, columns]
 
 
 def _towards(origin: Floats, point: Floats) -> Floats:

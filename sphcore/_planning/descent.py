@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit
+from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit, vector_sums
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
 from sphcore._planning.demand import Demand
 from sphcore._planning.goals import Cost, Power
@@ -28,7 +28,7 @@ def descend(
 
     A site that leaves its region counts as standing at the nearest point of it. Candidates are
     ignored: the caller moves the sites back onto them. Sites go back onto a grid's populated pixels
-    only at the end.
+    only at the end. A stack moves as one, since the cost has a kink where its sites meet.
     """
     from scipy.optimize import minimize
 
@@ -40,6 +40,11 @@ def descend(
     axes *= (
         min(0.3, 300 * tolerance**0.5 + 0.01) * length * demand.mobility(cost, start)[:, None, None]
     )
+    leader = run.stacks.leaders(start) - len(run.fixed)
+    if has_stacks := bool((leader != np.arange(count)).any()):
+        held = leader < 0  # by a fixed site
+        leader[held] = np.flatnonzero(held)
+        axes = axes[leader] * ~held[:, None, None]
     # Scaled so that the tolerance is a share of what the free sites can change.
     stake = count / (count + len(run.fixed))
     if not isinstance(cost, Power):
@@ -50,7 +55,7 @@ def descend(
 
     def objective(steps: Floats) -> tuple[float, Floats]:
         nonlocal best, least, first
-        moved = start + np.einsum("nk,nki->ni", steps.reshape(-1, 2), axes)
+        moved = start + np.einsum("nk,nki->ni", steps.reshape(-1, 2).take(leader, axis=0), axes)
         free = wanted = unit(moved)
         if isinstance(confine, Inside):
             free, slide = confine.project_sliding(wanted)
@@ -63,6 +68,8 @@ def descend(
             value += stiffness * float(np.vdot(stretch, stretch)) / 2
             gradient = np.einsum("nij,nj->ni", slide, gradient) + stiffness * stretch
         gradient = (gradient - dot(gradient, wanted)[:, None] * wanted) / norm(moved)[:, None]
+        if has_stacks:
+            gradient = vector_sums(leader, gradient, count)
         run.spend(each)
         if not isinstance(confine, Candidates):
             run.glance(settled(best))

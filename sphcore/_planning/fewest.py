@@ -56,7 +56,7 @@ def add_fewest(run: Run, confine: Anywhere, rng: np.random.Generator, wanted: st
 
 
 def _least_count(run: Run) -> int:
-    """Fewer new sites cannot meet the target, even if their caps never overlap."""
+    """Fewer new sites cannot meet the target, even if their caps overlap no more than they must."""
     assert run.target is not None
     area, goal = run.domain.area, run.goal
     if goal.name == "coverage":
@@ -65,8 +65,11 @@ def _least_count(run: Run) -> int:
         share, reach = float(run.given.ccdf(run.target)), run.target / goal.radius
     else:  # n discs that share the area have a mean of 2/3 of their radius, or more on a sphere
         discs = area / np.pi * min(2 / 3 * goal.radius / run.target, 1e9) ** 2
-        return max(int(discs) - len(run.fixed), 1)
-    caps = share * area / max(SPHERE_AREA * np.sin(min(reach, np.pi) / 2) ** 2, 1e-18)
+        return max(int(run.k * discs) - len(run.fixed), 1)
+    cap = max(SPHERE_AREA * np.sin(min(reach, np.pi) / 2) ** 2, 1e-18)
+    # What is gained lies in a new cap, and all that is covered lies in k caps.
+    covered = -run.target if goal.name == "coverage" else 1.0
+    caps = max(share * area / cap, run.k * covered * area / cap - len(run.fixed))
     return max(int(np.ceil(caps * (1 - 1e-6))), 1)
 
 
@@ -74,7 +77,7 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
     goal, confine, sample = run.goal, search.confine, search.sample
     if isinstance(confine, Candidates):
         every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
-        law = NearestSiteDistance(every, run.domain, goal.radius)
+        law = NearestSiteDistance(every, run.domain, goal.radius, k=run.k)
         if not run.meets(goal.loss(law)):
             raise InputError(
                 f"The target of {wanted} cannot be met: all {len(confine.xyz):,} candidates "

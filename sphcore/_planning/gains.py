@@ -2,20 +2,24 @@
 
 It is a branch and bound over a tree of the allowed places. A node's bound is the weight within
 reach of any part of its ball. Bounds only fall as weight is taken, so they are kept for next time.
+Where a point needs several sites, its weight is there to take once it lacks only one, and the
+bounds round it rise then.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import cast
 
 import numpy as np
 
 from sphcore._domains.domain import Spend
 from sphcore._geometry.clusters import Clusters
-from sphcore._geometry.vectors import Floats, Ints, angle_between, norm
+from sphcore._geometry.vectors import Floats, Ints, angle_between, norm, sums_by
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._measures.points import PointMeasure
+from sphcore._planning.constraints import Anywhere
+from sphcore._planning.stacks import Stacks
 
 # In pairs of a cap and a node. Past them, the best place so far is taken.
 _FIRST_WORK, _LATER_WORK, _ROUND_WORK = 30_000_000, 3_000_000, 300_000
@@ -24,39 +28,98 @@ _TIE = 1e-12
 
 
 def best_places(law: NearestSiteDistance, reach: float) -> Iterator[tuple[Floats, float]]:
-    """As `greedy_places`, for the weighted points that a law leaves beyond `reach`."""
+    """As `greedy_places`, for the weighted points that a law leaves beyond `reach`. Where a
+    site stands already, the place is one just beside it, since a repeat would count once."""
     measure = cast(PointMeasure, law._measure)
     points = law.domain._peaks(law._partition, measure)[0]
     beyond = measure.distance > reach * (1 + 1e-15)
-    return greedy_places(points, points[measure.point[beyond]], measure.weight[beyond], reach)
+    xyz, sites = points[measure.point[beyond]], law.sites.xyz
+    lacking = np.ones(len(xyz), dtype=np.intp)
+    if law.k > 1:
+        for site in law._partition.tree.query(xyz, k=range(1, law.k))[1].T:
+            lacking += angle_between(xyz, sites[site]) > reach * (1 + 1e-15)
+    stacks, taken = Stacks(sites, Anywhere(), law.k), np.empty((0, 3))
+
+    def vacant(place: Floats) -> Floats:
+        nonlocal taken
+        taken = np.vstack([taken, stacks.spread(np.vstack([taken, place]))[-1]])
+        return taken[-1]
+
+    return greedy_places(points, xyz, measure.weight[beyond], lacking, reach, vacant=vacant)
 
 
 def greedy_places(
-    places: Floats, xyz: Floats, weight: Floats, reach: float, spend: Spend = lambda _: None
+    places: Floats,
+    xyz: Floats,
+    weight: Floats,
+    lacking: Ints,
+    reach: float,
+    *,
+    spend: Spend = lambda _: None,
+    vacant: Callable[[Floats], Floats] = lambda place: place,
 ) -> Iterator[tuple[Floats, float]]:
     """Among `places`, the one with the most weight within `reach` radians, and that weight; then
-    the same for the points that are left, while any can be reached."""
+    the same for the points that are left, while any can be reached.
+
+    Each point is `lacking` some sites within reach, and is gained with the last of them. While all
+    lack several, a place is chosen for those that lack the fewest, and gains nothing.
+    """
     if not (len(places) and len(xyz)):
         return
-    search = _Search(Clusters(places, np.ones(len(places))), Clusters(xyz, weight), reach, spend)
+    search = _Search(
+        Clusters(places, np.ones(len(places))), _Need(xyz, weight, lacking), reach, spend
+    )
     spend(4e-4 * (len(places) + len(xyz)))
     allowance = _FIRST_WORK
     while True:
-        place, gain = search.take(search.best(allowance))
-        if not gain:
+        completes, place = search.demand.fewest == 1, vacant(search.best(allowance))
+        if not (helped := search.take(place)):
             return
-        yield place, gain
+        yield place, helped * completes
         allowance = max(allowance, search.demand.work) + _LATER_WORK
+
+
+class _Need(Clusters):
+    """Only the points that lack the `fewest` sites have their weight."""
+
+    def __init__(self, xyz: Floats, weight: Floats, lacking: Ints) -> None:
+        self.fewest = int(lacking.min())
+        super().__init__(xyz, weight * (lacking == self.fewest))
+        self._full, self._lacking = weight[self.order], lacking[self.order]
+        self._waiting = np.flatnonzero(self._lacking > 1)
+
+    def serve(self, points: Ints, place: Floats, reach: float) -> float:
+        """Count a site at `place`, which reaches `points` of those that have weight. Gives the
+        weight that others take on."""
+        if not len(self._waiting):
+            self.clear(points)
+            return 0.0
+        xyz, lacking = self.centre[: self.size], self._lacking
+        near = self._waiting[(xyz @ place)[self._waiting] >= np.cos(min(reach, np.pi)) - 1e-14]
+        near = near[angle_between(xyz[near], place) <= reach * (1 + 1e-15)]
+        lacking[np.union1d(points, near)] -= 1
+        self._waiting = self._waiting[lacking[self._waiting] > 1]
+        self.fewest = int(lacking.min(where=lacking > 0, initial=lacking.max() or 1))
+        weight = self._full * (lacking == self.fewest)
+        rise = weight - self.weight[: self.size]
+        nodes, self.weight[: self.size] = np.flatnonzero(rise), weight
+        while len(nodes := np.unique(self._parent[nodes[nodes != self.root]])):
+            row, child = self.children(nodes)
+            self.weight[nodes] = sums_by(row, self.weight[child], len(nodes))
+        return float(rise[rise > 0].sum())
 
 
 class _Search:
     """`nodes` hold every place once. Each has a `bound`, which is `fresh` if it cannot be lowered
     but by splitting the node."""
 
-    def __init__(self, places: Clusters, demand: Clusters, reach: float, spend: Spend) -> None:
+    def __init__(self, places: Clusters, demand: _Need, reach: float, spend: Spend) -> None:
         self.places, self.demand, self.reach, self.spend = places, demand, reach, spend
         self.chord = 2 * np.sin(min(reach, np.pi) / 2) + 1e-15
-        self.nodes = np.array([places.root])
+        self._start()
+
+    def _start(self) -> None:
+        self.nodes = np.array([self.places.root])
         self.bound, self.fresh = np.array([np.inf]), np.array([False])
 
     def best(self, allowance: int) -> Floats:
@@ -81,16 +144,21 @@ class _Search:
             self.spend(work / _MILLISECOND)
         return self._centred(places.centre[best], most)
 
-    def take(self, place: Floats) -> tuple[Floats, float]:
-        demand, places = self.demand, self.places
+    def take(self, place: Floats) -> float:
+        """Put a site there, and give the weight that it reaches."""
+        demand, places, fewest = self.demand, self.places, self.demand.fewest
         points = demand.within(place, self.chord)
         # As a law would count them.
         points = points[angle_between(demand.centre[points], place) <= self.reach * (1 + 1e-15)]
         gain = float(demand.weight[points].sum())
-        demand.clear(points)
+        risen = demand.serve(points, place, self.reach)
         apart = norm(places.centre[self.nodes] - place) - 3 * places.radius[self.nodes]
         self.fresh &= apart > 2 * self.chord
-        return place, gain
+        if demand.fewest != fewest:
+            self._start()
+        elif risen:
+            self.bound[apart <= 2 * self.chord] += risen
+        return gain
 
     def _bounds(self, nodes: Ints) -> Floats:
         radius = self.places.radius[nodes]

@@ -29,8 +29,8 @@ class Gap(_Hole):
 
     Attributes:
         lon, lat: Its farthest point, or the best place for a new site, in degrees.
-        distance: From there to the nearest site, in the law's unit.
-        sites: The indices of the sites that lie at that distance.
+        distance: From there to the nearest site, or the law's k-th nearest, in the law's unit.
+        sites: The indices of the sites that lie at that distance, and not of any nearer ones.
         gain: The people, or the weight, that a site there would bring within the distance that
             was asked for. None if none was.
 
@@ -59,7 +59,8 @@ class Gaps(list[Gap]):
     def to_csv(
         self, law: NearestSiteDistance, unit: str | None = None, *, places: bool | None = None
     ) -> bytes:
-        """The content of a CSV file: each gap's rank, position, distance, place and sites.
+        """The content of a CSV file: each gap's rank, position, distance, place and sites,
+        and k if that is above 1.
 
         `law` is the one that the gaps are of, and `unit` names that of its radius. `places` says
         whether to name them by towns. By default they are if that radius is the Earth's.
@@ -73,6 +74,7 @@ class Gaps(list[Gap]):
             "rank": range(1, len(self) + 1),
             "latitude": lat,
             "longitude": lon,
+            **({"k": [law.k] * len(self)} if law.k > 1 else {}),
             **self._gains(law, unit),
             heading("distance", unit): [gap.distance for gap in self],
             **({"place": words} if words is not None else {}),
@@ -100,10 +102,12 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
     """Find the largest holes in a network, the largest first.
 
     Each is a local maximum of the distance (or one of the weighted points), and lies outside the
-    empty circle of every larger one.
+    circle of every larger one, which holds fewer than the law's k sites.
 
     With `within`, they rank by people. Each is then the pixel or point at which one new site would
     bring the most weight within that distance, of what the sites and the earlier gaps leave.
+    With k above 1, it gains those who have k - 1 sites within that distance. While nobody has, a
+    gap is the best place for those who have the most, and its gain is 0.
 
     Args:
         law: The network, and where to look.
@@ -181,6 +185,8 @@ def _gap(law: NearestSiteDistance, point: Floats, distance: float) -> Gap:
     near = np.array(
         law._partition.tree.query_ball_point(point, chord, return_sorted=True), dtype=int
     )
-    around = near[angle_between(law.sites.xyz[near], point) <= limit]
+    apart = angle_between(law.sites.xyz[near], point)
+    least = np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING
+    around = near[(apart >= least) & (apart <= limit)]
     lon, lat = to_lonlat(point)
     return Gap(float(lon), float(lat), distance * law.radius, tuple(around.tolist()))

@@ -2,27 +2,30 @@
 
 Moving a site is the same as turning its cell the other way, and the shifts of shared edges cancel.
 So the gradient of ∫ g(distance) dA at the site P is P × ∮ g dx, round the boundary of its cell.
+That holds for the k-th nearest site too, since the distance to it has no jump at an edge.
 """
 
 import numpy as np
 
 from sphcore._domains.area import AreaDomain
 from sphcore._geometry.arcs import HALF_TURN, angle_at_site, distance_from_site, sine_cosine
+from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, cross, sums_by, vector_sums
-from sphcore._geometry.voronoi import nearest_partition
-from sphcore._measures.area import measure_from_one_point
+from sphcore._measures.area import antipode_angles, measure_from_one_point
 from sphcore._measures.quadrature import along_ray, panels
 
 
 class Boundaries:
     """The cells of distinct sites, cut to a region, ready to integrate along."""
 
-    def __init__(self, xyz: Floats, domain: AreaDomain) -> None:
+    def __init__(self, xyz: Floats, domain: AreaDomain, k: int) -> None:
         self.xyz = xyz
-        self.arcs = arcs = domain._cut(nearest_partition(xyz))
+        self.arcs = arcs = domain._cut(kth_partition(xyz, k))
         self.antipode = 0.0
         if len(xyz) == 1:
             self.antipode = measure_from_one_point(arcs, domain.area).antipode
+        elif len(xyz) == k:
+            self.antipode = float(antipode_angles(arcs, k).sum())
         self.area = float(arcs.areas().sum()) + 2 * self.antipode
         # An arc that passes the point opposite its foot becomes two rows.
         turns = arcs.extra_turns()

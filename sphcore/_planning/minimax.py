@@ -26,7 +26,7 @@ def level(
         if not 0 < largest < np.inf or run.spent > end or run.enough(loss):
             break
         found = corners(law, largest - 3 * trust)
-        run.spend(0.5 * run.domain._work(len(law.sites)))
+        run.spend(0.5 * run.law_work(len(free)))
         step, promised = _best_step(run, confine, free, found, trust, freedom)
         if promised < tolerance * largest:
             break

@@ -21,6 +21,7 @@ from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Insid
 from sphcore._planning.fewest import MOST_ADDED, add_fewest
 from sphcore._planning.goals import GOALS, Goal
 from sphcore._planning.naming import with_added, with_moved
+from sphcore._planning.remarks import idle_count, stack_notes
 from sphcore._planning.run import Run, Stopped
 from sphcore._planning.search import Search
 from sphcore._sites import MERGE_DISTANCE, Sites
@@ -37,7 +38,7 @@ class Improvement(NamedTuple):
         sites: The new layout, with any new sites last.
         before, after: The goal's figure: a distance in the unit of the radius, or a share.
         added: The number of new sites.
-        notes: Sentences for the user.
+        notes: Sentences for the user, such as which sites end up together.
 
     Accuracy:
         Both figures are the exact law's.
@@ -61,6 +62,7 @@ def optimize(
     *,
     over: Over = None,
     radius: float = 1.0,
+    k: int = 1,
     within: float | None = None,
     add: int | None = None,
     target: float | None = None,
@@ -76,7 +78,8 @@ def optimize(
         sites: The layout to start from. Their columns are kept.
         goal: "mean" or "max" for the least such distance, "coverage" for the largest share
             `within` a distance.
-        over, radius: As for `NearestSiteDistance`. Distances are in the unit of `radius`.
+        over, radius, k: As for `NearestSiteDistance`, so there must be k sites to start from.
+            Distances are in the unit of `radius`, and to the k-th nearest site.
         within: The distance that counts as covered.
         add: Append this many sites, and leave the others as they are.
         target: Append as few as will reach this figure. With neither `add` nor `target`, the sites
@@ -101,7 +104,7 @@ def optimize(
         >>> round(result.after, 4)
         1.0
     """
-    given = NearestSiteDistance(sites, over, radius)
+    given = NearestSiteDistance(sites, over, radius, k=k)
     aim = replace(_checked_goal(goal, given.radius, within), unit=unit)
     moving = _checked_moving(len(sites), locked, add, target)
     fixed, before = sites.xyz[~moving], aim.figure(given)
@@ -136,7 +139,7 @@ def optimize(
     def report(run: Run) -> bool | None:
         return progress(*best_so_far(run), run.fraction) if progress else None
 
-    run = Run(searched, given, fixed, _BUDGET, limit, report if progress else None)
+    run = Run(searched, given, fixed, allowed, _BUDGET, limit, report if progress else None)
     try:
         if target is None:
             Search(run, allowed, count, generator).improve(sites.xyz[moving], count, run.budget)
@@ -147,7 +150,7 @@ def optimize(
 
     result, after = best_so_far(run)
     if moving.any() and result is not sites:  # the order of the sites can change the last digit
-        after = aim.figure(NearestSiteDistance(result, given.domain, radius))
+        after = aim.figure(NearestSiteDistance(result, given.domain, radius, k=k))
     if aim.sign * (before - after) <= 1e-13 * before:
         after = before
         if moving.any():
@@ -155,9 +158,12 @@ def optimize(
             notes.append("No better layout was found, so the sites are as they were.")
         elif result is not sites:
             notes.append("The new sites do not improve the figure.")
-    elif idle := np.count_nonzero(run.law.cell_areas()[len(fixed) :] == 0):
+    elif idle := idle_count(run.law, len(fixed)):
         kind = "moved" if moving.any() else "new"
         notes.append(f"{idle:,} of the {kind} sites {'serves' if idle == 1 else 'serve'} nothing.")
+    if result is not sites and run.stacks.possible:
+        placed = np.append(moving, np.ones(len(result) - len(sites), dtype=bool))
+        notes += stack_notes(result, placed, run.law)
     if target is not None and aim.sign * after > aim.sign * target:
         notes.append("The target is not met.")
     return Improvement(result, before, after, len(result) - len(sites), tuple(notes))

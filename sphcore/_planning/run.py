@@ -9,7 +9,10 @@ import numpy as np
 
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._planning.constraints import Anywhere
+from sphcore._planning.demand import law_work
 from sphcore._planning.goals import Goal
+from sphcore._planning.stacks import Stacks
 from sphcore._sites import Sites
 
 _REPORT_INTERVAL = 0.1  # seconds
@@ -35,12 +38,14 @@ class Run:
         goal: Goal,
         given: NearestSiteDistance,
         fixed: Floats,
+        confine: Anywhere,
         budget: float,
         target: float | None,
         report: Callable[[Run], bool | None] | None,
     ) -> None:
         self.goal, self.fixed, self.budget, self.target = goal, fixed, budget, target
-        self.domain = given.domain
+        self.domain, self.k = given.domain, given.k
+        self.stacks = Stacks(fixed, confine, given.k)
         self.best: Floats | None = None
         self.given, self.law, self.spent, self.satisfied = given, given, 0.0, False
         # Added sites always count, even where they cannot help.
@@ -56,6 +61,10 @@ class Run:
                 raise Stopped
             self._reported_at = time.monotonic()
 
+    def law_work(self, count: int) -> float:
+        """Of one law, with that many free sites."""
+        return law_work(self.domain, len(self.fixed) + count, self.k)
+
     @property
     def fraction(self) -> float:
         """Of the work. The search for a target has no fixed end, so this only nears 1."""
@@ -70,20 +79,22 @@ class Run:
         return self.target is not None and loss <= self.target
 
     def measure(self, free: Floats) -> tuple[float, NearestSiteDistance]:
-        """The exact loss of an allowed layout, which is kept if it is the best. Infinite if two
-        sites have merged."""
+        """The exact loss of an allowed layout, which is kept if it is the best. Its stacks are
+        spread first. The loss is infinite if two sites have merged all the same."""
+        free = self.stacks.spread(free)
         xyz = np.concatenate([self.fixed, free])
-        law = NearestSiteDistance(Sites(xyz, *to_lonlat(xyz), None), self.domain, self.goal.radius)
-        loss = np.inf if law.sites.merged else self.goal.loss(law)
+        sites, loss, law = Sites(xyz, *to_lonlat(xyz), None), np.inf, self.law
+        if not sites.merged:
+            law = NearestSiteDistance(sites, self.domain, self.goal.radius, k=self.k)
+            loss = self.goal.loss(law)
         rank = (len(free) if self.meets(loss) else np.inf, loss)
         if rank < self._rank:
             self.best, self.law, self._rank = free.copy(), law, rank
-        self.spend(self.domain._work(len(xyz)))
+        self.spend(self.law_work(len(free)))
         self._measured_at = self.spent
         return loss, law
 
     def glance(self, free: Floats) -> None:
         """Measure a layout in mid-descent now and then, so that there is progress to show."""
-        work = self.domain._work(len(self.fixed) + len(free))
-        if self.spent - self._measured_at > max(100, 8 * work):
+        if self.spent - self._measured_at > max(100, 8 * self.law_work(len(free))):
             self.measure(free)

@@ -20,4 +20,4 @@ def sample_of(run: Run, size: int, rng: np.random.Generator) -> Points:
     xyz, weight, spacing = run.domain._stand_ins(
         size, rng, run.spend, widest=widest, extreme=extreme
     )
-    return Points(xyz, np.ones(len(xyz)) if extreme else weight, spacing, run.fixed)
+    return Points(xyz, np.ones(len(xyz)) if extreme else weight, spacing, run.fixed, run.k)

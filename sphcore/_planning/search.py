@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, combinations, islice
 
 import numpy as np
@@ -23,6 +24,8 @@ from sphcore.layouts import fibonacci
 _MOST_PLACED = 30_000  # sites that can be placed one by one in a few seconds
 _STEPS_PER_DESCENT = 150
 _POWERS = (2, 8, 32)  # the means of these powers lead towards the largest distance
+_ROUGH = 1e-4  # the tolerance of every finish but the last
+_NEARLY_STACKED = 0.05  # of a cell's size
 _NONE = np.empty((0, 3))
 
 
@@ -34,7 +37,7 @@ class Search:
         self.size = sample_size(count + len(run.fixed))
         self.sample = sample_of(run, self.size, rng)
         self.placer = Placer(run, self.sample, confine, rng)
-        self.exact = exact_demand(run.domain, run.fixed)
+        self.exact = exact_demand(run.domain, run.fixed, run.k)
         coarse = self.exact.yields_to(self.sample, self.size, self.goal, count)
         self.rough: Demand = self.sample if coarse else self.exact
         self._picks = self.exact.greedy_picks(self.goal, confine, run.spend)
@@ -72,7 +75,7 @@ class Search:
                 self._base, base_score = free, min(score, base_score)
             if novel and score < lowest + margin:
                 lowest = min(score, lowest)
-                free, loss = self._finish(free, work / 12, tolerance=1e-4)
+                free, loss = self._finish(free, work / 12, tolerance=_ROUGH)
                 if loss < least - 1e-6 * abs(least):
                     stale = 0
                 if loss < least:
@@ -81,7 +84,7 @@ class Search:
                 return best, least
             if stale > patience or run.spent > end - work / 8:
                 break
-        if run.spent > end and run.domain._work(count + len(run.fixed)) > run.budget / 50:
+        if run.spent > end and run.law_work(count) > run.budget / 50:
             return best, least  # overdue, and the least finish would take long
         free, loss = self._finish(best, max(end - run.spent, work / 8), tolerance=1e-9)
         return (free, loss) if loss < least else (best, least)
@@ -94,10 +97,7 @@ class Search:
     def _every_choice(self, count: int, work: float) -> list[Floats]:
         """All sets of candidates, if they are few enough to measure."""
         assert isinstance(self.confine, Candidates)
-        xyz, most = (
-            self.confine.xyz,
-            1 + int(work / self.run.domain._work(count + len(self.run.fixed))),
-        )
+        xyz, most = self.confine.xyz, 1 + int(work / self.run.law_work(count))
         if math.comb(len(xyz), min(count, len(xyz) - count, 20)) > most:
             return []
         return [xyz[list(rows)] for rows in islice(combinations(range(len(xyz)), count), most)]
@@ -118,11 +118,13 @@ class Search:
         run = self.run
         yield first
         if not run.domain.size and not len(run.fixed):  # nothing sets one place apart
+            if run.stacks.possible:  # k copies of a layout do as well as it does for the nearest
+                yield self.resized(fibonacci(count // run.k).xyz.repeat(run.k, axis=0), count, work)
             yield self.resized(fibonacci(count).xyz, count, work)
             return
         if run.adding and run.target is None:  # the sample can be too coarse to see these
             holes = from_lonlat(*np.array([gap[:2] for gap in gaps(run.given, count)]).T)
-            run.spend(run.domain._work(len(run.fixed)) + 0.2 * len(holes))
+            run.spend(run.law_work(0) + 0.2 * len(holes))
             yield self.resized(holes, count, work)
         if count <= _MOST_PLACED:
             yield self.placer.grow(_NONE, count, 16, work)
@@ -131,17 +133,23 @@ class Search:
         rng, placer = self.rng, self.placer
         while True:
             base, kind = self._base, rng.random()
-            some = min(count, int(rng.integers(1, 3 + count // 25)))
+            some = min(count, int(rng.integers(1, 2 + self.run.k + count // 25)))
             if kind < min(0.3, 6 / count):  # among many sites, a fresh start seldom wins
-                yield placer.grow(_NONE, count, int(rng.choice([1, 4, 16])), work)
+                fresh = placer.grow(_NONE, count, int(rng.choice([1, 4, 16])), work)
+                unstacked = self.run.stacks.possible and rng.random() < 0.5
+                yield self._shaken(fresh, 0.5, work) if unstacked else fresh
             elif kind < 0.45:
-                shaken = unit(base + 0.3 * self._length * rng.standard_normal(base.shape))
-                yield self.resized(shaken, count, work)
+                yield self._shaken(base, 0.3, work)
             elif kind < 0.65:  # lay out one neighbourhood anew
                 order = np.argsort(norm(base - base[rng.integers(count)]))
                 yield placer.grow(base[order[some + 1 :]], count, 4, work)
             else:
                 yield placer.grow(placer.shrink(base, count - some, noise=0.5), count, 24, work)
+
+    def _shaken(self, free: Floats, share: float, work: float) -> Floats:
+        """With each site moved by about that share of a cell's size."""
+        noise = share * self._length * self.rng.standard_normal(free.shape)
+        return self.resized(unit(free + noise), len(free), work)
 
     def _costs(self, thorough: bool) -> list[Cost]:
         spacing, reach = self.sample.spacing, self.goal.reach
@@ -176,22 +184,31 @@ class Search:
         costs: list[Cost] = [Power(1, 1e-3 * self._length)]
         if self.goal.name == "coverage":
             costs = [Shortfall(reach, blur * reach) for blur in exact.final_blurs]
-        for cost in costs:
-            free = self._down(exact, cost, free, tolerance * 1e-4, work / len(costs))[0]
-        if self.goal.name == "mean":
-            free = exact.settled(self.confine, free)
-        return free, run.measure(free)[0]
+        starts = [free]
+        if tolerance < _ROUGH and run.stacks.possible:  # a stack may do better in parts
+            starts.append(self._shaken(free, _NEARLY_STACKED / 5, work))
+        ends = []
+        for free in starts:
+            for cost in costs:
+                share = work / len(costs) / len(starts)
+                free = self._down(exact, cost, free, tolerance * 1e-4, share)[0]
+            if self.goal.name == "mean":
+                settled = exact.settled(self.confine, free, run.stacks.leaders(free))
+                if run.k > 1 and settled is not free:  # it may change which site is the k-th
+                    ends.append(free)
+                free = settled
+            ends.append(free)
+        return min(((free, run.measure(free)[0]) for free in ends), key=lambda pair: pair[1])
 
     def _down(
         self, demand: Demand, cost: Cost, free: Floats, tolerance: float, work: float
     ) -> tuple[Floats, float]:
-        return descend(
-            self.run,
-            demand,
-            cost,
-            self.confine,
-            free,
-            length=self._length,
-            tolerance=tolerance,
-            work=work,
+        """A descent only creeps up to a stack, so it goes on from there if that is lower."""
+        down = partial(
+            descend, self.run, demand, cost, self.confine, length=self._length, tolerance=tolerance
         )
+        ends = [down(free, work=work)]
+        stacked = self.run.stacks.gathered(ends[0][0], _NEARLY_STACKED * self._length)
+        if stacked is not None:
+            ends.append(down(stacked, work=work / 2))
+        return min(ends, key=lambda pair: pair[1])

@@ -1,0 +1,80 @@
+"""Sites that stand together. Where a place needs k sites, good layouts often stack them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sphcore._geometry.vectors import Floats, Ints, tangent_basis, unit
+from sphcore._planning.constraints import Anywhere, Candidates
+
+APART = 2e-7  # radians, or 1.3 m on the Earth: a file with six decimals keeps such sites distinct
+TOGETHER = 50 * APART  # a stack that has been spread out is no wider
+_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+_MOST_ROUNDS = 60
+
+
+class Stacks:
+    """Finds the stacks among free sites, and keeps their members from merging.
+
+    Attributes:
+        possible: Whether there can be any. The nearest site gains nothing from a twin, and a
+            candidate holds one site.
+    """
+
+    def __init__(self, fixed: Floats, confine: Anywhere, k: int) -> None:
+        self.fixed, self.confine, self.k = fixed, confine, k
+        self.possible = k > 1 and not isinstance(confine, Candidates)
+        self._tree = KDTree(fixed if self.possible else fixed[:0], balanced_tree=False)
+
+    def spread(self, free: Floats) -> Floats:
+        """The same allowed layout, with no free site nearer to another site than `APART`."""
+        if not self.possible or not len(free):
+            return free
+        placed = free
+        for attempt in range(_MOST_ROUNDS):
+            rows = self._crowded(placed)
+            if not len(rows):
+                break
+            east, north = tangent_basis(free[rows])
+            turn = _GOLDEN_ANGLE * (rows + 5 * attempt)[:, None]
+            way = np.cos(turn) * east + np.sin(turn) * north
+            placed = placed.copy()
+            placed[rows] = self.confine.project(
+                unit(free[rows] + 1.2 ** (attempt + 1) * APART * way)
+            )
+        return placed
+
+    def _crowded(self, free: Floats) -> Ints:
+        """Of two sites that are too close, the later one."""
+        chord, other = KDTree(free).query(free, k=2, distance_upper_bound=APART)
+        own = np.arange(len(free))[:, None]
+        later = np.maximum(own, other)[(other != own) & (chord < APART)]
+        at_fixed = self._tree.query(free, distance_upper_bound=APART)[0] < APART
+        return np.union1d(later, np.flatnonzero(at_fixed))
+
+    def leaders(self, free: Floats, width: float = TOGETHER) -> Ints:
+        """By free site, the first site of its stack, counting the fixed ones first. A stack is a
+        chain of sites within `width` of one another."""
+        from scipy.sparse import coo_array, csgraph
+
+        own = len(self.fixed) + np.arange(len(free))
+        if not self.possible:
+            return own
+        chord, other = KDTree(free).query(free, k=self.k + 1, distance_upper_bound=width)
+        row, column = np.nonzero(chord < width)
+        first = np.arange(len(free))
+        if len(row) > len(free):
+            links = coo_array((np.ones(len(row)), (row, other[row, column])), (len(free),) * 2)
+            stack = csgraph.connected_components(links, directed=False)[1]
+            first = np.unique(stack, return_index=True)[1][stack]
+        chord, fixed = self._tree.query(free, distance_upper_bound=width)
+        np.minimum.at(own, first[chord < width], fixed[chord < width])
+        return own[first]
+
+    def gathered(self, free: Floats, width: float) -> Floats | None:
+        """With the sites that are within `width` stacked; None if they all are already."""
+        leader = self.leaders(free, max(width, TOGETHER))
+        if np.array_equal(leader, self.leaders(free)):
+            return None
+        return self.spread(self.confine.project(np.concatenate([self.fixed, free])[leader]))
