@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Option
 
-from sphcore._cli import options, terminal
+from sphcore._cli import options, ranks, terminal
 from sphcore._errors import InputError
 from sphcore._files.reading import Account, Offer
 from sphcore._files.writing import write_whole
+from sphcore._laws.baseline import baseline_law
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._report.district_rows import district_rows
 from sphcore._sites import Sites
-from sphcore._units import Scale, counted
+from sphcore._units import Scale, counted, nth_nearest
 
 if TYPE_CHECKING:  # these need shapely
     from sphcore._districts.districts import Districts
@@ -53,13 +54,16 @@ class Baseline(NamedTuple):
         list[str] | None, Option(metavar="COL=VALUE", help="As --where, for the baseline.")
     ] = None
 
-    def read(self, scale: Scale, choices: options.Choices) -> Sites | None:
+    def read(self, scale: Scale, choices: options.Choices, k: int) -> Sites | None:
         if self.baseline is None:
             if self.baseline_where:
                 raise InputError("--baseline-where needs earlier sites: add --baseline.")
             return None
         options.conditions(self.baseline_where, "--baseline-where")  # to name the right flag
-        return options.read(self.baseline, scale, choices._replace(where=self.baseline_where)).sites
+        choices = choices._replace(where=self.baseline_where)
+        sites = options.read(self.baseline, scale, choices).sites
+        ranks.check(k, sites, f"the baseline {self.baseline.name}", self.baseline_where)
+        return sites
 
     @property
     def title(self) -> str:
@@ -92,6 +96,7 @@ def districts(
             "--output", "-o", help="Also write CSV, or GeoJSON if it ends in .geojson or .json."
         ),
     ] = None,
+    k: ranks.K = 1,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     choices: options.Choices,
@@ -105,14 +110,16 @@ def districts(
     radii = [options.distance_from(text, scale) for text in within or []]
     if output:
         options.check_output(output, file, by, earlier.baseline, *measured.sources)
-    sites, before = options.read(file, scale, choices).sites, earlier.read(scale, choices)
+    sites = options.read(file, scale, choices).sites
+    ranks.check(k, sites, file.name, choices.where)
+    before = earlier.read(scale, choices, k)
     found = districts_from(by, by_choices, choices.skip_bad_rows)
     assert found is not None
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, radii, scale)
     with terminal.working(f"Measuring {counted(len(found), 'district')}"):
-        law = NearestSiteDistance(sites, region, scale.per_radian)
-        baseline = None if before is None else NearestSiteDistance(before, region, law.radius)
+        law = NearestSiteDistance(sites, region, scale.per_radian, k=k)
+        baseline = None if before is None else baseline_law(before, law)
         table = found.table(law, radii, baseline)
     terminal.notes(table.notes)
     if before:
@@ -122,14 +129,13 @@ def districts(
         write_whole(output, (table.to_geojson if is_json else table.to_csv)(scale.unit))
         terminal.notes([f"Wrote {counted(len(table.rows), 'row')} to {output}."])
     if as_json:
-        about = {"sites": len(sites), "over": region.name, "counts": region.counts}
+        about = {"sites": len(sites), "k": k, "over": region.name, "counts": region.counts}
         records = [_record(table, row, radii) for row in range(len(table.rows))]
         terminal.show_json(about | {"unit": scale.unit, "by": found.name, "districts": records})
     else:
         which = f" ({', '.join(choices.where)})" if choices.where else ""
-        _show(
-            table, scale, f"Distance to the nearest site of {file.name}{which}, over {region.name}"
-        )
+        title = f"Distance to the {nth_nearest(k)} site of {file.name}{which}, over {region.name}"
+        _show(table, scale, title)
 
 
 def districts_from(by: str | None, choices: ByChoices, skip_bad_rows: bool) -> Districts | None:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from sphcore import plot as figures
-from sphcore._cli import districts, options, terminal
+from sphcore._cli import districts, options, ranks, terminal
 from sphcore._errors import InputError
 from sphcore._figures.subject import MOST_REACHES
 from sphcore._files.writing import write_whole
@@ -31,12 +31,16 @@ def plot(
     distribution: Annotated[
         bool, Option("--distribution", help="Plot the CDF and the density, in place of the map.")
     ] = False,
+    lower: Annotated[
+        bool, Option("--lower", help="With --distribution, plot the CDF of each rank up to --k.")
+    ] = False,
     gaps: Annotated[
         int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
     ] = 0,
     earlier: districts.Baseline,
     by: districts.By = None,
     by_choices: districts.ByChoices,
+    k: ranks.K = 1,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     choices: options.Choices,
@@ -48,6 +52,8 @@ def plot(
     scale = options.scale_from(unit, body)
     reaches = _reaches(within, scale)
     _check_output(output, _PICTURES, file, earlier.baseline, by, *measured.sources)
+    if lower and not (distribution and k > 1):
+        raise InputError("--lower needs --distribution, and a --k of 2 or more.")
     if gaps and distribution:
         raise InputError("--gaps marks places on the map, so leave it or --distribution out.")
     if by and (distribution or gaps or earlier.baseline):
@@ -55,17 +61,18 @@ def plot(
             "--by shades districts, so leave --distribution, --gaps and --baseline out."
         )
     reading = options.read(file, scale, choices)
-    sites, before = reading.sites, earlier.read(scale, choices)
+    ranks.check(k, reading.sites, file.name, choices.where)
+    sites, before = reading.sites, earlier.read(scale, choices, k)
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
     found = districts.districts_from(by, by_choices, choices.skip_bad_rows)
     with terminal.working(f"Drawing {output.name}"):
         from sphcore._figures.paper import saved  # the other commands do not wait for matplotlib
 
-        law = NearestSiteDistance(sites, region)
+        law = NearestSiteDistance(sites, region, k=k)
         shown: dict[str, Any] = {"within": reaches, "unit": scale.unit, "body": scale.radius_km}
         if distribution:
-            ax = figures.distribution(law, baseline=before, pyplot=False, **shown)
+            ax = figures.distribution(law, baseline=before, lower=lower, pyplot=False, **shown)
         else:
             ax = figures.map(
                 law, baseline=before, gaps=gaps, districts=found, pyplot=False, **shown
@@ -84,6 +91,7 @@ def report(
     title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: FILE's name.")] = "",
     by: districts.By = None,
     by_choices: districts.ByChoices,
+    k: ranks.K = 1,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     choices: options.Choices,
@@ -96,13 +104,14 @@ def report(
     reaches = _reaches(within, scale)
     _check_output(output, _PAGES, file, earlier.baseline, by, *measured.sources)
     reading = options.read(file, scale, choices)
-    sites, before = reading.sites, earlier.read(scale, choices)
+    ranks.check(k, reading.sites, file.name, choices.where)
+    sites, before = reading.sites, earlier.read(scale, choices, k)
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, [r * scale.per_radian for r in reaches], scale)
     found = districts.districts_from(by, by_choices, choices.skip_bad_rows)
     with terminal.working(f"Writing {output.name}"):
         report_on(
-            NearestSiteDistance(sites, region),
+            NearestSiteDistance(sites, region, k=k),
             reaches,
             unit=scale.unit,
             body=scale.radius_km,

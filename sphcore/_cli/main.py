@@ -50,7 +50,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # an old console lacks ² and −
     try:
-        app(prog_name="sphcore")
+        with terminal.warnings_as_notes():
+            app(prog_name="sphcore")
     except (InputError, OSError) as error:
         terminal.notes([f"Error: {error}"])
         sys.exit(2)

@@ -7,13 +7,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from sphcore import planning
-from sphcore._cli import options, places, saving, terminal
+from sphcore._cli import options, places, ranks, saving, terminal
 from sphcore._cli.catalogue import LAYOUT_NAMES, make_layout, takes
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
+from sphcore._figures.subject import of_sites
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import Scale, counted, percent, position, readable
+from sphcore._units import Scale, counted, nth_nearest, percent, position, readable
 
 _GAPS_SAVED = 10
 
@@ -39,6 +40,7 @@ def summary(
     save_sites: saving.SaveSites = None,
     save_within: saving.SaveWithin = None,
     save_beyond: saving.SaveBeyond = None,
+    k: ranks.K = 1,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     choices: options.Choices,
@@ -53,10 +55,11 @@ def summary(
     files = saving.Files(save_gaps, save_sites, save_within, save_beyond, save_gains)
     files.check(radii, file, *measured.sources)
     sites = options.read(file, scale, choices).sites
+    ranks.check(k, sites, file.name, choices.where)
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     options.warn_if_coarse(region, radii, scale)
     with terminal.working(f"Measuring {len(sites):,} sites"):
-        law = NearestSiteDistance(sites, region, scale.per_radian)
+        law = NearestSiteDistance(sites, region, scale.per_radian, k=k)
         (median, upper), far = law.icdf([0.5, 0.95]), law.farthest_point()
         reaches = [_within(law, r) for r in radii]
         distances = {
@@ -75,6 +78,7 @@ def summary(
     document: dict[str, Any] = {
         "sites": len(sites),
         "merged": sites.merged,
+        "k": k,
         "over": region.name,
         "unit": scale.unit,
         **{"area": None, "weight": None} | {region.quantity: total},
@@ -94,18 +98,18 @@ def summary(
     lengths = [f"{readable(value, 6)} {scale.unit}" for value in distances.values()]
     which = f" ({', '.join(choices.where)})" if choices.where else ""
     terminal.show_figures(
-        f"Distance to the nearest site of {file.name}{which}, over {document['over']}",
+        f"Distance to the {nth_nearest(k)} site of {file.name}{which}, over {document['over']}",
         [
             ("Sites", f"{len(sites):,}"),
             (region.heading, _amount(region, region.total, scale)),
             *zip(titles, lengths, strict=True),
             ("Farthest point", position(*far, 4)),
             *([("", place)] if place else []),
-            *(line for reach in reaches for line in _within_lines(reach, region, scale)),
+            *(line for reach in reaches for line in _within_lines(reach, law, scale)),
         ],
     )
-    places.show_gains(gains, region, scale)
-    places.show_gaps(listed, scale)
+    places.show_gains(gains, law, scale)
+    places.show_gaps(listed, k, scale)
 
 
 def _within(law: NearestSiteDistance, r: float) -> dict[str, float]:
@@ -117,14 +121,18 @@ def _within(law: NearestSiteDistance, r: float) -> dict[str, float]:
     return record
 
 
-def _within_lines(record: dict[str, float], over: Domain, scale: Scale) -> list[tuple[str, str]]:
-    r, share = f"{record['distance']:,g} {scale.unit}", record["share"]
+def _within_lines(
+    record: dict[str, float], law: NearestSiteDistance, scale: Scale
+) -> list[tuple[str, str]]:
+    r, share, over = f"{record['distance']:,g} {scale.unit}", record["share"], law.domain
+    covered = f"Within {r}{of_sites(law.k)}"
     if "weight_within" not in record:
-        return [(f"Within {r}", percent(share))]
+        return [(covered, percent(share))]
+    short = f"Beyond {r}" if law.k == 1 else f"Fewer than {law.k} sites within {r}"
     within, beyond = (_who(over, record[f"weight_{side}"], scale) for side in ("within", "beyond"))
     return [
-        (f"Within {r}", f"{percent(share)} ({within})"),
-        (f"Beyond {r}", f"{percent(1 - share)} ({beyond})"),
+        (covered, f"{percent(share)} ({within})"),
+        (short, f"{percent(1 - share)} ({beyond})"),
     ]
 
 
@@ -147,6 +155,7 @@ def cells(
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The GeoJSON file to write.")],
     measured: options.Measured,
+    k: ranks.K = 1,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     choices: options.Choices,
@@ -158,11 +167,13 @@ def cells(
     scale = options.scale_from(unit, body)
     options.check_output(output, file, *measured.sources, csv=False)
     sites = options.read(file, scale, choices).sites
+    ranks.check(k, sites, file.name, choices.where)
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     with terminal.working(f"Drawing {len(sites):,} cells"):
-        drawn = NearestSiteDistance(sites, region, scale.per_radian).cells
+        drawn = NearestSiteDistance(sites, region, scale.per_radian, k=k).cells
         write_whole(output, drawn.to_json(scale.unit).encode())
-    terminal.notes([*drawn.notes, f"Wrote the cells to {output}."])
+    meaning = f" Each is where its site is the {nth_nearest(k)}." * (k > 1)
+    terminal.notes([*drawn.notes, f"Wrote the cells to {output}.{meaning}"])
 
 
 def generate(

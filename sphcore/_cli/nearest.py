@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sphcore._cli import options, terminal
+from sphcore._cli import options, ranks, terminal
 from sphcore._errors import InputError
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading import Account, ColumnsUnclear
@@ -39,6 +39,7 @@ def nearest(
     points_outlines: Annotated[
         bool, _option("Look up each polygon at its middle.", "--points-outlines")
     ] = False,
+    k: ranks.K = 1,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
     choices: options.Choices,
@@ -51,6 +52,7 @@ def nearest(
     if output:
         _check_output(output, file, points)
     sites = options.read(file, scale, choices).sites
+    ranks.check(k, sites, file.name, choices.where)
     try:
         with terminal.working(f"Reading {points.name}"):
             table = read_point_table(
@@ -69,7 +71,7 @@ def nearest(
     if output and output.suffix.lower() == ".tsv" and table.records.delimiter != "\t":
         raise InputError(f"{points.name} is not separated by tabs, so name the output .csv.")
     with terminal.working("Looking up the points"):
-        found = LookUp(table, NearestSiteDistance(sites))
+        found = LookUp(table, NearestSiteDistance(sites, k=k))
         content, notes = found.written(scale)
     if output:
         write_whole(output, content)

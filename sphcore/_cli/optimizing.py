@@ -9,12 +9,13 @@ import numpy as np
 from typer import Option
 
 from sphcore import planning
-from sphcore._cli import options, places, terminal
+from sphcore._cli import options, places, ranks, terminal
 from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
+from sphcore._figures.subject import of_sites
 from sphcore._sites import Sites
-from sphcore._units import Scale, counted, readable
+from sphcore._units import Scale, counted, nth_nearest, readable
 
 
 def optimize(
@@ -60,6 +61,7 @@ def optimize(
         ),
     ] = None,
     measured: options.Measured,
+    k: ranks.K = 1,
     seed: options.Seed = 0,
     unit: options.Unit = "km",
     body: options.Body = "Earth",
@@ -78,6 +80,7 @@ def optimize(
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
     reading = options.read(file, scale, choices)
     sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
+    ranks.check(k, sites, file.name, choices.where)
     if reading.locked:
         terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
@@ -94,6 +97,7 @@ def optimize(
             over=region,
             radius=scale.per_radian,
             unit=scale.unit,
+            k=k,
             within=reach,
             add=add,
             target=None if target is None else _target(target, goal, scale),
@@ -112,7 +116,7 @@ def optimize(
         counts = {"sites": len(result.sites), "added": result.added}
         figures |= {"weight_gained": gained} if is_counted else {}
         terminal.show_json(
-            {"goal": goal, "unit": scale.unit, **counts, **figures, "changes": changes}
+            {"goal": goal, "k": k, "unit": scale.unit, **counts, **figures, "changes": changes}
         )
         return
     shown = [
@@ -121,7 +125,12 @@ def optimize(
     ]
     if is_counted:
         shown.append((f"{region.heading} gained", region.amount(gained)))
-    terminal.show_figures(f"Goal: {goal}", [*shown, ("Sites added", f"{result.added:,}")])
+    title = f"Goal: {goal}"
+    if k > 1 and goal == "coverage":
+        title += f" within {reach:,g} {scale.unit}{of_sites(k)}"
+    elif k > 1:
+        title += f" distance to the {nth_nearest(k)} site"
+    terminal.show_figures(title, [*shown, ("Sites added", f"{result.added:,}")])
     places.show_changes(changes, scale)
 
 

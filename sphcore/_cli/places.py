@@ -7,11 +7,12 @@ from sphcore._atlas.towns import describe_place
 from sphcore._cli import terminal
 from sphcore._cli.saving import Ranked
 from sphcore._domains.domain import Domain
+from sphcore._figures.subject import of_sites
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
-from sphcore._units import Scale, position, readable
+from sphcore._units import Scale, nth_nearest, position, readable
 
 Record = dict[str, Any]
 _MOST_CHANGES, _MOST_NAMES = 20, 4  # in a list for people
@@ -71,7 +72,7 @@ def change_records(before: Sites, after: Sites, over: Domain, scale: Scale) -> l
     ]
 
 
-def show_gaps(gaps: list[Record], scale: Scale) -> None:
+def show_gaps(gaps: list[Record], k: int, scale: Scale) -> None:
     rows = [
         (
             str(rank),
@@ -81,17 +82,19 @@ def show_gaps(gaps: list[Record], scale: Scale) -> None:
         )
         for rank, gap in enumerate(gaps, 1)
     ]
+    which = "the sites around them" if k == 1 else f"their {nth_nearest(k)} sites"
     if rows:
-        terminal.show_list("The largest gaps, and the sites around them", rows, flush_right=(0, 1))
+        terminal.show_list(f"The largest gaps, and {which}", rows, flush_right=(0, 1))
 
 
-def show_gains(ranked: list[Record], over: Domain, scale: Scale) -> None:
+def show_gains(ranked: list[Record], law: NearestSiteDistance, scale: Scale) -> None:
+    over = law.domain
     for each in ranked:
         rows = [
             (str(rank), f"+{over.amount(gap['gain'])}", *_where(gap))
             for rank, gap in enumerate(each["gaps"], 1)
         ]
-        reach = f"{each['within']:,g} {scale.unit}"
+        reach = f"{each['within']:,g} {scale.unit}{of_sites(law.k)}"
         title = f"Where a new site brings the most {over.counts} within {reach}, after those above"
         if rows:
             terminal.show_list(title, rows, flush_right=(0, 1))

@@ -8,11 +8,12 @@ from typer import Option
 
 from sphcore._cli import options, terminal
 from sphcore._errors import InputError
+from sphcore._figures.subject import of_sites
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gaps
 from sphcore._planning.site_figures import site_figures
-from sphcore._units import Scale, counted
+from sphcore._units import Scale, counted, nth_nearest
 
 Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, if one is given
 
@@ -75,7 +76,9 @@ class Files(NamedTuple):
     def _write_zones(self, law: NearestSiteDistance, r: float, unit: str) -> None:
         with terminal.working(f"Drawing the line at {r:,g} {unit} from the sites"):
             within, beyond = law._zones(r)
-        for word, zone, path in (("within", within, self.within), ("beyond", beyond, self.beyond)):
+        covered, short = f"within {r:,g} {unit}{of_sites(law.k)}", f"beyond {r:,g} {unit}"
+        short += f" from the {nth_nearest(law.k)} site" * (law.k > 1)
+        for words, zone, path in ((covered, within, self.within), (short, beyond, self.beyond)):
             if path:
                 write_whole(path, zone.to_json(unit).encode())
-                terminal.notes([*zone.notes, f"Wrote the area {word} {r:,g} {unit} to {path}."])
+                terminal.notes([*zone.notes, f"Wrote the area {words} to {path}."])

@@ -6,6 +6,7 @@ import json
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +15,7 @@ from rich import box, progress, table
 from rich.console import Console
 from rich.text import Text
 
+from sphcore._errors import InputWarning
 from sphcore._tables import Table
 
 _LOG_AFTER_SECONDS = 3
@@ -22,6 +24,23 @@ _LOG_AFTER_SECONDS = 3
 def notes(sentences: Iterable[str]) -> None:
     for sentence in sentences:
         print(_printable(sentence), file=sys.stderr)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Each of the library's warnings once, however many laws a command makes."""
+    told, usual = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, *origin: Any, **more: Any) -> None:
+        if not isinstance(message, InputWarning):
+            usual(message, *origin, **more)
+        elif str(message) not in told:
+            told.add(str(message))
+            notes([str(message)])
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def show_json(document: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sphcore._cli import options, terminal
+from sphcore._cli import options, ranks, terminal
 from sphcore._cli.catalogue import LAYOUT_NAMES, PAPER_LAYOUTS, make_layout
 from sphcore._errors import InputError
 from sphcore._experiments import efficiency, validation
@@ -19,6 +19,7 @@ def validate(
         str, Argument(metavar="LAYOUT_OR_FILE", help="sim1, sim2, sim3, another layout, or a file.")
     ],
     measured: options.Measured,
+    k: ranks.K = 1,
     repetitions: Annotated[int, Option(help="How many simulations.")] = 100,
     samples: Annotated[int, Option(help="Random points in each.")] = 10_000,
     count: options.Count = None,
@@ -51,17 +52,18 @@ def validate(
         sites = options.read(Path(source), None, choices).sites
     else:
         raise InputError(f"{source} is neither a file nor a layout ({', '.join(LAYOUT_NAMES)}).")
+    ranks.check(k, sites, Path(source).name, choices.where)
     region = options.over_from(measured, sites, Scale(), choices.skip_bad_rows)
     with terminal.working("Simulating", stoppable=True) as report:
         result = validation.validate(
-            sites, region, repetitions=repetitions, samples=samples, seed=seed, progress=report
+            sites, region, k=k, repetitions=repetitions, samples=samples, seed=seed, progress=report
         )
     shown = result.tables(name if name in PAPER_LAYOUTS else None)
-    keys = ("sites", "repetitions", "samples", "seed", "distribution", "moments")
+    keys = ("sites", "k", "repetitions", "samples", "seed", "distribution", "moments")
     document: dict[str, Any] = {"unit": "rad", **{key: getattr(result, key) for key in keys}}
     if timed:
         with terminal.working("Timing", stoppable=True) as report:
-            study = efficiency.efficiency({source: sites}, region, seed=seed, progress=report)
+            study = efficiency.efficiency({source: sites}, region, k=k, seed=seed, progress=report)
         shown += study.tables()
         document["efficiency"] = vars(study)
     for table in shown:

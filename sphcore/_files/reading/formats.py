@@ -30,7 +30,8 @@ from sphcore._files.reading.points import table_of_points
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.source import Content
 from sphcore._files.reading.table import Table, check_row_count
-from sphcore._limits import MAX_SITES
+from sphcore._limits import MAX_K, MAX_SITES
+from sphcore._units import nth_nearest
 
 _AREA_WORDS = ("olygon", "OLYGON", '"rings"', "Rings", '"xmin"', '"way"', "<way", "'rings'")
 
@@ -128,6 +129,11 @@ def _read_json(text: str, choice: LayerChoice, max_sites: int, notes: Notes) -> 
     if not for_region and isinstance(stamp, dict):
         if stamp.get("over"):
             notes.tell("Only the dashboard applies the region that was saved with these sites.")
+        if stamp.get("k") in range(2, MAX_K + 1):
+            notes.tell(
+                f"These sites were saved with the distance to the {nth_nearest(int(stamp['k']))} "
+                "site. Only the dashboard applies that; elsewhere, give k yourself."
+            )
         if stamp.get("aside"):
             notes.warn(
                 "This saved layout also holds rows that were filtered out or merged. Only the "
