@@ -36,7 +36,8 @@ _POINTS, _MOST_STEPS = 400, 2000
 _WIDTH, _HEIGHT = 140 * MM, 95 * MM
 _EXACT_DENSITIES = ("Exact density", "Exact histogram")
 _DENSITY = "#9aa1ab"
-_LEGEND_BELOW, _LONGEST_KEY = 29, 205  # points
+_LEGEND_BELOW, _SHORT_AXIS = 29, 135  # points
+_LONGEST_KEY = {2: 205, 3: 170}  # points, by the legend's columns
 
 
 def draw_distribution(
@@ -66,7 +67,7 @@ def draw_distribution(
     if is_own:  # beneath the plot, where it can hide no curve
         foot = offset_copy(ax.transAxes, ax.figure, y=-_LEGEND_BELOW, units="points")  # type: ignore[arg-type]
         place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": foot}
-        _add_legend(ax, _folded(keys), loc="upper center", ncols=2, **place)
+        _add_legend(ax, _folded(keys, 2), loc="upper center", ncols=2, **place)
     else:
         _add_legend(ax, keys, loc="best", frameon=True, edgecolor="none", facecolor="white")
     return ax
@@ -74,12 +75,14 @@ def draw_distribution(
 
 def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
     """The CDF beside the density, on a sheet of their own. Returns the first."""
-    figure = paper.new_figure(180 * MM, 72 * MM, pyplot=False, is_laid_out=True)
+    longer_keys = 6 * len(subject.reaches) * (subject.k > 1)
+    figure = paper.new_figure(180 * MM, 72 * MM + longer_keys, pyplot=False, is_laid_out=True)
     left, right = figure.subplots(1, 2, subplot_kw={"facecolor": "white"})
     keys = _draw_curves(subject, left, "cdf", sample) + _draw_curves(subject, right, "pdf", sample)
     distinct = {key.get_label(): key for key in keys if key.get_label() not in _EXACT_DENSITIES}
     keys[0].set_label("Exact")
-    _add_legend(figure, _folded(distinct.values()), loc="outside lower center", ncols=3)
+    left.yaxis.label.set_text("\n".join(wrapped(left.get_ylabel(), TEXT + 0.5, _SHORT_AXIS)))
+    _add_legend(figure, _folded(distinct.values(), 3), loc="outside lower center", ncols=3)
     return left
 
 
@@ -124,12 +127,12 @@ def _draw_curves(
     return keys + _reaches(subject, ax, lower, with_share=curve != "pdf")
 
 
-def _folded(keys: Iterable[Artist]) -> list[Artist]:
+def _folded(keys: Iterable[Artist], columns: int) -> list[Artist]:
     """A label too long for its column is broken after its colon."""
     keys = list(keys)
     for key in keys:
         label = str(key.get_label())
-        if "\n" not in label and width_of(label, TEXT) > _LONGEST_KEY:
+        if "\n" not in label and width_of(label, TEXT) > _LONGEST_KEY[columns]:
             key.set_label(label.replace(": ", ":\n"))
     return keys
 

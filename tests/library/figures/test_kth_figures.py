@@ -15,6 +15,8 @@ from sphcore import (
     read_districts,
     report,
 )
+from sphcore._figures.distribution import draw_side_by_side
+from sphcore._figures.subject import subject_of
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading.point_table import read_point_table
 from sphcore.experiments import simulate
@@ -60,6 +62,16 @@ def test_the_lower_ranks_share_the_plot():
         assert share == pytest.approx((own <= r[:, None]).mean(axis=1), abs=2e-3)
     assert [text.get_text() for text in ax.texts] == ["1st", "2nd", "3rd"]
     assert ax.get_xlim()[0] == 0
+
+
+def test_long_keys_stay_on_the_sheet():
+    law = NearestSiteDistance(TOWNS, "cities", 6371, k=3)
+    alone = plot.distribution(law, within=[2000, 9000], lower=True, pyplot=False)
+    paired = draw_side_by_side(subject_of(law, [2000, 9000], None, None), simulate(law, 100))
+    for ax in (alone, paired):
+        reading.rendered(ax, 72)
+        box = (ax.get_legend() or ax.figure.legends[0]).get_window_extent()
+        assert 0 < box.x0 < box.x1 < ax.figure.bbox.x1
 
 
 def test_sites_as_a_baseline_are_measured_with_the_same_k():
