@@ -40,6 +40,7 @@ def draw_ranks(
     colours = colormaps["YlGnBu"](np.linspace(0.45, 0.6, len(lower)))
     steps = "steps-post" if subject.law.discrete else "default"
     for k, ((r, shares), colour) in enumerate(zip(curves, colours, strict=True), 1):
+        r, shares = np.append(r, subject.law.support()[1]), np.append(shares, 1)
         ax.plot(r * subject.factor, shares, color=colour, lw=1, ds=steps, gid=f"rank-{k}")
     laws = [*lower, subject.law]
     for k, (law, share) in enumerate(zip(laws, _heights(subject, laws), strict=True), 1):
@@ -47,7 +48,8 @@ def draw_ranks(
         look = style(text, SMALL, EXACT if law is subject.law else INK)
         look |= {"ha": "center", "va": "center", "bbox": _BACKING, "zorder": 4}
         ax.text(law.icdf(share) * subject.factor, share, text, **look)
-    label = "Nearest site" if len(lower) == 1 else f"1st to {nth_nearest(len(lower))} sites"
+    few = {1: "Nearest site", 2: "1st and 2nd nearest sites"}
+    label = few.get(len(lower), f"1st to {nth_nearest(len(lower))} sites")
     return Line2D([], [], color=colours[len(lower) // 2], lw=1, label=label)
 
 
