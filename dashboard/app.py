@@ -25,6 +25,7 @@ from dashboard.storage import links
 from dashboard.views.address import Address
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.header import Header, Notices
+from dashboard.views.k_panel import KPanel
 from dashboard.views.measure_panel import RegionPanel
 from dashboard.views.sites_panel import SitesPanel
 from dashboard.views.units_panel import UnitsPanel
@@ -47,7 +48,7 @@ class App:
         self._views = [
             Header(state, window, self.workbench.world, address),
             Notices(state),
-            *(panels := [sites, measured, UnitsPanel(state)]),
+            *(panels := [sites, KPanel(state), measured, UnitsPanel(state)]),
         ]
         self._sidebar = sidebar = box("sidebar-box", *(panel.layout for panel in panels))
         overlays = self._views[1].layout, window, sites.dialogs

@@ -14,6 +14,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + "s" * (count != 1)
 
 
+def distance_title(k: int, unit: str) -> str:
+    """For an axis."""
+    return f"distance to the {nth_nearest(k)} site ({unit})"
+
+
+def at_least(k: int) -> str:
+    """What a place must be within r of, for its k-th nearest site to be."""
+    return "a site" if k == 1 else f"at least {k} sites"
+
+
 def listed(texts: Sequence[str], most: int) -> str:
     rest = len(texts) - most
     return ", ".join(texts[:most]) + f" and {rest:,} more" * (rest > 0)

@@ -58,7 +58,7 @@ class Arrival:
 
     def restore(self, content: bytes) -> None:
         """With the draft, from the browser."""
-        self._load(lambda: links.unpacked(content))
+        self._load(lambda: links.with_k_of(self.query, links.unpacked(content)))
 
     def miss_draft(self) -> None:
         self.waiting, self.state.busy = False, ""
@@ -82,6 +82,8 @@ class Arrival:
             self.state.report(InputError(_BEHIND))
         elif self.scene is self._start.scene and self.scene.recipe is None:
             announce(self.state, self._start.account.warnings)
+        elif self.scene.k_remark:
+            self.state.report(InputError(self.scene.k_remark))
 
     def _fail(self, error: Exception) -> None:
         self.waiting = False

@@ -48,15 +48,18 @@ def _filter(state: State, where: Callable[[Scene], Where]) -> None:
     values = (len(scene.sites) + len(scene.aside.lon)) * (3 + len(scene.sites.columns))
     slow = "Filtering" if values > _QUICK_VALUES else ""
 
-    def tell_of_new_sites() -> None:
+    def tell_of_losses() -> None:
+        sentences = [state.scene.k_remark] * (state.scene.k != scene.k)
         lost = set(filter(_NEW_NAME.fullmatch, scene.sites.names)) - set(state.scene.sites.names)
         if lost:
-            state.tell(
+            sentences.append(
                 f"The filter leaves out {counted(len(lost), 'site')} that you added. "
                 "To keep one in, undo, and give it a value in the table of the Plan tab."
             )
+        if any(sentences):
+            state.tell(" ".join(sentences))
 
-    state.edit(lambda scene: scene.filtered(where(scene)), slow=slow, then=tell_of_new_sites)
+    state.edit(lambda scene: scene.filtered(where(scene)), slow=slow, then=tell_of_losses)
 
 
 def _check(scene: Scene, column: str) -> str:

@@ -18,7 +18,7 @@ _SAME_BODY = 0.006  # polar and equatorial radii are nearer than this to the mea
 
 def opened_law(law: NearestSiteDistance, title: str) -> Opened:
     settings, warnings = _scale_of(law.radius)
-    scene = replace(scene_of(law.sites, title), over=law.domain)
+    scene = replace(scene_of(law.sites, title), over=law.domain).with_k_near(law.k)
     return Opened(scene, settings, Account(warnings=warnings))
 
 

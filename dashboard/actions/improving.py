@@ -29,7 +29,7 @@ class Improver(param.Parameterized):
             raise InputError("The layout is still changing. Please try again in a moment.")
         given, scale = state.scene, state.scale
         gesture = state.gesture = self._gesture = object()
-        options |= {"over": given.over, "locked": sorted(given.locked)}
+        options |= {"over": given.over, "k": given.k, "locked": sorted(given.locked)}
         options |= {"radius": scale.per_radian, "unit": scale.unit}
 
         shown = given.sites

@@ -49,9 +49,14 @@ def starting_point(file: str | None) -> Opened:
 
 
 def load_layout(state: State, recipe: Recipe, **options: Any) -> None:
+    def loaded() -> None:
+        if remark := state.scene.k_remark:
+            state.tell(remark)
+
     state.edit(
         lambda scene: scene.loading(generated(recipe), state.radius_km),
         slow="Making the layout" if recipe.size > 2_000 or recipe.layout == "cities" else "",
+        then=loaded,
         **options,
     )
 
@@ -76,6 +81,8 @@ def load_file(
         buttons = accepted(account)
         if settings is not None:
             state.param.update(**settings, flight=True)
+            if state.scene.k_remark:
+                announce(state, ())
         else:
             lost = was_around and state.scene.over == SPHERE
             warnings = account.warnings + (_NOTHING_AROUND,) * lost
@@ -94,6 +101,7 @@ def announce(
     """`carried_over`: the region and the baseline were chosen for other sites."""
     scene = state.scene
     sentences = [f"Loaded {counted(len(scene.sites), 'site')}.", *warnings]
+    sentences += filter(None, [scene.k_remark, *scene.k_notes])
     if carried_over and regions.is_around(scene.over):
         sentences.append("The region is now the area around them.")
     if scene.over == SPHERE:

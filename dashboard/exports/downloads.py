@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.exports.snapshot import Snapshot
+from dashboard.model.analysis import lower_laws
 from dashboard.model.figures import moment_table
 from dashboard.storage.layout_file import check_reopens, layout_file
 from dashboard.storage.layout_limits import LayoutTooLarge
@@ -34,6 +35,7 @@ class Export(NamedTuple):
     ending: str
     make: Callable[[Snapshot], Download]
     needs_picture: bool = False
+    names_k: bool = True  # whether its file's name gains "2nd-nearest"
 
 
 def file_name(title: str, ending: str) -> str:
@@ -60,23 +62,31 @@ def _sites(format: str, shot: Snapshot) -> Download:
 def _curves(shot: Snapshot) -> Download:
     law, unit, per_radian = shot.analysis.law, shot.scale.unit, shot.scale.per_radian
     r = law.steps() if law.discrete else shot.analysis.curves.r
+    lower = lower_laws(law) if shot.shows_lower else []
+    if lower:  # theirs begin sooner, and have steps of their own
+        own = [each.steps() if law.discrete else np.array(each.support()) for each in lower]
+        r = np.unique(np.concatenate([r, *own]))
+        r = r if law.discrete else np.linspace(r[0], r[-1], len(shot.analysis.curves.r))
     columns = {f"distance_{unit}": r * per_radian, "cdf": law.cdf(r)}
     if not law.discrete:
         columns[f"pdf_per_{unit}"] = law.pdf(r) / per_radian
     if baseline := shot.analysis.baseline:
         columns["baseline_cdf"] = baseline.law.cdf(r)
-    return _figures_csv([list(columns), *np.column_stack(list(columns.values())).tolist()])
+    columns |= {f"cdf_k{each.k}": each.cdf(r) for each in lower}
+    return _figures_csv(list(columns), np.column_stack(list(columns.values())).tolist(), law.k)
 
 
 def _moments(shot: Snapshot) -> Download:
     rows = moment_table(shot.analysis, shot.simulation, shot.scale)
-    return _figures_csv([rows[0]._fields, *rows])
+    return _figures_csv(rows[0]._fields, rows, shot.analysis.law.k)
 
 
-def _figures_csv(rows: Iterable[Sequence[object]]) -> Download:
+def _figures_csv(header: Sequence[str], rows: Iterable[Sequence[object]], k: int) -> Download:
     """Not for users' text, which would need guarding from a spreadsheet."""
     text = io.StringIO()
-    csv.writer(text).writerows(rows)
+    writer = csv.writer(text)
+    writer.writerow([*header, *["k"] * (k > 1)])
+    writer.writerows([*row, *[k] * (k > 1)] for row in rows)
     return Download(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))
 
 
@@ -92,9 +102,11 @@ def _mesh(shot: Snapshot) -> Download:
         return Download(Path(folder, "mesh.vtp").read_bytes(), surface.user_dict.get("notes", ()))
 
 
-LAYOUT = Export("Save layout and settings", "-layout.geojson", _layout)
-SITES_CSV = Export("Sites (CSV)", "-sites.csv", partial(_sites, "csv"))
-SITES_GEOJSON = Export("Sites (GeoJSON)", "-sites.geojson", partial(_sites, "geojson"))
+LAYOUT = Export("Save layout and settings", "-layout.geojson", _layout, names_k=False)
+SITES_CSV = Export("Sites (CSV)", "-sites.csv", partial(_sites, "csv"), names_k=False)
+SITES_GEOJSON = Export(
+    "Sites (GeoJSON)", "-sites.geojson", partial(_sites, "geojson"), names_k=False
+)
 CELLS = Export("Cells (GeoJSON)", "-cells.geojson", _cells)
 CURVES = Export("Curves (CSV)", "-curves.csv", _curves)
 MOMENTS = Export("Moments (CSV)", "-moments.csv", _moments)

@@ -36,6 +36,10 @@ def _drawn(draw: Any, shot: Snapshot) -> Any:
     )
 
 
+def _distribution(shot: Snapshot) -> Any:
+    return _drawn(partial(plot.distribution, lower=shot.shows_lower), shot)
+
+
 def _figure(draw: Draw, format: str, shot: Snapshot) -> Download:
     file = io.BytesIO()
     draw(shot).figure.savefig(file, format=format)
@@ -52,5 +56,5 @@ def in_each_format(name: str, draw: Draw) -> tuple[Export, ...]:
 
 REPORT = Export("Report (HTML)", "-report.html", _report)
 MAPS = in_each_format("Map", partial(_drawn, plot.map))
-DISTRIBUTIONS = in_each_format("Distribution", partial(_drawn, plot.distribution))
+DISTRIBUTIONS = in_each_format("Distribution", _distribution)
 GLOBE = Export("Globe (PNG)", "-globe.png", lambda shot: Download(shot.picture), needs_picture=True)

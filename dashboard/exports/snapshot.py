@@ -26,9 +26,14 @@ class Snapshot(NamedTuple):
         has_table = self.analysis.scene.districts is not None
         return reaches_of(self.r, self.settings["further"] if has_table else ())
 
+    @property
+    def shows_lower(self) -> bool:
+        """Whether the CDF has the curves for 1 to k."""
+        return self.settings["curves"] == "all" and self.analysis.scene.k > 1
+
     def compared(self) -> Analysis:
         return compared(self.analysis, self.earlier)
 
     def law_in_unit(self) -> NearestSiteDistance:
-        law = self.analysis.law
-        return NearestSiteDistance(law.sites, law.domain, self.scale.per_radian, reuse=law)
+        law, radius = self.analysis.law, self.scale.per_radian
+        return NearestSiteDistance(law.sites, law.domain, radius, k=law.k, reuse=law)

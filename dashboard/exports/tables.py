@@ -52,7 +52,11 @@ def _zone(side: str, shot: Snapshot) -> Download:
     law, scale = shot.law_in_unit(), shot.scale
     r = _in_unit(shot.r, shot)
     zone = law.within(r) if side == "within" else law.beyond(r)
-    which = f"It is the area {side} {scale.distance(shot.r, trim=True)} of the sites."
+    reach = scale.distance(shot.r, trim=True)
+    which = f"It is the area {side} {reach} of the sites."
+    if law.k > 1:
+        how_many = "at least" if side == "within" else "fewer than"
+        which = f"It is the area within {reach} of {how_many} {law.k} sites."
     return Download(zone.to_json(scale.unit).encode(), [which, *zone.notes])
 
 

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashboard.arrays import Floats
+from dashboard.limits import MAX_LIVE_DRAG_SITES
 from dashboard.model.buffers import cell_buffers, domain_buffers
+from dashboard.model.redundancy import effort
 from dashboard.model.scene import Scene
 from sphcore import NearestSiteDistance, Sites
 
@@ -53,14 +55,15 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
 
     def exact(part: Scene) -> Analysis:
         for other in known:
-            if other and other.scene.sites is part.sites:
+            if other and other.scene.sites is part.sites and other.scene.k == part.k:
                 return replace(other, scene=part, baseline=None)
         reuse = previous.law if previous else None
-        return _measured(part, NearestSiteDistance(part.sites, part.measured_over, reuse=reuse))
+        law = NearestSiteDistance(part.sites, part.measured_over, k=part.k, reuse=reuse)
+        return _measured(part, law)
 
     domain_buffers(scene.over)
-    baseline = scene.baseline and exact(Scene(scene.baseline, "Baseline", over=scene.over))
-    return replace(exact(scene), baseline=baseline or None)
+    pinned = scene.baseline and Scene(scene.baseline, "Baseline", over=scene.over, k=scene.k)
+    return replace(exact(scene), baseline=exact(pinned) if pinned else None)
 
 
 def compared(analysis: Analysis, earlier: Sites | None) -> Analysis:
@@ -72,12 +75,27 @@ def compared(analysis: Analysis, earlier: Sites | None) -> Analysis:
     return analyse(scene, analysis)
 
 
-def is_quick(scene: Scene) -> bool:
+def lower_laws(law: NearestSiteDistance) -> list[NearestSiteDistance]:
+    """Those of each k below the law's, from 1 up."""
+    return [
+        NearestSiteDistance(law.sites, law.domain, law.radius, k=k, reuse=law)
+        for k in range(1, law.k)
+    ]
+
+
+def is_live(scene: Scene) -> bool:
+    """Whether the figures follow a drag, and do not wait for the drop."""
+    return effort(len(scene.sites), scene.k) <= MAX_LIVE_DRAG_SITES
+
+
+def is_quick(scene: Scene, *, with_lower: bool = False) -> bool:
     """Whether analysing takes so little time that other visitors can wait for it."""
     over = scene.measured_over
     is_step = scene.dragged is scene.sites and not over.area  # few points change hands in it
     size = over.size / (100 if is_step else 25)
-    return len(scene.sites) + len(scene.baseline or ()) + size <= 2_500
+    count = len(scene.sites) + len(scene.baseline or ())
+    ks = range(1 if with_lower else scene.k, scene.k + 1)
+    return sum(effort(count, k) + k * size for k in ks) <= 2_500
 
 
 def curves_of(law: Any) -> Curves:
@@ -99,4 +117,5 @@ def _measured(scene: Scene, law: NearestSiteDistance) -> Analysis:
     moments = np.array([*map(law.moment, POWERS), *map(law.cos_moment, COSINE_POWERS)])
     curves = curves_of(law)
     median, q95 = law.icdf([0.5, 0.95]).tolist()
-    return Analysis(scene, law, curves, moments, median, q95, cell_buffers(law))
+    mesh = cell_buffers(law) | {"live": is_live(scene)}
+    return Analysis(scene, law, curves, moments, median, q95, mesh)

@@ -10,10 +10,10 @@ from sphcore import Sites
 
 
 def sites_before_search(scene: Scene, searched: Scene | None) -> Sites | None:
-    """None once the search is undone, or another layout or filter has been chosen."""
+    """None once the search is undone, or another layout, filter or k has been chosen."""
     if searched is None or searched.sites is scene.sites:
         return None
-    is_same = (searched.origin, searched.where) == (scene.origin, scene.where)
+    is_same = (searched.origin, searched.where, searched.k) == (scene.origin, scene.where, scene.k)
     return searched.sites if is_same else None
 
 

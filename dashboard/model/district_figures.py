@@ -13,7 +13,7 @@ import numpy as np
 from dashboard.arrays import Floats, Ints
 from dashboard.model.analysis import Analysis
 from dashboard.model.shading import Shading
-from dashboard.wording import decimals_for, round_up, shortened
+from dashboard.wording import at_least, decimals_for, nth_nearest, round_up, shortened
 from sphcore import NearestSiteDistance
 from sphcore._units import Scale, percent
 
@@ -95,6 +95,9 @@ class DistrictFigures:
         baseline = analysis.baseline.law if analysis.baseline else None
         table = self.districts.table(self.law, reaches, baseline)
         self.warnings, self.notes = table.warnings, table.notes[len(table.warnings) :]
+        k = self.law.k
+        if k > 1 and not any(nth_nearest(k) in note for note in self.notes):
+            self.notes += (f"Distances are to the {nth_nearest(k)} site.",)
         if baseline:
             self.notes += (f"Changes are from {analysis.scene.baseline_label or 'the baseline'}.",)
         self._names = [*table.names, "Total"]
@@ -153,9 +156,14 @@ class DistrictFigures:
 
     def title_of(self, column: Column) -> str:
         """In full, for where no heading says who is counted."""
+        k = self.law.k
+        to_nth = f" the {nth_nearest(k)} site"
         if column.unit == "%":
-            return f"Share of {self.law.domain.counts} {column.title.lower()}"
-        return column.title + " distance" * (column.key in ("mean", "max"))
+            of_sites = f" of {at_least(k)}" * (k > 1)
+            return f"Share of {self.law.domain.counts} {column.title.lower()}{of_sites}"
+        if column.key in ("mean", "max"):
+            return f"{column.title} distance" + f" to{to_nth}" * (k > 1)
+        return column.title + f" from{to_nth}" * (k > 1 and column.key.startswith("beyond"))
 
     def lines(self, district: int) -> list[str]:
         name, row = shortened(self.districts.names[district], 80), self._row_of.get(district)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dashboard.model.analysis import Analysis
 from dashboard.model.scene import Scene
-from dashboard.wording import listed, shortened
+from dashboard.wording import listed, nth_nearest, shortened
 from sphcore import NearestSiteDistance, Sites, report
 from sphcore._geometry.vectors import angle_between
 from sphcore._units import Scale, percent, position
@@ -50,7 +50,7 @@ def report_of(
         title=scene.label,
         baseline_title=scene.baseline_label,
         where=scene.where,
-        notes=scene.notes,
+        notes=scene.notes + scene.k_notes,
         **more,
     )
 
@@ -112,12 +112,15 @@ def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
     """A site's name and position, and its cell's figures."""
     sites, over, cell = analysis.scene.sites, analysis.scene.over, analysis.law.cell_law(site)
     lines = [sites.names[site], position(sites.lon[site], sites.lat[site], 4)]
+    k, nth = analysis.scene.k, nth_nearest(analysis.scene.k)
     if cell is None:
-        return [*lines, f"Serves none of {over.describe(scale.radius_km).name}"]
+        verb = "Serves" if k == 1 else f"Is the {nth} site to"
+        return [*lines, f"{verb} none of {over.describe(scale.radius_km).name}"]
+    heading = over.heading if k == 1 else f"As the {nth} site: {over.heading.lower()}"
     amount = scale.amount(cell.total) if over.area else over.amount(cell.total)
     return [
         *lines,
-        f"{over.heading} {amount} ({percent(cell.total / analysis.law.total)})",
+        f"{heading} {amount} ({percent(cell.total / analysis.law.total)})",
         f"Mean {scale.distance(cell.mean())}, farthest {scale.distance(cell.support()[1])}",
     ]
 

@@ -1,4 +1,4 @@
-"""What undo steps through: sites, filter, locks, region, baseline and districts."""
+"""What undo steps through: sites, filter, locks, k, region, baseline and districts."""
 
 from __future__ import annotations
 
@@ -10,12 +10,14 @@ import numpy as np
 
 from dashboard.arrays import Flags, Floats, Ints
 from dashboard.limits import MAX_DASHBOARD_SITES
-from dashboard.model import regions
+from dashboard.model import redundancy, regions
 from dashboard.model.catalogue import LAYOUT_TITLES, make_layout, takes
 from dashboard.model.rows import NO_ROWS, Rows, Where, described, divided, matching, new_rows
+from dashboard.wording import counted, nth_nearest
 from sphcore import Columns, Domain, InputError, Sites, to_xyz
 
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
+_MERGED = "Merged "  # how a note on repeats begins, here and in the reader
 _serial = count(1).__next__
 
 
@@ -33,6 +35,7 @@ class Scene:
     notes: tuple[str, ...] = ()
     over: Domain = regions.SPHERE
     k: int = 1  # distances are to the k-th nearest site
+    k_remark: str = ""  # why k is not what was asked, for whoever loads or filters to tell
     locked: frozenset[int] = frozenset()
     baseline: Sites | None = None
     baseline_label: str = ""
@@ -52,6 +55,42 @@ class Scene:
                 f"There are {len(self.sites):,} sites; the dashboard's limit is "
                 f"{MAX_DASHBOARD_SITES:,}. The command line takes more."
             )
+        if self.k > self.highest_k:
+            raise InputError(self._obstacle(self.k))
+
+    @property
+    def highest_k(self) -> int:
+        """The baseline is measured with the same k."""
+        return min(redundancy.highest_k(len(each)) for each in (self.sites, self.baseline) if each)
+
+    def _obstacle(self, k: int) -> str:
+        return redundancy.obstacle(k, len(self.sites)) or redundancy.obstacle(
+            k, len(self.baseline or self.sites), "the baseline"
+        )
+
+    def with_k(self, k: object) -> Scene:
+        k = redundancy.checked_k(k)
+        return self if k == self.k else replace(self, k=k, k_remark="")
+
+    def with_k_near(self, wanted: object) -> Scene:
+        """For new sites, which are not refused for the sake of k: `k_remark` tells of any other."""
+        try:
+            k = redundancy.checked_k(wanted)
+            k, why = min(k, self.highest_k), self._obstacle(k)
+        except InputError as error:
+            k, why = 1, str(error)
+        remark = why and f"{why} Distances are now to the {nth_nearest(k)} site."
+        is_same = (k, remark) == (self.k, self.k_remark)
+        return self if is_same else replace(self, k=k, k_remark=remark)
+
+    @property
+    def k_notes(self) -> tuple[str, ...]:
+        """Repeats are rows that are set aside; or for sites without columns, only a note."""
+        if self.k == 1:
+            return ()
+        is_noted = not len(self.aside.lon) and any(n.startswith(_MERGED) for n in self.notes)
+        has_repeats = is_noted or bool((self.aside.merged_into >= 0).any())
+        return (redundancy.REPEATS_COUNT_ONCE,) * has_repeats
 
     @property
     def label(self) -> str:
@@ -72,7 +111,7 @@ class Scene:
         return self.aside.names[self.aside.merged_into == self.row_numbers[site]].tolist()
 
     def loading(self, other: Scene, radius_km: float = regions.EARTH_KM) -> Scene:
-        """The other's sites, measured over this one's region and districts, and its baseline."""
+        """The other's sites, with this one's k, region, districts and baseline."""
         over = self.over
         if regions.is_around(over):
             try:
@@ -80,7 +119,7 @@ class Scene:
             except InputError:
                 over = regions.SPHERE
         other = replace(other, baseline=self.baseline, baseline_label=self.baseline_label)
-        return replace(other, over=over, districts=self.districts)
+        return replace(other, over=over, districts=self.districts).with_k_near(self.k)
 
     def selecting(self, chosen: regions.Selection) -> Scene:
         over = chosen.domain()
@@ -141,6 +180,11 @@ class Scene:
         old, numbers, aside = self._unlocked(site), self.numbers, self.aside
         if len(old) == 1:
             raise InputError("The last site cannot be deleted: there must be one to measure to.")
+        if len(old) == self.k:
+            raise InputError(
+                f"{old.names[site]} cannot be deleted: the distance to the {nth_nearest(self.k)} "
+                f"site needs all {self.k} sites. Choose a nearer one under Distance to first."
+            )
         if numbers is not None:  # its repeats go with it
             numbers, aside = (
                 np.delete(numbers, site),
@@ -176,7 +220,8 @@ class Scene:
         if not chosen.any():
             raise InputError(f"No site has {described(where)}, so the filter is as it was.")
         chosen |= np.isin(rows.number, self._unclassed(where))
-        return replace(self._with_rows(rows, chosen), where=where, numbering=_serial())
+        scene = replace(self, k=1)._with_rows(rows, chosen).with_k_near(self.k)
+        return replace(scene, where=where, numbering=_serial())
 
     def _unclassed(self, where: Where) -> Ints:
         """The rows of sites that were added under a filter of several values, and so have none.
@@ -194,6 +239,7 @@ class Scene:
 
     def _with_rows(self, rows: Rows, chosen: Flags) -> Scene:
         sites, own, aside = divided(rows, chosen)
+        sites = in_degrees(sites) if sites.merged else sites
         is_locked = rows.locked[own] | np.isin(rows.number[own], aside.merged_into[aside.locked])
         locked = frozenset(np.flatnonzero(is_locked).tolist())
         return replace(self, sites=sites, numbers=rows.number[own], aside=aside, locked=locked)
@@ -222,6 +268,8 @@ class Scene:
 
 def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = (), given: Any = None) -> Scene:
     """`given` are the reader's rows, from before it merged repeats."""
+    if not any(note.startswith(_MERGED) for note in notes):
+        notes += merged_notes(sites)
     scene = Scene(in_degrees(sites), title, notes=notes)
     if given is None or not (sites.merged and sites.columns):
         return scene
@@ -233,6 +281,10 @@ def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = (), given: Any =
     return scene._with_rows(rows, np.ones(len(names), dtype=bool))
 
 
+def merged_notes(sites: Sites, source: str = "") -> tuple[str, ...]:
+    return (f"{_MERGED}{counted(sites.merged, 'repeated position')}{source}.",) * bool(sites.merged)
+
+
 def generated(recipe: Recipe) -> Scene:
     size = _whole(recipe.size, "The number of sites", 1, MAX_DASHBOARD_SITES)
     seed = _whole(recipe.seed, "The seed", 0, 2**53)
@@ -242,7 +294,10 @@ def generated(recipe: Recipe) -> Scene:
 
 
 def in_degrees(sites: Sites) -> Sites:
-    """Defined by longitude and latitude, as files are, so that saving and opening is exact."""
+    """Defined by longitude and latitude, as files are, so that saving and opening is exact.
+
+    They forget their repeats, which a scene tells of itself, and of which every law would warn.
+    """
     return Sites.from_lonlat(sites.lon, sites.lat, sites.names, sites.columns)
 
 

@@ -28,6 +28,7 @@ COLOURINGS = ("distance", "cell", "area", "count", "people")  # the last is for 
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
 TOOLS = ("gaps", "coverage", "improve", "compare", "districts", "lookup")
+CURVES = ("one", "all")  # on the CDF: that of k alone, or those of 1 to k
 RANKINGS = ("people", "distance")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
@@ -44,6 +45,7 @@ class Settings(param.Parameterized):
     samples: Any = param.Selector(default=10_000, objects=list(SAMPLE_SIZES))
     sample_seed = param.Integer(0, bounds=(0, 2**31))
     colour: Any = param.Selector(objects=list(COLOURINGS))
+    curves: Any = param.Selector(objects=list(CURVES))
     projection: Any = param.Selector(objects=list(PROJECTIONS))
     layers = param.ListSelector([name for name in LAYERS if name != "points"], objects=list(LAYERS))
     hide = param.ListSelector([], objects=list(DETAILS))

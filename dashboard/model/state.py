@@ -242,6 +242,7 @@ class State(Settings):
             or new.origin != old.origin
             or new.over != old.over
             or new.where != old.where
+            or new.k != old.k
             or new.baseline is not old.baseline
         ):
             self.notice = None
@@ -251,6 +252,8 @@ class State(Settings):
             self.district = None
         if new.numbering != old.numbering or (self.selected or 0) >= len(new.sites):
             self.selected = None
+        if new.k != old.k:  # a chosen r stays: it is the same reach that more sites must have
+            self._typical = _median_and_spread(analysis)
         if new.origin != old.origin or new.over != old.over:
             self._typical = _median_and_spread(analysis)
             if self.chosen_r is not None and not 0.001 < analysis.law.cdf(self.chosen_r) < 1:

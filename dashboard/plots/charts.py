@@ -60,6 +60,12 @@ def labels(ink: str) -> Layer:
     return ink, hv.Labels([(0, 0, "")], ["x", "y"], "text").opts(**options)
 
 
+def tags(ink: str) -> Layer:
+    """Short texts on top of the lines that they name."""
+    options = {"text_font_size": "11px", "background_fill_color": "white", "padding": 1}
+    return ink, hv.Labels([(0, 0, "")], ["x", "y"], "text").opts(**options)
+
+
 class Chart:
     """Layers are named, and drawn in order.
 
@@ -169,6 +175,8 @@ class Chart:
             glyph = self._renderers[name].glyph
             kinds = {"line_color", "fill_color", "text_color"} & set(glyph.properties())
             glyph.update(**dict.fromkeys(kinds, inks[ink]))
+            if getattr(glyph, "background_fill_color", None):
+                glyph.background_fill_color = inks["paper"]
 
     def add_readout(self, name: str, tooltip: str) -> None:
         renderers = [self._renderers[name]]

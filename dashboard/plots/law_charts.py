@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dashboard.model.analysis import Analysis, Curves, steps
-from dashboard.plots.charts import Chart, Layer, area, bars, line
-from dashboard.wording import round_up
+from dashboard.plots.charts import Chart, Layer, area, bars, line, tags
+from dashboard.wording import at_least, distance_title, nth_nearest, round_up
 from sphcore._units import Scale
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]
-CDF_TITLE = "Share within r (CDF)"
 _READOUT = "@x{0,0.[0000]}: "
 
 
@@ -28,7 +29,8 @@ def lines() -> dict[str, Layer]:
 class LawCharts:
     def __init__(self) -> None:
         simulated = {"sample": line("simulation", 2.2, "dashed")}
-        self.cdf = Chart({"band": area("exact")} | lines() | simulated, percent=True)
+        under = {"band": area("exact"), "lower": line("exact", 1)}
+        self.cdf = Chart(under | lines() | simulated | {"tags": tags("text")}, percent=True)
         self.pdf = Chart({"sample": bars("simulation")} | lines())
         self.cdf.add_readout("exact", _READOUT + "@y{0.0%}")
         self._end = self._top = 0.0
@@ -42,6 +44,7 @@ class LawCharts:
         scale: Scale,
         *,
         district: Curves | None = None,
+        lower: Sequence[Curves] = (),
         steady: bool = False,
     ) -> None:
         """While `steady`, the axes only grow, so that a change shows as a change."""
@@ -57,6 +60,7 @@ class LawCharts:
             self.pdf.set(
                 name, *((curves.pdf_r * per_radian, curves.pdf / per_radian) if curves else ())
             )
+        self._show_lower(lower, exact, per_radian)
         peaks = [curves.pdf.max() for curves in shown.values() if curves]
         if simulation:
             band = simulation.band
@@ -72,7 +76,7 @@ class LawCharts:
             self.cdf.set("sample")
             self.pdf.set_bars("sample")
 
-        low = min(curves.r[0] for curves in shown.values() if curves) * per_radian
+        low = min(curves.r[0] for curves in (*shown.values(), *lower) if curves) * per_radian
         high = max(curves.r[-1] for curves in shown.values() if curves) * per_radian
         start = low - (high - low) / 20 if low > high / 2 and high > low else 0.0
         # A cell's own peak can be far above the rest, and must not flatten them.
@@ -84,7 +88,19 @@ class LawCharts:
             (self.pdf, self._top, f"share per {scale.unit}"),
         ):
             chart.set_axes((start, self._end), (0, height))
-            chart.set_titles(f"distance to the nearest site ({scale.unit})", title)
+            chart.set_titles(distance_title(analysis.scene.k, scale.unit), title)
+
+    def _show_lower(self, lower: Sequence[Curves], exact: Curves, per_radian: float) -> None:
+        """One broken line. Each curve is named at a height of its own, so that no names collide."""
+        x = np.concatenate([[], *(np.append(curves.r, np.nan) for curves in lower)])
+        y = np.concatenate([[], *(np.append(curves.cdf, np.nan) for curves in lower)])
+        self.cdf.set("lower", x * per_radian, y)
+        named = [*lower, exact] if lower else []
+        spread = min(0.07 * len(named), 0.38)
+        heights = np.linspace(0.5 + spread, 0.5 - spread, len(named))
+        places = [np.interp(at, each.cdf, each.r) for at, each in zip(heights, named, strict=True)]
+        texts = [nth_nearest(k).split()[0] if k > 1 else "1st" for k in range(1, len(named) + 1)]
+        self.cdf.set_columns("tags", x=np.array(places) * per_radian, y=heights, text=texts)
 
     def show_cursor(self, distance: float) -> None:
         if self._cursor != (distance, self._top):
@@ -96,6 +112,11 @@ class LawCharts:
 def share_title(analysis: Analysis) -> str:
     """For an axis, which has no room for their number."""
     return f"share of {analysis.scene.over.counts}"
+
+
+def cdf_title(analysis: Analysis) -> str:
+    k = analysis.scene.k
+    return "Share within r" + f" of {at_least(k)}" * (k > 1) + " (CDF)"
 
 
 def pdf_title(analysis: Analysis) -> str:

@@ -7,13 +7,14 @@ Later versions only add members, so one reader serves all.
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
 from dashboard.limits import MAX_COLUMN_VALUES, MAX_DASHBOARD_SITES
-from dashboard.model.scene import Recipe, Scene, generated
+from dashboard.model.scene import Recipe, Scene, generated, in_degrees, merged_notes
 from dashboard.model.settings import checked_settings
 from dashboard.reader import READER
 from dashboard.storage import saved_rows
@@ -22,7 +23,7 @@ from dashboard.storage.saved_districts import district_members, districts_of
 from dashboard.storage.saved_regions import region_members, region_of
 from sphcore import InputError, Sites
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _SATELLITE = ("altitude", "elevation")
 _NOT_IN_SETTINGS = ("tab", "step", "tool", *_SATELLITE)
 
@@ -37,6 +38,7 @@ def layout_file(scene: Scene, settings: dict[str, Any], *, compact: bool = False
         "edited": scene.edited,
         "recipe": scene.recipe,
         "notes": scene.notes,
+        "k": scene.k,
         **region_members(scene.over),
         **district_members(scene),
         "baseline": baseline
@@ -115,23 +117,23 @@ def _scene(features: list[Any], stamp: dict[str, Any]) -> Scene:
     properties = [feature.get("properties") or {} for feature in features]
     names = [entry.get("name") for entry in properties]
     sites = Sites.from_lonlat(lon, lat, names, saved_rows.columns_of(properties, stamp))
-    notes = list(checked_notes(stamp.get("notes", ())))
-    if sites.merged:
-        notes.append(f"Merged {sites.merged:,} repeated positions of the saved layout.")
+    notes = checked_notes(stamp.get("notes", ())) + merged_notes(sites, " of the saved layout")
     made = generated(Recipe(*recipe)) if recipe else None
     scene = Scene(
         sites,
         title=str(stamp.get("title", "Saved layout")),
         recipe=made.recipe if made and _is_same(made.sites, sites) else None,
         edited=stamp.get("edited") is True,
-        notes=tuple(notes),
+        notes=notes,
         over=over,
         districts=districts_of(stamp),
         locked=frozenset(i for i, row in enumerate(sites.rows) if properties[row].get("locked")),
-        baseline=Sites.from_lonlat(**baseline) if baseline else None,
+        baseline=in_degrees(Sites.from_lonlat(**baseline)) if baseline else None,
         baseline_label=str(stamp.get("baseline_label", "")),
     )
-    return saved_rows.with_filter(scene, stamp, len(features))
+    scene = saved_rows.with_filter(scene, stamp, len(features))
+    scene = replace(scene, sites=in_degrees(sites)) if sites.merged else scene
+    return scene.with_k_near(stamp.get("k", 1))
 
 
 def _is_same(first: Sites, second: Sites) -> bool:

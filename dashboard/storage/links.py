@@ -37,7 +37,7 @@ MOST_LINK_BYTES = 4_500  # 6,000 characters; common proxies refuse an address pa
 # Deflate packs no tighter than 1,032 to 1, so no link that we write is past this.
 MOST_UNPACKED_LINK_BYTES = 1_032 * MOST_LINK_BYTES
 SITES_KEYS = ("layout", "count", "seed", "sites", "draft")
-SCENE_KEYS = (*SITES_KEYS, "over", "districts")
+SCENE_KEYS = (*SITES_KEYS, "k", "over", "districts")
 _LONGEST_VALUE = 200  # but for `sites`, `over` and `districts`
 _QUICK_BYTES, _QUICK_PLACES = 40_000, 4
 _JOINS = "(?i)[,;+]|inside"
@@ -48,6 +48,7 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "samples": ("samples", int),
     "throw": ("sample_seed", int),
     "colour": ("colour", str),
+    "curves": ("curves", str.lower),
     "projection": ("projection", str.lower),
     "layers": ("layers", lambda text: [] if text == "none" else text.split(",")),
     "hide": ("hide", lambda text: text.split(",") if text else []),
@@ -76,7 +77,18 @@ def recipe_query(scene: Scene, radius_km: float) -> Query | None:
         query["count"] = str(recipe.size)
     if takes(recipe.layout, "rng"):
         query["seed"] = str(recipe.seed)
+    query |= k_query(scene)
     return query | ({} if over == regions.SPHERE else {"over": str(over.describe(radius_km).spec)})
+
+
+def k_query(scene: Scene) -> Query:
+    return {"k": str(scene.k)} if scene.k > 1 else {}
+
+
+def with_k_of(query: Query, scene: Scene) -> Scene:
+    """The key outranks the k that packed sites hold. A bad one costs the link nothing else."""
+    text = query.get("k", "").strip()[:_LONGEST_VALUE]
+    return scene.with_k_near(int(text) if text.isdecimal() else text) if text else scene
 
 
 def packed(scene: Scene) -> bytes:
@@ -192,7 +204,7 @@ def scene_from(query: Query, default: Scene, radius_km: float) -> Scene:
         scene = replace(scene, over=regions.by_name(query["over"], scene.sites, radius_km))
     if query.get("districts"):
         scene = replace(scene, districts=READER.named_districts(query["districts"]))
-    return scene
+    return with_k_of(query, scene)
 
 
 def _packed_sites(query: Query) -> bytes:

@@ -80,6 +80,8 @@ class Address:
         if scene is not self._arrival.scene or depends_on_sphere or "draft" in given:
             return None
         query = {key: given[key] for key in links.SCENE_KEYS if key in given}
+        if "k" in query:  # it may have been out of bounds
+            query["k"] = str(scene.k)
         return query if query.keys() & links.SITES_KEYS else None
 
     def _pack(self, scene: Scene) -> None:
@@ -140,7 +142,7 @@ class Address:
             return
         self._is_behind = False
         theme = {"theme": "dark"} if state.dark else {}
-        query = query | links.settings_query(state.settings()) | theme
+        query = query | links.k_query(state.scene) | links.settings_query(state.settings()) | theme
         self._window.send("address", query=urlencode(query, safe=",:"))
 
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 from dashboard.markup.macros import macros
 from dashboard.model import figures
 from dashboard.model.analysis import curves_of
-from dashboard.model.settings import SAMPLE_SIZES
+from dashboard.model.settings import CURVES, SAMPLE_SIZES
 from dashboard.model.state import State
 from dashboard.parts.controls import box, button, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.plots import law_charts
 from dashboard.views.district_curve import DistrictCurve
 from dashboard.views.globe_view import choose_reach_near
+from dashboard.views.lower_curves import LowerCurves
 from dashboard.views.view import View
+from dashboard.wording import nth_nearest
 
 _DISCRETE = "The share of {} in each bin, over its width"
 
@@ -41,14 +43,18 @@ class Explore(View):
             chart.on_tap(lambda distance: choose_reach_near(state, distance))
         self._district = DistrictCurve(self, self._show_law)
         self._district.clear_from(self._cdf_caption)
-        self.follow(
-            self._show_law, "analysis", "simulation", "selected", "unit", "radius_km", "moving"
-        )
+        self._lower = LowerCurves(self, self._show_law)
+        self._cdf_caption.on_action("curves", lambda _: self._switch_curves())
+        drawn = "analysis", "simulation", "selected", "curves"
+        self.follow(self._show_law, *drawn, "unit", "radius_km", "moving")
         self.follow(self._show_cursor, "chosen_r")
-        self.follow(self._show_status, "simulating", "samples")
+        self.follow(self._show_status, "simulating", "samples", "analysis")
 
     def _resample(self) -> None:
         self.state.sample_seed = (self.state.sample_seed + 1) % 2**31
+
+    def _switch_curves(self) -> None:
+        self.state.curves = CURVES[self.state.curves == "one"]
 
     def _show_law(self) -> None:
         state, html = self.state, macros("figures")
@@ -56,8 +62,9 @@ class Explore(View):
         simulation = state.simulation
         cell = None if site is None else analysis.law.cell_law(site)
         own = cell and curves_of(cell)
+        district, lower = self._district.curves, self._lower.curves
         self.charts.show(
-            analysis, simulation, own, scale, district=self._district.curves, steady=state.moving
+            analysis, simulation, own, scale, district=district, lower=lower, steady=state.moving
         )
         self._show_cursor()
 
@@ -67,7 +74,9 @@ class Explore(View):
             if simulation
             else "Throwing points for this layout…"
         )
-        caption = html.caption(law_charts.CDF_TITLE, cdf_keys, remark)
+        k = analysis.scene.k
+        switch = html.curves_switch(k, state.curves == "all") if k > 1 else ""
+        caption = html.caption(law_charts.cdf_title(analysis), cdf_keys, remark, control=switch)
         self._cdf_caption.fill(caption + self._district.key())
         if site is not None:
             name, _, *served = figures.site_lines(analysis, site, scale)
@@ -88,6 +97,8 @@ class Explore(View):
         state = self.state
         set_quietly(self._samples, value=state.samples)
         if state.simulating is None:
-            self._status.fill(macros("figures").caption("Moments of L", []))
+            k = state.scene.k
+            remark = f"L is the distance to the {nth_nearest(k)} site" * (k > 1)
+            self._status.fill(macros("figures").caption("Moments of L", [], remark))
         else:
             self._status.fill(macros("frame").progress(state.simulating, ""))

@@ -14,6 +14,7 @@ from dashboard.views.address import Address
 from dashboard.views.downloading import download
 from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import View
+from dashboard.wording import nth_nearest
 
 
 class Header(View):
@@ -34,7 +35,8 @@ class Header(View):
             titles, self._tab = {tab: tab.title() for tab in TABS}, state.tab
             steps = ((), ()) if state.tab == "learn" else (history.past, history.future)
             menu = macros("header").exports(menu_for(state.scene.districts is not None))
-            self.layout.fill(macros("header").bar(titles, state.tab, *steps, menu))
+            nth = nth_nearest(1 if state.tab == "learn" else state.scene.k)
+            self.layout.fill(macros("header").bar(titles, state.tab, *steps, menu, nth))
 
     def _export(self, label: str) -> None:
         export = next((export for export in EXPORTS if export.label == label), None)

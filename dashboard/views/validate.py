@@ -21,6 +21,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.plots import charts
 from dashboard.views.view import View
+from dashboard.wording import distance_title, nth_nearest
 from sphcore import Domain, InputError, Sites
 from sphcore.experiments import Efficiency, Validation, efficiency, validate
 
@@ -88,6 +89,12 @@ class _Study:
             progress=lambda share: self.status.fill(html.progress(share, "Running")),
             failed=failed,
         )
+
+    def forget(self) -> None:
+        self._state.jobs.cancel(self._name)
+        self._verdict = ""
+        self.status.fill("")
+        self.show_tables([])
 
     def show_tables(self, tables: list[Any]) -> None:
         self._tables = {table.name: table for table in tables if table.rows}
@@ -170,6 +177,8 @@ class Validate(View):
 
     def _follow_scene(self) -> None:
         """The first run waits for sites that are still on their way, from a link or a reload."""
+        if self._offered and self._offered.k != self.state.scene.k:
+            self._forget()
         scene, tested = self.state.scene, self._tested
         if scene is not self._offered:
             self._offered = scene
@@ -180,6 +189,13 @@ class Validate(View):
         changed = tested and (tested.sites is not scene.sites or tested.over != scene.over)
         self._outdated.visible = bool(changed) and self._subject.value == _CURRENT
 
+    def _forget(self) -> None:
+        """What was found for another k says nothing of this one."""
+        self._accuracy.forget()
+        self._speed.forget()
+        self._result = self._tested = None
+        self._cards.visible = self._timings.visible = False
+
     def _offer_current(self) -> None:
         recipe, over = self.state.scene.recipe, self.state.scene.over
         paper = recipe.layout if recipe and recipe.size == 100 and over == SPHERE else None
@@ -187,13 +203,14 @@ class Validate(View):
 
     def _chosen(self) -> tuple[str, Sites, Domain]:
         name, scene = self._subject.value, self.state.scene
+        to_nth = f", to the {nth_nearest(scene.k)} site" * (scene.k > 1)
         if name == _CURRENT:
             return (
-                scene.label + f", over {scene.over.name}" * (scene.over != SPHERE),
+                scene.label + f", over {scene.over.name}" * (scene.over != SPHERE) + to_nth,
                 scene.sites,
                 scene.over,
             )
-        return LAYOUT_TITLES[name], self._paper_sites(name), SPHERE
+        return LAYOUT_TITLES[name] + to_nth, self._paper_sites(name), SPHERE
 
     def _paper_sites(self, name: str) -> Sites:
         seed = int(number(self._seed))
@@ -214,11 +231,13 @@ class Validate(View):
             )
         title, sites, over = self._chosen()
         self._tested, self._outdated.visible = self.state.scene, False
+        k = self.state.scene.k
 
         def done(result: Validation) -> _Verdict:
             self._result = result
             self._plot()
-            self._accuracy.show_tables(result.tables(None if paper == _CURRENT else paper))
+            is_papers = paper != _CURRENT and k == 1  # it has figures for the nearest site only
+            self._accuracy.show_tables(result.tables(paper if is_papers else None))
             stopped = f", stopped after {result.repetitions:,} repetitions" * (
                 result.repetitions < repetitions
             )
@@ -233,6 +252,7 @@ class Validate(View):
             repetitions=repetitions,
             samples=samples,
             seed=number(self._seed),
+            k=k,
         )
 
     def _plot(self) -> None:
@@ -240,6 +260,8 @@ class Validate(View):
         if result is None:
             return
         one_cdf, mean_cdf, one_bins, mean_bins = self._plots
+        k = self.state.scene.k
+        across = f"r ({scale.unit})" if k == 1 else distance_title(k, scale.unit)
         self._cards.visible = True
         grid, edges = result.grid * scale.per_radian, result.bin_edges * scale.per_radian
         widths = np.diff(edges)
@@ -266,7 +288,7 @@ class Validate(View):
         ):
             chart.set("exact", *exact)
             chart.set_axes((edges[0], edges[-1]), (0, top))
-            chart.set_titles(f"r ({scale.unit})", title)
+            chart.set_titles(across, title)
 
     def _time(self) -> None:
         title, sites, over = self._chosen()
@@ -274,10 +296,11 @@ class Validate(View):
         layouts = {title: sites}
         if self._subject.value != _CURRENT:
             layouts = {name.title(): self._paper_sites(name) for name in PAPER_LAYOUTS}
-        self._speed.start(self._timed, efficiency, layouts, over, seed=seed)
+        self._speed.start(self._timed, efficiency, layouts, over, seed=seed, k=self.state.scene.k)
 
     def _timed(self, result: Efficiency) -> _Verdict:
         self._speed.show_tables(result.tables())
+        self._timings.visible, k = True, self.state.scene.k
         sizes = sorted({row["sites"] for row in result.scaling})
         for task in dict.fromkeys(row["task"] for row in result.scaling):
             chart = self._timing_plots.get(task) or self._add_timing_plot(task)
@@ -291,9 +314,9 @@ class Validate(View):
                 )
             times = [1000 * row["seconds"] for row in result.scaling]
             chart.set_axes((22, 560), (min(times) / 1.5, max(times) * 1.5))
-        return "Done." if result.complete else "Stopped early.", [
-            "Other work on the server makes these times vary."
-        ]
+        lead = "Done" if result.complete else "Stopped early"
+        lead += f", for the {nth_nearest(k)} site" * (k > 1)
+        return f"{lead}.", ["Other work on the server makes these times vary."]
 
     def _add_timing_plot(self, task: str) -> charts.Chart:
         lines = {

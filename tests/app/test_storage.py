@@ -128,6 +128,17 @@ def test_version_4_still_opens():
         assert [shape.area for shape in districts.shapes] == [0.75, 2]
 
 
+def test_version_5_still_opens():
+    uploader = Visitor()
+    uploader.upload((DATA / "version_5.geojson").read_bytes())
+    for visitor in (uploader, Visitor((DATA / "version_5.link").read_text().strip())):
+        state, scene = visitor.state, visitor.state.scene
+        assert (scene.k, state.colour, state.curves) == (3, "count", "all")
+        assert (len(scene.sites), len(scene.baseline), len(scene.k_notes)) == (5, 4, 1)
+        # A pole and four sites round the equator. Between two of those, the pole comes third.
+        assert state.analysis.law.nearest(45, -10)[0] == pytest.approx(np.radians(100))
+
+
 def test_a_generated_layout_has_a_short_link():
     visitor = Visitor("layout=sim3&count=30&seed=2&over=land")
     visitor.state.tab = "plan"

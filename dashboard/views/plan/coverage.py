@@ -21,8 +21,9 @@ from dashboard.plots.law_charts import share_title
 from dashboard.views.downloading import download
 from dashboard.views.globe_view import choose_reach_near, set_reach
 from dashboard.views.view import View
-from dashboard.wording import counted, round_up
+from dashboard.wording import at_least, counted, distance_title, nth_nearest, round_up
 from sphcore import InputError, planning
+from sphcore._units import percent
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 
@@ -84,9 +85,11 @@ class Coverage(View):
         self._keep_satellite()
         state, altitude, elevation = self.state, self.state.altitude, self.state.elevation
         state.chosen_r = planning.footprint(altitude, elevation, state.radius_km) / state.radius_km
+        k, share = state.scene.k, percent(float(state.analysis.law.cdf(state.r)))
+        seen = f" Above {share} of {state.scene.over.whole}, {at_least(k)} see it." * (k > 1)
         state.tell(
             f"A satellite at {altitude:,g} km stands at least {elevation:g}° high within "
-            f"{state.scale.distance(state.r)} of the point below it."
+            f"{state.scale.distance(state.r)} of the point below it.{seen}"
         )
 
     def _show(self) -> None:
@@ -99,14 +102,14 @@ class Coverage(View):
         chart.set(
             "baseline", *((baseline.curves.r * per_radian, baseline.curves.cdf) if baseline else ())
         )
-        best = planning.best_coverage(count, x, per_radian)
+        best = planning.best_coverage(count, x, per_radian, k=state.scene.k)
         comparable = best[-1] > 0.2  # beside a country's network, both would lie along the axis
         chart.set("best", *((x, best) if comparable else ()))
-        random = planning.random_coverage(count, x, per_radian)
+        random = planning.random_coverage(count, x, per_radian, k=state.scene.k)
         chart.set("random", *((x, random) if comparable else ()))
         chart.set("cursor", [r, r], [0, 1.02])
         chart.set_axes((0, end), (0, 1.02))
-        chart.set_titles(f"r ({state.unit})", f"{share_title(analysis)} within r")
+        chart.set_titles(*_axis_titles(state))
         keys = [("exact", "these sites")] + [("dashed", "baseline")] * bool(baseline)
         sites = counted(count, "site")
         remark = "No references: they are for far larger r"
@@ -114,7 +117,8 @@ class Coverage(View):
             bound = "best possible" if state.scene.over == SPHERE else "best on the whole sphere"
             keys += [("selected dotted", bound), ("simulation dashed", "average random")]
             remark = f"The references are for {sites} over the whole sphere"
-        self._caption.fill(macros("figures").caption("", keys, remark))
+        title = f"Within r of {at_least(state.scene.k)}" * (state.scene.k > 1)
+        self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.value:
             set_quietly(self._reach, label=f"Within r ({state.unit})", value=typed(r))
             set_quietly(self._share, value=f"{100 * analysis.law.cdf(state.r):.4g}")
@@ -142,9 +146,15 @@ class Compare(View):
         state, analysis = self.state, self.state.analysis
         per_radian, baseline = state.scale.per_radian, analysis.baseline
         rows = figures.headline(analysis, state.scale, state.r)
-        self._table.fill(macros("figures").compare(rows, state.scene))
+        self._table.fill(macros("figures").compare(rows, state.scene, nth_nearest(state.scene.k)))
         for name, one in (("exact", analysis), ("baseline", baseline)):
             self._chart.set(name, *((one.curves.r * per_radian, one.curves.cdf) if one else ()))
         end = max(analysis.largest, baseline.largest if baseline else 0)
         self._chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        self._chart.set_titles(f"r ({state.unit})", f"{share_title(analysis)} within r")
+        self._chart.set_titles(*_axis_titles(state))
+
+
+def _axis_titles(state: State) -> tuple[str, str]:
+    k = state.scene.k
+    across = f"r ({state.unit})" if k == 1 else f"r, the {distance_title(k, state.unit)}"
+    return across, f"{share_title(state.analysis)} within r"

@@ -28,7 +28,7 @@ from dashboard.views.downloading import download
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.plan.district_source import DistrictSource
 from dashboard.views.view import View
-from dashboard.wording import round_up
+from dashboard.wording import distance_title, round_up
 from sphcore import InputError, Region
 
 _EXPORTS = {"csv": exports.CSV, "geojson": exports.GEOJSON}
@@ -108,7 +108,8 @@ class Districts(View):
             return
         self._asked, self._results.visible = asked, districts is not None
         state.jobs.cancel("districts")
-        if not (self._figures and self._figures.districts is districts):
+        old = self._figures
+        if not (old and old.districts is districts and old.law.k == analysis.law.k):
             self._figures, self._first = None, 0
             self._table.fill(macros("figures").waiting("Measuring the districts…"))
             self._show_shading()
@@ -122,7 +123,8 @@ class Districts(View):
             )
 
     def _measured(self, figures: DistrictFigures) -> None:
-        if figures.districts is not self.state.scene.districts:  # they changed while it was hidden
+        scene = self.state.scene  # it may have changed while this was hidden
+        if figures.districts is not scene.districts or figures.law.k != scene.k:
             self._asked = None
             return
         self._figures = figures
@@ -240,7 +242,7 @@ class Districts(View):
         ends = [curves.r[np.argmax(curves.cdf >= _SHOWN)] for curves in shown.values() if curves]
         end = max(*ends, state.r)
         chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        chart.set_titles(f"distance to the nearest site ({state.unit})", analysis.scene.over.counts)
+        chart.set_titles(distance_title(analysis.scene.k, state.unit), analysis.scene.over.counts)
         keys = [("exact", f"all of {analysis.scene.over.whole}")]
         keys += [("dashed", "baseline")] * bool(baseline)
         self._caption.fill(macros("districts").legend(keys, self._curve.key()))

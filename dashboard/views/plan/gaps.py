@@ -16,13 +16,16 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.downloading import download
 from dashboard.views.view import View
+from dashboard.wording import nth_nearest
 from sphcore import planning
+
+_LOOKING = "Looking for the gaps…"
 
 
 class Gaps(View):
     def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
-        self._list = Fragment(macros("figures").waiting("Looking for the gaps…"))
+        self._list = Fragment(macros("figures").waiting(_LOOKING))
         self._found: list[planning.Gap] = []
         self._of: Analysis | None = None
         self._reach: float | None = None  # by which those were ranked
@@ -43,6 +46,8 @@ class Gaps(View):
         if self._of and self._of.law is analysis.law and self._reach == reach:
             self._show_list()
             return
+        if self._of and self._of.scene.k != analysis.scene.k:
+            self._list.fill(macros("figures").waiting(_LOOKING))
         self._of, self._found = None, []
         if state.gaps:
             state.gaps = []
@@ -66,7 +71,8 @@ class Gaps(View):
             over, scale, html = self._of.scene.over, self.state.scale, macros("figures")
             rows = figures.gap_rows(self._of, self._found, scale)
             within = scale.distance(self._reach, trim=True) if self._reach else ""
-            self._list.fill(html.gaps(rows, "" if over.area else over.counts.split()[0], within))
+            noun, k = "" if over.area else over.counts.split()[0], self._of.scene.k
+            self._list.fill(html.gaps(rows, noun, within, k, nth_nearest(k)))
 
     def _gap(self, rank: str) -> planning.Gap | None:
         return next((gap for place, gap in enumerate(self._found) if str(place) == rank), None)

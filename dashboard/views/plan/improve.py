@@ -29,7 +29,7 @@ from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.globe_view import set_reach
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from dashboard.wording import counted
+from dashboard.wording import at_least, counted, nth_nearest
 from sphcore import Domain, InputError, Sites
 from sphcore._units import percent
 
@@ -100,7 +100,14 @@ class Improve(View):
         self.follow(self._show_changes, "unit", "radius_km")
         self.follow(self._show_places, "analysis")
         self.follow(self._show_form, "chosen_r", "unit", "radius_km", "flight")
-        self._show_status()
+        self._k = 0  # that of the form's target and advice
+        self.follow(self._follow_k, "analysis")
+
+    def _follow_k(self) -> None:
+        if self._k != self.state.scene.k:
+            self._k = self.state.scene.k
+            self._show_form(new_target=True)
+            self._show_status()
 
     def _show_places(self) -> None:
         """People bring their own bounds, so that no site is put in a lake or over a border."""
@@ -118,7 +125,7 @@ class Improve(View):
         set_quietly(self._place, options=options, value=place)
         self._over = over
 
-    def _show_form(self) -> None:
+    def _show_form(self, new_target: bool = False) -> None:
         state, way, coverage = self.state, self._way.value, self._goal.value == "coverage"
         self._count.visible, self._reach.visible = way == "add", coverage
         self._share.visible, self._distance.visible = (
@@ -132,7 +139,7 @@ class Improve(View):
             value=typed(state.r * state.scale.per_radian),
         )
         label = f"Target {'mean' if self._goal.value == 'mean' else 'largest'} ({state.unit})"
-        if label != self._distance.label:
+        if new_target or label != self._distance.label:
             now = state.analysis.mean if self._goal.value == "mean" else state.analysis.largest
             set_quietly(
                 self._distance,
@@ -208,10 +215,12 @@ class Improve(View):
                 percent(x) if goal == "coverage" else scale.distance(x / scale.per_radian)
                 for x in (result.before, result.after)
             )
+            k = self.state.scene.k
+            to_nth = f" to the {nth_nearest(k)} site" * (k > 1)
             subject = {
-                "mean": "Mean distance",
-                "max": "Largest distance",
-                "coverage": "Share within r",
+                "mean": f"Mean distance{to_nth}",
+                "max": f"Largest distance{to_nth}",
+                "coverage": "Share within r" + f" of {at_least(k)}" * (k > 1),
             }[goal]
             added = f", with {counted(result.added, 'new site')}" if result.added else ""
             lead, over = f"{subject}: from {before} to {after}{added}.", self.state.scene.over
@@ -220,7 +229,9 @@ class Improve(View):
                 lead += f" {over.heading} gained: {gained}."
             self._status.fill(html.notes(lead, result.notes))
         else:
-            self._status.fill(html.notes("", [_ADVICE]))
+            k = self.state.scene.k
+            aim = [f"Every goal is for the {nth_nearest(k)} site."] * (k > 1)
+            self._status.fill(html.notes("", [" ".join([*aim, _ADVICE])]))
 
 
 def _is_bounded(over: Domain) -> bool:

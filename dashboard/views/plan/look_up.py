@@ -1,4 +1,4 @@
-"""A visitor's own table of points, with the nearest site of each."""
+"""A visitor's own table of points, with the nearest or k-th nearest site of each."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from dashboard.views.downloading import download
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
+from dashboard.wording import nth_nearest
 from sphcore import WeightedPoints
 
 if TYPE_CHECKING:
@@ -82,6 +83,8 @@ class LookUpTool(View):
     def _look_again(self) -> None:
         state, found, law = self.state, self._found, self.state.analysis.law
         if found is None:
+            if not state.moving:
+                self._show()
             return
 
         def done(again: LookUp) -> None:
@@ -96,15 +99,16 @@ class LookUpTool(View):
     def _show(self) -> None:
         html, found, scale = macros("look_up"), self._found, self.state.scale
         if found is None:
-            self._result.fill(html.introduction())
+            self._result.fill(html.introduction(nth_nearest(self.state.scene.k)))
             return
         rows, summary = found.first_rows(_ROWS_SHOWN, scale), found.summary(scale)
         self._result.fill(html.result(self._name, summary, found, rows, self._file.links()))
 
     def _download(self) -> None:
         if found := self._found:
-            ending = "-nearest.tsv" if found.table.records.delimiter == "\t" else "-nearest.csv"
-            export = Export("Points", ending, partial(_written, found))
+            nth = nth_nearest(self.state.scene.k).replace(" ", "-")
+            ending = f"-{nth}.tsv" if found.table.records.delimiter == "\t" else f"-{nth}.csv"
+            export = Export("Points", ending, partial(_written, found), names_k=False)
             download(self.state, self._window, export, title=self._name)
 
     def _measure_over(self) -> None:

@@ -18,6 +18,7 @@ from dashboard.actions import editing
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model.analysis import Analysis
+from dashboard.model.redundancy import effort
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.parts.controls import box, button, field, set_quietly
@@ -25,7 +26,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.downloading import download
 from dashboard.views.view import View
-from dashboard.wording import counted, decimals_for, shortened
+from dashboard.wording import counted, decimals_for, nth_nearest, shortened
 from sphcore import planning
 
 _ROWS_PER_PAGE = 50
@@ -170,7 +171,8 @@ class SiteTable(View):
         if known:
             measured(known)
             return
-        if len(analysis.scene.sites) > 2_000 and analysis is not self._of:  # the rest takes a while
+        is_slow = effort(len(analysis.scene.sites), analysis.scene.k) > 2_000
+        if analysis is not self._of and (is_slow or analysis.scene.k != self._of.scene.k):
             self._of, self._figures = analysis, None
             self._show_rows()
         state.jobs.start("site figures", lambda _: planning.site_figures(analysis.law), measured)
@@ -223,12 +225,13 @@ class SiteTable(View):
 
     def _titles(self) -> dict[str, str]:
         unit, area_unit = self.state.scale.unit, self.state.scale.area_unit
-        over = self._of.scene.over
+        over, k = self._of.scene.over, self._of.scene.k
+        served = "served" if k == 1 else f"as {nth_nearest(k)}"
         return {
             "name": "Name",
             "lat": "Lat (°)",
             "lon": "Lon (°)",
-            "served": f"{over.heading} served" + f" ({area_unit})" * (over.dimension > 0),
+            "served": f"{over.heading} {served}" + f" ({area_unit})" * (over.dimension > 0),
             "locked": "Lock",
             "mean": f"Mean ({unit})",
             "largest": f"Largest ({unit})",
@@ -256,7 +259,9 @@ class SiteTable(View):
         advice = (
             f"Double-click edits; {which} to the right" if total else "Double-click or Enter edits"
         )
-        self._title.fill(macros("figures").caption("Sites", [], advice))
+        k = self._of.scene.k
+        title = "Sites" + f", as {nth_nearest(k)}" * (k > 1)
+        self._title.fill(macros("figures").caption(title, [], advice))
         self._show_selection()
 
     def _show_selection(self) -> None:
