@@ -10,8 +10,8 @@ from sphcore._domains.domain import Domain
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.maxima import far_corners, local_maxima
 from sphcore._geometry.partition import Partition
+from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, angle_between
-from sphcore._geometry.voronoi import nearest_partition
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.losses import lost_over_area
 from sphcore._measures.measure import CellFigures
@@ -30,6 +30,19 @@ class AreaDomain(Domain):
         """The boundaries of the pieces' parts within it, by owner."""
 
     @abstractmethod
+    def _measure_pieces(self, partition: Partition) -> AreaMeasure:
+        """As `_measure`, with each piece in the place of a site."""
+
+    def _by_piece(
+        self, partition: Partition, measure: AreaMeasure, figures: CellFigures
+    ) -> tuple[AreaMeasure, CellFigures]:
+        """What has been found by site, for each piece."""
+        if not partition.is_relabelled:
+            return measure, figures
+        measure = self._measure_pieces(partition)
+        return measure, measure.by_site(len(partition.xyz))
+
+    @abstractmethod
     def _boundaries(self, partition: Partition, measure: AreaMeasure) -> Arcs:
         """As `_cut`, without doing the measure's work again."""
 
@@ -39,6 +52,11 @@ class AreaDomain(Domain):
 
     def _peaks(self, partition: Partition, measure: AreaMeasure) -> tuple[Floats, Floats]:
         points, site = local_maxima(self._boundaries(partition, measure))
+        opposite = np.flatnonzero(measure.antipodes > 1e-3)
+        points, site = (
+            np.concatenate([points, -partition.sites[opposite]]),
+            np.append(site, opposite),
+        )
         return points, angle_between(points, partition.sites[site])
 
     def _far_points(
@@ -49,10 +67,8 @@ class AreaDomain(Domain):
     def _losses(
         self, partition: Partition, measure: AreaMeasure, figures: CellFigures
     ) -> tuple[Floats, Floats]:
-        if len(partition.sites) == 2:  # one site is left, whose cell has no boundary
-            left = [self._measure(nearest_partition(xyz[None])) for xyz in partition.sites[::-1]]
-            *means, mean = (one.scaled_moment(1) * one.support[1] for one in (*left, measure))
-            return np.array(means) - mean, np.array([one.support[1] for one in left])
-        serves = figures.amount > 0
-        integral, reach = lost_over_area(partition, serves, measure.support[1], self._cut)
-        return (integral - np.nan_to_num(figures.amount * figures.mean)) / measure.total, reach
+        now = self._by_piece(partition, measure, figures)[1]
+        following = kth_partition(partition.sites, partition.k + 1)
+        then = self._measure_pieces(following).by_site(len(following.xyz))
+        growth, reach = lost_over_area(partition, now, following, then)
+        return growth / measure.total, reach

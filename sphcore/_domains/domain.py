@@ -258,7 +258,7 @@ class Domain(ABC):
     def _losses(
         self, partition: Partition, measure: Any, figures: CellFigures
     ) -> tuple[Floats, Floats]:
-        """By site, of two or more: how the mean grows without it, and the distance it leaves."""
+        """By site, of more than k: how the mean grows without it, and the distance it leaves."""
 
     @abstractmethod
     def _work(self, count: int) -> float:
@@ -301,4 +301,5 @@ class Domain(ABC):
         from sphcore._geometry.cell_maps import whole_targets
 
         fans = cell_fans(partition)
-        return CellTriangles(fans.points, fans.triangles, fans.site, whole_targets(partition), 0.0)
+        targets = whole_targets(partition).by_owner(partition)
+        return CellTriangles(fans.points, fans.triangles, fans.site, targets, 0.0)

@@ -128,15 +128,22 @@ class Region(AreaDomain):
     def _cut(self, partition: Partition, only: Flags | None = None) -> Arcs:
         """`only` limits it to some sites."""
         pieces = None if only is None else only[partition.owner]
-        arcs = cut_cells(partition, self._corners, self._following, self._contains, pieces)
-        return partition.owned(arcs)
+        return partition.owned(self._cut_pieces(partition, pieces))
+
+    def _cut_pieces(self, partition: Partition, only: Flags | None = None) -> Arcs:
+        return cut_cells(partition, self._corners, self._following, self._contains, only)
 
     def _boundaries(self, partition: Partition, measure: AreaMeasure) -> Arcs:
         return cast(Arcs, measure.bases)
 
     def _measure(self, partition: Partition) -> AreaMeasure:
-        arcs, xyz, corners = self._cut(partition), partition.sites, self._corners
-        site = arcs.site
+        return self._measure_of(partition, self._cut(partition), partition.sites)
+
+    def _measure_pieces(self, partition: Partition) -> AreaMeasure:
+        return self._measure_of(partition, self._cut_pieces(partition), partition.xyz)
+
+    def _measure_of(self, partition: Partition, arcs: Arcs, xyz: Floats) -> AreaMeasure:
+        site, corners = arcs.site, self._corners
         if len(xyz) > 1 and (self.area > 1 or (len(site) and site.min() != site.max())):
             small = self.area < _SMALL_AREA and is_distant(corners, xyz[site])
             if small:
@@ -212,6 +219,7 @@ class Region(AreaDomain):
     ) -> CellMap:
         from sphcore._geometry.cell_maps import Within, cell_map
 
+        measure, figures = self._by_piece(partition, measure, figures)
         arcs = self._boundaries(partition, measure)
         return cell_map(partition, Within(self._shape, self.tolerance, arcs, figures.amount))
 

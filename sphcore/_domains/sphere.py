@@ -9,7 +9,7 @@ import numpy as np
 from sphcore._domains.area import AreaDomain
 from sphcore._domains.domain import Outline, Spend
 from sphcore._domains.region import Region
-from sphcore._geometry.arcs import Arcs
+from sphcore._geometry.arcs import Arcs, Bases
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, uniform_points
 from sphcore._measures.area import AreaMeasure
@@ -63,7 +63,12 @@ class WholeSphere(AreaDomain):
         return points
 
     def _measure(self, partition: Partition) -> AreaMeasure:
-        edges = partition.owned(partition.edges)
+        return self._measure_of(partition, partition.owned(partition.edges))
+
+    def _measure_pieces(self, partition: Partition) -> AreaMeasure:
+        return self._measure_of(partition, partition.edges)
+
+    def _measure_of(self, partition: Partition, edges: Bases) -> AreaMeasure:
         antipodes = np.full(len(partition.sites) * partition.holds_antipodes, 2 * np.pi)
         measure = AreaMeasure(edges, antipodes)
         if edges.length.min(initial=0) < -1e-13:  # then a corner may have overshot

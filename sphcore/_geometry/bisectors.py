@@ -26,12 +26,11 @@ class RankedEdges(NamedTuple):
 
 
 class _Lists(NamedTuple):
-    """By site, those that it is paired with. Vectors are columns."""
+    """By site, those that it is paired with."""
 
     firsts: Ints
     site: Ints
-    xyz: Floats
-    chords: Floats  # from the list's own site
+    columns: Floats  # (3, sites): all their positions
 
 
 def ranked_edges(
@@ -48,7 +47,7 @@ def ranked_edges(
     turned = sizes.take(other) < sizes.take(one)
     one, other = np.where(turned, other, one), np.where(turned, one, other)
     found = [
-        _edges_of_block(xyz, lists, one.take(rows), other.take(rows), orders)
+        list(_edges_of_block(xyz, lists, one.take(rows), other.take(rows), orders))
         for rows in _blocks(sizes.take(one))
     ]
     tables = [
@@ -69,9 +68,7 @@ def _lists(xyz: Floats, pairs: Ints) -> _Lists:
     count = len(xyz)
     low, high = np.divmod(pairs, count)
     own, site = np.divmod(np.sort(np.append(pairs, high * count + low)), count)
-    listed = xyz.T.take(site, axis=1)
-    chords = _chords(xyz.T.take(own, axis=1), listed)
-    return _Lists(own.searchsorted(np.arange(count + 1)), site, listed, chords)
+    return _Lists(own.searchsorted(np.arange(count + 1)), site, xyz.T.copy())
 
 
 def _blocks(sizes: Ints) -> Iterator[Ints]:
@@ -119,10 +116,11 @@ def _crossings(
     tangent of the way from the foot, and 1 if it comes nearer or else -1. Steps of 0 fill a row."""
     first, last = lists.firsts.take(site), lists.firsts.take(site + 1) - 1
     places = first + np.arange((last - first).max() + 1)[:, None]
-    entries = np.minimum(places, last)
-    crossing = lists.site.take(entries)
-    from_site = lists.chords.take(entries, axis=1)
-    from_other = _chords(xyz.T.take(other, axis=1)[:, None], lists.xyz.take(entries, axis=1))
+    crossing = lists.site.take(np.minimum(places, last))
+    positions = lists.columns.take(crossing, axis=1)
+    from_site, from_other = (
+        _chords(lists.columns.take(end, axis=1)[:, None], positions) for end in (site, other)
+    )
     # Only the offset from the nearer of the two keeps its digits beside a twin.
     is_beside = _dots(from_site, from_site) < _dots(from_other, from_other)
     offset = np.where(is_beside, from_site, from_other)

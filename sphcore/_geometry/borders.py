@@ -1,4 +1,4 @@
-"""The cells' edges, each held once for both of its cells, and joined at common corners."""
+"""The pieces' edges, each held once for both of its pieces, and joined at common corners."""
 
 from dataclasses import dataclass
 
@@ -18,24 +18,25 @@ from sphcore._geometry.vectors import (
     next_in_group,
 )
 
-_SHORTEST = 1e-14  # radians; a shorter edge is a corner
+_SHORTEST = 1e-14  # radians; a shorter edge is a corner, as is any edge of a speck
 
 
 @dataclass(frozen=True)
 class Borders:
     """Each runs from `t[0]` to `t[1]`, in radians from the midpoint of its two sites.
 
-    A *side* is a border as one cell has it: side `i` is border `i` for the cell on its left, and
-    side `len(borders) + i` is the same, backwards, for the cell on its right.
+    A *side* is a border as one piece has it: side `i` is border `i` for the piece on its left, and
+    side `len(borders) + i` is the same, backwards, for the piece on its right.
     """
 
-    sites: Ints  # (2, n): left, right
+    sites: Ints  # (2, n): the pieces on the left and on the right
+    sign: Floats  # -1 where each piece lies on the far side from its owner
     foot: Floats
     tangent: Floats
     t: Floats  # (2, n)
     corners: Floats  # (2, n, 3); the very same numbers for all borders that meet there
     off_line: Floats  # (2, n): how far those lie beside the border's great circle
-    sides: Ints  # by site, and anticlockwise round each
+    sides: Ints  # by piece, and anticlockwise round each
 
     def __len__(self) -> int:
         return len(self.foot)
@@ -48,13 +49,16 @@ def borders_of(partition: Partition) -> Borders:
     """For two sites or more."""
     edges, xyz = partition.edges, partition.xyz
     once = (edges.mirror >= 0) | (edges.site < partition.neighbour)
-    rows = np.flatnonzero(once & (edges.length > _SHORTEST))
+    at_speck = partition.is_speck[edges.site] | partition.is_speck[partition.neighbour]
+    rows = np.flatnonzero(once & (edges.length > _SHORTEST) & ~at_speck)
     sites, count = np.stack([edges.site[rows], partition.neighbour[rows]]), len(rows)
     foot, tangent = bisector_frames(xyz, *sites)
+    sign = edges.sign[rows]
+    sites = np.where(sign > 0, sites, sites[::-1])
     t = 2 * np.arctan(edges.start[rows]) + np.outer([0, 1], edges.length[rows])
 
     middles = _along(foot, tangent, t.mean(axis=0))
-    sides = np.lexsort((bearing(xyz[sites], middles).ravel(), sites.ravel()))
+    sides = np.lexsort((bearing(partition.hubs[sites], middles).ravel(), sites.ravel()))
     # Side `i` starts at end `i`, and stops where the other side of its border starts.
     stops, starts = (sides + count) % (2 * count), sides[next_in_group(sites.ravel()[sides])]
     corner = linked_groups(stops, starts, 2 * count)
@@ -65,7 +69,7 @@ def borders_of(partition: Partition) -> Borders:
     shift = corners - ends
     t += dot(shift, _along(tangent, -foot, t))
     off_line = np.abs(dot(shift, cross(foot, tangent)))
-    return Borders(sites, foot, tangent, t, corners, off_line, sides)
+    return Borders(sites, sign, foot, tangent, t, corners, off_line, sides)
 
 
 def linked_groups(one: Ints, other: Ints, count: int) -> Ints:

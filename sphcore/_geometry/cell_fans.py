@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._geometry.arcs import Arcs, angle_at_site, distance_from_site
+from sphcore._geometry.arcs import angle_at_site, distance_from_site
 from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import (
     Flags,
@@ -44,7 +44,7 @@ class _Spokes(NamedTuple):
 
 def cell_fans(partition: Partition) -> Fans:
     hubs, lone = partition.hubs, len(partition.xyz) == 1
-    spokes = _lone_spokes(hubs[0]) if lone else _spokes(partition.arcs, partition.k == 1)
+    spokes = _lone_spokes(hubs[0]) if lone else _spokes(partition)
     unused = partition.sites[: 0 if hubs is partition.sites else None]
     xyz, origin = np.concatenate([unused, hubs]), hubs.take(spokes.site, axis=0)
     centre = len(unused) + spokes.site
@@ -80,9 +80,10 @@ def cell_fans(partition: Partition) -> Fans:
     return Fans(np.concatenate([xyz, points]), site, piece, triangles, edges, fan)
 
 
-def _spokes(arcs: Arcs, from_sites: bool) -> _Spokes:
+def _spokes(partition: Partition) -> _Spokes:
     """The two cells of an edge are mirror images there, so both cut it at the same points."""
-    real = np.flatnonzero(arcs.length > 1e-12)
+    arcs = partition.arcs
+    real = np.flatnonzero((arcs.length > 1e-12) & ~partition.is_speck.take(arcs.site))
     parts = np.ceil(arcs.length[real] / _STEP).astype(np.intp)
     group, place = ragged_ranges(parts + 1)
     row, first, last = real[group], place == 0, place == parts[group]
@@ -92,7 +93,7 @@ def _spokes(arcs: Arcs, from_sites: bool) -> _Spokes:
     # Past a quarter turn a triangle is wider in its middle than at its base: cut it by angle too.
     altitude, along = arcs.altitude[row], np.tan(t / 2)
     far = distance_from_site(altitude, along) > 1
-    if from_sites and far.any():
+    if partition.k == 1 and far.any():
         angle = angle_at_site(altitude, along)
         sweep = (np.roll(angle, -1) - angle + 1) % (2 * np.pi) - 1
         cuts = np.where(far & ~last, np.ceil(sweep / _STEP).clip(1), 1).astype(np.intp)

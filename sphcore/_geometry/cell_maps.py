@@ -12,6 +12,7 @@ from sphcore._geometry.clipping import outline_by_cell
 from sphcore._geometry.map_areas import shape_areas
 from sphcore._geometry.part_areas import part_areas
 from sphcore._geometry.partition import Partition
+from sphcore._geometry.planar import polygons_of
 from sphcore._geometry.region_maps import (
     IndexedRegion,
     measured_outline,
@@ -42,12 +43,12 @@ class Within(NamedTuple):
 
     shape: shapely.Geometry
     tolerance: float
-    arcs: Arcs  # round each cell's part of it
+    arcs: Arcs  # round each piece's part of it
     areas: Floats  # of those parts
 
 
 class Targets(NamedTuple):
-    """By site: what a drawing of its cell is held to."""
+    """By site, or by piece: what a drawing of it is held to."""
 
     areas: Floats
     perimeters: Floats
@@ -56,6 +57,10 @@ class Targets(NamedTuple):
     def allowed(self, accuracy: float | None = None) -> Floats:
         """The largest error of each area."""
         return (accuracy or self.accuracy) * self.areas + RESOLUTION * self.perimeters
+
+    def by_owner(self, partition: Partition) -> "Targets":
+        sums = (sums_by(partition.owner, each, len(partition.sites)) for each in self[:2])
+        return Targets(next(sums), next(sums), self.accuracy)
 
 
 class CellMap(NamedTuple):
@@ -74,9 +79,10 @@ def area_accuracy(count: int, tolerance: float = 0) -> float:
 
 
 def whole_targets(partition: Partition) -> Targets:
+    """By piece."""
     arcs, count = partition.arcs, len(partition.xyz)
-    areas = sums_by(arcs.site, arcs.areas(), count) + SPHERE_AREA * (count == 1)
-    return Targets(areas, _perimeters(arcs, count), area_accuracy(count))
+    areas = sums_by(arcs.site, arcs.areas(), count) + SPHERE_AREA * partition.holds_antipodes
+    return Targets(areas, _perimeters(arcs, count), area_accuracy(len(partition.sites)))
 
 
 def _perimeters(arcs: Arcs, count: int) -> Floats:
@@ -89,18 +95,18 @@ def cell_map(partition: Partition, within: Within | None = None) -> CellMap:
     if within is None:
         return _drawn(partition, whole_targets(partition))
     count, areas = len(partition.xyz), part_areas(within.arcs, within.areas)
-    targets = Targets(
-        areas, _perimeters(within.arcs, count), area_accuracy(count, within.tolerance)
-    )
+    accuracy = area_accuracy(len(partition.sites), within.tolerance)
+    targets = Targets(areas, _perimeters(within.arcs, count), accuracy)
     drawn = _drawn(partition, targets, within)
-    is_accurate = (drawn.errors <= targets.allowed()).all()
+    is_accurate = (drawn.errors <= drawn.targets.allowed()).all()
     return drawn if is_accurate else _drawn(partition, targets, within, along_arcs=True)
 
 
 def _drawn(
     partition: Partition, targets: Targets, within: Within | None = None, along_arcs: bool = False
 ) -> CellMap:
-    count, accuracy = len(partition.xyz), area_accuracy(len(partition.xyz))
+    """`targets` go by piece."""
+    count, accuracy = len(partition.xyz), area_accuracy(len(partition.sites))
     whole = targets if within is None else whole_targets(partition)
     areas, perimeter, _ = targets
     sites = np.flatnonzero(areas > 0)
@@ -122,9 +128,24 @@ def _drawn(
         stray = lines.stray
     drawn = np.full(count, shapely.Polygon())
     drawn[sites] = shapes if region is None else parts_within(shapes, region)
-    drawn = shapely.orient_polygons(drawn)
-    errors = np.abs(np.array(shape_areas(drawn)) - areas).max(axis=0)
+    drawn, targets = shapely.orient_polygons(_cells(partition, drawn)), targets.by_owner(partition)
+    errors = np.abs(np.array(shape_areas(drawn)) - targets.areas).max(axis=0)
     return CellMap(drawn, targets, errors, stray)
+
+
+def _cells(partition: Partition, pieces: np.ndarray) -> np.ndarray:
+    """One owner's pieces meet only at corners, unless rounding has made them overlap there."""
+    if not partition.is_relabelled:
+        return pieces
+    order, cells = np.argsort(partition.owner), np.full(len(partition.sites), shapely.Polygon())
+    parts, piece = shapely.get_parts(pieces[order], return_index=True)
+    real = ~shapely.is_empty(parts)
+    if real.any():
+        shapely.multipolygons(parts[real], indices=partition.owner[order[piece[real]]], out=cells)
+    for site in np.flatnonzero(~shapely.is_valid(cells)):
+        joined = shapely.union_all(shapely.get_parts(cells[site]))
+        cells[site] = shapely.MultiPolygon(polygons_of(joined))
+    return cells
 
 
 def _region(

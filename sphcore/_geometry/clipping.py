@@ -29,7 +29,6 @@ from sphcore._geometry.vectors import (
     triangle_areas,
 )
 
-_HAIR = 1e-16  # radians: a piece this thin has no inside
 _MOST_ROUNDS = 200  # of the walk, each of which about halves the cells on a piece of outline
 _ALL_OR_NOTHING = 1e-6  # of a cell's area: closer to empty or full, rounding could tip the balance
 _VOTERS = ((0.23, 0.61), (0.52, 0.37), (0.81, 0.73))  # along a triangle's base, and out to there
@@ -76,7 +75,7 @@ def cut_cells(
         inner, wanted = inner.take(only.take(inner.site)), only.take(crossed)
         crossing, crossed, step = crossing[wanted], crossed[wanted], step[wanted]
     touched = np.bincount(np.concatenate([inner.site, crossed]), minlength=count) > 0
-    whole = ~touched if only is None else ~touched & only
+    whole = ~touched & ~partition.is_speck & (True if only is None else only)
     whole[whole] = contains(partition.hubs[whole])
 
     pieces, crossings = np.flatnonzero(touched), (crossing, touched.cumsum()[crossed] - 1, step)
@@ -121,7 +120,7 @@ def cut_by_shapes(
     rim, patch = _rims_inside(partition, patches % count, crossings, covered, contains)
     holder, piece = holders(partition.middles)
     whole = distinct(holder * count + piece)
-    whole = whole[~among(whole, patches)]
+    whole = whole[~among(whole, patches) & ~partition.is_speck[whole % count]]
     group, rows = _arcs_of(partition, whole % count)
     shapes = inner_shape, patches[patch] // count, whole[group] // count
     return Arcs.join(inner, rim, partition.arcs.take(rows)), np.concatenate(shapes)
@@ -199,7 +198,7 @@ def _rims_inside(
     rim, real, areas = _seen(partition, pieces[patch], first, last)
     count, whole = len(pieces), sums_by(patch, areas, len(pieces))
     # The count along a rim is known up to a whole number, and only one leaves a possible area.
-    is_solid = whole > _HAIR * sums_by(patch, norm(last - first), count)
+    is_solid = whole > 0
     share = (covered + sums_by(patch, winding * areas, count)) / np.where(is_solid, whole, np.inf)
     offset = -np.floor(share)
     unclear = np.flatnonzero(is_solid & (np.abs(share - np.rint(share)) < _ALL_OR_NOTHING))

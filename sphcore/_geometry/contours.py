@@ -42,7 +42,8 @@ class Contour(NamedTuple):
 
 def contour(partition: Partition, reach: float) -> Contour:
     """Going round a piece, an arc starts where its edge leaves the reach, and ends where it
-    comes back. `reach` is between 0 and π."""
+    comes back. Past a quarter turn it is the ground beyond that is convex, so an arc ends where
+    the edge last came back. `reach` is between 0 and π."""
     xyz = partition.xyz
     if len(xyz) == 1:
         return Contour(reach, xyz, np.zeros(1), np.full(1, _TURN), np.zeros((1, 2, 3)), np.r_[True])
@@ -53,14 +54,21 @@ def contour(partition: Partition, reach: float) -> Contour:
     border, t, leaves = _crossings(borders, altitude, is_near, reach)
     crossing, piece, leaves, rough_sweep = _round_pieces(borders, altitude, border, t, leaves)
 
-    pairs = np.stack([crossing, crossing[next_in_group(piece)]], axis=1)[leaves]
+    partner = next_in_group(piece)
+    if partition.k > 1 and reach > np.pi / 2:
+        partner = np.argsort(partner)
+        rough_sweep = -rough_sweep[partner]
+    elif partition.k > 1:  # the piece lies to one side of its owner
+        rough_sweep[:] = np.pi / 2
+    pairs = np.stack([crossing, crossing[partner]], axis=1)[leaves]
     ends, centre = borders.points_at(border, t)[pairs], xyz[piece[leaves]]
     start, stop = bearing(centre, ends[:, 0]), bearing(centre, ends[:, 1])
     # Ends that all but coincide leave open whether the arc is nothing or the whole circle.
     sweep = stop - start + _TURN * np.rint((rough_sweep[leaves] - stop + start) / _TURN)
 
-    is_clear = np.ones(len(xyz), dtype=bool)  # the piece's edge is beyond the reach all round
-    is_clear[piece] = is_clear[borders.sites[:, is_near[0]]] = False
+    # A whole circle lies round the owner, within the edge, or round its antipode, beyond the edge.
+    is_clear = np.full(len(xyz), partition.k == 1 or partition.holds_antipodes)
+    is_clear[piece] = is_clear[borders.sites[:, is_near[0] == (partition.k == 1)]] = False
     circles = int(is_clear.sum())
     return Contour(
         reach,
@@ -107,14 +115,15 @@ def _round_pieces(
     its edge leaves the reach there, and about the angle at the owner to the next crossing."""
     count, pieces = len(borders), borders.sites.ravel()
     first, last = _angle_at_site(altitude, borders.t)
-    spans, passed = np.tile(last - first, 2), np.empty(2 * count)
+    spans, passed = np.tile(borders.sign * (last - first), 2), np.empty(2 * count)
     passed[borders.sides] = spans[borders.sides].cumsum() - spans[borders.sides]
     rank = np.argsort(borders.sides)
 
     crossing, side = np.arange(len(border)), np.append(border, border + count)
     order = np.lexsort((np.append(crossing, -crossing), rank[side]))
     seen = _angle_at_site(altitude[border], t)
-    angle = (passed[side] + np.append(seen - first[border], last[border] - seen))[order]
+    along = borders.sign[border] * np.array([seen - first[border], last[border] - seen])
+    angle = (passed[side] + along.ravel())[order]
     piece = pieces[side[order]]
     following = next_in_group(piece)
     wraps = following <= np.arange(len(piece))

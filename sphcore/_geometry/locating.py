@@ -77,7 +77,14 @@ class Locator:
             return ranked[:, -1]
         (keys, pieces), wanted = self._keys, Partition.keys_of(ranked, len(partition.sites))
         place = keys.searchsorted(wanted).clip(None, len(keys) - 1)
-        return np.where(keys.take(place) == wanted, pieces.take(place), -1)
+        piece = pieces.take(place)
+        return np.where((keys.take(place) == wanted) & self._may_hold(piece, points), piece, -1)
+
+    def _may_hold(self, piece: Ints, points: Floats) -> Flags:
+        """Sites on one circle tie at both its poles, so a small piece at one can claim the other."""
+        partition = self._partition
+        is_near = dot(partition.hubs.take(piece, axis=0), points) > -0.99
+        return (is_near | (partition.k == 1)) & ~partition.is_speck.take(piece)
 
     @cached_property
     def _keys(self) -> tuple[np.ndarray, Ints]:
@@ -97,6 +104,7 @@ class Locator:
             other = partition.across[arc]
             outwards = unit(chord(xyz[own[group]], xyz[other]))
             lead = partition.arcs.sign[arc] * dot(points[rows[group]], outwards)
+            lead *= self._may_hold(other, points[rows[group]])
             best = largest_in_group(group, lead)
             best = best[lead[best] > ON_SITE / 2]
             rows = rows[group[best]]

@@ -15,7 +15,8 @@ def local_maxima(arcs: Arcs) -> tuple[Floats, Ints]:
     size = 2 * np.arctan(distance_from_site(arcs.altitude, arcs.farthest_along()))
     margin = SAME * size + ROUNDING
     rows = np.flatnonzero(arcs.length > 2 * margin)
-    wraps = rows[arcs.extra_turns()[rows] > 0]
+    # Behind an arc that faces its site, the distance goes on growing.
+    wraps = rows[(arcs.extra_turns()[rows] > 0) & (arcs.sign[rows] > 0)]
     both = np.tile(rows, 2)
     along = np.concatenate([arcs.start[rows], arcs.end[rows]])
     ends = arcs.points_at(both, 2 * np.arctan(along))

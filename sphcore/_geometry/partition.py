@@ -11,10 +11,22 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
 from sphcore._geometry.edges import place_edges
-from sphcore._geometry.vectors import Floats, Ints, angle_between, cross, norm, unit, vector_sums
+from sphcore._geometry.vectors import (
+    Flags,
+    Floats,
+    Ints,
+    angle_between,
+    cross,
+    dot,
+    norm,
+    sums_by,
+    unit,
+    vector_sums,
+)
 
 ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
 _LARGE = 0.2  # twice a piece's flat area; a smaller one's sums along its edges may cancel
+_THINNEST = 5e-16  # radians, from the middle of a piece to its edges
 _Table = TypeVar("_Table", bound=Bases)
 
 
@@ -80,14 +92,27 @@ class Partition:
         """A point inside each piece: its site, if it holds that."""
         return self.xyz if self.k == 1 else self.middles
 
-    @cached_property
+    @property
     def middles(self) -> Floats:
         """A point well inside each piece."""
+        return self._insides[0]
+
+    @cached_property
+    def is_speck(self) -> Flags:
+        """By piece: whether it is thinner than rounding. Where four sites or more lie on a circle,
+        rounding leaves such pieces at its poles, and their edges need not even join up."""
+        return np.zeros(len(self.xyz), dtype=bool) if self.k == 1 else self._insides[1]
+
+    @cached_property
+    def _insides(self) -> tuple[Floats, Flags]:
         arcs, count = self.arcs, len(self.xyz)
-        poles = cross(arcs.foot, arcs.tangent) * (arcs.sign * arcs.length)[:, None]
+        length, perimeter = arcs.length[:, None], sums_by(arcs.site, arcs.length, count)
+        poles = cross(arcs.foot, arcs.tangent) * (arcs.sign[:, None] * length)
         centroids = vector_sums(arcs.site, poles, count)
-        means = vector_sums(arcs.site, arcs.points(slice(None), 0.5) * arcs.length[:, None], count)
-        return unit(np.where(norm(centroids)[:, None] > _LARGE, centroids, means))
+        means = vector_sums(arcs.site, arcs.points(slice(None), 0.5) * length, count)
+        middles = unit(np.where(norm(centroids)[:, None] > _LARGE, centroids, means))
+        is_scattered = (perimeter < 1) & (norm(means) < perimeter / 2)
+        return middles, is_scattered | (dot(middles, centroids) < _THINNEST * perimeter)
 
     def nearest(self, points: Floats) -> tuple[Floats, Ints]:
         """Each point's distance to its k-th nearest site, and that site. No piece is looked at."""

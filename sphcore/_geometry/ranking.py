@@ -13,7 +13,7 @@ from sphcore._geometry.arcs import Bases
 from sphcore._geometry.bisectors import RankedEdges, paired, ranked_edges
 from sphcore._geometry.partition import Partition, site_keys
 from sphcore._geometry.vectors import Floats, Ints, distinct, ragged_ranges
-from sphcore._geometry.voronoi import nearest_partition
+from sphcore._geometry.voronoi import nearest_partition, neighbour_pairs
 
 _MANY_NEIGHBOURS = 24  # of one cell; then only those that are neighbours of each other are paired
 
@@ -26,21 +26,21 @@ def kth_partition(xyz: Floats, k: int, known: Partition | None = None) -> Partit
         pairs = known.pairs[:k]
         (inner, outer), _ = ranked_edges(xyz, _any_of(pairs[-2:]), _any_of(pairs), (k - 1, k))
         return _pieces(xyz, inner, outer, pairs)
-    cells = nearest_partition(xyz)
-    edges = replace(cells.edges, mirror=cells.neighbour)
-    inner = outer = RankedEdges(edges, np.empty((len(edges), 0), dtype=np.intp))
-    pairs = (distinct(paired(edges.site, edges.mirror, len(xyz))),)
-    if len(xyz) == 2:
-        outer = RankedEdges(edges.take(slice(0)), np.empty((0, 1), dtype=np.intp))
-        return _pieces(xyz, inner, outer, pairs)
+    if len(xyz) == 2:  # nothing crosses their bisector
+        edges, none = nearest_partition(xyz).edges, np.empty((2, 1), dtype=np.intp)
+        inner, outer = RankedEdges(edges, none[:, :0]), RankedEdges(edges.take(slice(0)), none[:0])
+        return _pieces(xyz, inner, outer, ())
+    pairs: tuple[Ints, ...] = (distinct(paired(*neighbour_pairs(xyz), len(xyz))),)
+    borders = *np.divmod(pairs[0], len(xyz)), np.empty((len(pairs[0]), 0), dtype=np.intp)
     for order in range(2, k + 1):
-        tried = _proposed(xyz, outer)
+        tried = _proposed(xyz, *borders)
         # The last two orders are found together, so that they agree on their corners.
         if order == k:
             tried = _any_of((tried, pairs[-1]))
         orders = range(order - (order == k), order + 1)
         tables, found = ranked_edges(xyz, tried, _any_of((*pairs, tried)), orders)
         inner, outer, pairs = tables[0], tables[-1], (*pairs, distinct(found))
+        borders = outer.edges.site, outer.edges.mirror, outer.nearer
     return _pieces(xyz, inner, outer, pairs)
 
 
@@ -48,13 +48,13 @@ def _any_of(pairs: tuple[Ints, ...]) -> Ints:
     return distinct(np.concatenate(pairs))
 
 
-def _proposed(xyz: Floats, ranked: RankedEdges) -> Ints:
-    """The pairs of sites that lie across the edges of one cell."""
-    count, keys, edges = len(xyz), site_keys(len(xyz)), ranked.edges
-    shared = keys.take(ranked.nearer).sum(axis=1)
-    cells = np.append(shared + keys.take(edges.site), shared + keys.take(edges.mirror))
+def _proposed(xyz: Floats, one: Ints, other: Ints, nearer: Ints) -> Ints:
+    """The pairs of sites that lie across the edges of one cell, from all the edges of one order."""
+    count, keys = len(xyz), site_keys(len(xyz))
+    shared = keys.take(nearer).sum(axis=1)
+    cells = np.append(shared + keys.take(one), shared + keys.take(other))
     cell = np.unique(cells, return_inverse=True)[1]
-    cell, site = np.divmod(distinct(cell * count + np.append(edges.mirror, edges.site)), count)
+    cell, site = np.divmod(distinct(cell * count + np.append(other, one)), count)
     sizes = np.bincount(cell)
     stops = sizes.cumsum()
     later = (stops.take(cell) - 1 - np.arange(len(cell))) * (sizes <= _MANY_NEIGHBOURS).take(cell)
@@ -62,8 +62,8 @@ def _proposed(xyz: Floats, ranked: RankedEdges) -> Ints:
     pairs = [site.take(row) * count + site.take(row + 1 + place)]
     for large in np.flatnonzero(sizes > _MANY_NEIGHBOURS):
         sites = site[stops[large] - sizes[large] : stops[large]]
-        among = nearest_partition(xyz[sites])
-        pairs.append(paired(sites[among.edges.site], sites[among.neighbour], count))
+        one, other = neighbour_pairs(xyz[sites])
+        pairs.append(paired(sites[one], sites[other], count))
     return distinct(np.concatenate(pairs))
 
 

@@ -26,12 +26,28 @@ from sphcore._geometry.vectors import (
 )
 
 _MOST_ROUNDS = 200  # of mending; past that, rebuilding every cell is quicker
+_LOST_ANGLE = 1e-12  # radians, over all the sites
 
 
 def nearest_partition(xyz: Floats) -> Partition:
     """Each site owns one piece: its Voronoi cell."""
     edges, neighbour = _few_edges(xyz) if len(xyz) < 3 else _Builder(xyz).edges()
     return Partition(xyz, np.arange(len(xyz))[:, None], edges, neighbour)
+
+
+def neighbour_pairs(xyz: Floats) -> tuple[Ints, Ints]:
+    """Pairs of three sites or more, among which are those whose cells meet.
+
+    Sites almost on one circle can be given the wrong diagonals at no cost to their cells. The next
+    order is built on those, though, so then the pairs of every proposal are added.
+    """
+    edges, neighbour = _Builder(xyz).edges()
+    pairs = [(edges.site, neighbour)]
+    backwards = edges.take(edges.length < 0)
+    if np.abs(_angles(backwards)).sum() > _LOST_ANGLE:
+        pairs += [(corners.ravel(), corners[:, [1, 2, 0]].ravel()) for corners, _ in proposals(xyz)]
+    one, other = map(np.concatenate, zip(*pairs, strict=True))
+    return one, other
 
 
 class _Builder:
@@ -166,9 +182,14 @@ def _twists_a_cell(xyz: Floats, edges: Bases, rows: Ints, tips: Ints) -> Flags:
     return twisted[0] | twisted[1]
 
 
+def _angles(edges: Bases) -> Floats:
+    """What each edge sweeps at its site."""
+    angle = angle_at_site(edges.altitude, edges.end) - angle_at_site(edges.altitude, edges.start)
+    return angle + 2 * np.pi * edges.extra_turns()
+
+
 def _goes_round_once(edges: Bases, count: int) -> Flags:
     """By site: whether its edges make one full turn. A site that was left out makes none."""
-    angle = angle_at_site(edges.altitude, edges.end) - angle_at_site(edges.altitude, edges.start)
-    turns = angle / (2 * np.pi) + edges.extra_turns()
+    turns = _angles(edges) / (2 * np.pi)
     total = np.bincount(edges.site, turns, count) + np.bincount(edges.mirror, turns, count)
     return np.abs(total - 1) < 1e-3

@@ -21,7 +21,13 @@ class Cells(Features):
     """One feature a site. `notes` tell of cells that are empty, or less accurate than stated."""
 
     def __init__(
-        self, sites: Sites, drawn: CellMap, figures: CellFigures, domain: Domain, radius: float
+        self,
+        sites: Sites,
+        drawn: CellMap,
+        figures: CellFigures,
+        domain: Domain,
+        radius: float,
+        k: int,
     ) -> None:
         import shapely
 
@@ -34,6 +40,7 @@ class Cells(Features):
             "share": figures.amount / (figures.amount.sum() or 1),
             "mean": figures.mean * radius,
             "max": figures.largest * radius,
+            **({"k": np.full(len(sites), k)} if k > 1 else {}),
         }
         off = ~(drawn.errors <= drawn.targets.allowed())
         idle = int((shapely.is_empty(drawn.shapes) & ~off).sum())

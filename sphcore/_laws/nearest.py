@@ -191,9 +191,8 @@ class NearestSiteDistance(SampledLaw):
         """
         drawn = self.domain._cell_map(self._partition, self._measure, self._figures)
         served = self.domain._served(self._measure, drawn.targets.areas)
-        return Cells(
-            self.sites, drawn, self._figures._replace(amount=served), self.domain, self.radius
-        )
+        figures = self._figures._replace(amount=served)
+        return Cells(self.sites, drawn, figures, self.domain, self.radius, self.k)
 
     def within(self, r: float) -> Zone:
         """Give the area within `r` of k sites, for `GeoDataFrame.from_features(law.within(r))`.

@@ -73,6 +73,7 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
         amount = shares[side] * domain.total * radius**domain.dimension
         figures = {"area": areas[side] * radius**2, domain.quantity: amount}
         properties = {"zone": word, "distance": r, "share": float(shares[side])}
+        properties |= {"k": partition.k} if partition.k > 1 else {}
         properties |= {name: float(figure) for name, figure in figures.items()}
         return Zone(drawn.shapes[side], properties, tuple(notes))
 

@@ -28,7 +28,6 @@ _SLIVER = 1e-14  # radians: an outline along a cell's edge leaves it a strip thi
 _NARROW = 30  # standard deviations; with a mean beyond, raw moments cancel past nine digits
 _PANELS = 256
 _NONE = np.empty(0)
-_NEAR_ANTIPODE = 1e6  # half-tangent
 
 
 class AreaMeasure:
@@ -263,20 +262,17 @@ def measure_from_one_point(outline: Bases, area: float) -> AreaMeasure:
     Whatever area the wedges leave over is swept out to the antipode: all the way round if that is
     inside, and by the corner's angle if it is on the outline.
     """
-    antipodes = np.zeros(outline.site.max(initial=0) + 1)
-    antipodes[-1] = (area - float(outline.areas().sum())) / 2
-    return AreaMeasure(outline, _whole_turns(outline, antipodes))
+    antipode = (area - float(outline.areas().sum())) / 2
+    if distance_from_site(outline.altitude, outline.farthest_along()).max(initial=0) < 1e6:
+        antipode = 2 * np.pi * round(antipode / (2 * np.pi))
+    return AreaMeasure(outline, np.append(np.zeros(outline.site.max(initial=0)), antipode))
 
 
 def antipode_angles(arcs: Arcs, count: int) -> Floats:
     """By site: the angle that it sweeps out to its antipode, where each site's piece holds that
     point and not the site. The angles round the site then add up to nothing."""
     wedges = Wedges(arcs)
-    return _whole_turns(arcs, -sums_by(arcs.site.take(wedges.row), wedges.angle, count))
-
-
-def _whole_turns(outline: Bases, angles: Floats) -> Floats:
-    """By site: without their rounding, unless the outline passes through the antipode."""
-    far = distance_from_site(outline.altitude, outline.farthest_along()) >= _NEAR_ANTIPODE
-    is_clear = np.bincount(outline.site[far], minlength=len(angles)) == 0
-    return np.where(is_clear, 2 * np.pi * np.rint(angles / (2 * np.pi)), angles)
+    angles = -sums_by(arcs.site.take(wedges.row), wedges.angle, count)
+    # It is a whole turn or none, unless the antipode is on the region's outline.
+    touches = sums_by(arcs.site.take(wedges.row), 1.0 * (wedges.far_distance > 1e10), count) > 0
+    return np.where(touches, angles, 2 * np.pi * np.rint(angles / (2 * np.pi)))

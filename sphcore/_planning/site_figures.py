@@ -19,7 +19,8 @@ class SiteFigures(NamedTuple):
         served: The area of the site's cell, in the law's unit squared; over weighted points,
             their weight.
         mean, largest: The distance within that cell; NaN if the site serves nothing.
-        mean_if_lost, largest_if_lost: The whole network's, without the site; NaN for a lone site.
+        mean_if_lost, largest_if_lost: The whole network's, without the site; NaN if that would
+            leave fewer than k.
 
     Accuracy:
         As the law's.
@@ -93,7 +94,7 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
         1.570796
     """
     own, radius = law._figures, law.radius
-    if len(law.sites) == 1:
+    if len(law.sites) == law.k:
         growth = reach = np.full(1, np.nan)
     else:
         growth, reach = law.domain._losses(law._partition, law._measure, own)

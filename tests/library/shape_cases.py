@@ -125,25 +125,28 @@ REGIONS = {
 }
 
 
-def hard_law(layout, region, seed, most=16):
-    """`region` may be None. It lies round the sites, at their antipode, on an edge, or anywhere."""
+def hard_law(layout, region, seed, most=16, k=1):
+    """`region` may be None. It lies round the sites, at their antipode, on an edge, or anywhere.
+    `k` is lowered to the number of sites."""
     rng = np.random.default_rng([seed, *layout.encode(), *str(region).encode()])
     count = int(rng.integers(3, most + 1))
     spacing = min(METRE * 10 ** rng.choice([0, *rng.uniform(0, 7, 3)]), 300 / count)
     sites = LAYOUTS[layout](_place(rng), spacing, count, rng)
+    whole = NearestSiteDistance(sites, k=min(k, len(sites)))
     if region is None:
-        return NearestSiteDistance(sites)
+        return whole
     site = rng.integers(len(sites))
     lon, lat = sites.lon[site], sites.lat[site]
     places = [(lon, lat), (lon, lat), (lon % 360 - 180, -lat), _place(rng)]
-    if len(arcs := NearestSiteDistance(sites)._partition.arcs):
+    if len(arcs := whole._partition.arcs):
         x, y, z = arcs.points(rng.integers(len(arcs), size=1), rng.choice([0, rng.random()]))[0]
         places += 2 * [np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])]
     size = rng.choice([spacing * count * rng.uniform(0.1, 2), METRE * 10 ** rng.uniform(0, 7)])
-    return NearestSiteDistance(sites, REGIONS[region](*places[rng.integers(len(places))], size))
+    over = REGIONS[region](*places[rng.integers(len(places))], size)
+    return NearestSiteDistance(sites, over, k=whole.k, reuse=whole)
 
 
 def cells_file(law, per_radian=1.0, unit="rad"):
     """The GeoJSON that the command line writes, and its notes."""
-    cells = NearestSiteDistance(law.sites, law.domain, per_radian, reuse=law).cells
+    cells = NearestSiteDistance(law.sites, law.domain, per_radian, k=law.k, reuse=law).cells
     return cells.to_json(unit).encode(), cells.notes

@@ -93,12 +93,12 @@ def stated_areas(content, count):
     return areas
 
 
-def check_geojson(content, areas, ground=WORLD, *, ground_stray=0.0, sites=None):
+def check_geojson(content, areas, ground=WORLD, *, ground_stray=0.0, sites=None, k=1):
     """Returns the largest error of an area, as a share of what is allowed.
 
     `areas` are the law's, by site, on the unit sphere. `ground` is the region on the map, and
     `ground_stray` its `tolerance`. With `sites`, unit vectors, points of each polygon must also be
-    nearest to its own site.
+    k-th nearest to its own site.
     """
     pieces = defaultdict(list)
     for feature in json.loads(content)["features"]:
@@ -123,11 +123,11 @@ def check_geojson(content, areas, ground=WORLD, *, ground_stray=0.0, sites=None)
     pieces = {site: parts for site, parts in pieces.items() if parts}
     _check_cover(pieces, areas, ground, ground_stray)
     if sites is not None:
-        _check_places(pieces, sites)
+        _check_places(pieces, sites, k)
     return worst
 
 
-def check_zones(contents, areas, sites, reach, ground=WORLD, *, ground_stray=0.0):
+def check_zones(contents, areas, sites, reach, ground=WORLD, *, ground_stray=0.0, k=1):
     """Returns the largest error of an area, as a share of what is allowed.
 
     `contents` are the files of the area within `reach` of the `sites` and of the area beyond it,
@@ -149,16 +149,16 @@ def check_zones(contents, areas, sites, reach, ground=WORLD, *, ground_stray=0.0
                 f"{name}: {reading.__name__} is {found:.9g}, not {area:.9g}"
             )
             worst = max(worst, abs(found - area) / allowed)
-        _check_side(name, geometry, sites, reach)
+        _check_side(name, geometry, sites, reach, k)
     _check_cover(pieces, areas, ground, ground_stray)
     return worst
 
 
-def _check_side(name, geometry, sites, reach):
+def _check_side(name, geometry, sites, reach, k):
     """No corner of a zone, and no middle of an edge, may lie well inside the other one."""
     rings = list(rings_of(geometry))
     points = vectors(np.concatenate([*rings, *((ring[1:] + ring[:-1]) / 2 for ring in rings)]))
-    nearest = sites[KDTree(sites).query(points)[1]]
+    nearest = sites[KDTree(sites).query(points, k=[k])[1][:, 0]]
     chords = (np.linalg.norm(points + sign * nearest, axis=1) for sign in (-1, 1))
     past = (2 * np.arctan2(*chords) - reach) * (1 if name == "within" else -1)
     assert past.max() <= min(STRAY, OF_REACH * reach) + RESOLUTION, f"{name} strays"
@@ -195,17 +195,18 @@ def _polygons(geometry):
     return shapely.MultiPolygon(list(parts[shapely.get_type_id(parts) == 3]))
 
 
-def _check_places(pieces, sites):
+def _check_places(pieces, sites, k):
     """The right area in the wrong place is still wrong."""
     tree = KDTree(sites)
     for site, parts in pieces.items():
         rings = [ring for part in parts for ring in rings_of(part)]
         middles = np.concatenate([(ring[1:] + ring[:-1]) / 2 for ring in rings])
         points = vectors(middles[:: 1 + len(middles) // 200])
-        own, nearest = sites[site], sites[tree.query(points)[1]]
-        across = nearest - own
-        beyond = (points * across).sum(axis=1) - RESOLUTION
-        assert (beyond <= STRAY * np.linalg.norm(across, axis=1)).all(), f"cell {site} strays"
+        across = sites[tree.query(points, k=range(1, k + 1))[1]] - sites[site]
+        beyond = (points[:, None] * across).sum(axis=2)
+        margin = STRAY * np.linalg.norm(across, axis=2) + RESOLUTION
+        assert (beyond <= margin).any(axis=1).all(), f"cell {site} strays past k sites"
+        assert (beyond >= -margin).all(), f"cell {site} strays where its site is nearer"
 
 
 def check_mesh(points, triangles, site, areas, *, flat=True, resolution=RESOLUTION, ground_stray=0):

@@ -25,7 +25,7 @@ def written(law):
     areas = stated_areas(content, len(law.sites))
     check_stated_areas(areas, law)
     ground = {"ground": law.over._shape, "ground_stray": law.over.tolerance} if law.over else {}
-    check_geojson(content, areas, sites=law.sites.xyz, **ground)
+    check_geojson(content, areas, sites=law.sites.xyz, k=law.k, **ground)
     assert all("serve none" in note for note in notes)
     return content
 

@@ -25,7 +25,7 @@ def files_of(law, r):
 def check(contents, law, r):
     areas = np.array([law.cdf(r), law.sf(r)]) * law.domain.area
     ground = {"ground": law.over._shape, "ground_stray": law.over.tolerance} if law.over else {}
-    check_zones(contents, areas, law.sites.xyz, r, **ground)
+    check_zones(contents, areas, law.sites.xyz, r, k=law.k, **ground)
 
 
 def written(law, r):

@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
-from sphcore._measures import losses
 from sphcore.planning import site_figures
 from tests.library.awkward import KINDS, awkward_sites
 from tests.support import DATA, EARTH_KM
@@ -50,8 +49,7 @@ def test_many_sites_over_land():
 
 
 @pytest.mark.parametrize("count", [30, 400])
-def test_a_hub_in_several_batches(count, monkeypatch):
-    monkeypatch.setattr(losses, "_PAIRS_PER_STEP", 20)
+def test_a_hub(count):
     law = NearestSiteDistance(awkward_sites("ring and centre", count, 1))
     assert_as_if_removed(law, range(0, count + 1, count // 10))
 
