@@ -82,7 +82,7 @@ PALETTES = {
     "distance": list(YlGnBu9[:1:-1]),
     "area": list(YlOrBr9[:1:-1]),
     "districts": list(YlOrRd9[:1:-1]),
-    "count": ["#fbf6e9", "#bfdde6", "#92b4d8", "#8c86c2", "#8856a7"],  # after BuPu; 0 is bare
+    "count": ["#fffaf0", "#cfe9dc", "#9ccbe0", "#8fa8dc", "#9d7cc8"],  # darker at every step
     "people": ["#e6edf7", "#bccde6", "#8ba6cf", "#5878ad", "#2f4a7d"],
     "beyond": ["#fde4e0", "#fa9a9a", "#ea3556", "#b30640", "#6d0030"],
     "cell": [

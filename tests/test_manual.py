@@ -34,7 +34,7 @@ def test_command_examples(tmp_path):
         assert shown in subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
 
 
-@pytest.mark.parametrize("number", range(6))
+@pytest.mark.parametrize("number", range(10))
 def test_exercises(number):
     link, title, answer = EXERCISES[number]
     state = Visitor(urlsplit(link).query).state

@@ -26,6 +26,7 @@ layout(location = 2) in vec3 place;  // on the flat map: see flat_mesh.js
 out vec4 spot;  // the offset from the centre, and the longitude from the flat map's middle
 flat out vec4 site;
 flat out int cell;
+${hasPieces ? "centroid out vec3 inside;" : ""}
 ${counts ? "flat out int piece;" : ""}
 void main() {
   ${counts ? "piece = int(part);" : ""}
@@ -36,9 +37,10 @@ void main() {
   gl_Position = vec4(offset.xy * toClip + nudge, 0.5 - 0.5 * offset.z, 1.0);  // clips the far side
   if (isFlat) gl_Position = vec4(place.xy + nudge, 0.0, 1.0);
   spot = vec4(offset, isFlat ? place.z : 0.0);
+  ${hasPieces ? "inside = offset;" : ""}
 }`;
 
-const fillShader = (counts) => `#version 300 es
+const fillShader = (hasPieces, counts) => `#version 300 es
 precision highp float;
 uniform vec2 middle;
 uniform float pixel, ratio, nearest, farthest, capRadius;
@@ -48,6 +50,7 @@ uniform bool isFlat;
 in vec4 spot;
 flat in vec4 site;
 flat in int cell;
+${hasPieces ? "centroid in vec3 inside;" : ""}
 ${counts ? `flat in highp int piece;${SITE_LOOKUP}${PIECE_LOOKUP}${SITE_COUNT}` : ""}
 out vec4 result;
 vec3 ramp(float share) {
@@ -67,7 +70,9 @@ void main() {
   float out2 = min(dot(xy, xy), 1.0), height = sqrt(1.0 - out2);
   vec3 here = vec3(xy, -out2 / (1.0 + height));
   if (isFlat) {
-    here = normalize(spot.xyz + vec3(0, 0, 1)) - vec3(0, 0, 1);
+    // Pieces have slivers. One that misses the pixel's middle would put it far from where it is.
+    vec3 offset = ${hasPieces ? "distance(spot.xyz, inside) > 3.0 * pixel ? inside : spot.xyz" : "spot.xyz"};
+    here = normalize(offset + vec3(0, 0, 1)) - vec3(0, 0, 1);
     height = 1.0;
   }
   float chord = length(here - site.xyz), across = length(here + site.xyz + vec3(0, 0, 2));
@@ -75,7 +80,7 @@ void main() {
   vec3 colour = colouring == 1 ? ramp((angle - nearest) / (farthest - nearest))
     : colouring == 2 ? colours[cell % colourCount]
     : colouring == 3 && site.w >= 0.0 ? ramp(site.w) : plain;
-  ${counts ? "colour = ramp(sitesWithin(here, piece, pixel) / float(k));" : ""}
+  ${counts ? "float count = sitesWithin(here, piece, pixel); colour = ramp(count / float(k)) * rimShade(count);" : ""}
   if (cell == selected) colour = mix(colour, selectedColour, 0.4);
   float slope = clamp(fwidth(angle), (isFlat ? 0.3 : 1.0) * pixel, 8.0 * pixel), beyond = (angle - capRadius) / slope;
   if (capRadius > 0.0) {
@@ -117,7 +122,7 @@ export class CellPainter {
   // The fill's program and the lines'. Each kind is compiled when it is first drawn.
   programs(hasPieces, counts) {
     const gl = this.gl;
-    return (this.compiled[[hasPieces, counts]] ??= [fillShader(counts), LINE_SHADER].map((fragment) => {
+    return (this.compiled[[hasPieces, counts]] ??= [fillShader(hasPieces, counts), LINE_SHADER].map((fragment) => {
       const program = gl.createProgram();
       for (const [type, source] of [[gl.VERTEX_SHADER, vertexShader(hasPieces, counts)], [gl.FRAGMENT_SHADER, fragment]]) {
         const shader = gl.createShader(type);
@@ -191,7 +196,7 @@ export class CellPainter {
     if (!mesh.triangles) return;
     if (mesh !== this.mesh || scene.shades !== this.shades) this.load(mesh, scene.shades);
     // Lines fade out as cells shrink towards a pixel, where they would only darken the colours.
-    const { across, weight } = pieceLines(mesh, scene.crowding);
+    const { across, weight } = pieceLines(scene);
     const fade = (gone, full) => Math.min(1, (across - gone) / (full - gone));
     const hasFan = layers.has("triangles") && fade(9, 30) > 0, hasEdges = layers.has("edges") && fade(3, 30) > 0;
     this.lay(mesh, camera.plane, [hasFan && "fan", (hasEdges || scene.selected >= 0) && "edges"]);

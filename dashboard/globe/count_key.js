@@ -2,6 +2,7 @@
 
 import { element } from "./elements.js";
 import { colourAt } from "./palettes.js";
+import { angleBetween, pointAt } from "./vectors.js";
 
 /** @typedef {{mesh: {k?: number, count: number}, colouring: string, palettes: {count: string[]}}} CountScene */
 
@@ -38,7 +39,19 @@ export function addCountKey(key) {
 }
 
 /**
- * The same on a picture.
+ * The count at a point, in words.
+ * @param {{mesh: {points: ArrayLike<number>, count: number}, radius: number, reach: string}} scene
+ * @param {number[]} point
+ * @param {number[]} nearest Its k nearest sites.
+ */
+export function countText({ mesh, radius, reach }, point, nearest) {
+  const count = nearest.filter((site) => angleBetween(point, pointAt(mesh.points, site)) <= radius).length;
+  const more = count === nearest.length && count < mesh.count ? " or more" : "";
+  return `${count || "No"}${more} ${count > 1 ? "sites" : "site"} within ${reach}`;
+}
+
+/**
+ * The key on a picture.
  * @param {CanvasRenderingContext2D} context
  * @param {CountScene} scene
  * @param {number[]} box Left, top, width and height.

@@ -6,6 +6,7 @@ import { Camera } from "./camera.js";
 import { CellPainter } from "./cells.js";
 import { CLOSE_ZOOM, colourScale } from "./colour_scale.js";
 import { addControls, controlBoxes, paintLegend } from "./controls.js";
+import { countText } from "./count_key.js";
 import { crowdingOf } from "./crowding.js";
 import { Districts } from "./districts.js";
 import { element } from "./elements.js";
@@ -273,6 +274,7 @@ class Globe {
     const name = nearest.length > 1 ? this.siteNames.of(site, naming) : null;
     this.pointed = [at, nearest];
     this.readout.showPointer(this.camera, look, at, nearest.length ? pointAt(mesh.points, site) : null, mesh.nth, name);
+    this.readout.showCount(nearest.length > 1 && this.scene?.colouring === "count" ? countText({ ...this.scene, mesh }, at, nearest) : "");
     if (wasHidden !== !at) this.invalidate();
   }
 
@@ -402,7 +404,8 @@ export function render({ model, el, view }) {
   for (const [canvas, names] of Object.entries(repaints)) model.on(names, () => globe.invalidate(canvas));
   model.on("mesh", () => {
     if (globe.scene?.bare === Boolean(model.mesh.triangles)) globe.invalidate("map");
-    if (!globe.held) globe.hover(null);
+    if (globe.held) globe.lines.hide();
+    else globe.hover(null);
   });
   model.on(["markers", "naming", "changes", "district"], () => globe.invalidate());
   model.on("projection", () => globe.sighted());

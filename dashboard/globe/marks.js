@@ -62,6 +62,7 @@ export function paintMarks(context, camera, scene) {
     if (scene.over.ends && size <= 2 && !scene.markers) dots(context, camera, sites, size + 0.6, "#ffffff", 0.55);
     if (scene.markers) paintMarkers(context, camera, sites, size, scene.markers);
     else dots(context, camera, sites, size, inks.site, size < 1 ? 0.6 : 1, size > 2 ? "#ffffff" : null);
+    if (mesh.hasPlace) dots(context, camera, sites.subarray(-3), size, inks.kth, 1, "#ffffff"); // a handle that is no site
     for (const site of marks.locked ?? []) {
       atSite(site, (x, y) => {
         const square = new Path2D();

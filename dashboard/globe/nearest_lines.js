@@ -2,7 +2,7 @@
 // canvas of their own, so that a move of the mouse repaints nothing else.
 
 import { element } from "./elements.js";
-import { angleBetween, pointAt, TURN } from "./vectors.js";
+import { angleBetween, clamp, pointAt, TURN } from "./vectors.js";
 
 /** @import { Lines, Points, View } from "./vectors.js" */
 /** @typedef {{points: Points, count: number, k: number, pieces: ArrayLike<number>, nearest: ArrayLike<number>, edges: ArrayLike<number>}} Pieces */
@@ -74,22 +74,28 @@ export class NearestLines {
   /** @type {(mesh: Pieces, point: number[], sites: number[], inks: {site: string, kth: string}) => void} */
   showLines(mesh, point, sites, inks) {
     const context = this.cleared(), ends = sites.map((site) => pointAt(mesh.points, site));
-    const nearer = new Path2D(), last = new Path2D();
-    ends.forEach((end, place) => {
-      const isLast = place === ends.length - 1, path = isLast ? last : nearer, at = this.view.project(end), size = isLast ? 7.5 : 5;
-      path.addPath(this.linePath(this.view, greatCircle(point, end)));
-      if (!this.view.shows(at, 0)) return;
-      path.moveTo(at[0] + size, at[1]);
-      path.arc(at[0], at[1], size, 0, TURN);
-    });
-    strokeWithHalo(context, nearer, inks.site, 1.2);
-    strokeWithHalo(context, last, inks.kth, 3);
+    const nearer = new Path2D(), last = new Path2D(), at = this.view.project(ends.flat());
+    ends.forEach((end, place) => (place < ends.length - 1 ? nearer : last).addPath(this.linePath(this.view, greatCircle(point, end))));
+    /** @type {(place: number, radius: number) => Path2D} */
+    const around = (place, radius) => {
+      const path = new Path2D();
+      if (this.view.shows(at, 3 * place)) path.arc(at[3 * place], at[3 * place + 1], radius, 0, TURN);
+      return path;
+    };
+    // In a crowd the lines are short, and a full ring would hide them.
+    const size = clamp((angleBetween(point, ends[ends.length - 1]) * this.view.radius) / 10, 1.5, 4.5);
+    last.addPath(around(ends.length - 1, size + 3));
+    strokeWithHalo(context, nearer, inks.site, 1.3);
+    strokeWithHalo(context, last, inks.kth, size < 3 ? 2 : 3);
+    context.globalCompositeOperation = "destination-out"; // the markers show through
+    ends.forEach((_, place) => context.fill(around(place, size)));
+    context.globalCompositeOperation = "source-over";
   }
 
   /** @type {(mesh: Pieces, site: number, inks: {site: string}) => void} */
   showCell(mesh, site, inks) {
     if (this.outlined?.mesh !== mesh || this.outlined.site !== site) this.outlined = { mesh, site, edges: cellEdges(mesh, site) };
-    strokeWithHalo(this.cleared(), this.linePath(this.view, this.outlined.edges), inks.site, 1.6);
+    strokeWithHalo(this.cleared(), this.linePath(this.view, this.outlined.edges), inks.site, 2.2);
   }
 
   cleared() {
@@ -106,7 +112,7 @@ export class NearestLines {
 
 /** @type {(context: CanvasRenderingContext2D, path: Path2D, colour: string, width: number) => void} */
 function strokeWithHalo(context, path, colour, width) {
-  Object.assign(context, { strokeStyle: "#ffffffcc", lineWidth: width + 2.4, lineCap: "round", lineJoin: "round" });
+  Object.assign(context, { strokeStyle: "#ffffffb0", lineWidth: width + 2, lineCap: "round", lineJoin: "round" });
   context.stroke(path);
   Object.assign(context, { strokeStyle: colour, lineWidth: width });
   context.stroke(path);

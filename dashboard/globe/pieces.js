@@ -29,6 +29,10 @@ float sitesWithin(vec3 here, highp int piece, float pixel) {
     count += 1.0 - smoothstep(-0.6, 0.6, beyond / clamp(fwidth(beyond), 0.3 * pixel, 8.0 * pixel));
   }
   return count;
+}
+// Of many steps, neighbours are much alike, so a hairline parts them.
+float rimShade(float count) {
+  return 1.0 - 0.06 * float(k) * fract(count) * (1.0 - fract(count));
 }`;
 
 /**
@@ -50,12 +54,12 @@ export function loadPieces(gl, texture, nearest) {
 /**
  * The share of a cell's line weight that the pieces get. They have many times the cells' length of
  * line, which would otherwise grey the map.
- * @param {{count: number, k?: number, nearest?: ArrayLike<number>}} mesh
- * @param {number} crowding Pixels between sites.
+ * @param {{mesh: {count: number, k?: number, nearest?: ArrayLike<number>}, crowding: number, colouring: string}} scene
  * @returns {{across: number, weight: number}} `across` is a piece's size in pixels.
  */
-export function pieceLines({ count, k = 1, nearest }, crowding) {
+export function pieceLines({ mesh: { count, k = 1, nearest }, crowding, colouring }) {
   if (!nearest) return { across: crowding, weight: 1 };
   const across = crowding / Math.sqrt(nearest.length / k / count);
-  return { across, weight: Math.min(1, 0.35 + across / 110) };
+  // The count changes at the caps' rims, with which the edges must not compete.
+  return { across, weight: Math.min(1, 0.35 + across / 110) * (colouring === "count" ? 0.55 : 1) };
 }

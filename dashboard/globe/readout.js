@@ -52,6 +52,7 @@ export class Readout {
   constructor(parent) {
     this.pointer = element("div", "pointer", parent, { hidden: true });
     this.position = element("div", "", this.pointer);
+    this.count = element("div", "", this.pointer);
     this.distance = element("div", "distance", this.pointer);
     this.name = element("div", "name", this.pointer, { hidden: true });
     this.scale = element("div", "scale", parent);
@@ -69,6 +70,11 @@ export class Readout {
     setText(this.where, where);
     this.bar.style.width = `${pixels}px`;
     setText(this.bar, text);
+  }
+
+  /** @param {string} text How many sites are within r of the pointer, or nothing. */
+  showCount(text) {
+    setText(this.count, text);
   }
 
   /**

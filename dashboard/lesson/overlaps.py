@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from sphcore._geometry.vectors import angle_between
 _INK = GLOBE_INKS[False]
 # All in view, and close enough for three caps of 30° to overlap.
 _SITES = to_xyz([-34, 2, 40, 14, -24], [24, 42, 16, -4, -22])
-_PLACE = to_xyz(-9, 3)
+_PLACE = to_xyz(-13, 20)
 _R = np.linspace(0, np.pi, 241)
 
 
@@ -36,9 +37,8 @@ class OverlapStep(drawing.Step):
 
     def choose(self, choice: str) -> None:
         self.choice = choice
-        self._stage = {"Two caps": self._two_caps, "All caps": self._all_caps}.get(
-            choice, self._pieces
-        )()
+        stages = (self._two_caps, self._all_caps, self._pieces)
+        self._stage = stages[self.choices.index(choice)]()
 
     def rebuild(self, handles: Floats) -> None:
         if not np.array_equal(handles[:-1], self.handles[:-1]):
@@ -49,14 +49,14 @@ class OverlapStep(drawing.Step):
     def picture(self, r: float) -> drawing.Picture:
         distances = np.sort(angle_between(self._sites.xyz, self.handles[-1]))
         ranks = range(1, len(self._sites) + 1) if self.choice == "All caps" else (1, 2)
-        self._stage.facts |= {
+        facts = {
             "stage": self.choice,
             "shares": [self._law(k).cdf(r) for k in ranks],
             "caps": int((distances <= r).sum()),
             "second": distances[1],
             "total": len(self._sites) * np.sin(r / 2) ** 2,
         }
-        return self._stage
+        return replace(self._stage, facts=self._stage.facts | facts)
 
     def _law(self, k: int) -> NearestSiteDistance:
         if k not in self._laws:
@@ -104,7 +104,7 @@ class OverlapStep(drawing.Step):
             {"pieces": len(owners), "own": int((owners == owner).sum())},
             [*self._lines_from_place(), *rings],
             mesh,
-            ("cells", "edges", "triangles"),
+            ("cells", "edges", "caps"),
             shares=drawing.cell_shares(law, curves.r),
         )
 
@@ -115,8 +115,7 @@ class OverlapStep(drawing.Step):
             drawing.line(drawing.path(place, first), _INK["site"], 2),
             drawing.line(drawing.path(place, second), "#ffffff", 7.5),
             drawing.line(drawing.path(place, second), _INK["kth"], 4.5),
-            drawing.dots(place, _INK["kth"], 14),
-            drawing.label(place, "X", _INK["line"], (0, -28)),
+            drawing.label(place, "X", _INK["line"], (0, 26)),
         ]
 
     def _mesh_with_place(self) -> dict[str, Any]:
@@ -127,4 +126,5 @@ class OverlapStep(drawing.Step):
             "pieces": np.insert(mesh["pieces"], count, 0),
             **{name: mesh[name] + 1 for name in ("triangles", "edges", "fan")},
             "count": count + 1,
+            "hasPlace": True,
         }

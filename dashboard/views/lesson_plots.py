@@ -118,7 +118,7 @@ class LessonPlots(View):
         self._cdf.set("others", np.degrees(r), shares)
         heights = np.linspace(1, 0.2, len(others) + 2)[1:-1]
         places = [
-            np.degrees(np.interp(height - 0.06, cdf, r))
+            np.degrees(np.interp(height - 0.1, cdf, r))
             for height, (r, cdf) in zip(heights, others.values(), strict=True)
         ]
         self._cdf.set_columns("names", x=places, y=heights, text=[f"{name} " for name in others])

@@ -38,6 +38,7 @@ def measure():
     with Server() as server:
         queries = ("count=100", "count=1000", "count=100&over=land")
         hundred, thousand, land = asyncio.run(steps(server.url, queries))
+        nearest, fourth = asyncio.run(steps(server.url, ("count=100", "count=100&k=4")))
         bare, wide = asyncio.run(steps(server.url, (link(0), link(10))))
     for count, ours in ((100, hundred), (1_000, thousand)):
         work = f"A drag step at {count:,} sites, against the stock route"
@@ -51,4 +52,5 @@ def measure():
         else:
             yield ratio_row(work, ours, float(stock.stdout.split()[-1]), 0.1)
     yield ratio_row("A drag step over land, against the whole sphere", land, hundred, 3)
+    yield ratio_row("A drag step at 100 sites with k = 4, against k = 1", fourth, nearest, 4)
     yield ratio_row("A drag step with ten columns, against none", wide, bare, 1.1)
