@@ -19,6 +19,11 @@ def distance_title(k: int, unit: str) -> str:
     return f"distance to the {nth_nearest(k)} site ({unit})"
 
 
+def k_in_name(k: int) -> str:
+    """For a file's name, as "-2nd-nearest". The nearest goes without saying."""
+    return f"-{nth_nearest(k).replace(' ', '-')}" * (k > 1)
+
+
 def at_least(k: int) -> str:
     """What a place must be within r of, for its k-th nearest site to be."""
     return "a site" if k == 1 else f"at least {k} sites"

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dashboard.model import dragging
+from dashboard.model.analysis import is_live
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from sphcore import InputError
@@ -33,6 +34,9 @@ class Drag:
     ) -> None:
         """`answer` is called exactly once, whatever happens: the page waits for it."""
         state, gesture = self._state, self._gesture
+        if not (dropped or is_live(state.scene)):  # the page moves the marker by itself
+            answer()
+            return
         dragging.note_move(gesture, dropped)
         if dropped:
             self._gesture = object()

@@ -21,6 +21,7 @@ from dashboard.storage.layout_file import check_reopens, layout_file
 from dashboard.storage.layout_limits import LayoutTooLarge
 from sphcore import plot, write_sites
 
+_EVEN_POINTS = 200
 _COMPACT = "To keep it small, its columns are in a form that only the dashboard reads."
 _TOO_LARGE = "It is too large for the dashboard to open again: keep your own files."
 
@@ -62,17 +63,16 @@ def _sites(format: str, shot: Snapshot) -> Download:
 def _curves(shot: Snapshot) -> Download:
     law, unit, per_radian = shot.analysis.law, shot.scale.unit, shot.scale.per_radian
     r = law.steps() if law.discrete else shot.analysis.curves.r
-    lower = lower_laws(law) if shot.shows_lower else []
-    if lower:  # theirs begin sooner, and have steps of their own
-        own = [each.steps() if law.discrete else np.array(each.support()) for each in lower]
-        r = np.unique(np.concatenate([r, *own]))
-        r = r if law.discrete else np.linspace(r[0], r[-1], len(shot.analysis.curves.r))
+    if shot.shows_lower:  # those curves begin sooner
+        even = np.linspace(0, r[-1], _EVEN_POINTS)
+        r = np.union1d(r, even) if law.discrete else even
     columns = {f"distance_{unit}": r * per_radian, "cdf": law.cdf(r)}
     if not law.discrete:
         columns[f"pdf_per_{unit}"] = law.pdf(r) / per_radian
     if baseline := shot.analysis.baseline:
         columns["baseline_cdf"] = baseline.law.cdf(r)
-    columns |= {f"cdf_k{each.k}": each.cdf(r) for each in lower}
+    if shot.shows_lower:
+        columns |= {f"cdf_k{lower.k}": lower.cdf(r) for lower in lower_laws(law)}
     return _figures_csv(list(columns), np.column_stack(list(columns.values())).tolist(), law.k)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -75,12 +76,10 @@ def compared(analysis: Analysis, earlier: Sites | None) -> Analysis:
     return analyse(scene, analysis)
 
 
-def lower_laws(law: NearestSiteDistance) -> list[NearestSiteDistance]:
-    """Those of each k below the law's, from 1 up."""
-    return [
-        NearestSiteDistance(law.sites, law.domain, law.radius, k=k, reuse=law)
-        for k in range(1, law.k)
-    ]
+def lower_laws(law: NearestSiteDistance) -> Iterator[NearestSiteDistance]:
+    """Those of each k below the law's, from 1 up. Together they could fill the memory."""
+    for k in range(1, law.k):
+        yield NearestSiteDistance(law.sites, law.domain, law.radius, k=k, reuse=law)
 
 
 def is_live(scene: Scene) -> bool:
@@ -94,8 +93,8 @@ def is_quick(scene: Scene, *, with_lower: bool = False) -> bool:
     is_step = scene.dragged is scene.sites and not over.area  # few points change hands in it
     size = over.size / (100 if is_step else 25)
     count = len(scene.sites) + len(scene.baseline or ())
-    ks = range(1 if with_lower else scene.k, scene.k + 1)
-    return sum(effort(count, k) + k * size for k in ks) <= 2_500
+    *lower, own = (effort(count, k) + k * size for k in range(1, scene.k + 1))
+    return own + with_lower * sum(lower) / 2 <= 2_500  # those need no mesh, and borrow the rest
 
 
 def curves_of(law: Any) -> Curves:
@@ -117,5 +116,4 @@ def _measured(scene: Scene, law: NearestSiteDistance) -> Analysis:
     moments = np.array([*map(law.moment, POWERS), *map(law.cos_moment, COSINE_POWERS)])
     curves = curves_of(law)
     median, q95 = law.icdf([0.5, 0.95]).tolist()
-    mesh = cell_buffers(law) | {"live": is_live(scene)}
-    return Analysis(scene, law, curves, moments, median, q95, mesh)
+    return Analysis(scene, law, curves, moments, median, q95, cell_buffers(law))

@@ -8,11 +8,13 @@ import numpy as np
 
 from dashboard.model.analysis import Analysis, Curves, steps
 from dashboard.plots.charts import Chart, Layer, area, bars, line, tags
-from dashboard.wording import at_least, distance_title, nth_nearest, round_up
+from dashboard.wording import distance_title, nth_nearest, round_up
 from sphcore._units import Scale
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]
+CDF_TITLE = "Share within r (CDF)"
+_MOST_ORDINALS = 5  # more curves than this have room only for their numbers
 _READOUT = "@x{0,0.[0000]}: "
 
 
@@ -83,12 +85,14 @@ class LawCharts:
         top = round_up(1.04 * min(max(peaks), 2.5 * peaks[0]) / per_radian)
         end = min(start + round_up(high - start), max(np.pi * per_radian, high))
         self._end, self._top = (max(end, self._end), max(top, self._top)) if steady else (end, top)
-        for chart, height, title in (
-            (self.cdf, 1.02, share_title(analysis)),
-            (self.pdf, self._top, f"share per {scale.unit}"),
+        own = distance_title(analysis.scene.k, scale.unit)
+        shared = f"distance to the k-th nearest site ({scale.unit})"
+        for chart, height, titles in (
+            (self.cdf, 1.02, (shared if lower else own, share_title(analysis))),
+            (self.pdf, self._top, (own, f"share per {scale.unit}")),
         ):
             chart.set_axes((start, self._end), (0, height))
-            chart.set_titles(distance_title(analysis.scene.k, scale.unit), title)
+            chart.set_titles(*titles)
 
     def _show_lower(self, lower: Sequence[Curves], exact: Curves, per_radian: float) -> None:
         """One broken line. Each curve is named at a height of its own, so that no names collide."""
@@ -99,7 +103,9 @@ class LawCharts:
         spread = min(0.07 * len(named), 0.38)
         heights = np.linspace(0.5 + spread, 0.5 - spread, len(named))
         places = [np.interp(at, each.cdf, each.r) for at, each in zip(heights, named, strict=True)]
-        texts = [nth_nearest(k).split()[0] if k > 1 else "1st" for k in range(1, len(named) + 1)]
+        texts = [str(k) for k in range(1, len(named) + 1)]
+        if 0 < len(named) <= _MOST_ORDINALS:
+            texts = ["1st", *(nth_nearest(k).split()[0] for k in range(2, len(named) + 1))]
         self.cdf.set_columns("tags", x=np.array(places) * per_radian, y=heights, text=texts)
 
     def show_cursor(self, distance: float) -> None:
@@ -112,11 +118,6 @@ class LawCharts:
 def share_title(analysis: Analysis) -> str:
     """For an axis, which has no room for their number."""
     return f"share of {analysis.scene.over.counts}"
-
-
-def cdf_title(analysis: Analysis) -> str:
-    k = analysis.scene.k
-    return "Share within r" + f" of {at_least(k)}" * (k > 1) + " (CDF)"
 
 
 def pdf_title(analysis: Analysis) -> str:

@@ -7,7 +7,7 @@ from dashboard.exports.snapshot import Snapshot
 from dashboard.model.changed_sites import sites_before_search
 from dashboard.model.state import Button, State
 from dashboard.parts.window import Window
-from dashboard.wording import nth_nearest
+from dashboard.wording import k_in_name
 
 
 def download(
@@ -15,8 +15,7 @@ def download(
 ) -> None:
     """The file is named after `title`, or else after the sites."""
     scene, job = state.scene, f"export {export.label}"
-    nth = f"-{nth_nearest(scene.k).replace(' ', '-')}" * (export.names_k and scene.k > 1)
-    name = file_name(title or scene.title, nth + export.ending)
+    name = file_name(title or scene.title, k_in_name(scene.k) * export.names_k + export.ending)
     earlier = sites_before_search(scene, state.before_search)
     shot = Snapshot(
         state.analysis, state.simulation, state.scale, state.r, state.settings(), picture, earlier

@@ -76,7 +76,7 @@ class Explore(View):
         )
         k = analysis.scene.k
         switch = html.curves_switch(k, state.curves == "all") if k > 1 else ""
-        caption = html.caption(law_charts.cdf_title(analysis), cdf_keys, remark, control=switch)
+        caption = html.caption(law_charts.CDF_TITLE, cdf_keys, remark, control=switch)
         self._cdf_caption.fill(caption + self._district.key())
         if site is not None:
             name, _, *served = figures.site_lines(analysis, site, scale)

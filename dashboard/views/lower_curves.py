@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import takewhile
 
 from dashboard.model.analysis import Curves, curves_of, is_quick, lower_laws
+from dashboard.model.jobs import Job
 from dashboard.views.view import View
 
 _JOB = "lower curves"
@@ -29,10 +31,10 @@ class LowerCurves:
         self._asked = asked
         state.jobs.cancel(_JOB)
 
-        def measure(_: object = None) -> list[Curves]:
-            return [curves_of(lower) for lower in lower_laws(law)]
+        def measure(job: Job) -> list[Curves]:
+            return list(map(curves_of, takewhile(lambda _: not job.cancelled, lower_laws(law))))
 
-        self.curves = measure() if at_once else []
+        self.curves = list(map(curves_of, lower_laws(law))) if at_once else []
         if asked and not at_once:
             state.jobs.start(_JOB, measure, self._show)
 

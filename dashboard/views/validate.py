@@ -21,7 +21,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.plots import charts
 from dashboard.views.view import View
-from dashboard.wording import distance_title, nth_nearest
+from dashboard.wording import distance_title, k_in_name, nth_nearest
 from sphcore import Domain, InputError, Sites
 from sphcore.experiments import Efficiency, Validation, efficiency, validate
 
@@ -102,7 +102,9 @@ class _Study:
 
     def _download(self, name: str) -> None:
         if table := self._tables.get(name):
-            self._window.download(f"{table.name}.csv", table.to_csv())
+            self._window.download(
+                f"{table.name}{k_in_name(self._state.scene.k)}.csv", table.to_csv()
+            )
 
 
 class Validate(View):

@@ -48,6 +48,5 @@ class Workbench(View):
 
     def _show_headline(self) -> None:
         state = self.state
-        self._headline.fill(
-            macros("figures").headline(figures.headline(state.analysis, state.scale, state.r))
-        )
+        shown = figures.headline(state.analysis, state.scale, state.r)
+        self._headline.fill(macros("figures").headline(shown, state.scene.k))

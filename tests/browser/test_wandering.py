@@ -31,7 +31,7 @@ def test_random_actions_leave_no_error_and_true_figures(visit):
             for name in STOPS[number // 12 % len(STOPS)].split("/"):
                 wanderer.go_to(name)
         done.add(wanderer.act())
-    assert len(done) == 8
+    assert len(done) == 9
 
     wanderer.go_to("Explore")
     tab.choose("What counts", "Area")
@@ -47,9 +47,8 @@ def test_random_actions_leave_no_error_and_true_figures(visit):
     sites = Sites.from_lonlat(
         *np.transpose([f["geometry"]["coordinates"] for f in saved["features"]])
     )
-    law = NearestSiteDistance(
-        sites, "land", Scale(settings["unit"], settings["radius_km"]).per_radian
-    )
+    radius = Scale(settings["unit"], settings["radius_km"]).per_radian
+    law = NearestSiteDistance(sites, "land", radius, k=saved["sphcore"]["k"])
     shown = [tab.figure(name) for name in ("mean", "median", "q95", "largest")]
     assert shown == pytest.approx([law.mean(), *law.icdf([0.5, 0.95, 1])], rel=1e-9)
 

@@ -45,6 +45,7 @@ class Wanderer:
             self.press_key: 12,
             self.change_tab: 3,
             self.choose: 19,
+            self.choose_k: 6,
             self.type: 10,
             self.upload: 3,
             self.press_button: 23,
@@ -203,6 +204,18 @@ class Wanderer:
             expect(items).to_have_count(0)
         assert f'"new":{json.dumps(new, ensure_ascii=False)}' in self.wire.sent
         assert menu.text_content() == new or self._is_refused()
+        return True
+
+    def choose_k(self):
+        group = self.page.get_by_role("group", name="Distance to", exact=True)
+        with self._gesture():
+            if not (button := self._pick(group.locator("[aria-pressed=false]"))):
+                return False
+            name = button.get_attribute("aria-label")
+            button.click()
+            self.wire.expect_sent('"k"')
+        chosen = group.get_by_role("button", pressed=True)
+        assert chosen.get_attribute("aria-label") == name or self._is_refused()
         return True
 
     def type(self):

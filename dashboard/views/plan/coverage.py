@@ -21,9 +21,8 @@ from dashboard.plots.law_charts import share_title
 from dashboard.views.downloading import download
 from dashboard.views.globe_view import choose_reach_near, set_reach
 from dashboard.views.view import View
-from dashboard.wording import at_least, counted, distance_title, nth_nearest, round_up
+from dashboard.wording import at_least, counted, nth_nearest, round_up
 from sphcore import InputError, planning
-from sphcore._units import percent
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 
@@ -85,8 +84,8 @@ class Coverage(View):
         self._keep_satellite()
         state, altitude, elevation = self.state, self.state.altitude, self.state.elevation
         state.chosen_r = planning.footprint(altitude, elevation, state.radius_km) / state.radius_km
-        k, share = state.scene.k, percent(float(state.analysis.law.cdf(state.r)))
-        seen = f" Above {share} of {state.scene.over.whole}, {at_least(k)} see it." * (k > 1)
+        k = state.scene.k
+        seen = f" The share within r is where {at_least(k)} see it at once." * (k > 1)
         state.tell(
             f"A satellite at {altitude:,g} km stands at least {elevation:g}° high within "
             f"{state.scale.distance(state.r)} of the point below it.{seen}"
@@ -156,5 +155,5 @@ class Compare(View):
 
 def _axis_titles(state: State) -> tuple[str, str]:
     k = state.scene.k
-    across = f"r ({state.unit})" if k == 1 else f"r, the {distance_title(k, state.unit)}"
+    across = "r" + f" to the {nth_nearest(k)} site" * (k > 1) + f" ({state.unit})"
     return across, f"{share_title(state.analysis)} within r"

@@ -22,7 +22,7 @@ from dashboard.views.downloading import download
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from dashboard.wording import nth_nearest
+from dashboard.wording import k_in_name, nth_nearest
 from sphcore import WeightedPoints
 
 if TYPE_CHECKING:
@@ -106,8 +106,8 @@ class LookUpTool(View):
 
     def _download(self) -> None:
         if found := self._found:
-            nth = nth_nearest(self.state.scene.k).replace(" ", "-")
-            ending = f"-{nth}.tsv" if found.table.records.delimiter == "\t" else f"-{nth}.csv"
+            nth = k_in_name(self.state.scene.k) or "-nearest"
+            ending = f"{nth}.tsv" if found.table.records.delimiter == "\t" else f"{nth}.csv"
             export = Export("Points", ending, partial(_written, found), names_k=False)
             download(self.state, self._window, export, title=self._name)
 
