@@ -81,7 +81,7 @@ class Locator:
         return np.where((keys.take(place) == wanted) & self._may_hold(piece, points), piece, -1)
 
     def _may_hold(self, piece: Ints, points: Floats) -> Flags:
-        """Sites on one circle tie at both its poles, so a small piece at one can claim the other."""
+        """Sites on one circle tie at both poles, so a small piece at one can claim the other."""
         partition = self._partition
         is_near = dot(partition.hubs.take(piece, axis=0), points) > -0.99
         return (is_near | (partition.k == 1)) & ~partition.is_speck.take(piece)

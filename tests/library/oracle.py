@@ -141,3 +141,32 @@ def exact_figures(xyz, radii):
     """Cell areas, and the CDF and PDF at `radii`."""
     exact = ExactLaw(xyz)
     return exact.areas, *exact.curves(radii)
+
+
+def kth_densities(xyz, radii):
+    """Row k - 1 is the PDF for the k-th nearest site, with no edge or piece: the length of the
+    circles round the sites that just k - 1 other caps cover, divided by the sphere's area."""
+    with mp.workdps(60):
+        sites = [_unit([mp.mpf(float(x)) for x in site]) for site in xyz]
+        lengths = [[mp.mpf(0)] * len(radii) for _ in sites]
+        for own in sites:
+            east = _unit(_cross(own, [1, mp.pi, mp.e]))
+            others = [[mp.fdot(q, axis) for axis in (east, _cross(own, east), own)] for q in sites]
+            caps = [
+                (mp.atan2(y, x), (1 - z) / (mp.hypot(x, y) or mp.mpf(1e-99)))
+                for (x, y, z), other in zip(others, sites, strict=True)
+                if other is not own
+            ]
+            for column, r in enumerate(map(mp.mpf, map(float, radii))):
+                halves = [(way, mp.acos(max(-1, min(1, t * mp.cot(r))))) for way, t in caps]
+                ends = [
+                    ((way + step * half) % (2 * mp.pi), -step)
+                    for way, half in halves
+                    for step in (-1, 1)
+                    if 0 < half < mp.pi
+                ]
+                depth = sum(abs(way) < half for way, half in halves)  # at the bearing 0
+                for (start, step), (stop, _) in pairwise([(0, 0), *sorted(ends), (2 * mp.pi, 0)]):
+                    depth += step
+                    lengths[depth][column] += (stop - start) * mp.sin(r) / (4 * mp.pi)
+        return np.array(lengths, dtype=float)

@@ -202,11 +202,12 @@ def _check_places(pieces, sites, k):
         rings = [ring for part in parts for ring in rings_of(part)]
         middles = np.concatenate([(ring[1:] + ring[:-1]) / 2 for ring in rings])
         points = vectors(middles[:: 1 + len(middles) // 200])
-        across = sites[tree.query(points, k=range(1, k + 1))[1]] - sites[site]
+        near = tree.query(points, k=range(1, min(k + 8, len(sites)) + 1))[1]
+        across = sites[near] - sites[site]
         beyond = (points[:, None] * across).sum(axis=2)
         margin = STRAY * np.linalg.norm(across, axis=2) + RESOLUTION
-        assert (beyond <= margin).any(axis=1).all(), f"cell {site} strays past k sites"
-        assert (beyond >= -margin).all(), f"cell {site} strays where its site is nearer"
+        surely, perhaps = beyond > margin, (beyond >= -margin) & (near != site)
+        assert surely.sum(axis=1).max() <= k - 1 <= perhaps.sum(axis=1).min(), f"cell {site} strays"
 
 
 def check_mesh(points, triangles, site, areas, *, flat=True, resolution=RESOLUTION, ground_stray=0):
