@@ -153,7 +153,7 @@ class Points:
         moved, rows = confine.project(self.xyz[KDTree(self.xyz).query(free)[1]]), site >= 0
         after = arc_of(norm(self.xyz[rows] - moved[site[rows]]))
         change = sums_by(site[rows], self.weight[rows] * (after - distance[rows]), len(free))
-        change = np.bincount(leader, change)[leader]
+        change = sums_by(leader, change, leader.max() + 1)[leader]
         return np.where(change[:, None] < 0, moved, free)
 
     def greedy_picks(self, goal: Goal, confine: Anywhere, spend: Spend) -> Iterator[Floats]:

@@ -9,7 +9,7 @@ from sphcore._geometry.vectors import Floats, Ints, tangent_basis, unit
 from sphcore._planning.constraints import Anywhere, Candidates
 
 APART = 2e-7  # radians, or 1.3 m on the Earth: a file with six decimals keeps such sites distinct
-TOGETHER = 50 * APART  # a stack that has been spread out is no wider
+TOGETHER = 8 * APART  # in a stack that has been spread out, each site has another this near
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _MOST_ROUNDS = 60
 

@@ -79,6 +79,36 @@ def coverings():
         )
 
 
+def redundancy():
+    """k copies of a layout do as well for the k-th nearest site as it does for the nearest."""
+    runs = [
+        timed(optimize, layouts.sim1(12, 100 + seed), "max", k=2, rng=seed) for seed in range(10)
+    ]
+    worst = np.degrees(max(result.after for result, _ in runs))
+    seconds, allowed = max(seconds for _, seconds in runs), 1.005 * COVERINGS[6]
+    yield (
+        "Least largest distance to the 2nd nearest of 12 sites, worst of 10 starts",
+        f"{worst:.3f}°, {seconds:.1f} s",
+        f"{allowed:.3f}°, 30 s",
+        worst <= allowed and seconds <= 30,
+    )
+    for count, k, goal, over in (
+        (25, 4, "mean", None),
+        (250, 2, "max", None),
+        (10, 2, "max", "Brazil"),
+    ):
+        single = optimize(layouts.sim1(count, 100), goal, over=over, rng=0).after
+        result, seconds = timed(optimize, layouts.sim1(k * count, 100), goal, over=over, k=k, rng=0)
+        excess = result.after / single - 1
+        yield (
+            f"Move {k * count} sites over {over or 'the sphere'} with k = {k} ({goal}), "
+            f"against {count} with k = 1",
+            f"{excess:+.2%}, {seconds:.1f} s",
+            "+2%, 30 s",
+            excess <= 0.02 and seconds <= 30,
+        )
+
+
 def igs():
     path = SHARED / "site-files" / "igs_network.csv"
     if not path.exists():
@@ -172,7 +202,9 @@ def people():
     yield work, f"{ratio:.4f}× the people, in {taken:.1f} s", "at least 1×", ratio >= 1 - 1e-9
 
 
-PARTS = {part.__name__: part for part in (solids, coverings, igs, scale, exports, people)}
+PARTS = {
+    part.__name__: part for part in (solids, coverings, redundancy, igs, scale, exports, people)
+}
 
 
 def measure() -> list[tuple[str, str, str, bool]]:
