@@ -93,7 +93,7 @@ def _edges_of_block(
     nearer = np.where(steps != 0, np.stack([ahead, counts[:, None] - ahead]), -1)
     for order in orders:
         behind, row, place = np.nonzero(nearer == order - 1)
-        wraps, side = place + 1 == counts.take(row), 1.0 - 2 * behind
+        wraps, side = place + 1 == counts.take(row), np.where(behind, -1.0, 1.0)
         onward = np.where(wraps, -side, side)
         start = half_tangent(side * tangents[row, place], side)
         end = half_tangent(onward * tangents[row, (place + 1) * ~wraps], onward)
@@ -102,9 +102,10 @@ def _edges_of_block(
         row, way = row.take(real), side.take(real).astype(np.int8)[:, None]
         has_crossed = places <= place.take(real)[:, None]
         is_nearer = steps.take(row, axis=0) == np.where(has_crossed, way, -way)
-        columns = (column.take(real) for column in (start, end, length))
+        start, end, length = (column.take(real) for column in (start, end, length))
+        ends = site.take(row), other.take(row)
         yield RankedEdges(
-            Bases(site.take(row), other.take(row), altitude.take(row), *columns, np.ones(len(row))),
+            Bases(*ends, altitude.take(row), start, end, length, np.ones(len(row))),
             crossing.take(row, axis=0)[is_nearer].reshape(len(row), order - 1),
         )
 

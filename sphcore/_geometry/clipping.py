@@ -157,15 +157,15 @@ def _walk(partition: Partition, outline: Floats, starts: Ints, ends: Ints) -> _W
         within = i == j  # cells are convex
         pieces.append((i[within], a[within], b[within], source[within]))
         a, b, i, j, source = (column[~within] for column in (a, b, i, j, source))
-        point, k, direct = locator.crossings(a, b, i, j)
+        point, held, direct = locator.crossings(a, b, i, j)
         direct |= len(cuts) >= _MOST_ROUNDS
         cut, own = point[direct], source[direct]
         pieces += [(i[direct], a[direct], cut, own), (j[direct], cut, b[direct], own)]
         cuts.append((cut, i[direct], j[direct], own))
         source = np.tile(source[~direct], 2)
-        a, b, i, j, k, point = (column[~direct] for column in (a, b, i, j, k, point))
-        a, b = np.concatenate([a, point]), np.concatenate([point, b])
-        i, j = np.concatenate([i, k]), np.concatenate([k, j])
+        point, held = point[~direct], held[~direct]
+        a, b = np.concatenate([a[~direct], point]), np.concatenate([point, b[~direct]])
+        i, j = np.concatenate([i[~direct], held]), np.concatenate([held, j[~direct]])
     crossing, left, entered, own = map(np.concatenate, zip(*cuts, strict=True))
     site, first, last, source = map(np.concatenate, zip(*pieces, strict=True))
     arcs, real, areas = _seen(partition, site, first, last)

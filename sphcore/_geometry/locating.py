@@ -61,10 +61,10 @@ class Locator:
 
         row, ahead, behind = self._swaps(np.append(i, j), np.tile(piece, 2))
         row %= len(a)
-        at, ahead, behind = point[row], sites[ahead], sites[behind]
-        excess = norm(at - ahead) - norm(at - behind)
+        at, one, other = point[row], sites[ahead], sites[behind]
+        excess = norm(at - one) - norm(at - other)
         if self._crowded.any():
-            excess = np.maximum(excess, dot(at, unit(chord(ahead, behind))))
+            excess = np.maximum(excess, dot(at, unit(chord(one, other))))
         is_on_both = np.bincount(row[excess > _TIE], minlength=len(a)) == 0
         is_on_both |= (first == last) & ((piece == i) | (piece == j))
         return point, piece, is_on_both | (norm(b - a) < _TIE)

@@ -30,7 +30,7 @@ def kth_partition(xyz: Floats, k: int, known: Partition | None = None) -> Partit
         edges, none = nearest_partition(xyz).edges, np.empty((2, 1), dtype=np.intp)
         inner, outer = RankedEdges(edges, none[:, :0]), RankedEdges(edges.take(slice(0)), none[:0])
         return _pieces(xyz, inner, outer, ())
-    pairs: tuple[Ints, ...] = (distinct(paired(*neighbour_pairs(xyz), len(xyz))),)
+    pairs = (distinct(paired(*neighbour_pairs(xyz), len(xyz))),)
     borders = *np.divmod(pairs[0], len(xyz)), np.empty((len(pairs[0]), 0), dtype=np.intp)
     for order in range(2, k + 1):
         tried = _proposed(xyz, *borders)
@@ -73,7 +73,7 @@ def _pieces(
     """A site is the k-th nearest on its own side of an `outer` edge, and on the far side of an
     `inner` one, where its mirror is among the nearer sites."""
     one, other = inner.edges.site, inner.edges.mirror
-    ranked = np.concatenate(
+    ranked: np.ndarray = np.concatenate(
         [
             np.column_stack([outer.nearer, outer.edges.site]),
             np.column_stack([inner.nearer, other, one]),

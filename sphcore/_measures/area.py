@@ -272,7 +272,8 @@ def antipode_angles(arcs: Arcs, count: int) -> Floats:
     """By site: the angle that it sweeps out to its antipode, where each site's piece holds that
     point and not the site. The angles round the site then add up to nothing."""
     wedges = Wedges(arcs)
-    angles = -sums_by(arcs.site.take(wedges.row), wedges.angle, count)
+    site = arcs.site.take(wedges.row)
+    angles = -sums_by(site, wedges.angle, count)
     # It is a whole turn or none, unless the antipode is on the region's outline.
-    touches = sums_by(arcs.site.take(wedges.row), 1.0 * (wedges.far_distance > 1e10), count) > 0
+    touches = np.bincount(site[wedges.far_distance > 1e10], minlength=count) > 0
     return np.where(touches, angles, 2 * np.pi * np.rint(angles / (2 * np.pi)))

@@ -145,8 +145,8 @@ class Outlines:
         area, angle, integral = totals
         hub_area = area
         if partition.k > 1 and len(starts):
-            hubs, ends = partition.hubs[piece], self._corners[self._following]
-            hub_area = np.add.reduceat(triangle_areas(hubs, self._corners, ends) * short, starts)
+            hubs, lasts = partition.hubs[piece], self._corners[self._following]
+            hub_area = np.add.reduceat(triangle_areas(hubs, self._corners, lasts) * short, starts)
         places = self._shape[starts], piece[starts], distance[starts]
         runs = _Runs(*places, area, angle, integral, hub_area)
         return runs, np.flatnonzero(~short)

@@ -7,6 +7,7 @@ import sys
 
 PARTS = (
     "library",
+    "kth",
     "paper",
     "reading",
     "formats",

@@ -27,8 +27,8 @@ print(time.perf_counter() - start)
 """
 
 
-def whole_job(xyz, over=None):
-    law = NearestSiteDistance(Sites.from_xyz(xyz), over)
+def whole_job(xyz, over=None, k=1):
+    law = NearestSiteDistance(Sites.from_xyz(xyz), over, k=k)
     r = np.linspace(*law.support(), 200)
     return law.cdf(r), law.pdf(r), *map(law.moment, (1, 2, 3, 4)), *map(law.cos_moment, (2, 4, 6))
 

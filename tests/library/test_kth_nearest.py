@@ -55,7 +55,7 @@ def test_awkward_layouts_against_exact_circles(kind):
     laws = all_orders(sites)
     radii = np.sort([laws[k].ppf(p) for k, p in ((1, 0.03), (2, 0.41), (-1, 0.87))])
     for law, exact in zip(laws, kth_densities(sites.xyz, radii), strict=False):
-        assert_allclose(law.pdf(radii), exact, rtol=1e-12, atol=1e-12)
+        assert_allclose(law.pdf(radii), exact, rtol=0, atol=5e-14)
         assert law.total == pytest.approx(4 * np.pi, rel=1e-13)
 
 
