@@ -85,7 +85,8 @@ void main() {
   float slope = clamp(fwidth(angle), (isFlat ? 0.3 : 1.0) * pixel, 8.0 * pixel), beyond = (angle - capRadius) / slope;
   if (capRadius > 0.0) {
     if (colouring != 4) colour = mix(colour, vec3(1), 0.3 * (1.0 - smoothstep(-0.5, 0.5, beyond)));
-    float strength = clamp(capRadius / pixel / ratio / 16.0, 0.0, 0.75);
+    // The line fades with the caps' size, and sooner round their overlaps, which are smaller.
+    float strength = clamp(capRadius / pixel / ratio / ${hasPieces ? "40.0" : "16.0"}, 0.0, 0.75);
     colour = mix(colour, capColour, strength * (1.0 - smoothstep(0.2 * ratio - 0.1, 0.2 * ratio + 1.0, abs(beyond))));
   }
   if (abs(spot.w) > 3.14159265) discard;

@@ -19,7 +19,7 @@ const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", 
 function colourNote({ mesh, colouring, reach }) {
   if (!mesh.nth) return "";
   const to = `to the ${mesh.nth} site`, where = `where a site is ${mesh.nth}`;
-  return { distance: to, people: `by the distance ${to}`, cell: where, area: where, count: `sites within ${reach}` }[colouring] ?? "";
+  return { distance: to, people: `r is ${to}`, cell: where, area: where, count: `sites within ${reach}` }[colouring] ?? "";
 }
 
 function iconButton(parent, icon, title, onclick) {

@@ -39,8 +39,8 @@ def cell_buffers(law: NearestSiteDistance) -> dict[str, Any]:
         "reach": reach,
     }
     if law.k > 1:
-        nearest = np.asarray(surface.field_data["nearest"], _index_type(len(law.sites))).ravel()
-        buffers |= {"k": law.k, "nth": nth_nearest(law.k), "nearest": nearest}
+        nearest: np.ndarray = np.asarray(surface.field_data["nearest"], _index_type(len(law.sites)))
+        buffers |= {"k": law.k, "nth": nth_nearest(law.k), "nearest": nearest.ravel()}
     return buffers
 
 

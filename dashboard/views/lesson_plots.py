@@ -48,7 +48,13 @@ class LessonPlots(View):
                 "cursor": charts.line("radius", 2),
             }
 
-        others = {"others": charts.line("muted", 1.5), "names": charts.labels("text")}
+        others = {
+            "others": charts.line("muted", 1.5),
+            "first": charts.labels("text"),
+            "last": charts.labels("text"),
+        }
+        others["first"][1].opts(text_baseline="bottom")
+        others["last"][1].opts(text_align="left")
         self._cdf = charts.Chart(
             {"sample": charts.line("simulation", 3)} | others | guides(), percent=True, font=_FONT
         )
@@ -111,17 +117,16 @@ class LessonPlots(View):
             chart.set_columns("marks", x=spots, y=np.full(len(spots), end), text=texts)
 
     def _draw_others(self, others: dict[str, tuple[Floats, Floats]]) -> None:
-        """Each is named on its left, and lower than the last, so that close ones stay apart."""
+        """They lie in order, close together, so only the outer two are named."""
         # A gap in the numbers lifts the pen.
         lines = [np.c_[np.array(curve), [np.nan] * 2] for curve in others.values()]
         r, shares = np.hstack([np.empty((2, 0)), *lines])
         self._cdf.set("others", np.degrees(r), shares)
-        heights = np.linspace(1, 0.2, len(others) + 2)[1:-1]
-        places = [
-            np.degrees(np.interp(height - 0.1, cdf, r))
-            for height, (r, cdf) in zip(heights, others.values(), strict=True)
-        ]
-        self._cdf.set_columns("names", x=places, y=heights, text=[f"{name} " for name in others])
+        for layer, ends in (("first", slice(1)), ("last", slice(-1, None))):
+            named = list(others.items())[ends]
+            x = [np.degrees(np.interp(0.5, cdf, r)) for _, (r, cdf) in named]
+            texts = [f" {name} " for name, _ in named]
+            self._cdf.set_columns(layer, x=x, y=[0.5] * len(x), text=texts)
 
     def _stack(self, x: Floats, shares: Floats | None, colours: list[str]) -> tuple[float, float]:
         """Layers that add go up from zero, and the others go down. Returns their extent."""

@@ -1,4 +1,4 @@
-"""The count of sites within r and the lines from the pointer, pixel by pixel against brute force."""
+"""The count of sites within r, and the lines from the pointer, against brute force."""
 
 import re
 
