@@ -126,6 +126,12 @@ class Search:
             holes = from_lonlat(*np.array([gap[:2] for gap in gaps(run.given, count)]).T)
             run.spend(run.law_work(0) + 0.2 * len(holes))
             yield self.resized(holes, count, work)
+        if run.k > 1 and self.goal.name == "coverage" and run.domain.area:
+            # A lone site's cap is the cheapest to complete, and may be too small for the sample.
+            lone = run.fixed[run.domain._contains(run.fixed)] if len(run.fixed) else _NONE
+            if len(lone):
+                joined = self.rng.permutation(lone).repeat(run.k - 1, axis=0)[:count]
+                yield self.resized(joined, count, work)
         if count <= _MOST_PLACED:
             yield self.placer.grow(_NONE, count, 16, work)
 

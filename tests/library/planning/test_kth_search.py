@@ -185,10 +185,12 @@ def test_coverage_reaches_its_bound_from_none_at_all():
     assert result.notes[0].startswith("15 sites end up together, at 5 places. ")
 
 
-def test_new_sites_join_the_old_where_that_covers_most():
-    given = layouts.tetrahedron()
-    result = optimize(given, "coverage", k=2, within=0.01, add=4, rng=0)
-    assert_allclose(result.after, 4 * np.sin(0.005) ** 2, rtol=1e-4)
+@pytest.mark.parametrize(("k", "joined"), [(2, 2), (2, 4), (3, 3)])
+@pytest.mark.parametrize("seed", range(3))
+def test_new_sites_join_the_old_where_that_covers_most(k, joined, seed):
+    given = layouts.sim1(4, seed)
+    result = optimize(given, "coverage", k=k, within=0.01, add=(k - 1) * joined, rng=seed)
+    assert_allclose(result.after, joined * np.sin(0.005) ** 2, rtol=1e-4)
     assert_kept(result.sites, given, range(4))
 
 
