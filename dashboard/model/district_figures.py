@@ -95,9 +95,6 @@ class DistrictFigures:
         baseline = analysis.baseline.law if analysis.baseline else None
         table = self.districts.table(self.law, reaches, baseline)
         self.warnings, self.notes = table.warnings, table.notes[len(table.warnings) :]
-        k = self.law.k
-        if k > 1 and not any(nth_nearest(k) in note for note in self.notes):
-            self.notes += (f"Distances are to the {nth_nearest(k)} site.",)
         if baseline:
             self.notes += (f"Changes are from {analysis.scene.baseline_label or 'the baseline'}.",)
         self._names = [*table.names, "Total"]

@@ -4,7 +4,7 @@ from dashboard.limits import MAX_K, MAX_SITES_TIMES_K
 from dashboard.wording import counted, nth_nearest
 from sphcore import InputError
 
-REPEATS_COUNT_ONCE = "Repeated positions were merged, so each counts as one site."
+REPEATS_COUNT_ONCE = "Merged repeats count once: rows at one position are one site."
 
 
 def highest_k(count: int) -> int:

@@ -101,7 +101,7 @@ class LawCharts:
         self.cdf.set("lower", x * per_radian, y)
         named = [*lower, exact] if lower else []
         spread = min(0.07 * len(named), 0.38)
-        heights = np.linspace(0.5 + spread, 0.5 - spread, len(named))
+        heights = np.linspace(0.5 - spread, 0.5 + spread, len(named))
         places = [np.interp(at, each.cdf, each.r) for at, each in zip(heights, named, strict=True)]
         texts = [str(k) for k in range(1, len(named) + 1)]
         if 0 < len(named) <= _MOST_ORDINALS:

@@ -19,9 +19,13 @@ class KPanel(View):
         super().__init__(state)
         self._is_open = False  # the second row
         self.layout = Fragment()
-        self.layout.on_action("k", lambda text: text in _CHOICES and choose_k(state, int(text)))
+        self.layout.on_action("k", self._choose)
         self.layout.on_action("more", lambda _: self._toggle())
         self.follow(self._show, "analysis", "moving")
+
+    def _choose(self, text: str) -> None:
+        if text in _CHOICES:
+            choose_k(self.state, _CHOICES[text])
 
     def _toggle(self) -> None:
         self._is_open = not self._is_open

@@ -189,7 +189,8 @@ class SiteTable(View):
                 known.mean_if_lost - analysis.mean,
                 known.largest_if_lost - analysis.largest,
             )
-            values[1:] = np.array([known.mean, known.largest, *np.maximum(rises, 0)]) * per_radian
+            values[1:3], values[3:] = (known.mean, known.largest), np.maximum(rises, 0)
+            values[1:] *= per_radian
             values[0] = known.served * per_radian**analysis.scene.over.dimension
         locked = np.isin(np.arange(len(sites)), list(analysis.scene.locked))
         columns = {"name": pd.Series(sites.names, dtype=object), "lat": sites.lat, "lon": sites.lon}
