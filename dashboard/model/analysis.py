@@ -93,7 +93,8 @@ def is_quick(scene: Scene, *, with_lower: bool = False) -> bool:
     is_step = scene.dragged is scene.sites and not over.area  # few points change hands in it
     size = over.size / (100 if is_step else 25)
     count = len(scene.sites) + len(scene.baseline or ())
-    *lower, own = (effort(count, k) + k * size for k in range(1, scene.k + 1))
+    # Beyond the nearest site, a step measures the whole region again, whatever k is.
+    *lower, own = (effort(count, k) + size * (4 if k > 1 else 1) for k in range(1, scene.k + 1))
     return own + with_lower * sum(lower) / 2 <= 2_500  # those need no mesh, and borrow the rest
 
 
