@@ -1,4 +1,4 @@
-// Ties the model, the camera, the gestures and the five canvases together.
+// Ties the model, the camera, the gestures and the canvases together.
 
 import { whenReady } from "../parts/ready.js";
 import { Basemap } from "./basemap.js";

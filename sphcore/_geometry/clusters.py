@@ -79,9 +79,9 @@ class Clusters:
             node = self.children(node)[1]
         return np.concatenate(found)
 
-    def clear(self, points: Ints) -> None:
-        """Take their weight away. Sums are made anew, so that an empty node weighs nothing."""
-        nodes, self.weight[points] = points, 0
+    def reweigh(self, points: Ints, weight: Floats | float) -> None:
+        """Sums are made anew, so that an empty node weighs nothing."""
+        nodes, self.weight[points] = points, weight
         while len(nodes := np.unique(self._parent[nodes[nodes != self.root]])):
             row, child = self.children(nodes)
             self.weight[nodes] = sums_by(row, self.weight[child], len(nodes))

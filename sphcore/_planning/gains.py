@@ -15,7 +15,7 @@ import numpy as np
 
 from sphcore._domains.domain import Spend
 from sphcore._geometry.clusters import Clusters
-from sphcore._geometry.vectors import Floats, Ints, angle_between, norm, sums_by
+from sphcore._geometry.vectors import Floats, Ints, angle_between, norm
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._measures.points import PointMeasure
 from sphcore._planning.constraints import Anywhere
@@ -92,7 +92,7 @@ class _Need(Clusters):
         """Count a site at `place`, which reaches `points` of those that have weight. Gives the
         weight that others take on."""
         if not len(self._waiting):
-            self.clear(points)
+            self.reweigh(points, 0)
             return 0.0
         xyz, lacking = self.centre[: self.size], self._lacking
         near = self._waiting[(xyz @ place)[self._waiting] >= np.cos(min(reach, np.pi)) - 1e-14]
@@ -102,10 +102,7 @@ class _Need(Clusters):
         self.fewest = int(lacking.min(where=lacking > 0, initial=lacking.max() or 1))
         weight = self._full * (lacking == self.fewest)
         rise = weight - self.weight[: self.size]
-        nodes, self.weight[: self.size] = np.flatnonzero(rise), weight
-        while len(nodes := np.unique(self._parent[nodes[nodes != self.root]])):
-            row, child = self.children(nodes)
-            self.weight[nodes] = sums_by(row, self.weight[child], len(nodes))
+        self.reweigh(np.flatnonzero(rise), weight[rise != 0])
         return float(rise[rise > 0].sum())
 
 
