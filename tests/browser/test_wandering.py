@@ -15,7 +15,10 @@ from tests.browser.wanderer import Wanderer
 ACTIONS = 300
 STOPS = [
     "Explore",
-    *(f"Learn/{step}" for step in ("1 Triangle", "2 Polygon", "3 Sphere", "4 Simulation")),
+    *(
+        f"Learn/{step}"
+        for step in ("1 Triangle", "2 Polygon", "3 Sphere", "4 Simulation", "5 Overlaps")
+    ),
     *(f"Plan/{tool}" for tool in ("Gaps", "Coverage", "Improve", "Compare")),
     "Validate",
 ]
