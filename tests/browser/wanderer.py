@@ -113,8 +113,9 @@ class Wanderer:
         globe.scroll_into_view_if_needed()
         box = globe.bounding_box()
         reach = 0.6 * min(float(globe.get_attribute("data-radius")), box["width"] / 2)
+        # A double click reports whole pixels, and must land where the pointer was seen to hover.
         spot = [
-            box[corner] + box[size] / 2 + self.rng.uniform(-reach, reach)
+            round(box[corner] + box[size] / 2 + self.rng.uniform(-reach, reach))
             for corner, size in (("x", "width"), ("y", "height"))
         ]
         return spot if globe.evaluate(IS_ON_TOP_AT, spot) else None
