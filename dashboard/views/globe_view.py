@@ -12,9 +12,9 @@ import panel_material_ui as pmui
 
 from dashboard.actions import editing
 from dashboard.globe.component import Globe, look
-from dashboard.limits import MAX_LIVE_DRAG_SITES
 from dashboard.markup.macros import macros
 from dashboard.model import camera, figures
+from dashboard.model.analysis import is_live
 from dashboard.model.buffers import beyond_buffers, domain_buffers, flat
 from dashboard.model.changed_sites import changed_sites
 from dashboard.model.map_tiles import backdrop
@@ -166,7 +166,7 @@ class GlobeView(View):
         if self._is_new("mesh", analysis.law, scene.numbering):
             self.globe.mesh = analysis.mesh | {
                 "numbering": scene.numbering,
-                "live": len(scene.sites) <= MAX_LIVE_DRAG_SITES,
+                "live": is_live(scene),
                 "approximate": scene.measured_over is not scene.over,
             }
         if self._is_new("over", scene.over):

@@ -95,7 +95,7 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
     """
     own, radius = law._figures, law.radius
     if len(law.sites) == law.k:
-        growth = reach = np.full(1, np.nan)
+        growth = reach = np.full(law.k, np.nan)
     else:
         growth, reach = law.domain._losses(law._partition, law._measure, own)
     return SiteFigures(

@@ -224,7 +224,8 @@ def test_what_a_loss_costs_is_the_law_without_that_site(kind, count, k, over):
 def test_with_only_k_sites_none_can_be_lost_and_the_gaps_are_their_antipodes():
     law = NearestSiteDistance(Sites.from_lonlat([0, 40, 80], [10, 50, -20]), k=3)
     figures = site_figures(law)
-    assert np.isnan(figures.mean_if_lost).all() and np.isnan(figures.largest_if_lost).all()
+    assert_array_equal([figures.mean_if_lost, figures.largest_if_lost], np.full((2, 3), np.nan))
+    assert len(figures.to_csv(law, "rad").splitlines()) == 4
     assert_array_equal(figures.largest, np.pi)
     assert gaps(law)[0].distance == np.pi
 
