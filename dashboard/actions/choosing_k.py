@@ -6,6 +6,7 @@ from dashboard.model.redundancy import highest_k
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
 from dashboard.wording import nth_nearest
+from sphcore import InputError
 
 
 def choose_k(state: State, k: int, *, unpin: bool = False) -> None:
@@ -23,4 +24,11 @@ def choose_k(state: State, k: int, *, unpin: bool = False) -> None:
             buttons.append(Button(label, lambda: choose_k(state, highest)))
         state.report(error, *buttons)
 
+    # An edit ends a search and clears its result, which a refusal or the same k must not.
+    try:
+        if not state.busy and change(state.scene) is state.scene:
+            return
+    except InputError as error:
+        refused(error)
+        return
     state.edit(change, failed=refused)

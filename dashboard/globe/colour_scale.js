@@ -13,7 +13,7 @@ const LEAST_SPAN = 5e-6; // radians; across less, the shader's rounding would sh
 export function colourScale({ least = 0, reach = 0, k = 1 }, inView, { unit, per_radian: perRadian }) {
   const isNarrowed = inView.length === 2 && inView[1] - inView[0] < 0.7 * (reach - least);
   const [near, far] = isNarrowed ? inView : [least, reach || 1];
-  const low = k === 1 && near < far / 5 ? 0 : Math.max(0, Math.min(near, far - LEAST_SPAN));
+  const low = near < far / (k === 1 ? 5 : 1000) ? 0 : Math.max(0, Math.min(near, far - LEAST_SPAN));
   const digits = (isNarrowed ? 2 : 3) + Math.floor(Math.log10(far / (far - low || far)) + 0.5);
   const [bottom, top] = [low, far].map((angle) => (angle * perRadian).toLocaleString("en-US", { maximumSignificantDigits: digits }));
   return { low, high: far, legend: [`${low > least ? "≤ " : ""}${bottom}`, `${far < reach ? "≥ " : ""}${top} ${unit}`] };

@@ -183,7 +183,7 @@ class Scene:
         if len(old) == self.k:
             raise InputError(
                 f"{old.names[site]} cannot be deleted: the distance to the {nth_nearest(self.k)} "
-                f"site needs all {self.k} sites. Choose a nearer one under Distance to first."
+                f"site needs all {self.k} sites. Add a site first, or lower “Distance to”."
             )
         if numbers is not None:  # its repeats go with it
             numbers, aside = (

@@ -205,7 +205,7 @@ class Validate(View):
 
     def _chosen(self) -> tuple[str, Sites, Domain]:
         name, scene = self._subject.value, self.state.scene
-        to_nth = f", to the {nth_nearest(scene.k)} site" * (scene.k > 1)
+        to_nth = f", {nth_nearest(scene.k)}" * (scene.k > 1)
         if name == _CURRENT:
             return (
                 scene.label + f", over {scene.over.name}" * (scene.over != SPHERE) + to_nth,

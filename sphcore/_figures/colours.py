@@ -42,6 +42,7 @@ def _limits(law: Law, factor: float) -> tuple[Floats, bool]:
     low, high = (end * factor for end in law.support())
     if high - low <= 1e-9 * high:  # all at one distance
         return np.array([0.0, high or 1.0]), True
+    low *= low > high / 10_000  # the half metre between twins is not worth a label
     near, most = law.icdf([0.05, 0.9]) * factor
     if most - low < (high - low) / 5 and low < high / 20:
         inner = round_series(max(near, 1.5 * low, high / 2000), high / 1.1)

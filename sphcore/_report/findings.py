@@ -119,7 +119,8 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
             if is_counted:
                 noun = " people" * subject.counts_people
                 size += f" ({domain.amount(abs(step) * domain.total)}{noun})"
-            same = abs(step) <= 1e-10 * value
+            # A new site a metre from an old one moves every distance a little, if k is above 1.
+            same = abs(step) <= (1e-10 if is_share or subject.k == 1 else 1e-5) * value
             figure = figure._replace(
                 baseline=text_of(before[0]),
                 change="no change" if same else f"{'+' if step > 0 else '−'}{size}",

@@ -262,6 +262,9 @@ def test_a_search_is_for_k_and_is_forgotten_with_it():
     visitor.settle()
     assert "2nd nearest site: from 2.14" in improve._status.html
     assert sites_before_search(state.scene, state.before_search)
+    for idle in (2, 4):  # the same k, and one that is refused
+        choose(visitor, idle)
+        assert "from 2.14" in improve._status.html
     choose(visitor, 3)  # which the two sites from before could not be measured with
     assert "from 2.14" not in improve._status.html
     assert sites_before_search(state.scene, state.before_search) is None
@@ -273,7 +276,7 @@ def test_validate_runs_again_for_a_new_k():
     view = visitor.app._tabs.views["validate"]
     view._repetitions.value, view._samples.value = "2", "100"
     choose(visitor, 2)
-    assert "to the 2nd nearest site" in view._accuracy.status.html
+    assert ", 2nd nearest" in view._accuracy.status.html
     assert view._result.grid[-1] == pytest.approx(np.pi)
 
 

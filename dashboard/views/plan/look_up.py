@@ -102,7 +102,8 @@ class LookUpTool(View):
             self._result.fill(html.introduction(nth_nearest(self.state.scene.k)))
             return
         rows, summary = found.first_rows(_ROWS_SHOWN, scale), found.summary(scale)
-        self._result.fill(html.result(self._name, summary, found, rows, self._file.links()))
+        nth, links = nth_nearest(found.k), self._file.links()
+        self._result.fill(html.result(self._name, summary, found, nth, rows, links))
 
     def _download(self) -> None:
         if found := self._found:
