@@ -10,7 +10,6 @@ from sphcore._domains.domain import Domain
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.maxima import far_corners, local_maxima
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, angle_between
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.losses import lost_over_area
@@ -68,7 +67,5 @@ class AreaDomain(Domain):
         self, partition: Partition, measure: AreaMeasure, figures: CellFigures
     ) -> tuple[Floats, Floats]:
         now = self._by_piece(partition, measure, figures)[1]
-        following = kth_partition(partition.sites, partition.k + 1)
-        then = self._measure_pieces(following).by_site(len(following.xyz))
-        growth, reach = lost_over_area(partition, now, following, then)
+        growth, reach = lost_over_area(partition, now, self._measure_pieces)
         return growth / measure.total, reach

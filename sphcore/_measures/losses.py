@@ -4,11 +4,14 @@ Without a site, the places that had it among their k nearest go to their (k + 1)
 else changes. So the partition of the next order answers for every site.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.vectors import Floats, Ints, angle_between, sums_by
-from sphcore._measures.measure import CellFigures
+from sphcore._geometry.ranking import kth_partition
+from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between, sums_by
+from sphcore._measures.measure import CellFigures, Measure
 
 
 def lost_over_points(
@@ -22,14 +25,26 @@ def lost_over_points(
 
 
 def lost_over_area(
-    partition: Partition, now: CellFigures, following: Partition, then: CellFigures
+    partition: Partition, now: CellFigures, measure_pieces: Callable[[Partition], Measure]
 ) -> tuple[Floats, Floats]:
     """By site: how much the integral of the distance grows without it, and how far its places then
-    are at most. The figures go by piece, and `following` is of the next order."""
-    count, nearer = len(partition.sites), following.ranked[:, :-1]
-    growth = _sums(nearer, np.nan_to_num(then.amount * then.mean), count)
-    growth -= _sums(partition.ranked, np.nan_to_num(now.amount * now.mean), count)
-    return growth, _largest(nearer, np.nan_to_num(then.largest), count)
+    are at most. `now` goes by piece."""
+    count, sites = len(partition.sites), _in_question(partition, now.amount > 0)
+    growth = -_sums(partition.ranked, np.nan_to_num(now.amount * now.mean), count)
+    if not len(sites):
+        return growth, np.zeros(count)
+    following = kth_partition(partition.sites[sites], partition.k + 1)
+    then, nearer = measure_pieces(following).by_site(len(following.xyz)), following.ranked[:, :-1]
+    growth += _sums(sites[nearer], np.nan_to_num(then.amount * then.mean), count)
+    return growth, _largest(sites[nearer], np.nan_to_num(then.largest), count)
+
+
+def _in_question(partition: Partition, pieces: Flags) -> Ints:
+    """The sites that are among the k nearest in those pieces, or may come next."""
+    is_near = np.bincount(partition.ranked[pieces].ravel(), minlength=len(partition.sites)) > 0
+    ends = partition.owner[[partition.edges.site, partition.neighbour]]
+    is_near[ends[:, is_near[ends].any(axis=0)]] = True
+    return np.flatnonzero(is_near)
 
 
 def _sums(sites: Ints, values: Floats, count: int) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from sphcore._geometry.arcs import Bases
 from sphcore._geometry.vectors import Floats, norm, ragged_ranges, sums_by
 from sphcore._measures.area import AreaMeasure, measure_from_one_point
+from sphcore._measures.measure import CellFigures
 from sphcore._measures.wedges import Wedges
 
 # Wedges cancel to the shape's area, so their rounding grows as the square of length over size.
@@ -174,6 +175,12 @@ class _Reflected(AreaMeasure):
 
     def amounts(self, count: int) -> Floats:
         return self.inner.amounts(count)
+
+    def by_site(self, count: int) -> CellFigures:
+        """One site serves it all."""
+        areas, high = self.amounts(count), self.support[1]
+        integrals = areas * self.scaled_moment(1) * high
+        return CellFigures.of(areas, integrals, np.full(count, high), areas > 0)
 
     def quantile(self, p: Floats) -> Floats:
         return np.pi - self.inner.quantile(1 - p)

@@ -207,6 +207,7 @@ def test_a_law_made_from_another_is_the_same(count, k, over):
         *((kind, 7, 3 - len(kind) % 2, None) for kind in KINDS),
         ("uniform", 4, 3, "band:-20,35"),
         ("uniform", 12, 4, "box:0,0,90,60"),
+        ("uniform", 60, 3, "box:0,0,9,6"),
         ("uniform", 13, 12, None),
         ("uniform", 9, 3, "cities"),
     ],

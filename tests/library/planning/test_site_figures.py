@@ -36,6 +36,11 @@ def test_few_sites_in_kilometres(count, over):
     assert_as_if_removed(NearestSiteDistance(layouts.sim1(count, rng=count), over, EARTH_KM))
 
 
+def test_a_square_metre_opposite_the_site_that_is_left():
+    sites = Sites.from_lonlat([0, 100], [0, 0])
+    assert_as_if_removed(NearestSiteDistance(sites, "box:179.999,0,179.99901,0.00001"))
+
+
 def test_a_region_with_a_hole():
     over = read_region(DATA / "regions" / "horseshoe_with_hole.geojson")
     sites = Sites.from_xyz(over.random_points(12, np.random.default_rng(0)))
