@@ -119,6 +119,11 @@ def nth_nearest(k: int) -> str:
     return "nearest" if k == 1 else f"{k}{ending} nearest"
 
 
+def of_sites(k: int) -> str:
+    """Follows "within 5 km". One site goes without saying."""
+    return f" of at least {k} sites" * (k > 1)
+
+
 def head_count(people: float) -> str:
     """Three digits from a million on, as in "19.1 million"; whole numbers below."""
     rounded = float(f"{people:.3g}")

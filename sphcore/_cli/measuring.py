@@ -11,10 +11,9 @@ from sphcore._cli import options, places, ranks, saving, terminal
 from sphcore._cli.catalogue import LAYOUT_NAMES, make_layout, takes
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
-from sphcore._figures.subject import of_sites
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import Scale, counted, nth_nearest, percent, position, readable
+from sphcore._units import Scale, counted, nth_nearest, of_sites, percent, position, readable
 
 _GAPS_SAVED = 10
 

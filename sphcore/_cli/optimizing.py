@@ -13,9 +13,8 @@ from sphcore._cli import options, places, ranks, terminal
 from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
-from sphcore._figures.subject import of_sites
 from sphcore._sites import Sites
-from sphcore._units import Scale, counted, nth_nearest, readable
+from sphcore._units import Scale, counted, nth_nearest, of_sites, readable
 
 
 def optimize(

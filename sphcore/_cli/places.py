@@ -7,12 +7,11 @@ from sphcore._atlas.towns import describe_place
 from sphcore._cli import terminal
 from sphcore._cli.saving import Ranked
 from sphcore._domains.domain import Domain
-from sphcore._figures.subject import of_sites
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
-from sphcore._units import Scale, nth_nearest, position, readable
+from sphcore._units import Scale, nth_nearest, of_sites, position, readable
 
 Record = dict[str, Any]
 _MOST_CHANGES, _MOST_NAMES = 20, 4  # in a list for people

@@ -8,12 +8,11 @@ from typer import Option
 
 from sphcore._cli import options, terminal
 from sphcore._errors import InputError
-from sphcore._figures.subject import of_sites
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gaps
 from sphcore._planning.site_figures import site_figures
-from sphcore._units import Scale, counted, nth_nearest
+from sphcore._units import Scale, counted, nth_nearest, of_sites
 
 Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, if one is given
 

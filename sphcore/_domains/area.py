@@ -51,11 +51,8 @@ class AreaDomain(Domain):
 
     def _peaks(self, partition: Partition, measure: AreaMeasure) -> tuple[Floats, Floats]:
         points, site = local_maxima(self._boundaries(partition, measure))
-        opposite = np.flatnonzero(measure.antipodes > 1e-3)
-        points, site = (
-            np.concatenate([points, -partition.sites[opposite]]),
-            np.append(site, opposite),
-        )
+        opposite = measure.sites_at_antipodes
+        points, site = np.vstack([points, -partition.sites[opposite]]), np.append(site, opposite)
         return points, angle_between(points, partition.sites[site])
 
     def _far_points(

@@ -174,7 +174,7 @@ class Region(AreaDomain):
         return measure.with_sites(changed, self._cut(partition, changed))
 
     def _farthest(self, partition: Partition, measure: AreaMeasure) -> Floats:
-        if measure.antipode > 1e-3:
+        if len(measure.sites_at_antipodes):
             return -partition.sites[measure.antipodes.argmax()]
         block = max(measure.blocks, key=lambda block: block.far_distance.max())
         arc = cast(Arcs, block.bases).take(block.row[block.far_distance.argmax(0, keepdims=True)])

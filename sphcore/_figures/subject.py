@@ -23,6 +23,7 @@ from sphcore._units import (
     body_of,
     counted,
     nth_nearest,
+    of_sites,
     percent,
     unit_symbol,
 )
@@ -134,11 +135,6 @@ class Subject(Generic[AnyLaw]):
     def coverage(self, reach: float) -> str:
         distance, share = self.scale.distance(reach, trim=True), self.share_within(reach)
         return f"Within {distance}{self.of_sites}: {percent(share)} of {self.quantity}"
-
-
-def of_sites(k: int) -> str:
-    """Follows "within 5 km". One site goes without saying."""
-    return f" of at least {k} sites" * (k > 1)
 
 
 def subject_of(

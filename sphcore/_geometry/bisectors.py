@@ -33,10 +33,8 @@ class _Lists(NamedTuple):
     columns: Floats  # (3, sites): all their positions
 
 
-def ranked_edges(
-    xyz: Floats, pairs: Ints, known: Ints, orders: Sequence[int]
-) -> tuple[list[RankedEdges], Ints]:
-    """The edges of those orders between `pairs`, and the pairs that have one of the last order.
+def ranked_edges(xyz: Floats, pairs: Ints, known: Ints, orders: Sequence[int]) -> list[RankedEdges]:
+    """The edges of each of those orders between `pairs`.
 
     A pair is one integer: the lower site times the count of sites, plus the other. `known` must
     hold `pairs`, and all that have an edge of those orders or lower. There are three sites or more.
@@ -50,14 +48,13 @@ def ranked_edges(
         list(_edges_of_block(xyz, lists, one.take(rows), other.take(rows), orders))
         for rows in _blocks(sizes.take(one))
     ]
-    tables = [
+    return [
         RankedEdges(
             Bases.join(*(part.edges for part in parts)),
             np.concatenate([part.nearer for part in parts]),
         )
         for parts in zip(*found, strict=True)
     ]
-    return tables, paired(tables[-1].edges.site, tables[-1].edges.mirror, count)
 
 
 def paired(one: Ints, other: Ints, count: int) -> Ints:

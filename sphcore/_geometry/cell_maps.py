@@ -59,8 +59,9 @@ class Targets(NamedTuple):
         return (accuracy or self.accuracy) * self.areas + RESOLUTION * self.perimeters
 
     def by_owner(self, partition: Partition) -> "Targets":
-        sums = (sums_by(partition.owner, each, len(partition.sites)) for each in self[:2])
-        return Targets(next(sums), next(sums), self.accuracy)
+        owner, count = partition.owner, len(partition.sites)
+        areas, perimeters = (sums_by(owner, each, count) for each in (self.areas, self.perimeters))
+        return Targets(areas, perimeters, self.accuracy)
 
 
 class CellMap(NamedTuple):

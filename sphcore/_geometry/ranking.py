@@ -24,7 +24,7 @@ def kth_partition(xyz: Floats, k: int, known: Partition | None = None) -> Partit
         return nearest_partition(xyz)
     if known is not None and known.k > k:
         pairs = known.pairs[:k]
-        (inner, outer), _ = ranked_edges(xyz, _any_of(pairs[-2:]), _any_of(pairs), (k - 1, k))
+        inner, outer = ranked_edges(xyz, _any_of(pairs[-2:]), _any_of(pairs), (k - 1, k))
         return _pieces(xyz, inner, outer, pairs)
     if len(xyz) == 2:  # nothing crosses their bisector
         edges, none = nearest_partition(xyz).edges, np.empty((2, 1), dtype=np.intp)
@@ -38,9 +38,10 @@ def kth_partition(xyz: Floats, k: int, known: Partition | None = None) -> Partit
         if order == k:
             tried = _any_of((tried, pairs[-1]))
         orders = range(order - (order == k), order + 1)
-        tables, found = ranked_edges(xyz, tried, _any_of((*pairs, tried)), orders)
-        inner, outer, pairs = tables[0], tables[-1], (*pairs, distinct(found))
+        tables = ranked_edges(xyz, tried, _any_of((*pairs, tried)), orders)
+        inner, outer = tables[0], tables[-1]
         borders = outer.edges.site, outer.edges.mirror, outer.nearer
+        pairs += (distinct(paired(outer.edges.site, outer.edges.mirror, len(xyz))),)
     return _pieces(xyz, inner, outer, pairs)
 
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
-from sphcore._geometry.vectors import Flags, Floats, sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, sums_by
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.quadrature import (
     USUAL_POWERS,
@@ -63,6 +63,11 @@ class AreaMeasure:
     def bases(self) -> Bases:
         first, *others = self._tables
         return first.join(first, *others) if others else first
+
+    @property
+    def sites_at_antipodes(self) -> Ints:
+        """Those that serve their own antipodes."""
+        return np.flatnonzero(self.antipodes > 1e-3)
 
     @property
     def bin_range(self) -> tuple[float, float]:
@@ -238,7 +243,7 @@ class AreaMeasure:
         for block in self.blocks:
             for owner in (block.bases.site, block.bases.mirror):
                 np.maximum.at(farthest, owner.take(block.row), block.far_distance)
-        farthest[np.flatnonzero(self.antipodes > 1e-3)] = np.inf
+        farthest[self.sites_at_antipodes] = np.inf
         largest = np.minimum(2 * np.arctan(farthest[:-1]), self.support[1])
         return (
             self.amounts(count),

@@ -19,7 +19,6 @@ from sphcore import (
     read_region,
     read_sites,
 )
-from sphcore._planning import optimize as optimize_module
 from sphcore._planning import run
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.corners import corners
@@ -39,14 +38,8 @@ OCTAHEDRON = np.arccos(3**-0.5)
 
 
 @pytest.fixture(autouse=True)
-def budget(monkeypatch):
-    """Searches here get a small share of the usual work; call this to give one more."""
-
-    def allow(work):
-        monkeypatch.setattr(optimize_module, "_BUDGET", work)
-
-    allow(150)
-    return allow
+def small_budget(budget):
+    budget(150)
 
 
 def law_of(xyz, over, k):

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
 from sphcore._planning import fewest, minimax, run
-from sphcore._planning import optimize as optimize_module
 from sphcore._units import Scale
 from sphcore.planning import optimize
 from tests.benchmarks.planning import COVERINGS, SOLIDS, with_farthest_points
@@ -20,14 +19,8 @@ TOWNS = WeightedPoints(layouts.sim2(60, 0).lon, layouts.sim2(60, 0).lat, np.aran
 
 
 @pytest.fixture(autouse=True)
-def budget(monkeypatch):
-    """Searches here get a small share of the usual work; call this to give one more."""
-
-    def allow(work):
-        monkeypatch.setattr(optimize_module, "_BUDGET", work)
-
-    allow(120)
-    return allow
+def small_budget(budget):
+    budget(120)
 
 
 def figure(sites, goal, over=None, within=None, radius=1.0):
