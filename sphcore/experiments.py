@@ -1,7 +1,16 @@
 """The exact law against simulation, and the paper's experiments."""
 
 from sphcore._experiments.efficiency import Efficiency, efficiency
+from sphcore._experiments.error_study import time_against_error
 from sphcore._experiments.simulation import Simulation, simulate
 from sphcore._experiments.validation import Validation, validate
 
-__all__ = ["Efficiency", "Simulation", "Validation", "efficiency", "simulate", "validate"]
+__all__ = [
+    "Efficiency",
+    "Simulation",
+    "Validation",
+    "efficiency",
+    "simulate",
+    "time_against_error",
+    "validate",
+]

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -15,96 +13,26 @@ from dashboard.model.catalogue import LAYOUT_TITLES, PAPER_LAYOUTS, make_layout
 from dashboard.model.regions import SPHERE
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
-from dashboard.model.worker import in_subprocess
 from dashboard.parts.controls import box, button, field, number, select
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.plots import charts
+from dashboard.views.speed import Speed
+from dashboard.views.study import Study, Verdict
 from dashboard.views.view import View
-from dashboard.wording import distance_title, k_in_name, nth_nearest
+from dashboard.wording import distance_title, nth_nearest
 from sphcore import Domain, InputError, Sites
-from sphcore.experiments import Efficiency, Validation, efficiency, validate
+from sphcore.experiments import Validation, validate
 
 _ACCURACY = (
     "The paper's test: throw random points at one layout many times, "
     "and compare their distances with the exact law."
-)
-_SPEED = (
-    "The exact method against integration on a grid and Monte Carlo, "
-    "each refined until it is nearly right, and timed on this server."
 )
 _OUTDATED = "The sites or the region have changed since this run. Press Run to test them."
 _CURRENT = "current"
 _SUBJECTS = {LAYOUT_TITLES[name]: name for name in PAPER_LAYOUTS} | {
     "Current sites and region": _CURRENT
 }
-_METHOD_LINES = {
-    "Exact": ("exact", "solid"),
-    "Exact with cells": ("exact", "dashed"),
-    "Grid integration": ("selected", "dotted"),
-    "Monte Carlo": ("simulation", "solid"),
-}
-
-
-_Verdict = tuple[str, list[str]]  # a lead, and remarks
-
-
-class _Study:
-    """One experiment's progress, and its tables with their downloads."""
-
-    def __init__(self, name: str, state: State, window: Window) -> None:
-        self._name, self._state, self._window = name, state, window
-        self._tables: dict[str, Any] = {}
-        self._verdict = ""  # of the run whose tables are shown
-        self.status, self.tables = Fragment(css="wide", live=True), Fragment()
-        self.status.on_action("stop", lambda _: state.jobs.stop(name))
-        self.tables.on_action("csv", self._download)
-
-    def start(
-        self,
-        done: Callable[[Any], _Verdict],
-        function: Callable[..., Any],
-        *args: Any,
-        **options: Any,
-    ) -> None:
-        """`done` shows the result, and says what it was."""
-        html = macros("frame")
-
-        def finished(result: Any) -> None:
-            if result:
-                self._verdict = html.notes(*done(result))
-            self.status.fill(
-                self._verdict if result else html.notes("Stopped before it began.", [])
-            )
-
-        def failed(error: Exception) -> None:
-            self.status.fill(self._verdict)
-            self._state.report(error)
-
-        self.status.fill(html.progress(0, "Starting"))
-        self._state.jobs.start(
-            self._name,
-            lambda job: in_subprocess(job, function, *args, **options),
-            finished,
-            progress=lambda share: self.status.fill(html.progress(share, "Running")),
-            failed=failed,
-        )
-
-    def forget(self) -> None:
-        self._state.jobs.cancel(self._name)
-        self._verdict = ""
-        self.status.fill("")
-        self.show_tables([])
-
-    def show_tables(self, tables: list[Any]) -> None:
-        self._tables = {table.name: table for table in tables if table.rows}
-        self.tables.fill(macros("figures").tables(self._tables.values()))
-
-    def _download(self, name: str) -> None:
-        if table := self._tables.get(name):
-            self._window.download(
-                f"{table.name}{k_in_name(self._state.scene.k)}.csv", table.to_csv()
-            )
 
 
 class Validate(View):
@@ -121,10 +49,8 @@ class Validate(View):
                 ("Run seed", 0),
             )
         ]
-        self._accuracy, self._speed = (
-            _Study("validation", state, window),
-            _Study("efficiency", state, window),
-        )
+        self._accuracy = Study("validation", state, window)
+        self._speed = Speed(state, window, self.plot, self._race, self._time)
         self._plots, cards = [], []
         for title, simulated, discrete in (
             ("One empirical CDF", charts.line("simulation", 2.2, "dashed"), False),
@@ -148,12 +74,8 @@ class Validate(View):
                 )
             )
         self._cards = box("", box("charts", *cards), visible=False)
-        self._timings, self._timing_plots = box("charts"), dict[str, charts.Chart]()
         self._outdated = Fragment(html.problem(_OUTDATED), visible=False)
         run = button("Run", self._validate, state.report, variant="contained", icon="play_arrow")
-        time = button(
-            "Time the methods", self._time, state.report, variant="contained", icon="timer"
-        )
         self.layout = box(
             "pane grow page-scroll",
             box(
@@ -164,13 +86,7 @@ class Validate(View):
             ),
             self._cards,
             self._accuracy.tables,
-            box(
-                "card padded stack",
-                Fragment(html.introduction("Is it fast?", _SPEED)),
-                box("row wrap", time, self._speed.status),
-            ),
-            self._timings,
-            self._speed.tables,
+            *self._speed.parts,
         )
         self._result: Validation | None = None
         self._tested: Scene | None = None  # as it was at the last run
@@ -196,7 +112,7 @@ class Validate(View):
         self._accuracy.forget()
         self._speed.forget()
         self._result = self._tested = None
-        self._cards.visible = self._timings.visible = False
+        self._cards.visible = False
 
     def _offer_current(self) -> None:
         recipe, over = self.state.scene.recipe, self.state.scene.over
@@ -235,7 +151,7 @@ class Validate(View):
         self._tested, self._outdated.visible = self.state.scene, False
         k = self.state.scene.k
 
-        def done(result: Validation) -> _Verdict:
+        def done(result: Validation) -> Verdict:
             self._result = result
             self._plot()
             is_papers = paper != _CURRENT and k == 1  # it has figures for the nearest site only
@@ -298,40 +214,7 @@ class Validate(View):
         layouts = {title: sites}
         if self._subject.value != _CURRENT:
             layouts = {name.title(): self._paper_sites(name) for name in PAPER_LAYOUTS}
-        self._speed.start(self._timed, efficiency, layouts, over, seed=seed, k=self.state.scene.k)
+        self._speed.time(layouts, over, seed)
 
-    def _timed(self, result: Efficiency) -> _Verdict:
-        self._speed.show_tables(result.tables())
-        self._timings.visible, k = True, self.state.scene.k
-        sizes = sorted({row["sites"] for row in result.scaling})
-        for task in dict.fromkeys(row["task"] for row in result.scaling):
-            chart = self._timing_plots.get(task) or self._add_timing_plot(task)
-            chart.figure.xaxis.ticker = sizes
-            for method in _METHOD_LINES:
-                rows = [
-                    row for row in result.scaling if (row["task"], row["method"]) == (task, method)
-                ]
-                chart.set(
-                    method, [row["sites"] for row in rows], [1000 * row["seconds"] for row in rows]
-                )
-            times = [1000 * row["seconds"] for row in result.scaling]
-            chart.set_axes((22, 560), (min(times) / 1.5, max(times) * 1.5))
-        lead = "Done" if result.complete else "Stopped early"
-        lead += f", for the {nth_nearest(k)} site" * (k > 1)
-        return f"{lead}.", ["Other work on the server makes these times vary."]
-
-    def _add_timing_plot(self, task: str) -> charts.Chart:
-        lines = {
-            method: charts.line(ink, 2.2, dash) for method, (ink, dash) in _METHOD_LINES.items()
-        }
-        chart = self._timing_plots[task] = charts.Chart(lines, log=True)
-        chart.set_titles("number of sites", "time (ms)")
-        keys = [(" ".join(style), method) for method, style in _METHOD_LINES.items()]
-        self._timings.append(
-            box(
-                "card",
-                Fragment(macros("figures").caption(f"Time for: {task}", keys)),
-                self.plot(chart),
-            )
-        )
-        return chart
+    def _race(self) -> None:
+        self._speed.race(*self._chosen(), number(self._seed))

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from sphcore._cli import options, ranks, terminal
 from sphcore._cli.catalogue import LAYOUT_NAMES, PAPER_LAYOUTS, make_layout
 from sphcore._errors import InputError
-from sphcore._experiments import efficiency, validation
+from sphcore._experiments import efficiency, error_study, validation
 from sphcore._files.writing import write_whole
 from sphcore._units import Scale
 
@@ -25,7 +25,7 @@ def validate(
     count: options.Count = None,
     seed: options.Seed = 0,
     timed: Annotated[
-        bool, Option("--efficiency", help="Also time it against a grid and Monte Carlo.")
+        bool, Option("--efficiency", help="Also time it, a grid and Monte Carlo, by error.")
     ] = False,
     tables: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write each table there as CSV.")
@@ -61,11 +61,20 @@ def validate(
     shown = result.tables(name if name in PAPER_LAYOUTS else None)
     keys = ("sites", "k", "repetitions", "samples", "seed", "distribution", "moments")
     document: dict[str, Any] = {"unit": "rad", **{key: getattr(result, key) for key in keys}}
+    verdicts = [result.verdict()]
     if timed:
         with terminal.working("Timing", stoppable=True) as report:
             study = efficiency.efficiency({source: sites}, region, k=k, seed=seed, progress=report)
         shown += study.tables()
         document["efficiency"] = vars(study)
+        if study.complete:  # or else Ctrl+C has asked for the end
+            with terminal.working("Timing by error", stoppable=True) as report:
+                race = error_study.time_against_error(
+                    sites, region, k=k, seed=seed, progress=report
+                )
+            shown += race.tables()
+            document["time_against_error"] = race.records()
+            verdicts += race.verdict()
     for table in shown:
         if tables:
             write_whole(tables / f"{table.name}.csv", table.to_csv())
@@ -73,4 +82,4 @@ def validate(
             terminal.show_table(table)
     if as_json:
         terminal.show_json(document)
-    terminal.notes([result.verdict()])
+    terminal.notes(verdicts)

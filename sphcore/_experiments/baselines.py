@@ -1,18 +1,20 @@
 """What the exact method competes with: grid integration and Monte Carlo, made as fast as we can.
 
-Both find each point's k-th nearest site and then count. They need only two digits or so, which
-lets them work in single precision unless the distances are small.
+Both find each point's k-th nearest site and then count. Where a few digits will do, they work in
+single precision unless the distances are small.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.area import AreaDomain
+from sphcore._experiments.mask import Mask
 from sphcore._experiments.protocol import BINS, GRID_POINTS, estimated_moments
 from sphcore._geometry.vectors import Floats, from_lonlat
 from sphcore._laws.nearest import NearestSiteDistance
@@ -20,6 +22,8 @@ from sphcore._laws.nearest import NearestSiteDistance
 _TREE_FROM = 2000  # sites; with fewer, all the dot products cost less than a k-d tree
 _TREE_FROM_FOR_K = 400  # the k-th largest product costs more to find than the largest
 _PRODUCTS_PER_STEP = 131_072  # so that a block stays in the processor's cache
+_STRIKE_OUT_TO = 4  # up to this k, striking out the largest products costs less than a partition
+_MOST_DRAWS_EACH = 5  # a region thinner than this needs its points thrown in batches
 _SINGLE_PRECISION_SPAN = 0.1  # radians; its cosines cannot tell distances under 3e-4 apart
 
 # Gives points, shape (3, n), and their weights: None where those are equal.
@@ -29,12 +33,12 @@ Points = Callable[[], tuple[Floats, Floats | None]]
 class Baselines:
     """Estimates of a law on its grid. They take only its sites, k, region and range."""
 
-    def __init__(self, law: NearestSiteDistance) -> None:
+    def __init__(self, law: NearestSiteDistance, *, double: bool = False) -> None:
         self.domain = cast(AreaDomain, law.domain)
         self.low, self.high = law.support()
         self.k = law.k
         has_tree = len(law.sites) >= (_TREE_FROM if law.k == 1 else _TREE_FROM_FOR_K)
-        single = self.high - self.low > _SINGLE_PRECISION_SPAN and not has_tree
+        single = self.high - self.low > _SINGLE_PRECISION_SPAN and not (has_tree or double)
         self.dtype: type = np.float32 if single else np.float64
         self.xyz: Floats = law.sites.xyz.astype(self.dtype)
         self._tree = KDTree(self.xyz) if has_tree else None
@@ -50,18 +54,41 @@ class Baselines:
         side = int(np.ceil(rows * np.sqrt(2 / len(boxes))))
         share = (np.arange(side) + 0.5) / side
         west, south, east, north = boxes.T[:, :, None, None]
-        nodes = from_lonlat(
+        lon, lat = np.broadcast_arrays(
             west + (east - west) * share, south + (north - south) * share[:, None]
-        ).reshape(-1, 3)
-        nodes = nodes[self.domain._contains(nodes)]
+        )
+        nodes = self._inside(lon.ravel(), lat.ravel())
         area = np.hypot(nodes[:, 0], nodes[:, 1])  # the boxes are all one size in degrees
         points: Floats = np.ascontiguousarray(nodes.T, self.dtype)
         weights: Floats = (area / area.sum()).astype(self.dtype)
         return lambda: (points, weights)
 
     def monte_carlo(self, count: int, rng: np.random.Generator) -> Points:
-        """Fresh uniform points at every call."""
-        return lambda: (self.domain._random_columns(count, rng, self.dtype), None)
+        """Fresh uniform points at every call. A region gets that many on average."""
+        west, south, east, north = self.domain._boxes.T
+        low, high = np.sin(np.radians(south)), np.sin(np.radians(north))
+        areas = np.radians(east - west) * (high - low)
+        draws = int(np.ceil(count * areas.sum() / self.domain.area))
+        if draws > _MOST_DRAWS_EACH * count or self._mask is None:
+            return lambda: (self.domain._random_columns(count, rng, self.dtype), None)
+
+        def thrown() -> tuple[Floats, None]:
+            each = rng.multinomial(draws, areas / areas.sum())
+            lon = west.repeat(each) + (east[0] - west[0]) * rng.random(draws)
+            sine = low.repeat(each) + (high - low).repeat(each) * rng.random(draws)
+            points = self._inside(lon, np.degrees(np.arcsin(sine)))
+            return np.ascontiguousarray(points.T, self.dtype), None
+
+        return thrown
+
+    @cached_property
+    def _mask(self) -> Mask | None:
+        ground = self.domain._ground()
+        return Mask(ground[0]) if ground else None
+
+    def _inside(self, lon: Floats, lat: Floats) -> Floats:
+        kept = self._mask.contains(lon, lat) if self._mask else slice(None)
+        return from_lonlat(lon[kept], lat[kept])
 
     def cdf(self, source: Points) -> Floats:
         return np.concatenate([[0.0], self.histogram(source, GRID_POINTS - 1).cumsum()])
@@ -92,8 +119,14 @@ class Baselines:
             part = slice(start, start + step)
             if self.k == 1:
                 np.maximum.reduce(self.xyz @ points[:, part], axis=0, out=cosine[part])
+                continue
+            products = points[:, part].T @ self.xyz.T
+            if self.k <= _STRIKE_OUT_TO:
+                rows = np.arange(len(products))
+                for _ in range(self.k):
+                    largest = rows, products.argmax(axis=1)
+                    cosine[part], products[largest] = products[largest], -2
             else:
-                products = points[:, part].T @ self.xyz.T
                 products.partition(-self.k, axis=1)
                 cosine[part] = products[:, -self.k]
         return np.arccos(cosine.clip(-1, 1, out=cosine), out=cosine)

@@ -58,6 +58,11 @@ def test_a_teacher(visit):
     with tab.page.expect_download() as download:
         tab.page.get_by_role("button", name=re.compile("Download Errors")).click()
     assert download.value.path().read_text("utf-8-sig").startswith("Measure,Source,Mean")
+    tab.click("Plot time against error")
+    expect(tab["time_to_error-table"]).to_contain_text("years (extrapolated)")
+    with tab.page.expect_download() as download:
+        tab.click("Download the plot's numbers as CSV")
+    assert "\nExact,measured,closed form," in download.value.path().read_text("utf-8-sig")
     tab.click("Time the methods")
     expect(tab["scaling-table"]).to_contain_text("500")
 

@@ -1,0 +1,74 @@
+"""What the Validate tab's experiments share: a run in the worker, with Stop, and its tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dashboard.markup.macros import macros
+from dashboard.model.state import State
+from dashboard.model.worker import in_subprocess
+from dashboard.parts.fragment import Fragment
+from dashboard.parts.window import Window
+from dashboard.wording import k_in_name
+
+Verdict = tuple[str, list[str]]  # a lead, and remarks
+
+
+class Study:
+    """One experiment's progress, and its tables with their downloads."""
+
+    def __init__(self, name: str, state: State, window: Window) -> None:
+        self._name, self._state, self._window = name, state, window
+        self._tables: dict[str, Any] = {}
+        self._verdict = ""  # of the run whose tables are shown
+        self.status, self.tables = Fragment(css="wide", live=True), Fragment()
+        self.status.on_action("stop", lambda _: state.jobs.stop(name))
+        self.tables.on_action("csv", self.download)
+
+    def start(
+        self,
+        done: Callable[[Any], Verdict],
+        function: Callable[..., Any],
+        *args: Any,
+        **options: Any,
+    ) -> None:
+        """`done` shows the result, and says what it was."""
+        html = macros("frame")
+
+        def finished(result: Any) -> None:
+            if result:
+                self._verdict = html.notes(*done(result))
+            self.status.fill(
+                self._verdict if result else html.notes("Stopped before it began.", [])
+            )
+
+        def failed(error: Exception) -> None:
+            self.status.fill(self._verdict)
+            self._state.report(error)
+
+        self.status.fill(html.progress(0, "Starting"))
+        self._state.jobs.start(
+            self._name,
+            lambda job: in_subprocess(job, function, *args, **options),
+            finished,
+            progress=lambda share: self.status.fill(html.progress(share, "Running")),
+            failed=failed,
+        )
+
+    def forget(self) -> None:
+        self._state.jobs.cancel(self._name)
+        self._verdict = ""
+        self.status.fill("")
+        self.show_tables([])
+
+    def show_tables(self, tables: list[Any], unseen: Sequence[Any] = ()) -> None:
+        """The `unseen` are only for download."""
+        self._tables = {table.name: table for table in (*tables, *unseen)}
+        self.tables.fill(macros("figures").tables([table for table in tables if table.rows]))
+
+    def download(self, name: str) -> None:
+        if table := self._tables.get(name):
+            self._window.download(
+                f"{table.name}{k_in_name(self._state.scene.k)}.csv", table.to_csv()
+            )
