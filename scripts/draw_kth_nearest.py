@@ -1,8 +1,5 @@
-"""Draw docs/kth-nearest.svg from the library's own edges: `python -m scripts.draw_kth_nearest`."""
+"""The manual's drawing of a cell for k = 2, from the library's own edges."""
 
-from pathlib import Path
-
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -51,8 +48,7 @@ def pieces(ax: Axes) -> None:
             ax.plot(*base.T, color=colour, lw=2, solid_capstyle="round", zorder=3)
 
 
-def main() -> None:
-    mpl.rcParams.update({"svg.hashsalt": "sphcore", "svg.fonttype": "none", "font.size": 10})
+def draw() -> Figure:
     figure = Figure(figsize=(9, 3.7), layout="constrained")
     outer, inner, cell = panels = figure.subplots(1, 3)
     wedges(outer, 2, PLUS)
@@ -69,11 +65,4 @@ def main() -> None:
         ax.set(xlim=(-REACH, REACH), ylim=(-REACH, REACH), xticks=[], yticks=[], aspect=1)
         ax.set_title(title, color=INK, size=10)
         ax.spines[:].set_color(FAINT)
-    figure.savefig(
-        Path(__file__).parent.parent / "docs" / "kth-nearest.svg",
-        metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
-    )
-
-
-if __name__ == "__main__":
-    main()
+    return figure
