@@ -9,7 +9,7 @@ import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib as mpl
 import numpy as np
@@ -33,7 +33,7 @@ CLOSER = "view=-97,38&zoom=2.4"
 def printed_map() -> Figure:
     """As in the first example of docs/figures.md."""
     law = sphcore.NearestSiteDistance(sphcore.layouts.airports(), "Nigeria", radius=6371)
-    return sphcore.plot.map(law, within=100, pyplot=False).figure
+    return cast(Figure, sphcore.plot.map(law, within=100, pyplot=False).figure)
 
 
 def nothing(_: Tab) -> None:

@@ -1,0 +1,1 @@
+"""Tools for those who work on the project. None is part of the wheel."""
