@@ -9,7 +9,7 @@ from bokeh import models
 
 from dashboard.plots.charts import Chart, Layer, line
 
-_INKS = {"Exact": "exact", "Grid integration": "selected", "Monte Carlo": "simulation"}
+METHOD_INKS = {"Exact": "exact", "Grid integration": "selected", "Monte Carlo": "simulation"}
 _MARKS = {"Exact": "diamond", "Grid integration": "square", "Monte Carlo": "circle"}
 KEYS = [
     ("exact", "exact"),
@@ -18,7 +18,7 @@ KEYS = [
     ("dashed", "extrapolated"),
 ]
 _YEAR = 365.25 * 86_400
-_TIMES = {
+TIME_TICKS = {
     1e-3: "1 ms",
     1: "1 s",
     3600: "1 hour",
@@ -28,25 +28,30 @@ _TIMES = {
     1e9 * _YEAR: "a billion years",
 }
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_ERRORS = {float(f"1e-{power}"): f"10⁻{str(power).translate(_RAISED)}" for power in range(2, 17, 2)}
+ERROR_TICKS = {
+    float(f"1e-{power}"): f"10⁻{str(power).translate(_RAISED)}" for power in range(2, 17, 2)
+}
 # Numbers as keys of `major_label_overrides` would have to survive rounding on their way.
 _NAMED = "return names[ticks_.findIndex((at) => Math.abs(at / tick - 1) < 1e-6)]"
 
 
 def _marks(method: str) -> Layer:
     size = 13 if method == "Exact" else 7
-    return _INKS[method], hv.Scatter([], "x", "y").opts(size=size, marker=_MARKS[method])
+    return METHOD_INKS[method], hv.Scatter([], "x", "y").opts(size=size, marker=_MARKS[method])
 
 
 class ErrorChart(Chart):
     def __init__(self) -> None:
         layers: dict[str, Layer] = {}
-        for method, ink in reversed(_INKS.items()):
+        for method, ink in reversed(METHOD_INKS.items()):
             layers[method] = line(ink, 2.2)
             layers[f"{method} beyond"] = line(ink, 1.8, "dashed")
             layers[f"{method} runs"] = _marks(method)
         super().__init__(layers, log=True)
-        for axis, names in ((self.figure.xaxis[0], _ERRORS), (self.figure.yaxis[0], _TIMES)):
+        for axis, names in (
+            (self.figure.xaxis[0], ERROR_TICKS),
+            (self.figure.yaxis[0], TIME_TICKS),
+        ):
             axis.ticker = models.FixedTicker(ticks=list(names))
             axis.formatter = models.CustomJSTickFormatter(
                 args={"ticks_": list(names), "names": list(names.values())}, code=_NAMED
@@ -59,7 +64,7 @@ class ErrorChart(Chart):
 
     def show(self, result: Any) -> None:
         """`result` is what `time_against_error` gives."""
-        for method in _INKS:
+        for method in METHOD_INKS:
             runs = [run for run in result.runs if run.method == method]
             self.set(f"{method} runs", [run.error for run in runs], [run.seconds for run in runs])
             self.set(method, *result.line(method))

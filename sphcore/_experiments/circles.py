@@ -2,6 +2,7 @@
 
 The ground within r of k sites is bounded by arcs of the sites' circles, and by stretches of the
 region's edges, as they were given. Its area is an integral along that boundary (Green's theorem).
+Rounding can cost that area 1e-16 steradians, which shows in a region a few kilometres wide.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from sphcore._domains.domain import Domain
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, from_lonlat
 
 _TURN = 2 * np.pi
-_MOST_PAIRS = 4_000_000  # of circles at once, which take about two seconds and 500 MB
+_MOST_PAIRS = 1_500_000  # of circles that cross, which take about 400 MB
 _MOST_STRETCHES = 1_000_000
 _LONGEST_EDGE = 5  # degrees
 _HALVINGS = 42  # bring that to 2e-14 radians
@@ -82,7 +83,7 @@ class Circles:
         sites, count, total = np.arange(len(self._xyz)), 8 * self._k, 0.0
         while len(sites):
             count = min(count, len(self._xyz))
-            if len(sites) * count > _MOST_PAIRS:
+            if len(sites) * count > 4 * _MOST_PAIRS:
                 raise TooMuchWork
             site, start, end, depth, is_whole = self._arcs(sites, count, r, cuts)
             # A circle that its nearest neighbours bury needs no look at the farther ones.
@@ -107,6 +108,8 @@ class Circles:
         is_whole = np.full(len(xyz), count == len(xyz))
         is_whole[sites] |= near[:, -1] == len(xyz)
         row, column = np.nonzero((near < len(xyz)) & (near != sites[:, None]))
+        if len(row) > _MOST_PAIRS:
+            raise TooMuchWork
         own, other = sites[row], xyz[near[row, column]]
         offset, across = other - xyz[own], np.linalg.norm(other + xyz[own], axis=1)
         tangent = np.linalg.norm(offset, axis=1) / np.maximum(across, 1e-100)

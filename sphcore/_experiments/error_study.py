@@ -129,11 +129,10 @@ class _Study:
             else:
                 strip = ground[1] * circles.perimeter if ground else 0
                 error = _ROUNDING_BOUND + strip / domain.area
-            if error > self._best_error / 2:
-                break
-            self._best, self._best_error = cdf, float(error)
-            size = f"{domain.size:,} corners" if ground else "closed form"
-            self.result.runs.append(Run(EXACT, size, "double", float(error), seconds))
+            if error < self._best_error / 2:
+                self._best, self._best_error = cdf, float(error)
+                size = f"{domain.size:,} corners" if ground else "closed form"
+                self.result.runs.append(Run(EXACT, size, "double", float(error), seconds))
             yield (1 + step / _MOST_OUTLINES) / 2
             if error <= ERRORS[-1] or seconds * _FINER**0.5 > SECONDS:
                 break

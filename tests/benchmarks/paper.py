@@ -1,8 +1,4 @@
-"""The paper's runtime table, at its resolutions and against our fastest baselines.
-
-The paper credits its speed to precomputed cells, so the target is judged without building them.
-The speed-up with building is shown too.
-"""
+"""Time against error, and the paper's runtime table, as docs/speed-and-error.md has them."""
 
 import numpy as np
 
@@ -11,11 +7,12 @@ from sphcore._experiments.timing import (
     BASELINES,
     CDF,
     EXACT,
-    EXACT_WITH_CELLS,
+    METHODS,
     MOMENTS,
     PDF,
     Timing,
 )
+from sphcore.experiments import time_against_error
 
 # For grid integration and for Monte Carlo: rows or points, and the paper's speed-up.
 # Its times for the moments are those of the PDF's resolutions.
@@ -38,25 +35,33 @@ PAPER = {
 }
 
 
-def measure() -> list[tuple[str, str, str, bool]]:
-    """Work, what was measured, the target, and whether it is met."""
-    rows = []
+def runtimes():
+    yield (
+        "| Layout and task | Exact | With cells | Grid | Monte Carlo "
+        "| Grid ÷ exact (paper) | Monte Carlo ÷ exact (paper) |"
+    )
+    yield "|---" * 7 + "|"
     for name, tasks in PAPER.items():
         contest = Timing(getattr(layouts, name)(100, rng=0), None, np.random.default_rng(1))
-        for task, (resolutions, targets) in tasks.items():
+        for task, (resolutions, published) in tasks.items():
             chosen = dict(zip(BASELINES, resolutions, strict=True))
             times = contest.time(task, chosen, rounds=201, seconds=3)
-            for method, target in zip(BASELINES, targets, strict=True):
-                speed_up = times[method] / times[EXACT]
-                measured = (
-                    f"{speed_up:.2f}× ({1e3 * times[method]:.2f} to {1e3 * times[EXACT]:.2f} ms); "
-                    f"{times[method] / times[EXACT_WITH_CELLS]:.2f}× with building the cells"
-                )
-                work = f"{name.title()}, {task}: speed-up over {method}"
-                rows.append((work, measured, f"at least {target:.2f}×", speed_up >= target))
-    return rows
+            cells = [f"{name.title()}, {task}", *(f"{1e3 * times[m]:.2f}" for m in METHODS)]
+            for method, theirs in zip(BASELINES, published, strict=True):
+                cells.append(f"{times[method] / times[EXACT]:.2f} ({theirs:.2f})")
+            yield f"| {' | '.join(cells)} |"
+
+
+def report():
+    sites = layouts.sim1(100, rng=0)
+    study = time_against_error(sites)
+    table = study.tables()[0]
+    for row in (table.columns, ["---"] * len(table.columns), *table.rows[:3], *table.rows[4::2]):
+        yield f"| {' | '.join(row)} |"
+    yield "\n" + " ".join(study.verdict())
+    yield "\nOver land: " + " ".join(time_against_error(sites, "land").verdict()) + "\n"
+    yield from runtimes()
 
 
 if __name__ == "__main__":
-    for work, measured, target, met in measure():
-        print(f"{work:<47}{measured:<60}{target:<17}{'met' if met else 'MISSED'}")
+    print(*report(), sep="\n")
