@@ -1,6 +1,6 @@
 """Packs assets/cities.csv.gz into assets/towns.npz, which loads several times as fast.
 
-Run it after build_assets.py: python scripts/build_towns.py
+Run it after build_assets.py: python -m scripts.build_towns
 """
 
 from typing import Any
