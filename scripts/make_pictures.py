@@ -64,7 +64,7 @@ def sort_by_loss(tab: Tab) -> None:
     await_gaps(tab)
     heading = tab.page.get_by_role("columnheader", name=re.compile("If lost: mean"))
     for order in ("ascending", "descending"):
-        heading.click()
+        heading.dispatch_event("click")  # a pointer there would leave its tooltip in the picture
         expect(heading).to_have_attribute("aria-sort", order)
 
 
