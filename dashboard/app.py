@@ -18,7 +18,9 @@ from dashboard.actions.loading import Opened
 from dashboard.model.jobs import Post
 from dashboard.parts import messages
 from dashboard.parts.controls import box
-from dashboard.parts.page import page
+from dashboard.parts.page import list_scripts_once, page
+from dashboard.parts.quick_components import quicken_panel
+from dashboard.parts.quick_models import quicken_bokeh
 from dashboard.parts.send_queue import repair_the_queue
 from dashboard.parts.window import Window
 from dashboard.storage import links
@@ -111,6 +113,10 @@ class App:
 
 def create_page(start: Opened) -> pmui.Page:
     """For the session that is being opened."""
+    quicken_bokeh()
+    quicken_panel()
+    list_scripts_once()
+    pn.config.apply_signatures = False  # for an editor's hints, and made anew at every call
     pn.extension("tabulator")
     repair_the_queue()
     document = pn.state.curdoc

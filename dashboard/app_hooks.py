@@ -4,10 +4,11 @@ from typing import Any
 
 # Importing Material registers its fonts. A process that has shown no page must serve them too.
 import panel_material_ui  # noqa: F401
-from panel.io.server import RootHandler
+from panel.io.server import DocHandler, RootHandler
 from tornado.web import RequestHandler
 
 from dashboard.login import carry_links_through_login
+from dashboard.parts.turns import in_turn
 
 
 def _redirect_with_query(handler: RequestHandler, url: str, *args: Any, **kwargs: Any) -> None:
@@ -24,5 +25,6 @@ def _end_with_a_slash(handler: RequestHandler) -> None:
 
 
 carry_links_through_login()
+DocHandler.get = in_turn(DocHandler.get)  # type: ignore[method-assign]
 RootHandler.prepare = _end_with_a_slash  # type: ignore[method-assign,assignment]
 RootHandler.redirect = _redirect_with_query  # type: ignore[method-assign,assignment]

@@ -7,6 +7,7 @@ import warnings
 from functools import cache
 from importlib import import_module
 
+from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
 
@@ -15,6 +16,9 @@ def prepare_the_process() -> None:
     # Where pyarrow is installed, pandas uses it, and its own pool would reserve a gigabyte.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     _import_the_app()
+    settings.perform_document_validation = False  # it would check the same page for each visitor
+    # A page makes objects by the ten thousand, and at Python's 700 it sets off dozens of searches.
+    gc.set_threshold(50_000)
     # Neither is a fault: a page that closes while it is being written to, and Material sending a
     # table's style sheets back.
     logging.getLogger("asyncio").addFilter(

@@ -14,6 +14,7 @@ from dashboard.model.settings import DEFAULTS
 from dashboard.model.state import State, Stopped
 from dashboard.storage import links
 from sphcore import InputError
+from sphcore.experiments import Simulation, simulate
 
 _GONE = (
     "This link's sites are gone, or were never here. They are too many for an address, so only the "
@@ -24,7 +25,8 @@ _BEHIND = (
     "The sites that this address last showed are gone: they had not been kept. "
     "These are the ones from before."
 )
-_analyses: weakref.WeakKeyDictionary[Opened, Analysis] = weakref.WeakKeyDictionary()
+_First = tuple[Analysis, Simulation | None]
+_analyses: weakref.WeakKeyDictionary[Opened, _First] = weakref.WeakKeyDictionary()
 
 
 class Arrival:
@@ -43,11 +45,12 @@ class Arrival:
         try:
             self._settings, scene = _read(start, query)
         except InputError as error:
-            self.draft, self.state = "", State(post, _analysed(start), **start.settings or {})
+            self.draft, self.state = "", State(post, *_analysed(start), **start.settings or {})
             self._refuse(error)
             return
         own = scene if scene and scene is not start.scene and is_quick(scene) else None
-        self.state = State(post, analyse(own) if own else _analysed(start), **self._settings)
+        first = (analyse(own), None) if own else _analysed(start)
+        self.state = State(post, *first, **self._settings)
         if self.draft:
             self.waiting, self.state.busy = True, "Restoring your sites"
         elif own or scene is start.scene:
@@ -108,7 +111,9 @@ def _read(start: Opened, query: links.Query) -> tuple[dict[str, Any], Scene | No
     return settings, links.scene_from(query, start.scene, (DEFAULTS | settings)["radius_km"])
 
 
-def _analysed(start: Opened) -> Analysis:
+def _analysed(start: Opened) -> _First:
+    """Both are immutable, so all who start from the server's own sites share them."""
     if start not in _analyses:
-        _analyses[start] = analyse(start.scene)
+        analysis = analyse(start.scene)
+        _analyses[start] = analysis, simulate(analysis.law) if is_quick(start.scene) else None
     return _analyses[start]

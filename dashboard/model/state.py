@@ -76,12 +76,15 @@ class State(Settings):
     dark = param.Boolean(False)
     flight = param.Event(doc="Asks the globe to go to `view`.")
 
-    def __init__(self, post: Post, analysis: Analysis, **settings: Any) -> None:
+    def __init__(
+        self, post: Post, analysis: Analysis, thrown: Simulation | None = None, **settings: Any
+    ) -> None:
+        """`thrown` is a simulation that is at hand. It is used if it is the one asked for."""
         super().__init__(analysis=analysis, **settings)
         self.jobs, self.history = Jobs(post, self.report), History()
         self._edits: deque[_Edit] = deque()
         self._editing: Job | None = None
-        self._last_simulation: Simulation | None = None
+        self._last_simulation = thrown
         self._typical = _median_and_spread(analysis)
         if "view" not in settings:
             self.view = camera.framed(camera.view_of_region(self.scene, self.view), self.projection)

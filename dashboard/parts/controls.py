@@ -14,6 +14,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.parts.repeated import Repeated
 from sphcore import InputError
 
 _LAYOUT = (Path(__file__).parent / "layout.css").read_text("utf-8")
@@ -27,7 +28,7 @@ _SHOWN_TEXTS = ("label", "title", "placeholder", "helper_text")
 Report = Callable[[Exception], object]
 
 
-class _Box(pn.Column):
+class _Box(Repeated, pn.Column):
     def _compute_sizing_mode(self, children: Any, props: Any) -> dict[str, Any]:
         return {}  # not inferred from the children: the style sheet decides
 
@@ -40,7 +41,7 @@ def _literal(text: str) -> str:
     return _ICON_START.sub(":\u200b", text)
 
 
-class _LiteralTexts:
+class _LiteralTexts(Repeated):
     """Only the page gets the changed texts: the widget's own parameters stay as they were given."""
 
     def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
@@ -58,6 +59,10 @@ class LiteralButton(_LiteralTexts, pmui.Button):  # type: ignore[misc]
 
 
 class LiteralDialog(_LiteralTexts, pmui.Dialog):
+    pass
+
+
+class RepeatedSlider(Repeated, pmui.FloatSlider):
     pass
 
 

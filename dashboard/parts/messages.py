@@ -12,6 +12,7 @@ import panel as pn
 from panel.custom import JSComponent
 
 from dashboard.limits import MAX_UPLOAD_BYTES
+from dashboard.parts.repeated import Repeated
 from sphcore import InputError
 
 _LONGEST_TEXT = 300
@@ -77,13 +78,19 @@ def listed(check: Callable[[Any], Any], most: int) -> Callable[[object], list[An
     return checked
 
 
-class Messenger(JSComponent):
+class Messenger(Repeated, JSComponent):
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0, **params})
         self._handlers: dict[
             str, tuple[Callable[..., object], dict[str, Callable[[Any], Any]]]
         ] = {}
         self._chunks: list[bytes] = []
+
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
+        """Panel would search every value at every change, for models that ours never hold."""
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags = [*props.tags, tag]
 
     def on(self, kind: str, handler: Callable[..., object], **fields: Callable[[Any], Any]) -> None:
         """Each field is checked by its function, and passed on in the order given."""

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.model import Model
+from panel.io import server
 from panel.util import edit_readonly
 
 from dashboard.theme import HEADER, material_theme
@@ -36,6 +39,7 @@ _PAGE_STYLE = {
 }
 # A menu that grows moves its items under the pointer, and one that fades swallows the next click.
 _STILL_MENUS = {"components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}}}
+_TAG = "sphcore"  # tells our pages from those of another app on the same server
 _REPAIRS = ["presses.js", "keys.js", *["widget_state.js"] * pn.__version__.startswith("1.9.")]
 _TEMPLATE = (
     '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
@@ -59,9 +63,27 @@ def page(header: Any, sidebar: Any, main: Any, *, dark: bool) -> pmui.Page:
         sx=_PAGE_STYLE,
         raw_css=[_LOADER_STYLE],
         template=_TEMPLATE,
+        tags=[_TAG],
     )
     # A page mirrors a server-wide flag that flips with every visitor's every event, and each flip
     # walks all of its models. Assigning a value cuts that link.
     with edit_readonly(made):
         made.busy = False
     return made
+
+
+@cache
+def list_scripts_once() -> None:
+    """For each page, Panel searches all its classes for the scripts and style sheets to name."""
+    search, found = server.bundle_resources, dict[object, Any]()
+
+    def listed(roots: Any, resources: Any, *more: Any, **options: Any) -> Any:
+        if more or options or not any(_TAG in root.tags for root in roots):
+            return search(roots, resources, *more, **options)
+        place = resources.mode, resources.root_url, pn.state.rel_path
+        key = *place, len(Model.model_class_reverse_map)  # an import may bring more
+        if key not in found:
+            found[key] = search(roots, resources)
+        return found[key]
+
+    server.bundle_resources = listed  # type: ignore[assignment]

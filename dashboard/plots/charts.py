@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from bokeh import models
 from bokeh.events import Tap
 
+from dashboard.parts.copying import copy_of
 from dashboard.theme import INKS
 
 hv.Store.set_current_backend("bokeh")
@@ -138,6 +140,12 @@ class Chart:
             source.data = dict.fromkeys(source.data, _NOTHING)
             # One glyph a layer: the variants for selection would triple the page's models.
             renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+
+    def copy(self) -> Chart:
+        """For another page, in a small part of the time that HoloViews takes to make one."""
+        chart, copies = copy.copy(self), dict[Any, Any]()
+        chart.figure, chart._renderers = copy_of([self.figure, self._renderers], copies)
+        return chart
 
     def _keeper(self, name: str) -> Callable[[Any, Any], None]:
         return lambda plot, _: self._renderers.update({name: plot.handles["glyph_renderer"]})

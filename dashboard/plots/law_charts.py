@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -28,13 +29,19 @@ def lines() -> dict[str, Layer]:
     }
 
 
+@cache
+def _blank_charts() -> tuple[Chart, Chart]:
+    """No page shows these: each gets copies."""
+    simulated = {"sample": line("simulation", 2.2, "dashed")}
+    under = {"band": area("exact"), "lower": line("exact", 1)}
+    cdf = Chart(under | lines() | simulated | {"tags": tags("text")}, percent=True)
+    cdf.add_readout("exact", _READOUT + "@y{0.0%}")
+    return cdf, Chart({"sample": bars("simulation")} | lines())
+
+
 class LawCharts:
     def __init__(self) -> None:
-        simulated = {"sample": line("simulation", 2.2, "dashed")}
-        under = {"band": area("exact"), "lower": line("exact", 1)}
-        self.cdf = Chart(under | lines() | simulated | {"tags": tags("text")}, percent=True)
-        self.pdf = Chart({"sample": bars("simulation")} | lines())
-        self.cdf.add_readout("exact", _READOUT + "@y{0.0%}")
+        self.cdf, self.pdf = (chart.copy() for chart in _blank_charts())
         self._end = self._top = 0.0
         self._cursor: tuple[float, float] | None = None
 

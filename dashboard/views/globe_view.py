@@ -8,7 +8,6 @@ from functools import partial
 from itertools import count
 
 import numpy as np
-import panel_material_ui as pmui
 
 from dashboard.actions import editing
 from dashboard.globe.component import Globe, look
@@ -23,7 +22,15 @@ from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import messages
-from dashboard.parts.controls import box, field, number, on_change, set_quietly, typed
+from dashboard.parts.controls import (
+    RepeatedSlider,
+    box,
+    field,
+    number,
+    on_change,
+    set_quietly,
+    typed,
+)
 from dashboard.parts.fragment import Fragment
 from dashboard.street_map import street_map
 from dashboard.views.district_map import DistrictMap
@@ -64,7 +71,7 @@ class GlobeView(View):
             view=list(state.view),
             css_classes=["grow", "world"],
         )
-        self._slider = pmui.FloatSlider(
+        self._slider = RepeatedSlider(
             label="Radius r",
             color="secondary",
             size="small",

@@ -8,31 +8,44 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
+PLOTS_SHOWN = '"visible","new":false'  # the plots replace their placeholder
 _ids = count()
 
 
 class Client:
     async def open(self, url, token=None):
+        self.components = {}  # each one's id, and its JSON
+        self._note(await self.pull(url, token))
+        globe = self.components[self.find('"Globe"')]
+        self.numbering = int(re.search(r'"numbering", (\d+)', globe)[1])
+        await self.report_ready()
+        await self.components_until(PLOTS_SHOWN)
+        return self
+
+    async def pull(self, url, token=None):
+        """Asks any Bokeh server for a page, and returns its document as text."""
         if token is None:
-            page = (await AsyncHTTPClient().fetch(url, request_timeout=300)).body.decode()
+            browser = AsyncHTTPClient(force_instance=True)  # a shared one asks for ten at a time
+            page = (await browser.fetch(url, request_timeout=300)).body.decode()
+            browser.close()
             token = page.split('"token":"')[1].split('"')[0]
         address = url.replace("http", "ws", 1).split("?")[0] + "/ws"
+        request = HTTPRequest(address, connect_timeout=300, request_timeout=300)
         self.socket = await websocket_connect(
-            address, subprotocols=["bokeh", token], max_message_size=2**28
+            request, subprotocols=["bokeh", token], max_message_size=2**28
         )
         self.socket.protocol.set_nodelay(True)
         await self.read()
         await self.write("PULL-DOC-REQ", {})
-        self.latest, self.components = "", {}  # each one's id, and its JSON
-        await self.components_until('"Globe"')
-        globe = self.components[self.find('"Globe"')]
-        self.numbering = int(re.search(r'"numbering", (\d+)', globe)[1])
+        while '"roots"' not in (document := await self.read()):
+            pass
+        return document
+
+    async def report_ready(self):
         await self.event({"name": "document_ready", "values": {"type": "map", "entries": []}})
-        await self.components_until('"visible","new":false')  # the plots replace their placeholder
-        return self
 
     async def read(self):
         header, _, content = [await self._part() for _ in range(3)]
@@ -55,8 +68,11 @@ class Client:
 
     async def components_until(self, text):
         while text not in self.latest:
-            self.latest = await self.read()
-            self.components |= _components(json.loads(self.latest))
+            self._note(await self.read())
+
+    def _note(self, message):
+        self.latest = message
+        self.components |= _components(json.loads(message))
 
     def find(self, text):
         """The innermost component that holds `text`."""

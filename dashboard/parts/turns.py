@@ -1,0 +1,38 @@
+"""Pages are built one at a time, and the visitors who are already there go in between.
+
+A server would otherwise build all the pages of a class that arrives together before it answered a
+single drag, or sent the first of them its content.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from functools import wraps
+from typing import Any
+
+_MOMENT = 0.001  # seconds
+_LONGEST_PAUSE = 0.1  # so that a busy server still lets newcomers in
+Handler = Callable[..., Awaitable[None]]
+
+
+def in_turn(handle: Handler) -> Handler:
+    turn = asyncio.Lock()
+
+    @wraps(handle)
+    async def handle_in_turn(*arguments: Any, **options: Any) -> None:
+        async with turn:
+            await _lull()
+            await handle(*arguments, **options)
+
+    return handle_in_turn
+
+
+async def _lull() -> None:
+    """A short sleep that ends on time shows that the loop has nothing else to do."""
+    deadline = time.monotonic() + _LONGEST_PAUSE
+    while (start := time.monotonic()) < deadline:
+        await asyncio.sleep(_MOMENT)
+        if time.monotonic() - start < 3 * _MOMENT:
+            return
