@@ -187,6 +187,9 @@ def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, 
         The surface, the cells' edges, and the lines from the sites to their cells' corners. They
         share their points, of which the first are the sites. The surface has `site` and `piece`
         by point. Its field `nearest` lists each piece's k nearest sites, with the k-th last.
+        Among thousands of sites, the small cells come last, each as a ring of its corners. The
+        field `ring_points` then counts those points, each of which has one triangle and one of
+        each kind of line.
 
     Accuracy:
         The points lie on the sphere, and a triangle sinks at most 0.7% of the radius into it.
@@ -200,12 +203,21 @@ def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, 
     """
     import pyvista
 
-    points, site, piece, triangles, edges, spokes = cell_fans(checked_law(law)._partition)
-    surface = pyvista.PolyData.from_regular_faces(points, triangles)  # type: ignore[arg-type]
-    surface.point_data["site"] = site
-    surface.point_data["piece"] = piece
-    surface.field_data["nearest"] = law._partition.ranked.copy()
-    return surface, _lines(points, edges), _lines(points, spokes)
+    made = cell_fans(checked_law(law)._partition)
+    surface, edges, spokes = (pyvista.PolyData() for _ in range(3))
+    points = pyvista.vtk_points(made.points, deep=False)
+    for each in (surface, edges, spokes):
+        each.SetPoints(points)
+    cells = pyvista.CellArray.from_regular_cells
+    surface.SetPolys(cells(made.triangles))  # type: ignore[arg-type]
+    edges.SetLines(cells(made.edges))  # type: ignore[arg-type]
+    spokes.SetLines(cells(made.spokes))  # type: ignore[arg-type]
+    by_point, fields = surface.point_data, surface.field_data
+    by_point["site"], by_point["piece"] = made.site, made.piece
+    fields["nearest"] = law._partition.ranked.copy()
+    if made.ring_points:
+        fields["ring_points"] = [made.ring_points]
+    return surface, edges, spokes
 
 
 def outline(domain: Domain | Districts) -> pyvista.PolyData:

@@ -3,6 +3,7 @@
 
 import { flatMesh } from "./flat_mesh.js";
 import { loadPieces, PIECE_LOOKUP, pieceLines, SITE_COUNT } from "./pieces.js";
+import { withRings } from "./rings.js";
 
 const TEXTURE_WIDTH = 1024;
 const COLOURINGS = { plain: 0, distance: 1, cell: 2, area: 3, count: 4 };
@@ -155,9 +156,10 @@ export class CellPainter {
   // The same mesh serves both projections: the flat map bends a copy of it.
   lay(mesh, plane, lines) {
     const gl = this.gl;
-    const laid = [mesh, JSON.stringify(plane), plane && lines.join()];
+    const laid = [mesh, JSON.stringify(plane), (plane || mesh.rings) && lines.join()];
     if (laid.every((part, place) => part === this.laid?.[place])) return;
     this.laid = laid;
+    mesh = withRings(mesh, lines);
     this.drawn = mesh = plane ? flatMesh(mesh, plane, lines) : mesh;
     gl.disableVertexAttribArray(2);
     this.indexType = mesh.pieces.BYTES_PER_ELEMENT === 2 ? gl.UNSIGNED_SHORT : gl.UNSIGNED_INT;

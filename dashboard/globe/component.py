@@ -46,6 +46,7 @@ class Globe(Messenger):
     editable = param.Boolean(True, doc="Whether there are tools, layers and tooltips.")
     test_id = param.String("globe")
 
+    _set_by_page = ("drawing", "layers", "hide", "colour", "projection")
     _esm = script(
         _HERE.parent / "parts" / "ready.js",
         _HERE / "vectors.js",  # the others use its constants as they load

@@ -27,12 +27,15 @@ def cell_buffers(law: NearestSiteDistance) -> dict[str, Any]:
     """With k = 1 a piece has its site's number, so the page needs no list of each one's sites."""
     surface, edges, spokes = plot.fans(law)
     index, (least, reach) = _index_type(surface.n_points), law.support()
+    # The page makes the triangles and lines of small cells from their corners: see rings.js.
+    rings = int(surface.field_data.get("ring_points", [0])[0])
     buffers = {
         "points": flat(surface.points),
         "pieces": np.asarray(surface.point_data["site" if law.k == 1 else "piece"], index),
-        "triangles": surface.regular_faces.astype(index).ravel(),
-        "edges": _pairs(edges),
-        "fan": _pairs(spokes),
+        "triangles": _corners(surface.GetPolys())[: -3 * rings or None].astype(index),
+        "edges": _corners(edges.GetLines())[: -2 * rings or None].astype(index),
+        "fan": _corners(spokes.GetLines())[: -2 * rings or None].astype(index),
+        "rings": rings,
         "count": len(law.sites),
         "farthest": to_xyz(*law.farthest_point()).tolist(),
         "least": least,
@@ -120,7 +123,12 @@ def line_buffers(points: Floats, starts: Ints) -> dict[str, Any]:
 
 
 def _pairs(lines: pyvista.PolyData) -> np.ndarray:
-    return lines.lines.reshape(-1, 3)[:, 1:].astype(_index_type(lines.n_points)).ravel()
+    return _corners(lines.GetLines()).astype(_index_type(lines.n_points))
+
+
+def _corners(cells: Any) -> np.ndarray:
+    """Of all triangles or lines in a row. PyVista's own arrays are copies, with counts between."""
+    return np.asarray(memoryview(cells.GetConnectivityArray()))
 
 
 def _index_type(count: int) -> type:

@@ -6,7 +6,7 @@ import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import panel as pn
 from panel.custom import JSComponent
@@ -17,6 +17,7 @@ from sphcore import InputError
 
 _LONGEST_TEXT = 300
 _LOCAL_IMPORT = re.compile(r'^import \{[^}]*\} from "\.[\w./]+\.js";$', re.MULTILINE)
+_PANELS_OWN = frozenset(JSComponent.param)
 _log = logging.getLogger(__name__)
 
 
@@ -79,12 +80,33 @@ def listed(check: Callable[[Any], Any], most: int) -> Callable[[object], list[An
 
 
 class Messenger(Repeated, JSComponent):
+    _set_by_page: ClassVar[tuple[str, ...]] = ()  # the page's changes to any other are ignored
+
     def __init__(self, **params: Any) -> None:
         super().__init__(**{"margin": 0, **params})
         self._handlers: dict[
             str, tuple[Callable[..., object], dict[str, Callable[[Any], Any]]]
         ] = {}
         self._chunks: list[bytes] = []
+
+    @property
+    def _linked_properties(self) -> tuple[str, ...]:
+        return self._set_by_page
+
+    def _param_change(self, *events: Any) -> None:
+        """Our own parameters go straight to the page: they need none of Panel's translations."""
+        own = {event.name: event.new for event in events}
+        if any(name in _PANELS_OWN or name in self._set_by_page for name in own):
+            super()._param_change(*events)
+            return
+        for ref, (model, _) in list(self._models.items()):
+            self._apply_update({}, own, model, ref)
+
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, *more: Any) -> None:
+        if events:
+            super()._update_model(events, msg, root, model, *more)
+        else:
+            model.data.update(**msg)
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:

@@ -7,6 +7,8 @@ functions give the same results from the properties that are set, and a test hol
 
 from __future__ import annotations
 
+import base64
+import gzip
 from collections.abc import Callable
 from functools import cache, partial
 from types import FunctionType, MethodType
@@ -24,6 +26,8 @@ from bokeh.model import DataModel, util
 from bokeh.util import callback_manager
 
 CHECKED_VERSIONS = ("3.9.", "3.10.")  # any other keeps its own functions, and is only slower
+_SMALL_ARRAY = 4096  # bytes
+_usual_bytes = Serializer._encode_bytes
 _definitions: dict[type, Any] = {}
 _usual_count = callback_manager._nargs
 _count_of_function = cache(_usual_count)
@@ -41,6 +45,7 @@ def quicken_bokeh() -> None:
         (HasProps, "__init__", _initialise),
         (HasProps, "properties_with_values", _values),
         (PropertyDescriptor, "is_unstable", staticmethod(_is_maker)),
+        (Serializer, "_encode_bytes", _encode_bytes),
         (util, "visit_immediate_value_references", _visit_references),
         # It inspects the signature of each callback, and Panel adds one for every property.
         (callback_manager, "_check_callback", lambda *_, **__: None),
@@ -59,6 +64,14 @@ def _argument_count(callback: Callable[..., Any]) -> int:
     if type(callback) is partial and type(callback.func) is MethodType and not callback.keywords:
         return _count_of_function(callback.func.__func__) - 1 - len(callback.args)
     return _usual_count(callback)
+
+
+def _encode_bytes(serializer: Serializer, content: bytes | memoryview) -> Any:
+    """A buffer takes two more frames on the socket, which cost more than a small array's text."""
+    if not (isinstance(content, memoryview) and 0 < content.nbytes <= _SMALL_ARRAY):
+        return _usual_bytes(serializer, content)
+    text = base64.b64encode(gzip.compress(content.tobytes(), 0, mtime=0)).decode()
+    return {"type": "bytes", "data": text}
 
 
 def _definition(kind: type[HasProps], serializer: Serializer) -> Any:

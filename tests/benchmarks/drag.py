@@ -11,6 +11,7 @@ from dashboard.model.scene import Scene
 from dashboard.storage.layout_file import layout_file
 from dashboard.storage.links import packed_query
 from sphcore import Sites, layouts
+from tests.benchmarks.rivals import RELEASE, release_tree, server_of
 from tests.benchmarks.timing import ratio_row, seconds
 from tests.browser.client import Client
 from tests.browser.harness import Server
@@ -26,7 +27,12 @@ def link(column_count):
 
 
 async def steps(url, queries):
-    clients = [await Client().open(f"{url}?{query}") for query in queries]
+    return await steps_at(*(f"{url}?{query}" for query in queries))
+
+
+async def steps_at(*addresses):
+    """The median step at each. They take turns."""
+    clients = [await Client().open(address) for address in addresses]
     times = [[] for _ in clients]
     for step in range(150):
         for client, taken in zip(clients, times, strict=True):
@@ -35,6 +41,9 @@ async def steps(url, queries):
 
 
 def measure():
+    with release_tree() as tree, server_of() as ours, server_of(tree) as released:
+        times = asyncio.run(steps_at(ours.url, released.url))
+    yield ratio_row(f"A drag step at 100 sites, against {RELEASE}", *times, 0.8)
     with Server() as server:
         queries = ("count=100", "count=1000", "count=100&over=land")
         hundred, thousand, land = asyncio.run(steps(server.url, queries))

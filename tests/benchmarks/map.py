@@ -2,20 +2,15 @@
 
 import asyncio
 import statistics
-import subprocess
-import tarfile
-import tempfile
-from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.drag import steps
 from tests.benchmarks.page import GLOBE, first_sights, new_tab
+from tests.benchmarks.rivals import RELEASE, release_tree, server_of
 from tests.benchmarks.timing import ratio_row
 from tests.browser.harness import FLAGS, Server, find_chromium
 from tests.support import ROOT
-
-RELEASE = "8041a05"
 
 
 def meshes_sent(tab):
@@ -39,22 +34,15 @@ def measure():
             queries = f"count={count}&projection=flat", f"count={count}"
             work = f"A drag step on the flat map at {count:,} sites, against the globe"
             yield ratio_row(work, *asyncio.run(steps(server.url, queries)), 1.1)
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+    with sync_playwright() as playwright, release_tree() as release:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
         with Server() as server:
             sent = meshes_sent(new_tab(browser, wired=True).go(server.url))
         yield "Meshes sent for switching, panning and zooming", str(sent), "none", sent == 0
 
-        archive = Path(folder, "release.tar")
-        subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
-        with tarfile.open(archive) as files:
-            files.extractall(folder, filter="data")
-        trees = [
-            {"cwd": tree, "environment": {"PYTHONPATH": str(tree), "PYTHONDONTWRITEBYTECODE": ""}}
-            for tree in (ROOT, folder)
-        ]
         rounds = [
-            [first_sights(browser, Server(**tree), GLOBE)[0] for tree in trees] for _ in range(10)
+            [first_sights(browser, server_of(tree), GLOBE)[0] for tree in (ROOT, release)]
+            for _ in range(10)
         ]
         times = map(statistics.median, zip(*rounds[1:], strict=True))  # the first compiles them
         yield ratio_row(f"From the command to the first globe, against {RELEASE}", *times, 1.1)

@@ -10,6 +10,10 @@ LAYOUTS = {
     "antipodal": layouts.ring(2),
     "three": Sites.from_lonlat([0, 5, 9], [0, 4, -3]),
     **{kind: awkward_sites(kind, 20, 1) for kind in KINDS},
+    # Enough for small cells to be rings: all of them, beside large ones, and with corners of four.
+    "many": layouts.sim1(5000, rng=0),
+    "a town": Sites.from_lonlat(*np.random.default_rng(0).normal(40, 0.05, (2, 2500))),
+    "a grid": Sites.from_lonlat(*np.mgrid[:100:2, -50:50:2].reshape(2, -1)),
 }
 
 
@@ -25,6 +29,7 @@ def test_the_mesh_hugs_the_sphere_without_holes(name):
     a, b, c = points[faces].transpose(1, 0, 2)
     dots = 1 + (a * b).sum(1) + (b * c).sum(1) + (c * a).sum(1)
     areas = 2 * np.arctan2((a * np.cross(b - a, c - a)).sum(1), dots)
+    assert ("ring_points" in surface.field_data) == (len(law.sites) > 2000)
     assert areas.min() > -1e-12
     np.testing.assert_allclose(np.bincount(site[faces[:, 0]], areas), law.cell_areas(), atol=1e-9)
     assert np.linalg.norm(np.concatenate([a + b, b + c, c + a]) / 2, axis=1).min() > 0.993
