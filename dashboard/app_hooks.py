@@ -25,6 +25,6 @@ def _end_with_a_slash(handler: RequestHandler) -> None:
 
 
 carry_links_through_login()
-DocHandler.get = in_turn(DocHandler.get)  # type: ignore[method-assign]
+DocHandler.get = in_turn(DocHandler.get)  # type: ignore[method-assign,arg-type]
 RootHandler.prepare = _end_with_a_slash  # type: ignore[method-assign,assignment]
 RootHandler.redirect = _redirect_with_query  # type: ignore[method-assign,assignment]

@@ -28,7 +28,7 @@ def cell_buffers(law: NearestSiteDistance) -> dict[str, Any]:
     surface, edges, spokes = plot.fans(law)
     index, (least, reach) = _index_type(surface.n_points), law.support()
     # The page makes the triangles and lines of small cells from their corners: see rings.js.
-    rings = int(surface.field_data.get("ring_points", [0])[0])
+    rings = int(np.sum(surface.field_data.get("ring_points") or 0))
     buffers = {
         "points": flat(surface.points),
         "pieces": np.asarray(surface.point_data["site" if law.k == 1 else "piece"], index),

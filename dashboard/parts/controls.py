@@ -62,7 +62,7 @@ class LiteralDialog(_LiteralTexts, pmui.Dialog):
     pass
 
 
-class RepeatedSlider(Repeated, pmui.FloatSlider):
+class RepeatedSlider(Repeated, pmui.FloatSlider):  # type: ignore[misc]
     pass
 
 

@@ -29,6 +29,7 @@ CHECKED_VERSIONS = ("3.9.", "3.10.")  # any other keeps its own functions, and i
 _SMALL_ARRAY = 4096  # bytes
 _usual_bytes = Serializer._encode_bytes
 _definitions: dict[type, Any] = {}
+_usual_definition = Serializer._encoders[has_props.MetaHasProps]
 _usual_count = callback_manager._nargs
 _count_of_function = cache(_usual_count)
 _usual_values = HasProps.properties_with_values
@@ -38,7 +39,7 @@ _usual_values = HasProps.properties_with_values
 def quicken_bokeh() -> None:
     if not bokeh.__version__.startswith(CHECKED_VERSIONS):
         return
-    overridden = cache(vars(HasProps)["_overridden_defaults"].__func__)
+    overridden: Any = cache(vars(HasProps)["_overridden_defaults"].__func__)
     for owner, name, quicker in (
         (HasProps, "_overridden_defaults", classmethod(overridden)),
         (HasProps, "themed_values", lambda model: vars(model).get("__themed_values__")),
@@ -77,7 +78,7 @@ def _encode_bytes(serializer: Serializer, content: bytes | memoryview) -> Any:
 def _definition(kind: type[HasProps], serializer: Serializer) -> Any:
     """Each page is sent that of every class of component that Material has."""
     if kind not in _definitions:
-        definition = has_props._HasProps_to_serializable(kind, serializer)
+        definition = _usual_definition(kind, serializer)
         if kind.__bases__ == (DataModel,) and _stands_alone(definition):
             _definitions[kind] = definition
         return definition

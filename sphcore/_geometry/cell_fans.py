@@ -62,14 +62,14 @@ def cell_fans(partition: Partition) -> Fans:
         np.concatenate([bent.points, small.corners]),
         site,
         site.copy(),
-        _with_rows(bent.triangles, small.site, corner, following),
-        _with_rows(bent.edges, corner, following),
-        _with_rows(bent.spokes, small.site, corner),
+        _lengthened(bent.triangles, small.site, corner, following),
+        _lengthened(bent.edges, corner, following),
+        _lengthened(bent.spokes, small.site, corner),
         len(corner),
     )
 
 
-def _with_rows(table: Ints, *columns: Ints) -> Ints:
+def _lengthened(table: Ints, *columns: Ints) -> Ints:
     longer = np.empty((len(table) + len(columns[0]), len(columns)), np.intp)
     longer[: len(table)] = table
     for place, column in enumerate(columns):
