@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 import panel as pn
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.parts.repeated import Repeated
@@ -107,6 +108,11 @@ class Messenger(Repeated, JSComponent):
             super()._update_model(events, msg, root, model, *more)
         else:
             model.data.update(**msg)
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        """Without raising and lowering Panel's busy flag, which our page does not show."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from bokeh.model import Model
-from bokeh.models import ImportedStyleSheet
+from bokeh.models import ImportedStyleSheet, InlineStyleSheet
 
 from dashboard.parts.copying import copy_of
 
@@ -31,19 +31,25 @@ class Repeated:
             if len(_translations) >= _MOST_KEPT:
                 _translations.clear()
             known = _translations[key] = _needed(self._bokeh_model, translate(doc))
-        sheets = pn.state._stylesheets.setdefault(doc, {})  # a page has one model for each file
-        copies: dict[Model, Model] = {}
-        for sheet in known["stylesheets"]:
-            if isinstance(sheet, ImportedStyleSheet):
-                if sheet.url not in sheets or not sheets[sheet.url]._property_values:
-                    sheets[sheet.url] = copy_of(sheet, {})
-                copies[sheet] = sheets[sheet.url]
-        return copy_of(known, copies)
+        return copy_of(known, {sheet: _own(sheet, doc) for sheet in known["stylesheets"]})
+
+
+def _own(sheet: Any, doc: Document) -> Model:
+    """A page is sent each style sheet once, however many of its components use it."""
+    sheets = pn.state._stylesheets.setdefault(doc, {})  # Panel clears it when the page ends
+    key = sheet.url if isinstance(sheet, ImportedStyleSheet) else sheet.css
+    if key not in sheets or not sheets[key]._property_values:
+        sheets[key] = copy_of(sheet, {})
+    return sheets[key]
 
 
 def _needed(kind: type[Model], properties: dict[str, Any]) -> dict[str, Any]:
     """A copy that belongs to no page, without what a new model has anyway."""
     properties = copy_of({**properties, "children": []}, {})
+    properties["stylesheets"] = [
+        InlineStyleSheet(css=sheet) if isinstance(sheet, str) else sheet
+        for sheet in properties["stylesheets"]
+    ]
     given = kind(**properties)._property_values
     return {name: value for name, value in properties.items() if name in given}
 

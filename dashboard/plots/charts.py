@@ -174,7 +174,7 @@ class Chart:
                 axis.update(start=float(start), end=float(end))
 
     def set_titles(self, x: str, y: str) -> None:
-        self.figure.xaxis[0].axis_label, self.figure.yaxis[0].axis_label = x, y
+        self.figure.below[0].axis_label, self.figure.left[0].axis_label = x, y
 
     def set_theme(self, dark: bool) -> None:
         """The page restyles the axes by itself."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._errors import whole_number
+from sphcore._experiments.concave_gap import concave_gap
 from sphcore._experiments.kolmogorov import critical_distance, kolmogorov_distance, share_of
 from sphcore._experiments.protocol import GRID_POINTS, Progress, checked_seed, stream
 from sphcore._geometry.partition import only_moved
@@ -122,6 +123,7 @@ def simulate(
     edges = np.linspace(*law._measure.bin_range, _BINS + 1) * law.radius
     r = sample[np.linspace(0, done - 1, min(done, _MOST_STEPS)).round().astype(np.intp)]
     grid = np.linspace(*law.support(), GRID_POINTS)
+    known = law, sample, grid, law.cdf(grid)
     moments, errors = moment_estimates(sample, law.radius, POWERS, COSINE_POWERS)
     return Simulation(
         law=law,
@@ -136,7 +138,7 @@ def simulate(
         edges=edges,
         moments=moments,
         errors=errors,
-        kolmogorov=kolmogorov_distance(law, sample, grid, law.cdf(grid)),
+        kolmogorov=concave_gap(*known) or kolmogorov_distance(*known),
     )
 
 

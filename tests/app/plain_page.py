@@ -32,7 +32,7 @@ def sent_page():
 
 
 def _comparable(node, buffers, numbers):
-    """With arrays in place, a style sheet as its address, and serial numbers that start afresh."""
+    """With arrays in place, a style sheet as its address or text, and serial numbers that start afresh."""
     if isinstance(node, list):
         return [_comparable(item, buffers, numbers) for item in node]
     if not isinstance(node, dict):
@@ -42,8 +42,8 @@ def _comparable(node, buffers, numbers):
         if isinstance(data, str):
             return gzip.decompress(base64.b64decode(data)).hex()
         return buffers[data["id"]].to_bytes().hex()
-    if node.get("name") == "ImportedStyleSheet":
-        numbers[node["id"]] = node["attributes"]["url"]
+    if node.get("name") in ("ImportedStyleSheet", "InlineStyleSheet"):
+        numbers[node["id"]] = node["attributes"].get("url") or node["attributes"]["css"]
     if isinstance(numbers.get(node.get("id")), str):
         return numbers[node["id"]]
     if node.get("type") == "set":
