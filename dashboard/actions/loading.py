@@ -8,6 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from dashboard.actions.combining import offer_to_combine
 from dashboard.actions.uploads import Upload
 from dashboard.model import camera, regions
 from dashboard.model.regions import SPHERE, Selection
@@ -69,9 +70,11 @@ def load_file(
 ) -> None:
     """`accepted` gives the buttons that the file adds to the notice."""
     opened: list[Opened] = []
+    replaced: list[Scene] = []
     was_around = regions.is_around(state.scene.over)
 
     def change(scene: Scene) -> Scene:
+        replaced.append(scene)
         opened.append(read_file(upload))
         new = opened[0].scene
         return scene.loading(new, state.radius_km) if opened[0].settings is None else new
@@ -90,6 +93,7 @@ def load_file(
                 warnings += (f"Distances are still measured on {_sphere_name(state.radius_km)}.",)
                 on_earth = partial(state.param.update, radius_km=Scale.BODIES["Earth"])
                 buttons = [*buttons, Button("Measure on the Earth", on_earth)]
+            buttons = [*buttons, *offer_to_combine(state, replaced[0])]
             announce(state, warnings, *buttons, carried_over=True)
 
     state.edit(change, slow=f"Reading {upload.name}", then=loaded, failed=failed)
