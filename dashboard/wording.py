@@ -29,6 +29,13 @@ def at_least(k: int) -> str:
     return "a site" if k == 1 else f"at least {k} sites"
 
 
+def satellite_reach(altitude: float, elevation: float, reach: str) -> str:
+    return (
+        f"A satellite at {altitude:,g} km stands at least {elevation:g}° high within "
+        f"{reach} of the point below it."
+    )
+
+
 def listed(texts: Sequence[str], most: int) -> str:
     rest = len(texts) - most
     return ", ".join(texts[:most]) + f" and {rest:,} more" * (rest > 0)

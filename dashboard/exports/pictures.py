@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import io
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
-from dashboard.model.figures import report_of
-from sphcore import plot
+from dashboard.model.figures import GAPS_SHOWN, gap_reach, report_of
+from dashboard.wording import satellite_reach
+from sphcore import planning, plot
 
 Draw = Callable[[Snapshot], Any]  # it gives matplotlib Axes
 _FORMATS = ("pdf", "svg", "png")
@@ -20,8 +22,19 @@ _SAMPLES = 10_000  # for a report that is asked for while the page is still simu
 def _report(shot: Snapshot) -> Download:
     analysis, simulation = shot.compared(), shot.simulation or _SAMPLES
     districts = analysis.scene.districts
-    report = report_of(analysis, shot.scale, shot.reaches, simulation, districts=districts)
+    report = report_of(
+        analysis, shot.scale, shot.reaches, simulation, districts=districts, remark=_satellite(shot)
+    )
     return Download(report.to_html().encode(errors="replace"))
+
+
+def _satellite(shot: Snapshot) -> str:
+    """What r stands for, if it is the reach of the satellite that Coverage describes."""
+    altitude, elevation = shot.settings["altitude"], shot.settings["elevation"]
+    reach = planning.footprint(altitude, elevation, shot.scale.radius_km) / shot.scale.radius_km
+    if not (reach and math.isclose(shot.r, reach, rel_tol=1e-5)):  # a field shows six digits
+        return ""
+    return satellite_reach(altitude, elevation, shot.scale.distance(shot.r))
 
 
 def _drawn(draw: Any, shot: Snapshot) -> Any:
@@ -34,6 +47,14 @@ def _drawn(draw: Any, shot: Snapshot) -> Any:
         baseline=analysis.baseline and analysis.baseline.law,
         pyplot=False,
     )
+
+
+def _map(shot: Snapshot) -> Any:
+    """The largest gaps are numbered while they are on the screen."""
+    settings = shot.settings
+    is_listed = (settings["tab"], settings["tool"]) == ("plan", "gaps")
+    by_distance = gap_reach(shot.analysis.law, settings["ranking"], shot.r) is None
+    return _drawn(partial(plot.map, gaps=GAPS_SHOWN if is_listed and by_distance else 0), shot)
 
 
 def _distribution(shot: Snapshot) -> Any:
@@ -55,6 +76,6 @@ def in_each_format(name: str, draw: Draw) -> tuple[Export, ...]:
 
 
 REPORT = Export("Report (HTML)", "-report.html", _report)
-MAPS = in_each_format("Map", partial(_drawn, plot.map))
+MAPS = in_each_format("Map", _map)
 DISTRIBUTIONS = in_each_format("Distribution", _distribution)
 GLOBE = Export("Globe (PNG)", "-globe.png", lambda shot: Download(shot.picture), needs_picture=True)

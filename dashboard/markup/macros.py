@@ -10,7 +10,7 @@ from markupsafe import Markup
 _HERE = Path(__file__).parent
 STYLES = "".join(
     (_HERE / f"{name}.css").read_text("utf-8")
-    for name in ("fragments", "figures", "exports", "districts")
+    for name in ("fragments", "figures", "exports", "districts", "site_table")
 )
 
 

@@ -6,6 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from sphcore._atlas.towns import describe_place
 from sphcore._changes import NEW, Changes
 from sphcore._experiments.simulation import COSINE_POWERS, POWERS, Simulation
@@ -13,6 +15,7 @@ from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
+from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
 from sphcore._units import percent, position, readable
 
@@ -21,6 +24,7 @@ Network = Subject[NearestSiteDistance]
 _RAISED = ["", "", "²", "³", "⁴", "⁵", "⁶"]
 _ROUNDING = 1e-13  # a cosine moment this small is zero
 _LONGEST_NAME = 80
+_MOST_WEIGHED = 20_000  # sites times k; the losses take several times as long as the law
 
 
 class Figure(NamedTuple):
@@ -74,6 +78,14 @@ class ChangeRow(NamedTuple):
     move: str
 
 
+class LossRow(NamedTuple):
+    name: str
+    place: str
+    position: str
+    mean_rise: str
+    largest_rise: str
+
+
 def headline(subject: Network, is_filtered: bool) -> list[Figure]:
     law, scale, whole = subject.law, subject.scale, subject.quantity
     domain = law.domain
@@ -89,7 +101,7 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
         over = f"to the {subject.nearest} site, {over}"
     ((place, far),) = _places(subject, [law.farthest_point()])
     labels = [
-        ("mean", "Mean distance", over + "; sites filtered" * is_filtered),
+        ("mean", "Mean distance", over),
         ("median", "Median", nearer),
         ("q95", "95th percentile", farther),
         ("largest", "Farthest point", place or far),
@@ -99,12 +111,13 @@ def headline(subject: Network, is_filtered: bool) -> list[Figure]:
         ),
     ]
     values = [_values(subject, one) for one in (law, subject.baseline) if one]
+    asides = {"mean": "filtered" * is_filtered, "largest": far if place else ""}
     figures = []
     for (key, title, detail), value, *before in zip(labels, *values, strict=True):
         is_share = key == "within"
         text_of = percent if is_share else scale.distance
         shown = value if is_share else value * scale.per_radian
-        aside = far if place and key == "largest" else ""
+        aside = asides.get(key, "")
         figure = Figure(key, title, shown, text_of(value), detail, aside=aside)
         is_counted = is_share and law.discrete
         if is_counted:
@@ -184,6 +197,26 @@ def change_rows(subject: Network, before: Sites, changes: Changes, most: int) ->
             move = f"moved {subject.scale.distance(angle)}"
         rows.append(ChangeRow(listed([sites.names[site]], 1), *place, move))
     return rows
+
+
+def loss_rows(subject: Network, most: int) -> list[LossRow]:
+    """The sites without which the mean would rise most."""
+    law, sites = subject.law, subject.law.sites
+    if len(sites) * law.k > _MOST_WEIGHED:
+        return []
+    figures = site_figures(law)
+    mean, largest = figures.mean_if_lost - law.mean(), figures.largest_if_lost - law.support()[1]
+    shown = [site for site in np.argsort(-mean, kind="stable")[:most] if mean[site] > 0]
+    places = _places(subject, [(float(sites.lon[site]), float(sites.lat[site])) for site in shown])
+
+    def rise(step: float) -> str:
+        is_rounding = step <= 1e-10 * law.support()[1]
+        return "no change" if is_rounding else f"+{subject.scale.distance(step / law.radius)}"
+
+    return [
+        LossRow(listed([sites.names[site]], 1), *place, rise(mean[site]), rise(largest[site]))
+        for site, place in zip(shown, places, strict=True)
+    ]
 
 
 def kolmogorov_remark(simulation: Simulation) -> str:

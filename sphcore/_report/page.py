@@ -22,13 +22,14 @@ from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
 from sphcore._report.district_rows import district_rows
-from sphcore._report.findings import Network, listed
+from sphcore._report.findings import Network, listed, loss_rows
 
 if TYPE_CHECKING:
     from sphcore._report.report import Report
 
 _MOST_VALUES = 50  # of one column, in the statement of a filter
 _MOST_DISTRICTS = 300
+_MOST_LOSSES = 5
 
 
 def page(
@@ -63,6 +64,7 @@ def page(
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(subject, simulation)),
         changed=changed,
+        losses=loss_rows(subject, _MOST_LOSSES),
         notes=list(dict.fromkeys(notes)),
         made=f"sphcore {version('sphcore')}, {date.today().isoformat()}",
     )

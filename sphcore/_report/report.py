@@ -39,6 +39,7 @@ class Report:
     _subject: Network
     _sample: Simulation | int
     _districts: Districts | None = None
+    remark: str = ""
 
     @cached_property
     def headline(self) -> list[Figure]:
@@ -130,6 +131,7 @@ def report(
     where: Mapping[str, str | Sequence[str]] | None = None,
     notes: Iterable[str] = (),
     districts: Districts | None = None,
+    remark: str = "",
 ) -> Report:
     """Report on a network: its figures, a map, plots, gaps, moments and the method.
 
@@ -144,6 +146,7 @@ def report(
         where: The filter that chose the sites, as for `read_sites`. It is stated, not applied.
         notes: Sentences about the data, besides those that the sites and the domain carry.
         districts: From `read_districts`, for a table by district and a shaded map.
+        remark: A sentence to stand above the figures, such as what `within` stands for.
 
     Returns:
         An object with `save(path)` and `to_html()`, which a notebook shows. Its `headline`,
@@ -172,7 +175,9 @@ def report(
     title = str(title) or f"Distance to the {subject.nearest} site"
     given = tuple(map(str, _several(notes)))
     districts = None if districts is None else checked_districts(districts)
-    return Report(title, str(baseline_title), conditions, given, subject, simulation, districts)
+    return Report(
+        title, str(baseline_title), conditions, given, subject, simulation, districts, str(remark)
+    )
 
 
 def _several(values: object) -> Iterable[object]:

@@ -96,6 +96,10 @@ def test_the_table_shows_sorts_and_edits_the_columns(tab):
     expect(entries("column1")).to_have_text(["007", "010", "NA", "1.50", "-5"])
     expect(entries("mean").first).not_to_have_text("–")
     expect(page.locator(".tabulator-col[tabulator-field=column3]")).to_have_text(MARKUP)
+    loss = page.locator(".tabulator-col[tabulator-field=mean_rise]")
+    loss.click()
+    expect(loss).to_have_attribute("aria-sort", "descending")
+    expect(entries("name").first).to_have_text(tab["most-important"].locator("button").inner_text())
     page.locator(".tabulator-col[tabulator-field=column2]").click()
     expect(entries("column2")).to_have_text(["3", "9", "20", "100", ""])
 

@@ -31,7 +31,15 @@ from sphcore import planning
 
 _ROWS_PER_PAGE = 50
 _MOST_COLUMNS = 60
+_TIE = 1e-6  # relative
 _FIGURES = ("served", "mean", "largest", "mean_rise", "largest_rise")
+_EXPLAINED = {
+    "served": "What lies in the site's cell",
+    "mean": "The mean distance in the site's cell",
+    "largest": "The largest distance in the site's cell",
+    "mean_rise": "How much the whole network's mean distance rises without the site",
+    "largest_rise": "How much the whole network's largest distance rises without the site",
+}
 # Tabulator mistakes ! " # $ % & and ( for these keys, on keyboards where they need no Shift.
 _KEYS_TAKEN_FOR_SIGNS = (
     *("navUp", "navDown", "navLeft", "navRight"),
@@ -86,6 +94,8 @@ class SiteTable(View):
         )
         self._columns = self._own_columns()
         self._table, self._title = self._new_table(), Fragment(css="wide")
+        self._foremost = Fragment(macros("site_table").most_important())
+        self._foremost.on_action("show", lambda _: self._select_most_important())
         csv = button(
             "CSV",
             lambda: download(state, window, tables.SITE_FIGURES),
@@ -96,6 +106,7 @@ class SiteTable(View):
         self.layout = box(
             "card grow",
             box("row title-row", self._title, self._search, self._lock, self._delete, csv),
+            self._foremost,
             self._table,
         )
         self._search.param.watch(self._searched, "value_input")
@@ -122,6 +133,7 @@ class SiteTable(View):
             self._frame(),
             show_index=False,
             titles=self._titles(),
+            header_tooltips=_EXPLAINED,
             formatters=_FORMATTERS | dict.fromkeys(own, _TEXT),
             hidden_columns=["decimals", "numbering", "serial"],
             pagination="remote",
@@ -148,7 +160,10 @@ class SiteTable(View):
                 "keybindings": dict.fromkeys(_KEYS_TAKEN_FOR_SIGNS, False),
                 "placeholder": "No name matches.",
                 "paginationButtonCount": 3,
-                "columns": [{"field": "name", "minWidth": name_width}],
+                "columns": [
+                    {"field": "name", "minWidth": name_width},
+                    *({"field": name, "headerSortStartingDir": "desc"} for name in _FIGURES),
+                ],
                 "columnDefaults": {"headerWordWrap": True, "resizable": False, "minWidth": 40},
             },
             stylesheets=[_STYLE],
@@ -263,7 +278,26 @@ class SiteTable(View):
         k = self._of.scene.k
         title = "Sites" + f", as {nth_nearest(k)}" * (k > 1)
         self._title.fill(macros("figures").caption(title, [], advice))
+        self._show_most_important()
         self._show_selection()
+
+    def _most_important(self) -> tuple[list[int], float]:
+        """The sites, if several tie, whose loss would raise the mean most; and by how much."""
+        rises = self._figures.mean_if_lost - self._of.mean if self._figures else np.zeros(1)
+        most = float(rises.max())
+        return np.flatnonzero((rises > 0) & (rises >= most * (1 - _TIE))).tolist(), most
+
+    def _show_most_important(self) -> None:
+        (sites, rise), markup = self._most_important(), macros("site_table").most_important
+        if not sites:
+            self._foremost.fill(markup())
+            return
+        name = shortened(self._of.scene.sites.names[sites[0]], 40)
+        self._foremost.fill(markup(name, self.state.scale.distance(rise), len(sites) - 1))
+
+    def _select_most_important(self) -> None:
+        if sites := self._most_important()[0]:
+            self._clicked(sites[0], self._of.scene.numbering, "name")
 
     def _show_selection(self) -> None:
         table, site = self._table, self.state.selected

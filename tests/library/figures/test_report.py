@@ -122,3 +122,10 @@ def test_they_read_as_summary_does(name):
 def test_bad_input_writes_nothing(run, line, message):
     assert message in run(line, status=2).err
     assert not list(Path().glob("x.*"))
+
+
+def test_a_filter_is_told_beside_the_mean_and_leaves_its_line_whole():
+    law = NearestSiteDistance(layouts.octahedron())
+    mean = report(law, where={"type": "x"}).headline[0]
+    assert (mean.detail, mean.aside) == ("over the whole sphere", "filtered")
+    assert report(law).headline[0].aside == ""
