@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from dashboard.actions.pinning import change_baseline
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model import figures
@@ -21,7 +22,7 @@ from dashboard.plots.law_charts import share_title
 from dashboard.views.downloading import download
 from dashboard.views.globe_view import choose_reach_near, set_reach
 from dashboard.views.view import View
-from dashboard.wording import at_least, counted, nth_nearest, round_up
+from dashboard.wording import at_least, counted, nth_nearest, round_up, satellite_reach
 from sphcore import InputError, planning
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
@@ -31,7 +32,8 @@ class Coverage(View):
     def __init__(self, state: State, window: Window) -> None:
         super().__init__(state)
         self._reach, self._share = field("Within r"), field("Share (%)")
-        self._altitude, self._elevation = field("Altitude (km)"), field("Least elevation (°)")
+        self._altitude = field("Altitude of a satellite (km)")
+        self._elevation = field("Least elevation (°)")
         self._caption = Fragment()
         self._chart = charts.Chart(
             {
@@ -86,10 +88,7 @@ class Coverage(View):
         state.chosen_r = planning.footprint(altitude, elevation, state.radius_km) / state.radius_km
         k = state.scene.k
         seen = f" The share within r is where {at_least(k)} see it at once." * (k > 1)
-        state.tell(
-            f"A satellite at {altitude:,g} km stands at least {elevation:g}° high within "
-            f"{state.scale.distance(state.r)} of the point below it.{seen}"
-        )
+        state.tell(satellite_reach(altitude, elevation, state.scale.distance(state.r)) + seen)
 
     def _show(self) -> None:
         state, chart = self.state, self._chart
@@ -111,11 +110,11 @@ class Coverage(View):
         chart.set_titles(*_axis_titles(state))
         keys = [("exact", "these sites")] + [("dashed", "baseline")] * bool(baseline)
         sites = counted(count, "site")
-        remark = "No references: they are for far larger r"
+        remark = f"For {sites}"
         if comparable:
             bound = "best possible" if state.scene.over == SPHERE else "best on the whole sphere"
             keys += [("selected dotted", bound), ("simulation dashed", "average random")]
-            remark = f"The references are for {sites} over the whole sphere"
+            remark = f"Best and average are for {sites} over the whole sphere"
         title = f"Within r of {at_least(state.scene.k)}" * (state.scene.k > 1)
         self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.value:
@@ -137,8 +136,8 @@ class Compare(View):
             self.plot(self._chart),
         )
         self.layout = box("beside comparing", box("wider scrolling", self._table), self._plot)
-        self._table.on_action("pin", lambda _: state.edit(Scene.pinned))
-        self._table.on_action("unpin", lambda _: state.edit(Scene.unpinned))
+        self._table.on_action("pin", lambda _: change_baseline(state, Scene.pinned))
+        self._table.on_action("unpin", lambda _: change_baseline(state, Scene.unpinned))
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
 
     def _show(self) -> None:
