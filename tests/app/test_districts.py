@@ -171,6 +171,14 @@ def test_the_map_and_the_plots_follow_the_table(planner):
     assert (state.district, len(drawn.data["x"])) == (None, 0)
 
 
+def test_the_chart_says_so_when_its_axis_ends_before_the_largest_distance(planner):
+    axis = planner.tool._chart.figure.xaxis[0]
+    assert "goes on" not in axis.axis_label
+    loading.measure_over_file(planner.state, loading.Upload(PEOPLE + b"0,29,1\n", "people.csv"))
+    planner.settle()
+    assert axis.axis_label.endswith(f"; goes on to {20 * KM:,.0f} km")
+
+
 def test_it_is_stale_during_a_drag_and_catches_up_when_hidden(planner):
     planner.do("move", site=1, at=[3, 0], dropped=False)
     assert "stale" in planner.tool._table.css_classes
@@ -192,6 +200,7 @@ def test_one_click_keeps_one_level_and_an_error_loses_nothing():
     planner.open(polygons(strip(0, 6, "All", level=1), *WARDS, strip(7, 8, "Abroad")))
     planner.tool._source._keep({"code": ["C06", "C02", "C24", "C56"]})
     planner.settle()
+    assert "primary" not in planner.tool._source._cautions.html, "no level is chosen yet"
     planner.take("Ward (3)")
     planner.tool._source._label.value = 2
     planner.settle()

@@ -1,4 +1,4 @@
-"""The fifth step of Learn, against random points and the area of caps."""
+"""The steps of Learn: the fifth against random points and the area of caps."""
 
 import re
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.lesson.overlaps import OverlapStep
+from dashboard.lesson.spheres import CellsStep
 from dashboard.markup.macros import macros
 from dashboard.views.learn import Learn
 from sphcore import InputError, layouts, to_lonlat, to_xyz
@@ -83,3 +84,12 @@ def test_the_earlier_steps_keep_to_the_nearest_site_and_say_so():
     assert (third._globe.colour, third._globe.mesh["k"]) == ("count", 2)
     third.state.step = 3
     assert (third._globe.colour, "k" in third._globe.mesh) == ("cell", False)
+
+
+@pytest.mark.parametrize("stage", CellsStep.choices)
+def test_the_third_step_speaks_of_coloured_layers_only_when_it_draws_them(stage):
+    step = CellsStep()
+    step.choose(stage)
+    picture = step.picture(R)
+    text = macros("lesson").sphere(R, **picture.facts)
+    assert ("layer has its colour" in text) == (picture.shares is not None)

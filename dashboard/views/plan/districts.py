@@ -240,9 +240,12 @@ class Districts(View):
             chart.set(name, *((curves.r * per_radian, curves.cdf) if curves else ()))
         chart.set("cursor", [state.r * per_radian] * 2, [0, 1.02])
         ends = [curves.r[np.argmax(curves.cdf >= _SHOWN)] for curves in shown.values() if curves]
-        end = max(*ends, state.r)
-        chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        chart.set_titles(distance_title(analysis.scene.k, state.unit), analysis.scene.over.counts)
+        end = round_up(max(*ends, state.r) * per_radian)
+        chart.set_axes((0, end), (0, 1.02))
+        across = distance_title(analysis.scene.k, state.unit)
+        if end < analysis.largest * per_radian:
+            across += f"; goes on to {state.scale.distance(analysis.largest)}"
+        chart.set_titles(across, analysis.scene.over.counts)
         keys = [("exact", f"all of {analysis.scene.over.whole}")]
         keys += [("dashed", "baseline")] * bool(baseline)
         self._caption.fill(macros("districts").legend(keys, self._curve.key()))
