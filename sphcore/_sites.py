@@ -265,6 +265,15 @@ def checked_directions(xyz: ArrayLike, what: str) -> Floats:
         raise InputError(f"The list is empty: at least one {what} is needed.")
     if vectors.ndim != 2 or vectors.shape[1] != 3:
         raise InputError(f"Each {what} needs x, y and z, but the shape is {vectors.shape}.")
+    with np.errstate(over="ignore"):
+        length = norm(vectors)
+    if not 1e-100 < length.min() <= length.max() < 1e100:
+        vectors = _of_moderate_length(vectors, what)
+        length = norm(vectors)
+    return vectors / np.where(np.abs(length - 1) < 4e-16, 1.0, length)[:, None]
+
+
+def _of_moderate_length(vectors: Floats, what: str) -> Floats:
     largest = np.abs(vectors).max(axis=1)
     bad = np.flatnonzero(~np.isfinite(largest) | (largest == 0))
     if len(bad):
@@ -272,11 +281,7 @@ def checked_directions(xyz: ArrayLike, what: str) -> Floats:
             f"Row {bad[0] + 1}: the {what} {vectors[bad[0]].tolist()} has no direction; "
             "x, y and z must be finite and not all zero."
         )
-    vectors = np.where(
-        np.abs(np.log10(largest))[:, None] > 100, vectors / largest[:, None], vectors
-    )
-    length = norm(vectors)
-    return vectors / np.where(np.abs(length - 1) < 4e-16, 1.0, length)[:, None]
+    return np.where(np.abs(np.log10(largest))[:, None] > 100, vectors / largest[:, None], vectors)
 
 
 def _check_count(count: int, most: int = MAX_SITES, noun: str = "sites") -> None:

@@ -26,31 +26,19 @@ from sphcore._geometry.vectors import (
 
 _FIRST_CANDIDATES = 12
 _CHEAP_PAIRS = 20_000  # so few that taking every site as a candidate costs less than checking
-_FEW_CELLS = 30
 _FAR = 20  # times the distance to the last of the first candidates
 _WORTH_A_BOX_TREE = 500  # far corners
 _ROUNDING = 8 * np.finfo(float).eps
 
 
 class Rebuilder:
-    def __init__(self, xyz: Floats, tree: KDTree) -> None:
-        self._xyz, self._tree = xyz, tree
+    def __init__(self, xyz: Floats) -> None:
+        self._xyz, self._tree = xyz, KDTree(xyz, balanced_tree=False)
         self._far_probes = 0
 
     @cached_property
     def _boxes(self) -> BoxTree:
         return BoxTree(self._xyz)
-
-    def are_quick(self, sites: Ints) -> bool:
-        """Whether those cells are few, or mostly closed by nearby sites, unlike those of a row."""
-        if len(sites) <= _FEW_CELLS:
-            return True
-        sample = sites[:: len(sites) // _FEW_CELLS]
-        chords, nearby = self._tree.query(self._xyz[sample], k=_FIRST_CANDIDATES)
-        own = sample.repeat(nearby.shape[1] - 1)
-        edges = _hull_edges(self._xyz, own, nearby[:, 1:].ravel())
-        far = _reach(edges) > _FAR * chords[sample.searchsorted(edges.site), -1]
-        return len(distinct(edges.site[far])) < len(sample) / 3
 
     def cells(self, sites: Ints, hints: Ints) -> tuple[Bases, Ints]:
         """The edges of those sites' cells, unmirrored, and the neighbour across each.

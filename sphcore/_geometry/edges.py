@@ -11,37 +11,59 @@ import numpy as np
 from sphcore._geometry.arcs import Arcs, Bases, half_tangent, span
 from sphcore._geometry.vectors import Floats, Ints, chord, cross, dot, norm, tangent_basis, unit
 
-_BLOCK = 8192  # triangles whose temporaries fit the processor's cache
-_NEXT, _PREVIOUS = [1, 2, 0], [2, 0, 1]
+_BLOCK = 2048  # triangles whose temporaries fit the processor's cache
+_TO_ENDS = np.array([[1, 1, -2], [2, -1, -1]])  # from each corner to the next, and the one before
 
 
 @dataclass(frozen=True)
 class Triangles:
-    """Triples of sites, with what their Voronoi vertex needs. Flat arrays go by half-edge."""
+    """Triples of sites, with what their Voronoi vertex needs. All arrays have shape (t, 3)."""
 
-    tail: Ints
-    head: Ints
-    side: Floats  # the chord's length
-    reach: Floats  # half-tangent of the way from the side's midpoint leftwards to the vertex
-    normal: Floats  # (t, 3): towards the vertex, not of length one
+    corners: Ints
+    side: Floats  # by half-edge: the chord's length
+    reach: Floats  # by half-edge: half-tangent of the way from its midpoint leftwards to the vertex
+    normal: Floats  # towards the vertex, not of length one
+
+    def ends(self, half_edges: Ints) -> Ints:
+        """Their tails, and their heads."""
+        return self.corners.take(half_edges + _TO_ENDS.take(half_edges % 3, axis=1))
 
 
 def measure_triangles(xyz: Floats, corners: Ints) -> Triangles:
     side, reach, normal = (np.empty(corners.shape) for _ in range(3))
     for first in range(0, len(corners), _BLOCK):
         rows = slice(first, first + _BLOCK)
-        a, b, c = (xyz.take(corners[rows, corner], axis=0) for corner in range(3))
-        bc, ca, ab = chord(b, c), chord(c, a), chord(a, b)
-        lengths = np.stack([norm(bc), norm(ca), norm(ab)], axis=1)
+        # By coordinate, corner and triangle: NumPy is slow along an axis of three.
+        points = xyz.take(corners[rows].T, axis=0).transpose(2, 0, 1)
+        points = np.concatenate(
+            [points, points[:, :2]], axis=1, out=np.empty((3, 5, points.shape[2]))
+        )
+        sides = _chords(points[:, 1:4], points[:, 2:])
+        bc, ca, ab = sides.transpose(1, 0, 2)
+        lengths = np.sqrt(_dots(sides, sides))
         # The two shorter sides give the best normal.
-        longest = lengths.argmax(axis=1)[:, None]
-        towards = cross(np.where(longest == 1, ab, ca), np.where(longest == 0, ab, bc))
-        towards *= np.where(longest == 2, -1.0, 1.0)
-        opposite = np.stack([dot(ca, ab), dot(ab, bc), dot(bc, ca)], axis=1)
-        reach[rows] = half_tangent(-0.5 * lengths * opposite, dot(towards, a)[:, None])
-        side[rows], normal[rows] = lengths, towards
-    tail, head = corners[:, _NEXT].ravel(), corners[:, _PREVIOUS].ravel()
-    return Triangles(tail, head, side.ravel(), reach.ravel(), normal)
+        a, b, c = lengths
+        without_a = (a >= b) & (a >= c)
+        without_b = (b >= c) & ~without_a
+        x, y, z = np.where(without_a, ca, np.where(without_b, ab, bc))
+        u, v, w = np.where(without_a, ab, np.where(without_b, bc, ca))
+        towards = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
+        opposite = np.array([_dots(ca, ab), _dots(ab, bc), _dots(bc, ca)])
+        reach[rows] = half_tangent(-0.5 * lengths * opposite, _dots(towards, points[:, 0])).T
+        side[rows], normal[rows] = lengths.T, towards.T
+    return Triangles(corners, side, reach, normal)
+
+
+def _dots(a: Floats, b: Floats) -> Floats:
+    return np.einsum("i...,i...->...", a, b)
+
+
+def _chords(a: Floats, b: Floats) -> Floats:
+    """As `vectors.chord`, with the coordinates along the first axis."""
+    offset, middle = b - a, a + b
+    middle *= _dots(offset, middle) / 4
+    offset -= middle
+    return offset
 
 
 def edges_between(xyz: Floats, triangles: Triangles, left: Ints, right: Ints) -> Bases:
@@ -49,7 +71,7 @@ def edges_between(xyz: Floats, triangles: Triangles, left: Ints, right: Ints) ->
 
     Its length comes out negative where the two sites are not neighbours after all.
     """
-    site, neighbour = triangles.tail.take(left), triangles.head.take(left)
+    site, neighbour = triangles.ends(left)
     sin_altitude = triangles.side.take(left) / 2
     cos_altitude = np.sqrt(np.maximum(1 - sin_altitude**2, 0))
     start, end = -triangles.reach.take(right), triangles.reach.take(left)

@@ -1,18 +1,16 @@
-"""The Voronoi cells of any set of distinct sites: propose, check, and rebuild what fails."""
+"""The Voronoi cells of any set of distinct sites: propose, check, and mend what fails."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_from_site
 from sphcore._geometry.cell_rebuilding import Rebuilder
 from sphcore._geometry.edges import Triangles, edges_between, measure_triangles
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.triangulation import proposals
+from sphcore._geometry.triangulation import flip, propose
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -25,13 +23,15 @@ from sphcore._geometry.vectors import (
     unit,
 )
 
-_MOST_ROUNDS = 200  # of mending; past that, rebuilding every cell is quicker
+_MOST_CHECKS, _MOST_FLIPS = 5, 50  # rounds; rounding could keep an edge flipping for ever
+_LONGEST = np.pi + 1e-5  # an edge that seems longer runs backwards the other way round
+_MOST_ROUNDS = 200  # of rebuilding; past that, taking every cell is quicker
 _LOST_ANGLE = 1e-12  # radians, over all the sites
 
 
 def nearest_partition(xyz: Floats) -> Partition:
     """Each site owns one piece: its Voronoi cell."""
-    edges, neighbour = _few_edges(xyz) if len(xyz) < 3 else _Builder(xyz).edges()
+    edges, neighbour = _few_edges(xyz) if len(xyz) < 3 else _edges(xyz)
     return Partition(xyz, np.arange(len(xyz))[:, None], edges, neighbour)
 
 
@@ -39,98 +39,101 @@ def neighbour_pairs(xyz: Floats) -> tuple[Ints, Ints]:
     """Pairs of three sites or more, among which are those whose cells meet.
 
     Sites almost on one circle can be given the wrong diagonals at no cost to their cells. The next
-    order is built on those, though, so then the pairs of every proposal are added.
+    order is built on those, though, so then the pairs of a second proposal are added.
     """
-    edges, neighbour = _Builder(xyz).edges()
-    pairs = [(edges.site, neighbour)]
-    backwards = edges.take(edges.length < 0)
-    if np.abs(_angles(backwards)).sum() > _LOST_ANGLE:
-        pairs += [(corners.ravel(), corners[:, [1, 2, 0]].ravel()) for corners, _ in proposals(xyz)]
-    one, other = map(np.concatenate, zip(*pairs, strict=True))
-    return one, other
+    edges, neighbour = _edges(xyz)
+    if np.abs(_angles(edges.take(edges.length < 0))).sum() <= _LOST_ANGLE:
+        return edges.site, neighbour
+    corners, _ = propose(xyz, len(xyz) // 2)
+    return np.append(edges.site, corners), np.append(neighbour, corners[:, [1, 2, 0]])
 
 
-class _Builder:
-    def __init__(self, xyz: Floats) -> None:
-        self.xyz = xyz
+def _edges(xyz: Floats) -> tuple[Bases, Ints]:
+    """Of three sites or more, with the neighbour across each."""
+    corners, twin = propose(xyz)
+    triangles = measure_triangles(xyz, corners)
+    edges, faults, suspect = _checked(xyz, triangles, twin)
+    for _ in range(_MOST_CHECKS):
+        if not len(faults):
+            break
+        _flip_away(xyz, triangles, twin, faults)
+        edges, faults, suspect = _checked(xyz, triangles, twin)
+    return _rebuilt(xyz, edges, suspect) if suspect.any() else (edges, edges.mirror)
 
-    @cached_property
-    def _rebuilder(self) -> Rebuilder:
-        return Rebuilder(self.xyz, KDTree(self.xyz, balanced_tree=False))
 
-    def edges(self) -> tuple[Bases, Ints]:
-        best = None
-        for corners, twin in proposals(self.xyz):
-            edges, suspect = self._checked(corners, twin)
-            if not suspect.any():
-                return edges, edges.mirror
-            if best is None or suspect.sum() < best[1].sum():
-                best = edges, suspect
-            if self._rebuilder.are_quick(np.flatnonzero(best[1])):
-                break
-        assert best is not None
-        return self._mend(*best)
-
-    def _checked(self, corners: Ints, twin: Ints) -> tuple[Bases, Flags]:
-        """The edges that a proposal gives, and the sites whose cells cannot be trusted."""
-        triangles = measure_triangles(self.xyz, corners)
-        left = np.flatnonzero(np.arange(len(twin)) < twin)
-        right = twin.take(left)
-        edges = edges_between(self.xyz, triangles, left, right)
-
-        faulty = edges.length > np.pi + 1e-5
-        faulty |= triangles.tail.take(right) != edges.mirror  # a triangle is the wrong way round
-        backwards = np.flatnonzero(edges.length < 0)
-        faulty[backwards] |= _matters(
-            edges.take(backwards), _shortest_side(triangles, left[backwards], right[backwards])
-        )
+def _checked(xyz: Floats, triangles: Triangles, twin: Ints) -> tuple[Bases, Ints, Flags]:
+    """The edges that a proposal gives, a half-edge of each that should be flipped, and the sites
+    whose cells cannot be trusted."""
+    left = np.flatnonzero(np.arange(len(twin)) < twin)
+    right = twin.take(left)
+    edges = edges_between(xyz, triangles, left, right)
+    faulty = edges.length > _LONGEST
+    if len(backwards := np.flatnonzero(edges.length < 0)):
+        spacing = _shortest_side(triangles, left[backwards], right[backwards])
+        faulty[backwards] = _matters(edges.take(backwards), spacing)
         backwards = backwards[~faulty[backwards]]
-        if len(backwards):
-            tips = corners.take([left[backwards], right[backwards]])
-            faulty[backwards] = _twists_a_cell(self.xyz, edges, backwards, tips)
-        suspect = ~_goes_round_once(edges, len(self.xyz))
-        suspect[corners[np.append(left[faulty], right[faulty]) // 3]] = True
-        return edges, suspect
+        tips = triangles.corners.take([left[backwards], right[backwards]])
+        faulty[backwards] = _twists_a_cell(xyz, edges, backwards, tips)
+    suspect = ~_goes_round_once(edges, len(xyz))
+    suspect[triangles.corners[np.append(left[faulty], right[faulty]) // 3]] = True
+    backwards = np.flatnonzero((edges.length < 0) & suspect.any())
+    blamed = suspect[edges.site[backwards]] & suspect[edges.mirror[backwards]]
+    return edges, left[backwards[blamed]], suspect
 
-    def _mend(self, proposed: Bases, suspect: Flags) -> tuple[Bases, Ints]:
-        """Rebuild the suspect cells, then all round any that gained or lost a neighbour."""
-        count = len(self.xyz)
-        ends = np.concatenate(
-            [[proposed.site, proposed.mirror], [proposed.mirror, proposed.site]], 1
-        )
-        solid = np.tile(_matters(proposed, 1.0), 2)
-        rebuilt = np.zeros(count, dtype=bool)
-        tables, neighbours = [], []
-        while suspect.any():
-            rows = np.flatnonzero(suspect[ends[0]])
-            before = ends[0, rows] * count + ends[1, rows]
-            edges, neighbour = self._rebuilder.cells(np.flatnonzero(suspect), before)
-            tables.append(edges)
-            neighbours.append(neighbour)
-            rebuilt |= suspect
-            after = edges.site * count + neighbour
-            gained = after[_matters(edges, 1.0) & ~among(after, np.sort(before))]
-            held = np.sort(before[solid[rows]])
-            twice = np.diff(held, prepend=-1) == 0  # as a ring's two sides can have it
-            lost = held[twice | ~among(held, np.sort(after))]
-            pairs = np.concatenate([before, after])
-            changed = among(pairs // count, distinct(np.concatenate([gained, lost]) // count))
-            suspect = np.zeros(count, dtype=bool)
-            suspect[pairs[changed] % count] = True
-            suspect = (suspect | (len(tables) == _MOST_ROUNDS)) & ~rebuilt
 
-        # Each cell stays closed in itself: beside a rebuilt one, an edge serves one site only.
-        kept = proposed.take(~(rebuilt[proposed.site] & rebuilt[proposed.mirror]))
-        turned = rebuilt[kept.site]
-        neighbour = np.where(turned, kept.site, kept.mirror)
-        kept = replace(
-            kept,
-            site=np.where(turned, kept.mirror, kept.site),
-            mirror=np.where(rebuilt[neighbour], -1, neighbour),
-            start=np.where(turned, -kept.end, kept.start),
-            end=np.where(turned, -kept.start, kept.end),
-        )
-        return Bases.join(kept, *tables), np.concatenate([neighbour, *neighbours])
+def _flip_away(xyz: Floats, triangles: Triangles, twin: Ints, wrong: Ints) -> None:
+    """Lawson's flips, in place, spreading from those half-edges. They undo the rounding of the
+    projection, which shows where sites are both close together and almost on one circle."""
+    for _ in range(_MOST_FLIPS):
+        rows = flip(triangles.corners, twin, wrong) // 3
+        if not len(rows):
+            return
+        anew = measure_triangles(xyz, triangles.corners[rows])
+        triangles.side[rows], triangles.reach[rows] = anew.side, anew.reach
+        triangles.normal[rows] = anew.normal
+        doubtful = np.append(wrong, 3 * rows[:, None] + np.arange(3))
+        doubtful = distinct(np.minimum(doubtful, twin.take(doubtful)))
+        edges = edges_between(xyz, triangles, doubtful, twin.take(doubtful))
+        wrong = doubtful[(edges.length < 0) & _matters(edges, 1.0)]
+
+
+def _rebuilt(xyz: Floats, proposed: Bases, suspect: Flags) -> tuple[Bases, Ints]:
+    """Rebuild the suspect cells, then all round any that gained or lost a neighbour."""
+    count, rebuilder = len(xyz), Rebuilder(xyz)
+    ends = np.concatenate([[proposed.site, proposed.mirror], [proposed.mirror, proposed.site]], 1)
+    solid = np.tile(_matters(proposed, 1.0), 2)
+    rebuilt = np.zeros(count, dtype=bool)
+    tables, neighbours = [], []
+    while suspect.any():
+        rows = np.flatnonzero(suspect[ends[0]])
+        before = ends[0, rows] * count + ends[1, rows]
+        edges, neighbour = rebuilder.cells(np.flatnonzero(suspect), before)
+        tables.append(edges)
+        neighbours.append(neighbour)
+        rebuilt |= suspect
+        after = edges.site * count + neighbour
+        gained = after[_matters(edges, 1.0) & ~among(after, np.sort(before))]
+        held = np.sort(before[solid[rows]])
+        twice = np.diff(held, prepend=-1) == 0  # as a ring's two sides can have it
+        lost = held[twice | ~among(held, np.sort(after))]
+        pairs = np.concatenate([before, after])
+        changed = among(pairs // count, distinct(np.concatenate([gained, lost]) // count))
+        suspect = np.zeros(count, dtype=bool)
+        suspect[pairs[changed] % count] = True
+        suspect = (suspect | (len(tables) == _MOST_ROUNDS)) & ~rebuilt
+
+    # Each cell stays closed in itself: beside a rebuilt one, an edge serves one site only.
+    kept = proposed.take(~(rebuilt[proposed.site] & rebuilt[proposed.mirror]))
+    turned = rebuilt[kept.site]
+    neighbour = np.where(turned, kept.site, kept.mirror)
+    kept = replace(
+        kept,
+        site=np.where(turned, kept.mirror, kept.site),
+        mirror=np.where(rebuilt[neighbour], -1, neighbour),
+        start=np.where(turned, -kept.end, kept.start),
+        end=np.where(turned, -kept.start, kept.end),
+    )
+    return Bases.join(kept, *tables), np.concatenate([neighbour, *neighbours])
 
 
 def _few_edges(xyz: Floats) -> tuple[Bases, Ints]:
@@ -150,7 +153,7 @@ def _few_edges(xyz: Floats) -> tuple[Bases, Ints]:
 
 
 def _shortest_side(triangles: Triangles, left: Ints, right: Ints) -> Floats:
-    sides = triangles.side.reshape(-1, 3)
+    sides = triangles.side
     return np.minimum(sides[left // 3].min(axis=1), sides[right // 3].min(axis=1))
 
 

@@ -12,12 +12,8 @@ import numpy as np
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
 from sphcore._geometry.vectors import Flags, Floats, Ints, sums_by
 from sphcore._measures.measure import CellFigures
-from sphcore._measures.quadrature import (
-    USUAL_POWERS,
-    along_ray,
-    power_integral_by_wedge,
-    usual_power_integrals,
-)
+from sphcore._measures.quadrature import along_ray, power_integral_by_wedge, usual_power_integrals
+from sphcore._measures.series import USUAL_POWERS
 from sphcore._measures.wedges import Wedges
 
 _BASES_PER_BLOCK = 8192  # so that a block's columns stay in the processor's cache

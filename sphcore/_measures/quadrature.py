@@ -12,12 +12,13 @@ from itertools import pairwise
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, Ints, ragged_ranges
+from sphcore._measures.series import SERIES_REACH, USUAL_POWERS, near_power_integrals
 from sphcore._measures.wedges import Wedges
 
-USUAL_POWERS = (1, 2, 3, 4)
 _SHORT_PANEL = 0.1  # of the full width; below it four nodes do as well as eight
 _WORTH_TWO_RULES = 1000  # bases; with fewer, a second pass costs more than the nodes it saves
 _PANELS_PER_STEP = 1024  # whose temporaries fit the processor's cache
+_WORTH_THE_SERIES = 1000  # wedges, where quadrature is needed beside it
 _NEGLIGIBLE = 1e-17
 
 
@@ -57,26 +58,40 @@ def panels(
 
 
 def usual_power_integrals(wedges: Wedges) -> list[float]:
-    """The integrals of the distance to the powers 1 to 4, in one pass.
+    """The integrals of the distance to the powers 1 to 4, in one pass: by `series` near the site,
+    and by quadrature beyond."""
+    a, near, far, weight = wedges.altitude, wedges.near, wedges.far, wedges.weight
+    if wedges.far_distance.max() <= SERIES_REACH:
+        return near_power_integrals(a, np.array([near, far]), weight).tolist()
+    inner = np.flatnonzero(wedges.near_distance < SERIES_REACH)
+    if len(inner) < _WORTH_THE_SERIES:
+        return _usual_by_quadrature(wedges, near).tolist()
+    split = _passing(wedges, SERIES_REACH)
+    integrals = near_power_integrals(a[inner], np.array([near[inner], split[inner]]), weight[inner])
+    return (integrals + _usual_by_quadrature(wedges, split)).tolist()
 
-    Their series along a ray all sum the same powers of its length, from the third on. One matrix
-    product gives those, as every product of a power from 3 to 6 and a multiple of four.
-    """
+
+def _usual_by_quadrature(wedges: Wedges, start: Floats) -> Floats:
+    """Their series along a ray all sum the same powers of its length, from the third on. One matrix
+    product gives those, as every product of a power from 3 to 6 and a multiple of four."""
     integrals = np.zeros(len(USUAL_POWERS))
-    for _, distance, angle in _rays(wedges, max(USUAL_POWERS)):
+    for _, distance, angle in _rays(wedges, start, max(USUAL_POWERS)):
         rays = distance.ravel()
         coefficients = _usual_series(_series_length(float(rays.max())))
         square = rays * rays
         low = _progression(angle.ravel() * square * rays, rays, 4)
         high = _progression(1.0, square * square, coefficients.shape[1] // 4)
         integrals += coefficients @ (high @ low.T).ravel()
-    return integrals.tolist()
+    return integrals
 
 
 def power_integral_by_wedge(wedges: Wedges, order: float, scale: float) -> Floats:
     """The integral of (distance / scale) to any positive power, over each wedge."""
     integrals = np.zeros(len(wedges.row))
-    for rows, distance, angle in _rays(wedges, order, scale * _NEGLIGIBLE ** (2 / order)):
+    start = wedges.near
+    if order > 16:  # leaving out the short rays bounds the work of a very high power
+        start = _passing(wedges, math.tan(scale * _NEGLIGIBLE ** (2 / order) / 2))
+    for rows, distance, angle in _rays(wedges, start, order):
         np.add.at(integrals, rows, (angle * along_ray(distance, order, scale)).sum(axis=0))
     return integrals
 
@@ -90,17 +105,17 @@ def along_ray(distance: Floats, order: float, scale: float) -> Floats:
     return total * np.minimum(distance / scale, 1.0) ** order
 
 
-def _rays(wedges: Wedges, order: float, beyond: float = 0) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Each node as a ray from the site: its length, and the angle that it stands for.
+def _passing(wedges: Wedges, y: float) -> Floats:
+    """Where each base passes the distance of half-tangent `y`, or else its end nearer to that."""
+    a = wedges.altitude
+    along = np.sqrt(np.maximum(y * y - a * a, 0) / np.maximum(1 - (a * y) ** 2, 1e-60))
+    return np.clip(along, wedges.near, wedges.far)
 
-    Rays shorter than `beyond` are left out, which bounds the work of a very high power.
-    """
-    a, near = wedges.altitude, wedges.near
-    if order > 16:
-        y = math.tan(beyond / 2)
-        cutoff = np.sqrt(np.maximum(y * y - a * a, 0) / np.maximum(1 - (a * y) ** 2, 1e-60))
-        near = np.clip(cutoff, near, wedges.far)
-    for rows, u, weight in panels(a, near, wedges.far, order):
+
+def _rays(wedges: Wedges, start: Floats, order: float) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """Each node from `start` on, as a ray from the site: its length, and its share of angle."""
+    a = wedges.altitude
+    for rows, u, weight in panels(a, start, wedges.far, order):
         altitude = a.take(rows)
         a2 = altitude * altitude
         # The busiest loop after the cut, so it works in place.

@@ -6,14 +6,11 @@ the altitude. docs/method.md derives the formulas; lengths are half-tangents, as
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_from_site
 from sphcore._geometry.vectors import Floats, Ints, sums_by
-
-_PAIRS_PER_STEP = 12_000  # (wedge, radius) pairs whose temporaries fit the processor's cache
+from sphcore._measures.crossings import Crossings, first_circles, right_triangles
 
 
 class Wedges:
@@ -40,7 +37,7 @@ class Wedges:
         sectors that make up the rest.
         """
         count = len(radii)
-        first, last = radii.searchsorted(self.near_distance), radii.searchsorted(self.far_distance)
+        first, last = first_circles(radii, np.array([self.near_distance, self.far_distance]))
         crossed = last > first
 
         def steps(whole: Floats, near: Floats) -> Floats:
@@ -55,23 +52,9 @@ class Wedges:
         (rows,) = crossed.nonzero()
         if not len(rows):
             return area, angle
-        first, last = first.take(rows), last.take(rows)
-        altitude, weight = self.altitude.take(rows), self.weight.take(rows)
-        crossings = last - first
-        ends = crossings.cumsum()
-        stops = ends.searchsorted(np.arange(_PAIRS_PER_STEP, ends[-1], _PAIRS_PER_STEP))
-        shift, weight = last - ends, 2 * weight
-        for start, stop in pairwise([0, *stops.tolist(), len(ends)]):
-            if start == stop:
-                continue
-            repeats = crossings[start:stop]
-            index = shift[start:stop].repeat(repeats)
-            index += np.arange(ends[start] - repeats[0], ends[stop - 1])
-            halves = _right_triangle(altitude[start:stop].repeat(repeats), radii.take(index))
-            halves *= weight[start:stop].repeat(repeats)
-            area += np.bincount(index, halves[0], count)
-            angle -= np.bincount(index, halves[1], count)
-        return area, angle
+        columns = (column.take(rows) for column in (self.altitude, self.weight, first, last))
+        areas, angles = right_triangles(Crossings(*columns), radii)
+        return area + areas, angle - angles
 
     def cosine_integrals(self, highest: int) -> list[float]:
         """The integrals of cos(distance) to the powers of `highest`'s parity, up to it.
@@ -105,26 +88,6 @@ def densities_of_bases(bases: Bases, r: Floats) -> Floats:
     radii = np.tan(r / 2)
     angles = [Wedges(bases.take(slice(k, k + 1))).cut(radii)[1] for k in range(len(bases))]
     return np.array(angles) * np.sin(r)
-
-
-def _right_triangle(a: Floats, y: Floats) -> Floats:
-    """Half the area, and half the angle at the site, for altitude `a` and hypotenuse `y`.
-
-    This is the innermost loop, so it works in place, and spoils `y`.
-    """
-    halves = np.empty((2, len(a)))
-    along, outer = halves
-    product = a * y
-    np.add(y, a, out=outer)
-    outer /= np.add(product, 1, out=along)
-    y -= a
-    y *= outer
-    # Rounding can carry a·y to 1 where the base passes the point opposite its foot.
-    y /= np.maximum(np.subtract(1, product, out=product), 1e-300, out=product)
-    np.sqrt(y, out=along)
-    np.divide(along, outer, out=outer)
-    along *= a
-    return np.arctan(halves, out=halves)
 
 
 def _monotone_stretches(bases: Bases) -> tuple[Ints, Floats, Floats, Floats]:

@@ -125,9 +125,10 @@ REGIONS = {
 }
 
 
-def hard_law(layout, region, seed, most=16, k=1):
+def hard_law(layout, region, seed, at=None, *, most=16, k=1):
     """`region` may be None. It lies round the sites, at their antipode, on an edge, or anywhere.
-    `k` is lowered to the number of sites."""
+    `at` fixes that place, which else depends on the order of the edges. `k` is lowered to the
+    number of sites."""
     rng = np.random.default_rng([seed, *layout.encode(), *str(region).encode()])
     count = int(rng.integers(3, most + 1))
     spacing = min(METRE * 10 ** rng.choice([0, *rng.uniform(0, 7, 3)]), 300 / count)
@@ -142,7 +143,7 @@ def hard_law(layout, region, seed, most=16, k=1):
         x, y, z = arcs.points(rng.integers(len(arcs), size=1), rng.choice([0, rng.random()]))[0]
         places += 2 * [np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])]
     size = rng.choice([spacing * count * rng.uniform(0.1, 2), METRE * 10 ** rng.uniform(0, 7)])
-    over = REGIONS[region](*places[rng.integers(len(places))], size)
+    over = REGIONS[region](*at or places[rng.integers(len(places))], size)
     return NearestSiteDistance(sites, over, k=whole.k, reuse=whole)
 
 

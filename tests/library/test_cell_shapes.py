@@ -15,7 +15,11 @@ from tests.library.shape_checker import check_geojson, check_stated_areas, state
 pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites that merge
 MASTS = Sites.from_lonlat([24.9, 24.91, 24.92], [60.1] * 3)
 # Each has a part under a millimetre wide, which misses the stated accuracy.
-TOO_THIN = [("astride", "box", 0), ("straight row", "triangle", 7), ("two rows", "band", 7)]
+TOO_THIN = [
+    ("astride", "box", 0, (-163.8910627407199, -89.99999997979499)),
+    ("straight row", "triangle", 7, (38.15099605085113, 4.0241428718001355)),
+    ("two rows", "band", 7, (-9.887255249037374, 65.53304936517264)),
+]
 SPECK = ("map row", "triangle", 9)  # a region of 0.2 cm² at a pole, in which the law finds no area
 
 
@@ -78,7 +82,10 @@ def test_parts_too_thin_to_draw_get_a_note(case):
         pytest.param(("map grid", "outside", 10), id="a hole at the antipode of twins"),
         pytest.param(("meridian", "cap", 0), id="a few metres at the antipode"),
         pytest.param(("straight row", "triangle", 11), id="less than the law's rounding"),
-        pytest.param(("twins", "triangle", 4), id="a slanting edge into the pole"),
+        pytest.param(
+            ("twins", "triangle", 4, (-70.94134200954447, -89.99338873247034)),
+            id="a slanting edge into the pole",
+        ),
         pytest.param(("few", "band", 19), id="a thin band through the antipode"),
         pytest.param(("straight row", "band", 4), id="a thin band round the world"),
         pytest.param(("twins", None, 52), id="a sliver whose sides cross"),

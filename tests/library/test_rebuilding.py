@@ -17,7 +17,7 @@ def no_hull(monkeypatch):
     nothing = np.empty((0, 3), dtype=np.intp), np.empty(0, dtype=np.intp)
 
     def withhold():
-        monkeypatch.setattr(voronoi, "proposals", lambda _: [nothing])
+        monkeypatch.setattr(voronoi, "propose", lambda *_: nothing)
         monkeypatch.setattr(cell_rebuilding, "_CHEAP_PAIRS", 0)
         monkeypatch.setattr(cell_rebuilding, "_WORTH_A_BOX_TREE", 0)
 
