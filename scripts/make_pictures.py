@@ -63,9 +63,8 @@ def add_a_site(tab: Tab) -> None:
 def sort_by_loss(tab: Tab) -> None:
     await_gaps(tab)
     heading = tab.page.get_by_role("columnheader", name=re.compile("If lost: mean"))
-    for order in ("ascending", "descending"):
-        heading.dispatch_event("click")  # a pointer there would leave its tooltip in the picture
-        expect(heading).to_have_attribute("aria-sort", order)
+    heading.dispatch_event("click")  # a pointer there would leave its tooltip in the picture
+    expect(heading).to_have_attribute("aria-sort", "descending")
 
 
 def await_validation(tab: Tab) -> None:
