@@ -1,4 +1,4 @@
-"""Remake the pictures in docs/pictures: `python -m scripts.make_pictures [NAME ...]`.
+"""Remake the manual's pictures: `python -m scripts.make_pictures [NAME ...]`.
 
 Without names it makes them all. The screenshots need the `dev` extra, and Chromium or Chrome.
 """
@@ -18,13 +18,14 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import sphcore
-from scripts import draw_kth_nearest, draw_wedge
+from scripts import draw_kth_nearest, draw_time_against_error, draw_wedge
 
 # The tests' harness has no annotations, and a plain import would have mypy ask for them.
 harness = importlib.import_module("tests.browser.harness")
 Tab = Any
 
 FOLDER = Path(__file__).parent.parent / "docs" / "pictures"
+TIMED = "time-against-error.svg"  # a measurement, so make it on a quiet machine
 NIGERIA = "layout=airports&over=cities+inside+Nigeria&r=100"
 STATES = "layout=airports&over=mainland+United+States&r=300"
 CLOSER = "view=-97,38&zoom=2.4"
@@ -153,9 +154,13 @@ def save_screens(names: list[str]) -> None:
 
 
 def main() -> None:
-    names = sys.argv[1:] or [*DRAWINGS, *SCREENS]
-    if unknown := set(names) - {*DRAWINGS, *SCREENS}:
-        sys.exit(f"No picture is called {min(unknown)}. Use {', '.join([*DRAWINGS, *SCREENS])}.")
+    known = [TIMED, *DRAWINGS, *SCREENS]
+    names = sys.argv[1:] or known
+    if unknown := set(names) - set(known):
+        sys.exit(f"No picture is called {min(unknown)}. Use {', '.join(known)}.")
+    if TIMED in names:
+        with mpl.rc_context():
+            draw_time_against_error.main()
     for name in DRAWINGS.keys() & names:
         save_drawing(name)
     if screens := [name for name in names if name in SCREENS]:
