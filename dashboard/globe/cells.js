@@ -4,8 +4,10 @@
 import { flatMesh } from "./flat_mesh.js";
 import { loadPieces, PIECE_LOOKUP, pieceLines, SITE_COUNT } from "./pieces.js";
 import { withRings } from "./rings.js";
+import { Unsmoothed } from "./unsmoothed.js";
 
 const TEXTURE_WIDTH = 1024;
+const DUST_FROM = 20000; // sites; see unsmoothed.js
 const COLOURINGS = { plain: 0, distance: 1, cell: 2, area: 3, count: 4 };
 
 const SITE_LOOKUP = `
@@ -150,7 +152,7 @@ export class CellPainter {
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
-    this.mesh = this.shades = this.laid = null;
+    this.mesh = this.shades = this.laid = this.unsmoothed = null;
   }
 
   // The same mesh serves both projections: the flat map bends a copy of it.
@@ -234,7 +236,10 @@ export class CellPainter {
     gl.uniform3fv(at("plain"), channels(inks.plain));
     gl.uniform3fv(at("capColour"), channels(inks.radius));
     gl.uniform3fv(at("selectedColour"), channels(inks.selected));
-    draw(gl.TRIANGLES, "triangles");
+    const fillCells = () => draw(gl.TRIANGLES, "triangles");
+    const isDust = mesh.count >= DUST_FROM && across < 4 && scene.selected < 0 && ["distance", "plain"].includes(scene.colouring);
+    if (isDust) (this.unsmoothed ??= new Unsmoothed(gl)).paint(fillCells);
+    else fillCells();
 
     at = use(line);
     // WebGL lines are one device pixel wide, so a wider one is drawn several times.

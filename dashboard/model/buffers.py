@@ -28,10 +28,13 @@ def cell_buffers(law: NearestSiteDistance) -> dict[str, Any]:
     surface, edges, spokes = plot.fans(law)
     index, (least, reach) = _index_type(surface.n_points), law.support()
     # The page makes the triangles and lines of small cells from their corners: see rings.js.
-    rings = int(np.sum(surface.field_data.get("ring_points") or 0))
+    fields, by_point = surface.GetFieldData(), surface.GetPointData()
+    rings = (
+        int(fields.GetArray("ring_points").GetTuple1(0)) if fields.HasArray("ring_points") else 0
+    )
     buffers = {
-        "points": flat(surface.points),
-        "pieces": np.asarray(surface.point_data["site" if law.k == 1 else "piece"], index),
+        "points": flat(_values(surface.GetPoints().GetData())),
+        "pieces": _values(by_point.GetArray("site" if law.k == 1 else "piece")).astype(index),
         "triangles": _corners(surface.GetPolys())[: -3 * rings or None].astype(index),
         "edges": _corners(edges.GetLines())[: -2 * rings or None].astype(index),
         "fan": _corners(spokes.GetLines())[: -2 * rings or None].astype(index),
@@ -128,7 +131,12 @@ def _pairs(lines: pyvista.PolyData) -> np.ndarray:
 
 def _corners(cells: Any) -> np.ndarray:
     """Of all triangles or lines in a row. PyVista's own arrays are copies, with counts between."""
-    return np.asarray(memoryview(cells.GetConnectivityArray()))
+    return _values(cells.GetConnectivityArray())
+
+
+def _values(array: Any) -> np.ndarray:
+    """A view of one of VTK's arrays. PyVista's wrappers take longer than a drag can spare."""
+    return np.asarray(memoryview(array))
 
 
 def _index_type(count: int) -> type:

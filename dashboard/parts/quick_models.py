@@ -22,11 +22,11 @@ from bokeh.core.property.instance import InstanceDefault
 from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.core.serialization import Serializer
-from bokeh.model import DataModel, Model, util
+from bokeh.model import DataModel, util
 from bokeh.util import callback_manager
 
 CHECKED_VERSIONS = ("3.9.", "3.10.")  # any other keeps its own functions, and is only slower
-_SMALL_ARRAY = 4096  # bytes
+_SMALL_ARRAY = 8192  # bytes
 _usual_bytes = Serializer._encode_bytes
 _definitions: dict[type, Any] = {}
 _usual_definition = Serializer._encoders[has_props.MetaHasProps]
@@ -47,7 +47,6 @@ def quicken_bokeh() -> None:
         (HasProps, "properties_with_values", _values),
         (PropertyDescriptor, "is_unstable", staticmethod(_is_maker)),
         (Serializer, "_encode_bytes", _encode_bytes),
-        (Model, "ref", property(lambda model: {"id": model._id})),  # all, for each message
         (util, "visit_immediate_value_references", _visit_references),
         # It inspects the signature of each callback, and Panel adds one for every property.
         (callback_manager, "_check_callback", lambda *_, **__: None),

@@ -85,6 +85,7 @@ class Chart:
     ) -> None:
         self._inks = {name: ink for name, (ink, _) in layers.items() if ink}
         self._renderers: dict[str, Any] = {}
+        self._filled = frozenset[str]()  # the layers that have any data
         elements = [
             element.opts(hooks=[self._keeper(name)], default_tools=[], apply_ranges=False)
             for name, (_, element) in layers.items()
@@ -164,9 +165,10 @@ class Chart:
             self._renderers[name].glyph.fill_color = "color"
 
     def set_columns(self, name: str, **columns: Any) -> None:
-        source = self._renderers[name].data_source
-        if any(len(column) for column in (*columns.values(), *source.data.values())):
-            source.data = columns
+        is_filled = any(map(len, columns.values()))
+        if is_filled or name in self._filled:
+            self._renderers[name].data_source.data = columns
+            self._filled = self._filled | {name} if is_filled else self._filled - {name}
 
     def set_axes(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         for axis, (start, end) in ((self.figure.x_range, x), (self.figure.y_range, y)):

@@ -103,15 +103,19 @@ class LawCharts:
 
     def _show_lower(self, lower: Sequence[Curves], exact: Curves, per_radian: float) -> None:
         """One broken line. Each curve is named at a height of its own, so that no names collide."""
-        x = np.concatenate([[], *(np.append(curves.r, np.nan) for curves in lower)])
-        y = np.concatenate([[], *(np.append(curves.cdf, np.nan) for curves in lower)])
+        if not lower:
+            self.cdf.set("lower")
+            self.cdf.set_columns("tags", x=[], y=[], text=[])
+            return
+        x = np.concatenate([np.append(curves.r, np.nan) for curves in lower])
+        y = np.concatenate([np.append(curves.cdf, np.nan) for curves in lower])
         self.cdf.set("lower", x * per_radian, y)
-        named = [*lower, exact] if lower else []
+        named = [*lower, exact]
         spread = min(0.07 * len(named), 0.38)
         heights = np.linspace(0.5 - spread, 0.5 + spread, len(named))
         places = [np.interp(at, each.cdf, each.r) for at, each in zip(heights, named, strict=True)]
         texts = [str(k) for k in range(1, len(named) + 1)]
-        if 0 < len(named) <= _MOST_ORDINALS:
+        if len(named) <= _MOST_ORDINALS:
             texts = ["1st", *(nth_nearest(k).split()[0] for k in range(2, len(named) + 1))]
         self.cdf.set_columns("tags", x=np.array(places) * per_radian, y=heights, text=texts)
 

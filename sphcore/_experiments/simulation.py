@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -160,23 +160,21 @@ def moment_estimates(
 ) -> tuple[Floats, Floats]:
     """The sample's moments, and their standard errors."""
 
-    def terms(part: Floats) -> Floats:
-        rows = []
+    def terms(part: Floats) -> Iterator[Floats]:
         for base, wanted in ((part, powers), (np.cos(part / radius), cosine_powers)):
             ladder = [base]
             while len(ladder) < max(wanted):
                 ladder.append(ladder[-1] * base)
-            rows += [ladder[power - 1] for power in wanted]
-        return np.array(rows)
+            yield from (ladder[power - 1] for power in wanted)
 
     count = len(distances)
     # Measured from a typical term: cosines near one would otherwise cancel in the variance.
-    typical = terms(distances[count // 2 : count // 2 + 1])
+    typical = np.concatenate([*terms(distances[count // 2 : count // 2 + 1])])
     total, squares = np.zeros((2, len(typical)))
     for start in range(0, count, _POINTS_PER_STEP):
-        offsets = terms(distances[start : start + _POINTS_PER_STEP])
-        offsets -= typical
-        total += offsets.sum(axis=1)
-        squares += np.einsum("ij,ij->i", offsets, offsets)
+        for row, term in enumerate(terms(distances[start : start + _POINTS_PER_STEP])):
+            offsets = term - typical[row]
+            total[row] += offsets.sum()
+            squares[row] += np.einsum("i,i", offsets, offsets)
     variance = np.maximum(squares - total * total / count, 0) / max(count - 1, 1)
-    return typical[:, 0] + total / count, np.sqrt(variance / count)
+    return typical + total / count, np.sqrt(variance / count)
