@@ -32,7 +32,7 @@ def sent_page():
 
 
 def _comparable(node, buffers, numbers):
-    """With arrays in place, a style sheet as its address or text, and serial numbers that start afresh."""
+    """With arrays and style sheets in place, and with serial numbers that start afresh."""
     if isinstance(node, list):
         return [_comparable(item, buffers, numbers) for item in node]
     if not isinstance(node, dict):
