@@ -13,6 +13,7 @@ from functools import wraps
 from typing import Any
 
 _MOMENT = 0.001  # seconds
+_ROUNDS_OF_A_MESSAGE = 10  # of the loop, which reads a message in parts
 _LONGEST_PAUSE = 0.1  # so that a busy server still lets newcomers in
 Handler = Callable[..., Awaitable[None]]
 
@@ -31,6 +32,8 @@ def in_turn(handle: Handler) -> Handler:
 
 async def _lull() -> None:
     """A short sleep that ends on time shows that the loop has nothing else to do."""
+    for _ in range(_ROUNDS_OF_A_MESSAGE):
+        await asyncio.sleep(0)
     deadline = time.monotonic() + _LONGEST_PAUSE
     while (start := time.monotonic()) < deadline:
         await asyncio.sleep(_MOMENT)

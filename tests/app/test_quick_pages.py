@@ -11,6 +11,7 @@ from bokeh.models import UIElement
 
 from dashboard.parts.turns import in_turn
 from tests.app.visitor import Visitor
+from tests.browser.client import finished
 from tests.support import ROOT
 
 
@@ -79,5 +80,5 @@ def test_those_who_are_there_are_answered_between_new_pages():
         await asyncio.gather(*map(build, (False, True, False)), return_exceptions=True)
         await asyncio.gather(*answers)
 
-    asyncio.run(arrive())
+    finished(arrive())
     assert done == ["page", "answer"] * 3

@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from sphcore import NearestSiteDistance, layouts
+from tests.benchmarks import arrival
 from tests.benchmarks.timing import ratio_row
 from tests.browser.client import Client, mean_in
 from tests.browser.harness import Server
@@ -75,6 +76,7 @@ async def a_class(url, query, start, ending):
 
 
 def measure():
+    yield from arrival.measure()
     for work, how in WORKS.items():
         with Server() as server:
             together, alone, apart = asyncio.run(a_class(server.url, *how))
