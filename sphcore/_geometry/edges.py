@@ -9,7 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, Bases, half_tangent, span
-from sphcore._geometry.vectors import Floats, Ints, chord, cross, dot, norm, tangent_basis, unit
+from sphcore._geometry.vectors import (
+    Floats,
+    Ints,
+    blocks,
+    chord,
+    cross,
+    dot,
+    norm,
+    tangent_basis,
+    unit,
+)
 
 _BLOCK = 2048  # triangles whose temporaries fit the processor's cache
 _TO_ENDS = np.array([[1, 1, -2], [2, -1, -1]])  # from each corner to the next, and the one before
@@ -31,8 +41,7 @@ class Triangles:
 
 def measure_triangles(xyz: Floats, corners: Ints) -> Triangles:
     side, reach, normal = (np.empty(corners.shape) for _ in range(3))
-    for first in range(0, len(corners), _BLOCK):
-        rows = slice(first, first + _BLOCK)
+    for rows in blocks(len(corners), _BLOCK):
         # By coordinate, corner and triangle: NumPy is slow along an axis of three.
         points = xyz.take(corners[rows].T, axis=0).transpose(2, 0, 1)
         points = np.concatenate(
@@ -71,7 +80,17 @@ def edges_between(xyz: Floats, triangles: Triangles, left: Ints, right: Ints) ->
 
     Its length comes out negative where the two sites are not neighbours after all.
     """
-    site, neighbour = triangles.ends(left)
+    ends, figures = np.empty((2, len(left)), dtype=np.intp), np.ones((5, len(left)))
+    for rows in blocks(len(left)):
+        ends[:, rows] = site, neighbour = triangles.ends(left[rows])
+        figures[:4, rows] = _extents(xyz, triangles, site, neighbour, left[rows], right[rows])
+    return Bases(*ends, *figures)
+
+
+def _extents(
+    xyz: Floats, triangles: Triangles, site: Ints, neighbour: Ints, left: Ints, right: Ints
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each edge's altitude, start, end and length."""
     sin_altitude = triangles.side.take(left) / 2
     cos_altitude = np.sqrt(np.maximum(1 - sin_altitude**2, 0))
     start, end = -triangles.reach.take(right), triangles.reach.take(left)
@@ -84,7 +103,7 @@ def edges_between(xyz: Floats, triangles: Triangles, left: Ints, right: Ints) ->
             vertex = triangles.normal[half_edges[wide] // 3]
             ends[wide] = half_tangent(dot(vertex, tangent), dot(vertex, foot))
     altitude = np.minimum(sin_altitude / (1 + cos_altitude), 1)
-    return Bases(site, neighbour, altitude, start, end, span(start, end), np.ones(len(site)))
+    return altitude, start, end, span(start, end)
 
 
 def bisector_frames(xyz: Floats, site: Ints, neighbour: Ints) -> tuple[Floats, Floats]:

@@ -20,6 +20,11 @@ _ROWS_PER_BLOCK = 8192  # whose temporaries fit the processor's cache
 np.empty(2**22, dtype=np.uint8)
 
 
+def blocks(count: int, size: int = _ROWS_PER_BLOCK) -> list[slice]:
+    """Slices that cover so many rows, so that work on them stays in the processor's cache."""
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 def dot(a: Floats, b: Floats) -> Floats:
     return np.einsum("...i,...i->...", a, b)
 
@@ -107,13 +112,12 @@ def from_lonlat(lon: ArrayLike, lat: ArrayLike) -> Floats:
     if np.ndim(lon) == np.ndim(lat) == 1 and (count := np.size(lon)) > _ROWS_PER_BLOCK:
         east, north, points = np.asarray(lon), np.asarray(lat), np.empty((count, 3))
 
-        def fill(start: int) -> None:
-            rows = slice(start, start + _ROWS_PER_BLOCK)
+        def fill(rows: slice) -> None:
             points[rows] = from_lonlat(east[rows], north[rows])
 
         with ThreadPoolExecutor(2) as pool:  # which starts no thread unless it is used
             each = pool.map if count >= _THREADS_FROM else map
-            list(each(fill, range(0, count, _ROWS_PER_BLOCK)))
+            list(each(fill, blocks(count)))
         return points
     sin_lon, cos_lon = _sin_cos_degrees(lon)
     sin_lat, cos_lat = _sin_cos_degrees(lat)

@@ -16,6 +16,7 @@ from sphcore._geometry.vectors import (
     Floats,
     Ints,
     among,
+    blocks,
     chord,
     cross,
     distinct,
@@ -193,6 +194,8 @@ def _angles(edges: Bases) -> Floats:
 
 def _goes_round_once(edges: Bases, count: int) -> Flags:
     """By site: whether its edges make one full turn. A site that was left out makes none."""
-    turns = _angles(edges) / (2 * np.pi)
-    total = np.bincount(edges.site, turns, count) + np.bincount(edges.mirror, turns, count)
-    return np.abs(total - 1) < 1e-3
+    angles = np.empty(len(edges))
+    for rows in blocks(len(edges)):
+        angles[rows] = _angles(edges.take(rows))
+    total = np.bincount(edges.site, angles, count) + np.bincount(edges.mirror, angles, count)
+    return np.abs(total / (2 * np.pi) - 1) < 1e-3

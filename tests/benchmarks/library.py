@@ -43,49 +43,40 @@ def ragged_island(vertices):
     return shapely.Polygon(np.stack([radius * np.cos(turn), radius * np.sin(turn)], axis=1))
 
 
-def _too_close_for_a_hull(rng, count=100_000):
+def _layouts(count=100_000):
+    """Each with the most that it should take, against a uniform one."""
+    rng = np.random.default_rng(0)
     villages = rng.uniform(-60, 60, (2, 50))[:, rng.integers(0, 50, count)]
+    cities = np.repeat([[2.35, 139.7], [48.85, 35.7]], count // 2, axis=1)
     ring = to_lonlat(circle(from_lonlat(20, 30), 0.7, count))
     places = {
-        "in 50 villages, each 2 km across": rng.normal(villages, 0.005),
-        "along a slanting line of 30 km": np.linspace([10, 45], [10.2, 45.2], count).T,
-        "round a slanting ring, rounded to 10 cm": np.round(ring, 6),
+        "in one city": (rng.normal([[2.35], [48.85]], 0.05, (2, count)), 1.5),
+        "in two cities": (rng.normal(cities, 0.05), 1.5),
+        "in 50 villages, each 2 km across": (rng.normal(villages, 0.005), 1.5),
+        "as a grid": (np.mgrid[-180:180:0.9, -89.64:90:0.72], 1.5),
+        "along a slanting line of 30 km": (np.linspace([10, 45], [10.2, 45.2], count).T, 2),
+        "round a slanting ring": (ring, 2),
+        "round a slanting ring, rounded to 10 cm": (np.round(ring, 6), 2),
     }
-    return {f"{count:,} {name}": Sites.from_lonlat(*lonlat) for name, lonlat in places.items()}
+    for name, (lonlat, most) in places.items():
+        yield f"{count:,} {name}", Sites.from_lonlat(*lonlat), most
+    yield f"{10 * count:,} uniform", layouts.sim1(10 * count, rng=0), 12
 
 
 def measure():
-    for count, repeats in ((1_000, 41), (100_000, 5)):
+    for count, repeats, most in ((1_000, 101, 0.7), (100_000, 5, 0.5)):
         xyz = layouts.sim1(count, rng=0).xyz.copy()
         times = medians(
             lambda xyz=xyz: whole_job(xyz),
             lambda xyz=xyz: SphericalVoronoi(xyz).calculate_areas(),
             repeats=repeats,
         )
-        yield ratio_row(f"Whole job at {count:,} sites, against SciPy's areas", *times, 1.5)
-
-    rng = np.random.default_rng(0)
-    others = {
-        "1,000,000 sites": layouts.sim1(1_000_000, rng=0),
-        "100,000 as Sim3": layouts.sim3(100_000, rng=0),
-        "100,000 as a grid": Sites.from_lonlat(*np.mgrid[-180:180:0.9, -89.64:90:0.72]),
-        "100,000 in one city": Sites.from_lonlat(
-            *rng.normal([[2.35], [48.85]], 0.05, (2, 100_000))
-        ),
-        "100,000 on one ring": layouts.ring(100_000, 40),
-        "100,000 in two cities": Sites.from_lonlat(
-            *rng.normal(np.repeat([[2.35, 139.7], [48.85, 35.7]], 50_000, axis=1), 0.05)
-        ),
-    }
-    for name, sites in others.items():
-        times = medians(lambda s=sites: whole_job(s.xyz), lambda: whole_job(xyz), repeats=3)
-        yield ratio_row(f"{name}, against 100,000 uniform", *times, 15 if len(sites) > 2e5 else 4)
-    for name, sites in _too_close_for_a_hull(rng).items():
-        slow, usual = medians(lambda s=sites: whole_job(s.xyz), lambda: whole_job(xyz), repeats=3)
-        measured = f"{slow / usual:.1f}× ({seconds(slow)} against {seconds(usual)})"
-        yield f"{name}, against 100,000 uniform", measured, "", None
+        yield ratio_row(f"Whole job at {count:,} sites, against SciPy's areas", *times, most)
+    for name, sites, most in _layouts():
+        times = medians(lambda s=sites: whole_job(s.xyz), lambda: whole_job(xyz))
+        yield ratio_row(f"{name}, against 100,000 uniform", *times, most)
     peak = in_a_new_process(MILLION)
-    yield "Peak memory at 1,000,000 sites", f"{peak / 1e9:.2f} GB", "under 3 GB", peak < 3e9
+    yield "Peak memory at 1,000,000 sites", f"{peak / 1e9:.2f} GB", "under 1.2 GB", peak < 1.2e9
 
     land = np.median([in_a_new_process(LAND) for _ in range(5)])
     yield "900 sites over land, from nothing", seconds(land), "under 0.5 s", land < 0.5
