@@ -1,6 +1,6 @@
 """A quick proposal of which sites are neighbours. `voronoi` checks it, and mends what is wrong.
 
-Seen from one of the sites, in a stereographic projection, circles stay circles. So the sphere's
+Seen from the first site, in a stereographic projection, circles stay circles. So the sphere's
 Delaunay triangles are those of the other sites in the plane, and a fan from that site to their
 hull. Only indices leave this module: every figure is computed from the sites as given.
 
@@ -10,24 +10,34 @@ Half-edge `3 t + k` belongs to triangle `t`, lies opposite its corner `k`, and h
 import numpy as np
 import pythoncdt as cdt
 
-from sphcore._geometry.vectors import Floats, Ints, chord, dot, tangent_basis
+from sphcore._geometry.vectors import Floats, Ints, blocks, chord, dot, tangent_basis
 
 _OUTER = 3  # CDT's first vertices, which it lays round all the others
 _GRAIN = 2.0**-10  # adding it rounds off what is small enough to underflow in CDT's exact sums
 
 
-def propose(xyz: Floats, pole: int = 0) -> tuple[Ints, Ints]:
+def by_place(xyz: Floats) -> Ints:
+    """An order in which neighbours are close in memory, which saves a third of the time."""
+    boxes = ((xyz + 1) * 15.99).astype(np.uint16)
+    return np.argsort(boxes[:, 0] << 10 | boxes[:, 1] << 5 | boxes[:, 2], kind="stable")
+
+
+def propose(xyz: Floats) -> tuple[Ints, Ints]:
     """Anticlockwise triangles of three sites or more, shape (t, 3), and each half-edge's twin."""
-    others = _by_place(xyz)
-    others = others[others != pole]
     plane = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    plane.insert_vertices(_projected(xyz.take(others, axis=0), xyz[pole]))
+    plane.insert_vertices(_projected(xyz[1:], xyz[0]))  # type: ignore[call-overload]
     triangles = plane.triangles_array(copy=False)
-    # CDT's neighbour k lies across the side that starts at vertex k.
-    corners = np.append([pole] * _OUTER, others).take(triangles["vertices"][:, [2, 0, 1]])
-    return _closed(corners, _twins(triangles["neighbors"]))
+    table = triangles.view(np.int32).reshape(-1, 6)  # three vertices, then three neighbours
+    corners, twin = np.empty((2, len(table), 3), dtype=np.intp)
+    for rows in blocks(len(table)):
+        # CDT's neighbour k lies across the side that starts at its vertex k.
+        np.maximum(table[rows, [2, 0, 1]] - (_OUTER - 1), 0, out=corners[rows])
+        across = table[rows, 3:]
+        back, own = table.take(across, axis=0), np.arange(*rows.indices(len(table)))[:, None]
+        twin[rows] = 3 * across + (back[..., 4] == own) + 2 * (back[..., 5] == own)
+    return _closed(corners, twin.ravel())
 
 
 def flip(corners: Ints, twin: Ints, half_edges: Ints) -> Ints:
@@ -50,30 +60,18 @@ def flip(corners: Ints, twin: Ints, half_edges: Ints) -> Ints:
     return sides.ravel()
 
 
-def _by_place(xyz: Floats) -> Ints:
-    """An order in which neighbours are close in memory. CDT is then up to a third quicker."""
-    boxes = ((xyz + 1) * 15.99).astype(np.uint16)
-    return np.argsort(boxes[:, 0] << 10 | boxes[:, 1] << 5 | boxes[:, 2], kind="stable")
-
-
 def _projected(points: Floats, pole: Floats) -> Floats:
-    offset, (east, north) = chord(pole, points), tangent_basis(pole)
-    plane = offset @ np.array([north, east]).T  # in this order, since the projection mirrors
-    return plane / dot(offset, offset)[:, None] + _GRAIN - _GRAIN
-
-
-def _twins(beside: np.ndarray) -> Ints:
-    """From the triangle across each half-edge. The three that face nothing get -1."""
-    beside = beside.astype(np.int32)
-    across, own = beside.ravel(), np.arange(len(beside), dtype=np.int32).repeat(3)
-    back = beside.take(across, axis=0)
-    twin = 3 * across.astype(np.intp) + (back[:, 1] == own) + 2 * (back[:, 2] == own)
-    twin[across < 0] = -1
-    return twin
+    axes = np.array(tangent_basis(pole)[::-1]).T  # swapped, since the projection mirrors
+    plane = np.empty((len(points), 2))
+    for rows in blocks(len(points)):
+        offset = chord(pole, points[rows])
+        plane[rows] = offset @ axes / dot(offset, offset)[:, None] + _GRAIN - _GRAIN
+    return plane
 
 
 def _closed(corners: Ints, twin: Ints) -> tuple[Ints, Ints]:
-    """The outer vertices all stand for the pole, so the triangles between two of them vanish."""
+    """The outer vertices all stand for the first site, so the triangles between two of them
+    vanish. Those are the three with a side that has no twin."""
     count = len(corners)
     for open_side in np.flatnonzero(twin < 0)[::-1].tolist():
         row, side = divmod(open_side, 3)

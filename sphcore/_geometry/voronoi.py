@@ -10,7 +10,7 @@ from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_fro
 from sphcore._geometry.cell_rebuilding import Rebuilder
 from sphcore._geometry.edges import Triangles, edges_between, measure_triangles
 from sphcore._geometry.partition import Partition
-from sphcore._geometry.triangulation import flip, propose
+from sphcore._geometry.triangulation import by_place, flip, propose
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -45,12 +45,21 @@ def neighbour_pairs(xyz: Floats) -> tuple[Ints, Ints]:
     edges, neighbour = _edges(xyz)
     if np.abs(_angles(edges.take(edges.length < 0))).sum() <= _LOST_ANGLE:
         return edges.site, neighbour
-    corners, _ = propose(xyz, len(xyz) // 2)
+    order = np.roll(by_place(xyz), len(xyz) // 2)
+    corners = order.take(propose(xyz.take(order, axis=0))[0])
     return np.append(edges.site, corners), np.append(neighbour, corners[:, [1, 2, 0]])
 
 
 def _edges(xyz: Floats) -> tuple[Bases, Ints]:
     """Of three sites or more, with the neighbour across each."""
+    order = np.append(by_place(xyz), -1)  # the last keeps an edge that has no mirror so
+    edges, neighbour = _mended_proposal(xyz.take(order[:-1], axis=0))
+    site, mirror = order.take(edges.site), order.take(edges.mirror)
+    neighbour = mirror if neighbour is edges.mirror else order.take(neighbour)
+    return replace(edges, site=site, mirror=mirror), neighbour
+
+
+def _mended_proposal(xyz: Floats) -> tuple[Bases, Ints]:
     corners, twin = propose(xyz)
     triangles = measure_triangles(xyz, corners)
     edges, faults, suspect = _checked(xyz, triangles, twin)
@@ -65,7 +74,7 @@ def _edges(xyz: Floats) -> tuple[Bases, Ints]:
 def _checked(xyz: Floats, triangles: Triangles, twin: Ints) -> tuple[Bases, Ints, Flags]:
     """The edges that a proposal gives, a half-edge of each that should be flipped, and the sites
     whose cells cannot be trusted."""
-    left = np.flatnonzero(np.arange(len(twin)) < twin)
+    left = np.flatnonzero(np.arange(len(twin), dtype=np.int32) < twin)
     right = twin.take(left)
     edges = edges_between(xyz, triangles, left, right)
     faulty = edges.length > _LONGEST

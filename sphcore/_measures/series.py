@@ -30,8 +30,9 @@ def near_power_integrals(altitude: Floats, ends: Floats, weight: Floats) -> Floa
     scales, coefficients = _coefficients()
 
     # Odd and even powers go side by side. `running` is ∫ ρᵐ dx, over a constant.
-    outer = x + rho
-    running = np.array([np.log(outer[1] / outer[0]), x[1] - x[0]])
+    length = x[1] - x[0]
+    growth = length * (1 + (x[0] + x[1]) / (rho[0] + rho[1])) / (x[0] + rho[0])  # of x + ρ
+    running = np.array([np.log1p(growth), length])
     terms = np.array([x * rho, x * rho2])
     weight, sums, rise = weight * p, np.empty((steps, 2)), np.empty_like(running)
     for step in range(steps):

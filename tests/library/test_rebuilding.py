@@ -1,4 +1,4 @@
-"""Cells for which the convex hull is no help."""
+"""Cells for which the proposal is no help."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from tests.library.oracle import exact_figures
 
 
 @pytest.fixture
-def no_hull(monkeypatch):
+def no_proposal(monkeypatch):
     nothing = np.empty((0, 3), dtype=np.intp), np.empty(0, dtype=np.intp)
 
     def withhold():
@@ -26,12 +26,12 @@ def no_hull(monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("kind", KINDS)
-def test_rebuilt_cells_give_the_law_of_the_hull(kind, seed, no_hull):
+def test_rebuilt_cells_give_the_law_of_the_proposal(kind, seed, no_proposal):
     sites = awkward_sites(kind, 400, seed)
     usual = NearestSiteDistance(sites)
     r = usual.support()[1] * np.array([0.013, 0.31, 0.62, 0.93])
     cdf, areas, mean = usual.cdf(r), usual.cell_areas(), usual.mean()
-    no_hull()
+    no_proposal()
     rebuilt = NearestSiteDistance(sites)
     assert_allclose(rebuilt.cdf(r), cdf, atol=1e-11, rtol=0)
     assert_allclose(rebuilt.cell_areas(), areas, atol=1e-8, rtol=0)
@@ -39,9 +39,9 @@ def test_rebuilt_cells_give_the_law_of_the_hull(kind, seed, no_hull):
 
 
 @pytest.mark.parametrize("kind", ["two towns", "slanting road"])
-def test_rebuilt_cells_against_sixty_digits(kind, no_hull, monkeypatch):
+def test_rebuilt_cells_against_sixty_digits(kind, no_proposal, monkeypatch):
     sites = awkward_sites(kind, 16, 1)
-    no_hull()
+    no_proposal()
     monkeypatch.setattr(cell_rebuilding, "_FIRST_CANDIDATES", 3)
     law = NearestSiteDistance(sites)
     r = law.support()[1] * np.array([0.013, 0.62])
@@ -58,7 +58,7 @@ def test_the_box_tree_against_trying_every_site(kind):
     assert gains.max() < 1e-14
 
 
-def test_a_long_row_is_not_searched_whole_from_each_far_corner(no_hull, monkeypatch):
+def test_a_long_row_is_not_searched_whole_from_each_far_corner(no_proposal, monkeypatch):
     tried = []
 
     def counted(a, b):
@@ -71,7 +71,7 @@ def test_a_long_row_is_not_searched_whole_from_each_far_corner(no_hull, monkeypa
         assert stats.kstest(law.sample(500, rng=0), law.cdf).pvalue > 1e-3
         return sum(tried)
 
-    no_hull()
+    no_proposal()
     monkeypatch.setattr(box_tree, "chord", counted)
     few = work(500)
     assert 0 < work(4000) - few < 20 * few  # the square would be 64
