@@ -11,7 +11,7 @@ import numpy as np
 
 from sphcore._geometry.arcs import Bases, distance_from_site, half_tangent, span
 from sphcore._geometry.edges import bisector_frames
-from sphcore._geometry.vectors import Floats, Ints, chord, norm
+from sphcore._geometry.vectors import Floats, Ints, chord, column_chords, column_dots, norm
 
 _CROSSINGS_PER_BLOCK = 16_384  # whose temporaries fit the processor's cache
 _WIDE = 1.4  # chord; towards antipodal sites, the way to their midpoint is lost in rounding
@@ -117,32 +117,20 @@ def _crossings(
     crossing = lists.site.take(np.minimum(places, last))
     positions = lists.columns.take(crossing, axis=1)
     from_site, from_other = (
-        _chords(lists.columns.take(end, axis=1)[:, None], positions) for end in (site, other)
+        column_chords(lists.columns.take(end, axis=1)[:, None], positions) for end in (site, other)
     )
     # Only the offset from the nearer of the two keeps its digits beside a twin.
-    is_beside = _dots(from_site, from_site) < _dots(from_other, from_other)
+    is_beside = column_dots(from_site, from_site) < column_dots(from_other, from_other)
     offset = np.where(is_beside, from_site, from_other)
     foot, tangent = (axis.T.copy()[:, None] for axis in bisector_frames(xyz, site, other))
     # At t along the bisector, a site is nearer if a cos t + b sin t > 0.
-    a = _dots(from_site, from_other) / -np.maximum(together, _WIDE)
-    b = _dots(tangent, offset) + 1e-100
+    a = column_dots(from_site, from_other) / -np.maximum(together, _WIDE)
+    b = column_dots(tangent, offset) + 1e-100
     if len(wide := np.flatnonzero(together < _WIDE)):
-        a[:, wide] = _dots(foot[..., wide], offset[..., wide])
+        a[:, wide] = column_dots(foot[..., wide], offset[..., wide])
     counts = (places <= last) & (crossing != other)
     tangents = np.where(counts, -a / b, np.inf).T.copy()
     order = tangents.argsort(axis=1)
     flat = order * len(site) + np.arange(len(site))[:, None]
     steps = ((b > 0).astype(np.int8) * 2 - 1) * counts
     return crossing.take(flat), np.take_along_axis(tangents, order, axis=1), steps.take(flat)
-
-
-def _dots(a: Floats, b: Floats) -> Floats:
-    return np.einsum("i...,i...->...", a, b)
-
-
-def _chords(a: Floats, b: Floats) -> Floats:
-    """As `chord`, for columns, whose arithmetic is several times as fast."""
-    offset, middle = b - a, a + b
-    middle *= _dots(offset, middle) / 4
-    offset -= middle
-    return offset

@@ -14,6 +14,8 @@ from sphcore._geometry.vectors import (
     Ints,
     blocks,
     chord,
+    column_chords,
+    column_dots,
     cross,
     dot,
     norm,
@@ -47,9 +49,9 @@ def measure_triangles(xyz: Floats, corners: Ints) -> Triangles:
         points = np.concatenate(
             [points, points[:, :2]], axis=1, out=np.empty((3, 5, points.shape[2]))
         )
-        sides = _chords(points[:, 1:4], points[:, 2:])
+        sides = column_chords(points[:, 1:4], points[:, 2:])
         bc, ca, ab = sides.transpose(1, 0, 2)
-        lengths = np.sqrt(_dots(sides, sides))
+        lengths = np.sqrt(column_dots(sides, sides))
         # The two shorter sides give the best normal.
         a, b, c = lengths
         without_a = (a >= b) & (a >= c)
@@ -57,22 +59,10 @@ def measure_triangles(xyz: Floats, corners: Ints) -> Triangles:
         x, y, z = np.where(without_a, ca, np.where(without_b, ab, bc))
         u, v, w = np.where(without_a, ab, np.where(without_b, bc, ca))
         towards = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
-        opposite = np.array([_dots(ca, ab), _dots(ab, bc), _dots(bc, ca)])
-        reach[rows] = half_tangent(-0.5 * lengths * opposite, _dots(towards, points[:, 0])).T
+        opposite = np.array([column_dots(ca, ab), column_dots(ab, bc), column_dots(bc, ca)])
+        reach[rows] = half_tangent(-0.5 * lengths * opposite, column_dots(towards, points[:, 0])).T
         side[rows], normal[rows] = lengths.T, towards.T
     return Triangles(corners, side, reach, normal)
-
-
-def _dots(a: Floats, b: Floats) -> Floats:
-    return np.einsum("i...,i...->...", a, b)
-
-
-def _chords(a: Floats, b: Floats) -> Floats:
-    """As `vectors.chord`, with the coordinates along the first axis."""
-    offset, middle = b - a, a + b
-    middle *= _dots(offset, middle) / 4
-    offset -= middle
-    return offset
 
 
 def edges_between(xyz: Floats, triangles: Triangles, left: Ints, right: Ints) -> Bases:

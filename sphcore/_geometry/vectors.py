@@ -64,6 +64,19 @@ def chord(a: Floats, b: Floats) -> Floats:
     return offset - (dot(offset, middle) / 4)[..., None] * middle
 
 
+def column_dots(a: Floats, b: Floats) -> Floats:
+    """As `dot`, with x, y and z along the first axis, which is several times as fast."""
+    return np.einsum("i...,i...->...", a, b)
+
+
+def column_chords(a: Floats, b: Floats) -> Floats:
+    """As `chord`, with x, y and z along the first axis."""
+    offset, middle = b - a, a + b
+    middle *= column_dots(offset, middle) / 4
+    offset -= middle
+    return offset
+
+
 def short_offset(origin: Floats, point: Floats) -> Floats:
     """`point` less the nearer of `origin` and its antipode.
 

@@ -74,7 +74,8 @@ def test_dense_rows_need_flips_and_no_rebuilding(kind, monkeypatch, no_rebuildin
 
     monkeypatch.setattr(voronoi, "flip", noted)
     law = NearestSiteDistance(awkward_sites(kind, 40_000, 1))
-    mended = voronoi.by_place(law.sites.xyz)[np.unique(flipped)[:20]]
+    mended = voronoi.by_place(law.sites.xyz)[np.unique(flipped)]
+    mended = mended[law.cell_areas()[mended] < 1][:20]  # an end has 11,000 edges, and takes seconds
     assert len(mended)
     edges, _ = Rebuilder(law.sites.xyz).cells(np.sort(mended), mended[:0])
     rebuilt = np.bincount(edges.site, edges.areas())[mended]
