@@ -5,9 +5,12 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from bokeh.core.has_props import HasProps
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import Model
+from bokeh.models import Plot
+
+_STORES = ("_property_values", "_unstable_default_values", "_unstable_themed_values")
+_BARE_FIGURE: dict[str, Any] = {"x_axis_type": None, "y_axis_type": None, "tools": []}
 
 
 def copy_of(value: Any, copies: dict[Model, Model]) -> Any:
@@ -27,14 +30,16 @@ def copy_of(value: Any, copies: dict[Model, Model]) -> Any:
 
 def _model_like(model: Model, copies: dict[Model, Model]) -> Model:
     """Its values were checked when the original got them, which is most of a model's cost."""
-    copy = copies[model] = type(model).__new__(type(model))
-    super(HasProps, copy).__init__()
-    for store in ("_property_values", "_unstable_default_values", "_unstable_themed_values"):
-        values = vars(copy)[store] = copy_of(vars(model)[store], copies)
+    stores = {name: copy_of(vars(model)[name], copies) for name in _STORES}
+    values = stores["_unstable_default_values"] | stores["_property_values"]
+    # The constructor is given the models inside this one only so that it makes none of its own.
+    parts = {name: value for name, value in values.items() if isinstance(value, Model)}
+    copy = copies[model] = type(model)(**(_BARE_FIGURE if isinstance(model, Plot) else parts))
+    vars(copy).update(stores)
+    for store, values in stores.items():
         for name, value in vars(model)[store].items():
             if isinstance(value, PropertyValueContainer):  # it tells its model of any change
                 descriptor = model.lookup(name)
                 values[name] = descriptor.property.wrap(values[name])
                 values[name]._register_owner(copy, descriptor)
-    copy._initialized = True
     return copy

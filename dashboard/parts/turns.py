@@ -31,11 +31,12 @@ def in_turn(handle: Handler) -> Handler:
 
 
 async def _lull() -> None:
-    """A short sleep that ends on time shows that the loop has nothing else to do."""
+    """Ends once the loop has found nothing else to do during a short sleep."""
     for _ in range(_ROUNDS_OF_A_MESSAGE):
         await asyncio.sleep(0)
     deadline = time.monotonic() + _LONGEST_PAUSE
-    while (start := time.monotonic()) < deadline:
+    while time.monotonic() < deadline:
+        worked = time.thread_time()
         await asyncio.sleep(_MOMENT)
-        if time.monotonic() - start < 3 * _MOMENT:
+        if time.thread_time() - worked < _MOMENT:
             return
