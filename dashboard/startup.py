@@ -17,6 +17,8 @@ def prepare_the_process() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     _import_the_app()
     settings.perform_document_validation = False  # it would check the same page for each visitor
+    for setting in (settings.simple_ids, settings.serialize_include_defaults):
+        setting.set_value(setting())  # or the environment is read again for every model
     # A page makes objects by the ten thousand, and at Python's 700 it sets off dozens of searches.
     gc.set_threshold(50_000)
     # Neither is a fault: a page that closes while it is being written to, and Material sending a

@@ -69,6 +69,8 @@ def page(header: Any, sidebar: Any, main: Any, *, dark: bool) -> pmui.Page:
     # walks all of its models. Assigning a value cuts that link.
     with edit_readonly(made):
         made.busy = False
+    # These search the page, whenever it grows, for JavaScript links and panes that we do not use.
+    made._preprocessing_hooks = []  # type: ignore[misc]
     return made
 
 

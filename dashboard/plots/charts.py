@@ -85,6 +85,7 @@ class Chart:
     ) -> None:
         self._inks = {name: ink for name, (ink, _) in layers.items() if ink}
         self._renderers: dict[str, Any] = {}
+        self._is_dark: bool | None = None
         self._filled = frozenset[str]()  # the layers that have any data
         elements = [
             element.opts(hooks=[self._keeper(name)], default_tools=[], apply_ranges=False)
@@ -180,7 +181,9 @@ class Chart:
 
     def set_theme(self, dark: bool) -> None:
         """The page restyles the axes by itself."""
-        inks = INKS[dark]
+        if dark == self._is_dark:
+            return
+        inks, self._is_dark = INKS[dark], dark
         for name, ink in self._inks.items():
             glyph = self._renderers[name].glyph
             kinds = {"line_color", "fill_color", "text_color"} & set(glyph.properties())

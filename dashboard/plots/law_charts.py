@@ -36,7 +36,10 @@ def _blank_charts() -> tuple[Chart, Chart]:
     under = {"band": area("exact"), "lower": line("exact", 1)}
     cdf = Chart(under | lines() | simulated | {"tags": tags("text")}, percent=True)
     cdf.add_readout("exact", _READOUT + "@y{0.0%}")
-    return cdf, Chart({"sample": bars("simulation")} | lines())
+    pdf = Chart({"sample": bars("simulation")} | lines())
+    for chart in (cdf, pdf):
+        chart.set_theme(dark=False)
+    return cdf, pdf
 
 
 class LawCharts:
