@@ -101,8 +101,9 @@ def sine_cosine(half: Floats) -> tuple[Floats, Floats]:
 def span(start: Floats, end: Floats) -> Floats:
     """The angle from one half-tangent to another, in [-π/2, 3π/2]; its sign is exact."""
     ahead, across = end - start, 1 + start * end
-    length = 2 * np.arctan2(np.abs(ahead), np.where(ahead < 0, -across, across))
-    return np.where(length > 1.5 * np.pi, length - 2 * np.pi, length)
+    across, ahead = np.where(ahead < 0, -across, across), np.abs(ahead)
+    way = np.where(across < -ahead, -1.0, 1.0)  # taking 2π off would round the shortest to nothing
+    return 2 * way * np.arctan2(ahead, way * across)
 
 
 def angle_at_site(altitude: Floats, along: Floats) -> Floats:

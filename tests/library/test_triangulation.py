@@ -7,9 +7,11 @@ from scipy.spatial import ConvexHull
 
 from sphcore import NearestSiteDistance, Sites, layouts
 from sphcore._geometry import voronoi
+from sphcore._geometry.arcs import span
 from sphcore._geometry.cell_rebuilding import Rebuilder
 from sphcore._geometry.triangulation import flip, propose
 from tests.library.awkward import KINDS, awkward_sites
+from tests.library.shape_cases import LAYOUTS
 
 
 def assert_closed(corners, twin, count):
@@ -81,3 +83,17 @@ def test_dense_rows_need_flips_and_no_rebuilding(kind, monkeypatch, no_rebuildin
     rebuilt = np.bincount(edges.site, edges.areas())[mended]
     assert_allclose(law.cell_areas()[mended], rebuilt, atol=1e-14, rtol=0)
     assert law.cell_areas().sum() == pytest.approx(4 * np.pi, abs=1e-11)
+
+
+@pytest.mark.parametrize("at", [(0, -90), (0, 90), (-116, 23), (90, 0)])
+def test_a_square_and_its_centre(at):
+    """A diagonal of no length can lie just opposite its foot, and must not count as a full turn."""
+    for degrees in np.geomspace(1e-4, 80, 100):
+        sites = LAYOUTS["ring and centre"](at, degrees, 4, None)
+        areas = NearestSiteDistance(sites).cell_areas()
+        assert_allclose(areas[:4], (4 * np.pi - areas[4]) / 4, atol=1e-8, rtol=0)
+
+
+def test_the_shortest_span_across_the_half_turn_keeps_its_sign():
+    start, end = np.array([[-1e30, 1e30], [1e30, -1e30]])
+    assert_allclose(span(start, end), [-4e-30, 4e-30], rtol=1e-15)
