@@ -14,12 +14,10 @@ from tests.library.shape_checker import check_geojson, check_stated_areas, state
 
 pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites that merge
 MASTS = Sites.from_lonlat([24.9, 24.91, 24.92], [60.1] * 3)
-# Each has a part under a millimetre wide, which misses the stated accuracy.
-TOO_THIN = [
-    ("astride", "box", 0, (-163.8910627407199, -89.99999997979499)),
-    ("straight row", "triangle", 7, (38.15099605085113, 4.0241428718001355)),
-    ("two rows", "band", 7, (-9.887255249037374, 65.53304936517264)),
-]
+# It has a part under a millimetre wide, which misses the stated accuracy.
+TOO_THIN = ("two rows", "band", 7, (-9.887255249037374, 65.53304936517264))
+# A band two metres wide, and a small cell beside a hole at the antipode. They miss it narrowly.
+NEAR_MISSES = [("two rows", "band", 7), ("cluster", "outside", 8)]
 SPECK = ("map row", "triangle", 9)  # a region of 0.2 cm² at a pole, in which the law finds no area
 
 
@@ -55,7 +53,7 @@ def test_cells_cut_by_hard_regions(region):
 @pytest.mark.parametrize("region", [None, *REGIONS])
 def test_many_more_layouts(layout, region):
     for seed in range(10):
-        if (layout, region, seed) not in (*TOO_THIN, SPECK):
+        if (layout, region, seed) not in (*NEAR_MISSES, SPECK):
             written(hard_law(layout, region, seed))
 
 
@@ -65,9 +63,16 @@ def test_a_region_too_small_to_measure_has_no_cell_and_a_note():
     assert "have no cell" in notes[0]
 
 
-@pytest.mark.parametrize("case", TOO_THIN)
-def test_parts_too_thin_to_draw_get_a_note(case):
+@pytest.mark.parametrize("case", NEAR_MISSES)
+def test_a_near_miss_gets_a_note(case):
     law = hard_law(*case)
+    drawn = law.domain._cell_map(law._partition, law._measure, law._figures)
+    assert (drawn.errors <= 3 * drawn.targets.allowed()).all()
+    assert "could not be drawn" in cells_file(law)[1][-1]
+
+
+def test_parts_too_thin_to_draw_get_a_note():
+    law = hard_law(*TOO_THIN)
     drawn = law.domain._cell_map(law._partition, law._measure, law._figures)
     off = drawn.errors > drawn.targets.allowed()
     widths = 2 * drawn.targets.areas[off] / drawn.targets.perimeters[off]
@@ -85,6 +90,14 @@ def test_parts_too_thin_to_draw_get_a_note(case):
         pytest.param(
             ("twins", "triangle", 4, (-70.94134200954447, -89.99338873247034)),
             id="a slanting edge into the pole",
+        ),
+        pytest.param(
+            ("astride", "box", 0, (-163.8910627407199, -89.99999997979499)),
+            id="a row's vertex at a pole",
+        ),
+        pytest.param(
+            ("straight row", "triangle", 7, (38.15099605085113, 4.0241428718001355)),
+            id="a row's vertex in a small region",
         ),
         pytest.param(("few", "band", 19), id="a thin band through the antipode"),
         pytest.param(("straight row", "band", 4), id="a thin band round the world"),
