@@ -21,7 +21,7 @@ def prepare_the_process() -> None:
         setting.set_value(setting())  # or the environment is read again for every model
     # A page makes objects by the ten thousand, and at Python's 700 it sets off dozens of searches.
     # The low counts after it keep full searches frequent enough to clear closed pages away.
-    gc.set_threshold(20_000, 1, 1)
+    gc.set_threshold(35_000, 2, 1)
     # Neither is a fault: a page that closes while it is being written to, and Material sending a
     # table's style sheets back.
     logging.getLogger("asyncio").addFilter(
