@@ -5,6 +5,7 @@ from bokeh.document import Document
 from panel.io import document as panel_document
 
 from dashboard.parts.send_queue import repair_the_queue
+from tests.browser.client import finished
 
 
 class Connection:
@@ -36,4 +37,4 @@ async def two_messages():
 def test_a_message_that_is_queued_as_the_last_one_leaves_is_sent(monkeypatch):
     monkeypatch.setitem(panel_document.extra_socket_handlers, Connection, Connection.write)
     repair_the_queue()
-    assert asyncio.run(two_messages()) == ["table", "map"]
+    assert finished(two_messages()) == ["table", "map"]
