@@ -27,6 +27,7 @@ from bokeh.util import callback_manager
 
 CHECKED_VERSIONS = ("3.9.", "3.10.")  # any other keeps its own functions, and is only slower
 _SMALL_ARRAY = 8192  # bytes
+_usual_start = Serializer.__init__
 _usual_bytes = Serializer._encode_bytes
 _definitions: dict[type, Any] = {}
 _usual_definition = Serializer._encoders[has_props.MetaHasProps]
@@ -47,6 +48,7 @@ def quicken_bokeh() -> None:
         (HasProps, "properties_with_values", _values),
         (PropertyDescriptor, "is_unstable", staticmethod(_is_maker)),
         (Serializer, "_encode_bytes", _encode_bytes),
+        (Serializer, "__init__", _start_message),
         (util, "visit_immediate_value_references", _visit_references),
         # It inspects the signature of each callback, and Panel adds one for every property.
         (callback_manager, "_check_callback", lambda *_, **__: None),
@@ -65,6 +67,12 @@ def _argument_count(callback: Callable[..., Any]) -> int:
     if type(callback) is partial and type(callback.func) is MethodType and not callback.keywords:
         return _count_of_function(callback.func.__func__) - 1 - len(callback.args)
     return _usual_count(callback)
+
+
+def _start_message(serializer: Serializer, *, references: Any = (), **options: Any) -> None:
+    """Each message lists every model that the page already has."""
+    _usual_start(serializer, **options)
+    serializer._references = {id(model): {"id": model._id} for model in references}
 
 
 def _encode_bytes(serializer: Serializer, content: bytes | memoryview) -> Any:

@@ -25,6 +25,7 @@ class Explore(View):
         self.charts = charts = law_charts.LawCharts()
         self._cdf_caption, self._pdf_caption = Fragment(css="narrowing"), Fragment(css="narrowing")
         self._moments, self._status = Fragment(), Fragment(css="wide inset")
+        self._status_of: object = None
         sizes = {f"{size:,}": size for size in SAMPLE_SIZES}
         self._samples = select("Random points", sizes, state.samples, css_classes=["short"])
         again = button("Resample", self._resample, state.report, icon="casino", size="small")
@@ -69,11 +70,8 @@ class Explore(View):
         self._show_cursor()
 
         cdf_keys, pdf_keys = law_charts.legend(analysis, simulation, cell is not None)
-        remark = (
-            figures.report_of(analysis, scale, simulation=simulation).agreement
-            if simulation
-            else "Throwing points for this layout…"
-        )
+        report = figures.report_of(analysis, scale, simulation=simulation)
+        remark = report.agreement if simulation else "Throwing points for this layout…"
         k = analysis.scene.k
         switch = html.curves_switch(k, state.curves == "all") if k > 1 else ""
         caption = html.caption(law_charts.CDF_TITLE, cdf_keys, remark, control=switch)
@@ -88,13 +86,16 @@ class Explore(View):
                 else "Click a cell for its own law, or a plot to set r"
             )
         self._pdf_caption.fill(html.caption(law_charts.pdf_title(analysis), pdf_keys, remark))
-        self._moments.fill(html.moments(figures.moment_table(analysis, simulation, scale)))
+        self._moments.fill(html.moments(report.moments))
 
     def _show_cursor(self) -> None:
         self.charts.show_cursor(self.state.r * self.state.scale.per_radian)
 
     def _show_status(self) -> None:
         state = self.state
+        shown, self._status_of = self._status_of, (state.samples, state.simulating, state.scene.k)
+        if shown == self._status_of:  # as at every step of a drag
+            return
         set_quietly(self._samples, value=state.samples)
         if state.simulating is None:
             k = state.scene.k

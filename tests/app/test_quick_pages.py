@@ -1,6 +1,7 @@
 """What makes a page quick to build changes nothing in it, and shares nothing between visitors."""
 
 import asyncio
+import gc
 import json
 import subprocess
 import sys
@@ -80,5 +81,7 @@ def test_those_who_are_there_are_answered_between_new_pages():
         await asyncio.gather(*map(build, (False, True, False)), return_exceptions=True)
         await asyncio.gather(*answers)
 
+    usual = gc.get_threshold()
     finished(arrive())
+    assert gc.get_threshold() == usual
     assert done == ["page", "answer"] * 3
