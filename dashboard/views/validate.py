@@ -25,8 +25,8 @@ from sphcore import Domain, InputError, Sites
 from sphcore.experiments import Validation, validate
 
 _ACCURACY = (
-    "The paper's test: throw random points at one layout many times, "
-    "and compare their distances with the exact law."
+    "The method comes from a paper by Li, Sui, Mu and Qiu (arXiv 2102.01221). This is its test: "
+    "throw random points at one layout many times, and compare their distances with the exact law."
 )
 _OUTDATED = "The sites or the region have changed since this run. Press Run to test them."
 _CURRENT = "current"

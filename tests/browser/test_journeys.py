@@ -1,4 +1,4 @@
-"""The README's three journeys."""
+"""A teacher's and an analyst's ways through the dashboard."""
 
 import io
 import json
