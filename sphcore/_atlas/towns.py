@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple, overload
 from weakref import WeakKeyDictionary
 
@@ -108,7 +108,7 @@ def describe_place(
     if np.isnan(points).any():
         raise InputError("A place needs a longitude and a latitude, but one of them is NaN.")
     home = None if over is None else _home(over)
-    references = [_reference(point, home) for point in points.reshape(-1, 3)]
+    references = [_reference(home, *point) for point in points.reshape(-1, 3).tolist()]
     texts = [reference.words(unit, _DIGITS) for reference in references]
     for digits in range(_DIGITS + 1, _MOST_DIGITS + 1):
         uses = Counter(text for text, _ in set(zip(texts, references, strict=True)))
@@ -150,8 +150,9 @@ def _home(over: Domain) -> int | None:
     return _homes[over]
 
 
-def _reference(point: Floats, home: int | None) -> _Reference:
-    towns = _towns()
+@lru_cache(maxsize=64)  # most steps of a drag leave the farthest point where it is
+def _reference(home: int | None, *xyz: float) -> _Reference:
+    towns, point = _towns(), np.array(xyz)
     town, km = _best_known(point, towns, home)
     from_pole = math.atan2(math.hypot(point[0], point[1]), abs(point[2]))
     if from_pole < min(km / EARTH_KM, math.radians(90 - _POLAR_CIRCLE)):

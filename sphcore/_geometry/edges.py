@@ -34,7 +34,6 @@ class Triangles:
     corners: Ints
     side: Floats  # by half-edge: the chord's length
     reach: Floats  # by half-edge: half-tangent of the way from its midpoint leftwards to the vertex
-    normal: Floats  # towards the vertex, not of length one
 
     def ends(self, half_edges: Ints) -> Ints:
         """Their tails, and their heads."""
@@ -42,27 +41,30 @@ class Triangles:
 
 
 def measure_triangles(xyz: Floats, corners: Ints) -> Triangles:
-    side, reach, normal = (np.empty(corners.shape) for _ in range(3))
+    side, reach = np.empty((2, *corners.shape))
     for rows in blocks(len(corners), _BLOCK):
-        # By coordinate, corner and triangle: NumPy is slow along an axis of three.
-        points = xyz.take(corners[rows].T, axis=0).transpose(2, 0, 1)
-        points = np.concatenate(
-            [points, points[:, :2]], axis=1, out=np.empty((3, 5, points.shape[2]))
-        )
-        sides = column_chords(points[:, 1:4], points[:, 2:])
-        bc, ca, ab = sides.transpose(1, 0, 2)
-        lengths = np.sqrt(column_dots(sides, sides))
-        # The two shorter sides give the best normal.
-        a, b, c = lengths
-        without_a = (a >= b) & (a >= c)
-        without_b = (b >= c) & ~without_a
-        x, y, z = np.where(without_a, ca, np.where(without_b, ab, bc))
-        u, v, w = np.where(without_a, ab, np.where(without_b, bc, ca))
-        towards = np.array([y * w - z * v, z * u - x * w, x * v - y * u])
+        first, (bc, ca, ab), lengths, normal = _sides(xyz, corners[rows])
         opposite = np.array([column_dots(ca, ab), column_dots(ab, bc), column_dots(bc, ca)])
-        reach[rows] = half_tangent(-0.5 * lengths * opposite, column_dots(towards, points[:, 0])).T
-        side[rows], normal[rows] = lengths.T, towards.T
-    return Triangles(corners, side, reach, normal)
+        reach[rows] = half_tangent(-0.5 * lengths * opposite, column_dots(normal, first)).T
+        side[rows] = lengths.T
+    return Triangles(corners, side, reach)
+
+
+def _sides(xyz: Floats, corners: Ints) -> tuple[Floats, Floats, Floats, Floats]:
+    """The first corner, the chords opposite the three, their lengths, and a normal that points to
+    the Voronoi vertex. Triangles go along the last axis: NumPy is slow along one of three."""
+    points = np.empty((3, 5, len(corners)))
+    points[:, :3] = xyz.take(corners.T, axis=0).transpose(2, 0, 1)
+    points[:, 3:] = points[:, :2]
+    sides = column_chords(points[:, 1:4], points[:, 2:])
+    bc, ca, ab = chords = sides.transpose(1, 0, 2)
+    a, b, c = lengths = np.sqrt(column_dots(sides, sides))
+    # The two shorter sides give the best normal.
+    without_a = (a >= b) & (a >= c)
+    without_b = (b >= c) & ~without_a
+    x, y, z = np.where(without_a, ca, np.where(without_b, ab, bc))
+    u, v, w = np.where(without_a, ab, np.where(without_b, bc, ca))
+    return points[:, 0], chords, lengths, np.array([y * w - z * v, z * u - x * w, x * v - y * u])
 
 
 def edges_between(xyz: Floats, triangles: Triangles, left: Ints, right: Ints) -> Bases:
@@ -90,7 +92,7 @@ def _extents(
         foot, tangent = bisector_frames(xyz, site[wide], neighbour[wide])
         cos_altitude[wide] = np.abs(dot(foot, xyz[site[wide]]))
         for ends, half_edges in ((start, right), (end, left)):
-            vertex = triangles.normal[half_edges[wide] // 3]
+            vertex = _sides(xyz, triangles.corners[half_edges[wide] // 3])[3].T
             ends[wide] = half_tangent(dot(vertex, tangent), dot(vertex, foot))
     altitude = np.minimum(sin_altitude / (1 + cos_altitude), 1)
     return altitude, start, end, span(start, end)

@@ -27,6 +27,7 @@ from sphcore._geometry.vectors import (
 ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
 _LARGE = 0.2  # twice a piece's flat area; a smaller one's sums along its edges may cancel
 _THINNEST = 5e-16  # radians, from the middle of a piece to its edges
+_MEASURED = 8  # corners, of those that claim to be the farthest
 _Table = TypeVar("_Table", bound=Bases)
 
 
@@ -147,8 +148,9 @@ class Partition:
         claimed = 2 * np.arctan(distance_from_site(self.edges.altitude, along))
         # A corner of three sites close together on a large circle can overshoot by rounding, so
         # measure the best few for real, and also the steadiest: those between distant sites.
-        close = np.flatnonzero(claimed > claimed.max() * (1 - 1e-4))
-        rows = np.union1d(_top(close, claimed[close]), _top(close, self.edges.altitude[close]))
+        rows = np.flatnonzero(claimed > claimed.max() * (1 - 1e-4))
+        if len(rows) > _MEASURED:
+            rows = np.union1d(_top(rows, claimed[rows]), _top(rows, self.edges.altitude[rows]))
         arcs = place_edges(self.xyz, self.edges.take(rows), self.neighbour[rows])
         points = arcs.points_at(slice(len(rows)), 2 * np.arctan(along[rows]))
         distances = self.nearest(points)[0]
@@ -175,4 +177,4 @@ def only_moved(before: Floats, after: Floats) -> int | None:
 
 
 def _top(rows: Ints, values: Floats) -> Ints:
-    return rows[np.argsort(values)[-8:]]
+    return rows[np.argsort(values)[-_MEASURED:]]

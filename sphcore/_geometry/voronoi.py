@@ -54,9 +54,10 @@ def _edges(xyz: Floats) -> tuple[Bases, Ints]:
     """Of three sites or more, with the neighbour across each."""
     order = np.append(by_place(xyz), -1)  # the last keeps an edge that has no mirror so
     edges, neighbour = _mended_proposal(xyz.take(order[:-1], axis=0))
-    site, mirror = order.take(edges.site), order.take(edges.mirror)
-    neighbour = mirror if neighbour is edges.mirror else order.take(neighbour)
-    return replace(edges, site=site, mirror=mirror), neighbour
+    for column in (edges.site, edges.mirror, *[neighbour] * (neighbour is not edges.mirror)):
+        for rows in blocks(len(column)):  # in place, since new memory is slow to come by
+            column[rows] = order.take(column[rows])
+    return edges, neighbour
 
 
 def _mended_proposal(xyz: Floats) -> tuple[Bases, Ints]:
@@ -100,7 +101,6 @@ def _flip_away(xyz: Floats, triangles: Triangles, twin: Ints, wrong: Ints) -> No
             return
         anew = measure_triangles(xyz, triangles.corners[rows])
         triangles.side[rows], triangles.reach[rows] = anew.side, anew.reach
-        triangles.normal[rows] = anew.normal
         doubtful = np.append(wrong, 3 * rows[:, None] + np.arange(3))
         doubtful = distinct(np.minimum(doubtful, twin.take(doubtful)))
         edges = edges_between(xyz, triangles, doubtful, twin.take(doubtful))

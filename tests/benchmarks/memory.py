@@ -30,19 +30,20 @@ async def memory(server):
         await asyncio.sleep(6)
         return megabytes()
 
-    over_visits = await visits(20), await visits(200)
+    first, second, third = await visits(20), await visits(200), await visits(200)
     visitor = await Client().open(server.url)
     await drag(visitor, 100)
     before = megabytes()
     for step in range(2000):
         await visitor.circle(step)
-    return over_visits, (before, megabytes())
+    return (first, second), (second, third), (before, megabytes())
 
 
 def measure():
     with Server(options=QUICK_CLEANUP) as server:
         figures = asyncio.run(memory(server))
-    for work, (before, after) in zip(("200 visits", "2,000 drag steps"), figures, strict=True):
+    works = "200 visits", "200 more", "2,000 drag steps"
+    for work, (before, after) in zip(works, figures, strict=True):
         yield (
             f"Server memory over {work}",
             f"{before:.0f} MB, then {after:.0f} MB",
