@@ -47,6 +47,11 @@ class Notice:
     buttons: tuple[Button, ...] = ()
     serial: int = field(default_factory=count().__next__)  # the same text twice shows twice
 
+    @property
+    def seconds(self) -> int | None:
+        """How long it stays; None if it waits for the visitor."""
+        return None if self.error or self.buttons else 4 + len(self.text) // 18
+
 
 @dataclass(frozen=True)
 class _Edit:

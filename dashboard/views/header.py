@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from functools import partial
+from time import monotonic
 
 from dashboard.exports.menu import EXPORTS, menu_for
 from dashboard.markup.macros import macros
 from dashboard.model.settings import TABS
-from dashboard.model.state import State
+from dashboard.model.state import Notice, State
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.address import Address
@@ -53,15 +54,24 @@ class Notices(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.layout = toast = Fragment(live=True)
+        self._shown: Notice | None = None
+        self._shown_at = 0.0
         toast.on_action("close", lambda _: state.param.update(notice=None))
         toast.on_action("stop", lambda _: state.abandon_edits())
         toast.on_action("act", self._act)
         self.follow(self._show, "notice", "busy", "progress", "tab")
 
     def _show(self) -> None:
-        state = self.state
+        state, notice = self.state, self.state.notice
+        if not state.busy and notice is not self._shown:
+            self._shown, self._shown_at = notice, monotonic()
+        elif state.busy and notice and notice is self._shown and self._has_faded(notice):
+            state.notice = None  # or it would come back when the work ends
         self.layout.css_classes = ["no-sidebar"] * (state.tab == "learn")
         self.layout.fill(macros("frame").toast(state.notice, state.busy, state.progress))
+
+    def _has_faded(self, notice: Notice) -> bool:
+        return notice.seconds is not None and monotonic() > self._shown_at + notice.seconds
 
     def _act(self, pressed: str) -> None:
         """The press may be meant for a notice that has since been replaced."""

@@ -56,3 +56,17 @@ def test_labels_and_titles_stay_text():
     for text in (title.title, field.label, field.helper_text, button.label):
         assert (ICON in text, text.replace("\u200b", "")) == (False, ICON)
     assert field.value == ICON
+
+
+@pytest.mark.parametrize(
+    ("seconds", "buttons", "returns"),
+    [(1, [], True), (60, [], False), (60, [Button("Go", pytest.fail)], True)],
+)
+def test_a_notice_that_has_faded_stays_away_after_slow_work(seconds, buttons, returns, monkeypatch):
+    visitor = Visitor("layout=cube")
+    monkeypatch.setattr("dashboard.views.header.monotonic", lambda: 0)
+    visitor.state.tell("Opened", *buttons)
+    monkeypatch.setattr("dashboard.views.header.monotonic", lambda: seconds)
+    visitor.state.busy = "Working"
+    visitor.state.busy = ""
+    assert ("Opened" in visitor.app._views[1].layout.html) == returns
