@@ -45,9 +45,9 @@ class NearestSiteDistance(SampledLaw):
         over: The same, but None if that was given.
 
     Accuracy:
-        Over the whole sphere, 3e-15 for the CDF, the PDF and areas, and 4e-13 of a moment. The
-        CDF of a ring or a row loses digits: 1e-13 at 80 sites, and 4e-9 at 100,000. A region's
-        own edges are followed to its `tolerance`.
+        Over the whole sphere, 4e-15 for the CDF, the PDF and areas, and 4e-13 of a moment. The
+        CDF of a ring or a row loses digits: 1e-13 at 80 sites, and 1.5e-9 at 100,000. A
+        region's own edges are followed to its `tolerance`.
 
     Example:
         >>> import sphcore

@@ -36,11 +36,12 @@ class Errors(NamedTuple):
 
 
 def allowed(*measured):
-    """Five times a column of the table in docs/method.md: other processors round differently."""
+    """At most five times a column of the table in docs/method.md: other
+    processors round differently."""
     return Errors(*(5 * error for error in measured))
 
 
-TABULATED = allowed(1.1e-15, 2.4e-15, 1.4e-15, 6.6e-14, 3.3e-16, 2.2e-16, 1.8e-15)
+TABULATED = allowed(1.1e-15, 1.5e-15, 1.4e-15, 6.6e-14, 3.3e-16, 2.2e-16, 1.8e-15)
 FEW = allowed(3.1e-15, 3.0e-15, 2.7e-15, 3.6e-13, 4.4e-16, 1.4e-14, 1.7e-15)
 ROWS = allowed(9.2e-14, 1.2e-13, 9.2e-14, 3.6e-13, 4.4e-16, 4.8e-14, 2.7e-15)
 AREA_OF_MANY = 5 * 7.1e-15
@@ -112,7 +113,9 @@ def test_the_worst_rings_and_rows_against_sixty_digits(kind, count, seed):
     assert_law(NearestSiteDistance(sites), worked_out(sites.xyz), ROWS)
 
 
-@pytest.mark.parametrize(("count", "measured"), [(1000, 9e-12), (10_000, 3.3e-10), (100_000, 4e-9)])
+@pytest.mark.parametrize(
+    ("count", "measured"), [(1000, 9e-12), (10_000, 2.7e-10), (100_000, 1.5e-9)]
+)
 def test_the_curves_of_a_long_ring_lose_digits_and_its_areas_do_not(count, measured):
     law, r = NearestSiteDistance(layouts.ring(count)), np.pi / 2 * SHARES
     close([law.cdf(r), law.pdf(r)], ring_curves(count, r), 5 * measured)
