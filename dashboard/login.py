@@ -1,8 +1,8 @@
 """Carries a link through Panel's login.
 
 Panel remembers the link in a cookie, which a browser drops past 4,096 bytes and shares between
-tabs. Here it travels in the address of the login form. The form also loses the pictures that it
-would fetch from Panel's host.
+tabs. Here it travels in the address of the login form. The pages for logging in and out also lose
+the pictures and the font that they would fetch from other hosts.
 """
 
 from __future__ import annotations
@@ -12,10 +12,13 @@ from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
-from panel.auth import BasicLoginHandler
+from panel.auth import BasicLoginHandler, LogoutHandler
+from tornado.web import RequestHandler
 
 _LONGEST_COOKIE = 3_000
-_PANEL_PICTURES = re.compile(r'<(?:img|link) [^>]*"https://cdn\.holoviz\.org/[^>]*/images/[^>]*>')
+_FROM_OUTSIDE = re.compile(
+    r'<(?:img|link) [^>]*"https://(?:cdn\.holoviz\.org/[^>]*/images/|fonts\.googleapis\.com/)[^>]*>'
+)
 _WRONG_PASSWORD = "Invalid username or password!"
 
 
@@ -45,11 +48,12 @@ def carry_links_through_login() -> None:
 
     def write(self: Any, page: Any) -> None:
         if isinstance(page, str):  # the empty icon keeps the browser from looking for another
-            page = _PANEL_PICTURES.sub('<link rel="icon" href="data:,">', page)
-        super(handler, self).write(page)
+            page = _FROM_OUTSIDE.sub('<link rel="icon" href="data:,">', page)
+        RequestHandler.write(self, page)
 
     handler.get, handler.redirect, handler.write = get, redirect, write
     handler.get_cookie, handler.set_cookie = remembered, remember
+    LogoutHandler.write = write  # type: ignore[method-assign,assignment]
 
 
 def _link(handler: Any) -> str:

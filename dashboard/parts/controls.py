@@ -13,6 +13,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
 
 from dashboard.parts.repeated import Repeated
 from sphcore import InputError
@@ -132,6 +133,13 @@ def set_quietly(widget: Any, **values: Any) -> None:
             widget.param.update(**values)
         finally:
             widget._quiet = False
+
+
+def empty(widget: pmui.TextInput) -> None:
+    """Also of what has been typed and not yet entered, which Material makes read-only."""
+    if widget.value or widget.value_input:
+        with edit_readonly(widget):
+            set_quietly(widget, value="", value_input="")
 
 
 def typed(value: float) -> str:

@@ -14,7 +14,7 @@ from dashboard.markup.macros import macros
 from dashboard.model.rows import described, value_counts
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
-from dashboard.parts.controls import box, field, on_change, select, set_quietly
+from dashboard.parts.controls import box, empty, field, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.view import View
 from dashboard.wording import counted, shortened
@@ -78,7 +78,7 @@ class FilterPanel(View):
 
     def _choose_column(self, number: int) -> None:
         self._column = self._name(number)
-        set_quietly(self._search, value="", value_input="")
+        empty(self._search)
         self._show_values()
 
     def _follow_scene(self) -> None:
@@ -105,7 +105,7 @@ class FilterPanel(View):
         self._column = next(iter(scene.where), "")
         set_quietly(self._choice, options=options, value=self._number(self._column))
         set_quietly(self._colour, options=options, value=self._number(scene.colour_by))
-        set_quietly(self._search, value="", value_input="")
+        empty(self._search)
 
     def _show_values(self) -> None:
         scene, column, html = self.state.scene, self._column, macros("frame")

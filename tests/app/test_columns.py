@@ -7,6 +7,7 @@ import re
 
 import pandas as pd
 import pytest
+from panel.util import edit_readonly
 
 from dashboard.actions import editing, filtering
 from dashboard.actions.improving import Improver
@@ -145,8 +146,11 @@ def test_the_library_says_that_a_saved_layout_holds_more_rows(visitor):
 def test_a_search_for_a_value_ignores_accents(visitor):
     visitor.upload("lat,lon,name,town\n1.5,2.5,a,Zürich\n3.5,4.5,b,Bern\n")
     visitor.app.sites.filter._choice.value = 1
-    visitor.app.sites.filter._search.value_input = "zuri"
+    with edit_readonly(search := visitor.app.sites.filter._search):
+        search.value_input = "zuri"
     assert listed(visitor) == {"Zürich": 1}
+    visitor.app.sites.filter._choice.value = 0
+    assert (search.value_input, visitor.error) == ("", "")
 
 
 def test_a_baseline_compares_two_operators(visitor):

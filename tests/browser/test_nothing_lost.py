@@ -120,9 +120,9 @@ def test_a_long_link_comes_through_the_login(new_tab):
     tab = new_tab()
 
     def log_in(password):
-        tab.page.get_by_placeholder("username").fill("Ada")
-        tab.page.get_by_placeholder("password").fill(password)
-        tab.click("Login")
+        tab.page.locator("[name=username]").fill("Ada")
+        tab.page.locator("[name=password]").fill(password)
+        tab.page.locator("[type=submit]").click()
 
     options = ["--basic-auth", "right", "--cookie-secret", "a secret", "--prefix", "/class"]
     with Server(app="class", options=options) as server:
@@ -132,6 +132,10 @@ def test_a_long_link_comes_through_the_login(new_tab):
         log_in("right")
         expect(tab.ready().globe).to_have_attribute("data-sites", "150")
         assert urlsplit(tab.page.url).path == "/class/dashboard"
+        tab.page.goto(f"{server.url}/logout")
+        expect(
+            tab.page.get_by_text(re.compile("logged out|signed out", re.I)).first
+        ).to_be_visible()
         tab.page.goto("about:blank")
 
 
