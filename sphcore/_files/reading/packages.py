@@ -53,8 +53,8 @@ def _limits(max_sites: int) -> dict[str, int]:
     return {"rows": max_sites, "entries": MAX_TABLE_CELLS, "positions": MAX_FILE_POSITIONS}
 
 
-def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:
-    """From a native reader's answer."""
+def layer_of(found: dict[str, Any], max_sites: int, *, by_feature: bool = False) -> Layer | Table:
+    """From a native reader's answer. `by_feature` rules out a layer of `plain_points`."""
     columns = {name: TypedColumn(values) for name, values in found["columns"].items()}
     if found["shapes"] is None:
         return ColumnTable(list(columns.items()))
@@ -66,7 +66,7 @@ def layer_of(found: dict[str, Any], max_sites: int) -> Layer | Table:
     except NotImplementedError:
         raise InputError("The shapes have curved edges. Save them with straight ones.") from None
     damaged = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if found["shapes"][row]]
-    if damaged:
+    if damaged or by_feature:
         entries = {name: column.entries() for name, column in columns.items()}
         layer = Layer(features_of(shapes, entries, max_sites), "feature")
         for row in damaged:

@@ -48,7 +48,8 @@ def read_layer(document: dict[str, Any], choice: LayerChoice, max_sites: int) ->
         "arcs": arcs,
     }
     files = {"data.topojson": json.dumps(topology).encode()}
-    layer = layer_of(read_with_gdal("TopoJSON file", files, "TopoJSON", max_sites), max_sites)
+    found = read_with_gdal("TopoJSON file", files, "TopoJSON", max_sites)
+    layer = layer_of(found, max_sites, by_feature=True)
     if not isinstance(layer, Layer) or len(layer.features) != len(shapes):
         raise InputError(_DAMAGED)
     for feature, shape in zip(layer.features, shapes, strict=True):

@@ -102,6 +102,11 @@ SAME = {
     ),
     "ESRI multipoints": lambda: esri([{"points": [xy]} for _, *xy in SITES], {"wkid": 4326}),
     "TopoJSON": lambda: topology(TOPO_ARCS, park=TOPO_BOX, masts=TOPO_POINTS),
+    "TopoJSON of single points": lambda: (
+        topology(masts=TOPO_POINTS)
+        .replace(b"MultiPoint", b"Point")
+        .replace(b"[[23, 9]]", b"[23, 9]")
+    ),
     "mixed WKT, unquoted": lambda: (
         "WKT,name\nPOLYGON ((0 0, 1 0, 1 1, 0 0)),C\n"
         "POINT Z (2.5 1.5 7),A\nGEOMETRYCOLLECTION (POINT (-4.25 -0.5), LINESTRING (0 0, 1 1)),B\n"
