@@ -65,13 +65,14 @@ class Notices(View):
         state, notice = self.state, self.state.notice
         if not state.busy and notice is not self._shown:
             self._shown, self._shown_at = notice, monotonic()
-        elif state.busy and notice and notice is self._shown and self._has_faded(notice):
+        elif state.busy and notice is self._shown and self._has_faded():
             state.notice = None  # or it would come back when the work ends
         self.layout.css_classes = ["no-sidebar"] * (state.tab == "learn")
         self.layout.fill(macros("frame").toast(state.notice, state.busy, state.progress))
 
-    def _has_faded(self, notice: Notice) -> bool:
-        return notice.seconds is not None and monotonic() > self._shown_at + notice.seconds
+    def _has_faded(self) -> bool:
+        seconds = self._shown.seconds if self._shown else None
+        return seconds is not None and monotonic() > self._shown_at + seconds
 
     def _act(self, pressed: str) -> None:
         """The press may be meant for a notice that has since been replaced."""
