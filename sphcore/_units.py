@@ -124,6 +124,16 @@ def of_sites(k: int) -> str:
     return f" of at least {k} sites" * (k > 1)
 
 
+def head_total(people: float) -> str:
+    """To the last person, so that it can be checked against its source."""
+    return f"{people:,.0f}" if people >= 100 else f"{people:.3g}"
+
+
+def ground_length(km: float) -> str:
+    """To two digits, in metres or kilometres."""
+    return f"{readable(1000 * km, 2)} m" if km < 0.9995 else f"{readable(km, 2)} km"
+
+
 def head_count(people: float) -> str:
     """Three digits from a million on, as in "19.1 million"; whole numbers below."""
     rounded = float(f"{people:.3g}")

@@ -25,6 +25,7 @@ if TYPE_CHECKING:  # these need shapely
     from sphcore._districts.table import DistrictTable
 
 _FLAGS = {"skip_bad_rows": "--skip-bad-rows", "layer": "--by-layer", "sheet": "--by-layer"}
+_FLAGS["crs"] = "--by-crs"
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -77,6 +78,7 @@ class ByChoices(NamedTuple):
     by_label: ByLabel = None
     by_where: ByWhere = None
     by_layer: ByLayer = None
+    by_crs: Annotated[str | None, _option("CRS", "As --crs, for that file.")] = None
 
 
 def districts(
@@ -139,10 +141,12 @@ def districts(
 
 
 def districts_from(by: str | None, choices: ByChoices, skip_bad_rows: bool) -> Districts | None:
-    label, where, layer = choices
+    label, where, layer, crs = choices
     if by is None:
-        if label or where or layer:
-            raise InputError("--by-label, --by-where and --by-layer need districts: add --by.")
+        if any(choices):
+            raise InputError(
+                "--by-label, --by-where, --by-layer and --by-crs need districts: add --by."
+            )
         return None
     from sphcore._files.districts import load_districts
 
@@ -150,7 +154,7 @@ def districts_from(by: str | None, choices: ByChoices, skip_bad_rows: bool) -> D
     try:
         with terminal.working("Reading the districts"):
             found, account = load_districts(
-                by, conditions, label=label, layer=layer, skip_bad_rows=skip_bad_rows
+                by, conditions, label=label, layer=layer, skip_bad_rows=skip_bad_rows, crs=crs
             )
     except InputError as error:
         raise InputError(" ".join([f"--by: {error}", *_advice(Account.of(error).offers)])) from None
@@ -159,7 +163,7 @@ def districts_from(by: str | None, choices: ByChoices, skip_bad_rows: bool) -> D
 
 
 def _advice(offers: Iterable[Offer]) -> Iterator[str]:
-    for option, value, purpose in offers:
+    for option, value, purpose, _ in offers:
         if option == "where":
             ((column, level),) = value.items()
             yield f"To {purpose}, add --by-where {shlex.quote(f'{column}={level}')}."

@@ -77,7 +77,7 @@ def plot(
 
         law = NearestSiteDistance(sites, region, k=k)
         shown: dict[str, Any] = {"within": reaches, "unit": scale.unit, "body": scale.radius_km}
-        shown["where"] = options.conditions(choices.where)
+        shown["where"] = options.conditions(choices.where, names=sites.columns)
         if distribution:
             ax = figures.distribution(law, baseline=before, lower=lower, pyplot=False, **shown)
         else:
@@ -132,7 +132,7 @@ def report(
             baseline=before,
             title=title or file.name,
             baseline_title=earlier.title,
-            where=options.conditions(choices.where),
+            where=options.conditions(choices.where, names=sites.columns),
             notes=reading.notes,
             districts=found,
             colour_by=colour_by,

@@ -90,7 +90,7 @@ def summary(
         **({"gains": gains} if gains else {}),
     }
     if as_json:
-        where = options.conditions(choices.where)
+        where = options.conditions(choices.where, names=sites.columns)
         terminal.show_json(document | ({"where": where} if where else {}))
         return
     titles = ("Mean", "Standard deviation", "Median", "95th percentile", "Largest")

@@ -15,7 +15,7 @@ from sphcore._files.reading.point_table import read_point_table
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 
-_FLAGS = {name: f"--points-{name}" for name in ("sheet", "layer", "outlines", "angles")}
+_FLAGS = {name: f"--points-{name}" for name in ("sheet", "layer", "outlines", "angles", "crs")}
 
 
 def _option(text: str, *flags: str, metavar: str | None = None) -> Any:
@@ -36,6 +36,10 @@ def nearest(
     points_sheet: Annotated[str | None, _option("The sheet of a workbook.", metavar="NAME")] = None,
     points_layer: Annotated[str | None, _option("The layer, of several.", metavar="NAME")] = None,
     points_angles: Annotated[str | None, _option("As --angles.", metavar="FORM")] = None,
+    points_crs: Annotated[
+        str | None,
+        _option("If it is not that of --crs.", "--points-crs", "--over-crs", metavar="CRS"),
+    ] = None,
     points_outlines: Annotated[
         bool, _option("Look up each polygon at its middle.", "--points-outlines")
     ] = False,
@@ -63,6 +67,7 @@ def nearest(
                 layer=points_layer,
                 outlines=points_outlines,
                 angles=points_angles,
+                crs=points_crs or choices.crs,
             )
     except InputError as error:
         raise _explained(error, points) from None

@@ -1,6 +1,7 @@
 """`optimize`."""
 
 import difflib
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -59,6 +60,15 @@ def optimize(
             "Also called --candidates-sheet and --confine-layer.",
         ),
     ] = None,
+    place_crs: Annotated[
+        str | None,
+        Option(
+            "--candidates-crs",
+            "--confine-crs",
+            metavar="CRS",
+            help="The coordinate system of that file, if it is not that of --crs.",
+        ),
+    ] = None,
     measured: options.Measured,
     k: ranks.K = 1,
     seed: options.Seed = 0,
@@ -85,8 +95,12 @@ def optimize(
     region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
     reach = None if within is None else options.distance_from(within, scale)
     options.warn_if_coarse(region, [reach] if reach and goal == "coverage" else [], scale)
+    is_file = candidates is not None or os.path.isfile(confine or "")  # noqa: PTH113 (never raises)
     shared = options.Choices(
-        layer=place_layer, outlines=choices.outlines, skip_bad_rows=choices.skip_bad_rows
+        layer=place_layer,
+        outlines=choices.outlines,
+        skip_bad_rows=choices.skip_bad_rows,
+        crs=place_crs or (choices.crs if is_file else None),
     )
     allowed = _allowed(confine, candidates, sites, scale, shared)
     with terminal.working("Improving the layout", stoppable=True) as report:
@@ -135,7 +149,7 @@ def optimize(
 
 def _filled(sites: Sites, first_new: int, where: list[str] | None) -> Sites:
     """A site that is added among one operator's is taken to be that operator's."""
-    asked = set(map(folded, options.conditions(where) or ()))
+    asked = set(map(folded, options.conditions(where, names=sites.columns) or ()))
     columns = dict(sites.columns) if asked else {}
     for name, values in columns.items():
         if folded(name) not in asked:
@@ -166,6 +180,8 @@ def _allowed(
         "--confine-layer",
         layer=choices.layer,
         skip_bad_rows=choices.skip_bad_rows,
+        crs=choices.crs,
+        only_area=True,
     )
     if not region.area:
         raise InputError("--confine needs an area. For a file of points, use --candidates.")

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+import shlex
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
 from sphcore._cli import terminal
+from sphcore._columns.filters import NoSuchValue
 from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
@@ -29,6 +31,8 @@ _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vt
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
 _READING = "Reading files"
 _NO_WEIGHT = "none"
+_EQUAL, _UNEQUAL = re.compile("([^=]*)=(.*)", re.S), re.compile("(.*[<>])(.*)", re.S)
+_PLACEHOLDERS = {"weight": "COL", "crs": "with its code, such as EPSG:27700"}
 _FLAGS = {"skip_bad_rows": "--skip-bad-rows", "outlines": "--outlines", "angles": "--angles"}
 
 File = Annotated[Path, Argument(metavar="FILE", help="Sites: a table, a workbook or a GIS file.")]
@@ -75,12 +79,31 @@ Angles = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+Crs = Annotated[
+    str | None,
+    Option(
+        "--crs",
+        metavar="CRS",
+        help="The coordinate system, such as EPSG:27700, of sites, candidates or points that are "
+        "not in degrees and name none. --lon and --lat then choose the easting and the northing.",
+        rich_help_panel=_READING,
+    ),
+]
+OverCrs = Annotated[
+    str | None,
+    Option(
+        metavar="CRS",
+        help="As --crs, for the files given to --over and --inside.",
+        rich_help_panel=_READING,
+    ),
+]
 Where = Annotated[
     list[str] | None,
     Option(
         metavar="COL=VALUE",
         help="Only the rows of FILE with this value. Repeat it for any of several values of a "
-        "column, or for several columns at once.",
+        "column, or for several columns at once. Also 'COL!=VALUE', and 'COL>=NUMBER' with >, < "
+        "or <=.",
         rich_help_panel=_READING,
     ),
 ]
@@ -88,7 +111,7 @@ Weight = Annotated[
     str | None,
     Option(
         metavar="COL",
-        help="Weights, in the points given to --over; none counts each point once.",
+        help="Weights, in the points or polygons given to --over; none counts each point once.",
         rich_help_panel=_COLUMNS,
     ),
 ]
@@ -155,6 +178,7 @@ class Choices(NamedTuple):
     skip_bad_rows: SkipBadRows = False
     angles: Angles = None
     where: Where = None
+    crs: Crs = None
 
 
 class Measured(NamedTuple):
@@ -168,6 +192,7 @@ class Measured(NamedTuple):
     density: Density = False
     over_layer: OverLayer = None
     weight: Weight = None
+    over_crs: OverCrs = None
 
     @property
     def sources(self) -> list[str]:
@@ -177,6 +202,7 @@ class Measured(NamedTuple):
 
 def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "--layer") -> Reading:
     flags = _FLAGS | {"layer": layer_flag, "sheet": layer_flag.replace("layer", "sheet")}
+    flags["crs"] = layer_flag.replace("layer", "crs")
     if not (is_main := layer_flag == "--layer"):
         del flags["angles"]  # it describes FILE alone
     given: dict[str, Any] = choices._asdict() | {"where": conditions(choices.where)}
@@ -189,7 +215,7 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
             names = enumerate(error.preview.columns[:12], 1)
             columns = ", ".join(f"{n} {name}" for n, name in names)
             sentences.append(f"Choose with --lat and --lon, by name or number ({columns}).")
-        if "No row has" in str(error) and any("," in text for text in choices.where or []):
+        if isinstance(error, NoSuchValue) and any("," in text for text in choices.where or []):
             sentences.append("For several values, repeat --where.")
         offers = error.offers if isinstance(error, Refusal) else ()
         raise InputError(" ".join([*sentences, *advice(offers, flags, scale)])) from None
@@ -197,36 +223,37 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
     return reading
 
 
-def conditions(texts: list[str] | None, flag: str = "--where") -> dict[str, list[str]] | None:
+def conditions(
+    texts: list[str] | None, flag: str = "--where", names: Container[str] = ()
+) -> dict[str, list[str]] | None:
+    """As `where` in Python. `names` are the columns', once they are known."""
     where: dict[str, list[str]] = {}
     for text in texts or []:
-        column, equals, value = text.partition("=")
-        if not (equals and column.strip()):
-            raise InputError(f"Write {flag} as COL=VALUE, such as type=Hospital, not {text!r}.")
-        if column.endswith(("!", "<", ">")) and "<" not in column[:-1]:
+        found = _EQUAL.fullmatch(text) or _UNEQUAL.fullmatch(text)
+        if not (found and found[1].strip(" !<>")):
             raise InputError(
-                f"{flag} can only ask for equal values, not {text!r}. "
-                "Repeat it for each value to keep."
+                f"Write {flag} as COL=VALUE, such as type=Hospital, or with != or a comparison, "
+                f"such as 'beds>=10' in quotation marks; not {text!r}."
             )
+        key = found[1].strip()
+        if found.re is _EQUAL and found[1].endswith(("!", "<", ">")) and key not in names:
+            key += "="
         # One column, however it is spelt: otherwise its values would have to hold all at once.
-        column = next(
-            (c for c in where if c.casefold() == column.strip().casefold()), column.strip()
-        )
-        where.setdefault(column, []).append(value)
+        key = next((known for known in where if known.casefold() == key.casefold()), key)
+        where.setdefault(key, []).append(found[2])
     return where or None
 
 
 def advice(offers: Iterable[Offer], flags: dict[str, str], scale: Scale | None) -> Iterator[str]:
     """The ways out of a warning or a refusal, as flags."""
-    for option, value, purpose in offers:
+    for option, value, purpose, _ in offers:
         if option == "radius":
             body = next((name for name, km in BODIES_KM.items() if km == value), value)
             if scale and scale.radius_km != value:
                 yield f"To {purpose}, add --body {body}."
         elif option in flags:
-            word = {None: "COL" if option == "weight" else "NAME", False: _NO_WEIGHT}.get(
-                value, value
-            )
+            words = {None: _PLACEHOLDERS.get(option, "NAME"), False: _NO_WEIGHT}
+            word = words.get(value) or shlex.quote(str(value))
             given = "" if value is True else f" {word}"
             yield f"To {purpose}, add {flags[option]}{given}."
 
@@ -251,9 +278,12 @@ def over_from(measured: Measured, sites: Sites, scale: Scale, skip_bad_rows: boo
         inside=frames[0] if frames else None,
         mainland=measured.mainland,
         lakes=not measured.no_lakes,
+        crs=measured.over_crs,
     )
     if weight is not None and over.spec:
-        raise InputError("--weight names a column in a file of points, so --over must give one.")
+        raise InputError(
+            "--weight names a column in a file of points or polygons, so --over must give one."
+        )
     return over
 
 
@@ -262,7 +292,7 @@ def region_from(
 ) -> Domain:
     """`choices` are those of `read_region`."""
     is_narrowed = choices.get("inside") is not None or not choices.get("lakes", True)
-    is_narrowed |= bool(choices.get("where") or choices.get("mainland") or choices.get("density"))
+    is_narrowed |= any(map(choices.get, ("where", "mainland", "density", "crs")))
     if text.strip().lower() in ("sphere", "world") and not is_narrowed:  # spares loading shapely
         if choices.get("layer") is not None:
             raise InputError(
@@ -272,6 +302,7 @@ def region_from(
     from sphcore._files.regions import load_region
 
     flags = {"skip_bad_rows": _FLAGS["skip_bad_rows"], "layer": layer_flag, "sheet": layer_flag}
+    flags["crs"] = layer_flag.replace("layer", "crs")
     if layer_flag == "--over-layer":  # these describe no other file
         flags |= {"weight": "--weight", "density": "--density"}
     try:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphcore._columns.colouring import Colouring, colouring_of
-from sphcore._columns.filters import Where, checked_where, matching_texts
+from sphcore._columns.filters import Where, checked_where, kept_texts, name_and_sign, remark_on
 from sphcore._columns.selection import row_indices
 from sphcore._columns.suggestions import advice, folded, listed, quoted
 from sphcore._columns.values import (
@@ -145,7 +145,9 @@ class Columns(Mapping[str, Array]):
         `InputError`, but values that never occur together just mark no row.
 
         Args:
-            where: A value, or a list of values, by the name of the column.
+            where: A value, or a list of values, by the name of the column. With `!=` after the
+                name, a row must hold none of them. With `>`, `>=`, `<` or `<=`, it must hold a
+                number that compares so.
 
         Returns:
             One boolean for each row.
@@ -155,12 +157,12 @@ class Columns(Mapping[str, Array]):
             >>> columns = sphcore.Columns({"type": ["A", "B", "C"], "zone": ["7", "8", "7"]})
             >>> columns.matches({"type": ["A", "B"], "zone": 7}).tolist()
             [True, False, False]
+            >>> columns.matches({"type!=": "A", "zone<": 8}).tolist()
+            [False, False, True]
         """
         mask = np.ones(self.count, dtype=bool)
-        for asked, values in checked_where(where).items():
-            name = self._name_like(asked)
-            column = self._columns[name]
-            texts = matching_texts(name, column, values)
+        for name, sign, column, values in self._tests(where):
+            texts = kept_texts(name, sign, column, values)
             mask &= np.fromiter(map(texts.__contains__, column.texts.tolist()), bool, self.count)
         return mask
 
@@ -264,6 +266,12 @@ class Columns(Mapping[str, Array]):
         names, lists = list(self), map(_json_safe, self._columns.values())
         return [dict(zip(names, row, strict=True)) for row in zip(*lists, strict=True)]
 
+    def _tests(self, where: Where | None) -> Iterator[tuple[str, str, LazyColumn, list[Value]]]:
+        for key, values in checked_where(where).items():
+            asked, sign = name_and_sign(key, self)
+            name = self._name_like(asked)
+            yield name, sign, self._columns[name], values
+
     def _named(self, name: str) -> LazyColumn:
         if name not in self._columns:
             raise NoSuchColumn(self._unknown(name))
@@ -310,17 +318,8 @@ class Columns(Mapping[str, Array]):
         return f"<Columns: {listed(list(self)) or 'none'}; {self.count:,} rows>"
 
 
-def near_misses(columns: Columns, where: Where) -> dict[str, list[str]]:
-    """By column, the texts that a filter leaves out only for their case or their spaces."""
-    misses = {}
-    for asked, values in checked_where(where).items():
-        name = columns._name_like(asked)
-        column = columns._columns[name]
-        kept = matching_texts(name, column, values)
-        spellings = set(map(folded, kept))
-        if texts := [t for t in column.distinct if folded(t) in spellings and t not in kept]:
-            misses[name] = texts
-    return misses
+def filter_remarks(columns: Columns, where: Where) -> list[str]:
+    return list(filter(None, (remark_on(*test) for test in columns._tests(where))))
 
 
 def unique_names(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:

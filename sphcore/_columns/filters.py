@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numbers
+import operator
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from sphcore._columns.suggestions import advice, folded, listed, quoted
@@ -18,6 +20,20 @@ from sphcore._errors import InputError
 
 Where = Mapping[str, Any]
 _WHERE_FORM = '{"type": ["A", "B"], "owner": "X"}'
+_WORDS = {"!=": "is not", ">=": "is at least", "<=": "is at most", ">": "is above", "<": "is below"}
+_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    ">=": operator.ge,
+    "<=": operator.le,
+    ">": operator.gt,
+    "<": operator.lt,
+}
+_NUMBER = re.compile(
+    r"[-+]?(?![1-9]\d{0,2},\d{3}$)(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII
+)
+
+
+class NoSuchValue(InputError):
+    """A filter asks for a value that no row has."""
 
 
 def checked_where(where: object) -> dict[str, list[Value]]:
@@ -42,12 +58,75 @@ def checked_where(where: object) -> dict[str, list[Value]]:
     return checked
 
 
-def described(where: Mapping[str, Sequence[Value]]) -> str:
-    """Such as "'type' is 'A' or 'B', and 'owner' is blank"."""
-    return ", and ".join(
-        f"{quoted(name)} is {listed(list(map(text_of, values)), ' or ') or 'in an empty list'}"
-        for name, values in where.items()
-    )
+def name_and_sign(key: str, names: Iterable[str]) -> tuple[str, str]:
+    """A key such as `beds>=` as a column and a test. A column's own name wins over any sign."""
+    known = set(map(folded, names))
+    if folded(key) in known:
+        return key, "="
+    if key.endswith("=") and folded(key[:-1]) in known:  # as `--where 'beds>=3'` arrives
+        return key[:-1], "="
+    sign = next((sign for sign in _WORDS if key.rstrip().endswith(sign)), "=")
+    return key.rstrip().removesuffix(sign).rstrip() if sign != "=" else key, sign
+
+
+def described(where: Mapping[str, Sequence[Value]], names: Iterable[str]) -> str:
+    """Such as "'type' is 'A' or 'B', and 'beds' is at least 9". `names` are the columns'."""
+    parts = []
+    for key, values in where.items():
+        name, sign = name_and_sign(key, names)
+        texts = list(map(text_of, values))
+        shown = " and ".join(texts) if sign in _COMPARISONS else listed(texts, " or ")
+        parts.append(f"{quoted(name)} {verb(sign)} {shown or 'in an empty list'}")
+    return ", and ".join(parts)
+
+
+def verb(sign: str) -> str:
+    return _WORDS.get(sign, "is")
+
+
+def kept_texts(name: str, sign: str, column: LazyColumn, values: list[Value]) -> set[str]:
+    """The column's texts that pass one test."""
+    if sign == "=":
+        return matching_texts(name, column, values)
+    if sign == "!=":
+        return column.distinct.keys() - matching_texts(name, column, values, must_exist=False)
+    bounds = [number_in(text_of(value)) for value in values]
+    if None in bounds:
+        wrong = text_of(values[bounds.index(None)])
+        raise InputError(f"{quoted(name)} can only be compared with a number, not {quoted(wrong)}.")
+    numbers = {text: n for text in column.distinct if (n := number_in(text)) is not None}
+    if not numbers and any(column.distinct):
+        hint = advice("", column.distinct, "values")
+        raise InputError(f"The column {quoted(name)} holds no numbers to compare. {hint}")
+    test = _COMPARISONS[sign]
+    return {text for text, n in numbers.items() if all(test(n, bound) for bound in bounds)}
+
+
+def remark_on(name: str, sign: str, column: LazyColumn, values: list[Value]) -> str:
+    """A warning, if a test passes over texts that it may have been meant for."""
+    if sign in _COMPARISONS:
+        others = [text for text in column.distinct if number_in(text) is None]
+        rows = sum(map(column.distinct.__getitem__, others))
+        where = f"{rows:,} row{'s' if rows > 1 else ''} with no number in {quoted(name)}"
+        return f"The filter left out {where}: {listed(others)}." if others else ""
+    found = matching_texts(name, column, values, must_exist=False)
+    if values and not found:
+        hint = advice(text_of(values[0]), column.distinct, "values")
+        return f"The filter on {quoted(name)} leaves out nothing. {hint}"
+    spellings = set(map(folded, found))
+    if others := [t for t in column.distinct if folded(t) in spellings and t not in found]:
+        fate, wish = ("left out", "kept") if sign == "=" else ("kept", "left out")
+        return (
+            f"The column {quoted(name)} also holds {listed(others)}, which the filter {fate}. "
+            f"Give each spelling that you want {wish}."
+        )
+    return ""
+
+
+def number_in(text: str) -> Decimal | None:
+    """Exactly, however long. A comma is a decimal mark, unless it may separate thousands."""
+    text = text.strip().replace("−", "-")
+    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
 def _is_collection(value: object) -> bool:
@@ -55,7 +134,9 @@ def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not is_single
 
 
-def matching_texts(name: str, column: LazyColumn, values: list[Value]) -> set[str]:
+def matching_texts(
+    name: str, column: LazyColumn, values: list[Value], *, must_exist: bool = True
+) -> set[str]:
     """The column's texts that any of the values stands for."""
     distinct, found = column.distinct, set[str]()
     groups: dict[Callable[[str], str], dict[str, list[str]]] = {}
@@ -77,10 +158,12 @@ def matching_texts(name: str, column: LazyColumn, values: list[Value]) -> set[st
             texts = [text] if text and text in distinct else alike(text, folded)
         if not (texts or column.is_text):  # "7.0", as typed on a command line
             texts = alike(text, _without_last_zeros)
-        if not texts:
+        if must_exist and not texts:
             what = f"the value {quoted(text)}" if text else "a blank"
             hint = advice(text, distinct, "values") if distinct else ""
-            raise InputError(f"No row has {what} in the column {quoted(name)}. {hint}".strip())
+            if sign := next((sign for sign in _WORDS if text.startswith(sign)), ""):
+                hint = f"A sign goes with the column's name, as in {quoted(name + sign)}."
+            raise NoSuchValue(f"No row has {what} in the column {quoted(name)}. {hint}".strip())
         found.update(texts)
     return found
 

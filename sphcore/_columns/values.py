@@ -80,6 +80,9 @@ def text_of(value: Value) -> str:
 def array_of(values: Any) -> Array:
     """A new array of plain values: int64, float64 or bool if all fit one of them, else objects."""
     if hasattr(values, "isna"):  # pandas, whose own types have their own missing values
+        short = getattr(values.dtype, "numpy_dtype", None)
+        if short in (np.float16, np.float32):
+            return array_of(values.to_numpy(short, na_value=np.nan))
         is_numpy = isinstance(values.dtype, np.dtype) and values.dtype.kind != "m"
         values = values.to_numpy() if is_numpy else _with_none(values)
     if isinstance(values, np.ma.MaskedArray):
@@ -89,11 +92,17 @@ def array_of(values: Any) -> Array:
         if kind == "b" or (kind in "iu" and np.can_cast(values.dtype, np.int64)):
             return values.astype(bool if kind == "b" else np.int64)
         if kind == "f":
-            return _floats(values.astype(np.float64))
+            return _floats(widened(values))
         if kind == "M":
             return _dates(values)
         values = (values.astype(str) if kind == "m" else values).tolist()
     return _narrowed(values.to_pylist() if hasattr(values, "to_pylist") else list(values))
+
+
+def widened(values: Array) -> Array:
+    """As float64. A shorter float becomes the decimal that it was made from, such as 0.1."""
+    is_short = values.dtype.kind == "f" and values.itemsize < 8
+    return (values.astype(str) if is_short else values).astype(np.float64)
 
 
 def _with_none(series: Any) -> Array:
@@ -141,6 +150,8 @@ def _dates(values: Array) -> Array:
 def plain_value(value: Any) -> Value:
     if isinstance(value, np.datetime64):
         return _dates(np.array([value]))[0]
+    if isinstance(value, np.float16 | np.float32):
+        value = float(str(value))
     if isinstance(value, np.generic | np.ndarray):
         value = str(value) if isinstance(value, np.timedelta64) else value.tolist()
     if isinstance(value, float):

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from sphcore._districts.table import DistrictTable
 from sphcore._domains.division import Division
@@ -19,6 +20,8 @@ from sphcore._domains.region import TOLERANCE, Region, tolerance_for
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError, whole_number
 from sphcore._geometry.shape_index import ShapeIndex
+from sphcore._geometry.spreading import rough_areas
+from sphcore._geometry.vectors import Ints, from_lonlat
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._limits import MAX_DISTRICTS
 from sphcore._units import counted
@@ -50,6 +53,7 @@ class Districts:
         self.shapes, self.names = tuple(shapes), tuple(names)
         self.name, self.notes, self.spec = name, tuple(notes), spec
         self._divisions: WeakKeyDictionary[Domain, Division] = WeakKeyDictionary()
+        self._small: WeakKeyDictionary[Domain, Ints] = WeakKeyDictionary()
 
     @cached_property
     def regions(self) -> tuple[Region, ...]:
@@ -94,6 +98,24 @@ class Districts:
             self._divisions[key] = domain._divided(self._index, tolerance, bool(self.spec))
         return self._divisions[key]
 
+    def _smaller_than_a_pixel(self, domain: Any) -> Ints:
+        """Those on a grid that are too small to be sure of one of its points."""
+        if not domain.pixel or domain.spread:  # whose small polygons have finer pixels
+            return np.empty(0, dtype=np.intp)
+        if domain not in self._small:
+            shapes = np.array(self.shapes, dtype=object)
+            _, south, _, north = np.radians(shapely.bounds(shapes).T)
+            # In a grid of degrees, a pixel is that much narrower than it is tall.
+            pixel_area = domain.pixel**2 * np.cos((south + north) / 2)
+            small = np.flatnonzero(rough_areas(shapes) < 0.99 * pixel_area)
+            if len(small):
+                middles = from_lonlat(*shapely.get_coordinates(shapely.centroid(shapes[small])).T)
+                gaps = KDTree(middles).query(domain._xyz, distance_upper_bound=domain.pixel)[0]
+                near = KDTree(domain._xyz[np.isfinite(gaps)])
+                small = small[near.query(middles)[0] < domain.pixel]
+            self._small[domain] = small
+        return self._small[domain]
+
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         shapes = map(shapely.geometry.mapping, shapely.orient_polygons(self.shapes))
@@ -107,7 +129,7 @@ class Districts:
         return {key: vars(self)[key] for key in ("shapes", "names", "name", "notes", "spec")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _divisions=WeakKeyDictionary())
+        vars(self).update(state, _divisions=WeakKeyDictionary(), _small=WeakKeyDictionary())
 
     def __len__(self) -> int:
         return len(self.names)

@@ -15,7 +15,7 @@ from sphcore._laws.baseline import check_same_k
 from sphcore._laws.features import Features
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._tables import heading, table_csv
-from sphcore._units import nth_nearest, percent, unit_symbol
+from sphcore._units import counted, nth_nearest, percent, unit_symbol
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +61,11 @@ class DistrictTable:
         self.rows = np.flatnonzero(shown)
         self.names = [districts._name_of(row) for row in self.rows.tolist()]
         self.columns = {key: values[shown] for key, values in columns.items()}
-        self.warnings = (*self._overlap_warnings(), *law.domain._border_cautions)
+        self.warnings = (
+            *self._overlap_warnings(),
+            *self._pixel_warnings(),
+            *law.domain._border_cautions,
+        )
         self.notes = (*self._rank_notes(), *self.warnings, *self._empty_notes())
 
     @staticmethod
@@ -129,6 +133,17 @@ class DistrictTable:
         return (
             "Some districts overlap, and each counts what they share, so the rows add up to "
             f"{percent(excess) if excess < 0.999 else f'{excess:,.0%}'} more than the whole.",
+        )
+
+    def _pixel_warnings(self) -> tuple[str, ...]:
+        small = self.districts._smaller_than_a_pixel(self.law.domain)
+        if not len(small):
+            return ()
+        return (
+            f"{counted(len(small), 'district')}, such as {self.districts.names[small[0]]}, "
+            f"{'is' if len(small) == 1 else 'are each'} smaller than a pixel. A pixel's people all "
+            "count in the district that holds its centre, so those figures mean little. Use a "
+            "finer grid, or larger districts.",
         )
 
     def _empty_notes(self) -> tuple[str, ...]:

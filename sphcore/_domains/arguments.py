@@ -3,6 +3,7 @@
 import os
 import warnings
 
+from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError, InputWarning
@@ -11,8 +12,9 @@ from sphcore._sites import Sites
 Over = Domain | str | None
 
 
-def as_domain(over: Over, sites: Sites) -> Domain:
-    """None is the whole sphere, and a text is a region's name."""
+def as_domain(over: Over, sites: Sites, *, is_new: bool = False) -> Domain:
+    """None is the whole sphere, and a text is a region's name. `is_new` checks the sites by it."""
+    cautions = []
     if over is None:
         return WholeSphere()
     if isinstance(over, str):
@@ -24,9 +26,10 @@ def as_domain(over: Over, sites: Sites) -> Domain:
             if os.path.isfile(over):  # noqa: PTH113 (never raises)
                 raise InputError(f"over takes no file: pass read_region({over!r}).") from None
             raise
-        if cautions := [*cautions_about(over), *selection.coarseness(sites, advise=True)]:
-            warnings.warn(" ".join(cautions), InputWarning, stacklevel=3)
-        return selection.domain()
+        cautions = [*cautions_about(over), *selection.coarseness(sites, advise=True)]
+        over = selection.domain()
     if not isinstance(over, Domain):
         raise InputError(f"over cannot be a {type(over).__name__}: pass it to read_region.")
+    if cautions := [*cautions, *(exchange_cautions(over, sites) if is_new else ())]:
+        warnings.warn(" ".join(cautions), InputWarning, stacklevel=3)
     return over

@@ -15,6 +15,7 @@ import shapely
 from sphcore._atlas.gazetteer import UnknownName, state_passed_over
 from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
+from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain
 from sphcore._domains.region import Region
 from sphcore._domains.sketch import Sketch, is_too_fine
@@ -99,6 +100,8 @@ class Selection:
             return False
         sample = over.random_points(2_000, rng=0)
         return bool(places.lakes_region()._contains(sample).mean() >= _LEAST_LAKE_SHARE)
+
+    exchange_cautions = staticmethod(exchange_cautions)
 
     @classmethod
     def sketch(cls, over: Domain, site_count: int) -> Domain:

@@ -49,8 +49,24 @@ def polygon_region(
     polygons: Iterable[shapely.Polygon], name: str, notes: Iterable[str] = ()
 ) -> Region:
     remarks: list[str] = []
+    polygons = list(polygons)
     shape = polygon_shape(polygons, name, remarks)
-    return Region(shape, name, (*notes, *remarks[:1]))
+    return Region(shape, name, (*notes, *remarks[:1], *larger_side(polygons)))
+
+
+def larger_side(polygons: list[shapely.Polygon]) -> list[str]:
+    """A ring has two sides on a sphere, and a map shows the one without the poles as its inside."""
+    west, south, east, north = shapely.bounds(polygons).reshape(-1, 4).T
+    # One that reaches a pole, or goes all the way round, was drawn for the map.
+    is_ring = (east - west > 180) & (east - west < 360) & (south > -90) & (north < 90)
+    for row in np.flatnonzero(is_ring).tolist():
+        lon, lat = np.radians(shapely.get_coordinates(polygons[row].exterior.segmentize(1)).T)
+        if (share := abs(np.trapezoid(np.sin(lat), lon)) / (4 * np.pi)) > 0.5:
+            return [
+                f"A ring was taken to enclose the larger of its two sides, {share:.0%} of the "
+                "sphere. For the other side, make it a hole in a box round the whole world."
+            ]
+    return []
 
 
 def polygon_shape(
@@ -99,7 +115,9 @@ def ring_shape(lonlat: Floats, remarks: list[str]) -> shapely.Geometry:
     steps = (np.roll(lonlat[:, 0], -1) - lonlat[:, 0] + 180) % 360 - 180
     heights = np.sin(np.radians(lonlat[:, 1]))
     north = bool(np.sign(steps.sum()) * steps @ (heights + np.roll(heights, -1)) >= 0)
-    return wrapped(_mended(unwrapped_ring(lonlat, north=north), remarks))
+    ring = unwrapped_ring(lonlat, north=north)
+    remarks += larger_side([ring])
+    return wrapped(_mended(ring, remarks))
 
 
 def box_shape(west: float, south: float, east: float, north: float) -> shapely.Geometry:

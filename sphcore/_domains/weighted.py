@@ -34,6 +34,7 @@ class WeightedPoints(Domain):
         name: What they are called.
         notes: Sentences for the user.
         counts, pixel: What the weights count, and a grid's fineness, as in `Domain`.
+        spread: They share out polygons' weights, so a pixel may hold several of them.
 
     Accuracy:
         Each distance is good to about 1e-15 radians.
@@ -59,10 +60,12 @@ class WeightedPoints(Domain):
         *,
         counts: str = "weight",
         pixel: float = 0.0,
+        spread: bool = False,
     ) -> None:
         if counts not in _COUNTED:
             raise InputError(f"counts must be one of {_COUNTED}, not {counts!r}.")
         self.counts, self.pixel = counts, positive_number(pixel, "A pixel's side") if pixel else 0.0
+        self.spread = bool(spread and pixel)
         self.lon, self.lat = checked_lonlat(lon, lat)
         self.weights = float_array(weights, "Weights").ravel()
         if len(self.weights) != len(self.lon):
@@ -114,10 +117,7 @@ class WeightedPoints(Domain):
             count = f"{self.amount(self.weights[kept].sum())} of the {self.whole} live {where}."
         name = f"{self.name} {where}"
         notes = (*self.notes, *([] if kept.all() else [count]), *self._border_cautions, *area.notes)
-        lon, lat, weights = self.lon[kept], self.lat[kept], self.weights[kept]
-        points = WeightedPoints(
-            lon, lat, weights, name, notes, counts=self.counts, pixel=self.pixel
-        )
+        points = self._taken(kept, name, notes)
         points._is_earth_map = self._is_earth_map or area._is_earth_map
         points._cut_to, new_row = area, kept.cumsum() - 1
         points._ashore = [(new_row[row], x, y) for row, x, y in self._ashore if kept[row]]
@@ -134,9 +134,13 @@ class WeightedPoints(Domain):
 
     def _subset(self, points: Ints, name: str) -> WeightedPoints:
         """`points` count only those with weight, as a measure's do."""
-        rows = np.flatnonzero(self.weights)[points]
-        lon, lat, weights = self.lon[rows], self.lat[rows], self.weights[rows]
-        return WeightedPoints(lon, lat, weights, name, counts=self.counts, pixel=self.pixel)
+        return self._taken(np.flatnonzero(self.weights)[points], name)
+
+    def _taken(self, rows: Ints | Flags, name: str, notes: tuple[str, ...] = ()) -> WeightedPoints:
+        arrays = self.lon[rows], self.lat[rows], self.weights[rows]
+        return WeightedPoints(
+            *arrays, name, notes, counts=self.counts, pixel=self.pixel, spread=self.spread
+        )
 
     def _contains(self, points: Floats) -> Flags:
         return np.zeros(len(points), dtype=bool)
@@ -185,7 +189,13 @@ class WeightedPoints(Domain):
         return thinned(self._xyz, self._weights, size, widest)
 
     def _outline(self) -> Outline:
-        return Outline(self._xyz, np.empty((0, 2), dtype=np.intp), {"weight": self._weights})
+        values = {"weight": self._weights}
+        if self.spread:
+            from sphcore._geometry.spreading import pixel_totals  # needs shapely
+
+            totals = pixel_totals(self.lon, self.lat, self.weights, self.pixel)
+            values["pixel_weight"] = totals[self.weights > 0]
+        return Outline(self._xyz, np.empty((0, 2), dtype=np.intp), values)
 
     def _served(self, measure: PointMeasure, areas: Floats) -> Floats:
         return measure.amounts(len(areas))

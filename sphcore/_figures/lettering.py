@@ -54,7 +54,8 @@ def add_title(
 
 def remark_lines(subject: Subject[NearestSiteDistance], width: float) -> list[str]:
     """What stands under the title: the filter, and the caller's own remark."""
-    chosen = f"Only the sites where {described(subject.where)}." if subject.where else ""
+    names = subject.law.sites.columns if subject.where else ()
+    chosen = f"Only the sites where {described(subject.where, names)}." if subject.where else ""
     sentences = (chosen, subject.remark)
     return [line for text in sentences for line in wrapped(writable(text), TEXT, width)]
 
@@ -62,7 +63,8 @@ def remark_lines(subject: Subject[NearestSiteDistance], width: float) -> list[st
 def caution(subject: Subject[NearestSiteDistance]) -> str:
     """On merged repeats, and for the largest reach that spans too few of a grid's pixels."""
     sentences = (subject.law.domain.coarse_for(r, subject.scale) for r in subject.reaches[::-1])
-    merged = "Sites at one position count once. " * bool(subject.law.notes)
+    has_repeats = subject.law.k > 1 and subject.law.sites.merged
+    merged = "Sites at one position count once. " if has_repeats else ""
     return (merged + next(filter(None, sentences), "")).strip()
 
 

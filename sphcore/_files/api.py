@@ -5,8 +5,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, InputWarning
 from sphcore._sites import Sites
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from sphcore._files.reading import Account, Offer
 
 Column = str | int | None
+_HOW = {"radius": " (in km) to NearestSiteDistance", "crs": ' with a code such as "EPSG:27700"'}
 
 
 def read_sites(
@@ -29,6 +32,7 @@ def read_sites(
     outlines: bool = False,
     skip_bad_rows: bool = False,
     angles: str | None = None,
+    crs: Any = None,
 ) -> Sites:
     """Read sites, with their names and other columns, from a table, a workbook or a GIS file.
 
@@ -40,12 +44,15 @@ def read_sites(
         lat, lon, label: Columns by name or by number from 1. They are found unaided otherwise.
         where: Keep only the rows that hold one of the given values in each of the given columns,
             as in `{"type": ["A", "B"], "owner": "X"}`. This comes before repeats are merged.
+            A sign after a name makes another test: `{"type!=": "A", "beds>=": 10}`.
         sheet: The sheet to read in a workbook.
         layer: The layer to read in a package, or the file in an archive.
         outlines: Count each polygon feature as one site, at its middle.
         skip_bad_rows: Leave out rows that cannot be read, and list them, instead of refusing.
         angles: How plain numbers are written: "DD.MM" (52.05 is 52°05′), "DD.MMSS", "DDMM",
             "DDMMSS" or "decimal".
+        crs: The coordinate system of a file that names none, such as "EPSG:27700" for a table in
+            Britain's national grid. `lon` and `lat` then choose the easting and the northing.
 
     Returns:
         The sites, in the file's order.
@@ -75,6 +82,7 @@ def read_sites(
             outlines=outlines,
             skip_bad_rows=skip_bad_rows,
             angles=angles,
+            crs=crs,
         )
     _warn(reading)
     reading.sites.notes = reading.notes
@@ -96,6 +104,7 @@ def read_region(
     inside: Any = None,
     where: Mapping[str, Any] | None = None,
     density: bool = False,
+    crs: Any = None,
 ) -> Domain:
     """Make something to measure over, for `over=`.
 
@@ -120,8 +129,10 @@ def read_region(
         where: Keep only some features or rows of a file, as in `read_sites`.
         weight: The column of weights, by name or by number from 1; or False, to count each point
             once. By default it is the column named like a weight, if there is one.
+            Polygons count by their area unless it is given. Then each one's weight is spread
+            evenly over it, as a grid; or with `outlines`, put at its middle.
         density: The grid holds people per km², not people per pixel.
-        sheet, layer, skip_bad_rows: As in `read_sites`.
+        sheet, layer, skip_bad_rows, crs: As in `read_sites`.
         outlines, angles: As in `read_sites`, for weighted points.
 
     Returns:
@@ -156,7 +167,10 @@ def read_region(
             inside=inside,
             where=where,
             density=density,
+            crs=crs,
         )
+    if isinstance(sites, Sites):
+        account = replace(account, warnings=(*account.warnings, *exchange_cautions(over, sites)))
     _warn(account)
     return over
 
@@ -184,6 +198,6 @@ def _warn(account: Account) -> None:
 
 
 def _advice(offers: Iterable[Offer]) -> Iterator[str]:
-    for option, value, purpose in offers:
-        where = " (in km) to NearestSiteDistance" * (option == "radius")
-        yield f"To {purpose}, pass {option}={'' if value is None else repr(value)}{where}."
+    for option, value, purpose, _ in offers:
+        given = "" if value is None else repr(value)
+        yield f"To {purpose}, pass {option}={given}{_HOW.get(option, '')}."

@@ -19,6 +19,7 @@ def read_districts(
     layer: str | None = None,
     sheet: str | None = None,
     skip_bad_rows: bool = False,
+    crs: Any = None,
 ) -> Districts:
     """Read districts for `planning.by_district`: one for each feature, up to 10,000.
 
@@ -31,7 +32,7 @@ def read_districts(
         label: The column of names, by name or by number from 1. It is found unaided otherwise.
         where: Keep only some features, as in `read_sites`: `{"area_level": 3}`. The built-in
             districts have the columns `continent`, `country` and `name`.
-        layer, sheet, skip_bad_rows: As in `read_sites`.
+        layer, sheet, skip_bad_rows, crs: As in `read_sites`.
 
     Returns:
         The districts in the file's order, with `names`, `shapes`, `regions` and `notes`.
@@ -48,7 +49,13 @@ def read_districts(
 
     with _advising():
         districts, account = load_districts(
-            source, where, label=label, layer=layer, sheet=sheet, skip_bad_rows=skip_bad_rows
+            source,
+            where,
+            label=label,
+            layer=layer,
+            sheet=sheet,
+            skip_bad_rows=skip_bad_rows,
+            crs=crs,
         )
     _warn(account)
     return districts

@@ -23,7 +23,7 @@ from sphcore._files.reading.polygons import read_polygon_features
 from sphcore._files.reading.results import Account, Notes, Offer, Preview, listed, quoted
 from sphcore._files.reading.source import Source, is_frame
 from sphcore._geometry.planar import polygons_of
-from sphcore._limits import MAX_DISTRICTS, MAX_REGION_VERTICES
+from sphcore._limits import MAX_REGION_VERTICES
 from sphcore._units import counted
 
 Loaded = tuple[Districts, Account]
@@ -57,7 +57,7 @@ def districts_from_file(
     source: Source, name: str, *, label: str | int | None = None, **options: Any
 ) -> Loaded:
     """A district for each feature. `options` are those of `read_polygons`."""
-    features = read_polygon_features(source, name=name, most=MAX_DISTRICTS, **options)
+    features = read_polygon_features(source, name=name, use="districts", **options)
     notes, shapes, remarks = features.notes, {}, {}
     for row, polygons in features.polygons.items():
         found: list[str] = []

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading import Account, Reading, parse_layout, read_table_of_sites
 from sphcore._files.reading.point_table import read_point_table
+from sphcore._files.reading.results import Sample
 from sphcore._files.regions import Loaded, region_from_file
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_SITES
 
 if TYPE_CHECKING:  # they load on first use
     from sphcore._districts.districts import Districts
+    from sphcore._files.system_search import Landing
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,17 @@ class LimitedReader:
             content, name=name, max_rows=MAX_SITES, max_bytes=self.max_bytes, **choices
         )
         return LookUp(table, law)
+
+    def systems(self, typed: str, sample: Sample) -> list[tuple[str, str]]:
+        """The titles of coordinate systems, and where each would put the sample."""
+        from sphcore._files.system_search import search
+
+        return search(typed, sample)
+
+    def landing(self, system: str, sample: Sample) -> Landing:
+        from sphcore._files.system_search import landing
+
+        return landing(system, sample)
 
     def layout(self, content: bytes | str, check: Callable[[str], None]) -> dict[str, Any] | None:
         """The parsed content, if it is a saved layout. `check` sees its text first."""

@@ -1,6 +1,7 @@
 """A region or weighted points from a name, a file or an upload."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,13 +25,16 @@ from sphcore._files.reading import (
     NoPolygons,
     Refusal,
     WeightUnclear,
-    read_polygons,
     read_table_of_sites,
 )
 from sphcore._files.reading.filtering import KEPT
 from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.results import SKIP_BAD_ROWS, IsGrid, Notes, Preview
+from sphcore._files.reading.polygons import PolygonFeatures, read_polygon_features
+from sphcore._files.reading.results import IsGrid, Notes, Preview, listed, quoted
 from sphcore._files.reading.source import Source, bytes_of, is_frame
+from sphcore._files.reading.systems import checked_crs
+from sphcore._files.reading.weights import people_offers
+from sphcore._files.tracts import spread_over
 from sphcore._limits import MAX_PIXELS
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
@@ -49,18 +53,23 @@ def load_region(
     mainland: bool = False,
     lakes: bool = True,
     progress: Progress | None = None,
+    crs: object = None,
+    only_area: bool = False,
     **options: Any,
 ) -> Loaded:
-    """`options` are those of `region_from_file`, for `source`."""
+    """`options` are those of `region_from_file`, for `source`. `crs` serves `inside` too."""
     switches = {"mainland": mainland, "lakes": lakes, "density": options.get("density", False)}
     for name, value in switches.items():
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{name} must be True or False, not {value!r}.")
-    frame, framing = None, Account()
+    frame, framing, system = None, Account(), checked_crs(crs)
     if inside is not None:
-        frame, framing = _load_frame(inside, sites, radius_km, options.get("skip_bad_rows", False))
-    over, account = _load(source, sites, radius_km, frame, progress, **options)
+        skips = options.get("skip_bad_rows", False)
+        frame, framing = _load_frame(inside, sites, radius_km, skips, system)
+    over, account = _load(source, sites, radius_km, frame, progress, system, only_area, **options)
     selection, warnings = Selection.of(over), [*account.warnings, *framing.warnings]
+    if system and all(each is None or each.spec for each in (over, frame)):
+        warnings.append(f"A coordinate system was given, but {over.name} is not a file.")
     if frame is not None:
         selection = selection.inside(Selection.of(frame))
     if mainland:
@@ -76,9 +85,13 @@ def load_region(
     return selection.domain(), replace(account, warnings=tuple(warnings))
 
 
-def _load_frame(source: Any, sites: Sites | None, radius_km: float, skip_bad_rows: bool) -> Loaded:
+def _load_frame(
+    source: Any, sites: Sites | None, radius_km: float, skip_bad_rows: bool, crs: str | None
+) -> Loaded:
     try:
-        frame, account = _load(source, sites, radius_km, skip_bad_rows=skip_bad_rows)
+        frame, account = _load(
+            source, sites, radius_km, crs=crs, only_area=True, skip_bad_rows=skip_bad_rows
+        )
     except WeightUnclear:
         raise InputError(_NO_FRAME) from None
     except ChoiceNeeded as error:  # the options that it would offer are those of the other file
@@ -94,11 +107,13 @@ def _load(
     radius_km: float,
     inside: Domain | None = None,
     progress: Progress | None = None,
+    crs: str | None = None,
+    only_area: bool = False,
     **options: Any,
 ) -> Loaded:
     if isinstance(source, Domain) and not any(options.values()):
         return source, Account()
-    options |= {"inside": inside, "progress": progress}
+    options |= {"inside": inside, "progress": progress, "crs": crs, "only_area": only_area}
     if is_frame(source):
         return region_from_file(source, "the given shape", **options)
     if isinstance(source, bytes | bytearray | memoryview):
@@ -149,7 +164,7 @@ def region_from_file(
         inside: The area to which the caller will cut the result. A grid of over `max_pixels` is
             read only there, so that it keeps as much of its resolution as it can.
         progress: Is given the share of a grid that has been read, and stops it by returning true.
-        options: `weight`, `angles`, `outlines`, and those of `read_polygons`.
+        options: `weight`, `angles`, `outlines`, `only_area`, and those of `read_polygons`.
     """
     notes, layer = Notes(), options.get("layer")
     choice = LayerChoice(notes, "point", layer, options.get("sheet"))
@@ -164,13 +179,14 @@ def region_from_file(
                     name,
                     notes,
                     density=density,
+                    crs=checked_crs(options.get("crs")),
                     max_pixels=max_pixels,
                     inside=inside,
                     progress=progress,
                 )
             return grid, notes.account(choice.shown_in(Preview((), ())))
     try:
-        over, account = _features_from_file(source, name, **options)
+        over, account = _features_from_file(source, name, max_pixels, **options)
     except IsGrid:
         raise InputError(f"The grid in {name} is packed twice. Unpack it first.") from None
     if density:
@@ -191,23 +207,24 @@ def _no_grid(name: str) -> InputError:
 def _features_from_file(
     source: Source,
     name: str,
+    max_pixels: int,
     *,
+    only_area: bool = False,
     weight: str | int | bool | None = None,
     angles: str | None = None,
     outlines: bool = False,
     **options: Any,
 ) -> Loaded:
-    """Its polygons, or else its points. `options` are those of `read_polygons`."""
-    if weight is None:
-        try:
-            polygons, account = read_polygons(source, name=name, **options)
-        except NoPolygons:
-            pass
-        else:
-            region = polygon_region(polygons, name, account.notes)
-            told = {note for note in account.notes if note.startswith(KEPT)}  # as was asked
-            warnings = tuple(note for note in region.notes if note not in told)
-            return region, replace(account, notes=region.notes, warnings=warnings)
+    """Its polygons, or else its points. `options` are those of `read_polygons`.
+
+    `only_area` says that polygons only mark out a place, so their people are of no interest.
+    """
+    with suppress(NoPolygons):
+        if weight is None:
+            return _area(read_polygon_features(source, name=name, **options), name, only_area)
+        if weight is not False and not outlines:
+            tracts = read_polygon_features(source, name=name, use="tracts", **options)
+            return spread_over(tracts, name, weight, max_pixels)
     try:
         reading = read_table_of_sites(
             source,
@@ -223,10 +240,26 @@ def _features_from_file(
         offers = error.offers if isinstance(error, Refusal) else ()
         fault = "neither polygons nor" if weight is None else "no"
         has_layers = isinstance(error, ChoiceNeeded) and bool(error.preview.layers)
-        may_hold_them = has_layers or SKIP_BAD_ROWS in offers or isinstance(error, LimitExceeded)
+        is_curable = any(offer.option in ("skip_bad_rows", "crs") for offer in offers)
+        may_hold_them = has_layers or is_curable or isinstance(error, LimitExceeded)
         lead = f"{name}:" if may_hold_them else f"{name} holds {fault} weighted points."
         if isinstance(error, ChoiceNeeded):
             advice = _NAME_THE_COLUMNS * (isinstance(error, ColumnsUnclear) and not offers)
             raise ChoiceNeeded(f"{lead} {error}{advice}", error.preview, offers) from None
         raise Refusal(f"{lead} {error}", offers) from None
     return points_of(reading, name, is_asked=weight is False)
+
+
+def _area(features: PolygonFeatures, name: str, only_area: bool) -> Loaded:
+    table = None
+    with suppress(LimitExceeded):  # too many columns to choose from
+        table = features.table() if len(features.polygons) > 1 and not only_area else None
+    account = features.account(replace(table.preview(), weight=0) if table else Preview((), ()))
+    region = polygon_region(features.all_polygons, name, account.notes)
+    told = {note for note in account.notes if note.startswith(KEPT)}  # as was asked
+    warnings = tuple(note for note in region.notes if note not in told)
+    if offers := people_offers(table) if table else []:
+        columns = listed([quoted(offer.value) for offer in offers], most=5)
+        warnings += (f"The polygons count by their area, and not by the people in {columns}.",)
+    offers = [*account.offers, *offers[:1]]
+    return region, replace(account, notes=region.notes, warnings=warnings, offers=tuple(offers))

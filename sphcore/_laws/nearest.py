@@ -16,6 +16,7 @@ from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.cells import Cells
 from sphcore._laws.law import Law, SampledLaw
+from sphcore._laws.twins import redundancy_notes
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
 from sphcore._measures.measure import CellFigures, Measure
@@ -39,8 +40,8 @@ class NearestSiteDistance(SampledLaw):
 
     Attributes:
         sites, radius, k: As given.
-        notes: With k above 1, a sentence if repeated positions were merged, since they count once.
-            It is given as an `InputWarning` too.
+        notes: With k above 1, a sentence if repeated positions were merged, since they count once,
+            and one if sites are only metres apart. They are given as an `InputWarning` too.
         domain: Where the point lies. It is never None.
         over: The same, but None if that was given.
 
@@ -77,15 +78,15 @@ class NearestSiteDistance(SampledLaw):
         if not isinstance(reuse, NearestSiteDistance | None):
             raise InputError(f"reuse must be a NearestSiteDistance, not {type(reuse).__name__}.")
         self.k = k = checked_k(k, len(sites))
-        self.sites, self.domain = sites, as_domain(over, sites)
+        self.sites, self.domain = sites, as_domain(over, sites, is_new=reuse is None)
         self.over = None if over is None else self.domain
         known = reuse._partition if reuse and np.array_equal(reuse.sites.xyz, sites.xyz) else None
         self._partition: Partition = (
             known if known and known.k == k else kth_partition(sites.xyz, k, known)
         )
-        self.notes = (_merged_note(sites.merged, k),) if k > 1 and sites.merged else ()
+        self.notes = redundancy_notes(sites, k) if k > 1 else ()
         if self.notes and not (known and known.k > 1):
-            warnings.warn(self.notes[0], InputWarning, stacklevel=2)
+            warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
         subject += f", to the {nth_nearest(k)}" * (k > 1)
         super().__init__(self._measured(reuse), radius, subject, self.domain.dimension)
@@ -263,14 +264,6 @@ def checked_k(k: object, count: int) -> int:
             f"{MAX_RANKED_SITES // (k - 1):,}. Lower k, or keep only the sites near the region."
         )
     return k
-
-
-def _merged_note(merged: int, k: int) -> str:
-    return (
-        f"{counted(merged, 'repeated position')} {'was' if merged == 1 else 'were'} merged. Sites "
-        f"at one position count once towards the {nth_nearest(k)}; to count each, set them a "
-        "metre apart."
-    )
 
 
 def checked_law(law: object) -> NearestSiteDistance:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
 from importlib.metadata import version
@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 from matplotlib.axes import Axes
 
+from sphcore._columns.filters import name_and_sign, verb
 from sphcore._districts.table import DistrictTable
+from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.selection import Selection
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
@@ -52,10 +54,7 @@ def page(
         baseline_sites=len(baseline.sites) if baseline else 0,
         heading=subject.heading(law.sites, subject.describe(law.domain).name),
         subject=subject,
-        conditions=[
-            (column, len(values), listed([value or "(blank)" for value in values], _MOST_VALUES))
-            for column, values in report.where.items()
-        ],
+        conditions=[_condition(*each, law.sites.columns) for each in report.where.items()],
         counted=None if law.domain.area else law.domain.whole,
         coarse=list(
             filter(None, (law.domain.coarse_for(r, subject.scale) for r in subject.reaches))
@@ -82,6 +81,13 @@ def _districts(subject: Network, table: DistrictTable) -> dict[str, Any]:
     }
 
 
+def _condition(key: str, values: Sequence[str], names: Iterable[str]) -> str:
+    column, sign = name_and_sign(key, names)
+    several = " one of" if len(values) > 1 and sign in ("=", "!=") else ""
+    shown = listed([value or "(blank)" for value in values], _MOST_VALUES)
+    return f"{column} {verb(sign)}{several} {shown}"
+
+
 def _picture(ax: Axes) -> dict[str, Any]:
     return {"address": _address(ax), "inches": ax.figure.bbox.width / ax.figure.dpi}
 
@@ -89,7 +95,8 @@ def _picture(ax: Axes) -> dict[str, Any]:
 def _cautions(subject: Network) -> list[str]:
     """On the domain, and on an outline that is too coarse for these sites."""
     domain, sites = subject.law.domain, subject.law.sites
-    return [*subject.describe(domain).notes, *Selection.of(domain).coarseness(sites)]
+    coarseness = Selection.of(domain).coarseness(sites)
+    return [*subject.describe(domain).notes, *coarseness, *exchange_cautions(domain, sites)]
 
 
 def _address(ax: Axes) -> str:

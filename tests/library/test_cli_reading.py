@@ -111,7 +111,7 @@ def test_every_command_that_reads_sites_filters_and_keeps_the_columns(run):
         ("ownr=X", "Did you mean 'owner'"),
         ("type=smal", "Did you mean 'small'"),
         ("owner", "COL=VALUE"),
-        ("owner!=X", "only ask for equal values"),
+        ("owner>=X", "only be compared with a number"),
         ("owner=X,Y", "repeat --where"),
         ("owner=X --where type=small", "'owner' is 'X'"),
     ],

@@ -10,6 +10,7 @@ from sphcore._geometry.vectors import Flags
 from sphcore._units import counted
 
 _NO_COUNT = 1e15  # only a mark for missing data is larger, such as 1e20 or 3.4e38
+_MARKS = (999, 9_999, 32_767, 65_535, 99_999, 999_999, 9_999_999, 99_999_999)
 _ROUNDING = 1e-5  # some programs write the nodata value with six digits
 
 
@@ -21,23 +22,25 @@ class Counter:
         self._is_scaled = (header.scale, header.offset) != (1, 0)
         # The largest whole number marks missing data too, but a short one may be a true count.
         self._top = np.iinfo(self._dtype).max if self._dtype.kind in "iu" else None
-        self._strays, self._stray, self._at_top = 0, 0.0, 0
+        self._strays, self._stray = 0, 0.0
+        # For each: the pixels that hold it, and those that hold a number like it.
+        self._marks = {mark: [0, 0] for mark in _MARKS}
+        if self._top and self._dtype.itemsize <= 2 and header.nodata is None:
+            self._marks[self._top] = [0, 0]
 
     def people(self, stored: np.ndarray, valid: Flags | None) -> np.ndarray:
         """For one window, whose array it may overwrite. `valid` is the file's mask."""
         missing = self._is_nodata(stored)
         if valid is not None:
             missing |= ~valid
-        at_top = (stored == self._top) & ~missing if self._top else np.False_
+        self._count_marks(stored[(stored > 0.9 * min(self._marks)) & ~missing])
         values = stored.astype(np.result_type(stored, np.float32), copy=False)
         if self._is_scaled:
             with np.errstate(over="ignore", invalid="ignore"):
                 values = stored.astype(float) * self._header.scale + self._header.offset
         strays = (values < 0) | (values > _NO_COUNT)
-        if self._dtype.itemsize > 2:
-            strays |= at_top
-        else:
-            self._at_top += int(np.count_nonzero(at_top))
+        if self._top and self._dtype.itemsize > 2:
+            strays |= stored == self._top
         strays &= ~missing
         if strays.any():
             self._strays += int(np.count_nonzero(strays))
@@ -47,6 +50,12 @@ class Counter:
         bits = values.view(f"u{values.itemsize}")
         bits *= kept  # clears NaN too, and is several times as fast as an assignment by mask
         return values
+
+    def _count_marks(self, large: np.ndarray) -> None:
+        for mark, counts in self._marks.items():
+            alike = large[(large > 0.9 * mark) & (large < 1.1 * mark)]
+            counts[0] += int(np.count_nonzero(alike == np.float64(mark)))
+            counts[1] += len(alike)
 
     def is_empty(self, stored: np.ndarray) -> bool:
         """Whether one stored value plainly means nobody."""
@@ -74,9 +83,11 @@ class Counter:
                 f"Took {counted(self._strays, 'pixel')} as empty for a value that is negative or "
                 f"impossibly large, such as {self._stray:.10g}, and not the file's nodata value."
             )
-        if self._at_top and self._header.nodata is None:
-            notes.warn(
-                f"Counted {counted(self._at_top, 'pixel')} with the value {self._top}, which often "
-                f"marks missing data. If it does here, `gdal_translate -a_nodata {self._top}` "
-                "declares it."
-            )
+        for mark, (count, alike) in self._marks.items():
+            # A true count is about as common as the numbers near it.
+            is_unlikely = count == alike or count > 2 + alike / 20 or mark == self._top
+            if count and is_unlikely and (count > 2 or mark != min(_MARKS)):
+                notes.warn(
+                    f"Counted {counted(count, 'pixel')} with the value {mark}, which often marks "
+                    f"missing data. If it does here, `gdal_translate -a_nodata {mark}` declares it."
+                )

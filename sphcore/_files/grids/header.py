@@ -96,7 +96,11 @@ class Header:
         header = self
         for kind, wanted, read in (
             ("world", self.transform is None, _from_world_file),
-            ("prj", self.crs is None, lambda text: {"crs": text.strip()}),
+            (
+                "prj",
+                not self.crs or self.crs.startswith("ENGCRS"),
+                lambda text: {"crs": text.strip()},
+            ),
             ("aux", True, _from_aux_xml),
         ):
             if not (wanted and kind in sidecars):

@@ -8,19 +8,20 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.grids.header import Header
-from sphcore._files.reading.projection import Projection
-from sphcore._files.reading.results import Notes
+from sphcore._files.reading.results import Notes, Refusal
+from sphcore._files.reading.systems import crs_offer, is_undefined, projection_for
 from sphcore._geometry.vectors import Floats, angle_between, from_lonlat
 from sphcore._units import EARTH_KM
 
 _SAMPLE = 1_000
+_QUARTERS = np.array([0.5, 0.25, 0.75])
 _CORNERS = ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5))
 
 
 class Placement:
     """Rows and columns count from the grid's corner, so the first pixel's centre is at ½, ½."""
 
-    def __init__(self, header: Header, notes: Notes) -> None:
+    def __init__(self, header: Header, crs: str | None, notes: Notes) -> None:
         if header.transform is None:
             raise InputError(
                 "The grid is placed by control points only. Warp it first, as `gdalwarp` does."
@@ -32,7 +33,11 @@ class Placement:
         self._area, self._height = abs(a * e - b * d), abs(d) + abs(e)  # in the system's unit
         if not (np.isfinite(header.transform).all() and 0 < self._area < math.inf):
             raise InputError("The grid has no usable position: its pixels have no size.")
-        self._projection = Projection.named(header.crs, notes)
+        inner = np.meshgrid(header.height * _QUARTERS, header.width * _QUARTERS)
+        self._sample = np.column_stack(self._xy(*map(np.ravel, inner)))
+        own = None if is_undefined(header.crs) else header.crs
+        doubt = "The grid names no coordinate system"
+        self._projection = projection_for(self._sample, own, crs, notes, doubt)
         self.radius_km = self._projection.radius_km if self._projection else EARTH_KM
         if self._projection is None:
             self._check_degrees(header, notes)
@@ -41,19 +46,17 @@ class Placement:
         rows, columns = np.meshgrid([0.5, header.height - 0.5], [0.5, header.width - 0.5])
         x, y = self._xy(rows, columns)
         fits = np.abs(x).max() <= 720 and np.abs(y).max() <= 90 + self._height
-        if header.crs is None and not fits:
-            raise InputError(
+        if is_undefined(header.crs) and not fits:
+            raise Refusal(
                 "The grid has no position: it names no coordinate system, and its coordinates are "
-                "not degrees. Give it one, as `gdal_translate -a_srs` does, or add its .prj."
+                "not degrees. Give it one, as `gdal_translate -a_srs` does, or add its .prj.",
+                [crs_offer(self._sample)],
             )
         if np.abs(x).max() > 720 or np.abs(y).max() > 180:
-            raise InputError(
+            raise Refusal(
                 f"The grid says that it is in degrees, but reaches {x.max():.8g}, {y.max():.8g}. "
-                "Give it its true coordinate system, as `gdal_translate -a_srs` does."
-            )
-        if header.crs is None:
-            notes.warn(
-                "The grid names no coordinate system, and was taken to be in WGS 84 degrees."
+                "Give it its true coordinate system, as `gdal_translate -a_srs` does.",
+                [crs_offer(self._sample)],
             )
         if np.ptp(x) > 360 - abs(self._transform[0]) / 2:
             notes.warn("The grid spans more than 360°, so some places may be counted twice.")

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
@@ -18,13 +21,15 @@ from sphcore._files.grids.placement import Placement
 from sphcore._files.reading.isolation import Apart
 from sphcore._files.reading.projection import NAMES_A_FILE
 from sphcore._files.reading.results import Notes, Offer
-from sphcore._geometry.vectors import Floats
-from sphcore._units import counted, readable
+from sphcore._geometry.vectors import Floats, from_lonlat
+from sphcore._units import EARTH_KM, counted, ground_length, head_count, head_total
 
 Progress = Callable[[float], object]
 
 DENSITY = Offer("density", True, "read it as people per km²")
 _MORE_THAN_LIVE = 2e10
+_SHORTFALL = 3  # against the cities, whose list counts some districts twice
+_LEAST_PIXELS, _HALF_DIAGONAL = 25, 0.71
 _MEMORY, _SECONDS = 2_500_000_000, 600  # for the largest grid, in the largest pieces
 _GDAL_SETTINGS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # so it sees no side-car
@@ -43,6 +48,7 @@ def read_grid(
     notes: Notes,
     *,
     density: bool,
+    crs: str | None,
     max_pixels: int,
     inside: Domain | None,
     progress: Progress | None,
@@ -52,7 +58,7 @@ def read_grid(
         header = Header(**gdal.call("geotiff", path=str(file.path), names_a_file=NAMES_A_FILE))
         header.check(notes)
         header = header.with_sidecars(file.sidecars, notes)
-        placement, cut = Placement(header, notes), None
+        placement, cut = Placement(header, crs, notes), None
         if inside and inside._ground() and header.width * header.height > max_pixels:
             cut = Cut(inside, placement)
         blocks = _gathered(gdal, header, max_pixels, cut, progress, notes)
@@ -66,6 +72,8 @@ def read_grid(
     lon, lat, people, side = _placed(pixels, placement, density, notes)
     _describe(people.sum(), side, blocks, max_pixels, where, placement.radius_km, notes)
     _check_meaning(header, f"{name} {file.name}", people.sum(), density, notes)
+    if not density and placement.radius_km == EARTH_KM:
+        _compare_with_cities(lon, lat, people.sum(), side, side * blocks.side, notes)
     if progress:
         progress(1.0)
     return WeightedPoints(
@@ -114,7 +122,7 @@ def _placed(
         raise InputError("The grid has no usable position: its pixels lie off its own map.")
     if not placed.all():
         off = counted(int(np.count_nonzero(~placed)), "pixel")
-        lost = "" if density else f", with {_head_count(people[~placed].sum())} people,"
+        lost = "" if density else f", with {head_total(people[~placed].sum())} people,"
         notes.warn(f"Left out {off}{lost} beyond the edge of the coordinate system's map.")
         row, column, lon, lat, people = (each[placed] for each in (row, column, lon, lat, people))
     return lon, lat, people, placement.side(row, column)
@@ -123,24 +131,40 @@ def _placed(
 def _describe(
     total: float, side: float, blocks: Blocks, limit: int, where: str, km: float, notes: Notes
 ) -> None:
-    def length(radians: float) -> str:
-        metres = radians * km * 1000
-        return f"{readable(metres, 2)} m" if metres < 999.5 else f"{readable(metres / 1000, 2)} km"
-
     notes.tell(
-        f"The grid holds {_head_count(total)} people{where}, in "
-        f"{counted(blocks.populated, 'populated pixel')} of about {length(side)}."
+        f"The grid holds {head_total(total)} people{where}, in "
+        f"{counted(blocks.populated, 'populated pixel')} of about {ground_length(side * km)}."
     )
     if blocks.side > 1:
         notes.warn(
             f"The grid has more populated pixels than the limit of {limit:,}, so they were summed "
-            f"into blocks of {blocks.side} × {blocks.side}, about {length(side * blocks.side)} "
-            "wide. Each block lies at the centroid of its people, and the total is kept."
+            f"into blocks of {blocks.side} × {blocks.side}, about "
+            f"{ground_length(side * blocks.side * km)} wide. Each block lies at the centroid of "
+            "its people, and the total is kept."
         )
 
 
-def _head_count(people: float) -> str:
-    return f"{people:,.0f}" if people >= 100 else f"{people:.3g}"
+def _compare_with_cities(
+    lon: Floats, lat: Floats, total: float, side: float, spacing: float, notes: Notes
+) -> None:
+    """A density has too few people, by the area of a pixel, if that is above a square kilometre."""
+    pixel_km2 = (side * EARTH_KM) ** 2
+    if pixel_km2 < _SHORTFALL or len(lon) < _LEAST_PIXELS:
+        return
+    cities = cast(WeightedPoints, built_in_domain("cities"))
+    is_near = (lat.min() <= cities.lat) & (cities.lat <= lat.max())
+    is_near &= (lon.min() <= cities.lon) & (cities.lon <= lon.max())
+    if _SHORTFALL * total > cities.weights[is_near].sum():
+        return
+    tree = KDTree(from_lonlat(lon, lat), balanced_tree=False)
+    gaps = tree.query(from_lonlat(cities.lon[is_near], cities.lat[is_near]))[0]
+    urban = cities.weights[is_near][gaps < _HALF_DIAGONAL * spacing].sum()
+    if _SHORTFALL * total < urban < 2 * total * pixel_km2:
+        notes.warn(
+            f"The cities inside the grid have about {head_count(urban)} people, far more than its "
+            "total. It may hold a density, but it was read as people per pixel."
+        )
+        notes.offer(DENSITY)
 
 
 def _check_meaning(header: Header, name: str, total: float, density: bool, notes: Notes) -> None:

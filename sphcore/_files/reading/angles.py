@@ -59,8 +59,10 @@ _WKT_POINT = re.compile(
     re.I,
 )
 R_POINT = re.compile(r"c\( ?([-+\d.eE]+), ?([-+\d.eE]+)(?:, ?[-+\d.eE]+){0,2} ?\)")  # x, y
+# Latitude, longitude, height and accuracy, as ODK, KoboToolbox and SurveyCTO write them.
+_GEOPOINT = re.compile(r"(-?\d+\.\d+) (-?\d+\.\d+) -?[\d.]+(?:[eE]-?\d+)? [\d.]+;?", re.ASCII)
 _SHAPE = re.compile(
-    r"\s*(?:SRID=\d+;\s*)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r"\s*(?:SRID=\d+;\s*|<[^<>\s]+>\s*)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
     r"\s*(?:ZM|Z|M)?\s*(?:EMPTY|\([\s(]*(?:[-+.\d]|MULTI|POINT|LINE|POLY|GEOM))",
     re.I,
 )
@@ -162,7 +164,7 @@ def _unpacked(digits: str, degree_digits: int) -> list[str]:
 
 def split_pair(text: str) -> tuple[str, str] | None:
     """Both coordinates from one entry, as text. WKT and ISO 6709 give latitude first, lettered."""
-    if simple := _DECIMAL_PAIR.fullmatch(text):
+    if simple := _DECIMAL_PAIR.fullmatch(text) or _GEOPOINT.fullmatch(text.strip()):
         return simple[1], simple[2]
     text = plain(text)
     if len(text) > _LONGEST_ENTRY or DECIMAL.fullmatch(text.replace(",", ";")):
@@ -207,6 +209,10 @@ def _split_alike(text: str) -> tuple[str, str] | None:
 def is_latitude_first(text: str) -> bool:
     """Whether the entry's format settles the order in which `split_pair` gives its halves."""
     return any(form.fullmatch(plain(text)) for form in (*_X_FIRST, _ISO_6709))
+
+
+def is_geopoint(text: str) -> bool:
+    return _GEOPOINT.fullmatch(text.strip()) is not None
 
 
 def is_shape(text: str) -> bool:

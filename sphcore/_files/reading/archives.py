@@ -202,7 +202,9 @@ class Zip:
         """Going by its start."""
         start, suffix = self.start(member), PurePosixPath(member).suffix.lower()
         if suffix == ".shp":
-            return choice.fit(_SHAPE_TYPES.get(int.from_bytes(start[32:36], "little") % 10, ""))
+            kind = _SHAPE_TYPES.get(int.from_bytes(start[32:36], "little") % 10, "")
+            first_end = 108 + 2 * int.from_bytes(start[104:108], "big")
+            return choice.fit(kind, 1 if first_end >= self._entries[member].file_size else None)
         if suffix == ".kml" and "/" not in member:
             only_links = b"<NetworkLink" in start and b"<Placemark" not in start
             return UNFIT if only_links else FIT

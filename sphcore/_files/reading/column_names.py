@@ -113,6 +113,10 @@ _NO_HEAD_COUNT = _vocabulary(
     "density dens rank growth class share percent pct rate per weight k m mn thousand thousands "
     "million millions 000 000s 1000 1000s"
 )
+_CENSUS_WORD = re.compile(
+    r"(?:tot\w*)?po[pb](?:tot\w*|est\w*)?|personas|pessoas|moradores|einw|ewz|inw(?:oners)?|befolk\w*"
+)
+_NO_CENSUS_COUNT = {*_NO_HEAD_COUNT, "year", "source", "sqmi", "sqkm", "km", "min", "max"}
 _CODES = _vocabulary("id fid objectid gid index no nr code key zip postcode phone year")
 
 
@@ -191,10 +195,16 @@ def qualifiers(name: str) -> set[str]:
 
 
 def names_two_axes(entries: Sequence[str]) -> bool:
-    return any(
-        columns_named(entries, first) and columns_named(entries, second)
-        for first, second in (("lat", "lon"), ("ra", "dec"), ("x", "y"))
-    )
+    return names_degrees(entries) or _names_both(entries, "x", "y")
+
+
+def names_degrees(entries: Sequence[str]) -> bool:
+    """As against x and y, which may be anything."""
+    return _names_both(entries, "lat", "lon") or _names_both(entries, "ra", "dec")
+
+
+def _names_both(entries: Sequence[str], first: str, second: str) -> bool:
+    return bool(columns_named(entries, first) and columns_named(entries, second))
 
 
 def names_an_axis(entries: Sequence[str]) -> bool:
@@ -254,6 +264,17 @@ def names_people(name: str) -> bool:
     """Whether a column so named counts people one by one."""
     parts = {*words(name), *re.findall(r"\d+s?", name)}
     return not parts.isdisjoint(_PEOPLE) and parts.isdisjoint(_NO_HEAD_COUNT) and "%" not in name
+
+
+def people_columns(names: Sequence[str]) -> list[int]:
+    """Those that may count people, the likeliest first. Censuses shorten their headings."""
+    found = [
+        column
+        for column, name in enumerate(names)
+        if (names_people(name) or any(map(_CENSUS_WORD.fullmatch, words(name))))
+        and _NO_CENSUS_COUNT.isdisjoint(words(name))
+    ]
+    return sorted(found, key=lambda column: len(set(words(names[column])) - {"total", "tot"}))
 
 
 def names_a_code(name: str) -> bool:

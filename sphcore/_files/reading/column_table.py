@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sphcore._columns.values import Array, array_of, objects
+from sphcore._columns.values import Array, array_of, objects, widened
 from sphcore._files.reading.table import Table, check_width, half_of_each
 from sphcore._files.reading.typed_entries import typed
 from sphcore._geometry.vectors import Floats, Ints
@@ -28,6 +28,8 @@ class TypedColumn:
 
     def texts(self, rows: slice | Ints = slice(None)) -> list[str]:
         chosen = self._by_position[rows]
+        if chosen.dtype.kind == "f":
+            chosen = array_of(chosen)
         texts = [value if type(value) is str else _text(value) for value in chosen.tolist()]
         for row in np.flatnonzero(chosen.isna()).tolist() if hasattr(chosen, "isna") else ():
             texts[row] = ""
@@ -42,7 +44,7 @@ class TypedColumn:
     def floats(self) -> Floats | None:
         dtype = self._values.dtype
         is_numeric = isinstance(dtype, np.dtype) and dtype.kind in "fiu"
-        return np.array(self._values, dtype=np.float64) if is_numeric else None
+        return widened(np.asarray(self._values)) if is_numeric else None
 
 
 def _text(value: object) -> str:

@@ -13,7 +13,7 @@ from sphcore._files.reading.angles import Angle, parse_angle
 from sphcore._files.reading.column_names import names_another_quantity
 from sphcore._files.reading.table import Table
 
-PROJECTED = "look like projected metres or feet, not degrees. Convert them to WGS 84 degrees"
+PROJECTED = "look like projected metres or feet, not degrees"
 _EARTH_RADII_KM = (6300, 6450)
 _MISSING_MARK = re.compile(r"\s*[-+]?9[89]+(?:[.,][089]*)?\s*")  # -99.99, -998.8888
 _ENOUGH_DECIMALS = 4  # more digits than these make a column no likelier to be a coordinate
@@ -105,10 +105,13 @@ def axes_by_values(table: Table) -> Axes:
     fitting = [each for each in neighbours if _may_be_degrees(*each[1:], len(neighbours) == 1)]
     precision = {n: min(first.decimals, second.decimals) for n, first, second in fitting}
     # Without this, the height and the accuracy beside an easting and northing would be a position.
-    for n, first, second in neighbours:
-        is_large = max(first.share_within(1000), second.share_within(1000)) < 0.5
-        if is_large and max(precision.values(), default=0) < 3:
+    for n, first, second in neighbours if max(precision.values(), default=0) < 3 else ():
+        # Years, codes and sums are large too, but are whole, and have a heading that says so.
+        is_unexplained = not table.header or min(first.decimals, second.decimals) > 0
+        if is_unexplained and max(first.share_within(10_000), second.share_within(10_000)) < 0.5:
             raise table.unclear(f"The numbers in columns {n + 1} and {n + 2} {PROJECTED}.")
+        if max(first.share_within(1000), second.share_within(1000)) < 0.5:
+            fitting = []
     best = [each for each in fitting if precision[each[0]] == max(precision.values())]
     if not best or (table.header and max(precision.values()) < 2):
         raise table.unclear(

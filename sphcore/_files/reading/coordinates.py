@@ -7,8 +7,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from sphcore._errors import InputError
-from sphcore._files.reading.angles import plain
+from sphcore._files.reading.angles import is_geopoint, plain
 from sphcore._files.reading.column_names import (
     columns_named,
     counts_backwards,
@@ -21,7 +20,7 @@ from sphcore._files.reading.column_names import (
 from sphcore._files.reading.column_values import PROJECTED, Axes
 from sphcore._files.reading.coordinate_parsing import Values
 from sphcore._files.reading.packed_angles import DECIMAL_DEGREES, PACKING, unpack
-from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, quoted
+from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, Refusal, quoted
 from sphcore._files.reading.table import Table
 
 _PLACEHOLDERS = [99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999]
@@ -57,6 +56,9 @@ def in_order(
     if beyond[0] != beyond[1] and not (stated and max(beyond) == 1):
         lat, lon = (first, second) if beyond[0] < beyond[1] else (second, first)
         return lat, lon, "their values (only a longitude goes beyond 90)"
+    source = table.halves.get(first.column)
+    if source and not stated and any(map(is_geopoint, table.sample(source[0]))):
+        return first, second, "their form, that of a survey's geopoint"
     if len(set(stated)) == 1:
         lat, lon = (first, second) if stated[0] else (second, first)
         return lat, lon, "the text above the table"
@@ -226,7 +228,7 @@ def _check_columns(table: Table, lat: Values, lon: Values, axes: Axes, notes: No
             f"{first}. The coordinates look like projected metres or feet, but the file names no "
             f"projection. {table.crs_advice}"
         )
-        raise table.unclear(cause) if names_two_axes(table.header[2:]) else InputError(cause)
+        raise table.unclear(cause) if names_two_axes(table.header[2:]) else Refusal(cause)
     are_few = lat.beyond(90) <= count * _FEW
     if are_few and notes.skips:
         return

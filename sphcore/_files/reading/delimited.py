@@ -35,6 +35,7 @@ _OWN_HEADER = re.compile(r"name,latitude,longitude[,\r\n]")
 _EXPORT_HEADER = re.compile(r'name,latitude,longitude(?:[\r\n]|,(?:[^"\r\n]|"[^"]*+")*+\r\n)')
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?[;,]*[\r\n]', re.I)  # written for Excel
 _QUOTED_LINE = re.compile(r'(?<![^\r\n])"((?:[^"\r\n]|"")*+)"(?![^\r\n])')
+_NUMBERS = re.compile(r"-?\d++\.\d++(?: ++-?\d[\d.]*+)++")
 _SNIFFED_CHARACTERS = 300_000
 _SNIFFED_ROWS = 40
 
@@ -94,8 +95,11 @@ def find_delimiter(text: str) -> str:
 
 
 def _heads_a_pair(names: list[str], entries: list[str]) -> bool:
+    """Whether the header splits a row so that one cell holds a position, in any form."""
+    is_header = not any(map(_NUMBERS.search, names))
     return any(
-        names_a_pair(name) and split_pair(entry) for name, entry in zip(names, entries, strict=True)
+        (names_a_pair(name) and split_pair(entry)) or (is_header and _NUMBERS.fullmatch(entry))
+        for name, entry in zip(names, entries, strict=True)
     )
 
 

@@ -17,6 +17,7 @@ from sphcore._limits import MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._units import counted
 
 _POINTS, _LINES, _POLYGONS, _COLLECTION = (0, 4), (1, 2, 5), (3, 6), 7  # shapely's type ids
+_CORNERS_JUDGED = 20_000
 
 
 @dataclass(slots=True)
@@ -55,6 +56,7 @@ class Layer:
         short_edges: The format's edges take the short way round the world, as KML's do.
         outlines_are_sites: The format maps a facility as a point or an outline alike.
         crs_advice: How a file of this format names its coordinate system, if it names none.
+        crs_doubt: Why degrees are only a guess, if the format has no system of its own.
         own_form: It is laid out as sphcore writes sites.
         hidden: Properties that are part of the format, and not data of the sites.
         plain_points: In place of `features`, where no row has more than a single point.
@@ -69,12 +71,20 @@ class Layer:
     short_edges: bool = False
     outlines_are_sites: bool = False
     crs_advice: str = "Save it with its coordinate system, or in WGS 84 degrees."
+    crs_doubt: str = ""
     own_form: bool = False
     hidden: set[str] = field(default_factory=set)
     plain_points: PlainPoints | None = None
 
     def place(self, index: int) -> int:
         return index + 1 if self.places is None else self.places[index]
+
+    def some_corners(self) -> Floats:
+        """One of each feature, or of many, as the file gives it. They are NaN if unsound."""
+        if self.plain_points:
+            return self.plain_points.xy
+        some = self.features[:: len(self.features) // _CORNERS_JUDGED + 1]
+        return np.array(list(map(_first_corner, some))).reshape(-1, 2)
 
     def shapes_other_than(self, *kinds: str) -> str:
         """Such as "2 lines and 1 polygon"."""
@@ -85,6 +95,14 @@ class Layer:
             polygon=sum(len(feature.polygons) for feature in self.features),
         )
         return " and ".join(counted(n, shape) for shape, n in counts.items() if shape not in kinds)
+
+
+def _first_corner(feature: Feature) -> tuple[float, float]:
+    try:
+        x, y, *_ = feature.points[0] if feature.points else feature.polygons[0][0][0]
+        return float(x), float(y)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return np.nan, np.nan
 
 
 def check_position_count(count: int, max_sites: int) -> None:

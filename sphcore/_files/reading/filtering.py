@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._columns.columns import Columns, near_misses
+from sphcore._columns.columns import Columns, filter_remarks
 from sphcore._columns.filters import described
-from sphcore._columns.suggestions import listed, quoted
 from sphcore._columns.values import Value
 from sphcore._errors import InputError
 from sphcore._files.reading.results import Notes
@@ -27,15 +26,12 @@ def matching_rows(
 ) -> Flags:
     """`usable` marks the rows that have what is needed: `need` is "a position" or "a polygon"."""
     wanted = columns.matches(where)
-    condition, count = described(where), int(np.count_nonzero(wanted & usable))
+    condition, count = described(where, columns), int(np.count_nonzero(wanted & usable))
     if not wanted.any():
         raise InputError(f"The filter leaves nothing: there is no {noun} where {condition}.")
     if count == 0:
         raise InputError(f"The filter leaves nothing: no {noun} where {condition} has {need}.")
     notes.tell(f"{KEPT}{count:,} of {counted(len(usable), noun)}, where {condition}.")
-    for name, texts in near_misses(columns, where).items():
-        notes.warn(
-            f"The column {quoted(name)} also holds {listed(texts)}, which the filter left out. "
-            "Give each spelling that you want kept."
-        )
+    for remark in filter_remarks(columns, where):
+        notes.warn(remark)
     return wanted

@@ -21,7 +21,7 @@ from sphcore._files.reading import (
     workbook,
     xml_maps,
 )
-from sphcore._files.reading.column_names import names_two_axes, weight_columns
+from sphcore._files.reading.column_names import names_degrees, weight_columns
 from sphcore._files.reading.columns import Column, column_index
 from sphcore._files.reading.features import Layer
 from sphcore._files.reading.large_text import read_text
@@ -52,16 +52,17 @@ def table_with_positions(
     notes: Notes,
     *,
     outlines: bool,
+    crs: str | None,
     chosen: tuple[Column | None, Column | None],
 ) -> Table:
     """Shapes become columns of degrees. `chosen` are the columns of latitude and longitude."""
     if isinstance(found, Table):
-        has_axes = found.lon_lat or _has_both(found, chosen) or names_two_axes(found.header)
+        has_axes = found.lon_lat or _has_both(found, chosen) or names_degrees(found.header)
         column = None if has_axes else wkt.shape_column(found)
         if column is None:
             return found
         found = wkt.layer_of_column(found, column, max_sites)
-    return table_of_points(found, outlines, max_sites, notes)
+    return table_of_points(found, outlines, crs, max_sites, notes)
 
 
 def _has_both(table: Table, chosen: tuple[Column | None, Column | None]) -> bool:
@@ -81,7 +82,7 @@ def read_shapes(content: Content, choice: LayerChoice, notes: Notes) -> Layer | 
     found = _read(content, choice, MAX_SITES, notes)
     if not isinstance(found, Table):
         return found
-    if names_two_axes(found.header) and weight_columns(found.header):
+    if names_degrees(found.header) and weight_columns(found.header):
         return None  # weighted points, whatever else their rows hold
     column = wkt.shape_column(found)
     return None if column is None else wkt.layer_of_column(found, column, MAX_SITES)
@@ -100,7 +101,7 @@ def _read(content: Content, choice: LayerChoice, max_sites: int, notes: Notes) -
         case "shapefile":
             return shapefiles.read_layer(content.name, content.members, max_sites, notes)
         case "geopackage":
-            return packages.read_geopackage(content.data, choice, max_sites)
+            return packages.read_geopackage(content, choice, max_sites, notes)
         case "flatgeobuf":
             return packages.read_flatgeobuf(content.data, max_sites)
         case "parquet":

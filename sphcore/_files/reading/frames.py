@@ -12,6 +12,7 @@ from sphcore._files.reading import geojson
 from sphcore._files.reading.column_table import ColumnTable, TypedColumn
 from sphcore._files.reading.features import Layer, layer_of_shapes
 from sphcore._files.reading.json_records import parse_json
+from sphcore._files.reading.systems import crs_text
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._sites import OWN_HEADINGS, Sites
 
@@ -45,7 +46,7 @@ def read_frame(source: Any, max_sites: int) -> Layer | Table:
         return table
     shapes = geometries[0].array
     layer = layer_of_shapes(np.asarray(shapes, dtype=object), columns, "row", max_sites)
-    layer.crs = _crs_text(shapes.crs)
+    layer.crs = crs_text(shapes.crs)
     layer.crs_advice = "Give the frame its coordinate system with set_crs."
     layer.own_form = list(columns)[:1] == ["name"] and all(
         columns["name"].texts(slice(_NAMES_SEEN))
@@ -59,14 +60,6 @@ def _heading(name: object, number: int, width: int) -> str:
     return f"Column {number}" if is_unnamed else str(name)
 
 
-def _crs_text(crs: Any) -> str | None:
-    if crs is None or crs == "":
-        return None
-    return (
-        crs.to_wkt() if hasattr(crs, "to_wkt") else f"EPSG:{crs}" if type(crs) is int else str(crs)
-    )
-
-
 def _layer_of_interface(source: Any, max_sites: int) -> Layer:
     def plain(value: Any) -> Any:
         return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
@@ -75,5 +68,5 @@ def _layer_of_interface(source: Any, max_sites: int) -> Layer:
     layer = geojson.read_layer(parse_json(text, max_sites), max_sites, shapes_in_records=True)
     if layer is None:
         raise InputError(f"The __geo_interface__ of the {type(source).__name__} is not GeoJSON.")
-    layer.crs = _crs_text(getattr(source, "crs", None)) or layer.crs
+    layer.crs = crs_text(getattr(source, "crs", None)) or layer.crs
     return layer

@@ -13,6 +13,8 @@ _SAMPLE_ROWS = 500
 _NO_NAME = re.compile(r"\s*(?:\d{4}[-/]\d\d|\d\d?[-/.]\w{1,3}[-/.]\d{2,4}|\w+://)")  # dates, links
 # A column gives way to a later one if it has under this share of that one's distinct values.
 _TO_CODES, _PLAIN_TO_WORDS, _QUALIFIED_TO_WORDS, _UNNAMED = 0.34, 0.5, 0.75, 0.9
+_HALF = 0.5
+_WORD = re.compile(r"(?<!\S)[^\W\d_]{2,}(?!\S)")
 
 
 class _Candidate(NamedTuple):
@@ -20,6 +22,8 @@ class _Candidate(NamedTuple):
     distinct: float  # share of its values
     is_words: bool  # as against codes
     is_named: bool
+    filled: float  # share of the rows
+    worded: float  # share of the rows that hold a word, as General Hospital 1 does and node/1 not
 
 
 def found_label(table: Table, used: set[int]) -> int | None:
@@ -31,9 +35,9 @@ def found_label(table: Table, used: set[int]) -> int | None:
     candidates = (_candidate(rows, column, column in named) for column in named + others)
     best = None
     for other in filter(None, candidates):
-        if best is None or best.distinct < _margin(table, best, other) * other.distinct:
+        if best is None or _gives_way(table, best, other):
             best = other
-        if best.distinct >= _UNNAMED:
+        if best.distinct >= _UNNAMED and best.filled >= _HALF:
             break
     if best is None or not (best.is_named or named):
         return best.column if best else next(iter(named), None)
@@ -57,8 +61,17 @@ def _candidate(rows: list[list[str]], column: int, is_named: bool) -> _Candidate
     if not entries or not (is_named or min(len(texts), distinct) > len(entries) / 2):
         return None
     is_words = sum(not re.search(r"\d", entry[:200]) for entry in texts) > len(entries) / 2
+    worded = sum(_WORD.search(entry[:200]) is not None for entry in texts) / len(rows)
     # Many places have no name, but a column of rare remarks is not one of names.
-    return _Candidate(column, distinct / len(entries if is_named else rows), is_words, is_named)
+    share = distinct / len(entries if is_named else rows)
+    return _Candidate(column, share, is_words, is_named, len(entries) / len(rows), worded)
+
+
+def _gives_way(table: Table, first: _Candidate, later: _Candidate) -> bool:
+    """To a column that repeats less; or if it is mostly blank, to one that is full of names."""
+    if first.filled < _HALF and later.worded > 2 * first.filled and later.distinct >= _UNNAMED:
+        return True
+    return first.distinct < _margin(table, first, later) * later.distinct
 
 
 def _margin(table: Table, first: _Candidate, later: _Candidate) -> float:

@@ -30,6 +30,7 @@ class LayerChoice:
 
     Attributes:
         shape: What the caller wants, which decides where the user has not.
+        wants_several: Whether one outline alone suits less, as it does for districts.
         names, chosen: All that could be read, and what was, if there is a choice.
     """
 
@@ -37,15 +38,18 @@ class LayerChoice:
         self, notes: Notes, shape: Shape, layer: str | None = None, sheet: str | None = None
     ) -> None:
         self.shape, self.noun, self.chosen = shape, "layer", ""
+        self.wants_several = False
         self.names: tuple[str, ...] = ()
         self._notes = notes
         self._layer, self._sheet = (None if name is None else str(name) for name in (layer, sheet))
         self._only: list[str] = []
 
-    def fit(self, geometry: str) -> int:
+    def fit(self, geometry: str, features: int | None = None) -> int:
         """From the name of a kind of geometry, such as `MULTIPOLYGON`; none for a plain table."""
         kind = geometry.lower().replace("surface", "polygon")
-        if self.shape in kind:
+        if self.wants_several and features in (0, 1):
+            return POSSIBLE if self.fit(geometry) else UNFIT
+        if self.shape in kind or (self.wants_several and "geometry" in kind and features):
             return FIT
         return POSSIBLE if "geometry" in kind or "polygon" in kind else UNFIT
 

@@ -15,8 +15,9 @@ import re
 import struct
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 _BYTES_PER_VERTEX = 16
@@ -52,8 +53,18 @@ def _check_crs(text: str, names_a_file: str) -> None:
         raise Refused("Its coordinate system refers to another file. Save it in WGS 84 degrees.")
 
 
-def geopackage_layers(path: str, names_a_file: str) -> list[tuple[str, str]]:
-    """Each layer's name and kind of geometry, once nothing is found that could reach outside."""
+def with_log_applied(path: str) -> bytes:
+    """An SQLite file with the edits of the write-ahead log beside it."""
+    import sqlite3
+
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA journal_mode=DELETE")
+    with open(path, "rb") as file:  # noqa: PTH123
+        return file.read()
+
+
+def geopackage_layers(path: str, names_a_file: str) -> list[tuple[str, str, int]]:
+    """Each layer's name, kind of geometry and size, if nothing in the file could reach outside."""
     import sqlite3
 
     with closing(sqlite3.connect(f"file:{path}?immutable=1", uri=True)) as database:
@@ -77,10 +88,20 @@ def geopackage_layers(path: str, names_a_file: str) -> list[tuple[str, str]]:
             kinds = dict(database.execute(query))
         query = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
         return [
-            (str(name), str(kinds.get(name, "")))
-            for (name,) in database.execute(f"{query} ORDER BY rowid")
+            (str(name), str(kinds.get(name, "")), _rows_up_to_two(database, str(name)))
+            for (name,) in database.execute(f"{query} ORDER BY rowid").fetchall()
             if name != "layer_styles"  # where QGIS keeps its colours
         ]
+
+
+def _rows_up_to_two(database: Any, table: str) -> int:
+    import sqlite3
+
+    quoted = table.replace('"', '""')
+    try:
+        return len(database.execute(f'SELECT 1 FROM "{quoted}" LIMIT 2').fetchall())
+    except sqlite3.OperationalError:  # it is GDAL's to report, if it is read
+        return 0
 
 
 def _check_views(database: Any, views: list[str]) -> None:
@@ -113,22 +134,31 @@ def features(
     _check_size(about["features"], len(options.get("columns", about["fields"])), limits)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        meta, _, shapes, fields = pyogrio.raw.read(
-            path, force_2d=True, datetime_as_string=True, **options
-        )
-    columns = {
-        str(name): _field_values(values, dtype)
-        for name, values, dtype in zip(meta["fields"], fields, meta["dtypes"], strict=True)
-    }
+        read = partial(pyogrio.raw.read, path, force_2d=True, datetime_as_string=True, **options)
+        meta, ids, shapes, fields = read(return_fids=True)
+        columns = {
+            str(name): _field_values(values, dtype, ids, partial(read, columns=[name]))
+            for name, values, dtype in zip(meta["fields"], fields, meta["dtypes"], strict=True)
+        }
     return {"crs": meta["crs"], "columns": columns, "shapes": _checked(shapes, limits)}
 
 
-def _field_values(values: Any, dtype: object) -> list[Any]:
-    """pyogrio makes floats of whole numbers and booleans that have gaps."""
+def _field_values(values: Any, dtype: object, ids: Any, read: Callable[..., Any]) -> list[Any]:
+    """pyogrio makes floats of whole numbers and booleans that have gaps. `read` reads it again."""
     kind = bool if str(dtype) == "bool" else int if str(dtype).startswith("int") else None
     if kind is None or values.dtype.kind != "f":
-        return values.tolist()
-    return [kind(value) if value == value else None for value in values.tolist()]
+        return _decimals(values) if values.dtype == "float32" else values.tolist()
+    filled = values == values
+    exact = values[filled]
+    if (abs(exact) >= 2**53).any():  # floats have rounded them
+        (exact,) = read(fids=ids[filled], read_geometry=False)[3]
+    given = iter(exact.tolist())
+    return [kind(next(given)) if is_filled else None for is_filled in filled.tolist()]
+
+
+def _decimals(values: Any) -> list[float]:
+    """Short floats as the decimals that they were made from: 0.1, and not 0.10000000149."""
+    return values.astype(str).astype(float).tolist()
 
 
 def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
@@ -156,6 +186,8 @@ def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
 def _arrow_values(column: Any) -> list[Any]:
     import pyarrow
 
+    if pyarrow.types.is_float32(column.type) or pyarrow.types.is_float16(column.type):
+        return _decimals(column.to_numpy())
     if not pyarrow.types.is_temporal(column.type):
         return column.to_pylist()
     # Without pandas, times in nanoseconds have no Python type.
@@ -285,7 +317,7 @@ def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
     from rasterio.enums import MaskFlags
 
     for text in _tiff_texts(path, _GEO_TEXTS):
-        _check_crs(text, names_a_file)
+        _check_crs(text.replace("|", " "), names_a_file)  # each of its texts ends in a bar
     warnings.simplefilter("ignore")
     with rasterio.open(path, driver="GTiff") as grid:
         labels = list(map("=".join, {**grid.tags(), **grid.tags(1)}.items()))

@@ -13,16 +13,31 @@ from sphcore._files.reading.features import Layer, features_of, layer_of_shapes
 from sphcore._files.reading.isolation import read_apart
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.projection import NAMES_A_FILE
+from sphcore._files.reading.results import Notes
+from sphcore._files.reading.source import Content
 from sphcore._files.reading.table import Table
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_TABLE_CELLS
 
+_KEEPS_A_LOG = b"\2\2"  # at byte 18 of an SQLite file
 
-def read_geopackage(data: bytes, choice: LayerChoice, max_sites: int) -> Layer | Table:
-    files = {"data.gpkg": data}
+
+def read_geopackage(
+    content: Content, choice: LayerChoice, max_sites: int, notes: Notes
+) -> Layer | Table:
+    files, log = {"data.gpkg": content.data}, content.members.get("wal")
+    if log:
+        merged = read_apart("GeoPackage", files | {"data.gpkg-wal": log}, "with_log_applied")
+        files = {"data.gpkg": merged}
+        notes.tell("The edits in the GeoPackage's -wal file were read too.")
+    elif log is None and content.data[18:20] == _KEEPS_A_LOG:
+        notes.warn(
+            "The GeoPackage may have been open in another program, with its latest edits in a "
+            "file that ends in -wal. If there is one, close that program, or zip the two together."
+        )
     layers = read_apart("GeoPackage", files, "geopackage_layers", names_a_file=NAMES_A_FILE)
     if not layers:
         raise InputError("The GeoPackage holds no features, only pictures or nothing at all.")
-    name = choice.choose({name: choice.fit(kind) for name, kind in layers})
+    name = choice.choose({name: choice.fit(kind, count) for name, kind, count in layers})
     return layer_of(read_with_gdal("GeoPackage", files, "GPKG", max_sites, layer=name), max_sites)
 
 
@@ -73,6 +88,6 @@ def layer_of(found: dict[str, Any], max_sites: int, *, by_feature: bool = False)
             layer.features[row].fault = "its shape is damaged, or of a kind that is not read."
     else:
         layer = layer_of_shapes(shapes, columns, "feature", max_sites)
-    # A GeoPackage has two systems that stand for "not known".
-    layer.crs = None if "Undefined" in (found["crs"] or "")[:40] else found["crs"]
+    # A GeoPackage has a name for degrees of an unknown datum.
+    layer.crs = None if "Undefined geographic" in (found["crs"] or "")[:40] else found["crs"]
     return layer

@@ -28,6 +28,7 @@ from sphcore._files.reading.results import Account, LimitExceeded, Notes, listed
 from sphcore._files.reading.rewriting import NO_COMMENT, rewritten, rows_of_layer, rows_of_table
 from sphcore._files.reading.source import Content, Source, bytes_of, load
 from sphcore._files.reading.spaced import COMMENT
+from sphcore._files.reading.systems import checked_crs
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.wkt import lift_shapes
 from sphcore._geometry.vectors import Floats, to_lonlat
@@ -64,6 +65,7 @@ def read_point_table(
     layer: str | None = None,
     outlines: bool = False,
     angles: str | None = None,
+    crs: object = None,
     max_rows: int = MAX_FILE_POSITIONS,
     max_bytes: int | None = None,
 ) -> PointTable:
@@ -71,19 +73,21 @@ def read_point_table(
 
     A position that cannot be read is no reason to refuse: its row stays, and a warning names it.
     """
-    notes, angles = Notes(skip_bad_rows=True), checked_form(angles)
+    notes, angles, system = Notes(skip_bad_rows=True), checked_form(angles), checked_crs(crs)
     choice = LayerChoice(notes, "point", layer, sheet)
     data, own_name = bytes_of(source, max_bytes)
     with in_bulk(), choice.naming_the_layer(), _limits_in_points():
-        content = load(data, name or own_name, max_bytes, notes, choice)
+        content = load(data, name or own_name, max_bytes, notes, choice, origin=source)
         text = _text_of(content)
         found = read_rows(_for_reading(content, text), choice, max_rows, notes)
         is_kept, rows = _is_delimited(found, text), None
         if isinstance(found, Table) and not is_kept:  # now, since a bad row will be cleared
             found = found.whole((), range(len(found.columns)))
             rows = rows_of_table(found, text)
-        table = table_with_positions(found, max_rows, notes, outlines=outlines, chosen=(lat, lon))
-        located = locate(table, content.name, notes, lat, lon, angles)
+        table = table_with_positions(
+            found, max_rows, notes, outlines=outlines, crs=system, chosen=(lat, lon)
+        )
+        located = locate(table, content.name, notes, lat, lon, angles, system)
         check_row_count(len(located.table.places), max_rows, table.noun)
         east, north = _degrees(located, notes)
         if isinstance(found, Layer):

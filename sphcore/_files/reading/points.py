@@ -7,20 +7,24 @@ import math
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.reading.agreement import boxes_of
 from sphcore._files.reading.column_names import names_two_axes
 from sphcore._files.reading.column_table import ColumnTable, TypedColumn
 from sphcore._files.reading.features import Feature, Layer, PlainPoints
 from sphcore._files.reading.projection import Projection
 from sphcore._files.reading.results import OUTLINES, Notes, Refusal
 from sphcore._files.reading.rings import centroid, closed_ring
+from sphcore._files.reading.systems import converted, projection_for
 from sphcore._files.reading.table import Table, check_row_count, check_width, table_of_records
 from sphcore._units import counted
 
 _POSITION = ["Point longitude", "Point latitude"]
 
 
-def table_of_points(layer: Layer, outlines: bool, max_sites: int, notes: Notes) -> Table:
-    projection = Projection.named(layer.crs, notes)
+def table_of_points(
+    layer: Layer, outlines: bool, crs: str | None, max_sites: int, notes: Notes
+) -> Table:
+    projection = projection_for(layer.some_corners(), layer.crs, crs, notes, layer.crs_doubt)
     if layer.plain_points:
         return _described(
             _plain_table(layer.plain_points, layer.noun, projection, notes), layer, projection
@@ -36,7 +40,7 @@ def table_of_points(layer: Layer, outlines: bool, max_sites: int, notes: Notes) 
         outlined = []
     check_row_count(count, max_sites, "point")
     if count == 0 and not any(feature.fault for feature in layer.features):
-        return _table_of_properties(layer, bool(outlined), notes)
+        return _table_of_properties(layer, projection, bool(outlined), notes)
     if others := layer.shapes_other_than("point"):
         notes.warn(f"Only points are sites: ignored {others}.")
     if outlined:
@@ -58,12 +62,9 @@ def _described(table: Table, layer: Layer, projection: Projection | None) -> Tab
 def _plain_table(
     points: PlainPoints, noun: str, projection: Projection | None, notes: Notes
 ) -> Table:
-    xy, placed = points.xy.copy(), points.placed()
+    xy = points.xy
     if projection:
-        xy[placed] = projection.to_degrees(xy[placed])
-        for row in np.flatnonzero(placed & ~np.isfinite(xy).all(axis=1)).tolist():
-            notes.bad_row(noun, row + 1, projection.outside(*map(repr, points.xy[row].tolist())))
-            xy[row] = np.nan
+        xy = converted(xy, projection, noun, range(1, len(xy) + 1), notes)
     position = zip(_POSITION, map(TypedColumn, xy.T), strict=True)
     table = ColumnTable([*position, *points.columns.items()], noun)
     table.lon_lat = 0, 1
@@ -80,13 +81,18 @@ def _replace_by_middle(feature: Feature, layer: Layer, projection: Projection | 
     feature.polygons = []
 
 
-def _table_of_properties(layer: Layer, has_outlines: bool, notes: Notes) -> Table:
+def _table_of_properties(
+    layer: Layer, projection: Projection | None, has_outlines: bool, notes: Notes
+) -> Table:
     if layer.features and names_two_axes(list(layer.features[0].properties)):
         notes.warn(f"The file holds no points, so its {layer.noun}s' properties were read instead.")
         if has_outlines:
             notes.offer(OUTLINES)
         properties = [feature.properties for feature in layer.features]
-        return table_of_records(properties, range(1, len(properties) + 1), layer.noun)
+        table = table_of_records(properties, range(1, len(properties) + 1), layer.noun)
+        if has_outlines:
+            table.boxes = boxes_of(layer, projection)
+        return table
     others = layer.shapes_other_than("point")
     held = f"points, only {others}" if others else "points"
     advice = " Polygons can be measured over, as a region." * has_outlines
@@ -130,13 +136,11 @@ def _convert(table: Table, projection: Projection, notes: Notes) -> None:
     at = slice(table.lon_lat[0], table.lon_lat[1] + 1)
     placed = [number for number, row in enumerate(table.rows) if all(row[at])]
     xy = np.array([list(map(_number, table.rows[number][at])) for number in placed]).reshape(-1, 2)
-    for number, (lon, lat) in zip(placed, projection.to_degrees(xy).tolist(), strict=True):
-        row = table.rows[number]
-        if math.isfinite(lon) and math.isfinite(lat):
-            row[at] = repr(lon), repr(lat)
-        else:
-            table.bad_row(number, projection.outside(*row[at]), notes)
-            row[at] = "", ""
+    is_pair = ~np.isnan(xy).any(axis=1)  # the others are refused later, as they are written
+    placed, xy = np.compress(is_pair, placed).tolist(), xy[is_pair]
+    lonlat = converted(xy, projection, table.noun, [table.places[n] for n in placed], notes)
+    for number, (lon, lat) in zip(placed, lonlat.tolist(), strict=True):
+        table.rows[number][at] = ("", "") if math.isnan(lon) else (repr(lon), repr(lat))
 
 
 def _number(text: str) -> float:

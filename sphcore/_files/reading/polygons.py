@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._errors import InputError
+from sphcore._files.reading.agreement import check_polygons
 from sphcore._files.reading.date_line import continued
 from sphcore._files.reading.features import Layer
 from sphcore._files.reading.filtering import matching_rows
 from sphcore._files.reading.formats import in_bulk, read_shapes
 from sphcore._files.reading.further_columns import FileColumns
 from sphcore._files.reading.layers import LayerChoice
+from sphcore._files.reading.plain_polygons import plain_polygons
 from sphcore._files.reading.projection import LONGEST_EDGE_METRES, Projection
 from sphcore._files.reading.results import (
     Account,
@@ -25,18 +27,22 @@ from sphcore._files.reading.results import (
     NoPolygons,
     Notes,
     Preview,
+    Refusal,
     listed,
 )
 from sphcore._files.reading.rings import closed_ring, nested
 from sphcore._files.reading.source import Source, load
-from sphcore._files.reading.table import check_width, table_of_records
+from sphcore._files.reading.systems import checked_crs, crs_offer, projection_for
+from sphcore._files.reading.table import Table, check_width, table_of_records
+from sphcore._files.reading.weights import people_offers
 from sphcore._geometry.vectors import Flags, Floats
-from sphcore._limits import MAX_REGION_VERTICES
+from sphcore._limits import MAX_DISTRICTS, MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._units import counted
 
 if TYPE_CHECKING:
     import shapely
 
+_FIRST_FEATURES = 200
 _ROUNDING = 1e-6  # degrees by which published outlines overshoot the poles
 _EDGES_ACROSS_THE_WORLD = 20_000_000 / LONGEST_EDGE_METRES  # half of it
 
@@ -47,10 +53,15 @@ class PolygonFeatures:
 
     polygons: dict[int, list[shapely.Polygon]]
     attributes: Callable[[], Columns]
+    table: Callable[[], Table]  # of the features' own properties
     noun: str
     places: Sequence[int]  # by row: the number by which the user knows it
     notes: Notes
     choice: LayerChoice
+
+    @property
+    def all_polygons(self) -> list[shapely.Polygon]:
+        return [polygon for own in self.polygons.values() for polygon in own]
 
     def account(self, preview: Preview) -> Account:
         account = self.notes.account(self.choice.shown_in(preview))
@@ -60,8 +71,7 @@ class PolygonFeatures:
 def read_polygons(source: Source, **options: Any) -> tuple[list[shapely.Polygon], Account]:
     """All that `read_polygon_features` finds, and how they were read."""
     features = read_polygon_features(source, **options)
-    polygons = [polygon for own in features.polygons.values() for polygon in own]
-    return polygons, features.account(Preview((), ()))
+    return features.all_polygons, features.account(Preview((), ()))
 
 
 def read_polygon_features(
@@ -73,22 +83,25 @@ def read_polygon_features(
     skip_bad_rows: bool = False,
     where: Where | None = None,
     max_bytes: int | None = None,
-    most: int | None = None,
+    crs: object = None,
+    use: Literal["region", "districts", "tracts"] = "region",
 ) -> PolygonFeatures:
-    """The file's polygons, neither repaired nor joined, of at `most` so many features.
+    """The file's polygons, neither repaired nor joined. Their longitudes may continue past 180°.
 
-    Their longitudes may continue past 180°. Raises `NoPolygons` if the file has none.
+    Raises `NoPolygons` if the file has none; or for tracts, if it has points to weigh instead.
     """
-    notes, conditions = Notes(skip_bad_rows), checked_where(where)
-    choice = LayerChoice(notes, "polygon", layer, sheet)
+    notes, conditions, system = Notes(skip_bad_rows), checked_where(where), checked_crs(crs)
+    choice = LayerChoice(notes, "point" if use == "tracts" else "polygon", layer, sheet)
+    choice.wants_several = use == "districts"
     with in_bulk(), choice.naming_the_layer():
         shapes = read_shapes(load(source, name, max_bytes, notes, choice), choice, notes)
-        if shapes is None:
+        if shapes is None or (use == "tracts" and any(each.points for each in shapes.features)):
             raise NoPolygons("The file holds no polygons.")
         choice.check_used()
         records = [(feature.properties, feature.extras or {}) for feature in shapes.features]
         attributes = partial(_attributes, records, shapes.hidden)
         rows, places = np.arange(len(records)), list(map(shapes.place, range(len(records))))
+        table = partial(table_of_records, [own for own, _ in records], places, shapes.noun)
         # Without a polygon, the filter is for the file's weighted points.
         if conditions and any(feature.polygons for feature in shapes.features):
             usable = np.array([bool(each.polygons or each.fault) for each in shapes.features])
@@ -96,13 +109,16 @@ def read_polygon_features(
                 attributes(), conditions, usable, notes, noun=shapes.noun, need="a polygon"
             )
             shapes, rows = _only(shapes, wanted), rows[wanted]
-        if most and (count := sum(bool(each.polygons) for each in shapes.features)) > most:
+        count = sum(bool(each.polygons) for each in shapes.features)
+        if use == "districts" and count > MAX_DISTRICTS:
             raise LimitExceeded(
-                f"The file has {count:,} districts; the limit is {most:,}. Filter them, or use a "
-                "coarser level."
+                f"The file has {count:,} districts; the limit is {MAX_DISTRICTS:,}. Filter them, "
+                "or use a coarser level."
             )
-        polygons = {int(rows[index]): own for index, own in _polygons(shapes, notes).items()}
-    return PolygonFeatures(polygons, attributes, shapes.noun, places, notes, choice)
+        most = 2 * MAX_FILE_POSITIONS if use == "tracts" else MAX_REGION_VERTICES
+        found = _polygons(shapes, system, most, notes)
+        polygons = {int(rows[index]): own for index, own in found.items()}
+    return PolygonFeatures(polygons, attributes, table, shapes.noun, places, notes, choice)
 
 
 def _attributes(records: list[tuple[dict[str, str], dict[str, str]]], hidden: set[str]) -> Columns:
@@ -122,7 +138,10 @@ def _only(layer: Layer, wanted: Flags) -> Layer:
     return replace(layer, features=features, places=list(map(layer.place, rows)))
 
 
-def _polygons(layer: Layer, notes: Notes) -> dict[int, list[shapely.Polygon]]:
+def _polygons(
+    layer: Layer, crs: str | None, most: int, notes: Notes
+) -> dict[int, list[shapely.Polygon]]:
+    """`most` limits their vertices."""
     given = [rings for feature in layer.features for rings in feature.polygons]
     others = layer.shapes_other_than("polygon")
     faults = [index for index, feature in enumerate(layer.features) if feature.fault]
@@ -131,10 +150,15 @@ def _polygons(layer: Layer, notes: Notes) -> dict[int, list[shapely.Polygon]]:
     if others:
         notes.warn(f"Only polygons make a region: ignored {others}.")
     rings = [ring for rings in given for ring in rings if isinstance(ring, list | np.ndarray)]
-    _check_size(sum(len(ring) - 1 for ring in rings))
-    converter = _Converter(layer, notes)
+    _check_size(layer, sum(len(ring) - 1 for ring in rings), most)
+    projection = projection_for(layer.some_corners(), layer.crs, crs, notes, layer.crs_doubt)
+    check_polygons(layer, projection, notes)
+    converter, plain = _Converter(layer, projection, most, notes), plain_polygons(layer, projection)
     polygons, empty = {}, []
     for index, feature in enumerate(layer.features):
+        if index in plain:
+            polygons[index] = plain[index]
+            continue
         try:
             if feature.fault:
                 raise InputError(feature.fault)
@@ -157,23 +181,27 @@ def _polygons(layer: Layer, notes: Notes) -> dict[int, list[shapely.Polygon]]:
     return polygons
 
 
-class _WholeFileFault(InputError):
+class _WholeFileFault(Refusal):
     """A fault of the whole file, which skipping one feature would not cure."""
 
 
-def _check_size(vertices: float, when: str = "") -> None:
-    if vertices > MAX_REGION_VERTICES:
+def _check_size(layer: Layer, vertices: float, most: int, when: str = "") -> None:
+    if vertices > most:
+        first = [feature.properties for feature in layer.features[:_FIRST_FEATURES]]
+        offers = people_offers(table_of_records(first, range(len(first)), layer.noun))
         raise _WholeFileFault(
-            f"The region has {vertices:,.0f} vertices{when}; the limit is {MAX_REGION_VERTICES:,}."
+            f"The region has {vertices:,.0f} vertices{when}; the limit is {most:,}.",
+            offers[:1] if most == MAX_REGION_VERTICES else [],
         )
 
 
 class _Converter:
     """Turns one layer's rings into polygons in degrees."""
 
-    def __init__(self, layer: Layer, notes: Notes) -> None:
-        self._layer, self._notes = layer, notes
-        self._projection = Projection.named(layer.crs, notes)
+    def __init__(
+        self, layer: Layer, projection: Projection | None, most: int, notes: Notes
+    ) -> None:
+        self._layer, self._projection, self._most, self._notes = layer, projection, most, notes
         self._vertices = self.slivers = 0
 
     def polygons(self, given: list[list[object]]) -> list[shapely.Polygon]:
@@ -211,7 +239,7 @@ class _Converter:
 
     def _divided(self, ring: Floats, parts: Floats) -> Floats:
         self._vertices += int(parts.sum())
-        _check_size(self._vertices, " or more once converted")
+        _check_size(self._layer, self._vertices, self._most, " or more once converted")
         if parts.max() == 1:
             return ring
         self._notes.tell(
@@ -231,7 +259,8 @@ class _Converter:
         if (np.abs(ring).max(axis=1) > 1000).mean() > 0.5:
             raise _WholeFileFault(
                 f"The corner {x}, {y} looks like projected metres, but the file names no "
-                f"projection. {self._layer.crs_advice}"
+                f"projection. {self._layer.crs_advice}",
+                [crs_offer(self._layer.some_corners())],
             )
         raise InputError(
             f"the corner {x}, {y} has a latitude beyond 90 or a longitude beyond 360; "

@@ -5,16 +5,23 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+import numpy as np
+
 from sphcore._errors import InputError
 from sphcore._files.reading import columns, coordinates, row_shapes
+from sphcore._files.reading.agreement import check_other_positions
 from sphcore._files.reading.angles import is_latitude_first
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column
 from sphcore._files.reading.coordinate_parsing import parts_of_angles, read_values
 from sphcore._files.reading.packed_angles import warn_of_minutes
-from sphcore._files.reading.results import Notes
+from sphcore._files.reading.projected import offer_for, projected_axes, read_projected
+from sphcore._files.reading.projection import Projection
+from sphcore._files.reading.results import Notes, Refusal, WeightUnclear
 from sphcore._files.reading.signatures import unread
+from sphcore._files.reading.systems import converted, projection_for
 from sphcore._files.reading.table import Table
+from sphcore._files.reading.weights import without_groups
 from sphcore._geometry.vectors import Floats
 
 _WKB = re.compile(r"(?i)(?<![0-9a-f])010[1-7]0000[02468ace]0[0-9a-f]{32}")
@@ -37,29 +44,55 @@ def locate(
     lat: Column | None,
     lon: Column | None,
     angles: str | None,
+    crs: str | None,
     label: Column | None = None,
     weight: Column | bool | None = None,
 ) -> Located:
     if not table.rows:
         raise empty_list("the file has no rows of data", notes)
     columns.split_pair_columns(table)
+    system = Projection(crs) if crs else None
+    on_map = projected_axes(table, lat, lon, system) if system and system.is_projected else None
     try:
-        axes = columns.choose_axes(table, lat, lon, notes)
+        axes = on_map or _chosen_axes(table, lat, lon, notes)
+        weight_column = columns.choose_weight(table, weight)
+        parts = [[n] for n in axes.columns] if on_map else parts_of_angles(table, axes, notes)
+        used = {column for group in parts for column in group}
+        label_column = columns.choose_label(table, label, used)
+        row_shapes.check_unnamed_entries(table, axes, notes)
+        numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
+        if on_map:  # pandas would take grouped thousands for decimals
+            numeric = {n for n in numeric if not without_groups(table.first_entries(n), "")[1]}
+        table = table.whole(numeric, soon=used | {label_column, weight_column})
+        row_shapes.check_overlong_rows(table, axes, notes)
+        row_shapes.check_swallowed_rows(table, notes)
+        if on_map and system:
+            axes, values = read_projected(table, axes, system, notes)
+        else:
+            axes, values = _read_coordinates(
+                table, axes, parts, label_column, file_name, angles, notes
+            )
+    except Refusal as error:
+        if not (crs or isinstance(error, WeightUnclear)):
+            error.offers += tuple(offer_for(table, lat, lon))
+        raise
+    # Shapes have been converted already.
+    if crs and axes.z is None and set(axes.columns) != set(table.lon_lat or ()):
+        xy = np.column_stack(values)
+        if projection := projection_for(xy, None, crs, notes):
+            values = list(converted(xy, projection, table.noun, table.places, notes).T)
+    if axes.z is None:
+        check_other_positions(table, axes, values, notes)
+    return Located(table, axes, parts, values, label_column, weight_column)
+
+
+def _chosen_axes(table: Table, lat: Column | None, lon: Column | None, notes: Notes) -> Axes:
+    try:
+        return columns.choose_axes(table, lat, lon, notes)
     except InputError:
         if lat is None and _WKB.search(" ".join(map(" ".join, table.rows[:5]))):
             raise unread("a table of WKB shapes", _AS_WKT) from None
         raise
-    weight_column = columns.choose_weight(table, weight)
-    parts = parts_of_angles(table, axes, notes)
-    used = {column for group in parts for column in group}
-    label_column = columns.choose_label(table, label, used)
-    row_shapes.check_unnamed_entries(table, axes, notes)
-    numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
-    table = table.whole(numeric, soon=used | {label_column, weight_column})
-    row_shapes.check_overlong_rows(table, axes, notes)
-    row_shapes.check_swallowed_rows(table, notes)
-    axes, values = _read_coordinates(table, axes, parts, label_column, file_name, angles, notes)
-    return Located(table, axes, parts, values, label_column, weight_column)
 
 
 def empty_list(cause: str, notes: Notes) -> InputError:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.results import Notes, Offer, quoted
-from sphcore._geometry.vectors import Floats
+from sphcore._files.reading.results import quoted
+from sphcore._geometry.vectors import Flags, Floats
 from sphcore._units import BODIES_KM, body_of
 
 if TYPE_CHECKING:
@@ -20,11 +20,18 @@ _WGS84 = re.compile(r"[\w:./-]{0,80}(?:CRS:?84|EPSG\W+(?:[\d.]+\W+)?(?:4326|4979
 # PROJ opens what these name. Web Mercator's `nadgrids=@null` and `init=epsg:4326` name nothing.
 NAMES_A_FILE = (
     r"""(?i)\binit\s*=(?!epsg:\d+(?:[\s"]|$))|grids\s*=(?!@?null(?:[\s"]|$))"""
-    r"|\b(?:file|model)\s*=|PARAMETERFILE"
+    r"""|\b(?:file|model)\s*=|PARAMETERFILE(?!\["[^"]*",\s*"@?null"[],])"""
 )
 _LONGEST_TEXT = 50_000
 # A straight edge on the map bends in degrees; over 5 km it strays by about a metre.
 LONGEST_EDGE_METRES = 5_000
+_AREA_MARGIN = 4  # degrees; a UTM zone often serves a whole country
+_LEAST_SHIFT = 5e-5  # degrees, or about 5 m
+
+
+def is_wgs84_code(crs: str) -> bool:
+    """Without the time that it takes to load PROJ."""
+    return _WGS84.fullmatch(crs.strip()) is not None
 
 
 class Projection:
@@ -33,33 +40,14 @@ class Projection:
     Only such a system has `radians_per_unit`.
     """
 
-    @classmethod
-    def named(cls, crs: str | None, notes: Notes) -> Projection | None:
-        """The conversion from a code or a definition; None if there is nothing to convert."""
-        if crs is None or _WGS84.fullmatch(crs.strip()):
-            return None
-        projection = cls(crs)
-        if projection.is_wgs84:
-            return None
-        if projection.body == "Earth":
-            notes.tell(f"Coordinates were converted from {projection.name} to WGS 84.")
-        else:
-            place = {"Moon": "the Moon", "Mars": "Mars"}.get(projection.body, "another body")
-            notes.warn(
-                f"The coordinate system {projection.name} is that of {place}, not the Earth; "
-                "positions are in its own degrees, with longitude to the east."
-            )
-            notes.offer(Offer("radius", projection.radius_km, f"measure on {place}"))
-        return projection
-
     def __init__(self, crs: str) -> None:
         import pyproj
 
         title = re.search(r'(?:\[|"name": ?)"([^"]+)"', crs)
-        self.name = quoted(title[1] if title else crs, most=80)
+        self.text, self.name = crs, quoted(title[1] if title else crs, most=80)
         try:
             system = _horizontal_system(crs)
-            self.name = quoted(system.name, most=80)
+            self.name = quoted(crs if system.name == "unknown" else system.name, most=80)
             self.body, self.radius_km = _body(system)
             self._transformer, self._factors = self._route(system)
         except (pyproj.exceptions.ProjError, ValueError, RecursionError):
@@ -69,9 +57,17 @@ class Projection:
             ) from None
         self.is_wgs84 = system.equals(pyproj.CRS(4326), ignore_axis_order=True)
         self._system, self.radians_per_unit = system, system.axis_info[0].unit_conversion_factor
+        self.is_projected, self._area = system.is_projected, system.area_of_use
+        self.has_area = self._area is not None
+        self.area_name = quoted(self._area.name.rstrip("."), most=60) if self._area else ""
+        self.datum = quoted(system.datum.name if system.datum else system.name, most=80)
         self.longest_edge: float | None = None
         if system.is_projected:
             self.longest_edge = LONGEST_EDGE_METRES / system.axis_info[0].unit_conversion_factor
+        self.lists_north_first = system.axis_info[0].direction in ("north", "south") and (
+            system.axis_info[1].direction in ("east", "west")
+        )
+        self.calls_northing_x = self.lists_north_first and system.axis_info[0].abbrev == "X"
 
     def _route(self, system: pyproj.CRS) -> tuple[pyproj.Transformer | None, tuple[float, float]]:
         from pyproj import Transformer
@@ -93,6 +89,44 @@ class Projection:
         x, y = xy.T if len(xy) > 1 else xy.T.tolist()  # pyproj takes an array of one for a number
         return np.column_stack(self._transformer.transform(x, y))
 
+    def is_like(self, other: Projection) -> bool:
+        """A .prj and a code word one system differently."""
+        return self.name == other.name or self._system.equals(other._system, ignore_axis_order=True)
+
+    def rules_out(self, xy: Floats) -> bool:
+        """Whether the numbers must be degrees: no published map is used so near its origin."""
+        return self.is_projected and self.has_area and may_be_degrees(xy)
+
+    def share_in_area(self, xy: Floats) -> float:
+        """Of the points that land in or near the area that the system is meant for."""
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        if self._area is None or not len(xy):
+            return 1.0
+        return float(lie_in_area(self.to_degrees(xy), self._area, _AREA_MARGIN).mean())
+
+    def needs_exchange(self, xy: Floats) -> bool:
+        """Many countries write the northing first, and call it X."""
+        return self.share_in_area(xy) < 0.5 < self.share_in_area(xy[:, ::-1])
+
+    def share_unshifted(self, xy: Floats) -> float:
+        """Where PROJ knows no shift from the datum to WGS 84, it shifts nothing, in silence."""
+        import pyproj
+
+        shape, lonlat = self._system.ellipsoid, self.to_degrees(xy)
+        assert shape is not None
+        try:
+            known = pyproj.Transformer.from_crs(
+                self._system, 4326, always_xy=True, allow_ballpark=False
+            )
+        except pyproj.exceptions.ProjError:
+            # Modern datums all lie within metres of WGS 84, and a sphere takes its degrees.
+            is_modern = abs(shape.semi_major_metre - 6_378_137) < 1
+            return 0.0 if is_modern or shape.semi_major_metre == shape.semi_minor_metre else 1.0
+        placed = np.isfinite(lonlat).all(axis=1)
+        shifted = np.column_stack(known.transform(*xy[placed].T.tolist()))
+        differs = (np.abs(shifted - lonlat[placed]) > _LEAST_SHIFT).any(axis=1)
+        return float(differs.mean()) if len(differs) else 0.0
+
     def km2_per_square_unit(self, x: Floats, y: Floats) -> Floats:
         """The ground that a projected map shows in a square of its unit; NaN off the map."""
         import pyproj
@@ -110,6 +144,19 @@ class Projection:
 
     def outside(self, x: str, y: str) -> str:
         return f"the point {quoted(f'{x}, {y}')} lies outside the coordinate system {self.name}."
+
+
+def lie_in_area(lonlat: Floats, area: Any, margin: float) -> Flags:
+    west, south, east, north = area.bounds
+    lon, lat = np.where(np.isfinite(lonlat), lonlat, 1e9).T
+    is_between = (lon - west + margin) % 360 <= ((east - west) % 360 or 360) + 2 * margin
+    return is_between & (south - margin <= lat) & (lat <= north + margin)
+
+
+def may_be_degrees(xy: Floats) -> bool:
+    """Going by most of them."""
+    known = xy[np.isfinite(xy).all(axis=1)]
+    return bool(2 * np.count_nonzero(np.abs(known).max(axis=1) <= 360) >= len(known))
 
 
 def _horizontal_system(crs: str) -> pyproj.CRS:

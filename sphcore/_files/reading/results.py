@@ -17,15 +17,24 @@ from sphcore._units import counted
 _CAUSES_SHOWN, _ROWS_SHOWN = 5, 200
 
 
+class Sample(NamedTuple):
+    """A file's first coordinates, as it gives them. Two columns may be in either order."""
+
+    xy: tuple[tuple[float, ...], ...] = ()
+    may_exchange: bool = False
+
+
 class Offer(NamedTuple):
     """A way out of a warning or a refusal: an argument in Python, a flag, or a button.
 
-    `value` is None where the user must choose one. `purpose` completes "To ...".
+    `value` is None where the user must choose one. `purpose` completes "To ...". A coordinate
+    system can be tried on the `sample`.
     """
 
     option: str
     value: Any
     purpose: str
+    sample: Sample = Sample()
 
 
 SKIP_BAD_ROWS = Offer("skip_bad_rows", True, "skip bad rows")
@@ -177,6 +186,10 @@ class Notes:
     def sentences(self) -> tuple[str, ...]:
         return tuple(self._is_warning)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(sentence for sentence, is_one in self._is_warning.items() if is_one)
+
     def offer(self, offer: Offer) -> None:
         self._offers[offer] = None
 
@@ -195,9 +208,8 @@ class Notes:
             others = [f"The others: {listed(rest, _ROWS_SHOWN)}."] if rest else []
             lead = f"Skipped {counted(len(places), f'bad {noun}')}."
             self.warn(" ".join([lead, *causes, *others]))
-        warnings = tuple(sentence for sentence, is_one in self._is_warning.items() if is_one)
         offers = tuple(self._offers)
-        return Account(notes=self.sentences, warnings=warnings, offers=offers, preview=preview)
+        return Account(notes=self.sentences, warnings=self.warnings, offers=offers, preview=preview)
 
 
 def listed(items: Sequence[object], most: int = 10) -> str:

@@ -3,7 +3,7 @@
 from sphcore._errors import InputError
 from sphcore._files.reading.results import quoted
 
-LAYOUT_FORMAT_VERSION = 6
+LAYOUT_FORMAT_VERSION = 7
 
 
 def check_layout_version(document: object) -> None:

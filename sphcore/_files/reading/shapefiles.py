@@ -78,7 +78,7 @@ def read_layer(name: str, parts: dict[str, bytes], max_sites: int, notes: Notes)
     layer.noun, layer.loose_rings = "shape", True
     layer.crs = parts.get("prj", b"").decode("utf-8-sig", errors="replace").strip() or None
     if layer.crs is None:
-        notes.warn("The shapefile has no .prj; its coordinates were taken as WGS 84 degrees.")
+        layer.crs_doubt = "The shapefile has no .prj"
         layer.crs_advice = "Zip the shapefile together with its .prj."
     return layer
 

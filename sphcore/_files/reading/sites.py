@@ -24,6 +24,8 @@ from sphcore._files.reading.packed_angles import checked_form
 from sphcore._files.reading.positions import empty_list, locate
 from sphcore._files.reading.results import Notes, Reading
 from sphcore._files.reading.source import Content, Source, load
+from sphcore._files.reading.strays import warn_of_strays
+from sphcore._files.reading.systems import checked_crs
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.weights import read_weights
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, to_lonlat
@@ -41,6 +43,7 @@ class _Asked:
     label: Column | None
     weight: Column | bool | None
     angles: str | None
+    crs: str | None
     where: dict[str, list[Value]]
     max_sites: int
 
@@ -58,6 +61,7 @@ def read_table_of_sites(
     outlines: bool = False,
     skip_bad_rows: bool = False,
     angles: str | None = None,
+    crs: object = None,
     where: Where | None = None,
     max_sites: int = MAX_SITES,
     max_bytes: int | None = None,
@@ -69,14 +73,17 @@ def read_table_of_sites(
     `ColumnsUnclear` where the columns must be chosen, a `Refusal` where another option may help,
     and `InputError` for any other failure.
     """
-    asked = _Asked(lat, lon, label, weight, checked_form(angles), checked_where(where), max_sites)
+    angles, system = checked_form(angles), checked_crs(crs)
+    asked = _Asked(lat, lon, label, weight, angles, system, checked_where(where), max_sites)
     notes = Notes(skip_bad_rows)
     choice = LayerChoice(notes, "point", layer, sheet)
     with in_bulk(), choice.naming_the_layer():
         content = load(source, name, max_bytes, notes, choice)
         most = _most_rows(content, asked)
         found = read_rows(content, choice, most, notes)
-        table = table_with_positions(found, most, notes, outlines=outlines, chosen=(lat, lon))
+        table = table_with_positions(
+            found, most, notes, outlines=outlines, crs=system, chosen=(lat, lon)
+        )
         reading = _sites_in(table, content.name, asked, notes)
     assert reading.preview
     return replace(reading, preview=choice.shown_in(reading.preview))
@@ -91,7 +98,7 @@ def _most_rows(content: Content, asked: _Asked) -> int:
 
 
 def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Reading:
-    chosen = asked.lat, asked.lon, asked.angles, asked.label, asked.weight
+    chosen = asked.lat, asked.lon, asked.angles, asked.crs, asked.label, asked.weight
     table, axes, parts, values, label_column, weight_column = locate(
         table, file_name, notes, *chosen
     )
@@ -125,6 +132,8 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
             f"Merged {counted(sites.merged, 'repeated position')}, "
             f"leaving {counted(len(sites), 'distinct site')}.{_FIRST_IS_KEPT if differ else ''}"
         )
+    if asked.weight is None:
+        warn_of_strays(xyz, lambda found: table.which(rows[found].tolist()), notes)
     weighted = None
     if weight_column is not None:
         mark = "," if any("," in entry for entry in table.sample(axes.lat)) else "."

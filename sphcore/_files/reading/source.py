@@ -56,13 +56,16 @@ def load(
     max_bytes: int | None,
     notes: Notes,
     choice: LayerChoice | None = None,
+    origin: Source = None,
 ) -> Content:
+    """`origin` is the source that these bytes were read from, beside which other files may lie."""
     if is_frame(source):
         return Content("frame", name or "", frame=source)
     data, own_name = bytes_of(source, max_bytes)
     if max_bytes is not None and len(data) > max_bytes:
         raise LimitExceeded(f"The file is larger than the limit of {size_text(max_bytes)}.")
     name, most_unpacked = name or own_name, MAX_UPLOAD_BYTES if max_bytes is None else max_bytes
+    log = _log_beside(source if origin is None else origin, data)
     if data.startswith(GZIP):
         data = gunzip(data, most_unpacked)
     for _ in range(2):  # a workbook or a KMZ may itself be zipped
@@ -75,13 +78,22 @@ def load(
         if name.lower().endswith(".shp"):
             stem = PurePosixPath(name).stem
             return Content("shapefile", stem, members=archive.shapefile_parts(name))
-        data = archive.read([name])[name]
+        found = archive.read(each for each in archive.members if each in (name, f"{name}-wal"))
+        data, log = found[name], found.get(f"{name}-wal")
     if binary := binary_format(data):
-        return Content(binary, name, data=data)
+        return Content(binary, name, data=data, members={} if log is None else {"wal": log})
     start = plain_start(data, _START_BYTES)
     if start.strip() and _text_content(start, name) == Content("text", name, start):
         return Content("text", name, start, data)
     return _text_content(decode(data, notes), name)
+
+
+def _log_beside(source: Source, data: bytes) -> bytes | None:
+    """The latest edits of a GeoPackage that is open in a GIS. None if they cannot be looked for."""
+    if not (data.startswith(b"SQLite") and isinstance(source, str | os.PathLike)):
+        return None
+    log = Path(f"{Path(source).expanduser().resolve()}-wal")
+    return _read_file(log, None) if log.is_file() else b""
 
 
 def _text_content(text: str, name: str) -> Content:

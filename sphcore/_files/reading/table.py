@@ -40,6 +40,7 @@ class Table:
         guarded_names: A name that looks like a formula has an extra apostrophe before it.
         halves: For a column added by `add_halves`, the column and the half that it shows.
         crs_advice: What to do if the positions that the format fixes are not degrees.
+        boxes: Where the rows are those of polygons, the first ones' bounds in degrees.
         own_form: It is laid out as sphcore writes sites, so the column `name` holds the names.
         has_types: Some entries may be `Typed`.
         hidden: Columns that are part of the format, and not data of the sites.
@@ -59,6 +60,7 @@ class Table:
     delimiter: str | None = None
     halves: dict[int, tuple[int, int]] = field(default_factory=dict)
     crs_advice: str = ""
+    boxes: Floats | None = None
     own_form: bool = False
     has_types: bool = False
     hidden: set[int] = field(default_factory=set)
@@ -125,6 +127,10 @@ class Table:
         return [entry for entry in self.entries(column) if entry and not is_null(entry)][
             :_SAMPLE_ROWS
         ]
+
+    def first_entries(self, column: int) -> list[str]:
+        """Blank or not, so that those of two columns pair up."""
+        return self._entries_of(self.rows[:_SAMPLE_ROWS], column)
 
     def _entries_of(self, rows: list[list[str]], column: int) -> list[str]:
         if column in self.halves:

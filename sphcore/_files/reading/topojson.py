@@ -27,7 +27,7 @@ def read_layer(document: dict[str, Any], choice: LayerChoice, max_sites: int) ->
         raise InputError("The TopoJSON file has no objects.")
     layers = {entry_text(name): list(_shapes(each)) for name, each in objects.items()}
     fits = {
-        name: choice.fit(str(shapes[0].get("type"))) if shapes else POSSIBLE
+        name: choice.fit(str(shapes[0].get("type")), len(shapes)) if shapes else POSSIBLE
         for name, shapes in layers.items()
     }
     given = layers[choice.choose(fits)]

@@ -10,6 +10,7 @@ from sphcore._errors import InputError
 from sphcore._files.reading.angles import R_POINT, is_null, is_shape
 from sphcore._files.reading.column_names import names_a_pair
 from sphcore._files.reading.features import Layer, check_position_count, features_of
+from sphcore._files.reading.projection import Projection
 from sphcore._files.reading.results import quoted
 from sphcore._files.reading.table import Table, check_row_count
 from sphcore._files.reading.typed_entries import Typed
@@ -19,15 +20,16 @@ _BRACKETS = r'\([^()"]*+\)'
 for _ in range(_DEEPEST):
     _BRACKETS = rf'\((?:[^()"]++|{_BRACKETS})*+\)'
 _KIND = r"(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*+(?:ZM|Z|M)?\s*+"
-_WKT = re.compile(rf"(?:SRID=(\d{{1,9}});\s*)?({_KIND}(?:{_BRACKETS}|EMPTY))", re.I)
+_SYSTEM = r"SRID=\d{1,9};|<(?:https?|urn):[^<>\s]{1,200}>"  # PostGIS's way, and GeoSPARQL's
+_WKT = re.compile(rf"(?:({_SYSTEM})\s*)?({_KIND}(?:{_BRACKETS}|EMPTY))", re.I)
 # A lone point in degrees needs no help: it is read as a pair of numbers in one entry.
 _LONE_POINT = r"(?:SRID=(?:4326|0);\s*)?(?:POINT|MULTIPOINT[^,)]{0,200}\)+(?![\s)]*,\s*[-+(\d]))"
 _OTHER_SHAPE = re.compile(
-    rf"\b(?=[SMLPGsmlpg])(?<!SRID=4326;)(?!{_LONE_POINT}){_WKT.pattern}", re.I
+    rf"(?:\b(?=[SMLPGsmlpg])|(?=<))(?<!SRID=4326;)(?!{_LONE_POINT}){_WKT.pattern}", re.I
 )
-_SHAPE_WORDS = ("SRID=", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYC")
+_SHAPE_WORDS = ("SRID=", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYC", "<HTTP", "<URN")
 _STAND_IN = re.compile(r"POINT\(0\.5 0\.5 @(\d+)\)")
-_WGS84 = (None, "0", "4326")
+_WGS84 = (None, "SRID=0;", "SRID=4326;", "srid=0;", "srid=4326;")
 _SHOWN = 60  # characters of a shape, in a preview
 
 
@@ -93,12 +95,19 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     found = [_WKT.fullmatch(entry.strip().rstrip(",;")) for entry in entries]
     systems = {None if each[1] in _WGS84 else each[1] for each in found if each}
     if len(systems) > 1:
-        raise InputError(f"The shapes in {table.title(column)} have different SRIDs.")
+        raise InputError(f"The shapes in {table.title(column)} have different SRIDs or systems.")
     try:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkt([each and each[2] for each in found], on_invalid="fix")
     except NotImplementedError:
         raise InputError("The shapes have curved edges. Save them with straight ones.") from None
+    system, crs = next(iter(systems), None), None
+    if system and system.startswith("<"):
+        crs = system.strip("<>")
+        if Projection(crs).lists_north_first:  # GeoSPARQL keeps to a system's own order
+            shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
+    elif system:
+        crs = f"EPSG:{system[5:-1]}"
     names = [
         name if table.columns.index(name) == n else f"{name} ({n + 1})"
         for n, name in enumerate(table.columns)
@@ -111,9 +120,7 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     for feature, entry, shape in zip(features, entries, shapes, strict=True):
         if shape is None and not is_null(entry):
             feature.fault = f"{quoted(entry, _SHOWN)} is not a point, line or polygon in WKT."
-    code = next(iter(systems), None)
     advice = "Put its SRID before each shape (SRID=3857;), or save it in WGS 84 degrees."
-    crs = code and f"EPSG:{code}"
     return Layer(
         features, table.noun, crs, places=table.places, crs_advice=advice, hidden={names[column]}
     )

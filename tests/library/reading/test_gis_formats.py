@@ -276,7 +276,7 @@ def test_a_projected_shapefile_without_its_prj_is_told_to_bring_it(reader):
     shapes = MERCATOR if reader is read_sites else AREAS[["geometry"]].to_crs(3857)
     parts = written("ESRI Shapefile", a=shapes)
     del parts["a.prj"]
-    with pytest.raises(InputError, match=r"projected metres.*together with its \.prj\.$"):
+    with pytest.raises(InputError, match=r"projected metres.*together with its \.prj\. To .* crs="):
         reader(opened(zipped(parts)))
 
 

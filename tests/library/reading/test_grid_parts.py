@@ -104,7 +104,7 @@ def test_blocks_are_the_finest_that_fit_and_lie_at_their_centroids(seed, monkeyp
 def placed(**changes):
     header = replace(PLAIN, **changes)
     row, column = np.indices((header.height, header.width)).reshape(2, -1) + 0.5
-    placement = Placement(header, Notes())
+    placement = Placement(header, None, Notes())
     return *placement.centres(row, column), placement.areas_km2(row, column)
 
 
@@ -153,7 +153,7 @@ def test_refusals_before_any_pixel_is_read(changes, message):
     header = replace(PLAIN, **changes)
     with pytest.raises(InputError, match=message):
         header.check(Notes())
-        Placement(header, Notes())
+        Placement(header, None, Notes())
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ def test_a_zip_with_papers_side_cars_and_a_choice():
 def test_side_cars_beside_a_path(tmp_path):
     (tmp_path / "a?.tif").write_bytes(geotiff(**NOWHERE))
     (tmp_path / "a?.wld").write_text("0.5 0 0 -0.5 30.25 9.75")
-    with pytest.warns(InputWarning, match="taken to be in WGS 84"):
+    with pytest.warns(InputWarning, match="taken as WGS 84"):
         assert points(read_region(tmp_path / "a?.tif")) == POINTS
 
 

@@ -1,0 +1,81 @@
+"""Polygons with a column of people, such as census tracts, as a population grid."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from sphcore._domains.shapes import polygon_shape
+from sphcore._domains.weighted import WeightedPoints
+from sphcore._files.reading import Account, LimitExceeded, WeightUnclear
+from sphcore._files.reading.column_names import names_people, people_columns
+from sphcore._files.reading.columns import Column, choose_weight
+from sphcore._files.reading.polygons import PolygonFeatures
+from sphcore._files.reading.results import quoted
+from sphcore._files.reading.weights import read_weights
+from sphcore._geometry.spreading import rough_areas, spread
+from sphcore._units import EARTH_KM, counted, ground_length, head_total
+
+# The number of points: enough for a town, for each of many polygons, and for pixels of 1 km.
+_LEAST, _PER_POLYGON, _PER_KM2, _MOST_BY_AREA = 400_000, 40, 3, 1_000_000
+
+
+def spread_over(
+    features: PolygonFeatures, name: str, weight: Column | bool, max_pixels: int
+) -> tuple[WeightedPoints, Account]:
+    table, notes = features.table(), features.notes
+    column = choose_weight(table, weight)
+    if column is None:
+        column = next(iter(people_columns(table.header)), None)
+    if column is None:
+        cause = f"No column is named like a weight. The columns are {table.column_list()}."
+        raise WeightUnclear(cause, table.preview())
+    is_used = np.isin(np.arange(len(table.rows)), list(features.polygons))
+    weights = read_weights(table, column, is_used, ".", notes)
+    shapes = _valid_shapes(features, name)[weights > 0]
+    weights = weights[weights > 0]
+    if len(shapes) > max_pixels // 2:
+        raise LimitExceeded(
+            f"{name} has {len(shapes):,} polygons with people; the limit is {max_pixels // 2:,}. "
+            "Filter them, or use a coarser level."
+        )
+    by_area = min(_PER_KM2 * rough_areas(shapes).sum() * EARTH_KM**2, _MOST_BY_AREA)
+    budget = int(min(max(_LEAST, _PER_POLYGON * len(shapes), by_area), 0.9 * max_pixels))
+    while len((points := spread(shapes, weights, budget)).lon) > max_pixels:
+        budget //= 2
+
+    heading = table.columns[column]
+    is_people = names_people(heading) or column in people_columns(table.header)
+    total = head_total(weights.sum())
+    notes.warn(
+        f"{f'The {total} people' if is_people else f'The weight of {total}'} in {quoted(heading)} "
+        f"{'were' if is_people else 'was'} spread evenly within each of "
+        f"{counted(len(shapes), 'polygon')}, as a grid of {ground_length(points.pixel * EARTH_KM)} "
+        "that is finer in small ones. Where they crowd into part of a polygon, that is not shown."
+    )
+    account = features.account(replace(table.preview(), weight=column + 1))
+    counts = "people" if is_people else "weight"
+    over = WeightedPoints(
+        *points[:3], name, account.notes, counts=counts, pixel=points.pixel, spread=True
+    )
+    return over, account
+
+
+def _valid_shapes(features: PolygonFeatures, name: str) -> np.ndarray:
+    """One for each feature. If it has no area, its people stay at a corner of it."""
+    groups = list(features.polygons.values())
+    owners = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    shapes = shapely.multipolygons([each for own in groups for each in own], indices=owners)
+    is_on_map = (np.abs(shapely.bounds(shapes)) <= [180, 90, 180, 90]).all(axis=1)
+    remarks: list[str] = []
+    for row in np.flatnonzero(~(is_on_map & shapely.is_valid(shapes))).tolist():
+        shapes[row] = polygon_shape(groups[row], name, remarks)
+        if shapes[row].is_empty:
+            x, y = groups[row][0].exterior.coords[0]
+            x, y = np.clip([(x + 180) % 360 - 180, y], [-180, -90], [179.9999999, 89.9999999])
+            shapes[row] = shapely.multipolygons([shapely.box(x, y, x + 1e-9, y + 1e-9)])
+    if remarks:
+        features.notes.warn(remarks[0])
+    return shapes
