@@ -31,6 +31,7 @@ from dashboard.views.header import Header, Notices
 from dashboard.views.k_panel import KPanel
 from dashboard.views.measure_panel import RegionPanel
 from dashboard.views.sites_panel import SitesPanel
+from dashboard.views.system_dialog import SystemDialog
 from dashboard.views.units_panel import UnitsPanel
 from dashboard.views.view import Switch, View
 from dashboard.views.workbench import Workbench
@@ -54,7 +55,7 @@ class App:
             *(panels := [sites, KPanel(state), measured, UnitsPanel(state)]),
         ]
         self._sidebar = sidebar = box("sidebar-box", *(panel.layout for panel in panels))
-        overlays = self._views[1].layout, window, sites.dialogs
+        overlays = self._views[1].layout, window, sites.dialogs, SystemDialog(state).layout
         self.page = page(
             self._views[0].layout,
             box("", sidebar, sizing_mode="stretch_width"),

@@ -26,7 +26,7 @@ def lost_choices(old: Scene, new: Scene) -> list[str]:
         sentences.append(f"They have no column “{shortened(old.colour_by, 30)}” to colour by.")
     cleared = {name: texts for name, texts in old.where.items() if name not in new.where}
     if cleared and new.origin != old.origin:
-        sentences.append(f"The filter ({described(cleared)}) is cleared.")
+        sentences.append(f"The filter ({described(cleared, old.sites.columns)}) is cleared.")
     return sentences
 
 
@@ -83,6 +83,8 @@ def _region_remark(scene: Scene, radius_km: float) -> str:
     if over == SPHERE:
         return "The sites cover a small part of the globe, and the figures are for all of it."
     remark = f"The figures are still over {over.describe(radius_km).name}"
+    if cautions := regions.Selection.exchange_cautions(over, scene.sites):
+        return f"{remark}. {cautions[0]}"
     if over.area and not over.contains(scene.sites.lon, scene.sites.lat).any():
         return remark + ", where none of these sites lies."
     return remark + "."

@@ -1,4 +1,7 @@
-"""Edits that choose sites, or colour them, by their columns."""
+"""Edits that choose sites, or colour them, by their columns.
+
+The `column` of a filter may have a sign after its name.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.actions.announcing import lost_choices
-from dashboard.model.rows import Where
+from dashboard.model.rows import Where, name_and_sign
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from dashboard.wording import counted
@@ -33,6 +36,11 @@ def keep_only(state: State, column: str, text: str) -> None:
 
 def clear_column(state: State, column: str) -> None:
     _filter(state, lambda scene: {**scene.where, column: ()})
+
+
+def change_test(state: State, column: str, to: str) -> None:
+    """Its values, or its number, go with it."""
+    _filter(state, lambda scene: {**scene.where, column: (), to: scene.where.get(column, ())})
 
 
 def colour_by(state: State, column: str) -> None:
@@ -68,6 +76,6 @@ def _filter(state: State, where: Callable[[Scene], Where]) -> None:
 
 
 def _check(scene: Scene, column: str) -> str:
-    if column not in scene.sites.columns:
+    if name_and_sign(column, scene.sites.columns)[0] not in scene.sites.columns:
         raise InputError("The sites changed just before that. Please try again.")
     return column

@@ -51,20 +51,26 @@ def measure_over_file(
     failed: Callable[[Exception], object] | None = None,
     *,
     keeps_where: bool = False,
+    replaces: Sequence[Domain] = (),
 ) -> None:
     """Polygons say where. Points say what counts, and are all counted unless it `keeps_where`.
 
-    `accepted` gets what was read, and gives the buttons for the notice.
+    `accepted` gets what was read, and gives the buttons for the notice. `replaces` are earlier
+    readings of the same file, whose polygons may have given an area and now give people.
     """
     read: list[tuple[Domain, Account]] = []
 
     def change(scene: Scene) -> Scene:
-        choices = upload.choices | {"progress": state.report_progress}
+        old = Selection.of(scene.over)
+        old = replace(old, points=None) if old.points in replaces else old
+        is_counted = old.points is not None and not keeps_where
+        choices = upload.choices | {"progress": state.report_progress, "only_area": is_counted}
         read.append(READER.region(upload.content, upload.name, **choices))
-        old, new = Selection.of(scene.over), Selection.of(read[0][0])
+        new = Selection.of(read[0][0])
         if new.points is None:
             return scene.selecting(regions.with_where(old, new))
-        return scene.selecting(replace(old, points=new.points) if keeps_where else new)
+        areas = tuple(area for area in old.areas if area not in replaces)
+        return scene.selecting(replace(old, areas=areas, points=new.points) if keeps_where else new)
 
     def measured() -> None:
         part, account = read[0]

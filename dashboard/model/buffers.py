@@ -55,7 +55,8 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
     if over not in _drawn:
         outline, buffers = plot.outline(over), dict[str, Any]()
         if (weights := outline.point_data.get("weight")) is not None:
-            buffers |= _dots(outline.points, weights, over)
+            by_pixel = np.asarray(outline.point_data.get("pixel_weight", weights))
+            buffers |= _dots(outline.points, weights, by_pixel, over)
             buffers |= domain_buffers(ground_of(over))
         if (ring := outline.point_data.get("ring")) is not None:
             ends = np.bincount(ring).cumsum().astype(np.uint32)
@@ -65,18 +66,18 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
     return _drawn[over]
 
 
-def _dots(points: Floats, weights: Floats, over: Domain) -> dict[str, Any]:
+def _dots(points: Floats, weights: Floats, by_pixel: Floats, over: Domain) -> dict[str, Any]:
     """A dot's level, from 0 to 255, is its size; or for a grid, its colour."""
     shown = _shown_points(over)
-    points, weights = points[shown], weights[shown]
+    points, weights, by_pixel = points[shown], weights[shown], by_pixel[shown]
     dots: dict[str, Any] = {"dots": flat(points), "counts": over.counts}
     if not over.pixel:
         levels = np.sqrt(weights / weights.max()) * (weights.min() < weights.max())
         return dots | {"levels": np.rint(255 * levels).astype(np.uint8)}
     # A hundredth of the people live in emptier pixels, and a twentieth in fuller ones.
-    low, high = np.quantile(weights, [0.01, 0.95], weights=weights, method="inverted_cdf")
+    low, high = np.quantile(by_pixel, [0.01, 0.95], weights=weights, method="inverted_cdf")
     low, high = (float(f"{end:.1g}") for end in (min(low, high / 10), high))
-    levels = np.log(weights.clip(low, high) / low) / np.log(high / low)
+    levels = np.log(by_pixel.clip(low, high) / low) / np.log(high / low)
     # In a grid of degrees, the rows are farther apart than the columns.
     rows = np.diff(np.unique(np.arcsin(points[:, 2]).round(9)))
     side = float(np.clip(np.median(rows) if len(rows) else 0, over.pixel, 2 * over.pixel))

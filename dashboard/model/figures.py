@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dashboard.model.analysis import Analysis
 from dashboard.model.changed_sites import NEW, earlier_sites
+from dashboard.model.rows import name_and_sign
 from dashboard.model.scene import Scene
 from dashboard.wording import listed, nth_nearest, shortened
 from sphcore import NearestSiteDistance, report
@@ -130,7 +131,8 @@ def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
 def column_lines(scene: Scene, site: int) -> list[str]:
     """A site's repeats and values. The columns that colour or filter come first."""
     columns = scene.sites.columns.take([site])
-    names = [name for name in dict.fromkeys([scene.colour_by, *scene.where, *columns]) if name]
+    tested = (name_and_sign(key, columns)[0] for key in scene.where)
+    names = [name for name in dict.fromkeys([scene.colour_by, *tested, *columns]) if name]
     lines = [
         f"{shortened(name, 24)}: {shortened(text, 48)}"
         for name in names

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dashboard.arrays import Flags, Ints
-from dashboard.model.rows import Rows, identities, matching, new_rows, paired
+from dashboard.model.rows import Rows, identities, matching, new_rows, on_columns, paired
 from dashboard.model.scene import Scene
 from sphcore import Columns
 
@@ -33,7 +33,7 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     rows = rows.joined(added._replace(columns=Columns(own, len(added.lon))))
     rows = rows._replace(number=np.arange(len(rows.lon)), merged_into=np.full(len(rows.lon), -1))
 
-    where = {name: texts for name, texts in edited.where.items() if name in rows.columns}
+    where = on_columns(edited.where, rows.columns)
     chosen = matching(rows.columns, where) | is_site
     if not chosen.any():
         where, chosen = {}, ~chosen

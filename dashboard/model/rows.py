@@ -6,7 +6,8 @@ They are kept so that a filter can act before repeats are merged, as the library
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +15,18 @@ from scipy.spatial import KDTree
 
 from dashboard.arrays import Flags, Floats, Ints
 from dashboard.wording import listed, shortened
-from sphcore import Columns, Sites, to_xyz
+from sphcore import Columns, InputError, Sites, to_xyz
 
-Where = Mapping[str, tuple[str, ...]]  # the texts that each column may have
+Where = Mapping[str, tuple[str, ...]]  # as the library's: a column's name may have a sign after it
+# What may follow a name, with its symbol and its words.
+SIGNS = {
+    "": (":", "is one of"),
+    "!=": (" ≠", "is not"),
+    ">=": (" ≥", "is at least"),
+    "<=": (" ≤", "is at most"),
+    ">": (" >", "is above"),
+    "<": (" <", "is below"),
+}
 
 
 class Rows(NamedTuple):
@@ -51,9 +61,33 @@ NO_ROWS = new_rows([], [], [], Columns(count=0))
 def matching(columns: Columns, where: Where) -> Flags:
     """Exactly, and without complaint of a value that edits have since removed."""
     mask = np.ones(columns.count, dtype=bool)
-    for name, texts in where.items() if columns.count else ():
-        mask &= np.fromiter(map(set(texts).__contains__, columns.texts(name)), bool, columns.count)
+    for key, texts in where.items() if columns.count else ():
+        name, sign = name_and_sign(key, columns)
+        if is_comparison(sign):
+            passed = np.zeros(columns.count, dtype=bool)
+            with suppress(InputError):  # these rows hold no number
+                passed = Columns({"x": columns.texts(name)}).matches({f"x{sign}": texts})
+        else:
+            found = map(set(texts).__contains__, columns.texts(name))
+            passed = np.fromiter(found, bool, columns.count) != (sign == "!=")
+        mask &= passed
     return mask
+
+
+def name_and_sign(key: str, columns: Container[str]) -> tuple[str, str]:
+    """A column's own name wins over a sign."""
+    signs = (sign for sign in SIGNS if sign and key.endswith(sign) and key not in columns)
+    sign = next(signs, "")
+    return key.removesuffix(sign), sign
+
+
+def is_comparison(sign: str) -> bool:
+    return sign.startswith(("<", ">"))
+
+
+def on_columns(where: Where, columns: Container[str]) -> Where:
+    """The conditions whose column is among these."""
+    return {key: where[key] for key in where if name_and_sign(key, columns)[0] in columns}
 
 
 def identities(rows: Rows | Sites) -> list[tuple[float, float, str]]:
@@ -84,7 +118,7 @@ def divided(rows: Rows, chosen: Flags) -> tuple[Sites, Ints, Rows]:
 
 def value_counts(parts: tuple[Columns, ...], name: str, where: Where) -> Counter[str]:
     """Of the rows that pass the filter's other columns."""
-    others = {other: texts for other, texts in where.items() if other != name}
+    others = {key: where[key] for key in where if name_and_sign(key, parts[0])[0] != name}
     counts = Counter[str]()
     for part in parts:
         if part.count:
@@ -92,8 +126,10 @@ def value_counts(parts: tuple[Columns, ...], name: str, where: Where) -> Counter
     return counts
 
 
-def described(where: Where) -> str:
-    return "; ".join(
-        f"{shortened(name, 30)}: {listed([shortened(text, 30) for text in texts], 3)}"
-        for name, texts in where.items()
-    )
+def described(where: Where, columns: Container[str]) -> str:
+    parts = []
+    for key, texts in where.items():
+        name, sign = name_and_sign(key, columns)
+        values = listed([shortened(text, 30) for text in texts], 3)
+        parts.append(f"{shortened(name, 30)}{SIGNS[sign][0]} {values}")
+    return "; ".join(parts)

@@ -14,7 +14,16 @@ from dashboard.arrays import Flags, Floats, Ints
 from dashboard.limits import MAX_DASHBOARD_SITES
 from dashboard.model import redundancy, regions
 from dashboard.model.catalogue import LAYOUT_TITLES, make_layout, takes
-from dashboard.model.rows import NO_ROWS, Rows, Where, described, divided, matching, new_rows
+from dashboard.model.rows import (
+    NO_ROWS,
+    Rows,
+    Where,
+    described,
+    divided,
+    matching,
+    name_and_sign,
+    new_rows,
+)
 from dashboard.wording import counted, nth_nearest
 from sphcore import Columns, Domain, InputError, Sites, to_xyz
 
@@ -99,9 +108,8 @@ class Scene:
 
     @property
     def label(self) -> str:
-        return (
-            self.title + ", edited" * self.edited + f" ({described(self.where)})" * bool(self.where)
-        )
+        title = f"{self.title}, edited" if self.edited else self.title
+        return f"{title} ({described(self.where, self.sites.columns)})" if self.where else title
 
     @property
     def row_numbers(self) -> Ints:
@@ -193,7 +201,8 @@ class Scene:
     def _filled(self, columns: Columns) -> Columns:
         """A site that is added among one operator's is taken to be that operator's."""
         filled, is_new = dict(columns), np.arange(columns.count) >= len(self.sites)
-        for name, texts in self.where.items():
+        for name in self.where.keys() & columns.keys():
+            texts = self.where[name]
             model = np.flatnonzero(columns.texts(name) == texts[0])
             if len(texts) == 1 and len(model):
                 blank = is_new & (columns.texts(name) == "")
@@ -256,7 +265,9 @@ class Scene:
         rows = self.all_rows()
         chosen = matching(rows.columns, where)
         if not chosen.any():
-            raise InputError(f"No site has {described(where)}, so the filter is as it was.")
+            raise InputError(
+                f"No site has {described(where, rows.columns)}, so the filter is as it was."
+            )
         chosen |= np.isin(rows.number, self._unclassed(where))
         scene = replace(self, k=1).with_rows(rows, chosen).with_k_near(self.k)
         return replace(scene, where=where, numbering=_serial())
@@ -268,10 +279,11 @@ class Scene:
         """
         stays = np.full(len(self.sites), bool(where) and where.keys() == self.where.keys())
         is_new = np.zeros(len(self.sites), dtype=bool)
-        for name in where.keys() & self.where.keys():
-            texts = self.sites.columns.texts(name)
-            is_open = (texts == "") & ("" not in self.where[name])
-            stays &= is_open | np.isin(texts, where[name])
+        columns = self.sites.columns
+        for key in where.keys() & self.where.keys():
+            is_blank = columns.texts(name_and_sign(key, columns)[0]) == ""
+            is_open = is_blank & ~matching(columns, {key: self.where[key]})
+            stays &= is_open | matching(columns, {key: where[key]})
             is_new |= is_open
         return self.row_numbers[stays & is_new]
 

@@ -84,6 +84,7 @@ class State(ReachState):
     shading: Any = param.Parameter(doc="The districts that are shaded on the globe, if any.")
     district = param.Integer(None, doc="The one of those that is chosen.")
     district_file: Any = param.Parameter(doc="One that was opened as sites, for that tool to take.")
+    unplaced: Any = param.Parameter(doc="A file whose coordinate system is to be chosen.")
     drawing: Any = param.Selector(objects=["", "polygon", "box"], doc="The region tool in hand.")
     dark = param.Boolean(False)
     flight = param.Event(doc="Asks the globe to go to `view`.")

@@ -5,6 +5,7 @@
  * @typedef {object} Model
  * @property {string} prompt
  * @property {string[]} chosen
+ * @property {boolean} single
  * @property {(message: object) => void} send_msg
  * @property {(event: string, listener: (message: Message) => void) => void} on
  */
@@ -92,7 +93,7 @@ export function render({ model, el }) {
       const onclick = () => model.send_msg({ kind: "remove", name });
       return element("button", { className: "chip", ariaLabel: `Remove ${name}`, onclick }, name);
     }));
-    if (model.chosen.length) chips.append(element("button", { className: "link", onclick: add }, "Add another"));
+    if (model.chosen.length && !model.single) chips.append(element("button", { className: "link", onclick: add }, "Add another"));
   };
 
   input.oninput = input.onclick = search;

@@ -26,6 +26,7 @@ class Picker(Messenger):
 
     prompt = param.String("")
     chosen = param.List([])
+    single = param.Boolean(False, doc="Whether only one can be chosen.")
 
     _esm = script(Path(__file__).parent / "picker.js")
     _stylesheets = [STYLES]

@@ -24,7 +24,7 @@ from dashboard.storage.saved_regions import region_members, region_of
 from dashboard.storage.site_lists import as_site_lists, from_site_lists
 from sphcore import InputError, Sites
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 _SATELLITE = ("altitude", "elevation")
 _NOT_IN_SETTINGS = ("tab", "step", "tool", *_SATELLITE)
 

@@ -50,6 +50,7 @@ def _saved_points(points: Any) -> dict[str, Any]:
     if points not in _packed_grids:  # a draft is written after every edit
         _packed_grids[points] = {key: packed_floats(array) for key, array in arrays.items()}
     grid = {"pixel": points.pixel, "count": points.size} | _packed_grids[points]
+    grid |= {"spread": True} if points.spread else {}
     return {"counts": points.counts, "grid": grid}
 
 
@@ -77,7 +78,8 @@ def _part(saved: Any) -> Domain:
         lon, lat, weights = (
             unpacked_floats(grid[key], max(count, 0), "Its population grid is") for key in _ARRAYS
         )
-        return WeightedPoints(lon, lat, weights, name, notes, counts=counts, pixel=grid["pixel"])
+        kind = {"pixel": grid["pixel"], "spread": grid.get("spread") is True}
+        return WeightedPoints(lon, lat, weights, name, notes, counts=counts, **kind)
     if "weights" in saved:
         check_count(len(saved["lon"]), MAX_WEIGHTED_POINTS, "weighted points")
         lon, lat, weights = (saved[key] for key in _ARRAYS)

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from dashboard.arrays import Ints
 from dashboard.limits import MAX_COLUMN_VALUES, MAX_COLUMNS, MAX_DASHBOARD_SITES
-from dashboard.model.rows import NO_ROWS, Rows, identities, new_rows, paired
+from dashboard.model.rows import NO_ROWS, Rows, identities, name_and_sign, new_rows, paired
 from dashboard.model.scene import Scene
 from dashboard.storage.layout_limits import check_count
 from sphcore import Columns, InputError, Sites, to_xyz
@@ -63,7 +63,7 @@ def with_filter(scene: Scene, stamp: dict[str, Any]) -> Scene:
         name: tuple(map(str, texts)) for name, texts in stamp.get("where", {}).items() if texts
     }
     aside = _rows(stamp["aside"], "rows that are filtered out") if "aside" in stamp else NO_ROWS
-    for name in filter(None, [*where, colour_by]):
+    for name in filter(None, [*(name_and_sign(key, sites.columns)[0] for key in where), colour_by]):
         if name not in sites.columns:
             raise InputError(f"It names a column that its sites lack, {str(name)[:40]!r}.")
     if len(aside.lon) and aside.columns.keys() - sites.columns.keys():

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from dashboard.model.rows import is_comparison, name_and_sign
 from dashboard.parts.controls import Report, box, on_change, select, set_quietly
 from dashboard.parts.picker import Match, Picker
+from dashboard.views.condition_form import ConditionForm
 from dashboard.wording import counted
 from sphcore import Columns, InputError
 from sphcore._files.reading import Account
@@ -36,7 +38,8 @@ class FeatureFilter:
         self._keep, self._columns, self._where = keep, Columns(), Where()
         self._column = select("Features", _ALL)
         self._values = Picker(self._matches, self._choose, prompt="Choose a value", visible=False)
-        self.layout = box("stack", self._column, self._values, visible=False)
+        self._test, self._sign = ConditionForm(self._turn, self._bound, report), ""
+        self.layout = box("stack", self._column, self._test.layout, self._values, visible=False)
         on_change(self._column, self._change_column, report)
 
     def show(self, attributes: Callable[[], Columns] | None, where: Where) -> None:
@@ -44,17 +47,34 @@ class FeatureFilter:
         with suppress(InputError):  # too many columns to choose from
             self._columns = attributes() if attributes else Columns()
         options = _ALL | {f"By {name}": name for name in self._columns}
-        column = next(iter(where), self._column.value)
+        usual = self._column.value + self._sign
+        column, self._sign = name_and_sign(next(iter(where), usual), self._columns)
         column = column if column in self._columns else ""
         set_quietly(self._column, options=options, value=column)
         self._show_values(column)
         self.layout.visible = self._columns.count > 1 and bool(self._columns)
 
     def _show_values(self, column: str) -> None:
-        chosen = [value or _BLANK for value in self._where.get(column, [])]
-        self._values.param.update(chosen=chosen, visible=bool(column))
+        given = self._where.get(column + self._sign, [])
+        is_listed = bool(column) and not is_comparison(self._sign)
+        self._values.param.update(chosen=[value or _BLANK for value in given], visible=is_listed)
+        self._test.layout.visible = bool(column)
+        if column:
+            self._test.show(self._sign, given[0] if given else "", set(self._columns.texts(column)))
+
+    def _turn(self, left: str) -> None:
+        self._sign, column = self._test.sign, self._column.value
+        given = self._where.get(column + left)
+        self._show_values(column)
+        if given:
+            is_alike = is_comparison(left) == is_comparison(self._sign)
+            self._keep({column + self._sign: given} if is_alike else {})
+
+    def _bound(self, text: str) -> None:
+        self._keep({self._column.value + self._sign: [text]} if text else {})
 
     def _change_column(self, column: str) -> None:
+        self._sign = ""
         self._show_values(column)
         if self._where:
             self._keep({})
@@ -70,4 +90,4 @@ class FeatureFilter:
 
     def _choose(self, names: list[str]) -> None:
         values = ["" if name == _BLANK else name for name in names]
-        self._keep({self._column.value: values} if values else {})
+        self._keep({self._column.value + self._sign: values} if values else {})

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from dashboard.actions import filtering
 from dashboard.markup.macros import macros
-from dashboard.model.rows import described, value_counts
+from dashboard.model.rows import SIGNS, described, is_comparison, name_and_sign, value_counts
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from dashboard.parts.controls import box, empty, field, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
+from dashboard.views.condition_form import ConditionForm
 from dashboard.views.view import View
 from dashboard.wording import counted, shortened
 
@@ -39,7 +40,7 @@ class FilterPanel(View):
         self.layout = box("stack", visible=False)
         self._shown: Scene | None = None
         self._names: list[str] = []
-        self._column = ""
+        self._column = self._sign = ""
         # A button holds a key, not its value, which may be long or not survive the page.
         self._keys: dict[tuple[str, str], str] = {}
         self._serials = count()
@@ -49,7 +50,9 @@ class FilterPanel(View):
         state, blank = self.state, {"None": 0}
         self._choice, self._colour = select("Filter by", blank), select("Colour sites by", blank)
         self._search, self._values, self._active = field("Find a value"), Fragment(), Fragment()
-        self.layout.extend([self._choice, self._search, self._values, self._active, self._colour])
+        self._test = ConditionForm(self._turn, self._bound, state.report)
+        form = self._choice, self._test.layout, self._search, self._values
+        self.layout.extend([*form, self._active, self._colour])
         on_change(self._choice, self._choose_column, state.report)
         on_change(self._colour, lambda n: filtering.colour_by(state, self._name(n)), state.report)
         self._search.param.watch(lambda _: self._show_values(), "value_input")
@@ -77,9 +80,29 @@ class FilterPanel(View):
                 action(self.state, column, text)
 
     def _choose_column(self, number: int) -> None:
-        self._column = self._name(number)
-        empty(self._search)
+        self._show_column(self._name(number))
         self._show_values()
+
+    def _show_column(self, column: str) -> None:
+        """With the test that it has, if any."""
+        where = self.state.scene.where
+        self._column, self._sign = column, next((s for s in SIGNS if column + s in where), "")
+        empty(self._search)
+
+    def _turn(self, left: str) -> None:
+        """Ticked values follow from "is" to "is not". A second bound joins the first."""
+        self._sign, column, where = self._test.sign, self._column, self.state.scene.where
+        is_alike = {left, self._sign} in ({"", "!="}, {">", ">="}, {"<", "<="})
+        self._show_values()
+        if is_alike and column + left in where:
+            filtering.change_test(self.state, column + left, column + self._sign)
+
+    def _bound(self, text: str) -> None:
+        if text:
+            filtering.keep_only(self.state, self._column + self._sign, text)
+        else:
+            filtering.clear_column(self.state, self._column + self._sign)
+        self.state.after_edits(self._show_values)
 
     def _follow_scene(self) -> None:
         scene, before = self.state.scene, self._shown
@@ -102,35 +125,42 @@ class FilterPanel(View):
         for number, name in enumerate(self._names, start=1):
             title = shortened(name, 40)
             options[f"{title} ({number})" if title in options else title] = number
-        self._column = next(iter(scene.where), "")
+        self._show_column(name_and_sign(next(iter(scene.where), ""), self._names)[0])
         set_quietly(self._choice, options=options, value=self._number(self._column))
         set_quietly(self._colour, options=options, value=self._number(scene.colour_by))
-        empty(self._search)
 
     def _show_values(self) -> None:
         scene, column, html = self.state.scene, self._column, macros("frame")
         conditions = [
-            (self._key(name, ""), described({name: texts})) for name, texts in scene.where.items()
+            (self._key(key, ""), described({key: texts}, self._names))
+            for key, texts in scene.where.items()
         ]
         left_out = scene.filtered_out
         self._active.fill(html.conditions(conditions, left_out and counted(left_out, "row")))
-        self._active.visible, self._values.visible = bool(conditions), bool(column)
-        if column not in scene.sites.columns:
+        self._active.visible = bool(conditions)
+        self._test.layout.visible = is_known = column in scene.sites.columns
+        self._values.visible = is_known and not is_comparison(self._sign)
+        if not self._values.visible:
             self._search.visible = False
+        if not is_known:
             return
         counts = value_counts((scene.sites.columns, scene.aside.columns), column, scene.where)
-        chosen = scene.where.get(column, ())
+        key = column + self._sign
+        chosen = scene.where.get(key, ())
+        self._test.show(self._sign, chosen[0] if chosen else "", counts)
+        if not self._values.visible:
+            return
         counts.update(dict.fromkeys(chosen, 0))
         wanted = _plain((self._search.value_input or "").strip())
         found = [text for text in counts if not wanted or wanted in _plain(text)]
         texts = heapq.nsmallest(_MOST_LISTED, found, lambda text: (-counts[text], text.casefold()))
         texts += [] if wanted else [text for text in chosen if text not in texts][:_MOST_LISTED]
         values = [
-            _Value(self._key(column, text), shortened(text, 120), counts[text], text in chosen)
+            _Value(self._key(key, text), shortened(text, 120), counts[text], text in chosen)
             for text in texts
         ]
         self._search.visible = len(counts) >= _SEARCH_FROM or bool(wanted)
-        is_narrowed = bool(scene.where.keys() - {column})
+        is_narrowed = bool(scene.where.keys() - {key})
         self._values.fill(html.values(column, values, len(found) - len(texts), is_narrowed))
 
 

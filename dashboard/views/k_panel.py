@@ -38,4 +38,5 @@ class KPanel(View):
         choices = [(k, nth_nearest(k)) for k in _CHOICES.values()]
         is_open = self._is_open or scene.k > _FIRST_ROW
         first, rest = choices[:_FIRST_ROW], choices[_FIRST_ROW:] * is_open
-        self.layout.fill(macros("frame").k_choice(first, rest, scene))
+        notes = [*scene.k_notes, *self.state.analysis.law.notes]
+        self.layout.fill(macros("frame").k_choice(first, rest, scene, notes))

@@ -194,6 +194,7 @@ class RegionPanel(View):
         lead = f"{name}: " * ("file" in kinds or "points" in kinds) + lead
         rest = [note for note in notes if note not in self._coarseness]
         if over.pixel:  # its notes give the figures
-            is_at_hand = self._chosen.points in self._sources
+            points = self._chosen.points
+            is_at_hand = points is None or points.spread or points in self._sources
             lead, rest = "", [name, *rest, *[_FILE_GONE] * (not is_at_hand)]
         self._notes.fill(html.region_notes(lead, self._coarseness, rest))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from weakref import WeakKeyDictionary
 
 from dashboard.actions import measuring
-from dashboard.actions.uploads import Upload, offer_buttons
+from dashboard.actions.uploads import Upload, offer_buttons, system_buttons
 from dashboard.markup.macros import macros
 from dashboard.model.regions import Selection
 from dashboard.model.state import Button, State
@@ -21,9 +21,9 @@ Sources = WeakKeyDictionary[Domain, tuple[Upload, Account]]  # by what was read 
 _POLYGONS = "Open a region", "Polygons from a GIS file, such as a zipped shapefile."
 _POINTS = (
     "Open a grid or points",
-    "A GeoTIFF, or a table of places.",
+    "A GeoTIFF, a table of places, or polygons with their people.",
 )
-_ONCE = "None: each counts once"
+_ONCE, _AREA = "None: each counts once", "None: area counts"
 _PIXELS = {"People in each pixel": "counts", "People per km²": "density"}
 
 
@@ -38,8 +38,10 @@ class RegionFile:
         self._layer = select("Layer", [""], visible=False)
         self._weight = select("Weights", column_options(Account()), visible=False)
         self._pixels = select("The grid holds", _PIXELS, visible=False)
-        self._upload = Upload(b"", "")
-        menus = self._layer, self._weight, self._pixels, self._features.layout
+        self._upload, self._has_polygons = Upload(b"", ""), False
+        self._links, self._systems = Fragment(visible=False), list[Button]()
+        self._links.on_action("link", lambda _: [button.action() for button in self._systems])
+        menus = self._layer, self._weight, self._pixels, self._features.layout, self._links
         self.layout = box("stack", upload, *menus)
         upload.on_file(lambda content, name: self.read(Upload(content, name)))
         refuse_large_files(upload, state)
@@ -70,7 +72,9 @@ class RegionFile:
 
     def _weigh(self, column: int) -> None:
         if column >= 0:
-            self.read(self._upload.choosing(weight=column or False))
+            self.read(
+                self._upload.choosing(weight=column or (None if self._has_polygons else False))
+            )
 
     def _read_pixels_as(self, kind: str) -> None:
         self.read(self._upload.choosing(density=kind == "density"))
@@ -98,24 +102,33 @@ class RegionFile:
             else:
                 state.report(error, *buttons)
 
-        measuring.measure_over_file(state, upload, accepted, refused, keeps_where=self._for_points)
+        same = [
+            part for part, (known, _) in self._sources.items() if known.content is upload.content
+        ]
+        measuring.measure_over_file(
+            state, upload, accepted, refused, keeps_where=self._for_points, replaces=same
+        )
 
     def _show_menus(self, upload: Upload, account: Account) -> None:
         self._upload, preview = upload, account.preview
         columns = preview.columns if preview else ()
         show_layers(self._layer, account)
-        is_open = account.asks == "weight"
+        is_open, self._has_polygons = account.asks == "weight", account.attributes is not None
+        none = _AREA if self._has_polygons else _ONCE
         chosen = preview.weight if preview and not is_open else None
         set_quietly(
             self._weight,
-            options=({"Choose…": -1} if chosen is None else {}) | column_options(account, _ONCE),
+            options=({"Choose…": -1} if chosen is None else {}) | column_options(account, none),
             value=-1 if chosen is None else chosen,
             visible=bool(columns) and (is_open or chosen is not None),
         )
-        is_grid = self._for_points and self._state.scene.over.pixel > 0
+        is_grid = self._for_points and self._state.scene.over.pixel > 0 and not columns
         set_quietly(
             self._pixels,
             value="density" if upload.choices.get("density") else "counts",
             visible=is_grid and self._is_in_use(upload),
         )
         self._features.show(account.attributes, upload.choices.get("where", {}))
+        self._systems = system_buttons(self._state, upload, account.offers, self.read)
+        self._links.fill(macros("frame").notes("", [], self._systems))
+        self._links.visible = bool(self._systems)

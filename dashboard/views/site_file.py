@@ -7,7 +7,7 @@ from functools import partial
 
 import panel_material_ui as pmui
 
-from dashboard.actions.uploads import Upload, offer_buttons
+from dashboard.actions.uploads import Unplaced, Upload, offer_buttons, unplaced
 from dashboard.markup.macros import macros
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, button, dialog, on_change, select
@@ -18,6 +18,7 @@ from sphcore import InputError
 from sphcore._files.reading import Account
 
 _PICKERS = {"lat": "Latitude", "lon": "Longitude", "label": "Names"}
+_ON_A_MAP = {"lat": "Latitude or northing", "lon": "Longitude or easting"}
 FILES_KEPT = 4
 
 
@@ -43,6 +44,7 @@ class SiteFile:
         self._accepted: dict[int, tuple[Upload, Account]] = {}
         self._asked: tuple[Upload, Account] | None = None  # the last in the dialog
         self._paste = PasteForm(state, read, noun)
+        state.param.watch(lambda _: self.close(), "unplaced")
 
     def accept(self, upload: Upload, account: Account, key: int = 0) -> list[Button]:
         """Returns the buttons for its notice. `key` finds the file again, as after an undo."""
@@ -58,6 +60,12 @@ class SiteFile:
         cures = [*offer_buttons(self._state, upload, account.offers, self._read), *others]
         if not isinstance(error, InputError):
             self._state.report(error)
+        elif "crs" not in upload.choices and (sampled := unplaced(upload, account.offers)):
+            choose = Button(
+                "Choose the columns", partial(self._ask, upload, account, problem, cures)
+            )
+            ways = [*cures[: -1 - len(others)], *others, *([choose] if account.preview else [])]
+            self._state.unplaced = Unplaced(sampled, self._read, problem, ways)
         elif account.preview:
             self._ask(upload, account, problem, cures)
         elif self._is_open and self._asked and self._asked[0].content is upload.content:
@@ -119,13 +127,14 @@ class SiteFile:
     def _column_form(self, upload: Upload, account: Account) -> list[object]:
         preview = account.preview
         assert preview
+        is_on_a_map = "crs" in upload.choices or unplaced(upload, account.offers)
         pickers = {
             key: select(
                 label,
                 column_options(account, "Automatic" if key == "label" else "Choose…"),
                 upload.choices.get(key) or getattr(preview, key) or 0,
             )
-            for key, label in _PICKERS.items()
+            for key, label in (_PICKERS | (_ON_A_MAP if is_on_a_map else {})).items()
             if key != "label" or self._noun == "sites"
         }
 

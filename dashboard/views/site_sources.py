@@ -12,7 +12,7 @@ from dashboard.actions.loading import Source, WhichLayer
 from dashboard.actions.uploads import Upload
 from dashboard.limits import MAX_DROPPED_FILES, MAX_UPLOAD_BYTES
 from dashboard.model import camera
-from dashboard.model.regions import SPHERE
+from dashboard.model.regions import SPHERE, Selection
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
 from dashboard.storage.layout_file import DamagedLayout
@@ -76,6 +76,15 @@ class SiteSources:
             links += self._other_uses(source.upload, source.account, scene, "Use its polygons")
         return links
 
+    def exchanging(self) -> tuple[list[str], list[Button]]:
+        """A warning, if latitude and longitude seem exchanged, and the button to undo that."""
+        scene, source = self._state.scene, self._source_of(self._state.scene)
+        cautions = Selection.exchange_cautions(scene.over, scene.sites)
+        if not (cautions and source and (shown := source.account.preview) and shown.lat):
+            return cautions, []
+        other_way = source.upload.choosing(lat=shown.lon, lon=shown.lat)
+        return cautions, [Button("Exchange latitude and longitude", partial(self.read, other_way))]
+
     def joining_links(self) -> list[Button]:
         links, source = [], self._source_of(self._state.scene)
         if source and source.replaced:
@@ -89,7 +98,7 @@ class SiteSources:
         return links
 
     def follow_link(self, label: str) -> None:
-        for link in (*self.file_links(), *self.joining_links()):
+        for link in (*self.file_links(), *self.joining_links(), *self.exchanging()[1]):
             if link.label == label:
                 link.action()
                 return
@@ -102,7 +111,7 @@ class SiteSources:
         self._sources = dict(list(self._sources.items())[1 - FILES_KEPT :])
         self._sources[scene.origin] = source
         buttons = self.file.accept(source.upload, source.account, scene.origin)
-        buttons += self._other_uses(source.upload, source.account, scene)
+        buttons += [*self.exchanging()[1], *self._other_uses(source.upload, source.account, scene)]
         # The notice about a local network covers the sidebar's way to do this.
         is_local = state.is_earth and scene.over == SPHERE and camera.is_local(scene)
         if is_local and source.account.preview and not source.upload.added_to:
@@ -144,8 +153,8 @@ class SiteSources:
         state = self._state
         if "outlines" not in (*upload.choices, *(offer.option for offer in account.offers)):
             return []
-        layer = {key: value for key, value in upload.choices.items() if key == "layer"}
-        polygons = Upload(upload.content, upload.name, layer)
+        kept = {key: value for key, value in upload.choices.items() if key in ("layer", "crs")}
+        polygons = Upload(upload.content, upload.name, kept, sample=upload.sample)
 
         def use(action: Callable[[], object]) -> None:
             past = state.history.past

@@ -108,6 +108,7 @@ class SitesPanel(View):
             notes = html.folded_notes(scene.notes, links)  # room for the people's notes
         else:
             notes = html.notes("" if is_split else lead, scene.notes, links)
+        notes = html.doubts(*self.sources.exchanging()) + notes
         if scene.title not in _LAYOUTS:
             notes += html.joining(self.sources.joining_links())
         self._notes.fill(notes)

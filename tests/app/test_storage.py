@@ -152,6 +152,17 @@ def test_version_6_still_opens():
         assert (visitor.state.chosen_r, visitor.state.r) == (None, pytest.approx(0.25))
 
 
+def test_version_7_still_opens():
+    uploader = Visitor()
+    uploader.upload((DATA / "version_7.geojson").read_bytes())
+    for visitor in (uploader, Visitor((DATA / "version_7.link").read_text().strip())):
+        scene = visitor.state.scene
+        assert scene.where == {"beds>=": ("20",), "type!=": ("closed",)}
+        assert (scene.sites.names, scene.filtered_out) == (("Beta", "Gamma"), 2)
+    over = uploader.state.scene.over
+    assert (over.spread, over.pixel, over.weights.tolist()) == (True, 1e-4, [30, 30, 40])
+
+
 def test_version_6_with_a_recipe_and_its_edits_still_opens():
     """Such a link counts rows of the built-in layouts, which must therefore never change."""
     scene = Visitor((DATA / "version_6_edits.link").read_text().strip()).state.scene

@@ -110,7 +110,7 @@ class DistrictSource(View):
         return known or (Upload(b"", ""), Account())
 
     def _ways_out(self, upload: Upload, account: Account) -> list[Button]:
-        buttons = []
+        buttons, plain = [], []
         for offer in account.offers:
             if offer.option == "where" and account.attributes:
                 (column,), where = offer.value, upload.choices.get("where", {})
@@ -119,9 +119,9 @@ class DistrictSource(View):
                     chosen = upload.choosing(where=where | {column: [level]})
                     buttons.append(Button(label, partial(self._read, chosen)))
             else:
-                unfold = partial(self._unfold, True)
-                buttons += offer_buttons(self.state, upload, [offer], self._read, unfold)
-        return buttons
+                plain.append(offer)
+        unfold = partial(self._unfold, True)
+        return buttons + offer_buttons(self.state, upload, plain, self._read, unfold)
 
     def _take_offer(self, label: str) -> None:
         for button in self._offers:
@@ -142,8 +142,9 @@ class DistrictSource(View):
             self._in_use.fill("")
         else:
             name = f"from {'the built-in ' * bool(districts.spec)}{districts.name}"
-            if where := self._source()[0].choices.get("where"):
-                name += f" ({described(where)})"
+            upload, account = self._source()
+            if (where := upload.choices.get("where")) and account.attributes:
+                name += f" ({described(where, account.attributes())})"
             self._in_use.fill(html.in_use(counted(len(districts), "district"), name, is_changing))
 
     def _show(self) -> None:

@@ -1,0 +1,45 @@
+"""How a filter tests a column: for some values, against some, or against a number."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from dashboard.model.rows import SIGNS, is_comparison
+from dashboard.parts.controls import Report, box, field, on_change, select, set_quietly
+from dashboard.parts.typed_text import number
+
+_TITLES = {words.capitalize(): sign for sign, (_, words) in SIGNS.items()}
+
+
+class ConditionForm:
+    """`turned` gets the sign that was left, and `bounded` a number as text, or "" for none."""
+
+    def __init__(
+        self, turned: Callable[[str], object], bounded: Callable[[str], object], report: Report
+    ) -> None:
+        self._test, self._number = select("Keep if it", _TITLES), field("Number", visible=False)
+        self.layout = box("row even", self._test, self._number, visible=False)
+        self._turned, self._bounded, self._shown_sign = turned, bounded, ""
+        on_change(self._test, self._turn, report)
+        on_change(self._number, self._enter, report)
+
+    @property
+    def sign(self) -> str:
+        return str(self._test.value)
+
+    def show(self, sign: str, bound: str, texts: Iterable[str]) -> None:
+        """Comparisons are offered if most of the column's distinct `texts` are numbers."""
+        starts = [text.strip().lstrip("+-−.")[:1] for text in texts if text.strip()]
+        is_numeric = is_comparison(sign) or 2 * sum(map(str.isdigit, starts)) > len(starts)
+        options = {title: s for title, s in _TITLES.items() if is_numeric or not is_comparison(s)}
+        set_quietly(self._test, options=options, value=sign)
+        set_quietly(self._number, value=bound, visible=is_comparison(sign), error_state=False)
+        self._shown_sign = sign
+
+    def _turn(self, sign: str) -> None:
+        left, self._shown_sign = self._shown_sign, sign
+        self._turned(left)
+
+    def _enter(self, text: str) -> None:
+        self._number.error_state = True  # until the filter shows itself anew
+        self._bounded(str(number(self._number)) if text.strip() else "")
