@@ -1,11 +1,30 @@
-"""Lets a command take a group of options as one argument. Typer reads only flat signatures."""
+"""What Typer lacks: a group of options as one argument, and a warning of a repeated option."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, get_type_hints
 
+from typer.core import TyperCommand, TyperOption
+
+from sphcore._cli import terminal
+
 _BY_NAME = inspect.Parameter.KEYWORD_ONLY
+
+
+class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        terminal.notes(
+            f"{option.opts[0]} takes one value, but is given {times} times. "
+            f"Only the last is used: {values[option.name or '']}"
+            for option, times in Counter(given).items()
+            if times > 1
+            and isinstance(option, TyperOption)
+            and not (option.multiple or option.is_flag)
+        )
+        return super().parse_args(ctx, args)
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:

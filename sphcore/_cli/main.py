@@ -1,16 +1,15 @@
 """The `sphcore` command."""
 
-import io
 import sys
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from sphcore._cli import terminal
+from sphcore._cli import process, terminal
 from sphcore._cli.districts import districts
 from sphcore._cli.drawing import plot, report
-from sphcore._cli.groups import flattened
+from sphcore._cli.groups import Command, flattened
 from sphcore._cli.measuring import cells, generate, summary
 from sphcore._cli.nearest import nearest
 from sphcore._cli.optimizing import optimize
@@ -24,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (summary, districts, nearest, cells, plot, report, generate, optimize, validate):
-    app.command()(flattened(command))
+    app.command(cls=Command)(flattened(command))
 
 
 def _show_version(asked: bool) -> None:
@@ -41,16 +40,16 @@ def _about(
 ) -> None:
     """How far is a random point on a sphere from the nearest site? Answered exactly.
 
-    The Earth is taken as a sphere, so distances differ from the ellipsoid's by up to about 0.6%.
+    Distances are along great circles, not by road.
+    The Earth is taken as a sphere, so they differ from the ellipsoid's by up to about 0.6%.
     For the globe and the plots, run sphcore-dashboard.
     """
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # an old console lacks ² and −
+    process.check_streams()
     try:
-        with terminal.warnings_as_notes():
+        with process.tidy_endings(), terminal.warnings_as_notes():
             app(prog_name="sphcore")
     except (InputError, OSError) as error:
         terminal.notes([f"Error: {error}"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -319,7 +320,7 @@ def check_output(output: Path, *inputs: Path | str | None, csv: bool = True) -> 
         raise InputError(f"Cannot write {output}: it is a folder.")
     if not output.parent.is_dir():
         raise InputError(f"Cannot write {output}: there is no folder {output.parent}.")
-    if any(given and Path(given).resolve() == output.resolve() for given in inputs):
+    if writing.destination(output) in [Path(os.path.realpath(each)) for each in inputs if each]:
         raise InputError(f"{output} is an input, and would be lost. Choose another --output.")
     if _UNWRITTEN.fullmatch(output.suffix) or (output.suffix.lower() == ".csv" and not csv):
         formats = "CSV (.csv) or GeoJSON (.geojson)" if csv else "GeoJSON (.geojson)"

@@ -8,7 +8,7 @@ from typer import Option
 
 from sphcore._cli import options, terminal
 from sphcore._errors import InputError
-from sphcore._files.writing import write_whole
+from sphcore._files.writing import destination, write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gaps
 from sphcore._planning.site_figures import site_figures
@@ -50,7 +50,7 @@ class Files(NamedTuple):
                 raise InputError(f"{flag} writes CSV, so give it a name that ends in .csv.")
             if name not in ("gaps", "sites") and len(radii) != 1:
                 raise InputError(f"{flag} needs one distance: give --within R exactly once.")
-            if (other := flags.setdefault(path.resolve(), flag)) != flag:
+            if (other := flags.setdefault(destination(path), flag)) != flag:
                 raise InputError(f"{other} and {flag} both name {path}. Give each its own file.")
             try:
                 options.check_output(path, *inputs, csv=is_table)

@@ -114,4 +114,5 @@ def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[[float],
 
 def _printable(text: str) -> str:
     """A name from a file must not reach the terminal as control codes."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    joiners = "\u200c\u200d"  # part of the spelling in Persian, Sinhala and others
+    return "".join(each if each.isprintable() or each in joiners else " " for each in text)

@@ -1,5 +1,6 @@
 """`validate`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -35,6 +36,8 @@ def validate(
 ) -> None:
     """Check the exact law against repeated simulation, as the paper does. Distances are radians.
 
+    This checks the arithmetic, not the layout.
+
     Example: sphcore validate sim3 --seed 1
     """
     name = source.lower()
@@ -44,7 +47,7 @@ def validate(
         if choices.where:
             raise InputError("--where is for a file. A built-in layout has no columns.")
         sites = make_layout(name, count, seed)
-    elif Path(source).exists():
+    elif os.path.lexists(source):
         if count is not None:
             raise InputError(
                 "--count is for a built-in layout. A file has its own number of sites."

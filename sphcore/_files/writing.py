@@ -6,12 +6,15 @@ import io
 import json
 import os
 import secrets
+import select
 from pathlib import Path
 from typing import BinaryIO
 
 from sphcore._errors import InputError
 from sphcore._sites import OWN_HEADINGS, Sites
 from sphcore._tables import csv_with_columns
+
+_STANDARD_OUTPUT = ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
 
 def write_sites(sites: Sites, file: str | os.PathLike[str] | BinaryIO, format: str = "") -> None:
@@ -48,7 +51,7 @@ def write_sites(sites: Sites, file: str | os.PathLike[str] | BinaryIO, format: s
     elif isinstance(file, io.TextIOBase) or not hasattr(file, "write"):
         raise InputError("Give a path, or a file that is open for bytes, as with 'wb'.")
     else:
-        file.write(content)
+        write_all(file, content)
 
 
 def _sites_csv(sites: Sites) -> bytes:
@@ -56,21 +59,45 @@ def _sites_csv(sites: Sites) -> bytes:
     return csv_with_columns(dict(own), sites.columns)
 
 
+def write_all(file: BinaryIO | io.RawIOBase, content: bytes) -> None:
+    """An unbuffered file may take only a part, and raises only when it is given the rest."""
+    if not isinstance(file, io.RawIOBase):
+        file.write(content)
+        return
+    rest = memoryview(content)
+    while rest:
+        if (taken := file.write(rest)) is None:  # it is full for now, and set not to wait
+            select.select([], [file], [])
+        rest = rest[taken or 0 :]
+
+
+def destination(path: Path) -> Path:
+    """The file that writing to `path` would replace."""
+    target = os.path.realpath(path)  # Path.resolve raises RuntimeError at a loop
+    if os.path.islink(target):  # noqa: PTH114 (never raises)
+        raise InputError(f"Cannot write {path}: it is a loop of symbolic links. Use another name.")
+    return Path(target)
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """The file is either complete or as it was before."""
     try:
+        if str(path) in _STANDARD_OUTPUT:  # it may lead to a file that others write to as well
+            with open(1, "wb", buffering=0, closefd=False) as stream:
+                write_all(stream, content)
+            return
         if path.exists() and not path.is_file():  # a device or a pipe cannot be swapped
             path.write_bytes(content)
             return
-        target = path.resolve()
+        target = destination(path)
         draft = target.with_name(f".sphcore-{secrets.token_hex(6)}")
         try:
             with draft.open("xb") as file:
+                if target.exists():  # first, so that a private file's draft is private too
+                    draft.chmod(target.stat().st_mode)
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -86,3 +86,14 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_whole(tmp_path / "out", b"new")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out", "old")]
+
+
+def test_a_file_that_takes_a_little_at_a_time_gets_it_all():
+    class Slow(io.RawIOBase):
+        def write(self, content):
+            return taken.write(content[:7])
+
+    taken, whole = io.BytesIO(), io.BytesIO()
+    write_sites(layouts.cube(), Slow())
+    write_sites(layouts.cube(), whole)
+    assert taken.getvalue() == whole.getvalue()
