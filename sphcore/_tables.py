@@ -11,7 +11,15 @@ from sphcore._columns.columns import Columns
 from sphcore._units import readable
 
 Row = tuple[str | float | None, ...]
-_FORMULA = re.compile(r"'*[-=+@\t\r]")
+# A spreadsheet may split at any of these, whichever we meant, and then our quotes do not hold.
+_BREAK = r"[,;\t\r\n]"
+# A sign, also in its full width, after whatever a spreadsheet may strip.
+_SIGN = r"""(?:['"\0\ufeff]|[^\S\t\r\n])*+[-=+@－＝＋＠]"""
+_NUMBER = r"[\d.]++(?:[eE][-+]?\d++)?"
+_NUMBERS = rf" *+[-+]{_NUMBER}(?:[ ,]-?{_NUMBER}){{0,3}}+\)*+(?:{_BREAK}|$)"  # as in "5, -3" or WKT
+_FORMULA = re.compile(rf"^(?={_SIGN}|'*+[\t\r\n])|{_BREAK}(?={_SIGN})(?!{_NUMBERS})")
+_GUARD = re.compile(rf"^'(?={_SIGN}|'*+[\t\r\n])|(?<={_BREAK})'(?={_SIGN})")
+_CALL = re.compile(r"[=@＝＠].|[A-Za-z]\(|[|!]", re.S)
 _NEGATIVE_NUMBER = re.compile(r"-\d+(?:\.\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
 
 
@@ -70,9 +78,20 @@ def _entry(text: str) -> object:
 
 
 def guarded(entry: object) -> object:
-    if isinstance(entry, str) and _FORMULA.match(entry):
-        return f"'{entry}"
+    """With an apostrophe wherever a spreadsheet could find the start of a formula."""
+    if isinstance(entry, str) and _FORMULA.search(entry):
+        return _FORMULA.sub(r"\g<0>'", entry)
     return entry
+
+
+def lightly_guarded(text: str) -> str:
+    """For a user's own table, where a telephone number or a negative angle must not change."""
+    start = _FORMULA.search(text)
+    return str(guarded(text)) if start and _CALL.search(text, start.end()) else text
+
+
+def unguarded(text: str) -> str:
+    return _GUARD.sub("", text)
 
 
 def _text(entry: str | float | None) -> str:

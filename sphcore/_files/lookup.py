@@ -92,9 +92,7 @@ class LookUp:
             if name != usual
         ]
         if any(guarded(name) != name for name in used.values()):
-            notes.append(
-                "A name that a spreadsheet would run as a formula has an apostrophe first."
-            )
+            notes.append("A name that a spreadsheet would run as a formula has an apostrophe.")
         if not is_as_given:
             notes.append("The text is now UTF-8, since its own encoding cannot hold every name.")
         return content, notes

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection
 from functools import partial
@@ -16,8 +15,8 @@ from sphcore._files.reading.column_names import label_columns
 from sphcore._files.reading.table import Table
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._sites import MERGE_DISTANCE
+from sphcore._tables import unguarded
 
-_GUARDED = re.compile(r"'+[-=+@\t\r]")
 _ROWS_JUDGED = 20_000  # for whether names repeat
 
 
@@ -44,7 +43,7 @@ class FileColumns:
         header = self._table.header
         heading = header[column] if column < len(header) else ""
         if self._is_guarded:
-            heading = _unguarded(heading)
+            heading = unguarded(heading)
         if self._table.exact_names and self._table.own_form and heading.strip():
             return heading
         return heading.strip() or f"Column {column + 1}"
@@ -80,12 +79,8 @@ def _cleaned(
 ) -> Array:
     texts = list(map(str if is_exact else str.strip, read(rows)))
     if is_guarded and "'" in "".join(texts):
-        texts = list(map(_unguarded, texts))
+        texts = list(map(unguarded, texts))
     return objects(texts)
-
-
-def _unguarded(text: str) -> str:
-    return text[1:] if _GUARDED.match(text) else text
 
 
 def is_more_than_names(table: Table, column: int, was_chosen: bool) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +12,10 @@ from sphcore._files.reading.features import Layer
 from sphcore._files.reading.records import BLANK, HEADER, Records, as_entry
 from sphcore._files.reading.results import Notes
 from sphcore._files.reading.table import Table
+from sphcore._tables import lightly_guarded
 from sphcore._units import counted
 
 NO_COMMENT = "\u200b"  # put before a row's first entry, so that the reader takes it for one
-# Narrower than for our own text: a telephone number or a negative angle must stay as it is.
-_FORMULA = re.compile(r"[=@].|[-+].*(?:[A-Za-z]\(|[|!])", re.S)
 
 
 class Line(NamedTuple):
@@ -66,7 +64,7 @@ def rewritten(lines: list[Line], notes: Notes) -> Records:
     """Text that was harmless in its own format must not run when the CSV file is opened."""
     texts, guarded = [], 0
     for line in lines:
-        entries = [f"'{entry}" if _FORMULA.match(entry) else entry for entry in line.entries]
+        entries = list(map(lightly_guarded, line.entries))
         guarded += entries != line.entries
         texts.append(",".join([as_entry(entry, ",") for entry in entries]).removeprefix(NO_COMMENT))
     if guarded:
