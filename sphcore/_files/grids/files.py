@@ -6,7 +6,6 @@ import io
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
@@ -14,6 +13,7 @@ from typing import IO, NamedTuple
 
 from sphcore._errors import InputError
 from sphcore._files.reading.archives import GZIP, ZIP, Zip, gunzip_start, gunzip_to, size_text
+from sphcore._files.reading.isolation import scratch_folder
 from sphcore._files.reading.layers import FIT, POSSIBLE, LayerChoice
 from sphcore._files.reading.results import LimitExceeded, Notes, Offer, listed, quoted
 from sphcore._files.reading.signatures import TIFF
@@ -55,7 +55,7 @@ def grid_file(
     with ExitStack() as stack:
 
         def new_file() -> IO[bytes]:
-            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sphcore-"))
+            folder = stack.enter_context(scratch_folder())
             return stack.enter_context(Path(folder, "grid.tif").open("wb"))
 
         try:

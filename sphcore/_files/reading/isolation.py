@@ -1,19 +1,23 @@
 """Runs a compiled reader in a process of its own, on a copy of the file in an empty folder.
 
-A damaged file can crash such a reader, or make it take all memory; here that ends in a message.
+A damaged file can crash such a reader, or make it run without end; here that ends in a message.
 GDAL's settings also hold for a whole process, so ours must not reach the user's own pyogrio.
 """
 
 from __future__ import annotations
 
+import atexit
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -33,6 +37,28 @@ _MEMORY, _MEMORY_PER_MB = 1_500_000_000, 60_000_000
 _SECONDS, _SECONDS_PER_MB = 15, 4  # of processor time
 _WAIT_PER_SECOND = 8  # by the clock, for a busy machine, and for Windows, which has no other limit
 _PIPE_BYTES = 1 << 20
+_REMOVALS, _PAUSE_SECONDS = 100, 0.05
+
+
+@contextmanager
+def scratch_folder() -> Iterator[str]:
+    """A temporary folder for a child to read from. Removing it waits, and never raises.
+
+    On Windows a venv's python is a launcher. The real child ends a moment after it, and until then
+    nothing that it holds can be removed.
+    """
+    folder = tempfile.mkdtemp(prefix="sphcore-")
+    remove = partial(shutil.rmtree, folder, ignore_errors=True)
+    atexit.register(remove)  # for a thread that is still reading then, or if the waiting is in vain
+    try:
+        yield folder
+    finally:
+        for _ in range(_REMOVALS):
+            remove()
+            if not os.path.lexists(folder):
+                atexit.unregister(remove)
+                break
+            time.sleep(_PAUSE_SECONDS)
 
 
 def read_apart(
@@ -67,7 +93,7 @@ class Apart:
         self._what, self._memory, self._seconds, self._advice = what, memory, seconds, advice
         try:
             with ExitStack() as stack:
-                folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="sphcore-"))
+                folder = stack.enter_context(scratch_folder())
                 for name, data in (files or {}).items():
                     Path(folder, name).write_bytes(data)
                 self._process = subprocess.Popen(
@@ -97,7 +123,7 @@ class Apart:
 
     def call(self, function: str, **options: Any) -> Any:
         """What that function of `native_readers` returns, or the first thing that it yields."""
-        paths = [str(Path(entry).resolve()) for entry in sys.path]
+        paths = [os.path.realpath(entry) for entry in sys.path]
         self._send((paths, self._memory, self._seconds, function, options))
         return self._receive()
 
@@ -113,8 +139,8 @@ class Apart:
 
     def _receive(self) -> Any:
         watchdog = threading.Timer(self._seconds * _WAIT_PER_SECOND, self._process.kill)
-        watchdog.start()
         try:
+            watchdog.start()
             outcome, answer = pickle.load(self._answers)
         except (EOFError, pickle.UnpicklingError):
             raise InputError(

@@ -319,7 +319,7 @@ def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
 
 
 def _limit_this_process(memory: int, seconds: int) -> None:
-    """Windows has no such limits, and one that is lower already stays."""
+    """Windows has no such limits, macOS refuses the one on memory, and a lower one stays."""
     with suppress(ImportError):
         import resource
 
