@@ -11,6 +11,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
+from matplotlib.patheffects import Normal
 from matplotlib.textpath import text_to_path
 
 from sphcore._columns.filters import described
@@ -21,12 +22,18 @@ from sphcore._laws.nearest import NearestSiteDistance
 FAMILY = "DejaVu Sans"  # it comes with matplotlib
 LINE = 1.25  # of the size of the type
 _SHAPES_TEXT = matplotlib.__version_info__ >= (3, 11)  # joins letters, and writes right to left
+_JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in Persian, Sinhala and others
+_CFF = (0, 0x5000)  # the version of the table `maxp` in a font with PostScript outlines
 
 
 def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, Any]:
     """The keywords for a matplotlib text. A `$` in it starts no formula."""
+    properties = font_for(text, size, **font)
+    # matplotlib would embed any font in a PDF as TrueType. With an effect, it draws outlines.
+    is_embedded = all(map(_is_truetype, properties.get_family()))
     return {
-        "fontproperties": font_for(text, size, **font),
+        "fontproperties": properties,
+        "path_effects": [] if is_embedded else [Normal()],
         "color": color,
         "parse_math": False,
         "usetex": False,
@@ -82,18 +89,19 @@ def width_of(text: str, size: float, **font: Any) -> float:
 
 def legible(name: str, most: int) -> str:
     """A name on one line of at most that many letters; empty if no installed font can write it."""
-    text = unicodedata.normalize("NFC", " ".join(name[: 4 * most].split()))
-    text = "".join(letter for letter in text if letter.isprintable())
+    text = _one_line(name[: 4 * most])
     text = text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
     return text if all(map(_family_with, text)) else ""
 
 
 def writable(text: str) -> str:
     """For what must not be left out: a letter that no installed font has becomes a mark."""
+    return "".join(each if _family_with(each) else "\ufffd" for each in _one_line(text))
+
+
+def _one_line(text: str) -> str:
     letters = unicodedata.normalize("NFC", " ".join(text.split()))
-    return "".join(
-        each if _family_with(each) else "\ufffd" for each in letters if each.isprintable()
-    )
+    return "".join(each for each in letters if each.isprintable() or each in _JOINERS)
 
 
 def wrapped(text: str, size: float, width: float) -> list[str]:
@@ -114,6 +122,15 @@ def _family_with(letter: str) -> str:
     if ord(letter) in _own_letters():
         return FAMILY
     return next((family for family, file in _other_fonts() if ord(letter) in _letters(file)), "")
+
+
+@cache
+def _is_truetype(family: str) -> bool:
+    file = dict(_other_fonts()).get(family) if family != FAMILY else None
+    if not file:
+        return True
+    table = FT2Font(file).get_sfnt_table("maxp")
+    return table is not None and table["version"] != _CFF
 
 
 @cache
