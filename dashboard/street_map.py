@@ -15,6 +15,7 @@ from sphcore import InputError
 PROVIDER, CREDIT = "SPHCORE_STREET_MAP", "SPHCORE_STREET_MAP_CREDIT"
 _USUAL = "OpenStreetMap.Mapnik"
 _USUAL_ZOOM = 19
+_WORLD = ((-90, -180), (90, 180))
 
 
 def street_map() -> dict[str, Any]:
@@ -27,7 +28,7 @@ def _provider(choice: str, credit: str) -> dict[str, Any]:
     if choice.lower() in ("off", "none", "no", "false", "0"):
         return {}
     known = {"url": choice} if "://" in choice else _named(choice)
-    url, address = known["url"], urlsplit(known["url"])
+    url, address = known["url"].replace("{-y}", "{y}"), urlsplit(known["url"])
     fields = set(re.findall(r"\{(.*?)\}", url))
     if address.scheme not in ("http", "https") or not address.hostname or fields != set("xyz"):
         raise InputError(
@@ -36,12 +37,16 @@ def _provider(choice: str, credit: str) -> dict[str, Any]:
         )
     link = re.search(r'href="(https?://[^"]+)"', known.get("html_attribution", ""))
     credit = credit or known.get("attribution", f"Map from {address.hostname}")
+    lats, lons = map(sorted, zip(*known.get("bounds", _WORLD), strict=True))
     return {
         "url": url,
         "host": address.hostname,
         "credit": credit.replace("(C)", "©"),
         "link": link[1] if link else "",
+        "min_zoom": known.get("min_zoom", 0),
         "max_zoom": known.get("max_zoom", _USUAL_ZOOM),
+        "tms": known.get("tms", "{-y}" in known["url"]),  # rows are counted from the south
+        "bounds": [*lons, *lats],
     }
 
 
@@ -55,4 +60,7 @@ def _named(name: str) -> dict[str, Any]:
         ) from None
     if provider.requires_token():
         raise InputError(f"{name} needs a key. Set {PROVIDER} to its address, with the key in it.")
+    grid = provider.get("crs") or provider.get("TileMatrixSet", "PM")  # France's name for it
+    if not grid.startswith(("EPSG:3857", "PM")):
+        raise InputError(f"{name} is not in Web Mercator. Set {PROVIDER} to a map that is.")
     return {**provider, "url": provider.build_url()}

@@ -5,7 +5,10 @@ import { element, setText } from "./elements.js";
 import { clamp, DEGREE, placesInView, toPoint, TURN, wrapped } from "./vectors.js";
 
 /** @import { View } from "./vectors.js" */
-/** @typedef {{url: string, host: string, credit: string, link: string, max_zoom: number}} Provider */
+/**
+ * @typedef {{url: string, host: string, credit: string, link: string, min_zoom: number, max_zoom: number,
+ *   tms: boolean, bounds: number[]}} Provider Its bounds are west, east, south and north.
+ */
 /** @typedef {[number, number, number]} Address Zoom, column and row, in Web Mercator. */
 
 const STREET_TILE = 256; // pixels
@@ -18,19 +21,26 @@ const mercatorRow = (lat) => 0.5 - Math.asinh(Math.tan(clamp(lat, -MERCATOR_LIMI
 /** @type {(across: number, down: number) => number[]} */
 const mercatorPoint = (across, down) => toPoint(360 * across - 180, Math.atan(Math.sinh((0.5 - down) * TURN)) / DEGREE);
 
-/** @type {(view: View, maxZoom: number) => Address[]} */
-function streetTiles(view, maxZoom) {
+/** @type {(provider: Provider, address: Address) => boolean} */
+function hasStreetTile({ bounds: [west, east, south, north] }, [zoom, column, row]) {
+  const [left, right, top, bottom] = [west / 360 + 0.5, east / 360 + 0.5, mercatorRow(north), mercatorRow(south)].map((share) => share * 2 ** zoom);
+  return column + 1 > left && column < right && row + 1 > top && row < bottom;
+}
+
+/** @type {(view: View, provider: Provider) => Address[] | null} None if even its coarsest tiles are too many. */
+function streetTiles(view, { min_zoom, max_zoom }) {
   const places = placesInView(view, 8, 1e-9);
   const easts = places.map(([lon]) => (view.lon + wrapped(lon - view.lon, 360) + 180) / 360);
   const downs = places.map(([, lat]) => mercatorRow(lat));
   const sharp = Math.round(Math.log2((view.radius * TURN * Math.cos(view.lat * DEGREE)) / STREET_TILE));
-  for (let zoom = clamp(sharp, 1, maxZoom); ; zoom--) {
+  for (let zoom = clamp(sharp, Math.max(min_zoom, 1), max_zoom); zoom >= min_zoom; zoom--) {
     const count = 2 ** zoom, west = Math.floor(count * Math.min(...easts)), top = Math.floor(count * Math.min(...downs));
     const columns = Math.min(Math.floor(count * Math.max(...easts)) - west + 1, count);
     const rows = Math.floor(count * Math.max(...downs)) - top + 1;
     if (columns * rows > MOST_STREET_TILES) continue;
     return Array.from({ length: columns * rows }, (_, k) => [zoom, (west + (k % columns) + count) % count, top + Math.floor(k / columns)]);
   }
+  return null;
 }
 
 /**
@@ -95,15 +105,18 @@ export class Streets {
 
   /** @param {View | null} view None while it is off, or the sphere is not the Earth. */
   follow(view) {
-    this.wanted = view ? streetTiles(view, this.provider.max_zoom) : [];
+    const inView = view && streetTiles(view, this.provider);
+    this.wanted = inView?.filter((address) => hasStreetTile(this.provider, address)) ?? [];
     const states = this.wanted.map((address) => this.images.get(address.join())?.state);
     clearTimeout(this.timer);
     if (states.includes(undefined)) this.timer = setTimeout(() => this.load(), STREET_REST_MS);
     this.panel.hidden = !view;
-    this.status.hidden = !states.includes("failed");
+    this.status.hidden = states.length > 0 && !states.includes("failed");
     const part = states.includes("loaded") ? "Part of the street map" : "The street map";
     const advice = "Check your network, then turn it off and on. Everything else works.";
-    setText(this.status, this.status.hidden ? "" : `${part} could not be loaded from ${this.provider.host}. ${advice}`);
+    const failure = `${part} could not be loaded from ${this.provider.host}. ${advice}`;
+    const absence = inView ? "The street map does not cover this place." : "Zoom in to see the street map.";
+    setText(this.status, !view || this.status.hidden ? "" : states.length ? failure : absence);
   }
 
   load() {
@@ -118,7 +131,8 @@ export class Streets {
 
   /** @param {Address} address */
   request(address) {
-    const [z, x, y] = address.map(String), image = new Image();
+    const [zoom, column, row] = address, image = new Image();
+    const [z, x, y] = [zoom, column, this.provider.tms ? 2 ** zoom - 1 - row : row].map(String);
     /** @param {"loading" | "loaded" | "failed"} state */
     const mark = (state) => this.images.set(address.join(), { image, state });
     /** @param {"loaded" | "failed"} state */

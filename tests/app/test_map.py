@@ -147,8 +147,13 @@ def test_the_owner_names_the_provider_of_streets_or_forbids_it(monkeypatch):
     assert chosen("opentopomap")["url"].endswith("opentopomap.org/{z}/{x}/{y}.png")
     assert chosen("http://localhost:1/{z}/{x}/{y}", "Ours")["credit"] == "Ours"
     assert chosen("off") == {}
+    assert (chosen("OpenAIP")["min_zoom"], chosen("OpenAIP")["tms"]) == (4, True)
+    assert chosen("OneMapSG.Default")["bounds"] == [103.502, 104.11475, 1.16, 1.56073]
+    from_south = chosen("http://localhost:1/{z}/{x}/{-y}")
+    assert (from_south["url"][-4:], from_south["tms"], chosen("")["tms"]) == ("/{y}", True, False)
     for bad, reason in {
         "Nowhere": "no provider",
+        "Esri.ArcticImagery": "not in Web Mercator",
         "Thunderforest.Transport": "needs a key",
         "http://localhost:1/{z}/{x}": "address with",
         "file://localhost/{z}/{x}/{y}": "http or https",

@@ -1,6 +1,7 @@
 """The street map, against a tile server of our own."""
 
 import io
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -106,4 +107,30 @@ def test_streets_load_only_when_turned_on_and_only_for_the_view(tiles, new_tab):
         tab.until(lambda: middle_of(tab)[-1, 0] == blend)
         assert tab.export("Globe (PNG)").startswith(b"\x89PNG")
         assert "street" not in tab.page.url
+        assert server.faults() == []
+
+
+def test_a_provider_is_asked_only_for_what_it_has_and_in_its_own_order(tiles, new_tab):
+    address = f"http://localhost:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
+    ours = {"name": "Ours", "url": address, "attribution": "", "min_zoom": 9, "tms": True}
+    ours["bounds"] = [[LAT, LON], [LAT + 0.001, LON + 0.001]]
+    program = (
+        f"import xyzservices as x; x.providers['Ours'] = x.TileProvider({ours});"
+        "from dashboard.launch import main; main()"
+    )
+    with Server([sys.executable, "-c", program], environment={PROVIDER: "Ours"}) as server:
+        tab = new_tab().go(f"{server.url}?view={LON},{LAT}&zoom=20&layers=none&count=3")
+        tab.click("More layers")
+        tab.click("Street map", "checkbox")
+        tab.page.keyboard.press("Escape")
+        expect(tab.page.get_by_text("Zoom in to see the street map.")).to_be_visible()
+        assert tiles.asked == []
+
+        for _ in range(4):
+            tab.click("Zoom in")
+        tab.until(lambda: tiles.asked)
+        expect(tab.page.get_by_text("Zoom in to see the street map.")).to_be_hidden()
+        from_south_west = np.array(TO_DEGREES.transform(LON, LAT, direction="INVERSE")) + HALF_WORLD
+        column, row = (from_south_west / (2 * HALF_WORLD) * 2**9).astype(int)
+        assert [path for path, _ in tiles.asked] == [f"/9/{column}/{row}"]
         assert server.faults() == []
