@@ -80,7 +80,7 @@ class Validate(View):
             "pane grow page-scroll",
             box(
                 "card padded stack",
-                Fragment(html.introduction("Is it right?", _ACCURACY)),
+                Fragment(html.introduction("Is the arithmetic right?", _ACCURACY)),
                 box("row wrap", self._subject, *fields, run, self._accuracy.status),
             ),
             self._cards,

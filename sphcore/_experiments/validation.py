@@ -92,7 +92,7 @@ class Validation:
     k: int = 1
 
     def verdict(self) -> str:
-        """Say in a sentence whether law and simulation agree, by the law of Kolmogorov.
+        """Say whether law and simulation agree, by the law of Kolmogorov.
 
         Example:
             >>> import sphcore
@@ -104,7 +104,10 @@ class Validation:
         agrees = self.distribution["ks"]["mean"] < mean + 4 * error
         chance = f"{mean:.2g} ± {2 * error:.1g}" + " at most" * (self.pdf is None)
         outcome = "agree" if agrees else "DISAGREE"
-        return f"Chance alone gives a mean KS of {chance}, so law and simulation {outcome}."
+        return (
+            "This checks the arithmetic, not the layout. "
+            f"Chance alone gives a mean KS of {chance}, so law and simulation {outcome}."
+        )
 
     def tables(self, paper_layout: str | None = None) -> list[Table]:
         """Give the results as tables, each with `title`, `columns`, `rows` and `to_csv()`.

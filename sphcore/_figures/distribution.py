@@ -150,7 +150,8 @@ def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[
     keys += ax.plot(r * factor, shares, color=EXACT, lw=1.5, ds=steps, label="Exact CDF", zorder=3)
     if sample:
         limits = (shares - sample.band).clip(0), (shares + sample.band).clip(max=1)
-        band: dict[str, Any] = {"color": EXACT, "alpha": 0.18, "lw": 0, "label": "95% band"}
+        label = "95% band, to check\nthe arithmetic"
+        band: dict[str, Any] = {"color": EXACT, "alpha": 0.18, "lw": 0, "label": label}
         keys.append(
             ax.fill_between(r * factor, *limits, step="post" if law.discrete else None, **band)
         )

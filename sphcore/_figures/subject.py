@@ -78,6 +78,11 @@ class Subject(Generic[AnyLaw]):
         return self.scale.body == "Earth"
 
     @property
+    def has_size(self) -> bool:
+        """Whether it is more than the unit sphere."""
+        return not (isinstance(self.scale, Unsized) and self.scale.unit in _ANGLES)
+
+    @property
     def factor(self) -> float:
         """From the law's unit to the one shown."""
         return self.scale.per_radian / self.law.radius
@@ -120,7 +125,7 @@ class Subject(Generic[AnyLaw]):
     def sphere(self) -> str:
         if not isinstance(self.scale, Unsized):
             return f"a sphere of radius {self.scale.radius_km:,.10g} km"
-        if self.scale.unit in _ANGLES:
+        if not self.has_size:
             return "the unit sphere"
         return f"a sphere of radius {self.scale.radius:,.10g} units"
 

@@ -224,7 +224,7 @@ def kolmogorov_remark(simulation: Simulation) -> str:
     figures = simulation.kolmogorov, simulation.band
     digits = next((n for n in range(3, 6) if len({readable(x, n) for x in figures}) == 2), 6)
     gap, band = (readable(figure, digits) for figure in figures)
-    return f"{simulation.count:,} points: Kolmogorov distance {gap}, {side} the band of ±{band}"
+    return f"Arithmetic check: Kolmogorov distance {gap}, {side} the band of ±{band}"
 
 
 def listed(texts: Sequence[str], most: int) -> str:

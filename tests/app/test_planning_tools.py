@@ -69,3 +69,14 @@ def test_gaps_rank_by_people_until_the_visitor_says_otherwise():
     assert "Farthest" not in tool_of(other)._list.html
     other.upload(visitor.last("download")["content"])
     assert other.state.ranking == "distance"
+
+
+@pytest.mark.parametrize("over", ["sphere", "band:-30,30", "cities"])
+def test_coverage_shows_the_spheres_best_and_random_curves_only_over_the_sphere(over):
+    visitor = Visitor(f"count=20&tab=plan&tool=coverage&over={over}")
+    caption = tool_of(visitor)._caption.html
+    assert ("best" in caption, "random" in caption) == (over == "sphere",) * 2
+    for name in ("best", "random"):
+        assert bool(len(tool_of(visitor)._chart._renderers[name].data_source.data["x"])) == (
+            over == "sphere"
+        )

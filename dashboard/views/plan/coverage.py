@@ -107,20 +107,21 @@ class Coverage(View):
         chart.set(
             "baseline", *((baseline.curves.r * per_radian, baseline.curves.cdf) if baseline else ())
         )
-        best = planning.best_coverage(count, x, per_radian, k=state.scene.k)
-        comparable = best[-1] > 0.2  # beside a country's network, both would lie along the axis
-        chart.set("best", *((x, best) if comparable else ()))
-        random = planning.random_coverage(count, x, per_radian, k=state.scene.k)
-        chart.set("random", *((x, random) if comparable else ()))
+        is_sphere = (
+            state.scene.over == SPHERE
+        )  # sites that keep to a region would seem to beat both
+        for name, share in (("best", planning.best_coverage), ("random", planning.random_coverage)):
+            chart.set(
+                name, *((x, share(count, x, per_radian, k=state.scene.k)) if is_sphere else ())
+            )
         chart.set("cursor", [r, r], [0, 1.02])
         chart.set_axes((0, end), (0, 1.02))
         chart.set_titles(*_axis_titles(state))
         keys = [("exact", "these sites")] + [("dashed", "baseline")] * bool(baseline)
         sites = counted(count, "site")
         remark = f"For {sites}"
-        if comparable:
-            bound = "best possible" if state.scene.over == SPHERE else "best on the whole sphere"
-            keys += [("selected dotted", bound), ("simulation dashed", "average random")]
+        if is_sphere:
+            keys += [("selected dotted", "best possible"), ("simulation dashed", "average random")]
             remark = f"Best and average are for {sites} over the whole sphere"
         title = f"Within r of {at_least(state.scene.k)}" * (state.scene.k > 1)
         self._caption.fill(macros("figures").caption(title, keys, remark))

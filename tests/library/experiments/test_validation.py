@@ -33,6 +33,7 @@ def test_the_papers_statistics_are_reproduced(name):
     # Kolmogorov's law has mean 0.8687 and deviation 0.26; this allows three standard errors.
     assert errors["ks"]["mean"] == pytest.approx(0.008687, abs=0.0008)
     assert result.verdict().endswith("0.0087 ± 0.0005, so law and simulation agree.")
+    assert "checks the arithmetic, not the layout" in result.verdict()
     assert "DISAGREE" in replace(result, distribution={"ks": {"mean": 0.01}}).verdict()
     # The paper's CDF-L² has as little as one digit, but its mean is known: ∫ F (1 − F) dr / n. One
     # repetition's deviation is about nine tenths of that, so again this is three standard errors.

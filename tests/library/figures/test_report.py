@@ -41,7 +41,8 @@ def test_a_comparison_in_words():
     assert "+1" in part(page, "comparison")
     assert ", Malawi" in made.headline[3].detail
     assert made.headline[3].detail in part(page, "gaps")
-    assert "10,000 points: Kolmogorov distance" in part(page, "agreement")
+    assert "Arithmetic check: Kolmogorov distance" in part(page, "agreement")
+    assert "not by road" in part(page, "straight")
     assert "Natural Earth&#39;s at" in page
     picture = base64.b64decode(re.search(r'testid="map".*?base64,(.*?)"', page)[1]).decode()
     listed = re.findall(r'class="rank"><b>(\d+)', page)
@@ -129,3 +130,7 @@ def test_a_filter_is_told_beside_the_mean_and_leaves_its_line_whole():
     mean = report(law, where={"type": "x"}).headline[0]
     assert (mean.detail, mean.aside) == ("over the whole sphere", "filtered")
     assert report(law).headline[0].aside == ""
+
+
+def test_a_report_on_the_unit_sphere_says_nothing_of_roads():
+    assert "by road" not in report(NearestSiteDistance(layouts.cube()), simulation=None).to_html()
