@@ -76,7 +76,7 @@ def draw_distribution(
 def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
     """The CDF beside the density, on a sheet of their own. Returns the first."""
     longer_keys = 6 * len(subject.reaches) * (subject.k > 1)
-    figure = paper.new_figure(180 * MM, 72 * MM + longer_keys, pyplot=False, is_laid_out=True)
+    figure = paper.new_figure(180 * MM, 76 * MM + longer_keys, pyplot=False, is_laid_out=True)
     left, right = figure.subplots(1, 2, subplot_kw={"facecolor": "white"})
     keys = _draw_curves(subject, left, "cdf", sample) + _draw_curves(subject, right, "pdf", sample)
     distinct = {key.get_label(): key for key in keys if key.get_label() not in _EXACT_DENSITIES}
