@@ -76,7 +76,7 @@ def draw_distribution(
 def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
     """The CDF beside the density, on a sheet of their own. Returns the first."""
     longer_keys = 6 * len(subject.reaches) * (subject.k > 1)
-    figure = paper.new_figure(180 * MM, 72 * MM + longer_keys, pyplot=False, is_laid_out=True)
+    figure = paper.new_figure(180 * MM, 76 * MM + longer_keys, pyplot=False, is_laid_out=True)
     left, right = figure.subplots(1, 2, subplot_kw={"facecolor": "white"})
     keys = _draw_curves(subject, left, "cdf", sample) + _draw_curves(subject, right, "pdf", sample)
     distinct = {key.get_label(): key for key in keys if key.get_label() not in _EXACT_DENSITIES}
@@ -150,7 +150,8 @@ def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[
     keys += ax.plot(r * factor, shares, color=EXACT, lw=1.5, ds=steps, label="Exact CDF", zorder=3)
     if sample:
         limits = (shares - sample.band).clip(0), (shares + sample.band).clip(max=1)
-        band: dict[str, Any] = {"color": EXACT, "alpha": 0.18, "lw": 0, "label": "95% band"}
+        label = "95% band, to check\nthe arithmetic"
+        band: dict[str, Any] = {"color": EXACT, "alpha": 0.18, "lw": 0, "label": label}
         keys.append(
             ax.fill_between(r * factor, *limits, step="post" if law.discrete else None, **band)
         )
