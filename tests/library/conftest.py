@@ -14,7 +14,8 @@ def run(tmp_path, monkeypatch, capsys):
     Path("bad.csv").write_text("lat,lon\n10,20\n95,40\n")
 
     def run(line, status=0):
-        monkeypatch.setattr(sys, "argv", ["sphcore", *line.split()])
+        words = line.split() if isinstance(line, str) else map(str, line)
+        monkeypatch.setattr(sys, "argv", ["sphcore", *words])
         with pytest.raises(SystemExit) as ended:
             main()
         output = capsys.readouterr()

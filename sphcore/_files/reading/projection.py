@@ -67,7 +67,7 @@ class Projection:
         self.lists_north_first = system.axis_info[0].direction in ("north", "south") and (
             system.axis_info[1].direction in ("east", "west")
         )
-        self.calls_northing_x = self.lists_north_first and system.axis_info[0].abbrev == "X"
+        self.calls_northing_x = self.lists_north_first and system.axis_info[0].abbrev in ("X", "x")
 
     def _route(self, system: pyproj.CRS) -> tuple[pyproj.Transformer | None, tuple[float, float]]:
         from pyproj import Transformer
