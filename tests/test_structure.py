@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 MODULES = (sphcore, sphcore.layouts, sphcore.planning, sphcore.experiments, sphcore.plot, notebook)
 PUBLIC = {f"{m.__name__}.{name}": getattr(m, name) for m in MODULES for name in m.__all__}
-KINDS = re.compile(r"Region|WeightedPoints|WholeSphere|AreaDomain|\w*Measure|_Reflected")
+KINDS = re.compile(r"Region|WeightedPoints|WholeSphere|AreaDomain|\w*Measure")
 
 
 def sources():

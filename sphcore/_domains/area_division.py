@@ -20,7 +20,8 @@ _HAIR = 1e-9  # degrees, or 0.1 mm: a polygon this thin is an overlay's rounding
 _ROUNDED = 2e-4  # degrees: the step to which built-in outlines are rounded
 _MOST_ADDED_POINTS = 1_000_000
 _AGREEMENT = 1e-8  # of a district's area, between its wedges and its outline
-
+_SPECK = 1e-8  # of the square of its distance: the wedges of a smaller area agree only by chance
+_SMALL = 1e-4  # steradians: the wedges of less cancel too far beside an antipode
 _UNNOTICED = 1e-3
 
 
@@ -57,7 +58,9 @@ class AreaDivision:
         figures, areas = self._outlines.figures(partition, reaches), self._areas
         amount, integral, largest, beyond = figures
         # A region has further methods for what the plain sums get wrong.
-        for row in np.flatnonzero(~(np.abs(amount - areas) <= _AGREEMENT * areas)):
+        cancels = (areas < _SMALL) & ((np.pi - largest) ** 2 < 100 * areas)
+        cancels |= areas < _SPECK * largest**2
+        for row in np.flatnonzero(cancels | ~(np.abs(amount - areas) <= _AGREEMENT * areas)):
             own = self._region(self._shapes[row], "", tolerance=self._tolerance)._measure(partition)
             amount[row], largest[row] = own.total, own.support[1]
             integral[row] = own.total * own.support[1] * own.scaled_moment(1)

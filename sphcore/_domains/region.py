@@ -17,9 +17,8 @@ from sphcore._geometry.partition import Partition
 from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, from_lonlat, to_lonlat
 from sphcore._geometry.voronoi import nearest_partition
-from sphcore._measures.area import AreaMeasure, antipode_angles
+from sphcore._measures.area import AreaMeasure, antipode_angles, measure_from_one_point
 from sphcore._measures.measure import CellFigures
-from sphcore._measures.small_shapes import DistantMeasure, is_distant, measure_of_outline
 from sphcore._sites import Sites
 
 if TYPE_CHECKING:
@@ -34,7 +33,6 @@ TOLERANCE = 1e-7  # radians: 64 cm on the Earth
 _RELATIVE_TOLERANCE = 1e-6  # of a small region's size
 _MOST_ADDED_POINTS = 500_000
 _MOST_BOXES = 20_000
-_SMALL_AREA = 1e-4  # below this, wedges from a distant site cancel too far
 _MOST_WEIGHED = 40_000  # stand-ins; the cells of more would take seconds
 _prepared_shapes = threading.Lock()  # GEOS builds their indexes on first use, and unguarded
 
@@ -145,29 +143,20 @@ class Region(AreaDomain):
     def _measure_of(self, partition: Partition, arcs: Arcs, xyz: Floats) -> AreaMeasure:
         site, corners = arcs.site, self._corners
         if len(xyz) > 1 and (self.area > 1 or (len(site) and site.min() != site.max())):
-            small = self.area < _SMALL_AREA and is_distant(corners, xyz[site])
-            if small:
-                return DistantMeasure(arcs)
             if partition.holds_antipodes:
                 return AreaMeasure(arcs, antipode_angles(arcs, len(xyz)))
             return AreaMeasure(arcs)
-        # One site serves it all, perhaps from far away.
+        # One site serves it all.
         owner = np.full(len(corners), site[0] if len(site) else 0)
-
-        def seen_from(point: Floats) -> Arcs:
-            origins = np.broadcast_to(point, xyz.shape)
-            return arcs_between(origins, owner, corners, corners[self._following])
-
-        return measure_of_outline(xyz[owner[0]], corners, self.area, seen_from)
+        outline = arcs_between(xyz, owner, corners, corners[self._following])
+        return measure_from_one_point(outline, self.area)
 
     def _measure_again(
         self, partition: Partition, moved: int, before: Partition, measure: AreaMeasure
     ) -> AreaMeasure:
         """Only the cells round the moved site are cut again."""
         count = len(partition.sites)
-        # A small region may come to be served from afar by one site, which takes another method.
-        is_plain = measure.takes_new_bases and measure.total > _SMALL_AREA
-        if count < 3 or partition.holds_antipodes or not is_plain:
+        if count < 3 or partition.holds_antipodes:
             return self._measure(partition)
         changed = np.zeros(count, dtype=bool)
         changed[moved] = changed[before.around(moved)] = changed[partition.around(moved)] = True

@@ -16,6 +16,7 @@ from sphcore._geometry.vectors import (
     Floats,
     Ints,
     angle_between,
+    blocks,
     cross,
     dot,
     norm,
@@ -28,6 +29,7 @@ ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
 _LARGE = 0.2  # twice a piece's flat area; a smaller one's sums along its edges may cancel
 _THINNEST = 5e-16  # radians, from the middle of a piece to its edges
 _MEASURED = 8  # corners, of those that claim to be the farthest
+_OPPOSITE = 1.9999  # a chord that ends within 0.02 radians of the antipode
 _Table = TypeVar("_Table", bound=Bases)
 
 
@@ -117,9 +119,24 @@ class Partition:
 
     def nearest(self, points: Floats) -> tuple[Floats, Ints]:
         """Each point's distance to its k-th nearest site, and that site. No piece is looked at."""
-        site = self.tree.query(points, k=[self.k])[1][:, 0]
+        site = self.sites_of_rank(points, [self.k])[:, 0]
         distance = angle_between(points, self.sites.take(site, axis=0))
         return distance * (distance > ON_SITE), site
+
+    def sites_of_rank(self, points: Floats, ranks: list[int]) -> Ints:
+        """A column for each of the rising `ranks`, where 1 is the nearest. Near the antipode the
+        tree's chords keep half their digits, so sites that may tie there are ranked by angle."""
+        chords, found = self.tree.query(points, k=ranks)
+        far, count = np.flatnonzero(chords[:, -1] > _OPPOSITE), len(self.sites)
+        for block in blocks(len(far)):
+            rows, tried = far[block], ranks[-1]
+            while len(rows):
+                tried = min(2 * tried, count)
+                more, sites = self.tree.query(points[rows], k=range(1, tried + 1))
+                order = angle_between(points[rows, None], self.sites[sites]).argsort(axis=1)
+                found[rows] = np.take_along_axis(sites, order[:, np.subtract(ranks, 1)], axis=1)
+                rows = rows[(more[:, -1] - chords[rows, -1] < ON_SITE) & (tried < count)]
+        return found
 
     def nearest_again(
         self, points: Floats, distances: Floats, nearest: Ints, moved: int, before: Floats

@@ -15,7 +15,7 @@ from sphcore._geometry.polygons import (
 )
 from sphcore._geometry.vectors import Floats, angle_between
 from sphcore._laws.law import SampledLaw
-from sphcore._measures.small_shapes import measure_of_outline
+from sphcore._measures.area import measure_from_one_point
 from sphcore._measures.wedges import densities_of_bases
 from sphcore._sites import checked_directions
 
@@ -47,9 +47,7 @@ class PolygonDistance(SampledLaw):
         corners, self._area = simple_polygon(checked_directions(vertices, "corner"))
         corners.flags.writeable = False
         self.vertices = corners
-        measure = measure_of_outline(
-            self._point, corners, self._area, lambda origin: outline_from(origin, corners)
-        )
+        measure = measure_from_one_point(outline_from(self._point, corners), self._area)
         super().__init__(measure, radius, f"{len(corners)} corners")
 
     def fan(self, r: ArrayLike) -> tuple[Floats, Floats]:

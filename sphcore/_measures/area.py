@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
 from sphcore._geometry.vectors import Flags, Floats, Ints, sums_by
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.quadrature import along_ray, power_integral_by_wedge, usual_power_integrals
+from sphcore._measures.rays import STEEP, Rays
 from sphcore._measures.series import USUAL_POWERS
 from sphcore._measures.wedges import Wedges
 
@@ -22,7 +23,11 @@ _FINE_GRID = 50
 _USUAL_COSINE_POWER = 6
 _SLIVER = 1e-14  # radians: an outline along a cell's edge leaves it a strip this wide, by rounding
 _NARROW = 30  # standard deviations; with a mean beyond, raw moments cancel past nine digits
-_PANELS = 256
+# Areas, over the square of their largest distance, below which wedges that cancel give way to rays.
+_SMALL, _SMALL_CELL = 1e-4, 1e-6
+_DISTANT = 0.85  # as they do where the least distance is this share of the largest
+_CANCELLING = 4  # times their sum, which wedges cover if their signs are ignored
+_HIGHEST_BY_RAYS = 1000  # power; the rays of a higher one would be too many
 _NONE = np.empty(0)
 
 
@@ -30,7 +35,6 @@ class AreaMeasure:
     """The area under signed bases. `antipodes` are the angles that the first sites sweep out to
     their antipodes: 2π where that point is inside, since no base can stand for it."""
 
-    takes_new_bases = True  # whether `with_sites` keeps its accuracy
     steps: Floats = np.empty(0)
     _latest: tuple[Floats, Floats, Floats] | None = None  # the last grid, with its curves
 
@@ -46,7 +50,6 @@ class AreaMeasure:
             *kept,
             *(Wedges(bases.take(slice(at, at + _BASES_PER_BLOCK))) for at in starts),
         ]
-        self.total = sum(float(block.area.sum()) for block in self.blocks) + 2 * antipode
         holds_site = sum(block.angle.sum() for block in self.blocks) + antipode > 1e-3
         nearest = min((block.near_distance.min() for block in self.blocks), default=0.0)
         farthest = max((block.far_distance.max() for block in self.blocks), default=0.0)
@@ -54,6 +57,39 @@ class AreaMeasure:
             0.0 if holds_site or nearest < 1e-16 else 2 * float(np.arctan(nearest)),
             np.pi if antipode > 1e-3 else 2 * float(np.arctan(farthest)),
         )
+
+    @cached_property
+    def total(self) -> float:
+        return self._rays.total if self._cancels else self._sum_of_wedges
+
+    @cached_property
+    def _sum_of_wedges(self) -> float:
+        return sum(float(block.area.sum()) for block in self.blocks) + 2 * self.antipode
+
+    @cached_property
+    def _cancels(self) -> bool:
+        """Whether the wedges cancel to so small an area that their sum loses its digits."""
+        area, (low, high) = self._sum_of_wedges, self.support
+        if area >= _SMALL * high**2 and low <= _DISTANT * high:
+            return False
+        return sum(np.abs(block.area).sum() for block in self.blocks) > _CANCELLING * area
+
+    @cached_property
+    def _rays(self) -> Rays:
+        return self._new_rays(max(USUAL_POWERS))
+
+    def _new_rays(self, order: float) -> Rays:
+        wedges = self.blocks[0] if len(self.blocks) == 1 else Wedges(self.bases)
+        group = np.zeros_like(wedges.row)
+        return Rays(wedges, group, np.array([self.antipode]), self.support[1], order)
+
+    def _rays_for(self, order: float, spread: float) -> Rays | None:
+        """For a power of something that varies by `spread`; None where the wedges are to serve."""
+        if not self._cancels:
+            return None
+        if order <= max(USUAL_POWERS) or order * spread <= STEEP:
+            return self._rays
+        return self._new_rays(order) if order <= _HIGHEST_BY_RAYS else None
 
     @cached_property
     def bases(self) -> Bases:
@@ -101,16 +137,20 @@ class AreaMeasure:
         first, last = r.searchsorted(low), r.searchsorted(high, side="right")
         for start in range(first, last, _RADII_PER_STEP):
             part = slice(start, min(start + _RADII_PER_STEP, last))
-            area, angle = np.zeros(len(r[part])), np.full(len(r[part]), self.antipode)
-            radii = np.tan(r[part] / 2)
-            for block in self.blocks:
-                block_area, block_angle = block.cut(radii)
-                area += block_area
-                angle += block_angle
-            cdf[part] += (area + angle * 2 * np.sin(r[part] / 2) ** 2) / self.total
+            area, angle = self._rays.cut(r[part]) if self._cancels else self._cut(r[part])
+            cdf[part] += area / self.total
             pdf[part] = angle * np.sin(r[part]) / self.total
         cdf[r <= low] = 0
         return np.maximum.accumulate(cdf.clip(0, 1)), np.maximum(pdf, 0)
+
+    def _cut(self, r: Floats) -> tuple[Floats, Floats]:
+        """The area within sorted distances, and the angle of each circle that lies inside."""
+        area, angle, radii = np.zeros(len(r)), np.full(len(r), self.antipode), np.tan(r / 2)
+        for block in self.blocks:
+            block_area, block_angle = block.cut(radii)
+            area += block_area
+            angle += block_angle
+        return area + angle * 2 * np.sin(r / 2) ** 2, angle
 
     def share_within(self, r: Floats) -> Floats:
         return self.curves(r)[0]
@@ -143,8 +183,9 @@ class AreaMeasure:
             newton = at - excess / np.maximum(pdf, 1e-300)
             inside = (newton >= low[active]) & (newton <= high[active]) & (pdf > 0)
             r[active] = np.where(inside, newton, (low[active] + high[active]) / 2)
-            # A Newton step leaves an error of about its square.
-            settled = np.maximum(inside * 1e-9 * (at - self.support[0]), 1e-15 * at)
+            # A Newton step leaves an error of about its square, over the width of the CDF's rise.
+            width = np.minimum(at - self.support[0], 2 / np.maximum(pdf, 1e-300))
+            settled = np.maximum(inside * 1e-9 * width, 1e-15 * at)
             active = active[np.abs(r[active] - at) > settled]
         return r
 
@@ -159,7 +200,9 @@ class AreaMeasure:
         return sum(block.known[name][entry] for block in self.blocks)
 
     def scaled_moment(self, order: float) -> float:
-        scale = self.support[1]
+        low, scale = self.support
+        if rays := self._rays_for(order, 1 - low / scale):
+            return rays.scaled_moment(order)
         if order in USUAL_POWERS:
             integral = self._summed("powers", int(order) - 1, usual_power_integrals) / scale**order
         else:
@@ -173,6 +216,8 @@ class AreaMeasure:
         return float(along_ray(np.array([np.pi]), order, scale)[0])
 
     def cosine_moment(self, order: int) -> float:
+        if rays := self._rays_for(order, self.support[1] - self.support[0]):
+            return rays.cosine_moment(order)
         highest = order if order % 2 else max(order, _USUAL_COSINE_POWER)
         integral = self._summed(
             f"cosines to {highest}", order // 2, lambda b: b.cosine_integrals(highest)
@@ -181,71 +226,95 @@ class AreaMeasure:
         return (integral + beyond_bases) / self.total
 
     def variance(self) -> float:
-        return max(self.scaled_moment(2) - self.scaled_moment(1) ** 2, 0.0) * self.support[1] ** 2
+        return max(self._central_moment(2), 0.0)
 
     def standardised_moment(self, order: int) -> float:
-        high, deviation = self.support[1], self.variance() ** 0.5
-        mean = self.scaled_moment(1)
-        if mean * high > _NARROW * deviation:
-            return self._standardised_by_parts(order, mean * high)
-        raw = [1.0, *map(self.scaled_moment, range(1, order + 1))]
-        central = sum(
-            math.comb(order, k) * raw[k] * (-mean) ** (order - k) for k in range(order + 1)
-        )
-        return central * (high / deviation) ** order
+        unit = self.variance() ** (order / 2)
+        return self._central_moment(order) / unit if unit else np.nan
 
-    def _standardised_by_parts(self, order: int, mean: float) -> float:
-        """From the CDF: E[(L - mean)ᵏ] is the integral of k (r - mean)ᵏ⁻¹ (1[r > mean] - F)."""
-        nodes, weights = np.polynomial.legendre.leggauss(8)
-        shares = (np.arange(_PANELS)[:, None] + (nodes + 1) / 2).ravel() / _PANELS
-        below, above = mean - self.support[0], self.support[1] - mean
-        offset = np.concatenate([below * (shares - 1), above * shares])
-        excess = np.outer([below, above], np.tile(weights, _PANELS)).ravel() / (2 * _PANELS)
-        excess *= (offset > 0) - self.share_within(mean + offset)
-        second, wanted = (k * float(excess @ offset ** (k - 1)) for k in (2, order))
-        return wanted / second ** (order / 2) if second > 0 else np.nan
+    def _central_moment(self, order: int) -> float:
+        if (mean := self._mean_by_rays) is not None:
+            return self._rays.mean_of(lambda r: reduce(np.multiply, [r - mean] * order))
+        raw = [1.0, *map(self.scaled_moment, range(1, order + 1))]
+        terms = (math.comb(order, k) * raw[k] * (-raw[1]) ** (order - k) for k in range(order + 1))
+        return sum(terms) * self.support[1] ** order
+
+    @cached_property
+    def _mean_by_rays(self) -> float | None:
+        """None where the raw moments do not cancel, and so give the central ones."""
+        if not self._cancels:
+            mean = self.scaled_moment(1)
+            if mean**2 <= _NARROW**2 * (self.scaled_moment(2) - mean**2):
+                return None
+        return self._rays.mean_of(lambda r: r)
 
     def amounts(self, count: int) -> Floats:
+        if self._cancels:
+            return self.by_site(count).amount
+        return np.maximum(self._wedges_by_site(count), 0)
+
+    def _wedges_by_site(self, count: int) -> Floats:
         areas = self._sum_by_site([block.area for block in self.blocks], count)
         areas[: len(self.antipodes)] += 2 * self.antipodes
-        return np.maximum(areas, 0)
+        return areas
 
     def by_site(self, count: int) -> CellFigures:
-        areas, integrals, largest = self._integrals_by_site(count)
-        return CellFigures.of(areas, integrals, largest, areas > _SLIVER * largest)
+        areas, largest = self._wedges_by_site(count), self._largest_by_site(count)
+        length, small = largest.copy(), largest > 0
+        if self._cancels:
+            integrals = np.zeros(count)
+        else:
+            integrals = self._integrals_by_site(count)
+            small &= areas < _SMALL_CELL * largest**2
+            if small.any():
+                gross = self._sum_by_site([np.abs(block.area) for block in self.blocks], count)
+                small &= gross > _CANCELLING * areas
+        if len(own := self._bases_of(small)):
+            wedges, antipodes = Wedges(own), np.pad(self.antipodes, (0, count))[:count]
+            rays = Rays(wedges, own.site[wedges.row], antipodes, self.support[1])
+            areas[small], integrals[small] = rays.by_group()[:, small]
+            # A speck is no strip along an edge, however small it is for its distance.
+            length[small] = np.minimum(largest, sums_by(own.site, np.abs(own.length), count))[small]
+        return CellFigures.of(areas, integrals, largest, areas > _SLIVER * length)
 
     def of_site(self, site: int) -> AreaMeasure | None:
         bases = self.bases
-        own = (bases.site == site) | (bases.mirror == site)
-        if own.all() and (bases.mirror < 0).all():
+        if (bases.site == site).all() and (bases.mirror < 0).all():
             return self
-        if not own.any():
+        if not len(own := self._bases_of(np.arange(site + 1) == site)):
             return None
-        rows = bases.take(own)  # a mirror image has the same distances
-        alone = replace(rows, site=np.full(len(rows), site), mirror=np.full(len(rows), -1))
-        part = self._of_bases(alone, self.antipodes * (np.arange(len(self.antipodes)) == site))
-        return part if part.total > _SLIVER * part.support[1] else None
+        part = AreaMeasure(own, self.antipodes * (np.arange(len(self.antipodes)) == site))
+        length = min(part.support[1], np.abs(own.length).sum())
+        return part if part.total > _SLIVER * length else None
 
-    def _of_bases(self, bases: Bases, antipodes: Floats) -> AreaMeasure:
-        return AreaMeasure(bases, antipodes)
+    def _bases_of(self, chosen: Flags) -> Bases:
+        """Those of the chosen sites, with a row for each mirror image, whose distances agree."""
+        if not chosen.any():
+            return self._tables[0].take(slice(0))
+        bases, padded = self.bases, np.pad(chosen, 1)
+        own, mirrored = (
+            bases.take(padded.take(site + 1, mode="clip")) for site in (bases.site, bases.mirror)
+        )
+        rows = bases.join(own, replace(mirrored, site=mirrored.mirror))
+        return replace(rows, mirror=np.full(len(rows), -1))
 
-    def _integrals_by_site(self, count: int) -> tuple[Floats, Floats, Floats]:
-        """Each site's area, the integral of the distance over it, and its largest distance."""
+    def _integrals_by_site(self, count: int) -> Floats:
+        """Of the distance over each site's area."""
         scale = self.support[1] * 1.001  # a corner may overshoot the checked maximum by rounding
         parts = [power_integral_by_wedge(block, 1, scale) for block in self.blocks]
         integrals = self._sum_by_site(parts, count)
         integrals[: len(self.antipodes)] += self.antipodes * self._to_antipode(1, scale)
+        return integrals * scale
+
+    def _largest_by_site(self, count: int) -> Floats:
+        if count == 1:
+            return np.array(self.support[1:])
         farthest = np.zeros(count + 1)
         for block in self.blocks:
             for owner in (block.bases.site, block.bases.mirror):
                 np.maximum.at(farthest, owner.take(block.row), block.far_distance)
         farthest[self.sites_at_antipodes] = np.inf
-        largest = np.minimum(2 * np.arctan(farthest[:-1]), self.support[1])
-        return (
-            self.amounts(count),
-            integrals * scale,
-            largest if count > 1 else np.array(self.support[1:]),
-        )
+        return np.minimum(2 * np.arctan(farthest[:-1]), self.support[1])
 
     def _sum_by_site(self, by_wedge: list[Floats], count: int) -> Floats:
         totals = np.zeros(count + 1)  # the last place collects the mirror -1

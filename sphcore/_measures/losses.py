@@ -18,7 +18,10 @@ def lost_over_points(
     partition: Partition, points: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
     """By site: how much the mean grows without it, and how far its points then are at most."""
-    ranked, count = partition.tree.query(points, k=partition.k + 1)[1], len(partition.sites)
+    ranked, count = (
+        partition.sites_of_rank(points, [*range(1, partition.k + 2)]),
+        len(partition.sites),
+    )
     now, then = angle_between(points[:, None], partition.sites[ranked[:, -2:]]).T
     growth = _sums(ranked[:, :-1], weights * (then - now), count)
     return growth / weights.sum(), _largest(ranked[:, :-1], then, count)
@@ -30,12 +33,14 @@ def lost_over_area(
     """By site: how much the integral of the distance grows without it, and how far its places then
     are at most. `now` goes by piece."""
     count, sites = len(partition.sites), _in_question(partition, now.amount > 0)
-    growth = -_sums(partition.ranked, np.nan_to_num(now.amount * now.mean), count)
+    # The two sums are over the same ground, so a distance that is taken off both cannot cancel.
+    least = np.nanmin(now.mean, initial=np.pi)
+    growth = -_sums(partition.ranked, np.nan_to_num(now.amount * (now.mean - least)), count)
     if not len(sites):
         return growth, np.zeros(count)
     following = kth_partition(partition.sites[sites], partition.k + 1)
     then, nearer = measure_pieces(following).by_site(len(following.xyz)), following.ranked[:, :-1]
-    growth += _sums(sites[nearer], np.nan_to_num(then.amount * then.mean), count)
+    growth += _sums(sites[nearer], np.nan_to_num(then.amount * (then.mean - least)), count)
     return growth, _largest(sites[nearer], np.nan_to_num(then.largest), count)
 
 

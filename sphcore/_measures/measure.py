@@ -26,8 +26,10 @@ class CellFigures(NamedTuple):
 class Measure(Protocol):
     """Distances `r` come sorted."""
 
-    total: float
     support: tuple[float, float]
+
+    @property
+    def total(self) -> float: ...
 
     @property
     def steps(self) -> Floats:

@@ -25,7 +25,7 @@ from sphcore._geometry.vectors import (
     triangle_areas,
     unit,
 )
-from sphcore._measures.quadrature import power_integral_by_wedge
+from sphcore._measures.quadrature import passing, power_integral_by_wedge
 from sphcore._measures.wedges import Wedges
 
 _SHORT = 0.1  # of the way to the site or its antipode; the rule is then good to 1e-10
@@ -186,8 +186,7 @@ def _summed(runs: _Runs, arcs: Arcs, shape: Ints, count: int, reaches: Floats) -
     beyond = np.empty((len(reaches), count))
     for past, reach in zip(beyond, reaches.clip(0, np.pi), strict=True):
         y, cap = np.tan(reach / 2), 2 * np.sin(reach / 2) ** 2
-        meets = np.sqrt(np.maximum((y - a) * (y + a), 0) / np.maximum(1 - (a * y) ** 2, 1e-80))
-        meets = meets.clip(wedges.near, wedges.far)
+        meets = passing(a, y).clip(wedges.near, wedges.far)
         triangle = 2 * (np.arctan(a * meets) - np.arctan(a * wedges.near))
         sector = cap * (angle_at_site(a, wedges.far) - angle_at_site(a, meets))
         is_near = runs.distance < reach

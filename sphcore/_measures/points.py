@@ -73,13 +73,16 @@ class PointMeasure:
 
     def standardised_moment(self, order: int) -> float:
         low, high = self.support
-        if high - low <= 1e-14 * high:  # one distance, but for rounding
+        unit = self.variance() ** (order / 2)
+        if high - low <= 1e-14 * high or not unit:  # one distance, but for rounding
             return np.nan
-        return self._central_moment(order) / self.variance() ** (order / 2)
+        return self._central_moment(order) / unit
 
     def _central_moment(self, order: int) -> float:
-        mean = self.weight @ self.distance / self.total
-        return float(self.weight @ (self.distance - mean) ** order) / self.total
+        offset = self.distance - self.distance[0]  # so that one distance has no spread at all
+        return (
+            float(self.weight @ (offset - self.weight @ offset / self.total) ** order) / self.total
+        )
 
     def amounts(self, count: int) -> Floats:
         return sums_by(self.site, self.weight, count)

@@ -66,7 +66,7 @@ def usual_power_integrals(wedges: Wedges) -> list[float]:
     inner = np.flatnonzero(wedges.near_distance < SERIES_REACH)
     if len(inner) < _WORTH_THE_SERIES:
         return _usual_by_quadrature(wedges, near).tolist()
-    split = _passing(wedges, SERIES_REACH)
+    split = passing(a, SERIES_REACH).clip(near, far)
     integrals = near_power_integrals(a[inner], np.array([near[inner], split[inner]]), weight[inner])
     return (integrals + _usual_by_quadrature(wedges, split)).tolist()
 
@@ -75,7 +75,8 @@ def _usual_by_quadrature(wedges: Wedges, start: Floats) -> Floats:
     """Their series along a ray all sum the same powers of its length, from the third on. One matrix
     product gives those, as every product of a power from 3 to 6 and a multiple of four."""
     integrals = np.zeros(len(USUAL_POWERS))
-    for _, distance, angle in _rays(wedges, start, max(USUAL_POWERS)):
+    columns = wedges.altitude, wedges.weight, start, wedges.far
+    for _, distance, angle in rays_to_bases(*columns, max(USUAL_POWERS)):
         rays = distance.ravel()
         coefficients = _usual_series(_series_length(float(rays.max())))
         square = rays * rays
@@ -88,10 +89,10 @@ def _usual_by_quadrature(wedges: Wedges, start: Floats) -> Floats:
 def power_integral_by_wedge(wedges: Wedges, order: float, scale: float) -> Floats:
     """The integral of (distance / scale) to any positive power, over each wedge."""
     integrals = np.zeros(len(wedges.row))
-    start = wedges.near
+    a, start, far = wedges.altitude, wedges.near, wedges.far
     if order > 16:  # leaving out the short rays bounds the work of a very high power
-        start = _passing(wedges, math.tan(scale * _NEGLIGIBLE ** (2 / order) / 2))
-    for rows, distance, angle in _rays(wedges, start, order):
+        start = passing(a, math.tan(scale * _NEGLIGIBLE ** (2 / order) / 2)).clip(start, far)
+    for rows, distance, angle in rays_to_bases(a, wedges.weight, start, far, order):
         np.add.at(integrals, rows, (angle * along_ray(distance, order, scale)).sum(axis=0))
     return integrals
 
@@ -105,17 +106,16 @@ def along_ray(distance: Floats, order: float, scale: float) -> Floats:
     return total * np.minimum(distance / scale, 1.0) ** order
 
 
-def _passing(wedges: Wedges, y: float) -> Floats:
-    """Where each base passes the distance of half-tangent `y`, or else its end nearer to that."""
-    a = wedges.altitude
-    along = np.sqrt(np.maximum(y * y - a * a, 0) / np.maximum(1 - (a * y) ** 2, 1e-60))
-    return np.clip(along, wedges.near, wedges.far)
+def passing(a: Floats, y: Floats | float) -> Floats:
+    """Where the great circles of altitude `a` pass the distance `y`. All are half-tangents."""
+    return np.sqrt(np.maximum((y - a) * (y + a), 0) / np.maximum(1 - (a * y) ** 2, 1e-80))
 
 
-def _rays(wedges: Wedges, start: Floats, order: float) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Each node from `start` on, as a ray from the site: its length, and its share of angle."""
-    a = wedges.altitude
-    for rows, u, weight in panels(a, start, wedges.far, order):
+def rays_to_bases(
+    a: Floats, signs: Floats, start: Floats, end: Floats, order: float
+) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """Each node from `start` to `end`, as a ray from the site: its length, and its angle."""
+    for rows, u, weight in panels(a, start, end, order):
         altitude = a.take(rows)
         a2 = altitude * altitude
         # The busiest loop after the cut, so it works in place.
@@ -128,7 +128,7 @@ def _rays(wedges: Wedges, start: Floats, order: float) -> Iterator[tuple[Ints, F
         below = x2 * a2
         below += 1
         x2 += 1
-        weight *= wedges.weight.take(rows) * (1 + a2)
+        weight *= signs.take(rows) * (1 + a2)
         weight *= x2
         weight /= np.multiply(below, cosh, out=x2)
         cosh *= altitude
