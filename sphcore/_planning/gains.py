@@ -8,18 +8,18 @@ bounds round it rise then.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sphcore._domains.domain import Spend
 from sphcore._geometry.clusters import Clusters
 from sphcore._geometry.vectors import Floats, Ints, angle_between, norm
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._measures.points import PointMeasure
-from sphcore._planning.constraints import Anywhere
-from sphcore._planning.stacks import Stacks
+from sphcore._planning.stacks import spots_beside
 
 # In pairs of a cap and a node. Past them, the best place so far is taken.
 _FIRST_WORK, _LATER_WORK, _ROUND_WORK = 30_000_000, 3_000_000, 300_000
@@ -38,14 +38,8 @@ def best_places(law: NearestSiteDistance, reach: float) -> Iterator[tuple[Floats
     if law.k > 1:
         for site in law._partition.tree.query(xyz, k=range(1, law.k))[1].T:
             lacking += angle_between(xyz, sites[site]) > reach * (1 + 1e-15)
-    stacks, taken = Stacks(sites, Anywhere(), law.k), np.empty((0, 3))
-
-    def vacant(place: Floats) -> Floats:
-        nonlocal taken
-        taken = np.vstack([taken, stacks.spread(np.vstack([taken, place]))[-1]])
-        return taken[-1]
-
-    return greedy_places(points, xyz, measure.weight[beyond], lacking, reach, vacant=vacant)
+    standing = law._partition.tree if law.k > 1 else None
+    return greedy_places(points, xyz, measure.weight[beyond], lacking, reach, standing=standing)
 
 
 def greedy_places(
@@ -56,13 +50,14 @@ def greedy_places(
     reach: float,
     *,
     spend: Spend = lambda _: None,
-    vacant: Callable[[Floats], Floats] = lambda place: place,
+    standing: KDTree | None = None,
 ) -> Iterator[tuple[Floats, float]]:
     """Among `places`, the one with the most weight within `reach` radians, and that weight; then
     the same for the points that are left, while any can be reached.
 
     Each point is `lacking` some sites within reach, and is gained with the last of them. While all
     lack several, a place is chosen for those that lack the fewest, and gains nothing.
+    With the `standing` sites, each place is kept clear of those and of the earlier places.
     """
     if not (len(places) and len(xyz)):
         return
@@ -70,9 +65,14 @@ def greedy_places(
         Clusters(places, np.ones(len(places))), _Need(xyz, weight, lacking), reach, spend
     )
     spend(4e-4 * (len(places) + len(xyz)))
-    allowance = _FIRST_WORK
+    allowance, taken = _FIRST_WORK, np.empty((0, 3))
     while True:
-        completes, place = search.demand.fewest == 1, vacant(search.best(allowance))
+        completes, place = search.demand.fewest == 1, search.best(allowance)
+        if standing is not None:
+            if not len(spots := spots_beside(place, standing, taken)):
+                return
+            place = search.first_as_good(spots, place)
+            taken = np.vstack([taken, place])
         if not (helped := search.take(place)):
             return
         yield place, helped * completes
@@ -112,7 +112,7 @@ class _Search:
 
     def __init__(self, places: Clusters, demand: _Need, reach: float, spend: Spend) -> None:
         self.places, self.demand, self.reach, self.spend = places, demand, reach, spend
-        self.chord = 2 * np.sin(min(reach, np.pi) / 2) + 1e-15
+        self.chord = 2 * np.sin(min(reach, np.pi) / 2) * (1 + 2e-15)
         self._start()
 
     def _start(self) -> None:
@@ -140,6 +140,22 @@ class _Search:
             batch = min(2 * batch, 1 + batch * _ROUND_WORK // work)
             self.spend(work / _MILLISECOND)
         return self._centred(places.centre[best], most)
+
+    def first_as_good(self, spots: Floats, place: Floats) -> Floats:
+        """The first of the spots that reaches as much as `place` does, or else the best of them."""
+        demand, step = self.demand, float(norm(spots - place).max())
+        if not norm(spots[0] - place):
+            return place
+        points = demand.within(place, self.chord + step)
+        rim = points[norm(demand.centre[points] - place) >= self.chord - 2 * step]
+
+        def reached(spot: Floats) -> float:
+            apart = angle_between(demand.centre[rim], spot)
+            return float(demand.weight[rim] @ (apart <= self.reach * (1 + 1e-15)))
+
+        wanted = reached(place) * (1 - _TIE)
+        good = next((spot for spot in spots if reached(spot) >= wanted), None)
+        return max(spots, key=reached) if good is None else good
 
     def take(self, place: Floats) -> float:
         """Put a site there, and give the weight that it reaches."""

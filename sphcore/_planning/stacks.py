@@ -5,13 +5,26 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Floats, Ints, tangent_basis, unit
+from sphcore._geometry.vectors import Floats, Ints, offset_points, tangent_basis, unit
 from sphcore._planning.constraints import Anywhere, Candidates
+from sphcore._sites import MERGE_DISTANCE
 
 APART = 2e-7  # radians, or 1.3 m on the Earth: a file with six decimals keeps such sites distinct
 TOGETHER = 8 * APART  # in a stack that has been spread out, each site has another this near
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _MOST_ROUNDS = 60
+_DISTINCT = 1.1 * MERGE_DISTANCE
+_SPIRAL = np.geomspace(_DISTINCT, 4 * APART, 400) * np.exp(1j * _GOLDEN_ANGLE * np.arange(400))
+
+
+def spots_beside(place: Floats, standing: KDTree, taken: Floats) -> Floats:
+    """Where one more site can stand at or beside `place`. The spots that are `APART` from all
+    others come first, from the nearest on, and then those with less and less room."""
+    spots = np.vstack([place, offset_points(place, _SPIRAL)])
+    trees = standing, KDTree(taken)
+    room = np.min([tree.query(spots, distance_upper_bound=APART)[0] for tree in trees], axis=0)
+    order = np.argsort(-room, kind="stable")
+    return spots[order[room[order] > _DISTINCT]]
 
 
 class Stacks:

@@ -103,6 +103,34 @@ def test_gaps_by_people_are_the_best_places_with_exact_gains(k, km):
     assert sum(gap.gain for gap in found) == pytest.approx(gained * law.total, rel=1e-9)
 
 
+@pytest.mark.parametrize("k", [2, 3, 6])
+@pytest.mark.parametrize("metres", [0.5, 3, 20, 50])
+def test_a_gap_beside_a_site_loses_nobody_at_a_short_reach(k, metres):
+    rng, reach = np.random.default_rng(k), metres / 1000 / KM
+    lon, lat = 40 + np.degrees(8 * reach) * rng.random((2, 150))
+    over, sites = (
+        WeightedPoints(lon, lat, rng.integers(1, 100, 150)),
+        Sites.from_lonlat(lon[:8], lat[:8]),
+    )
+    law, xyz = NearestSiteDistance(sites, over, k=k), to_xyz(lon, lat)
+    reaches, count = angles(xyz, xyz) <= reach, (angles(xyz, sites.xyz) <= reach).sum(axis=1)
+    found = gaps(law, 20, within=reach)
+    for gap in found:
+        need = over.weights * (count == count[count < k].max())
+        reached = angles(to_xyz(gap.lon, gap.lat), xyz) <= reach
+        assert need @ reached >= (reaches @ need).max()
+        assert gap.gain == over.weights @ (reached & (count == k - 1))
+        count += reached
+    more = Sites.from_xyz([*sites.xyz, *(to_xyz(gap.lon, gap.lat) for gap in found)])
+    assert len(more) == 8 + 20
+
+
+@pytest.mark.parametrize("metres", [0.05, 1, 2])
+def test_the_largest_stack_fits_within_a_short_reach(metres):
+    law = NearestSiteDistance(layouts.sim1(12, 0), WeightedPoints([20], [5], [30]), KM, k=12)
+    assert [gap.gain for gap in gaps(law, 20, within=metres / 1000)] == [0] * 11 + [30]
+
+
 def test_where_nobody_lacks_just_one_site_the_gaps_lead_there():
     towns = WeightedPoints([20, 40, 60], [0, 0, 0], [30, 900, 5])
     sites = Sites.from_lonlat([60, 60.1, -90], [0, 0, 0])
