@@ -19,6 +19,7 @@ from sphcore._domains.region import TOLERANCE, Region, tolerance_for
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError, whole_number
 from sphcore._geometry.shape_index import ShapeIndex
+from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._limits import MAX_DISTRICTS
 from sphcore._units import counted
@@ -66,7 +67,9 @@ class Districts:
         baseline: NearestSiteDistance | None = None,
     ) -> DistrictTable:
         """Give the figures of `planning.by_district`, with their notes and their files."""
-        return DistrictTable(law, self, within, baseline)
+        table = DistrictTable(law, self, within, baseline)
+        warn_of_radians(law._may_lack_radius, table.within)
+        return table
 
     def law_in(self, law: NearestSiteDistance, index: int) -> NearestSiteDistance | None:
         """Give the law within one district, or None if there is nothing to measure there.

@@ -93,7 +93,9 @@ def _figure_region(kind: str, figures: str, radius_km: float) -> Region:
     else:
         shape = box_shape(*values)
         name = "longitudes {0:g}° to {2:g}°, latitudes {1:g}° to {3:g}°".format(*values)
-    return Region(shape, name, spec=f"{kind}:" + ",".join(f"{value:.15g}" for value in values))
+    region = Region(shape, name, spec=f"{kind}:" + ",".join(f"{value:.15g}" for value in values))
+    region._is_place = kind != "band"
+    return region
 
 
 def _polygon(figures: str) -> Region:
@@ -123,7 +125,9 @@ def _cap(lon: float, lat: float, size: str, radius_km: float) -> Region:
         f"the cap of {shown} round {lon:g}°, {lat:g}°" for shown in (size[:20], f"{degrees:.4g}°")
     )
     if Scale("deg", 2 * radius_km).parse(size) == angle:  # an angle, whatever the sphere
-        return Region(shape, typed if size[-1].isalpha() else in_degrees, spec=spec)
+        cap = Region(shape, typed if size[-1].isalpha() else in_degrees, spec=spec)
+        cap._is_place = False
+        return cap
     cap = Region(shape, typed, spec=spec)
     cap.radius_km, cap._as_typed = radius_km, AsTyped(f"{place},{size}", in_degrees)
     return cap

@@ -94,6 +94,7 @@ class Domain(ABC):
     size: int
     radius_km: float | None = None
     _is_earth_map: bool = False
+    _is_place: bool = True  # not a figure of any sphere, for which radians are natural
     _cut_to: Domain | None = None  # the area from which points were chosen
     _selection: Any = None  # the `Selection` that made it, if it has several parts
 

@@ -34,6 +34,7 @@ class WholeSphere(AreaDomain):
 
     name, spec, size = "the whole sphere", "sphere", 0
     area = total = SPHERE_AREA
+    _is_place = False
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:

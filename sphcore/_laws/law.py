@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, float_array, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Floats, Seed
+from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._measures.measure import Measure
 
 _SAMPLES_PER_STEP = 250_000
@@ -23,6 +24,8 @@ class Law:
 
     NaN gives NaN, as does a probability outside [0, 1].
     """
+
+    _may_lack_radius = False  # over a place, with the radius left at 1
 
     def __init__(self, measure: Measure, radius: float, subject: str, dimension: int = 2) -> None:
         self.radius = positive_number(radius, "The radius")
@@ -51,7 +54,9 @@ class Law:
             >>> round(float(law.cdf(1)), 6)
             0.459698
         """
-        return self._at_distances(self._measure.share_within, r)
+        shares = self._at_distances(self._measure.share_within, r)
+        warn_of_radians(self._may_lack_radius, r)
+        return shares
 
     def ccdf(self, r: ArrayLike) -> Any:
         """Give the probability of a distance of more than `r`. It is also called `sf`.
@@ -65,7 +70,9 @@ class Law:
             >>> round(float(law.ccdf(1)), 6)
             0.540302
         """
-        return 1 - self.cdf(r)
+        shares = 1 - self.cdf(r)
+        warn_of_radians(self._may_lack_radius, r)
+        return shares
 
     def pdf(self, r: ArrayLike) -> Any:
         """Give the density at `r`, for each unit of distance.
@@ -79,7 +86,9 @@ class Law:
             >>> round(float(law.pdf(1)), 6)
             0.841471
         """
-        return self._at_distances(self._measure.density, r) / self.radius
+        density = self._at_distances(self._measure.density, r) / self.radius
+        warn_of_radians(self._may_lack_radius, r)
+        return density
 
     def icdf(self, p: ArrayLike) -> Any:
         """Give the least distance within which the share `p` lies. It is also called `ppf`.

@@ -15,6 +15,7 @@ from sphcore._geometry.partition import Partition, only_moved
 from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.cells import Cells
+from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._laws.law import Law, SampledLaw
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
@@ -30,7 +31,8 @@ class NearestSiteDistance(SampledLaw):
     Args:
         sites: The network. Sites outside a region still serve it.
         over: Where the point lies: a `Domain`, a region's name, or None for the whole sphere.
-        radius: The sphere's, in the unit wanted for every distance. 1 gives radians.
+        radius: The sphere's, in the unit wanted for every distance. 1 gives radians. Over a
+            place, a distance beyond π then brings an `InputWarning`.
         k: 2 for the second nearest site, and so on, up to 12 and the number of sites. `cdf(r)` is
             then the share that has at least k sites within r.
         reuse: An earlier law, whose work is used again where it holds: all of it for the same
@@ -45,7 +47,8 @@ class NearestSiteDistance(SampledLaw):
         over: The same, but None if that was given.
 
     Accuracy:
-        Over the whole sphere, 4e-15 for the CDF, the PDF and areas, and 4e-13 of a moment. The
+        Over the whole sphere with k = 1, 4e-15 for the CDF, the PDF and areas, and 4e-13 of a
+        moment. With k above 1, 1e-12 for the CDF and 2.5e-12 for the PDF, for up to 100 sites. The
         CDF of a ring or a row loses digits: 1e-13 at 80 sites, and 1.5e-9 at 100,000. A
         region's own edges are followed to its `tolerance`.
 
@@ -89,6 +92,7 @@ class NearestSiteDistance(SampledLaw):
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
         subject += f", to the {nth_nearest(k)}" * (k > 1)
         super().__init__(self._measured(reuse), radius, subject, self.domain.dimension)
+        self._may_lack_radius = radius == 1 and self.domain._is_place
 
     def _measured(self, before: NearestSiteDistance | None) -> Measure:
         domain, partition = self.domain, self._partition
@@ -179,7 +183,9 @@ class NearestSiteDistance(SampledLaw):
         part = self._measure.of_site(site)
         if part is None:
             return None
-        return Law(part, self.radius, f"the cell of site {site}", self._dimension)
+        law = Law(part, self.radius, f"the cell of site {site}", self._dimension)
+        law._may_lack_radius = self._may_lack_radius
+        return law
 
     @cached_property
     def cells(self) -> Cells:
@@ -215,7 +221,9 @@ class NearestSiteDistance(SampledLaw):
             >>> feature["geometry"]["type"], round(feature["properties"]["share"], 6)
             ('MultiPolygon', 0.459698)
         """
-        return self._zones(r)[0]
+        zone = self._zones(r)[0]
+        warn_of_radians(self._may_lack_radius, r)
+        return zone
 
     def beyond(self, r: float) -> Zone:
         """Give the area with fewer than k sites within `r`: what `within(r)` leaves of the region.
@@ -229,7 +237,9 @@ class NearestSiteDistance(SampledLaw):
             >>> len(law.beyond(1)), len(law.beyond(2))
             (1, 0)
         """
-        return self._zones(r)[1]
+        zone = self._zones(r)[1]
+        warn_of_radians(self._may_lack_radius, r)
+        return zone
 
     def _zones(self, r: float) -> tuple[Zone, Zone]:
         return zones(self, self._partition, self.domain, r)

@@ -11,6 +11,7 @@ from sphcore._atlas.towns import describe_place
 from sphcore._errors import InputError, positive_number, whole_number
 from sphcore._geometry.maxima import ROUNDING, SAME
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
+from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._planning.gains import best_places
 from sphcore._tables import heading, table_csv
@@ -133,7 +134,9 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
     """
     count = whole_number(count, "The number of gaps", least=1)
     if within is not None:
-        return _by_gain(law, count, positive_number(within, "The distance to be within"))
+        within = positive_number(within, "The distance to be within")
+        warn_of_radians(law._may_lack_radius, within)
+        return _by_gain(law, count, within)
     points, distance = law.domain._peaks(law._partition, law._measure)
     order = np.argsort(-distance, kind="stable")
     points = np.concatenate([law._farthest[None], points[order]])

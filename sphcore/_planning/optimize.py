@@ -15,6 +15,7 @@ from sphcore._domains.region import Region
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Flags, Floats, Seed
+from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_SITES
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
@@ -106,6 +107,7 @@ def optimize(
     """
     given = NearestSiteDistance(sites, over, radius, k=k)
     aim = replace(_checked_goal(goal, given.radius, within), unit=unit)
+    warn_of_radians(given._may_lack_radius, aim.within)
     moving = _checked_moving(len(sites), locked, add, target)
     fixed, before = sites.xyz[~moving], aim.figure(given)
     count = int(moving.sum())
@@ -117,6 +119,7 @@ def optimize(
     searched, limit = aim, None
     if target is not None:
         target = _checked_target(target, aim)
+        warn_of_radians(given._may_lack_radius, target)
         limit = aim.sign * target
         if aim.sign * before <= limit:
             return Improvement(sites, before, before, 0, ("The target is already met.",))
