@@ -72,7 +72,7 @@ class Locator:
     def _by_distances(self, points: Floats) -> Ints:
         """-1 where no piece ranks the sites as their rounded distances do."""
         partition = self._partition
-        ranked = partition.tree.query(points, k=range(1, partition.k + 1))[1]
+        ranked = partition.sites_of_rank(points, [*range(1, partition.k + 1)])
         if not partition.is_relabelled:
             return ranked[:, -1]
         (keys, pieces), wanted = self._keys, Partition.keys_of(ranked, len(partition.sites))
