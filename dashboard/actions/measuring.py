@@ -75,7 +75,8 @@ def measure_over_file(
     def measured() -> None:
         part, account = read[0]
         # A grid's total shows a wrong file, and a count of plain points a forgotten weight.
-        notes = part.notes if part.pixel else part.notes[-1:] if part.counts == "points" else ()
+        notes = part.notes[-1:] if part.counts == "points" else ()
+        notes = part.notes if part.pixel and not account.attributes else notes
         sentences = [f"Measuring over {state.scene.over.name}.", *notes, *account.warnings]
         state.tell(" ".join(dict.fromkeys(sentences)), *accepted(part, account))
 

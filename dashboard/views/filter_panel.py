@@ -161,7 +161,8 @@ class FilterPanel(View):
         ]
         self._search.visible = len(counts) >= _SEARCH_FROM or bool(wanted)
         is_narrowed = bool(scene.where.keys() - {key})
-        self._values.fill(html.values(column, values, len(found) - len(texts), is_narrowed))
+        more = len(found) - len(texts)
+        self._values.fill(html.values(column, values, more, is_narrowed, keeps=not self._sign))
 
 
 def _plain(text: str) -> str:

@@ -83,9 +83,12 @@ class RegionFile:
         state = self._state
 
         def accepted(part: Domain, account: Account) -> list[Button]:
-            self._sources[part] = upload, account
-            self._show_menus(upload, account)
-            return offer_buttons(state, upload, account.offers, self.read)
+            own, preview = upload, account.preview
+            if preview and preview.layers:  # with a weight, the reader might prefer another
+                own = upload.choosing(layer=preview.layer)
+            self._sources[part] = own, account
+            self._show_menus(own, account)
+            return offer_buttons(state, own, account.offers, self.read)
 
         def refused(error: Exception) -> None:
             account = Account.of(error)

@@ -15,6 +15,7 @@ from rich import box, progress, table
 from rich.console import Console
 from rich.text import Text
 
+from sphcore._columns.suggestions import printable
 from sphcore._errors import InputWarning
 from sphcore._tables import Table
 
@@ -23,7 +24,7 @@ _LOG_AFTER_SECONDS = 3
 
 def notes(sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        print(_printable(sentence), file=sys.stderr)
+        print(printable(sentence), file=sys.stderr)
 
 
 @contextmanager
@@ -50,12 +51,12 @@ def show_json(document: dict[str, Any]) -> None:
 def show_figures(title: str, figures: Iterable[tuple[str, str]]) -> None:
     rows = list(figures)
     width = max(len(name) for name, _ in rows)
-    print(_printable(title), *(f"  {name:<{width}}  {_printable(v)}" for name, v in rows), sep="\n")
+    print(printable(title), *(f"  {name:<{width}}  {printable(v)}" for name, v in rows), sep="\n")
 
 
 def show_list(title: str, rows: Sequence[Sequence[str]], flush_right: Container[int] = ()) -> None:
     """After other results: rows in columns, which are never folded, so that each is one line."""
-    columns = [list(map(_printable, column)) for column in zip(*rows, strict=True)]
+    columns = [list(map(printable, column)) for column in zip(*rows, strict=True)]
     for place, column in enumerate(columns):
         width, pad = max(map(len, column)), str.rjust if place in flush_right else str.ljust
         column[:] = [pad(text, width) for text in column]
@@ -68,7 +69,7 @@ def show_table(shown: Table) -> None:
     for column, numeric in zip(shown.columns, shown.numeric(), strict=True):
         grid.add_column(Text(column), justify="right" if numeric else "left", overflow="fold")
     for row in shown.texts():
-        grid.add_row(*(Text(_printable(cell)) for cell in row))
+        grid.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
     console.print(Text(shown.title, style="bold"), grid)
     print(shown.note, end="\n\n")
@@ -87,7 +88,7 @@ def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[[float],
         disable=not console.is_terminal,
     )
     task = bar.add_task(
-        _printable(what) + " (Ctrl+C keeps the result so far)" * stoppable, total=None
+        printable(what) + " (Ctrl+C keeps the result so far)" * stoppable, total=None
     )
     # A log has no bar, so it gets one line if the work turns out long.
     line = threading.Timer(_LOG_AFTER_SECONDS, notes, [[] if console.is_terminal else [f"{what}…"]])
@@ -110,9 +111,3 @@ def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[[float],
             bar.stop()
         if stoppable:
             signal.signal(signal.SIGINT, usual)
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not reach the terminal as control codes."""
-    joiners = "\u200c\u200d"  # part of the spelling in Persian, Sinhala and others
-    return "".join(each if each.isprintable() or each in joiners else " " for each in text)

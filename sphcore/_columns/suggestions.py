@@ -43,10 +43,14 @@ def _sharing(
     return kept[:_MOST_COMPARED]
 
 
-def quoted(value: object) -> str:
+def printable(text: str) -> str:
+    """Without control codes. Joiners stay, as part of the spelling in Persian and other scripts."""
+    return "".join(each if each.isprintable() or each in "\u200c\u200d" else " " for each in text)
+
+
+def quoted(value: object, most: int = 40) -> str:
     text = str(value)
-    shown = "".join(letter if letter.isprintable() else " " for letter in text[:40])
-    return f"'{shown}{'…' if len(text) > 40 else ''}'"
+    return f"'{printable(text[:most])}{'…' if len(text) > most else ''}'"
 
 
 def listed(texts: Sequence[str], separator: str = ", ") -> str:

@@ -27,6 +27,7 @@ from sphcore._files.reading import (
     WeightUnclear,
     read_table_of_sites,
 )
+from sphcore._files.reading.angles import is_numeric
 from sphcore._files.reading.filtering import KEPT
 from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.polygons import PolygonFeatures, read_polygon_features
@@ -254,7 +255,9 @@ def _area(features: PolygonFeatures, name: str, only_area: bool) -> Loaded:
     table = None
     with suppress(LimitExceeded):  # too many columns to choose from
         table = features.table() if len(features.polygons) > 1 and not only_area else None
-    account = features.account(replace(table.preview(), weight=0) if table else Preview((), ()))
+    preview = replace(table.preview(), weight=0) if table else Preview((), ())
+    has_numbers = any(is_numeric(entry) for row in preview.rows for entry in row)
+    account = features.account(preview if has_numbers else Preview((), ()))
     region = polygon_region(features.all_polygons, name, account.notes)
     told = {note for note in account.notes if note.startswith(KEPT)}  # as was asked
     warnings = tuple(note for note in region.notes if note not in told)

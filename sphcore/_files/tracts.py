@@ -53,7 +53,7 @@ def spread_over(
         f"{f'The {total} people' if is_people else f'The weight of {total}'} in {quoted(heading)} "
         f"{'were' if is_people else 'was'} spread evenly within each of "
         f"{counted(len(shapes), 'polygon')}, as a grid of {ground_length(points.pixel * EARTH_KM)} "
-        "that is finer in small ones. Where they crowd into part of a polygon, that is not shown."
+        "that is finer in small ones."
     )
     account = features.account(replace(table.preview(), weight=column + 1))
     counts = "people" if is_people else "weight"

@@ -220,11 +220,12 @@ def loss_rows(subject: Network, most: int) -> list[LossRow]:
 
 
 def kolmogorov_remark(simulation: Simulation) -> str:
-    side = "inside" if simulation.kolmogorov <= simulation.band else "outside"
     figures = simulation.kolmogorov, simulation.band
     digits = next((n for n in range(3, 6) if len({readable(x, n) for x in figures}) == 2), 6)
     gap, band = (readable(figure, digits) for figure in figures)
-    return f"Arithmetic check: Kolmogorov distance {gap}, {side} the band of ±{band}"
+    is_inside = simulation.kolmogorov <= simulation.band
+    verdict = f"inside the band of ±{band}" if is_inside else "outside the band, as 1 in 20 is"
+    return f"Arithmetic check: Kolmogorov distance {gap}, {verdict}"
 
 
 def listed(texts: Sequence[str], most: int) -> str:

@@ -95,7 +95,7 @@ def read_polygon_features(
     choice.wants_several = use == "districts"
     with in_bulk(), choice.naming_the_layer():
         shapes = read_shapes(load(source, name, max_bytes, notes, choice), choice, notes)
-        if shapes is None or (use == "tracts" and any(each.points for each in shapes.features)):
+        if shapes is None or (use == "tracts" and _has_points(shapes)):
             raise NoPolygons("The file holds no polygons.")
         choice.check_used()
         records = [(feature.properties, feature.extras or {}) for feature in shapes.features]
@@ -119,6 +119,12 @@ def read_polygon_features(
         found = _polygons(shapes, system, most, notes)
         polygons = {int(rows[index]): own for index, own in found.items()}
     return PolygonFeatures(polygons, attributes, table, shapes.noun, places, notes, choice)
+
+
+def _has_points(layer: Layer) -> bool:
+    """More than a stray one among many polygons."""
+    points = sum(bool(feature.points) for feature in layer.features)
+    return 10 * points > sum(bool(feature.polygons) for feature in layer.features)
 
 
 def _attributes(records: list[tuple[dict[str, str], dict[str, str]]], hidden: set[str]) -> Columns:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from sphcore._columns import suggestions
 from sphcore._columns.columns import Columns
 from sphcore._columns.values import LazyColumn
 from sphcore._errors import InputError
@@ -219,6 +220,4 @@ def listed(items: Sequence[object], most: int = 10) -> str:
 
 def quoted(value: object, most: int = 40) -> str:
     """A value from the file, short and printable enough for a one-line message."""
-    text = str(value).strip()
-    shown = "".join(letter if letter.isprintable() else " " for letter in text[:most])
-    return f"'{shown}{'…' if len(text) > most else ''}'"
+    return suggestions.quoted(str(value).strip(), most)
