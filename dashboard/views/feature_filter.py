@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from dashboard.model.rows import is_comparison, name_and_sign
-from dashboard.parts.controls import Report, box, on_change, select, set_quietly
+from dashboard.model.state import State
+from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.picker import Match, Picker
 from dashboard.views.condition_form import ConditionForm
 from dashboard.wording import counted
@@ -34,13 +35,13 @@ def show_layers(menu: Any, account: Account) -> None:
 
 
 class FeatureFilter:
-    def __init__(self, keep: Callable[[Where], object], report: Report) -> None:
+    def __init__(self, state: State, keep: Callable[[Where], object]) -> None:
         self._keep, self._columns, self._where = keep, Columns(), Where()
         self._column = select("Features", _ALL)
         self._values = Picker(self._matches, self._choose, prompt="Choose a value", visible=False)
-        self._test, self._sign = ConditionForm(self._turn, self._bound, report), ""
+        self._test, self._sign = ConditionForm(state, self._turn, self._bound), ""
         self.layout = box("stack", self._column, self._test.layout, self._values, visible=False)
-        on_change(self._column, self._change_column, report)
+        on_change(self._column, self._change_column, state.report)
 
     def show(self, attributes: Callable[[], Columns] | None, where: Where) -> None:
         self._columns, self._where = Columns(), where

@@ -50,7 +50,7 @@ class FilterPanel(View):
         state, blank = self.state, {"None": 0}
         self._choice, self._colour = select("Filter by", blank), select("Colour sites by", blank)
         self._search, self._values, self._active = field("Find a value"), Fragment(), Fragment()
-        self._test = ConditionForm(self._turn, self._bound, state.report)
+        self._test = ConditionForm(state, self._turn, self._bound)
         form = self._choice, self._test.layout, self._search, self._values
         self.layout.extend([*form, self._active, self._colour])
         on_change(self._choice, self._choose_column, state.report)
@@ -102,7 +102,6 @@ class FilterPanel(View):
             filtering.keep_only(self.state, self._column + self._sign, text)
         else:
             filtering.clear_column(self.state, self._column + self._sign)
-        self.state.after_edits(self._show_values)
 
     def _follow_scene(self) -> None:
         scene, before = self.state.scene, self._shown
@@ -116,6 +115,8 @@ class FilterPanel(View):
             self._list_columns()
         elif columns is before.sites.columns and scene.colour_by == before.colour_by:
             return  # as at every step of a drag
+        elif self._column + self._sign in before.where.keys() - scene.where.keys():  # as by undo
+            self._sign = next((s for s in SIGNS if self._column + s in scene.where), self._sign)
         set_quietly(self._colour, value=self._number(scene.colour_by))
         self._show_values()
 

@@ -34,7 +34,7 @@ class RegionFile:
         self._state, self._sources, self._for_points = state, sources, for_points
         html, (label, advice) = macros("frame"), _POINTS if for_points else _POLYGONS
         upload = Fragment(html.upload(label) + html.notes("", [advice]))
-        self._features = FeatureFilter(self._keep, state.report)
+        self._features = FeatureFilter(state, self._keep)
         self._layer = select("Layer", [""], visible=False)
         self._weight = select("Weights", column_options(Account()), visible=False)
         self._pixels = select("The grid holds", _PIXELS, visible=False)

@@ -20,6 +20,7 @@ PARTS = (
     "memory",
     "planning",
     "grids",
+    "tracts",
     "people",
     "districts",
     "lookup",

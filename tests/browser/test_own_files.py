@@ -113,3 +113,20 @@ def test_a_link_validates_its_own_sites_even_if_they_come_late(visit):
     tab = visit("tab=validate&count=3000")
     expect(tab["distribution-table"]).to_be_visible()
     expect(tab.page.get_by_text("3,000 sites, 100 repetitions").first).to_be_visible()
+
+
+def test_a_table_in_a_state_plane_is_placed_by_a_search(visit):
+    tab = visit()
+    tab.upload("name,x,y,crew\nA,987000,211000,4\nB,990000,190000,12\n")
+    search = tab.page.get_by_role("combobox", name="Search by name")
+    search.fill("long island")
+    match = tab.page.get_by_role("option", name="EPSG:2263")
+    expect(match).to_contain_text("New York")
+    match.click()
+    expect(tab["landing"]).to_contain_text("40.7458°N 73.9901°W")
+    tab.page.get_by_role("button", name="Load in this system").dblclick()
+    expect(tab.globe).to_have_attribute("data-sites", "2")
+    tab.choose("Filter by", "crew")
+    tab.choose("Keep if it", "Is above")
+    tab.type("Number", 5)
+    expect(tab.globe).to_have_attribute("data-sites", "1")

@@ -49,7 +49,7 @@ class DistrictSource(View):
         self._in_use, self._buttons, self._notes, self._cautions = (Fragment() for _ in range(4))
         self._layer = select("Layer", [""], visible=False)
         self._label = select("Names from", column_options(Account()), visible=False)
-        self._features = FeatureFilter(self._keep, state.report)
+        self._features = FeatureFilter(state, self._keep)
         self._menus = box("row tops even wrap", self._layer, self._label, self._features.layout)
         country = Picker(_countries, self._use_states_of, prompt="States of one country")
         self._form = box("stack padded", self._buttons, country, self._menus, self._notes)
