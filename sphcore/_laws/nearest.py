@@ -63,6 +63,8 @@ class NearestSiteDistance(SampledLaw):
         [5004, 10008]
     """
 
+    _checks_input = True
+
     def __init__(
         self,
         sites: Sites,
@@ -81,13 +83,16 @@ class NearestSiteDistance(SampledLaw):
         if not isinstance(reuse, NearestSiteDistance | None):
             raise InputError(f"reuse must be a NearestSiteDistance, not {type(reuse).__name__}.")
         self.k = k = checked_k(k, len(sites))
-        self.sites, self.domain = sites, as_domain(over, sites, is_new=reuse is None)
+        self.sites, self.domain = (
+            sites,
+            as_domain(over, sites, is_new=self._checks_input and not reuse),
+        )
         self.over = None if over is None else self.domain
         known = reuse._partition if reuse and np.array_equal(reuse.sites.xyz, sites.xyz) else None
         self._partition: Partition = (
             known if known and known.k == k else kth_partition(sites.xyz, k, known)
         )
-        self.notes = redundancy_notes(sites, k) if k > 1 else ()
+        self.notes = redundancy_notes(sites, k) if k > 1 and self._checks_input else ()
         if self.notes and not (known and known.k > 1):
             warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
@@ -258,6 +263,12 @@ class NearestSiteDistance(SampledLaw):
 
     def _distance_to(self, points: Floats) -> Floats:
         return self._partition.nearest(points)[0]
+
+
+class TrialLaw(NearestSiteDistance):
+    """Of sites that a search has placed, and so with no warnings about the user's data."""
+
+    _checks_input = False
 
 
 def checked_k(k: object, count: int) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import TrialLaw
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.run import Run
 from sphcore._planning.sampling import sample_size
@@ -77,7 +77,7 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
     goal, confine, sample = run.goal, search.confine, search.sample
     if isinstance(confine, Candidates):
         every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
-        law = NearestSiteDistance(every, run.domain, goal.radius, k=run.k)
+        law = TrialLaw(every, run.domain, goal.radius, k=run.k)
         if not run.meets(goal.loss(law)):
             raise InputError(
                 f"The target of {wanted} cannot be met: all {len(confine.xyz):,} candidates "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sphcore._geometry.vectors import Flags
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.stacks import TOGETHER, Stacks
 from sphcore._sites import Sites
@@ -18,7 +18,7 @@ def idle_count(law: NearestSiteDistance, first: int) -> int:
     idle = law.cell_areas()[first:] == 0
     for k in range(1, law.k):
         if idle.any():
-            idle &= NearestSiteDistance(law.sites, law.domain, k=k).cell_areas()[first:] == 0
+            idle &= TrialLaw(law.sites, law.domain, k=k).cell_areas()[first:] == 0
     return int(idle.sum())
 
 

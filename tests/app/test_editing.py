@@ -121,7 +121,7 @@ def test_slow_edits_apply_in_order():
         ("lat,lon\n", "empty"),
         (b"\x89PNG....", "picture"),
         ("lat,lon\n" + "1,2\n" * 100_001, "100,000"),
-        ('{"sphcore": {"version": 7}, "features": []}', "newer version"),
+        ('{"sphcore": {"version": 999}, "features": []}', "newer version"),
         ('{"sphcore": {"version": 1}, "features": [7]}', "damaged"),
     ],
     ids=range(6),
