@@ -22,6 +22,7 @@ from sphcore._files.reading.coordinate_parsing import Values
 from sphcore._files.reading.packed_angles import DECIMAL_DEGREES, PACKING, unpack
 from sphcore._files.reading.results import SKIP_BAD_ROWS, Notes, Refusal, quoted
 from sphcore._files.reading.table import Table
+from sphcore._geometry.vectors import Floats
 
 _PLACEHOLDERS = [99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999]
 _RIGHT_ASCENSION = re.compile(r"(?:[01]\d|2[0-3])[: ]\d\d[: ][\d.]+")
@@ -180,17 +181,24 @@ def blank_placeholders(lat: Values, lon: Values, any_order: bool) -> None:
 
 
 def blank_total(table: Table, lat: Values, lon: Values, label: int | None, notes: Notes) -> None:
-    """A spreadsheet's last row may add up the others. Total is also a name, so check the sums."""
-    if label is None or len(lat.numbers) < 3:
-        return
-    for values in (lat, lon):
-        above, last = values.numbers[:-1], values.numbers[-1]
-        above = above[np.abs(above) <= 360]
-        if not len(above) or not np.isclose([above.sum(), above.mean()], last, atol=0.01).any():
-            return
-    if _TOTALS.intersection(words(table.entries(label)[-1])):
-        notes.warn(f"{table.where(-1)} is a total of the others, not a site.")
+    if ends_in_total(table, [lat.numbers, lon.numbers], 360, label, notes):
         _blank(lat, lon, [-1])
+
+
+def ends_in_total(
+    table: Table, axes: list[Floats], largest: float, label: int | None, notes: Notes
+) -> bool:
+    """A spreadsheet's last row may add up the others. Total is also a name, so check the sums."""
+    if label is None or len(axes[0]) < 3:
+        return False
+    for numbers in axes:
+        above, last = numbers[:-1], numbers[-1]
+        above = above[np.abs(above) <= largest]
+        if not len(above) or not np.isclose([above.sum(), above.mean()], last, atol=0.01).any():
+            return False
+    if is_total := not _TOTALS.isdisjoint(words(table.entries(label)[-1])):
+        notes.warn(f"{table.where(-1)} is a total of the others, not a site.")
+    return is_total
 
 
 def _blank(lat: Values, lon: Values, rows: list[int]) -> None:

@@ -67,7 +67,7 @@ def locate(
         row_shapes.check_overlong_rows(table, axes, notes)
         row_shapes.check_swallowed_rows(table, notes)
         if on_map and system:
-            axes, values = read_projected(table, axes, system, notes)
+            axes, values = read_projected(table, axes, label_column, system, notes)
         else:
             axes, values = _read_coordinates(
                 table, axes, parts, label_column, file_name, angles, notes

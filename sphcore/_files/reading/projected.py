@@ -11,6 +11,7 @@ from sphcore._files.reading.angles import DECIMAL, is_null
 from sphcore._files.reading.column_names import columns_named, words
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column, choose_axes
+from sphcore._files.reading.coordinates import ends_in_total
 from sphcore._files.reading.projection import Projection, may_be_degrees
 from sphcore._files.reading.results import ColumnsUnclear, Notes, Offer, quoted
 from sphcore._files.reading.systems import crs_offer
@@ -91,12 +92,14 @@ def _is_open(axes: Axes) -> bool:
 
 
 def read_projected(
-    table: Table, axes: Axes, system: Projection, notes: Notes
+    table: Table, axes: Axes, label: int | None, system: Projection, notes: Notes
 ) -> tuple[Axes, list[Floats]]:
     """The axes in their final order, and the eastings and northings, NaN where a row has none."""
     xy = np.column_stack([_numbers(table, column, system, notes) for column in axes.columns])
     if system.has_area:  # these stand for "unknown", since a national grid's origin is out at sea
         xy[(xy[:, 0] == xy[:, 1]) & np.isin(xy[:, 0], (0, -999, -9999, -99999))] = np.nan
+    if ends_in_total(table, list(xy.T), np.inf, label, notes):
+        xy[-1] = np.nan
     is_exchanged = _is_open(axes) and system.needs_exchange(xy[:: len(xy) // 1_000 + 1])
     if is_exchanged:
         axes, xy = axes._replace(lat=axes.lon, lon=axes.lat), xy[:, ::-1]

@@ -111,6 +111,13 @@ def test_bad_and_unknown_rows_in_a_grid():
     assert (len(sites), "no position: row 3" in said) == (2, True)
 
 
+def test_a_row_of_totals_is_no_site():
+    sites, said = heard(
+        sphcore.read_sites, b"name,x,y\nA,3e5,1e5\nB,1e5,2e5\nTotal,4e5,3e5\n", crs=27700
+    )
+    assert (sites.names, "Row 4 is a total" in said) == (("A", "B"), True)
+
+
 def test_degrees_on_an_older_datum_are_shifted():
     sites = sphcore.read_sites(b"lat,lon\n40,-100\n", crs="EPSG:4267")
     assert lonlat(sites) == pytest.approx(degrees(4267, np.array([[-100.0, 40]])), abs=1e-12)
