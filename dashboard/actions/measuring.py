@@ -67,8 +67,9 @@ def measure_over_file(
         choices = upload.choices | {"progress": state.report_progress, "only_area": is_counted}
         read.append(READER.region(upload.content, upload.name, **choices))
         new = Selection.of(read[0][0])
-        if new.points is None:
-            return scene.selecting(regions.with_where(old, new))
+        if new.points is None:  # if they were opened in place of the points, those go
+            kept = replace(old, points=None) if keeps_where else old
+            return scene.selecting(regions.with_where(kept, new))
         areas = tuple(area for area in old.areas if area not in replaces)
         return scene.selecting(replace(old, areas=areas, points=new.points) if keeps_where else new)
 

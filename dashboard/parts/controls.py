@@ -76,6 +76,11 @@ class TolerantSelect(_LiteralTexts, pmui.Select):  # type: ignore[misc]
         """What the page shows of options that are a list, and sends back."""
         return self.labels
 
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        # The page knows a value by its label, which new options may change.
+        value = {"value": self.value} if "options" in params else {}
+        return super()._process_param_change(value | params)
+
     def _process_property_change(self, props: dict[str, Any]) -> dict[str, Any]:
         # Whether the menu is open is the page's affair: a late answer could open it again.
         props = {name: value for name, value in props.items() if name != "dropdown_open"}

@@ -123,4 +123,5 @@ export function render({ model, el }) {
   });
   model.on("chosen", showChosen);
   showChosen();
+  if (model.single) setTimeout(() => input.focus(), 100); // after its dialog has taken the focus
 }

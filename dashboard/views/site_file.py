@@ -58,9 +58,10 @@ class SiteFile:
     def refuse(self, upload: Upload, error: Exception, *others: Button, remark: str = "") -> None:
         account, problem = Account.of(error), f"{error} {remark}".strip()
         cures = [*offer_buttons(self._state, upload, account.offers, self._read), *others]
+        sampled = unplaced(upload, account.offers)
         if not isinstance(error, InputError):
             self._state.report(error)
-        elif "crs" not in upload.choices and (sampled := unplaced(upload, account.offers)):
+        elif sampled and "crs" not in upload.choices and not sampled.sample.is_guess:
             choose = Button(
                 "Choose the columns", partial(self._ask, upload, account, problem, cures)
             )

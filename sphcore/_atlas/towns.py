@@ -133,6 +133,13 @@ def _towns() -> _Towns:
         )
 
 
+def town_called(name: str) -> list[float]:
+    """The largest one's longitude and latitude, or nothing."""
+    towns, wanted = _towns(), name.strip().casefold()
+    rows = [row for row, each in enumerate(towns.names) if each.casefold() == wanted]
+    return towns.lonlat[:, max(rows, key=towns.population.__getitem__)].tolist() if rows else []
+
+
 def _home(over: Domain) -> int | None:
     """The country that has most of a region's towns, or of those nearest to points, if one has."""
     if not hasattr(over, "contains"):

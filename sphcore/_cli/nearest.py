@@ -15,7 +15,9 @@ from sphcore._files.reading.point_table import read_point_table
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 
-_FLAGS = {name: f"--points-{name}" for name in ("sheet", "layer", "outlines", "angles", "crs")}
+_FLAGS = {
+    name: f"--points-{name}" for name in ("sheet", "layer", "outlines", "angles", "crs", "lat")
+}
 
 
 def _option(text: str, *flags: str, metavar: str | None = None) -> Any:

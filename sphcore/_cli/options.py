@@ -206,6 +206,8 @@ def read(file: Path, scale: Scale | None, choices: Choices, layer_flag: str = "-
     flags["crs"] = layer_flag.replace("layer", "crs")
     if not (is_main := layer_flag == "--layer"):
         del flags["angles"]  # it describes FILE alone
+    else:
+        flags["lat"] = "--lat"
     given: dict[str, Any] = choices._asdict() | {"where": conditions(choices.where)}
     try:
         with terminal.working(f"Reading {file.name}"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -27,9 +27,9 @@ _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
     "<": operator.lt,
 }
-_NUMBER = re.compile(
-    r"[-+]?(?![1-9]\d{0,2},\d{3}$)(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII
-)
+_GROUPED = re.compile(r"\s*-?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?\s*")
+_MAY_BE_GROUPED = re.compile(r"\s*-?[1-9]\d{0,2}[.,]\d{3}\s*")
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d{1,4})?", re.ASCII)
 
 
 class NoSuchValue(InputError):
@@ -90,14 +90,15 @@ def kept_texts(name: str, sign: str, column: LazyColumn, values: list[Value]) ->
         return matching_texts(name, column, values)
     if sign == "!=":
         return column.distinct.keys() - matching_texts(name, column, values, must_exist=False)
-    bounds = [number_in(text_of(value)) for value in values]
+    given = map(text_of, values)
+    bounds = [None if _GROUPED.fullmatch(text) else number_in(text) for text in given]
     if None in bounds:
         wrong = text_of(values[bounds.index(None)])
         raise InputError(f"{quoted(name)} can only be compared with a number, not {quoted(wrong)}.")
-    numbers = {text: n for text in column.distinct if (n := number_in(text)) is not None}
+    numbers = _numbers_in(column)
     if not numbers and any(column.distinct):
-        hint = advice("", column.distinct, "values")
-        raise InputError(f"The column {quoted(name)} holds no numbers to compare. {hint}")
+        texts = listed(list(column.distinct))
+        raise InputError(f"The column {quoted(name)} holds no numbers to compare, only {texts}.")
     test = _COMPARISONS[sign]
     return {text for text, n in numbers.items() if all(test(n, bound) for bound in bounds)}
 
@@ -105,10 +106,7 @@ def kept_texts(name: str, sign: str, column: LazyColumn, values: list[Value]) ->
 def remark_on(name: str, sign: str, column: LazyColumn, values: list[Value]) -> str:
     """A warning, if a test passes over texts that it may have been meant for."""
     if sign in _COMPARISONS:
-        others = [text for text in column.distinct if number_in(text) is None]
-        rows = sum(map(column.distinct.__getitem__, others))
-        where = f"{rows:,} row{'s' if rows > 1 else ''} with no number in {quoted(name)}"
-        return f"The filter left out {where}: {listed(others)}." if others else ""
+        return " ".join(_remarks_on_numbers(name, column))
     found = matching_texts(name, column, values, must_exist=False)
     if values and not found:
         hint = advice(text_of(values[0]), column.distinct, "values")
@@ -123,8 +121,31 @@ def remark_on(name: str, sign: str, column: LazyColumn, values: list[Value]) -> 
     return ""
 
 
+def _remarks_on_numbers(name: str, column: LazyColumn) -> Iterator[str]:
+    numbers = _numbers_in(column)
+    if others := [text for text in column.distinct if text not in numbers]:
+        rows = sum(map(column.distinct.__getitem__, others))
+        which = f"{rows:,} row{'s' if rows > 1 else ''} with no number in {quoted(name)}"
+        yield f"The filter left out {which}: {listed(others)}."
+    marked = [text for text in numbers if "." in text or "," in text]
+    if column.is_text and marked and all(map(_MAY_BE_GROUPED.fullmatch, marked)):
+        number = numbers[marked[0]].normalize()
+        yield (
+            f"In {quoted(name)}, {quoted(marked[0])} was read as {number:f}. "
+            "If that is wrong, write the numbers without marks between their thousands."
+        )
+
+
+def _numbers_in(column: LazyColumn) -> dict[str, Decimal]:
+    """By their texts. Commas separate thousands if all of them could."""
+    commas = [text for text in column.distinct if "," in text and text.strip()[-1].isdigit()]
+    mark = "" if all(map(_GROUPED.fullmatch, commas)) else ","
+    found = {text: number_in(text.replace(",", mark)) for text in column.distinct}
+    return {text: number for text, number in found.items() if number is not None}
+
+
 def number_in(text: str) -> Decimal | None:
-    """Exactly, however long. A comma is a decimal mark, unless it may separate thousands."""
+    """Exactly, however long. A comma is a decimal mark."""
     text = text.strip().replace("−", "-")
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 

@@ -248,7 +248,8 @@ def _features_from_file(
             advice = _NAME_THE_COLUMNS * (isinstance(error, ColumnsUnclear) and not offers)
             raise ChoiceNeeded(f"{lead} {error}{advice}", error.preview, offers) from None
         raise Refusal(f"{lead} {error}", offers) from None
-    return points_of(reading, name, is_asked=weight is False)
+    offers = tuple(offer for offer in reading.offers if offer.option != "lat")  # not an option here
+    return points_of(replace(reading, offers=offers), name, is_asked=weight is False)
 
 
 def _area(features: PolygonFeatures, name: str, only_area: bool) -> Loaded:

@@ -10,8 +10,15 @@ import numpy as np
 import pyproj
 
 from sphcore._atlas.gazetteer import folded_name
-from sphcore._atlas.towns import describe_place
-from sphcore._files.reading.projection import Projection, lie_in_area, may_be_degrees
+from sphcore._atlas.towns import describe_place, town_called
+from sphcore._files.reading.projection import (
+    FAR,
+    NEAR,
+    Projection,
+    lie_in_area,
+    lists_north_first,
+    may_be_degrees,
+)
 from sphcore._files.reading.results import Notes, Sample
 from sphcore._files.reading.systems import checked_crs, projection_for
 from sphcore._geometry.vectors import Floats
@@ -21,15 +28,21 @@ _MOST_TRIED, _MOST_MATCHES = 250, 30
 _COMMON = (
     "EPSG:(3857|27700|2154|25832|25833|28992|2056|3035|2263|4326) "  # before anything is typed
 )
-_UNSAID = re.compile(r"\bstate ?plane\b|\bcoordinates?\b|\bsystem\b")  # no part of EPSG's names
+# What people write, and what the names of systems have for it.
+_RESPELLINGS = {
+    r"\b(?:state ?plane|coordinates?|system)\b": "",
+    r"\b(?:(?:us ?)?(?:feet|foot|ft)|ftus)\b": "ft",
+    r"\b(\d+) ?([ns])(?:orth|outh)\b": r"\1\2",
+}
 
 
 class _System(NamedTuple):
     code: str
     title: str
-    name: str  # folded, as the area's is
+    name: str  # as `_words` gives it, like the area's
     area_name: str
     area: Any
+    is_old: bool
 
 
 class Landing(NamedTuple):
@@ -46,29 +59,42 @@ def _systems() -> dict[str, _System]:
     found = []
     for authority in ("EPSG", "ESRI"):
         kinds: Any = ["PROJECTED_CRS", "GEOGRAPHIC_2D_CRS"]
-        for each in pyproj.database.query_crs_info(authority, kinds):
+        for each in pyproj.database.query_crs_info(authority, kinds, allow_deprecated=True):
             code, area = f"{authority}:{each.code}", each.area_of_use
             title = f"{code} {each.name.replace('_', ' ')}"
-            area_name = folded_name(area.name[:80]) if area and area.name else ""
-            found.append(_System(code, title, folded_name(title), area_name, area))
+            area_name = _words(area.name) if area and area.name else ""
+            found.append(_System(code, title, _words(title), area_name, area, each.deprecated))
     return {each.title: each for each in found}
+
+
+def _words(text: str) -> str:
+    """Each has a space before it, so that the start of one can be looked for."""
+    text = folded_name(text.replace("_", " "))
+    for pattern, replacement in _RESPELLINGS.items():
+        text = re.sub(pattern, replacement, text)
+    return f" {text} "
 
 
 def search(typed: str, sample: Sample) -> list[tuple[str, str]]:
     """Titles, each with where the first row would land. Those that fit the sample come first."""
-    words = _UNSAID.sub(" ", folded_name(typed)).split()
+    words, town = _words(typed).split(), town_called(typed)
 
-    def rank(each: _System) -> tuple[bool, bool, bool]:
+    def is_match(each: _System) -> bool:
+        if not words:
+            return bool(re.match(_COMMON, each.title))
+        if all(f" {word}" in each.name or f" {word}" in each.area_name for word in words):
+            return True
+        if not (town and (area := each.area)):
+            return False
+        return bool(area.west <= town[0] <= area.east and area.south <= town[1] <= area.north)
+
+    def rank(each: _System) -> tuple[bool, bool, bool, bool, float]:
         is_code = each.code.partition(":")[2] in words
-        is_named = all(word in each.name.split() for word in words)
-        return not is_code, not is_named, each.code.startswith("ESRI")
+        is_named = all(f" {word} " in each.name for word in words)
+        height = each.area.north - each.area.south if town and each.area else 0
+        return not is_code, not is_named, each.is_old, each.code.startswith("ESRI"), height
 
-    found = [
-        each
-        for each in _systems().values()
-        if (words or re.match(_COMMON, each.title))
-        and all(word in each.name or word in each.area_name for word in words)
-    ]
+    found = filter(is_match, _systems().values())
     places = {each: _first_place(each, sample) for each in sorted(found, key=rank)[:_MOST_TRIED]}
     best = sorted(places, key=lambda each: (rank(each)[0], places[each] is None))[:_MOST_MATCHES]
     if not sample.xy:
@@ -89,11 +115,11 @@ def _first_place(system: _System, sample: Sample) -> tuple[float, float] | None:
         return None
     if projection.crs.is_geographic != may_be_degrees(np.array(sample.xy)):
         return None
-    for x, y in (sample.xy[0], sample.xy[0][::-1])[: 1 + sample.may_exchange]:
-        lon, lat = projection(x, y, inverse=True)
-        if lie_in_area(np.array([[lon, lat]]), system.area, margin=0.2).all():
-            return lon, lat
-    return None
+    lonlat = np.column_stack(projection(sample.xy[0], sample.xy[0][::-1], inverse=True))
+    margin = NEAR if lists_north_first(projection.crs) else FAR
+    is_exchanged = sample.may_exchange and not lie_in_area(lonlat, system.area, margin)[0]
+    row = int(is_exchanged)  # as the reader would decide
+    return tuple(lonlat[row].tolist()) if lie_in_area(lonlat, system.area, NEAR)[row] else None
 
 
 def landing(text: str, sample: Sample) -> Landing:

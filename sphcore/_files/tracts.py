@@ -13,13 +13,14 @@ from sphcore._files.reading import Account, LimitExceeded, WeightUnclear
 from sphcore._files.reading.column_names import names_people, people_columns
 from sphcore._files.reading.columns import Column, choose_weight
 from sphcore._files.reading.polygons import PolygonFeatures
-from sphcore._files.reading.results import quoted
+from sphcore._files.reading.results import Notes, quoted
 from sphcore._files.reading.weights import read_weights
 from sphcore._geometry.spreading import rough_areas, spread
 from sphcore._units import EARTH_KM, counted, ground_length, head_total
 
 # The number of points: enough for a town, for each of many polygons, and for pixels of 1 km.
 _LEAST, _PER_POLYGON, _PER_KM2, _MOST_BY_AREA = 400_000, 40, 3, 1_000_000
+_JUDGED = 5_000
 
 
 def spread_over(
@@ -41,6 +42,7 @@ def spread_over(
             f"{name} has {len(shapes):,} polygons with people; the limit is {max_pixels // 2:,}. "
             "Filter them, or use a coarser level."
         )
+    _warn_of_overlaps(shapes, features.notes)
     by_area = min(_PER_KM2 * rough_areas(shapes).sum() * EARTH_KM**2, _MOST_BY_AREA)
     budget = int(min(max(_LEAST, _PER_POLYGON * len(shapes), by_area), 0.9 * max_pixels))
     while len((points := spread(shapes, weights, budget)).lon) > max_pixels:
@@ -61,6 +63,16 @@ def spread_over(
         *points[:3], name, account.notes, counts=counts, pixel=points.pixel, spread=True
     )
     return over, account
+
+
+def _warn_of_overlaps(shapes: np.ndarray, notes: Notes) -> None:
+    """Going by a point within each of some of them."""
+    inner = shapely.point_on_surface(shapes[:: len(shapes) // _JUDGED + 1])
+    if len(shapely.STRtree(inner).query(shapes, "contains")[0]) > len(inner):
+        notes.warn(
+            "Some polygons overlap, and each counts in full. If the file holds totals or repeats "
+            "as well as their parts, those people are counted twice: filter them out."
+        )
 
 
 def _valid_shapes(features: PolygonFeatures, name: str) -> np.ndarray:

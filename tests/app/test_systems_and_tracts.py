@@ -37,7 +37,7 @@ def test_a_wrong_system_is_seen_before_loading_and_can_be_changed_after():
     pick_system(visitor, "no such thing")
     assert ("is not known" in visitor.text, len(visitor.state.scene.sites)) == (True, 100)
     pick_system(visitor, "2154")
-    assert "far outside the area" in visitor.text
+    assert "outside the area" in visitor.text
     act(visitor, "load")
     assert visitor.state.scene.sites.lat.max() < 10
     visitor.follow("Choose another coordinate system")
@@ -77,6 +77,15 @@ def test_polygons_count_their_people_and_then_their_area_again(form):
     visitor.app.sites.sources._measured._forms["points"]._weight.value = 0
     visitor.settle()
     assert visitor.state.scene.over.area == area
+
+
+def test_polygons_take_the_place_of_points_elsewhere():
+    visitor = Visitor()
+    for upload in (Upload(CLINICS.encode(), "homes.csv"), Upload(HEXAGONS, "hexagons.gpkg")):
+        visitor.app.sites.sources._measured.count_people(upload)
+        visitor.settle()
+    visitor.press("Count the people in &#39;population&#39;")
+    assert visitor.state.scene.over.total == pytest.approx(7724)
 
 
 def test_an_exchange_is_told_until_it_is_undone():

@@ -58,6 +58,13 @@ def test_what_a_filter_passes_over_is_told():
             said(where)
 
 
+@pytest.mark.parametrize(("beds", "count", "read"), [("1,200", 2, "1200"), ("1.200", 1, "1.2")])
+def test_a_mark_that_may_separate_thousands(beds, count, read):
+    rows = f"lat;lon;beds\n1;1;{beds}\n2;2;30\n".encode()
+    sites, said = heard(sphcore.read_sites, rows, where={"beds>=": 10})
+    assert (len(sites), f"was read as {read}." in said) == (count, True)
+
+
 def test_the_report_words_a_comparison():
     where = {"beds>=": 10, "type!=": "post"}
     sites = heard(sphcore.read_sites, ROWS.encode(), where=where)[0]

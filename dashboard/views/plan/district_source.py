@@ -13,7 +13,7 @@ from dashboard.actions.districts import (
     open_districts,
     use_built_in,
 )
-from dashboard.actions.uploads import Upload, offer_buttons
+from dashboard.actions.uploads import Upload, offer_buttons, system_buttons
 from dashboard.markup.macros import macros
 from dashboard.model.regions import SPHERE
 from dashboard.model.rows import described, matching
@@ -61,6 +61,7 @@ class DistrictSource(View):
         self._in_use.on_action("change", lambda _: self._unfold(not self._is_changing))
         self._in_use.on_action("clear", lambda _: clear_districts(state))
         self._cautions.on_action("offer", self._take_offer)
+        self._notes.on_action("link", self._take_offer)
         self._cautions.on_action("dismiss", self._dismiss)
         on_change(self._layer, lambda name: self._read(self._upload.in_layer(name)), state.report)
         on_change(self._label, self._name_by, state.report)
@@ -155,7 +156,9 @@ class DistrictSource(View):
         self._districts, self._is_dismissed, self._table_warnings = districts, False, ()
         upload, account = self._source()
         notes = [note for note in getattr(districts, "notes", ()) if note not in account.warnings]
-        self._notes.param.update(html=str(macros("frame").notes("", notes)), visible=bool(notes))
+        links = system_buttons(self.state, upload, account.offers, self._read)
+        html = str(macros("frame").notes("", notes, links))
+        self._notes.param.update(html=html, visible=bool(notes or links))
         self._file_offers = self._ways_out(upload, account)
         self._show_menus(upload, account)
         self._show_cautions()

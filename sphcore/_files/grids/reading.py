@@ -29,6 +29,7 @@ Progress = Callable[[float], object]
 DENSITY = Offer("density", True, "read it as people per km²")
 _MORE_THAN_LIVE = 2e10
 _SHORTFALL = 3  # against the cities, whose list counts some districts twice
+_MOST_PER_KM2, _LEAST_KM2 = 150_000, 10
 _LEAST_PIXELS, _HALF_DIAGONAL = 25, 0.71
 _MEMORY, _SECONDS = 2_500_000_000, 600  # for the largest grid, in the largest pieces
 _GDAL_SETTINGS = {
@@ -147,8 +148,15 @@ def _describe(
 def _compare_with_cities(
     lon: Floats, lat: Floats, total: float, side: float, spacing: float, notes: Notes
 ) -> None:
-    """A density has too few people, by the area of a pixel, if that is above a square kilometre."""
+    """Read as counts, a density gives too many people in small pixels, and too few in large."""
     pixel_km2 = (side * EARTH_KM) ** 2
+    km2 = len(lon) * (spacing * EARTH_KM) ** 2
+    if pixel_km2 < 1 and km2 > _LEAST_KM2 and total > _MOST_PER_KM2 * km2:
+        notes.warn(
+            f"The grid has {head_count(total / km2)} people per km² on average, more than any "
+            "city. It may hold a density, but it was read as people per pixel."
+        )
+        notes.offer(DENSITY)
     if pixel_km2 < _SHORTFALL or len(lon) < _LEAST_PIXELS:
         return
     cities = cast(WeightedPoints, built_in_domain("cities"))

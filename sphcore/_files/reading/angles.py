@@ -22,6 +22,7 @@ _PLAIN_SIGNS = str.maketrans(
 )
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 DECIMAL = re.compile(rf"[-+]?{_UNSIGNED}(?:[eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:(?:'\d{3})+|(?:,\d{3}){2,})(?:\.\d+)?", re.ASCII)
 _FORTRAN = re.compile(r"[-+]?\d?\.\d+[dD][-+]\d\d", re.ASCII)
 # O is Ost (east) or ouest and oeste (west); straight after a digit it is a mistyped zero.
 _HEMISPHERE = r"(?:(?i:north|south|east|west|[NSEW])|(?<![\d.])O)"
@@ -122,6 +123,8 @@ def parse_angle(text: str) -> Angle | None:
         return None
     if DECIMAL.fullmatch(text):
         return Angle(_number(text))
+    if _GROUPED.fullmatch(text):  # too large for degrees, but a number all the same
+        return Angle(float(re.sub("[',]", "", text)))
     if _FORTRAN.fullmatch(text):
         return Angle(float(text.upper().replace("D", "E")))
     text = " ".join(text.split())

@@ -115,6 +115,7 @@ _NO_HEAD_COUNT = _vocabulary(
 )
 _CENSUS_WORD = re.compile(
     r"(?:tot\w*)?po[pb](?:tot\w*|est\w*)?|personas|pessoas|moradores|einw|ewz|inw(?:oners)?|befolk\w*"
+    r"|p1_001n|p0010001|b0100[13]_?001e?|tot_p(?:_p)?|t_tl|all[ _]ages"
 )
 _NO_CENSUS_COUNT = {*_NO_HEAD_COUNT, "year", "source", "sqmi", "sqkm", "km", "min", "max"}
 _CODES = _vocabulary("id fid objectid gid index no nr code key zip postcode phone year")
@@ -271,7 +272,7 @@ def people_columns(names: Sequence[str]) -> list[int]:
     found = [
         column
         for column, name in enumerate(names)
-        if (names_people(name) or any(map(_CENSUS_WORD.fullmatch, words(name))))
+        if (names_people(name) or any(map(_CENSUS_WORD.fullmatch, [*words(name), name.casefold()])))
         and _NO_CENSUS_COUNT.isdisjoint(words(name))
     ]
     return sorted(found, key=lambda column: len(set(words(names[column])) - {"total", "tot"}))

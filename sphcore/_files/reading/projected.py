@@ -12,7 +12,7 @@ from sphcore._files.reading.column_names import columns_named, words
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column, choose_axes
 from sphcore._files.reading.coordinates import ends_in_total
-from sphcore._files.reading.projection import Projection, may_be_degrees
+from sphcore._files.reading.projection import NEAR, Projection, may_be_degrees
 from sphcore._files.reading.results import ColumnsUnclear, Notes, Offer, quoted
 from sphcore._files.reading.systems import crs_offer
 from sphcore._files.reading.table import Table
@@ -52,7 +52,10 @@ def projected_axes(
 def offer_for(table: Table, lat: Column | None, lon: Column | None) -> list[Offer]:
     """The way out of a refusal, if the table seems to hold map coordinates."""
     axes = projected_axes(table, lat, lon, None)
-    return [crs_offer(sample_of(table, axes), may_exchange=_is_open(axes))] if axes else []
+    if axes is None:
+        return []
+    is_guess = axes.how == "values" and bool(table.header)
+    return [crs_offer(sample_of(table, axes), may_exchange=_is_open(axes), is_guess=is_guess)]
 
 
 def _named(table: Table) -> list[Axes]:
@@ -98,9 +101,13 @@ def read_projected(
     xy = np.column_stack([_numbers(table, column, system, notes) for column in axes.columns])
     if system.has_area:  # these stand for "unknown", since a national grid's origin is out at sea
         xy[(xy[:, 0] == xy[:, 1]) & np.isin(xy[:, 0], (0, -999, -9999, -99999))] = np.nan
+        for row in np.flatnonzero((np.abs(xy) <= 360).all(axis=1)).tolist():
+            table.bad_row(row, "its coordinates look like degrees, unlike the others.", notes)
+            xy[row] = np.nan
     if ends_in_total(table, list(xy.T), np.inf, label, notes):
         xy[-1] = np.nan
-    is_exchanged = _is_open(axes) and system.needs_exchange(xy[:: len(xy) // 1_000 + 1])
+    some = xy[:: len(xy) // 1_000 + 1]
+    is_exchanged = _is_open(axes) and system.needs_exchange(some)
     if is_exchanged:
         axes, xy = axes._replace(lat=axes.lon, lon=axes.lat), xy[:, ::-1]
     used = f"Eastings are from {table.title(axes.lon)} and northings from {table.title(axes.lat)}"
@@ -108,14 +115,21 @@ def read_projected(
         notes.warn(f"{used}, since only that order fits the area of {system.name}.")
     elif axes.how == "values":
         notes.warn(f"{used}, going by their values and the usual order.")
-    elif axes.how == "name" and system.calls_northing_x and "x" in words(table.columns[axes.lon]):
-        notes.warn(
-            f"{used}. But {system.name} calls its northing X: if the file does too, "
-            "choose the columns the other way round."
-        )
+    elif axes.how == "name" and (doubt := _doubt(table, axes, system, some)):
+        notes.warn(f"{used}. But {doubt}, so they may be the other way round.")
+        if columns_named([name := table.columns[axes.lon]], "x"):
+            notes.offer(Offer("lat", name, f"take {quoted(name)} as the northing"))
     else:
         notes.tell(f"{used}.")
     return axes, list(xy.T)
+
+
+def _doubt(table: Table, axes: Axes, system: Projection, xy: Floats) -> str:
+    if system.fits_exchanged(xy, NEAR):
+        return f"only the other order fits the area of {system.name}"
+    is_x = system.calls_northing_x and "x" in words(table.columns[axes.lon])
+    fits_both = is_x and system.share_in_area(xy[:, ::-1], NEAR) > 0.5
+    return f"{system.name} calls its northing X" if fits_both else ""
 
 
 def _numbers(table: Table, column: int, system: Projection, notes: Notes) -> Floats:

@@ -25,7 +25,9 @@ NAMES_A_FILE = (
 _LONGEST_TEXT = 50_000
 # A straight edge on the map bends in degrees; over 5 km it strays by about a metre.
 LONGEST_EDGE_METRES = 5_000
-_AREA_MARGIN = 4  # degrees; a UTM zone often serves a whole country
+# Degrees round the area that a system is meant for. A UTM zone often serves a whole country.
+NEAR, FAR = 0.5, 4.0
+_ZONE_HEIGHT = 15
 _LEAST_SHIFT = 5e-5  # degrees, or about 5 m
 
 
@@ -59,14 +61,15 @@ class Projection:
         self._system, self.radians_per_unit = system, system.axis_info[0].unit_conversion_factor
         self.is_projected, self._area = system.is_projected, system.area_of_use
         self.has_area = self._area is not None
+        self._is_zone = (
+            self._area is not None and self._area.north - self._area.south > _ZONE_HEIGHT
+        )
         self.area_name = quoted(self._area.name.rstrip("."), most=60) if self._area else ""
         self.datum = quoted(system.datum.name if system.datum else system.name, most=80)
         self.longest_edge: float | None = None
         if system.is_projected:
             self.longest_edge = LONGEST_EDGE_METRES / system.axis_info[0].unit_conversion_factor
-        self.lists_north_first = system.axis_info[0].direction in ("north", "south") and (
-            system.axis_info[1].direction in ("east", "west")
-        )
+        self.lists_north_first = lists_north_first(system)
         self.calls_northing_x = self.lists_north_first and system.axis_info[0].abbrev in ("X", "x")
 
     def _route(self, system: pyproj.CRS) -> tuple[pyproj.Transformer | None, tuple[float, float]]:
@@ -97,16 +100,24 @@ class Projection:
         """Whether the numbers must be degrees: no published map is used so near its origin."""
         return self.is_projected and self.has_area and may_be_degrees(xy)
 
-    def share_in_area(self, xy: Floats) -> float:
-        """Of the points that land in or near the area that the system is meant for."""
+    def share_in_area(self, xy: Floats, margin: float = FAR) -> float:
+        """Of the points that land in the area that the system is meant for, or within `margin`."""
         xy = xy[np.isfinite(xy).all(axis=1)]
         if self._area is None or not len(xy):
             return 1.0
-        return float(lie_in_area(self.to_degrees(xy), self._area, _AREA_MARGIN).mean())
+        return float(lie_in_area(self.to_degrees(xy), self._area, margin).mean())
+
+    def is_misplaced(self, xy: Floats) -> bool:
+        """Whether some points lie far outside its area, or most of them outside."""
+        is_beside = not self._is_zone and self.share_in_area(xy, NEAR) < 0.5
+        return is_beside or self.share_in_area(xy) < 1
 
     def needs_exchange(self, xy: Floats) -> bool:
         """Many countries write the northing first, and call it X."""
-        return self.share_in_area(xy) < 0.5 < self.share_in_area(xy[:, ::-1])
+        return self.fits_exchanged(xy, NEAR if self.lists_north_first else FAR)
+
+    def fits_exchanged(self, xy: Floats, margin: float) -> bool:
+        return self.share_in_area(xy, margin) < 0.5 < self.share_in_area(xy[:, ::-1], NEAR)
 
     def share_unshifted(self, xy: Floats) -> float:
         """Where PROJ knows no shift from the datum to WGS 84, it shifts nothing, in silence."""
@@ -146,6 +157,11 @@ class Projection:
         return f"the point {quoted(f'{x}, {y}')} lies outside the coordinate system {self.name}."
 
 
+def lists_north_first(system: pyproj.CRS) -> bool:
+    first, second = (axis.direction for axis in system.axis_info[:2])
+    return first in ("north", "south") and second in ("east", "west")
+
+
 def lie_in_area(lonlat: Floats, area: Any, margin: float) -> Flags:
     west, south, east, north = area.bounds
     lon, lat = np.where(np.isfinite(lonlat), lonlat, 1e9).T
@@ -154,8 +170,8 @@ def lie_in_area(lonlat: Floats, area: Any, margin: float) -> Flags:
 
 
 def may_be_degrees(xy: Floats) -> bool:
-    """Going by most of them."""
-    known = xy[np.isfinite(xy).all(axis=1)]
+    """Going by most of them. In any system, 0, 0 may stand for an unknown place."""
+    known = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     return bool(2 * np.count_nonzero(np.abs(known).max(axis=1) <= 360) >= len(known))
 
 

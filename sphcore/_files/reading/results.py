@@ -19,10 +19,14 @@ _CAUSES_SHOWN, _ROWS_SHOWN = 5, 200
 
 
 class Sample(NamedTuple):
-    """A file's first coordinates, as it gives them. Two columns may be in either order."""
+    """A file's first coordinates, as it gives them.
+
+    Two columns may be in either order, and if they are only a guess, may hold something else.
+    """
 
     xy: tuple[tuple[float, ...], ...] = ()
     may_exchange: bool = False
+    is_guess: bool = False
 
 
 class Offer(NamedTuple):

@@ -18,6 +18,7 @@ from sphcore._geometry.vectors import Floats
 _UNDEFINED = re.compile(r'\s*(?:ENGCRS|LOCAL_CS)\["(?:undefined|unnamed|unknown|")', re.I)
 _CARTESIAN = "The file's coordinate system is an undefined Cartesian one"
 _SAMPLE_ROWS, _JUDGED = 5, 20_000
+_NEAR_ORIGIN = 10_000
 
 
 def checked_crs(crs: Any) -> str | None:
@@ -37,16 +38,16 @@ def crs_text(crs: Any) -> str | None:
     if crs is None or crs == "":
         return None
     text = crs.to_wkt() if hasattr(crs, "to_wkt") else str(crs).strip()
-    return f"EPSG:{text}" if text.isdecimal() else text
+    return re.sub(r"(?i)^(?:epsg[\s:_-]*)?(\d+)$", r"EPSG:\1", text)
 
 
 def is_undefined(crs: str | None) -> bool:
     return crs is None or bool(_UNDEFINED.match(crs))
 
 
-def crs_offer(xy: Floats, *, may_exchange: bool = False) -> Offer:
+def crs_offer(xy: Floats, *, may_exchange: bool = False, is_guess: bool = False) -> Offer:
     first = xy[np.isfinite(xy).all(axis=1)][:_SAMPLE_ROWS]
-    sample = Sample(tuple(map(tuple, first.tolist())), may_exchange)
+    sample = Sample(tuple(map(tuple, first.tolist())), may_exchange, is_guess)
     return Offer("crs", None, "name the coordinate system", sample)
 
 
@@ -105,7 +106,7 @@ def _own_or_given(
         if not declared.is_like(given):
             notes.warn(
                 f"The file's shapes are in a system of their own, {declared.name}, "
-                f"so {given.name} was not used for them."
+                f"so {given.name} was not used for them. If theirs is wrong, remove or change it."
             )
         return declared
     if is_cartesian or not given.rules_out(xy):
@@ -138,9 +139,13 @@ def _check_landing(projection: Projection, xy: Floats, notes: Notes) -> None:
     lonlat = projection.to_degrees(xy)
     if projection.body == "Earth" and (np.abs(lonlat[0]) <= (360, 90)).all():
         notes.tell(f"The first position lies {describe_place(*lonlat[0].tolist())}.")
-    if (share := projection.share_in_area(xy)) < 1:
+    if projection.is_misplaced(xy):
         notes.warn(
-            f"{'Most' if share < 0.5 else 'Some'} of the positions lie far outside the area that "
-            f"{projection.name} is meant for, {projection.area_name}. "
-            "Check the system and its unit."
+            f"Positions lie outside the area that {projection.name} is meant for, "
+            f"{projection.area_name}. Check the system, its unit, and the order of the coordinates."
+        )
+    elif projection.is_projected and projection.has_area and np.abs(xy).max() < _NEAR_ORIGIN:
+        notes.warn(
+            f"The coordinates are very small for {projection.name}. If they are in kilometres, "
+            "multiply them by 1,000."
         )

@@ -84,6 +84,12 @@ def test_a_density_is_told_from_counts_by_the_cities_in_it(tmp_path):
     assert grid(tmp_path / "a.tif", per_km2 * 120, **where)[1] == ""
 
 
+def test_a_density_in_small_pixels_is_more_than_any_city(tmp_path):
+    per_km2 = np.full((40, 40), 5000, "float32")
+    assert "density=True" in grid(tmp_path / "a.tif", per_km2, size=0.001)[1]
+    assert grid(tmp_path / "a.tif", per_km2 / 80, size=0.001)[1] == ""
+
+
 def test_only_a_rings_larger_side_is_told():
     corners = [(-170, -60), (0, -60), (170, -60), (170, 60), (0, 60), (-170, 60)]
     share = 340 / 360 * np.sin(np.radians(60))

@@ -80,11 +80,19 @@ def test_whole_metres_with_grouped_thousands(is_large, monkeypatch):
     assert "separating thousands" in said
 
 
+def test_swiss_apostrophes():
+    sites = sphcore.read_sites("name;E;N\nBern;2’600’000;1'200'000\n".encode(), crs=2056)
+    assert lonlat(sites)[0] == pytest.approx([7.438632, 46.951083], abs=2e-5)
+
+
 def test_x_may_be_the_northing():
     xy = np.array([(3513000.0, 5403000), (3477000, 5553000)])
     sites, said = heard(sphcore.read_sites, table("X,Y", "{y},{x}", xy), crs=31467)
     assert lonlat(sites) == pytest.approx(degrees(31467, xy))
     assert "only that order fits" in said
+    prague = b"X,Y\n-1043000,-742900\n"
+    assert "only the other order fits" in heard(sphcore.read_sites, prague, crs=5514)[1]
+    assert sphcore.read_sites(prague, crs=5514, lat="X").lat[0] == pytest.approx(50.087, abs=0.01)
     # Poland is square, so either order fits.
     poland = table("X,Y", "{x},{y}", np.array([(486000.0, 637000)]))
     assert "calls its northing X" in heard(sphcore.read_sites, poland, crs=2180)[1]
@@ -94,7 +102,11 @@ def test_x_may_be_the_northing():
 
 def test_a_system_that_does_not_fit_is_told():
     content = table("x,y", "{x},{y}")
-    assert "far outside the area" in heard(sphcore.read_sites, content, crs=2154)[1]
+    for wrong in (2154, 2263):
+        assert "outside the area" in heard(sphcore.read_sites, content, crs=wrong)[1]
+    assert "kilometres" in heard(sphcore.read_sites, b"x,y\n463.3,151.4\n", crs="epsg 27700")[1]
+    # Berlin lies in zone 33, but Germany's maps use zone 32 throughout.
+    assert heard(sphcore.read_sites, b"x,y\n798000,5828000\n", crs=25832)[1] == ""
     sites, said = heard(sphcore.read_sites, b"x,y\n10.5,50.5\n", crs=27700)
     assert (sites.lon[0], "look like degrees" in said) == (10.5, True)
     for wrong in ("EPSG:99999999", "metres", "+proj=utm +zone=3 +nadgrids=/etc/passwd", 4978):
@@ -107,6 +119,8 @@ def test_bad_and_unknown_rows_in_a_grid():
     content = b"x,y\n363337,151468\n0,0\n,\nnear,151468\n312019,376298\n"
     with pytest.raises(sphcore.InputError, match="Row 5: 'near'"):
         sphcore.read_sites(content, crs=27700)
+    with pytest.raises(sphcore.InputError, match="Row 5: its coordinates look like degrees"):
+        sphcore.read_sites(content.replace(b"near,151468", b"-2.5,51.3"), crs=27700)
     sites, said = heard(sphcore.read_sites, content, crs=27700, skip_bad_rows=True)
     assert (len(sites), "no position: row 3" in said) == (2, True)
 
@@ -315,5 +329,9 @@ def test_the_search_puts_the_systems_that_fit_first():
     assert "New York" in found["EPSG:2263 NAD83 / New York Long Island (ftUS)"]
     assert found["EPSG:32118 NAD83 / New York Long Island"] == "outside its area"
     assert search("2263", offer.sample)[0][0].startswith("EPSG:2263 ")
+    for typed in ("long island feet", "Brooklyn", "NAD_1983_StatePlane_New_York_Long_Island"):
+        assert "New York" in search(typed, offer.sample)[0][1]
+    assert search("102718", offer.sample)[0][0].startswith("ESRI:102718 ")
+    assert "zone 36S" in search("utm zone 36 south", offer.sample._replace(xy=()))[0][0]
     crs, (row,), warnings = landing("EPSG:2263 NAD83 / New York Long Island (ftUS)", offer.sample)
     assert (crs, row[2], warnings) == ("EPSG:2263", "40.7458°N 73.9901°W", ())

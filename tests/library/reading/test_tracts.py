@@ -84,6 +84,12 @@ def test_the_date_line_a_pole_and_a_crossed_ring(shape):
     assert (found.total, means[0]) == (pytest.approx(7), pytest.approx(means[1], rel=1e-3))
 
 
+def test_a_total_beside_its_parts_is_told():
+    parts = list(shapely.box([0, 1], 0, [1, 2], 1))
+    assert "overlap" not in spread(tracts(parts, [1, 2]))[1]
+    assert "counted twice" in spread(tracts([*parts, shapely.box(0, 0, 2, 1)], [1, 2, 3]))[1]
+
+
 def test_a_polygon_with_no_area_keeps_its_people():
     flat = shapely.Polygon([(0, 0), (1, 1), (2, 2)])
     assert spread(tracts([flat, SHAPES[1]], [5, 6]))[0].total == pytest.approx(11)
@@ -105,7 +111,7 @@ def test_outlines_filters_blanks_and_limits():
         region_from_file(tracts(), "tracts", weight="population", max_pixels=10)
 
 
-@pytest.mark.parametrize("heading", ["POP2010", "TOTPOP", "TOTAL_POB", "Einwohner", "pop_est"])
+@pytest.mark.parametrize("heading", ["POP2010", "TOTPOP", "TOTAL_POB", "Einwohner", "P1_001N"])
 def test_a_column_of_people_is_offered(heading):
     frame = tracts(SHAPES[:2], PEOPLE[:2], heading)
     region, said = heard(sphcore.read_region, frame)
