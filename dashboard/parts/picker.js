@@ -10,6 +10,7 @@
  * @property {(event: string, listener: (message: Message) => void) => void} on
  */
 
+const PAUSE_MS = 150; // in typing, before a search of coordinate systems, which takes longer
 const LONGEST_SEARCH = 300; // the server cuts a longer one
 
 /**
@@ -36,7 +37,7 @@ export function render({ model, el }) {
 
   /** @type {string[]} */
   let names = [];
-  let active = 0, isAdding = false, isWaiting = false, isEntered = false;
+  let active = 0, pause = 0, isAdding = false, isWaiting = false, isEntered = false;
 
   const typed = () => input.value.slice(0, LONGEST_SEARCH);
   /** @param {boolean} adding */
@@ -71,7 +72,10 @@ export function render({ model, el }) {
   };
   const search = () => {
     isWaiting = true;
-    model.send_msg({ kind: "search", typed: typed() });
+    clearTimeout(pause);
+    const ask = () => model.send_msg({ kind: "search", typed: typed() });
+    if (model.single) pause = setTimeout(ask, PAUSE_MS);
+    else ask();
   };
   /** @param {[string, string][]} matches */
   const showMatches = (matches) => {

@@ -24,7 +24,8 @@ from sphcore._files.reading.systems import checked_crs, projection_for
 from sphcore._geometry.vectors import Floats
 from sphcore._units import position
 
-_MOST_TRIED, _MOST_MATCHES = 250, 30
+_MOST_TRIED, _MOST_MATCHES = 150, 30
+_MOST_OF_ESRI = 8  # which take PROJ a hundred times as long as EPSG's
 _COMMON = (
     "EPSG:(3857|27700|2154|25832|25833|28992|2056|3035|2263|4326) "  # before anything is typed
 )
@@ -94,8 +95,9 @@ def search(typed: str, sample: Sample) -> list[tuple[str, str]]:
         height = each.area.north - each.area.south if town and each.area else 0
         return not is_code, not is_named, each.is_old, each.code.startswith("ESRI"), height
 
-    found = filter(is_match, _systems().values())
-    places = {each: _first_place(each, sample) for each in sorted(found, key=rank)[:_MOST_TRIED]}
+    found = sorted(filter(is_match, _systems().values()), key=rank)[:_MOST_TRIED]
+    slow = [each for each in found if each.code.startswith("ESRI")][_MOST_OF_ESRI:]
+    places = {each: _first_place(each, sample) for each in found if each not in slow}
     best = sorted(places, key=lambda each: (rank(each)[0], places[each] is None))[:_MOST_MATCHES]
     if not sample.xy:
         return [(each.title, "") for each in best]

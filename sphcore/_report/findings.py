@@ -225,7 +225,7 @@ def kolmogorov_remark(simulation: Simulation) -> str:
     gap, band = (readable(figure, digits) for figure in figures)
     is_inside = simulation.kolmogorov <= simulation.band
     verdict = f"inside the band of ±{band}" if is_inside else "outside the band, as 1 in 20 is"
-    return f"Arithmetic check: Kolmogorov distance {gap}, {verdict}"
+    return f"Arithmetic check: {verdict}; Kolmogorov distance {gap}"
 
 
 def listed(texts: Sequence[str], most: int) -> str:
