@@ -20,9 +20,15 @@ def warn_of_strays(xyz: Floats, which: Callable[[Ints], str], notes: Notes) -> N
     """`which` words some of the sites' rows."""
     if len(xyz) < _LEAST_SITES:
         return
-    middle = unit(np.median(xyz[:: len(xyz) // 1_000 + 1], axis=0))
+    some = xyz[:: len(xyz) // 1_000 + 1]
+    middle = unit(np.median(some, axis=0))
     most = min(_MOST_STRAYS, len(xyz) // _SITES_PER_STRAY + 1)
-    farthest = np.argpartition(xyz @ middle, range(most + 1))[: most + 1]
+    bound = np.sort(some @ middle)[most]  # at least so many lie that far, which spares a full sort
+    if bound < np.cos(np.pi / _IF_EXPLAINED):
+        return
+    cosines = xyz @ middle
+    farthest = np.flatnonzero(cosines <= bound + 1e-15)
+    farthest = farthest[np.argsort(cosines[farthest])[: most + 1]]
     distance = angle_between(xyz[farthest], middle)
     for count in range(most, 0, -1):
         strays, nearest, radius = np.sort(farthest[:count]), distance[count - 1], distance[count]
