@@ -62,10 +62,11 @@ class SiteFile:
         if not isinstance(error, InputError):
             self._state.report(error)
         elif sampled and "crs" not in upload.choices and not sampled.sample.is_guess:
-            choose = Button(
-                "Choose the columns", partial(self._ask, upload, account, problem, cures)
-            )
-            ways = [*cures[: -1 - len(others)], *others, *([choose] if account.preview else [])]
+            rest = [offer for offer in account.offers if offer.option != "crs"]
+            ways = [*offer_buttons(self._state, upload, rest, self._read), *others]
+            if account.preview:
+                choose = partial(self._ask, upload, account, problem, cures)
+                ways.append(Button("Choose the columns", choose))
             self._state.unplaced = Unplaced(sampled, self._read, problem, ways)
         elif account.preview:
             self._ask(upload, account, problem, cures)

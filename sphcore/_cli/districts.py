@@ -24,8 +24,12 @@ if TYPE_CHECKING:  # these need shapely
     from sphcore._districts.districts import Districts
     from sphcore._districts.table import DistrictTable
 
-_FLAGS = {"skip_bad_rows": "--skip-bad-rows", "layer": "--by-layer", "sheet": "--by-layer"}
-_FLAGS["crs"] = "--by-crs"
+_FLAGS = {
+    "skip_bad_rows": "--skip-bad-rows",
+    "layer": "--by-layer",
+    "sheet": "--by-layer",
+    "crs": "--by-crs",
+}
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:

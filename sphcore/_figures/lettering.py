@@ -15,6 +15,7 @@ from matplotlib.patheffects import Normal
 from matplotlib.textpath import text_to_path
 
 from sphcore._columns.filters import described
+from sphcore._columns.suggestions import printable
 from sphcore._figures.paper import INK, MUTED, TEXT, TITLE
 from sphcore._figures.subject import Subject
 from sphcore._laws.nearest import NearestSiteDistance
@@ -22,7 +23,6 @@ from sphcore._laws.nearest import NearestSiteDistance
 FAMILY = "DejaVu Sans"  # it comes with matplotlib
 LINE = 1.25  # of the size of the type
 _SHAPES_TEXT = matplotlib.__version_info__ >= (3, 11)  # joins letters, and writes right to left
-_JOINERS = "\u200c\u200d"  # unseen, but part of the spelling in Persian, Sinhala and others
 _CFF = (0, 0x5000)  # the version of the table `maxp` in a font with PostScript outlines
 
 
@@ -103,7 +103,7 @@ def writable(text: str) -> str:
 
 def _one_line(text: str) -> str:
     letters = unicodedata.normalize("NFC", " ".join(text.split()))
-    return "".join(each for each in letters if each.isprintable() or each in _JOINERS)
+    return "".join(each for each in letters if printable(each) == each)
 
 
 def wrapped(text: str, size: float, width: float) -> list[str]:

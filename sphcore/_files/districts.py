@@ -56,7 +56,7 @@ def load_districts(source: Any, where: Where | None = None, **options: Any) -> L
 def districts_from_file(
     source: Source, name: str, *, label: str | int | None = None, **options: Any
 ) -> Loaded:
-    """A district for each feature. `options` are those of `read_polygons`."""
+    """A district for each feature. `options` are those of `read_polygon_features`."""
     features = read_polygon_features(source, name=name, use="districts", **options)
     notes, shapes, remarks = features.notes, {}, {}
     for row, polygons in features.polygons.items():

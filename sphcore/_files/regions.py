@@ -165,7 +165,8 @@ def region_from_file(
         inside: The area to which the caller will cut the result. A grid of over `max_pixels` is
             read only there, so that it keeps as much of its resolution as it can.
         progress: Is given the share of a grid that has been read, and stops it by returning true.
-        options: `weight`, `angles`, `outlines`, `only_area`, and those of `read_polygons`.
+        options: `weight`, `angles`, `outlines`, `only_area`, and those of
+            `read_polygon_features`.
     """
     notes, layer = Notes(), options.get("layer")
     choice = LayerChoice(notes, "point", layer, options.get("sheet"))
@@ -216,7 +217,7 @@ def _features_from_file(
     outlines: bool = False,
     **options: Any,
 ) -> Loaded:
-    """Its polygons, or else its points. `options` are those of `read_polygons`.
+    """Its polygons, or else its points. `options` are those of `read_polygon_features`.
 
     `only_area` says that polygons only mark out a place, so their people are of no interest.
     """

@@ -14,13 +14,12 @@ from sphcore._atlas.towns import describe_place, town_called
 from sphcore._files.reading.projection import (
     FAR,
     NEAR,
-    Projection,
     lie_in_area,
     lists_north_first,
     may_be_degrees,
 )
 from sphcore._files.reading.results import Notes, Sample
-from sphcore._files.reading.systems import checked_crs, projection_for
+from sphcore._files.reading.systems import checked_crs, given_projection, projection_for
 from sphcore._geometry.vectors import Floats
 from sphcore._units import position
 
@@ -129,7 +128,7 @@ def landing(text: str, sample: Sample) -> Landing:
     crs = checked_crs(_systems()[text].code if text in _systems() else text.strip() or "?")
     assert crs
     given: Floats = np.array(sample.xy).reshape(-1, 2)
-    is_exchanged = sample.may_exchange and Projection(crs).needs_exchange(given)
+    is_exchanged = sample.may_exchange and given_projection(crs).needs_exchange(given)
     xy, notes = given[:, ::-1] if is_exchanged else given, Notes()
     projection = projection_for(xy, None, crs, notes)
     rows = []

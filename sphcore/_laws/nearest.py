@@ -83,16 +83,15 @@ class NearestSiteDistance(SampledLaw):
         if not isinstance(reuse, NearestSiteDistance | None):
             raise InputError(f"reuse must be a NearestSiteDistance, not {type(reuse).__name__}.")
         self.k = k = checked_k(k, len(sites))
-        self.sites, self.domain = (
-            sites,
-            as_domain(over, sites, is_new=self._checks_input and not reuse),
-        )
+        self.sites = sites
+        self.domain = as_domain(over, sites, is_new=self._checks_input and not reuse)
         self.over = None if over is None else self.domain
         known = reuse._partition if reuse and np.array_equal(reuse.sites.xyz, sites.xyz) else None
         self._partition: Partition = (
             known if known and known.k == k else kth_partition(sites.xyz, k, known)
         )
-        self.notes = redundancy_notes(sites, k) if k > 1 and self._checks_input else ()
+        has_notes = k > 1 and self._checks_input
+        self.notes = redundancy_notes(sites, self._partition.tree, k) if has_notes else ()
         if self.notes and not (known and known.k > 1):
             warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"

@@ -10,8 +10,9 @@ _METRES = 10
 _OF_SPACING = 0.02  # a layout that is itself only metres wide has no twins
 
 
-def redundancy_notes(sites: Sites, k: int) -> tuple[str, ...]:
-    return (*_merged_notes(sites.merged, k), *_twin_notes(sites))
+def redundancy_notes(sites: Sites, tree: KDTree, k: int) -> tuple[str, ...]:
+    """`tree` is that of the sites."""
+    return (*_merged_notes(sites.merged, k), *_twin_notes(sites, tree))
 
 
 def _merged_notes(merged: int, k: int) -> tuple[str, ...]:
@@ -24,11 +25,10 @@ def _merged_notes(merged: int, k: int) -> tuple[str, ...]:
     )
 
 
-def _twin_notes(sites: Sites) -> tuple[str, ...]:
+def _twin_notes(sites: Sites, tree: KDTree) -> tuple[str, ...]:
     """They are often one site that is listed twice."""
     spacing = np.linalg.norm(np.ptp(sites.xyz, axis=0)) / np.sqrt(len(sites))
     bound = min(_METRES / 1000 / EARTH_KM, _OF_SPACING * spacing)
-    tree = KDTree(sites.xyz, balanced_tree=False)
     gaps, nearest = tree.query(sites.xyz, k=2, distance_upper_bound=bound)
     twins = np.flatnonzero(np.isfinite(gaps[:, 1]))
     if not len(twins):

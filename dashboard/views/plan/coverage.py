@@ -107,13 +107,11 @@ class Coverage(View):
         chart.set(
             "baseline", *((baseline.curves.r * per_radian, baseline.curves.cdf) if baseline else ())
         )
-        is_sphere = (
-            state.scene.over == SPHERE
-        )  # sites that keep to a region would seem to beat both
+        # Sites that keep to a region would seem to beat both.
+        is_sphere = state.scene.over == SPHERE
         for name, share in (("best", planning.best_coverage), ("random", planning.random_coverage)):
-            chart.set(
-                name, *((x, share(count, x, per_radian, k=state.scene.k)) if is_sphere else ())
-            )
+            curve = (x, share(count, x, per_radian, k=state.scene.k)) if is_sphere else ()
+            chart.set(name, *curve)
         chart.set("cursor", [r, r], [0, 1.02])
         chart.set_axes((0, end), (0, 1.02))
         chart.set_titles(*_axis_titles(state))

@@ -74,6 +74,7 @@ def read_grid(
     _describe(people.sum(), side, blocks, max_pixels, where, placement.radius_km, notes)
     _check_meaning(header, f"{name} {file.name}", people.sum(), density, notes)
     if not density and placement.radius_km == EARTH_KM:
+        _check_crowding(len(lon), people.sum(), side, side * blocks.side, notes)
         _compare_with_cities(lon, lat, people.sum(), side, side * blocks.side, notes)
     if progress:
         progress(1.0)
@@ -145,18 +146,22 @@ def _describe(
         )
 
 
-def _compare_with_cities(
-    lon: Floats, lat: Floats, total: float, side: float, spacing: float, notes: Notes
-) -> None:
-    """Read as counts, a density gives too many people in small pixels, and too few in large."""
-    pixel_km2 = (side * EARTH_KM) ** 2
-    km2 = len(lon) * (spacing * EARTH_KM) ** 2
-    if pixel_km2 < 1 and km2 > _LEAST_KM2 and total > _MOST_PER_KM2 * km2:
+def _check_crowding(count: int, total: float, side: float, spacing: float, notes: Notes) -> None:
+    """Read as counts, a density gives too many people in pixels under a kilometre wide."""
+    km2 = count * (spacing * EARTH_KM) ** 2
+    if side * EARTH_KM < 1 and km2 > _LEAST_KM2 and total > _MOST_PER_KM2 * km2:
         notes.warn(
             f"The grid has {head_count(total / km2)} people per km² on average, more than any "
             "city. It may hold a density, but it was read as people per pixel."
         )
         notes.offer(DENSITY)
+
+
+def _compare_with_cities(
+    lon: Floats, lat: Floats, total: float, side: float, spacing: float, notes: Notes
+) -> None:
+    """Read as counts, a density gives too few people in large pixels."""
+    pixel_km2 = (side * EARTH_KM) ** 2
     if pixel_km2 < _SHORTFALL or len(lon) < _LEAST_PIXELS:
         return
     cities = cast(WeightedPoints, built_in_domain("cities"))

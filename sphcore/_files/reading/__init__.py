@@ -6,7 +6,6 @@ bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
 from sphcore._files.reading.layout_parsing import parse_layout
-from sphcore._files.reading.polygons import read_polygons
 from sphcore._files.reading.results import (
     Account,
     ChoiceNeeded,
@@ -38,6 +37,5 @@ __all__ = [
     "WeightUnclear",
     "check_layout_version",
     "parse_layout",
-    "read_polygons",
     "read_table_of_sites",
 ]

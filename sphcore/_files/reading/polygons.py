@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -66,12 +66,6 @@ class PolygonFeatures:
     def account(self, preview: Preview) -> Account:
         account = self.notes.account(self.choice.shown_in(preview))
         return replace(account, attributes=self.attributes)
-
-
-def read_polygons(source: Source, **options: Any) -> tuple[list[shapely.Polygon], Account]:
-    """All that `read_polygon_features` finds, and how they were read."""
-    features = read_polygon_features(source, **options)
-    return features.all_polygons, features.account(Preview((), ()))
 
 
 def read_polygon_features(

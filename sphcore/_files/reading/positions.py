@@ -16,10 +16,9 @@ from sphcore._files.reading.columns import Column
 from sphcore._files.reading.coordinate_parsing import parts_of_angles, read_values
 from sphcore._files.reading.packed_angles import warn_of_minutes
 from sphcore._files.reading.projected import offer_for, projected_axes, read_projected
-from sphcore._files.reading.projection import Projection
 from sphcore._files.reading.results import Notes, Refusal, WeightUnclear
 from sphcore._files.reading.signatures import unread
-from sphcore._files.reading.systems import converted, projection_for
+from sphcore._files.reading.systems import converted, given_projection, projection_for
 from sphcore._files.reading.table import Table
 from sphcore._files.reading.weights import without_groups
 from sphcore._geometry.vectors import Floats
@@ -51,7 +50,7 @@ def locate(
     if not table.rows:
         raise empty_list("the file has no rows of data", notes)
     columns.split_pair_columns(table)
-    system = Projection(crs) if crs else None
+    system = given_projection(crs) if crs else None
     on_map = projected_axes(table, lat, lon, system) if system and system.is_projected else None
     try:
         axes = on_map or _chosen_axes(table, lat, lon, notes)

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from sphcore._files.reading.angles import DECIMAL, is_null
+from sphcore._files.reading.angles import is_null
 from sphcore._files.reading.column_names import columns_named, words
 from sphcore._files.reading.column_values import Axes
 from sphcore._files.reading.columns import Column, choose_axes
@@ -16,7 +16,7 @@ from sphcore._files.reading.projection import NEAR, Projection, may_be_degrees
 from sphcore._files.reading.results import ColumnsUnclear, Notes, Offer, quoted
 from sphcore._files.reading.systems import crs_offer
 from sphcore._files.reading.table import Table
-from sphcore._files.reading.weights import without_groups
+from sphcore._files.reading.weights import decimal_in, without_groups
 from sphcore._geometry.vectors import Floats
 
 _EAST = re.compile(
@@ -83,11 +83,7 @@ def _neighbours(table: Table, system: Projection | None) -> list[Axes]:
 def sample_of(table: Table, axes: Axes) -> Floats:
     """The first rows' x and y."""
     columns = [without_groups(table.first_entries(column), "")[0] for column in axes.columns]
-    return np.array([list(map(_number, entries)) for entries in columns]).T.reshape(-1, 2)
-
-
-def _number(entry: str) -> float:
-    return float(entry.replace(",", ".")) if DECIMAL.fullmatch(entry) else np.nan
+    return np.array([list(map(decimal_in, entries)) for entries in columns]).T.reshape(-1, 2)
 
 
 def _is_open(axes: Axes) -> bool:
@@ -140,7 +136,7 @@ def _numbers(table: Table, column: int, system: Projection, notes: Notes) -> Flo
     entries, mark = without_groups(given, "" if system.has_area else ".")
     if mark:
         notes.warn(f"In {table.title(column)}, '{mark}' was read as separating thousands.")
-    numbers = np.array(list(map(_number, entries)))
+    numbers = np.array(list(map(decimal_in, entries)))
     for row in np.flatnonzero(~np.isfinite(numbers)).tolist():
         if not is_null(given[row]):
             table.bad_row(row, f"{quoted(given[row])} is not a valid coordinate.", notes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,17 @@ _SAMPLE_ROWS, _JUDGED = 5, 20_000
 _NEAR_ORIGIN = 10_000
 
 
+@lru_cache(maxsize=8)
+def given_projection(crs: str) -> Projection:
+    """The user's system is asked for at several steps, and PROJ takes a while to find its route."""
+    return Projection(crs)
+
+
 def checked_crs(crs: Any) -> str | None:
     """What the user gave, as text that is known to name a system."""
     text = crs_text(crs)
     try:
-        return text and Projection(text).text
+        return text and given_projection(text).text
     except InputError:
         raise InputError(
             f"The coordinate system {quoted(text)} is not known, or is no map. Give its code, "
@@ -65,7 +72,7 @@ def projection_for(
     if is_cartesian:
         own, doubt = None, _CARTESIAN
     if given:
-        projection = _own_or_given(xy, own, Projection(given), is_cartesian, notes)
+        projection = _own_or_given(xy, own, given_projection(given), is_cartesian, notes)
     elif own:
         try:
             projection = None if is_wgs84_code(own) else Projection(own)

@@ -32,7 +32,7 @@ def read_weights(
         if is_null(entry):
             missing.append(row)
             continue
-        weight = float(entry.replace(",", ".")) if DECIMAL.fullmatch(entry) else math.nan
+        weight = decimal_in(entry)
         if not 0 <= weight < math.inf:
             cause = (
                 f"the weight is {quoted(column_entries[row])}, but must be a number, zero or more."
@@ -55,6 +55,11 @@ def read_weights(
             f"Gave weight 0 to {table.count(len(missing))} with no weight: {table.which(missing)}."
         )
     return weights
+
+
+def decimal_in(entry: str) -> float:
+    """With a dot or a comma as its mark. NaN for anything else."""
+    return float(entry.replace(",", ".")) if DECIMAL.fullmatch(entry) else math.nan
 
 
 def people_offers(table: Table) -> list[Offer]:

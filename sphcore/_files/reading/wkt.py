@@ -29,7 +29,7 @@ _OTHER_SHAPE = re.compile(
 )
 _SHAPE_WORDS = ("SRID=", "MULTI", "LINESTRING", "POLYGON", "GEOMETRYC", "<HTTP", "<URN")
 _STAND_IN = re.compile(r"POINT\(0\.5 0\.5 @(\d+)\)")
-_WGS84 = (None, "SRID=0;", "SRID=4326;", "srid=0;", "srid=4326;")
+_WGS84 = ("", "SRID=0;", "SRID=4326;")
 _SHOWN = 60  # characters of a shape, in a preview
 
 
@@ -93,7 +93,7 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     many = (entry for entry in entries if "MULTIPOINT" in entry[:40].upper())
     check_row_count(sum(entry.count(",") for entry in many), max_sites, "point")
     found = [_WKT.fullmatch(entry.strip().rstrip(",;")) for entry in entries]
-    systems = {None if each[1] in _WGS84 else each[1] for each in found if each}
+    systems = {None if (each[1] or "").upper() in _WGS84 else each[1] for each in found if each}
     if len(systems) > 1:
         raise InputError(f"The shapes in {table.title(column)} have different SRIDs or systems.")
     try:

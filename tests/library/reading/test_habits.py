@@ -5,7 +5,8 @@ import gzip
 import pytest
 
 from sphcore._errors import InputError
-from sphcore._files.reading import ColumnsUnclear, read_polygons, read_table_of_sites
+from sphcore._files.reading import ColumnsUnclear, read_table_of_sites
+from sphcore._files.reading.polygons import read_polygon_features
 from tests.library.reading.samples import as_json, collection, feature, kml, workbook, zipped
 
 SITES = [("A", 10.5, 120.25), ("B", -33.25, -70.5)]
@@ -166,7 +167,7 @@ def test_errors_name_the_row_and_cause(text, message):
         read(text)
 
 
-@pytest.mark.parametrize("reader", [read_table_of_sites, read_polygons])
+@pytest.mark.parametrize("reader", [read_table_of_sites, read_polygon_features])
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"doc.kml": data})])
 def test_max_bytes_also_holds_after_unpacking(reader, pack):
     with pytest.raises(InputError, match="unpacks to more than the limit of 1,000 bytes"):

@@ -5,7 +5,7 @@ import shapely
 
 from sphcore import InputWarning, read_region
 from sphcore._errors import InputError
-from sphcore._files.reading import NoPolygons, polygons, read_polygons, read_table_of_sites
+from sphcore._files.reading import NoPolygons, Preview, polygons, read_table_of_sites
 from tests.library.reading.samples import (
     as_json,
     collection,
@@ -14,6 +14,11 @@ from tests.library.reading.samples import (
     zipped,
     zipped_shapefile,
 )
+
+
+def read_polygons(source):
+    features = polygons.read_polygon_features(source)
+    return features.all_polygons, features.account(Preview((), ()))
 
 
 def square(low, high):
