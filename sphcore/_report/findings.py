@@ -224,7 +224,7 @@ def kolmogorov_remark(simulation: Simulation) -> str:
     digits = next((n for n in range(3, 6) if len({readable(x, n) for x in figures}) == 2), 6)
     gap, band = (readable(figure, digits) for figure in figures)
     is_inside = simulation.kolmogorov <= simulation.band
-    verdict = f"inside the band of ±{band}" if is_inside else "outside the band, as 1 in 20 is"
+    verdict = f"inside the band ±{band}" if is_inside else "outside the band, as 1 in 20 is"
     return f"Arithmetic check: {verdict}; Kolmogorov distance {gap}"
 
 

@@ -41,7 +41,7 @@ def test_a_comparison_in_words():
     assert "+1" in part(page, "comparison")
     assert ", Malawi" in made.headline[3].detail
     assert made.headline[3].detail in part(page, "gaps")
-    assert "Arithmetic check: inside the band of" in part(page, "agreement")
+    assert "Arithmetic check: inside the band ±" in part(page, "agreement")
     assert "not by road" in part(page, "straight")
     assert "Natural Earth&#39;s at" in page
     picture = base64.b64decode(re.search(r'testid="map".*?base64,(.*?)"', page)[1]).decode()
