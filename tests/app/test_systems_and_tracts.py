@@ -1,13 +1,16 @@
 """Coordinate systems, polygons with people, and filters that compare, as a visitor meets them."""
 
 import json
+import re
 
 import pytest
+import shapely
 
 from dashboard.actions import measuring
 from dashboard.actions.uploads import Upload
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.picker import Picker
+from tests.app.test_districts import TOOL, WARDS, Planner, polygons, strip
 from tests.app.visitor import Visitor
 from tests.support import DATA
 
@@ -47,6 +50,22 @@ def test_a_wrong_system_is_seen_before_loading_and_can_be_changed_after():
     act(visitor, "load")
     assert len(visitor.state.history.past) == 2
     assert "Halt 0,51.2611" in visitor.export("Sites (CSV)")
+
+
+def test_districts_in_a_grid_offer_only_their_levels_as_levels():
+    planner, rows = Planner(TOOL), (strip(0, 6, "All", level=1), *WARDS)
+    in_metres = [(shapely.transform(shape, lambda xy: 1e5 * xy), own) for shape, own in rows]
+    planner.open(polygons(*in_metres))
+    planner.press("Choose the coordinate system")
+    pick_system(planner, "3857")
+    act(planner, "load")
+    source = planner.tool._source
+    offered = re.findall(r'data-action="offer" data-value="([^"]+)"', source._cautions.html)
+    assert offered == ["Ward (3)", "Region (1)"]
+    planner.act(source._notes, "link", "Choose another coordinate system")
+    pick_system(planner, "3832")  # the same map, centred on 150°E
+    act(planner, "load")
+    assert planner.state.scene.districts.shapes[0].bounds[0] == pytest.approx(150)
 
 
 def test_points_to_measure_over_may_be_in_a_grid():

@@ -42,7 +42,9 @@ class DistrictSource(View):
         self._sources: WeakKeyDictionary[Any, tuple[Upload, Account]] = WeakKeyDictionary()
         self._districts: Any = ...  # those that it shows
         self._upload, self._is_changing = Upload(b"", ""), False
+        self._levels: list[Button] = []
         self._file_offers: list[Button] = []
+        self._links: list[Button] = []
         self._offers: list[Button] = []  # those on show
         self._is_dismissed = False
         self._table_warnings: Sequence[str] = ()
@@ -102,7 +104,8 @@ class DistrictSource(View):
                 self._show_menus(upload, account)
             else:
                 self._show_menus(*self._source())
-            self.state.report(error, *self._ways_out(upload, account))
+            ways = [*self._level_buttons(upload, account), *self._ways_out(upload, account)]
+            self.state.report(error, *ways)
 
         open_districts(self.state, upload, accepted, refused)
 
@@ -110,8 +113,8 @@ class DistrictSource(View):
         known = self._districts is not None and self._sources.get(self._districts)
         return known or (Upload(b"", ""), Account())
 
-    def _ways_out(self, upload: Upload, account: Account) -> list[Button]:
-        buttons, plain = [], []
+    def _level_buttons(self, upload: Upload, account: Account) -> list[Button]:
+        buttons = []
         for offer in account.offers:
             if offer.option == "where" and account.attributes:
                 (column,), where = offer.value, upload.choices.get("where", {})
@@ -119,13 +122,16 @@ class DistrictSource(View):
                 for level, label in _levels(columns.take(matching(columns, where)), column).items():
                     chosen = upload.choosing(where=where | {column: [level]})
                     buttons.append(Button(label, partial(self._read, chosen)))
-            else:
-                plain.append(offer)
-        unfold = partial(self._unfold, True)
-        return buttons + offer_buttons(self.state, upload, plain, self._read, unfold)
+        return buttons
+
+    def _ways_out(self, upload: Upload, account: Account) -> list[Button]:
+        plain = [
+            each for each in account.offers if each.option != "where" or not account.attributes
+        ]
+        return offer_buttons(self.state, upload, plain, self._read, partial(self._unfold, True))
 
     def _take_offer(self, label: str) -> None:
-        for button in self._offers:
+        for button in (*self._levels, *self._offers, *self._links):
             if button.label == label:
                 button.action()
                 return
@@ -156,10 +162,16 @@ class DistrictSource(View):
         self._districts, self._is_dismissed, self._table_warnings = districts, False, ()
         upload, account = self._source()
         notes = [note for note in getattr(districts, "notes", ()) if note not in account.warnings]
-        links = system_buttons(self.state, upload, account.offers, self._read)
+        self._links = links = system_buttons(self.state, upload, account.offers, self._read)
         html = str(macros("frame").notes("", notes, links))
         self._notes.param.update(html=html, visible=bool(notes or links))
-        self._file_offers = self._ways_out(upload, account)
+        self._levels = self._level_buttons(upload, account)
+        # Another system is a way out only of a warning about the system.
+        is_doubted = any(offer.option == "crs" for offer in account.offers)
+        spare = () if is_doubted else [link.label for link in links]
+        self._file_offers = [
+            way for way in self._ways_out(upload, account) if way.label not in spare
+        ]
         self._show_menus(upload, account)
         self._show_cautions()
         self._unfold(self._is_changing)
@@ -170,14 +182,13 @@ class DistrictSource(View):
         is_told = any("overlap" in warning for warning in account.warnings)
         own = (each for each in self._table_warnings if not (is_told and "overlap" in each))
         sentences = [*account.warnings, *own]
-        has_levels = any(offer.option == "where" for offer in account.offers)
         self._offers = self._file_offers
-        if self._districts is not None and self.state.scene.over == SPHERE and not has_levels:
+        if self._districts is not None and self.state.scene.over == SPHERE and not self._levels:
             sentences.append("The total and the headline are for the whole sphere.")
             cut = Button("Measure over the districts", partial(measure_over_districts, self.state))
             self._offers = [*self._offers, cut]
         shown = () if self._is_dismissed else sentences
-        self._cautions.fill(macros("districts").cautions(shown, self._offers, has_levels))
+        self._cautions.fill(macros("districts").cautions(shown, self._levels, self._offers))
 
     def _show_menus(self, upload: Upload, account: Account) -> None:
         self._upload, preview = upload, account.preview
