@@ -1,17 +1,10 @@
 """Counts, lists and round figures, as the page gives them."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from sphcore._units import nth_nearest as nth_nearest
-
-BLANK = "(blank)"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
+from sphcore._wording import nth_nearest
 
 
 def distance_title(k: int, unit: str) -> str:
@@ -34,17 +27,6 @@ def satellite_reach(altitude: float, elevation: float, reach: str) -> str:
         f"A satellite at {altitude:,g} km stands at least {elevation:g}° high within "
         f"{reach} of the point below it."
     )
-
-
-def listed(texts: Sequence[str], most: int) -> str:
-    rest = len(texts) - most
-    return ", ".join(texts[:most]) + f" and {rest:,} more" * (rest > 0)
-
-
-def shortened(text: str, most: int) -> str:
-    """A value of a column, on one line."""
-    words = " ".join(text[: 2 * most].split()) or BLANK
-    return words if len(words) <= most else f"{words[: most - 1]}…"
 
 
 def round_up(value: float) -> float:

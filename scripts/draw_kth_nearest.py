@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sphcore import Sites
-from sphcore._geometry.partition import Partition
-from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, Ints
+from sphcore._partition.partition import Partition
+from sphcore._partition.ranking import kth_partition
 
 LON = [0, 2.1, 0.7, -1.6, -1.8, 0.5, 3.2, 2.9, -0.8, -3.9, -1.4, 2.2, 5, -4, 0.9]
 LAT = [0, 0.3, 2.0, 1.3, -1.1, -1.9, -1.7, 2.7, 3.8, 0.2, -3.7, -4.1, 0.6, 3.2, 5]

@@ -14,9 +14,10 @@ _OF_TUPLES = {"_replace", "_asdict", "_fields", "_make"}
 
 class PrivateNames(Contract):
     """`client` imports only the private names of `library` that are listed, and reads none of its
-    private attributes. Each entry is "name: reason"."""
+    private attributes. Each entry is "name: reason". The package `free` needs no entry."""
 
     client, library, most = fields.StringField(), fields.StringField(), fields.StringField()
+    free = fields.StringField()
     allowed = fields.ListField(subfield=fields.StringField())
 
     def check(self, graph: Any, verbose: bool, **kwargs: Any) -> ContractCheck:
@@ -26,6 +27,7 @@ class PrivateNames(Contract):
             _folder(contract.library),
             contract.allowed,
             int(contract.most),
+            contract.free,
         )
         return ContractCheck(kept=not found, metadata={"faults": found})
 
@@ -34,23 +36,25 @@ class PrivateNames(Contract):
             output.print_error(fault)
 
 
-def faults(client: Path, library: Path, allowed: list[str], most: int) -> list[str]:
+def faults(client: Path, library: Path, allowed: list[str], most: int, free: str = "") -> list[str]:
     reasons = {name: reason.strip() for name, _, reason in (e.partition(":") for e in allowed)}
     hidden = {name for _, node in _nodes(library) if _is_private(name := _defined(node))}
     found, used = [], set()
     for place, node in _nodes(client):
         for name in _imported(node):
             package, *parts = name.split(".")
-            if package == library.name and any(map(_is_private, parts)):
+            is_free = name.startswith(f"{free}.") or name == free
+            if package == library.name and any(map(_is_private, parts)) and not is_free:
                 used.add(name)
-                found += [f"{place} imports {name}."] * (name not in reasons)
+                if name not in reasons:
+                    found.append(f"{place} imports {name}.")
         if (attribute := _read_from_another(node)) in hidden:
             found.append(f"{place} reads the private attribute {attribute}.")
     found += [f"{name} is listed, but not used." for name in reasons if name not in used]
     found += [f"{name} has no reason." for name, reason in reasons.items() if not reason]
-    return found + [f"{len(reasons)} names are listed; the limit is {most}."] * (
-        len(reasons) > most
-    )
+    if len(reasons) > most:
+        found.append(f"{len(reasons)} names are listed; the limit is {most}.")
+    return found
 
 
 def _folder(package: str) -> Path:

@@ -1,8 +1,8 @@
-"""The error and the warning that users see, and the argument checks that raise them."""
+"""The error, the warning and the note that users see, and the checks of arguments."""
 
 import math
 import numbers
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,8 +10,37 @@ from numpy.typing import ArrayLike, NDArray
 _REAL = (int, float, numbers.Real)  # the abstract class is slow to ask, so it comes last
 
 
-class InputError(ValueError):
+class Note(str):
+    """A sentence for the user. Code asks for its `kind` and `fields`, and never reads its text."""
+
+    kind: str
+    fields: dict[str, Any]
+
+    def __new__(cls, text: str, kind: str = "", /, **fields: Any) -> Self:
+        note = super().__new__(cls, text)
+        note.kind, note.fields = kind, fields
+        return note
+
+
+def kind_of(note: str) -> str:
+    """Empty for plain text, such as a note that the user gave."""
+    return note.kind if isinstance(note, Note) else ""
+
+
+class _Message(Exception):
+    def __init__(self, *args: object, kind: str = "", **fields: Any) -> None:
+        super().__init__(*args)
+        if args and isinstance(args[0], Note):
+            kind, fields = kind or args[0].kind, args[0].fields | fields
+        self.kind, self.fields = kind, fields
+
+
+class InputError(_Message, ValueError):
     """Input that cannot be used. The message says what is wrong, and where.
+
+    Attributes:
+        kind: A word for the cause, for a program to test; empty where none is needed.
+        fields: The values behind the message, by name.
 
     Example:
         >>> import sphcore
@@ -23,8 +52,11 @@ class InputError(ValueError):
     """
 
 
-class InputWarning(UserWarning):
+class InputWarning(_Message, UserWarning):
     """Input that was used, but not quite as given: rows skipped, sites merged, a shape repaired.
+
+    Attributes:
+        kind, fields: As for an `InputError`.
 
     Example:
         >>> import sphcore

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from sphcore._columns.columns import Columns
-from sphcore._units import readable
+from sphcore._text import readable
 
 Row = tuple[str | float | None, ...]
 # A spreadsheet may split at any of these, whichever we meant, and then our quotes do not hold.

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sphcore._domains.domain import Domain
+from sphcore._drawing.cell_fans import cell_fans
 from sphcore._errors import InputError, whole_number
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures.subject import (
@@ -18,7 +19,6 @@ from sphcore._figures.subject import (
     checked_simulation,
     subject_of,
 )
-from sphcore._geometry.cell_fans import cell_fans
 from sphcore._geometry.vectors import Floats, Ints, angle_between
 from sphcore._laws.cells import accuracy_notes
 from sphcore._laws.law import Law
@@ -188,7 +188,7 @@ def mesh(law: NearestSiteDistance) -> pyvista.PolyData:
     """
     import pyvista
 
-    from sphcore._geometry.cell_triangles import FLAT_ACCURACY, area_errors, without_upright
+    from sphcore._drawing.cell_triangles import FLAT_ACCURACY, area_errors, without_upright
 
     domain = checked_law(law).domain
     points, faces, site, targets, stray = domain._cell_triangles(
@@ -279,7 +279,7 @@ def outline(domain: Domain | Districts) -> pyvista.PolyData:
     import pyvista
 
     from sphcore._districts.districts import Districts
-    from sphcore._geometry.drawn_outlines import drawn_outlines
+    from sphcore._drawing.drawn_outlines import drawn_outlines
 
     if isinstance(domain, Domain):
         points, lines, values = domain._outline()

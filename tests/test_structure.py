@@ -83,7 +83,8 @@ def test_nothing_asks_the_class_of_a_domain_or_a_measure():
 
 def test_objects_are_built_by_their_constructors():
     nodes = (node for _, tree in sources() for node in ast.walk(tree))
-    assert not any(isinstance(node, ast.Attribute) and node.attr == "__new__" for node in nodes)
+    makers = {ast.unparse(node.value) for node in nodes if getattr(node, "attr", "") == "__new__"}
+    assert makers <= {"super()"}
 
 
 def test_a_saved_layout_has_room_for_what_the_readers_accept():

@@ -10,7 +10,7 @@ from dashboard.model.regions import SPHERE
 from dashboard.model.rows import described
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
-from dashboard.wording import counted, shortened
+from sphcore._wording import counted, shortened
 
 _WIDEST_AROUND = 2.0  # radians from the sites' middle; the library refuses a little more
 _NOTHING_AROUND = "There is no area around so wide a spread: the figures are for the whole sphere."

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dashboard.model.redundancy import highest_k
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
-from dashboard.wording import nth_nearest
 from sphcore import InputError
+from sphcore._wording import nth_nearest
 
 
 def choose_k(state: State, k: int, *, unpin: bool = False) -> None:

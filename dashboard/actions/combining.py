@@ -13,8 +13,8 @@ from dashboard.model.catalogue import LAYOUT_TITLES
 from dashboard.model.rows import Rows, new_rows
 from dashboard.model.scene import Scene, scene_of
 from dashboard.model.state import Button, State
-from dashboard.wording import counted
 from sphcore import Columns, Sites
+from sphcore._wording import counted
 
 SOURCE = "Source file"  # the column that tells the files apart
 

@@ -12,7 +12,7 @@ from dashboard.model.analysis import is_live
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from sphcore import InputError
-from sphcore._files.reading.angles import parse_angle
+from sphcore._files.content.angles import parse_angle
 
 _BESIDE = "Another site is exactly there, so this one was put about a metre beside it."
 

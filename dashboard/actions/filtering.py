@@ -13,8 +13,8 @@ from dashboard.actions.announcing import lost_choices
 from dashboard.model.rows import Where, name_and_sign
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
-from dashboard.wording import counted
 from sphcore import InputError
+from sphcore._wording import counted
 
 _NEW_NAME = re.compile(r"New \d+")
 _QUICK_VALUES = 30_000

@@ -11,8 +11,8 @@ from dashboard.exports.downloads import Download, Export, in_order
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.changed_sites import NEW, earlier_label, earlier_sites
 from dashboard.model.figures import GAPS_SHOWN, gap_reach
-from dashboard.wording import counted
 from sphcore import InputError, Sites, planning, write_sites
+from sphcore._wording import counted
 
 
 def _in_unit(r: float, shot: Snapshot) -> float:

@@ -11,9 +11,8 @@ import pyvista
 
 from dashboard.arrays import Floats, Ints
 from dashboard.model.regions import ground_of
-from dashboard.wording import nth_nearest
 from sphcore import Domain, NearestSiteDistance, plot, to_xyz
-from sphcore._units import readable
+from sphcore._wording import nth_nearest, readable
 
 _MOST_DOTS = 1_000_000
 _drawn: WeakKeyDictionary[Domain, dict[str, Any]] = WeakKeyDictionary()

@@ -13,9 +13,10 @@ import numpy as np
 from dashboard.arrays import Floats, Ints
 from dashboard.model.analysis import Analysis
 from dashboard.model.shading import Shading
-from dashboard.wording import at_least, decimals_for, nth_nearest, round_up, shortened
+from dashboard.wording import at_least, decimals_for, round_up
 from sphcore import NearestSiteDistance
-from sphcore._units import Scale, percent
+from sphcore._units import Scale
+from sphcore._wording import nth_nearest, percent, shortened
 
 ROWS_PER_PAGE = 300  # the world's countries fit on one
 _MANY = 40  # districts; among more, the few worst must not leave all the rest one shade

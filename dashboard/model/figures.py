@@ -9,10 +9,10 @@ from dashboard.model.analysis import Analysis
 from dashboard.model.changed_sites import NEW, earlier_sites
 from dashboard.model.rows import name_and_sign
 from dashboard.model.scene import Scene
-from dashboard.wording import listed, nth_nearest, shortened
 from sphcore import NearestSiteDistance, report
 from sphcore._geometry.vectors import angle_between
-from sphcore._units import Scale, percent, position
+from sphcore._units import Scale
+from sphcore._wording import listed, nth_nearest, percent, position, shortened
 from sphcore.experiments import Simulation
 from sphcore.planning import Gap, describe_place
 

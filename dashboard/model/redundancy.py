@@ -1,8 +1,8 @@
 """Which k a number of sites allows, and what it costs."""
 
 from dashboard.limits import MAX_K, MAX_SITES_TIMES_K
-from dashboard.wording import counted, nth_nearest
 from sphcore import InputError
+from sphcore._wording import counted, nth_nearest
 
 REPEATS_COUNT_ONCE = "Merged repeats count once: rows at one position are one site."
 

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from dashboard.model.drawn_regions import SHAPES
-from dashboard.wording import counted
 from sphcore import Domain, Sites, WholeSphere
 from sphcore._domains.selection import Selection
 from sphcore._units import Scale
+from sphcore._wording import counted
 
 SPHERE = WholeSphere()
 EARTH_KM = Scale().radius_km

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from dashboard.arrays import Flags, Floats, Ints
-from dashboard.wording import listed, shortened
 from sphcore import Columns, InputError, Sites, to_xyz
+from sphcore._wording import listed, shortened
 
 Where = Mapping[str, tuple[str, ...]]  # as the library's: a column's name may have a sign after it
 # What may follow a name, with its symbol and its words.

@@ -24,8 +24,8 @@ from dashboard.model.rows import (
     name_and_sign,
     new_rows,
 )
-from dashboard.wording import counted, nth_nearest
 from sphcore import Columns, Domain, InputError, Sites, to_xyz
+from sphcore._wording import counted, nth_nearest
 
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
 _MERGED = "Merged "  # how a note on repeats begins, here and in the reader

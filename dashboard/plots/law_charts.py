@@ -10,8 +10,9 @@ import numpy as np
 
 from dashboard.model.analysis import Analysis, Curves, steps
 from dashboard.plots.charts import Chart, Layer, area, bars, line, tags
-from dashboard.wording import distance_title, nth_nearest, round_up
+from dashboard.wording import distance_title, round_up
 from sphcore._units import Scale
+from sphcore._wording import nth_nearest
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]

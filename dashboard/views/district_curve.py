@@ -8,7 +8,7 @@ from dashboard.markup.macros import macros
 from dashboard.model.analysis import Curves, curves_of
 from dashboard.parts.fragment import Fragment
 from dashboard.views.view import View
-from dashboard.wording import shortened
+from sphcore._wording import shortened
 
 
 class DistrictCurve:

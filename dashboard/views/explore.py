@@ -14,7 +14,7 @@ from dashboard.views.district_curve import DistrictCurve
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.lower_curves import LowerCurves
 from dashboard.views.view import View
-from dashboard.wording import nth_nearest
+from sphcore._wording import nth_nearest
 
 _DISCRETE = "The share of {} in each bin, over its width"
 

@@ -11,9 +11,9 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.picker import Match, Picker
 from dashboard.views.condition_form import ConditionForm
-from dashboard.wording import counted
 from sphcore import Columns, InputError
 from sphcore._files.reading import Account
+from sphcore._wording import counted
 
 Where = dict[str, list[str]]
 _ALL = {"All of them": ""}

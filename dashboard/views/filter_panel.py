@@ -18,7 +18,7 @@ from dashboard.parts.controls import box, empty, field, on_change, select, set_q
 from dashboard.parts.fragment import Fragment
 from dashboard.views.condition_form import ConditionForm
 from dashboard.views.view import View
-from dashboard.wording import counted, shortened
+from sphcore._wording import counted, shortened
 
 _MOST_LISTED = 100
 _SEARCH_FROM = 9  # values

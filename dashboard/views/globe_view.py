@@ -32,7 +32,7 @@ from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
 from dashboard.wording import round_up
 from sphcore import to_xyz
-from sphcore._units import readable
+from sphcore._wording import readable
 from sphcore.planning import Gap
 
 _OWN_SETTINGS = ("layers", "hide", "colour", "projection")  # those that the map has controls for

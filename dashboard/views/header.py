@@ -15,7 +15,7 @@ from dashboard.views.address import Address
 from dashboard.views.downloading import download
 from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import View
-from dashboard.wording import nth_nearest
+from sphcore._wording import nth_nearest
 
 
 class Header(View):

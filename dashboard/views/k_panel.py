@@ -8,7 +8,7 @@ from dashboard.markup.macros import macros
 from dashboard.model.state import State
 from dashboard.parts.fragment import Fragment
 from dashboard.views.view import View
-from dashboard.wording import nth_nearest
+from sphcore._wording import nth_nearest
 
 _FIRST_ROW = 4
 _CHOICES = {str(k): k for k in range(1, MAX_K + 1)}

@@ -21,9 +21,9 @@ from dashboard.parts.controls import box, button, on_change, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.lesson_plots import LessonPlots
 from dashboard.views.view import View
-from dashboard.wording import nth_nearest
 from sphcore import InputError
 from sphcore._units import Scale
+from sphcore._wording import nth_nearest
 
 _STEPS: dict[int, Callable[[], Step]] = {
     1: TriangleStep,

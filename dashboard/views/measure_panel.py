@@ -23,7 +23,7 @@ from dashboard.views.region_file import RegionFile, Sources
 from dashboard.views.region_forms import FIGURES, Around, Drawing, Figures, Form
 from dashboard.views.region_trimming import Trimming
 from dashboard.views.view import View
-from sphcore._units import percent
+from sphcore._wording import percent
 
 _WHERE = {
     "The whole sphere": "sphere",

@@ -13,9 +13,9 @@ from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, button, dialog, on_change, select
 from dashboard.parts.fragment import Fragment
 from dashboard.views.file_inputs import PasteForm
-from dashboard.wording import shortened
 from sphcore import InputError
 from sphcore._files.reading import Account
+from sphcore._wording import shortened
 
 _PICKERS = {"lat": "Latitude", "lon": "Longitude", "label": "Names"}
 _ON_A_MAP = {"lat": "Latitude or northing", "lon": "Longitude or easting"}

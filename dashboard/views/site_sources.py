@@ -18,9 +18,9 @@ from dashboard.model.state import Button, State
 from dashboard.storage.layout_file import DamagedLayout
 from dashboard.views.measure_panel import RegionPanel
 from dashboard.views.site_file import FILES_KEPT, SiteFile
-from dashboard.wording import counted, listed
 from sphcore import InputError
 from sphcore._files.reading import Account
+from sphcore._wording import counted, listed
 
 
 class SiteSources:

@@ -17,7 +17,7 @@ from dashboard.views.filter_panel import FilterPanel
 from dashboard.views.measure_panel import RegionPanel
 from dashboard.views.site_sources import SiteSources
 from dashboard.views.view import View
-from dashboard.wording import counted
+from sphcore._wording import counted
 
 _LAYOUTS = {title: name for name, title in LAYOUT_TITLES.items()}
 

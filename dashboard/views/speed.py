@@ -14,8 +14,8 @@ from dashboard.parts.window import Window
 from dashboard.plots import charts
 from dashboard.plots.error_chart import KEYS, ErrorChart
 from dashboard.views.study import Study, Verdict
-from dashboard.wording import nth_nearest
 from sphcore import Domain, Sites
+from sphcore._wording import nth_nearest
 from sphcore.experiments import Efficiency, efficiency, time_against_error
 
 _RACE = (

@@ -21,8 +21,9 @@ from dashboard.plots import charts
 from dashboard.views.speed import Speed
 from dashboard.views.study import Study, Verdict
 from dashboard.views.view import View
-from dashboard.wording import counted, distance_title, nth_nearest
+from dashboard.wording import distance_title
 from sphcore import Domain, InputError, Sites
+from sphcore._wording import counted, nth_nearest
 from sphcore.experiments import Validation, validate
 
 _ACCURACY = (

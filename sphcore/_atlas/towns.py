@@ -15,7 +15,8 @@ from sphcore._assets import asset_path
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats, Ints, angle_between, from_lonlat
 from sphcore._positions import to_xyz
-from sphcore._units import EARTH_KM, Scale, readable
+from sphcore._text import readable
+from sphcore._units import EARTH_KM, Scale
 
 if TYPE_CHECKING:
     from sphcore._domains.domain import Domain

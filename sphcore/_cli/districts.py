@@ -18,7 +18,8 @@ from sphcore._laws.baseline import baseline_law
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._report.district_rows import district_rows
 from sphcore._sites import Sites
-from sphcore._units import Scale, counted, nth_nearest
+from sphcore._text import counted, nth_nearest
+from sphcore._units import Scale
 
 if TYPE_CHECKING:  # these need shapely
     from sphcore._districts.districts import Districts

@@ -13,7 +13,8 @@ from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import Scale, counted, nth_nearest, of_sites, percent, position, readable
+from sphcore._text import counted, nth_nearest, of_sites, percent, position, readable
+from sphcore._units import Scale
 
 _GAPS_SAVED = 10
 

@@ -15,7 +15,8 @@ from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
 from sphcore._sites import Sites
-from sphcore._units import Scale, counted, nth_nearest, of_sites, readable
+from sphcore._text import counted, nth_nearest, of_sites, readable
+from sphcore._units import Scale
 
 
 def optimize(

@@ -26,7 +26,8 @@ from sphcore._files.reading import (
     read_table_of_sites,
 )
 from sphcore._sites import Sites
-from sphcore._units import BODIES_KM, UNIT_NAMES, Scale, counted
+from sphcore._text import counted
+from sphcore._units import BODIES_KM, UNIT_NAMES, Scale
 
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"

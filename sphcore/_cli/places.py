@@ -11,7 +11,8 @@ from sphcore._geometry.vectors import angle_between
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
-from sphcore._units import Scale, nth_nearest, of_sites, position, readable
+from sphcore._text import nth_nearest, of_sites, position, readable
+from sphcore._units import Scale
 
 Record = dict[str, Any]
 _MOST_CHANGES, _MOST_NAMES = 20, 4  # in a list for people

@@ -8,7 +8,7 @@ from typer import Option
 from sphcore._errors import InputError, whole_number
 from sphcore._limits import MAX_K
 from sphcore._sites import Sites
-from sphcore._units import counted, nth_nearest
+from sphcore._text import counted, nth_nearest
 
 
 def _rank(text: str) -> int:

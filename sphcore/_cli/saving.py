@@ -12,7 +12,8 @@ from sphcore._files.writing import destination, write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gaps
 from sphcore._planning.site_figures import site_figures
-from sphcore._units import Scale, counted, nth_nearest, of_sites
+from sphcore._text import counted, nth_nearest, of_sites
+from sphcore._units import Scale
 
 Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, if one is given
 

@@ -25,7 +25,7 @@ from sphcore._geometry.vectors import Ints, from_lonlat
 from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._limits import MAX_DISTRICTS
-from sphcore._units import counted
+from sphcore._text import counted
 
 _SPHERE = WholeSphere()  # a key that outlives the laws, which each make their own
 

@@ -15,7 +15,8 @@ from sphcore._laws.baseline import check_same_k
 from sphcore._laws.features import Features
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._tables import heading, table_csv
-from sphcore._units import counted, nth_nearest, percent, unit_symbol
+from sphcore._text import counted, nth_nearest, percent
+from sphcore._units import unit_symbol
 
 if TYPE_CHECKING:
     import pandas as pd

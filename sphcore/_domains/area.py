@@ -8,12 +8,12 @@ import numpy as np
 
 from sphcore._domains.domain import Domain
 from sphcore._geometry.arcs import Arcs
-from sphcore._geometry.maxima import far_corners, local_maxima
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Floats, angle_between
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.losses import lost_over_area
 from sphcore._measures.measure import CellFigures
+from sphcore._partition.maxima import far_corners, local_maxima
+from sphcore._partition.partition import Partition
 
 
 class AreaDomain(Domain):

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from sphcore._domains.domain import Domain
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.planar import WORLD, areas_to_equator, outlines_of
 from sphcore._geometry.shape_index import ShapeIndex, areas_of, mean_widths
 from sphcore._geometry.vectors import Flags, Floats, from_lonlat, sums_by, to_lonlat
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.outlines import Outlines, RowFigures
+from sphcore._partition.partition import Partition
 
 _HAIR = 1e-9  # degrees, or 0.1 mm: a polygon this thin is an overlay's rounding
 _ROUNDED = 2e-4  # degrees: the step to which built-in outlines are rounded

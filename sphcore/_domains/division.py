@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Floats, Ints, sums_by
 from sphcore._measures.outlines import RowFigures
 from sphcore._measures.points import PointMeasure
+from sphcore._partition.partition import Partition
 
 if TYPE_CHECKING:
     import shapely

@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sphcore._drawing.cell_fans import cell_fans
 from sphcore._errors import seeded, whole_number
-from sphcore._geometry.cell_fans import cell_fans
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Flags, Floats, Ints, Seed
 from sphcore._measures.measure import CellFigures, Measure
+from sphcore._partition.partition import Partition
 from sphcore._positions import to_xyz
-from sphcore._units import EARTH_KM, Scale, head_count, readable
+from sphcore._text import head_count, readable
+from sphcore._units import EARTH_KM, Scale
 
 if TYPE_CHECKING:  # these need shapely
     import shapely
 
     from sphcore._domains.division import Division
-    from sphcore._geometry.cell_maps import CellMap, Targets
+    from sphcore._drawing.cell_maps import CellMap, Targets
     from sphcore._geometry.shape_index import ShapeIndex
 
 Spend = Callable[[float], object]
@@ -292,14 +293,14 @@ class Domain(ABC):
 
     def _cell_map(self, partition: Partition, measure: Any, figures: CellFigures) -> CellMap:
         """The cells as polygons. Only a region cuts them."""
-        from sphcore._geometry.cell_maps import cell_map
+        from sphcore._drawing.cell_maps import cell_map
 
         return cell_map(partition)
 
     def _cell_triangles(
         self, partition: Partition, measure: Any, figures: CellFigures
     ) -> CellTriangles:
-        from sphcore._geometry.cell_maps import whole_targets
+        from sphcore._drawing.cell_maps import whole_targets
 
         fans = cell_fans(partition)
         targets = whole_targets(partition).by_owner(partition)

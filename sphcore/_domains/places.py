@@ -15,7 +15,8 @@ from sphcore._domains.region import Region
 from sphcore._geometry.planar import union
 from sphcore._geometry.vectors import from_lonlat, norm
 from sphcore._sites import Sites
-from sphcore._units import EARTH_KM, counted
+from sphcore._text import counted
+from sphcore._units import EARTH_KM
 
 # The outlines are a kilometre or more from the truth, so arcs may stray 130 m from them.
 BUILT_IN_TOLERANCE = 2e-5

@@ -12,13 +12,13 @@ from sphcore._domains.area import AreaDomain
 from sphcore._domains.domain import CellTriangles, Description, Outline, Spend
 from sphcore._errors import InputError
 from sphcore._geometry.arcs import Arcs, arcs_between
-from sphcore._geometry.clipping import cut_cells
-from sphcore._geometry.partition import Partition
-from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, from_lonlat, to_lonlat
-from sphcore._geometry.voronoi import nearest_partition
+from sphcore._index.thinning import thinned
 from sphcore._measures.area import AreaMeasure, antipode_angles, measure_from_one_point
 from sphcore._measures.measure import CellFigures
+from sphcore._partition.clipping import cut_cells
+from sphcore._partition.partition import Partition
+from sphcore._partition.voronoi import nearest_partition
 from sphcore._sites import Sites
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
     from sphcore._atlas.gazetteer import Place
     from sphcore._domains.division import Division
-    from sphcore._geometry.cell_maps import CellMap
+    from sphcore._drawing.cell_maps import CellMap
     from sphcore._geometry.shape_index import ShapeIndex
 
 TOLERANCE = 1e-7  # radians: 64 cm on the Earth
@@ -195,7 +195,7 @@ class Region(AreaDomain):
         )
 
     def _outline(self) -> Outline:
-        from sphcore._geometry.drawn_outlines import drawn_outline
+        from sphcore._drawing.drawn_outlines import drawn_outline
 
         points, lines, ring = drawn_outline(self._shape, self._contains_lonlat)
         return Outline(points, lines, {"ring": ring})
@@ -206,7 +206,7 @@ class Region(AreaDomain):
     def _cell_map(
         self, partition: Partition, measure: AreaMeasure, figures: CellFigures
     ) -> CellMap:
-        from sphcore._geometry.cell_maps import Within, cell_map
+        from sphcore._drawing.cell_maps import Within, cell_map
 
         measure, figures = self._by_piece(partition, measure, figures)
         arcs = self._boundaries(partition, measure)
@@ -215,7 +215,7 @@ class Region(AreaDomain):
     def _cell_triangles(
         self, partition: Partition, measure: AreaMeasure, figures: CellFigures
     ) -> CellTriangles:
-        from sphcore._geometry.cell_triangles import shape_triangles
+        from sphcore._drawing.cell_triangles import shape_triangles
 
         shapes, targets, _, stray = self._cell_map(partition, measure, figures)
         corners, owner = shape_triangles(shapes)

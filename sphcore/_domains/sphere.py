@@ -10,9 +10,9 @@ from sphcore._domains.area import AreaDomain
 from sphcore._domains.domain import Outline, Spend
 from sphcore._domains.region import Region
 from sphcore._geometry.arcs import Arcs, Bases
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, uniform_points
 from sphcore._measures.area import AreaMeasure
+from sphcore._partition.partition import Partition
 from sphcore.layouts import fibonacci
 
 if TYPE_CHECKING:

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from sphcore._domains.division import PointDivision
 from sphcore._domains.domain import Domain, Outline, Spend
 from sphcore._errors import InputError, float_array, positive_number
-from sphcore._geometry.partition import Partition
-from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
+from sphcore._index.thinning import thinned
 from sphcore._measures.losses import lost_over_points
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.points import PointMeasure
+from sphcore._partition.partition import Partition
 from sphcore._sites import checked_lonlat
 
 if TYPE_CHECKING:  # it needs shapely

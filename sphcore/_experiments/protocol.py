@@ -7,7 +7,7 @@ import numpy as np
 from sphcore._errors import whole_number
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
-from sphcore._units import nth_nearest
+from sphcore._text import nth_nearest
 
 GRID_POINTS = 200
 BINS = 50  # the paper does not give its number; this one reproduces its bin errors

@@ -12,10 +12,10 @@ from sphcore._errors import whole_number
 from sphcore._experiments.concave_gap import concave_gap
 from sphcore._experiments.kolmogorov import critical_distance, kolmogorov_distance, share_of
 from sphcore._experiments.protocol import GRID_POINTS, Progress, checked_seed, stream
-from sphcore._geometry.partition import only_moved
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._laws.law import bin_probabilities
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._partition.partition import only_moved
 from sphcore._sites import checked_directions
 
 POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)

@@ -28,7 +28,7 @@ from sphcore._laws.law import bin_probabilities
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites
 from sphcore._tables import Row, Table
-from sphcore._units import counted
+from sphcore._text import counted
 
 MAX_REPETITIONS = 100_000
 MAX_SAMPLES = 10_000_000  # in one repetition, which is sorted in memory

@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from sphcore._geometry.vectors import Flags, Floats, angle_between, from_lonlat
-from sphcore._units import position
+from sphcore._text import position
 
 Bounds = tuple[float, float, float, float]
 _ANTIPODE = 12  # degrees round it that an azimuthal map leaves out: it would fill the whole rim

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from sphcore._figures.frames import Frame, WorldFrame
-from sphcore._geometry.thinning import thinned
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, unit
+from sphcore._index.thinning import thinned
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites
 

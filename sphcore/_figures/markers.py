@@ -18,7 +18,7 @@ from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
-from sphcore._units import counted
+from sphcore._text import counted
 
 _MOST_NAMED = 40  # sites in a panel; the names of more would hide the map
 _MOST_UNCOVERED = 250  # sites in a panel; among more, names would find no room between them

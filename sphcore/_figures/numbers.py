@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from sphcore._geometry.vectors import Floats
-from sphcore._units import readable
+from sphcore._text import readable
 
 
 def plain(value: float, digits: int = 10) -> str:

@@ -17,7 +17,7 @@ from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import nth_nearest
+from sphcore._text import nth_nearest
 
 _BACKING = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none"}
 _STEP = 0.06  # of the share, between one label and the next: a line of type

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.patheffects import withStroke
 
+from sphcore._drawing.cell_fans import cell_fans
 from sphcore._figures import paper
 from sphcore._figures.colours import WATER_VEIL, colours_of
 from sphcore._figures.context import Earth
@@ -20,7 +21,6 @@ from sphcore._figures.panel import Panel
 from sphcore._figures.people import People
 from sphcore._figures.subject import Subject
 from sphcore._figures.weighted_dots import WeightedDots
-from sphcore._geometry.cell_fans import cell_fans
 from sphcore._geometry.planar import WORLD
 from sphcore._geometry.vectors import Floats, to_lonlat, towards
 from sphcore._laws.nearest import NearestSiteDistance

@@ -16,7 +16,7 @@ from sphcore._figures.panel import Panel
 from sphcore._figures.paper import MM, SMALL, TEXT
 from sphcore._figures.subject import Subject
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import position
+from sphcore._text import position
 
 _WIDE, _NARROW, _TALLEST = 180 * MM, 120 * MM, 225 * MM  # two columns, one and a half, and a page
 _LEFT, _RIGHT, _RIM = 36, 14, 6  # points round the map on a sheet of its own

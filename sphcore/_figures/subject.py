@@ -17,17 +17,8 @@ from sphcore._laws.baseline import baseline_law, check_same_k
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._sites import Sites
-from sphcore._units import (
-    BODIES_KM,
-    EARTH_KM,
-    Scale,
-    body_of,
-    counted,
-    nth_nearest,
-    of_sites,
-    percent,
-    unit_symbol,
-)
+from sphcore._text import counted, nth_nearest, of_sites, percent
+from sphcore._units import BODIES_KM, EARTH_KM, Scale, body_of, unit_symbol
 
 Within = float | Sequence[float] | None
 Body = str | float | None

@@ -18,13 +18,13 @@ from sphcore._districts.built_in import built_in_districts, is_built_in
 from sphcore._districts.districts import Districts, check_district_count
 from sphcore._domains.shapes import polygon_shape
 from sphcore._errors import InputError
+from sphcore._files.content.results import Account, Notes, Offer, Preview, quoted
 from sphcore._files.reading.district_names import chosen_label, found_label, level_column
 from sphcore._files.reading.polygons import read_polygon_features
-from sphcore._files.reading.results import Account, Notes, Offer, Preview, listed, quoted
-from sphcore._files.reading.source import Source, is_frame
+from sphcore._files.sources.source import Source, is_frame
 from sphcore._geometry.planar import polygons_of
 from sphcore._limits import MAX_REGION_VERTICES
-from sphcore._units import counted
+from sphcore._text import counted, listed
 
 Loaded = tuple[Districts, Account]
 _PREVIEW_ROWS = 5

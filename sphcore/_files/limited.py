@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from sphcore._files.content.results import Sample
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading import Account, Reading, parse_layout, read_table_of_sites
 from sphcore._files.reading.point_table import read_point_table
-from sphcore._files.reading.results import Sample
 from sphcore._files.regions import Loaded, region_from_file
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_SITES

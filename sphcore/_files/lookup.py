@@ -11,7 +11,8 @@ from sphcore._files.reading.point_table import PointTable
 from sphcore._files.reading.records import HEADER, as_entry
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._tables import guarded
-from sphcore._units import Scale, counted, nth_nearest
+from sphcore._text import counted, nth_nearest
+from sphcore._units import Scale
 
 _HEADINGS = ("nearest_site", "distance")
 

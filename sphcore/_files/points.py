@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from sphcore._domains.weighted import WeightedPoints
+from sphcore._files.content.angles import DECIMAL, is_null, plain
+from sphcore._files.content.column_names import names_a_code, names_people
+from sphcore._files.content.results import quoted
 from sphcore._files.reading import Account, Offer, Reading
-from sphcore._files.reading.angles import DECIMAL, is_null, plain
-from sphcore._files.reading.column_names import names_a_code, names_people
-from sphcore._files.reading.results import listed, quoted
-from sphcore._units import counted
+from sphcore._text import counted, listed
 
 _WEIGH = Offer("weight", None, "weigh them by a column")
 _LEAST_OTHERS, _NEAR_ZERO = 3, 3  # points, and degrees

@@ -14,9 +14,14 @@ from sphcore._domains.domain import Domain
 from sphcore._domains.selection import Selection, cautions_about
 from sphcore._domains.shapes import polygon_region
 from sphcore._errors import InputError
+from sphcore._files.content.angles import is_numeric
+from sphcore._files.content.layers import LayerChoice
+from sphcore._files.content.results import IsGrid, Notes, Preview, quoted
 from sphcore._files.grids.files import grid_file
 from sphcore._files.grids.reading import Progress, read_grid
 from sphcore._files.points import points_of
+from sphcore._files.positions.systems import checked_crs
+from sphcore._files.positions.weights import people_offers
 from sphcore._files.reading import (
     Account,
     ChoiceNeeded,
@@ -27,17 +32,13 @@ from sphcore._files.reading import (
     WeightUnclear,
     read_table_of_sites,
 )
-from sphcore._files.reading.angles import is_numeric
 from sphcore._files.reading.filtering import KEPT
-from sphcore._files.reading.layers import LayerChoice
 from sphcore._files.reading.polygons import PolygonFeatures, read_polygon_features
-from sphcore._files.reading.results import IsGrid, Notes, Preview, listed, quoted
-from sphcore._files.reading.source import Source, bytes_of, is_frame
-from sphcore._files.reading.systems import checked_crs
-from sphcore._files.reading.weights import people_offers
+from sphcore._files.sources.source import Source, bytes_of, is_frame
 from sphcore._files.tracts import spread_over
 from sphcore._limits import MAX_PIXELS
 from sphcore._sites import Sites
+from sphcore._text import listed
 from sphcore._units import EARTH_KM
 
 Loaded = tuple[Domain, Account]

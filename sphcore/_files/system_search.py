@@ -11,17 +11,17 @@ import pyproj
 
 from sphcore._atlas.gazetteer import folded_name
 from sphcore._atlas.towns import describe_place, town_called
-from sphcore._files.reading.projection import (
+from sphcore._files.content.results import Notes, Sample
+from sphcore._files.positions.projection import (
     FAR,
     NEAR,
     lie_in_area,
     lists_north_first,
     may_be_degrees,
 )
-from sphcore._files.reading.results import Notes, Sample
-from sphcore._files.reading.systems import checked_crs, given_projection, projection_for
+from sphcore._files.positions.systems import checked_crs, given_projection, projection_for
 from sphcore._geometry.vectors import Floats
-from sphcore._units import position
+from sphcore._text import position
 
 _MOST_TRIED, _MOST_MATCHES = 150, 30
 _MOST_OF_ESRI = 8  # which take PROJ a hundred times as long as EPSG's

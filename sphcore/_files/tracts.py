@@ -9,14 +9,15 @@ import shapely
 
 from sphcore._domains.shapes import polygon_shape
 from sphcore._domains.weighted import WeightedPoints
+from sphcore._files.content.column_names import names_people, people_columns
+from sphcore._files.content.results import Notes, quoted
+from sphcore._files.positions.columns import Column, choose_weight
+from sphcore._files.positions.weights import read_weights
 from sphcore._files.reading import Account, LimitExceeded, WeightUnclear
-from sphcore._files.reading.column_names import names_people, people_columns
-from sphcore._files.reading.columns import Column, choose_weight
 from sphcore._files.reading.polygons import PolygonFeatures
-from sphcore._files.reading.results import Notes, quoted
-from sphcore._files.reading.weights import read_weights
 from sphcore._geometry.spreading import rough_areas, spread
-from sphcore._units import EARTH_KM, counted, ground_length, head_total
+from sphcore._text import counted, ground_length, head_total
+from sphcore._units import EARTH_KM
 
 # The number of points: enough for a town, for each of many polygons, and for pixels of 1 km.
 _LEAST, _PER_POLYGON, _PER_KM2, _MOST_BY_AREA = 400_000, 40, 3, 1_000_000

@@ -1,1 +1,1 @@
-"""Spherical geometry on unit vectors. Nothing here knows of names, units or files."""
+"""Vectors, arcs and polygons on the sphere. Nothing here knows of names, units or files."""

@@ -3,7 +3,7 @@
 from sphcore._errors import InputError
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites
-from sphcore._units import counted, nth_nearest
+from sphcore._text import counted, nth_nearest
 
 
 def baseline_law(sites: Sites, law: NearestSiteDistance) -> NearestSiteDistance:

@@ -11,10 +11,10 @@ from sphcore._geometry.vectors import Flags, Floats
 from sphcore._laws.features import Features
 from sphcore._measures.measure import CellFigures
 from sphcore._sites import Sites
-from sphcore._units import counted
+from sphcore._text import counted
 
 if TYPE_CHECKING:  # it needs shapely
-    from sphcore._geometry.cell_maps import CellMap
+    from sphcore._drawing.cell_maps import CellMap
 
 
 class Cells(Features):
@@ -67,7 +67,7 @@ def accuracy_notes(
     sites: Sites, off: Flags, errors: Floats, areas: Floats, stray: float
 ) -> tuple[str, ...]:
     """On the cells that are `off`, by their errors of area, and on edges that stray too far."""
-    from sphcore._geometry.cell_maps import STRAY
+    from sphcore._drawing.cell_maps import STRAY
 
     notes = []
     if len(rows := np.flatnonzero(off)):

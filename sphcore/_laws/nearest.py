@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._errors import InputError, InputWarning, positive_number, whole_number
-from sphcore._geometry.partition import Partition, only_moved
-from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.cells import Cells
 from sphcore._laws.forgotten_radius import warn_of_radians
@@ -21,9 +19,11 @@ from sphcore._laws.twins import redundancy_notes
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
 from sphcore._measures.measure import CellFigures, Measure
+from sphcore._partition.partition import Partition, only_moved
+from sphcore._partition.ranking import kth_partition
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites
-from sphcore._units import counted, nth_nearest
+from sphcore._text import counted, nth_nearest
 
 
 class NearestSiteDistance(SampledLaw):

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._sites import Sites
-from sphcore._units import EARTH_KM, counted, nth_nearest
+from sphcore._text import counted, nth_nearest
+from sphcore._units import EARTH_KM
 
 _METRES = 10
 _OF_SPACING = 0.02  # a layout that is itself only metres wide has no twins

@@ -11,10 +11,10 @@ import numpy as np
 from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.features import Features
 from sphcore._laws.law import Law
+from sphcore._partition.partition import Partition
 
 if TYPE_CHECKING:
     import shapely
@@ -43,7 +43,7 @@ class Zone(Features):
 
 def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zone, Zone]:
     """Within `r` and beyond it. `law` is that of the `partition` over the `domain`."""
-    from sphcore._geometry.zone_maps import zone_map
+    from sphcore._drawing.zone_maps import zone_map
 
     if isinstance(r, bool) or not isinstance(r, numbers.Real) or not 0 <= r < math.inf:
         raise InputError(f"The distance must be one number, zero or more, not {r!r}.")

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sphcore._geometry.partition import Partition
-from sphcore._geometry.ranking import kth_partition
 from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between, sums_by
 from sphcore._measures.measure import CellFigures, Measure
+from sphcore._partition.partition import Partition
+from sphcore._partition.ranking import kth_partition
 
 
 def lost_over_points(

@@ -12,9 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, angle_at_site
-from sphcore._geometry.clipping import Holders, cut_by_shapes
-from sphcore._geometry.locating import Locator
-from sphcore._geometry.partition import Partition
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -27,6 +24,9 @@ from sphcore._geometry.vectors import (
 )
 from sphcore._measures.quadrature import passing, power_integral_by_wedge
 from sphcore._measures.wedges import Wedges
+from sphcore._partition.clipping import Holders, cut_by_shapes
+from sphcore._partition.locating import Locator
+from sphcore._partition.partition import Partition
 
 _SHORT = 0.1  # of the way to the site or its antipode; the rule is then good to 1e-10
 _NEAREST = 2e-3  # radians; nearer to either, a cosine has too few digits

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.domain import Spend
-from sphcore._geometry.clusters import Clusters
 from sphcore._geometry.vectors import Floats, Ints, angle_between, norm
+from sphcore._index.clusters import Clusters
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._measures.points import PointMeasure
 from sphcore._planning.stacks import spots_beside

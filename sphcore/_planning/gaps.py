@@ -9,10 +9,10 @@ from scipy.spatial import KDTree
 
 from sphcore._atlas.towns import describe_place
 from sphcore._errors import InputError, positive_number, whole_number
-from sphcore._geometry.maxima import ROUNDING, SAME
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
 from sphcore._laws.forgotten_radius import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._partition.maxima import ROUNDING, SAME
 from sphcore._planning.gains import best_places
 from sphcore._tables import heading, table_csv
 from sphcore._units import Scale, unit_symbol

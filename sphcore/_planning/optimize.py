@@ -26,7 +26,7 @@ from sphcore._planning.remarks import idle_count, stack_notes
 from sphcore._planning.run import Run, Stopped
 from sphcore._planning.search import Search
 from sphcore._sites import MERGE_DISTANCE, Sites
-from sphcore._units import counted
+from sphcore._text import counted
 
 _BUDGET = 12_000.0  # of work; see `Run`
 Progress = Callable[[Sites, float, float], bool | None]

@@ -7,7 +7,7 @@ from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.stacks import TOGETHER, Stacks
 from sphcore._sites import Sites
-from sphcore._units import counted, nth_nearest
+from sphcore._text import counted, nth_nearest
 
 _MOST_NAMED = 12
 _CLOSE = 0.01  # of the mean distance

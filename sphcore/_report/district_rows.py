@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from sphcore._units import Scale, percent, readable
+from sphcore._text import percent, readable
+from sphcore._units import Scale
 
 if TYPE_CHECKING:  # it needs shapely
     from sphcore._districts.table import DistrictTable

@@ -17,7 +17,7 @@ from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
-from sphcore._units import percent, position, readable
+from sphcore._text import percent, position, readable
 
 Network = Subject[NearestSiteDistance]
 

@@ -8,7 +8,7 @@ from dashboard.exports.menu import EXPORTS
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.buffers import cell_buffers
 from sphcore import NearestSiteDistance, Sites, plot
-from sphcore._geometry import border_lines
+from sphcore._drawing import border_lines
 from tests.app.visitor import Visitor
 from tests.library.shape_cases import LAYOUTS, REGIONS, hard_law
 from tests.library.shape_checker import check_mesh, check_stated_areas

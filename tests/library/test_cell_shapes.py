@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from sphcore import NearestSiteDistance, Sites, layouts, read_region
-from sphcore._geometry import border_lines, cell_maps
+from sphcore._drawing import border_lines, cell_maps
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, cells_file, hard_law
 from tests.library.shape_checker import check_geojson, check_stated_areas, stated_areas
 

@@ -21,7 +21,7 @@ from sphcore import (
     read_sites,
     to_lonlat,
 )
-from sphcore._geometry import ranking
+from sphcore._partition import ranking
 from sphcore.planning import gaps, site_figures
 from tests.library.awkward import KINDS, METRE, any_sites, awkward_sites
 from tests.library.oracle import kth_densities

@@ -13,8 +13,8 @@ from scipy import stats
 
 import sphcore
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
-from sphcore._geometry.partition import Partition
-from sphcore._geometry.voronoi import nearest_partition
+from sphcore._partition.partition import Partition
+from sphcore._partition.voronoi import nearest_partition
 from sphcore.experiments import simulate
 
 POLE = Sites.from_lonlat([0], [90])

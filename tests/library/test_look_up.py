@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 
 from sphcore import InputError, NearestSiteDistance, Sites
 from sphcore._cli.main import app
+from sphcore._files.formats import large_text
 from sphcore._files.lookup import LookUp
-from sphcore._files.reading import large_text
 from sphcore._files.reading.point_table import read_point_table
 from sphcore._units import Scale
 

@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from sphcore import NearestSiteDistance, Sites
-from sphcore._geometry import box_tree, cell_rebuilding, voronoi
 from sphcore._geometry.vectors import chord, uniform_points
+from sphcore._index import box_tree
+from sphcore._partition import cell_rebuilding, voronoi
 from tests.library.awkward import KINDS, awkward_sites
 from tests.library.oracle import exact_figures
 

@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sphcore import InputError, NearestSiteDistance, Sites, layouts
-from sphcore._units import Scale, percent, readable
+from sphcore._text import percent, readable
+from sphcore._units import Scale
 
 
 def test_repeats_merge_into_the_first():

@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial import ConvexHull
 
 from sphcore import NearestSiteDistance, Sites, layouts
-from sphcore._geometry import voronoi
 from sphcore._geometry.arcs import span
-from sphcore._geometry.cell_rebuilding import Rebuilder
-from sphcore._geometry.triangulation import flip, propose
+from sphcore._partition import voronoi
+from sphcore._partition.cell_rebuilding import Rebuilder
+from sphcore._partition.triangulation import flip, propose
 from tests.library.awkward import KINDS, awkward_sites
 from tests.library.shape_cases import LAYOUTS
 

@@ -10,7 +10,7 @@ from pyproj import Geod
 from shapely.geometry import mapping, shape
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
-from sphcore._geometry import contour_lines
+from sphcore._drawing import contour_lines
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, hard_law
 from tests.library.shape_checker import check_zones, straight_area
 from tests.support import EARTH_KM

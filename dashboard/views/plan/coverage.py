@@ -24,8 +24,9 @@ from dashboard.views.downloading import download
 from dashboard.views.entries import Entry, ReachEntry
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.view import View
-from dashboard.wording import at_least, counted, nth_nearest, round_up, satellite_reach
+from dashboard.wording import at_least, round_up, satellite_reach
 from sphcore import InputError, planning
+from sphcore._wording import counted, nth_nearest
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 

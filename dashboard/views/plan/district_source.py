@@ -25,10 +25,10 @@ from dashboard.views.feature_filter import FeatureFilter, show_layers
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import column_options
 from dashboard.views.view import View
-from dashboard.wording import counted, shortened
 from sphcore import Columns
 from sphcore._atlas.gazetteer import search
 from sphcore._files.reading import Account
+from sphcore._wording import counted, shortened
 
 _BUILT_IN = {"countries": "Countries", "states": "States and provinces"}
 _MOST_MATCHES = 300

@@ -16,8 +16,8 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.downloading import download
 from dashboard.views.view import View
-from dashboard.wording import nth_nearest
 from sphcore import planning
+from sphcore._wording import nth_nearest
 
 _LOOKING = "Looking for the gaps…"
 

@@ -22,9 +22,10 @@ from dashboard.views.entries import Entry, ReachEntry
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from dashboard.wording import at_least, counted, nth_nearest
+from dashboard.wording import at_least
 from sphcore import Domain, InputError, Sites
-from sphcore._units import Scale, percent
+from sphcore._units import Scale
+from sphcore._wording import counted, nth_nearest, percent
 from sphcore.planning import Improvement
 
 _GOALS = {

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from sphcore._files.content.results import Notes
 from sphcore._files.grids.header import Header
-from sphcore._files.reading.results import Notes
 from sphcore._geometry.vectors import Flags
-from sphcore._units import counted
+from sphcore._text import counted
 
 _NO_COUNT = 1e15  # only a mark for missing data is larger, such as 1e20 or 3.4e38
 _MARKS = (999, 9_999, 32_767, 65_535, 99_999, 999_999, 9_999_999, 99_999_999)

@@ -12,13 +12,14 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from sphcore._errors import InputError
-from sphcore._files.reading.archives import GZIP, ZIP, Zip, gunzip_start, gunzip_to, size_text
-from sphcore._files.reading.isolation import scratch_folder
-from sphcore._files.reading.layers import FIT, POSSIBLE, LayerChoice
-from sphcore._files.reading.results import LimitExceeded, Notes, Offer, listed, quoted
-from sphcore._files.reading.signatures import TIFF
-from sphcore._files.reading.source import Source
+from sphcore._files.content.layers import FIT, POSSIBLE, LayerChoice
+from sphcore._files.content.results import LimitExceeded, Notes, Offer, quoted
+from sphcore._files.sources.archives import GZIP, ZIP, Zip, gunzip_start, gunzip_to, size_text
+from sphcore._files.sources.isolation import scratch_folder
+from sphcore._files.sources.signatures import TIFF
+from sphcore._files.sources.source import Source
 from sphcore._limits import MAX_GRID_BYTES
+from sphcore._text import listed
 
 _SIDECAR_BYTES = 5_000_000  # an .aux.xml may hold a histogram
 # By what each holds, in the order in which GDAL looks for them.

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sphcore._errors import InputError
+from sphcore._files.content.results import LimitExceeded, Notes, quoted
 from sphcore._files.grids.files import Sidecar
-from sphcore._files.reading.results import LimitExceeded, Notes, quoted
 from sphcore._limits import MAX_GRID_PIXELS
 
 _MOST_TILE_BYTES = 800_000_000  # GDAL holds a tile or a strip whole, packed and unpacked

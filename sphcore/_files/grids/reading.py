@@ -12,17 +12,18 @@ from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
+from sphcore._files.content.results import Notes, Offer
 from sphcore._files.grids.blocks import Blocks, Pixels, windows
 from sphcore._files.grids.counts import Counter
 from sphcore._files.grids.cutting import Cut
 from sphcore._files.grids.files import GridFile
 from sphcore._files.grids.header import Header
 from sphcore._files.grids.placement import Placement
-from sphcore._files.reading.isolation import Apart
-from sphcore._files.reading.projection import NAMES_A_FILE
-from sphcore._files.reading.results import Notes, Offer
+from sphcore._files.positions.projection import NAMES_A_FILE
+from sphcore._files.sources.isolation import Apart
 from sphcore._geometry.vectors import Floats, from_lonlat
-from sphcore._units import EARTH_KM, counted, ground_length, head_count, head_total
+from sphcore._text import counted, ground_length, head_count, head_total
+from sphcore._units import EARTH_KM
 
 Progress = Callable[[float], object]
 

@@ -5,8 +5,7 @@ points become a table too. So columns are chosen, checked and reported in one pl
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
-from sphcore._files.reading.layout_parsing import parse_layout
-from sphcore._files.reading.results import (
+from sphcore._files.content.results import (
     Account,
     ChoiceNeeded,
     ColumnsUnclear,
@@ -19,7 +18,8 @@ from sphcore._files.reading.results import (
     Rows,
     WeightUnclear,
 )
-from sphcore._files.reading.saved_layouts import LAYOUT_FORMAT_VERSION, check_layout_version
+from sphcore._files.formats.saved_layouts import LAYOUT_FORMAT_VERSION, check_layout_version
+from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._files.reading.sites import read_table_of_sites
 
 __all__ = [

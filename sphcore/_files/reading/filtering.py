@@ -8,9 +8,9 @@ from sphcore._columns.columns import Columns, filter_remarks
 from sphcore._columns.filters import described
 from sphcore._columns.values import Value
 from sphcore._errors import InputError
-from sphcore._files.reading.results import Notes
+from sphcore._files.content.results import Notes
 from sphcore._geometry.vectors import Flags
-from sphcore._units import counted
+from sphcore._text import counted
 
 KEPT = "Kept "  # how the note of a filter begins
 

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 from sphcore._columns.columns import Columns, unique_names
 from sphcore._columns.values import Array, LazyColumn, objects
-from sphcore._files.reading.column_names import label_columns
-from sphcore._files.reading.table import Table
+from sphcore._files.content.column_names import label_columns
+from sphcore._files.content.table import Table
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._sites import MERGE_DISTANCE
 from sphcore._tables import unguarded

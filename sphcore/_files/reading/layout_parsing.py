@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from sphcore._errors import InputError
-from sphcore._files.reading.formats import without_garbage_collection
-from sphcore._files.reading.results import Notes
-from sphcore._files.reading.saved_layouts import check_layout_version
-from sphcore._files.reading.source import load
+from sphcore._files.content.results import Notes
+from sphcore._files.formats.formats import without_garbage_collection
+from sphcore._files.formats.saved_layouts import check_layout_version
+from sphcore._files.sources.source import load
 
 _STAMP = re.compile(r'"sphcore"\s*:\s*\{')
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.reading.features import Layer
-from sphcore._files.reading.projection import Projection
-from sphcore._files.reading.rings import closed_ring
+from sphcore._files.content.features import Layer
+from sphcore._files.content.rings import closed_ring
+from sphcore._files.positions.projection import Projection
 
 if TYPE_CHECKING:
     import shapely

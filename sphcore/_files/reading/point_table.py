@@ -9,31 +9,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sphcore._files.reading.angles import holds_position, is_precise
-from sphcore._files.reading.columns import Column
-from sphcore._files.reading.delimited import SPACES, find_delimiter
-from sphcore._files.reading.encoding import encoding_of
-from sphcore._files.reading.features import Layer
-from sphcore._files.reading.formats import in_bulk, read_rows, table_with_positions
-from sphcore._files.reading.header import is_named_header
-from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.packed_angles import checked_form
-from sphcore._files.reading.positions import Located, empty_list, locate
+from sphcore._files.content.angles import holds_position, is_precise
+from sphcore._files.content.features import Layer
+from sphcore._files.content.header import is_named_header
+from sphcore._files.content.layers import LayerChoice
+from sphcore._files.content.results import Account, LimitExceeded, Notes
+from sphcore._files.content.table import Table, check_row_count
+from sphcore._files.formats.delimited import SPACES, find_delimiter
+from sphcore._files.formats.formats import in_bulk, read_rows, table_with_positions
+from sphcore._files.formats.spaced import COMMENT
+from sphcore._files.formats.wkt import lift_shapes
+from sphcore._files.positions.columns import Column
+from sphcore._files.positions.packed_angles import checked_form
+from sphcore._files.positions.positions import Located, empty_list, locate
+from sphcore._files.positions.systems import checked_crs
 from sphcore._files.reading.records import (
     HEADER,
     Records,
     records_of_text,
 )
-from sphcore._files.reading.results import Account, LimitExceeded, Notes, listed
 from sphcore._files.reading.rewriting import NO_COMMENT, rewritten, rows_of_layer, rows_of_table
-from sphcore._files.reading.source import Content, Source, bytes_of, load
-from sphcore._files.reading.spaced import COMMENT
-from sphcore._files.reading.systems import checked_crs
-from sphcore._files.reading.table import Table, check_row_count
-from sphcore._files.reading.wkt import lift_shapes
+from sphcore._files.sources.encoding import encoding_of
+from sphcore._files.sources.source import Content, Source, bytes_of, load
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._limits import MAX_FILE_POSITIONS
-from sphcore._units import counted
+from sphcore._text import counted, listed
 
 _CAUSES_SHOWN = 3
 _REMARK = re.compile(rf"\n({COMMENT.pattern})([^\r\n]*)")

@@ -12,32 +12,31 @@ import numpy as np
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._errors import InputError
-from sphcore._files.reading.agreement import check_polygons
-from sphcore._files.reading.date_line import continued
-from sphcore._files.reading.features import Layer
-from sphcore._files.reading.filtering import matching_rows
-from sphcore._files.reading.formats import in_bulk, read_shapes
-from sphcore._files.reading.further_columns import FileColumns
-from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.plain_polygons import plain_polygons
-from sphcore._files.reading.projection import LONGEST_EDGE_METRES, Projection
-from sphcore._files.reading.results import (
+from sphcore._files.content.features import Layer
+from sphcore._files.content.layers import LayerChoice
+from sphcore._files.content.results import (
     Account,
     LimitExceeded,
     NoPolygons,
     Notes,
     Preview,
     Refusal,
-    listed,
 )
-from sphcore._files.reading.rings import closed_ring, nested
-from sphcore._files.reading.source import Source, load
-from sphcore._files.reading.systems import checked_crs, crs_offer, projection_for
-from sphcore._files.reading.table import Table, check_width, table_of_records
-from sphcore._files.reading.weights import people_offers
+from sphcore._files.content.rings import closed_ring, nested
+from sphcore._files.content.table import Table, check_width, table_of_records
+from sphcore._files.formats.formats import in_bulk, read_shapes
+from sphcore._files.positions.agreement import check_polygons
+from sphcore._files.positions.date_line import continued
+from sphcore._files.positions.projection import LONGEST_EDGE_METRES, Projection
+from sphcore._files.positions.systems import checked_crs, crs_offer, projection_for
+from sphcore._files.positions.weights import people_offers
+from sphcore._files.reading.filtering import matching_rows
+from sphcore._files.reading.further_columns import FileColumns
+from sphcore._files.reading.plain_polygons import plain_polygons
+from sphcore._files.sources.source import Source, load
 from sphcore._geometry.vectors import Flags, Floats
 from sphcore._limits import MAX_DISTRICTS, MAX_FILE_POSITIONS, MAX_REGION_VERTICES
-from sphcore._units import counted
+from sphcore._text import counted, listed
 
 if TYPE_CHECKING:
     import shapely

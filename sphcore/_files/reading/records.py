@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sphcore._files.reading.delimited import record_shapes
-from sphcore._files.reading.header import is_blank
-from sphcore._files.reading.table import Table
+from sphcore._files.content.header import is_blank
+from sphcore._files.content.table import Table
+from sphcore._files.formats.delimited import record_shapes
 from sphcore._geometry.vectors import Ints
 
 HEADER, BLANK = -1, -2  # in place of a row's index

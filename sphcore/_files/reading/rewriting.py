@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._files.reading.delimited import SPACES
-from sphcore._files.reading.features import Layer
+from sphcore._files.content.features import Layer
+from sphcore._files.content.results import Notes
+from sphcore._files.content.table import Table
+from sphcore._files.formats.delimited import SPACES
 from sphcore._files.reading.records import BLANK, HEADER, Records, as_entry
-from sphcore._files.reading.results import Notes
-from sphcore._files.reading.table import Table
 from sphcore._tables import lightly_guarded
-from sphcore._units import counted
+from sphcore._text import counted
 
 NO_COMMENT = "\u200b"  # put before a row's first entry, so that the reader takes it for one
 

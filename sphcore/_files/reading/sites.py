@@ -10,28 +10,28 @@ from numpy.typing import NDArray
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._columns.values import Value
-from sphcore._files.reading.columns import Column
+from sphcore._files.content.layers import LayerChoice
+from sphcore._files.content.results import Notes, Reading
+from sphcore._files.content.table import Table, check_row_count
+from sphcore._files.formats.formats import in_bulk, read_rows, table_with_positions
+from sphcore._files.positions.columns import Column
+from sphcore._files.positions.packed_angles import checked_form
+from sphcore._files.positions.positions import empty_list, locate
+from sphcore._files.positions.strays import warn_of_strays
+from sphcore._files.positions.systems import checked_crs
+from sphcore._files.positions.weights import read_weights
 from sphcore._files.reading.filtering import matching_rows
-from sphcore._files.reading.formats import in_bulk, read_rows, table_with_positions
 from sphcore._files.reading.further_columns import (
     FileColumns,
     is_more_than_names,
     merged_pairs,
     names_of,
 )
-from sphcore._files.reading.layers import LayerChoice
-from sphcore._files.reading.packed_angles import checked_form
-from sphcore._files.reading.positions import empty_list, locate
-from sphcore._files.reading.results import Notes, Reading
-from sphcore._files.reading.source import Content, Source, load
-from sphcore._files.reading.strays import warn_of_strays
-from sphcore._files.reading.systems import checked_crs
-from sphcore._files.reading.table import Table, check_row_count
-from sphcore._files.reading.weights import read_weights
+from sphcore._files.sources.source import Content, Source, load
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, to_lonlat
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_SITES
 from sphcore._sites import Sites, checked_directions, checked_lonlat
-from sphcore._units import counted
+from sphcore._text import counted
 
 _FIRST_IS_KEPT = " Where their columns differ, the first row's values are kept."
 

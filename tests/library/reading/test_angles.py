@@ -1,6 +1,6 @@
 import pytest
 
-from sphcore._files.reading.angles import parse_angle, split_pair
+from sphcore._files.content.angles import parse_angle, split_pair
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import tempfile
 import pytest
 
 from sphcore import read_sites
-from sphcore._files.reading import isolation
+from sphcore._files.sources import isolation
 from tests.library.reading.samples import workbook
 
 

@@ -10,7 +10,8 @@ from shapely import Point
 
 import sphcore
 from sphcore import InputError, InputWarning
-from sphcore._files.reading import large_text, read_table_of_sites
+from sphcore._files.formats import large_text
+from sphcore._files.reading import read_table_of_sites
 from tests.library.reading import samples
 from tests.library.reading.samples import as_json, collection, feature, opened
 from tests.support import SHARED, needs_shared

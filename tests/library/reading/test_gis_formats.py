@@ -11,7 +11,8 @@ import pytest
 import shapely
 
 from sphcore import InputError, InputWarning, read_region, read_sites
-from sphcore._files.reading import packages, read_table_of_sites
+from sphcore._files.formats import packages
+from sphcore._files.reading import read_table_of_sites
 from tests.library.reading.samples import (
     as_json,
     collection,

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from sphcore import InputError
+from sphcore._files.content.results import Notes, Preview
 from sphcore._files.grids.blocks import Blocks, windows
 from sphcore._files.grids.counts import Counter
 from sphcore._files.grids.files import Sidecar
 from sphcore._files.grids.header import Header
 from sphcore._files.grids.placement import Placement
-from sphcore._files.reading.results import Notes, Preview
 from tests.support import EARTH_KM
 
 PLAIN = Header(

@@ -5,7 +5,9 @@ import re
 import pytest
 
 from sphcore._errors import InputError
-from sphcore._files.reading import large_text, read_table_of_sites, source, text_blocks
+from sphcore._files.formats import large_text, text_blocks
+from sphcore._files.reading import read_table_of_sites
+from sphcore._files.sources import source
 
 ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(400))
 HEADER = "name,lat,lon,pop\n"

@@ -16,7 +16,8 @@ import shapely
 from rasterio.transform import from_origin
 
 import sphcore
-from sphcore._files.reading import Account, large_text, read_table_of_sites
+from sphcore._files.formats import large_text
+from sphcore._files.reading import Account, read_table_of_sites
 from sphcore._files.system_search import landing, search
 from tests.library.reading.test_misleading_files import heard
 

@@ -1,0 +1,172 @@
+"""The form that every map format is brought to: features, with their shapes and properties."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sphcore._files.content.column_table import TypedColumn
+from sphcore._files.content.results import LimitExceeded
+from sphcore._files.content.table import check_row_count
+from sphcore._geometry.vectors import Flags, Floats
+from sphcore._limits import MAX_FILE_POSITIONS, MAX_REGION_VERTICES
+from sphcore._text import counted
+
+_POINTS, _LINES, _POLYGONS, _COLLECTION = (0, 4), (1, 2, 5), (3, 6), 7  # shapely's type ids
+_CORNERS_JUDGED = 20_000
+
+
+@dataclass(slots=True)
+class Feature:
+    """Coordinates are as the file gives them, not yet checked. A polygon is a list of rings.
+
+    `fault` says why its shapes could not be read. `extras` are properties that never name it.
+    """
+
+    properties: dict[str, str] = field(default_factory=dict)
+    points: list[tuple[str, str]] = field(default_factory=list)
+    polygons: list[list[Any]] = field(default_factory=list)
+    lines: int = 0
+    fault: str = ""
+    extras: dict[str, str] | None = None
+
+
+@dataclass
+class PlainPoints:
+    """Points held by column, which is many times quicker. `xy` is NaN where a row has none."""
+
+    xy: Floats
+    columns: dict[str, TypedColumn]
+
+    def placed(self) -> Flags:
+        return ~np.isnan(self.xy[:, 0])
+
+
+@dataclass
+class Layer:
+    """Features in one coordinate system.
+
+    Attributes:
+        places: Each feature's row, if the layer was a table; else they count from 1.
+        loose_rings: A polygon's rings are shells and holes in any order, as in a shapefile.
+        short_edges: The format's edges take the short way round the world, as KML's do.
+        outlines_are_sites: The format maps a facility as a point or an outline alike.
+        crs_advice: How a file of this format names its coordinate system, if it names none.
+        crs_doubt: Why degrees are only a guess, if the format has no system of its own.
+        own_form: It is laid out as sphcore writes sites.
+        hidden: Properties that are part of the format, and not data of the sites.
+        plain_points: In place of `features`, where no row has more than a single point.
+    """
+
+    features: list[Feature]
+    noun: str
+    crs: str | None = None
+    ignored: Counter[str] = field(default_factory=Counter)
+    places: Sequence[int] | None = None
+    loose_rings: bool = False
+    short_edges: bool = False
+    outlines_are_sites: bool = False
+    crs_advice: str = "Save it with its coordinate system, or in WGS 84 degrees."
+    crs_doubt: str = ""
+    own_form: bool = False
+    hidden: set[str] = field(default_factory=set)
+    plain_points: PlainPoints | None = None
+
+    def place(self, index: int) -> int:
+        return index + 1 if self.places is None else self.places[index]
+
+    def some_corners(self) -> Floats:
+        """One of each feature, or of many, as the file gives it. They are NaN if unsound."""
+        if self.plain_points:
+            return self.plain_points.xy
+        some = self.features[:: len(self.features) // _CORNERS_JUDGED + 1]
+        return np.array(list(map(_first_corner, some))).reshape(-1, 2)
+
+    def shapes_other_than(self, *kinds: str) -> str:
+        """Such as "2 lines and 1 polygon"."""
+        plain = self.plain_points.placed().sum() if self.plain_points else 0
+        counts = self.ignored + Counter(
+            point=int(plain) + sum(len(feature.points) for feature in self.features),
+            line=sum(feature.lines for feature in self.features),
+            polygon=sum(len(feature.polygons) for feature in self.features),
+        )
+        return " and ".join(counted(n, shape) for shape, n in counts.items() if shape not in kinds)
+
+
+def _first_corner(feature: Feature) -> tuple[float, float]:
+    try:
+        x, y, *_ = feature.points[0] if feature.points else feature.polygons[0][0][0]
+        return float(x), float(y)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return np.nan, np.nan
+
+
+def check_position_count(count: int, max_sites: int) -> None:
+    """For a count taken before a file is parsed, when its points and vertices look alike."""
+    if count > MAX_FILE_POSITIONS:
+        raise LimitExceeded(
+            f"The file has about {count:,} positions. The limits are {max_sites:,} sites, "
+            f"{MAX_REGION_VERTICES:,} vertices in a region, and {MAX_FILE_POSITIONS:,} positions "
+            "in a file."
+        )
+
+
+def layer_of_shapes(
+    shapes: Any, columns: dict[str, TypedColumn], noun: str, max_sites: int
+) -> Layer:
+    """From an array of shapely geometries, with None where a row has none."""
+    import shapely
+
+    check_row_count(len(shapes) // 2, max_sites, "feature")
+    if np.isin(shapely.get_type_id(shapes), (-1, _POINTS[0])).all():
+        found, rows = shapely.get_coordinates(shapes, return_index=True)
+        check_row_count(len(found), max_sites, "point")
+        if len(found) and np.isfinite(found).all():
+            xy = np.full((len(shapes), 2), np.nan)
+            xy[rows] = found
+            return Layer([], noun, plain_points=PlainPoints(xy, columns))
+    entries = {name: column.entries() for name, column in columns.items()}
+    return Layer(features_of(shapes, entries, max_sites), noun)
+
+
+def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> list[Feature]:
+    """From an array of shapely geometries, with None where a row has none."""
+    import shapely
+
+    check_row_count(len(shapes) // 2, max_sites, "feature")
+    check_position_count(int(shapely.get_num_coordinates(shapes).sum()), max_sites)
+    parts, owners = np.asarray(shapes, dtype=object), np.arange(len(shapes))
+    while (nested := shapely.get_type_id(parts) == _COLLECTION).any():
+        inner, row = shapely.get_parts(parts[nested], return_index=True)
+        parts = np.concatenate([parts[~nested], inner])
+        owners = np.concatenate([owners[~nested], owners[nested][row]])
+    kinds = np.where(shapely.is_empty(parts), -1, shapely.get_type_id(parts))
+    points, lines, polygons = (np.isin(kinds, ids) for ids in (_POINTS, _LINES, _POLYGONS))
+    xy, row = shapely.get_coordinates(parts[points], return_index=True)
+    check_row_count(len(xy), max_sites, "point")
+
+    rows = zip(*columns.values(), strict=True) if columns else [()] * len(shapes)
+    features = [Feature(dict(zip(columns, entries, strict=True))) for entries in rows]
+    x, y = (map(repr, axis.tolist()) for axis in xy.T)
+    for owner, point in zip(owners[points][row].tolist(), zip(x, y, strict=True), strict=True):
+        features[owner].points.append(point)
+    for owner in owners[lines].tolist():
+        features[owner].lines += 1
+    for owner in owners[kinds > _COLLECTION].tolist():
+        features[owner].fault = "its shape has curved edges, which are not read."
+    single, row = shapely.get_parts(parts[polygons], return_index=True)
+    rings, polygon = shapely.get_rings(single, return_index=True)
+    corners, ends = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings).cumsum()
+    start, last = 0, -1
+    for end, index, owner in zip(
+        ends.tolist(), polygon.tolist(), owners[polygons][row][polygon].tolist(), strict=True
+    ):
+        if index != last:
+            features[owner].polygons.append([])
+        features[owner].polygons[-1].append(corners[start:end])
+        start, last = end, index
+    return features

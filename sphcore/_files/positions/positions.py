@@ -1,0 +1,146 @@
+"""The position of each row of a table: which columns hold it, and their values."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from sphcore._errors import InputError
+from sphcore._files.content.angles import is_latitude_first
+from sphcore._files.content.results import Notes, Refusal, WeightUnclear
+from sphcore._files.content.table import Table
+from sphcore._files.positions import columns, coordinates, row_shapes
+from sphcore._files.positions.agreement import check_other_positions
+from sphcore._files.positions.column_values import Axes
+from sphcore._files.positions.columns import Column
+from sphcore._files.positions.coordinate_parsing import parts_of_angles, read_values
+from sphcore._files.positions.packed_angles import warn_of_minutes
+from sphcore._files.positions.projected import offer_for, projected_axes, read_projected
+from sphcore._files.positions.systems import converted, given_projection, projection_for
+from sphcore._files.positions.weights import without_groups
+from sphcore._files.sources.signatures import unread
+from sphcore._geometry.vectors import Floats
+
+_WKB = re.compile(r"(?i)(?<![0-9a-f])010[1-7]0000[02468ace]0[0-9a-f]{32}")
+_AS_WKT = "Export them as WKT, as ST_AsText does."
+
+
+class Located(NamedTuple):
+    table: Table  # with all its rows
+    axes: Axes
+    parts: list[list[int]]  # by axis, the columns that make it up
+    values: list[Floats]  # longitude and latitude, or x, y and z; NaN where a row has none
+    label: int | None
+    weight: int | None
+
+
+def locate(
+    table: Table,
+    file_name: str,
+    notes: Notes,
+    lat: Column | None,
+    lon: Column | None,
+    angles: str | None,
+    crs: str | None,
+    label: Column | None = None,
+    weight: Column | bool | None = None,
+) -> Located:
+    if not table.rows:
+        raise empty_list("the file has no rows of data", notes)
+    columns.split_pair_columns(table)
+    system = given_projection(crs) if crs else None
+    on_map = projected_axes(table, lat, lon, system) if system and system.is_projected else None
+    try:
+        axes = on_map or _chosen_axes(table, lat, lon, notes)
+        weight_column = columns.choose_weight(table, weight)
+        parts = [[n] for n in axes.columns] if on_map else parts_of_angles(table, axes, notes)
+        used = {column for group in parts for column in group}
+        label_column = columns.choose_label(table, label, used)
+        row_shapes.check_unnamed_entries(table, axes, notes)
+        numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
+        if on_map:  # pandas would take grouped thousands for decimals
+            numeric = {n for n in numeric if not without_groups(table.first_entries(n), "")[1]}
+        table = table.whole(numeric, soon=used | {label_column, weight_column})
+        row_shapes.check_overlong_rows(table, axes, notes)
+        row_shapes.check_swallowed_rows(table, notes)
+        if on_map and system:
+            axes, values = read_projected(table, axes, label_column, system, notes)
+        else:
+            axes, values = _read_coordinates(
+                table, axes, parts, label_column, file_name, angles, notes
+            )
+    except Refusal as error:
+        if not (crs or isinstance(error, WeightUnclear)):
+            error.offers += tuple(offer_for(table, lat, lon))
+        raise
+    # Shapes have been converted already.
+    if crs and axes.z is None and set(axes.columns) != set(table.lon_lat or ()):
+        xy = np.column_stack(values)
+        if projection := projection_for(xy, None, crs, notes):
+            values = list(converted(xy, projection, table.noun, table.places, notes).T)
+    if axes.z is None:
+        check_other_positions(table, axes, values, notes)
+    return Located(table, axes, parts, values, label_column, weight_column)
+
+
+def _chosen_axes(table: Table, lat: Column | None, lon: Column | None, notes: Notes) -> Axes:
+    try:
+        return columns.choose_axes(table, lat, lon, notes)
+    except InputError:
+        if lat is None and _WKB.search(" ".join(map(" ".join, table.rows[:5]))):
+            raise unread("a table of WKB shapes", _AS_WKT) from None
+        raise
+
+
+def empty_list(cause: str, notes: Notes) -> InputError:
+    return InputError(" ".join([f"The list is empty: {cause}.", *list(notes.skipped.values())[:1]]))
+
+
+def _read_coordinates(
+    table: Table,
+    axes: Axes,
+    parts: list[list[int]],
+    label: int | None,
+    file_name: str,
+    form: str | None,
+    notes: Notes,
+) -> tuple[Axes, list[Floats]]:
+    """The axes in their final order, and longitude and latitude, or x, y and z."""
+    if axes.z is not None:
+        x, y, z = map(table.title, axes.columns)
+        report = notes.warn if axes.how == "values" else notes.tell
+        report(f"Positions are x, y and z from {x}, {y} and {z}; latitudes are geocentric.")
+        return axes, [read_values(table, [n], "coordinate", notes).numbers for n in axes.columns]
+    is_open = axes.how == "values"
+    lat = read_values(table, parts[1], "coordinate" if is_open else "latitude", notes)
+    lon = read_values(table, parts[0], "coordinate" if is_open else "longitude", notes)
+    coordinates.blank_placeholders(lat, lon, is_open)
+    coordinates.blank_total(table, lat, lon, label, notes)
+    evidence = ""
+    if is_open:
+        lat, lon, evidence = coordinates.in_order(table, lat, lon, file_name)
+    coordinates.to_degrees(table, lat, lon, axes, form, notes)
+    coordinates.check_degrees(table, lat, lon, axes, notes)
+    if form is None and not (lat.sexagesimal or lon.sexagesimal):
+        warn_of_minutes(lat, lon, notes)
+    used = (
+        f"Latitude is from {table.title(lat.column)} and longitude from {table.title(lon.column)}"
+    )
+    if is_open:
+        notes.warn(f"{used}, going by {evidence}.")
+    elif (source := table.halves.get(lat.column)) and any(
+        map(is_latitude_first, table.sample(source[0])[:5])
+    ):
+        notes.tell(f"Positions are from {table.title(source[0])}.")
+    elif axes.how == "format":
+        notes.tell(f"Positions are the file's {table.noun}s.")
+    else:
+        notes.tell(f"{used}.")
+    for first, *others in parts:
+        if others:
+            notes.tell(
+                f"Read together with {table.title(first)}: {', '.join(map(table.title, others))}."
+            )
+    return axes._replace(lat=lat.column, lon=lon.column), [lon.numbers, lat.numbers]

@@ -1,0 +1,1 @@
+"""From a path, bytes or an archive to content of a known format."""

@@ -1,0 +1,1 @@
+"""Which sites are near which points, with no cells."""
