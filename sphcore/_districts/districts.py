@@ -1,36 +1,39 @@
-"""Named areas that a law is broken down by."""
+"""Named areas, and the table of a law's figures in each."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
-from sphcore._districts.table import DistrictTable
-from sphcore._domains.division import Division
-from sphcore._domains.domain import Domain
-from sphcore._domains.places import BUILT_IN_TOLERANCE, of_the_earth
-from sphcore._domains.region import TOLERANCE, Region, tolerance_for
-from sphcore._domains.sphere import WholeSphere
-from sphcore._errors import InputError, whole_number
-from sphcore._geometry.shape_index import ShapeIndex
-from sphcore._geometry.spreading import rough_areas
-from sphcore._geometry.vectors import Ints, from_lonlat
-from sphcore._laws.forgotten_radius import warn_of_radians
-from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._districts.division import Divider
+from sphcore._domains.cautions import border_cautions
+from sphcore._domains.places import of_the_earth
+from sphcore._domains.region import Region
+from sphcore._errors import InputError, Note, float_array, whole_number
+from sphcore._geometry.vectors import Floats, Ints
+from sphcore._immutable import Immutable
+from sphcore._laws.baseline import check_same_k
+from sphcore._laws.features import Features
+from sphcore._laws.law import warn_of_radians
+from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._limits import MAX_DISTRICTS
-from sphcore._text import counted
+from sphcore._tables import heading, table_csv
+from sphcore._text import counted, nth_nearest, percent
+from sphcore._units import unit_symbol
 
-_SPHERE = WholeSphere()  # a key that outlives the laws, which each make their own
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHANGE = "_change"
+_LONGEST_EDGE = 0.25  # degrees, so that a reader may as well join corners by great circles
 
 
-class Districts:
+class Districts(Immutable):
     """Named areas, which are immutable. `read_districts` makes them.
 
     Attributes:
@@ -53,8 +56,8 @@ class Districts:
         check_district_count(len(shapes))
         self.shapes, self.names = tuple(shapes), tuple(names)
         self.name, self.notes, self.spec = name, tuple(notes), spec
-        self._divisions: WeakKeyDictionary[Domain, Division] = WeakKeyDictionary()
-        self._small: WeakKeyDictionary[Domain, Ints] = WeakKeyDictionary()
+        self._divider = Divider(self.shapes, is_built_in=bool(spec))
+        self._freeze()
 
     @cached_property
     def regions(self) -> tuple[Region, ...]:
@@ -72,7 +75,7 @@ class Districts:
     ) -> DistrictTable:
         """Give the figures of `planning.by_district`, with their notes and their files."""
         table = DistrictTable(law, self, within, baseline)
-        warn_of_radians(law._may_lack_radius, table.within)
+        warn_of_radians(law, table.within)
         return table
 
     def law_in(self, law: NearestSiteDistance, index: int) -> NearestSiteDistance | None:
@@ -81,43 +84,18 @@ class Districts:
         `index` is the district's, or `len(districts)` for whatever lies in none.
         """
         row = whole_number(index, "The index of a district", least=0, most=len(self))
-        part = self._division(checked_law(law).domain).part(law.domain, row, self._name_of(row))
+        division = self._divider.division(checked_law(law).domain)
+        part = division.part(law.domain, row, _name_of(self, row))
         if part is None:
             return None
         return NearestSiteDistance(law.sites, part, law.radius, k=law.k, reuse=law)
 
-    def _name_of(self, row: int) -> str:
-        return self.names[row] if row < len(self) else "In no district"
+    # ALIAS: these three.
+    _index: Any = property(lambda self: self._divider.index)
+    _division: Any = property(lambda self: self._divider.division)
 
-    @cached_property
-    def _index(self) -> ShapeIndex:
-        return ShapeIndex(np.array(self.shapes, dtype=object), are_apart=bool(self.spec))
-
-    def _division(self, domain: Domain) -> Division:
-        key = _SPHERE if domain == _SPHERE else domain
-        if key not in self._divisions:
-            usual = BUILT_IN_TOLERANCE if self.spec else TOLERANCE
-            tolerance = tolerance_for(np.median(shapely.area(self.shapes)), usual)
-            self._divisions[key] = domain._divided(self._index, tolerance, bool(self.spec))
-        return self._divisions[key]
-
-    def _smaller_than_a_pixel(self, domain: Any) -> Ints:
-        """Those on a grid that are too small to be sure of one of its points."""
-        if not domain.pixel or domain.spread:  # whose small polygons have finer pixels
-            return np.empty(0, dtype=np.intp)
-        if domain not in self._small:
-            shapes = np.array(self.shapes, dtype=object)
-            _, south, _, north = np.radians(shapely.bounds(shapes).T)
-            # In a grid of degrees, a pixel is that much narrower than it is tall.
-            pixel_area = domain.pixel**2 * np.cos((south + north) / 2)
-            small = np.flatnonzero(rough_areas(shapes) < 0.99 * pixel_area)
-            if len(small):
-                middles = from_lonlat(*shapely.get_coordinates(shapely.centroid(shapes[small])).T)
-                gaps = KDTree(middles).query(domain._xyz, distance_upper_bound=domain.pixel)[0]
-                near = KDTree(domain._xyz[np.isfinite(gaps)])
-                small = small[near.query(middles)[0] < domain.pixel]
-            self._small[domain] = small
-        return self._small[domain]
+    def __setattr__(self, name: str, value: object) -> None:
+        (object if name == "notes" else Immutable).__setattr__(self, name, value)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -128,12 +106,6 @@ class Districts:
         ]
         return {"type": "FeatureCollection", "features": features}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: vars(self)[key] for key in ("shapes", "names", "name", "notes", "spec")}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _divisions=WeakKeyDictionary(), _small=WeakKeyDictionary())
-
     def __len__(self) -> int:
         return len(self.names)
 
@@ -141,6 +113,198 @@ class Districts:
         return f"<Districts {self.name}: {counted(len(self), 'district')}>"
 
 
+def divider_of(districts: Districts) -> Divider:
+    return districts._divider
+
+
+def _name_of(districts: Districts, row: int) -> str:
+    return districts.names[row] if row < len(districts) else "In no district"
+
+
 def check_district_count(count: int) -> None:
     if count > MAX_DISTRICTS:
         raise InputError(f"There are {count:,} districts; the limit is {MAX_DISTRICTS:,}.")
+
+
+class DistrictTable:
+    """The figures of `planning.by_district`, which describes them.
+
+    Attributes:
+        law, districts, baseline: As given.
+        within: The distinct distances, as given.
+        rows: For each row, its district's index; for the row of no district, `len(districts)`.
+        names: For each row.
+        columns: The figures by the name of their column, as arrays.
+        notes: Sentences on how to read the table.
+        warnings: Those of the notes that mean its rows do not add up, or are rough.
+    """
+
+    def __init__(
+        self,
+        law: NearestSiteDistance,
+        districts: Districts,
+        within: ArrayLike = (),
+        baseline: NearestSiteDistance | None = None,
+    ) -> None:
+        self.law, self.districts, self.baseline = checked_law(law), districts, baseline
+        self.within = _checked_distances(within)
+        columns, quantity = self._figures(law), law.domain.quantity
+        shown = (columns[quantity] > 0) | (columns["sites"] > 0)
+        if baseline is not None:
+            if checked_law(baseline).domain.quantity != quantity:
+                raise InputError("The baseline and the law must both be over area, or over points.")
+            check_same_k(baseline, law)
+            before = self._figures(baseline)
+            shown |= before["sites"] > 0
+            columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}
+        shown[:-1] |= districts.spec is None
+        self.rows = np.flatnonzero(shown)
+        self.names = [_name_of(districts, row) for row in self.rows.tolist()]
+        self.columns = {key: values[shown] for key, values in columns.items()}
+        self.warnings = (
+            *self._overlap_warnings(),
+            *self._pixel_warnings(),
+            *border_cautions(law.domain),
+        )
+        self.notes = (*self._rank_notes(), *self.warnings, *self._empty_notes())
+
+    @staticmethod
+    def key(kind: str, r: float) -> str:
+        """The name of the column "within" or "beyond" for a distance: `within_5`."""
+        return f"{kind}_{r:.12g}"
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """What `planning.by_district` returns."""
+        import pandas as pd
+
+        return pd.DataFrame({"name": self.names, **self.columns}, index=self.rows)
+
+    @property
+    def worst_first(self) -> Ints:
+        """The rows' places, by the share within the first distance, or else by the mean.
+
+        Rows with nothing to measure follow, and the row of no district stays last.
+        """
+        shares = [self.columns[self.key("within", r)] for r in self.within[:1]]
+        return np.lexsort((-self.columns["mean"], *shares, self.rows == len(self.districts)))
+
+    def to_csv(self, unit: str | None = None) -> bytes:
+        """Give the content of a CSV file. `unit` names that of the law's radius, for headings."""
+        return table_csv(self._headings(unit), zip(*self._entries.values(), strict=True))
+
+    def to_geojson(self, unit: str | None = None) -> bytes:
+        """Give the content of a GeoJSON file: the frame's columns, the `unit`, and any `k`.
+
+        Over area, the districts are cut to the region.
+        """
+        return (
+            _Shapes(self, self._entries)
+            .to_json(unit and unit_symbol(unit), keep_empty=True)
+            .encode()
+        )
+
+    def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
+        """In the unit of `self.law`, also for a baseline on another radius."""
+        radius, domain = self.law.radius, law.domain
+        ordered = np.sort(self.within)
+        divider, workings = divider_of(self.districts), workings_of(law)
+        amount, integral, largest, beyond = divider.division(domain).figures(
+            workings.ranking, workings.measure, ordered / radius
+        )
+        size, divisor = radius**domain.dimension, np.where(amount > 0, amount, np.nan)
+        columns = {
+            domain.quantity: amount * size,
+            "mean": integral / divisor * radius,
+            "max": np.where(amount > 0, largest * radius, np.nan),
+        }
+        for r, past in zip(self.within, beyond[ordered.searchsorted(self.within)], strict=True):
+            columns[self.key("within", r)] = 1 - past / divisor
+            columns[self.key("beyond", r)] = past * size
+        holder, _ = divider.index.holders(law.sites.lon, law.sites.lat)
+        return columns | {"sites": np.bincount(holder, minlength=len(amount))}
+
+    def _rank_notes(self) -> tuple[str, ...]:
+        k = self.law.k
+        shares = f", so “within” means within that distance of at least {k} sites"
+        note = f"Distances are to the {nth_nearest(k)} site{shares if self.within else ''}."
+        return (note,) if k > 1 else ()
+
+    def _overlap_warnings(self) -> tuple[str, ...]:
+        excess = self.columns[self.law.domain.quantity].sum() / self.law.total - 1
+        if not len(divider_of(self.districts).index.overlaps) or excess < 1e-9:
+            return ()
+        text = (
+            "Some districts overlap, and each counts what they share, so the rows add up to "
+            f"{percent(excess) if excess < 0.999 else f'{excess:,.0%}'} more than the whole."
+        )
+        return (Note(text, "overlap", excess=float(excess)),)
+
+    def _pixel_warnings(self) -> tuple[str, ...]:
+        small = divider_of(self.districts).smaller_than_a_pixel(self.law.domain)
+        if not len(small):
+            return ()
+        return (
+            f"{counted(len(small), 'district')}, such as {self.districts.names[small[0]]}, "
+            f"{'is' if len(small) == 1 else 'are each'} smaller than a pixel. A pixel's people all "
+            "count in the district that holds its centre, so those figures mean little. Use a "
+            "finer grid, or larger districts.",
+        )
+
+    def _empty_notes(self) -> tuple[str, ...]:
+        count, own = len(self.districts), self.rows < len(self.districts)
+        left_out = count - np.count_nonzero(own)
+        empty = np.count_nonzero(own & (self.columns[self.law.domain.quantity] == 0))
+        notes = {
+            f"Left out, with nothing to measure and no site: {left_out:,} of the {count:,} "
+            "districts.": left_out,
+            f"With nothing to measure, and so no distances: {empty:,} of the districts.": empty,
+        }
+        return tuple(note for note, number in notes.items() if number)
+
+    @property
+    def _entries(self) -> dict[str, list[Any]]:
+        figures = {
+            key: [None if x != x else x for x in values.tolist()]
+            for key, values in self.columns.items()
+        }
+        # A file travels without the notes.
+        rank = {"k": [self.law.k] * len(self.rows)} if self.law.k > 1 else {}
+        return {"name": self.names} | figures | rank
+
+    def _headings(self, unit: str | None) -> list[str]:
+        unit, domain = unit and unit_symbol(unit), self.law.domain
+        headings = {
+            domain.quantity: heading(domain.quantity, unit, domain.dimension),
+            "mean": heading("mean", unit),
+            "max": heading("max", unit),
+            "sites": "sites",
+        }
+        for r in self.within:
+            within, beyond = self.key("within", r), self.key("beyond", r)
+            headings[within] = heading(f"share_{within}", unit)
+            headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, unit)}"
+        headings |= {key + CHANGE: text + CHANGE for key, text in headings.items()}
+        return [
+            "name",
+            *map(headings.__getitem__, self.columns),
+            *(["k"] if self.law.k > 1 else []),
+        ]
+
+
+class _Shapes(Features):
+    def __init__(self, table: DistrictTable, entries: dict[str, list[Any]]) -> None:
+        division, self._entries = divider_of(table.districts).division(table.law.domain), entries
+        shapes = np.append(division.shapes, division.rest(table.law.domain))[table.rows]
+        self._shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_EDGE))
+
+    def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
+        rows = zip(*self._entries.values(), strict=True)
+        return [dict(zip(self._entries, row, strict=True)) | common for row in rows]
+
+
+def _checked_distances(within: ArrayLike) -> tuple[float, ...]:
+    distances: Floats = float_array(() if within is None else within, "within").ravel()
+    if len(bad := distances[~(np.isfinite(distances) & (distances >= 0))]):
+        raise InputError(f"Each distance of within must be zero or more, not {bad[0]:g}.")
+    return tuple({DistrictTable.key("", r): r for r in distances.tolist()}.values())

@@ -10,14 +10,15 @@ import shapely
 
 from sphcore._assets import asset_path, asset_table
 from sphcore._atlas import gazetteer
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, ground_of, with_origin
 from sphcore._domains.places import of_the_earth, places_region
-from sphcore._domains.region import AsTyped, Region
+from sphcore._domains.region import Region
 from sphcore._domains.shapes import Margin, around_sites, box_shape, cap_shape, ring_shape
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
 from sphcore._geometry.planar import WORLD
+from sphcore._immutable import replaced
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM, Scale
 
@@ -94,8 +95,7 @@ def _figure_region(kind: str, figures: str, radius_km: float) -> Region:
         shape = box_shape(*values)
         name = "longitudes {0:g}° to {2:g}°, latitudes {1:g}° to {3:g}°".format(*values)
     region = Region(shape, name, spec=f"{kind}:" + ",".join(f"{value:.15g}" for value in values))
-    region._is_place = kind != "band"
-    return region
+    return with_origin(region, is_place=kind != "band")
 
 
 def _polygon(figures: str) -> Region:
@@ -126,11 +126,9 @@ def _cap(lon: float, lat: float, size: str, radius_km: float) -> Region:
     )
     if Scale("deg", 2 * radius_km).parse(size) == angle:  # an angle, whatever the sphere
         cap = Region(shape, typed if size[-1].isalpha() else in_degrees, spec=spec)
-        cap._is_place = False
-        return cap
-    cap = Region(shape, typed, spec=spec)
-    cap.radius_km, cap._as_typed = radius_km, AsTyped(f"{place},{size}", in_degrees)
-    return cap
+        return with_origin(cap, is_place=False)
+    cap = replaced(Region(shape, typed, spec=spec), radius_km=radius_km)
+    return with_origin(cap, typed_spec=f"{place},{size}", name_elsewhere=in_degrees)
 
 
 @cache
@@ -141,7 +139,7 @@ def _land() -> Region:
 
 @cache
 def _ocean() -> Region:
-    shape = WORLD.difference(_land()._shape)
+    shape = WORLD.difference(ground_of(_land()).shape)
     return of_the_earth(shape, "the ocean", (_LAND_NOTE,), "ocean")
 
 
@@ -156,6 +154,5 @@ def _cities() -> WeightedPoints:
         (_CITY_NOTE,),
         counts="people in cities",
     )
-    points.spec, points._is_earth_map = "cities", True
-    points._ashore = gazetteer.index().cities_ashore
-    return points
+    land = gazetteer.index().cities_ashore
+    return with_origin(replaced(points, spec="cities"), is_earth_map=True, nearest_land=land)

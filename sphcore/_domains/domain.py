@@ -1,34 +1,29 @@
-"""What the library and its users may ask of any domain."""
+"""A domain as users see it, and the two parts of it that only the library asks for."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sphcore._drawing.cell_fans import cell_fans
 from sphcore._errors import seeded, whole_number
-from sphcore._geometry.vectors import Flags, Floats, Ints, Seed
-from sphcore._measures.measure import CellFigures, Measure
-from sphcore._partition.partition import Partition
+from sphcore._geometry.vectors import Flags, Floats, Seed
+from sphcore._immutable import Immutable, replaced
+from sphcore._measures.measure import Measure
+from sphcore._partition.ranking import Ranking
 from sphcore._positions import to_xyz
 from sphcore._text import head_count, readable
-from sphcore._units import EARTH_KM, Scale
+from sphcore._units import Scale
 
-if TYPE_CHECKING:  # these need shapely
+if TYPE_CHECKING:  # it loads on first use
     import shapely
 
-    from sphcore._domains.division import Division
-    from sphcore._drawing.cell_maps import CellMap, Targets
-    from sphcore._geometry.shape_index import ShapeIndex
-
-Spend = Callable[[float], object]
-
-_COARSE_PIXEL = 4 / EARTH_KM
 _LEAST_PIXELS = 3  # in a reach, below which a share depends on where the pixels' centres fall
+_Same = TypeVar("_Same", bound="Domain")
 
 
 class Description(NamedTuple):
@@ -37,24 +32,58 @@ class Description(NamedTuple):
     notes: tuple[str, ...]
 
 
-class CellTriangles(NamedTuple):
-    points: Floats
-    triangles: Ints
-    site: Ints  # by point
-    targets: Targets
-    stray: float  # radians: how far a side may lie from its cell's edge
+class Ground(ABC):
+    """What a domain covers, on the unit sphere. `ground_of` gives it.
+
+    A method's `measure` is what `measure` made of its `ranking`.
+    """
+
+    area: float
+    # Only a region has a shape: valid, within the map, and with edges that are straight on it.
+    shape: shapely.Geometry | None = None
+    tolerance = 0.0  # how far the arcs that are measured may stray from those edges
+
+    @abstractmethod
+    def contains(self, points: Floats) -> Flags: ...
+
+    @abstractmethod
+    def random_points(self, count: int, rng: np.random.Generator) -> Floats: ...
+
+    @abstractmethod
+    def measure(self, ranking: Ranking) -> Measure: ...
+
+    def measure_again(self, ranking: Ranking, moved: int, before: Ranking, measure: Any) -> Measure:
+        """As `measure`, where only one site has moved since `measure` was made of `before`."""
+        return self.measure(ranking)
+
+    @abstractmethod
+    def farthest(self, ranking: Ranking, measure: Any) -> Floats:
+        """A point at the largest distance."""
+
+    @abstractmethod
+    def peaks(self, ranking: Ranking, measure: Any) -> tuple[Floats, Floats]:
+        """The points at which the distance may have a local maximum, and their distances."""
 
 
-class Outline(NamedTuple):
-    """What a picture shows of a domain."""
+@dataclass(frozen=True)
+class Origin:
+    """What a domain was made from. `origin_of` gives it."""
 
-    points: Floats
-    lines: Ints  # pairs of points
-    values: dict[str, np.ndarray]  # by point
+    is_earth_map: bool = False
+    is_place: bool = True  # and not a figure of any sphere, for which radians are natural
+    selection: Any = None  # the `Selection` that made it, if it has several parts
+    places: tuple[Any, ...] = ()  # the gazetteer's `Place`s that a region joins
+    mainland_of: Any = None  # the `Region` that has the distant parts too
+    # A length in a cap's text is another length on another sphere, though the same angle.
+    typed_spec: str | None = None
+    name_elsewhere: str | None = None
+    cut_to: Domain | None = None  # the area from which points were chosen
+    # For each point that the built-in coasts leave in the water: its row, and the nearest land.
+    nearest_land: Sequence[tuple[int, float, float]] = ()
 
 
 # Not a typing.Protocol: `isinstance` would then build the whole GeoJSON, at each step of a drag.
-class Domain(ABC):
+class Domain(Immutable, ABC):
     """Where the random point lies: a `WholeSphere`, a `Region` or `WeightedPoints`.
 
     All three have these members, so code need not ask which it holds. They are immutable.
@@ -94,10 +123,8 @@ class Domain(ABC):
     area: float
     size: int
     radius_km: float | None = None
-    _is_earth_map: bool = False
-    _is_place: bool = True  # not a figure of any sphere, for which radians are natural
-    _cut_to: Domain | None = None  # the area from which points were chosen
-    _selection: Any = None  # the `Selection` that made it, if it has several parts
+    _covered: Ground
+    _origin = Origin()
 
     @property
     @abstractmethod
@@ -168,7 +195,7 @@ class Domain(ABC):
             [True, False]
         """
         points = to_xyz(lon, lat)
-        inside = self._contains(points.reshape(-1, 3)).reshape(points.shape[:-1])
+        inside = self._covered.contains(points.reshape(-1, 3)).reshape(points.shape[:-1])
         return (inside & ~np.isnan(points[..., 0]))[()]
 
     def random_points(self, count: int, rng: Seed = None) -> Floats:
@@ -187,7 +214,7 @@ class Domain(ABC):
             True
         """
         count = whole_number(count, "The number of points", least=0)
-        return self._random_points(count, seeded(rng))
+        return self._covered.random_points(count, seeded(rng))
 
     def describe(self, radius_km: float) -> Description:
         """Give the `name`, `spec` and `notes` that hold on a sphere of some size.
@@ -202,106 +229,52 @@ class Domain(ABC):
             >>> sphcore.read_region("cap:0,0,500km").describe(1737.4).name
             'the cap of 4.497° round 0°, 0°'
         """
-        caution = f"This is the Earth's map, laid on a sphere of radius {radius_km:,g} km."
-        is_elsewhere = self._is_earth_map and Scale(radius_km=radius_km).body != "Earth"
-        return Description(self.name, self.spec, (caution,) * is_elsewhere + self.notes)
+        name, spec, notes, origin = self.name, self.spec, self.notes, self._origin
+        if origin.is_earth_map and Scale(radius_km=radius_km).body != "Earth":
+            caution = f"This is the Earth's map, laid on a sphere of radius {radius_km:,g} km."
+            notes = (caution, *notes)
+        if radius_km == self.radius_km:
+            return Description(name, origin.typed_spec, notes)
+        return Description(origin.name_elsewhere or name, spec, notes)
 
-    @property
-    def _where(self) -> str:
-        """An area's name with its preposition: "in Malawi", but "on land"."""
-        return f"{'on' if self.name.split()[:1] == ['land'] else 'in'} {self.name}"
+    # ALIAS: from here to the end of the class, and the function `_later`.
+    _cut_to: Any = property(lambda self: self._origin.cut_to)
+    _is_earth_map: Any = property(lambda self: self._origin.is_earth_map)
+    _places: Any = property(lambda self: self._origin.places)
+    _shape: Any = property(lambda self: self._covered.shape)
+    _where: Any = property(lambda self: _later("_domains.cautions").with_preposition(self))
+    _border_cautions: Any = property(lambda self: _later("_domains.cautions").border_cautions(self))
 
-    @property
-    def _border_cautions(self) -> tuple[str, ...]:
-        """For a grid that an outline cuts, if its pixels are coarser than the outline."""
-        if self.pixel < _COARSE_PIXEL:
-            return ()
-        side = readable(self.pixel * EARTH_KM, 2)
-        return (
-            f"A pixel's people count where its centre lies. With pixels of {side} km, many who "
-            "live on a coast or a border fall on its other side, and small islands may get no one.",
+    def _ground(self) -> Any:
+        return self._shape and (self._shape, self._covered.tolerance)
+
+    def _outline(self) -> Any:
+        return _later("_laws.drawing").domain_outline(self)
+
+    def _cell_triangles(self, partition: Any, measure: Any, figures: Any) -> Any:
+        from types import SimpleNamespace
+
+        parts = {"partition": partition, "measure": measure, "figures": figures}
+        return _later("_laws.drawing").cell_triangles(
+            SimpleNamespace(ground=self._covered, **parts)
         )
 
-    # The rest serves the library. A method's `measure` is what `_measure` made of its `partition`.
-
-    @abstractmethod
-    def _contains(self, points: Floats) -> Flags: ...
-
-    @abstractmethod
-    def _random_points(self, count: int, rng: np.random.Generator) -> Floats: ...
-
-    @abstractmethod
-    def _measure(self, partition: Partition) -> Measure: ...
-
-    def _measure_again(
-        self, partition: Partition, moved: int, before: Partition, measure: Any
-    ) -> Measure:
-        """As `_measure`, where only one site has moved since `measure` was made of `before`."""
-        return self._measure(partition)
-
-    @abstractmethod
-    def _farthest(self, partition: Partition, measure: Any) -> Floats:
-        """A point at the largest distance."""
-
-    @abstractmethod
-    def _peaks(self, partition: Partition, measure: Any) -> tuple[Floats, Floats]:
-        """The points that may be the middle of a gap, and their distances."""
-
-    @abstractmethod
-    def _far_points(
-        self, partition: Partition, measure: Any, beyond: float
-    ) -> tuple[Floats, Floats, int]:
-        """Where the largest distance may come to lie, from `beyond` radians on.
-
-        Returns the points, the direction in which each can slide, and how many sites can hold one.
-        """
-
-    @abstractmethod
-    def _losses(
-        self, partition: Partition, measure: Any, figures: CellFigures
-    ) -> tuple[Floats, Floats]:
-        """By site, of more than k: how the mean grows without it, and the distance it leaves."""
-
-    @abstractmethod
-    def _work(self, count: int) -> float:
-        """About the milliseconds that measuring `count` sites takes. It paces a search."""
-
-    @abstractmethod
-    def _stand_ins(
-        self, size: int, rng: np.random.Generator, spend: Spend, *, widest: float, extreme: bool
-    ) -> tuple[Floats, Floats, float]:
-        """About `size` points in its place, their weights, and the width that each stands for.
-
-        Points that exist are not merged past `widest` radians. `extreme` asks for its remotest
-        parts, however small.
-        """
-
-    @abstractmethod
-    def _outline(self) -> Outline: ...
-
-    @abstractmethod
-    def _divided(self, districts: ShapeIndex, tolerance: float, is_earth_map: bool) -> Division:
-        """Its parts in each district, whose edges are followed to `tolerance` radians."""
-
     def _served(self, measure: Any, areas: Floats) -> Floats:
-        """What each site serves, given the cells' `areas` as a drawing is held to them."""
-        return areas
+        return areas if self.area else measure.amounts(len(areas))
 
-    def _ground(self) -> tuple[shapely.Geometry, float] | None:
-        """The shape that cuts what is drawn, and its `tolerance`. Only a region has one."""
-        return None
 
-    def _cell_map(self, partition: Partition, measure: Any, figures: CellFigures) -> CellMap:
-        """The cells as polygons. Only a region cuts them."""
-        from sphcore._drawing.cell_maps import cell_map
+def _later(module: str) -> Any:  # ALIAS
+    return __import__("importlib").import_module(f"sphcore.{module}")
 
-        return cell_map(partition)
 
-    def _cell_triangles(
-        self, partition: Partition, measure: Any, figures: CellFigures
-    ) -> CellTriangles:
-        from sphcore._drawing.cell_maps import whole_targets
+def ground_of(domain: Domain) -> Ground:
+    return domain._covered
 
-        fans = cell_fans(partition)
-        targets = whole_targets(partition).by_owner(partition)
-        return CellTriangles(fans.points, fans.triangles, fans.site, targets, 0.0)
+
+def origin_of(domain: Domain) -> Origin:
+    return domain._origin
+
+
+def with_origin(domain: _Same, **fields: Any) -> _Same:
+    """A new domain on the same ground, with those fields in its `Origin`."""
+    return replaced(domain, _origin=replace(origin_of(domain), **fields))

@@ -11,9 +11,11 @@ from scipy.spatial import KDTree
 from sphcore._atlas import gazetteer
 from sphcore._atlas.gazetteer import Place
 from sphcore._atlas.outlines import read_outline
-from sphcore._domains.region import Region
+from sphcore._domains.domain import ground_of, origin_of, with_origin
+from sphcore._domains.region import Region, region_ground
 from sphcore._geometry.planar import union
 from sphcore._geometry.vectors import from_lonlat, norm
+from sphcore._immutable import replaced
 from sphcore._sites import Sites
 from sphcore._text import counted
 from sphcore._units import EARTH_KM
@@ -38,8 +40,7 @@ def of_the_earth(
     shape: shapely.Geometry, name: str, notes: tuple[str, ...], spec: str | None
 ) -> Region:
     region = Region(shape, name, notes, spec=spec, tolerance=BUILT_IN_TOLERANCE)
-    region._is_earth_map = True
-    return region
+    return with_origin(region, is_earth_map=True)
 
 
 @lru_cache(maxsize=16)
@@ -51,30 +52,27 @@ def places_region(places: tuple[Place, ...]) -> Region:
 
 def mainland_of(region: Region) -> Region:
     """The region itself if it has no distant parts. Land, boxes and the like have none."""
-    if region._whole or not (region._places or region.spec is None):
+    origin = origin_of(region)
+    if origin.mainland_of or not (origin.places or region.spec is None):
         return region
-    if region._places:
-        return _mainland_of_places(region) if has_distant_parts(region) else region
+    if origin.places:
+        has_distant_parts = any(place.distant_parts for place in origin.places)
+        return _mainland_of_places(region) if has_distant_parts else region
     from sphcore._geometry.mainland import distant_parts  # SciPy's graphs are slow to load
 
-    parts = shapely.get_parts(region._shape)
+    parts = shapely.get_parts(ground_of(region).shape)
     distant = distant_parts(parts)
     if not distant.any():
         return region
     note = f"Left out as far from the mainland: {counted(int(distant.sum()), 'polygon')}."
     shape = shapely.MultiPolygon(list(parts[~distant]))
     mainland = Region(shape, f"the mainland of {region.name}", (*region.notes, note))
-    mainland._whole = region
-    return mainland
-
-
-def has_distant_parts(region: Region) -> bool:
-    return any(place.distant_parts for place in region._places)
+    return with_origin(mainland, mainland_of=region)
 
 
 @lru_cache(maxsize=16)
 def _mainland_of_places(whole: Region) -> Region:
-    places = whole._places
+    places = origin_of(whole).places
     parts = (shapely.get_parts(read_outline(place.outline)) for place in places)
     shapes = [
         shapely.multipolygons(np.delete(each, list(place.distant_parts)))
@@ -84,8 +82,7 @@ def _mainland_of_places(whole: Region) -> Region:
     name = f"the mainland of {whole.name}" if places[1:] else f"mainland {whole.name}"
     note = f"Left out as far from the mainland: {names}."
     mainland = _joined(places, shapes, name, f"mainland {whole.spec}", note)
-    mainland._whole = whole
-    return mainland
+    return with_origin(mainland, mainland_of=whole)
 
 
 def _joined(
@@ -96,10 +93,9 @@ def _joined(
         notes.append(f"Also of this name: {', '.join(other.title for other in others)}.")
     shape = union(shapes) if shapes[1:] else shapes[0]
     region = of_the_earth(shape, name, tuple(dict.fromkeys(filter(None, notes))), spec)
-    region._places = places
     if caution := _too_small(region):
-        region.notes += (caution,)
-    return region
+        region = replaced(region, notes=(*region.notes, caution))
+    return with_origin(region, places=places)
 
 
 @cache
@@ -110,7 +106,7 @@ def lakes_region() -> Region:
 def without_lakes(shape: shapely.Geometry) -> shapely.Geometry:
     """Where a border runs along a far shore, the two lines differ a little. The slivers that this
     cuts off are left out too: one would hold the farthest point."""
-    water = shapely.get_parts(lakes_region()._shape)
+    water = shapely.get_parts(ground_of(lakes_region()).shape)
     water = water[shapely.intersects(shapely.envelope(water), shape.envelope)]
     wholes = shapely.get_parts(shape)
     parts = shapely.get_parts(shape.difference(shapely.MultiPolygon(list(water))))
@@ -127,11 +123,11 @@ def without_lakes(shape: shapely.Geometry) -> shapely.Geometry:
 
 def coarseness(region: Region, sites: Sites | None) -> list[str]:
     """The evidence, if there is any, that a place's outline is too coarse for the job."""
-    if not region._places:
+    if not origin_of(region).places:
         return []
     small, outside = _too_small(region), _just_outside(region, sites) if sites else 0
     if not outside:
-        return [small] * bool(small)
+        return [small] if small else []
     lead = small or f"The built-in outline of {region.name} may be too coarse for these sites."
     return [lead, f"{outside:,} of the sites lie just outside it."]
 
@@ -139,7 +135,8 @@ def coarseness(region: Region, sites: Sites | None) -> list[str]:
 def _too_small(region: Region) -> str:
     if region.area * EARTH_KM**2 > _LARGEST_SMALL_KM2:
         return ""
-    perimeter = norm(region._corners[region._following] - region._corners).sum()
+    ground = region_ground(region)
+    perimeter = norm(ground.corners[ground.following] - ground.corners).sum()
     if perimeter * _ACCURACY_KM / EARTH_KM < _MOST_DOUBTFUL_SHARE * region.area:
         return ""
     return (
@@ -152,12 +149,13 @@ def _just_outside(region: Region, sites: Sites) -> int:
 
     Where a network simply goes on beyond a border, as many lie in the next strip.
     """
-    inside = region._contains(sites.xyz)
+    ground = region_ground(region)
+    inside = ground.contains(sites.xyz)
     count = np.count_nonzero(inside)
     if region.area * EARTH_KM**2 > count * _WIDEST_SPACING_KM**2:
         return 0
     strip = _JUST_OUTSIDE_KM / EARTH_KM
-    edge = shapely.get_coordinates(region._shape.segmentize(np.degrees(strip) / 4))
+    edge = shapely.get_coordinates(ground.shape.segmentize(np.degrees(strip) / 4))
     gaps = KDTree(from_lonlat(*edge.T)).query(sites.xyz[~inside], distance_upper_bound=2 * strip)[0]
     near, next_strip = np.histogram(gaps, [0, strip, 2 * strip])[0]
     return int(near) if near >= max(3, 0.02 * count, 3 * next_strip) else 0

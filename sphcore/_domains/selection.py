@@ -16,13 +16,14 @@ from sphcore._atlas.gazetteer import UnknownName, state_passed_over
 from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.cautions import exchange_cautions
-from sphcore._domains.domain import Domain
-from sphcore._domains.region import Region
+from sphcore._domains.domain import Domain, ground_of, origin_of, with_origin
+from sphcore._domains.region import Region, region_ground
 from sphcore._domains.sketch import Sketch, is_too_fine
 from sphcore._domains.sphere import WholeSphere
-from sphcore._domains.weighted import WeightedPoints
+from sphcore._domains.weighted import WeightedPoints, points_within
 from sphcore._errors import InputError
 from sphcore._geometry.planar import WORLD, polygons_of
+from sphcore._immutable import replaced
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
 
@@ -60,8 +61,8 @@ class Selection:
     @classmethod
     def of(cls, over: Domain) -> Selection:
         """The parts that it was made from."""
-        if over._selection:
-            return over._selection
+        if selection := origin_of(over).selection:
+            return selection
         if over == WholeSphere():
             return cls()
         return cls((cast(Region, over),)) if over.area else cls((), cast(WeightedPoints, over))
@@ -75,23 +76,24 @@ class Selection:
 
     def with_mainland(self, only: bool) -> Selection:
         """With the mainland of each area, or else with all of each."""
-        areas = (places.mainland_of(area) if only else area._whole or area for area in self.areas)
-        return replace(self, areas=tuple(areas))
+        if only:
+            return replace(self, areas=tuple(map(places.mainland_of, self.areas)))
+        return replace(self, areas=tuple(origin_of(a).mainland_of or a for a in self.areas))
 
     @property
     def is_mainland(self) -> bool:
-        return any(area._whole for area in self.areas)
+        return any(origin_of(area).mainland_of for area in self.areas)
 
     @property
     def distant_names(self) -> list[str]:
         """What `with_mainland` leaves out of the named places."""
-        names = (place.distant_names for area in self.areas for place in area._places)
+        names = (place.distant_names for area in self.areas for place in origin_of(area).places)
         return list(dict.fromkeys(filter(None, names)))
 
     @property
     def place_titles(self) -> list[list[str]]:
         """For each area, the named places that it joins."""
-        return [[place.title for place in area._places] for area in self.areas]
+        return [[place.title for place in origin_of(area).places] for area in self.areas]
 
     @staticmethod
     def has_large_lakes(over: Domain) -> bool:
@@ -99,7 +101,7 @@ class Selection:
         if not over.area:
             return False
         sample = over.random_points(2_000, rng=0)
-        return bool(places.lakes_region()._contains(sample).mean() >= _LEAST_LAKE_SHARE)
+        return bool(ground_of(places.lakes_region()).contains(sample).mean() >= _LEAST_LAKE_SHARE)
 
     exchange_cautions = staticmethod(exchange_cautions)
 
@@ -113,7 +115,7 @@ class Selection:
     def coarseness(self, sites: Sites | None, *, advise: bool = False) -> list[str]:
         """Sentences that warn of a built-in outline that is too coarse for the job."""
         found = [sentence for area in self.areas for sentence in places.coarseness(area, sites)]
-        return found + [_FINER] * (advise and bool(found))
+        return [*found, _FINER] if advise and found else found
 
     def domain(self) -> Domain:
         if not self.areas and (self.points or self.lakes):
@@ -121,15 +123,15 @@ class Selection:
         if len(self.areas) == 1 and self.lakes and not self.points:
             return self.areas[0]
         # A visitor's own file is not kept beyond its use.
-        return _combined(self) if self._spec is None else _combined_once(self)
+        return _combined(self) if self.spec is None else _combined_once(self)
 
     @property
-    def _spec(self) -> str | None:
+    def spec(self) -> str | None:
         parts = [*filter(None, [self.points]), *self.areas] or [WholeSphere()]
         specs = [part.spec for part in parts if part.spec]
         if len(specs) < len(parts):
             return None
-        return " inside ".join(specs) + _WITHOUT_LAKES * (not self.lakes)
+        return " inside ".join(specs) + ("" if self.lakes else _WITHOUT_LAKES)
 
 
 def cautions_about(text: str) -> list[str]:
@@ -148,11 +150,10 @@ def _combined(selection: Selection) -> Domain:
     over: Domain
     if selection.points:
         area = replace(selection, points=None).domain()
-        over = selection.points._within(area, _holder_of_points(selection) or area)
+        over = points_within(selection.points, area, _holder_of_points(selection) or area)
     else:
         over = _common_area(selection.areas, selection.lakes)
-    over.spec, over._selection = selection._spec, selection
-    return over
+    return with_origin(replaced(over, spec=selection.spec), selection=selection)
 
 
 def _holder_of_points(selection: Selection) -> Domain | None:
@@ -169,8 +170,8 @@ _sketch = lru_cache(maxsize=8)(Sketch)
 
 def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:
     # A length in a cap's name would not hold on another sphere.
-    names = [area._as_typed.name_elsewhere if area._as_typed else area.name for area in areas]
-    shape = reduce(_overlap, (area._shape for area in areas)) if areas else WORLD
+    names = [origin_of(area).name_elsewhere or area.name for area in areas]
+    shape = reduce(_overlap, (region_ground(area).shape for area in areas)) if areas else WORLD
     if shape.is_empty:
         raise InputError(f"There is nothing to measure over: {' and '.join(names)} do not overlap.")
     name = " inside ".join(names) or WholeSphere.name
@@ -180,7 +181,7 @@ def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:
         if shape.is_empty:
             raise InputError(f"There is nothing to measure over: all of {name} is in a lake.")
         name, notes = name + _WITHOUT_LAKES, [*notes, places.LAKES_NOTE]
-    if lakes and not any(area._is_earth_map for area in areas):
+    if lakes and not any(origin_of(area).is_earth_map for area in areas):
         return Region(shape, name, tuple(dict.fromkeys(notes)))
     return places.of_the_earth(shape, name, tuple(dict.fromkeys(notes)), None)
 

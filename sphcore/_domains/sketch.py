@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from sphcore._domains.region import Region
+from sphcore._domains.region import Region, RegionGround, region_ground
 from sphcore._geometry.planar import repaired, union
 from sphcore._geometry.vectors import Floats
 
@@ -19,16 +19,21 @@ def is_too_fine(vertices: int, site_count: int) -> bool:
     return vertices > 20_000 + 10 * site_count
 
 
-class Sketch(Region):
+class _SketchGround(RegionGround):
     """It throws the same random points as the region does, so that they stay where they are."""
 
-    def __init__(self, region: Region) -> None:
-        shape = _simplified(region._shape)
-        super().__init__(shape, region.name, region.notes, spec=region.spec, tolerance=_TOLERANCE)
-        self._exact = region
+    def __init__(self, exact: RegionGround) -> None:
+        super().__init__(_simplified(exact.shape), _TOLERANCE)
+        self._exact = exact
 
-    def _random_points(self, count: int, rng: np.random.Generator) -> Floats:
-        return self._exact._random_points(count, rng)
+    def random_points(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._exact.random_points(count, rng)
+
+
+class Sketch(Region):
+    def __init__(self, region: Region) -> None:
+        self.name, self.notes, self.spec = region.name, region.notes, region.spec
+        self._cover(_SketchGround(region_ground(region)))
 
 
 def _simplified(shape: shapely.Geometry) -> shapely.Geometry:

@@ -13,10 +13,12 @@ from typing import cast
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._domains.area import AreaDomain
+from sphcore._domains.area import AreaGround
+from sphcore._domains.domain import ground_of
 from sphcore._experiments.mask import Mask
 from sphcore._experiments.protocol import BINS, GRID_POINTS, estimated_moments
 from sphcore._geometry.vectors import Floats, from_lonlat
+from sphcore._index.index import arc_of
 from sphcore._laws.nearest import NearestSiteDistance
 
 _TREE_FROM = 2000  # sites; with fewer, all the dot products cost less than a k-d tree
@@ -34,7 +36,7 @@ class Baselines:
     """Estimates of a law on its grid. They take only its sites, k, region and range."""
 
     def __init__(self, law: NearestSiteDistance, *, double: bool = False) -> None:
-        self.domain = cast(AreaDomain, law.domain)
+        self.ground = cast(AreaGround, ground_of(law.domain))
         self.low, self.high = law.support()
         self.k = law.k
         has_tree = len(law.sites) >= (_TREE_FROM if law.k == 1 else _TREE_FROM_FOR_K)
@@ -50,7 +52,7 @@ class Baselines:
         A region gets about as many, in the boxes that cover it. The nodes do not depend on the
         sites, so they are made once, here, and cost the timed work nothing.
         """
-        boxes = self.domain._boxes
+        boxes = self.ground.boxes
         side = int(np.ceil(rows * np.sqrt(2 / len(boxes))))
         share = (np.arange(side) + 0.5) / side
         west, south, east, north = boxes.T[:, :, None, None]
@@ -65,12 +67,12 @@ class Baselines:
 
     def monte_carlo(self, count: int, rng: np.random.Generator) -> Points:
         """Fresh uniform points at every call. A region gets that many on average."""
-        west, south, east, north = self.domain._boxes.T
+        west, south, east, north = self.ground.boxes.T
         low, high = np.sin(np.radians(south)), np.sin(np.radians(north))
         areas = np.radians(east - west) * (high - low)
-        draws = int(np.ceil(count * areas.sum() / self.domain.area))
+        draws = int(np.ceil(count * areas.sum() / self.ground.area))
         if draws > _MOST_DRAWS_EACH * count or self._mask is None:
-            return lambda: (self.domain._random_columns(count, rng, self.dtype), None)
+            return lambda: (self._random_columns(count, rng), None)
 
         def thrown() -> tuple[Floats, None]:
             each = rng.multinomial(draws, areas / areas.sum())
@@ -81,10 +83,24 @@ class Baselines:
 
         return thrown
 
+    def _random_columns(self, count: int, rng: np.random.Generator) -> Floats:
+        """Random points of shape (3, count), as fast as they can be had."""
+        if self.ground.shape is not None:
+            return np.ascontiguousarray(self.ground.random_points(count, rng).T, self.dtype)
+        points: Floats = np.empty((3, count), self.dtype)
+        rng.random(dtype=points.dtype, out=points[1:])
+        x, y, z = points
+        y *= 2 * np.pi
+        z *= 2
+        z -= 1
+        np.cos(y, out=x)
+        np.sin(y, out=y)
+        points[:2] *= np.sqrt(1 - z * z)
+        return points
+
     @cached_property
     def _mask(self) -> Mask | None:
-        ground = self.domain._ground()
-        return Mask(ground[0]) if ground else None
+        return None if self.ground.shape is None else Mask(self.ground.shape)
 
     def _inside(self, lon: Floats, lat: Floats) -> Floats:
         kept = self._mask.contains(lon, lat) if self._mask else slice(None)
@@ -111,8 +127,7 @@ class Baselines:
 
     def distances(self, points: Floats) -> Floats:
         if self._tree is not None:
-            chords = self._tree.query(points.T, [self.k])[0][:, 0]
-            return 2 * np.arcsin(np.minimum(chords / 2, 1))
+            return arc_of(self._tree.query(points.T, [self.k])[0][:, 0])
         cosine = np.empty(points.shape[1], points.dtype)
         step = _PRODUCTS_PER_STEP // len(self.xyz)
         for start in range(0, len(cosine), step):

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, ground_of
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, from_lonlat
 
 _TURN = 2 * np.pi
@@ -26,9 +26,9 @@ class TooMuchWork(Exception):
 
 class Circles:
     def __init__(self, xyz: Floats, domain: Domain, k: int, rng: np.random.Generator) -> None:
-        self._xyz, self._domain, self._k, self._tree = xyz, domain, k, KDTree(xyz)
+        self._xyz, self._ground, self._k, self._tree = xyz, ground_of(domain), k, KDTree(xyz)
         # Areas are summed as triangles from here. No site or corner lies opposite a random point.
-        self._origin = domain._random_points(1, rng)[0]
+        self._origin = self._ground.random_points(1, rng)[0]
         east = np.cross(xyz, rng.normal(size=3))
         east = np.cross(east, xyz)  # again, to be square to rounding
         self._east = east / np.linalg.norm(east, axis=1, keepdims=True)
@@ -89,7 +89,7 @@ class Circles:
             # A circle that its nearest neighbours bury needs no look at the farther ones.
             sites, count = np.unique(site[~is_whole & (depth < self._k)]), 4 * count
             kept = is_whole & (depth == self._k - 1)
-            kept[kept] = self._domain._contains(self._at(site[kept], (start + end)[kept] / 2, r))
+            kept[kept] = self._ground.contains(self._at(site[kept], (start + end)[kept] / 2, r))
             site, start, end = site[kept], start[kept], end[kept]
             total += np.sum(
                 2 * np.sin(r / 2) ** 2 * (end - start)
@@ -145,11 +145,11 @@ class Circles:
 
 def _edges(domain: Domain) -> Floats:
     """Degrees, by edge, end and coordinate, with the region on the left. The sphere has none."""
-    if not (ground := domain._ground()):
+    if (shape := ground_of(domain).shape) is None:
         return np.empty((0, 2, 2))
     import shapely
 
-    shape = shapely.segmentize(shapely.orient_polygons(ground[0]), _LONGEST_EDGE)
+    shape = shapely.segmentize(shapely.orient_polygons(shape), _LONGEST_EDGE)
     rings = shapely.get_rings(shapely.get_parts(shape))
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     return np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]

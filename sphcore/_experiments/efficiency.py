@@ -182,7 +182,7 @@ def _steps(
         (result.runtimes, {"layout": name}, sites) for name, sites in layouts.items()
     ]
     for count in SCALING_SITES:
-        xyz = domain._random_points(count, stream(seed, _SITES_STREAM, count))
+        xyz = domain.random_points(count, stream(seed, _SITES_STREAM, count))
         entries.append((result.scaling, {"sites": count}, Sites.from_xyz(xyz)))
     for place, (records, label, sites) in enumerate(entries):
         timing = Timing(sites, domain, stream(seed, _CALIBRATION_STREAM, place), result.k)

@@ -12,7 +12,7 @@ from time import perf_counter, process_time
 import numpy as np
 
 from sphcore._domains.arguments import Over
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, ground_of
 from sphcore._domains.region import Region, tolerance_for
 from sphcore._errors import InputError
 from sphcore._experiments.baselines import Baselines, Points
@@ -123,15 +123,14 @@ class _Study:
         self.result = replace(self.result, checked=len(shares))
         for step, domain in enumerate(_outlines(law.domain), start=1):
             seconds, (cdf, *_) = _timed(partial(self._exact_cdf, domain))
-            ground = domain._ground()
             if shares:
                 error = max(_ROUNDING, *(abs(cdf[at] - share) for at, share in shares.items()))
             else:
-                strip = ground[1] * circles.perimeter if ground else 0
+                strip = ground_of(domain).tolerance * circles.perimeter
                 error = _ROUNDING_BOUND + strip / domain.area
             if error < self._best_error / 2:
                 self._best, self._best_error = cdf, float(error)
-                size = f"{domain.size:,} corners" if ground else "closed form"
+                size = f"{domain.size:,} corners" if domain.size else "closed form"
                 self.result.runs.append(Run(EXACT, size, "double", float(error), seconds))
             yield (1 + step / _MOST_OUTLINES) / 2
             if error <= ERRORS[-1] or seconds * _FINER**0.5 > SECONDS:
@@ -171,10 +170,9 @@ class _Study:
 def _outlines(domain: Domain) -> Iterator[Domain]:
     yield domain
     for _ in range(_MOST_OUTLINES - 1):
-        if not (ground := domain._ground()):
+        if (shape := ground_of(domain).shape) is None:
             return
-        shape, tolerance = ground
-        tolerance /= _FINER * tolerance_for(shape.area, 1)
+        tolerance = ground_of(domain).tolerance / (_FINER * tolerance_for(shape.area, 1))
         domain = Region(shape, domain.name, tolerance=tolerance)
         yield domain
 

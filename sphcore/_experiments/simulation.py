@@ -13,9 +13,9 @@ from sphcore._experiments.concave_gap import concave_gap
 from sphcore._experiments.kolmogorov import critical_distance, kolmogorov_distance, share_of
 from sphcore._experiments.protocol import GRID_POINTS, Progress, checked_seed, stream
 from sphcore._geometry.vectors import Floats, Ints
+from sphcore._index.index import only_moved
 from sphcore._laws.law import bin_probabilities
-from sphcore._laws.nearest import NearestSiteDistance, checked_law
-from sphcore._partition.partition import only_moved
+from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._sites import checked_directions
 
 POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)
@@ -110,7 +110,7 @@ def simulate(
     elif reuse and (reuse.seed, len(reuse.points), reuse.law.domain) == (seed, count, law.domain):
         first = reuse.points
     else:
-        first = law.domain._random_points(min(count, _KEPT_POINTS), rng)
+        first = law.domain.random_points(min(count, _KEPT_POINTS), rng)
     angles, nearest = _measured(law, first, reuse)
     parts, done = [angles * law.radius], len(first)
     while done < count and not (progress and progress(done / count)):
@@ -120,7 +120,7 @@ def simulate(
     del parts
     sample.sort()
 
-    edges = np.linspace(*law._measure.bin_range, _BINS + 1) * law.radius
+    edges = np.linspace(*workings_of(law).measure.bin_range, _BINS + 1) * law.radius
     r = sample[np.linspace(0, done - 1, min(done, _MOST_STEPS)).round().astype(np.intp)]
     grid = np.linspace(*law.support(), GRID_POINTS)
     known = law, sample, grid, law.cdf(grid)
@@ -145,14 +145,13 @@ def simulate(
 def _measured(
     law: NearestSiteDistance, points: Floats, before: Simulation | None
 ) -> tuple[Floats, Ints]:
+    index = workings_of(law).index
     if before and before.points is points and before.law.k == law.k:
-        moved = only_moved(before.law.sites.xyz, law.sites.xyz)
-        if moved is not None:
-            angles = before.distances / before.law.radius
-            return law._partition.nearest_again(
-                points, angles, before.nearest, moved, before.law.sites.xyz[moved]
-            )
-    return law._partition.nearest(points)
+        old = before.law.sites.xyz
+        if (moved := only_moved(old, law.sites.xyz)) is not None:
+            earlier = before.distances / before.law.radius, before.nearest
+            return index.nearest_again(points, law.k, earlier, moved, old[moved])
+    return index.nearest(points, law.k)
 
 
 def moment_estimates(

@@ -24,8 +24,8 @@ from sphcore._experiments.protocol import (
     stream,
 )
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.law import bin_probabilities
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.law import bin_probabilities, sample_from
+from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._sites import Sites
 from sphcore._tables import Row, Table
 from sphcore._text import counted
@@ -185,14 +185,14 @@ def validate(
     samples = whole_number(samples, "The number of samples", least=1, most=MAX_SAMPLES)
     seed = checked_seed(seed)
     law = NearestSiteDistance(sites, over, k=k)
-    span = law._measure.bin_range
+    span = workings_of(law).measure.bin_range
     grid, edges = np.linspace(*span, GRID_POINTS), np.linspace(*span, BINS + 1)
     cdf, exact_bins = law.cdf(grid), bin_probabilities(law.cdf(edges))
 
     errors, moments = [], []
     cdf_sum, bins_sum = np.zeros(GRID_POINTS), np.zeros(BINS)
     for done in range(1, repetitions + 1):
-        distances = np.sort(law._sample_from(samples, stream(seed, done)))
+        distances = np.sort(sample_from(law, samples, stream(seed, done)))
         steps, bins = share_of(distances, grid), bin_probabilities(share_of(distances, edges))
         if done == 1:
             one_cdf, one_bins = steps, bins

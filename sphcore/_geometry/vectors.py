@@ -15,10 +15,6 @@ _QUARTER_SINES = np.array([0.0, 1, 0, -1, 0])
 _THREADS_FROM = 200_000  # rows
 _ROWS_PER_BLOCK = 8192  # whose temporaries fit the processor's cache
 
-# Until a process has freed one large block, glibc hands spare memory back to the system at once. A
-# law of 1,000 sites would spend a third of its time in taking it again. No page is touched here.
-np.empty(2**22, dtype=np.uint8)
-
 
 def blocks(count: int, size: int = _ROWS_PER_BLOCK) -> list[slice]:
     """Slices that cover so many rows, so that work on them stays in the processor's cache."""

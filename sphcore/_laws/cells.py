@@ -2,42 +2,35 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from sphcore._domains.domain import Domain
 from sphcore._geometry.vectors import Flags, Floats
 from sphcore._laws.features import Features
-from sphcore._measures.measure import CellFigures
+from sphcore._laws.workings import Workings
 from sphcore._sites import Sites
 from sphcore._text import counted
-
-if TYPE_CHECKING:  # it needs shapely
-    from sphcore._drawing.cell_maps import CellMap
 
 
 class Cells(Features):
     """One feature a site. `notes` tell of cells that are empty, or less accurate than stated."""
 
-    def __init__(
-        self,
-        sites: Sites,
-        drawn: CellMap,
-        figures: CellFigures,
-        domain: Domain,
-        radius: float,
-        k: int,
-    ) -> None:
+    def __init__(self, sites: Sites, workings: Workings, domain: Domain, radius: float) -> None:
         import shapely
 
+        from sphcore._laws.drawing import cell_shapes, served
+
+        drawn, figures, k = cell_shapes(workings), workings.figures, workings.ranking.k
+        amount = served(workings, drawn.targets)
         self._sites, self._shapes = sites, list(drawn.shapes)
         self._figures = {
             "site": np.arange(1, len(sites) + 1),
             "longitude": sites.lon,
             "latitude": sites.lat,
-            domain.quantity: figures.amount * radius**domain.dimension,
-            "share": figures.amount / (figures.amount.sum() or 1),
+            domain.quantity: amount * radius**domain.dimension,
+            "share": amount / (amount.sum() or 1),
             "mean": figures.mean * radius,
             "max": figures.largest * radius,
             **({"k": np.full(len(sites), k)} if k > 1 else {}),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -9,28 +11,46 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sphcore._errors import InputError, float_array, positive_number, seeded, whole_number
-from sphcore._geometry.vectors import Floats, Seed
-from sphcore._laws.forgotten_radius import warn_of_radians
+from sphcore._errors import (
+    InputError,
+    InputWarning,
+    float_array,
+    positive_number,
+    seeded,
+    whole_number,
+)
+from sphcore._geometry.vectors import Floats, Seed, blocks
+from sphcore._immutable import Immutable
 from sphcore._measures.measure import Measure
+from sphcore._units import EARTH_KM
 
 _SAMPLES_PER_STEP = 250_000
 _MOST_BINS = 1_000_000
 _MOST_REMEMBERED = 8
+_LONGEST = 1.001 * np.pi  # so that 3.1416 passes
+_OWN_PACKAGES = ("sphcore", "dashboard")  # which work in radians on purpose
 
 
-class Law:
+class Law(Immutable):
     """A measure as a distribution, in the unit of `radius`. Its methods are named as SciPy's.
 
     NaN gives NaN, as does a probability outside [0, 1].
     """
 
-    _may_lack_radius = False  # over a place, with the radius left at 1
-
-    def __init__(self, measure: Measure, radius: float, subject: str, dimension: int = 2) -> None:
+    def __init__(
+        self,
+        measure: Measure,
+        radius: float,
+        subject: str,
+        dimension: int = 2,
+        is_place: bool = False,
+    ) -> None:
+        """A subclass calls this last, since nothing can be set afterwards."""
         self.radius = positive_number(radius, "The radius")
         self._measure, self._subject, self._dimension = measure, subject, dimension
-        self._latest: tuple[Floats, Floats] | None = None  # a few shares, and their quantiles
+        self._may_lack_radius = is_place and radius == 1
+        self._latest = [(np.empty(0), np.empty(0))]  # a few shares, and their quantiles
+        self._freeze()
 
     @property
     def total(self) -> float:
@@ -55,7 +75,7 @@ class Law:
             0.459698
         """
         shares = self._at_distances(self._measure.share_within, r)
-        warn_of_radians(self._may_lack_radius, r)
+        warn_of_radians(self, r)
         return shares
 
     def ccdf(self, r: ArrayLike) -> Any:
@@ -71,7 +91,7 @@ class Law:
             0.540302
         """
         shares = 1 - self.cdf(r)
-        warn_of_radians(self._may_lack_radius, r)
+        warn_of_radians(self, r)
         return shares
 
     def pdf(self, r: ArrayLike) -> Any:
@@ -87,7 +107,7 @@ class Law:
             0.841471
         """
         density = self._at_distances(self._measure.density, r) / self.radius
-        warn_of_radians(self._may_lack_radius, r)
+        warn_of_radians(self, r)
         return density
 
     def icdf(self, p: ArrayLike) -> Any:
@@ -265,11 +285,11 @@ class Law:
 
     def _quantile(self, p: Floats) -> Floats:
         """An analysis and its report ask for the same few shares, and a drag should pay once."""
-        latest = self._latest
-        if latest is None or not np.array_equal(latest[0], p):
+        latest = self._latest[0]
+        if not np.array_equal(latest[0], p):
             latest = p, self._measure.quantile(p)
             if 1 < len(p) <= _MOST_REMEMBERED:
-                self._latest = latest
+                self._latest[0] = latest
         return latest[1]
 
     def _at_shares(self, function: Callable[[Floats], Floats], p: ArrayLike) -> Any:
@@ -325,24 +345,40 @@ class SampledLaw(Law, ABC):
         ]
         # A stream of its own: with the seed of a random layout, the points would be its sites.
         generator = seeded(seeded(rng).integers(2**63, size=2))
-        return self._sample_from(int(np.prod(shape)), generator).reshape(shape)
-
-    def _sample_from(self, count: int, generator: np.random.Generator) -> Floats:
-        """A sample from a stream that is known not to have made the sites."""
-        distances = np.empty(count)
-        for start in range(0, len(distances), _SAMPLES_PER_STEP):
-            part = distances[start : start + _SAMPLES_PER_STEP]
-            part[:] = self._distance_to(self._random_points(len(part), generator))
-        return distances * self.radius
+        return sample_from(self, int(np.prod(shape)), generator).reshape(shape)
 
     @abstractmethod
-    def _random_points(self, count: int, rng: np.random.Generator) -> Floats: ...
+    def _random_angles(self, count: int, rng: np.random.Generator) -> Floats: ...
 
-    @abstractmethod
-    def _distance_to(self, points: Floats) -> Floats:
-        """In radians."""
+
+def sample_from(law: SampledLaw, count: int, generator: np.random.Generator) -> Floats:
+    """A sample from a stream that is known not to have made the sites."""
+    distances = np.empty(count)
+    for rows in blocks(count, _SAMPLES_PER_STEP):
+        distances[rows] = law._random_angles(len(distances[rows]), generator)
+    return distances * law.radius
 
 
 def bin_probabilities(cdf_at_edges: Floats) -> Floats:
     """The end bins take what lies on the outer edges, or past them by rounding."""
     return np.diff(cdf_at_edges[1:-1], prepend=0.0, append=1.0)
+
+
+def warn_of_radians(law: Law, r: ArrayLike) -> None:
+    """Warn of a distance in km that is given to a law over a place, with the radius left at 1.
+
+    Call it from the public function itself, after `r` is checked: it warns that function's caller.
+    """
+    if not law._may_lack_radius:
+        return
+    if sys._getframe(2).f_globals.get("__name__", "").partition(".")[0] in _OWN_PACKAGES:
+        return
+    distances = np.asarray(r, dtype=float)
+    if len(long := distances[(distances > _LONGEST) & np.isfinite(distances)]):
+        warnings.warn(
+            f"The distance {long.max():g} is taken as radians, because the radius is 1, and no two "
+            f"places are more than π apart. For kilometres on the Earth, give radius={EARTH_KM} "
+            "along with the sites.",
+            InputWarning,
+            stacklevel=3,
+        )

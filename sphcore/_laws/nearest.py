@@ -10,17 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._domains.arguments import Over, as_domain
+from sphcore._domains.domain import ground_of, origin_of
 from sphcore._errors import InputError, InputWarning, positive_number, whole_number
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.cells import Cells
-from sphcore._laws.forgotten_radius import warn_of_radians
-from sphcore._laws.law import Law, SampledLaw
+from sphcore._laws.law import Law, SampledLaw, warn_of_radians
 from sphcore._laws.twins import redundancy_notes
+from sphcore._laws.workings import Workings
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
-from sphcore._measures.measure import CellFigures, Measure
-from sphcore._partition.partition import Partition, only_moved
-from sphcore._partition.ranking import kth_partition
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites
 from sphcore._text import counted, nth_nearest
@@ -86,27 +84,17 @@ class NearestSiteDistance(SampledLaw):
         self.sites = sites
         self.domain = as_domain(over, sites, is_new=self._checks_input and not reuse)
         self.over = None if over is None else self.domain
-        known = reuse._partition if reuse and np.array_equal(reuse.sites.xyz, sites.xyz) else None
-        self._partition: Partition = (
-            known if known and known.k == k else kth_partition(sites.xyz, k, known)
-        )
+        before = workings_of(reuse) if reuse else None
+        self._workings = workings = Workings(sites.xyz, k, ground_of(self.domain), before)
         has_notes = k > 1 and self._checks_input
-        self.notes = redundancy_notes(sites, self._partition.tree, k) if has_notes else ()
-        if self.notes and not (known and known.k > 1):
+        self.notes = redundancy_notes(sites, workings.index.tree, k) if has_notes else ()
+        if self.notes and not (before and before.index is workings.index and before.ranking.k > 1):
             warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
-        subject += f", to the {nth_nearest(k)}" * (k > 1)
-        super().__init__(self._measured(reuse), radius, subject, self.domain.dimension)
-        self._may_lack_radius = radius == 1 and self.domain._is_place
-
-    def _measured(self, before: NearestSiteDistance | None) -> Measure:
-        domain, partition = self.domain, self._partition
-        if before and before.domain == domain and before.k == self.k:
-            if before._partition is partition:
-                return before._measure
-            if (moved := only_moved(before.sites.xyz, self.sites.xyz)) is not None:
-                return domain._measure_again(partition, moved, before._partition, before._measure)
-        return domain._measure(partition)
+        if k > 1:
+            subject += f", to the {nth_nearest(k)}"
+        is_place = origin_of(self.domain).is_place
+        super().__init__(workings.measure, radius, subject, self.domain.dimension, is_place)
 
     def nearest(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Any, Any]:
         """Find the nearest site (the k-th nearest) of any places, within the domain or not.
@@ -128,7 +116,7 @@ class NearestSiteDistance(SampledLaw):
         points = to_xyz(lon, lat)
         known = ~np.isnan(points[..., 0])
         distance, index = np.full(known.shape, np.nan), np.full(known.shape, -1)
-        distance[known], index[known] = self._partition.nearest(points[known])
+        distance[known], index[known] = self._workings.ranking.nearest(points[known])
         return (distance * self.radius)[()], index[()]
 
     def point_distances(self) -> Floats:
@@ -145,7 +133,7 @@ class NearestSiteDistance(SampledLaw):
         """
         if not self.discrete:
             return np.empty(0)
-        return self.domain._peaks(self._partition, self._measure)[1] * self.radius
+        return self._workings.peaks()[1] * self.radius
 
     def farthest_point(self) -> tuple[float, float]:
         """Give the longitude and latitude, in degrees, of a point at the largest distance.
@@ -156,7 +144,7 @@ class NearestSiteDistance(SampledLaw):
             >>> sphcore.NearestSiteDistance(pole).farthest_point()[1]
             -90.0
         """
-        lon, lat = to_lonlat(self._farthest)
+        lon, lat = to_lonlat(self._workings.farthest)
         return float(lon), float(lat)
 
     def cell_areas(self) -> Floats:
@@ -188,9 +176,8 @@ class NearestSiteDistance(SampledLaw):
         part = self._measure.of_site(site)
         if part is None:
             return None
-        law = Law(part, self.radius, f"the cell of site {site}", self._dimension)
-        law._may_lack_radius = self._may_lack_radius
-        return law
+        subject = f"the cell of site {site}"
+        return Law(part, self.radius, subject, self._dimension, self._may_lack_radius)
 
     @cached_property
     def cells(self) -> Cells:
@@ -200,10 +187,7 @@ class NearestSiteDistance(SampledLaw):
         figures. A site that serves nothing has no geometry. With k above 1, a cell is where its
         site is the k-th nearest, and has several parts.
         """
-        drawn = self.domain._cell_map(self._partition, self._measure, self._figures)
-        served = self.domain._served(self._measure, drawn.targets.areas)
-        figures = self._figures._replace(amount=served)
-        return Cells(self.sites, drawn, figures, self.domain, self.radius, self.k)
+        return Cells(self.sites, self._workings, self.domain, self.radius)
 
     def within(self, r: float) -> Zone:
         """Give the area within `r` of k sites, for `GeoDataFrame.from_features(law.within(r))`.
@@ -226,8 +210,8 @@ class NearestSiteDistance(SampledLaw):
             >>> feature["geometry"]["type"], round(feature["properties"]["share"], 6)
             ('MultiPolygon', 0.459698)
         """
-        zone = self._zones(r)[0]
-        warn_of_radians(self._may_lack_radius, r)
+        zone = zones_of(self, r)[0]
+        warn_of_radians(self, r)
         return zone
 
     def beyond(self, r: float) -> Zone:
@@ -242,32 +226,37 @@ class NearestSiteDistance(SampledLaw):
             >>> len(law.beyond(1)), len(law.beyond(2))
             (1, 0)
         """
-        zone = self._zones(r)[1]
-        warn_of_radians(self._may_lack_radius, r)
+        zone = zones_of(self, r)[1]
+        warn_of_radians(self, r)
         return zone
 
+    def _random_angles(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._workings.ranking.nearest(self._workings.ground.random_points(count, rng))[0]
+
+    # ALIAS: from here to the end of the class.
+    _partition: Any = property(lambda self: self._workings.partition)
+    _figures: Any = property(lambda self: self._workings.figures)
+
     def _zones(self, r: float) -> tuple[Zone, Zone]:
-        return zones(self, self._partition, self.domain, r)
-
-    @cached_property
-    def _farthest(self) -> Floats:
-        return self.domain._farthest(self._partition, self._measure)
-
-    @cached_property
-    def _figures(self) -> CellFigures:
-        return self._measure.by_site(len(self.sites))
-
-    def _random_points(self, count: int, rng: np.random.Generator) -> Floats:
-        return self.domain._random_points(count, rng)
+        return zones_of(self, r)
 
     def _distance_to(self, points: Floats) -> Floats:
-        return self._partition.nearest(points)[0]
+        return self._workings.ranking.nearest(points)[0]
 
 
 class TrialLaw(NearestSiteDistance):
     """Of sites that a search has placed, and so with no warnings about the user's data."""
 
     _checks_input = False
+
+
+def workings_of(law: NearestSiteDistance) -> Workings:
+    return law._workings
+
+
+def zones_of(law: NearestSiteDistance, r: float) -> tuple[Zone, Zone]:
+    """Both `law.within(r)` and `law.beyond(r)`, for the work of one."""
+    return zones(law, workings_of(law).ranking, law.domain, r)
 
 
 def checked_k(k: object, count: int) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, float_array
-from sphcore._geometry.altitude import altitude_of
+from sphcore._geometry.altitude import Altitude, altitude_of
 from sphcore._geometry.polygons import (
     outline_from,
     points_in_triangles,
@@ -45,7 +45,6 @@ class PolygonDistance(SampledLaw):
     def __init__(self, vertices: ArrayLike, point: ArrayLike, radius: float = 1.0) -> None:
         self._point = _one_direction(point, "point")
         corners, self._area = simple_polygon(checked_directions(vertices, "corner"))
-        corners.flags.writeable = False
         self.vertices = corners
         measure = measure_from_one_point(outline_from(self._point, corners), self._area)
         super().__init__(measure, radius, f"{len(corners)} corners")
@@ -75,11 +74,8 @@ class PolygonDistance(SampledLaw):
     def _triangles(self) -> Floats:
         return triangulate(self.vertices, self._area)
 
-    def _random_points(self, count: int, rng: np.random.Generator) -> Floats:
-        return points_in_triangles(self._triangles, count, rng)
-
-    def _distance_to(self, points: Floats) -> Floats:
-        return angle_between(points, self._point)
+    def _random_angles(self, count: int, rng: np.random.Generator) -> Floats:
+        return angle_between(points_in_triangles(self._triangles, count, rng), self._point)
 
 
 class TriangleDistance(PolygonDistance):
@@ -106,8 +102,15 @@ class TriangleDistance(PolygonDistance):
         corners = [
             _one_direction(v, f"corner {name}") for v, name in zip((p, b, c), "pbc", strict=True)
         ]
+        self._corners = corners
         super().__init__(corners, corners[0], radius)
-        self.altitude = altitude_of(*corners)
+
+    @cached_property
+    def altitude(self) -> Altitude:
+        """The altitude from `p`, as described above."""
+        altitude = altitude_of(*self._corners)
+        altitude.foot.flags.writeable = False
+        return altitude
 
 
 def _one_direction(xyz: ArrayLike, what: str) -> Floats:

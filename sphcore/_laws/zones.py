@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, ground_of, origin_of
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.features import Features
 from sphcore._laws.law import Law
-from sphcore._partition.partition import Partition
+from sphcore._partition.ranking import Ranking
 
 if TYPE_CHECKING:
     import shapely
@@ -41,22 +41,24 @@ class Zone(Features):
         return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._figures)
 
 
-def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zone, Zone]:
-    """Within `r` and beyond it. `law` is that of the `partition` over the `domain`."""
+def zones(law: Law, ranking: Ranking, domain: Domain, r: float) -> tuple[Zone, Zone]:
+    """Within `r` and beyond it. `law` is that of the `ranking` over the `domain`."""
     from sphcore._drawing.zone_maps import zone_map
 
     if isinstance(r, bool) or not isinstance(r, numbers.Real) or not 0 <= r < math.inf:
         raise InputError(f"The distance must be one number, zero or more, not {r!r}.")
     r, radius = float(r), law.radius
-    ground = domain if domain.area else domain._cut_to or WholeSphere()
-    by_area = law if domain.area else Law(ground._measure(partition), radius, ground.name)
+    area = domain if domain.area else origin_of(domain).cut_to or WholeSphere()
+    ground = ground_of(area)
+    by_area = law if domain.area else Law(ground.measure(ranking), radius, area.name)
     shares, areas = _shares(law, r), _shares(by_area, r) * ground.area
-    drawn = zone_map(partition, r / radius, areas, ground._ground())
+    outline = None if ground.shape is None else (ground.shape, ground.tolerance)
+    drawn = zone_map(ranking.partition, r / radius, areas, outline)
 
     def zone(side: int, word: str) -> Zone:
-        notes = [] if domain.area else [_OVER_POINTS.format(ground.name, word)]
+        notes = [] if domain.area else [_OVER_POINTS.format(area.name, word)]
         if not areas[side]:
-            notes = [f"No part of {ground.name} is {word} that distance, so there is no shape."]
+            notes = [f"No part of {area.name} is {word} that distance, so there is no shape."]
         elif drawn.errors[side] > drawn.allowed[side]:
             notes.append(
                 f"The area {word} that distance could not be drawn to the stated accuracy: it is "
@@ -73,7 +75,7 @@ def zones(law: Law, partition: Partition, domain: Domain, r: float) -> tuple[Zon
         amount = shares[side] * domain.total * radius**domain.dimension
         figures = {"area": areas[side] * radius**2, domain.quantity: amount}
         properties = {"zone": word, "distance": r, "share": float(shares[side])}
-        properties |= {"k": partition.k} if partition.k > 1 else {}
+        properties |= {"k": ranking.k} if ranking.k > 1 else {}
         properties |= {name: float(figure) for name, figure in figures.items()}
         return Zone(drawn.shapes[side], properties, tuple(notes))
 

@@ -11,18 +11,14 @@ import numpy as np
 from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between, sums_by
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._partition.partition import Partition
-from sphcore._partition.ranking import kth_partition
+from sphcore._partition.ranking import Ranking, kth_partition
 
 
-def lost_over_points(
-    partition: Partition, points: Floats, weights: Floats
-) -> tuple[Floats, Floats]:
+def lost_over_points(ranking: Ranking, points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """By site: how much the mean grows without it, and how far its points then are at most."""
-    ranked, count = (
-        partition.sites_of_rank(points, [*range(1, partition.k + 2)]),
-        len(partition.sites),
-    )
-    now, then = angle_between(points[:, None], partition.sites[ranked[:, -2:]]).T
+    count = len(ranking.sites)
+    ranked = ranking.index.sites_of_rank(points, [*range(1, ranking.k + 2)])
+    now, then = angle_between(points[:, None], ranking.sites[ranked[:, -2:]]).T
     growth = _sums(ranked[:, :-1], weights * (then - now), count)
     return growth / weights.sum(), _largest(ranked[:, :-1], then, count)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._index.index import with_margin
 from sphcore._measures.measure import CellFigures
 
 _USUAL_ORDERS = range(1, 7)
@@ -35,8 +36,7 @@ class PointMeasure:
         return 0.0, self.support[1] or 1e-6  # every point may sit on a site
 
     def share_within(self, r: Floats) -> Floats:
-        # The margin lets a distance survive the trip to another unit and back.
-        return self.shares[self.distance.searchsorted(r * (1 + 1e-15), side="right")]
+        return self.shares[self.distance.searchsorted(with_margin(r), side="right")]
 
     def density(self, r: Floats) -> Floats:
         raise InputError(

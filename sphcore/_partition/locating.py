@@ -15,7 +15,8 @@ from sphcore._geometry.vectors import (
     ragged_ranges,
     unit,
 )
-from sphcore._partition.partition import ON_SITE, Partition
+from sphcore._index.index import ON_SITE
+from sphcore._partition.partition import Partition
 
 _TIE = 2e-15  # distances closer than this are equal
 _CLOSE = 1e-4  # radians; between sites farther apart, distances place an edge to 1e-11
@@ -35,8 +36,8 @@ class Locator:
         piece = self._by_distances(points)
         lost, crowded = np.flatnonzero(piece < 0), np.flatnonzero(self._crowded.take(piece))
         if len(crowded):
-            k = self._partition.k
-            gaps = self._partition.tree.query(points[crowded], k=range(max(k - 1, 1), k + 2))[0]
+            k, tree = self._partition.k, self._partition.index.tree
+            gaps = tree.query(points[crowded], k=range(max(k - 1, 1), k + 2))[0]
             crowded = crowded[np.diff(gaps).min(axis=1) < 2 * ON_SITE]
         # Where many sites tie, rounding can rank them as no piece does. Start from nearby.
         rows = lost
@@ -72,7 +73,7 @@ class Locator:
     def _by_distances(self, points: Floats) -> Ints:
         """-1 where no piece ranks the sites as their rounded distances do."""
         partition = self._partition
-        ranked = partition.sites_of_rank(points, [*range(1, partition.k + 1)])
+        ranked = partition.index.sites_of_rank(points, [*range(1, partition.k + 1)])
         if not partition.is_relabelled:
             return ranked[:, -1]
         (keys, pieces), wanted = self._keys, Partition.keys_of(ranked, len(partition.sites))

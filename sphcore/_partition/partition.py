@@ -7,15 +7,12 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
     Ints,
-    angle_between,
-    blocks,
     cross,
     dot,
     norm,
@@ -23,18 +20,17 @@ from sphcore._geometry.vectors import (
     unit,
     vector_sums,
 )
+from sphcore._index.index import Index
 from sphcore._partition.edges import place_edges
 
-ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
 _LARGE = 0.2  # twice a piece's flat area; a smaller one's sums along its edges may cancel
 _THINNEST = 5e-16  # radians, from the middle of a piece to its edges
 _MEASURED = 8  # corners, of those that claim to be the farthest
-_OPPOSITE = 1.9999  # a chord that ends within 0.02 radians of the antipode
 _Table = TypeVar("_Table", bound=Bases)
 
 
 class Partition:
-    """Flat arrays, with no knowledge of a domain or a law. `ranking.kth_partition` builds one.
+    """Flat arrays, with no knowledge of a domain or a law. A `Ranking` builds one.
 
     In a piece, the same k - 1 sites are nearer than its owner. For k = 1 it is a Voronoi cell.
     Otherwise its owner lies outside it, so the edges that face the owner have the sign -1.
@@ -43,25 +39,18 @@ class Partition:
     the owners, which is all that a measure needs.
 
     Attributes:
-        sites: Unit vectors.
+        index, sites: The index of the sites, and their unit vectors.
         ranked: By piece, its k nearest sites: the owner last, and the others in any order.
         owner: By piece, its site.
         xyz: By piece, its site's position.
         edges: The pieces' boundaries. A lone piece has none.
         neighbour: The piece across each edge.
-        pairs: By order up to k, the pairs of sites with such an edge, for building a lower one.
     """
 
-    def __init__(
-        self,
-        sites: Floats,
-        ranked: Ints,
-        edges: Bases,
-        neighbour: Ints,
-        pairs: tuple[Ints, ...] = (),
-    ) -> None:
-        self.sites, self.ranked, self.edges, self.neighbour = sites, ranked, edges, neighbour
-        self.k, self.owner, self.pairs = ranked.shape[1], ranked[:, -1].astype(np.intp), pairs
+    def __init__(self, index: Index, ranked: Ints, edges: Bases, neighbour: Ints) -> None:
+        self.index, self.ranked, self.edges, self.neighbour = index, ranked, edges, neighbour
+        self.sites = sites = index.xyz
+        self.k, self.owner = ranked.shape[1], ranked[:, -1].astype(np.intp)
         self.is_relabelled = not np.array_equal(self.owner, np.arange(len(sites)))
         self.xyz = sites.take(self.owner, axis=0) if self.is_relabelled else sites
 
@@ -76,10 +65,6 @@ class Partition:
             return bases  # a million sites' edges are not worth a copy
         mirror = np.where(bases.mirror >= 0, self.owner[bases.mirror], -1)
         return replace(bases, site=self.owner[bases.site], mirror=mirror)
-
-    @cached_property
-    def tree(self) -> KDTree:
-        return KDTree(self.sites, balanced_tree=False)
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -117,40 +102,6 @@ class Partition:
         is_scattered = (perimeter < 1) & (norm(means) < perimeter / 2)
         return middles, is_scattered | (dot(middles, centroids) < _THINNEST * perimeter)
 
-    def nearest(self, points: Floats) -> tuple[Floats, Ints]:
-        """Each point's distance to its k-th nearest site, and that site. No piece is looked at."""
-        site = self.sites_of_rank(points, [self.k])[:, 0]
-        distance = angle_between(points, self.sites.take(site, axis=0))
-        return distance * (distance > ON_SITE), site
-
-    def sites_of_rank(self, points: Floats, ranks: list[int]) -> Ints:
-        """A column for each of the rising `ranks`, where 1 is the nearest. Near the antipode the
-        tree's chords keep half their digits, so sites that may tie there are ranked by angle."""
-        chords, found = self.tree.query(points, k=ranks)
-        far, count = np.flatnonzero(chords[:, -1] > _OPPOSITE), len(self.sites)
-        for block in blocks(len(far)):
-            rows, tried = far[block], ranks[-1]
-            while len(rows):
-                tried = min(2 * tried, count)
-                more, sites = self.tree.query(points[rows], k=range(1, tried + 1))
-                order = angle_between(points[rows, None], self.sites[sites]).argsort(axis=1)
-                found[rows] = np.take_along_axis(sites, order[:, np.subtract(ranks, 1)], axis=1)
-                rows = rows[(more[:, -1] - chords[rows, -1] < ON_SITE) & (tried < count)]
-        return found
-
-    def nearest_again(
-        self, points: Floats, distances: Floats, nearest: Ints, moved: int, before: Floats
-    ) -> tuple[Floats, Ints]:
-        """As `nearest`, from its answer while one site stood at `before`."""
-        # 1 - d²/2 is below cos d, so no point is missed that has the site among its k nearest.
-        heights = points @ self.sites[moved]
-        if self.k > 1:
-            heights = np.maximum(heights, points @ before)
-        rows = np.flatnonzero((heights >= 1 - 1e-15 - distances**2 / 2) | (nearest == moved))
-        distances, nearest = distances.copy(), nearest.copy()
-        distances[rows], nearest[rows] = self.nearest(points.take(rows, axis=0))
-        return distances, nearest
-
     @staticmethod
     def keys_of(ranked: Ints, count: int) -> np.ndarray:
         """One number for each row's piece, whatever the order of its nearer sites."""
@@ -173,6 +124,11 @@ class Partition:
         distances = self.nearest(points)[0]
         return float(distances.max()), points[distances.argmax()]
 
+    def nearest(self, points: Floats) -> tuple[Floats, Ints]:
+        return self.index.nearest(points, self.k)
+
+    tree = property(lambda self: self.index.tree)  # ALIAS
+
     def around(self, site: int) -> Ints:
         """The owners of the pieces that have that site among their nearest, or across an edge."""
         beside = self.owner[self.across[self.owner[self.arcs.site] == site]]
@@ -183,14 +139,6 @@ def site_keys(count: int) -> np.ndarray:
     """Random numbers, whose sum names a set of sites. Among ten million sets, the chance that any
     two get one name is three in a million."""
     return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64)
-
-
-def only_moved(before: Floats, after: Floats) -> int | None:
-    """The one site that differs, if there is just one."""
-    if len(before) != len(after):
-        return None
-    moved = np.flatnonzero((before != after).any(axis=1))
-    return int(moved[0]) if len(moved) == 1 else None
 
 
 def _top(rows: Ints, values: Floats) -> Ints:

@@ -11,6 +11,7 @@ import numpy as np
 
 from sphcore._geometry.arcs import Bases
 from sphcore._geometry.vectors import Floats, Ints, distinct, ragged_ranges
+from sphcore._index.index import Index
 from sphcore._partition.bisectors import RankedEdges, paired, ranked_edges
 from sphcore._partition.partition import Partition, site_keys
 from sphcore._partition.voronoi import nearest_partition, neighbour_pairs
@@ -18,18 +19,46 @@ from sphcore._partition.voronoi import nearest_partition, neighbour_pairs
 _MANY_NEIGHBOURS = 24  # of one cell; then only those that are neighbours of each other are paired
 
 
-def kth_partition(xyz: Floats, k: int, known: Partition | None = None) -> Partition:
-    """`known` is of the same sites. If its k is higher, its pairs need not be found again."""
+class Ranking:
+    """Which site is the k-th nearest. The index answers that for points, and the partition for
+    areas. The partition costs far more, so it is built only when it is asked for.
+
+    `known` is of the same sites. It lends its index, and any pairs that it found for a higher k.
+    """
+
+    def __init__(self, sites: Floats, k: int, known: "Ranking | None" = None) -> None:
+        self.sites, self.k = sites, k
+        self.index: Index = known.index if known else Index(sites)
+        self.pairs: tuple[Ints, ...] = known.pairs[:k] if known else ()
+        self._partition: Partition | None = None
+
+    @property
+    def partition(self) -> Partition:
+        # Python 3.11's `cached_property` would make every thread wait for one large partition.
+        if self._partition is None:
+            self._partition, self.pairs = _built(self.index, self.k, self.pairs)
+        return self._partition
+
+    def nearest(self, points: Floats) -> tuple[Floats, Ints]:
+        return self.index.nearest(points, self.k)
+
+
+def kth_partition(xyz: Floats, k: int) -> Partition:
+    return Ranking(xyz, k).partition
+
+
+def _built(index: Index, k: int, pairs: tuple[Ints, ...]) -> tuple[Partition, tuple[Ints, ...]]:
+    """`pairs` are, by order, the pairs of sites with such an edge: those known, and then all."""
+    xyz = index.xyz
     if k == 1:
-        return nearest_partition(xyz)
-    if known is not None and known.k > k:
-        pairs = known.pairs[:k]
+        return nearest_partition(index), ()
+    if len(pairs) == k:
         inner, outer = ranked_edges(xyz, _any_of(pairs[-2:]), _any_of(pairs), (k - 1, k))
-        return _pieces(xyz, inner, outer, pairs)
+        return _pieces(index, inner, outer), pairs
     if len(xyz) == 2:  # nothing crosses their bisector
-        edges, none = nearest_partition(xyz).edges, np.empty((2, 1), dtype=np.intp)
+        edges, none = nearest_partition(index).edges, np.empty((2, 1), dtype=np.intp)
         inner, outer = RankedEdges(edges, none[:, :0]), RankedEdges(edges.take(slice(0)), none[:0])
-        return _pieces(xyz, inner, outer, ())
+        return _pieces(index, inner, outer), ()
     pairs = (distinct(paired(*neighbour_pairs(xyz), len(xyz))),)
     borders = *np.divmod(pairs[0], len(xyz)), np.empty((len(pairs[0]), 0), dtype=np.intp)
     for order in range(2, k + 1):
@@ -42,7 +71,7 @@ def kth_partition(xyz: Floats, k: int, known: Partition | None = None) -> Partit
         inner, outer = tables[0], tables[-1]
         borders = outer.edges.site, outer.edges.mirror, outer.nearer
         pairs += (distinct(paired(outer.edges.site, outer.edges.mirror, len(xyz))),)
-    return _pieces(xyz, inner, outer, pairs)
+    return _pieces(index, inner, outer), pairs
 
 
 def _any_of(pairs: tuple[Ints, ...]) -> Ints:
@@ -68,9 +97,7 @@ def _proposed(xyz: Floats, one: Ints, other: Ints, nearer: Ints) -> Ints:
     return distinct(np.concatenate(pairs))
 
 
-def _pieces(
-    xyz: Floats, inner: RankedEdges, outer: RankedEdges, pairs: tuple[Ints, ...]
-) -> Partition:
+def _pieces(index: Index, inner: RankedEdges, outer: RankedEdges) -> Partition:
     """A site is the k-th nearest on its own side of an `outer` edge, and on the far side of an
     `inner` one, where its mirror is among the nearer sites."""
     one, other = inner.edges.site, inner.edges.mirror
@@ -83,10 +110,10 @@ def _pieces(
         ],
         dtype=np.int32,
     )
-    _, piece = np.unique(Partition.keys_of(ranked, len(xyz)), return_inverse=True)
+    _, piece = np.unique(Partition.keys_of(ranked, len(index.xyz)), return_inverse=True)
     example = np.empty(piece.max() + 1, dtype=np.intp)
     example[piece] = np.arange(len(piece))
     site, mirror = np.split(piece, 2)
     edges = Bases.join(outer.edges, replace(inner.edges, sign=-inner.edges.sign))
     edges = replace(edges, site=site, mirror=mirror)
-    return Partition(xyz, ranked.take(example, axis=0), edges, mirror, pairs)
+    return Partition(index, ranked.take(example, axis=0), edges, mirror)

@@ -19,6 +19,7 @@ from sphcore._geometry.vectors import (
     norm,
     unit,
 )
+from sphcore._index.index import Index
 from sphcore._partition.cell_rebuilding import Rebuilder
 from sphcore._partition.edges import Triangles, edges_between, measure_triangles
 from sphcore._partition.partition import Partition
@@ -30,10 +31,11 @@ _MOST_ROUNDS = 200  # of rebuilding; past that, taking every cell is quicker
 _LOST_ANGLE = 1e-12  # radians, over all the sites
 
 
-def nearest_partition(xyz: Floats) -> Partition:
+def nearest_partition(index: Index) -> Partition:
     """Each site owns one piece: its Voronoi cell."""
+    xyz = index.xyz
     edges, neighbour = _few_edges(xyz) if len(xyz) < 3 else _edges(xyz)
-    return Partition(xyz, np.arange(len(xyz))[:, None], edges, neighbour)
+    return Partition(index, np.arange(len(xyz))[:, None], edges, neighbour)
 
 
 def neighbour_pairs(xyz: Floats) -> tuple[Ints, Ints]:

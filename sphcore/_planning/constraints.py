@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._domains.region import Region
-from sphcore._domains.weighted import WeightedPoints
+from sphcore._domains.domain import ground_of, origin_of
+from sphcore._domains.region import Region, region_ground
+from sphcore._domains.weighted import WeightedPoints, points_of
 from sphcore._geometry.vectors import Floats, cross, dot, norm, ragged_ranges, uniform_points, unit
 
 _LEAST_SEGMENTS = 4000  # so short that the nearest one has one of the nearest midpoints
@@ -29,16 +30,16 @@ class Inhabited(Anywhere):
     """On a grid's populated pixels, and so out of its lakes and within its borders."""
 
     def __init__(self, grid: WeightedPoints) -> None:
-        self.grid, self._centres = grid, Candidates(grid._xyz)
+        self.grid, self._centres = grid, Candidates(points_of(grid).xyz)
 
     def project(self, points: Floats) -> Floats:
         centres, half = self._centres.project(points), 0.499 * self.grid.pixel
         apart = norm(points - centres)[:, None]
         at_edge = unit(centres + (points - centres) * half / np.maximum(apart, half))
         placed = np.where(apart > half, at_edge, points)
-        if self.grid._cut_to is None:
+        if (area := origin_of(self.grid).cut_to) is None:
             return placed
-        return np.where(self.grid._cut_to._contains(placed)[:, None], placed, centres)
+        return np.where(ground_of(area).contains(placed)[:, None], placed, centres)
 
     def random(self, count: int, rng: np.random.Generator) -> Floats:
         return self._centres.random(count, rng)
@@ -66,8 +67,8 @@ class Inside(Anywhere):
     """A region, fenced a little inside its outline, since arcs stray from the edges as given."""
 
     def __init__(self, region: Region) -> None:
-        self.region = region
-        outline, following = region._corners, region._following
+        self.region, self._ground = region, region_ground(region)
+        outline, following = self._ground.corners, self._ground.following
         left = unit(cross(outline, outline[following] - outline))
         before = np.empty_like(left)
         before[following] = left
@@ -79,14 +80,14 @@ class Inside(Anywhere):
         self._side, self._inward = side[row] / parts[row, None], left[row]
         self._start = posts[row] + place[:, None] * self._side
         self._middles = KDTree(self._start + self._side / 2)
-        sure = np.concatenate([posts, region._random_points(16, np.random.default_rng(0))])
-        self._sure = Candidates(sure[region._contains(sure)])
+        sure = np.concatenate([posts, self._ground.random_points(16, np.random.default_rng(0))])
+        self._sure = Candidates(sure[self._ground.contains(sure)])
 
     def random(self, count: int, rng: np.random.Generator) -> Floats:
-        return self.region._random_points(count, rng)
+        return self._ground.random_points(count, rng)
 
     def choices(self, points: Floats) -> Floats:
-        return points[self.region._contains(points)]
+        return points[self._ground.contains(points)]
 
     def project(self, points: Floats) -> Floats:
         return self.project_sliding(points)[0]
@@ -94,11 +95,11 @@ class Inside(Anywhere):
     def project_sliding(self, points: Floats) -> tuple[Floats, Floats]:
         """The nearest allowed places, and the derivative of each, shape (n, 3, 3)."""
         placed, slide = points.copy(), np.tile(np.eye(3), (len(points), 1, 1))
-        outside = np.flatnonzero(~self.region._contains(points))
+        outside = np.flatnonzero(~self._ground.contains(points))
         if len(outside):
             placed[outside], _, along = self.fence(points[outside])
             slide[outside] = along[:, :, None] * along[:, None]
-            astray = outside[~self.region._contains(placed[outside])]  # narrower than the margin
+            astray = outside[~self._ground.contains(placed[outside])]  # narrower than the margin
             placed[astray], slide[astray] = self._sure.project(points[astray]), 0
         return placed, slide
 

@@ -1,20 +1,22 @@
 """The points where the largest distance can lie, and how their distances follow the sites."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from sphcore._domains.area import AreaGround
 from sphcore._geometry.vectors import (
     Floats,
     Ints,
     angle_between,
     cross,
     dot,
+    heading,
     short_offset,
     tangent_basis,
-    unit,
 )
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, workings_of
+from sphcore._partition.maxima import far_corners
 
 _TIE = 1e-9  # of the distance
 _BEARINGS = 48  # of a coast's many points, a site need only mind the farthest in each direction
@@ -32,20 +34,26 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
     A corner slides so as to stay equally far from its sites, so its gradient is a weighted mean of
     the gradients at a fixed point, with the weights under which their pulls on it balance.
     """
-    xyz = law.sites.xyz
-    points, heading, most_ties = law.domain._far_points(law._partition, law._measure, beyond)
+    xyz, workings = law.sites.xyz, workings_of(law)
+    if law.discrete:  # its points do not slide, so one site holds each
+        points, distance = workings.peaks()
+        points = points[distance >= beyond]
+        along, most_ties = np.zeros_like(points), 1
+    else:
+        arcs = cast(AreaGround, workings.ground).boundaries(workings.partition, workings.measure)
+        (points, along), most_ties = far_corners(arcs, beyond), 3
     source, site, distance = _sites_around(law, points, beyond, slide=most_ties > 1)
-    points, heading = points[source], heading[source]
+    points, along = points[source], along[source]
     tied = distance <= distance[:, :1] * (1 + _TIE) + 1e-14
     tied[:, most_ties:] = False
-    ties, pull = tied.sum(axis=1), _towards(points[:, None], xyz[site])
+    ties, pull = tied.sum(axis=1), heading(points[:, None], xyz[site])
 
     weight = tied * 1.0
     three = ties == 3
     weight[three] = dot(
         points[three, None], cross(pull[three][:, [1, 2, 0]], pull[three][:, [2, 0, 1]])
     )
-    slope = dot(pull[:, :2], heading[:, None])
+    slope = dot(pull[:, :2], along[:, None])
     two = (ties == 2) & (np.abs(slope).max(axis=1) > _TIE)  # an edge's end slides along the outline
     weight[two, :2] = slope[two, ::-1] * [1, -1]
     total = weight.sum(axis=1, keepdims=True)
@@ -59,7 +67,7 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
     key = np.column_stack([group, np.floor(np.arctan2(north, east) * _BEARINGS / (2 * np.pi))])
     order = np.lexsort((-distance[rows, 0], *key.T))
     rows = rows[order[np.diff(key[order], axis=0, prepend=np.nan).any(axis=1)]]
-    gradient = -weight[rows, :, None] * _towards(xyz[site[rows]], points[rows, None])
+    gradient = -weight[rows, :, None] * heading(xyz[site[rows]], points[rows, None])
     return Corners(distance[rows, 0], site[rows], gradient)
 
 
@@ -73,7 +81,7 @@ def _sites_around(
     step would bring in one of two twins, and leave the other to be the k-th.
     """
     xyz, k = law.sites.xyz, law.k
-    site = law._partition.tree.query(points, k=k + 2)[1]
+    site = workings_of(law).index.tree.query(points, k=k + 2)[1]
     real = site < len(xyz)
     site = np.where(real, site, 0)
     distance = np.where(real, angle_between(points[:, None], xyz[site]), np.inf)
@@ -85,8 +93,3 @@ def _sites_around(
     source, rank = np.nonzero((rank == first) | nearer)
     rows, columns = source[:, None], rank[:, None] + np.arange(3)
     return source, site[rows, columns], distance[rows, columns]
-
-
-def _towards(origin: Floats, point: Floats) -> Floats:
-    offset = short_offset(origin, point)
-    return unit(offset - dot(offset, origin)[..., None] * origin)

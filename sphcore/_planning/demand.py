@@ -7,16 +7,16 @@ work (see `Run`).
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._domains.area import AreaDomain
-from sphcore._domains.domain import Domain, Spend
+from sphcore._domains.domain import Domain
+from sphcore._domains.weighted import points_of
 from sphcore._geometry.vectors import Floats, Ints, dot, norm, sums_by, vector_sums
+from sphcore._index.index import arc_of
 from sphcore._planning.constraints import Anywhere
-from sphcore._planning.gains import greedy_places
+from sphcore._planning.gains import Spend, greedy_places
 from sphcore._planning.goals import Cost, Goal, Power
 from sphcore._planning.gradients import Boundaries
 from sphcore._planning.stacks import Stacks
@@ -27,15 +27,13 @@ _FEW_SITES = 64  # up to here, comparing every pair beats a k-d tree
 _MOST_PAIRS = 4_000_000
 
 
-def arc_of(chord: Floats) -> Floats:
-    return 2 * np.arcsin(np.minimum(chord / 2, 1))
-
-
 def law_work(domain: Domain, count: int, k: int) -> float:
-    """What one law of `count` sites costs."""
-    if k == 1:
-        return domain._work(count)
-    return domain._work(count) + 0.5 * (k - 1) + 0.015 * k * k * count
+    """About the milliseconds that one law of `count` sites takes."""
+    if not domain.area:
+        work = 1.2 + 0.007 * count + 0.0007 * len(points_of(domain).xyz)
+    else:
+        work = 1.4 + 0.013 * count + (2 + 0.0016 * domain.size if domain.size else 0)
+    return work if k == 1 else work + 0.5 * (k - 1) + 0.015 * k * k * count
 
 
 def ranked_distances(sites: KDTree, points: Floats, k: int) -> Floats:
@@ -53,7 +51,7 @@ def with_one_more(ranked: Floats, distance: Floats) -> Floats:
 class Area:
     final_blurs: tuple[float, ...] = (0,)
 
-    def __init__(self, domain: AreaDomain, fixed: Floats, k: int = 1) -> None:
+    def __init__(self, domain: Domain, fixed: Floats, k: int = 1) -> None:
         self.domain, self.fixed, self.k = domain, fixed, k
         self._stacks = Stacks(fixed, Anywhere(), k)
 
@@ -226,8 +224,9 @@ class Points:
 Demand = Area | Points
 
 
-def exact_demand(domain: Any, fixed: Floats, k: int) -> Demand:
+def exact_demand(domain: Domain, fixed: Floats, k: int) -> Demand:
     """An area's cost has a gradient along its boundaries, and that of points at each of them."""
     if domain.area:
         return Area(domain, fixed, k)
-    return Points(domain._xyz, domain._weights, 0.0, fixed, k)
+    ground = points_of(domain)
+    return Points(ground.xyz, ground.weights, 0.0, fixed, k)

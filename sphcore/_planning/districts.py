@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, InputWarning
-from sphcore._laws.forgotten_radius import warn_of_radians
+from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance
 
 if TYPE_CHECKING:  # these load on first use
@@ -57,7 +57,7 @@ def by_district(
         (['Iceland', 'In no district'], [0, 1])
     """
     table = checked_districts(districts).table(law, within, baseline)
-    warn_of_radians(law._may_lack_radius, table.within)
+    warn_of_radians(law, table.within)
     if table.warnings:
         warnings.warn(" ".join(table.warnings), InputWarning, stacklevel=2)
     return table.frame

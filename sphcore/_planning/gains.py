@@ -8,16 +8,17 @@ bounds round it rise then.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._domains.domain import Spend
+from sphcore._domains.weighted import points_of
 from sphcore._geometry.vectors import Floats, Ints, angle_between, norm
 from sphcore._index.clusters import Clusters
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._index.index import chord_of, with_margin
+from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._measures.points import PointMeasure
 from sphcore._planning.stacks import spots_beside
 
@@ -25,20 +26,21 @@ from sphcore._planning.stacks import spots_beside
 _FIRST_WORK, _LATER_WORK, _ROUND_WORK = 30_000_000, 3_000_000, 300_000
 _MILLISECOND = 25_000
 _TIE = 1e-12
+Spend = Callable[[float], object]  # it is told the work that was done; see `Run`
 
 
 def best_places(law: NearestSiteDistance, reach: float) -> Iterator[tuple[Floats, float]]:
     """As `greedy_places`, for the weighted points that a law leaves beyond `reach`. Where a
     site stands already, the place is one just beside it, since a repeat would count once."""
-    measure = cast(PointMeasure, law._measure)
-    points = law.domain._peaks(law._partition, measure)[0]
-    beyond = measure.distance > reach * (1 + 1e-15)
-    xyz, sites = points[measure.point[beyond]], law.sites.xyz
+    workings, points = workings_of(law), points_of(law.domain).xyz
+    measure, index = cast(PointMeasure, workings.measure), workings.index
+    beyond = measure.distance > with_margin(reach)
+    xyz = points[measure.point[beyond]]
     lacking = np.ones(len(xyz), dtype=np.intp)
     if law.k > 1:
-        for site in law._partition.tree.query(xyz, k=range(1, law.k))[1].T:
-            lacking += angle_between(xyz, sites[site]) > reach * (1 + 1e-15)
-    standing = law._partition.tree if law.k > 1 else None
+        for site in index.sites_of_rank(xyz, [*range(1, law.k)]).T:
+            lacking += angle_between(xyz, index.xyz[site]) > with_margin(reach)
+    standing = index.tree if law.k > 1 else None
     return greedy_places(points, xyz, measure.weight[beyond], lacking, reach, standing=standing)
 
 
@@ -96,7 +98,7 @@ class _Need(Clusters):
             return 0.0
         xyz, lacking = self.centre[: self.size], self._lacking
         near = self._waiting[(xyz @ place)[self._waiting] >= np.cos(min(reach, np.pi)) - 1e-14]
-        near = near[angle_between(xyz[near], place) <= reach * (1 + 1e-15)]
+        near = near[angle_between(xyz[near], place) <= with_margin(reach)]
         lacking[np.union1d(points, near)] -= 1
         self._waiting = self._waiting[lacking[self._waiting] > 1]
         self.fewest = int(lacking.min(where=lacking > 0, initial=lacking.max() or 1))
@@ -112,7 +114,7 @@ class _Search:
 
     def __init__(self, places: Clusters, demand: _Need, reach: float, spend: Spend) -> None:
         self.places, self.demand, self.reach, self.spend = places, demand, reach, spend
-        self.chord = 2 * np.sin(min(reach, np.pi) / 2) * (1 + 2e-15)
+        self.chord = float(chord_of(reach)) * (1 + 2e-15)
         self._start()
 
     def _start(self) -> None:
@@ -151,7 +153,7 @@ class _Search:
 
         def reached(spot: Floats) -> float:
             apart = angle_between(demand.centre[rim], spot)
-            return float(demand.weight[rim] @ (apart <= self.reach * (1 + 1e-15)))
+            return float(demand.weight[rim] @ (apart <= with_margin(self.reach)))
 
         wanted = reached(place) * (1 - _TIE)
         good = next((spot for spot in spots if reached(spot) >= wanted), None)
@@ -162,7 +164,7 @@ class _Search:
         demand, places, fewest = self.demand, self.places, self.demand.fewest
         points = demand.within(place, self.chord)
         # As a law would count them.
-        points = points[angle_between(demand.centre[points], place) <= self.reach * (1 + 1e-15)]
+        points = points[angle_between(demand.centre[points], place) <= with_margin(self.reach)]
         gain = float(demand.weight[points].sum())
         risen = demand.serve(points, place, self.reach)
         apart = norm(places.centre[self.nodes] - place) - 3 * places.radius[self.nodes]

@@ -10,8 +10,9 @@ from scipy.spatial import KDTree
 from sphcore._atlas.towns import describe_place
 from sphcore._errors import InputError, positive_number, whole_number
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
-from sphcore._laws.forgotten_radius import warn_of_radians
-from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._index.index import chord_of
+from sphcore._laws.law import warn_of_radians
+from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._partition.maxima import ROUNDING, SAME
 from sphcore._planning.gains import best_places
 from sphcore._tables import heading, table_csv
@@ -135,21 +136,22 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
     count = whole_number(count, "The number of gaps", least=1)
     if within is not None:
         within = positive_number(within, "The distance to be within")
-        warn_of_radians(law._may_lack_radius, within)
+        warn_of_radians(law, within)
         return _by_gain(law, count, within)
-    points, distance = law.domain._peaks(law._partition, law._measure)
+    workings = workings_of(law)
+    points, distance = workings.peaks()
     order = np.argsort(-distance, kind="stable")
-    points = np.concatenate([law._farthest[None], points[order]])
-    distance = np.concatenate([law._measure.support[1:], distance[order]])
+    points = np.concatenate([workings.farthest[None], points[order]])
+    distance = np.concatenate([workings.measure.support[1:], distance[order]])
     tree, unclaimed = KDTree(points, balanced_tree=False), distance > ROUNDING
     found: list[Gap] = []
     row = 0
     while len(found) < count:
         if row:  # a corner of sites almost on one circle can overshoot, so measure it for real
-            distance[row] = min(law._distance_to(points[row, None])[0], distance[0])
+            distance[row] = min(_distance(law, points[row]), distance[0])
         if not (row and _is_notch(law, points[row])):
             found.append(_gap(law, points[row], float(distance[row])))
-            inside = tree.query_ball_point(points[row], 2 * np.sin(distance[row] / 2) * (1 - SAME))
+            inside = tree.query_ball_point(points[row], chord_of(distance[row]) * (1 - SAME))
             unclaimed[inside] = False
         unclaimed[row] = False
         row += int(unclaimed[row:].argmax())
@@ -167,29 +169,30 @@ def _by_gain(law: NearestSiteDistance, count: int, within: float) -> Gaps:
     found = Gaps()
     found.within = within
     for place, gain in islice(best_places(law, within / law.radius), count):
-        found.append(_gap(law, place, float(law._distance_to(place[None])[0])))
+        found.append(_gap(law, place, _distance(law, place)))
         found[-1].gain = gain
     return found
 
 
 def _is_notch(law: NearestSiteDistance, point: Floats) -> bool:
     """At the head of a bay, both shores may lead nearer to the site while the land leads away."""
-    if (ground := law.domain._ground()) is None:
+    ground = workings_of(law).ground
+    if ground.shape is None:
         return False
-    step = 2 * ground[1] + 100 * ROUNDING  # clear of what lies between the outline and its arcs
-    distance, site = law._partition.nearest(point[None])
+    step = 2 * ground.tolerance + 100 * ROUNDING  # clear of what lies between outline and arcs
+    distance, site = workings_of(law).ranking.nearest(point[None])
     past = towards(law.sites.xyz[site], point, 1 + step / distance.clip(ROUNDING))
-    return bool(law.domain._contains(past)[0] and law._distance_to(past) > distance + 0.99 * step)
+    return bool(ground.contains(past)[0] and _distance(law, past[0]) > distance + 0.99 * step)
+
+
+def _distance(law: NearestSiteDistance, point: Floats) -> float:
+    return float(workings_of(law).ranking.nearest(point[None])[0][0])
 
 
 def _gap(law: NearestSiteDistance, point: Floats, distance: float) -> Gap:
     limit = distance * (1 + SAME) + ROUNDING
-    chord = 2 * np.sin(min(limit, np.pi) / 2) + ROUNDING
-    near = np.array(
-        law._partition.tree.query_ball_point(point, chord, return_sorted=True), dtype=int
-    )
+    near = workings_of(law).index.reach_table(point[None], limit).indices
     apart = angle_between(law.sites.xyz[near], point)
-    least = np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING
-    around = near[(apart >= least) & (apart <= limit)]
+    around = near[apart >= np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING]
     lon, lat = to_lonlat(point)
     return Gap(float(lon), float(lat), distance * law.radius, tuple(around.tolist()))

@@ -5,9 +5,12 @@ So the gradient of ∫ g(distance) dA at the site P is P × ∮ g dx, round the 
 That holds for the k-th nearest site too, since the distance to it has no jump at an edge.
 """
 
+from typing import cast
+
 import numpy as np
 
-from sphcore._domains.area import AreaDomain
+from sphcore._domains.area import AreaGround
+from sphcore._domains.domain import Domain, ground_of
 from sphcore._geometry.arcs import HALF_TURN, angle_at_site, distance_from_site, sine_cosine
 from sphcore._geometry.vectors import Floats, cross, sums_by, vector_sums
 from sphcore._measures.area import antipode_angles, measure_from_one_point
@@ -18,9 +21,9 @@ from sphcore._partition.ranking import kth_partition
 class Boundaries:
     """The cells of distinct sites, cut to a region, ready to integrate along."""
 
-    def __init__(self, xyz: Floats, domain: AreaDomain, k: int) -> None:
+    def __init__(self, xyz: Floats, domain: Domain, k: int) -> None:
         self.xyz = xyz
-        self.arcs = arcs = domain._cut(kth_partition(xyz, k))
+        self.arcs = arcs = cast(AreaGround, ground_of(domain)).cut(kth_partition(xyz, k))
         self.antipode = 0.0
         if len(xyz) == 1:
             self.antipode = measure_from_one_point(arcs, domain.area).antipode

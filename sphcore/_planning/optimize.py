@@ -10,12 +10,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.arguments import Over, as_domain
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, origin_of
 from sphcore._domains.region import Region
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Flags, Floats, Seed
-from sphcore._laws.forgotten_radius import warn_of_radians
+from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
 from sphcore._limits import MAX_SITES
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
@@ -107,7 +107,7 @@ def optimize(
     """
     given = NearestSiteDistance(sites, over, radius, k=k)
     aim = replace(_checked_goal(goal, given.radius, within), unit=unit)
-    warn_of_radians(given._may_lack_radius, aim.within)
+    warn_of_radians(given, aim.within)
     moving = _checked_moving(len(sites), locked, add, target)
     fixed, before = sites.xyz[~moving], aim.figure(given)
     count = int(moving.sum())
@@ -119,7 +119,7 @@ def optimize(
     searched, limit = aim, None
     if target is not None:
         target = _checked_target(target, aim)
-        warn_of_radians(given._may_lack_radius, target)
+        warn_of_radians(given, target)
         limit = aim.sign * target
         if aim.sign * before <= limit:
             return Improvement(sites, before, before, 0, ("The target is already met.",))
@@ -215,7 +215,7 @@ def _checked_confine(
     sites, over = given.sites, given.domain
     if confine is None and over.pixel:
         return Inhabited(cast(WeightedPoints, over)), []
-    confine = over._cut_to if confine is None else confine
+    confine = origin_of(over).cut_to if confine is None else confine
     if not isinstance(confine, Sites):
         domain = as_domain(confine, sites) if isinstance(confine, Domain | str | None) else None
         if domain is None or not domain.area:

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._index.index import arc_of
 from sphcore._planning.constraints import Anywhere, Candidates
-from sphcore._planning.demand import Points, arc_of, ranked_distances, with_one_more
+from sphcore._planning.demand import Points, ranked_distances, with_one_more
 from sphcore._planning.run import Run
 from sphcore._sites import MERGE_DISTANCE
 

@@ -9,6 +9,7 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
+from sphcore._domains.domain import ground_of
 from sphcore._geometry.vectors import Floats, from_lonlat, norm, unit
 from sphcore._planning.constraints import Anywhere, Candidates
 from sphcore._planning.demand import Demand, exact_demand
@@ -128,7 +129,7 @@ class Search:
             yield self.resized(holes, count, work)
         if run.k > 1 and self.goal.name == "coverage" and run.domain.area:
             # A lone site's cap is the cheapest to complete, and may be too small for the sample.
-            lone = run.fixed[run.domain._contains(run.fixed)] if len(run.fixed) else _NONE
+            lone = run.fixed[ground_of(run.domain).contains(run.fixed)] if len(run.fixed) else _NONE
             if len(lone):
                 joined = self.rng.permutation(lone).repeat(run.k - 1, axis=0)[:count]
                 yield self.resized(joined, count, work)

@@ -1,12 +1,15 @@
 """What each site serves, and what losing it would cost."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from sphcore._domains.area import AreaGround
+from sphcore._domains.weighted import points_of
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
+from sphcore._measures.losses import lost_over_area, lost_over_points
 from sphcore._sites import OWN_HEADINGS
 from sphcore._tables import csv_with_columns, heading
 from sphcore._units import unit_symbol
@@ -93,15 +96,21 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
         >>> round(float(sphcore.planning.site_figures(law).largest_if_lost[0]), 6)
         1.570796
     """
-    own, radius = law._figures, law.radius
+    workings = workings_of(law)
+    own, radius = workings.figures, law.radius
     if len(law.sites) == law.k:
-        growth = reach = np.full(law.k, np.nan)
+        growth = largest = np.full(law.k, np.nan)
+    elif law.discrete:
+        points = points_of(law.domain)
+        growth, largest = lost_over_points(workings.ranking, points.xyz, points.weights)
     else:
-        growth, reach = law.domain._losses(law._partition, law._measure, own)
+        measure_pieces = cast(AreaGround, workings.ground).measure_pieces
+        growth, largest = lost_over_area(workings.partition, workings.by_piece()[1], measure_pieces)
+        growth /= workings.measure.total
     return SiteFigures(
         served=law.cell_areas(),
         mean=own.mean * radius,
         largest=own.largest * radius,
         mean_if_lost=law.mean() + np.maximum(growth, 0) * radius,
-        largest_if_lost=np.maximum(reach * radius, law.support()[1]),
+        largest_if_lost=np.maximum(largest * radius, law.support()[1]),
     )

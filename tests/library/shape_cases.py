@@ -6,6 +6,7 @@ import shapely
 from sphcore import NearestSiteDistance, Sites, read_region
 from sphcore._domains.region import Region
 from sphcore._domains.shapes import box_shape
+from sphcore._laws.nearest import workings_of
 from tests.library.awkward import KINDS, awkward_sites
 
 METRE = 1 / 111_195  # in degrees
@@ -139,7 +140,7 @@ def hard_law(layout, region, seed, at=None, *, most=16, k=1):
     site = rng.integers(len(sites))
     lon, lat = sites.lon[site], sites.lat[site]
     places = [(lon, lat), (lon, lat), (lon % 360 - 180, -lat), _place(rng)]
-    if len(arcs := whole._partition.arcs):
+    if len(arcs := workings_of(whole).partition.arcs):
         x, y, z = arcs.points(rng.integers(len(arcs), size=1), rng.choice([0, rng.random()]))[0]
         places += 2 * [np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])]
     size = rng.choice([spacing * count * rng.uniform(0.1, 2), METRE * 10 ** rng.uniform(0, 7)])

@@ -12,6 +12,8 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.geometry import shape
 
+from sphcore._domains.domain import ground_of
+
 STRAY = 1e-5  # radians between a written edge and the true one
 OF_REACH = 5e-4  # the same for the edge of the area within a distance, if that is less
 RESOLUTION = 1e-14  # radians: an area is good to a strip this wide along its outline
@@ -78,7 +80,7 @@ def check_stated_areas(stated, law):
     """
     rounding = 0.0
     if hasattr(law.over, "area"):
-        corners = law.over._corners
+        corners = ground_of(law.over).corners
         gaps = KDTree(corners).query(-law.sites.xyz)[0]
         rounding = 1e-15 * len(corners) ** 0.5 / np.maximum(gaps, 1e-7).clip(None, 1)
     exact = law.cell_areas()

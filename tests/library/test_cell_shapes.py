@@ -8,7 +8,10 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from sphcore import NearestSiteDistance, Sites, layouts, read_region
+from sphcore._domains.domain import ground_of
 from sphcore._drawing import border_lines, cell_maps
+from sphcore._laws.drawing import cell_shapes
+from sphcore._laws.nearest import workings_of
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, cells_file, hard_law
 from tests.library.shape_checker import check_geojson, check_stated_areas, stated_areas
 
@@ -26,7 +29,11 @@ def written(law):
     content, notes = cells_file(law)
     areas = stated_areas(content, len(law.sites))
     check_stated_areas(areas, law)
-    ground = {"ground": law.over._shape, "ground_stray": law.over.tolerance} if law.over else {}
+    ground = (
+        {"ground": ground_of(law.over).shape, "ground_stray": law.over.tolerance}
+        if law.over
+        else {}
+    )
     check_geojson(content, areas, sites=law.sites.xyz, k=law.k, **ground)
     assert all("serve none" in note for note in notes)
     return content
@@ -66,14 +73,14 @@ def test_a_region_too_small_to_measure_has_no_cell_and_a_note():
 @pytest.mark.parametrize("case", NEAR_MISSES)
 def test_a_near_miss_gets_a_note(case):
     law = hard_law(*case)
-    drawn = law.domain._cell_map(law._partition, law._measure, law._figures)
+    drawn = cell_shapes(workings_of(law))
     assert (drawn.errors <= 3 * drawn.targets.allowed()).all()
     assert "could not be drawn" in cells_file(law)[1][-1]
 
 
 def test_parts_too_thin_to_draw_get_a_note():
     law = hard_law(*TOO_THIN)
-    drawn = law.domain._cell_map(law._partition, law._measure, law._figures)
+    drawn = cell_shapes(workings_of(law))
     off = drawn.errors > drawn.targets.allowed()
     widths = 2 * drawn.targets.areas[off] / drawn.targets.perimeters[off]
     assert widths.max() < np.radians(METRE) / 1000
@@ -132,7 +139,7 @@ def test_many_cells_share_their_points_exactly():
 def test_small_cells_on_a_coast_agree_with_the_law():
     """The law's arcs lie up to 130 m from a built-in outline, which is more than these cells."""
     region = read_region("Egypt")
-    ring = shapely.get_coordinates(max(region._shape.geoms, key=lambda part: part.area))
+    ring = shapely.get_coordinates(max(ground_of(region).shape.geoms, key=lambda part: part.area))
     longest = np.abs(np.diff(ring[:, 0])).argmax()
     lon, lat = ring[longest : longest + 2].mean(axis=0)[:, None] + 30 * METRE * (
         np.random.default_rng(0).standard_normal((2, 30))

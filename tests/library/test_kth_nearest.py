@@ -21,6 +21,7 @@ from sphcore import (
     read_sites,
     to_lonlat,
 )
+from sphcore._laws.nearest import workings_of
 from sphcore._partition import ranking
 from sphcore.planning import gaps, site_figures
 from tests.library.awkward import KINDS, METRE, any_sites, awkward_sites
@@ -63,7 +64,7 @@ def test_awkward_layouts_against_exact_circles(kind):
 def test_the_pieces_tile_the_sphere(sites, k):
     law = NearestSiteDistance(sites, k=min(k, len(sites)))
     assert law.cell_areas().sum() == pytest.approx(4 * np.pi, rel=1e-12)
-    assert len(law._partition.edges) <= 13 * law.k * len(sites)
+    assert len(workings_of(law).partition.edges) <= 13 * law.k * len(sites)
 
 
 @pytest.mark.parametrize("noise", [0, 1e-14, 1e-12, 1e-10])

@@ -1,6 +1,7 @@
 """A law beside SciPy, pandas and GeoPandas, and the three domains behind one protocol."""
 
 import pickle
+from types import SimpleNamespace
 
 import geopandas
 import mpmath
@@ -13,8 +14,10 @@ from scipy import stats
 
 import sphcore
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
+from sphcore._domains.domain import ground_of
+from sphcore._index.index import Index
 from sphcore._partition.partition import Partition
-from sphcore._partition.voronoi import nearest_partition
+from sphcore._partition.ranking import kth_partition
 from sphcore.experiments import simulate
 
 POLE = Sites.from_lonlat([0], [90])
@@ -190,8 +193,11 @@ def test_a_measure_goes_by_the_owners_of_pieces(over):
     """The same cells as pieces in another order."""
     sites, domain = network(), read_region(over)
     owner = np.random.default_rng(0).permutation(30)
-    pieces = nearest_partition(sites.xyz[owner])
-    measure = domain._measure(Partition(sites.xyz, owner[:, None], pieces.edges, pieces.neighbour))
+    pieces = kth_partition(sites.xyz[owner], 1)
+    partition = Partition(Index(sites.xyz), owner[:, None], pieces.edges, pieces.neighbour)
+    measure = ground_of(domain).measure(
+        SimpleNamespace(partition=partition, nearest=partition.nearest)
+    )
     expected = NearestSiteDistance(sites, domain).cell_areas()
     assert_allclose(measure.amounts(30), expected, atol=1e-14, rtol=1e-14)
 

@@ -22,6 +22,8 @@ from sphcore import (
     read_sites,
 )
 from sphcore._atlas import gazetteer
+from sphcore._domains.domain import ground_of
+from sphcore._laws.nearest import workings_of
 from tests.library.awkward import any_sites
 from tests.library.oracle import gauss
 from tests.support import DATA, EARTH_KM, SHARED, needs_shared
@@ -266,7 +268,7 @@ def test_a_self_crossing_polygon_is_repaired_with_its_place():
 def test_around_the_sites_holds_them_all():
     sites = Sites.from_lonlat([179.9, -179.9, 179.95], [10, 10.1, 9.9])
     law = NearestSiteDistance(sites, "around", EARTH_KM)
-    assert law.over._contains(sites.xyz).all()
+    assert ground_of(law.over).contains(sites.xyz).all()
     assert law.support()[1] < 20
 
 
@@ -313,6 +315,6 @@ def test_a_small_cap_that_a_distant_edge_halves(metres):
     assert law.mean() == pytest.approx(np.pi / 4 * radius - inward + bend, abs=1e-5 * metres)
     assert law.variance() == pytest.approx(metres**2 / 4 - inward**2, rel=1e-3)
     assert_allclose(law.cell_areas(), np.pi * metres**2 / 2, rtol=1e-5)
-    assert_allclose(law._figures.mean * radius, law.mean(), atol=1e-5 * metres, rtol=0)
+    assert_allclose(workings_of(law).figures.mean * radius, law.mean(), atol=1e-5 * metres, rtol=0)
     assert law.cell_law(1).variance() == pytest.approx(law.variance(), rel=1e-5)
     assert stats.kstest(law.sample(3000, rng=0), law.cdf).pvalue > 1e-3

@@ -6,6 +6,7 @@ from mpmath import mp
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import NearestSiteDistance, layouts
+from sphcore._laws.nearest import workings_of
 from sphcore._measures import crossings, quadrature
 from sphcore._measures.series import SERIES_REACH, near_power_integrals
 from tests.library.awkward import KINDS, awkward_sites
@@ -39,7 +40,9 @@ def test_the_series_of_moments_against_quadrature_at_thirty_digits(altitude, sta
 def test_moments_by_series_are_those_by_quadrature(kind):
     law = NearestSiteDistance(awkward_sites(kind, 1500, 1))
     for k in (1, 2, 3, 4):
-        by_wedge = (quadrature.power_integral_by_wedge(b, k, np.pi) for b in law._measure.blocks)
+        by_wedge = (
+            quadrature.power_integral_by_wedge(b, k, np.pi) for b in workings_of(law).measure.blocks
+        )
         integral = sum(each.sum() for each in by_wedge) * np.pi**k
         assert law.moment(k) == pytest.approx(integral / law.total, rel=3.6e-13, abs=0)
 

@@ -10,7 +10,9 @@ from pyproj import Geod
 from shapely.geometry import mapping, shape
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
+from sphcore._domains.domain import ground_of
 from sphcore._drawing import contour_lines
+from sphcore._laws.nearest import zones_of
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, hard_law
 from tests.library.shape_checker import check_zones, straight_area
 from tests.support import EARTH_KM
@@ -19,18 +21,22 @@ pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites
 
 
 def files_of(law, r):
-    return [zone.to_json() for zone in law._zones(r)]
+    return [zone.to_json() for zone in zones_of(law, r)]
 
 
 def check(contents, law, r):
     areas = np.array([law.cdf(r), law.sf(r)]) * law.domain.area
-    ground = {"ground": law.over._shape, "ground_stray": law.over.tolerance} if law.over else {}
+    ground = (
+        {"ground": ground_of(law.over).shape, "ground_stray": law.over.tolerance}
+        if law.over
+        else {}
+    )
     check_zones(contents, areas, law.sites.xyz, r, k=law.k, **ground)
 
 
 def written(law, r):
     """Both shapes, once they have passed every check without a note on accuracy."""
-    zones = law._zones(r)
+    zones = zones_of(law, r)
     check([zone.to_json() for zone in zones], law, r)
     assert all(note.startswith("No part") for zone in zones for note in zone.notes)
     return [shape(zone[0]["geometry"]) if zone else shapely.Polygon() for zone in zones]
@@ -154,7 +160,7 @@ def test_over_points_a_zone_weighs_what_lies_in_it(inside):
     sites = layouts.sim1(60, rng=1)
     law = NearestSiteDistance(sites, read_region(points, inside=inside) if inside else points)
     check(files_of(law, 0.2), NearestSiteDistance(sites, inside), 0.2)
-    for zone in law._zones(0.2):
+    for zone in zones_of(law, 0.2):
         held = shapely.contains_xy(shape(zone[0]["geometry"]), points.lon, points.lat)
         assert zone[0]["properties"]["weight"] == pytest.approx(points.weights[held].sum())
         assert "Weighted points have no area" in zone.notes[0]

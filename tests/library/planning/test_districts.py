@@ -231,7 +231,7 @@ def test_the_cutting_is_kept_but_keeps_no_domain_alive(monkeypatch):
     for domain in (None, over):
         by_district(NearestSiteDistance(POLE, domain), districts)
     assert pickle.loads(pickle.dumps(districts)).shapes == districts.shapes
-    monkeypatch.setattr("sphcore._domains.area_division.AreaDivision", None)
+    monkeypatch.setattr("sphcore._districts.division.AreaDivision", None)
     for domain in (None, over):
         assert len(by_district(NearestSiteDistance(layouts.cube(), domain), districts)) == 2
     alive = weakref.ref(over)

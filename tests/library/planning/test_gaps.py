@@ -6,7 +6,9 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts
+from sphcore._domains.domain import ground_of
 from sphcore._geometry.vectors import angle_between, from_lonlat, unit
+from sphcore._laws.nearest import workings_of
 from sphcore.planning import gaps
 from tests.library.awkward import any_sites
 from tests.support import EARTH_KM
@@ -44,9 +46,9 @@ def test_gaps_are_peaks(over):
     scatter = 1e-4 * np.random.default_rng(0).standard_normal((500, 3))
     for gap in found:
         near = unit(from_lonlat(gap.lon, gap.lat) + scatter)
-        near = near[law.over._contains(near)] if over else near
+        near = near[ground_of(law.over).contains(near)] if over else near
         margin = law.over.tolerance if over else 0
-        assert law._distance_to(near).max() <= gap.distance / EARTH_KM + margin
+        assert workings_of(law).ranking.nearest(near)[0].max() <= gap.distance / EARTH_KM + margin
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sphcore import NearestSiteDistance, Sites, WholeSphere, layouts, read_region
+from sphcore._domains.domain import ground_of
 from sphcore._geometry.vectors import dot, from_lonlat, unit
 from sphcore._planning.corners import corners
 from sphcore._planning.demand import Area, Points
@@ -73,7 +74,9 @@ def test_weighted_points(cost, count):
 
 def test_the_mean_over_points_is_that_of_the_law():
     over, xyz = read_region("cities"), layouts.sim1(9, rng=0).xyz
-    value = Points(over._xyz, over._weights, 0.0, xyz[:4]).evaluate(xyz[4:], Power(1))[0]
+    value = Points(ground_of(over).xyz, ground_of(over).weights, 0.0, xyz[:4]).evaluate(
+        xyz[4:], Power(1)
+    )[0]
     assert_allclose(np.exp(value), law_of(xyz, over).mean(), rtol=1e-12)
 
 

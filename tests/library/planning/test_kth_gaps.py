@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, to_xyz
+from sphcore._domains.domain import ground_of
 from sphcore.planning import best_coverage, gaps, random_coverage
 from tests.library.planning.test_people import corners, grid
 from tests.support import EARTH_KM as KM
@@ -58,7 +59,7 @@ def test_gaps_are_peaks_with_the_sites_at_their_distance(over, k):
         assert gap.sites == tuple(np.flatnonzero(np.abs(apart - gap.distance) < 1e-9))
         near = point + 1e-4 * rng.standard_normal((300, 3))
         near /= np.linalg.norm(near, axis=1, keepdims=True)
-        near = near[law.domain._contains(near)]
+        near = near[ground_of(law.domain).contains(near)]
         assert np.sort(angles(near, sites.xyz))[:, k - 1].max(initial=0) < gap.distance + 1e-6
 
 

@@ -19,6 +19,7 @@ from sphcore import (
     read_region,
     read_sites,
 )
+from sphcore._domains.domain import ground_of
 from sphcore._planning import run
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.corners import corners
@@ -51,7 +52,7 @@ def kth(xyz, points, k):
 
 
 def over_points(xyz, points, goal, k, within=None):
-    distance = kth(xyz, points._xyz, k)
+    distance = kth(xyz, ground_of(points).xyz, k)
     if goal == "max":
         return distance.max()
     return np.average(distance if goal == "mean" else distance <= within, weights=points.weights)
@@ -85,7 +86,7 @@ def test_sites_at_one_position_each_count_in_a_descent():
 @pytest.mark.parametrize(("fixed", "free"), [(0, 5), (2, 1), (1, 6), (9, 2), (9, 80)])
 def test_costs_over_points(fixed, free):
     fixed, free = np.split(layouts.sim1(fixed + free, 0).xyz, [fixed])
-    points = Points(TOWNS._xyz, TOWNS.weights, 0.0, fixed, 3)
+    points = Points(ground_of(TOWNS).xyz, TOWNS.weights, 0.0, fixed, 3)
 
     def exact(xyz):
         return np.log(over_points(np.vstack([fixed, xyz]), TOWNS, "mean", 3))
@@ -111,7 +112,7 @@ def test_the_highest_corner_carries_the_gradient_of_the_maximum(over, sites, k):
 def placer_for(fixed, confine, k):
     given = NearestSiteDistance(Sites.from_xyz(fixed), TOWNS, k=k)
     job = run.Run(Goal("mean", 1.0), given, fixed, confine, 1e9, None, None)
-    points = Points(TOWNS._xyz, TOWNS.weights, 0.0, fixed, k)
+    points = Points(ground_of(TOWNS).xyz, TOWNS.weights, 0.0, fixed, k)
     return Placer(job, points, confine, np.random.default_rng(0))
 
 
@@ -142,7 +143,7 @@ def test_a_large_stack_is_spread_within_its_region():
     free = Stacks(corner, confine, 12).spread(corner.repeat(40, axis=0))
     assert least_apart(np.vstack([corner, free])) > METRE
     assert np.linalg.norm(free - corner, axis=1).max() < 200 * METRE
-    assert region._contains(free).all()
+    assert ground_of(region).contains(free).all()
 
 
 @pytest.mark.parametrize(
@@ -214,10 +215,13 @@ def test_moving_within_a_region_keeps_locked_sites(goal):
     assert_kept(result.sites, given, [0, 4])
     assert_allclose(result.before, over_points(given.xyz, TOWNS, goal, 3, 0.8))
     assert_allclose(result.after, over_points(result.sites.xyz, TOWNS, goal, 3, 0.8))
-    assert result.sites is given or box._contains(np.delete(result.sites.xyz, [0, 4], 0)).all()
+    assert (
+        result.sites is given
+        or ground_of(box).contains(np.delete(result.sites.xyz, [0, 4], 0)).all()
+    )
     result = optimize(given, goal, over=box, k=3, within=0.3, locked=[0, 4], confine=box, rng=0)
     assert (result.after > result.before) if goal == "coverage" else (result.after < result.before)
-    assert box._contains(np.delete(result.sites.xyz, [0, 4], 0)).all()
+    assert ground_of(box).contains(np.delete(result.sites.xyz, [0, 4], 0)).all()
     assert least_apart(result.sites.xyz) > METRE
 
 
@@ -240,7 +244,7 @@ def test_adding_over_a_grid_gains_at_least_what_the_gaps_do():
     found = gaps(NearestSiteDistance(given, over, EARTH_KM, k=2), 4, within=4)
     result = optimize(given, "coverage", over=over, radius=EARTH_KM, k=2, within=4, add=4, rng=0)
     assert (result.after - result.before) * over.total >= sum(gap.gain for gap in found) - 1e-6
-    assert KDTree(over._xyz).query(result.sites.xyz)[0].max() < over.pixel / 2
+    assert KDTree(ground_of(over).xyz).query(result.sites.xyz)[0].max() < over.pixel / 2
 
 
 @pytest.mark.parametrize(

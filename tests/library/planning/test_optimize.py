@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
+from sphcore._domains.domain import ground_of
 from sphcore._planning import fewest, minimax, run
 from sphcore._units import Scale
 from sphcore.planning import optimize
@@ -87,7 +88,7 @@ def test_adding_within_a_region(goal):
     assert result.sites.names == ("New 2", "old", "New 1", "New 3", "New 4")
     assert result.added == 3
     assert_kept(result.sites, given, [0, 1])
-    assert chile._contains(result.sites.xyz[2:]).all()
+    assert ground_of(chile).contains(result.sites.xyz[2:]).all()
     assert result.after == figure(result.sites, goal, within=0.5) != result.before
 
 

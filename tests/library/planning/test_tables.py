@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from sphcore import InputError, NearestSiteDistance, Sites, layouts, planning, read_sites
+from sphcore._domains.domain import ground_of
 from tests.library.shape_checker import check_zones
 from tests.support import EARTH_KM
 
@@ -117,7 +118,7 @@ def test_summary_lists_and_saves(run, law):
         np.array([law.cdf(100), law.sf(100)]) * law.domain.area,
         law.sites.xyz,
         100 / EARTH_KM,
-        law.domain._shape,
+        ground_of(law.domain).shape,
         ground_stray=law.domain.tolerance,
     )
 

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import shapely
 
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, Ground
+from sphcore._domains.region import Region, RegionGround
 from sphcore._geometry.planar import WORLD, areas_to_equator, outlines_of
 from sphcore._geometry.shape_index import ShapeIndex, areas_of, mean_widths
 from sphcore._geometry.vectors import Flags, Floats, from_lonlat, sums_by, to_lonlat
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.outlines import Outlines, RowFigures
-from sphcore._partition.partition import Partition
+from sphcore._partition.ranking import Ranking
 
 _HAIR = 1e-9  # degrees, or 0.1 mm: a polygon this thin is an overlay's rounding
 _ROUNDED = 2e-4  # degrees: the step to which built-in outlines are rounded
@@ -26,20 +27,14 @@ _UNNOTICED = 1e-3
 
 
 class AreaDivision:
-    """The districts cut to `ground`, which is None for the whole sphere, and the rest of that.
-
-    `region` is the class `Region`, which is this module's user.
-    """
+    """The districts cut to an area, and the rest of that."""
 
     def __init__(
-        self,
-        districts: ShapeIndex,
-        ground: shapely.Geometry | None,
-        tolerance: float,
-        is_earth_map: bool,
-        region: Callable[..., Domain],
+        self, districts: ShapeIndex, ground: Ground, tolerance: float, is_earth_map: bool
     ) -> None:
-        self._shapes, self._region = _without_hairs(_cut(districts.shapes, ground)), region
+        if ground.shape is not None:
+            tolerance = min(tolerance, ground.tolerance)
+        self._shapes = _without_hairs(_cut(districts.shapes, ground.shape))
         if is_earth_map:
             self._shapes[_are_rounding(self._shapes, districts.shapes)] = shapely.MultiPolygon()
         self.shapes = self._shapes[:-1]
@@ -54,14 +49,14 @@ class AreaDivision:
             from_lonlat(*lonlat.T), following, row, count, lambda xyz: index.hits(*to_lonlat(xyz))
         )
 
-    def figures(self, partition: Partition, measure: AreaMeasure, reaches: Floats) -> RowFigures:
-        figures, areas = self._outlines.figures(partition, reaches), self._areas
+    def figures(self, ranking: Ranking, measure: Any, reaches: Floats) -> RowFigures:
+        figures, areas = self._outlines.figures(ranking.partition, reaches), self._areas
         amount, integral, largest, beyond = figures
         # A region has further methods for what the plain sums get wrong.
         cancels = (areas < _SMALL) & ((np.pi - largest) ** 2 < 100 * areas)
         cancels |= areas < _SPECK * largest**2
         for row in np.flatnonzero(cancels | ~(np.abs(amount - areas) <= _AGREEMENT * areas)):
-            own = self._region(self._shapes[row], "", tolerance=self._tolerance)._measure(partition)
+            own = RegionGround(self._shapes[row], self._tolerance).measure(ranking)
             amount[row], largest[row] = own.total, own.support[1]
             integral[row] = own.total * own.support[1] * own.scaled_moment(1)
             beyond[:, row] = own.total * (1 - own.share_within(reaches))
@@ -72,7 +67,7 @@ class AreaDivision:
     def part(self, domain: Domain, row: int, name: str) -> Domain | None:
         if self._shapes[row].is_empty:
             return None
-        return self._region(self._shapes[row], name, tolerance=self._tolerance)
+        return Region(self._shapes[row], name, tolerance=self._tolerance)
 
     def rest(self, domain: Domain) -> shapely.Geometry:
         return self._shapes[-1]
