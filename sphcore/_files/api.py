@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain
-from sphcore._errors import InputError, InputWarning
+from sphcore._errors import InputError, InputWarning, Note
 from sphcore._sites import Sites
 
 if TYPE_CHECKING:
-    from sphcore._files.reading import Account, Offer
+    from sphcore._districts.districts import Districts
+    from sphcore._files.content.account import Account, Offer
 
 Column = str | int | None
 _HOW = {"radius": " (in km) to NearestSiteDistance", "crs": ' with a code such as "EPSG:27700"'}
@@ -68,7 +69,7 @@ def read_sites(
         >>> sites.names, sites.columns["type"].tolist()
         (('Bern',), ['B'])
     """
-    from sphcore._files.reading import read_table_of_sites
+    from sphcore._files.reading.sites import read_table_of_sites
 
     with _advising():
         reading = read_table_of_sites(
@@ -175,10 +176,60 @@ def read_region(
     return over
 
 
+def read_districts(
+    source: Any,
+    label: Column = None,
+    where: Mapping[str, Any] | None = None,
+    *,
+    layer: str | None = None,
+    sheet: str | None = None,
+    skip_bad_rows: bool = False,
+    crs: Any = None,
+) -> Districts:
+    """Read districts for `planning.by_district`: one for each feature, up to 10,000.
+
+    Overlaps, repeated names, repairs and features that were left out are told in an
+    `InputWarning`, and the districts' `notes` say all that the reader did.
+
+    Args:
+        source: A file of polygons in any format that `read_region` reads, an open file, a
+            GeoDataFrame, or the built-in "countries" or "states".
+        label: The column of names, by name or by number from 1. It is found unaided otherwise.
+        where: Keep only some features, as in `read_sites`: `{"area_level": 3}`. The built-in
+            districts have the columns `continent`, `country` and `name`.
+        layer, sheet, skip_bad_rows, crs: As in `read_sites`.
+
+    Returns:
+        The districts in the file's order, with `names`, `shapes`, `regions` and `notes`.
+
+    Accuracy:
+        Edges are straight in longitude and latitude, as a `Region`'s are.
+
+    Example:
+        >>> import sphcore
+        >>> sphcore.read_districts("states", where={"country": "Belgium"}).names[0]
+        'Brussels'
+    """
+    from sphcore._files.districts import load_districts
+
+    with _advising():
+        districts, account = load_districts(
+            source,
+            where,
+            label=label,
+            layer=layer,
+            sheet=sheet,
+            skip_bad_rows=skip_bad_rows,
+            crs=crs,
+        )
+    _warn(account)
+    return districts
+
+
 @contextmanager
 def _advising() -> Iterator[None]:
     """A refusal's ways out, as this interface spells them."""
-    from sphcore._files.reading import ColumnsUnclear, Refusal, WeightUnclear
+    from sphcore._files.content.account import ColumnsUnclear, Refusal, WeightUnclear
 
     try:
         yield
@@ -188,13 +239,16 @@ def _advising() -> Iterator[None]:
             sentences.insert(1, "Choose one with weight=.")
         elif isinstance(error, ColumnsUnclear):
             sentences.insert(1, "Choose the columns with lat= and lon=.")
-        raise InputError(" ".join(sentences)) from None
+        raise InputError(" ".join(sentences), kind=error.kind, **error.fields) from None
 
 
 def _warn(account: Account) -> None:
+    """One warning for all, of the kind of the first note that has one."""
     if account.warnings:
         text = " ".join([*account.warnings, *_advice(account.offers)])
-        warnings.warn(text, InputWarning, stacklevel=3)
+        first = next((note for note in account.warnings if isinstance(note, Note)), Note(""))
+        fields = first.fields | {"notes": account.warnings, "offers": account.offers}
+        warnings.warn(InputWarning(text, kind=first.kind, **fields), stacklevel=3)
 
 
 def _advice(offers: Iterable[Offer]) -> Iterator[str]:

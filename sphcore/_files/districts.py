@@ -18,7 +18,7 @@ from sphcore._districts.built_in import built_in_districts, is_built_in
 from sphcore._districts.districts import Districts, check_district_count
 from sphcore._domains.shapes import polygon_shape
 from sphcore._errors import InputError
-from sphcore._files.content.results import Account, Notes, Offer, Preview, quoted
+from sphcore._files.content.account import Account, Notes, Offer, Preview, quoted
 from sphcore._files.reading.district_names import chosen_label, found_label, level_column
 from sphcore._files.reading.polygons import read_polygon_features
 from sphcore._files.sources.source import Source, is_frame
@@ -71,11 +71,11 @@ def districts_from_file(
     own = columns.take(list(shapes))
     column = found_label(own) if label is None else chosen_label(own, label)
     texts = [_one_line(text) for text in columns.texts(column)] if column else [""] * columns.count
-    numbered = {row: f"{features.noun.capitalize()} {features.places[row]}" for row in remarks}
-    names = {row: texts[row] or numbered[row] for row in remarks}
+    called = {row: f"{features.noun.capitalize()} {features.places[row]}" for row in remarks}
+    names = {row: texts[row] or called[row] for row in remarks}
     if column:
         notes.tell(f"The districts are named by the column {quoted(column)}.")
-        if blank := [numbered[row] for row in shapes if not texts[row]]:
+        if blank := [called[row] for row in shapes if not texts[row]]:
             notes.warn(f"With no name there, and so called by number: {listed(blank)}.")
     else:
         notes.tell("No column names the districts, so they are called by number.")
@@ -122,7 +122,8 @@ def _warn_of_overlaps(districts: Districts, columns: Columns, notes: Notes) -> l
     first, second = (quoted(districts.names[row]) for row in overlaps[0])
     notes.warn(
         f"{counted(len(set(overlaps.ravel())), 'district')} overlap, such as {first} and {second}. "
-        "Each counts what they share, so the rows add up to more than the whole."
+        "Each counts what they share, so the rows add up to more than the whole.",
+        "overlap",
     )
     if level := level_column(columns, overlaps):
         counts = columns.counts(level)

@@ -6,17 +6,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sphcore._files.content.results import Sample
+from sphcore._files.content.account import Account, Sample
 from sphcore._files.lookup import LookUp
-from sphcore._files.reading import Account, Reading, parse_layout, read_table_of_sites
+from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._files.reading.point_table import read_point_table
+from sphcore._files.reading.sites import Reading, read_table_of_sites
 from sphcore._files.regions import Loaded, region_from_file
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_SITES
 
 if TYPE_CHECKING:  # they load on first use
     from sphcore._districts.districts import Districts
-    from sphcore._files.system_search import Landing
+    from sphcore._files.positions.system_search import Landing
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,12 @@ class LimitedReader:
 
     def systems(self, typed: str, sample: Sample) -> list[tuple[str, str]]:
         """The titles of coordinate systems, and where each would put the sample."""
-        from sphcore._files.system_search import search
+        from sphcore._files.positions.system_search import search
 
         return search(typed, sample)
 
     def landing(self, system: str, sample: Sample) -> Landing:
-        from sphcore._files.system_search import landing
+        from sphcore._files.positions.system_search import landing
 
         return landing(system, sample)
 

@@ -48,22 +48,18 @@ class LookUp:
         known = self.distance[self.site >= 0]
         blank = self.size - len(known)
         mean, farthest = scale.distance(known.mean()), scale.distance(known.max())
-        to = f", to the {nth_nearest(self.k)} site" * (self.k > 1)
+        to = f", to the {nth_nearest(self.k)} site" if self.k > 1 else ""
         text = f"{counted(len(known), 'point')}{to}: mean {mean}, farthest {farthest}."
-        return text + f" {counted(blank, 'row')} left blank." * (blank > 0)
+        return f"{text} {counted(blank, 'row')} left blank." if blank else text
 
     def first_rows(self, most: int, scale: Scale) -> list[tuple[list[str], str, str]]:
         """Each one's own entries, its site's name, and its distance in words."""
-        return [
-            (self.table.records.entries(row), "", "")
-            if self.site[row] < 0
-            else (
-                self.table.records.entries(row),
-                self._sites.names[self.site[row]],
-                scale.distance(self.distance[row]),
-            )
-            for row in self._rows[:most]
-        ]
+        rows = []
+        for row in self._rows[:most]:
+            site, entries = self.site[row], self.table.records.entries(row)
+            distance = scale.distance(self.distance[row]) if site >= 0 else ""
+            rows.append((entries, self._sites.names[site] if site >= 0 else "", distance))
+        return rows
 
     def written(self, scale: Scale) -> tuple[bytes, list[str]]:
         """The content of the file, and what the user should know of it."""

@@ -14,28 +14,30 @@ from sphcore._domains.domain import Domain
 from sphcore._domains.selection import Selection, cautions_about
 from sphcore._domains.shapes import polygon_region
 from sphcore._errors import InputError
-from sphcore._files.content.angles import is_numeric
-from sphcore._files.content.layers import LayerChoice
-from sphcore._files.content.results import IsGrid, Notes, Preview, quoted
-from sphcore._files.grids.files import grid_file
-from sphcore._files.grids.reading import Progress, read_grid
-from sphcore._files.points import points_of
-from sphcore._files.positions.systems import checked_crs
-from sphcore._files.positions.weights import people_offers
-from sphcore._files.reading import (
+from sphcore._files.content.account import (
+    NO_PREVIEW,
     Account,
     ChoiceNeeded,
     ColumnsUnclear,
+    IsGrid,
     LimitExceeded,
     NoPolygons,
+    Notes,
     Refusal,
     WeightUnclear,
-    read_table_of_sites,
+    cause_of,
+    quoted,
 )
-from sphcore._files.reading.filtering import KEPT
+from sphcore._files.content.angles import is_numeric
+from sphcore._files.grids.finding import grid_file
+from sphcore._files.grids.population import Progress, read_grid
+from sphcore._files.positions.systems import checked_crs
+from sphcore._files.positions.weights import people_offers
 from sphcore._files.reading.polygons import PolygonFeatures, read_polygon_features
+from sphcore._files.reading.sites import read_table_of_sites
+from sphcore._files.reading.weighted_points import points_of, spread_over
+from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Source, bytes_of, is_frame
-from sphcore._files.tracts import spread_over
 from sphcore._limits import MAX_PIXELS
 from sphcore._sites import Sites
 from sphcore._text import listed
@@ -97,7 +99,9 @@ def _load_frame(
     except WeightUnclear:
         raise InputError(_NO_FRAME) from None
     except ChoiceNeeded as error:  # the options that it would offer are those of the other file
-        raise InputError(f"The region to cut by cannot be read. {error}") from None
+        raise InputError(
+            f"The region to cut by cannot be read. {error}", **cause_of(error)
+        ) from None
     if not frame.area and frame.spec is None:
         raise InputError(_NO_FRAME)
     return frame, account
@@ -187,20 +191,14 @@ def region_from_file(
                     inside=inside,
                     progress=progress,
                 )
-            return grid, notes.account(choice.shown_in(Preview((), ())))
+            return grid, notes.account(choice.shown_in(NO_PREVIEW))
     try:
         over, account = _features_from_file(source, name, max_pixels, **options)
     except IsGrid:
         raise InputError(f"The grid in {name} is packed twice. Unpack it first.") from None
     if density:
         raise _no_grid(name)
-    passed_over = notes.account(Preview((), ()))
-    return over, replace(
-        account,
-        notes=account.notes + passed_over.notes,
-        warnings=account.warnings + passed_over.warnings,
-        offers=account.offers + passed_over.offers,
-    )
+    return over, account.plus(notes.account())
 
 
 def _no_grid(name: str) -> InputError:
@@ -237,35 +235,37 @@ def _features_from_file(
             outlines=outlines,
             **options,
         )
-    except WeightUnclear as error:
-        raise WeightUnclear(f"{name} holds points. {error}", error.preview, error.offers) from None
     except InputError as error:
-        offers = error.offers if isinstance(error, Refusal) else ()
-        fault = "neither polygons nor" if weight is None else "no"
-        has_layers = isinstance(error, ChoiceNeeded) and bool(error.preview.layers)
-        is_curable = any(offer.option in ("skip_bad_rows", "crs") for offer in offers)
-        may_hold_them = has_layers or is_curable or isinstance(error, LimitExceeded)
-        lead = f"{name}:" if may_hold_them else f"{name} holds {fault} weighted points."
-        if isinstance(error, ChoiceNeeded):
-            advice = _NAME_THE_COLUMNS * (isinstance(error, ColumnsUnclear) and not offers)
-            raise ChoiceNeeded(f"{lead} {error}{advice}", error.preview, offers) from None
-        raise Refusal(f"{lead} {error}", offers) from None
+        raise _refusal_of_points(error, name, weight is None) from None
     offers = tuple(offer for offer in reading.offers if offer.option != "lat")  # not an option here
     return points_of(replace(reading, offers=offers), name, is_asked=weight is False)
+
+
+def _refusal_of_points(error: InputError, name: str, may_be_area: bool) -> Refusal:
+    account, cause = Account.of(error), cause_of(error)
+    offers, preview = account.offers, account.preview
+    if isinstance(error, WeightUnclear):
+        return WeightUnclear(f"{name} holds points. {error}", error.preview, offers)
+    fault = "neither polygons nor" if may_be_area else "no"
+    is_curable = any(offer.option in ("skip_bad_rows", "crs") for offer in offers)
+    may_hold_them = (preview and preview.layers) or is_curable or isinstance(error, LimitExceeded)
+    lead = f"{name}:" if may_hold_them else f"{name} holds {fault} weighted points."
+    if preview is None:
+        return Refusal(f"{lead} {error}", offers, **cause)
+    advice = _NAME_THE_COLUMNS if isinstance(error, ColumnsUnclear) and not offers else ""
+    return ChoiceNeeded(f"{lead} {error}{advice}", preview, offers, **cause)
 
 
 def _area(features: PolygonFeatures, name: str, only_area: bool) -> Loaded:
     table = None
     with suppress(LimitExceeded):  # too many columns to choose from
         table = features.table() if len(features.polygons) > 1 and not only_area else None
-    preview = replace(table.preview(), weight=0) if table else Preview((), ())
+    preview = replace(table.preview(), weight=0) if table else NO_PREVIEW
     has_numbers = any(is_numeric(entry) for row in preview.rows for entry in row)
-    account = features.account(preview if has_numbers else Preview((), ()))
+    account = features.account(preview if has_numbers else NO_PREVIEW)
     region = polygon_region(features.all_polygons, name, account.notes)
-    told = {note for note in account.notes if note.startswith(KEPT)}  # as was asked
-    warnings = tuple(note for note in region.notes if note not in told)
+    warnings = remarks = region.notes[len(account.notes) :]
     if offers := people_offers(table) if table else []:
         columns = listed([quoted(offer.value) for offer in offers], most=5)
         warnings += (f"The polygons count by their area, and not by the people in {columns}.",)
-    offers = [*account.offers, *offers[:1]]
-    return region, replace(account, notes=region.notes, warnings=warnings, offers=tuple(offers))
+    return region, account.plus(Account(notes=remarks, warnings=warnings, offers=tuple(offers[:1])))

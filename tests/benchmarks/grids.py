@@ -28,7 +28,9 @@ GRIDS = {
 # The peaks of the reader and of its decoder, added although they do not come at one time.
 PEAK = """
 import resource, sys, sphcore
+from sphcore._files.sources.isolation import end_idle_processes
 sphcore.read_region(sys.argv[1])
+end_idle_processes()  # only then is the decoder's memory counted
 own = next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
 print(1024 * (own + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
 """

@@ -14,7 +14,6 @@ from typer.testing import CliRunner
 
 from sphcore import InputError, NearestSiteDistance, Sites
 from sphcore._cli.main import app
-from sphcore._files.formats import large_text
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading.point_table import read_point_table
 from sphcore._units import Scale
@@ -96,12 +95,12 @@ def test_delimited_text_only_grows(case):
 
 @pytest.mark.parametrize("case", KEPT)
 def test_the_reader_of_large_files_agrees(case, monkeypatch):
-    monkeypatch.setattr(large_text, "LARGE_LINES", 1)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 1)
     check(KEPT[case])
 
 
 def test_a_return_in_a_cell_of_a_large_file_shifts_no_row(monkeypatch):
-    monkeypatch.setattr(large_text, "LARGE_LINES", 1)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 1)
     rows = "a,48.5,2.5[,Paris,D]\n" * 4000
     check(f'id,lat,lon[,nearest_site,distance]\n{rows}"b\rc",48.5,2.5[,Paris,D]\nd,,[,,]\n{rows}')
 
@@ -192,7 +191,7 @@ def test_a_sheet_keeps_its_titles_and_empty_rows():
 
 @pytest.mark.parametrize("large", [False, True])
 def test_spaced_text_becomes_csv(large, monkeypatch):
-    monkeypatch.setattr(large_text, "LARGE_LINES", 1 if large else 99)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 1 if large else 99)
     rows = cells(looked_up("id   lat     lon\n007  48.500  2.50\n008  -12.10  -77.0\n")[0])
     assert [row[:4] for row in rows] == [
         ["id", "lat", "lon", "nearest_site"],

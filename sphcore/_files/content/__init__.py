@@ -1,1 +1,1 @@
-"""What every format is brought to: a `Table` of text, or a `Layer` of features."""
+"""What every format is brought to, a `Table` or a `Layer`, and the account of a reading."""

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from sphcore._files.content.column_table import TypedColumn
-from sphcore._files.content.results import LimitExceeded
-from sphcore._files.content.table import check_row_count
+from sphcore._files.content.account import too_many
+from sphcore._files.content.table import Table, check_row_count, table_of_records
+from sphcore._files.content.typed_table import TypedColumn
 from sphcore._geometry.vectors import Flags, Floats
-from sphcore._limits import MAX_FILE_POSITIONS, MAX_REGION_VERTICES
+from sphcore._limits import MAX_FILE_POSITIONS
 from sphcore._text import counted
 
 _POINTS, _LINES, _POLYGONS, _COLLECTION = (0, 4), (1, 2, 5), (3, 6), 7  # shapely's type ids
@@ -79,6 +79,10 @@ class Layer:
     def place(self, index: int) -> int:
         return index + 1 if self.places is None else self.places[index]
 
+    def properties(self, most: int | None = None) -> Table:
+        """Those of the first features, or of all."""
+        return table_of_records([each.properties for each in self.features[:most]], self.noun)
+
     def some_corners(self) -> Floats:
         """One of each feature, or of many, as the file gives it. They are NaN if unsound."""
         if self.plain_points:
@@ -108,21 +112,21 @@ def _first_corner(feature: Feature) -> tuple[float, float]:
 def check_position_count(count: int, max_sites: int) -> None:
     """For a count taken before a file is parsed, when its points and vertices look alike."""
     if count > MAX_FILE_POSITIONS:
-        raise LimitExceeded(
-            f"The file has about {count:,} positions. The limits are {max_sites:,} sites, "
-            f"{MAX_REGION_VERTICES:,} vertices in a region, and {MAX_FILE_POSITIONS:,} positions "
-            "in a file."
-        )
+        raise too_many("position", max_sites, count)
 
 
 def layer_of_shapes(
-    shapes: Any, columns: dict[str, TypedColumn], noun: str, max_sites: int
+    shapes: Any,
+    columns: dict[str, TypedColumn],
+    noun: str,
+    max_sites: int,
+    by_feature: bool = False,
 ) -> Layer:
-    """From an array of shapely geometries, with None where a row has none."""
+    """The shapes are as for `features_of`. `by_feature` rules out a layer of `plain_points`."""
     import shapely
 
     check_row_count(len(shapes) // 2, max_sites, "feature")
-    if np.isin(shapely.get_type_id(shapes), (-1, _POINTS[0])).all():
+    if not by_feature and np.isin(shapely.get_type_id(shapes), (-1, _POINTS[0])).all():
         found, rows = shapely.get_coordinates(shapes, return_index=True)
         check_row_count(len(found), max_sites, "point")
         if len(found) and np.isfinite(found).all():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import quoted
+from sphcore._files.content.account import quoted
 from sphcore._geometry.vectors import Floats, from_lonlat, to_lonlat
 
 if TYPE_CHECKING:

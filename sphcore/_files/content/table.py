@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import filterfalse, islice
+from typing import Any
 
-from sphcore._columns.values import Array
-from sphcore._files.content.angles import DECIMAL, is_null, split_pair
-from sphcore._files.content.results import (
+from sphcore._columns.values import Array, array_of
+from sphcore._files.content.account import (
     ColumnsUnclear,
-    LimitExceeded,
     Notes,
     Offer,
     Preview,
+    check_limit,
+    numbered,
     quoted,
+    too_many,
 )
-from sphcore._files.content.typed_entries import values_of
+from sphcore._files.content.angles import DECIMAL, is_null, split_pair
 from sphcore._geometry.vectors import Floats, Ints
-from sphcore._text import counted, listed
+from sphcore._text import listed
 
 PREVIEW_ROWS = 6
 MAX_COLUMNS = 2_000
@@ -76,6 +80,15 @@ class Table:
         given = self.header + [""] * (width - len(self.header))
         self.columns = [name.strip() or f"Column {n}" for n, name in enumerate(given, start=1)]
 
+    @property
+    def own_width(self) -> int:
+        """How many of the columns are the file's own, and not halves."""
+        return len(self.columns) - len(self.halves)
+
+    def source_of(self, column: int) -> int:
+        """The file's own column that this one is, or is a half of."""
+        return self.halves[column][0] if column in self.halves else column
+
     def whole(self, numeric: Collection[int], soon: Collection[int | None]) -> Table:
         """All rows. A large file holds only its first ones until its columns are chosen, and then
         puts off any column that is neither `numeric` nor needed `soon`."""
@@ -86,7 +99,10 @@ class Table:
         return None
 
     def entries(self, column: int) -> list[str]:
-        return self._entries_of(self.rows, column)
+        return self._or_halves(self._own_entries, column)
+
+    def _own_entries(self, column: int) -> list[str]:
+        return _column(self.rows, column)
 
     def typed_entries(self, column: int) -> list[str]:
         return self.entries(column)
@@ -94,10 +110,7 @@ class Table:
     def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
         """A function from row indices to their entries in one of the file's own columns."""
         rows = self.rows
-        return lambda chosen: [
-            row[column] if column < len(row) else ""
-            for row in map(rows.__getitem__, chosen.tolist())
-        ]
+        return lambda chosen: _column(map(rows.__getitem__, chosen.tolist()), column)
 
     def value_reader(self, column: int) -> Callable[[Ints], Array] | None:
         """As `text_reader`, but to typed values. None if the source has no types."""
@@ -106,7 +119,7 @@ class Table:
 
     def columns_beyond_header(self) -> list[int]:
         """Those that only some rows reach, and fill."""
-        width = len(self.columns) - len(self.halves)
+        width = self.own_width
         longer = (row for row in self.rows if len(row) > width)
         filled = {n for row in longer for n in range(width, len(row)) if row[n].strip()}
         check_width(width + len(filled))
@@ -118,24 +131,21 @@ class Table:
     def sample(self, column: int) -> list[str]:
         """Entries that are not blank, from all over the table."""
         step = len(self.rows) // _SAMPLE_ROWS + 1
-        filled = [
-            entry for entry in self._entries_of(self.rows[::step], column) if not is_null(entry)
-        ]
-        if filled or step == 1:
+        spread = self._entries_of(self.rows[::step], column)
+        if (filled := list(filterfalse(is_null, spread))) or step == 1:
             return filled
-        return [entry for entry in self.entries(column) if entry and not is_null(entry)][
-            :_SAMPLE_ROWS
-        ]
+        return list(islice(filterfalse(is_null, self.entries(column)), _SAMPLE_ROWS))
 
     def first_entries(self, column: int) -> list[str]:
         """Blank or not, so that those of two columns pair up."""
         return self._entries_of(self.rows[:_SAMPLE_ROWS], column)
 
     def _entries_of(self, rows: list[list[str]], column: int) -> list[str]:
-        if column in self.halves:
-            source, half = self.halves[column]
-            return half_of_each(self._entries_of(rows, source), half)
-        return [row[column] if column < len(row) else "" for row in rows]
+        return self._or_halves(partial(_column, rows), column)
+
+    def _or_halves(self, read: Callable[[int], list[str]], column: int) -> list[str]:
+        entries = read(self.source_of(column))
+        return _half_of_each(entries, self.halves[column][1]) if column in self.halves else entries
 
     def add_halves(self, column: int) -> None:
         """Show an entry's two coordinates as two more columns, so that either can be chosen."""
@@ -158,11 +168,7 @@ class Table:
         notes.bad_row(self.noun, self.places[row], cause)
 
     def which(self, rows: Iterable[int]) -> str:
-        places = [self.places[row] for row in rows]
-        return f"{self.noun}{'s' * (len(places) > 1)} {listed(places)}"
-
-    def count(self, number: int) -> str:
-        return counted(number, self.noun)
+        return numbered(self.noun, [self.places[row] for row in rows])
 
     def column_list(self) -> str:
         return listed([quoted(name) for name in self.columns], most=20)
@@ -180,7 +186,11 @@ class Table:
         return ColumnsUnclear(cause, self.preview(), offers)
 
 
-def half_of_each(entries: list[str], half: int) -> list[str]:
+def _column(rows: Iterable[list[str]], column: int) -> list[str]:
+    return [row[column] if column < len(row) else "" for row in rows]
+
+
+def _half_of_each(entries: list[str], half: int) -> list[str]:
     halves = []
     for entry in entries:
         pair = split_pair(entry) or _split_whole_numbers(entry)
@@ -195,18 +205,50 @@ def _split_whole_numbers(entry: str) -> list[str] | None:
     return parts if len(parts) == 2 and all(map(DECIMAL.fullmatch, parts)) else None
 
 
-def table_of_records(records: Sequence[dict[str, str]], places: Sequence[int], noun: str) -> Table:
-    header = list(dict.fromkeys(key for record in records for key in record))
-    check_width(len(header))
+def table_of_records(
+    records: Sequence[dict[str, str]],
+    noun: str,
+    places: Sequence[int] | None = None,
+    extras: Sequence[dict[str, str]] = (),
+) -> Table:
+    """Without `places`, the records count from 1."""
+    header, keys = _keys_of(records), _keys_of(extras)
     rows = [[record.get(key, "") for key in header] for record in records]
-    return Table(header, rows, places, noun, exact_names=True, has_types=True)
+    places = range(1, len(rows) + 1) if places is None else places
+    by_key = {key: [each.get(key, "") for each in extras] for key in keys}
+    return Table(header, rows, places, noun, exact_names=True, has_types=True, extras=by_key)
+
+
+def _keys_of(records: Sequence[dict[str, str]]) -> list[str]:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    check_width(len(keys))
+    return keys
 
 
 def check_width(width: int) -> None:
-    if width > MAX_COLUMNS:
-        raise LimitExceeded(f"There are {width:,} columns; the limit is {MAX_COLUMNS:,}.")
+    check_limit(width, MAX_COLUMNS, "There are {count} columns; the limit is {limit}.")
 
 
 def check_row_count(count: int, max_sites: int, noun: str = "row") -> None:
     if count > max_sites:
-        raise LimitExceeded(f"The file has more {noun}s than the limit of {max_sites:,} sites.")
+        raise too_many(noun, max_sites)
+
+
+class Typed(str):
+    """The text of a value that is not text, such as a number in JSON."""
+
+    value: Any
+
+
+def typed(text: str, value: Any) -> str:
+    if value is None or (isinstance(value, str) and value == text):
+        return text
+    entry = Typed(text)
+    entry.value = value
+    return entry
+
+
+def values_of(entries: Iterable[str]) -> Array:
+    values = [each.value if isinstance(each, Typed) else each or None for each in entries]
+    is_blank = all(value is None for value in values)
+    return array_of([""] * len(values) if is_blank else values)

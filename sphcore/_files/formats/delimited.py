@@ -12,9 +12,12 @@ from itertools import islice, pairwise
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, rows_as_fields
 from sphcore._files.content.angles import holds_position, is_numeric, is_precise, split_pair
-from sphcore._files.content.column_names import names_a_pair
-from sphcore._files.content.header import (
+from sphcore._files.content.headings import names_a_pair
+from sphcore._files.content.table import MAX_COLUMNS, Table, check_width
+from sphcore._files.formats.spaced import COMMENT, spaced_table, tokens
+from sphcore._files.formats.table_start import (
     HEAD_ROWS,
     Row,
     find_start,
@@ -22,9 +25,6 @@ from sphcore._files.content.header import (
     is_named_header,
     table_of_rows,
 )
-from sphcore._files.content.results import Notes
-from sphcore._files.content.table import MAX_COLUMNS, Table, check_width
-from sphcore._files.formats.spaced import COMMENT, spaced_table, tokens
 from sphcore._geometry.vectors import Ints
 from sphcore._text import listed
 
@@ -242,5 +242,9 @@ def _with_hash_names(rows: list[Row], notes: Notes) -> list[Row]:
             else:
                 hidden.append(row.line)
     if hidden:
-        notes.warn(f"Skipped as comments, though they hold numbers: rows {listed(hidden)}.")
+        notes.warn(
+            f"Skipped as comments, though they hold numbers: rows {listed(hidden)}.",
+            "skipped",
+            **rows_as_fields("row", hidden),
+        )
     return kept

@@ -8,8 +8,8 @@ from __future__ import annotations
 from typing import Any
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, quoted
 from sphcore._files.content.features import Feature, Layer
-from sphcore._files.content.results import Notes, quoted
 from sphcore._files.content.table import check_row_count
 from sphcore._files.formats.geojson import add_shapes, check_point_count
 from sphcore._files.formats.json_records import flattened

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.column_table import ColumnTable, TypedColumn
 from sphcore._files.content.features import Layer, layer_of_shapes
 from sphcore._files.content.table import Table, check_row_count
+from sphcore._files.content.typed_table import ColumnTable, TypedColumn
 from sphcore._files.formats import geojson
 from sphcore._files.formats.json_records import parse_json
 from sphcore._files.positions.systems import crs_text

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import quoted
 from sphcore._files.content.features import Feature, Layer
-from sphcore._files.content.results import quoted
 from sphcore._files.content.table import ROOM_FOR_TITLES, check_row_count
 from sphcore._files.formats.json_records import (
     MOST_PROBES,

@@ -11,18 +11,18 @@ from itertools import islice
 from typing import Any
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, quoted
 from sphcore._files.content.angles import holds_position
-from sphcore._files.content.column_names import names_a_pair, names_two_axes
 from sphcore._files.content.features import check_position_count
-from sphcore._files.content.results import Notes, quoted
+from sphcore._files.content.headings import names_a_pair, names_two_axes
 from sphcore._files.content.table import (
     ROOM_FOR_TITLES,
     Table,
     check_row_count,
     check_width,
     table_of_records,
+    typed,
 )
-from sphcore._files.content.typed_entries import typed
 from sphcore._limits import MAX_SITES
 from sphcore._text import listed
 
@@ -153,7 +153,7 @@ def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
     found, count = [], 0
     for each in _collections(document, "", 0, max_sites):
         found.append(each)
-        count += len(each[2]) * (each[0] == 2)
+        count += len(each[2]) if each[0] == 2 else 0
         check_row_count(count - ROOM_FOR_TITLES, max_sites, "record")
     if not found:
         raise InputError("The list is empty: the JSON holds no records with a position.")
@@ -177,21 +177,14 @@ def table_of_json(document: Any, max_sites: int, notes: Notes) -> Table:
         rows = [[typed_entry(value) for value in record] for record in records]
         header = _field_names(document, len(rows[0]))
         if names_two_axes(rows[0]) and not holds_position(rows[0]):
-            return Table(
-                list(map(str, rows[0])),
-                rows[1:],
-                places[1:],
-                "record",
-                exact_names=True,
-                has_types=True,
-            )
+            header, rows, places = list(map(str, rows[0])), rows[1:], places[1:]
         return Table(header, rows, places, "record", exact_names=True, has_types=True)
     entries = [flattened(record) if isinstance(record, dict) else {} for record in records]
     if any("lat" in record for record in entries):
         for record in entries:  # OpenStreetMap gives a node a position, and a building a centre
             if "lat" not in record and {"center.lat", "center.lon"} <= record.keys():
                 record["lat"], record["lon"] = record.pop("center.lat"), record.pop("center.lon")
-    return table_of_records(entries, places, "record")
+    return table_of_records(entries, "record")
 
 
 def _field_names(document: Any, width: int) -> list[str]:

@@ -2,71 +2,36 @@
 
 from __future__ import annotations
 
+import io
+import os
 import re
+import warnings
 from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import islice
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sphcore._columns.values import Array, array_of
-from sphcore._files.content.results import Notes
-from sphcore._files.content.table import ROOM_FOR_TITLES, Table, check_row_count, half_of_each
-from sphcore._files.formats.delimited import SPACES, find_delimiter, text_table, unquoted_lines
-from sphcore._files.formats.labelled import labelled_table
-from sphcore._files.formats.text_blocks import Irregular, count_of, parse_blocks
-from sphcore._files.formats.wkt import lift_shapes, may_hold_shapes, restore_shapes
+from sphcore._files.content.account import Notes
+from sphcore._files.content.table import Table
+from sphcore._files.formats.delimited import SPACES, text_table
+from sphcore._files.formats.spaced import COMMENT
 from sphcore._geometry.vectors import Floats, Ints
 
 Arrays = dict[int, NDArray[Any]]
 
-# Below this, floats are parsed by Python, to the last digit. It exceeds the dashboard's limit.
-LARGE_LINES = 120_000
-_HEAD_CHARACTERS = 40_000
 _NULL_MARKERS = ["", "NA", "N/A", "\\N", "null", "NULL", "None"]
 _FIRST_BYTE = "S1"
 _WIDEST = 96  # bytes; a column of longer entries is read as strings at once
+_BLOCK_BYTES = 2**23
+_MOST_THREADS = 8
 
 
-def read_text(text: str, max_sites: int, notes: Notes, data: bytes = b"") -> Table:
-    """With `data`, which is all of it in UTF-8, `text` need only be the start."""
-    if data and _is_rewritten(text, data):
-        text, data = data.decode(), b""
-    text = unquoted_lines(text)
-    data = data or text.encode(errors="replace")
-    line_end = "\n" if "\n" in text[:_HEAD_CHARACTERS] else "\r"
-    line_count = count_of(line_end.encode(), data)
-    if line_count > max_sites + ROOM_FOR_TITLES:
-        numbered = re.finditer(rb"[0-9][^\r\n]*", data)
-        count = sum(1 for _ in islice(numbered, max_sites + ROOM_FOR_TITLES + 1))
-        check_row_count(count - ROOM_FOR_TITLES, max_sites)
-    if labelled := labelled_table(text):
-        return labelled
-    plain, shapes = lift_shapes(text, max_sites)
-    if shapes:
-        table = text_table(plain, find_delimiter(plain), notes)
-        restore_shapes(table, shapes)
-        return table
-    if plain != text:
-        text, data = plain, plain.encode(errors="replace")
-    delimiter = find_delimiter(text)
-    if line_count >= LARGE_LINES:
-        head_text = text[: text.rfind(line_end, 0, _HEAD_CHARACTERS) + 1]
-        if head_text.count('"') % 2 == 0:
-            head = text_table(head_text, delimiter, notes)
-            if head.rows:
-                return _Head(head, head_text, data, line_count + (data[-1] != ord(line_end)), notes)
-    return text_table(data.decode(), delimiter, notes)
-
-
-def _is_rewritten(start: str, data: bytes) -> bool:
-    is_changed = unquoted_lines(start) != start or lift_shapes(start, len(start))[0] != start
-    return is_changed or labelled_table(start) is not None or may_hold_shapes(data)
-
-
-class _Head(Table):
+class FirstRows(Table):
     """The first rows of a large file, which are its `text`."""
 
     def __init__(self, head: Table, text: str, data: bytes, line_count: int, notes: Notes) -> None:
@@ -78,7 +43,7 @@ class _Head(Table):
         if frame is not None:
             return frame
         table = text_table(self._data.decode(), self.delimiter or SPACES, self._notes)
-        if table.header != self.header or len(table.columns) < len(self.columns) - len(self.halves):
+        if table.header != self.header or len(table.columns) < self.own_width:
             raise self.unclear("The rows further down are not laid out like the first ones.")
         table.columns, table.halves = self.columns, self.halves
         return table
@@ -97,13 +62,13 @@ class _Head(Table):
         """With a row for each line from the first data row on; None if that fails."""
         if self.columns_beyond_header():
             return None
-        width, skipped = len(self.columns) - len(self.halves), self.places[0] - 1
-        head = self._data[: 4 * _HEAD_CHARACTERS].splitlines(keepends=True)
+        width, skipped = self.own_width, self.places[0] - 1
+        head = self._data[: 4 * len(self._text)].splitlines(keepends=True)
         start = sum(map(len, head[:skipped]))
         entries = (entry for column in numeric for entry in self.sample(column))
         has_commas = self.delimiter != "," and any("," in entry for entry in entries)
         read = partial(
-            parse_blocks,
+            _parse_blocks,
             self._data,
             start,
             self._text[-1].encode(),
@@ -112,7 +77,7 @@ class _Head(Table):
             decimal="," if has_commas else ".",
             skipinitialspace=not self.exact_names,
         )
-        soon = {self.halves.get(column, (column,))[0] for column in soon if column is not None}
+        soon = {self.source_of(column) for column in soon if column is not None}
         texts = {column: self._text_type(column) for column in range(width)}
         later = {column: texts[column] for column in texts if column not in {*soon, *numeric, 0}}
         for floats in ([column for column in numeric if column < width], []):
@@ -120,7 +85,7 @@ class _Head(Table):
             types = texts | dict.fromkeys(later, _FIRST_BYTE) | dict.fromkeys(floats, float)
             try:
                 arrays = _uncut(read, types, na_values=dict.fromkeys(floats, _NULL_MARKERS))
-            except Irregular:
+            except _Irregular:
                 return None
             except ValueError:
                 continue  # text among the numbers
@@ -209,10 +174,7 @@ class _Frame(Table):
         array = self._arrays.get(column)
         return array if array is not None and array.dtype.kind == "f" else None
 
-    def entries(self, column: int) -> list[str]:
-        if column in self.halves:
-            source, half = self.halves[column]
-            return half_of_each(self.entries(source), half)
+    def _own_entries(self, column: int) -> list[str]:
         return _texts(self._array(column))
 
     def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
@@ -221,3 +183,60 @@ class _Frame(Table):
     def value_reader(self, column: int) -> Callable[[Ints], Array] | None:
         array = self.floats(column)
         return None if array is None else lambda rows: array_of(array[rows])
+
+
+class _Irregular(Exception):
+    """pandas would not read some row as the reader of small files does."""
+
+
+def _parse_blocks(
+    data: bytes, start: int, line_end: bytes, types: dict[int, Any], **options: Any
+) -> dict[int, NDArray[Any]]:
+    """Columns of those `types`, with a row for each line from `start`. `options` are pandas'.
+
+    Raises `_Irregular`, or `ValueError` for text in a column of floats.
+    """
+    import pandas as pd
+
+    def parse(span: tuple[int, int]) -> list[NDArray[Any]]:
+        block = _without_comments(data[slice(*span)], line_end)
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            dtype={column: np.dtype(kind) for column, kind in types.items()},
+            index_col=False,
+            keep_default_na=False,
+            skip_blank_lines=False,
+            low_memory=False,
+            **options,
+        )
+        return [np.asarray(frame[column].to_numpy(), kind) for column, kind in types.items()]
+
+    threads = min(os.cpu_count() or 1, _MOST_THREADS)
+    with warnings.catch_warnings(), ThreadPoolExecutor(threads) as pool:
+        warnings.simplefilter("error", pd.errors.ParserWarning)
+        try:
+            blocks = list(pool.map(parse, pairwise(_cuts(data, start, line_end))))
+        except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+            raise _Irregular from error
+        return dict(zip(types, pool.map(np.concatenate, zip(*blocks, strict=True)), strict=True))
+
+
+def _cuts(data: bytes, start: int, line_end: bytes) -> list[int]:
+    """A cut inside quotes leaves them open, which pandas refuses."""
+    count = 1 + (len(data) - start) // _BLOCK_BYTES
+    places = np.linspace(start, len(data), count + 1).astype(int)[1:].tolist()
+    return sorted({start, *(data.find(line_end, place) + 1 or len(data) for place in places)})
+
+
+def _without_comments(block: bytes, line_end: bytes) -> bytes:
+    """Remarks become blank lines, unless one of them may be a row."""
+    if not any(mark in block for mark in (b"#", b"%", b"!", b"/", b">")):
+        return block
+    remarks, lines = (
+        re.compile(line_end + COMMENT.pattern.encode() + rb"[^\r\n]*"),
+        line_end + block,
+    )
+    found = remarks.findall(lines)
+    if any(re.search(rb"[,;|\t] *[-+]?\d", remark) for remark in found):
+        raise _Irregular
+    return remarks.sub(line_end, lines)[1:] if found else block

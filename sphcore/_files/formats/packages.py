@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.column_table import ColumnTable, TypedColumn
-from sphcore._files.content.features import Layer, features_of, layer_of_shapes
-from sphcore._files.content.layers import LayerChoice
-from sphcore._files.content.results import Notes
+from sphcore._files.content.account import Notes
+from sphcore._files.content.features import Layer, layer_of_shapes
 from sphcore._files.content.table import Table
+from sphcore._files.content.typed_table import ColumnTable, TypedColumn
 from sphcore._files.positions.projection import NAMES_A_FILE
-from sphcore._files.sources.isolation import read_apart
+from sphcore._files.sources.isolation import IsolatedReader, reader_of
+from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Content
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_TABLE_CELLS
 
@@ -24,21 +24,24 @@ _KEEPS_A_LOG = b"\2\2"  # at byte 18 of an SQLite file
 def read_geopackage(
     content: Content, choice: LayerChoice, max_sites: int, notes: Notes
 ) -> Layer | Table:
-    files, log = {"data.gpkg": content.data}, content.members.get("wal")
-    if log:
-        merged = read_apart("GeoPackage", files | {"data.gpkg-wal": log}, "with_log_applied")
-        files = {"data.gpkg": merged}
-        notes.tell("The edits in the GeoPackage's -wal file were read too.")
-    elif log is None and content.data[18:20] == _KEEPS_A_LOG:
-        notes.warn(
-            "The GeoPackage may have been open in another program, with its latest edits in a "
-            "file that ends in -wal. If there is one, close that program, or zip the two together."
-        )
-    layers = read_apart("GeoPackage", files, "geopackage_layers", names_a_file=NAMES_A_FILE)
-    if not layers:
-        raise InputError("The GeoPackage holds no features, only pictures or nothing at all.")
-    name = choice.choose({name: choice.fit(kind, count) for name, kind, count in layers})
-    return layer_of(read_with_gdal("GeoPackage", files, "GPKG", max_sites, layer=name), max_sites)
+    path, log = "data.gpkg", content.members.get("wal")
+    files = {path: content.data} | ({f"{path}-wal": log} if log else {})
+    with reader_of("GeoPackage", "pyogrio", files) as reader:
+        if log:
+            reader.call("apply_log", path=path)
+            notes.tell("The edits in the GeoPackage's -wal file were read too.")
+        elif log is None and content.data[18:20] == _KEEPS_A_LOG:
+            notes.warn(
+                "The GeoPackage may have been open in another program, with its latest edits in a "
+                "file that ends in -wal. If there is one, close that program, or zip the two "
+                "together."
+            )
+        layers = reader.call("geopackage_layers", path=path, names_a_file=NAMES_A_FILE)
+        if not layers:
+            raise InputError("The GeoPackage holds no features, only pictures or nothing at all.")
+        name = choice.choose({name: choice.fit(kind, count) for name, kind, count in layers})
+        found = _features(reader, path, "GPKG", max_sites, layer=name)
+    return layer_of(found, max_sites)
 
 
 def read_flatgeobuf(data: bytes, max_sites: int) -> Layer | Table:
@@ -52,16 +55,25 @@ def read_parquet(data: bytes, max_sites: int) -> Layer | Table:
             "The file is Parquet, which is read only where pyarrow is installed. "
             "Run 'pip install pyarrow', or save it as CSV."
         )
-    found = read_apart("Parquet file", {"data.parquet": data}, "parquet", limits=_limits(max_sites))
+    with reader_of("Parquet file", "pyarrow.parquet", {"data.parquet": data}) as reader:
+        found = reader.call("parquet", path="data.parquet", limits=_limits(max_sites))
     return layer_of(found, max_sites)
 
 
 def read_with_gdal(
     what: str, files: dict[str, bytes], driver: str, max_sites: int, **options: Any
 ) -> dict[str, Any]:
+    """Reads the first of `files`, a `what` to the user."""
+    with reader_of(what, "pyogrio", files, options.pop("settings", None)) as reader:
+        return _features(reader, next(iter(files)), driver, max_sites, **options)
+
+
+def _features(
+    reader: IsolatedReader, path: str, driver: str, max_sites: int, **options: Any
+) -> dict[str, Any]:
     """The driver comes from the file's signature: GDAL's own guess may follow references."""
     options |= {"driver": driver, "names_a_file": NAMES_A_FILE, "limits": _limits(max_sites)}
-    return read_apart(what, files, "features", **options)
+    return reader.call("features", path=path, **options)
 
 
 def _limits(max_sites: int) -> dict[str, int]:
@@ -81,13 +93,9 @@ def layer_of(found: dict[str, Any], max_sites: int, *, by_feature: bool = False)
     except NotImplementedError:
         raise InputError("The shapes have curved edges. Save them with straight ones.") from None
     damaged = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if found["shapes"][row]]
-    if damaged or by_feature:
-        entries = {name: column.entries() for name, column in columns.items()}
-        layer = Layer(features_of(shapes, entries, max_sites), "feature")
-        for row in damaged:
-            layer.features[row].fault = "its shape is damaged, or of a kind that is not read."
-    else:
-        layer = layer_of_shapes(shapes, columns, "feature", max_sites)
+    layer = layer_of_shapes(shapes, columns, "feature", max_sites, by_feature or bool(damaged))
+    for row in damaged:
+        layer.features[row].fault = "its shape is damaged, or of a kind that is not read."
     # A GeoPackage has a name for degrees of an unknown datum.
     layer.crs = None if "Undefined geographic" in (found["crs"] or "")[:40] else found["crs"]
     return layer

@@ -7,8 +7,8 @@ import re
 from typing import Any
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, quoted
 from sphcore._files.content.features import Layer
-from sphcore._files.content.results import Notes, quoted
 from sphcore._files.formats.packages import layer_of, read_with_gdal
 from sphcore._files.sources.encoding import likely_encoding
 

@@ -3,7 +3,7 @@
 import re
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import Notes
+from sphcore._files.content.account import Notes
 from sphcore._files.content.table import Table, check_row_count
 
 _ANGLE = r"(-? ?\d{1,3})[ -]+(\d{1,2})[ -]+(\d{1,2}(?:\.\d*)?)"
@@ -41,4 +41,4 @@ def _angle(found: re.Match[str], first: int) -> str:
     """Under 1°, the sign may stand before the minutes or the seconds."""
     written = found.string[found.start(first) : found.end(first + 2)]
     degrees, minutes, seconds = found.group(first, first + 1, first + 2)
-    return f"{'-' * ('-' in written)}{degrees.strip('- ')}:{minutes}:{seconds}"
+    return f"{'-' if '-' in written else ''}{degrees.strip('- ')}:{minutes}:{seconds}"

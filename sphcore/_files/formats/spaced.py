@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sphcore._files.content.account import LimitExceeded, Notes
 from sphcore._files.content.angles import (
     holds_position,
     is_not_finite,
@@ -17,16 +18,15 @@ from sphcore._files.content.angles import (
     is_precise,
     is_value,
 )
-from sphcore._files.content.column_names import names_a_pair
-from sphcore._files.content.header import (
+from sphcore._files.content.headings import names_a_pair
+from sphcore._files.content.table import Table
+from sphcore._files.formats.table_start import (
     HEAD_ROWS,
     is_blank,
     is_header_of_one_axis,
     is_named_header,
     report_titles,
 )
-from sphcore._files.content.results import LimitExceeded, Notes
-from sphcore._files.content.table import Table
 from sphcore._text import listed
 
 COMMENT = re.compile(r"[ \t]*(?:#+|//|%+|!|>(?=\s))[ \t]*")
@@ -105,7 +105,8 @@ def _lines(text: str) -> Iterator[_Line]:
         if len(line) > _LONGEST_LINE:
             raise LimitExceeded(
                 f"Row {number} is longer than the limit of {_LONGEST_LINE:,} characters. "
-                "Give each site a line of its own."
+                "Give each site a line of its own.",
+                limit=_LONGEST_LINE,
             )
         if comment:
             line = " " * comment.end() + line[comment.end() :]
@@ -130,7 +131,7 @@ def spaced_table(text: str, notes: Notes) -> Table:
     rows = [
         split(line)
         if line.number in positioned
-        else line.entries * (len(line.tokens) == width or not data)
+        else (line.entries if len(line.tokens) == width or not data else [])
         for line in body
     ]
     preamble = [line.text for line in above[-20:]]
@@ -317,6 +318,6 @@ def _around_numbers(data: list[_Line], notes: Notes) -> _Splitter:
         (start, end), entries = bounds(line), line.entries
         numbers = entries[start:end] + [""] * (count - (end - start))
         before, after = " ".join(entries[:start]).rstrip(",:"), " ".join(entries[end:])
-        return [before] * leading + numbers + [after] * trailing
+        return ([before] if leading else []) + numbers + ([after] if trailing else [])
 
     return split

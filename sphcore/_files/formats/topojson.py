@@ -8,11 +8,11 @@ from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.content.features import Layer, check_position_count
-from sphcore._files.content.layers import POSSIBLE, LayerChoice
 from sphcore._files.content.table import check_row_count
 from sphcore._files.formats.geojson import crs_name
 from sphcore._files.formats.json_records import entry_text, flattened, typed_entry
 from sphcore._files.formats.packages import layer_of, read_with_gdal
+from sphcore._files.sources.layer_choice import POSSIBLE, LayerChoice
 
 _DAMAGED = "The TopoJSON file is damaged: its objects do not fit its arcs."
 

@@ -7,12 +7,11 @@ import re
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import quoted
 from sphcore._files.content.angles import R_POINT, is_null, is_shape
-from sphcore._files.content.column_names import names_a_pair
 from sphcore._files.content.features import Layer, check_position_count, features_of
-from sphcore._files.content.results import quoted
-from sphcore._files.content.table import Table, check_row_count
-from sphcore._files.content.typed_entries import Typed
+from sphcore._files.content.headings import names_a_pair
+from sphcore._files.content.table import Table, Typed, check_row_count
 from sphcore._files.positions.projection import Projection
 
 _DEEPEST = 8  # brackets; GEOS would overflow its stack on thousands

@@ -7,8 +7,10 @@ import re
 import zipfile
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, check_limit
 from sphcore._files.content.angles import holds_position
-from sphcore._files.content.header import (
+from sphcore._files.content.table import ROOM_FOR_TITLES, Table, check_row_count
+from sphcore._files.formats.table_start import (
     HEAD_ROWS,
     Row,
     find_start,
@@ -16,11 +18,9 @@ from sphcore._files.content.header import (
     is_named_header,
     table_of_rows,
 )
-from sphcore._files.content.layers import FIT, POSSIBLE, UNFIT, LayerChoice
-from sphcore._files.content.results import LimitExceeded, Notes
-from sphcore._files.content.table import ROOM_FOR_TITLES, Table, check_row_count
-from sphcore._files.formats.large_text import read_text
-from sphcore._files.sources.isolation import read_apart
+from sphcore._files.formats.text import read_text
+from sphcore._files.sources.isolation import reader_of
+from sphcore._files.sources.layer_choice import FIT, POSSIBLE, UNFIT, LayerChoice
 from sphcore._files.sources.signatures import unread
 from sphcore._files.sources.source import Content
 from sphcore._limits import MAX_TABLE_CELLS
@@ -42,9 +42,10 @@ _OTHER_STREAMS = {
 def read_workbook(content: Content, choice: LayerChoice, max_sites: int, notes: Notes) -> Table:
     repeats = _REPEATED_ROW.findall(content.members.get("content.xml", b""))
     check_row_count(sum(map(int, repeats)) - ROOM_FOR_TITLES, max_sites)
-    files = {f"book.{content.format}": _checked_file(content)}
+    path = f"book.{content.format}"
     limits = {"rows": max_sites + ROOM_FOR_TITLES, "head": HEAD_ROWS, "entries": MAX_TABLE_CELLS}
-    sheets = read_apart("workbook", files, "sheets", limits=limits)
+    with reader_of("workbook", "python_calamine", {path: _checked_file(content)}) as reader:
+        sheets = reader.call("sheets", path=path, limits=limits)
     heads = {name: _rows(rows[:HEAD_ROWS]) for name, rows in sheets.items()}
     fits = {name: _fit(head, choice) for name, head in heads.items() if head}
     if not fits:
@@ -97,5 +98,5 @@ def _check_part(data: bytes) -> None:
     if entries:
         letters = max({column.upper() for column, _ in entries}, key=lambda each: (len(each), each))
         width = sum((letter - 64) * 26**place for place, letter in enumerate(letters[:9][::-1]))
-        if width * max(int(row[:12]) for _, row in entries) > MAX_TABLE_CELLS:
-            raise LimitExceeded(f"A sheet spans more than the limit of {MAX_TABLE_CELLS:,} cells.")
+        cells = width * max(int(row[:12]) for _, row in entries)
+        check_limit(cells, MAX_TABLE_CELLS, "A sheet spans more than the limit of {limit} cells.")

@@ -13,8 +13,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, check_limit, quoted
 from sphcore._files.content.features import Feature, Layer, check_position_count
-from sphcore._files.content.results import LimitExceeded, Notes, quoted
 from sphcore._files.content.rings import closed_ring
 from sphcore._files.content.table import ROOM_FOR_TITLES, check_row_count
 from sphcore._files.formats import openstreetmap
@@ -66,8 +66,8 @@ def _check_before_parsing(text: str, max_sites: int) -> None:
         sum(found[1].count(",") for found in _COORDINATES.finditer(text)) // 2, max_sites
     )
     most = _MOST_ELEMENTS + len(text) // _CHARACTERS_PER_ELEMENT
-    if text.count("<") - text.count("</") > most:
-        raise LimitExceeded(f"The XML has more than {most:,} elements, the limit for its size.")
+    elements = text.count("<") - text.count("</")
+    check_limit(elements, most, "The XML has more than {limit} elements, the limit for its size.")
 
 
 def _parse(text: str) -> Element:

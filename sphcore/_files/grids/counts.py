@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._files.content.results import Notes
+from sphcore._files.content.account import Notes
 from sphcore._files.grids.header import Header
 from sphcore._geometry.vectors import Flags
 from sphcore._text import counted

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import LimitExceeded, Notes, quoted
-from sphcore._files.grids.files import Sidecar
+from sphcore._files.content.account import LimitExceeded, Notes, quoted
+from sphcore._files.grids.finding import Sidecar
 from sphcore._limits import MAX_GRID_PIXELS
 
 _MOST_TILE_BYTES = 800_000_000  # GDAL holds a tile or a strip whole, packed and unpacked
@@ -49,7 +49,7 @@ class Header:
     def check(self, notes: Notes) -> None:
         """Refuses what is no grid of counts, or too large, before any pixel is read."""
         bands = len(self.colours) - (self.colours[1:] == ("alpha",))
-        if {"red", "cyan", "Y"} & set(self.colours[: 3 * (bands > 2)]) or (
+        if {"red", "cyan", "Y"} & set(self.colours[: 3 if bands > 2 else 0]) or (
             self.colours[0] == "palette" and self.dtype == "uint8"
         ):
             raise InputError(
@@ -66,7 +66,8 @@ class Header:
         if self.width * self.height > MAX_GRID_PIXELS:
             raise LimitExceeded(
                 f"The grid has {self.width:,} × {self.height:,} pixels, more than the limit of "
-                f"{MAX_GRID_PIXELS:,}. Use a coarser grid, or one of a smaller area."
+                f"{MAX_GRID_PIXELS:,}. Use a coarser grid, or one of a smaller area.",
+                limit=MAX_GRID_PIXELS,
             )
         bits = int(re.sub(r"\D", "", self.dtype))
         is_huge = math.prod(self.tile) * len(self.colours) * bits // 8 > _MOST_TILE_BYTES
@@ -75,7 +76,8 @@ class Header:
             raise LimitExceeded(
                 f"The grid is stored in pieces that overhang it by far, or pass the limit of "
                 f"{_MOST_TILE_BYTES // 10**6} MB. Save it in tiles, as "
-                "`gdal_translate -co TILED=YES` does."
+                "`gdal_translate -co TILED=YES` does.",
+                limit=_MOST_TILE_BYTES,
             )
         if self.images > 1:
             notes.warn(f"The file holds {self.images:,} images, and only the first was read.")

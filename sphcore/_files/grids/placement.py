@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import Notes, Refusal
+from sphcore._files.content.account import Notes, Refusal
 from sphcore._files.grids.header import Header
 from sphcore._files.positions.systems import crs_offer, is_undefined, projection_for
 from sphcore._geometry.vectors import Floats, angle_between, from_lonlat

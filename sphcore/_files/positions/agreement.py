@@ -7,13 +7,13 @@ from contextlib import suppress
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import OUTLINES, Notes
 from sphcore._files.content.angles import is_latitude_first, parse_angle
-from sphcore._files.content.column_names import columns_named, names_degrees
 from sphcore._files.content.features import Layer
-from sphcore._files.content.results import OUTLINES, Notes
+from sphcore._files.content.headings import columns_named, names_degrees
 from sphcore._files.content.rings import closed_ring
-from sphcore._files.content.table import Table, table_of_records
-from sphcore._files.positions.column_values import Axes
+from sphcore._files.content.table import Table
+from sphcore._files.positions.axes_by_value import Axes
 from sphcore._files.positions.projection import Projection
 from sphcore._geometry.vectors import Floats
 
@@ -33,8 +33,7 @@ def boxes_of(layer: Layer, projection: Projection | None) -> Floats:
 
 
 def check_polygons(layer: Layer, projection: Projection | None, notes: Notes) -> None:
-    records = [feature.properties for feature in layer.features[:_ROWS]]
-    table = table_of_records(records, range(len(records)), layer.noun)
+    table = layer.properties(_ROWS)
     if named := _named_axes(table, ()):
         _warn_if_mirrored(table, named, boxes_of(layer, projection), notes)
 

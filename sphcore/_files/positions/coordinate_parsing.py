@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, quoted
 from sphcore._files.content.angles import fault_of, is_null, parse_angle
-from sphcore._files.content.column_names import MINUTES, O_IS_EAST, SECONDS, columns_named, words
-from sphcore._files.content.results import Notes, quoted
+from sphcore._files.content.headings import MINUTES, O_IS_EAST, SECONDS, columns_named, words
 from sphcore._files.content.table import Table
-from sphcore._files.positions.column_values import (
+from sphcore._files.positions.axes_by_value import (
     Axes,
     hemisphere_axis,
     sample_values,

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._files.content.results import Notes
+from sphcore._files.content.account import Notes
 from sphcore._geometry.vectors import Flags, Floats
 
 _SHORT = (

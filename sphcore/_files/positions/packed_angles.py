@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import Notes, Offer, quoted
+from sphcore._files.content.account import Notes, Offer, quoted
 from sphcore._files.content.table import Table
 from sphcore._files.positions.coordinate_parsing import Values
 

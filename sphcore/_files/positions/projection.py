@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import quoted
+from sphcore._files.content.account import quoted
 from sphcore._geometry.vectors import Flags, Floats
 from sphcore._units import BODIES_KM, body_of
 
@@ -58,7 +58,7 @@ class Projection:
                 "Save the file in WGS 84 longitude and latitude."
             ) from None
         self.is_wgs84 = system.equals(pyproj.CRS(4326), ignore_axis_order=True)
-        self._system, self.radians_per_unit = system, system.axis_info[0].unit_conversion_factor
+        self.system, self.radians_per_unit = system, system.axis_info[0].unit_conversion_factor
         self.is_projected, self._area = system.is_projected, system.area_of_use
         self.has_area = self._area is not None
         self._is_zone = (
@@ -94,7 +94,7 @@ class Projection:
 
     def is_like(self, other: Projection) -> bool:
         """A .prj and a code word one system differently."""
-        return self.name == other.name or self._system.equals(other._system, ignore_axis_order=True)
+        return self.name == other.name or self.system.equals(other.system, ignore_axis_order=True)
 
     def rules_out(self, xy: Floats) -> bool:
         """Whether the numbers must be degrees: no published map is used so near its origin."""
@@ -123,11 +123,11 @@ class Projection:
         """Where PROJ knows no shift from the datum to WGS 84, it shifts nothing, in silence."""
         import pyproj
 
-        shape, lonlat = self._system.ellipsoid, self.to_degrees(xy)
+        shape, lonlat = self.system.ellipsoid, self.to_degrees(xy)
         assert shape is not None
         try:
             known = pyproj.Transformer.from_crs(
-                self._system, 4326, always_xy=True, allow_ballpark=False
+                self.system, 4326, always_xy=True, allow_ballpark=False
             )
         except pyproj.exceptions.ProjError:
             # Modern datums all lie within metres of WGS 84, and a sphere takes its degrees.
@@ -142,14 +142,14 @@ class Projection:
         """The ground that a projected map shows in a square of its unit; NaN off the map."""
         import pyproj
 
-        projection = pyproj.Proj(self._system)
+        projection = pyproj.Proj(self.system)
         scales = [
             projection.get_factors(
                 *projection(part[0].tolist(), part[1].tolist(), inverse=True)
             ).areal_scale
             for part in np.array_split(np.array([x, y]), len(x) // 100_000 + 1, axis=1)
         ]
-        km = self._system.axis_info[0].unit_conversion_factor / 1000
+        km = self.system.axis_info[0].unit_conversion_factor / 1000
         scale = np.concatenate(scales)
         return km**2 / np.where(np.isfinite(scale), scale, np.nan)
 

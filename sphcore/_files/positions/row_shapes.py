@@ -1,22 +1,23 @@
 """Rows whose entries do not line up with the header: a stray separator or quotation mark."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from sphcore._files.content.account import Notes
 from sphcore._files.content.angles import holds_position, is_null, is_numeric, is_precise
-from sphcore._files.content.header import filled_width
-from sphcore._files.content.results import Notes
 from sphcore._files.content.table import Table
-from sphcore._files.positions.column_values import Axes
+from sphcore._files.positions.axes_by_value import Axes
 from sphcore._text import counted
 
 
 def check_unnamed_entries(table: Table, axes: Axes, notes: Notes) -> None:
     """Every row may be longer than the header, as with unquoted names like "City, Country"."""
-    extra = len(table.columns) - len(table.halves) - len(table.header)
+    extra = table.own_width - len(table.header)
     if not (table.header and extra) or axes.how == "chosen":
         return
     cause = f"Every row has {counted(extra, 'cell')} more than the header"
-    own = [table.halves.get(column, (column,))[0] for column in axes.columns]
+    own = [table.source_of(column) for column in axes.columns]
     is_text = [not any(map(is_numeric, table.sample(n))) for n in range(min(own) + extra)]
     could_be_split = any(all(is_text[n : n + extra + 1]) for n in range(min(own)))
     shifted = list(zip(*(table.entries(n + extra)[:20] for n in own), strict=True))
@@ -33,13 +34,13 @@ def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
         return
     lengths = np.array([len(row) for row in table.rows])
     width = len(table.header) or int(np.bincount(lengths).argmax())
-    own = [table.halves.get(column, (column,))[0] for column in axes.columns]
+    own = [table.source_of(column) for column in axes.columns]
     usual_width = max(width, int(lengths.min()))
     usual = next((row for row in table.rows if len(row) == usual_width), None)
     commonest, doubtful = int(np.bincount(lengths).argmax()), []
     for index in np.flatnonzero(lengths > width).tolist():
         row = table.rows[index]
-        spills = filled_width(row) > width
+        spills = _filled_width(row) > width
         if not spills and len(row) <= commonest:  # a separator ends most rows
             continue
         first = 0 if spills else 1  # a name may be a number; that alone shows no shift
@@ -57,7 +58,7 @@ def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
             )
         )
         if is_shifted or is_cut:
-            count = filled_width(row) if spills else len(row)
+            count = _filled_width(row) if spills else len(row)
             cause = (
                 f"has {count} cells where {width} are expected. "
                 f"Put quotation marks around any value that holds {table.delimiter!r}."
@@ -91,3 +92,7 @@ def check_swallowed_rows(table: Table, notes: Notes) -> None:
                 "look like other rows. If they are, remove the stray quotation mark."
             )
             return
+
+
+def _filled_width(entries: Sequence[str]) -> int:
+    return max((place for place, entry in enumerate(entries, start=1) if entry.strip()), default=0)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sphcore._files.content.results import Notes
+from sphcore._files.content.account import Notes
 from sphcore._geometry.vectors import Floats, Ints, angle_between, from_lonlat, to_lonlat, unit
 from sphcore._units import EARTH_KM
 
@@ -38,7 +38,8 @@ def warn_of_strays(xyz: Floats, which: Callable[[Ints], str], notes: Notes) -> N
         if slip or nearest > _OTHERWISE * radius:
             notes.warn(
                 f"Far from all the other sites: {which(strays)}.{slip} If that is a mistake, mend "
-                "the position or remove the row."
+                "the position or remove the row.",
+                "strays",
             )
             return
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from sphcore._atlas.towns import describe_place
 from sphcore._errors import InputError
-from sphcore._files.content.results import Notes, Offer, Refusal, Sample, quoted
+from sphcore._files.content.account import Notes, Offer, Refusal, Sample, quoted
 from sphcore._files.positions.projection import Projection, is_wgs84_code, may_be_degrees
 from sphcore._geometry.vectors import Floats
 

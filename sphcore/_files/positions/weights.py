@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, Offer, quoted
 from sphcore._files.content.angles import DECIMAL, is_null, plain
-from sphcore._files.content.column_names import names_people, people_columns
-from sphcore._files.content.results import Notes, Offer, quoted
+from sphcore._files.content.headings import names_people, people_columns
 from sphcore._files.content.table import Table
 from sphcore._geometry.vectors import Floats
+from sphcore._text import counted
 
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
@@ -51,9 +52,8 @@ def read_weights(
             f"thousands. If so, write the numbers in {table.title(column)} without marks."
         )
     if missing:
-        notes.warn(
-            f"Gave weight 0 to {table.count(len(missing))} with no weight: {table.which(missing)}."
-        )
+        count = counted(len(missing), table.noun)
+        notes.warn(f"Gave weight 0 to {count} with no weight: {table.which(missing)}.")
     return weights
 
 

@@ -5,7 +5,7 @@ points become a table too. So columns are chosen, checked and reported in one pl
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
-from sphcore._files.content.results import (
+from sphcore._files.content.account import (
     Account,
     ChoiceNeeded,
     ColumnsUnclear,
@@ -13,14 +13,12 @@ from sphcore._files.content.results import (
     NoPolygons,
     Offer,
     Preview,
-    Reading,
     Refusal,
-    Rows,
     WeightUnclear,
 )
 from sphcore._files.formats.saved_layouts import LAYOUT_FORMAT_VERSION, check_layout_version
 from sphcore._files.reading.layout_parsing import parse_layout
-from sphcore._files.reading.sites import read_table_of_sites
+from sphcore._files.reading.sites import Reading, Rows, read_table_of_sites
 
 __all__ = [
     "LAYOUT_FORMAT_VERSION",

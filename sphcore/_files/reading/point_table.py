@@ -6,34 +6,35 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from sphcore._files.content.account import Account, LimitExceeded, Notes, numbered, too_many
 from sphcore._files.content.angles import holds_position, is_precise
 from sphcore._files.content.features import Layer
-from sphcore._files.content.header import is_named_header
-from sphcore._files.content.layers import LayerChoice
-from sphcore._files.content.results import Account, LimitExceeded, Notes
 from sphcore._files.content.table import Table, check_row_count
 from sphcore._files.formats.delimited import SPACES, find_delimiter
-from sphcore._files.formats.formats import in_bulk, read_rows, table_with_positions
+from sphcore._files.formats.dispatch import in_bulk, read_rows, table_with_positions
 from sphcore._files.formats.spaced import COMMENT
+from sphcore._files.formats.table_start import is_named_header
 from sphcore._files.formats.wkt import lift_shapes
-from sphcore._files.positions.columns import Column
-from sphcore._files.positions.packed_angles import checked_form
-from sphcore._files.positions.positions import Located, empty_list, locate
-from sphcore._files.positions.systems import checked_crs
+from sphcore._files.positions.locating import Asked, Located, empty_list, locate
 from sphcore._files.reading.records import (
     HEADER,
+    NO_COMMENT,
     Records,
     records_of_text,
+    rewritten,
+    rows_of_layer,
+    rows_of_table,
 )
-from sphcore._files.reading.rewriting import NO_COMMENT, rewritten, rows_of_layer, rows_of_table
 from sphcore._files.sources.encoding import encoding_of
+from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Content, Source, bytes_of, load
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._limits import MAX_FILE_POSITIONS
-from sphcore._text import counted, listed
+from sphcore._text import counted
 
 _CAUSES_SHOWN = 3
 _REMARK = re.compile(rf"\n({COMMENT.pattern})([^\r\n]*)")
@@ -59,22 +60,16 @@ def read_point_table(
     source: Source,
     *,
     name: str | None = None,
-    lat: Column | None = None,
-    lon: Column | None = None,
-    sheet: str | None = None,
-    layer: str | None = None,
-    outlines: bool = False,
-    angles: str | None = None,
-    crs: object = None,
     max_rows: int = MAX_FILE_POSITIONS,
     max_bytes: int | None = None,
+    **choices: Any,
 ) -> PointTable:
     """Read a path or bytes. The arguments and the errors are those of `read_table_of_sites`.
 
     A position that cannot be read is no reason to refuse: its row stays, and a warning names it.
     """
-    notes, angles, system = Notes(skip_bad_rows=True), checked_form(angles), checked_crs(crs)
-    choice = LayerChoice(notes, "point", layer, sheet)
+    notes, asked = Notes(skip_bad_rows=True), Asked(**choices)
+    choice = LayerChoice(notes, "point", asked.layer, asked.sheet)
     data, own_name = bytes_of(source, max_bytes)
     with in_bulk(), choice.naming_the_layer(), _limits_in_points():
         content = load(data, name or own_name, max_bytes, notes, choice, origin=source)
@@ -84,10 +79,8 @@ def read_point_table(
         if isinstance(found, Table) and not is_kept:  # now, since a bad row will be cleared
             found = found.whole((), range(len(found.columns)))
             rows = rows_of_table(found, text)
-        table = table_with_positions(
-            found, max_rows, notes, outlines=outlines, crs=system, chosen=(lat, lon)
-        )
-        located = locate(table, content.name, notes, lat, lon, angles, system)
+        table = table_with_positions(found, asked, max_rows, notes)
+        located = locate(table, content.name, asked, notes)
         check_row_count(len(located.table.places), max_rows, table.noun)
         east, north = _degrees(located, notes)
         if isinstance(found, Layer):
@@ -103,8 +96,7 @@ def read_point_table(
     placed = np.append(np.column_stack([east, north]), [[np.nan, np.nan]] * 2, axis=0)
     east, north = placed[records.rows].T  # `HEADER` and `BLANK` index those last two
     _report(records, east, north, table.noun, notes)
-    axes = (located.axes.lat, located.axes.lon) if located.axes.z is None else (None, None)
-    account = vars(notes.account(choice.shown_in(located.table.preview(*axes))))
+    account = vars(notes.account(choice.shown_in(located.preview())))
     decimal = _decimal_mark(located) if is_kept else "."
     return PointTable(records, east, north, decimal, **account)
 
@@ -126,7 +118,7 @@ def _for_reading(content: Content, text: str) -> Content:
         mark, entries = remark[1], remark[2].split(delimiter)
         is_row = len(entries) > 1 and (holds_position(entries[1:]) or not mark[-1].isspace())
         is_row = is_row and not (is_named_header(entries) or is_precise(entries[0]))
-        return f"\n{NO_COMMENT * is_row}{mark}{remark[2]}"
+        return f"\n{NO_COMMENT}{mark}{remark[2]}" if is_row else remark[0]
 
     if delimiter != SPACES:
         plain = _REMARK.sub(as_row, f"\n{plain}")[1:]
@@ -138,7 +130,9 @@ def _limits_in_points() -> Iterator[None]:
     try:
         yield
     except LimitExceeded as error:
-        raise LimitExceeded(str(error).replace(" sites", " points")) from None
+        if "max_sites" not in (fields := error.fields):
+            raise
+        raise too_many(fields["noun"], fields["max_sites"], fields["count"], "points") from None
 
 
 def _is_delimited(found: Table | Layer, text: str) -> bool:
@@ -173,16 +167,13 @@ def _by_place(
 
 
 def _report(records: Records, lon: Floats, lat: Floats, noun: str, notes: Notes) -> None:
-    def which(places: list[int]) -> str:
-        return f"{noun}{'s' * (len(places) > 1)} {listed(places)}"
-
     causes = [cause for _, cause in sorted(notes.skipped.items())]
     notes.skipped.clear()  # none was skipped
     if blank := records.places[np.isnan(lon) & (records.rows != HEADER)].tolist():
         has, its = ("has", "its") if len(blank) == 1 else ("have", "their")
         notes.warn(
             f"{counted(len(blank), noun)} {has} no position, so {its} new cells are blank: "
-            f"{which(blank)}."
+            f"{numbered(noun, blank)}."
         )
     if causes:
         lead = f"{counted(len(causes), noun)} could not be read."
@@ -190,7 +181,7 @@ def _report(records: Records, lon: Floats, lat: Floats, noun: str, notes: Notes)
     if at_zero := records.places[(lon == 0) & (lat == 0)].tolist():
         notes.warn(
             f"The position 0, 0 often stands for an unknown place, but was looked up like any "
-            f"other in {counted(len(at_zero), noun)}: {which(at_zero)}."
+            f"other in {counted(len(at_zero), noun)}: {numbered(noun, at_zero)}."
         )
     named = records.widths[records.rows == HEADER]
     if not len(named):
@@ -198,7 +189,7 @@ def _report(records: Records, lon: Floats, lat: Floats, noun: str, notes: Notes)
     elif longer := records.places[records.widths > named[0]].tolist():
         notes.warn(
             f"The new columns come after those of the longest {noun}, since the header has fewer "
-            f"cells than {which(longer)}."
+            f"cells than {numbered(noun, longer)}."
         )
 
 

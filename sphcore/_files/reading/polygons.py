@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
@@ -12,27 +13,26 @@ import numpy as np
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._errors import InputError
-from sphcore._files.content.features import Layer
-from sphcore._files.content.layers import LayerChoice
-from sphcore._files.content.results import (
+from sphcore._files.content.account import (
     Account,
-    LimitExceeded,
     NoPolygons,
     Notes,
     Preview,
     Refusal,
+    check_limit,
+    rows_as_fields,
 )
+from sphcore._files.content.features import Layer
 from sphcore._files.content.rings import closed_ring, nested
-from sphcore._files.content.table import Table, check_width, table_of_records
-from sphcore._files.formats.formats import in_bulk, read_shapes
+from sphcore._files.content.table import Table, table_of_records
+from sphcore._files.formats.dispatch import in_bulk, read_shapes
 from sphcore._files.positions.agreement import check_polygons
 from sphcore._files.positions.date_line import continued
 from sphcore._files.positions.projection import LONGEST_EDGE_METRES, Projection
 from sphcore._files.positions.systems import checked_crs, crs_offer, projection_for
 from sphcore._files.positions.weights import people_offers
-from sphcore._files.reading.filtering import matching_rows
-from sphcore._files.reading.further_columns import FileColumns
-from sphcore._files.reading.plain_polygons import plain_polygons
+from sphcore._files.reading.attributes import FileColumns, matching_rows
+from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Source, load
 from sphcore._geometry.vectors import Flags, Floats
 from sphcore._limits import MAX_DISTRICTS, MAX_FILE_POSITIONS, MAX_REGION_VERTICES
@@ -42,6 +42,9 @@ if TYPE_CHECKING:
     import shapely
 
 _FIRST_FEATURES = 200
+_TOO_MANY_DISTRICTS = (
+    "The file has {count} districts; the limit is {limit}. Filter them, or use a coarser level."
+)
 _ROUNDING = 1e-6  # degrees by which published outlines overshoot the poles
 _EDGES_ACROSS_THE_WORLD = 20_000_000 / LONGEST_EDGE_METRES  # half of it
 
@@ -91,10 +94,11 @@ def read_polygon_features(
         if shapes is None or (use == "tracts" and _has_points(shapes)):
             raise NoPolygons("The file holds no polygons.")
         choice.check_used()
-        records = [(feature.properties, feature.extras or {}) for feature in shapes.features]
-        attributes = partial(_attributes, records, shapes.hidden)
+        records = [feature.properties for feature in shapes.features]
+        extras = [feature.extras or {} for feature in shapes.features]
+        attributes = partial(_attributes, records, extras, shapes.hidden)
         rows, places = np.arange(len(records)), list(map(shapes.place, range(len(records))))
-        table = partial(table_of_records, [own for own, _ in records], places, shapes.noun)
+        table = partial(table_of_records, records, shapes.noun, places)
         # Without a polygon, the filter is for the file's weighted points.
         if conditions and any(feature.polygons for feature in shapes.features):
             usable = np.array([bool(each.polygons or each.fault) for each in shapes.features])
@@ -102,12 +106,9 @@ def read_polygon_features(
                 attributes(), conditions, usable, notes, noun=shapes.noun, need="a polygon"
             )
             shapes, rows = _only(shapes, wanted), rows[wanted]
-        count = sum(bool(each.polygons) for each in shapes.features)
-        if use == "districts" and count > MAX_DISTRICTS:
-            raise LimitExceeded(
-                f"The file has {count:,} districts; the limit is {MAX_DISTRICTS:,}. Filter them, "
-                "or use a coarser level."
-            )
+        if use == "districts":
+            count = sum(bool(each.polygons) for each in shapes.features)
+            check_limit(count, MAX_DISTRICTS, _TOO_MANY_DISTRICTS)
         most = 2 * MAX_FILE_POSITIONS if use == "tracts" else MAX_REGION_VERTICES
         found = _polygons(shapes, system, most, notes)
         polygons = {int(rows[index]): own for index, own in found.items()}
@@ -120,12 +121,8 @@ def _has_points(layer: Layer) -> bool:
     return 10 * points > sum(bool(feature.polygons) for feature in layer.features)
 
 
-def _attributes(records: list[tuple[dict[str, str], dict[str, str]]], hidden: set[str]) -> Columns:
-    """From each feature's properties and extras."""
-    table = table_of_records([own for own, _ in records], range(len(records)), "feature")
-    keys = dict.fromkeys(key for _, extras in records for key in extras)
-    check_width(len(keys))
-    table.extras = {key: [extras.get(key, "") for _, extras in records] for key in keys}
+def _attributes(records: list[dict], extras: list[dict], hidden: set[str]) -> Columns:
+    table = table_of_records(records, "feature", extras=extras)
     without = [column for column, name in enumerate(table.header) if name in hidden]
     return FileColumns(table).select(np.arange(len(records)), without)
 
@@ -152,7 +149,10 @@ def _polygons(
     _check_size(layer, sum(len(ring) - 1 for ring in rings), most)
     projection = projection_for(layer.some_corners(), layer.crs, crs, notes, layer.crs_doubt)
     check_polygons(layer, projection, notes)
-    converter, plain = _Converter(layer, projection, most, notes), plain_polygons(layer, projection)
+    converter, plain = (
+        _Converter(layer, projection, most, notes),
+        _plain_polygons(layer, projection),
+    )
     polygons, empty = {}, []
     for index, feature in enumerate(layer.features):
         if index in plain:
@@ -176,7 +176,11 @@ def _polygons(
     if converter.slivers:
         notes.warn(f"Ignored {counted(converter.slivers, 'ring')} with fewer than three corners.")
     if empty:
-        notes.warn(f"Ignored {counted(len(empty), layer.noun)} with no shape: {listed(empty)}.")
+        notes.warn(
+            f"Ignored {counted(len(empty), layer.noun)} with no shape: {listed(empty)}.",
+            "skipped",
+            **rows_as_fields(layer.noun, empty),
+        )
     return polygons
 
 
@@ -186,11 +190,12 @@ class _WholeFileFault(Refusal):
 
 def _check_size(layer: Layer, vertices: float, most: int, when: str = "") -> None:
     if vertices > most:
-        first = [feature.properties for feature in layer.features[:_FIRST_FEATURES]]
-        offers = people_offers(table_of_records(first, range(len(first)), layer.noun))
+        offers = people_offers(layer.properties(_FIRST_FEATURES))
         raise _WholeFileFault(
             f"The region has {vertices:,.0f} vertices{when}; the limit is {most:,}.",
             offers[:1] if most == MAX_REGION_VERTICES else [],
+            kind="limit",
+            limit=most,
         )
 
 
@@ -265,3 +270,36 @@ class _Converter:
             f"the corner {x}, {y} has a latitude beyond 90 or a longitude beyond 360; "
             "longitude must come first."
         )
+
+
+def _plain_polygons(
+    layer: Layer, projection: Projection | None
+) -> dict[int, list[shapely.Polygon]]:
+    """Converts at once, which is many times quicker, the features that are one sound ring, with no
+    long edge and no step across 180°."""
+    import shapely
+
+    rings = {}
+    for index, feature in enumerate(layer.features):
+        if len(feature.polygons) == 1 and len(feature.polygons[0]) == 1 and not feature.fault:
+            with suppress(InputError):  # it is reported with its feature
+                if len(ring := closed_ring(feature.polygons[0][0])) >= 4:
+                    rings[index] = ring
+    if not rings:
+        return {}
+    xy = np.concatenate(list(rings.values()))
+    owner = np.arange(len(rings)).repeat(list(map(len, rings.values())))
+    lonlat = projection.to_degrees(xy) if projection else xy
+    is_odd = ~((np.abs(lonlat[:, 0]) <= 180) & (np.abs(lonlat[:, 1]) <= 90))
+    with np.errstate(invalid="ignore"):
+        is_long = np.abs(np.diff(lonlat[:, 0])) > 180
+    if projection and projection.longest_edge:
+        is_long |= np.hypot(*np.diff(xy, axis=0).T) > projection.longest_edge
+    is_odd[1:] |= is_long & (np.diff(owner) == 0)
+    is_plain = np.bincount(owner, is_odd) == 0
+    if not is_plain.any():
+        return {}
+    kept = is_plain[owner]
+    shells = shapely.linearrings(lonlat[kept], indices=(is_plain.cumsum() - 1)[owner[kept]])
+    indices = np.array(list(rings))[is_plain].tolist()
+    return {index: [shape] for index, shape in zip(indices, shapely.polygons(shells), strict=True)}

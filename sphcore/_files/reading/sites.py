@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
-from sphcore._columns.values import Value
-from sphcore._files.content.layers import LayerChoice
-from sphcore._files.content.results import Notes, Reading
+from sphcore._columns.values import LazyColumn
+from sphcore._files.content.account import Account, Notes, rows_as_fields
 from sphcore._files.content.table import Table, check_row_count
-from sphcore._files.formats.formats import in_bulk, read_rows, table_with_positions
-from sphcore._files.positions.columns import Column
-from sphcore._files.positions.packed_angles import checked_form
-from sphcore._files.positions.positions import empty_list, locate
+from sphcore._files.formats.dispatch import in_bulk, read_rows, table_with_positions
+from sphcore._files.positions.locating import Asked, Located, empty_list, locate
 from sphcore._files.positions.strays import warn_of_strays
-from sphcore._files.positions.systems import checked_crs
 from sphcore._files.positions.weights import read_weights
-from sphcore._files.reading.filtering import matching_rows
-from sphcore._files.reading.further_columns import (
+from sphcore._files.reading.attributes import (
     FileColumns,
     is_more_than_names,
+    matching_rows,
     merged_pairs,
     names_of,
 )
-from sphcore._files.sources.source import Content, Source, load
-from sphcore._geometry.vectors import Floats, Ints, from_lonlat, to_lonlat
+from sphcore._files.sources.layer_choice import LayerChoice
+from sphcore._files.sources.source import Source, load
+from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, to_lonlat
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_SITES
 from sphcore._sites import Sites, checked_directions, checked_lonlat
 from sphcore._text import counted
@@ -36,74 +34,77 @@ from sphcore._text import counted
 _FIRST_IS_KEPT = " Where their columns differ, the first row's values are kept."
 
 
+class Rows(NamedTuple):
+    """Every row that has a position and passed the filter, before repeats are merged."""
+
+    lon: Floats
+    lat: Floats
+    names: list[str] | None
+    columns: Columns
+
+
 @dataclass(frozen=True)
-class _Asked:
-    lat: Column | None
-    lon: Column | None
-    label: Column | None
-    weight: Column | bool | None
-    angles: str | None
-    crs: str | None
-    where: dict[str, list[Value]]
-    max_sites: int
+class Reading(Account):
+    """The sites in a file.
+
+    Attributes:
+        positions: How many rows held a position, before repeats were merged.
+        weighted: Longitude, latitude and weight of each position, if a weight was asked for.
+        locked: The sites that a column called `locked` marks, as a saved layout's does.
+    """
+
+    sites: Sites
+    positions: int
+    weighted: tuple[Floats, Floats, Floats] | None = None
+    locked: tuple[int, ...] = ()
+    _unmerged: tuple[Floats, Floats, LazyColumn | None, Columns] | None = field(
+        default=None, repr=False, compare=False
+    )
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The rows that `sites.rows` indexes."""
+        sites = self.sites
+        if self._unmerged is None:
+            return Rows(sites.lon, sites.lat, sites._labels and list(sites._labels), sites.columns)
+        lon, lat, names, columns = self._unmerged
+        return Rows(lon, lat, None if names is None else names.values.tolist(), columns)
 
 
 def read_table_of_sites(
     source: Source,
     *,
     name: str | None = None,
-    lat: Column | None = None,
-    lon: Column | None = None,
-    label: Column | None = None,
-    weight: Column | bool | None = None,
-    sheet: str | None = None,
-    layer: str | None = None,
-    outlines: bool = False,
     skip_bad_rows: bool = False,
-    angles: str | None = None,
-    crs: object = None,
     where: Where | None = None,
     max_sites: int = MAX_SITES,
     max_bytes: int | None = None,
+    **choices: Any,
 ) -> Reading:
     """Read sites from a path or a frame, or from bytes whose file was called `name`.
 
-    `lat`, `lon`, `label` and `weight` are a column's name or 1-based number; `weight=True` finds
-    the column by its name. `where` keeps the rows that `Columns.matches` marks. Raises
+    `choices` are the fields of `Asked`. `where` keeps the rows that `Columns.matches` marks. Raises
     `ColumnsUnclear` where the columns must be chosen, a `Refusal` where another option may help,
     and `InputError` for any other failure.
     """
-    angles, system = checked_form(angles), checked_crs(crs)
-    asked = _Asked(lat, lon, label, weight, angles, system, checked_where(where), max_sites)
-    notes = Notes(skip_bad_rows)
-    choice = LayerChoice(notes, "point", layer, sheet)
+    asked, conditions, notes = Asked(**choices), checked_where(where), Notes(skip_bad_rows)
+    choice, most = LayerChoice(notes, "point", asked.layer, asked.sheet), max_sites
     with in_bulk(), choice.naming_the_layer():
         content = load(source, name, max_bytes, notes, choice)
-        most = _most_rows(content, asked)
-        found = read_rows(content, choice, most, notes)
-        table = table_with_positions(
-            found, most, notes, outlines=outlines, crs=system, chosen=(lat, lon)
-        )
-        reading = _sites_in(table, content.name, asked, notes)
+        if conditions:  # the limit on sites holds for what the filter leaves, so more rows are read
+            is_quick = content.format in ("text", "frame")
+            most = max(max_sites, MAX_FILE_POSITIONS if is_quick else MAX_SITES)
+        table = table_with_positions(read_rows(content, choice, most, notes), asked, most, notes)
+        located = locate(table, content.name, asked, notes)
+        reading = _sites_in(located, asked, conditions, max_sites, notes)
     assert reading.preview
     return replace(reading, preview=choice.shown_in(reading.preview))
 
 
-def _most_rows(content: Content, asked: _Asked) -> int:
-    """With a filter, the limit on sites holds for what it leaves, so more rows are read."""
-    if not asked.where:
-        return asked.max_sites
-    is_quick = content.format in ("text", "frame")
-    return max(asked.max_sites, MAX_FILE_POSITIONS if is_quick else MAX_SITES)
-
-
-def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Reading:
-    chosen = asked.lat, asked.lon, asked.angles, asked.crs, asked.label, asked.weight
-    table, axes, parts, values, label_column, weight_column = locate(
-        table, file_name, notes, *chosen
-    )
+def _sites_in(located: Located, asked: Asked, where: dict, max_sites: int, notes: Notes) -> Reading:
+    table, axes, parts, values, label_column, weight_column = located
     in_file = FileColumns(table)
-    placed = _rows_with_position(table, values, in_file, asked, notes)
+    placed = _rows_with_position(located, in_file, where, max_sites, notes)
     rows = np.flatnonzero(placed)
     if not placed.all():
         values = [column[placed] for column in values]
@@ -130,17 +131,16 @@ def _sites_in(table: Table, file_name: str, asked: _Asked, notes: Notes) -> Read
         differ = further(merged) != further(into)
         notes.warn(
             f"Merged {counted(sites.merged, 'repeated position')}, "
-            f"leaving {counted(len(sites), 'distinct site')}.{_FIRST_IS_KEPT if differ else ''}"
+            f"leaving {counted(len(sites), 'distinct site')}.{_FIRST_IS_KEPT if differ else ''}",
+            "merged",
+            count=sites.merged,
         )
     if asked.weight is None:
         warn_of_strays(xyz, lambda found: table.which(rows[found].tolist()), notes)
-    weighted = None
+    weighted, preview = None, located.preview(label_column)
     if weight_column is not None:
         mark = "," if any("," in entry for entry in table.sample(axes.lat)) else "."
         weighted = (*east_north, read_weights(table, weight_column, placed, mark, notes))
-    north, east = (axes.lat, axes.lon) if axes.z is None else (None, None)
-    preview = table.preview(north, east, label_column)
-    if weight_column is not None:
         preview = replace(preview, weight=weight_column + 1)
     locked = _locked(table, rows[sites.rows]) if "locked" in table.header else ()
     unmerged = (*east_north, names, kept)
@@ -152,7 +152,7 @@ def _position_columns(table: Table, parts: list[list[int]], values: list[Floats]
     """The columns that the positions came from, and those that only the format needs."""
     if table.own_form and all(len(group) < 3 for group in parts) and np.min(values) >= 0:
         parts = [group[:1] for group in parts]  # beside our own degrees, N or E is a plain column
-    own = {table.halves.get(column, (column,))[0] for group in parts for column in group}
+    own = {table.source_of(column) for group in parts for column in group}
     return own | set(table.lon_lat or ()) | table.hidden
 
 
@@ -162,9 +162,10 @@ def _locked(table: Table, rows: Ints) -> tuple[int, ...]:
 
 
 def _rows_with_position(
-    table: Table, values: list[Floats], in_file: FileColumns, asked: _Asked, notes: Notes
-) -> NDArray[np.bool_]:
+    located: Located, in_file: FileColumns, where: dict, max_sites: int, notes: Notes
+) -> Flags:
     """Marks the rows that have a position and pass the filter."""
+    table, values = located.table, located.values
     placed = ~np.any([np.isnan(column) for column in values], axis=0)
     at_zero = np.flatnonzero(np.all([column == 0 for column in values], axis=0)).tolist()
     if len(values) == 3:
@@ -175,16 +176,15 @@ def _rows_with_position(
     if count == 0:
         raise empty_list(f"no {table.noun} has a position", notes)
     unplaced = np.flatnonzero(~placed).tolist()
-    if asked.where:
+    if where:
         everything = in_file.select(np.arange(len(placed)))
-        wanted = matching_rows(
-            everything, asked.where, placed, notes, noun=table.noun, need="a position"
-        )
+        wanted = matching_rows(everything, where, placed, notes, noun=table.noun, need="a position")
         unplaced, at_zero = ([row for row in rows if wanted[row]] for rows in (unplaced, at_zero))
         placed &= wanted
-    check_row_count(int(np.count_nonzero(placed)), asked.max_sites, table.noun)
+    check_row_count(int(np.count_nonzero(placed)), max_sites, table.noun)
     if blank := [row for row in unplaced if (table.noun, table.places[row]) not in notes.skipped]:
-        notes.warn(f"Skipped {table.count(len(blank))} with no position: {table.which(blank)}.")
+        note = f"Skipped {counted(len(blank), table.noun)} with no position: {table.which(blank)}."
+        notes.warn(note, "skipped", **rows_as_fields(table.noun, [table.places[n] for n in blank]))
     if len(at_zero) > 1:
         notes.warn(
             f"{len(at_zero):,} positions are at 0, 0, which often stands for an unknown place; "

@@ -1,1 +1,1 @@
-"""From a path, bytes or an archive to content of a known format."""
+"""From a path, bytes or an archive to content of a known format; the isolated readers."""

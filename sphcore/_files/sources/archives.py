@@ -13,9 +13,9 @@ from pathlib import PurePosixPath
 from typing import IO, Literal
 
 from sphcore._errors import InputError
-from sphcore._files.content.column_names import names_two_axes
-from sphcore._files.content.layers import FIT, POSSIBLE, UNFIT, LayerChoice
-from sphcore._files.content.results import LimitExceeded, Notes, quoted
+from sphcore._files.content.account import LimitExceeded, Notes, check_limit, quoted
+from sphcore._files.content.headings import names_two_axes
+from sphcore._files.sources.layer_choice import FIT, POSSIBLE, UNFIT, LayerChoice
 from sphcore._files.sources.signatures import TIFF, binary_format, check_archive
 from sphcore._text import listed
 
@@ -47,13 +47,10 @@ _CHUNK_BYTES = 1 << 20
 _MOST_PEEKS, _PEEK_BYTES = 200, 20_000
 
 
-def size_text(count: int) -> str:
-    return f"{count / 1e6:g} MB" if count >= 1e6 else f"{count:,} bytes"
-
-
-def _check_unpacked_size(size: int, most: int) -> None:
-    if size > most:
-        raise LimitExceeded(f"The file unpacks to more than the limit of {size_text(most)}.")
+def check_size(size: int, most: int | None, verb: str = "unpacks to more") -> None:
+    if most is not None and size > most:
+        shown = f"{most / 1e6:g} MB" if most >= 1e6 else f"{most:,} bytes"
+        raise LimitExceeded(f"The file {verb} than the limit of {shown}.", limit=most)
 
 
 @contextmanager
@@ -64,12 +61,6 @@ def _unpacking(what: str = "zip archive (or KMZ, or workbook)") -> Iterator[None
         raise
     except _DAMAGED:
         raise InputError(f"The {what} is damaged or cut short.") from None
-
-
-def gunzip(data: bytes, most: int) -> bytes:
-    unpacked = io.BytesIO()
-    gunzip_to(io.BytesIO(data), unpacked, most)
-    return unpacked.getvalue()
 
 
 def gunzip_to(file: IO[bytes], target: IO[bytes], most: int) -> None:
@@ -90,15 +81,15 @@ def _copy(packed: IO[bytes] | gzip.GzipFile, target: IO[bytes], most: int, what:
             chunk = packed.read(_CHUNK_BYTES)
         if not chunk:
             return
-        _check_unpacked_size(target.tell() + len(chunk), most)
+        check_size(target.tell() + len(chunk), most)
         target.write(chunk)
 
 
 class Zip:
     def __init__(self, file: IO[bytes], most: int) -> None:
         file.seek(max(file.seek(0, io.SEEK_END) - _DIRECTORY_BYTES, 0))
-        if file.read().count(b"PK\1\2") > _MOST_MEMBERS:
-            raise LimitExceeded(f"The archive has more than the limit of {_MOST_MEMBERS:,} files.")
+        count = file.read().count(b"PK\1\2")
+        check_limit(count, _MOST_MEMBERS, "The archive has more than the limit of {limit} files.")
         with _unpacking():
             self._archive, self._most = zipfile.ZipFile(file), most
         self._entries = {
@@ -110,11 +101,11 @@ class Zip:
 
     def read(self, members: Iterable[str]) -> dict[str, bytes]:
         sizes = {member: self._entries[member].file_size for member in members}
-        _check_unpacked_size(sum(sizes.values()), self._most)
+        check_size(sum(sizes.values()), self._most)
         return {member: self.start(member, size) for member, size in sizes.items()}
 
     def unpack(self, member: str, target: IO[bytes]) -> None:
-        _check_unpacked_size(self._entries[member].file_size, self._most)
+        check_size(self._entries[member].file_size, self._most)
         _copy(self._open(member), target, self._most, "zip archive")
 
     def start(self, member: str, size: int = _PEEK_BYTES) -> bytes:
@@ -192,7 +183,7 @@ class Zip:
             members.sort(key=lambda member: ("/" in member, member.lower() != "doc.kml"))
         layers = {_layer_name(member): member for member in members}
         fits = dict.fromkeys(layers, POSSIBLE)
-        for name in list(layers)[: _MOST_PEEKS * (len(layers) > 1)]:
+        for name in list(layers)[:_MOST_PEEKS] if len(layers) > 1 else ():
             fits[name] = self._fit(layers[name], choice)
         member = layers[choice.choose(fits)]
         if len(layers) == 1 and not member.lower().endswith((".shp", ".kml")):

@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import islice
 
 from sphcore._errors import InputError
-from sphcore._files.content.column_names import is_known_word, words
-from sphcore._files.content.results import Notes
+from sphcore._files.content.account import Notes
+from sphcore._files.content.headings import is_known_word, words
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins like the UTF-16 mark, so it is tried first
@@ -96,7 +96,9 @@ def likely_encoding(data: bytes, notes: Notes) -> str:
     notes.warn(
         "The text is not UTF-8; its encoding was guessed as "
         f"{encoding.replace('cp12', 'Windows-12')}. "
-        "If names look wrong, save the file as UTF-8."
+        "If names look wrong, save the file as UTF-8.",
+        "encoding",
+        encoding=encoding,
     )
     return encoding
 

@@ -1,19 +1,16 @@
 """The readers that are compiled code: GDAL, calamine and Arrow.
 
-`isolation` runs this file as a script, in a folder that holds only the file to read. It imports
-nothing of sphcore, so that it starts quickly, and answers in lists of plain values.
+`reader_process` runs them, in a folder that holds only the file to read. They import nothing of
+sphcore, and answer in lists of plain values.
 """
 
 from __future__ import annotations
 
 import datetime
-import gc
 import importlib
 import json
-import pickle
 import re
 import struct
-import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -22,22 +19,23 @@ from typing import Any
 
 _BYTES_PER_VERTEX = 16
 _CRS_IN_HEADER = 10_000_000  # bytes; GDAL's own limit on a FlatGeobuf's header
-_TIFF_TEXT, _GEO_TEXTS, _GDAL_METADATA = 2, 34737, 42112  # a type, and two tags
+_TIFF_TEXT, _GEO_TEXTS = 2, 34737  # a type, and a tag
 _STEPS, _STEPS_PER_PAGE = 20_000_000, 20_000  # of SQLite's machine, for one view
 
 
 class Refused(Exception):
-    """Its text is for the user."""
+    """`answer` is a sentence for the user, or what `isolation` needs for another `outcome`."""
+
+    def __init__(self, answer: object, outcome: str = "refused") -> None:
+        super().__init__(outcome, answer)
 
 
-class TooLarge(Refused):
-    """The file is past a limit."""
+def _too_large(sentence: str, limit: int) -> Refused:
+    return Refused((sentence.format(f"the limit of {limit:,}"), limit), "too large")
 
 
 def _gdal(driver: str) -> Any:
     """pyogrio with that driver alone. It has no argument for this, and GDAL would try them all."""
-    for unneeded in ("pandas", "geopandas", "pyarrow", "pyproj"):
-        sys.modules[unneeded] = None  # type: ignore[assignment]
     import pyogrio
 
     others = ",".join(name for name in pyogrio.list_drivers() if name != driver)
@@ -53,14 +51,12 @@ def _check_crs(text: str, names_a_file: str) -> None:
         raise Refused("Its coordinate system refers to another file. Save it in WGS 84 degrees.")
 
 
-def with_log_applied(path: str) -> bytes:
-    """An SQLite file with the edits of the write-ahead log beside it."""
+def apply_log(path: str) -> None:
+    """Gives an SQLite file the edits of the write-ahead log beside it."""
     import sqlite3
 
     with closing(sqlite3.connect(path)) as database:
         database.execute("PRAGMA journal_mode=DELETE")
-    with open(path, "rb") as file:  # noqa: PTH123
-        return file.read()
 
 
 def geopackage_layers(path: str, names_a_file: str) -> list[tuple[str, str, int]]:
@@ -163,7 +159,6 @@ def _decimals(values: Any) -> list[float]:
 
 def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
     """As `features`. GeoParquet says which column holds the shapes, and in what system."""
-    sys.modules["pandas"] = None  # type: ignore[assignment]
     import pyarrow.parquet
 
     file = pyarrow.parquet.ParquetFile(path)
@@ -223,12 +218,10 @@ def _arrow_shapes(column: Any, encoding: str) -> Any:
 
 def _check_size(rows: int, columns: int, limits: dict[str, int]) -> None:
     if rows > limits["rows"]:
-        raise TooLarge(f"The file has more rows than the limit of {limits['rows']:,} sites.")
+        raise Refused(limits["rows"], "too many rows")
     if rows * columns > limits["entries"]:
-        raise TooLarge(
-            f"The table has more than the limit of {limits['entries']:,} cells. "
-            "Save it with fewer columns."
-        )
+        cause = "The table has more than {} cells. Save it with fewer columns."
+        raise _too_large(cause, limits["entries"])
 
 
 def _checked(shapes: Any, limits: dict[str, int]) -> list[bytes | None] | None:
@@ -236,7 +229,7 @@ def _checked(shapes: Any, limits: dict[str, int]) -> list[bytes | None] | None:
         return None
     headers = 13 * len(shapes)
     if (sum(map(len, filter(None, shapes))) - headers) / _BYTES_PER_VERTEX > limits["positions"]:
-        raise TooLarge(f"The file has more than the limit of {limits['positions']:,} positions.")
+        raise _too_large("The file has more than {} positions.", limits["positions"])
     return list(shapes)
 
 
@@ -244,7 +237,7 @@ def sheets(path: str, limits: dict[str, int]) -> dict[str, list[tuple[int, list[
     """Each visible sheet's filled rows with their numbers, up to one more than the limit."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-    too_wide = TooLarge(f"A sheet spans more than the limit of {limits['entries']:,} cells.")
+    too_wide = _too_large("A sheet spans more than {} cells.", limits["entries"])
     try:
         book = CalamineWorkbook.from_path(path)
     except PasswordError:
@@ -311,19 +304,22 @@ def _tiff_texts(path: str, wanted: int) -> Iterator[str]:
                 yield file.read(length).decode("latin-1")
 
 
-def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
-    """The fields of a grid's `Header`; then, for each window asked for, its values and its mask."""
+def _opened_grid(path: str, names_a_file: str) -> Any:
     import rasterio
-    from rasterio.enums import MaskFlags
 
     for text in _tiff_texts(path, _GEO_TEXTS):
         _check_crs(text.replace("|", " "), names_a_file)  # each of its texts ends in a bar
     warnings.simplefilter("ignore")
-    with rasterio.open(path, driver="GTiff") as grid:
+    return rasterio.open(path, driver="GTiff")
+
+
+def grid_header(path: str, names_a_file: str) -> dict[str, Any]:
+    """The fields of a grid's `Header`."""
+    with _opened_grid(path, names_a_file) as grid:
         labels = list(map("=".join, {**grid.tags(), **grid.tags(1)}.items()))
         with suppress(UnicodeError):  # older programs write them in a code page
             labels = [grid.descriptions[0], grid.units[0], *labels]
-        yield {
+        return {
             "width": grid.width,
             "height": grid.height,
             "tile": grid.block_shapes[0],
@@ -338,8 +334,15 @@ def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
             "offset": grid.offsets[0],
             "labels": tuple(filter(None, labels)),
         }
+
+
+def grid_windows(path: str, names_a_file: str, windows: list[tuple[int, ...]]) -> Iterator[Any]:
+    """Each window's values and its mask."""
+    from rasterio.enums import MaskFlags
+
+    with _opened_grid(path, names_a_file) as grid:
         has_mask = MaskFlags.per_dataset in grid.mask_flag_enums[0]
-        for top, left, height, width in pickle.load(sys.stdin.buffer):
+        for top, left, height, width in windows:
             window = (top, top + height), (left, left + width)
             values, valid = grid.read(1, window=window), None
             if grid.count == 2:  # GDAL takes an alpha band as the mask only for some number types
@@ -350,40 +353,20 @@ def geotiff(path: str, names_a_file: str) -> Iterator[Any]:
             yield values[:1, :1] if bits.min() == bits.max() else values, valid
 
 
-def _limit_this_process(memory: int, seconds: int) -> None:
-    """Windows has no such limits, macOS refuses the one on memory, and a lower one stays."""
-    with suppress(ImportError):
-        import resource
-
-        limits = {resource.RLIMIT_CORE: 0, resource.RLIMIT_AS: memory, resource.RLIMIT_CPU: seconds}
-        for kind, most in limits.items():
-            with suppress(ValueError, OSError):
-                resource.setrlimit(kind, (most, most))
-
-
-def _send(outcome: str, answer: object) -> None:
-    pickle.dump((outcome, answer), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)
-    sys.stdout.buffer.flush()
-
-
-def _answer() -> None:
-    sys.path[:], memory, seconds, function, options = pickle.load(sys.stdin.buffer)
-    _limit_this_process(memory, seconds)
-    gc.disable()
+def answers(function: str, options: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each result of one of the functions above as "read", and then how it ended."""
     try:
         result = globals()[function](**options)
         for answer in result if isinstance(result, Iterator) else [result]:
-            _send("read", answer)
+            yield "read", answer
     except Refused as refusal:
-        _send("too large" if isinstance(refusal, TooLarge) else "refused", str(refusal))
-    except MemoryError:
-        sys.exit(1)
+        yield refusal.args
+    except (MemoryError, GeneratorExit):
+        raise
     except ImportError as error:
-        _send("refused", f"A library that reads this format cannot be loaded: {error}.")
+        yield "refused", f"A library that reads this format cannot be loaded: {error}."
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
         cause = str(error.__cause__ or error).replace(options["path"], "the file")
-        _send("damaged", re.sub(r"^grid\.tif[:,] ", "", cause))  # the copy's name says nothing
-
-
-if __name__ == "__main__":
-    _answer()
+        yield "damaged", re.sub(r"^grid\.tif[:,] ", "", cause)  # the copy's name says nothing
+    else:
+        yield "done", None

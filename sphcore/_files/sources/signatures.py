@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import IsGrid
+from sphcore._files.content.account import IsGrid
 
 Binary = Literal["geopackage", "flatgeobuf", "parquet", "xls"]
 
@@ -131,4 +131,4 @@ def unread_xml(root: str, shown: str) -> InputError:
 
 
 def unread(what: str, advice: str = _EXPORT) -> InputError:
-    return InputError(f"The file is {what}, which is not read. {advice}")
+    return InputError(f"The file is {what}, which is not read. {advice}", kind="format")

@@ -10,10 +10,10 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
 from sphcore._errors import InputError
-from sphcore._files.content.layers import LayerChoice
-from sphcore._files.content.results import LimitExceeded, Notes, quoted
-from sphcore._files.sources.archives import GZIP, ZIP, Zip, gunzip, size_text
+from sphcore._files.content.account import Notes, quoted
+from sphcore._files.sources.archives import GZIP, ZIP, Zip, check_size, gunzip_to
 from sphcore._files.sources.encoding import decode, plain_start
+from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.signatures import Binary, binary_format, check_folder
 from sphcore._limits import MAX_UPLOAD_BYTES
 
@@ -62,12 +62,12 @@ def load(
     if is_frame(source):
         return Content("frame", name or "", frame=source)
     data, own_name = bytes_of(source, max_bytes)
-    if max_bytes is not None and len(data) > max_bytes:
-        raise LimitExceeded(f"The file is larger than the limit of {size_text(max_bytes)}.")
+    check_size(len(data), max_bytes, "is larger")
     name, most_unpacked = name or own_name, MAX_UPLOAD_BYTES if max_bytes is None else max_bytes
     log = _log_beside(source if origin is None else origin, data)
     if data.startswith(GZIP):
-        data = gunzip(data, most_unpacked)
+        gunzip_to(io.BytesIO(data), unpacked := io.BytesIO(), most_unpacked)
+        data = unpacked.getvalue()
     for _ in range(2):  # a workbook or a KMZ may itself be zipped
         if not data.startswith(ZIP):
             break
@@ -137,10 +137,10 @@ def _read_file(path: Path, max_bytes: int | None) -> bytes:
         with path.open("rb") as file:
             return file.read(-1 if max_bytes is None else max_bytes + 1)
     except FileNotFoundError:
-        raise InputError(f"There is no file {shown}.") from None
+        cause = f"There is no file {shown}."
     except IsADirectoryError:
         check_folder(path)
-        raise InputError(f"{shown} is a folder, not a file.") from None
+        cause = f"{shown} is a folder, not a file."
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise InputError(f"The file {shown} cannot be opened: {cause}.") from None
+        cause = f"The file {shown} cannot be opened: {getattr(error, 'strerror', error)}."
+    raise InputError(cause, kind="cannot_open", file=str(path))

@@ -71,6 +71,7 @@ import json, resource, sys, time, warnings
 resource.setrlimit(resource.RLIMIT_AS, (2_048_000_000,) * 2)
 warnings.simplefilter("ignore")
 import sphcore
+from sphcore._files.sources.isolation import end_idle_processes
 for path in sys.argv[2:]:
     start = time.perf_counter()
     try:
@@ -78,6 +79,7 @@ for path in sys.argv[2:]:
     except sphcore.InputError as error:
         outcome = str(error)
     seconds = time.perf_counter() - start
+    end_idle_processes()  # only then is a reader's memory counted
     status = open("/proc/self/status").read()
     own = int(status.partition("VmHWM:")[2].split()[0])
     peak = max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1000

@@ -10,7 +10,6 @@ from shapely import Point
 
 import sphcore
 from sphcore import InputError, InputWarning
-from sphcore._files.formats import large_text
 from sphcore._files.reading import read_table_of_sites
 from tests.library.reading import samples
 from tests.library.reading.samples import as_json, collection, feature, opened
@@ -168,8 +167,8 @@ def test_the_limit_on_sites_holds_for_what_the_filter_leaves():
     "late", ["007", "NA", "", "1e5", "True", "Zürich 東京", 'a, "b"\nc', "long " * 900], ids=repr
 )
 def test_a_large_file_keeps_a_late_entry_as_written(late, monkeypatch):
-    monkeypatch.setattr(large_text, "LARGE_LINES", 100)
-    monkeypatch.setattr(large_text, "_HEAD_CHARACTERS", 1000)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 100)
+    monkeypatch.setattr("sphcore._files.formats.text._HEAD_CHARACTERS", 1000)
     codes = [*map(str, range(400)), late.strip()]
     rows = [[f"S{n}", n / 8 - 30, n / 2 - 100, "AB"[n % 2], code] for n, code in enumerate(codes)]
     file = io.StringIO()

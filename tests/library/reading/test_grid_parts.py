@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from sphcore import InputError
-from sphcore._files.content.results import Notes, Preview
+from sphcore._files.content.account import Notes, Preview
 from sphcore._files.grids.blocks import Blocks, windows
 from sphcore._files.grids.counts import Counter
-from sphcore._files.grids.files import Sidecar
+from sphcore._files.grids.finding import Sidecar
 from sphcore._files.grids.header import Header
 from sphcore._files.grids.placement import Placement
 from tests.support import EARTH_KM

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from sphcore._errors import InputError
-from sphcore._files.formats import large_text, text_blocks
+from sphcore._files.formats import large_text
 from sphcore._files.reading import read_table_of_sites
 from sphcore._files.sources import source
 
@@ -58,8 +58,8 @@ def outcome(text):
 @pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
 def test_both_readers_agree(text, block, monkeypatch):
     expected = outcome(text)
-    monkeypatch.setattr(text_blocks, "_BLOCK_BYTES", block)
+    monkeypatch.setattr(large_text, "_BLOCK_BYTES", block)
     monkeypatch.setattr(source, "_START_BYTES", 4000)
-    monkeypatch.setattr(large_text, "LARGE_LINES", 100)
-    monkeypatch.setattr(large_text, "_HEAD_CHARACTERS", 1000)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 100)
+    monkeypatch.setattr("sphcore._files.formats.text._HEAD_CHARACTERS", 1000)
     assert outcome(text) == expected

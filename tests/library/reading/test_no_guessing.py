@@ -160,8 +160,9 @@ def test_overpass_in_xml_and_as_a_region():
     assert rows(read(text).sites) == [("B", 10, 20)]
     area = np.radians(1 / 32) ** 2 * np.cos(np.radians(20))
     for data in (text, as_json({"elements": OVERPASS["a relation"]})):
-        with pytest.warns(InputWarning, match="tagged element"):
-            assert read_region(opened(data)).area == pytest.approx(area, rel=1e-5)
+        region = read_region(opened(data))
+        assert region.area == pytest.approx(area, rel=1e-5, abs=0)
+        assert "tagged element" in region.notes[0]
 
 
 GOOD = "".join(f"S{n},{n}.25,{n}.75\n" for n in range(1, 41))

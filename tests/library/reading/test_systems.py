@@ -16,9 +16,8 @@ import shapely
 from rasterio.transform import from_origin
 
 import sphcore
-from sphcore._files.formats import large_text
+from sphcore._files.positions.system_search import landing, search
 from sphcore._files.reading import Account, read_table_of_sites
-from sphcore._files.system_search import landing, search
 from tests.library.reading.test_misleading_files import heard
 
 # Ordnance Survey's worked example, Caister water tower, and its position in ETRS89.
@@ -74,7 +73,7 @@ def test_the_forms_of_such_a_table(header, row):
 
 @pytest.mark.parametrize("is_large", [False, True])
 def test_whole_metres_with_grouped_thousands(is_large, monkeypatch):
-    monkeypatch.setattr(large_text, "LARGE_LINES", 2 if is_large else 100)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 2 if is_large else 100)
     content = b"name;x;y\nA;363.337;151.468\nB;312.019;376.298\n"
     sites, said = heard(sphcore.read_sites, content, crs=27700)
     assert lonlat(sites) == pytest.approx(degrees(27700, BRITAIN[1:]))

@@ -9,13 +9,15 @@ from pathlib import PurePosixPath
 from typing import Literal
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import (
+from sphcore._files.content.account import (
+    NO_PREVIEW,
+    Account,
     ChoiceNeeded,
     NoPolygons,
     Notes,
     Offer,
     Preview,
-    Refusal,
+    cause_of,
     quoted,
 )
 from sphcore._text import listed
@@ -73,7 +75,11 @@ class LayerChoice:
         is_guess = not is_asked and any(fits[each] > UNFIT for each in others)
         report = self._notes.warn if is_guess else self._notes.tell
         shown = listed([quoted(prefix + each, most=80) for each in others])
-        report(f"Read the {noun} {quoted(self.chosen, most=80)}, not {shown}.")
+        report(
+            f"Read the {noun} {quoted(self.chosen, most=80)}, not {shown}.",
+            "layer",
+            layer=self.chosen,
+        )
         if is_guess:
             self._notes.offer(self._offer())
         return name
@@ -125,14 +131,14 @@ class LayerChoice:
         except InputError as error:
             if not self.names or isinstance(error, NoPolygons):
                 raise
-            kind = type(error) if isinstance(error, ChoiceNeeded) else ChoiceNeeded
-            preview = error.preview if isinstance(error, ChoiceNeeded) else Preview((), ())
-            offers = error.offers if isinstance(error, Refusal) else ()
+            same = type(error) if isinstance(error, ChoiceNeeded) else ChoiceNeeded
+            account = Account.of(error)
             others = listed([quoted(name) for name in self.names if name != self.chosen], most=5)
-            raise kind(
+            raise same(
                 f"In the {self.noun} {quoted(self.chosen)}: {error} The file also has {others}.",
-                self.shown_in(preview),
-                (*offers, self._offer()),
+                self.shown_in(account.preview or NO_PREVIEW),
+                (*account.offers, self._offer()),
+                **cause_of(error),
             ) from None
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from sphcore._files.content.account import Notes, numbered
 from sphcore._files.content.angles import (
     holds_position,
     is_not_finite,
@@ -15,16 +16,14 @@ from sphcore._files.content.angles import (
     is_precise,
     split_pair,
 )
-from sphcore._files.content.column_names import (
+from sphcore._files.content.headings import (
     columns_named,
     names_a_pair,
     names_an_axis,
     names_two_axes,
     words,
 )
-from sphcore._files.content.results import Notes
 from sphcore._files.content.table import Table
-from sphcore._text import listed
 
 HEAD_ROWS = 300  # the header and the first data row are looked for among these
 _RULE = re.compile(r"[-=_+:|*~\u2500-\u257f\s]*")
@@ -48,10 +47,6 @@ def is_blank(entries: Sequence[str]) -> bool:
     """Whether a row is empty, or only a rule drawn across the table."""
     text = "".join(entries)
     return _RULE.fullmatch(text) is not None and (len(text.strip()) > 2 or not text.strip())
-
-
-def filled_width(entries: Sequence[str]) -> int:
-    return max((place for place, entry in enumerate(entries, start=1) if entry.strip()), default=0)
 
 
 def is_named_header(entries: list[str]) -> bool:
@@ -150,7 +145,7 @@ def _is_unit(entry: str) -> bool:
 def report_titles(lines: list[int], is_sure: bool, notes: Notes) -> None:
     if lines:
         report = notes.tell if is_sure else notes.warn
-        report(f"Not read as data, above the table: row{'s' * (len(lines) > 1)} {listed(lines)}.")
+        report(f"Not read as data, above the table: {numbered('row', lines)}.")
 
 
 def table_of_rows(rows: Sequence[Row], start: Start, notes: Notes) -> Table:

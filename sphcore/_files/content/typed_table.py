@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from sphcore._columns.values import Array, array_of, objects, widened
-from sphcore._files.content.table import Table, check_width, half_of_each
-from sphcore._files.content.typed_entries import typed
+from sphcore._files.content.table import Table, check_width, typed
 from sphcore._geometry.vectors import Floats, Ints
 
 
@@ -82,10 +81,7 @@ class ColumnTable(Table):
     def floats(self, column: int) -> Floats | None:
         return None if column in self.halves else self._typed[column].floats()
 
-    def entries(self, column: int) -> list[str]:
-        if column in self.halves:
-            source, half = self.halves[column]
-            return half_of_each(self.entries(source), half)
+    def _own_entries(self, column: int) -> list[str]:
         return self._typed[column].texts()
 
     def typed_entries(self, column: int) -> list[str]:

@@ -12,36 +12,24 @@ from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
-from sphcore._files.content.results import Notes, Offer
+from sphcore._files.content.account import Notes, Offer
 from sphcore._files.grids.blocks import Blocks, Pixels, windows
 from sphcore._files.grids.counts import Counter
 from sphcore._files.grids.cutting import Cut
-from sphcore._files.grids.files import GridFile
+from sphcore._files.grids.finding import GridFile
 from sphcore._files.grids.header import Header
 from sphcore._files.grids.placement import Placement
 from sphcore._files.positions.projection import NAMES_A_FILE
-from sphcore._files.sources.isolation import Apart
 from sphcore._geometry.vectors import Floats, from_lonlat
 from sphcore._text import counted, ground_length, head_count, head_total
 from sphcore._units import EARTH_KM
 
 Progress = Callable[[float], object]
 
-DENSITY = Offer("density", True, "read it as people per km²")
 _MORE_THAN_LIVE = 2e10
 _SHORTFALL = 3  # against the cities, whose list counts some districts twice
 _MOST_PER_KM2, _LEAST_KM2 = 150_000, 10
 _LEAST_PIXELS, _HALF_DIAGONAL = 25, 0.71
-_MEMORY, _SECONDS = 2_500_000_000, 600  # for the largest grid, in the largest pieces
-_GDAL_SETTINGS = {
-    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # so it sees no side-car
-    "GDAL_PAM_ENABLED": "NO",
-    "GDAL_GEOREF_SOURCES": "INTERNAL",
-    "GDAL_CACHEMAX": "128",  # MB
-    "GDAL_NUM_THREADS": "2",
-    "GTIFF_POINT_GEO_IGNORE": "NO",
-    "GTIFF_IGNORE_READ_ERRORS": "NO",
-}
 
 
 def read_grid(
@@ -56,14 +44,13 @@ def read_grid(
     progress: Progress | None,
 ) -> WeightedPoints:
     """The arguments are those of `region_from_file`."""
-    with Apart("GeoTIFF", _MEMORY, _SECONDS, _GDAL_SETTINGS) as gdal:
-        header = Header(**gdal.call("geotiff", path=str(file.path), names_a_file=NAMES_A_FILE))
-        header.check(notes)
-        header = header.with_sidecars(file.sidecars, notes)
-        placement, cut = Placement(header, crs, notes), None
-        if inside and inside._ground() and header.width * header.height > max_pixels:
-            cut = Cut(inside, placement)
-        blocks = _gathered(gdal, header, max_pixels, cut, progress, notes)
+    header = Header(**file.reader.call("grid_header", path=file.path, names_a_file=NAMES_A_FILE))
+    header.check(notes)
+    header = header.with_sidecars(file.sidecars, notes)
+    placement, cut = Placement(header, crs, notes), None
+    if inside and inside._ground() and header.width * header.height > max_pixels:
+        cut = Cut(inside, placement)
+    blocks = _gathered(file, header, max_pixels, cut, progress, notes)
     where = f" in {cut.area.name}" if cut else ""
     if not blocks.populated:
         cause = "" if cut else ": every pixel is zero or has no data"
@@ -85,7 +72,7 @@ def read_grid(
 
 
 def _gathered(
-    gdal: Apart,
+    file: GridFile,
     header: Header,
     limit: int,
     cut: Cut | None,
@@ -95,7 +82,10 @@ def _gathered(
     counter, blocks = Counter(header), Blocks(limit)
     wanted = windows(header.height, header.width, header.tile, limit)
     wanted = list(filter(cut.touches, wanted)) if cut else wanted
-    for done, (stored, valid) in enumerate(gdal.each(list(map(tuple, wanted)))):
+    decoded = file.reader.each(
+        "grid_windows", path=file.path, names_a_file=NAMES_A_FILE, windows=list(map(tuple, wanted))
+    )
+    for done, (stored, valid) in enumerate(decoded):
         if progress and progress(done / len(wanted)):
             raise InputError("Reading the grid was stopped.")
         window = wanted[done]
@@ -151,11 +141,8 @@ def _check_crowding(count: int, total: float, side: float, spacing: float, notes
     """Read as counts, a density gives too many people in pixels under a kilometre wide."""
     km2 = count * (spacing * EARTH_KM) ** 2
     if side * EARTH_KM < 1 and km2 > _LEAST_KM2 and total > _MOST_PER_KM2 * km2:
-        notes.warn(
-            f"The grid has {head_count(total / km2)} people per km² on average, more than any "
-            "city. It may hold a density, but it was read as people per pixel."
-        )
-        notes.offer(DENSITY)
+        sign = f"The grid has {head_count(total / km2)} people per km² on average"
+        _warn_of_density(f"{sign}, more than any city. It", notes)
 
 
 def _compare_with_cities(
@@ -174,11 +161,8 @@ def _compare_with_cities(
     gaps = tree.query(from_lonlat(cities.lon[is_near], cities.lat[is_near]))[0]
     urban = cities.weights[is_near][gaps < _HALF_DIAGONAL * spacing].sum()
     if _SHORTFALL * total < urban < 2 * total * pixel_km2:
-        notes.warn(
-            f"The cities inside the grid have about {head_count(urban)} people, far more than its "
-            "total. It may hold a density, but it was read as people per pixel."
-        )
-        notes.offer(DENSITY)
+        sign = f"The cities inside the grid have about {head_count(urban)} people"
+        _warn_of_density(f"{sign}, far more than its total. It", notes)
 
 
 def _check_meaning(header: Header, name: str, total: float, density: bool, notes: Notes) -> None:
@@ -189,12 +173,14 @@ def _check_meaning(header: Header, name: str, total: float, density: bool, notes
             "use the grid of people per pixel."
         )
     elif not density and (sign := header.sign_of_density(name)):
-        notes.warn(
-            f"Going by {sign}, the grid may hold a density, but it was read as people per pixel."
-        )
-        notes.offer(DENSITY)
+        _warn_of_density(f"Going by {sign}, the grid", notes)
     if total > _MORE_THAN_LIVE:
         notes.warn(
             "The grid holds more people than live on the Earth. It may hold something else, "
             "or mark missing data with a value that it does not declare."
         )
+
+
+def _warn_of_density(start: str, notes: Notes) -> None:
+    notes.warn(f"{start} may hold a density, but it was read as people per pixel.", "density")
+    notes.offer(Offer("density", True, "read it as people per km²"))

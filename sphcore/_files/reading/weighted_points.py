@@ -1,4 +1,4 @@
-"""Polygons with a column of people, such as census tracts, as a population grid."""
+"""Points to measure over: a file's own, or the people of its polygons spread as a grid."""
 
 from __future__ import annotations
 
@@ -9,19 +9,77 @@ import shapely
 
 from sphcore._domains.shapes import polygon_shape
 from sphcore._domains.weighted import WeightedPoints
-from sphcore._files.content.column_names import names_people, people_columns
-from sphcore._files.content.results import Notes, quoted
-from sphcore._files.positions.columns import Column, choose_weight
+from sphcore._files.content.account import (
+    Account,
+    LimitExceeded,
+    Notes,
+    Offer,
+    WeightUnclear,
+    quoted,
+)
+from sphcore._files.content.angles import DECIMAL, is_null, plain
+from sphcore._files.content.headings import names_a_code, names_people, people_columns
+from sphcore._files.positions.axes_by_name import Column, choose_weight
 from sphcore._files.positions.weights import read_weights
-from sphcore._files.reading import Account, LimitExceeded, WeightUnclear
 from sphcore._files.reading.polygons import PolygonFeatures
+from sphcore._files.reading.sites import Reading
 from sphcore._geometry.spreading import rough_areas, spread
-from sphcore._text import counted, ground_length, head_total
+from sphcore._text import counted, ground_length, head_total, listed
 from sphcore._units import EARTH_KM
 
+_WEIGH = Offer("weight", None, "weigh them by a column")
+_LEAST_OTHERS, _NEAR_ZERO = 3, 3  # points, and degrees
 # The number of points: enough for a town, for each of many polygons, and for pixels of 1 km.
 _LEAST, _PER_POLYGON, _PER_KM2, _MOST_BY_AREA = 400_000, 40, 3, 1_000_000
 _JUDGED = 5_000
+
+
+def points_of(reading: Reading, name: str, *, is_asked: bool) -> tuple[WeightedPoints, Account]:
+    """`is_asked` says that the user chose to count each point once."""
+    preview = reading.preview
+    assert preview
+    if caution := _lone_zeros(reading):
+        reading = reading.plus(Account(notes=(caution,), warnings=(caution,)))
+    if reading.weighted and preview.weight:
+        counts = "people" if names_people(preview.columns[preview.weight - 1]) else "weight"
+        return WeightedPoints(*reading.weighted, name, reading.notes, counts=counts), reading
+    lon, lat, *_ = reading.rows
+    repeats = ", even where positions repeat" if reading.sites.merged else ""
+    note = f"Each point counts once{repeats}: {counted(len(lon), 'point')} in all."
+    told = Account(notes=(note,))
+    if not is_asked and (numeric := _columns_of_numbers(reading)):
+        note += f" No column is named like a weight, but there are numbers in {listed(numeric, 5)}."
+        told = Account(notes=(note,), warnings=(note,), offers=(_WEIGH,))
+    account = replace(reading.plus(told), preview=replace(preview, weight=0))
+    points = WeightedPoints(lon, lat, np.ones(len(lon)), name, account.notes, counts="points")
+    return points, account
+
+
+def _lone_zeros(reading: Reading) -> str:
+    """A warning of points at 0, 0, if there are several others and none is near."""
+    lon, lat, *_ = reading.rows
+    is_zero = (lon == 0) & (lat == 0)
+    if not is_zero.any() or np.count_nonzero(~is_zero) < _LEAST_OTHERS:
+        return ""
+    if np.hypot(lon, lat)[~is_zero].min() < _NEAR_ZERO:
+        return ""
+    return (
+        f"The position 0, 0 often stands for an unknown place, but was counted like any other in "
+        f"{counted(int(is_zero.sum()), 'row')}. To leave such a row out, blank its position."
+    )
+
+
+def _columns_of_numbers(reading: Reading) -> list[str]:
+    """Those that could be weights, going by the first rows."""
+    assert reading.preview
+    found = []
+    for column, name in enumerate(reading.preview.columns):
+        if name in reading.rows.columns and not names_a_code(name):
+            entries = [plain(row[column]) for row in reading.preview.rows if row[column:]]
+            numbers = [entry.replace(",", "") for entry in entries if not is_null(entry)]
+            if numbers and all(map(DECIMAL.fullmatch, numbers)):
+                found.append(quoted(name))
+    return found
 
 
 def spread_over(
@@ -41,7 +99,8 @@ def spread_over(
     if len(shapes) > max_pixels // 2:
         raise LimitExceeded(
             f"{name} has {len(shapes):,} polygons with people; the limit is {max_pixels // 2:,}. "
-            "Filter them, or use a coarser level."
+            "Filter them, or use a coarser level.",
+            limit=max_pixels // 2,
         )
     _warn_of_overlaps(shapes, features.notes)
     by_area = min(_PER_KM2 * rough_areas(shapes).sum() * EARTH_KM**2, _MOST_BY_AREA)

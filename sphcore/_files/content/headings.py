@@ -1,4 +1,4 @@
-"""What a column's name says about it, in the common languages."""
+"""What a column's heading says about it, in the common languages."""
 
 from __future__ import annotations
 

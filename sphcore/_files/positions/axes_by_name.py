@@ -6,11 +6,20 @@ import numbers
 import unicodedata
 
 from sphcore._errors import InputError
-from sphcore._files.content import column_names
+from sphcore._files.content.account import COUNT_ONCE, ColumnsUnclear, Notes, WeightUnclear, quoted
 from sphcore._files.content.angles import is_latitude_first, is_precise, parse_angle, split_pair
-from sphcore._files.content.results import COUNT_ONCE, ColumnsUnclear, Notes, WeightUnclear, quoted
+from sphcore._files.content.headings import (
+    columns_named,
+    label_columns,
+    latitude_comes_first,
+    names_a_pair,
+    names_two_axes,
+    qualifiers,
+    weight_columns,
+    words,
+)
 from sphcore._files.content.table import Table
-from sphcore._files.positions.column_values import (
+from sphcore._files.positions.axes_by_value import (
     PROJECTED,
     Axes,
     axes_by_values,
@@ -18,7 +27,7 @@ from sphcore._files.positions.column_values import (
     is_sphere,
     sample_values,
 )
-from sphcore._files.positions.labels import found_label
+from sphcore._files.positions.name_column import found_label
 from sphcore._text import listed
 
 Column = str | int
@@ -56,12 +65,12 @@ def _folded(name: str) -> str:
 
 
 def split_pair_columns(table: Table) -> None:
-    has_axes = column_names.names_two_axes(table.header)
+    has_axes = names_two_axes(table.header)
     for column in range(len(table.columns) if table.lon_lat is None else 0):
-        if has_axes and column_names.label_columns([table.columns[column]]):
+        if has_axes and label_columns([table.columns[column]]):
             continue
         entries = table.sample(column)[:20]
-        needed = 1 if column_names.names_a_pair(table.columns[column]) else 0.8 * len(entries)
+        needed = 1 if names_a_pair(table.columns[column]) else 0.8 * len(entries)
         if entries and sum(split_pair(entry) is not None for entry in entries) >= needed:
             table.add_halves(column)
 
@@ -92,7 +101,7 @@ def _partner(table: Table, given: int | None, role: str) -> int:
     if found and found.z is None and (found.how != "values" or given in found.columns):
         first, second = (found.lat, found.lon) if role == "lat" else (found.lon, found.lat)
         return second if given == first else first
-    if named := [n for _, n in column_names.columns_named(table.header, role) if n != given]:
+    if named := [n for _, n in columns_named(table.header, role) if n != given]:
         return named[0]
     raise table.unclear("Only one of the latitude and longitude columns was chosen.")
 
@@ -106,19 +115,19 @@ def _found_axes(table: Table, notes: Notes) -> Axes:
         return Axes(*named, "name")
     pairs = [source for source, half in table.halves.values() if half == 0]
     marked = [n for n in pairs if any(map(is_latitude_first, table.sample(n)[:5]))]
-    if likely := marked + [n for n in pairs if column_names.names_a_pair(table.columns[n])]:
+    if likely := marked + [n for n in pairs if names_a_pair(table.columns[n])]:
         return _pair_axes(table, likely[0])
     if named := _named_pair(table, "y", "x", notes):
         return _cartesian_axes(table, *named, notes)
     for north, east in (("lat", "x"), ("y", "lon")):
-        plain = [column_names.columns_named(table.header, role)[:1] for role in (north, east)]
+        plain = [columns_named(table.header, role)[:1] for role in (north, east)]
         if all(plain) and plain[0][0][0] == plain[1][0][0] == 0 and not _has_z(table):
             return Axes(plain[0][0][1], plain[1][0][1], "name")
     return _unnamed_axes(table)
 
 
 def _has_z(table: Table) -> bool:
-    return bool(column_names.columns_named(table.header, "z"))
+    return bool(columns_named(table.header, "z"))
 
 
 def _unnamed_axes(table: Table) -> Axes:
@@ -126,7 +135,7 @@ def _unnamed_axes(table: Table) -> Axes:
     named = {
         column: (role, rank)
         for role in _PARTNERS
-        for rank, column in column_names.columns_named(table.header, role)
+        for rank, column in columns_named(table.header, role)
         if any(map(is_precise, table.sample(column)))
     }
     lone = [n for n, (role, rank) in named.items() if role in ("lat", "lon") and rank == 0]
@@ -150,7 +159,7 @@ def _unnamed_axes(table: Table) -> Axes:
 def _named_pair(table: Table, north: str, east: str, notes: Notes) -> tuple[int, int] | None:
     """The two columns with the plainest names, passing over empty ones and those of prose."""
     names = table.header
-    norths, easts = (column_names.columns_named(names, role)[:20] for role in (north, east))
+    norths, easts = (columns_named(names, role)[:20] for role in (north, east))
     unusable = {
         column: not any(map(parse_angle, table.sample(column))) for _, column in norths + easts
     }
@@ -159,7 +168,7 @@ def _named_pair(table: Table, north: str, east: str, notes: Notes) -> tuple[int,
     ranked = sorted(
         (
             unusable[first] + unusable[second],
-            column_names.qualifiers(names[first]) != column_names.qualifiers(names[second]),
+            qualifiers(names[first]) != qualifiers(names[second]),
             first_rank + second_rank,
             whole[first] + whole[second],
             abs(first - second),
@@ -186,7 +195,7 @@ def _pair_axes(table: Table, column: int) -> Axes:
     first = next(added for added, half in table.halves.items() if half == (column, 0))
     if any(map(is_latitude_first, table.sample(column)[:5])):
         return Axes(first, first + 1, "name")
-    order = column_names.latitude_comes_first(table.columns[column])
+    order = latitude_comes_first(table.columns[column])
     if order is None:
         return Axes(first, first + 1, "values")
     return Axes(first, first + 1, "name") if order else Axes(first + 1, first, "name")
@@ -194,7 +203,7 @@ def _pair_axes(table: Table, column: int) -> Axes:
 
 def _cartesian_axes(table: Table, y: int, x: int, notes: Notes) -> Axes:
     """x, y and z are a point in space, or else longitude, latitude and height."""
-    heights = column_names.columns_named(table.header, "z")
+    heights = columns_named(table.header, "z")
     if heights:
         z = heights[0][1]
         if is_sphere(table, (x, y, z), named=True):
@@ -205,7 +214,7 @@ def _cartesian_axes(table: Table, y: int, x: int, notes: Notes) -> Axes:
                 "or longitude, latitude and height."
             )
         notes.warn("x, y and z do not lie on one sphere, so z was taken as a height and ignored.")
-    if all(_GRID_WORDS.intersection(column_names.words(table.header[n])) for n in (x, y)):
+    if all(_GRID_WORDS.intersection(words(table.header[n])) for n in (x, y)):
         raise table.unclear(f"By their names, {table.title(x)} and {table.title(y)} {PROJECTED}.")
     return Axes(y, x, "name")
 
@@ -229,7 +238,7 @@ def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:
         return None
     if wanted is not True:
         return column_index(table, wanted, "weight")
-    found = column_names.weight_columns(table.header)
+    found = weight_columns(table.header)
     if len(found) < 2:
         return found[0] if found else None
     names = listed([quoted(table.columns[column]) for column in found])

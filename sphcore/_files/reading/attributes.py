@@ -1,4 +1,4 @@
-"""The names of a table's sites, and its columns other than those of the position and the name."""
+"""What a table says besides positions: the names, the other columns, and the rows to keep."""
 
 from __future__ import annotations
 
@@ -9,13 +9,17 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._columns.columns import Columns, unique_names
-from sphcore._columns.values import Array, LazyColumn, objects
-from sphcore._files.content.column_names import label_columns
+from sphcore._columns.columns import Columns, filter_remarks, unique_names
+from sphcore._columns.filters import described
+from sphcore._columns.values import Array, LazyColumn, Value, objects
+from sphcore._errors import InputError
+from sphcore._files.content.account import Notes
+from sphcore._files.content.headings import label_columns
 from sphcore._files.content.table import Table
-from sphcore._geometry.vectors import Floats, Ints
+from sphcore._geometry.vectors import Flags, Floats, Ints
 from sphcore._sites import MERGE_DISTANCE
 from sphcore._tables import unguarded
+from sphcore._text import counted
 
 _ROWS_JUDGED = 20_000  # for whether names repeat
 
@@ -26,7 +30,7 @@ class FileColumns:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._is_guarded = table.guarded_names and table.own_form
-        width = len(table.columns) - len(table.halves)
+        width = table.own_width
         numbers = [n for n in (*range(width), *table.columns_beyond_header()) if self._exists(n)]
         names = unique_names([*map(self._heading, numbers), *table.extras])
         self._numbers = dict(zip(names, numbers, strict=False))
@@ -101,3 +105,26 @@ def merged_pairs(xyz: Floats, kept: Ints) -> tuple[Ints, Ints]:
     slabs = ((xyz @ [0.48, 0.6, 0.64] + 2) / max(1 / len(xyz), 2 * MERGE_DISTANCE)).astype(np.intp)
     near = kept[np.isin(slabs[kept], slabs[merged][:, None] + [-1, 0, 1], kind="table")]
     return merged, near[KDTree(xyz[near], balanced_tree=False).query(xyz[merged])[1]]
+
+
+def matching_rows(
+    columns: Columns,
+    where: dict[str, list[Value]],
+    usable: Flags,
+    notes: Notes,
+    *,
+    noun: str,
+    need: str,
+) -> Flags:
+    """`usable` marks the rows that have what is needed: `need` is "a position" or "a polygon"."""
+    wanted = columns.matches(where)
+    condition, count = described(where, columns), int(np.count_nonzero(wanted & usable))
+    if count == 0:
+        none = f"no {noun} where {condition}"
+        cause = f"{none} has {need}" if wanted.any() else f"there is {none}"
+        raise InputError(f"The filter leaves nothing: {cause}.", kind="empty")
+    note = f"Kept {count:,} of {counted(len(usable), noun)}, where {condition}."
+    notes.tell(note, "kept", count=count, total=len(usable), noun=noun)
+    for remark in filter_remarks(columns, where):
+        notes.warn(remark)
+    return wanted

@@ -7,8 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
+from sphcore._files.content.account import SKIP_BAD_ROWS, Notes, Refusal, quoted
 from sphcore._files.content.angles import is_geopoint, plain
-from sphcore._files.content.column_names import (
+from sphcore._files.content.headings import (
     columns_named,
     counts_backwards,
     is_colatitude,
@@ -17,9 +18,8 @@ from sphcore._files.content.column_names import (
     power_of_ten,
     words,
 )
-from sphcore._files.content.results import SKIP_BAD_ROWS, Notes, Refusal, quoted
 from sphcore._files.content.table import Table
-from sphcore._files.positions.column_values import PROJECTED, Axes
+from sphcore._files.positions.axes_by_value import PROJECTED, Axes
 from sphcore._files.positions.coordinate_parsing import Values
 from sphcore._files.positions.packed_angles import DECIMAL_DEGREES, PACKING, unpack
 from sphcore._geometry.vectors import Floats
@@ -142,9 +142,8 @@ def _is_in_hours(table: Table, lat: Values, lon: Values, axes: Axes, notes: Note
         return False
     if _HOURS.intersection(words(name)):
         return True
-    if (
-        _DEGREES.intersection(words(name))
-        or lon.beyond(24) > (len(lon.numbers) / 20) * lon.sexagesimal
+    if _DEGREES.intersection(words(name)) or lon.beyond(24) > (
+        len(lon.numbers) / 20 if lon.sexagesimal else 0
     ):
         return False
     if lon.sexagesimal:
@@ -247,7 +246,7 @@ def _check_columns(table: Table, lat: Values, lon: Values, axes: Axes, notes: No
         cause = "x and y may not be longitude and latitude."
     else:
         return
-    raise table.unclear(f"{first}, beyond 90. {cause}", [SKIP_BAD_ROWS] * bool(are_few))
+    raise table.unclear(f"{first}, beyond 90. {cause}", [SKIP_BAD_ROWS] if are_few else [])
 
 
 def _check_range(table: Table, values: Values, what: str, bound: int, notes: Notes) -> None:

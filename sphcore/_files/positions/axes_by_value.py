@@ -10,7 +10,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.content.angles import Angle, parse_angle
-from sphcore._files.content.column_names import names_another_quantity
+from sphcore._files.content.headings import names_another_quantity
 from sphcore._files.content.table import Table
 
 PROJECTED = "look like projected metres or feet, not degrees"
@@ -65,14 +65,14 @@ def is_sphere(table: Table, columns: tuple[int, int, int], *, named: bool) -> bo
     if not points:
         return False
     xyz = np.array(points)
-    length, reach = np.linalg.norm(xyz, axis=1), np.abs(xyz).max(axis=0)
+    length, extent = np.linalg.norm(xyz, axis=1), np.abs(xyz).max(axis=0)
     low, high = np.quantile(length, [0.05, 0.95], method="nearest")
     if 0.99 < low <= high < 1.01:
         return True
     if _EARTH_RADII_KM[0] < low <= high < _EARTH_RADII_KM[1]:
-        return bool(reach[:2].max() > 360)
+        return bool(extent[:2].max() > 360)
     if _EARTH_RADII_KM[0] < low / 1000 <= high / 1000 < _EARTH_RADII_KM[1]:
-        return bool(reach[2] > 10_000)  # no height is so great; a northing can match the radius
+        return bool(extent[2] > 10_000)  # no height is so great; a northing can match the radius
     is_spread = np.ptp(xyz, axis=0).min() > 0.2 * high
     is_round = high < 1.02 * low if named else len(points) > 3 and high < 1.001 * low
     return bool(is_spread and is_round and (named or xyz.min() < 0))

@@ -6,16 +6,16 @@ import io
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from sphcore._errors import InputError
-from sphcore._files.content.layers import FIT, POSSIBLE, LayerChoice
-from sphcore._files.content.results import LimitExceeded, Notes, Offer, quoted
-from sphcore._files.sources.archives import GZIP, ZIP, Zip, gunzip_start, gunzip_to, size_text
-from sphcore._files.sources.isolation import scratch_folder
+from sphcore._files.content.account import Notes, Offer, quoted
+from sphcore._files.sources.archives import GZIP, ZIP, Zip, check_size, gunzip_start, gunzip_to
+from sphcore._files.sources.isolation import IsolatedReader
+from sphcore._files.sources.layer_choice import FIT, POSSIBLE, LayerChoice
 from sphcore._files.sources.signatures import TIFF
 from sphcore._files.sources.source import Source
 from sphcore._limits import MAX_GRID_BYTES
@@ -29,6 +29,16 @@ _SIDECARS = {
     "aux": ("{name}.aux.xml",),
     "mask": ("{name}.msk",),
 }
+_MEMORY, _SECONDS = 2_500_000_000, 600  # for the largest grid, in the largest pieces
+_GDAL_SETTINGS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",  # so it sees no side-car
+    "GDAL_PAM_ENABLED": "NO",
+    "GDAL_GEOREF_SOURCES": "INTERNAL",
+    "GDAL_CACHEMAX": "128",  # MB
+    "GDAL_NUM_THREADS": "2",
+    "GTIFF_POINT_GEO_IGNORE": "NO",
+    "GTIFF_IGNORE_READ_ERRORS": "NO",
+}
 _LIKE_A_PICTURE = re.compile(r"colou?r|preview|thumb|browse|quicklook", re.I)
 
 
@@ -38,7 +48,8 @@ class Sidecar(NamedTuple):
 
 
 class GridFile(NamedTuple):
-    path: Path  # absolute, and on this machine
+    reader: IsolatedReader
+    path: str  # absolute, and on this machine
     name: str
     sidecars: dict[str, Sidecar]  # by their keys in `_SIDECARS`
 
@@ -54,19 +65,11 @@ def grid_file(
 ) -> Iterator[GridFile | None]:
     """Gives None if the source holds no grid, or if something else in it is to be read."""
     with ExitStack() as stack:
-
-        def new_file() -> IO[bytes]:
-            folder = stack.enter_context(scratch_folder())
-            return stack.enter_context(Path(folder, "grid.tif").open("wb"))
-
         try:
-            file = _opened(source, max_bytes)
             found = None
-            if file:
-                stack.enter_context(file)
-                found = _find(
-                    file, name, max_bytes or MAX_GRID_BYTES, new_file, layer, choice, notes
-                )
+            if file := _opened(source, max_bytes):
+                most = max_bytes or MAX_GRID_BYTES
+                found = _find(stack.enter_context(file), name, most, stack, layer, choice, notes)
         except OSError as error:
             raise InputError(f"The grid cannot be unpacked: {error.strerror}.") from None
         yield found
@@ -75,8 +78,7 @@ def grid_file(
 def _opened(source: Source, max_bytes: int | None) -> IO[bytes] | None:
     """None leaves a fault to the other readers, which have words for it."""
     if isinstance(source, bytes):
-        if max_bytes is not None and len(source) > max_bytes:
-            raise LimitExceeded(f"The file is larger than the limit of {size_text(max_bytes)}.")
+        check_size(len(source), max_bytes, "is larger")
         return io.BytesIO(source)
     if not isinstance(source, str | os.PathLike):
         return None
@@ -89,7 +91,7 @@ def _find(
     file: IO[bytes],
     name: str,
     most: int,
-    new_file: Callable[[], IO[bytes]],
+    stack: ExitStack,
     layer: str | None,
     choice: LayerChoice,
     notes: Notes,
@@ -101,27 +103,34 @@ def _find(
         member = _choose(archive, layer, choice, notes)
         if member is None:
             return None
-        with new_file() as copy:
+        reader = stack.enter_context(_new_reader())
+        with (reader.folder / "grid.tif").open("wb") as copy:
             archive.unpack(member, copy)
         sidecars = {
             kind: Sidecar(PurePosixPath(each).name, _text(archive.start(each, _SIDECAR_BYTES)))
             for kind, each in _sidecars_among(archive.members, member)
         }
-        return GridFile(Path(copy.name), PurePosixPath(member).name, sidecars)
+        return GridFile(reader, copy.name, PurePosixPath(member).name, sidecars)
     is_packed = start.startswith(GZIP)
     if not TIFF.match(gunzip_start(file) if is_packed else start):
         return None
     path = Path(file.name).absolute() if hasattr(file, "name") else None
     sidecars = _sidecars_beside(path, is_packed) if path else {}
+    reader = stack.enter_context(_new_reader())
     # GDAL gives /vsi… a meaning of its own, and takes only names that are valid Unicode.
     if is_packed or not path or str(path).startswith("/vsi") or not str(path).isprintable():
-        with new_file() as copy:
+        with (reader.folder / "grid.tif").open("wb") as copy:
             if is_packed:
                 gunzip_to(file, copy, most)
             else:
                 shutil.copyfileobj(file, copy)
         path = Path(copy.name)
-    return GridFile(path, name, sidecars)
+    return GridFile(reader, str(path), name, sidecars)
+
+
+def _new_reader() -> IsolatedReader:
+    advice = "Download or save it again."
+    return IsolatedReader("GeoTIFF", "rasterio", _MEMORY, _SECONDS, advice, _GDAL_SETTINGS)
 
 
 def _choose(archive: Zip, layer: str | None, choice: LayerChoice, notes: Notes) -> str | None:

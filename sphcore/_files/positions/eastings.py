@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from sphcore._files.content.account import ColumnsUnclear, Notes, Offer, quoted
 from sphcore._files.content.angles import is_null
-from sphcore._files.content.column_names import columns_named, words
-from sphcore._files.content.results import ColumnsUnclear, Notes, Offer, quoted
+from sphcore._files.content.headings import columns_named, words
 from sphcore._files.content.table import Table
-from sphcore._files.positions.column_values import Axes
-from sphcore._files.positions.columns import Column, choose_axes
-from sphcore._files.positions.coordinates import ends_in_total
+from sphcore._files.positions.axes_by_name import Column, choose_axes
+from sphcore._files.positions.axes_by_value import Axes
+from sphcore._files.positions.degrees import ends_in_total
 from sphcore._files.positions.projection import NEAR, Projection, may_be_degrees
 from sphcore._files.positions.systems import crs_offer
 from sphcore._files.positions.weights import decimal_in, without_groups

@@ -11,7 +11,7 @@ import pyproj
 
 from sphcore._atlas.gazetteer import folded_name
 from sphcore._atlas.towns import describe_place, town_called
-from sphcore._files.content.results import Notes, Sample
+from sphcore._files.content.account import Notes, Sample
 from sphcore._files.positions.projection import (
     FAR,
     NEAR,

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from sphcore._files.content.angles import is_null, is_shape
-from sphcore._files.content.column_names import is_plain_label, label_columns
+from sphcore._files.content.headings import is_plain_label, label_columns
 from sphcore._files.content.table import Table
 
 _SAMPLE_ROWS = 500
@@ -46,7 +46,7 @@ def found_label(table: Table, used: set[int]) -> int | None:
 
 def _one_row_a_place(table: Table, position: list[int]) -> list[list[str]]:
     """A station's name rightly repeats in the rows of its readings."""
-    own = [table.halves.get(column, (column,))[0] for column in position]
+    own = [table.source_of(column) for column in position]
     rows = table.rows[:: len(table.rows) // _SAMPLE_ROWS + 1]
     return list({tuple(row[n] for n in own if n < len(row)): row for row in rows}.values())
 

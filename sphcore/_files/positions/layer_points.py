@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.column_names import names_two_axes
-from sphcore._files.content.column_table import ColumnTable, TypedColumn
+from sphcore._files.content.account import OUTLINES, Notes, Refusal
 from sphcore._files.content.features import Feature, Layer, PlainPoints
-from sphcore._files.content.results import OUTLINES, Notes, Refusal
+from sphcore._files.content.headings import names_two_axes
 from sphcore._files.content.rings import centroid, closed_ring
-from sphcore._files.content.table import Table, check_row_count, check_width, table_of_records
+from sphcore._files.content.table import Table, check_row_count, table_of_records
+from sphcore._files.content.typed_table import ColumnTable, TypedColumn
 from sphcore._files.positions.agreement import boxes_of
 from sphcore._files.positions.projection import Projection
 from sphcore._files.positions.systems import converted, projection_for
@@ -26,9 +27,8 @@ def table_of_points(
 ) -> Table:
     projection = projection_for(layer.some_corners(), layer.crs, crs, notes, layer.crs_doubt)
     if layer.plain_points:
-        return _described(
-            _plain_table(layer.plain_points, layer.noun, projection, notes), layer, projection
-        )
+        table = _plain_table(layer.plain_points, layer.noun, projection, notes)
+        return _described(table, layer, projection)
     outlined = [feature for feature in layer.features if feature.polygons and not feature.points]
     count = sum(len(feature.points) for feature in layer.features)
     if outlined and (outlines or layer.outlines_are_sites):
@@ -86,19 +86,16 @@ def _table_of_properties(
 ) -> Table:
     if layer.features and names_two_axes(list(layer.features[0].properties)):
         notes.warn(f"The file holds no points, so its {layer.noun}s' properties were read instead.")
+        table = layer.properties()
         if has_outlines:
             notes.offer(OUTLINES)
-        properties = [feature.properties for feature in layer.features]
-        table = table_of_records(properties, range(1, len(properties) + 1), layer.noun)
-        if has_outlines:
             table.boxes = boxes_of(layer, projection)
         return table
     others = layer.shapes_other_than("point")
-    held = f"points, only {others}" if others else "points"
-    advice = " Polygons can be measured over, as a region." * has_outlines
-    raise Refusal(
-        f"The list is empty: the file holds no {held}.{advice}", [OUTLINES] * has_outlines
-    )
+    cause = f"The list is empty: the file holds no points{f', only {others}' if others else ''}."
+    if has_outlines:
+        raise Refusal(f"{cause} Polygons can be measured over, as a region.", [OUTLINES])
+    raise Refusal(cause)
 
 
 def _table(layer: Layer, notes: Notes) -> Table:
@@ -107,28 +104,18 @@ def _table(layer: Layer, notes: Notes) -> Table:
         if feature.fault:
             notes.bad_row(layer.noun, layer.place(index), feature.fault)
             continue
-        for point in feature.points or [("", "")] * (not feature.lines and not feature.polygons):
+        has_shape = feature.points or feature.lines or feature.polygons
+        for point in feature.points if has_shape else [("", "")]:
             records.append(feature.properties)
             extras.append(feature.extras or {})
             points.append(point)
             places.append(layer.place(index))
-    table = table_of_records(records, places, layer.noun)
+    table = table_of_records(records, layer.noun, places, extras)
     # A table's own columns keep their numbers.
     at = 0 if layer.places is None else len(table.header)
     for row, entries in zip([table.header, *table.rows], [_POSITION, *points], strict=True):
         row[at:at] = entries
-    keys = dict.fromkeys(key for each in extras for key in each)
-    check_width(len(keys))
-    return Table(
-        table.header,
-        table.rows,
-        places,
-        layer.noun,
-        lon_lat=(at, at + 1),
-        exact_names=True,
-        has_types=True,
-        extras={key: [each.get(key, "") for each in extras] for key in keys},
-    )
+    return replace(table, lon_lat=(at, at + 1))  # which names the columns anew
 
 
 def _convert(table: Table, projection: Projection, notes: Notes) -> None:

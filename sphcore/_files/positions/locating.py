@@ -3,28 +3,58 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sphcore._errors import InputError
+from sphcore._files.content.account import Notes, Preview, Refusal, WeightUnclear
 from sphcore._files.content.angles import is_latitude_first
-from sphcore._files.content.results import Notes, Refusal, WeightUnclear
 from sphcore._files.content.table import Table
-from sphcore._files.positions import columns, coordinates, row_shapes
+from sphcore._files.positions import degrees, row_shapes
 from sphcore._files.positions.agreement import check_other_positions
-from sphcore._files.positions.column_values import Axes
-from sphcore._files.positions.columns import Column
+from sphcore._files.positions.axes_by_name import (
+    Column,
+    choose_axes,
+    choose_label,
+    choose_weight,
+    split_pair_columns,
+)
+from sphcore._files.positions.axes_by_value import Axes
 from sphcore._files.positions.coordinate_parsing import parts_of_angles, read_values
-from sphcore._files.positions.packed_angles import warn_of_minutes
-from sphcore._files.positions.projected import offer_for, projected_axes, read_projected
-from sphcore._files.positions.systems import converted, given_projection, projection_for
+from sphcore._files.positions.eastings import offer_for, projected_axes, read_projected
+from sphcore._files.positions.packed_angles import checked_form, warn_of_minutes
+from sphcore._files.positions.systems import (
+    checked_crs,
+    converted,
+    given_projection,
+    projection_for,
+)
 from sphcore._files.positions.weights import without_groups
 from sphcore._files.sources.signatures import unread
 from sphcore._geometry.vectors import Floats
 
 _WKB = re.compile(r"(?i)(?<![0-9a-f])010[1-7]0000[02468ace]0[0-9a-f]{32}")
 _AS_WKT = "Export them as WKT, as ST_AsText does."
+
+
+@dataclass
+class Asked:
+    """The user's choices, as `read_sites` describes them. `weight=True` finds a column by name."""
+
+    lat: Column | None = None
+    lon: Column | None = None
+    label: Column | None = None
+    weight: Column | bool | None = None
+    sheet: str | None = None
+    layer: str | None = None
+    outlines: bool = False
+    angles: str | None = None
+    crs: Any = None
+
+    def __post_init__(self) -> None:
+        self.angles, self.crs = checked_form(self.angles), checked_crs(self.crs)
 
 
 class Located(NamedTuple):
@@ -35,29 +65,24 @@ class Located(NamedTuple):
     label: int | None
     weight: int | None
 
+    def preview(self, label: int | None = None) -> Preview:
+        axes = (self.axes.lat, self.axes.lon) if self.axes.z is None else (None, None)
+        return self.table.preview(*axes, label)
 
-def locate(
-    table: Table,
-    file_name: str,
-    notes: Notes,
-    lat: Column | None,
-    lon: Column | None,
-    angles: str | None,
-    crs: str | None,
-    label: Column | None = None,
-    weight: Column | bool | None = None,
-) -> Located:
+
+def locate(table: Table, file_name: str, asked: Asked, notes: Notes) -> Located:
+    lat, lon, crs = asked.lat, asked.lon, asked.crs
     if not table.rows:
         raise empty_list("the file has no rows of data", notes)
-    columns.split_pair_columns(table)
+    split_pair_columns(table)
     system = given_projection(crs) if crs else None
     on_map = projected_axes(table, lat, lon, system) if system and system.is_projected else None
     try:
         axes = on_map or _chosen_axes(table, lat, lon, notes)
-        weight_column = columns.choose_weight(table, weight)
+        weight_column = choose_weight(table, asked.weight)
         parts = [[n] for n in axes.columns] if on_map else parts_of_angles(table, axes, notes)
         used = {column for group in parts for column in group}
-        label_column = columns.choose_label(table, label, used)
+        label_column = choose_label(table, asked.label, used)
         row_shapes.check_unnamed_entries(table, axes, notes)
         numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
         if on_map:  # pandas would take grouped thousands for decimals
@@ -69,11 +94,11 @@ def locate(
             axes, values = read_projected(table, axes, label_column, system, notes)
         else:
             axes, values = _read_coordinates(
-                table, axes, parts, label_column, file_name, angles, notes
+                table, axes, parts, label_column, file_name, asked.angles, notes
             )
     except Refusal as error:
         if not (crs or isinstance(error, WeightUnclear)):
-            error.offers += tuple(offer_for(table, lat, lon))
+            error.fields["offers"] += tuple(offer_for(table, lat, lon))
         raise
     # Shapes have been converted already.
     if crs and axes.z is None and set(axes.columns) != set(table.lon_lat or ()):
@@ -87,7 +112,7 @@ def locate(
 
 def _chosen_axes(table: Table, lat: Column | None, lon: Column | None, notes: Notes) -> Axes:
     try:
-        return columns.choose_axes(table, lat, lon, notes)
+        return choose_axes(table, lat, lon, notes)
     except InputError:
         if lat is None and _WKB.search(" ".join(map(" ".join, table.rows[:5]))):
             raise unread("a table of WKB shapes", _AS_WKT) from None
@@ -95,7 +120,8 @@ def _chosen_axes(table: Table, lat: Column | None, lon: Column | None, notes: No
 
 
 def empty_list(cause: str, notes: Notes) -> InputError:
-    return InputError(" ".join([f"The list is empty: {cause}.", *list(notes.skipped.values())[:1]]))
+    sentences = [f"The list is empty: {cause}.", *list(notes.skipped.values())[:1]]
+    return InputError(" ".join(sentences), kind="empty")
 
 
 def _read_coordinates(
@@ -116,13 +142,13 @@ def _read_coordinates(
     is_open = axes.how == "values"
     lat = read_values(table, parts[1], "coordinate" if is_open else "latitude", notes)
     lon = read_values(table, parts[0], "coordinate" if is_open else "longitude", notes)
-    coordinates.blank_placeholders(lat, lon, is_open)
-    coordinates.blank_total(table, lat, lon, label, notes)
+    degrees.blank_placeholders(lat, lon, is_open)
+    degrees.blank_total(table, lat, lon, label, notes)
     evidence = ""
     if is_open:
-        lat, lon, evidence = coordinates.in_order(table, lat, lon, file_name)
-    coordinates.to_degrees(table, lat, lon, axes, form, notes)
-    coordinates.check_degrees(table, lat, lon, axes, notes)
+        lat, lon, evidence = degrees.in_order(table, lat, lon, file_name)
+    degrees.to_degrees(table, lat, lon, axes, form, notes)
+    degrees.check_degrees(table, lat, lon, axes, notes)
     if form is None and not (lat.sexagesimal or lon.sexagesimal):
         warn_of_minutes(lat, lon, notes)
     used = (
