@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -30,8 +30,11 @@ PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
-def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+def find_chromium(headless_shell=False):
+    """The shell is the same engine without the window round it, which is slow to build."""
+    names = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
+    if headless_shell:
+        names = ["chromium-headless-shell", "chrome-headless-shell", *names]
     return os.environ.get("SPHCORE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
@@ -44,7 +47,8 @@ def free_port():
 class Server:
     def __init__(self, command=None, *, cwd=ROOT, app="dashboard", options=(), environment=None):
         self.port = free_port()
-        self.url = f"http://localhost:{self.port}/{app}"
+        self.origin = f"http://localhost:{self.port}"
+        self.url = f"{self.origin}/{app}"
         command = command or [BIN / "panel", "serve", "dashboard", "--address", "127.0.0.1"]
         self._start = [*command, "--port", str(self.port), *options], cwd
         self._environment = os.environ | (environment or {})
@@ -77,11 +81,10 @@ class Server:
 
 
 class Wire:
-    """The page's connection to the server. It must be made before the page is opened."""
+    """The page's connection to the server, as `wire.js` shows it."""
 
     def __init__(self, page):
         self._page = page
-        page.add_init_script(path=Path(__file__).with_name("wire.js"))
 
     def delay(self):
         """From now on the server's answers wait, so that the page stands still."""
@@ -118,8 +121,10 @@ class Tab:
     """One visitor's page. `faults` gathers console errors, and requests to other hosts."""
 
     def __init__(self, context, wired=False):
-        self.page, self.faults = context.new_page(), []
-        self.wire = Wire(self.page) if wired else None
+        self.page, self.faults, self.wire = context.new_page(), [], None
+        self._scripts = ExitStack()
+        if wired:
+            self.tap_the_wire()
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on(
             "console", lambda m: m.type == "error" and self.faults.append(f"{m.text} {m.location}")
@@ -128,6 +133,27 @@ class Tab:
         self.page.on("dialog", lambda dialog: self.faults.append(dialog.message))
         own = ("http://localhost:", "blob:", "data:", "file:")
         self.page.on("request", lambda r: r.url.startswith(own) or self.faults.append(r.url))
+
+    def add_script(self, script):
+        """From now on, it runs before each page's own scripts."""
+        self._scripts.enter_context(self.page.add_init_script(script))
+
+    def tap_the_wire(self):
+        self.add_script(Path(__file__).with_name("wire.js").read_text("utf-8"))
+        self.wire = Wire(self.page)
+
+    def reset(self, origin):
+        """Leaves the page, and forgets the visitor. Only the browser's cache is kept."""
+        self._scripts.close()
+        self.page.goto("about:blank")
+        self.page.mouse.move(0, 0)
+        self.page.mouse.up()  # a test that failed may have left it down
+        devtools = self.page.context.new_cdp_session(self.page)
+        stores = {"origin": origin, "storageTypes": "cookies,indexeddb,local_storage"}
+        devtools.send("Storage.clearDataForOrigin", stores)
+        devtools.send("Page.resetNavigationHistory")
+        devtools.detach()
+        self.faults, self.wire = [], None
 
     def go(self, url):
         self.page.goto(url)

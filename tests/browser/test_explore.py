@@ -11,6 +11,10 @@ from sphcore import NearestSiteDistance, Sites, layouts
 from tests.support import EARTH_KM, SHARED
 
 HOSTILE = "<img src=x onerror=alert(1)>"
+NO_WEBGL = """const usual = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.startsWith("webgl") ? null : usual.call(this, kind, ...rest);
+}"""
 
 
 def sites_of(tab):
@@ -169,14 +173,8 @@ def test_bad_files_the_picker_and_pasting(visit):
     expect(tab.page.locator(".tabulator-cell", has_text=HOSTILE)).to_be_visible()
 
 
-def test_without_webgl_the_rest_works(new_tab, server):
-    tab = new_tab()
-    tab.page.add_init_script(
-        """const usual = HTMLCanvasElement.prototype.getContext;
-        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-          return kind.startsWith("webgl") ? null : usual.call(this, kind, ...rest) }"""
-    )
-    tab.go(server.url + "?layout=nothing")
+def test_without_webgl_the_rest_works(visit):
+    tab = visit("layout=nothing", script=NO_WEBGL)
     expect(tab.page.get_by_text("no WebGL")).to_be_visible()
     expect(tab["notice"]).to_contain_text("link is not valid")
     tab.choose("Layout", "Tetrahedron")

@@ -49,10 +49,8 @@ def pointed(tab, x, y):
     return float(lon) * (1 if east == "E" else -1), float(lat) * (1 if north == "N" else -1), km
 
 
-def test_names_come_with_the_zoom_and_never_collide(new_tab, server):
-    tab = new_tab()
-    tab.page.add_init_script(WATCH_TEXT)
-    tab.go(server.url)
+def test_names_come_with_the_zoom_and_never_collide(visit):
+    tab = visit(script=WATCH_TEXT)
     assert 3 <= len(written(tab)) <= 10  # the first screen stays calm
     assert not any(text.startswith("Site") for text in written(tab))
     rng = np.random.default_rng(0)

@@ -6,7 +6,7 @@ from tests.app.visitor import stations
 
 # Like Firefox, when its prompt is left open.
 NEVER_ANSWER = """StorageManager.prototype.persist = () => {
-  console.debug("persist");
+  window.requests = (window.requests ?? 0) + 1;
   return new Promise(() => {});
 }"""
 
@@ -18,18 +18,20 @@ def keep_a_draft(tab, count):
     tab.until(lambda: tab.page.url.partition("draft=")[2][:8] not in ("", before))
 
 
-def test_it_asks_with_the_first_draft_and_never_again(new_tab, server):
-    tab, requests = new_tab(), []
-    tab.page.add_init_script(NEVER_ANSWER)
-    tab.page.on("console", lambda message: message.text == "persist" and requests.append(message))
-    tab.go(server.url + "?layout=cube").upload(stations(5, 1))
+def test_it_asks_with_the_first_draft_and_never_again(visit):
+    tab = visit("layout=cube", script=NEVER_ANSWER)
+
+    def requests_of_this_page():
+        return tab.page.evaluate("window.requests ?? 0")
+
+    tab.upload(stations(5, 1))
     tab.until(lambda: "sites=" in tab.page.url)
-    assert requests == []
+    assert requests_of_this_page() == 0
     keep_a_draft(tab, 400)
-    assert len(requests) == 1
+    assert requests_of_this_page() == 1
     tab.go(tab.page.url)
     keep_a_draft(tab, 401)
-    assert len(requests) == 1
+    assert requests_of_this_page() == 0
 
 
 @pytest.mark.parametrize(
@@ -40,9 +42,8 @@ def test_it_asks_with_the_first_draft_and_never_again(new_tab, server):
     ],
     ids=["plain HTTP", "refused"],
 )
-def test_a_draft_is_kept_where_it_cannot_ask(new_tab, server, script):
-    tab = new_tab()
-    tab.page.add_init_script(script)
-    keep_a_draft(tab.go(server.url + "?layout=cube"), 400)
+def test_a_draft_is_kept_where_it_cannot_ask(visit, script):
+    tab = visit("layout=cube", script=script)
+    keep_a_draft(tab, 400)
     tab.go(tab.page.url)
     tab.until(lambda: tab.globe.get_attribute("data-sites") == "400")
