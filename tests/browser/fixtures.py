@@ -60,18 +60,20 @@ def spare_tabs():
 def visit(browser, server, new_tab, spare_tabs):
     """Opens the dashboard, with the checks of `new_tab` and a check of the server's log.
 
-    `script` runs before the page's own. The tab serves later tests too, unless it has further
-    options, so a test that adds routes, listeners or scripts itself must use `new_tab`.
+    `script` runs before the page's own. Without `flights` the view jumps to a new place, which
+    spares the frames between. The tab serves later tests too, unless it has further options, so a
+    test that adds routes, listeners or scripts itself must use `new_tab`.
     """
     known, borrowed = len(server.faults()), []
 
-    def visit(query="", *, wired=False, script=None, viewport=WINDOW, **options):
+    def visit(query="", *, wired=False, script=None, flights=False, viewport=WINDOW, **options):
         if options:
             tab = new_tab(viewport=viewport, **options)
         else:
             tab = spare_tabs.pop() if spare_tabs else Tab(browser.new_context())
             tab.page.set_viewport_size(viewport)
             borrowed.append(tab)
+        tab.page.emulate_media(reduced_motion="no-preference" if flights else "reduce")
         if wired:
             tab.tap_the_wire()
         if script:

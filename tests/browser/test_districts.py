@@ -7,7 +7,8 @@ from tests.app.test_districts import polygons
 
 
 def test_the_table_and_the_map_choose_each_other(visit):
-    tab = visit("layout=cube&over=box:0,0,12,10&tab=plan&tool=districts&sort=name&layers=none")
+    query = "layout=cube&over=box:0,0,12,10&tab=plan&tool=districts&sort=name&layers=none"
+    tab = visit(query, flights=True)
     wards = [
         (shapely.box(2 * x, y, 2 * x + 2, y + 1), {"name": f"Ward {6 * y + x}", "level": "Ward"})
         for y in range(10)

@@ -166,7 +166,6 @@ def test_bad_files_the_picker_and_pasting(visit):
     tab.click("Load these sites")
     tab.click("Measure around the sites")
     tab.until(lambda: tab.figure() < 10 and tab.view()[2] > 100)
-    tab.page.wait_for_timeout(1000)
     tab.page.mouse.move(*tab.screen(103.8, 1.3))
     expect(tab.page.get_by_role("tooltip")).to_contain_text(HOSTILE)
     tab.click("Plan", "tab")

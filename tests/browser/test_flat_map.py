@@ -85,7 +85,7 @@ def pointed_at(tab):
 
 
 def test_every_gesture_works_and_moving_the_view_sends_no_mesh(visit):
-    tab = visit("layout=octahedron&view=20,0", wired=True)
+    tab = visit("layout=octahedron&view=20,0", wired=True, flights=True)
     tab.wire.forget()
     tab.click("Flat map")
     tab.until(lambda: "projection=flat" in tab.page.url)

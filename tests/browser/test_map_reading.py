@@ -50,7 +50,7 @@ def pointed(tab, x, y):
 
 
 def test_names_come_with_the_zoom_and_never_collide(visit):
-    tab = visit(script=WATCH_TEXT)
+    tab = visit(script=WATCH_TEXT, flights=True)
     assert 3 <= len(written(tab)) <= 10  # the first screen stays calm
     assert not any(text.startswith("Site") for text in written(tab))
     rng = np.random.default_rng(0)

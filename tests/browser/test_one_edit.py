@@ -37,7 +37,7 @@ def places(tab):
 
 
 def test_one_gesture_is_one_edit(visit):
-    tab = visit("count=2", wired=True, has_touch=True, reduced_motion="reduce")
+    tab = visit("count=2", wired=True, has_touch=True)
     tab.upload(SITES)
     expect(tab.globe).to_have_attribute("data-sites", "10")
     mouse, left = tab.page.mouse, list(PLACES)

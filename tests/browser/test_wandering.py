@@ -26,8 +26,7 @@ STOPS = [
 
 @pytest.mark.long
 def test_random_actions_leave_no_error_and_true_figures(visit):
-    window = {"viewport": {"width": 1120, "height": 720}, "reduced_motion": "reduce"}
-    tab = visit("count=20", wired=True, **window)
+    tab = visit("count=20", wired=True, viewport={"width": 1120, "height": 720})
     wanderer, done = Wanderer(tab, random.Random(0)), set()
     for number in range(ACTIONS):
         if number % 12 == 0:  # chance alone would leave some out
