@@ -1,4 +1,4 @@
-"""Programs written against release 0.1.0 keep working.
+"""Programs written against release 0.1.0 keep working. `second.py` adds the next release.
 
 These tests pass on that release too. `data/released.json` holds its answers: never record it again.
 """
@@ -8,20 +8,26 @@ import json
 import numpy as np
 import pytest
 
+from tests.released.inputs import write_inputs
 from tests.support import DATA
 
 RECORDED = json.loads((DATA / "released.json").read_text(encoding="utf-8"))
 FINER_OUTLINES = 3e-3  # how far a country's figures at 1:10 million lie from those at 1:50 million
+DRAWN = 2e-3  # a drawn shape may get other corners, within the accuracy that the manual states
 
 
 def assert_holds(found, released, tolerance, path):
-    """Keys may be added, and nothing else may change."""
+    """Keys and mentions may be added, and nothing else may change."""
     if isinstance(released, dict):
-        assert found.keys() >= released.keys(), path
+        assert isinstance(found, dict), path
+        assert released.keys() - found.keys() == set(), path
         for key in released:
-            assert_holds(found[key], released[key], tolerance, f"{path}.{key}")
+            allowed = DRAWN if key == "drawn" else tolerance
+            assert_holds(found[key], released[key], allowed, f"{path}.{key}")
+    elif path.endswith(".mentions"):
+        assert {*released.split()} - {*found.split()} == set(), path
     elif isinstance(released, list):
-        assert len(found) == len(released), path
+        assert (type(found), len(found)) == (list, len(released)), path
         for place, pair in enumerate(zip(found, released, strict=True)):
             assert_holds(*pair, tolerance, f"{path}[{place}]")
     elif isinstance(released, float):
@@ -68,3 +74,13 @@ def files(tmp_path, monkeypatch):
         sheet.append((name, place, place, name.upper(), lat, lon))
     book.save(tmp_path / "book.xlsx")
     return tmp_path
+
+
+@pytest.fixture
+def in_folder(second_inputs, monkeypatch):
+    monkeypatch.chdir(second_inputs)
+
+
+@pytest.fixture(scope="session")
+def second_inputs(tmp_path_factory):
+    return write_inputs(tmp_path_factory.mktemp("released"))

@@ -5,32 +5,21 @@
 
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 
 import sphcore
 from dashboard import notebook
 from tests.released.conftest import assert_holds
+from tests.released.inputs import WARDS
 from tests.support import DATA, EARTH_KM
 
 SECOND = json.loads((DATA / "released_second.json").read_text(encoding="utf-8"))
+TOLERANCE = 1e-5  # a region's edges may become other arcs
 MODULES = ("sphcore", "layouts", "planning", "experiments", "plot", "notebook")
 
 
-def box(west, south, east, north, **properties):
-    ring = [[west, south], [east, south], [east, north], [west, north], [west, south]]
-    geometry = {"type": "Polygon", "coordinates": [ring]}
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
-
-
-def collection(*features):
-    return json.dumps({"type": "FeatureCollection", "features": features})
-
-
-WARDS = collection(
-    box(0, 0, 4, 9, name="West", code="W", kind="x"),
-    box(4, 0, 9, 9, name="East", code="E", kind="y"),
-)
 # One of each kind of object that a caller can get hold of.
 OBJECTS = {
     "sites": "Sites.from_lonlat([1, 7, 3, 8], [1, 2, 6.5, 8], [*'abcd'], {'kind': [*'xxyx']})",
@@ -63,14 +52,24 @@ OBJECTS = {
     "validation": "experiments.validate(sites, repetitions=2, samples=50)",
     "table": "validation.tables()[0]",
     "efficiency": "experiments.efficiency({'four': sites}, progress=stop)",
-    "race": "experiments.time_against_error(sites, progress=lambda done: done > 0.35)",
+    "race": "steady(experiments.time_against_error(sites, progress=lambda done: done > 0.2))",
     "run": "race.runs[0]",
     "frame": "stopped(notebook.show(sites))",
 }
 INPUTS = {
     "earlier": "Sites.from_lonlat([1, 7, 4], [1, 2, 5], [*'abc'])",
+    "before": "NearestSiteDistance(earlier, points, EARTH_KM, k=2)",
+    "on_mars": "NearestSiteDistance(sites, points, 3389.5)",
+    "outside": "NearestSiteDistance(sites, 'box:0,0,1,1').cells",
     "plots": "Sites.from_lonlat([5, 8.4, 0], [4, 5, 9], ['mid', 'east', 'far'])",
 }
+
+
+def steady(race):
+    """The study with times that do not vary."""
+    timed = [("Exact", 1e-14, 0.5), ("Monte Carlo", 1e-2, 0.1), ("Monte Carlo", 1e-3, 4.0)]
+    runs = [race.runs[0]._replace(method=m, error=e, seconds=s) for m, e, s in timed]
+    return replace(race, runs=runs, checked=4)
 
 
 def stopped(frame):
@@ -89,13 +88,21 @@ class Names(dict):
 NAMES = Names(
     {name: getattr(sphcore, name) for name in sphcore.__all__},
     **{"sphcore": sphcore, "notebook": notebook, "io": io, "np": np, "stopped": stopped},
-    **{"EARTH_KM": EARTH_KM, "WARDS": WARDS, "stop": lambda *_: True},
+    **{"EARTH_KM": EARTH_KM, "WARDS": WARDS, "stop": lambda *_: True, "steady": steady},
 )
 
 
 def evaluated(expression):
-    return eval(expression, {}, NAMES)
+    return eval(expression, NAMES)
 
 
-def hold(key, found, tolerance=1e-6):
-    assert_holds(found, SECOND[key], tolerance, key)
+def hold(key, found):
+    assert_holds(found, SECOND[key], TOLERANCE, key)
+
+
+def is_held(key, found):
+    try:
+        assert_holds(found, SECOND[key], TOLERANCE, key)
+    except AssertionError:
+        return False
+    return True

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.released import second
 from tests.released.conftest import FINER_OUTLINES
 from tests.released.program import start
 
@@ -150,6 +151,14 @@ def test_validate_with_tables_and_times(run, as_released):
                 for name in ("calibration", "runtimes", "scaling")
             },
         }
+    )
+    second.hold(
+        "validate --efficiency",
+        {
+            "keys": [dict.fromkeys(study), dict.fromkeys(study["efficiency"])],
+            "record": dict.fromkeys(study["time_against_error"][0]),
+            "headings": {path.name: rows_of(path)[0] for path in Path("tables").iterdir()},
+        },
     )
     assert "KS" in run(f"validate cube {BRIEF}")
 

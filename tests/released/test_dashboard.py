@@ -66,6 +66,8 @@ def test_a_bad_link_says_why_and_shows_the_default():
         "--show --port 5007",
         "--address 192.0.2.1 --port 5006 --allow-websocket-origin 192.0.2.1:5006",
         "--num-procs 4",
+        "--address=127.0.0.2 --port=5008",
+        "--unix-socket dashboard.sock",
         "--basic-auth password --cookie-secret secret",
         "--prefix /sphcore --allow-websocket-origin class.example.org --use-xheaders",
     ],
@@ -76,7 +78,8 @@ def test_options_reach_panel_serve(line, monkeypatch):
     assert start(monkeypatch, "sphcore-dashboard", *line.split()) == 0
     assert passed[1] == "serve"
     assert line in " ".join(passed)
-    assert ("--address 127.0.0.1" in " ".join(passed)) == ("--address" not in line)
+    is_placed = "--address" in line or "--unix-socket" in line
+    assert ("--address 127.0.0.1" in " ".join(passed)) != is_placed
 
 
 def test_help_and_a_bad_file(files, monkeypatch, capsys):
@@ -106,6 +109,8 @@ def test_the_server_starts_from_a_file_under_a_prefix(files, monkeypatch):
         shown = mean_shown(server.url)
         with urlopen(server.url.removesuffix("dashboard") + "?layout=cube") as answer:
             assert answer.url == server.url + "?layout=cube"
+        with urlopen(server.url.removesuffix("/dashboard") + "?k=2") as answer:
+            assert answer.url == server.url + "?k=2"
         light, dark = (urlopen(server.url + query).read() for query in ("", "?theme=dark"))
     sites = Sites.from_lonlat([0, -110, 100], [0, -50, 45])
     assert shown == pytest.approx(NearestSiteDistance(sites, radius=EARTH_KM).mean())

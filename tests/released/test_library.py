@@ -237,7 +237,8 @@ def test_weighted_points(files, as_released):
         arrays = [array.tolist() for array in (points.lon, points.lat, points.weights)]
         assert arrays == [[0, -90], [5, 6], [0, 2]]
         assert (points.name, points.notes) == ("two", ("a note",))
-    read = [read_region("towns.csv", weight=weight) for weight in (None, "beds", 4)]
+    with pytest.warns(InputWarning):  # of the town at 0°, 0°
+        read = [read_region("towns.csv", weight=weight) for weight in (None, "beds", 4)]
     assert [points.weights[0] for points in read] == [1, 5, 5]
     as_released([repr(points) for points in (TOWNS, read[0], read_region("cities"))])
 
