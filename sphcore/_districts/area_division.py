@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -24,17 +25,29 @@ _AGREEMENT = 1e-8  # of a district's area, between its wedges and its outline
 _SPECK = 1e-8  # of the square of its distance: the wedges of a smaller area agree only by chance
 _SMALL = 1e-4  # steradians: the wedges of less cancel too far beside an antipode
 _UNNOTICED = 1e-3
+Report = Callable[[float], object]
 
 
 class AreaDivision:
-    """The districts cut to an area, and the rest of that."""
+    """The districts cut to an area, and the rest of that. `report` is told the share done."""
 
     def __init__(
-        self, districts: ShapeIndex, ground: Ground, tolerance: float, is_earth_map: bool
+        self,
+        districts: ShapeIndex,
+        ground: Ground,
+        tolerance: float,
+        is_earth_map: bool,
+        report: Report,
     ) -> None:
         if ground.shape is not None:
             tolerance = min(tolerance, ground.tolerance)
-        self._shapes = _without_hairs(_cut(districts.shapes, ground.shape))
+        cut, near = _cut(districts.shapes, ground.shape)
+        report(0.15)
+        joined = _joined(near)
+        report(0.45)
+        rest = (WORLD if ground.shape is None else ground.shape).difference(joined)
+        report(0.75)
+        self._shapes = _without_hairs(np.append(cut, rest))
         if is_earth_map:
             self._shapes[_are_rounding(self._shapes, districts.shapes)] = shapely.MultiPolygon()
         self.shapes = self._shapes[:-1]
@@ -44,6 +57,7 @@ class AreaDivision:
         lonlat, following, row, self._tolerance = outlines_of(
             self._shapes, tolerance, _MOST_ADDED_POINTS
         )
+        report(0.9)
         self._areas = sums_by(row, areas_to_equator(lonlat, following), count)
         self._outlines = Outlines(
             from_lonlat(*lonlat.T), following, row, count, lambda xyz: index.hits(*to_lonlat(xyz))
@@ -88,9 +102,10 @@ def _leave_to_last_row(figures: RowFigures, whole: AreaMeasure, reaches: Floats)
     )
 
 
-def _cut(shapes: np.ndarray, ground: shapely.Geometry | None) -> np.ndarray:
+def _cut(shapes: np.ndarray, ground: shapely.Geometry | None) -> tuple[np.ndarray, np.ndarray]:
+    """Each shape's part of the ground, and the whole of the polygons that meet the ground."""
     if ground is None:
-        return np.append(shapes, WORLD.difference(_joined(shapes)))
+        return shapes, shapes
     parts, cut = shapely.get_parts(ground), np.full(len(shapes), shapely.MultiPolygon())
     polygons, row = shapely.get_parts(shapes, return_index=True)
     part, polygon = shapely.STRtree(polygons).query(parts, "intersects")
@@ -102,7 +117,7 @@ def _cut(shapes: np.ndarray, ground: shapely.Geometry | None) -> np.ndarray:
     found, source = shapely.get_parts(found[order], return_index=True)
     if len(found):
         shapely.multipolygons(found, indices=row[polygon[order]][source], out=cut)
-    return np.append(cut, ground.difference(_joined(polygons[np.unique(polygon)])))
+    return cut, polygons[np.unique(polygon)]
 
 
 def _joined(shapes: np.ndarray) -> shapely.Geometry:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from sphcore._districts.division import Divider
 from sphcore._domains.cautions import border_cautions
+from sphcore._domains.domain import Domain
 from sphcore._domains.places import of_the_earth
 from sphcore._domains.region import Region
 from sphcore._errors import InputError, Note, float_array, whole_number
@@ -115,6 +118,21 @@ class Districts(Immutable):
 
 def divider_of(districts: Districts) -> Divider:
     return districts._divider
+
+
+def cut_ahead(districts: Districts, domain: Domain, progress: Callable[[float], object]) -> bool:
+    """Do the slow part of a first table, which the districts then keep.
+
+    `progress` is told the share that is done. A true answer stops it, and the result is False.
+    """
+
+    def report(share: float) -> None:
+        if progress(share):
+            raise CancelledError
+
+    with suppress(CancelledError):
+        return bool(divider_of(districts).division(domain, report))
+    return False
 
 
 def _name_of(districts: Districts, row: int) -> str:

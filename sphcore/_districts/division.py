@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from sphcore._districts.area_division import AreaDivision
+from sphcore._districts.area_division import AreaDivision, Report
 from sphcore._domains.domain import Domain, Ground, ground_of, origin_of
 from sphcore._domains.places import BUILT_IN_TOLERANCE
 from sphcore._domains.region import TOLERANCE, tolerance_for
@@ -49,17 +49,20 @@ class Divider:
     def index(self) -> ShapeIndex:
         return ShapeIndex(self._shapes, are_apart=self._is_built_in)
 
-    def division(self, domain: Any) -> AreaDivision | PointDivision:
+    def division(
+        self, domain: Any, report: Report = lambda _: None
+    ) -> AreaDivision | PointDivision:
         ground, is_built_in = ground_of(domain), self._is_built_in
         if ground in self._divisions:
             return self._divisions[ground]
+        report(0.0)
         if not ground.area:
             return self._divisions.setdefault(
                 ground, PointDivision(self.index, domain, is_built_in)
             )
         usual = BUILT_IN_TOLERANCE if is_built_in else TOLERANCE
         tolerance = tolerance_for(np.median(shapely.area(self._shapes)), usual)
-        division = AreaDivision(self.index, ground, tolerance, is_built_in)
+        division = AreaDivision(self.index, ground, tolerance, is_built_in, report)
         return self._divisions.setdefault(ground, division)
 
     def smaller_than_a_pixel(self, domain: Any) -> Ints:

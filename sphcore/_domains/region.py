@@ -106,12 +106,12 @@ class RegionGround(AreaGround):
 
     def __init__(self, shape: shapely.Geometry, tolerance: float) -> None:
         # Imported here and elsewhere, so that `import sphcore` loads only NumPy and SciPy.
-        from sphcore._geometry.planar import enclosed_area, outline_of
+        from sphcore._geometry.planar import areas_to_equator, outline_of
 
         tolerance = tolerance_for(shape.area, tolerance)
         lonlat, self.following, self.tolerance = outline_of(shape, tolerance, _MOST_ADDED_POINTS)
         self.shape, self.corners = shape, from_lonlat(*lonlat.T)
-        self.area = enclosed_area(lonlat, self.following)
+        self.area = float(areas_to_equator(lonlat, self.following).sum())
 
     def cut(self, partition: Partition, only: Flags | None = None) -> Arcs:
         """`only` limits it to some sites."""

@@ -10,8 +10,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from typing import cast
 
-import shapely
-
 from sphcore._atlas.gazetteer import UnknownName, state_passed_over
 from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
@@ -22,7 +20,7 @@ from sphcore._domains.sketch import Sketch, is_too_fine
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints, points_within
 from sphcore._errors import InputError
-from sphcore._geometry.planar import WORLD, polygons_of
+from sphcore._geometry.planar import WORLD, common_area
 from sphcore._immutable import replaced
 from sphcore._sites import Sites
 from sphcore._units import EARTH_KM
@@ -152,7 +150,7 @@ def _combined(selection: Selection) -> Domain:
         area = replace(selection, points=None).domain()
         over = points_within(selection.points, area, _holder_of_points(selection) or area)
     else:
-        over = _common_area(selection.areas, selection.lakes)
+        over = _overlap(selection.areas, selection.lakes)
     return with_origin(replaced(over, spec=selection.spec), selection=selection)
 
 
@@ -168,10 +166,10 @@ _combined_once = lru_cache(maxsize=8)(_combined)
 _sketch = lru_cache(maxsize=8)(Sketch)
 
 
-def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:
+def _overlap(areas: tuple[Region, ...], lakes: bool) -> Region:
     # A length in a cap's name would not hold on another sphere.
     names = [origin_of(area).name_elsewhere or area.name for area in areas]
-    shape = reduce(_overlap, (region_ground(area).shape for area in areas)) if areas else WORLD
+    shape = reduce(common_area, (region_ground(area).shape for area in areas)) if areas else WORLD
     if shape.is_empty:
         raise InputError(f"There is nothing to measure over: {' and '.join(names)} do not overlap.")
     name = " inside ".join(names) or WholeSphere.name
@@ -184,7 +182,3 @@ def _common_area(areas: tuple[Region, ...], lakes: bool) -> Region:
     if lakes and not any(origin_of(area).is_earth_map for area in areas):
         return Region(shape, name, tuple(dict.fromkeys(notes)))
     return places.of_the_earth(shape, name, tuple(dict.fromkeys(notes)), None)
-
-
-def _overlap(first: shapely.Geometry, second: shapely.Geometry) -> shapely.Geometry:
-    return shapely.MultiPolygon(polygons_of(first.intersection(second)))

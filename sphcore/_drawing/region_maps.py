@@ -8,10 +8,12 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.map_areas import largest_strays
-from sphcore._geometry.planar import outline_of, polygons_of, repaired
+from sphcore._geometry.planar import common_area, outline_of, repaired
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, norm, to_lonlat
 
 _MOST_ADDED_POINTS = 500_000
+_FEW_SHAPES, _FEW_EDGES = 4, 2_000
+_CLEARANCE = 1e-5  # degrees; it shrinks, so that no box shares a side with the one before
 
 
 class Outline(NamedTuple):
@@ -74,6 +76,7 @@ class IndexedRegion:
         rings = shapely.get_rings(shapely.get_parts(shape))
         points, ring = shapely.get_coordinates(rings, return_index=True)
         edges = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+        self.edge_bounds = np.sort(edges, axis=1).reshape(-1, 4)  # west, south, east and north
         self._edges = shapely.STRtree(shapely.linestrings(edges))
 
     def against(self, boxes: np.ndarray) -> tuple[Flags, Flags]:
@@ -89,7 +92,31 @@ class IndexedRegion:
 
 
 def parts_within(shapes: np.ndarray, region: IndexedRegion) -> np.ndarray:
-    parts = shapes.copy()
-    for place in np.flatnonzero(~shapely.contains(region.shape, parts)):
-        parts[place] = shapely.MultiPolygon(polygons_of(parts[place].intersection(region.shape)))
+    """Each overlay reads all of the region. So the shapes are halved again and again, and each
+    half is given only the part of the region in a box round it."""
+    parts, bounds = shapes.copy(), shapely.bounds(shapes)
+    is_done = shapely.contains(region.shape, shapes) | shapely.is_empty(shapes)
+    groups = [(np.flatnonzero(~is_done), region.shape, region.edge_bounds, _CLEARANCE)]
+    while groups:
+        rows, near, edges, clearance = groups.pop()
+        if len(rows) <= _FEW_SHAPES or len(edges) <= _FEW_EDGES:
+            near = near if near is region.shape or near.is_valid else region.shape
+            parts[rows] = [common_area(shape, near) for shape in shapes[rows]]
+            continue
+        order = np.argsort(bounds[rows, np.ptp(bounds[rows, :2], axis=0).argmax()])
+        for half in np.array_split(rows[order], 2):
+            low, high = bounds[half, :2].min(axis=0), bounds[half, 2:].max(axis=0)
+            own = edges[((edges[:, :2] <= high) & (edges[:, 2:] >= low)).all(axis=1)]
+            # The box holds the whole of each edge that they may cross, so no crossing moves.
+            corners = np.vstack([low, high, own.reshape(-1, 2)])
+            box = *corners.min(axis=0) - clearance, *corners.max(axis=0) + clearance
+            groups.append((half, _clipped(near, box), own, clearance * 0.7))
     return parts
+
+
+def _clipped(shape: shapely.Geometry, box: tuple[float, ...]) -> shapely.Geometry:
+    """Far quicker than an overlay. But the result may be invalid, and a sliver can make it fail."""
+    try:
+        return shapely.clip_by_rect(shape, *box)
+    except shapely.errors.GEOSException:
+        return shape

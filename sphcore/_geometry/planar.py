@@ -30,6 +30,10 @@ def polygons_of(shape: shapely.Geometry) -> list[shapely.Polygon]:
     return list(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)])
 
 
+def common_area(first: shapely.Geometry, second: shapely.Geometry) -> shapely.MultiPolygon:
+    return shapely.MultiPolygon(polygons_of(first.intersection(second)))
+
+
 def repaired(shape: shapely.Geometry) -> shapely.Geometry:
     if shape.is_valid:
         return shape
@@ -41,11 +45,9 @@ def union(shapes: Iterable[shapely.Geometry]) -> shapely.MultiPolygon:
     parts = [part for shape in shapes for part in polygons_of(shape)]
     together = shapely.MultiPolygon(parts)
     # Parts that do not meet, as in most large files, need no overlay.
-    return (
-        together
-        if len(parts) == 1 or together.is_valid
-        else shapely.MultiPolygon(polygons_of(shapely.union_all(parts)))
-    )
+    if len(parts) == 1 or together.is_valid:
+        return together
+    return shapely.MultiPolygon(polygons_of(shapely.union_all(parts)))
 
 
 def wrapped(shape: shapely.Geometry) -> shapely.Geometry:
@@ -151,11 +153,6 @@ def outlines_of(shapes: Any, tolerance: float, budget: int) -> tuple[Floats, Int
     dense = first[edge] + step[edge] * (place / counts[edge])[:, None]
     ring = ring[edges][edge]
     return dense, next_in_group(ring), shape[polygon[ring]], tolerance
-
-
-def enclosed_area(lonlat: Floats, following: Ints) -> float:
-    """The area left of rings of arcs on the map."""
-    return float(areas_to_equator(lonlat, following).sum())
 
 
 def areas_to_equator(lonlat: Floats, following: Ints) -> Floats:

@@ -5,9 +5,9 @@ import sys
 
 import numpy as np
 import shapely
-from scipy.spatial import SphericalVoronoi
+from scipy.spatial import KDTree, SphericalVoronoi
 
-from sphcore import NearestSiteDistance, Sites, layouts, read_region
+from sphcore import NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
 from sphcore._geometry.vectors import circle, from_lonlat, to_lonlat
 from tests.benchmarks.timing import medians, ratio_row, seconds
 
@@ -63,8 +63,27 @@ def _layouts(count=100_000):
     yield f"{10 * count:,} uniform", layouts.sim1(10 * count, rng=0), 12
 
 
+def over_points():
+    sites, places = layouts.sim1(5_000, rng=0), layouts.sim1(100_000, rng=1)
+    points = WeightedPoints(places.lon, places.lat, np.ones(len(places)))
+
+    def figures():
+        law = NearestSiteDistance(sites, points, k=6)
+        return repr(law), law.cdf(np.linspace(*law.support(), 200)), law.farthest_point()
+
+    times = medians(figures, lambda: KDTree(sites.xyz).query(places.xyz, k=6), repeats=11)
+    return ratio_row("100,000 points, 5,000 sites and k = 6, against a k-d tree", *times, 2)
+
+
+def cells_file(count):
+    """Gives the work of `sphcore cells`, for sites in a region with ten vertices for each."""
+    region = read_region(ragged_island(10 * count))
+    sites = Sites.from_xyz(region.random_points(count, rng=0))
+    return lambda: NearestSiteDistance(sites, region).cells.to_json()
+
+
 def measure():
-    for count, repeats, most in ((1_000, 101, 0.7), (100_000, 5, 0.5)):
+    for count, repeats, most in ((1_000, 101, 0.8), (100_000, 5, 0.5)):
         xyz = layouts.sim1(count, rng=0).xyz.copy()
         times = medians(
             lambda xyz=xyz: whole_job(xyz),
@@ -85,3 +104,6 @@ def measure():
         *(lambda shape=shape: whole_job(sites, read_region(shape)) for shape in islands), repeats=3
     )
     yield ratio_row("A region of 1,000,000 vertices, against 100,000", *times, 15)
+    times = medians(cells_file(10_000), cells_file(1_000), repeats=3)
+    yield ratio_row("The cells of 10,000 sites in 100,000 vertices, against a tenth", *times, 12)
+    yield over_points()

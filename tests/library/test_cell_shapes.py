@@ -9,7 +9,7 @@ from shapely.geometry import mapping, shape
 
 from sphcore import NearestSiteDistance, Sites, layouts, read_region
 from sphcore._domains.domain import ground_of
-from sphcore._drawing import border_lines, cell_maps
+from sphcore._drawing import border_lines, cell_maps, region_maps
 from sphcore._laws.drawing import cell_shapes
 from sphcore._laws.nearest import workings_of
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, cells_file, hard_law
@@ -197,3 +197,18 @@ def test_the_checker_adds_up_a_cell_of_several_features():
             check_geojson(json.dumps(document), law.cell_areas())
         document["features"].append(middle | {"geometry": mapping(shapely.orient_polygons(half))})
     check_geojson(json.dumps(document), law.cell_areas())
+
+
+def test_cutting_a_fine_region_in_parts_moves_no_point(monkeypatch):
+    monkeypatch.setattr(region_maps, "_FEW_EDGES", 20)
+    turn = np.linspace(0, 2 * np.pi, 3000, endpoint=False)
+    ring = (30 + 8 * np.sin(7 * turn) + np.sin(300 * turn)) * np.exp(1j * turn)
+    island = shapely.Polygon(np.c_[ring.real, ring.imag]) - shapely.box(-15, -3, 12, 4)
+    seeds = shapely.multipoints(np.random.default_rng(0).uniform(-45, 45, (400, 2)))
+    cells = shapely.get_parts(shapely.voronoi_polygons(seeds))
+    parts = region_maps.parts_within(cells, region_maps.IndexedRegion(island))
+    for part, whole in zip(parts, shapely.intersection(cells, island), strict=True):
+        assert set(map(tuple, shapely.get_coordinates(part))) == set(
+            map(tuple, shapely.get_coordinates(whole))
+        )
+        assert part.area == pytest.approx(whole.area, rel=1e-12, abs=0)

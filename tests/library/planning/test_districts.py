@@ -14,6 +14,7 @@ import pytest
 import shapely
 from scipy.spatial import KDTree
 
+import sphcore
 from sphcore import (
     InputError,
     InputWarning,
@@ -26,6 +27,7 @@ from sphcore import (
     read_sites,
     to_xyz,
 )
+from sphcore._districts.districts import cut_ahead
 from sphcore.planning import by_district
 from tests.library.shape_checker import great_circle_area, straight_area
 from tests.support import EARTH_KM, SHARED, needs_shared
@@ -301,3 +303,13 @@ def test_malawis_districts_have_the_reference_figures():
         *amounts, share = known["area"].values()
         assert area.loc[name].iloc[:2].tolist() == pytest.approx(amounts, rel=5e-3)
         assert area.within_5[name] == pytest.approx(share, abs=3e-3)
+
+
+def test_the_first_cutting_reports_its_progress_and_can_be_stopped():
+    districts, told = sphcore.read_districts("states in Belgium"), []
+    box = sphcore.read_region("box:3,50,5,51")
+    assert not cut_ahead(districts, box, lambda share: told.append(share) or share > 0.2)
+    assert told == [0, 0.15, 0.45]
+    assert cut_ahead(districts, box, told.append)
+    assert told[3:] == [0, 0.15, 0.45, 0.75, 0.9]
+    assert cut_ahead(districts, box, pytest.fail)  # nothing is left to do
