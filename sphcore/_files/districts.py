@@ -1,7 +1,5 @@
 """Districts from a name, a file, an upload or a saved layout."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections import Counter
@@ -15,7 +13,7 @@ import shapely
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._districts.built_in import built_in_districts, is_built_in
-from sphcore._districts.districts import Districts, check_district_count
+from sphcore._districts.districts import Districts, check_district_count, divider_of
 from sphcore._domains.shapes import polygon_shape
 from sphcore._errors import InputError
 from sphcore._files.content.account import Account, Notes, Offer, Preview, quoted
@@ -23,6 +21,7 @@ from sphcore._files.reading.district_names import chosen_label, found_label, lev
 from sphcore._files.reading.polygons import read_polygon_features
 from sphcore._files.sources.source import Source, is_frame
 from sphcore._geometry.planar import polygons_of
+from sphcore._immutable import replaced
 from sphcore._limits import MAX_REGION_VERTICES
 from sphcore._text import counted, listed
 
@@ -89,8 +88,7 @@ def districts_from_file(
     offers = _warn_of_overlaps(districts, own, notes)
     _warn_of_repeats(districts.names, notes, can_choose=len(own) > 1 and not offers)
     account = features.account(_preview(own, column))
-    districts.notes = account.notes
-    return districts, replace(account, offers=(*account.offers, *offers))
+    return replaced(districts, notes=account.notes), account.plus(Account(offers=tuple(offers)))
 
 
 def saved_districts(
@@ -111,7 +109,8 @@ def saved_districts(
 
 def _warn_of_overlaps(districts: Districts, columns: Columns, notes: Notes) -> list[Offer]:
     """Returns the choice of level that would end them, if one would."""
-    overlaps, slivers = districts._index.overlaps, districts._index.slivers
+    index = divider_of(districts).index
+    overlaps, slivers = index.overlaps, index.slivers
     if slivers:
         notes.tell(
             f"Along {counted(slivers, 'border')}, neighbours share a sliver, which counts in the "

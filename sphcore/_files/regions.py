@@ -10,7 +10,8 @@ import numpy as np
 
 from sphcore._atlas.gazetteer import UnknownName
 from sphcore._columns.filters import checked_where
-from sphcore._domains.domain import Domain
+from sphcore._domains.cautions import border_cautions
+from sphcore._domains.domain import Domain, origin_of
 from sphcore._domains.selection import Selection, cautions_about
 from sphcore._domains.shapes import polygon_region
 from sphcore._errors import InputError
@@ -70,7 +71,8 @@ def load_region(
     if inside is not None:
         skips = options.get("skip_bad_rows", False)
         frame, framing = _load_frame(inside, sites, radius_km, skips, system)
-    over, account = _load(source, sites, radius_km, frame, progress, system, only_area, **options)
+    context = {"inside": frame, "progress": progress, "crs": system, "only_area": only_area}
+    over, account = _load(source, sites, radius_km, context, **options)
     selection, warnings = Selection.of(over), [*account.warnings, *framing.warnings]
     if system and all(each is None or each.spec for each in (over, frame)):
         warnings.append(f"A coordinate system was given, but {over.name} is not a file.")
@@ -78,14 +80,14 @@ def load_region(
         selection = selection.inside(Selection.of(frame))
     if mainland:
         selection = selection.with_mainland(True)
-        if not any(area._places or area.spec is None for area in selection.areas):
+        if not any(origin_of(area).places or area.spec is None for area in selection.areas):
             warnings.append(f"Only places and polygons have a mainland, so {over.name} is whole.")
     if not lakes:
         selection = replace(selection, lakes=False)
         if selection.points and not selection.areas:
             warnings.append(f"Lakes are left out of areas, so {over.name} is whole.")
     warnings += selection.coarseness(sites, advise=True)
-    warnings += over._border_cautions if selection.areas else ()
+    warnings += border_cautions(over) if selection.areas else ()
     return selection.domain(), replace(account, warnings=tuple(warnings))
 
 
@@ -93,9 +95,8 @@ def _load_frame(
     source: Any, sites: Sites | None, radius_km: float, skip_bad_rows: bool, crs: str | None
 ) -> Loaded:
     try:
-        frame, account = _load(
-            source, sites, radius_km, crs=crs, only_area=True, skip_bad_rows=skip_bad_rows
-        )
+        context = {"crs": crs, "only_area": True}
+        frame, account = _load(source, sites, radius_km, context, skip_bad_rows=skip_bad_rows)
     except WeightUnclear:
         raise InputError(_NO_FRAME) from None
     except ChoiceNeeded as error:  # the options that it would offer are those of the other file
@@ -108,18 +109,12 @@ def _load_frame(
 
 
 def _load(
-    source: Any,
-    sites: Sites | None,
-    radius_km: float,
-    inside: Domain | None = None,
-    progress: Progress | None = None,
-    crs: str | None = None,
-    only_area: bool = False,
-    **options: Any,
+    source: Any, sites: Sites | None, radius_km: float, context: dict[str, Any], **options: Any
 ) -> Loaded:
+    """`options` are the user's choices, and `context` the other arguments of `region_from_file`."""
     if isinstance(source, Domain) and not any(options.values()):
         return source, Account()
-    options |= {"inside": inside, "progress": progress, "crs": crs, "only_area": only_area}
+    options |= context
     if is_frame(source):
         return region_from_file(source, "the given shape", **options)
     if isinstance(source, bytes | bytearray | memoryview):
@@ -173,24 +168,16 @@ def region_from_file(
         options: `weight`, `angles`, `outlines`, `only_area`, and those of
             `read_polygon_features`.
     """
-    notes, layer = Notes(), options.get("layer")
-    choice = LayerChoice(notes, "point", layer, options.get("sheet"))
-    with grid_file(source, name, options.get("max_bytes"), layer, choice, notes) as file:
+    notes = Notes()
+    choice = LayerChoice(notes, "point", options.get("layer"), options.get("sheet"))
+    with grid_file(source, name, options.get("max_bytes"), choice, notes) as file:
         if file:
             choice.check_used()
             if options.get("weight") is not None or checked_where(options.get("where")):
                 raise InputError(f"{name} is a grid, which has no columns to weigh or filter by.")
             with choice.naming_the_layer():
-                grid = read_grid(
-                    file,
-                    name,
-                    notes,
-                    density=density,
-                    crs=checked_crs(options.get("crs")),
-                    max_pixels=max_pixels,
-                    inside=inside,
-                    progress=progress,
-                )
+                crs = checked_crs(options.get("crs"))
+                grid = read_grid(file, name, notes, density, crs, max_pixels, inside, progress)
             return grid, notes.account(choice.shown_in(NO_PREVIEW))
     try:
         over, account = _features_from_file(source, name, max_pixels, **options)
@@ -226,15 +213,9 @@ def _features_from_file(
         if weight is not False and not outlines:
             tracts = read_polygon_features(source, name=name, use="tracts", **options)
             return spread_over(tracts, name, weight, max_pixels)
+    options |= {"weight": weight is not False and (weight or True), "outlines": outlines}
     try:
-        reading = read_table_of_sites(
-            source,
-            name=name,
-            weight=False if weight is False else weight or True,
-            angles=angles,
-            outlines=outlines,
-            **options,
-        )
+        reading = read_table_of_sites(source, name=name, angles=angles, **options)
     except InputError as error:
         raise _refusal_of_points(error, name, weight is None) from None
     offers = tuple(offer for offer in reading.offers if offer.option != "lat")  # not an option here

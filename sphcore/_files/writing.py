@@ -1,7 +1,5 @@
 """Sites into a file, and any content into a file that is never left half written."""
 
-from __future__ import annotations
-
 import io
 import json
 import os

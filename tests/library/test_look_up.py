@@ -128,7 +128,7 @@ def test_nothing_passes_in_silence():
     assert "no header" in check(KEPT["no header"])
     assert "quotation mark is never closed" in check(KEPT["a quote left open"])
     written, said = looked_up("lat,lon\n0,0\n")
-    assert float(cells(written)[1][3]) == pytest.approx(km(0, 0), rel=1e-11)
+    assert float(cells(written)[1][3]) == pytest.approx(km(0, 0), rel=1e-11, abs=0)
     assert "0, 0 often stands for an unknown place" in said
 
 
@@ -221,7 +221,7 @@ def test_the_command(tmp_path, monkeypatch):
     rows = cells(run(*chosen, "--unit", "mi").stdout_bytes)[1:]
     for row, x, y in zip(rows, lon, lat, strict=True):
         least, name = min((km(x, y, name), name) for name in SITES)
-        assert (row[2], float(row[3])) == (name, pytest.approx(least / 1.609344, rel=1e-10))
+        assert (row[2], float(row[3])) == (name, pytest.approx(least / 1.609344, rel=1e-10, abs=0))
     assert "200 points" in run(*chosen, "--where", "kind=L", "-o", "out.csv").stderr
     assert {row[2] for row in cells((tmp_path / "out.csv").read_bytes())[1:]} == {"Lima"}
     (tmp_path / "link.csv").hardlink_to(points)

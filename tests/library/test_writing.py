@@ -52,7 +52,7 @@ def test_cells_are_cut_to_the_region():
     region = read_region("Russia")
     features, notes = features_of(layouts.cities(200), region)
     areas = [straight_area(shape(feature["geometry"])) for feature in features]
-    assert sum(areas) == pytest.approx(region.area, rel=1e-4)
+    assert sum(areas) == pytest.approx(region.area, rel=1e-4, abs=0)
     assert notes[0].startswith(f"{200 - len(features)} of the 200 sites serve none")
 
 

@@ -1,7 +1,5 @@
 """One entry of text as an angle, or as a pair of them."""
 
-from __future__ import annotations
-
 import re
 from typing import Literal, NamedTuple
 
@@ -135,15 +133,12 @@ def parse_angle(text: str) -> Angle | None:
         match = _ANGLE.fullmatch(text)
     if match is None or (match["before"] and match["after"]):
         return None
-    letter = (match["before"] or match["after"] or " ")[0].upper()
+    letter, parts = _letter_and_parts(match)
     axis: Axis | None = "lat" if letter in "NS" else "lon" if letter in "EWO" else None
-    parts = [part for part in match.group("whole", "minutes", "seconds") if part]
     if "-" in text[1:] and len(parts) > 1 and axis is None:
         return None  # a date or a range
     if match["sign"] == "-" and letter in "NE":
         return None  # sign and letter contradict each other
-    if axis and len(parts) == 1 and not match["unit"]:
-        parts = _unpacked(parts[0], 2 if axis == "lat" else 3)
     numbers = [_number(part) for part in parts]
     # 60 itself is let through: rounded seconds often reach it.
     if any(number % 1 for number in numbers[:-1]) or any(number > 60 for number in numbers[1:]):
@@ -158,11 +153,16 @@ def _number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def _unpacked(digits: str, degree_digits: int) -> list[str]:
-    """DDMM or DDMMSS, either with decimals, as separate parts."""
-    extra = len(re.split("[.,]", digits)[0]) - degree_digits
-    degrees, rest = digits[:degree_digits], digits[degree_digits:]
-    return {2: [degrees, rest], 4: [degrees, rest[:2], rest[2:]]}.get(extra, [digits])
+def _letter_and_parts(match: re.Match[str]) -> tuple[str, list[str]]:
+    """Beside a hemisphere letter, one number may be DDMM or DDMMSS, either with decimals."""
+    letter = (match["before"] or match["after"] or " ")[0].upper()
+    parts = [part for part in match.group("whole", "minutes", "seconds") if part]
+    if letter == " " or len(parts) > 1 or match["unit"]:
+        return letter, parts
+    width = 2 if letter in "NS" else 3
+    degrees, rest = parts[0][:width], parts[0][width:]
+    extra = len(re.split("[.,]", parts[0])[0]) - width
+    return letter, {2: [degrees, rest], 4: [degrees, rest[:2], rest[2:]]}.get(extra, parts)
 
 
 def split_pair(text: str) -> tuple[str, str] | None:
@@ -228,10 +228,7 @@ def fault_of(text: str) -> str:
     match = _ANGLE.fullmatch(" ".join(plain(text[:_LONGEST_ENTRY]).split()))
     if match is None:
         return ""
-    letter = (match["before"] or match["after"] or " ")[0].upper()
-    parts = [part for part in match.group("whole", "minutes", "seconds") if part]
-    if letter != " " and len(parts) == 1 and not match["unit"]:
-        parts = _unpacked(parts[0], 2 if letter in "NS" else 3)
+    letter, parts = _letter_and_parts(match)
     for name, part in zip(("minutes", "seconds"), parts[1:], strict=False):
         if _number(part) > 60:
             return f"its {name} pass 59"

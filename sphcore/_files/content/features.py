@@ -1,18 +1,18 @@
 """The form that every map format is brought to: features, with their shapes and properties."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import shapely
 
-from sphcore._files.content.account import too_many
+from sphcore._errors import InputError
+from sphcore._files.content.account import quoted, too_many
 from sphcore._files.content.table import Table, check_row_count, table_of_records
 from sphcore._files.content.typed_table import TypedColumn
-from sphcore._geometry.vectors import Flags, Floats
+from sphcore._geometry.vectors import Flags, Floats, from_lonlat, to_lonlat
 from sphcore._limits import MAX_FILE_POSITIONS
 from sphcore._text import counted
 
@@ -123,7 +123,6 @@ def layer_of_shapes(
     by_feature: bool = False,
 ) -> Layer:
     """The shapes are as for `features_of`. `by_feature` rules out a layer of `plain_points`."""
-    import shapely
 
     check_row_count(len(shapes) // 2, max_sites, "feature")
     if not by_feature and np.isin(shapely.get_type_id(shapes), (-1, _POINTS[0])).all():
@@ -139,7 +138,6 @@ def layer_of_shapes(
 
 def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> list[Feature]:
     """From an array of shapely geometries, with None where a row has none."""
-    import shapely
 
     check_row_count(len(shapes) // 2, max_sites, "feature")
     check_position_count(int(shapely.get_num_coordinates(shapes).sum()), max_sites)
@@ -174,3 +172,55 @@ def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> l
         features[owner].polygons[-1].append(corners[start:end])
         start, last = end, index
     return features
+
+
+def closed_ring(positions: Any) -> Floats:
+    """Of shape (n, 2)."""
+    try:
+        if isinstance(positions, np.ndarray):
+            ring = positions
+        elif all(isinstance(position, list | tuple) for position in positions):
+            ring = np.array([position[:2] for position in positions], dtype=float)
+            ring = ring.reshape(len(positions), 2)
+        else:
+            raise TypeError
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("a polygon's ring is not a list of pairs of numbers.") from None
+    if not (is_position := np.abs(ring) < 1e12).all():
+        corner = ring[np.argmin(is_position.all(axis=1))]
+        raise InputError(f"the corner {quoted(corner.tolist())} is not a position.")
+    return ring if len(ring) == 0 or (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
+
+
+def centroid(polygons: list[list[Floats]], loose: bool, in_degrees: bool) -> tuple[float, float]:
+    """The centre of their area; of their corners, if they have none.
+
+    `loose` rings are holes if they run against the others, and otherwise all after the first are.
+    """
+    rings = [(n == 0, ring) for rings in polygons for n, ring in enumerate(rings) if len(ring)]
+    if not rings:
+        raise InputError("the polygon has no corners.")
+    origin = rings[0][1][0]
+    # Projected metres that the file calls degrees must stay as they are, to be refused.
+    in_degrees = in_degrees and bool((np.abs(origin) <= [360, 90]).all())
+    area, moment, corners = 0.0, np.zeros(2), []
+    for is_shell, given in rings:
+        ring = given - origin
+        if in_degrees and np.abs(ring[:, 0]).max() > 180:
+            ring[:, 0] = np.unwrap(ring[:, 0], period=360)
+            if abs(ring[-1, 0] - ring[0, 0]) > 180:  # round a pole, where the map has no middle
+                lon, lat = to_lonlat(from_lonlat(*given[:-1].T).mean(axis=0))
+                return float(lon), float(lat)
+            ring[:, 0] -= 360 * np.rint(ring[0, 0] / 360)
+        doubled = ring[:-1, 0] * ring[1:, 1] - ring[1:, 0] * ring[:-1, 1]
+        if not loose and (doubled.sum() > 0) != is_shell:
+            doubled = -doubled
+        area += doubled.sum()
+        moment += doubled @ (ring[:-1] + ring[1:]) / 3
+        corners.append(ring[1:] if len(ring) > 1 else ring)
+    points = np.concatenate(corners)
+    middle = moment / area if abs(area) > 1e-9 * np.ptp(points) ** 2 else points.mean(axis=0)
+    if ((middle < points.min(axis=0)) | (middle > points.max(axis=0))).any():  # it crosses itself
+        middle = points.mean(axis=0)
+    x, y = (origin + middle).tolist()
+    return (x + 180) % 360 - 180 if in_degrees and abs(x) > 180 else x, y

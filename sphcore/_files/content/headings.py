@@ -1,7 +1,5 @@
 """What a column's heading says about it, in the common languages."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Sequence

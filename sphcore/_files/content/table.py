@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numbers
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,6 +11,7 @@ from itertools import filterfalse, islice
 from typing import Any
 
 from sphcore._columns.values import Array, array_of
+from sphcore._errors import InputError
 from sphcore._files.content.account import (
     ColumnsUnclear,
     Notes,
@@ -22,6 +25,8 @@ from sphcore._files.content.account import (
 from sphcore._files.content.angles import DECIMAL, is_null, split_pair
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._text import listed
+
+Column = str | int  # by name, or by number from 1
 
 PREVIEW_ROWS = 6
 MAX_COLUMNS = 2_000
@@ -252,3 +257,24 @@ def values_of(entries: Iterable[str]) -> Array:
     values = [each.value if isinstance(each, Typed) else each or None for each in entries]
     is_blank = all(value is None for value in values)
     return array_of([""] * len(values) if is_blank else values)
+
+
+def column_index(table: Table, wanted: Column, what: str) -> int:
+    """A name comes before a number, so that a column called 2020 can be chosen."""
+    if isinstance(wanted, str):
+        for spelling in (str.strip, _folded):
+            for column, name in enumerate(table.columns):
+                if spelling(name) == spelling(wanted):
+                    return column
+    is_number = isinstance(wanted, numbers.Integral) and not isinstance(wanted, bool)
+    is_digits = isinstance(wanted, str) and wanted.strip().isdecimal() and len(wanted) < 9
+    if (is_number or is_digits) and 1 <= int(wanted) <= len(table.columns):
+        return int(wanted) - 1
+    raise InputError(
+        f"There is no column {quoted(wanted)} for the {what}. "
+        f"The {len(table.columns)} columns are {table.column_list()}."
+    )
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()

@@ -3,8 +3,6 @@
 Its entries become text only where they are looked at, so a million rows cost little.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

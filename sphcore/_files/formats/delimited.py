@@ -1,7 +1,5 @@
 """Text as a table: finds the separator and splits the lines."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """Hands content to the reader of its format, which gives a table or a layer of features."""
 
-from __future__ import annotations
-
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +8,7 @@ from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
 from sphcore._files.content.features import Layer
 from sphcore._files.content.headings import names_degrees, weight_columns
-from sphcore._files.content.table import Table, check_row_count
+from sphcore._files.content.table import Column, Table, check_row_count, column_index
 from sphcore._files.formats import (
     esri_json,
     frames,
@@ -26,7 +24,6 @@ from sphcore._files.formats import (
     xml_maps,
 )
 from sphcore._files.formats.text import read_text
-from sphcore._files.positions.axes_by_name import Column, column_index
 from sphcore._files.positions.layer_points import table_of_points
 from sphcore._files.positions.locating import Asked
 from sphcore._files.sources.layer_choice import LayerChoice

@@ -3,8 +3,6 @@
 It is parsed already by the time its kind is known, and GDAL would add nothing to these few lines.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 from sphcore._errors import InputError
@@ -68,12 +66,8 @@ def _as_geojson(geometry: Any) -> Any:
     if not isinstance(geometry, dict) or not geometry:
         return None
     if "x" in geometry:
-        is_empty = geometry["x"] in (None, "NaN")
-        return (
-            None
-            if is_empty
-            else {"type": "Point", "coordinates": [geometry["x"], geometry.get("y")]}
-        )
+        point = {"type": "Point", "coordinates": [geometry["x"], geometry.get("y")]}
+        return None if geometry["x"] in (None, "NaN") else point
     if "xmin" in geometry:
         west, south, east, north = map(geometry.get, ("xmin", "ymin", "xmax", "ymax"))
         geometry = {"rings": [[[west, south], [west, north], [east, north], [east, south]]]}

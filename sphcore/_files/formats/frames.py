@@ -1,7 +1,5 @@
 """What a program holds in memory: a DataFrame, a GeoDataFrame, or a `__geo_interface__`."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 

@@ -1,7 +1,5 @@
 """GeoJSON, nested in any way, as a layer of features."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from sphcore._errors import InputError

@@ -1,7 +1,5 @@
 """Plain JSON as a table: a list of records, records keyed by name, or one list for each field."""
 
-from __future__ import annotations
-
 import ast
 import json
 import re

@@ -12,8 +12,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, quoted
-from sphcore._files.content.features import Feature, Layer
-from sphcore._files.content.rings import centroid, closed_ring
+from sphcore._files.content.features import Feature, Layer, centroid, closed_ring
 from sphcore._files.content.table import check_row_count
 from sphcore._files.formats.json_records import entry_text, flattened
 from sphcore._text import counted

@@ -1,7 +1,5 @@
 """GeoPackage, FlatGeobuf and Parquet, which compiled libraries decode."""
 
-from __future__ import annotations
-
 from importlib.util import find_spec
 from typing import Any
 

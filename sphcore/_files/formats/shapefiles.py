@@ -1,7 +1,5 @@
 """A zipped shapefile as a layer. GDAL decodes it; its system and its text are settled here."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from typing import Any

@@ -1,7 +1,5 @@
 """Text whose columns are set apart by spaces, which may also stand inside names and angles."""
 
-from __future__ import annotations
-
 import io
 import re
 from collections import Counter

@@ -1,7 +1,5 @@
 """Where a table starts: past titles and comments, to its header, if any, and its first data row."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """One object of a TopoJSON file as a layer. GDAL joins its arcs."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from typing import Any

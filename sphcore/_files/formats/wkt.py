@@ -1,7 +1,5 @@
 """Shapes written as text in a table's column, or one to a line: WKT, and R's `c(x, y)`."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np
@@ -12,7 +10,7 @@ from sphcore._files.content.angles import R_POINT, is_null, is_shape
 from sphcore._files.content.features import Layer, check_position_count, features_of
 from sphcore._files.content.headings import names_a_pair
 from sphcore._files.content.table import Table, Typed, check_row_count
-from sphcore._files.positions.projection import Projection
+from sphcore._files.positions.systems import projection_of
 
 _DEEPEST = 8  # brackets; GEOS would overflow its stack on thousands
 _BRACKETS = r'\([^()"]*+\)'
@@ -103,7 +101,7 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     system, crs = next(iter(systems), None), None
     if system and system.startswith("<"):
         crs = system.strip("<>")
-        if Projection(crs).lists_north_first:  # GeoSPARQL keeps to a system's own order
+        if projection_of(crs).lists_north_first:  # GeoSPARQL keeps to a system's own order
             shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
     elif system:
         crs = f"EPSG:{system[5:-1]}"

@@ -1,7 +1,5 @@
 """One sheet of a workbook as a table: the one named, or the first that holds positions."""
 
-from __future__ import annotations
-
 import io
 import re
 import zipfile

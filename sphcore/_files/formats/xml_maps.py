@@ -1,7 +1,5 @@
 """KML placemarks, GPX waypoints and StationXML stations as a layer of features."""
 
-from __future__ import annotations
-
 import html
 import re
 from collections import Counter
@@ -14,8 +12,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, check_limit, quoted
-from sphcore._files.content.features import Feature, Layer, check_position_count
-from sphcore._files.content.rings import closed_ring
+from sphcore._files.content.features import Feature, Layer, check_position_count, closed_ring
 from sphcore._files.content.table import ROOM_FOR_TITLES, check_row_count
 from sphcore._files.formats import openstreetmap
 from sphcore._files.sources.signatures import unread_xml
@@ -45,7 +42,7 @@ def read_layer(text: str, max_sites: int, notes: Notes) -> Layer:
     if _tag(root) == "osm":
         return openstreetmap.read_layer(openstreetmap.document_of_xml(root), max_sites, notes)
     if _tag(root) not in _KML_ROOTS:
-        raise unread_xml(_tag(root), quoted(_tag(root)))
+        raise unread_xml(_tag(root))
     features = list(map(_placemark, _all(root, "Placemark")))
     links = Counter({"network link": sum(1 for _ in _all(root, "NetworkLink"))})
     return Layer(features, "placemark", ignored=links, short_edges=True)
@@ -58,7 +55,7 @@ def _check_before_parsing(text: str, max_sites: int) -> None:
     if "\0" in text:
         raise InputError("The XML is not valid: it holds a NUL character.")
     if (root := _ROOT.match(text)) and root[1] not in _ROOTS:
-        raise unread_xml(root[1], quoted(root[1]))
+        raise unread_xml(root[1])
     for tag, noun in (("<Placemark", "placemark"), ("<Station ", "station")):
         check_row_count(text.count(tag) - ROOM_FOR_TITLES, max_sites, noun)
     # A position has one comma, or two with its height.
@@ -77,7 +74,7 @@ def _parse(text: str) -> Element:
         return ElementTree.fromstring(_with_prefixes_declared(_with_ampersands_escaped(text)))
     except (ElementTree.ParseError, ValueError) as error:
         if re.search(r"<html\b", text[:1000], re.I):
-            raise unread_xml("html", "") from None
+            raise unread_xml("html") from None
         raise InputError(f"The XML is not valid: {error}.") from None
 
 
@@ -106,7 +103,7 @@ def _all(element: Element, tag: str) -> Iterator[Element]:
 
 
 def _text(element: Element, tag: str) -> str:
-    return next(((child.text or "").strip() for child in element if _tag(child) == tag), "")
+    return next(((child.text or "").strip() for child in _children(element, tag)), "")
 
 
 def _gpx_layer(root: Element) -> Layer:
@@ -143,20 +140,14 @@ def _station_layer(root: Element, notes: Notes) -> Layer:
     moved: dict[str, None] = {}
     for network in _children(root, "Network"):
         for station in _children(network, "Station"):
-            key, start = (
-                (network.get("code", ""), station.get("code", "")),
-                station.get("startDate", ""),
-            )
+            key = network.get("code", ""), station.get("code", "")
+            start, given = station.get("startDate", ""), station.attrib
+            dates = {name: given[name] for name in ("startDate", "endDate") if name in given}
             site = next((_text(site, "Name") for site in _children(station, "Site")), "")
             feature = Feature(
                 {"station": key[1], "network": key[0], "description": site},
                 [(_text(station, "Longitude"), _text(station, "Latitude"))],
-                extras=_details(station, "Elevation")
-                | {
-                    key: station.attrib[key]
-                    for key in ("startDate", "endDate")
-                    if key in station.attrib
-                },
+                extras=_details(station, "Elevation") | dates,
             )
             earlier = latest.get(key)
             if earlier and earlier[1].points != feature.points:

@@ -3,8 +3,6 @@
 The blocks' side doubles whenever the limit is passed, so the file is read only once.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

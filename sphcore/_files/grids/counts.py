@@ -1,7 +1,5 @@
 """From the numbers that a grid stores to people, with 0 where it has no data."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sphcore._files.content.account import Notes

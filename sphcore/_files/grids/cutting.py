@@ -1,13 +1,11 @@
 """Which pixels of a grid lie in a region, found by patches so that few need a test of their own."""
 
-from __future__ import annotations
-
 from copy import copy
 
 import numpy as np
 import shapely
 
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, ground_of
 from sphcore._files.grids.blocks import Pixels, Window
 from sphcore._files.grids.placement import Placement
 from sphcore._geometry.vectors import Flags, Floats
@@ -18,11 +16,10 @@ _MARGIN = 0.25  # of a patch's extent, for the bend of its edges and of the regi
 
 class Cut:
     def __init__(self, area: Domain, placement: Placement) -> None:
-        ground = area._ground()
-        assert ground
+        ground = ground_of(area)
         self.area, self._placement = area, placement
         # A copy, since a prepared shape cannot be shared between threads.
-        self._shape, self._slack = copy(ground[0]), np.degrees(ground[1])
+        self._shape, self._slack = copy(ground.shape), np.degrees(ground.tolerance)
         shapely.prepare(self._shape)
 
     def touches(self, window: Window) -> bool:

@@ -1,7 +1,5 @@
 """Finds the GeoTIFF in a path, in bytes, or in a zip or gzip file, with its side-car files."""
 
-from __future__ import annotations
-
 import io
 import os
 import re
@@ -56,12 +54,7 @@ class GridFile(NamedTuple):
 
 @contextmanager
 def grid_file(
-    source: Source,
-    name: str,
-    max_bytes: int | None,
-    layer: str | None,
-    choice: LayerChoice,
-    notes: Notes,
+    source: Source, name: str, max_bytes: int | None, choice: LayerChoice, notes: Notes
 ) -> Iterator[GridFile | None]:
     """Gives None if the source holds no grid, or if something else in it is to be read."""
     with ExitStack() as stack:
@@ -69,7 +62,7 @@ def grid_file(
             found = None
             if file := _opened(source, max_bytes):
                 most = max_bytes or MAX_GRID_BYTES
-                found = _find(stack.enter_context(file), name, most, stack, layer, choice, notes)
+                found = _find(stack.enter_context(file), name, most, stack, choice, notes)
         except OSError as error:
             raise InputError(f"The grid cannot be unpacked: {error.strerror}.") from None
         yield found
@@ -88,19 +81,13 @@ def _opened(source: Source, max_bytes: int | None) -> IO[bytes] | None:
 
 
 def _find(
-    file: IO[bytes],
-    name: str,
-    most: int,
-    stack: ExitStack,
-    layer: str | None,
-    choice: LayerChoice,
-    notes: Notes,
+    file: IO[bytes], name: str, most: int, stack: ExitStack, choice: LayerChoice, notes: Notes
 ) -> GridFile | None:
     start = file.read(4)
     file.seek(0)
     if start.startswith(ZIP):
         archive = Zip(file, most)
-        member = _choose(archive, layer, choice, notes)
+        member = _choose(archive, choice, notes)
         if member is None:
             return None
         reader = stack.enter_context(_new_reader())
@@ -133,8 +120,8 @@ def _new_reader() -> IsolatedReader:
     return IsolatedReader("GeoTIFF", "rasterio", _MEMORY, _SECONDS, advice, _GDAL_SETTINGS)
 
 
-def _choose(archive: Zip, layer: str | None, choice: LayerChoice, notes: Notes) -> str | None:
-    grids = archive.grids()
+def _choose(archive: Zip, choice: LayerChoice, notes: Notes) -> str | None:
+    grids, layer = archive.grids(), choice.asked
     if not grids or archive.workbook_format():
         return None
     if not _is_among(layer, grids) and archive.holds_features():

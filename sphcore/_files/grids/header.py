@@ -18,12 +18,12 @@ from sphcore._files.grids.finding import Sidecar
 from sphcore._limits import MAX_GRID_PIXELS
 
 _MOST_TILE_BYTES = 800_000_000  # GDAL holds a tile or a strip whole, packed and unpacked
-_DENSITY = re.compile(
+PER_KM2 = re.compile(
     r"densit|densidad|dichte|(?<![a-z])(?:pop)?(?:dens|pd)(?![a-z])|km\s*\^?(?:-2|⁻²)"
     r"|(?:per|/)[\s_-]*(?:sq|km[\s_^]*[2²])",
     re.I,
 )
-_PER_HECTARE = re.compile(r"(?<![a-z])pph(?![a-z])|(?:per|/)[\s_-]*(?:hectare|ha\b)", re.I)
+PER_HECTARE = re.compile(r"(?<![a-z])pph(?![a-z])|(?:per|/)[\s_-]*(?:hectare|ha\b)", re.I)
 
 
 @dataclass(frozen=True)
@@ -82,27 +82,17 @@ class Header:
         if self.images > 1:
             notes.warn(f"The file holds {self.images:,} images, and only the first was read.")
 
-    def sign_of_density(self, name: str) -> str:
-        """Words that say where the file suggests people per km², if it does."""
-        return self._sign(_DENSITY, name)
-
-    def sign_of_hectares(self, name: str) -> str:
-        return self._sign(_PER_HECTARE, name)
-
-    def _sign(self, pattern: re.Pattern[str], name: str) -> str:
+    def sign_of(self, pattern: re.Pattern[str], name: str) -> str:
+        """Words that say where the file suggests that unit, if it does."""
         if pattern.search(name):
             return "its name"
         return next((f"its tag {quoted(t, most=60)}" for t in self.labels if pattern.search(t)), "")
 
     def with_sidecars(self, sidecars: dict[str, Sidecar], notes: Notes) -> Header:
-        header = self
+        header, lacks_crs = self, not self.crs or self.crs.startswith("ENGCRS")
         for kind, wanted, read in (
             ("world", self.transform is None, _from_world_file),
-            (
-                "prj",
-                not self.crs or self.crs.startswith("ENGCRS"),
-                lambda text: {"crs": text.strip()},
-            ),
+            ("prj", lacks_crs, lambda text: {"crs": text.strip()}),
             ("aux", True, _from_aux_xml),
         ):
             if not (wanted and kind in sidecars):

@@ -1,7 +1,5 @@
 """Where a grid's pixels lie on the sphere, and how large they are."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

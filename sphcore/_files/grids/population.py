@@ -1,7 +1,5 @@
 """From a GeoTIFF to weighted points, with an account of what was done."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import cast
 
@@ -9,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.built_in import built_in_domain
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, ground_of
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, Offer
@@ -17,7 +15,7 @@ from sphcore._files.grids.blocks import Blocks, Pixels, windows
 from sphcore._files.grids.counts import Counter
 from sphcore._files.grids.cutting import Cut
 from sphcore._files.grids.finding import GridFile
-from sphcore._files.grids.header import Header
+from sphcore._files.grids.header import PER_HECTARE, PER_KM2, Header
 from sphcore._files.grids.placement import Placement
 from sphcore._files.positions.projection import NAMES_A_FILE
 from sphcore._geometry.vectors import Floats, from_lonlat
@@ -36,7 +34,6 @@ def read_grid(
     file: GridFile,
     name: str,
     notes: Notes,
-    *,
     density: bool,
     crs: str | None,
     max_pixels: int,
@@ -48,7 +45,7 @@ def read_grid(
     header.check(notes)
     header = header.with_sidecars(file.sidecars, notes)
     placement, cut = Placement(header, crs, notes), None
-    if inside and inside._ground() and header.width * header.height > max_pixels:
+    if inside and ground_of(inside).shape is not None and header.width * header.height > max_pixels:
         cut = Cut(inside, placement)
     blocks = _gathered(file, header, max_pixels, cut, progress, notes)
     where = f" in {cut.area.name}" if cut else ""
@@ -167,12 +164,12 @@ def _compare_with_cities(
 
 def _check_meaning(header: Header, name: str, total: float, density: bool, notes: Notes) -> None:
     """Warns if the numbers may not be what they were taken for."""
-    if sign := header.sign_of_hectares(name):
+    if sign := header.sign_of(PER_HECTARE, name):
         notes.warn(
             f"Going by {sign}, the grid may hold people per hectare. If so, its total is wrong: "
             "use the grid of people per pixel."
         )
-    elif not density and (sign := header.sign_of_density(name)):
+    elif not density and (sign := header.sign_of(PER_KM2, name)):
         _warn_of_density(f"Going by {sign}, the grid", notes)
     if total > _MORE_THAN_LIVE:
         notes.warn(

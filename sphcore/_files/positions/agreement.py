@@ -1,7 +1,5 @@
 """Many files give each position twice, as a shape and in columns. Do the two agree?"""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np
@@ -9,9 +7,8 @@ import numpy as np
 from sphcore._errors import InputError
 from sphcore._files.content.account import OUTLINES, Notes
 from sphcore._files.content.angles import is_latitude_first, parse_angle
-from sphcore._files.content.features import Layer
+from sphcore._files.content.features import Layer, closed_ring
 from sphcore._files.content.headings import columns_named, names_degrees
-from sphcore._files.content.rings import closed_ring
 from sphcore._files.content.table import Table
 from sphcore._files.positions.axes_by_value import Axes
 from sphcore._files.positions.projection import Projection

@@ -1,12 +1,7 @@
-"""Which columns hold the position, the name and the weight: as asked for, else by their names."""
-
-from __future__ import annotations
-
-import numbers
-import unicodedata
+"""Which columns hold the position: those that were asked for, or else going by their names."""
 
 from sphcore._errors import InputError
-from sphcore._files.content.account import COUNT_ONCE, ColumnsUnclear, Notes, WeightUnclear, quoted
+from sphcore._files.content.account import ColumnsUnclear, Notes
 from sphcore._files.content.angles import is_latitude_first, is_precise, parse_angle, split_pair
 from sphcore._files.content.headings import (
     columns_named,
@@ -15,10 +10,9 @@ from sphcore._files.content.headings import (
     names_a_pair,
     names_two_axes,
     qualifiers,
-    weight_columns,
     words,
 )
-from sphcore._files.content.table import Table
+from sphcore._files.content.table import Column, Table, column_index
 from sphcore._files.positions.axes_by_value import (
     PROJECTED,
     Axes,
@@ -27,10 +21,7 @@ from sphcore._files.positions.axes_by_value import (
     is_sphere,
     sample_values,
 )
-from sphcore._files.positions.name_column import found_label
 from sphcore._text import listed
-
-Column = str | int
 
 _PARTNERS = {
     "x": "y",
@@ -41,27 +32,6 @@ _PARTNERS = {
     "lon": "the latitude",
 }
 _GRID_WORDS = {"easting", "northing", "rechtswert", "hochwert", "utm", "m", "km", "ft", "feet"}
-
-
-def column_index(table: Table, wanted: Column, what: str) -> int:
-    """A name comes before a number, so that a column called 2020 can be chosen."""
-    if isinstance(wanted, str):
-        for spelling in (str.strip, _folded):
-            for column, name in enumerate(table.columns):
-                if spelling(name) == spelling(wanted):
-                    return column
-    is_number = isinstance(wanted, numbers.Integral) and not isinstance(wanted, bool)
-    is_digits = isinstance(wanted, str) and wanted.strip().isdecimal() and len(wanted) < 9
-    if (is_number or is_digits) and 1 <= int(wanted) <= len(table.columns):
-        return int(wanted) - 1
-    raise InputError(
-        f"There is no column {quoted(wanted)} for the {what}. "
-        f"The {len(table.columns)} columns are {table.column_list()}."
-    )
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def split_pair_columns(table: Table) -> None:
@@ -119,15 +89,12 @@ def _found_axes(table: Table, notes: Notes) -> Axes:
         return _pair_axes(table, likely[0])
     if named := _named_pair(table, "y", "x", notes):
         return _cartesian_axes(table, *named, notes)
+    has_z = columns_named(table.header, "z")
     for north, east in (("lat", "x"), ("y", "lon")):
         plain = [columns_named(table.header, role)[:1] for role in (north, east)]
-        if all(plain) and plain[0][0][0] == plain[1][0][0] == 0 and not _has_z(table):
+        if all(plain) and plain[0][0][0] == plain[1][0][0] == 0 and not has_z:
             return Axes(plain[0][0][1], plain[1][0][1], "name")
     return _unnamed_axes(table)
-
-
-def _has_z(table: Table) -> bool:
-    return bool(columns_named(table.header, "z"))
 
 
 def _unnamed_axes(table: Table) -> Axes:
@@ -217,33 +184,3 @@ def _cartesian_axes(table: Table, y: int, x: int, notes: Notes) -> Axes:
     if all(_GRID_WORDS.intersection(words(table.header[n])) for n in (x, y)):
         raise table.unclear(f"By their names, {table.title(x)} and {table.title(y)} {PROJECTED}.")
     return Axes(y, x, "name")
-
-
-def choose_label(table: Table, wanted: Column | None, used: set[int]) -> int | None:
-    if wanted is not None:
-        return column_index(table, wanted, "name")
-    own = table.own_name_column()
-    if (
-        table.own_form
-        and own not in used
-        and any(row[own:] and row[own] for row in table.rows[:20])
-    ):
-        return own
-    return found_label(table, used)
-
-
-def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:
-    """True takes the column that is named like a weight, if there is one."""
-    if wanted is None or wanted is False:
-        return None
-    if wanted is not True:
-        return column_index(table, wanted, "weight")
-    found = weight_columns(table.header)
-    if len(found) < 2:
-        return found[0] if found else None
-    names = listed([quoted(table.columns[column]) for column in found])
-    raise WeightUnclear(
-        f"Several columns may be the weight: {names}. The columns are {table.column_list()}.",
-        table.preview(),
-        [COUNT_ONCE],
-    )

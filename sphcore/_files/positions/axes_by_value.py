@@ -1,7 +1,5 @@
 """Finding the position by the values in the columns, where no name gives it away."""
 
-from __future__ import annotations
-
 import math
 import re
 from typing import Literal, NamedTuple

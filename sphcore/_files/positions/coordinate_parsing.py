@@ -1,7 +1,5 @@
 """Parses a column of coordinates into numbers. Other columns may add minutes, seconds or a sign."""
 
-from __future__ import annotations
-
 import functools
 import math
 import re

@@ -3,11 +3,11 @@
 GeoJSON's edges never cross the date line, but many files' do. docs/regions.md has the rules.
 """
 
-from __future__ import annotations
-
 import numpy as np
+import shapely
 
 from sphcore._files.content.account import Notes
+from sphcore._geometry.planar import unwrapped_ring
 from sphcore._geometry.vectors import Flags, Floats
 
 _SHORT = (
@@ -81,8 +81,6 @@ def _steps_across(ring: Floats, short: Floats, jumps: Flags, likely: bool) -> bo
 
 
 def _circles_a_pole(ring: Floats, short: Floats, jumps: Flags, likely: bool) -> bool:
-    import shapely
-
     strides, rises = np.abs(np.diff(short, axis=0)).T
     moves = (strides > 0) | (rises > 0) | jumps
     strides, jumps = strides[moves], jumps[moves]
@@ -103,10 +101,6 @@ def _circles_a_pole(ring: Floats, short: Floats, jumps: Flags, likely: bool) -> 
 
 def _closed_over_the_pole(path: Floats, notes: Notes) -> Floats:
     """Over the pole that leaves it the smaller side."""
-    import shapely
-
-    from sphcore._geometry.planar import unwrapped_ring
-
     runs = np.diff(path[:, 0])
     north = bool(runs @ (path[1:, 1] + path[:-1, 1]) / runs.sum() > 0)
     notes.warn(_POLAR.format("North" if north else "South"))
@@ -119,6 +113,4 @@ def _centred(ring: Floats) -> Floats:
 
 
 def _is_simple(ring: Floats) -> bool:
-    import shapely
-
     return bool(shapely.Polygon(ring).is_valid)

@@ -1,13 +1,12 @@
 """The chosen columns as degrees: units, hemispheres, which is which, and every value checked."""
 
-from __future__ import annotations
-
 import re
 from pathlib import PurePath
 
 import numpy as np
 
-from sphcore._files.content.account import SKIP_BAD_ROWS, Notes, Refusal, quoted
+from sphcore._errors import InputError
+from sphcore._files.content.account import SKIP_BAD_ROWS, Notes, Offer, Refusal, quoted
 from sphcore._files.content.angles import is_geopoint, plain
 from sphcore._files.content.headings import (
     columns_named,
@@ -21,7 +20,6 @@ from sphcore._files.content.headings import (
 from sphcore._files.content.table import Table
 from sphcore._files.positions.axes_by_value import PROJECTED, Axes
 from sphcore._files.positions.coordinate_parsing import Values
-from sphcore._files.positions.packed_angles import DECIMAL_DEGREES, PACKING, unpack
 from sphcore._geometry.vectors import Floats
 
 _PLACEHOLDERS = [99.99, 99.999, 99.9999, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999]
@@ -33,6 +31,13 @@ _GRADIANS = {"gon", "gons", "gradian", "gradians", "grades", "neugrad"}
 _HOURS = {"h", "hr", "hrs", "hour", "hours", "hms", "rah"}
 _TOTALS = {"total", "totals", "totale", "sum", "summe", "gesamt", "mean", "average", "итого"}
 _DEGREES = {"d", "deg", "degree", "degrees", "radeg"}
+# Degrees, minutes and seconds written as one number, such as 48.5124 under DD.MMSS.
+_PACKING = re.compile(r"(?<![a-z])d{2,3}\.?mm(?:\.?m+|\.?ss(?:\.?s+)?)?(?![a-z]|\W+ss)", re.I)
+_DECIMAL_DEGREES = "decimal"
+_SAMPLE = 5_000
+# By chance, so many independent fractions all stay under .60 in one file of 3,500.
+_ENOUGH_PLACES, _ENOUGH_FRACTIONS = 16, 8
+_TYPOS = 0.02  # the share of values that may reach .60 all the same
 
 
 def in_order(
@@ -89,15 +94,15 @@ def to_degrees(
     """Apply the units and directions that the user's `form`, the names or the entries state."""
     for values, role, backwards in ((lat, "lat", "south"), (lon, "lon", "west")):
         name, title = table.columns[values.column], table.title(values.column)
-        packing = PACKING.search(name)
-        if values.sexagesimal or form == DECIMAL_DEGREES:
+        packing = _PACKING.search(name)
+        if values.sexagesimal or form == _DECIMAL_DEGREES:
             pass
         elif form:
-            unpack(table, values, form, notes)
+            _unpack(table, values, form, notes)
             notes.tell(f"Angles were read in the form {form}.")
         elif packing:
             advice = " That form is in its column's name; for decimal degrees, rename the column."
-            unpack(table, values, packing[0], notes, advice)
+            _unpack(table, values, packing[0], notes, advice)
             notes.warn(f"The values in {title} were read as packed, in the form {packing[0]}.")
         if (power := power_of_ten(name)) and not _are_degrees_already(values):
             # Google's exports hold some negative values as unsigned 32-bit ones.
@@ -255,3 +260,58 @@ def _check_range(table: Table, values: Values, what: str, bound: int, notes: Not
         cause = f"the {what} is {values.numbers[row]:.10g}, but must be from -{bound} to {bound}."
         table.bad_row(row, cause, notes)
     values.blank(rows)
+
+
+def checked_form(angles: str | None) -> str | None:
+    if angles is None or str(angles).lower() == _DECIMAL_DEGREES:
+        return angles and _DECIMAL_DEGREES
+    if not _PACKING.fullmatch(str(angles)):
+        raise InputError(
+            f"Angles cannot be {quoted(angles)}. Use DD.MM, DD.MMSS, DDMM, DDMMSS or decimal."
+        )
+    return angles.upper()
+
+
+def _unpack(table: Table, values: Values, form: str, notes: Notes, advice: str = "") -> None:
+    before = form.upper().partition(".")[0]
+    shift = 0 if "S" in before else 2 if "M" in before else 4
+    digits = np.round(np.abs(values.numbers).clip(max=1e9) * 10**shift, 7)  # now as DDMMSS.S
+    degrees, rest = np.divmod(digits, 10_000)
+    minutes, seconds = np.divmod(rest, 100) if "S" in form.upper() else (rest / 100, 0 * rest)
+    wrong = (minutes > 60) | (seconds > 60)
+    for row in np.flatnonzero(wrong).tolist():
+        part = "minutes" if minutes[row] > 60 else "seconds"
+        cause = f"{values.numbers[row]:.10g} is not of the form {form}: its {part} pass 59."
+        table.bad_row(row, cause + advice, notes)
+    angles = np.copysign(degrees + minutes / 60 + seconds / 3600, values.numbers)
+    values.numbers = np.where(wrong, np.nan, angles)
+
+
+def warn_of_minutes(lat: Values, lon: Values, notes: Notes) -> None:
+    """Only the user knows whether 52.05 is 52°05′, but the whole of two columns can suggest it."""
+    columns = [values.numbers[:: len(values.numbers) // _SAMPLE + 1] for values in (lat, lon)]
+    columns = [np.abs(numbers[np.abs(numbers) <= 360]) for numbers in columns]
+    # In one town the fractions are all alike, so count tenths of a degree, on an axis that has
+    # left its first whole degree.
+    places = sum(
+        len(np.unique(np.floor(numbers[numbers % 1 > 0] * 10 + 1e-9)))
+        for numbers in columns
+        if len(np.unique(np.floor(numbers))) > 1
+    )
+    minutes, rest = np.divmod(np.round(np.concatenate(columns) % 1 * 1e4, 5), 100)
+    if places < _ENOUGH_PLACES or len(np.unique(minutes)) < _ENOUGH_FRACTIONS:
+        return
+    if (beyond := np.mean(minutes >= 60)) > _TYPOS:
+        return
+    has_seconds = rest.any() and np.mean(rest >= 60) <= _TYPOS
+    form, parts = (
+        ("DD.MMSS", "degrees, minutes and seconds")
+        if has_seconds
+        else ("DD.MM", "degrees and minutes")
+    )
+    notes.warn(
+        f"{'Hardly any' if beyond else 'No'} fraction of a degree reaches .60, so these may be "
+        f"{parts} (52.05 for 52°05′). They were read as decimal degrees, which would be up to "
+        "44 km off."
+    )
+    notes.offer(Offer("angles", form, f"read them as {parts}"))

@@ -1,7 +1,5 @@
 """A table in a national grid or a state plane: its columns of eastings and northings."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 
@@ -10,8 +8,8 @@ import numpy as np
 from sphcore._files.content.account import ColumnsUnclear, Notes, Offer, quoted
 from sphcore._files.content.angles import is_null
 from sphcore._files.content.headings import columns_named, words
-from sphcore._files.content.table import Table
-from sphcore._files.positions.axes_by_name import Column, choose_axes
+from sphcore._files.content.table import Column, Table
+from sphcore._files.positions.axes_by_name import choose_axes
 from sphcore._files.positions.axes_by_value import Axes
 from sphcore._files.positions.degrees import ends_in_total
 from sphcore._files.positions.projection import NEAR, Projection, may_be_degrees

@@ -1,7 +1,5 @@
 """A layer's points, and on request the middles of its outlines, as a table."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 
@@ -9,9 +7,8 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import OUTLINES, Notes, Refusal
-from sphcore._files.content.features import Feature, Layer, PlainPoints
+from sphcore._files.content.features import Feature, Layer, PlainPoints, centroid, closed_ring
 from sphcore._files.content.headings import names_two_axes
-from sphcore._files.content.rings import centroid, closed_ring
 from sphcore._files.content.table import Table, check_row_count, table_of_records
 from sphcore._files.content.typed_table import ColumnTable, TypedColumn
 from sphcore._files.positions.agreement import boxes_of

@@ -1,7 +1,5 @@
 """The position of each row of a table: which columns hold it, and their values."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,27 +9,22 @@ import numpy as np
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, Preview, Refusal, WeightUnclear
 from sphcore._files.content.angles import is_latitude_first
-from sphcore._files.content.table import Table
+from sphcore._files.content.table import Column, Table
 from sphcore._files.positions import degrees, row_shapes
 from sphcore._files.positions.agreement import check_other_positions
-from sphcore._files.positions.axes_by_name import (
-    Column,
-    choose_axes,
-    choose_label,
-    choose_weight,
-    split_pair_columns,
-)
+from sphcore._files.positions.axes_by_name import choose_axes, split_pair_columns
 from sphcore._files.positions.axes_by_value import Axes
 from sphcore._files.positions.coordinate_parsing import parts_of_angles, read_values
+from sphcore._files.positions.degrees import checked_form, warn_of_minutes
 from sphcore._files.positions.eastings import offer_for, projected_axes, read_projected
-from sphcore._files.positions.packed_angles import checked_form, warn_of_minutes
+from sphcore._files.positions.name_column import choose_label
 from sphcore._files.positions.systems import (
     checked_crs,
     converted,
-    given_projection,
     projection_for,
+    projection_of,
 )
-from sphcore._files.positions.weights import without_groups
+from sphcore._files.positions.weights import choose_weight, without_groups
 from sphcore._files.sources.signatures import unread
 from sphcore._geometry.vectors import Floats
 
@@ -75,7 +68,7 @@ def locate(table: Table, file_name: str, asked: Asked, notes: Notes) -> Located:
     if not table.rows:
         raise empty_list("the file has no rows of data", notes)
     split_pair_columns(table)
-    system = given_projection(crs) if crs else None
+    system = projection_of(crs) if crs else None
     on_map = projected_axes(table, lat, lon, system) if system and system.is_projected else None
     try:
         axes = on_map or _chosen_axes(table, lat, lon, notes)

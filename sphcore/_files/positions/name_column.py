@@ -1,13 +1,11 @@
 """Which column names the sites: the likeliest by its heading, unless its values repeat."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 
 from sphcore._files.content.angles import is_null, is_shape
 from sphcore._files.content.headings import is_plain_label, label_columns
-from sphcore._files.content.table import Table
+from sphcore._files.content.table import Column, Table, column_index
 
 _SAMPLE_ROWS = 500
 _NO_NAME = re.compile(r"\s*(?:\d{4}[-/]\d\d|\d\d?[-/.]\w{1,3}[-/.]\d{2,4}|\w+://)")  # dates, links
@@ -26,10 +24,15 @@ class _Candidate(NamedTuple):
     worded: float  # share of the rows that hold a word, as General Hospital 1 does and node/1 not
 
 
-def found_label(table: Table, used: set[int]) -> int | None:
+def choose_label(table: Table, wanted: Column | None, used: set[int]) -> int | None:
     """`used` are the columns of the position."""
+    if wanted is not None:
+        return column_index(table, wanted, "name")
+    own = table.own_name_column()
+    if table.own_form and own not in used and any(table.first_entries(own)[:20]):
+        return own
     rows = _one_row_a_place(table, sorted(used))
-    used = used | {table.halves[n][0] for n in used if n in table.halves} | set(table.halves)
+    used = {*used, *map(table.source_of, used), *table.halves}
     named = [column for column in label_columns(table.header) if column not in used]
     others = [column for column in range(len(table.columns)) if column not in {*used, *named}]
     candidates = (_candidate(rows, column, column in named) for column in named + others)

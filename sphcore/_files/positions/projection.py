@@ -61,14 +61,10 @@ class Projection:
         self.system, self.radians_per_unit = system, system.axis_info[0].unit_conversion_factor
         self.is_projected, self._area = system.is_projected, system.area_of_use
         self.has_area = self._area is not None
-        self._is_zone = (
-            self._area is not None and self._area.north - self._area.south > _ZONE_HEIGHT
-        )
         self.area_name = quoted(self._area.name.rstrip("."), most=60) if self._area else ""
         self.datum = quoted(system.datum.name if system.datum else system.name, most=80)
-        self.longest_edge: float | None = None
-        if system.is_projected:
-            self.longest_edge = LONGEST_EDGE_METRES / system.axis_info[0].unit_conversion_factor
+        metres = system.axis_info[0].unit_conversion_factor
+        self.longest_edge = LONGEST_EDGE_METRES / metres if system.is_projected else None
         self.lists_north_first = lists_north_first(system)
         self.calls_northing_x = self.lists_north_first and system.axis_info[0].abbrev in ("X", "x")
 
@@ -109,7 +105,8 @@ class Projection:
 
     def is_misplaced(self, xy: Floats) -> bool:
         """Whether some points lie far outside its area, or most of them outside."""
-        is_beside = not self._is_zone and self.share_in_area(xy, NEAR) < 0.5
+        is_zone = self._area is not None and self._area.north - self._area.south > _ZONE_HEIGHT
+        is_beside = not is_zone and self.share_in_area(xy, NEAR) < 0.5
         return is_beside or self.share_in_area(xy) < 1
 
     def needs_exchange(self, xy: Floats) -> bool:

@@ -1,7 +1,5 @@
 """A site far from all the others, which is more often a slip of the pen than an outpost."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Coordinate systems by name or code, and where each would put a file's first coordinates."""
 
-from __future__ import annotations
-
 import re
 from functools import cache
 from typing import Any, NamedTuple
@@ -19,7 +17,7 @@ from sphcore._files.positions.projection import (
     lists_north_first,
     may_be_degrees,
 )
-from sphcore._files.positions.systems import checked_crs, given_projection, projection_for
+from sphcore._files.positions.systems import checked_crs, projection_for, projection_of
 from sphcore._geometry.vectors import Floats
 from sphcore._text import position
 
@@ -128,7 +126,7 @@ def landing(text: str, sample: Sample) -> Landing:
     crs = checked_crs(_systems()[text].code if text in _systems() else text.strip() or "?")
     assert crs
     given: Floats = np.array(sample.xy).reshape(-1, 2)
-    is_exchanged = sample.may_exchange and given_projection(crs).needs_exchange(given)
+    is_exchanged = sample.may_exchange and projection_of(crs).needs_exchange(given)
     xy, notes = given[:, ::-1] if is_exchanged else given, Notes()
     projection = projection_for(xy, None, crs, notes)
     rows = []

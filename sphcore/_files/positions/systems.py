@@ -1,7 +1,5 @@
 """Which coordinate system holds for some coordinates: the file's own, the user's, or none."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -23,8 +21,8 @@ _NEAR_ORIGIN = 10_000
 
 
 @lru_cache(maxsize=8)
-def given_projection(crs: str) -> Projection:
-    """The user's system is asked for at several steps, and PROJ takes a while to find its route."""
+def projection_of(crs: str) -> Projection:
+    """A system is asked for at several steps, and PROJ takes a while to find its route."""
     return Projection(crs)
 
 
@@ -32,7 +30,7 @@ def checked_crs(crs: Any) -> str | None:
     """What the user gave, as text that is known to name a system."""
     text = crs_text(crs)
     try:
-        return text and given_projection(text).text
+        return text and projection_of(text).text
     except InputError:
         raise InputError(
             f"The coordinate system {quoted(text)} is not known, or is no map. Give its code, "
@@ -72,10 +70,10 @@ def projection_for(
     if is_cartesian:
         own, doubt = None, _CARTESIAN
     if given:
-        projection = _own_or_given(xy, own, given_projection(given), is_cartesian, notes)
+        projection = _own_or_given(xy, own, projection_of(given), is_cartesian, notes)
     elif own:
         try:
-            projection = None if is_wgs84_code(own) else Projection(own)
+            projection = None if is_wgs84_code(own) else projection_of(own)
         except InputError as error:
             raise Refusal(str(error), [crs_offer(xy)]) from None
     else:
@@ -108,7 +106,7 @@ def _own_or_given(
 ) -> Projection | None:
     declared = None
     with suppress(InputError):
-        declared = Projection(own) if own else None
+        declared = projection_of(own) if own else None
     if declared and (declared.is_projected or may_be_degrees(xy)):
         if not declared.is_like(given):
             notes.warn(

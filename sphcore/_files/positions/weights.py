@@ -1,4 +1,4 @@
-"""A column of weights, whose numbers may have their thousands grouped."""
+"""The column of weights, whose numbers may have their thousands grouped."""
 
 import math
 import re
@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphcore._errors import InputError
-from sphcore._files.content.account import Notes, Offer, quoted
+from sphcore._files.content.account import COUNT_ONCE, Notes, Offer, WeightUnclear, quoted
 from sphcore._files.content.angles import DECIMAL, is_null, plain
-from sphcore._files.content.headings import names_people, people_columns
-from sphcore._files.content.table import Table
+from sphcore._files.content.headings import names_people, people_columns, weight_columns
+from sphcore._files.content.table import Column, Table, column_index
 from sphcore._geometry.vectors import Floats
-from sphcore._text import counted
+from sphcore._text import counted, listed
 
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
@@ -20,6 +20,23 @@ _GROUPED = {
 }
 _SPACED = re.compile(r"(?<=\d)[ '](?=\d{3})")
 _SHORT_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{1,3}")
+
+
+def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:
+    """True takes the column that is named like a weight, if there is one."""
+    if wanted is None or wanted is False:
+        return None
+    if wanted is not True:
+        return column_index(table, wanted, "weight")
+    found = weight_columns(table.header)
+    if len(found) < 2:
+        return found[0] if found else None
+    names = listed([quoted(table.columns[column]) for column in found])
+    raise WeightUnclear(
+        f"Several columns may be the weight: {names}. The columns are {table.column_list()}.",
+        table.preview(),
+        [COUNT_ONCE],
+    )
 
 
 def read_weights(

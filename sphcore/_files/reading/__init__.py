@@ -5,35 +5,17 @@ points become a table too. So columns are chosen, checked and reported in one pl
 bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
-from sphcore._files.content.account import (
-    Account,
-    ChoiceNeeded,
-    ColumnsUnclear,
-    LimitExceeded,
-    NoPolygons,
-    Offer,
-    Preview,
-    Refusal,
-    WeightUnclear,
-)
-from sphcore._files.formats.saved_layouts import LAYOUT_FORMAT_VERSION, check_layout_version
+from sphcore._files.content.account import Account, ColumnsUnclear, Offer, Refusal, WeightUnclear
 from sphcore._files.reading.layout_parsing import parse_layout
-from sphcore._files.reading.sites import Reading, Rows, read_table_of_sites
+from sphcore._files.reading.sites import Reading, read_table_of_sites
 
 __all__ = [
-    "LAYOUT_FORMAT_VERSION",
     "Account",
-    "ChoiceNeeded",
     "ColumnsUnclear",
-    "LimitExceeded",
-    "NoPolygons",
     "Offer",
-    "Preview",
     "Reading",
     "Refusal",
-    "Rows",
     "WeightUnclear",
-    "check_layout_version",
     "parse_layout",
     "read_table_of_sites",
 ]

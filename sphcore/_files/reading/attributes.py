@@ -1,7 +1,5 @@
 """What a table says besides positions: the names, the other columns, and the rows to keep."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Collection
 from functools import partial

@@ -1,7 +1,5 @@
 """Which column names the districts, and which tells their levels apart."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A table of points to look up. Unlike a list of sites, it keeps every row."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,14 +1,13 @@
 """Polygons in WGS 84 degrees, from a file of any format."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
+import shapely
 
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
@@ -22,8 +21,7 @@ from sphcore._files.content.account import (
     check_limit,
     rows_as_fields,
 )
-from sphcore._files.content.features import Layer
-from sphcore._files.content.rings import closed_ring, nested
+from sphcore._files.content.features import Layer, closed_ring
 from sphcore._files.content.table import Table, table_of_records
 from sphcore._files.formats.dispatch import in_bulk, read_shapes
 from sphcore._files.positions.agreement import check_polygons
@@ -34,12 +32,10 @@ from sphcore._files.positions.weights import people_offers
 from sphcore._files.reading.attributes import FileColumns, matching_rows
 from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Source, load
+from sphcore._geometry.planar import repaired, wrapped
 from sphcore._geometry.vectors import Flags, Floats
 from sphcore._limits import MAX_DISTRICTS, MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._text import counted, listed
-
-if TYPE_CHECKING:
-    import shapely
 
 _FIRST_FEATURES = 200
 _TOO_MANY_DISTRICTS = (
@@ -209,8 +205,6 @@ class _Converter:
         self._vertices = self.slivers = 0
 
     def polygons(self, given: list[list[object]]) -> list[shapely.Polygon]:
-        import shapely
-
         if self._layer.loose_rings:
             given = [[ring for rings in given for ring in rings]]
         polygons = []
@@ -219,7 +213,7 @@ class _Converter:
             rings = [ring for ring in arrays if len(ring) >= 4]
             self.slivers += len(arrays) - len(rings)
             if self._layer.loose_rings:
-                polygons += nested(list(map(self._in_degrees, rings)))
+                polygons += _nested(list(map(self._in_degrees, rings)))
             elif arrays and len(arrays[0]) >= 4:
                 shell = self._in_degrees(rings[0])
                 holes = [self._in_degrees(ring, shell) for ring in rings[1:]]
@@ -277,8 +271,6 @@ def _plain_polygons(
 ) -> dict[int, list[shapely.Polygon]]:
     """Converts at once, which is many times quicker, the features that are one sound ring, with no
     long edge and no step across 180°."""
-    import shapely
-
     rings = {}
     for index, feature in enumerate(layer.features):
         if len(feature.polygons) == 1 and len(feature.polygons[0]) == 1 and not feature.fault:
@@ -303,3 +295,32 @@ def _plain_polygons(
     shells = shapely.linearrings(lonlat[kept], indices=(is_plain.cumsum() - 1)[owner[kept]])
     indices = np.array(list(rings))[is_plain].tolist()
     return {index: [shape] for index, shape in zip(indices, shapely.polygons(shells), strict=True)}
+
+
+def _nested(rings: list[Floats]) -> list[shapely.Polygon]:
+    """Tell shells from holes by what lies inside what, since winding is often wrong."""
+    outlines = [shapely.Polygon(ring) for ring in rings]
+    if len(outlines) < 2:
+        return outlines
+    filled = np.array([wrapped(repaired(outline)) for outline in outlines])
+    areas = shapely.area(filled)
+    parent: dict[int, int] = {}
+    for outer, inner in shapely.STRtree(filled).query(filled, predicate="intersects").T.tolist():
+        is_closer = areas[inner] < areas[outer] < areas[parent.get(inner, outer)] or (
+            inner not in parent and areas[inner] < areas[outer]
+        )
+        if is_closer and _lies_within(filled[inner], filled[outer]):
+            parent[inner] = outer
+    holes: dict[int, list[Floats]] = {}
+    for index in np.argsort(-areas).tolist():
+        if parent.get(index) in holes:
+            holes[parent[index]].append(rings[index])
+        else:
+            holes[index] = []
+    return [shapely.Polygon(rings[index], holes[index]) for index in sorted(holes)]
+
+
+def _lies_within(inner: shapely.Geometry, outer: shapely.Geometry) -> bool:
+    """Rounding can push a hole slightly through its shell."""
+    shapely.prepare(outer)
+    return outer.covers(inner) or outer.intersection(inner).area > 0.99 * inner.area

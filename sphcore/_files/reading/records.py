@@ -4,8 +4,6 @@ Delimited text is never split and joined again, so all that it holds stays as it
 layer or text in columns is written as CSV, with none of its rows left out.
 """
 
-from __future__ import annotations
-
 import codecs
 import csv
 import io

@@ -1,7 +1,5 @@
 """From a file of any format to sites, with an account of what was done."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Points to measure over: a file's own, or the people of its polygons spread as a grid."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +17,8 @@ from sphcore._files.content.account import (
 )
 from sphcore._files.content.angles import DECIMAL, is_null, plain
 from sphcore._files.content.headings import names_a_code, names_people, people_columns
-from sphcore._files.positions.axes_by_name import Column, choose_weight
-from sphcore._files.positions.weights import read_weights
+from sphcore._files.content.table import Column
+from sphcore._files.positions.weights import choose_weight, read_weights
 from sphcore._files.reading.polygons import PolygonFeatures
 from sphcore._files.reading.sites import Reading
 from sphcore._geometry.spreading import rough_areas, spread

@@ -1,7 +1,5 @@
 """gzip and zip files. Only what is needed is unpacked, within a limit."""
 
-from __future__ import annotations
-
 import gzip
 import io
 import re

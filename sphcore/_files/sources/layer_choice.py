@@ -1,7 +1,5 @@
 """Which layer of a package, member of an archive or sheet of a workbook is read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -33,6 +31,7 @@ class LayerChoice:
     Attributes:
         shape: What the caller wants, which decides where the user has not.
         wants_several: Whether one outline alone suits less, as it does for districts.
+        asked: The layer that the user named, until it has been found.
         names, chosen: All that could be read, and what was, if there is a choice.
     """
 
@@ -43,7 +42,7 @@ class LayerChoice:
         self.wants_several = False
         self.names: tuple[str, ...] = ()
         self._notes = notes
-        self._layer, self._sheet = (None if name is None else str(name) for name in (layer, sheet))
+        self.asked, self._sheet = (None if name is None else str(name) for name in (layer, sheet))
         self._only: list[str] = []
 
     def fit(self, geometry: str, features: int | None = None) -> int:
@@ -58,8 +57,8 @@ class LayerChoice:
     def choose(self, fits: Mapping[str, int], noun: str = "layer") -> str:
         """The one that was asked for, or else the first that fits best."""
         if noun == "sheet" and self._sheet is not None:
-            self._layer, self._sheet = self._sheet, None
-        names, is_asked = list(fits), self._layer is not None
+            self.asked, self._sheet = self._sheet, None
+        names, is_asked = list(fits), self.asked is not None
         name = self._asked_among(names)
         if len(names) == 1:
             self._only.append(names[0])
@@ -85,25 +84,25 @@ class LayerChoice:
         return name
 
     def _asked_among(self, names: list[str]) -> str | None:
-        if self._layer is None:
+        if self.asked is None:
             return None
-        for name in names if self._layer not in names else ():
-            if self._layer.startswith(f"{name}/"):
-                self._layer = self._layer.removeprefix(f"{name}/")
+        for name in names if self.asked not in names else ():
+            if self.asked.startswith(f"{name}/"):
+                self.asked = self.asked.removeprefix(f"{name}/")
                 return name
         for spell in (str, _folded, lambda name: _folded(PurePosixPath(name).stem)):
             for name in names:
-                if spell(name) == spell(self._layer):
-                    self._layer = None
+                if spell(name) == spell(self.asked):
+                    self.asked = None
                     return name
         return None
 
     def _unknown(self, noun: str, names: list[str]) -> InputError:
         held = listed([quoted(name, most=80) for name in names], most=20)
         if noun == "sheet":
-            what = f"No visible sheet with rows is called {quoted(self._layer)}. The workbook"
+            what = f"No visible sheet with rows is called {quoted(self.asked)}. The workbook"
         else:
-            what = f"No layer is called {quoted(self._layer)}. The file"
+            what = f"No layer is called {quoted(self.asked)}. The file"
         return InputError(f"{what} has {held}.")
 
     def check_used(self) -> None:
@@ -112,10 +111,10 @@ class LayerChoice:
             raise InputError(
                 "A sheet was chosen, but the file is not an xlsx workbook, nor xls or ods."
             )
-        if self._layer is not None and self._only:
+        if self.asked is not None and self._only:
             raise self._unknown("layer", self._only[-1:])
-        if self._layer is not None:
-            raise InputError(f"The layer {quoted(self._layer)} was chosen, but the file has none.")
+        if self.asked is not None:
+            raise InputError(f"The layer {quoted(self.asked)} was chosen, but the file has none.")
 
     def _offer(self) -> Offer:
         return Offer(self.noun, None, f"choose another {self.noun}")

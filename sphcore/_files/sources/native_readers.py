@@ -4,8 +4,6 @@
 sphcore, and answer in lists of plain values.
 """
 
-from __future__ import annotations
-
 import datetime
 import importlib
 import json

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from sphcore._errors import InputError
-from sphcore._files.content.account import IsGrid
+from sphcore._files.content.account import IsGrid, quoted
 
 Binary = Literal["geopackage", "flatgeobuf", "parquet", "xls"]
 
@@ -126,8 +126,8 @@ def check_folder(folder: Path) -> None:
         raise unread(_BINARY_GRID, _AS_GEOTIFF)
 
 
-def unread_xml(root: str, shown: str) -> InputError:
-    return unread(_UNREAD_XML.get(root.lower(), f"XML of the kind {shown}"))
+def unread_xml(root: str) -> InputError:
+    return unread(_UNREAD_XML.get(root.lower(), f"XML of the kind {quoted(root)}"))
 
 
 def unread(what: str, advice: str = _EXPORT) -> InputError:

@@ -1,7 +1,5 @@
 """From a path, bytes, an open file or a frame to content of a known format."""
 
-from __future__ import annotations
-
 import io
 import os
 import re

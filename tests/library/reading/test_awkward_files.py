@@ -41,7 +41,7 @@ def test_read_right(name):
     if "must_warn" in expected:
         found = read(name, angles="DD.MM")
     if expected["kind"] == "region":
-        assert found.area * EARTH_KM**2 == pytest.approx(expected["area_km2"], rel=1e-3)
+        assert found.area * EARTH_KM**2 == pytest.approx(expected["area_km2"], rel=1e-3, abs=0)
         return
     for axis in ("lon", "lat"):
         assert getattr(found, axis) == pytest.approx(

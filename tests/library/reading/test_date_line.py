@@ -111,7 +111,7 @@ def test_the_shape_that_was_meant(case, form, recwarn):
     for step, start in ((1, 0), (-1, 0), (1, 1), (-1, 2)):
         turned = [[(ring[start:] + ring[:start])[::step] for ring in rings] for rings in polygons]
         region = read_region(opened(FORMATS[form](turned)))
-        assert region.area == pytest.approx(expected, rel=1e-5), (step, start)
+        assert region.area == pytest.approx(expected, rel=1e-5, abs=0), (step, start)
         assert notice in " ".join(region.notes) if notice else region.notes == ()
 
 
@@ -134,4 +134,4 @@ def test_projected_rings(crs, ring, expected):
     xy = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(*np.transpose(ring))
     data = zipped_shapefile(rings=[np.transpose(xy).tolist()], prj=pyproj.CRS(crs).to_wkt())
     with pytest.warns(InputWarning):
-        assert read_region(opened(data)).area == pytest.approx(expected, rel=1e-5)
+        assert read_region(opened(data)).area == pytest.approx(expected, rel=1e-5, abs=0)

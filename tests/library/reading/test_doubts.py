@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 import sphcore
 from tests.library.reading.test_misleading_files import heard
@@ -58,7 +58,11 @@ def test_a_dot_that_may_separate_thousands(heading, weights, is_doubted):
 
 def grid(path, values, size=0.01, nodata=None, corner=(34, -13)):
     shape = dict(zip(("height", "width"), values.shape, strict=True))
-    about = {"crs": "EPSG:4326", "transform": from_origin(*corner, size, size), "nodata": nodata}
+    about = {
+        "crs": "EPSG:4326",
+        "transform": Affine(size, 0, corner[0], 0, -size, corner[1]),
+        "nodata": nodata,
+    }
     with rasterio.open(path, "w", "GTiff", count=1, dtype=values.dtype, **shape, **about) as file:
         file.write(values, 1)
     return heard(sphcore.read_region, path)

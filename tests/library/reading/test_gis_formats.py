@@ -91,7 +91,9 @@ SAME = {
     "projected GeoPackage": lambda: gzip.compress(written("GPKG", masts=MERCATOR)),
     "a GeoPackage's plain table": lambda: written("GPKG", masts=TABLE),
     "FlatGeobuf": lambda: written("FlatGeobuf", masts=MERCATOR),
-    "shapefiles": lambda: zipped(written("ESRI Shapefile", areas=AREAS, masts=MERCATOR)),
+    "shapefiles": lambda: zipped(
+        written("ESRI Shapefile", areas=AREAS[["name", "geometry"]], masts=MERCATOR)
+    ),
     "Parquet": lambda: parquet(TABLE.assign(at=pd.Timestamp("2020-01-02 03:04:05.000000006"))),
     "GeoParquet": lambda: parquet(MERCATOR),
     "GeoParquet as GeoArrow": lambda: parquet(POINTS, geometry_encoding="geoarrow"),
@@ -187,12 +189,12 @@ REGIONS = {
 
 @pytest.mark.parametrize("kind", REGIONS)
 def test_each_format_gives_the_same_region(kind):
-    assert read_region(opened(REGIONS[kind]())).area == pytest.approx(BOX_AREA, rel=1e-6)
+    assert read_region(opened(REGIONS[kind]())).area == pytest.approx(BOX_AREA, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("given", [AREAS, AREAS.to_crs(3857), AREAS.to_crs(3857).geometry, BOX])
 def test_a_frame_with_a_crs_and_dates_is_a_region(given):
-    assert read_region(given).area == pytest.approx(BOX_AREA, rel=1e-6)
+    assert read_region(given).area == pytest.approx(BOX_AREA, rel=1e-6, abs=0)
 
 
 def test_a_frame_of_points_is_weighted_points():

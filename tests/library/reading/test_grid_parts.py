@@ -12,7 +12,7 @@ from sphcore._files.content.account import Notes, Preview
 from sphcore._files.grids.blocks import Blocks, windows
 from sphcore._files.grids.counts import Counter
 from sphcore._files.grids.finding import Sidecar
-from sphcore._files.grids.header import Header
+from sphcore._files.grids.header import PER_KM2, Header
 from sphcore._files.grids.placement import Placement
 from tests.support import EARTH_KM
 
@@ -111,7 +111,7 @@ def placed(**changes):
 def test_pixels_on_the_poles_and_past_180_cover_the_sphere_once():
     lon, lat, areas = placed(height=181, transform=(1, 0, -0.5, 0, -1, 90.5))
     assert (lon.min(), lon.max(), lat.min(), lat.max()) == (-179, 180, -90, 90)
-    assert areas.sum() == pytest.approx(4 * math.pi * EARTH_KM**2, rel=1e-12)
+    assert areas.sum() == pytest.approx(4 * math.pi * EARTH_KM**2, rel=1e-12, abs=0)
 
 
 def test_mollweide_keeps_the_pixels_on_its_rim_and_no_others():
@@ -131,7 +131,7 @@ def test_feet_and_grads():
     # From Paris, and 100 to the right angle.
     grads = placed(width=1, height=1, transform=(1, 0, -0.5, 0, -1, 50.5), crs="EPSG:4807")
     area = (EARTH_KM * math.pi / 200) ** 2 * math.cos(math.pi / 4)
-    assert np.ravel(grads) == pytest.approx([2.337, 45, area], rel=1e-3)
+    assert np.ravel(grads) == pytest.approx([2.337, 45, area], rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_refusals_before_any_pixel_is_read(changes, message):
     ],
 )
 def test_names_that_suggest_a_density(name, is_density):
-    assert bool(PLAIN.sign_of_density(name)) == is_density
+    assert bool(PLAIN.sign_of(PER_KM2, name)) == is_density
 
 
 def test_an_aux_file_outranks_the_grid_and_a_world_file_does_not():

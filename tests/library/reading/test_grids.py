@@ -94,8 +94,8 @@ def test_a_projected_density_gets_its_pixels_true_areas():
     lon = np.degrees((500_500 + 1000 * column) / 6378137)
     lat = np.arctan(np.sinh((8_399_500 - 1000 * row) / 6378137))
     expected = np.column_stack([lon, np.degrees(lat), PEOPLE[row, column] * np.cos(lat) ** 2])
-    assert np.array(points(grid)) == pytest.approx(expected, rel=1e-8)
-    assert grid.pixel * EARTH_KM == pytest.approx(0.5, rel=0.01)
+    assert np.array(points(grid)) == pytest.approx(expected, rel=1e-8, abs=0)
+    assert grid.pixel * EARTH_KM == pytest.approx(0.5, rel=0.01, abs=0)
     assert not account.warnings
 
 
@@ -160,7 +160,7 @@ def test_a_fine_grid_is_read_only_inside_the_region():
     for limit in (len(inside), 2000):
         shares = []
         grid, account = read(content, max_pixels=limit, inside=area, progress=shares.append)
-        assert grid.total == pytest.approx(inside.sum(dtype=float), rel=1e-12)
+        assert grid.total == pytest.approx(inside.sum(dtype=float), rel=1e-12, abs=0)
         assert area.contains(grid.lon, grid.lat).all()
         assert shares == [0, 1 / 3, 2 / 3, 1]  # three windows of the six
         assert (grid.size == len(inside)) == (not account.warnings) == (limit > 2000)

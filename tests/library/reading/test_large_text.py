@@ -1,6 +1,7 @@
 """The reader of large files must agree with the reader of small ones."""
 
 import re
+from functools import cache
 
 import pytest
 
@@ -9,7 +10,7 @@ from sphcore._files.formats import large_text
 from sphcore._files.reading import read_table_of_sites
 from sphcore._files.sources import source
 
-ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(400))
+ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(120))
 HEADER = "name,lat,lon,pop\n"
 TEXTS = {
     "plain": HEADER + ROWS,
@@ -54,12 +55,15 @@ def outcome(text):
     return reading.sites, reading.notes, reading.preview, reading.weighted[2].tolist(), columns
 
 
-@pytest.mark.parametrize("block", [40, 3_000, 10**6], ids="blocks of {}".format)
+outcome_as_small = cache(outcome)
+
+
+@pytest.mark.parametrize("block", [40, 1_000, 10**6], ids="blocks of {}".format)
 @pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
 def test_both_readers_agree(text, block, monkeypatch):
-    expected = outcome(text)
+    expected = outcome_as_small(text)
     monkeypatch.setattr(large_text, "_BLOCK_BYTES", block)
-    monkeypatch.setattr(source, "_START_BYTES", 4000)
+    monkeypatch.setattr(source, "_START_BYTES", 1_500)
     monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 100)
-    monkeypatch.setattr("sphcore._files.formats.text._HEAD_CHARACTERS", 1000)
+    monkeypatch.setattr("sphcore._files.formats.text._HEAD_CHARACTERS", 500)
     assert outcome(text) == expected

@@ -9,14 +9,20 @@ from sphcore import InputError, read_sites
 from tests.library.reading.oversized import OVERSIZED, read_in_2_gb
 from tests.library.reading.samples import kml, opened
 
+# A region's file that shows no polygon goes on to the reader of sites, so that is tested with it.
+READ_BY = {
+    "read_region": list(OVERSIZED),
+    "read_sites": [name for name in OVERSIZED if re.search("polygon|ring|TopoJSON|ods|zip", name)],
+}
+
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the limit on memory is Linux's")
-@pytest.mark.parametrize("reader", ["read_sites", "read_region"])
-def test_oversized_files_are_refused_by_a_limit_in_2_gb(reader, tmp_path):
-    for name, make in OVERSIZED.items():
-        (tmp_path / name).write_bytes(make())
-    outcomes = read_in_2_gb(reader, *(tmp_path / name for name in OVERSIZED))
-    said = {name: outcome for name, (outcome, *_) in zip(OVERSIZED, outcomes, strict=True)}
+@pytest.mark.parametrize(("reader", "names"), READ_BY.items(), ids=READ_BY)
+def test_oversized_files_are_refused_by_a_limit_in_2_gb(reader, names, tmp_path):
+    for name in names:
+        (tmp_path / name).write_bytes(OVERSIZED[name]())
+    outcomes = read_in_2_gb(reader, *(tmp_path / name for name in names))
+    said = {name: outcome for name, (outcome, *_) in zip(names, outcomes, strict=True)}
     causes = "limit|holds no points, only 1 polygon"
     assert {name: text for name, text in said.items() if not re.search(causes, text)} == {}
 

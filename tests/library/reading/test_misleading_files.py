@@ -51,7 +51,7 @@ def test_read_right(name):
     if "names" in expected:
         assert list(found.names) == expected["names"]
     if "total" in expected:
-        assert found.total == pytest.approx(expected["total"], rel=1e-12)
+        assert found.total == pytest.approx(expected["total"], rel=1e-12, abs=0)
         middles = sphcore.Sites.from_lonlat(expected["lon"], expected["lat"])
         own = sphcore.NearestSiteDistance(middles).nearest(found.lon, found.lat)[1]
         for axis in ("lon", "lat"):

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from sphcore import InputError, read_region, read_sites
+from sphcore._files.formats.packages import read_with_gdal
 from tests.library.reading.rasters import geotiff
 from tests.library.reading.samples import (
     as_json,
@@ -211,7 +212,15 @@ def test_gdal_left_to_itself_would_take_the_bait(bait, tmp_path):
         (tmp_path / "a.vrt").write_bytes(vrt(target))
         # Apart, since some releases hold Python's lock against the bait's threads.
         command = [sys.executable, "-c", "import pyogrio; pyogrio.raw.read('a.vrt')"]
-        subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+        ended = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+        assert (ended.returncode, b"pyogrio.errors" in ended.stderr) == (1, True)  # it is no file
+    assert {bait.path, "/other.csv"} <= set(bait.opened)
+
+
+def test_the_isolated_reader_would_take_the_bait_with_the_wrong_driver(bait):
+    for target in (bait.path, bait.url):
+        with suppress(InputError):
+            read_with_gdal("file", {"a.vrt": vrt(target)}, "OGR_VRT", 1)
     assert {bait.path, "/other.csv"} <= set(bait.opened)
 
 

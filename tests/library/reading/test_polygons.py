@@ -5,7 +5,8 @@ import shapely
 
 from sphcore import InputWarning, read_region
 from sphcore._errors import InputError
-from sphcore._files.reading import NoPolygons, Preview, polygons, read_table_of_sites
+from sphcore._files.content.account import NoPolygons, Preview
+from sphcore._files.reading import polygons, read_table_of_sites
 from tests.library.reading.samples import (
     as_json,
     collection,
@@ -127,8 +128,8 @@ def test_holes_and_kml_edges_across_the_date_line(tmp_path):
     sines = np.sin(np.radians([20, 15, 5]))
     area = np.radians(20) * sines[0] - np.radians(6) * (sines[1] - sines[2])
     with pytest.warns(InputWarning, match="short way"):
-        assert read_region(tmp_path / "a.kml").area == pytest.approx(area, rel=1e-5)
-    assert read_region(tmp_path / "a.json").area == pytest.approx(area, rel=1e-5)
+        assert read_region(tmp_path / "a.kml").area == pytest.approx(area, rel=1e-5, abs=0)
+    assert read_region(tmp_path / "a.json").area == pytest.approx(area, rel=1e-5, abs=0)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])

@@ -13,7 +13,7 @@ import pyproj
 import pytest
 import rasterio
 import shapely
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 import sphcore
 from sphcore._files.positions.system_search import landing, search
@@ -159,7 +159,9 @@ def test_shapes_with_no_system_take_the_given_one_and_others_keep_theirs(tmp_pat
     assert lonlat(sites) == pytest.approx(degrees(27700, BRITAIN))
     assert "system of their own" in said
     polygons = shapefile(squares, tmp_path)
-    assert sphcore.read_region(polygons, crs=27700).area * 6371**2 == pytest.approx(3, rel=6e-3)
+    assert sphcore.read_region(polygons, crs=27700).area * 6371**2 == pytest.approx(
+        3, rel=6e-3, abs=0
+    )
     assert sphcore.read_districts(polygons, crs=27700).names == ("A", "B", "C")
     people = table("x,y,population", "{x},{y},{n}")
     assert sphcore.read_region(people, crs=27700, inside=polygons).total == 6
@@ -190,7 +192,7 @@ def test_a_datum_that_is_not_shifted_is_named(crs, place, datum):
 def geotiff(path, crs, left=10.0, top=50.0, size=1.0, **tags):
     shape = {"width": 2, "height": 2, "count": 1, "dtype": "int32"}
     with rasterio.open(
-        path, "w", "GTiff", crs=crs, transform=from_origin(left, top, size, size), **shape
+        path, "w", "GTiff", crs=crs, transform=Affine(size, 0, left, 0, -size, top), **shape
     ) as grid:
         grid.write(np.full((1, 2, 2), 10**6, "int32"))
         grid.update_tags(**tags)

@@ -38,7 +38,7 @@ def grid():
 
 def test_each_polygon_keeps_its_total_however_small(grid):
     inside = [grid.weights[shapely.intersects_xy(s, grid.lon, grid.lat)].sum() for s in SHAPES]
-    assert inside == pytest.approx(PEOPLE, rel=1e-9)
+    assert inside == pytest.approx(PEOPLE, rel=1e-9, abs=0)
     assert (grid.counts, grid.pixel > 0) == ("people", True)
 
 
@@ -51,7 +51,7 @@ def test_shares_are_those_of_each_polygons_exact_law(grid):
         exact = sphcore.NearestSiteDistance(sites, sphcore.read_region(SHAPES[row]), EARTH_KM)
         own = districts.law_in(whole, row)
         assert own.cdf(r) == pytest.approx(exact.cdf(r), abs=3e-3)
-        assert own.mean() == pytest.approx(exact.mean(), rel=3e-3)
+        assert own.mean() == pytest.approx(exact.mean(), rel=3e-3, abs=0)
     table, said = heard(sphcore.planning.by_district, whole, districts)
     assert (table["weight"].tolist()[:5], "smaller" in said) == (pytest.approx(PEOPLE[:5]), False)
 
@@ -64,7 +64,7 @@ def test_a_pixels_people_are_drawn_together():
     even = spread(tracts(halves, [1000] + [1] * 100))[0]
     by_pixel = sphcore.plot.outline(even).point_data["pixel_weight"]
     left, right = (np.median(by_pixel[side]) for side in (even.lon < 1, even.lon > 1))
-    assert left == pytest.approx(right, rel=0.15)  # a strip is a whole number of points wide
+    assert left == pytest.approx(right, rel=0.15, abs=0)  # a strip is a whole number of points wide
     assert even.weights[even.lon > 1].max() < left / 3
 
 
@@ -81,7 +81,7 @@ def test_the_date_line_a_pole_and_a_crossed_ring(shape):
     found, sites = spread(tracts([shape], [7]))[0], sphcore.Sites.from_lonlat([179.5, 0], [12, 2])
     region = heard(sphcore.read_region, shape)[0]
     means = [sphcore.NearestSiteDistance(sites, over).mean() for over in (found, region)]
-    assert (found.total, means[0]) == (pytest.approx(7), pytest.approx(means[1], rel=1e-3))
+    assert (found.total, means[0]) == (pytest.approx(7), pytest.approx(means[1], rel=1e-3, abs=0))
 
 
 def test_a_total_beside_its_parts_is_told():
