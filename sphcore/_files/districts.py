@@ -45,7 +45,9 @@ def load_districts(source: Any, where: Where | None = None, **options: Any) -> L
         if not Path(source).suffix and len(Path(source).parts) < 2:
             raise InputError(
                 f"There is no file {quoted(source)}. Districts are a file of polygons, countries "
-                "or states, as in 'countries in Africa' or 'states in Malawi'."
+                "or states, as in 'countries in Africa' or 'states in Malawi'.",
+                kind="cannot_open",
+                file=source,
             )
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     name = Path(path).name if isinstance(path, str | os.PathLike) else "the given file"
@@ -64,7 +66,7 @@ def districts_from_file(
             shapes[row] = shape
         remarks[row] = found[:1]
     if not shapes:
-        raise InputError(f"No polygon of {name} has any area.")
+        raise InputError(f"No polygon of {name} has any area.", file=name)
 
     columns = features.attributes()
     own = columns.take(list(shapes))

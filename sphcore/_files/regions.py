@@ -174,7 +174,9 @@ def region_from_file(
         if file:
             choice.check_used()
             if options.get("weight") is not None or checked_where(options.get("where")):
-                raise InputError(f"{name} is a grid, which has no columns to weigh or filter by.")
+                raise InputError(
+                    f"{name} is a grid, which has no columns to weigh or filter by.", file=name
+                )
             with choice.naming_the_layer():
                 crs = checked_crs(options.get("crs"))
                 grid = read_grid(file, name, notes, density, crs, max_pixels, inside, progress)
@@ -182,14 +184,18 @@ def region_from_file(
     try:
         over, account = _features_from_file(source, name, max_pixels, **options)
     except IsGrid:
-        raise InputError(f"The grid in {name} is packed twice. Unpack it first.") from None
+        raise InputError(
+            f"The grid in {name} is packed twice. Unpack it first.", file=name
+        ) from None
     if density:
         raise _no_grid(name)
     return over, account.plus(notes.account())
 
 
 def _no_grid(name: str) -> InputError:
-    return InputError(f"Only a population grid can be read as a density, and {name} is not one.")
+    return InputError(
+        f"Only a population grid can be read as a density, and {name} is not one.", file=name
+    )
 
 
 def _features_from_file(
@@ -223,10 +229,10 @@ def _features_from_file(
 
 
 def _refusal_of_points(error: InputError, name: str, may_be_area: bool) -> Refusal:
-    account, cause = Account.of(error), cause_of(error)
+    account, cause = Account.of(error), cause_of(error) | {"file": name}
     offers, preview = account.offers, account.preview
     if isinstance(error, WeightUnclear):
-        return WeightUnclear(f"{name} holds points. {error}", error.preview, offers)
+        return WeightUnclear(f"{name} holds points. {error}", error.preview, offers, **cause)
     fault = "neither polygons nor" if may_be_area else "no"
     is_curable = any(offer.option in ("skip_bad_rows", "crs") for offer in offers)
     may_hold_them = (preview and preview.layers) or is_curable or isinstance(error, LimitExceeded)
