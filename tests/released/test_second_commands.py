@@ -38,7 +38,7 @@ LINES = [
     f"districts {DENSITY} {BY_LAYER}",
     f"nearest {BOOK} book.xlsx --points-sheet Clinics --points-lat q --points-lon p "
     f"--points-angles DD.MM {MARS} -o out/a.csv",
-    f"nearest {YARDS} layers.zip --points-layer wards.geojson --points-outlines --output out/a.csv",
+    f"nearest {YARDS} layers.zip --points-layer first.geojson --points-outlines --output out/a.csv",
     "nearest sites.csv torn.csv",
     f"cells {BOOK} {TOWNS} {MARS} -o out/a.geojson",
     f"cells {YARDS} {WARDS} --output out/a.geojson",
@@ -48,6 +48,7 @@ LINES = [
     f"plot {YARDS} {WARDS} {BY_SHEET} --body Mars --within 100 --output out/a.png",
     "plot sites.csv --by states --by-layer absent -o out/a.svg",
     f"plot sites.csv {DUTCH} --distribution --lower --k 2 --within 5100 -o out/a.pdf",
+    "plot layers.zip --layer absent --outlines --over towns.csv --distribution -o out/a.svg",
     f"plot {DENSITY} -o out/a.svg",
     f"report {BOOK} {TOWNS} {MARS} {BASELINE} {BY_SHEET} --within 150 --title GivenTitle "
     "-o out/a.html",
@@ -60,7 +61,7 @@ LINES = [
     f"optimize {BOOK} {TOWNS} {MARS} --goal coverage --within 150 --add 1 --candidates book.xlsx "
     "--candidates-sheet Towns -o out/a.csv --json",
     f"optimize {YARDS} {WARDS} --goal mean --lock Ash --candidates layers.zip "
-    "--candidates-layer wards.geojson --output out/a.geojson --json",
+    "--candidates-layer first.geojson --output out/a.geojson --json",
     f"optimize sites.csv {DUTCH} --goal max --target 50 --candidates dutch.csv -o out/a.csv",
     "optimize sites.csv --over torn.csv --skip-bad-rows --goal mean --add 1 --confine layers.zip "
     "--confine-layer yards.geojson --seed 1 -o out/a.csv --json",
@@ -73,7 +74,8 @@ LINES = [
 ELSEWHERE = {" --version", "validate --efficiency"}  # in test_commands.py
 UNFELT = {
     "optimize --seed",  # so small a search has one answer
-    "validate --label",  # it shows no names
+    "districts --label",  # these two show no names of sites
+    "validate --label",
 }
 
 
