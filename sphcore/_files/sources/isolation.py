@@ -13,6 +13,7 @@ import atexit
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -32,6 +33,7 @@ _READERS = _SCRIPT.with_name("native_readers.py")
 _SETTINGS = {
     "OPENBLAS_NUM_THREADS": "1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",  # the others reserve gigabytes of addresses
+    "JE_ARROW_MALLOC_CONF": "background_thread:false",  # a process that forks has one thread
     "PROJ_NETWORK": "OFF",
     "OGR_ORGANIZE_POLYGONS": "SKIP",  # rings are nested later, once the date line is settled
     "OGR_GEOJSON_MAX_OBJ_SIZE": "0",
@@ -147,7 +149,7 @@ class IsolatedReader:
 
     def _receive(self) -> tuple[str, Any]:
         assert self._process.stdout
-        watchdog = threading.Timer(self._seconds * _WAIT_PER_SECOND, _stop, [self._process])
+        watchdog = threading.Timer(self._seconds * _WAIT_PER_SECOND, _time_out, [self._process])
         try:
             watchdog.start()
             return pickle.load(self._process.stdout)
@@ -178,14 +180,18 @@ def _start(environment: dict[str, str]) -> subprocess.Popen[bytes]:
     return process
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    """One that forks is only told to, since it must first kill its child."""
-    (process.terminate if _IDLE_SECONDS else process.kill)()
+def _time_out(process: subprocess.Popen[bytes]) -> None:
+    if _IDLE_SECONDS:  # the whole group, since a child may have lost its parent
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGTERM)
+    else:
+        process.kill()
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:
+    """One that forks is only told to end, since it must first kill its child."""
     with suppress(OSError), process:
-        _stop(process)
+        (process.terminate if _IDLE_SECONDS else process.kill)()
 
 
 @atexit.register

@@ -84,6 +84,18 @@ def test_a_fault_is_a_refusal_and_the_next_file_is_read(fault, waits, monkeypatc
     assert seen("b")[0] == ["b"]
 
 
+@on_linux
+@pytest.mark.parametrize("waits", [60], indirect=True)
+def test_a_hang_ends_although_the_childs_parent_was_killed(waits, monkeypatch):
+    with reader() as child:
+        *_, pid, parent = child.call("seen")
+        os.kill(parent, signal.SIGKILL)
+        monkeypatch.setattr(isolation, "_WAIT_PER_SECOND", 0.001)
+        with pytest.raises(InputError, match="far more time"):
+            child.call("wait")
+    until_ended(pid)
+
+
 def test_a_reading_that_is_given_up_leaves_no_answer_for_the_next(waits):
     with reader("a") as child:
         next(child.each("seen"))
