@@ -1,21 +1,10 @@
 """The process that runs searches and validations."""
 
-import sys
-
 from dashboard.actions.improving import Improver
 from dashboard.model.jobs import Job
 from dashboard.model.worker import in_subprocess
 from tests.app.visitor import Visitor
-
-
-def count_threads(progress):
-    counts = [len(sys._current_frames())]
-    progress()
-    return [*counts, len(sys._current_frames())]
-
-
-def count_until_stopped(progress):
-    return next((step for step in range(1000) if progress(step)), None)
+from tests.app.worker_tasks import count_threads, count_until_stopped
 
 
 def test_no_thread_waits_on_the_input_while_the_worker_computes():

@@ -22,7 +22,7 @@ THRIFTY_FLAGS = [
 
 @pytest.fixture(scope="session")
 def browser():
-    path = find_chromium(headless_shell=True)
+    path = find_chromium(prefer_shell=True)
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_BROWSER)
     with sync_playwright() as playwright:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import weakref
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -30,11 +31,11 @@ PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
-def find_chromium(headless_shell=False):
-    """The shell is the same engine without the window round it, which is slow to build."""
-    names = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
-    if headless_shell:
-        names = ["chromium-headless-shell", "chrome-headless-shell", *names]
+def find_chromium(prefer_shell=False):
+    """The headless shell is the same engine without the window round it, which is slow to build."""
+    whole = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
+    shells = ["chromium-headless-shell", "chrome-headless-shell"]
+    names = shells + whole if prefer_shell else whole + shells
     return os.environ.get("SPHCORE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
@@ -53,6 +54,7 @@ class Server:
         self._start = [*command, "--port", str(self.port), *options], cwd
         self._environment = os.environ | (environment or {})
         self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115 (it lives as long as the server)
+        weakref.finalize(self, self._log.close)
 
     def __enter__(self):
         command, cwd = self._start
@@ -146,6 +148,7 @@ class Tab:
         """Leaves the page, and forgets the visitor. Only the browser's cache is kept."""
         self._scripts.close()
         self.page.goto("about:blank")
+        self.page.context.clear_permissions()
         self.page.mouse.move(0, 0)
         self.page.mouse.up()  # a test that failed may have left it down
         devtools = self.page.context.new_cdp_session(self.page)

@@ -17,7 +17,8 @@ def fill(tab, label, text):
 
 
 def test_link_and_export_take_what_was_typed_without_enter(visit):
-    tab = visit(permissions=CLIPBOARD)
+    tab = visit()
+    tab.page.context.grant_permissions(CLIPBOARD)
     for label, key, text in (("Count", "count", "50"), ("Seed", "seed", "3"), ("r (km)", "r", "7")):
         fill(tab, label, text)
         tab.click("Copy link")

@@ -25,7 +25,7 @@ def test_the_commands_work_from_any_folder_and_a_restart_loses_nothing(new_tab, 
     )
     with server:
         tab.go(server.url + "?over=land")
-        assert tab.figure() == pytest.approx(summary["mean"], rel=1e-12)
+        assert tab.figure() == pytest.approx(summary["mean"], rel=1e-12, abs=0)
         tab.globe.press("Enter")
         expect(tab.globe).to_have_attribute("data-sites", "401")
         tab.until(lambda: "draft=" in tab.page.url)

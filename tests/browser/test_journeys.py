@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 from shapely.geometry import shape
 
 from sphcore import NearestSiteDistance, Sites, read_region
+from sphcore._domains.domain import ground_of
 from tests.support import EARTH_KM, ROOT
 
 STATIONS = [
@@ -101,7 +102,7 @@ def test_an_analyst(visit, new_tab, tmp_path):
         "New 1",
     ]
     assert sum(shape(cell["geometry"]).area for cell in cells) == pytest.approx(
-        read_region("Spain")._shape.area
+        ground_of(read_region("Spain")).shape.area
     )
     picture = Image.open(io.BytesIO(tab.export("Globe (PNG)")))
     assert len(picture.getcolors(2**24)) > 1000

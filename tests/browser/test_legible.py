@@ -7,6 +7,7 @@ import openpyxl
 from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
+from dashboard.exports.menu import menu_for
 from dashboard.markup.macros import macros
 from dashboard.theme import GLOBE_INKS
 from sphcore import NearestSiteDistance, WeightedPoints, layouts, report
@@ -28,10 +29,23 @@ def test_the_page_is_legible_on_a_laptop_and_on_a_phone(visit):
     """One page does for all, since it takes longer to open than to check."""
     query = "layout=octahedron&r=2000&tab=plan&tool=compare&view=10,50"
     tab = visit(query, viewport={"width": 1280, "height": 800})
+    check_that_the_export_menu_fits(tab)
     check_the_key_and_the_credit(tab)
     check_that_long_texts_are_whole_and_move_nothing(tab)
     check_that_a_phone_can_close_a_dialog(tab)
     check_that_the_lesson_stands_still(tab)
+
+
+def check_that_the_export_menu_fits(tab):
+    laptop = tab.page.viewport_size
+    for width in (390, 1440):
+        tab.page.set_viewport_size({"width": width, "height": 900})
+        tab.click("Export")
+        for export in (each for rows in menu_for(False).values() for row in rows for each in row):
+            button = tab.page.get_by_role("button", name=export.label, exact=True)
+            expect(button).to_be_in_viewport(ratio=1)
+        tab.page.keyboard.press("Escape")
+    tab.page.set_viewport_size(laptop)
 
 
 def check_the_key_and_the_credit(tab):

@@ -1,6 +1,6 @@
 """The page asks once that the browser keep its drafts, and does not depend on the answer."""
 
-import pytest
+from playwright.sync_api import expect
 
 from tests.app.visitor import stations
 
@@ -9,6 +9,8 @@ NEVER_ANSWER = """StorageManager.prototype.persist = () => {
   window.requests = (window.requests ?? 0) + 1;
   return new Promise(() => {});
 }"""
+REFUSE = "StorageManager.prototype.persist = () => Promise.reject(new TypeError())"
+PLAIN_HTTP = "delete Navigator.prototype.storage"
 
 
 def keep_a_draft(tab, count):
@@ -34,16 +36,11 @@ def test_it_asks_with_the_first_draft_and_never_again(visit):
     assert requests_of_this_page() == 0
 
 
-@pytest.mark.parametrize(
-    "script",
-    [
-        "delete Navigator.prototype.storage",
-        "StorageManager.prototype.persist = () => Promise.reject(new TypeError())",
-    ],
-    ids=["plain HTTP", "refused"],
-)
-def test_a_draft_is_kept_where_it_cannot_ask(visit, script):
-    tab = visit("layout=cube", script=script)
+def test_a_draft_is_kept_where_it_cannot_ask(visit):
+    tab = visit("layout=cube", script=REFUSE)
     keep_a_draft(tab, 400)
-    tab.go(tab.page.url)
-    tab.until(lambda: tab.globe.get_attribute("data-sites") == "400")
+    tab.add_script(PLAIN_HTTP)
+    expect(tab.go(tab.page.url).globe).to_have_attribute("data-sites", "400")
+    tab.page.evaluate("localStorage.clear()")  # or it would not try to ask again
+    keep_a_draft(tab, 401)
+    expect(tab.go(tab.page.url).globe).to_have_attribute("data-sites", "401")

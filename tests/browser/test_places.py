@@ -7,7 +7,7 @@ import shapely
 from playwright.sync_api import expect
 
 from sphcore import NearestSiteDistance, layouts, read_region
-from sphcore._units import EARTH_KM
+from tests.support import EARTH_KM
 
 
 @pytest.mark.filterwarnings("ignore:The built-in outline")

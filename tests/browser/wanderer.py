@@ -164,7 +164,8 @@ class Wanderer:
         if self._is_editable():
             keys += ["Enter", "Delete", "Shift+ArrowUp"]
             for key, name in (("Control+z", "Undo"), ("Control+y", "Redo")):
-                keys += [key] * self.page.get_by_role("button", name=name).is_enabled()
+                if self.page.get_by_role("button", name=name).is_enabled():
+                    keys.append(key)
         key = self.rng.choice(keys)
         if key in ("Delete", "Shift+ArrowUp"):
             with self._gesture():
