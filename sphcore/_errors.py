@@ -28,11 +28,13 @@ def kind_of(note: str) -> str:
 
 
 class _Message(Exception):
+    kind = ""  # a subclass may have its own
+
     def __init__(self, *args: object, kind: str = "", **fields: Any) -> None:
         super().__init__(*args)
         if args and isinstance(args[0], Note):
             kind, fields = kind or args[0].kind, args[0].fields | fields
-        self.kind, self.fields = kind, fields
+        self.kind, self.fields = kind or self.kind, fields
 
 
 class InputError(_Message, ValueError):

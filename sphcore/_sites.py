@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from copy import copy
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +15,10 @@ from sphcore._changes import Changes, changes_between
 from sphcore._columns.columns import Columns
 from sphcore._columns.selection import row_indices
 from sphcore._columns.values import LazyColumn, objects
-from sphcore._errors import InputError, float_array
+from sphcore._errors import InputError, Note, float_array
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
 from sphcore._limits import MAX_PIXELS, MAX_SITES
+from sphcore._text import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +29,19 @@ OWN_HEADINGS = ("name", "latitude", "longitude")  # how every table of sites tha
 MERGE_DISTANCE = 1e-9  # radians: 6 mm on the Earth
 # Any direction along which no regular layout has many sites at one height.
 _SKEW_DIRECTION = np.array([0.5380149, 0.7123721, 0.4506284])
+
+
+class Repeats(NamedTuple):
+    """Rows that were merged into an earlier one. A blank name is one that was not given."""
+
+    lon: Floats
+    lat: Floats
+    names: LazyColumn
+    columns: Columns
+
+    def take(self, rows: Ints) -> Repeats:
+        lon, lat, names, columns = self
+        return Repeats(lon[rows], lat[rows], names.take(rows), columns.take(rows))
 
 
 class Sites:
@@ -53,7 +68,8 @@ class Sites:
 
     Accuracy:
         Positions within `Sites.MERGE_DISTANCE` (1e-9 radians) of each other become one site, with
-        the first one's name and columns. All others are kept as given.
+        the first one's name and columns. The other rows' values stay with that site, and a saved
+        `Study` holds them. All other positions are kept as given.
 
     Example:
         >>> import sphcore
@@ -75,7 +91,11 @@ class Sites:
         self.columns = _checked_columns(columns, len(xyz))
         self.rows = _distinct(xyz)
         self.merged = len(xyz) - len(self.rows)
+        self._repeats: Repeats | None = None
         if self.merged:
+            given = labels or LazyColumn(len(xyz), partial(np.full, len(xyz), "", object))
+            others = np.delete(np.arange(len(xyz)), self.rows)
+            self._repeats = Repeats(lon, lat, given, self.columns).take(others)
             xyz, lon, lat = xyz[self.rows], lon[self.rows], lat[self.rows]
             labels = labels and labels.take(self.rows)
             self.columns = self.columns.take(self.rows)
@@ -215,7 +235,11 @@ class Sites:
             raise InputError("The selection is empty: at least one site is needed.")
         labels = self._labels
         names = [(labels and labels[row]) or f"Site {row + 1}" for row in rows.tolist()]
-        return Sites(self.xyz[rows], self.lon[rows], self.lat[rows], names, self.columns.take(rows))
+        part = Sites(self.xyz[rows], self.lon[rows], self.lat[rows], names, self.columns.take(rows))
+        repeats, site = repeats_of(self)
+        if len(kept := np.flatnonzero(np.isin(site, rows))):
+            vars(part)["_repeats"] = repeats.take(kept)
+        return part
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """One object: NumPy would otherwise take anything with `__getitem__` for a sequence."""
@@ -239,6 +263,39 @@ class Sites:
         return f"<Sites: {len(self):,}{merged}>"
 
 
+def repeats_of(sites: Sites) -> tuple[Repeats, Ints]:
+    """The rows that were merged, with all their values, and the site that stands for each."""
+    repeats = sites._repeats
+    if repeats is None:
+        none = np.empty(0, np.intp)
+        names = LazyColumn.of(objects([]))
+        return Repeats(sites.lon[none], sites.lat[none], names, sites.columns.take(none)), none
+    return repeats, KDTree(sites.xyz).query(from_lonlat(repeats.lon, repeats.lat))[1]
+
+
+def merged_note(count: int, source: str = "") -> Note:
+    return Note(f"Merged {counted(count, 'repeated position')}{source}.", "merged", count=count)
+
+
+def given_names(sites: Sites) -> list[str]:
+    """Blank for a site that was given none."""
+    return [""] * len(sites) if sites._given_names is None else sites._given_names.values.tolist()
+
+
+def with_notes(sites: Sites, notes: tuple[str, ...]) -> Sites:
+    noted = copy(sites)
+    vars(noted)["notes"] = notes
+    return noted
+
+
+def in_degrees(sites: Sites) -> Sites:
+    """Defined by longitude and latitude, as files are, so that saving and opening is exact.
+
+    They forget their repeats, of which every law would warn.
+    """
+    return Sites.from_lonlat(sites.lon, sites.lat, sites.names, sites.columns)
+
+
 def checked_lonlat(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
     """Flat arrays of valid degrees, with longitude brought into [-180, 180]."""
     east, north = float_array(lon, "Longitudes"), float_array(lat, "Latitudes")
@@ -249,10 +306,11 @@ def checked_lonlat(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
     for values, what, bound in ((north, "latitude", 90), (east, "longitude", 360)):
         bad = np.flatnonzero(~(np.abs(values) <= bound))
         if len(bad):
-            raise InputError(
-                f"Row {bad[0] + 1}: the {what} is {values[bad[0]]:.10g}, "
-                f"but must be a number from -{bound} to {bound}."
+            cause = (
+                f"{what} is {values[bad[0]]:.10g}, but must be a number from -{bound} to {bound}."
             )
+            row = int(bad[0]) + 1
+            raise InputError(f"Row {row}: the {cause}", kind="position", row=row, cause=cause)
     beyond = np.flatnonzero(np.abs(east) > 180)
     east[beyond] -= np.copysign(360, east[beyond])
     return east, north

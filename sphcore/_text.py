@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 BLANK = "(blank)"
 
 
@@ -24,6 +26,24 @@ def readable(value: float, digits: int = 4, largest: int = 9) -> str:
     return text.replace("-", "−")
 
 
+def round_up(value: float) -> float:
+    """A round figure at or above `value`, so that an axis stays still through small changes."""
+    if not value > 0:
+        return 1.0
+    power = 10.0 ** math.floor(math.log10(value))
+    return power * next(
+        s
+        for s in (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9, 10, 12)
+        if s * power >= value
+    )
+
+
+def decimals_for(values: np.ndarray) -> int:
+    """For three digits of a column's typical figure."""
+    positive = values[values > 0]
+    return max(0, 2 - int(np.floor(np.log10(np.quantile(positive, 0.75))))) if len(positive) else 0
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -32,6 +52,16 @@ def nth_nearest(k: int) -> str:
     """As "nearest", "2nd nearest" and so on, for k up to 20."""
     ending = {2: "nd", 3: "rd"}.get(k, "th")
     return "nearest" if k == 1 else f"{k}{ending} nearest"
+
+
+def to_kth(k: int) -> str:
+    """Follows "distance". The nearest site goes without saying."""
+    return f" to the {nth_nearest(k)} site" if k > 1 else ""
+
+
+def at_least(k: int) -> str:
+    """What a place must be within r of, for its k-th nearest site to be."""
+    return "a site" if k == 1 else f"at least {k} sites"
 
 
 def of_sites(k: int) -> str:
@@ -75,8 +105,8 @@ def position(lon: float, lat: float, decimals: int = 2) -> str:
     )
 
 
-def listed(items: Sequence[object], most: int = 10) -> str:
-    shown = ", ".join(str(item) for item in items[:most])
+def listed(items: Sequence[object], most: int = 10, separator: str = ", ") -> str:
+    shown = separator.join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

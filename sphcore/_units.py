@@ -33,6 +33,8 @@ _SPELLINGS = {
 
 
 def unit_symbol(text: str) -> str:
+    if not isinstance(text, str):
+        raise InputError(f"The unit must be a name such as 'km', not {text!r}.")
     try:
         return _SPELLINGS[text.strip().lower().replace("-", " ").replace("_", " ")]
     except KeyError:
@@ -78,12 +80,16 @@ class Scale:
         scale = Scale(match[2] or self.unit, self.radius_km)
         return float(match[1].replace(",", "")) / scale.per_radian
 
-    def distance(self, radians: float, *, trim: bool = False) -> str:
-        """`trim` is for a chosen figure, whose last zeros say nothing."""
-        number = readable(radians * self.per_radian)
+    def length(self, value: float, *, trim: bool = False) -> str:
+        """As `distance`, for one that is in the unit already."""
+        number = readable(value)
         if trim and "." in number and "×" not in number:
             number = number.rstrip("0").rstrip(".")
         return f"{number}°" if self.unit == "deg" else f"{number} {self.unit}"
+
+    def distance(self, radians: float, *, trim: bool = False) -> str:
+        """`trim` is for a chosen figure, whose last zeros say nothing."""
+        return self.length(radians * self.per_radian, trim=trim)
 
     def amount(self, value: float, dimension: int = 2) -> str:
         """An area from steradians; or a weight, whose dimension is 0."""
@@ -95,3 +101,12 @@ class Scale:
 def body_of(radius_km: float) -> str:
     """The body that has that radius, by any of its usual figures; empty if none has."""
     return next((name for name, km in BODIES_KM.items() if abs(radius_km / km - 1) < 0.01), "")
+
+
+def radius_km_of(body: object) -> float:
+    """From a body's name, or the radius itself."""
+    if not isinstance(body, str):
+        return positive_number(body, "The body's radius")
+    if body.capitalize() not in BODIES_KM:
+        raise InputError(f"body must be {', '.join(BODIES_KM)} or a radius in km, not {body!r}.")
+    return BODIES_KM[body.capitalize()]

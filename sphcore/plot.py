@@ -10,21 +10,23 @@ from sphcore._domains.domain import Domain
 from sphcore._drawing.cell_fans import cell_fans
 from sphcore._errors import InputError, whole_number
 from sphcore._experiments.simulation import Simulation
-from sphcore._figures.subject import (
-    Baseline,
-    Body,
-    ColourBy,
-    Filter,
-    Within,
-    checked_simulation,
-    subject_of,
-)
+from sphcore._figures.curves import Curves
 from sphcore._geometry.vectors import Floats, Ints, angle_between
 from sphcore._laws.cells import accuracy_notes
 from sphcore._laws.law import Law
-from sphcore._laws.nearest import NearestSiteDistance, checked_law
+from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._planning.districts import checked_districts
 from sphcore._planning.gaps import gaps as largest_gaps
+from sphcore._study.of_law import (
+    Baseline,
+    Body,
+    as_study,
+    checked_simulation,
+    distances_shown,
+    scale_of_law,
+)
+from sphcore._study.study import Study, Within
+from sphcore._wording.subject import ColourBy, Filter, shown_reaches, subject_of
 
 if TYPE_CHECKING:
     import pyvista
@@ -38,7 +40,7 @@ _MOST_GAPS = 50
 
 
 def map(
-    law: NearestSiteDistance,
+    law: Study | NearestSiteDistance,
     within: Within = None,
     ax: Axes | None = None,
     *,
@@ -59,18 +61,19 @@ def map(
     world, and azimuthal equal-area for a region, whose distant parts get insets.
 
     Args:
-        law: What to draw.
+        law: What to draw: a `Study`, or a law. Any other argument outranks what a study holds.
         within: A distance in the law's unit, or up to four, to draw a line at.
         ax: Where to draw. Without it, a new figure of a journal's width is made.
         unit: The unit to show: km, m, mi, nmi, deg or rad. The default is the law's own.
-        body: "Earth", "Moon", "Mars" or a radius in km. The default is told from the law's
-            radius. Only the Earth has land, borders and names.
+        body: "Earth", "Moon", "Mars" or a radius in km. For a bare law, the default is told from
+            its radius. Only the Earth has land, borders and names.
         baseline: Earlier sites, or their law, against which new and moved sites stand out.
         gaps: How many of the largest gaps to number, up to 50.
         districts: Shade these instead. That map shows no sites, baseline or gaps.
         shade: The districts' figure: the share "within" the least distance, the area or weight
             "beyond" it, "mean", "max", the whole "amount", or the number of "sites". The default
-            is "within", or "mean" if there is no distance.
+            is "within", or "mean" if there is no distance. With this, a study's own districts are
+            drawn.
         colour_by: The name of a column to colour the sites by, or a `Columns.colouring`.
         where: The filter that chose the sites, as for `read_sites`. It is stated, not applied.
         remark: A sentence to stand under the title, such as what `within` stands for.
@@ -92,36 +95,29 @@ def map(
     """
     from sphcore._figures.map import draw_map
 
-    subject = subject_of(
-        checked_law(law),
-        within,
-        unit,
-        body,
-        baseline,
-        where=where,
-        remark=remark,
-        colour_by=colour_by,
-    )
+    study = as_study(law, within, unit, body, baseline)
     count = whole_number(gaps, "The number of gaps", least=0, most=_MOST_GAPS)
-    if districts is None:
-        if shade is not None:
-            raise InputError("shade chooses a figure of the districts, so give districts too.")
-        return draw_map(subject, ax, largest_gaps(law, count) if count else [], pyplot)
+    subject = subject_of(study, where, remark, colour_by)
+    if districts is None and shade is None:
+        return draw_map(subject, ax, largest_gaps(subject.law, count) if count else [], pyplot)
     from sphcore._figures.district_map import draw_districts
 
+    if districts is None and study.districts is None:
+        raise InputError("shade chooses a figure of the districts, so give districts too.")
     if count or baseline is not None:
         raise InputError("A map of districts shows no gaps and no baseline, so leave those out.")
     if colour_by is not None:
         raise InputError("A map of districts shows no sites, so leave colour_by out.")
-    table = checked_districts(districts).table(law, [r * law.radius for r in subject.reaches])
+    districts = study.districts if districts is None else checked_districts(districts)
+    table = districts.table(subject.law, subject.reaches)
     drawn = draw_districts(subject, table, ax, pyplot=pyplot, title=True, shade=shade)
     if drawn is None:
-        raise InputError(f"There is nothing to shade: no district holds any of {law.domain.name}.")
+        raise InputError(f"There is nothing to shade: no district holds any of {study.over.name}.")
     return drawn
 
 
 def distribution(
-    law: Law,
+    law: Study | Law,
     ax: Axes | None = None,
     *,
     within: Within = None,
@@ -138,7 +134,7 @@ def distribution(
     """Plot the share within each distance, over the density.
 
     Args:
-        law: Any law of a distance. A discrete one has steps, over a histogram.
+        law: A `Study`, or any law of a distance. A discrete one has steps, over a histogram.
         ax: Where to draw. Without it, a new figure is made.
         within: A distance in the law's unit, or up to four, to mark with its share.
         curve: "cdf", "pdf" or "both". With both, the density has a second axis on the right.
@@ -162,9 +158,15 @@ def distribution(
     """
     from sphcore._figures.distribution import draw_distribution
 
-    subject = subject_of(law, within, unit, body, baseline, where=where, remark=remark)
-    sample = checked_simulation(simulation, law)
-    return draw_distribution(subject, ax, curve, sample, pyplot, lower=lower)
+    if isinstance(law, Law) and not isinstance(law, NearestSiteDistance):
+        if baseline is not None:
+            raise InputError("Only a NearestSiteDistance can be compared with a baseline.")
+        scale = scale_of_law(law, unit, body)
+        shown = Curves(law, scale, shown_reaches(distances_shown(law, within, scale)))
+    else:
+        shown = Curves.of(subject_of(as_study(law, within, unit, body, baseline), where, remark))
+    sample = checked_simulation(simulation, shown.law)
+    return draw_distribution(shown, ax, curve, sample, pyplot, lower=lower)
 
 
 def mesh(law: NearestSiteDistance) -> pyvista.PolyData:
@@ -189,11 +191,10 @@ def mesh(law: NearestSiteDistance) -> pyvista.PolyData:
     import pyvista
 
     from sphcore._drawing.cell_triangles import FLAT_ACCURACY, area_errors, without_upright
+    from sphcore._laws.drawing import cell_triangles, served
 
-    domain = checked_law(law).domain
-    points, faces, site, targets, stray = domain._cell_triangles(
-        law._partition, law._measure, law._figures
-    )
+    domain, workings = checked_law(law).domain, workings_of(law)
+    points, faces, site, targets, stray = cell_triangles(workings)
     points, faces, site = without_upright(points, faces, site)
     true, flat = area_errors(points, faces, site, targets.areas)
     off = ~((true <= targets.allowed()) & (flat <= targets.allowed(FLAT_ACCURACY)))
@@ -201,8 +202,8 @@ def mesh(law: NearestSiteDistance) -> pyvista.PolyData:
     surface = pyvista.PolyData.from_regular_faces(points, faces)  # type: ignore[arg-type]
     surface.point_data["site"] = site
     surface.point_data["distance"] = angle_between(points, law.sites.xyz[site]) * law.radius
-    served = domain._served(law._measure, targets.areas) * law.radius**domain.dimension
-    surface.cell_data["served"] = served[site[faces[:, 0]]]
+    amounts = served(workings, targets) * law.radius**domain.dimension
+    surface.cell_data["served"] = amounts[site[faces[:, 0]]]
     surface.set_active_scalars("distance")
     if notes := accuracy_notes(law.sites, off, np.maximum(true, flat), targets.areas, stray):
         surface.user_dict["notes"] = list(notes)
@@ -237,7 +238,7 @@ def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, 
     """
     import pyvista
 
-    made = cell_fans(checked_law(law)._partition)
+    made = cell_fans(workings_of(checked_law(law)).partition)
     surface, edges, spokes = (pyvista.PolyData() for _ in range(3))
     points = pyvista.vtk_points(made.points, deep=False)
     for each in (surface, edges, spokes):
@@ -248,7 +249,7 @@ def fans(law: NearestSiteDistance) -> tuple[pyvista.PolyData, pyvista.PolyData, 
     spokes.SetLines(cells(made.spokes))  # type: ignore[arg-type]
     by_point, fields = surface.point_data, surface.field_data
     by_point["site"], by_point["piece"] = made.site, made.piece
-    fields["nearest"] = law._partition.ranked.copy()
+    fields["nearest"] = workings_of(law).partition.ranked.copy()
     if made.ring_points:
         fields["ring_points"] = [made.ring_points]
     return surface, edges, spokes
@@ -280,9 +281,10 @@ def outline(domain: Domain | Districts) -> pyvista.PolyData:
 
     from sphcore._districts.districts import Districts
     from sphcore._drawing.drawn_outlines import drawn_outlines
+    from sphcore._laws.drawing import domain_outline
 
     if isinstance(domain, Domain):
-        points, lines, values = domain._outline()
+        points, lines, values = domain_outline(domain)
     elif isinstance(domain, Districts):
         points, lines, values = drawn_outlines(domain.shapes)
     else:

@@ -9,9 +9,8 @@ from functools import cached_property
 import pytest
 
 import sphcore
-from dashboard import limits, notebook
+from dashboard import notebook
 from scripts.private_names import faults
-from sphcore import _limits
 from tests.support import ROOT
 
 MODULES = (sphcore, sphcore.layouts, sphcore.planning, sphcore.experiments, sphcore.plot, notebook)
@@ -85,11 +84,6 @@ def test_objects_are_built_by_their_constructors():
     nodes = (node for _, tree in sources() for node in ast.walk(tree))
     makers = {ast.unparse(node.value) for node in nodes if getattr(node, "attr", "") == "__new__"}
     assert makers <= {"super()"}
-
-
-def test_a_saved_layout_has_room_for_what_the_readers_accept():
-    assert limits.MAX_WEIGHTED_POINTS == _limits.MAX_SITES
-    assert limits.MAX_REGION_VERTICES == _limits.MAX_REGION_VERTICES
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from dashboard.actions.measuring import measure_over
 from dashboard.model import camera, regions
 from dashboard.model.regions import SPHERE
-from dashboard.model.rows import described
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
-from sphcore._wording import counted, shortened
+from sphcore._wording import counted, described_briefly, shortened
 
 _WIDEST_AROUND = 2.0  # radians from the sites' middle; the library refuses a little more
 _NOTHING_AROUND = "There is no area around so wide a spread: the figures are for the whole sphere."
@@ -26,7 +25,9 @@ def lost_choices(old: Scene, new: Scene) -> list[str]:
         sentences.append(f"They have no column “{shortened(old.colour_by, 30)}” to colour by.")
     cleared = {name: texts for name, texts in old.where.items() if name not in new.where}
     if cleared and new.origin != old.origin:
-        sentences.append(f"The filter ({described(cleared, old.sites.columns)}) is cleared.")
+        sentences.append(
+            f"The filter ({described_briefly(cleared, old.sites.columns)}) is cleared."
+        )
     return sentences
 
 

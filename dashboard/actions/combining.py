@@ -9,19 +9,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from dashboard.actions.announcing import lost_choices
-from dashboard.model.catalogue import LAYOUT_TITLES
-from dashboard.model.rows import Rows, new_rows
-from dashboard.model.scene import Scene, scene_of
+from dashboard.model.scene import Recipe, Scene, scene_of
 from dashboard.model.state import Button, State
-from sphcore import Columns, Sites
-from sphcore._wording import counted
+from sphcore import Columns
+from sphcore._rows import Rows
+from sphcore._wording import counted, kind_of
 
 SOURCE = "Source file"  # the column that tells the files apart
 
 
 def can_join(earlier: Scene, read: Scene) -> bool:
     """Whether to offer it. A built-in layout is seldom more than what the page opened with."""
-    return earlier.title not in LAYOUT_TITLES.values() and earlier.sites != read.sites
+    return earlier.title not in Recipe.titles().values() and earlier.sites != read.sites
 
 
 def offer_to_join(state: State, earlier: Scene) -> Button:
@@ -70,10 +69,8 @@ def together(first: Scene, second: Scene) -> Scene:
     titles = (second.title, *(f"{second.title} {n}" for n in range(2, len(taken) + 2)))
     second = replace(second, title=next(title for title in titles if title not in taken))
     rows = ours.joined(_rows(second, len(first.sites)))
-    names = rows.names.tolist()
-    sites = Sites.from_lonlat(rows.lon, rows.lat, names, rows.columns)
     title, notes = f"{first.title} + {second.title}", _notes(first) + _notes(second)
-    scene = scene_of(sites, title, notes, rows._replace(names=names))
+    scene = scene_of(rows.sites(), title, notes)
     locked = np.concatenate([each.sites.xyz[list(each.locked)] for each in (first, second)])
     return replace(
         scene,
@@ -85,19 +82,17 @@ def together(first: Scene, second: Scene) -> Scene:
 
 def _rows(scene: Scene, after: int) -> Rows:
     """The sites, and then their repeats. Those that are only numbered go on from `after`."""
-    sites, repeats = scene.sites, scene.aside.take(scene.aside.merged_into >= 0)
+    sites = scene.sites
     names = [
         f"Site {after + number}" if name == f"Site {number}" else name
         for number, name in enumerate(sites.names, start=1)
     ]
-    own = scene.row_numbers.searchsorted(repeats.merged_into)  # which may have been moved
-    rows = new_rows(sites.lon, sites.lat, names, sites.columns)
-    rows = rows.joined(repeats._replace(lon=sites.lon[own], lat=sites.lat[own]))
+    rows = Rows.new(sites.lon, sites.lat, names, sites.columns).joined(scene.repeats)
     source = {SOURCE: np.full(len(rows.lon), scene.title, dtype=object)}
-    return new_rows(rows.lon, rows.lat, rows.names, Columns(source | dict(rows.columns)))
+    return Rows.new(rows.lon, rows.lat, rows.names, Columns(source | dict(rows.columns)))
 
 
 def _notes(scene: Scene) -> tuple[str, ...]:
     """How each file was read. Repeats are counted afresh."""
     prefix = "" if SOURCE in scene.sites.columns else f"{scene.title}: "
-    return tuple(prefix + note for note in scene.notes if not note.startswith("Merged "))
+    return tuple(prefix + note for note in scene.notes if kind_of(note) != "merged")

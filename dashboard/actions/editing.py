@@ -43,7 +43,7 @@ class Drag:
 
         def change(scene: Scene) -> Scene:
             scene = scene.moved(site, lon, lat)
-            return scene if dropped else scene.in_hand()
+            return scene if dropped else scene.while_dragged()
 
         def finish() -> None:
             state.moving = not dropped

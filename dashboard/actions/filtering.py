@@ -10,11 +10,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.actions.announcing import lost_choices
-from dashboard.model.rows import Where, name_and_sign
+from dashboard.model.rows import Where
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from sphcore import InputError
-from sphcore._wording import counted
+from sphcore._wording import counted, name_and_sign
 
 _NEW_NAME = re.compile(r"New \d+")
 _QUICK_VALUES = 30_000

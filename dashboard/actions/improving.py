@@ -8,7 +8,6 @@ from typing import Any
 import param
 
 from dashboard.model import camera, dragging
-from dashboard.model.scene import in_degrees
 from dashboard.model.state import State
 from dashboard.model.worker import in_subprocess
 from sphcore import InputError, Sites, planning
@@ -38,7 +37,9 @@ class Improver(param.Parameterized):
         def show(sites: Sites, **more: Any) -> None:
             nonlocal shown
             shown, same = sites, sites == given.sites
-            scene = given if same else replace(given.with_sites(in_degrees(sites)), searched=True)
+            # By its degrees, as a saved layout will have it.
+            exact = Sites.from_lonlat(sites.lon, sites.lat, sites.names, sites.columns)
+            scene = given if same else replace(given.with_sites(exact), searched=True)
             state.edit(lambda _: scene, gesture=gesture, **more)
 
         def progress(sites: Sites, _figure: float, fraction: float) -> None:

@@ -17,7 +17,7 @@ from dashboard.model.state import Button, State
 from dashboard.storage.layout_file import saved_layout
 from sphcore import InputError
 from sphcore._files.reading import Account
-from sphcore._units import Scale
+from sphcore._wording import Scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,10 @@ class WhichLayer(InputError):
 def read_file(upload: Upload) -> Opened:
     if not (upload.choices or upload.points_only) and (saved := saved_layout(upload.content)):
         return Opened(*saved)
-    sites, rows, account = upload.read_sites()
+    sites, account = upload.read_sites()
     layer = _layer_of(account)
     title = f"{upload.name} ({layer})" if layer else upload.name
-    return Opened(scene_of(sites, title, account.notes, rows), None, account)
+    return Opened(scene_of(sites, title, account.notes), None, account)
 
 
 def _layer_of(account: Account) -> str:

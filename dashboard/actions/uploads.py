@@ -16,12 +16,6 @@ from sphcore._files.reading import Account
 Offer = tuple[str, Any, str, Any]  # a reader's option, its value, its purpose, and a sample
 
 
-class Read(NamedTuple):
-    sites: Sites
-    rows: Any  # from before repeats were merged
-    account: Account
-
-
 @dataclass(frozen=True, eq=False)
 class Upload:
     """`choices` are arguments of the readers."""
@@ -41,9 +35,9 @@ class Upload:
         """What was chosen for one layer means nothing in another."""
         return replace(self, choices={"layer": layer})
 
-    def read_sites(self) -> Read:
+    def read_sites(self) -> tuple[Sites, Account]:
         reading = READER.sites(self.content, self.name, **self.choices)
-        return Read(reading.sites, reading.rows, reading)
+        return reading.sites, reading
 
 
 class Unplaced(NamedTuple):

@@ -19,10 +19,9 @@ def _districts_of(shot: Snapshot) -> Any:
 
 
 def _table(format: str, shot: Snapshot) -> Download:
-    analysis, scale = shot.compared(), shot.scale
-    baseline = analysis.baseline
-    within = [r * scale.per_radian for r in shot.reaches]
-    table = _districts_of(shot).table(shot.law_in_unit(), within, baseline and baseline.law)
+    analysis, scale = shot.compared().analysis, shot.scale
+    study, baseline = shot.study(*shot.reaches), analysis.baseline
+    table = _districts_of(shot).table(study.law, study.within, baseline and baseline.law)
     if format == "geojson":
         return Download(table.to_geojson(scale.unit), table.warnings)
     shown = DistrictFigures(analysis, shot.reaches, scale)

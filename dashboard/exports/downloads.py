@@ -8,7 +8,6 @@ import io
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -17,14 +16,11 @@ import numpy as np
 
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.analysis import lower_laws
-from dashboard.model.figures import moment_table
-from dashboard.storage.layout_file import check_reopens, layout_file
-from dashboard.storage.layout_limits import LayoutTooLarge
+from dashboard.storage.layout_file import file_to_keep
 from sphcore import plot, write_sites
+from sphcore._wording.moments import moment_rows
 
 _EVEN_POINTS = 200
-_COMPACT = "To keep it small, its columns are in a form that only the dashboard reads."
-_TOO_LARGE = "It is too large for the dashboard to open again: keep your own files."
 
 
 class Download(NamedTuple):
@@ -56,13 +52,7 @@ def in_order(table: bytes, first: Sequence[int]) -> bytes:
 
 
 def _layout(shot: Snapshot) -> Download:
-    scene = shot.analysis.scene
-    for compact in (False, True):
-        content = layout_file(scene, shot.settings, compact=compact)
-        with suppress(LayoutTooLarge):
-            check_reopens(scene, content)
-            return Download(content, [_COMPACT] * compact)
-    return Download(layout_file(scene, shot.settings), [_TOO_LARGE])
+    return Download(*file_to_keep(shot.analysis.scene, shot.settings))
 
 
 def _sites(format: str, shot: Snapshot) -> Download:
@@ -88,7 +78,7 @@ def _curves(shot: Snapshot) -> Download:
 
 
 def _moments(shot: Snapshot) -> Download:
-    rows = moment_table(shot.analysis, shot.simulation, shot.scale)
+    rows = moment_rows(shot.analysis.law, shot.simulation, shot.scale)
     return _figures_csv(rows[0]._fields, rows, shot.analysis.law.k)
 
 
@@ -96,18 +86,19 @@ def _figures_csv(header: Sequence[str], rows: Iterable[Sequence[object]], k: int
     """Not for users' text, which would need guarding from a spreadsheet."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow([*header, *["k"] * (k > 1)])
-    writer.writerows([*row, *[k] * (k > 1)] for row in rows)
+    if k > 1:
+        header, rows = [*header, "k"], ([*row, k] for row in rows)
+    writer.writerows([header, *rows])
     return Download(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))
 
 
 def _cells(shot: Snapshot) -> Download:
-    cells = shot.law_in_unit().cells
+    cells = shot.study().law.cells
     return Download(cells.to_json(shot.scale.unit).encode(), cells.notes)
 
 
 def _mesh(shot: Snapshot) -> Download:
-    surface = plot.mesh(shot.law_in_unit())
+    surface = plot.mesh(shot.study().law)
     with tempfile.TemporaryDirectory() as folder:
         surface.save(Path(folder, "mesh.vtp"))
         return Download(Path(folder, "mesh.vtp").read_bytes(), surface.user_dict.get("notes", ()))

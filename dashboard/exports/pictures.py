@@ -9,11 +9,9 @@ from typing import Any
 
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
-from dashboard.model.figures import GAPS_SHOWN, gap_reach, report_of
-from dashboard.model.markers import colouring
-from dashboard.model.settings import is_satellite_reach
-from dashboard.wording import satellite_reach
-from sphcore import plot
+from dashboard.model.figures import gap_reach
+from sphcore import plot, report
+from sphcore._wording.places import GAPS_SHOWN
 
 Draw = Callable[[Snapshot], Any]  # it gives matplotlib Axes
 _FORMATS = ("pdf", "svg", "png")
@@ -21,43 +19,9 @@ _SAMPLES = 10_000  # for a report that is asked for while the page is still simu
 
 
 def _report(shot: Snapshot) -> Download:
-    analysis, simulation = shot.compared(), shot.simulation or _SAMPLES
-    scene = analysis.scene
-    report = report_of(
-        analysis,
-        shot.scale,
-        shot.reaches,
-        simulation,
-        districts=scene.districts,
-        remark=_satellite(shot),
-        colour_by=colouring(scene),
-    )
-    return Download(report.to_html().encode(errors="replace"))
-
-
-def _satellite(shot: Snapshot) -> str:
-    """What r stands for, if it is the reach of the satellite that Coverage describes."""
-    altitude, elevation = shot.settings["altitude"], shot.settings["elevation"]
-    if not is_satellite_reach(shot.r, altitude, elevation, shot.scale.radius_km):
-        return ""
-    return satellite_reach(altitude, elevation, shot.scale.distance(shot.r))
-
-
-def _options(shot: Snapshot) -> dict[str, Any]:
-    """What every figure for print takes from the page."""
-    return {
-        "unit": shot.scale.unit,
-        "body": shot.scale.radius_km,
-        "where": shot.analysis.scene.where,
-        "remark": _satellite(shot),
-        "pyplot": False,
-    }
-
-
-def _drawn(draw: Any, shot: Snapshot, **more: Any) -> Any:
-    analysis = shot.compared()
-    baseline = analysis.baseline and analysis.baseline.law
-    return draw(analysis.law, within=shot.r, baseline=baseline, **_options(shot), **more)
+    study, simulation = shot.compared().study(*shot.reaches), shot.simulation or _SAMPLES
+    page = report(study, simulation=simulation, notes=shot.analysis.scene.k_notes).to_html()
+    return Download(page.encode(errors="replace"))
 
 
 def _map(shot: Snapshot) -> Any:
@@ -66,7 +30,7 @@ def _map(shot: Snapshot) -> Any:
     is_listed = (settings["tab"], settings["tool"]) == ("plan", "gaps")
     by_distance = gap_reach(shot.analysis.law, settings["ranking"], shot.r) is None
     gaps = GAPS_SHOWN if is_listed and by_distance else 0
-    return _drawn(plot.map, shot, gaps=gaps, colour_by=colouring(shot.analysis.scene))
+    return plot.map(shot.compared().study(), gaps=gaps, pyplot=False)
 
 
 def district_map(shot: Snapshot, districts: Any) -> Any:
@@ -77,12 +41,11 @@ def district_map(shot: Snapshot, districts: Any) -> Any:
     place = int(key.removeprefix(shade) or 1) - 1
     if shade == "none" or place >= len(reaches):
         shade, place = "within", 0
-    options = _options(shot)
-    return plot.map(shot.analysis.law, reaches[place], districts=districts, shade=shade, **options)
+    return plot.map(shot.study(reaches[place]), districts=districts, shade=shade, pyplot=False)
 
 
 def _distribution(shot: Snapshot) -> Any:
-    return _drawn(plot.distribution, shot, lower=shot.shows_lower)
+    return plot.distribution(shot.compared().study(), lower=shot.shows_lower, pyplot=False)
 
 
 def _figure(draw: Draw, format: str, shot: Snapshot) -> Download:

@@ -13,7 +13,7 @@ from dashboard.model.analysis import Curves
 from dashboard.model.buffers import flat
 from dashboard.theme import PALETTES
 from sphcore import InputError, NearestSiteDistance, Sites, to_xyz
-from sphcore._geometry.vectors import circle, towards
+from sphcore._geometry import vectors
 from sphcore.experiments import Simulation
 
 Item = dict[str, Any]
@@ -64,7 +64,7 @@ class Step(ABC):
 def distinct_sites(points: Floats) -> Sites:
     sites = Sites.from_xyz(points)
     if sites.merged:
-        raise InputError("Two sites cannot be in one place.")
+        raise InputError("Two sites cannot be in one place.", fault="Two sites would meet")
     return sites
 
 
@@ -77,9 +77,9 @@ def cell_shares(law: NearestSiteDistance, r: Floats) -> Floats:
 def path(*corners: Floats) -> Floats:
     """Great circles from each corner to the next."""
     shares = np.linspace(0, 1, _POINTS_PER_ARC)
-    return towards(np.array(corners[:-1])[:, None], np.array(corners[1:])[:, None], shares).reshape(
-        -1, 3
-    )
+    return vectors.towards(
+        np.array(corners[:-1])[:, None], np.array(corners[1:])[:, None], shares
+    ).reshape(-1, 3)
 
 
 def shape(ring: Floats, area: float) -> Item:
@@ -88,7 +88,7 @@ def shape(ring: Floats, area: float) -> Item:
 
 
 def cap(centre: Floats, r: float) -> Item:
-    return shape(circle(centre, r, 180), 4 * np.pi * np.sin(r / 2) ** 2)
+    return shape(vectors.circle(centre, r, 180), 4 * np.pi * np.sin(r / 2) ** 2)
 
 
 def filled(what: Item, colour: str, opacity: float, clip: Item | None = None) -> Item:
@@ -103,7 +103,7 @@ def line(
 
 
 def rim(centre: Floats, r: float, colour: str) -> Item:
-    ring = circle(centre, r, 180)
+    ring = vectors.circle(centre, r, 180)
     return line(np.concatenate([ring, ring[:1]]), colour, 2.5)
 
 

@@ -14,7 +14,7 @@ from dashboard.model.analysis import Curves, curves_of
 from dashboard.model.buffers import cell_buffers, flat
 from dashboard.theme import GLOBE_INKS, PALETTES
 from sphcore import NearestSiteDistance, to_lonlat, to_xyz
-from sphcore._geometry.vectors import angle_between
+from sphcore._geometry import vectors
 
 _INK = GLOBE_INKS[False]
 # All in view, and close enough for three caps of 30° to overlap.
@@ -47,7 +47,7 @@ class OverlapStep(drawing.Step):
         self.choose(str(self.choice))
 
     def picture(self, r: float) -> drawing.Picture:
-        distances = np.sort(angle_between(self._sites.xyz, self.handles[-1]))
+        distances = np.sort(vectors.angle_between(self._sites.xyz, self.handles[-1]))
         ranks = range(1, len(self._sites) + 1) if self.choice == "All caps" else (1, 2)
         facts = {
             "stage": self.choice,
@@ -110,7 +110,7 @@ class OverlapStep(drawing.Step):
 
     def _lines_from_place(self) -> list[drawing.Item]:
         place, sites = self.handles[-1], self._sites.xyz
-        first, second = sites[angle_between(sites, place).argsort()[:2]]
+        first, second = sites[vectors.angle_between(sites, place).argsort()[:2]]
         return [
             drawing.line(drawing.path(place, first), _INK["site"], 2),
             drawing.line(drawing.path(place, second), "#ffffff", 7.5),

@@ -9,7 +9,7 @@ from dashboard.lesson import drawing
 from dashboard.model.analysis import Curves, curves_of
 from dashboard.theme import GLOBE_INKS, INKS, PALETTES
 from sphcore import PolygonDistance, TriangleDistance, to_xyz
-from sphcore._geometry.vectors import angle_between, towards
+from sphcore._geometry import vectors
 
 _INK, _EXACT = GLOBE_INKS[False], INKS[False]["exact"]
 _AGAINST = "#5b6577"
@@ -64,7 +64,7 @@ class TriangleStep(_ShapeStep):
             drawing.line(drawing.path(p, foot), _EXACT, 2.5, dashed=True),
             drawing.dots(foot, _EXACT, 5),
             drawing.label(foot, "M", _EXACT, (0, 22)),
-            drawing.label(towards(p, foot, 0.5), "h", _EXACT, (14, 0)),
+            drawing.label(vectors.towards(p, foot, 0.5), "h", _EXACT, (14, 0)),
             *(
                 drawing.label(point, name, _INK["line"], (0, dy))
                 for point, name, dy in zip(self.handles, "PBC", (-24, 26, 26), strict=True)
@@ -108,7 +108,7 @@ class PolygonStep(_ShapeStep):
                 fan.append(drawing.filled(triangle, colours[k], 0.8, clip=self.shape))
             else:
                 against.append(drawing.line(ring, colours[k], 4, dashed=True))
-            if angle_between(p, -b) > 1e-6:
+            if vectors.angle_between(p, -b) > 1e-6:
                 against.append(drawing.line(drawing.path(p, b), _AGAINST, 1))
         items = [*fan, *against, *self._border(r), drawing.label(p, "P", _INK["line"])]
         facts = {"share": self.law.cdf(r), "against": int((areas < 0).sum())}

@@ -12,7 +12,7 @@ from dashboard.model.scene import Scene
 from dashboard.model.settings import QUICK_SAMPLES
 from dashboard.theme import GLOBE_INKS
 from sphcore import to_xyz
-from sphcore._geometry.vectors import towards
+from sphcore._geometry import vectors
 from sphcore.experiments import Simulation, simulate
 
 # As many sites as there are colours for cells.
@@ -93,7 +93,9 @@ class ThrowingStep(_SphereStep):
             return
         self.simulation = simulate(self.analysis.law, points=self._points)
         shares = np.linspace(0, 1, 12 if count < 1000 else 4)
-        joins = towards(self.handles[self.simulation.nearest, None], self._points[:, None], shares)
+        joins = vectors.towards(
+            self.handles[self.simulation.nearest, None], self._points[:, None], shares
+        )
         starts = np.arange(count * len(shares)).reshape(count, -1)[:, :-1].ravel()
         pairs = np.stack([starts, starts + 1], axis=1).astype(np.uint16).ravel()
         width = float(np.interp(np.log10(count), [1, 4], [2, 0.12]))

@@ -7,6 +7,8 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from sphcore._wording import count_change
+
 _HERE = Path(__file__).parent
 STYLES = "".join(
     (_HERE / f"{name}.css").read_text("utf-8")
@@ -29,7 +31,7 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-templates.globals["tex"] = _typeset
+templates.globals |= {"tex": _typeset, "count_change": count_change}
 
 
 def macros(name: str) -> Any:

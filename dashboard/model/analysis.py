@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,7 +14,8 @@ from dashboard.model.buffers import cell_buffers, domain_buffers
 from dashboard.model.changed_sites import with_comparison
 from dashboard.model.redundancy import effort
 from dashboard.model.scene import Scene
-from sphcore import NearestSiteDistance
+from sphcore import NearestSiteDistance, Study, _study
+from sphcore._wording import Scale
 
 POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)  # those of a `Simulation`
 _CURVE_POINTS = 200  # as `simulate` has, which then finds the CDF already evaluated
@@ -48,6 +49,20 @@ class Analysis:
     @property
     def largest(self) -> float:
         return self.law.support()[1]
+
+    def study(self, scale: Scale, reaches: Sequence[float] = (), **record: Any) -> Study:
+        """The scene's, in a unit. It takes over these laws, and so costs next to nothing."""
+        # A typed distance has been to radians and back, which leaves rounding in its last digit.
+        within = tuple(float(f"{r * scale.per_radian:.15g}") for r in reaches)
+        scene = replace(
+            self.scene,
+            over=self.law.domain,
+            within=within,
+            unit=scale.unit,
+            body=scale.radius_km,
+            **record,
+        )
+        return _study.building_on(scene, self.law, self.baseline.law if self.baseline else None)
 
 
 def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
@@ -93,7 +108,7 @@ def is_quick(scene: Scene, *, with_lower: bool = False) -> bool:
     count = len(scene.sites) + len(scene.baseline or ())
     # Beyond the nearest site, a step measures the whole region again, whatever k is.
     *lower, own = (effort(count, k) + size * (4 if k > 1 else 1) for k in range(1, scene.k + 1))
-    return own + with_lower * sum(lower) / 2 <= 2_500  # those need no mesh, and borrow the rest
+    return own + (sum(lower) / 2 if with_lower else 0) <= 2_500  # those need no mesh
 
 
 def curves_of(law: Any) -> Curves:

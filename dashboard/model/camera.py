@@ -9,7 +9,7 @@ from dashboard.model.buffers import domain_buffers
 from dashboard.model.regions import SPHERE, ground_of
 from dashboard.model.scene import Scene
 from sphcore import to_lonlat, to_xyz
-from sphcore._geometry.vectors import angle_between
+from sphcore._geometry import vectors
 
 View = tuple[float, float, float]
 _WHOLE_GLOBE = 0.62  # radians; zooming in on anything wider would only crop the globe
@@ -54,7 +54,9 @@ def view_of_region(scene: Scene, current: View) -> View:
 def holds(view: View, points: Floats) -> bool:
     """Whether they are all in view, wherever the zoom hides anything."""
     lon, lat, zoom = view
-    return zoom <= 1 or bool(angle_between(points, to_xyz(lon, lat)).max(initial=0) < 1 / zoom)
+    return zoom <= 1 or bool(
+        vectors.angle_between(points, to_xyz(lon, lat)).max(initial=0) < 1 / zoom
+    )
 
 
 def framed(view: View, projection: str) -> View:
@@ -69,4 +71,8 @@ def framed(view: View, projection: str) -> View:
 def _from_middle(points: Floats) -> Floats:
     middle = points.mean(axis=0)
     length = np.linalg.norm(middle)
-    return angle_between(points, middle / length) if length > 1e-6 else np.full(len(points), np.pi)
+    return (
+        vectors.angle_between(points, middle / length)
+        if length > 1e-6
+        else np.full(len(points), np.pi)
+    )

@@ -14,7 +14,6 @@ from dashboard.model.scene import Scene
 from sphcore import Sites
 
 NEW = -1  # as an origin of `Sites.changes`
-_AS_OPENED = "the sites as they were opened"
 
 
 def earlier_sites(scene: Scene) -> Sites:
@@ -22,14 +21,14 @@ def earlier_sites(scene: Scene) -> Sites:
 
 
 def earlier_label(scene: Scene) -> str:
-    return "the baseline" if scene.baseline else _AS_OPENED
+    return "the baseline" if scene.baseline else Scene.AS_OPENED
 
 
 def with_comparison(scene: Scene) -> Scene:
     """After a search with no baseline, the sites as they were opened take its place."""
     if scene.baseline or not scene.searched or scene.k > highest_k(len(scene.sites_as_opened)):
         return scene
-    return replace(scene, baseline=scene.sites_as_opened, baseline_label=_AS_OPENED)
+    return replace(scene, baseline=scene.sites_as_opened, baseline_label=Scene.AS_OPENED)
 
 
 def changed_sites(scene: Scene) -> dict[str, Any]:

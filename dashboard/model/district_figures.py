@@ -4,23 +4,19 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dashboard.arrays import Floats, Ints
 from dashboard.model.analysis import Analysis
-from dashboard.model.shading import Shading
-from dashboard.wording import at_least, decimals_for, round_up
-from sphcore import NearestSiteDistance
-from sphcore._units import Scale
-from sphcore._wording import nth_nearest, percent, shortened
+from sphcore._wording import Scale, round_up, shortened
+from sphcore._wording.districts import Column, Entry, district_columns
 
 ROWS_PER_PAGE = 300  # the world's countries fit on one
 _MANY = 40  # districts; among more, the few worst must not leave all the rest one shade
-_ROUNDING = 1e-9  # a change this small, beside its figure, is none
 
 
 class Order(NamedTuple):
@@ -32,52 +28,24 @@ class Order(NamedTuple):
         return cls(text.removeprefix("-"), text.startswith("-"))
 
     def __str__(self) -> str:
-        return "-" * self.descending + self.key
+        return f"-{self.key}" if self.descending else self.key
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
-    """`values` are in its unit, by row of the table, and end with the total."""
+class Shading:
+    """Districts as the map shows them."""
 
-    key: str
-    title: str
-    unit: str
-    values: Floats
-    decimals: int
-    more_is_worse: bool = True
-    change: Column | None = None  # from the baseline
-
-    @property
-    def heading(self) -> str:
-        return self.title + f" ({self.unit})" * bool(self.unit)
-
-    def text(self, value: float) -> str:
-        """Never 0 for what is not."""
-        if np.isnan(value):
-            return "–"
-        if self.unit == "%":
-            return percent(value / 100).removesuffix("%")
-        least = 10.0**-self.decimals
-        is_slight = bool(0 < value < least / 2)
-        return "<" * is_slight + f"{least if is_slight else value:,.{self.decimals}f}"
-
-    def with_unit(self, value: float) -> str:
-        return self.text(value) + (self.unit if self.unit in ("%", "") else f" {self.unit}")
-
-    def entry(self, row: int) -> tuple[str, str, str]:
-        """The figure, its change, and whether that is "better" or "worse"."""
-        text, change = self.text(self.values[row]), self.change
-        step = change.values[row] if change else 0
-        if not (change and abs(step) > 0):
-            return text, "", ""
-        verdict = "worse" if (step > 0) == self.more_is_worse else "better"
-        return text, ("+" if step > 0 else "−") + change.text(abs(step)), verdict
+    districts: Any  # as `read_districts` gives them
+    shades: Floats  # by district: from 0 (best served) to 1, or NaN where there is no figure
+    lines: Callable[[int], list[str]]  # a district's name and figures, for the tooltip
+    title: str  # of the legend
+    ends: tuple[str, str]  # what 0 and 1 stand for
 
 
 class Row(NamedTuple):
     district: int | None
     name: str
-    entries: list[tuple[str, str, str]]
+    entries: list[Entry]
 
 
 class Page(NamedTuple):
@@ -95,13 +63,14 @@ class DistrictFigures:
         self.districts, self.law = analysis.scene.districts, analysis.law
         baseline = analysis.baseline.law if analysis.baseline else None
         table = self.districts.table(self.law, reaches, baseline)
-        self.warnings, self.notes = table.warnings, table.notes[len(table.warnings) :]
+        self.warnings = table.warnings
+        self.notes = tuple(note for note in table.notes if note not in table.warnings)
         if baseline:
             self.notes += (f"Changes are from {analysis.scene.baseline_label or 'the baseline'}.",)
         self._names = [*table.names, "Total"]
         self._listed: Ints = table.rows[table.rows < len(self.districts)]
         self._row_of = {district: row for row, district in enumerate(self._listed.tolist())}
-        self.columns = _columns(table, scale)
+        self.columns = district_columns(table, scale, aligned=True)
         changes = [column.change for column in self.columns if column.change]
         self._by_key = {column.key: column for column in (*self.columns, *changes)}
 
@@ -116,7 +85,7 @@ class DistrictFigures:
     def first_order(self, key: str) -> Order:
         """The worst first; or of a change, the best."""
         is_change = key.endswith("_change")
-        return Order(key, key != "name" and self.column(key).more_is_worse != is_change)
+        return Order(key, key != "name" and self.column(key).more_is_better == is_change)
 
     def ranked(self, order: Order) -> list[int]:
         """The districts that have a row. Ties go by the mean, and blanks come last."""
@@ -147,21 +116,10 @@ class DistrictFigures:
         if len(known) > _MANY and column.unit != "%" and np.quantile(known, 0.95) > low:
             high = min(high, round_up(np.quantile(known, 0.95)))
         shades = ((values - low) / ((high - low) or 1)).clip(0, 1)
-        ends = column.with_unit(low), "≥ " * bool(high < known.max()) + column.with_unit(high)
-        if not column.more_is_worse and (high > low or low == 0):
+        ends = column.with_unit(low), ("≥ " if high < known.max() else "") + column.with_unit(high)
+        if column.more_is_better and (high > low or low == 0):
             shades, ends = 1 - shades, (ends[1], ends[0])
-        return Shading(self.districts, shades, _Tooltips(self), self.title_of(column), ends)
-
-    def title_of(self, column: Column) -> str:
-        """In full, for where no heading says who is counted."""
-        k = self.law.k
-        to_nth = f" the {nth_nearest(k)} site"
-        if column.unit == "%":
-            of_sites = f" of {at_least(k)}" * (k > 1)
-            return f"Share of {self.law.domain.counts} {column.title.lower()}{of_sites}"
-        if column.key in ("mean", "max"):
-            return f"{column.title} distance" + f" to{to_nth}" * (k > 1)
-        return column.title + f" from{to_nth}" * (k > 1 and column.key.startswith("beyond"))
+        return Shading(self.districts, shades, self.lines, column.full_title, ends)
 
     def lines(self, district: int) -> list[str]:
         name, row = shortened(self.districts.names[district], 80), self._row_of.get(district)
@@ -171,65 +129,8 @@ class DistrictFigures:
         for column in self.columns:
             _, change, _ = column.entry(row)
             figure = column.with_unit(column.values[row])
-            title = re.sub(".* beyond", "Beyond", column.title)  # the first line says who
-            lines.append(f"{title}: {figure}" + f" ({change})" * bool(change))
+            lines.append(f"{column.title}: {figure}" + (f" ({change})" if change else ""))
         return lines
-
-
-class _Tooltips(Sequence[list[str]]):
-    """Worded only when the pointer asks, since there may be thousands."""
-
-    def __init__(self, figures: DistrictFigures) -> None:
-        self._figures = figures
-
-    def __len__(self) -> int:
-        return len(self._figures.districts)
-
-    def __getitem__(self, district: Any) -> Any:
-        return self._figures.lines(district)
-
-
-def _columns(table: Any, scale: Scale) -> list[Column]:
-    over, per_radian = table.law.domain, scale.per_radian
-    amount = scale.area_unit * (over.dimension > 0), per_radian**over.dimension
-    length = scale.unit, per_radian
-    # By the library's name: ours, the title, the unit and its size.
-    kinds = {
-        over.quantity: ("amount", over.heading, *amount),
-        "mean": ("mean", "Mean", *length),
-        "max": ("max", "Largest", *length),
-    }
-    for place, r in enumerate(table.within, start=1):
-        number, reach = str(place) * (place > 1), scale.distance(r, trim=True).replace(" ", "\xa0")
-        kinds[table.key("within", r)] = f"within{number}", f"Within {reach}", "%", 100
-        kinds[table.key("beyond", r)] = f"beyond{number}", f"{over.heading} beyond {reach}", *amount
-    kinds["sites"] = "sites", "Sites", "", 1
-
-    totals = _totals(table, table.law)
-    before = _totals(table, table.baseline) if table.baseline else {}
-    columns: list[Column] = []
-    for name, (key, title, unit, size) in kinds.items():
-        values = np.append(table.columns[name], totals[name]) * size
-        is_count = key == "sites" or not (unit or over.counts == "weight")
-        like = columns[0].values if key.startswith("beyond") else values
-        decimals = 0 if is_count else 1 if unit == "%" else decimals_for(like[:-1])
-        column = Column(key, title, unit, values, decimals, unit != "%" and key != "sites")
-        if before and key != "amount":
-            steps = np.append(table.columns[f"{name}_change"], totals[name] - before[name]) * size
-            steps[np.abs(steps) <= _ROUNDING * (100 if unit == "%" else like)] = 0
-            change = replace(column, key=f"{key}_change", title=f"{title}: change", values=steps)
-            column = replace(column, change=replace(change, unit=unit.replace("%", "points")))
-        columns.append(column)
-    return columns
-
-
-def _totals(table: Any, law: NearestSiteDistance) -> dict[str, float]:
-    """From the law, since districts that overlap add up to more."""
-    totals = {law.domain.quantity: law.total, "mean": law.mean(), "max": law.support()[1]}
-    for r in table.within:
-        beyond = float(law.ccdf(r))
-        totals |= {table.key("within", r): 1 - beyond, table.key("beyond", r): beyond * law.total}
-    return totals | {"sites": len(law.sites)}
 
 
 def _sort_key(name: str) -> str:

@@ -1,68 +1,16 @@
-"""The numbers of an analysis, in the user's unit, as the page shows them."""
+"""What the page alone says of an analysis. The library words the rest."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from dashboard.model.analysis import Analysis
-from dashboard.model.changed_sites import NEW, earlier_sites
-from dashboard.model.rows import name_and_sign
 from dashboard.model.scene import Scene
-from sphcore import NearestSiteDistance, report
-from sphcore._geometry.vectors import angle_between
-from sphcore._units import Scale
-from sphcore._wording import listed, nth_nearest, percent, position, shortened
-from sphcore.experiments import Simulation
-from sphcore.planning import Gap, describe_place
+from sphcore import NearestSiteDistance
+from sphcore._wording import Scale, listed, name_and_sign, nth_nearest, percent, position, shortened
 
-GAPS_SHOWN = 10
 _LEAST_REACH = 1e-12  # radians; a search needs more than none
-_CHANGES_SHOWN = 50
 _COLUMNS_SHOWN = 8
-
-
-class Change(NamedTuple):
-    """A site that is new or has moved."""
-
-    name: str
-    place: str
-    position: str
-    move: str
-    lon: float
-    lat: float
-
-
-def report_of(
-    analysis: Analysis,
-    scale: Scale,
-    r: float | Sequence[float] | None = None,
-    simulation: Simulation | int | None = None,
-    **more: Any,
-) -> Any:
-    """The library's report, which works out only the parts that are asked for."""
-    scene = analysis.scene
-    return report(
-        analysis.law,
-        r,
-        unit=scale.unit,
-        body=scale.radius_km,
-        baseline=analysis.baseline.law if analysis.baseline else None,
-        simulation=simulation,
-        title=scene.label,
-        baseline_title=scene.baseline_label,
-        where=scene.where,
-        notes=scene.notes + scene.k_notes,
-        **more,
-    )
-
-
-def headline(analysis: Analysis, scale: Scale, r: float) -> Sequence[Any]:
-    return report_of(analysis, scale, r).headline
-
-
-def moment_table(analysis: Analysis, simulation: Simulation | None, scale: Scale) -> Sequence[Any]:
-    return report_of(analysis, scale, simulation=simulation).moments
 
 
 def gap_reach(law: NearestSiteDistance, ranking: str, r: float) -> float | None:
@@ -70,45 +18,21 @@ def gap_reach(law: NearestSiteDistance, ranking: str, r: float) -> float | None:
     return max(r, _LEAST_REACH) if law.discrete and ranking == "people" else None
 
 
-def gap_rows(analysis: Analysis, gaps: Sequence[Gap], scale: Scale) -> Sequence[Any]:
-    return report_of(analysis, scale).gaps(gaps)
+def marker_classes(scene: Scene) -> dict[str, Any]:
+    """The colours of the sites' markers, for the globe."""
+    return scene.colouring._asdict() if scene.colouring else {}
 
 
-def _position(lon: float, lat: float, analysis: Analysis) -> str:
-    return position(lon, lat, 2 if analysis.median > 0.01 else 4)
+def headline(analysis: Analysis, scale: Scale, r: float) -> Any:  # ALIAS
+    from sphcore._wording import headline, subject
+
+    return headline.headline(subject.Subject(analysis.study(scale, [r]), analysis.scene.where))
 
 
-def _places(lon: list[float], lat: list[float], analysis: Analysis, scale: Scale) -> list[str]:
-    """In words. Other spheres have no towns."""
-    if scale.body != "Earth":
-        return [""] * len(lon)
-    return describe_place(lon, lat, scale.unit, over=analysis.scene.over)
+def report_of(analysis: Analysis, scale: Scale, simulation: Any) -> Any:  # ALIAS
+    from sphcore import report
 
-
-def change_rows(analysis: Analysis, scale: Scale) -> tuple[list[Change], int]:
-    """The first few, and how many there are."""
-    before, after = earlier_sites(analysis.scene), analysis.scene.sites
-    if before is after:
-        return [], 0
-    changed, origins, _ = after.changes(before)
-    rows, origins = changed[:_CHANGES_SHOWN], origins[:_CHANGES_SHOWN]
-    moves = angle_between(before.xyz[origins.clip(0)], after.xyz[rows])
-    lon, lat = after.lon[rows].tolist(), after.lat[rows].tolist()
-    places = _places(lon, lat, analysis, scale)
-    changes = [
-        Change(
-            shortened(after.names[row], 80),
-            place,
-            _position(east, north, analysis),
-            f"moved {scale.distance(move)}" if origin >= 0 else "new" if origin == NEW else "moved",
-            east,
-            north,
-        )
-        for row, origin, move, place, east, north in zip(
-            rows, origins, moves, places, lon, lat, strict=True
-        )
-    ]
-    return changes, len(changed)
+    return report(analysis.study(scale), simulation=simulation)
 
 
 def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
@@ -138,7 +62,7 @@ def column_lines(scene: Scene, site: int) -> list[str]:
         for name in names
         if (text := columns.texts(name)[0]).strip()
     ]
-    if repeats := scene.repeats(site):
+    if repeats := scene.names_at(site):
         lines.insert(0, f"Also here: {listed([shortened(name, 24) for name in repeats], 3)}")
     rest = len(lines) - _COLUMNS_SHOWN
     return lines if rest < 2 else [*lines[:_COLUMNS_SHOWN], f"and {rest:,} more, in Plan's table"]

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from typing import Any
 
 import param
 
 from dashboard.model.analysis import Analysis
-from dashboard.model.settings import Settings, is_satellite_reach, satellite_r
-from sphcore._units import Scale
+from dashboard.model.settings import Settings, satellite_r
+from sphcore import _study
+from sphcore._wording import Scale, satellite_remark
+from sphcore._wording.subject import Subject
 
 
 class ReachState(Settings):
@@ -18,7 +19,7 @@ class ReachState(Settings):
 
     def __init__(self, analysis: Analysis, **settings: Any) -> None:
         super().__init__(analysis=analysis, **settings)
-        self._typical = _median_and_spread(analysis)
+        self._typical = _quantiles(analysis)
         self._carried_r: float | None = None  # a chosen r, if it is from other sites or ground
 
     @property
@@ -34,6 +35,12 @@ class ReachState(Settings):
         return self.usual_r if self.chosen_r is None else self.chosen_r
 
     @property
+    def subject(self) -> Subject:
+        """What is on screen, for the library to word."""
+        study = self.analysis.study(self.scale, [self.r])
+        return Subject(study, self.analysis.scene.where)
+
+    @property
     def usual_r(self) -> float:
         """What r is if the visitor sets none."""
         return self._rounded(*self._typical) if self.auto_r is None else self.auto_r
@@ -47,13 +54,15 @@ class ReachState(Settings):
 
     def settings(self) -> dict[str, Any]:
         """With `auto_r`, if edits have left r at a figure that these sites would not give."""
-        afresh = self._rounded(*_median_and_spread(self.analysis))
+        afresh = self._rounded(*_quantiles(self.analysis))
         is_left = self.chosen_r is None and self.r != afresh
         return super().settings() | {"auto_r": self.r if is_left else None}
 
     @property
-    def is_r_of_satellite(self) -> bool:
-        return is_satellite_reach(self.chosen_r or 0, self.altitude, self.elevation, self.radius_km)
+    def satellite_remark(self) -> str:
+        """It is empty unless r is the satellite's reach."""
+        satellite = {"altitude": self.altitude, "elevation": self.elevation}
+        return satellite_remark(self.chosen_r or 0, satellite, self.scale)
 
     def _move_to_sphere(self, radius_km: float) -> bool:
         """Lengths that the visitor set stay those lengths, and a satellite's reach its reach.
@@ -64,7 +73,7 @@ class ReachState(Settings):
             return True
         stretch = self.scale.per_radian / Scale(self.unit, radius_km).per_radian
         chosen = None if self.chosen_r is None else self.chosen_r * stretch
-        if self.is_r_of_satellite:
+        if self.satellite_remark:
             chosen = satellite_r(self.altitude, self.elevation, radius_km)
         further = [r * stretch for r in self.further]
         self._carried_r = chosen and min(chosen, math.pi)
@@ -78,19 +87,14 @@ class ReachState(Settings):
 
     def _follow_layout(self, *, is_other: bool) -> None:
         """For a new k; or, if `is_other`, for other sites or ground."""
-        self._typical, self.auto_r = _median_and_spread(self.analysis), None
+        self._typical, self.auto_r = _quantiles(self.analysis), None
         if is_other:
             self._carried_r = self.chosen_r
 
-    def _rounded(self, median: float, spread: float) -> float:
-        per_radian = self.scale.per_radian
-        digits = 2 + (math.floor(math.log10(max(median / spread, 1))) if spread else 2)
-        # Just below a discrete law's median, the share can be far less than half.
-        rounding = ROUND_CEILING if self.analysis.law.discrete else ROUND_HALF_EVEN
-        figure = Context(digits, rounding).create_decimal(f"{median * per_radian:.15g}")
-        return min(float(figure) / per_radian, 3.14)
+    def _rounded(self, median: float, q95: float) -> float:
+        return _study.usual_reach(median, q95, self.analysis.law.discrete, self.scale.per_radian)
 
 
-def _median_and_spread(analysis: Analysis) -> tuple[float, float]:
+def _quantiles(analysis: Analysis) -> tuple[float, float]:
     first = analysis.baseline or analysis
-    return first.median, first.q95 - first.median
+    return first.median, first.q95

@@ -6,8 +6,7 @@ from dataclasses import replace
 from dashboard.model.drawn_regions import SHAPES
 from sphcore import Domain, Sites, WholeSphere
 from sphcore._domains.selection import Selection
-from sphcore._units import Scale
-from sphcore._wording import counted
+from sphcore._wording import Scale, counted
 
 SPHERE = WholeSphere()
 EARTH_KM = Scale().radius_km
@@ -89,12 +88,6 @@ def named_parts(over: Domain) -> Domain:
     chosen = Selection.of(over)
     points = chosen.points if chosen.points and chosen.points.spec else None
     return replace(chosen, areas=tuple(a for a in chosen.areas if a.spec), points=points).domain()
-
-
-def saved_size(over: Domain) -> int:
-    """The vertices and points that a saved layout must list."""
-    chosen = Selection.of(over)
-    return sum(part.size for part in (*chosen.areas, chosen.points) if part and not part.spec)
 
 
 def tally(points: Domain) -> str:

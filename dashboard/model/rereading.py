@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from dashboard.arrays import Flags, Ints
-from dashboard.model.rows import Rows, identities, matching, new_rows, on_columns, paired
+from dashboard.model.rows import on_columns
 from dashboard.model.scene import Scene
 from sphcore import Columns
+from sphcore._rows import Rows, matching
 
 
 def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
@@ -17,7 +18,7 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     if not (edited.opened or edited.where or edited.locked):
         return again
     now, before, after = edited.all_rows(), first.all_rows(), again.all_rows()
-    was, becomes = _counterparts(now, before), _counterparts(before, after)
+    was, becomes = now.counterparts(before), before.counterparts(after)
     if len(before.lon) == len(after.lon):  # with other names and other positions, by their order
         becomes[becomes < 0] = np.setdiff1d(np.arange(len(after.lon)), becomes)
     place = np.where(was >= 0, becomes[was], -1)
@@ -27,7 +28,7 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     rows = rows.take(~np.isin(np.arange(len(after.lon)), deleted))
 
     # Besides the new ones, any that were moved or renamed and that this reading lacks.
-    added = now.take(~stays & (paired(identities(now), identities(before)) < 0))
+    added = now.take(~stays & (now.places_among(before) < 0))
     own = {name: values for name, values in added.columns.items() if name in after.columns}
     is_site = np.append(np.zeros(len(rows.lon), bool), np.isin(added.number, edited.row_numbers))
     rows = rows.joined(added._replace(columns=Columns(own, len(added.lon))))
@@ -46,16 +47,6 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     )
 
 
-def _counterparts(rows: Rows, others: Rows) -> Ints:
-    """For each row, that of the others with its position and name, or with either; or else -1."""
-    found, ours, theirs = np.full(len(rows.lon), -1), identities(rows), identities(others)
-    for part in (slice(0, 3), slice(0, 2), slice(2, 3)):
-        left, free = np.flatnonzero(found < 0), np.setdiff1d(np.arange(len(theirs)), found)
-        pairs = paired([ours[row][part] for row in left], [theirs[row][part] for row in free])
-        found[left[pairs >= 0]] = free[pairs[pairs >= 0]]
-    return found
-
-
 def _changed(rows: Rows, places: Ints, old: Rows, new: Rows) -> Rows:
     """Whatever differs from `old` to `new` is written at those places of `rows`."""
 
@@ -70,7 +61,7 @@ def _changed(rows: Rows, places: Ints, old: Rows, new: Rows) -> Rows:
         differs = old.columns.texts(name) != new.columns.texts(name)
         columns[name] = written(columns[name], new.columns[name], differs)
     is_moved = (old.lon != new.lon) | (old.lat != new.lat)
-    return new_rows(
+    return Rows.new(
         written(rows.lon, new.lon, is_moved),
         written(rows.lat, new.lat, is_moved),
         written(rows.names, new.names, old.names != new.names),

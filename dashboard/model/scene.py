@@ -1,65 +1,44 @@
-"""What undo steps through: sites, filter, locks, k, region, baseline and districts."""
+"""What undo steps through: a study, the record of its sites, and what only editing needs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from dashboard.arrays import Flags, Floats, Ints
+from dashboard.arrays import Floats, Ints
 from dashboard.limits import MAX_DASHBOARD_SITES
 from dashboard.model import redundancy, regions
-from dashboard.model.catalogue import LAYOUT_TITLES, make_layout, takes
-from dashboard.model.rows import (
-    NO_ROWS,
-    Rows,
-    Where,
-    described,
-    divided,
-    matching,
-    name_and_sign,
-    new_rows,
-)
-from sphcore import Columns, Domain, InputError, Sites, to_xyz
-from sphcore._wording import counted, nth_nearest
+from dashboard.model.rows import Where
+from sphcore import Columns, Domain, InputError, Sites, Study
+from sphcore._rows import matching
+from sphcore._saved.recipes import Recipe
+from sphcore._saved.record import Record
+from sphcore._wording import described_briefly, kind_of, merged_note, name_and_sign, nth_nearest
 
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
-_MERGED = "Merged "  # how a note on repeats begins, here and in the reader
 _serial = count(1).__next__
 
 
-class Recipe(NamedTuple):
-    layout: str = "sim1"
-    size: int = 100
-    seed: int = 0
+@dataclass(frozen=True, eq=False, repr=False)
+class Scene(Study, Record):
+    """Undo leaves the unit, the body and r alone, so `Analysis.study` adds those of the moment."""
 
-
-@dataclass(frozen=True, eq=False)
-class Scene:
     sites: Sites
-    title: str
-    recipe: Recipe | None = None  # what made the sites, before any edits
-    notes: tuple[str, ...] = ()
+    title: str = ""
+    _: KW_ONLY
     over: Domain = regions.SPHERE
-    k: int = 1  # distances are to the k-th nearest site
-    k_remark: str = ""  # why k is not what was asked, for whoever loads or filters to tell
-    locked: frozenset[int] = frozenset()
+    k: int = 1
+    within: tuple[float, ...] = ()
+    unit: str = "rad"
+    body: Any = "Earth"
+    districts: Any = None
     baseline: Sites | None = None
-    baseline_label: str = ""
-    baseline_recipe: Recipe | None = None
-    edited: bool = False
-    opened: Rows | None = None  # every row as it was before the first edit
-    searched: bool = False  # after a search, the sites are compared with those
-    where: Where = field(default_factory=dict)  # the filter, as it was last applied
-    aside: Rows = NO_ROWS
-    numbers: Ints | None = None  # of the sites' rows, rising; None until any row is set aside
-    colour_by: str = ""  # the column that colours the markers
-    districts: Any = None  # as `read_districts` gives them
-    dragged: Sites | None = None  # see `in_hand`
+    k_remark: str = ""  # why k is not what was asked, for whoever loads or filters to tell
+    dragged: Sites | None = None  # see `while_dragged`
     origin: int = field(default_factory=_serial)  # shared by the edits of one loaded layout
     numbering: int = field(default_factory=_serial)  # changes when an index may mean another site
 
@@ -99,36 +78,14 @@ class Scene:
 
     @property
     def k_notes(self) -> tuple[str, ...]:
-        """Repeats are rows that are set aside; or for sites without columns, only a note."""
-        if self.k == 1:
-            return ()
-        is_noted = not len(self.aside.lon) and any(n.startswith(_MERGED) for n in self.notes)
-        has_repeats = is_noted or bool((self.aside.merged_into >= 0).any())
-        return (redundancy.REPEATS_COUNT_ONCE,) * has_repeats
-
-    @property
-    def label(self) -> str:
-        title = f"{self.title}, edited" if self.edited else self.title
-        return f"{title} ({described(self.where, self.sites.columns)})" if self.where else title
-
-    @property
-    def row_numbers(self) -> Ints:
-        return np.arange(len(self.sites)) if self.numbers is None else self.numbers
+        has_repeats = self.k > 1 and (self.aside.merged_into >= 0).any()
+        return (redundancy.REPEATS_COUNT_ONCE,) if has_repeats else ()
 
     @property
     def filtered_out(self) -> int:
         return int((self.aside.merged_into < 0).sum())
 
-    @cached_property
-    def sites_as_opened(self) -> Sites:
-        """Those that the present filter would have given before any edit."""
-        if (rows := self.opened) is None:
-            return self.sites
-        chosen = matching(rows.columns, self.where)
-        rows = rows.take(chosen) if chosen.any() else rows
-        return in_degrees(Sites.from_lonlat(rows.lon, rows.lat, rows.names))
-
-    def repeats(self, site: int) -> list[str]:
+    def names_at(self, site: int) -> list[str]:
         """The names of the other rows at a site's position."""
         return self.aside.names[self.aside.merged_into == self.row_numbers[site]].tolist()
 
@@ -152,13 +109,13 @@ class Scene:
         over = chosen.domain()
         return self if over == self.over else replace(self, over=over)
 
-    def in_hand(self) -> Scene:
+    def while_dragged(self) -> Scene:
         """As a step of a drag, which the next step or the drop replaces."""
         return replace(self, dragged=self.sites)
 
     @property
     def measured_over(self) -> Domain:
-        """While a site is in the hand, a lighter outline stands in for a place's."""
+        """While a site is dragged, a lighter outline stands in for a place's."""
         if self.dragged is not self.sites:
             return self.over
         return regions.Selection.sketch(self.over, len(self.sites))
@@ -266,7 +223,7 @@ class Scene:
         chosen = matching(rows.columns, where)
         if not chosen.any():
             raise InputError(
-                f"No site has {described(where, rows.columns)}, so the filter is as it was."
+                f"No site has {described_briefly(where, rows.columns)}, so the filter is as it was."
             )
         chosen |= np.isin(rows.number, self._unclassed(where))
         scene = replace(self, k=1).with_rows(rows, chosen).with_k_near(self.k)
@@ -287,82 +244,25 @@ class Scene:
             is_new |= is_open
         return self.row_numbers[stays & is_new]
 
-    def with_rows(self, rows: Rows, chosen: Flags) -> Scene:
-        sites, own, aside = divided(rows, chosen)
-        sites = in_degrees(sites) if sites.merged else sites
-        is_locked = rows.locked[own] | np.isin(rows.number[own], aside.merged_into[aside.locked])
-        locked = frozenset(np.flatnonzero(is_locked).tolist())
-        return replace(self, sites=sites, numbers=rows.number[own], aside=aside, locked=locked)
-
-    def all_rows(self) -> Rows:
-        sites, numbers, aside = self.sites, self.row_numbers, self.aside
-        locked = np.isin(np.arange(len(sites)), list(self.locked))
-        own = new_rows(sites.lon, sites.lat, sites.names, sites.columns)
-        # A repeat goes where its site has been moved, and shares its lock.
-        site = numbers.searchsorted(aside.merged_into)
-        gaps = np.linalg.norm(to_xyz(aside.lon, aside.lat) - sites.xyz[site], axis=1)
-        follows = (aside.merged_into >= 0) & (gaps > sites.MERGE_DISTANCE)
-        aside = aside._replace(
-            lon=np.where(follows, sites.lon[site], aside.lon),
-            lat=np.where(follows, sites.lat[site], aside.lat),
-            locked=np.where(aside.merged_into >= 0, locked[site], aside.locked),
-        )
-        rows = own._replace(locked=locked, number=numbers).joined(aside)
-        return rows.take(np.argsort(rows.number))
-
     def _unlocked(self, site: int) -> Sites:
         if site in self.locked:
             raise InputError(f"{self.sites.names[site]} is locked. Unlock it in the Plan tab.")
         return self.sites
 
 
-def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = (), given: Any = None) -> Scene:
-    """`given` are the reader's rows, from before it merged repeats."""
-    if not any(note.startswith(_MERGED) for note in notes):
-        notes += merged_notes(sites)
-    scene = Scene(in_degrees(sites), title, notes=notes)
-    if given is None or not (sites.merged and sites.columns):
-        return scene
-    names = list(given.names or [""] * len(given.lon))
-    for row, name in zip(sites.rows.tolist(), sites.names, strict=True):
-        names[row] = name
-    names = [name or f"Row {row}" for row, name in enumerate(names, start=1)]
-    rows = new_rows(given.lon, given.lat, names, given.columns)
-    return scene.with_rows(rows, np.ones(len(names), dtype=bool))
-
-
-def merged_notes(sites: Sites, source: str = "") -> tuple[str, ...]:
-    return (f"{_MERGED}{counted(sites.merged, 'repeated position')}{source}.",) * bool(sites.merged)
+def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = ()) -> Scene:
+    if sites.merged and "merged" not in map(kind_of, notes):
+        notes += (merged_note(sites.merged),)
+    return Scene.of(sites, title=title, notes=notes)
 
 
 def generated(recipe: Recipe) -> Scene:
-    size = _whole(recipe.size, "The number of sites", 1, MAX_DASHBOARD_SITES)
-    seed = _whole(recipe.seed, "The seed", 0, 2**53)
-    sites = in_degrees(make_layout(recipe.layout, size, seed))
-    size = size if takes(recipe.layout, "count") else len(sites)
-    return Scene(sites, LAYOUT_TITLES[recipe.layout], Recipe(recipe.layout, size, seed))
-
-
-def in_degrees(sites: Sites) -> Sites:
-    """Defined by longitude and latitude, as files are, so that saving and opening is exact.
-
-    They forget their repeats, which a scene tells of itself, and of which every law would warn.
-    """
-    return Sites.from_lonlat(sites.lon, sites.lat, sites.names, sites.columns)
+    sites, recipe = recipe.made(MAX_DASHBOARD_SITES)
+    return Scene(sites, Recipe.titles()[recipe.layout], recipe=recipe)
 
 
 def _new_names(taken: set[str]) -> Iterator[str]:
     return (name for n in count(1) if (name := f"New {n}") not in taken)
-
-
-def _whole(value: float, what: str, least: int, most: int) -> int:
-    if type(value) not in (int, float) or value % 1:
-        raise InputError(f"{what} must be a whole number, not {value!r}.")
-    if value < least:
-        raise InputError(f"{what} must be at least {least:,}, not {int(value):,}.")
-    if value > most:
-        raise InputError(f"{what} is {int(value):,}; the limit is {most:,}.")
-    return int(value)
 
 
 def _free_place(others: Floats, lon: float, lat: float) -> tuple[float, float, Floats]:
@@ -372,7 +272,7 @@ def _free_place(others: Floats, lon: float, lat: float) -> tuple[float, float, F
         try:
             place = Sites.from_lonlat([lon], [lat])
         except InputError as error:
-            raise InputError(str(error).removeprefix("Row 1: ").capitalize()) from None
+            raise InputError(f"The {error.fields['cause']}") from None
         if np.linalg.norm(others - place.xyz, axis=1).min() > 2 * Sites.MERGE_DISTANCE:
             return place.lon[0], place.lat[0], place.xyz[0]
         lat += step

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import param
 
-from dashboard.limits import MAX_DASHBOARD_SAMPLES
+from dashboard.limits import MAX_DASHBOARD_SAMPLES, MAX_REACHES
 from sphcore import InputError, planning
-from sphcore._units import Scale
+from sphcore._wording import Scale
 
 LAYERS = (
     "cells",
@@ -34,7 +33,7 @@ SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
 LESSON_STEPS = 5
 RADIUS_KM_BOUNDS = (1e-6, 1e12)
-MOST_FURTHER = 3  # distances besides r, in the table of districts
+MOST_FURTHER = MAX_REACHES - 1  # distances besides r, in the table of districts
 _IN_WORDS = {
     "radius_km": "The sphere's radius",
     "chosen_r": "r",
@@ -77,22 +76,8 @@ SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 DEFAULTS = Settings().settings()
 
 
-def reaches_of(r: float, further: Sequence[float]) -> list[float]:
-    """Each once, though a typed distance may differ from an equal one in its last digits."""
-    reaches = [r]
-    for other in further:
-        if not any(math.isclose(other, known) for known in reaches):
-            reaches.append(other)
-    return reaches
-
-
 def satellite_r(altitude: float, elevation: float, radius_km: float) -> float:
     return planning.footprint(altitude, elevation, radius_km) / radius_km
-
-
-def is_satellite_reach(r: float, altitude: float, elevation: float, radius_km: float) -> bool:
-    """To the six digits that a field shows."""
-    return r > 0 and math.isclose(r, satellite_r(altitude, elevation, radius_km), rel_tol=1e-5)
 
 
 def checked_settings(values: dict[str, Any]) -> dict[str, Any]:

@@ -17,23 +17,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import shapely
+
 from dashboard.limits import MAX_UPLOAD_BYTES
 from dashboard.model import regions
-from dashboard.model.catalogue import takes
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import DEFAULTS, checked_settings
 from dashboard.reader import READER
-from dashboard.storage.layout_file import (
-    check_reopens,
-    layout_document,
-    layout_file,
-    scene_and_settings,
-    short_layout,
-)
-from dashboard.storage.layout_limits import LayoutTooLarge
-from dashboard.storage.saved_districts import saved_vertices
+from dashboard.storage.layout_file import LayoutTooLarge, layout_file, scene_and_settings
 from sphcore import InputError
-from sphcore._units import Scale
+from sphcore._saved import layout_file as saved
+from sphcore._wording import Scale
 
 Query = dict[str, str]
 MOST_LINK_BYTES = 4_500  # 6,000 characters; common proxies refuse an address past 8,000
@@ -85,9 +79,9 @@ def _names_query(scene: Scene, radius_km: float | None) -> Query:
     recipe, query = scene.recipe, Query()
     if recipe:
         query["layout"] = recipe.layout
-        if takes(recipe.layout, "count"):
+        if recipe.takes("count"):
             query["count"] = str(recipe.size)
-        if takes(recipe.layout, "rng"):
+        if recipe.takes("rng"):
             query["seed"] = str(recipe.seed)
     if scene.districts is not None:
         query["districts"] = scene.districts.spec
@@ -107,13 +101,22 @@ def scene_query(scene: Scene) -> tuple[Query, bytes]:
 
 def _whole_query(scene: Scene) -> Query | None:
     rows = 0 if scene.recipe else len(scene.sites) + len(scene.aside.lon)
-    if rows + regions.saved_size(scene.over) + saved_vertices(scene) > _MOST_LISTED:
+    if rows + saved_vertices(scene) > _MOST_LISTED:
         return None
-    content = short_layout(scene)
+    content = saved.short_layout(scene, vars(scene))
     if len(content) > MOST_UNPACKED_LINK_BYTES:
         return None
     content = gzip.compress(content, 9, mtime=0)
     return packed_query(content) if len(content) <= MOST_LINK_BYTES else None
+
+
+def saved_vertices(scene: Scene) -> int:
+    """How many vertices and points a saved layout must list for the region and the districts."""
+    chosen, districts = regions.Selection.of(scene.over), scene.districts
+    count = sum(part.size for part in (*chosen.areas, chosen.points) if part and not part.spec)
+    if districts is not None and not districts.spec:
+        count += int(shapely.get_num_coordinates(districts.shapes).sum())
+    return count
 
 
 def _partial_query(scene: Scene) -> Query:
@@ -148,12 +151,12 @@ def with_k_of(query: Query, scene: Scene) -> Scene:
 def packed(scene: Scene) -> bytes:
     """As a draft. Raises `LayoutTooLarge` for what `unpacked` would refuse."""
     content = layout_file(scene, {}, compact=True)
-    check_reopens(scene, content)
+    saved.check_reopens(scene, content)
     return gzip.compress(content, 1, mtime=0)
 
 
 def unpacked(content: bytes, most_bytes: int = MAX_UPLOAD_BYTES) -> Scene:
-    return scene_and_settings(_document(content, most_bytes))[0]
+    return scene_and_settings(*saved.read_layout(_document(content, most_bytes)))[0]
 
 
 def _document(content: bytes, most_bytes: int) -> dict[str, Any]:
@@ -166,7 +169,7 @@ def _document(content: bytes, most_bytes: int) -> dict[str, Any]:
         raise LayoutTooLarge(
             f"Its sites unpack to more than the limit of {most_bytes / 1e6:.2g} MB."
         )
-    document = layout_document(content.decode("utf-8-sig", "replace"))
+    document = saved.uploaded_document(content.decode("utf-8-sig", "replace"))
     if document is None:
         raise InputError(_DAMAGED)
     return document

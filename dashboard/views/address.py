@@ -6,15 +6,13 @@ from collections.abc import Callable
 from urllib.parse import urlencode
 
 from dashboard.actions.arrival import Arrival
-from dashboard.model.regions import saved_size
 from dashboard.model.scene import Scene
 from dashboard.model.settings import SETTING_NAMES
 from dashboard.model.state import Notice, State
 from dashboard.parts import messages
 from dashboard.parts.window import Window
 from dashboard.storage import links
-from dashboard.storage.layout_limits import LayoutTooLarge
-from dashboard.storage.saved_districts import saved_vertices
+from dashboard.storage.layout_file import LayoutTooLarge
 from sphcore import InputError
 
 _QUICK_TO_PACK = 1_000  # sites and vertices
@@ -168,4 +166,4 @@ class Address:
 
 def _size(scene: Scene) -> int:
     rows = (len(scene.sites) + len(scene.aside.lon)) * (1 + len(scene.sites.columns) // 4)
-    return rows + len(scene.baseline or ()) + saved_size(scene.over) + saved_vertices(scene)
+    return rows + len(scene.baseline or ()) + links.saved_vertices(scene)

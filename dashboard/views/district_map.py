@@ -55,7 +55,7 @@ class DistrictMap(View):
 
     def _hover(self, district: int) -> None:
         if self._is_shown(district):
-            lines = list(self.state.shading.lines[district])
+            lines = self.state.shading.lines(district)
             self._globe.send("tooltip", district=district, lines=lines)
 
     def _choose(self, district: int | None) -> None:

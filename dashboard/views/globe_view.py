@@ -17,7 +17,6 @@ from dashboard.model.analysis import is_live
 from dashboard.model.buffers import beyond_buffers, domain_buffers, flat
 from dashboard.model.changed_sites import changed_sites
 from dashboard.model.map_tiles import backdrop
-from dashboard.model.markers import marker_classes
 from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
@@ -30,9 +29,8 @@ from dashboard.views.entries import ReachEntry
 from dashboard.views.map_context import MapContext
 from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
-from dashboard.wording import round_up
 from sphcore import to_xyz
-from sphcore._wording import readable
+from sphcore._wording import readable, round_up
 from sphcore.planning import Gap
 
 _OWN_SETTINGS = ("layers", "hide", "colour", "projection")  # those that the map has controls for
@@ -197,7 +195,7 @@ class GlobeView(View):
             or before.colour_by != scene.colour_by
             or (scene.colour_by and before.sites.columns is not scene.sites.columns)
         ):
-            markers = marker_classes(scene)
+            markers = figures.marker_classes(scene)
             self.globe.markers = markers and markers | {"serial": next(self._serials)}
 
     def _show_changes(self) -> None:

@@ -22,8 +22,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.views.lesson_plots import LessonPlots
 from dashboard.views.view import View
 from sphcore import InputError
-from sphcore._units import Scale
-from sphcore._wording import nth_nearest
+from sphcore._wording import Scale, nth_nearest
 
 _STEPS: dict[int, Callable[[], Step]] = {
     1: TriangleStep,
@@ -144,7 +143,7 @@ class Learn(View):
                 self._step.move(handle, at[0], at[1])
         except InputError as error:
             if dropped:
-                fault = str(error).partition(":")[0].rstrip(".")
+                fault = error.fields.get("fault", "The shape cannot lie")
                 self.state.tell(f"{fault} there, so the point stopped short.")
         finally:
             self._globe.send("answered")

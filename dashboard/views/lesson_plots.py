@@ -15,7 +15,7 @@ from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
 from dashboard.plots import charts
 from dashboard.views.view import View
-from dashboard.wording import round_up
+from sphcore._wording import round_up
 
 _FONT = 16
 _LETTER = 0.036  # of the narrowest plot's width

@@ -8,9 +8,9 @@ import numpy as np
 
 from dashboard.arrays import Floats
 from dashboard.globe.component import Globe
-from dashboard.model.catalogue import LAYOUT_TITLES
 from dashboard.model.map_tiles import MOST_TILES, is_tile, tile
 from dashboard.model.regions import ground_of
+from dashboard.model.scene import Recipe
 from dashboard.model.state import State
 from dashboard.parts import messages
 from dashboard.views.view import View
@@ -61,7 +61,7 @@ class MapContext(View):
         names = scene.sites.names
         if names is not self._names and names != self._names:
             own = not all(map(_UNNAMED.fullmatch, names))
-            are_towns = scene.title == LAYOUT_TITLES["cities"]  # which GeoNames is credited for
+            are_towns = scene.title == Recipe.titles()["cities"]  # which GeoNames is credited for
             serial = self._globe.naming.get("serial", 0) + 1
             self._globe.naming = {"serial": serial, "own": own, "towns": are_towns}
         self._names = names

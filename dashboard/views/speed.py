@@ -1,4 +1,4 @@
-"""The lower half of the Validate tab: time against error, and the paper's timing study."""
+"""The lower half of the Validate tab: time against error, and the paper's timing experiment."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.plots import charts
 from dashboard.plots.error_chart import KEYS, ErrorChart
-from dashboard.views.study import Study, Verdict
+from dashboard.views.experiment import Experiment, Verdict
 from sphcore import Domain, Sites
 from sphcore._wording import nth_nearest
 from sphcore.experiments import Efficiency, efficiency, time_against_error
@@ -38,7 +38,7 @@ _METHOD_LINES = {
 class Speed:
     """`plot` places a chart on the page. `race` and `time` are what the two buttons do.
 
-    `settings` is as for a `Study`.
+    `settings` is as for an `Experiment`.
     """
 
     def __init__(
@@ -51,20 +51,20 @@ class Speed:
         settings: Callable[[], object],
     ) -> None:
         self._state, self._plot = state, plot
-        self._race = Study("errors", state, window, settings)
-        self._paper = Study("efficiency", state, window, settings)
+        self._race = Experiment("errors", state, window, settings)
+        self._paper = Experiment("efficiency", state, window, settings)
         self._race_card = box("card larger")
         self._race_row = box("split", self._race_card, self._race.tables, visible=False)
         self._race_chart: ErrorChart | None = None
         self._timings, self._timing_plots = box("charts", visible=False), dict[str, charts.Chart]()
 
         def card(
-            title: str, text: str, label: str, action: Callable[[], None], study: Study
+            title: str, text: str, label: str, action: Callable[[], None], experiment: Experiment
         ) -> Any:
             press = partial(state.after_edits, action)
             start = button(label, press, state.report, variant="contained", icon="timer")
             heading = Fragment(macros("figures").introduction(title, text))
-            return box("card padded stack", heading, box("row wrap", start, study.status))
+            return box("card padded stack", heading, box("row wrap", start, experiment.status))
 
         self.parts = [
             card("Is it fast?", _RACE, "Plot time against error", race, self._race),

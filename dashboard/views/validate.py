@@ -10,20 +10,19 @@ import numpy as np
 from dashboard.limits import MAX_DASHBOARD_SAMPLES
 from dashboard.markup.macros import macros
 from dashboard.model.analysis import steps
-from dashboard.model.catalogue import LAYOUT_TITLES, PAPER_LAYOUTS, make_layout
 from dashboard.model.regions import SPHERE
+from dashboard.model.scene import Recipe
 from dashboard.model.state import State
 from dashboard.parts.controls import box, button, field, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.typed_text import number
 from dashboard.parts.window import Window
 from dashboard.plots import charts
+from dashboard.views.experiment import Experiment, Verdict
 from dashboard.views.speed import Speed
-from dashboard.views.study import Study, Verdict
 from dashboard.views.view import View
-from dashboard.wording import distance_title
 from sphcore import Domain, InputError, Sites
-from sphcore._wording import counted, nth_nearest
+from sphcore._wording import counted, distance_title, nth_nearest
 from sphcore.experiments import Validation, validate
 
 _ACCURACY = (
@@ -31,7 +30,8 @@ _ACCURACY = (
     "throw random points at one layout many times, and compare their distances with the exact law."
 )
 _CURRENT = "current"
-_SUBJECTS = {LAYOUT_TITLES[name]: name for name in PAPER_LAYOUTS} | {
+_PAPER_LAYOUTS = [name for name in Recipe.titles() if Recipe(name).is_of_paper]
+_SUBJECTS = {Recipe.titles()[name]: name for name in _PAPER_LAYOUTS} | {
     "Current sites and region": _CURRENT
 }
 
@@ -50,7 +50,7 @@ class Validate(View):
                 ("Run seed", 0),
             )
         ]
-        self._accuracy = Study("validation", state, window, self._run_settings)
+        self._accuracy = Experiment("validation", state, window, self._run_settings)
         self._speed = Speed(state, window, self.plot, self._race, self._time, self._settings)
         self._plots, cards = [], []
         for title, simulated, discrete in (
@@ -131,7 +131,7 @@ class Validate(View):
         """One of the paper's layouts, if that is what the other tabs show."""
         scene, recipe = self.state.scene, self.state.scene.recipe
         if recipe and recipe.size == 100 and not scene.edited and scene.over == SPHERE:
-            return recipe.layout if recipe.layout in PAPER_LAYOUTS else _CURRENT
+            return recipe.layout if recipe.layout in _PAPER_LAYOUTS else _CURRENT
         return _CURRENT
 
     @property
@@ -157,11 +157,11 @@ class Validate(View):
                 scene.sites,
                 scene.over,
             )
-        title = f"{LAYOUT_TITLES[name]}, seed {self._layout_seed}{to_nth}"
+        title = f"{Recipe.titles()[name]}, seed {self._layout_seed}{to_nth}"
         return title, self._paper_sites(name), SPHERE
 
     def _paper_sites(self, name: str) -> Sites:
-        return make_layout(name, 100, self._layout_seed)
+        return Recipe(name, 100, self._layout_seed).sites()
 
     def _validate(self) -> None:
         repetitions, samples, paper = (
@@ -238,7 +238,7 @@ class Validate(View):
         seed = number(self._seed)
         layouts = {title: sites}
         if self._subject.value != _CURRENT:
-            layouts = {name.title(): self._paper_sites(name) for name in PAPER_LAYOUTS}
+            layouts = {name.title(): self._paper_sites(name) for name in _PAPER_LAYOUTS}
         self._speed.time(layouts, over, seed)
 
     def _race(self) -> None:

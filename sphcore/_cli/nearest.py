@@ -7,13 +7,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sphcore._cli import options, ranks, terminal
+from sphcore._cli import inputs, options, saving, terminal
+from sphcore._cli.question import study_from
 from sphcore._errors import InputError
 from sphcore._files.lookup import LookUp
-from sphcore._files.reading import Account, ColumnsUnclear
 from sphcore._files.reading.point_table import read_point_table
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._study.study import scale_of
 
 _FLAGS = {
     name: f"--points-{name}" for name in ("sheet", "layer", "outlines", "angles", "crs", "lat")
@@ -21,7 +22,7 @@ _FLAGS = {
 
 
 def _option(text: str, *flags: str, metavar: str | None = None) -> Any:
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel="Reading POINTS")
+    return options.flag("Reading POINTS", metavar, text, *flags)
 
 
 def nearest(
@@ -45,20 +46,18 @@ def nearest(
     points_outlines: Annotated[
         bool, _option("Look up each polygon at its middle.", "--points-outlines")
     ] = False,
-    k: ranks.K = 1,
-    unit: options.Unit = "km",
-    body: options.Body = "Earth",
-    choices: options.Choices,
+    question: Annotated[
+        options.Question, options.Without(["region", "within", "earlier", "districts"])
+    ],
 ) -> None:
     """Add each point's nearest site and its distance to a table, which is otherwise unchanged.
 
     Example: sphcore nearest depots.csv customers.csv --output out.csv
     """
-    scale = options.scale_from(unit, body)
     if output:
         _check_output(output, file, points)
-    sites = options.read(file, scale, choices).sites
-    ranks.check(k, sites, file.name, choices.where)
+    study = study_from(file, question)
+    scale = scale_of(study)
     try:
         with terminal.working(f"Reading {points.name}"):
             table = read_point_table(
@@ -69,40 +68,29 @@ def nearest(
                 layer=points_layer,
                 outlines=points_outlines,
                 angles=points_angles,
-                crs=points_crs or choices.crs,
+                crs=points_crs or question.choices.crs,
             )
     except InputError as error:
-        raise _explained(error, points) from None
-    advice = options.advice(table.offers, _FLAGS, scale)
+        raise inputs.explained(error, points, _FLAGS, None) from None
+    advice = inputs.advice(table.offers, _FLAGS, scale)
     terminal.notes([*(f"{points.name}: {note}" for note in table.notes), *advice])
     if output and output.suffix.lower() == ".tsv" and table.records.delimiter != "\t":
         raise InputError(f"{points.name} is not separated by tabs, so name the output .csv.")
     with terminal.working("Looking up the points"):
-        found = LookUp(table, NearestSiteDistance(sites, k=k))
+        found = LookUp(table, NearestSiteDistance(study.sites, k=study.k))
         content, notes = found.written(scale)
     if output:
         write_whole(output, content)
     else:
         sys.stdout.buffer.write(content.removeprefix(codecs.BOM_UTF8))
         sys.stdout.flush()
-    terminal.notes([*notes, found.summary(scale), *[f"Wrote {output}."] * bool(output)])
+    terminal.notes([*notes, found.summary(scale), *([f"Wrote {output}."] if output else [])])
 
 
-def _check_output(output: Path, *inputs: Path) -> None:
+def _check_output(output: Path, *files: Path) -> None:
     suffix = output.suffix.lower()
-    if any(output.exists() and each.exists() and output.samefile(each) for each in inputs):
+    if any(output.exists() and each.exists() and output.samefile(each) for each in files):
         raise InputError(f"{output} is an input, and would be lost. Choose another --output.")
     if suffix not in (".csv", ".tsv", ".tab", ".txt", ".dat", ""):
         raise InputError(f"Cannot write {output.suffix} files, only CSV (.csv).")
-    options.check_output(output.with_suffix(".csv") if suffix == ".tsv" else output)
-
-
-def _explained(error: InputError, points: Path) -> InputError:
-    account = Account.of(error)
-    sentences = [str(error) if points.name in str(error) else f"{points.name}: {error}"]
-    if isinstance(error, ColumnsUnclear):
-        columns = ", ".join(f"{n} {name}" for n, name in enumerate(error.preview.columns[:12], 1))
-        sentences.append(
-            f"Choose with --points-lat and --points-lon, by name or number ({columns})."
-        )
-    return InputError(" ".join([*sentences, *options.advice(account.offers, _FLAGS, None)]))
+    saving.check_output(output.with_suffix(".csv") if suffix == ".tsv" else output)

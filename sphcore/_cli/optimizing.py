@@ -10,13 +10,17 @@ import numpy as np
 from typer import Option
 
 from sphcore import planning
-from sphcore._cli import options, places, ranks, terminal
+from sphcore._cli import inputs, options, places, saving, terminal
+from sphcore._cli.question import distance_from, study_from
 from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
+from sphcore._rows import Where
 from sphcore._sites import Sites
-from sphcore._text import counted, nth_nearest, of_sites, readable
+from sphcore._study.study import Study, distances_of, record_of, scale_of
+from sphcore._text import counted, of_sites, readable, to_kth
 from sphcore._units import Scale
+from sphcore._wording.subject import Subject
 
 
 def optimize(
@@ -70,32 +74,30 @@ def optimize(
             help="The coordinate system of that file, if it is not that of --crs.",
         ),
     ] = None,
-    measured: options.Measured,
-    k: ranks.K = 1,
+    question: options.OfLaw,
     seed: options.Seed = 0,
-    unit: options.Unit = "km",
-    body: options.Body = "Earth",
-    choices: options.Choices,
     as_json: options.Json = False,
 ) -> None:
     """Move or add sites to improve a layout. It is never made worse, but may not be the best.
 
     Example: sphcore optimize stations.csv --goal mean --add 10 --over land -o better.csv
     """
-    scale = options.scale_from(unit, body)
-    if goal == "coverage" and within is None:
-        raise InputError("The goal coverage needs --within R, the distance that counts as covered.")
-    options.check_output(output, file, *measured.sources, confine, candidates)
+    needs_reach = "The goal coverage needs --within R, the distance that counts as covered."
+    if goal == "coverage" and within is None and not question.as_saved:
+        raise InputError(needs_reach)
+    saving.check_output(output, file, *question.inputs, confine, candidates)
     if goal in ("mean", "max") and within is not None:
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
-    reading = options.read(file, scale, choices)
-    sites, locked = reading.sites, {*reading.locked, *_named(lock or [], reading.sites)}
-    ranks.check(k, sites, file.name, choices.where)
-    if reading.locked:
-        terminal.notes([f"The file locks {counted(len(reading.locked), 'site')}."])
-    region = options.over_from(measured, sites, scale, choices.skip_bad_rows)
-    reach = None if within is None else options.distance_from(within, scale)
-    options.warn_if_coarse(region, [reach] if reach and goal == "coverage" else [], scale)
+    is_used = goal == "coverage" and within is not None
+    study = study_from(file, question._replace(within=[str(within)] if is_used else None))
+    sites, region, k, choices = study.sites, study.over, study.k, question.choices
+    record, scale = record_of(study), scale_of(study)
+    reach = next(iter(distances_of(study)), None) if goal == "coverage" else None
+    if goal == "coverage" and reach is None:
+        raise InputError(needs_reach)
+    locked = {*record.locked, *_named(lock or [], sites)}
+    if record.locked:
+        terminal.notes([f"The file locks {counted(len(record.locked), 'site')}."])
     is_file = candidates is not None or os.path.isfile(confine or "")  # noqa: PTH113 (never raises)
     shared = options.Choices(
         layer=place_layer,
@@ -121,14 +123,15 @@ def optimize(
             progress=lambda _sites, _figure, share: report(share),
         )
     terminal.notes(result.notes)
-    options.write_sites(_filled(result.sites, len(sites), choices.where), output)
+    saving.write_sites(_filled(result.sites, len(sites), record.where), output)
     figures = {"before": result.before, "after": result.after}
-    changes = places.change_records(sites, result.sites, region, scale)
+    after = Subject(Study(result.sites, region, unit=study.unit, body=study.body))
     is_counted = goal == "coverage" and not region.area
     gained = (result.after - result.before) * region.total
     if as_json:
         counts = {"sites": len(result.sites), "added": result.added}
         figures |= {"weight_gained": gained} if is_counted else {}
+        changes = places.change_records(after, sites)
         terminal.show_json(
             {"goal": goal, "k": k, "unit": scale.unit, **counts, **figures, "changes": changes}
         )
@@ -143,14 +146,14 @@ def optimize(
     if k > 1 and goal == "coverage":
         title += f" within {reach:,g} {scale.unit}{of_sites(k)}"
     elif k > 1:
-        title += f" distance to the {nth_nearest(k)} site"
+        title += f" distance{to_kth(k)}"
     terminal.show_figures(title, [*shown, ("Sites added", f"{result.added:,}")])
-    places.show_changes(changes, scale)
+    places.show_changes(after, sites)
 
 
-def _filled(sites: Sites, first_new: int, where: list[str] | None) -> Sites:
+def _filled(sites: Sites, first_new: int, where: Where) -> Sites:
     """A site that is added among one operator's is taken to be that operator's."""
-    asked = set(map(folded, options.conditions(where, names=sites.columns) or ()))
+    asked = set(map(folded, where))
     columns = dict(sites.columns) if asked else {}
     for name, values in columns.items():
         if folded(name) not in asked:
@@ -171,10 +174,10 @@ def _allowed(
     if confine and candidates:
         raise InputError("Give --confine or --candidates, not both.")
     if candidates:
-        return options.read(candidates, scale, choices, "--candidates-layer").sites
+        return inputs.sites_from(candidates, scale, choices, "--candidates-").sites
     if confine is None and choices.layer is None:
         return None
-    region = options.region_from(
+    region = inputs.region_from(
         confine or "sphere",
         sites,
         scale,
@@ -195,7 +198,7 @@ def _target(text: str, goal: str, scale: Scale) -> float:
             raise InputError(
                 f"--target is a distance for the goal {goal}, and a share for coverage."
             )
-        return options.distance_from(text, scale)
+        return distance_from(text, scale)
     with suppress(ValueError):
         share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
         if 0 < share <= 1:

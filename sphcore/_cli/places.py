@@ -3,121 +3,67 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sphcore._atlas.towns import describe_place
 from sphcore._cli import terminal
-from sphcore._cli.saving import Ranked
-from sphcore._domains.domain import Domain
-from sphcore._geometry.vectors import angle_between
-from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
-from sphcore._text import nth_nearest, of_sites, position, readable
-from sphcore._units import Scale
+from sphcore._wording.places import GapRow, changes, gains_title, gap_rows
+from sphcore._wording.subject import Subject
 
-Record = dict[str, Any]
-_MOST_CHANGES, _MOST_NAMES = 20, 4  # in a list for people
-
-
-def in_words(
-    lon: Sequence[float], lat: Sequence[float], over: Domain, scale: Scale
-) -> Sequence[str | None]:
-    """Other spheres have no towns."""
-    if scale.body != "Earth":
-        return [None] * len(lon)
-    return describe_place(lon, lat, scale.unit, over=over)
+_MOST_CHANGES = 20  # in a list for people
 
 
-def gap_records(gaps: Sequence[Gap], sites: Sites, over: Domain, scale: Scale) -> list[Record]:
-    words = in_words([gap.lon for gap in gaps], [gap.lat for gap in gaps], over, scale)
+def gap_records(subject: Subject, gaps: Sequence[Gap]) -> list[dict[str, Any]]:
     return [
         {
             "longitude": gap.lon,
             "latitude": gap.lat,
             "distance": gap.distance,
-            "place": place,
-            "sites": [sites.names[site] for site in gap.sites],
+            "place": row.place or None,
+            "sites": [subject.study.sites.names[site] for site in gap.sites],
             **({} if gap.gain is None else {"gain": gap.gain}),
         }
-        for gap, place in zip(gaps, words, strict=True)
+        for gap, row in zip(gaps, _rows(subject, gaps), strict=True)
     ]
 
 
-def gain_records(
-    law: NearestSiteDistance, ranked: Ranked, radii: Sequence[float], scale: Scale
-) -> list[Record]:
-    """For each distance, the gaps by the weight that they would bring within it."""
-    return [
-        {"within": r, "gaps": gap_records(ranked(r), law.sites, law.domain, scale)}
-        for r in radii
-        if r and law.discrete
-    ]
-
-
-def change_records(before: Sites, after: Sites, over: Domain, scale: Scale) -> list[Record]:
-    rows, origins, _ = after.changes(before)
-    moves = angle_between(before.xyz[origins.clip(0)], after.xyz[rows]) * scale.per_radian
-    lon, lat = after.lon[rows].tolist(), after.lat[rows].tolist()
-    words = in_words(lon, lat, over, scale)
+def change_records(subject: Subject, before: Sites) -> list[dict[str, Any]]:
+    sites = subject.study.sites
     return [
         {
-            "name": after.names[row],
-            "longitude": east,
-            "latitude": north,
-            "moved": move if origin >= 0 else None,
-            "place": place,
+            "name": sites.names[change.site],
+            "longitude": float(sites.lon[change.site]),
+            "latitude": float(sites.lat[change.site]),
+            "moved": change.moved,
+            "place": change.row.place or None,
         }
-        for row, origin, move, east, north, place in zip(
-            rows, origins, moves.tolist(), lon, lat, words, strict=True
-        )
+        for change in changes(subject, before)[0]
     ]
 
 
-def show_gaps(gaps: list[Record], k: int, scale: Scale) -> None:
-    rows = [
-        (
-            str(rank),
-            f"{readable(gap['distance'])} {scale.unit}",
-            *_where(gap),
-            _around(gap["sites"]),
-        )
-        for rank, gap in enumerate(gaps, 1)
-    ]
-    which = "the sites around them" if k == 1 else f"their {nth_nearest(k)} sites"
+def show_gaps(subject: Subject, gaps: Sequence[Gap]) -> None:
+    rows = [(row.distance, row.position, row.place, row.sites) for row in _rows(subject, gaps)]
+    which = "the sites around them" if subject.study.k == 1 else f"their {subject.nearest} sites"
+    _show_ranked(f"The largest gaps, and {which}", rows)
+
+
+def show_gains(subject: Subject, gaps: Sequence[Gap], r: float) -> None:
+    rows = [(f"+{row.gain}", row.position, row.place) for row in _rows(subject, gaps)]
+    _show_ranked(f"{gains_title(subject, f'{r:,g} {subject.scale.unit}')}, after those above", rows)
+
+
+def show_changes(subject: Subject, before: Sites) -> None:
+    found, count = changes(subject, before, _MOST_CHANGES)
+    rows = [(row.name, row.move, row.position, row.place) for *_, row in found]
+    part = f" (the first {len(rows)} of {count:,}; --json has all)" if len(rows) < count else ""
     if rows:
-        terminal.show_list(f"The largest gaps, and {which}", rows, flush_right=(0, 1))
+        terminal.show_list(f"New and moved sites{part}", rows)
 
 
-def show_gains(ranked: list[Record], law: NearestSiteDistance, scale: Scale) -> None:
-    over = law.domain
-    for each in ranked:
-        rows = [
-            (str(rank), f"+{over.amount(gap['gain'])}", *_where(gap))
-            for rank, gap in enumerate(each["gaps"], 1)
-        ]
-        reach = f"{each['within']:,g} {scale.unit}{of_sites(law.k)}"
-        title = f"Where a new site brings the most {over.counts} within {reach}, after those above"
-        if rows:
-            terminal.show_list(title, rows, flush_right=(0, 1))
+def _rows(subject: Subject, gaps: Sequence[Gap]) -> list[GapRow]:
+    return gap_rows(subject, gaps, subject.scale.per_radian, decimals=4, separator="; ")
 
 
-def show_changes(changes: list[Record], scale: Scale) -> None:
-    rows = [
-        (change["name"], _move(change["moved"], scale), *_where(change))
-        for change in changes[:_MOST_CHANGES]
-    ]
-    part = f" (the first {len(rows)} of {len(changes):,}; --json has all)"
+def _show_ranked(title: str, rows: Sequence[Sequence[str]]) -> None:
     if rows:
-        terminal.show_list("New and moved sites" + part * (len(rows) < len(changes)), rows)
-
-
-def _where(record: Record) -> tuple[str, str]:
-    return position(record["longitude"], record["latitude"], 4), record["place"] or ""
-
-
-def _around(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMES
-    return "; ".join(names[:_MOST_NAMES]) + f" and {rest:,} more" * (rest > 0)
-
-
-def _move(distance: float | None, scale: Scale) -> str:
-    return "new" if distance is None else f"moved {readable(distance)} {scale.unit}"
+        ranked = [(str(rank), *row) for rank, row in enumerate(rows, 1)]
+        terminal.show_list(title, ranked, flush_right=(0, 1))

@@ -87,9 +87,8 @@ def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[[float],
         transient=True,
         disable=not console.is_terminal,
     )
-    task = bar.add_task(
-        printable(what) + " (Ctrl+C keeps the result so far)" * stoppable, total=None
-    )
+    hint = " (Ctrl+C keeps the result so far)" if stoppable else ""
+    task = bar.add_task(printable(what) + hint, total=None)
     # A log has no bar, so it gets one line if the work turns out long.
     line = threading.Timer(_LOG_AFTER_SECONDS, notes, [[] if console.is_terminal else [f"{what}…"]])
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sphcore._columns.colouring import Colouring, colouring_of
 from sphcore._columns.filters import Where, checked_where, kept_texts, name_and_sign, remark_on
 from sphcore._columns.selection import row_indices
-from sphcore._columns.suggestions import advice, folded, listed, quoted
+from sphcore._columns.suggestions import advice, all_quoted, folded, quoted
 from sphcore._columns.values import (
     Array,
     LazyColumn,
@@ -282,7 +282,7 @@ class Columns(Mapping[str, Array]):
             return asked
         alike = [name for name in self if folded(name) == folded(asked)]
         if len(alike) > 1:
-            raise InputError(f"{quoted(asked)} may mean the column {listed(alike, ' or ')}.")
+            raise InputError(f"{quoted(asked)} may mean the column {all_quoted(alike, ' or ')}.")
         if not alike:
             raise InputError(self._unknown(asked))
         return alike[0]
@@ -315,7 +315,7 @@ class Columns(Mapping[str, Array]):
         )
 
     def __repr__(self) -> str:
-        return f"<Columns: {listed(list(self)) or 'none'}; {self.count:,} rows>"
+        return f"<Columns: {all_quoted(list(self)) or 'none'}; {self.count:,} rows>"
 
 
 def filter_remarks(columns: Columns, where: Where) -> list[str]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numbers
 import operator
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from sphcore._columns.suggestions import advice, folded, listed, quoted
+from sphcore._columns.suggestions import advice, all_quoted, folded, quoted
 from sphcore._columns.values import (
     LazyColumn,
     Value,
@@ -17,10 +17,19 @@ from sphcore._columns.values import (
     text_of,
 )
 from sphcore._errors import InputError
+from sphcore._text import counted, listed, shortened
 
 Where = Mapping[str, Any]
 _WHERE_FORM = '{"type": ["A", "B"], "owner": "X"}'
-_WORDS = {"!=": "is not", ">=": "is at least", "<=": "is at most", ">": "is above", "<": "is below"}
+# What may follow a column's name in a filter, with its symbol and its words.
+SIGNS = {
+    "": (":", "is"),
+    "!=": (" ≠", "is not"),
+    ">=": (" ≥", "is at least"),
+    "<=": (" ≤", "is at most"),
+    ">": (" >", "is above"),
+    "<": (" <", "is below"),
+}
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
     "<=": operator.le,
@@ -58,35 +67,48 @@ def checked_where(where: object) -> dict[str, list[Value]]:
     return checked
 
 
-def name_and_sign(key: str, names: Iterable[str]) -> tuple[str, str]:
+def name_and_sign(key: str, names: Collection[str]) -> tuple[str, str]:
     """A key such as `beds>=` as a column and a test. A column's own name wins over any sign."""
     known = set(map(folded, names))
     if folded(key) in known:
-        return key, "="
+        return key, ""
     if key.endswith("=") and folded(key[:-1]) in known:  # as `--where 'beds>=3'` arrives
-        return key[:-1], "="
-    sign = next((sign for sign in _WORDS if key.rstrip().endswith(sign)), "=")
-    return key.rstrip().removesuffix(sign).rstrip() if sign != "=" else key, sign
+        return key[:-1], ""
+    for sign in SIGNS:
+        if sign and key.rstrip().endswith(sign):
+            name = key.rstrip().removesuffix(sign)
+            return name if name in names else name.rstrip(), sign
+    return key, ""
 
 
-def described(where: Mapping[str, Sequence[Value]], names: Iterable[str]) -> str:
+def is_comparison(sign: str) -> bool:
+    return sign in _COMPARISONS
+
+
+def described(where: Mapping[str, Sequence[Value]], names: Collection[str]) -> str:
     """Such as "'type' is 'A' or 'B', and 'beds' is at least 9". `names` are the columns'."""
     parts = []
     for key, values in where.items():
         name, sign = name_and_sign(key, names)
         texts = list(map(text_of, values))
-        shown = " and ".join(texts) if sign in _COMPARISONS else listed(texts, " or ")
-        parts.append(f"{quoted(name)} {verb(sign)} {shown or 'in an empty list'}")
+        shown = " and ".join(texts) if sign in _COMPARISONS else all_quoted(texts, " or ")
+        parts.append(f"{quoted(name)} {SIGNS[sign][1]} {shown or 'in an empty list'}")
     return ", and ".join(parts)
 
 
-def verb(sign: str) -> str:
-    return _WORDS.get(sign, "is")
+def described_briefly(where: Mapping[str, Sequence[str]], names: Collection[str]) -> str:
+    """For a title, such as "type: A, B; beds ≥ 9"."""
+    parts = []
+    for key, texts in where.items():
+        name, sign = name_and_sign(key, names)
+        values = listed([shortened(text, 30) for text in texts], 3)
+        parts.append(f"{shortened(name, 30)}{SIGNS[sign][0]} {values}")
+    return "; ".join(parts)
 
 
 def kept_texts(name: str, sign: str, column: LazyColumn, values: list[Value]) -> set[str]:
     """The column's texts that pass one test."""
-    if sign == "=":
+    if not sign:
         return matching_texts(name, column, values)
     if sign == "!=":
         return column.distinct.keys() - matching_texts(name, column, values, must_exist=False)
@@ -97,7 +119,7 @@ def kept_texts(name: str, sign: str, column: LazyColumn, values: list[Value]) ->
         raise InputError(f"{quoted(name)} can only be compared with a number, not {quoted(wrong)}.")
     numbers = _numbers_in(column)
     if not numbers and any(column.distinct):
-        texts = listed(list(column.distinct))
+        texts = all_quoted(list(column.distinct))
         raise InputError(f"The column {quoted(name)} holds no numbers to compare, only {texts}.")
     test = _COMPARISONS[sign]
     return {text for text, n in numbers.items() if all(test(n, bound) for bound in bounds)}
@@ -113,9 +135,9 @@ def remark_on(name: str, sign: str, column: LazyColumn, values: list[Value]) -> 
         return f"The filter on {quoted(name)} leaves out nothing. {hint}"
     spellings = set(map(folded, found))
     if others := [t for t in column.distinct if folded(t) in spellings and t not in found]:
-        fate, wish = ("left out", "kept") if sign == "=" else ("kept", "left out")
+        fate, wish = ("kept", "left out") if sign else ("left out", "kept")
         return (
-            f"The column {quoted(name)} also holds {listed(others)}, which the filter {fate}. "
+            f"The column {quoted(name)} also holds {all_quoted(others)}, which the filter {fate}. "
             f"Give each spelling that you want {wish}."
         )
     return ""
@@ -125,8 +147,8 @@ def _remarks_on_numbers(name: str, column: LazyColumn) -> Iterator[str]:
     numbers = _numbers_in(column)
     if others := [text for text in column.distinct if text not in numbers]:
         rows = sum(map(column.distinct.__getitem__, others))
-        which = f"{rows:,} row{'s' if rows > 1 else ''} with no number in {quoted(name)}"
-        yield f"The filter left out {which}: {listed(others)}."
+        which = f"{counted(rows, 'row')} with no number in {quoted(name)}"
+        yield f"The filter left out {which}: {all_quoted(others)}."
     marked = [text for text in numbers if "." in text or "," in text]
     if column.is_text and marked and all(map(_MAY_BE_GROUPED.fullmatch, marked)):
         number = numbers[marked[0]].normalize()
@@ -182,7 +204,7 @@ def matching_texts(
         if must_exist and not texts:
             what = f"the value {quoted(text)}" if text else "a blank"
             hint = advice(text, distinct, "values") if distinct else ""
-            if sign := next((sign for sign in _WORDS if text.startswith(sign)), ""):
+            if sign := next((sign for sign in SIGNS if sign and text.startswith(sign)), ""):
                 hint = f"A sign goes with the column's name, as in {quoted(name + sign)}."
             raise NoSuchValue(f"No row has {what} in the column {quoted(name)}. {hint}".strip())
         found.update(texts)

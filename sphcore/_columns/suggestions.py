@@ -15,8 +15,8 @@ def folded(text: str) -> str:
 
 def advice(text: str, known: Collection[str], noun: str) -> str:
     if nearest := _nearest(text, known):
-        return f"Did you mean {listed(nearest, ' or ')}?"
-    return f"The {noun} are {listed(list(known))}."
+        return f"Did you mean {all_quoted(nearest, ' or ')}?"
+    return f"The {noun} are {all_quoted(list(known))}."
 
 
 def _nearest(text: str, known: Collection[str]) -> list[str]:
@@ -53,7 +53,7 @@ def quoted(value: object, most: int = 40) -> str:
     return f"'{printable(text[:most])}{'…' if len(text) > most else ''}'"
 
 
-def listed(texts: Sequence[str], separator: str = ", ") -> str:
+def all_quoted(texts: Sequence[str], separator: str = ", ") -> str:
     shown = [quoted(text) if text else "blank" for text in texts[:_MOST_SHOWN]]
     rest = len(texts) - len(shown)
     return separator.join([*shown, f"{rest:,} more"] if rest else shown)

@@ -1,1 +1,1 @@
-"""Maps and plots for print, on matplotlib. `subject` and `changes` do not import it."""
+"""Maps and plots for print, on matplotlib."""

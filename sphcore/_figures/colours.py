@@ -26,24 +26,23 @@ class Colours(NamedTuple):
     norm: BoundaryNorm
 
 
-def colours_of(law: Law, factor: float) -> Colours:
-    """`factor` turns the law's unit into the one shown."""
-    limits, is_even = _limits(law, factor)
+def colours_of(law: Law) -> Colours:
+    limits, is_even = _limits(law)
     first, last = _OF_DOTS if law.discrete else _OF_AREAS
     cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(first, last, len(limits) - 1)))
     return Colours(limits, is_even, cmap, BoundaryNorm(limits, cmap.N, clip=True))
 
 
-def _limits(law: Law, factor: float) -> tuple[Floats, bool]:
+def _limits(law: Law) -> tuple[Floats, bool]:
     """From the least distance to the largest, through round ones; and whether those are even.
 
     Where a long tail would put nearly everything in the first class, the limits grow by factors.
     """
-    low, high = (end * factor for end in law.support())
+    low, high = law.support()
     if high - low <= 1e-9 * high:  # all at one distance
         return np.array([0.0, high or 1.0]), True
     low *= low > high / 10_000  # the half metre between twins is not worth a label
-    near, most = law.icdf([0.05, 0.9]) * factor
+    near, most = law.icdf([0.05, 0.9])
     if most - low < (high - low) / 5 and low < high / 20:
         inner = round_series(max(near, 1.5 * low, high / 2000), high / 1.1)
         return np.concatenate([[low], inner[1 - _MOST_CLASSES :], [high]]), False

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,6 +16,7 @@ from matplotlib.transforms import offset_copy
 from sphcore._errors import InputError
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper, ranks
+from sphcore._figures.curves import Curves
 from sphcore._figures.lettering import (
     FAMILY,
     add_title,
@@ -27,10 +28,11 @@ from sphcore._figures.lettering import (
 )
 from sphcore._figures.numbers import plain
 from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT
-from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._text import nth_nearest
+from sphcore._wording.phrases import coverage_line, distance_title
 
 _POINTS, _MOST_STEPS = 400, 2000
 _WIDTH, _HEIGHT = 140 * MM, 95 * MM
@@ -41,7 +43,7 @@ _LONGEST_KEY = {2: 205, 3: 170}  # points, by the legend's columns
 
 
 def draw_distribution(
-    subject: Subject[Law],
+    shown: Curves,
     ax: Axes | None,
     curve: str,
     sample: Simulation | None,
@@ -53,16 +55,16 @@ def draw_distribution(
         raise InputError(f"curve must be both, cdf or pdf, not {curve!r}.")
     if lower and curve == "pdf":
         raise InputError("lower draws CDFs, so curve must be both or cdf.")
-    is_own, below = ax is None, ranks.lower_laws(subject.law) if lower else []
+    is_own, below = ax is None, ranks.lower_laws(shown.law) if lower else []
     if ax is None:
         ax = paper.new_figure(_WIDTH, _HEIGHT, pyplot, is_laid_out=True).add_subplot(
             facecolor="white"
         )
-    keys = _draw_curves(subject, paper.checked_axes(ax), curve, sample, below)
-    if isinstance(subject.law, NearestSiteDistance):
-        nearest, width = cast(Subject[NearestSiteDistance], subject), paper.size_of(ax)[0]
-        add_title(ax, nearest, width, lower=bool(below))
-        if lines := wrapped(caution(nearest), TEXT, width / 2):
+    keys = _draw_curves(shown, paper.checked_axes(ax), curve, sample, below)
+    if shown.subject:
+        width = paper.size_of(ax)[0]
+        add_title(ax, shown.subject, width, lower=bool(below))
+        if lines := wrapped(caution(shown.subject), TEXT, width / 2):
             keys.append(Line2D([], [], ls="none", label="\n".join(lines)))
     if is_own:  # beneath the plot, where it can hide no curve
         foot = offset_copy(ax.transAxes, ax.figure, y=-_LEGEND_BELOW, units="points")  # type: ignore[arg-type]
@@ -73,12 +75,12 @@ def draw_distribution(
     return ax
 
 
-def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
+def draw_side_by_side(shown: Curves, sample: Simulation | None) -> Axes:
     """The CDF beside the density, on a sheet of their own. Returns the first."""
-    longer_keys = 6 * len(subject.reaches) * (subject.k > 1)
+    longer_keys = 6 * len(shown.reaches) if shown.k > 1 else 0
     figure = paper.new_figure(180 * MM, 76 * MM + longer_keys, pyplot=False, is_laid_out=True)
     left, right = figure.subplots(1, 2, subplot_kw={"facecolor": "white"})
-    keys = _draw_curves(subject, left, "cdf", sample) + _draw_curves(subject, right, "pdf", sample)
+    keys = _draw_curves(shown, left, "cdf", sample) + _draw_curves(shown, right, "pdf", sample)
     distinct = {key.get_label(): key for key in keys if key.get_label() not in _EXACT_DENSITIES}
     keys[0].set_label("Exact")
     left.yaxis.label.set_text("\n".join(wrapped(left.get_ylabel(), TEXT + 0.5, _SHORT_AXIS)))
@@ -87,28 +89,28 @@ def draw_side_by_side(subject: Subject[Law], sample: Simulation | None) -> Axes:
 
 
 def _draw_curves(
-    subject: Subject[Law],
+    shown: Curves,
     ax: Axes,
     curve: str,
     sample: Simulation | None,
     lower: Sequence[Law] = (),
 ) -> list[Artist]:
     """Returns what the legend should name. `lower` are the laws of the ranks below k."""
-    laws = [law for law in (subject.law, subject.baseline, *lower) if law]
-    low = min(law.support()[0] for law in laws) * subject.factor
-    high = max(law.support()[1] for law in laws) * subject.factor
+    laws = [law for law in (shown.law, shown.baseline, *lower) if law]
+    low = min(law.support()[0] for law in laws) * shown.factor
+    high = max(law.support()[1] for law in laws) * shown.factor
     start = low - (high - low) / 20 if high / 2 < low < high else 0.0
     ax.set_xlim(start, start + 1.03 * (high - start) or 1)
-    _dress(ax.xaxis, f"Distance ({subject.scale.unit})" if lower else subject.axis_title, plain)
+    title = distance_title(shown.k, shown.scale.unit).capitalize()
+    _dress(
+        ax.xaxis, title if shown.subject and not lower else f"Distance ({shown.scale.unit})", plain
+    )
     ax.grid(color=paper.RULE, linewidth=0.4, alpha=0.6)
     ax.set_axisbelow(True)
-    if curve == "pdf":
-        keys = _density(subject, ax, sample, alone=True)
-    else:
-        keys = _shares(subject, ax, sample)
+    keys = _density(shown, ax, sample, alone=True) if curve == "pdf" else _shares(shown, ax, sample)
     if curve == "both":
         behind = ax.twinx()
-        keys += _density(subject, behind, sample, alone=False)
+        keys += _density(shown, behind, sample, alone=False)
         behind.grid(False)
         behind.set_frame_on(False)
         behind.set_zorder(ax.get_zorder() - 1)
@@ -118,13 +120,13 @@ def _draw_curves(
     ax.spines["top"].set_visible(False)
     ax.spines["right"].set_visible(curve == "both")
     if lower:
-        keys[0].set_label(f"{subject.nearest} site")
+        keys[0].set_label(f"{nth_nearest(shown.k)} site")
         for key in keys[1:]:  # which of the curves they are about
             what = str(key.get_label()).lower().removeprefix("exact ")
-            key.set_label(f"{subject.nearest.split()[0]}: {what.replace(':', '')}")
+            key.set_label(f"{nth_nearest(shown.k).split()[0]}: {what.replace(':', '')}")
         curves = [_cdf(law) for law in lower]
-        keys.insert(0, ranks.draw_ranks(subject, ax, lower, curves))
-    return keys + _reaches(subject, ax, lower, with_share=curve != "pdf")
+        keys.insert(0, ranks.draw_ranks(shown, ax, lower, curves))
+    return keys + _reaches(shown, ax, lower, with_share=curve != "pdf")
 
 
 def _folded(keys: Iterable[Artist], columns: int) -> list[Artist]:
@@ -143,8 +145,8 @@ def _add_legend(holder: Any, keys: list[Artist], **options: Any) -> None:
         text.set(parse_math=False, usetex=False)
 
 
-def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[Artist]:
-    law, factor, keys = subject.law, subject.factor, list[Artist]()
+def _shares(shown: Curves, ax: Axes, sample: Simulation | None) -> list[Artist]:
+    law, factor, keys = shown.law, shown.factor, list[Artist]()
     steps = "steps-post" if law.discrete else "default"
     r, shares = _cdf(law)
     keys += ax.plot(r * factor, shares, color=EXACT, lw=1.5, ds=steps, label="Exact CDF", zorder=3)
@@ -157,29 +159,29 @@ def _shares(subject: Subject[Law], ax: Axes, sample: Simulation | None) -> list[
         )
         line: dict[str, Any] = {"color": SIMULATED, "lw": 2.8, "ls": (0, (1.2, 1)), "zorder": 2.5}
         label = f"Simulated, {sample.count:,} points"
-        keys += ax.plot(sample.r * factor, sample.cdf, ds="steps-post", label=label, **line)
-    if subject.baseline:
-        r, shares = _cdf(subject.baseline)
+        keys += ax.plot(
+            sample.r * _factor_of(sample, shown), sample.cdf, ds="steps-post", label=label, **line
+        )
+    if shown.baseline:
+        r, shares = _cdf(shown.baseline)
         keys += ax.plot(r * factor, shares, "--", color=MUTED, lw=1.1, ds=steps, label="Baseline")
     marks = zip(
         ("Median", "95th percentile"), (0.5, 0.95), law.icdf([0.5, 0.95]), "os", strict=True
     )
     for name, share, distance, marker in marks:
-        label = f"{name}: {subject.scale.distance(distance / law.radius)}"
+        label = f"{name}: {shown.scale.distance(distance / law.radius)}"
         look: dict[str, Any] = {"ms": 4, "mfc": "white", "mec": EXACT, "mew": 1, "zorder": 5}
         keys += ax.plot(distance * factor, share, marker, label=label, **look)
     ax.set_ylim(0, 1.02)
     # The figure's title gives their number, for which the axis is too short.
-    who = f"the {law.domain.counts}" if isinstance(law, NearestSiteDistance) else subject.quantity
+    who = f"the {law.domain.counts}" if isinstance(law, NearestSiteDistance) else shown.whole
     title = f"Cumulative share of {who}"
     _dress(ax.yaxis, title, lambda share: f"{plain(100 * share)}%")
     return keys
 
 
-def _density(
-    subject: Subject[Law], ax: Axes, sample: Simulation | None, *, alone: bool
-) -> list[Artist]:
-    law, factor, keys = subject.law, subject.factor, list[Artist]()
+def _density(shown: Curves, ax: Axes, sample: Simulation | None, *, alone: bool) -> list[Artist]:
+    law, factor, keys = shown.law, shown.factor, list[Artist]()
     r, density = _pdf(law)
     name = _EXACT_DENSITIES[law.discrete]
     if alone:
@@ -189,44 +191,47 @@ def _density(
         keys.append(ax.fill_between(r * factor, density / factor, label=f"{name} (right)", **look))
     peak = top = density.max()
     if sample:
-        bars = sample.density / factor, sample.edges * factor
+        own = _factor_of(sample, shown)
+        bars = sample.density / own, sample.edges * own
         look = {
             "fill": alone,
             "color": SIMULATED,
             "alpha": 0.3 if alone else 0.6,
-            "lw": 0.6 * (not alone),
+            "lw": 0 if alone else 0.6,
         }
         keys.append(ax.stairs(*bars, label="Simulated histogram", **look))
-        top = max(top, sample.density.max())
-    if subject.baseline and alone:
-        r, density = _pdf(subject.baseline)
+        top = max(top, bars[0].max() * factor)
+    if shown.baseline and alone:
+        r, density = _pdf(shown.baseline)
         keys += ax.plot(r * factor, density / factor, "--", color=MUTED, lw=1.1, label="Baseline")
         top = max(top, density.max())
     ax.set_ylim(0, 1.06 * min(top, 2.5 * peak) / factor)
-    _dress(ax.yaxis, f"Density (per {subject.scale.unit.removesuffix('s')})", plain)
+    _dress(ax.yaxis, f"Density (per {shown.scale.unit.removesuffix('s')})", plain)
     return keys
 
 
-def _reaches(
-    subject: Subject[Law], ax: Axes, lower: Sequence[Law], *, with_share: bool
-) -> list[Artist]:
+def _reaches(shown: Curves, ax: Axes, lower: Sequence[Law], *, with_share: bool) -> list[Artist]:
     keys: list[Artist] = []
-    for reach, dashes in zip(subject.reaches, paper.REACH_STYLES, strict=False):
-        r, share = reach * subject.scale.per_radian, subject.share_within(reach)
+    for r, dashes in zip(shown.reaches, paper.REACH_STYLES, strict=False):
+        share = shown.share_within(r)
         look: dict[str, Any] = {
             "color": REACH,
             "lw": 0.9,
             "ls": dashes,
-            "label": subject.coverage(reach),
+            "label": coverage_line(shown.scale.length(r, trim=True), shown.k, share, shown.whole),
         }
         if with_share:
             keys += ax.plot([r, r, 0], [0, share, share], **look)
             if lower:
-                crossings = [share, *(subject.share_within(reach, law) for law in lower[::-1])]
+                crossings = [share, *(shown.share_within(r, law) for law in lower[::-1])]
                 ax.plot([r] * len(crossings), crossings, "o", color=REACH, ms=2.2, zorder=4.5)
         else:
             keys.append(ax.axvline(r, **look))
     return keys
+
+
+def _factor_of(sample: Simulation, shown: Curves) -> float:
+    return shown.scale.per_radian / sample.law.radius
 
 
 def _grid(law: Law) -> Floats:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex
 from matplotlib.ticker import MaxNLocator
 
-from sphcore._districts.table import DistrictTable
+from sphcore._districts.districts import DistrictTable, divider_of
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
 from sphcore._figures import context
@@ -20,9 +20,10 @@ from sphcore._figures.lettering import legible, width_of
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import INK, SMALL
 from sphcore._figures.sheet import Sheet
-from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._wording.districts import district_columns
+from sphcore._wording.subject import Subject
 
 _MOST_CLASSES = 10
 _MOST_NAMES = 40
@@ -33,7 +34,7 @@ _ABOVE_BORDERS = 5  # the basemap's, which would not match the districts'
 
 
 def draw_districts(
-    subject: Subject[NearestSiteDistance],
+    subject: Subject,
     table: DistrictTable,
     ax: Axes | None = None,
     *,
@@ -50,7 +51,7 @@ def draw_districts(
     order = order[(table.rows[order] < len(table.districts)) & (table.columns["mean"][order] >= 0)]
     if not len(order):
         return None
-    shapes = table.districts._division(table.law.domain).shapes[table.rows[order]]
+    shapes = divider_of(table.districts).division(table.law.domain).shapes[table.rows[order]]
     colours = _colours(values[order], shade)
     shades = np.asarray(colours.norm(values[order]))
     # Districts of one shade make one path, unless the small ones must be laid over the large.
@@ -78,41 +79,25 @@ def draw_districts(
     return sheet.finish(title=title)
 
 
-def _figure(
-    subject: Subject[NearestSiteDistance], table: DistrictTable, shade: str
-) -> tuple[Floats, str]:
+def _figure(subject: Subject, table: DistrictTable, shade: str) -> tuple[Floats, str]:
     """By row, in the unit shown; and its title."""
-    columns, domain, scale = table.columns, table.law.domain, subject.scale
-    to = f" to the {subject.nearest} site" if subject.k > 1 else ""
-    size = subject.factor**domain.dimension
-    unit = f" ({scale.area_unit})" if domain.dimension else ""
-    figures = {
-        "mean": (columns["mean"] * subject.factor, f"Mean distance{to} ({scale.unit})"),
-        "max": (columns["max"] * subject.factor, f"Largest distance{to} ({scale.unit})"),
-        "amount": (columns[domain.quantity] * size, domain.heading + unit),
-        "sites": (columns["sites"], "Sites"),
-    }
-    for r in table.within[:1]:
-        reach = scale.distance(r / table.law.radius, trim=True)
-        within = f"{domain.heading} within {reach}{subject.of_sites or ' of a site'} (%)"
-        beyond = f"{domain.heading} beyond {reach} from the {subject.nearest} site{unit}"
-        figures["within"] = 100 * columns[table.key("within", r)], within
-        figures["beyond"] = columns[table.key("beyond", r)] * size, beyond
-    if not isinstance(shade, str) or shade not in figures:
+    figures = {column.key: column for column in district_columns(table, subject.scale)}
+    if not isinstance(shade, str) or shade not in figures or shade[-1].isdigit():
         raise InputError(
             "shade must be mean, max, amount or sites, or with a distance also within or beyond, "
             f"not {shade!r}."
         )
-    return figures[shade]
+    column = figures[shade]
+    return column.values[:-1], column.full_title + (f" ({column.unit})" if column.unit else "")
 
 
-def _frames(subject: Subject[NearestSiteDistance], shapes: np.ndarray) -> tuple[Frame, list[Frame]]:
+def _frames(subject: Subject, shapes: np.ndarray) -> tuple[Frame, list[Frame]]:
     """Round the districts, or round what is measured if that is less."""
     law, corners = subject.law, shapely.get_coordinates(shapes)
     lon, lat = corners[:: len(corners) // _FRAMING_POINTS + 1].T
     outline = WeightedPoints(lon, lat, np.ones(len(lon)))
     laws = law, NearestSiteDistance(law.sites, outline, law.radius, k=law.k, reuse=law)
-    frames = (frames_of(each, subject.scale.per_radian) for each in laws)
+    frames = map(frames_of, laws)
     main, outlying, _ = min(frames, key=lambda found: found[0].width * found[0].height)
     return main, outlying
 

@@ -10,9 +10,11 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
+from sphcore._domains.domain import origin_of
 from sphcore._figures.frames import Frame, WorldFrame
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, unit
 from sphcore._index.thinning import thinned
+from sphcore._laws.drawing import domain_outline
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites
 
@@ -27,11 +29,12 @@ _FEW_POINTS = 20
 _CLOSE_NETWORK = 1 / 8  # of the map's width
 
 
-def frames_of(law: NearestSiteDistance, radius: float) -> tuple[Frame, list[Frame], Frame | None]:
+def frames_of(law: NearestSiteDistance) -> tuple[Frame, list[Frame], Frame | None]:
     """The main frame, one for each outlying part, and a close view of sites that crowd together."""
     points, weights = _spread(law)
     # A few weighted points close together mean little without the sites that serve them.
-    least = 2.2 * law.support()[0] / law.radius if law.discrete else 0.0
+    radius = law.radius
+    least = 2.2 * law.support()[0] / radius if law.discrete else 0.0
     main, *outlying = _groups(points, weights, law.discrete)
     frame = _around(main, radius, min(least, 1.5))
     if frame is None or not all(_around(part, radius) for part in outlying):
@@ -51,8 +54,8 @@ def _close_view(sites: Sites, frame: Frame) -> Frame | None:
 
 def _spread(law: NearestSiteDistance) -> tuple[Floats, Floats]:
     """Points that reach every part of the domain, and the share of it that each stands for."""
-    domain = law.domain._cut_to or law.domain
-    edge, _, values = domain._outline()
+    domain = origin_of(law.domain).cut_to or law.domain
+    edge, _, values = domain_outline(domain)
     if not domain.area:
         return edge, values["weight"]
     inside = domain.random_points(3000, rng=0)

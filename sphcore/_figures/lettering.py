@@ -17,8 +17,7 @@ from matplotlib.textpath import text_to_path
 from sphcore._columns.filters import described
 from sphcore._columns.suggestions import printable
 from sphcore._figures.paper import INK, MUTED, TEXT, TITLE
-from sphcore._figures.subject import Subject
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._wording.subject import Subject
 
 FAMILY = "DejaVu Sans"  # it comes with matplotlib
 LINE = 1.25  # of the size of the type
@@ -40,15 +39,13 @@ def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, An
     }
 
 
-def add_title(
-    ax: Axes, subject: Subject[NearestSiteDistance], width: float, *, lower: bool = False
-) -> float:
+def add_title(ax: Axes, subject: Subject, width: float, *, lower: bool = False) -> float:
     """Says what is measured. Returns the points that it takes above `ax`."""
     domain = subject.law.domain
-    place = legible(subject.describe(domain).name, 90) or "the region"
+    place = legible(subject.region.name, 90) or "the region"
     if domain.counts in ("people", "points"):  # a file's name does not say who is counted
         place = f"the {domain.whole} of {place}"
-    lines = wrapped(subject.heading(subject.law.sites, place, lower=lower), TITLE, width)
+    lines = wrapped(subject.heading(place, lower=lower), TITLE, width)
     remarks = remark_lines(subject, width)
     pad = 8 + LINE * TEXT * len(remarks)
     ax.set_title("\n".join(lines), pad=pad, **style(place, TITLE))
@@ -59,7 +56,7 @@ def add_title(
     return pad + LINE * TITLE * len(lines)
 
 
-def remark_lines(subject: Subject[NearestSiteDistance], width: float) -> list[str]:
+def remark_lines(subject: Subject, width: float) -> list[str]:
     """What stands under the title: the filter, and the caller's own remark."""
     names = subject.law.sites.columns if subject.where else ()
     chosen = f"Only the sites where {described(subject.where, names)}." if subject.where else ""
@@ -67,12 +64,11 @@ def remark_lines(subject: Subject[NearestSiteDistance], width: float) -> list[st
     return [line for text in sentences for line in wrapped(writable(text), TEXT, width)]
 
 
-def caution(subject: Subject[NearestSiteDistance]) -> str:
+def caution(subject: Subject) -> str:
     """On merged repeats, and for the largest reach that spans too few of a grid's pixels."""
-    sentences = (subject.law.domain.coarse_for(r, subject.scale) for r in subject.reaches[::-1])
     has_repeats = subject.law.k > 1 and subject.law.sites.merged
     merged = "Sites at one position count once. " if has_repeats else ""
-    return (merged + next(filter(None, sentences), "")).strip()
+    return (merged + "".join(subject.coarse_notes[-1:])).strip()
 
 
 def font_for(text: str, size: float, **font: Any) -> FontProperties:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from sphcore._domains.domain import origin_of
 from sphcore._figures import context
 from sphcore._figures.framing import frames_of
 from sphcore._figures.graticule import draw_graticule
@@ -15,20 +16,20 @@ from sphcore._figures.markers import Markers
 from sphcore._figures.panel import Panel
 from sphcore._figures.shading import Shading
 from sphcore._figures.sheet import Sheet
-from sphcore._figures.subject import Subject
-from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
+from sphcore._wording.phrases import distance_title
+from sphcore._wording.subject import Subject
 
 
 def draw_map(
-    subject: Subject[NearestSiteDistance],
+    subject: Subject,
     ax: Axes | None,
     gaps: Sequence[Gap],
     pyplot: bool,
     *,
     title: bool = True,
 ) -> Axes:
-    frames, colouring = frames_of(subject.law, subject.scale.per_radian), subject.colouring
+    frames, colouring = frames_of(subject.law), subject.colouring
     sheet = Sheet(subject, frames, ax, pyplot, len(colouring.legend) + 1 if colouring else 0)
     shading, markers, footer = Shading(subject), Markers(subject, gaps), sheet.footer
     for panel in (sheet.main, *sheet.insets):
@@ -36,7 +37,8 @@ def draw_map(
     if shading.people:
         shading.people.add_bar(footer)
     else:
-        footer.add_colour_bar(shading.colours, subject.axis_title, bool(shading.is_veiled))
+        key = distance_title(subject.study.k, subject.scale.unit).capitalize()
+        footer.add_colour_bar(shading.colours, key, bool(shading.is_veiled))
     if colouring and markers.class_keys:
         footer.add_legend(markers.class_keys, writable(colouring.title))
     footer.add_legend([*markers.keys.values(), *shading.keys.values()])
@@ -45,7 +47,7 @@ def draw_map(
 
 def _draw_panel(
     panel: Panel,
-    subject: Subject[NearestSiteDistance],
+    subject: Subject,
     shading: Shading,
     markers: Markers,
     *,
@@ -63,4 +65,6 @@ def _draw_panel(
         draw_graticule(panel)
     markers.write(panel)
     if earth:
-        context.name_places(panel, earth.labels, subject.law.domain._cut_to or subject.law.domain)
+        context.name_places(
+            panel, earth.labels, origin_of(subject.law.domain).cut_to or subject.law.domain
+        )

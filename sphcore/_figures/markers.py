@@ -14,11 +14,10 @@ from sphcore._columns.colouring import Colouring
 from sphcore._figures.lettering import legible, writable
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import BASELINE, CHANGED, GAP, INK, SMALL
-from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
-from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap
 from sphcore._text import counted
+from sphcore._wording.subject import Subject
 
 _MOST_NAMED = 40  # sites in a panel; the names of more would hide the map
 _MOST_UNCOVERED = 250  # sites in a panel; among more, names would find no room between them
@@ -38,7 +37,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 class Markers:
     """What all the panels of one map share."""
 
-    def __init__(self, subject: Subject[NearestSiteDistance], gaps: Sequence[Gap]) -> None:
+    def __init__(self, subject: Subject, gaps: Sequence[Gap]) -> None:
         self._subject, self._sites, self._gaps = subject, subject.law.sites, gaps
         self._before = subject.baseline.sites if subject.baseline else None
         self._changes = self._sites.changes(self._before) if self._before else None
@@ -56,7 +55,7 @@ class Markers:
         size = self._draw_sites(panel, xy)
         self._draw_changes(panel, xy, size)
         places = self.places(panel)
-        largest = self._subject.scale.distance(law.support()[1] / law.radius)
+        largest = self._subject.scale.length(law.support()[1])
         self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank", zorder=26)
         self._mark(panel, "farthest", places[:1], 8.5, f"Farthest point: {largest}", zorder=27)
         panel.take_spots(places[panel.frame.holds(places)], 7)

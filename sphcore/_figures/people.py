@@ -13,9 +13,10 @@ from scipy.ndimage import gaussian_filter
 
 from sphcore._figures.footer import Footer
 from sphcore._figures.panel import Panel
-from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats, to_lonlat
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.drawing import domain_outline
+from sphcore._wording.phrases import beyond_title
+from sphcore._wording.subject import Subject
 
 _SAMPLES_PER_POINT = 2.5
 _BLUR = 0.55  # of a pixel: the least that leaves no ripple between one and the next
@@ -33,13 +34,13 @@ class People:
     The first panel sets the scale of density, for the others too.
     """
 
-    def __init__(self, subject: Subject[NearestSiteDistance]) -> None:
+    def __init__(self, subject: Subject) -> None:
         self._subject, law = subject, subject.law
-        xyz, _, values = law.domain._outline()
+        xyz, _, values = domain_outline(law.domain)
         (self._lon, self._lat), self._people = to_lonlat(xyz), values["weight"]
-        self.reach = max(subject.reaches) if subject.reaches else law.median() / law.radius
-        self._r = subject.scale.distance(self.reach, trim=True)
-        self._beyond = self._people * (law.point_distances() > self.reach * law.radius)
+        self.reach = max(subject.reaches) if subject.reaches else law.median()
+        self._r = subject.scale.length(self.reach, trim=True)
+        self._beyond = self._people * (law.point_distances() > self.reach)
         # Nobody counts people per square metre.
         self._scale = (
             replace(subject.scale, unit="km") if subject.scale.unit == "m" else subject.scale
@@ -71,9 +72,7 @@ class People:
         subject, domain = self._subject, self._subject.law.domain
         within = f"Within the median, {self._r}: half of {domain.whole}"
         within = subject.coverage(self.reach) if subject.reaches else within
-        short = f"Beyond {self._r}"
-        if subject.k > 1:
-            short = f"Fewer than {subject.k} sites within {self._r}"
+        short = beyond_title(self._r, subject.study.k)
         beyond = f"{short}: {domain.amount(self._beyond.sum())} {domain.counts}"
         return {
             label: Patch(fc=ramp(0.6), ec="none", label=label)
@@ -82,7 +81,7 @@ class People:
 
     def add_bar(self, footer: Footer) -> None:
         strength = np.linspace(0, 1, _BAR_STEPS)[None].repeat(2, axis=0)
-        k, names = self._subject.k, [f"within {self._r}", f"beyond {self._r}"]
+        k, names = self._subject.study.k, [f"within {self._r}", f"beyond {self._r}"]
         footer.add_density_bar(
             _colours(strength, np.array([[0.0], [1.0]])),
             names if k == 1 else [f"{k} or more sites", f"fewer than {k}"],

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from sphcore._errors import InputError
+from sphcore._figures.curves import Curves
 from sphcore._figures.lettering import style
 from sphcore._figures.paper import EXACT, INK, SMALL
-from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance
@@ -34,28 +34,28 @@ def lower_laws(law: Law) -> list[NearestSiteDistance]:
 
 
 def draw_ranks(
-    subject: Subject[Law], ax: Axes, lower: Sequence[Law], curves: Sequence[tuple[Floats, Floats]]
+    shown: Curves, ax: Axes, lower: Sequence[Law], curves: Sequence[tuple[Floats, Floats]]
 ) -> Artist:
     """Returns their key. Each curve bears its rank, since print cannot tell 12 colours apart."""
     colours = colormaps["YlGnBu"](np.linspace(0.45, 0.6, len(lower)))
-    steps = "steps-post" if subject.law.discrete else "default"
+    steps = "steps-post" if shown.law.discrete else "default"
     for k, ((r, shares), colour) in enumerate(zip(curves, colours, strict=True), 1):
-        r, shares = np.append(r, subject.law.support()[1]), np.append(shares, 1)
-        ax.plot(r * subject.factor, shares, color=colour, lw=1, ds=steps, gid=f"rank-{k}")
-    laws = [*lower, subject.law]
-    for k, (law, share) in enumerate(zip(laws, _heights(subject, laws), strict=True), 1):
+        r, shares = np.append(r, shown.law.support()[1]), np.append(shares, 1)
+        ax.plot(r * shown.factor, shares, color=colour, lw=1, ds=steps, gid=f"rank-{k}")
+    laws = [*lower, shown.law]
+    for k, (law, share) in enumerate(zip(laws, _heights(shown, laws), strict=True), 1):
         text = "1st" if k == 1 else nth_nearest(k).split()[0]
-        look = style(text, SMALL, EXACT if law is subject.law else INK)
+        look = style(text, SMALL, EXACT if law is shown.law else INK)
         look |= {"ha": "center", "va": "center", "bbox": _BACKING, "zorder": 4}
-        ax.text(law.icdf(share) * subject.factor, share, text, **look)
+        ax.text(law.icdf(share) * shown.factor, share, text, **look)
     few = {1: "Nearest site", 2: "1st and 2nd nearest sites"}
     label = few.get(len(lower), f"1st to {nth_nearest(len(lower))} sites")
     return Line2D([], [], color=colours[len(lower) // 2], lw=1, label=label)
 
 
-def _heights(subject: Subject[Law], laws: Sequence[Law]) -> Floats:
+def _heights(shown: Curves, laws: Sequence[Law]) -> Floats:
     """The share at which each curve is labelled, away from each reach's dots and level line."""
-    dots = [[subject.share_within(r, law) for law in laws] for r in subject.reaches]
+    dots = [[shown.share_within(r, law) for law in laws] for r in shown.reaches]
     taken = np.reshape([*dots, *([row[-1]] * len(laws) for row in dots)], (-1, len(laws)))
     stairs = [top - _STEP * np.arange(len(laws))[::-1] for top in _TOPS]
     return max(stairs, key=lambda own: np.abs(taken - own).min(initial=_STEP))

@@ -13,17 +13,18 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.patheffects import withStroke
 
+from sphcore._domains.domain import ground_of, origin_of
 from sphcore._drawing.cell_fans import cell_fans
 from sphcore._figures import paper
 from sphcore._figures.colours import WATER_VEIL, colours_of
 from sphcore._figures.context import Earth
 from sphcore._figures.panel import Panel
 from sphcore._figures.people import People
-from sphcore._figures.subject import Subject
 from sphcore._figures.weighted_dots import WeightedDots
 from sphcore._geometry.planar import WORLD
 from sphcore._geometry.vectors import Floats, to_lonlat, towards
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import workings_of
+from sphcore._wording.subject import Subject
 
 _SAMPLES_PER_POINT = 2
 _MOST_CELLS, _ROOM_FOR_A_CELL = 20_000, 250  # in all; and square points of the measured area
@@ -36,14 +37,14 @@ _SEAM = 1e-9  # degrees
 class Shading:
     """What all the panels of one map share."""
 
-    def __init__(self, subject: Subject[NearestSiteDistance]) -> None:
+    def __init__(self, subject: Subject) -> None:
         self._subject, self._law = subject, subject.law
-        self.colours = colours_of(subject.law, subject.factor)
+        self.colours = colours_of(subject.law)
         self.people = People(subject) if subject.law.domain.pixel else None
         has_dots = subject.law.discrete and not self.people
         self._dots = WeightedDots(subject, self.colours) if has_dots else None
-        self._cut_to = subject.law.domain._cut_to
-        self._shape, _ = (self._cut_to or subject.law.domain)._ground() or (WORLD, 0)
+        self._cut_to = origin_of(subject.law.domain).cut_to
+        self._shape = ground_of(self._cut_to or subject.law.domain).shape or WORLD
         self.keys: dict[str, Artist] = {}
         self.is_veiled: bool | None = None  # if the first panel measures both land and water
 
@@ -90,7 +91,7 @@ class Shading:
         x = np.linspace(left, right, 2 * columns + 1)[1::2]
         y = np.linspace(bottom, top, 2 * rows + 1)[1::2]
         distance, _ = self._law.nearest(*panel.frame.locate(*np.meshgrid(x, y)))
-        return x, y, distance * self._subject.factor
+        return x, y, distance
 
     def _draw_area(self, panel: Panel, distance: Floats, clip: PathPatch) -> None:
         cmap, norm = self.colours.cmap, self.colours.norm
@@ -111,7 +112,7 @@ class Shading:
 
     def _draw_cells(self, panel: Panel, clip: PathPatch, measured: float) -> None:
         """Only while they are large enough to be told apart."""
-        partition, frame = self._law._partition, panel.frame
+        partition, frame = workings_of(self._law).partition, panel.frame
         room = measured * panel.width * panel.height
         if not 1 < len(partition.owner) <= _MOST_CELLS or self._room_needed(panel) > room:
             return
@@ -132,14 +133,14 @@ class Shading:
         law, frame = self._law, panel.frame
         if law.k == 1:
             return frame.holds(frame.project(law.sites.lon, law.sites.lat)).sum() * _ROOM_FOR_A_CELL
-        lon, lat = to_lonlat(law._partition.hubs)
+        lon, lat = to_lonlat(workings_of(law).partition.hubs)
         shown = frame.holds(frame.project(lon, lat))
         return int(law.domain.contains(lon[shown], lat[shown]).sum()) * _ROOM_FOR_A_PIECE
 
     def _draw_reach(
-        self, panel: Panel, contours: Any, clip: PathPatch, reach: float, dashes: Any
+        self, panel: Panel, contours: Any, clip: PathPatch, r: float, dashes: Any
     ) -> None:
-        r, label = reach * self._subject.scale.per_radian, self._subject.coverage(reach)
+        label = self._subject.coverage(r)
         lines = [shapely.LineString(line) for line in contours.lines(r) if len(line) > 1]
         width = min(_most_width(panel, lines), 0.5 if self._law.discrete else 0.8)
         if width < _HAIRLINE or r * panel.zoom < _LEAST_RING:

@@ -14,9 +14,8 @@ from sphcore._figures.frames import Frame
 from sphcore._figures.lettering import LINE, add_title, caution, remark_lines, style, wrapped
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import MM, SMALL, TEXT
-from sphcore._figures.subject import Subject
-from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._text import position
+from sphcore._wording.subject import Subject
 
 _WIDE, _NARROW, _TALLEST = 180 * MM, 120 * MM, 225 * MM  # two columns, one and a half, and a page
 _LEFT, _RIGHT, _RIM = 36, 14, 6  # points round the map on a sheet of its own
@@ -38,7 +37,7 @@ class Sheet:
 
     def __init__(
         self,
-        subject: Subject[NearestSiteDistance],
+        subject: Subject,
         frames: tuple[Frame, list[Frame], Frame | None],
         ax: Axes | None = None,
         pyplot: bool = False,
@@ -106,7 +105,7 @@ def _whereabouts(frame: Frame) -> str:
     return position(frame.lon, frame.lat, max(0, math.ceil(-math.log10(frame.degrees))) + 1)
 
 
-def _credit(subject: Subject[NearestSiteDistance], frame: Frame, has_insets: bool) -> str:
+def _credit(subject: Subject, frame: Frame, has_insets: bool) -> str:
     credit = f"{frame.name}, on {subject.sphere}."
     credit += " Each inset is azimuthal about its own centre." * has_insets
     return f"{caution(subject)} {credit} {subject.credit}"

@@ -11,9 +11,9 @@ from sphcore._figures.colours import Colours
 from sphcore._figures.numbers import plain, round_below
 from sphcore._figures.panel import Panel
 from sphcore._figures.paper import INK
-from sphcore._figures.subject import Subject
 from sphcore._geometry.vectors import Floats, Ints, to_lonlat
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.drawing import domain_outline
+from sphcore._wording.subject import Subject
 
 _LARGEST, _MERGED_WITHIN = 16.0, 0.8  # points
 _MOST_COVER = 0.2  # of a panel, by all its dots together
@@ -22,8 +22,8 @@ _MOST_COVER = 0.2  # of a panel, by all its dots together
 class WeightedDots:
     """The first panel sets the size of a weight, for the others too."""
 
-    def __init__(self, subject: Subject[NearestSiteDistance], colours: Colours) -> None:
-        xyz, _, values = subject.law.domain._outline()
+    def __init__(self, subject: Subject, colours: Colours) -> None:
+        xyz, _, values = domain_outline(subject.law.domain)
         order = np.argsort(-values["weight"], kind="stable")
         (self._lon, self._lat), self._weight = to_lonlat(xyz[order]), values["weight"][order]
         self._subject, self._colours, self._heaviest, self._full = subject, colours, 0.0, 0.0
@@ -41,7 +41,7 @@ class WeightedDots:
         size = (_LARGEST * np.sqrt(weight / self._full)).clip(least, 2 * _LARGEST)
         distance, _ = self._subject.law.nearest(self._lon[rows], self._lat[rows])
         look: dict[str, Any] = {"cmap": self._colours.cmap, "norm": self._colours.norm, "ec": INK}
-        look |= {"c": distance * self._subject.factor, "lw": 0.25 * (size > 2.2)}
+        look |= {"c": distance, "lw": 0.25 * (size > 2.2)}
         panel.dots(xy[rows], size, 7, gid="points", **look)
         return xy[rows]
 

@@ -10,31 +10,28 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sphcore._changes import Changes
 from sphcore._errors import InputError, whole_number
 from sphcore._experiments.simulation import Simulation, simulate
-from sphcore._figures.subject import (
-    Baseline,
-    Body,
-    ColourBy,
-    Filter,
-    Within,
-    checked_simulation,
-    subject_of,
-    texts_of,
-)
 from sphcore._files.writing import write_whole
-from sphcore._laws.nearest import NearestSiteDistance, checked_law
-from sphcore._planning.districts import checked_districts
+from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
-from sphcore._report import findings
-from sphcore._report.findings import ChangeRow, Figure, GapRow, Moment, Network
+from sphcore._study.of_law import Baseline, Body, as_study, checked_simulation
+from sphcore._study.study import Study, Within, record_of
+from sphcore._wording.headline import Figure, headline
+from sphcore._wording.moments import Moment, agreement, moment_rows
+from sphcore._wording.places import (
+    CHANGES_SHOWN,
+    GAPS_SHOWN,
+    Change,
+    ChangeRow,
+    GapRow,
+    changes,
+    gap_rows,
+)
+from sphcore._wording.subject import ColourBy, Filter, Subject, subject_of, texts_of
 
-if TYPE_CHECKING:  # these need shapely
+if TYPE_CHECKING:  # it needs shapely
     from sphcore._districts.districts import Districts
-    from sphcore._districts.table import DistrictTable
-
-_GAPS, _MOST_CHANGES = 10, 50
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,51 +41,56 @@ class Report:
     title: str
     baseline_title: str
     where: Mapping[str, Sequence[str]]
+    remark: str
     _notes: tuple[str, ...]
-    _subject: Network
+    _subject: Subject
     _sample: Simulation | int
-    _districts: Districts | None = None
-    remark: str = ""
+    _radius: float  # of the caller's law
 
     @cached_property
     def headline(self) -> list[Figure]:
         """The mean, the median, the 95th percentile, the farthest point and the shares."""
-        return findings.headline(self._subject, bool(self.where))
+        return headline(self._subject)
 
     @cached_property
     def moments(self) -> list[Moment]:
         """Exact, and as the simulation has them."""
-        return findings.moments(self._subject, self._simulation)
+        return moment_rows(self._subject.law, self._simulation, self._subject.scale)
 
     @property
     def agreement(self) -> str:
         """How near the simulation's CDF comes to the law's; empty without a simulation."""
-        return findings.kolmogorov_remark(self._simulation) if self._simulation else ""
+        return agreement(self._simulation) if self._simulation else ""
 
     def gaps(self, found: Sequence[Gap] | None = None) -> list[GapRow]:
         """The ten largest gaps in words, or else those `found` by `planning.gaps`."""
-        return findings.gap_rows(self._subject, self._gaps if found is None else found)
+        if found is None:
+            return gap_rows(self._subject, self._gaps, self._subject.law.radius)
+        return gap_rows(self._subject, found, self._radius)
 
     @cached_property
     def gains(self) -> dict[str, list[GapRow]]:
         """Over people, by each distance in words: the ten gaps that hold the most beyond it."""
-        return findings.gain_rows(self._subject, _GAPS)
+        subject, law = self._subject, self._subject.law
+        return {
+            subject.scale.length(r, trim=True): gap_rows(
+                subject, gaps(law, GAPS_SHOWN, within=r), law.radius
+            )
+            for r in subject.reaches
+            if r and law.discrete
+        }
 
-    @cached_property
+    @property
     def changes(self) -> list[ChangeRow]:
         """The first 50 sites that are new or moved, against the baseline."""
-        baseline = self._subject.baseline
-        if not (baseline and self._changes):
-            return []
-        return findings.change_rows(self._subject, baseline.sites, self._changes, _MOST_CHANGES)
+        return [change.row for change in self._changes[0]]
 
     def to_html(self) -> str:
         """The whole page. It has no script, and asks no host for anything."""
         from sphcore._report.page import page  # it needs matplotlib
 
-        changed = len(self._changes.sites) if self._changes else 0
-        table = self._district_table
-        return page(self, self._subject, self._gaps, self._simulation, changed, self._notes, table)
+        parts = {"report": self, "changed": self._changes[1]}
+        return page(self._subject, self._gaps, self._simulation, self._notes, **parts)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page. The file is replaced whole or not at all."""
@@ -98,19 +100,12 @@ class Report:
 
     @cached_property
     def _gaps(self) -> Sequence[Gap]:
-        return gaps(self._subject.law, _GAPS)
+        return gaps(self._subject.law, GAPS_SHOWN)
 
     @cached_property
-    def _changes(self) -> Changes | None:
-        law, baseline = self._subject.law, self._subject.baseline
-        return law.sites.changes(baseline.sites) if baseline else None
-
-    @cached_property
-    def _district_table(self) -> DistrictTable | None:
-        if self._districts is None:
-            return None
-        law, reaches = self._subject.law, self._subject.reaches
-        return self._districts.table(law, [r * law.radius for r in reaches], self._subject.baseline)
+    def _changes(self) -> tuple[list[Change], int]:
+        before = self._subject.study.baseline
+        return changes(self._subject, before, CHANGES_SHOWN) if before else ([], 0)
 
     @cached_property
     def _simulation(self) -> Simulation | None:
@@ -128,7 +123,7 @@ class Report:
 
 
 def report(
-    law: NearestSiteDistance,
+    law: Study | NearestSiteDistance,
     within: Within = None,
     *,
     unit: str | None = None,
@@ -146,7 +141,7 @@ def report(
     """Report on a network: its figures, a map, plots, gaps, moments and the method.
 
     Args:
-        law: What to report on.
+        law: What to report on: a `Study`, or a law. Any other argument outranks what a study holds.
         within: A distance in the law's unit, or up to four, to give the share within.
         unit, body: As in `plot.map`. Places are named in words on the Earth only.
         baseline: Earlier sites, or their law, to compare with over the same domain and for the
@@ -172,23 +167,22 @@ def report(
         >>> [figure.text for figure in sphcore.report(law, within=3000).headline[3:]]
         ['6,086 km', '32.6%']
     """
-    subject = subject_of(
-        checked_law(law), within, unit, body, baseline, where=where, colour_by=colour_by
-    )
+    study = as_study(law, within, unit, body, baseline)
+    if districts is not None:
+        study = study.replace(districts=districts)
+    subject = subject_of(study, where, remark, colour_by)
     if isinstance(simulation, Simulation):
-        checked_simulation(simulation, law)
+        checked_simulation(simulation, subject.law)
     else:
         simulation = whole_number(simulation or 0, "The number of simulated points", least=0)
-    title = str(title) or f"Distance to the {subject.nearest} site"
-    given = tuple(texts_of(notes))
-    districts = None if districts is None else checked_districts(districts)
+    record = record_of(subject.study)
     return Report(
-        title,
-        str(baseline_title),
+        str(title) or record.label or f"Distance to the {subject.nearest} site",
+        str(baseline_title) or record.baseline_label,
         subject.where,
-        given,
+        subject.remark,
+        (*record.notes, *texts_of(notes)),
         subject,
         simulation,
-        districts,
-        str(remark),
+        subject.scale.per_radian if isinstance(law, Study) else law.radius,
     )

@@ -7,12 +7,12 @@ from urllib.parse import parse_qsl
 import pytest
 
 from dashboard.actions import measuring
-from dashboard.actions.from_law import opened_law
-from dashboard.model import figures
+from dashboard.actions.from_script import opened_law
 from dashboard.parts.controls import TolerantSelect
-from dashboard.storage import layout_limits
 from dashboard.storage.layout_file import layout_file
 from sphcore import NearestSiteDistance, layouts
+from sphcore._saved import limits as layout_limits
+from sphcore._wording.headline import headline as figures_of
 from tests.app.visitor import Visitor, stations
 from tests.support import DATA, EARTH_KM
 
@@ -23,7 +23,7 @@ def field(visitor, label):
 
 def headline(visitor):
     state = visitor.state
-    return {row.key: row for row in figures.headline(state.analysis, state.scale, state.r)}
+    return {row.key: row for row in figures_of(state.subject)}
 
 
 def test_each_layout_has_a_draft_of_its_own():

@@ -11,13 +11,13 @@ from panel.util import edit_readonly
 
 from dashboard.actions import editing, filtering
 from dashboard.actions.improving import Improver
-from dashboard.exports import downloads
 from dashboard.model import figures
-from dashboard.model.markers import marker_classes
+from dashboard.model.figures import marker_classes
 from dashboard.model.scene import Scene
-from dashboard.storage import layout_limits
 from dashboard.storage.layout_file import layout_file
 from sphcore import InputWarning, NearestSiteDistance, Sites, read_sites
+from sphcore._saved import layout_file as saved
+from sphcore._saved import limits as layout_limits
 from tests.app.test_storage import export
 from tests.app.visitor import Visitor
 from tests.support import with_columns
@@ -219,7 +219,7 @@ def test_everything_comes_back(visitor, way, monkeypatch):
         def check(scene, content):
             layout_limits.check_count(content.count(b'"owner"'), full.count(b'"owner"') - 1, "")
 
-        monkeypatch.setattr(downloads, "check_reopens", check)
+        monkeypatch.setattr(saved, "check_reopens", check)
     other = Visitor(visitor.address if way == "link" else "")
     if way != "link":
         other.upload(export(visitor.state, "Save layout"))

@@ -15,8 +15,8 @@ from dashboard.actions import loading, measuring
 from dashboard.model.scene import Scene
 from dashboard.storage import links
 from dashboard.storage.layout_file import layout_file, saved_layout
-from dashboard.storage.packed_arrays import packed_floats
 from sphcore import InputError
+from sphcore._saved.packed_arrays import packed_floats
 from tests.app.visitor import Visitor
 from tests.support import SHARED, needs_shared
 

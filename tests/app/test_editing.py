@@ -4,10 +4,11 @@ from scipy import stats
 
 from dashboard.actions import editing, loading, measuring
 from dashboard.actions.improving import Improver
-from dashboard.model import dragging, figures
+from dashboard.model import dragging
 from dashboard.model.scene import Recipe
 from dashboard.parts.controls import TolerantSelect
 from sphcore import NearestSiteDistance, Sites
+from sphcore._wording.moments import moment_rows
 from tests.app.visitor import Visitor
 
 
@@ -51,8 +52,7 @@ def test_the_simulation_against_scipy():
     state = Visitor("layout=sim2&samples=1000").state
     distances = state.simulation.distances
     rows = {
-        row.moment: row
-        for row in figures.moment_table(state.analysis, state.simulation, state.scale)
+        row.moment: row for row in moment_rows(state.analysis.law, state.simulation, state.scale)
     }
     assert state.simulation.kolmogorov == pytest.approx(
         stats.kstest(distances, state.analysis.law.cdf).statistic

@@ -35,7 +35,7 @@ def test_a_second_file_is_added_to_the_first_and_compared_with_it():
     visitor.upload(SOUTH, "south.csv")
     visitor.press("Add to the earlier 2 sites")
     assert state.scene.sites.names == ("Pole", "Gulf", "Ice")
-    assert state.scene.repeats(1) == ["Shared"]
+    assert state.scene.names_at(1) == ["Shared"]
     cap = (1 - math.cos(math.radians(30))) / 2
     shares = [each.law.cdf(state.r) for each in (state.analysis.baseline, state.analysis)]
     assert shares == pytest.approx([2 * cap, 3 * cap])
@@ -53,7 +53,7 @@ def test_a_second_file_is_added_to_the_first_and_compared_with_it():
     assert sites.names[-1] == "Site 4"
     sources = ["north.csv", "north.csv", "south.csv", "east.csv"]
     assert sites.columns.texts("Source file").tolist() == sources
-    assert state.scene.repeats(1) == ["Shared"]
+    assert state.scene.names_at(1) == ["Shared"]
     assert "north.csv: Names are from column 1 ('name')." in state.scene.notes
     state.undo()
     assert state.scene.title == "east.csv"

@@ -10,7 +10,7 @@ import pytest
 
 from dashboard.actions import filtering, loading
 from dashboard.actions.districts import use_built_in
-from dashboard.actions.from_law import opened_law
+from dashboard.actions.from_script import opened_law
 from dashboard.actions.uploads import Upload
 from dashboard.model import redundancy
 from dashboard.model.analysis import is_live, is_quick

@@ -16,8 +16,9 @@ from dashboard.actions.uploads import Upload
 from dashboard.model.changed_sites import changed_sites
 from dashboard.model.scene import Recipe, Scene, generated, scene_of
 from dashboard.storage import links
-from dashboard.storage.layout_file import layout_file, saved_layout, short_layout
+from dashboard.storage.layout_file import layout_file, saved_layout
 from sphcore import InputError, Sites, layouts
+from sphcore._saved.layout_file import short_layout
 from tests.app.test_planning_tools import press, tool_of
 from tests.app.test_settings_stay import TOWNS
 from tests.app.visitor import Visitor, stations
@@ -78,7 +79,11 @@ def test_any_run_of_edits_comes_back_from_each_form(seed):
             scene = replace(edit(scene, *arguments), searched=True)
         except InputError:
             continue
-        for content in (short_layout(scene), layout_file(scene, {}), links.packed(scene)):
+        for content in (
+            short_layout(scene, vars(scene)),
+            layout_file(scene, {}),
+            links.packed(scene),
+        ):
             again = links.unpacked(content)
             assert content_of(again) == content_of(scene)
             assert again.sites_as_opened == scene.sites_as_opened
@@ -108,7 +113,8 @@ def test_a_link_has_room_for_600_sites_of_four_decimals():
     ids=str,
 )
 def test_damaged_lists_of_sites_are_refused(damage):
-    document = json.loads(short_layout(generated(Recipe(size=9)).added(1, 2)))
+    scene = generated(Recipe(size=9)).added(1, 2)
+    document = json.loads(short_layout(scene, vars(scene)))
     document["sphcore"]["sites"] |= damage
     query = links.packed_query(gzip.compress(json.dumps(document).encode()))
     assert "link is not valid" in Visitor(urlencode(query)).error
@@ -275,7 +281,7 @@ def test_a_filtered_layout_opens_after_a_gis_has_changed_it(change):
         features[0]["properties"]["fid"] = 1
     scene, _ = saved_layout(json.dumps(document).encode())
     assert list(scene.sites.names) == names
-    assert scene.repeats(names.index("Bodø")) == ["Twin"]
+    assert scene.names_at(names.index("Bodø")) == ["Twin"]
     assert scene.filtered({"country": ("PE",)}).sites.names == ("Lima", "Cusco", "Piura")
     assert ("Another program" in scene.notes[-1]) == (change in ("delete", "add"))
 

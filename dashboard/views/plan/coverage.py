@@ -9,7 +9,6 @@ import numpy as np
 from dashboard.actions.pinning import change_baseline
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
-from dashboard.model import figures
 from dashboard.model.regions import SPHERE
 from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings, satellite_r
@@ -24,9 +23,9 @@ from dashboard.views.downloading import download
 from dashboard.views.entries import Entry, ReachEntry
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.view import View
-from dashboard.wording import at_least, round_up, satellite_reach
 from sphcore import InputError, planning
-from sphcore._wording import counted, nth_nearest
+from sphcore._wording import at_least, counted, nth_nearest, round_up, to_kth
+from sphcore._wording.headline import headline
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 
@@ -74,7 +73,7 @@ class Coverage(View):
 
     def _keep_satellite(self) -> None:
         """While r is the satellite's reach, it follows."""
-        state, is_followed = self.state, self.state.is_r_of_satellite
+        state, is_followed = self.state, self.state.satellite_remark
         altitude, elevation = kilometres(self._altitude.widget), number(self._elevation.widget)
         planning.footprint(altitude, elevation)  # says what is wrong with either
         state.param.update(**checked_settings({"altitude": altitude, "elevation": elevation}))
@@ -86,7 +85,7 @@ class Coverage(View):
         self._altitude.show(f"{self.state.altitude:.12g}")
         self._elevation.show(f"{self.state.elevation:.12g}")
         variant, icon = (
-            ("contained", "check") if self.state.is_r_of_satellite else ("outlined", None)
+            ("contained", "check") if self.state.satellite_remark else ("outlined", None)
         )
         set_quietly(self._satellite, variant=variant, icon=icon)
 
@@ -95,8 +94,8 @@ class Coverage(View):
         state, altitude, elevation = self.state, self.state.altitude, self.state.elevation
         state.chosen_r = satellite_r(altitude, elevation, state.radius_km)
         k = state.scene.k
-        seen = f" The share within r is where {at_least(k)} see it at once." * (k > 1)
-        state.tell(satellite_reach(altitude, elevation, state.scale.distance(state.r)) + seen)
+        seen = f" The share within r is where {at_least(k)} see it at once." if k > 1 else ""
+        state.tell(state.satellite_remark + seen)
 
     def _show(self) -> None:
         state, chart = self.state, self._chart
@@ -116,13 +115,15 @@ class Coverage(View):
         chart.set("cursor", [r, r], [0, 1.02])
         chart.set_axes((0, end), (0, 1.02))
         chart.set_titles(*_axis_titles(state))
-        keys = [("exact", "these sites")] + [("dashed", "baseline")] * bool(baseline)
+        keys = [("exact", "these sites")]
+        if baseline:
+            keys.append(("dashed", "baseline"))
         sites = counted(count, "site")
         remark = f"For {sites}"
         if is_sphere:
             keys += [("selected dotted", "best possible"), ("simulation dashed", "average random")]
             remark = f"Best and average are for {sites} over the whole sphere"
-        title = f"Within r of {at_least(state.scene.k)}" * (state.scene.k > 1)
+        title = f"Within r of {at_least(state.scene.k)}" if state.scene.k > 1 else ""
         self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.widget.value:
             self._reach.show_r()
@@ -150,7 +151,7 @@ class Compare(View):
     def _show(self) -> None:
         state, analysis = self.state, self.state.analysis
         per_radian, baseline = state.scale.per_radian, analysis.baseline
-        rows = figures.headline(analysis, state.scale, state.r)
+        rows = headline(state.subject)
         self._table.fill(macros("figures").compare(rows, state.scene, nth_nearest(state.scene.k)))
         for name, one in (("exact", analysis), ("baseline", baseline)):
             self._chart.set(name, *((one.curves.r * per_radian, one.curves.cdf) if one else ()))
@@ -160,6 +161,5 @@ class Compare(View):
 
 
 def _axis_titles(state: State) -> tuple[str, str]:
-    k = state.scene.k
-    across = "r" + f" to the {nth_nearest(k)} site" * (k > 1) + f" ({state.unit})"
+    across = f"r{to_kth(state.scene.k)} ({state.unit})"
     return across, f"{share_title(state.analysis)} within r"

@@ -16,7 +16,6 @@ from dashboard.actions.districts import (
 from dashboard.actions.uploads import Upload, offer_buttons, system_buttons
 from dashboard.markup.macros import macros
 from dashboard.model.regions import SPHERE
-from dashboard.model.rows import described, matching
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
@@ -28,7 +27,8 @@ from dashboard.views.view import View
 from sphcore import Columns
 from sphcore._atlas.gazetteer import search
 from sphcore._files.reading import Account
-from sphcore._wording import counted, shortened
+from sphcore._rows import matching
+from sphcore._wording import counted, described_briefly, kind_of, shortened
 
 _BUILT_IN = {"countries": "Countries", "states": "States and provinces"}
 _MOST_MATCHES = 300
@@ -151,7 +151,7 @@ class DistrictSource(View):
             name = f"from {'the built-in ' * bool(districts.spec)}{districts.name}"
             upload, account = self._source()
             if (where := upload.choices.get("where")) and account.attributes:
-                name += f" ({described(where, account.attributes())})"
+                name += f" ({described_briefly(where, account.attributes())})"
             self._in_use.fill(html.in_use(counted(len(districts), "district"), name, is_changing))
 
     def _show(self) -> None:
@@ -179,8 +179,10 @@ class DistrictSource(View):
     def _show_cautions(self) -> None:
         _, account = self._source()
         # Of overlaps, the reader has said more than the table does.
-        is_told = any("overlap" in warning for warning in account.warnings)
-        own = (each for each in self._table_warnings if not (is_told and "overlap" in each))
+        is_told = "overlap" in map(kind_of, account.warnings)
+        own = (
+            each for each in self._table_warnings if not (is_told and kind_of(each) == "overlap")
+        )
         sentences = [*account.warnings, *own]
         self._offers = self._file_offers
         if self._districts is not None and self.state.scene.over == SPHERE and not self._levels:

@@ -15,7 +15,7 @@ from dashboard.model.analysis import compared
 from dashboard.model.changed_sites import with_comparison
 from dashboard.model.district_figures import ROWS_PER_PAGE, DistrictFigures, Order
 from dashboard.model.scene import Scene
-from dashboard.model.settings import MOST_FURTHER, reaches_of
+from dashboard.model.settings import MOST_FURTHER
 from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
@@ -28,8 +28,8 @@ from dashboard.views.entries import Entry
 from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.plan.district_source import DistrictSource
 from dashboard.views.view import View
-from dashboard.wording import distance_title, round_up
-from sphcore import InputError, Region
+from sphcore import InputError, Region, _study
+from sphcore._wording import distance_title, round_up
 
 _EXPORTS = {"csv": exports.CSV, "geojson": exports.GEOJSON}
 _NO_SHADE = "Nothing"
@@ -94,7 +94,7 @@ class Districts(View):
     def _measure(self) -> None:
         state, analysis = self.state, self.state.analysis
         districts, scale = analysis.scene.districts, state.scale
-        reaches, baseline = reaches_of(state.r, state.further), analysis.baseline
+        reaches, baseline = _study.distinct_reaches([state.r, *state.further]), analysis.baseline
         is_idle = districts is None or state.moving
         earlier = None if is_idle else with_comparison(analysis.scene).baseline
         asked = (
@@ -141,7 +141,7 @@ class Districts(View):
         self.state.report(error)
 
     def _mark_stale(self, is_stale: bool) -> None:
-        self._table.css_classes = ["grow", "district-rows"] + ["stale"] * is_stale
+        self._table.css_classes = ["grow", "district-rows", *(["stale"] if is_stale else [])]
 
     def _type_further(self) -> None:
         state, field = self.state, self._further.widget
@@ -248,7 +248,8 @@ class Districts(View):
             across += f"; goes on to {state.scale.distance(analysis.largest)}"
         chart.set_titles(across, analysis.scene.over.counts)
         keys = [("exact", f"all of {analysis.scene.over.whole}")]
-        keys += [("dashed", "baseline")] * bool(baseline)
+        if baseline:
+            keys.append(("dashed", "baseline"))
         self._caption.fill(macros("districts").legend(keys, self._curve.key()))
 
 

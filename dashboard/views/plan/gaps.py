@@ -18,6 +18,8 @@ from dashboard.views.downloading import download
 from dashboard.views.view import View
 from sphcore import planning
 from sphcore._wording import nth_nearest
+from sphcore._wording.places import GAPS_SHOWN, gap_rows
+from sphcore._wording.subject import Subject
 
 _LOOKING = "Looking for the gaps…"
 
@@ -62,14 +64,14 @@ class Gaps(View):
         if not state.moving:
             state.jobs.start(
                 "gaps",
-                lambda _: planning.gaps(analysis.law, figures.GAPS_SHOWN, within=reach),
+                lambda _: planning.gaps(analysis.law, GAPS_SHOWN, within=reach),
                 found,
             )
 
     def _show_list(self) -> None:
         if self._of:
             over, scale, html = self._of.scene.over, self.state.scale, macros("figures")
-            rows = figures.gap_rows(self._of, self._found, scale)
+            rows = gap_rows(Subject(self._of.study(scale)), self._found, self._of.law.radius)
             within = scale.distance(self._reach, trim=True) if self._reach else ""
             noun, k = "" if over.area else over.counts.split()[0], self._of.scene.k
             self._list.fill(html.gaps(rows, noun, within, k, nth_nearest(k)))

@@ -6,11 +6,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from dashboard.actions.improving import Improver
-from dashboard.actions.uploads import Read, Upload
+from dashboard.actions.uploads import Upload
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
-from dashboard.model import figures
-from dashboard.model.changed_sites import earlier_label
+from dashboard.model.changed_sites import earlier_label, earlier_sites
 from dashboard.model.regions import Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import box, button, field, on_change, select, set_quietly
@@ -22,10 +21,9 @@ from dashboard.views.entries import Entry, ReachEntry
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from dashboard.wording import at_least
 from sphcore import Domain, InputError, Sites
-from sphcore._units import Scale
-from sphcore._wording import counted, nth_nearest, percent
+from sphcore._wording import Scale, counted, nth_nearest, of_sites, percent, to_kth
+from sphcore._wording.places import CHANGES_SHOWN, Change, changes
 from sphcore.planning import Improvement
 
 _GOALS = {
@@ -75,7 +73,8 @@ class Improve(View):
         self._upload = Fragment(macros("frame").upload("Open candidates"))
         self._file = SiteFile(state, self._read_candidates)
         self._status = Fragment(css="wide", live=True)
-        self._changes: list[figures.Change] = []
+        self._changes: list[Change] = []
+        self._listed = state.scene.sites  # those that the changes index
         self._list = Fragment(visible=False)
         self._run = button(
             "Improve",
@@ -165,12 +164,12 @@ class Improve(View):
         return float(f"{0.9 * now * state.scale.per_radian:.2g}") / state.scale.per_radian
 
     def _read_candidates(self, upload: Upload) -> None:
-        def opened(reading: Read) -> None:
-            self._candidates, html = reading.sites, macros("frame")
-            held = f"{upload.name} has {counted(len(reading.sites), 'candidate')}."
+        def opened(read: tuple[Sites, Any]) -> None:
+            (self._candidates, account), html = read, macros("frame")
+            held = f"{upload.name} has {counted(len(self._candidates), 'candidate')}."
             self.state.tell(
-                " ".join([held, *reading.account.warnings]),
-                *self._file.accept(upload, reading.account),
+                " ".join([held, *account.warnings]),
+                *self._file.accept(upload, account),
             )
             notes = html.notes("", [held], self._file.links())
             self._upload.fill(html.upload("Open candidates") + notes)
@@ -232,14 +231,20 @@ class Improve(View):
         if state.moving:
             self._list.css_classes = ["stale"]
             return
-        self._changes, total = figures.change_rows(state.analysis, state.scale)
-        self._list.fill(macros("figures").changes(self._changes, total, earlier_label(state.scene)))
+        self._listed = state.scene.sites
+        self._changes, total = changes(state.subject, earlier_sites(state.scene), CHANGES_SHOWN)
+        self._list.fill(
+            macros("figures").changes(
+                [each.row for each in self._changes], total, earlier_label(state.scene)
+            )
+        )
         self._list.param.update(visible=bool(self._changes), css_classes=[])
 
     def _fly(self, row: str) -> None:
         for place, change in enumerate(self._changes):
             if str(place) == row:
-                self.state.look_at((change.lon, change.lat, self.state.view[2]))
+                sites, zoom = self._listed, self.state.view[2]
+                self.state.look_at((sites.lon[change.site], sites.lat[change.site], zoom))
 
     def _show_status(self) -> None:
         html, fraction, outcome = macros("frame"), self._improver.fraction, self._improver.outcome
@@ -252,23 +257,19 @@ class Improve(View):
             self._status.fill(result + (html.caution(_OUTDATED, "outdated") if is_outdated else ""))
         else:
             k = self.state.scene.k
-            aim = [f"Every goal is for the {nth_nearest(k)} site."] * (k > 1)
-            self._status.fill(html.notes("", [" ".join([*aim, _ADVICE])]))
+            aim = f"Every goal is for the {nth_nearest(k)} site. " if k > 1 else ""
+            self._status.fill(html.notes("", [aim + _ADVICE]))
 
     def _lead(self, asked: _Asked, result: Improvement) -> str:
         goal, scale, k, over = asked.goal, asked.scale, self.state.scene.k, self.state.scene.over
-
-        def length(value: float) -> str:
-            return scale.distance(value / scale.per_radian)
-
         if goal == "coverage":
             subject = f"Share within {scale.distance(asked.distances['within'], trim=True)}"
-            subject += f" of {at_least(k)}" if k > 1 else ""
+            subject += of_sites(k)
         else:
             subject = "Mean distance" if goal == "mean" else "Largest distance"
-            subject += f" to the {nth_nearest(k)} site" if k > 1 else ""
+            subject += to_kth(k)
         before, after = map(
-            percent if goal == "coverage" else length, (result.before, result.after)
+            percent if goal == "coverage" else scale.length, (result.before, result.after)
         )
         added = f", with {counted(result.added, 'new site')}" if result.added else ""
         lead = f"{subject}: from {before} to {after}{added}."

@@ -22,9 +22,8 @@ from dashboard.views.downloading import download
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
-from dashboard.wording import k_in_name
 from sphcore import WeightedPoints
-from sphcore._wording import nth_nearest
+from sphcore._wording import k_in_name, nth_nearest
 
 if TYPE_CHECKING:
     from sphcore._files.lookup import LookUp

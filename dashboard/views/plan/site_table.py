@@ -27,9 +27,8 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.downloading import download
 from dashboard.views.view import View
-from dashboard.wording import decimals_for
 from sphcore import planning
-from sphcore._wording import counted, nth_nearest, shortened
+from sphcore._wording import counted, decimals_for, nth_nearest, shortened
 
 _ROWS_PER_PAGE = 50
 _MOST_COLUMNS = 60

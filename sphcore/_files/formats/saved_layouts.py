@@ -1,7 +1,7 @@
 """The format version of a saved layout."""
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import quoted
+from sphcore._files.content.account import quoted
 
 LAYOUT_FORMAT_VERSION = 7
 

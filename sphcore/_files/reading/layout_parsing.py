@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from sphcore._errors import InputError
-from sphcore._files.content.results import Notes
-from sphcore._files.formats.formats import without_garbage_collection
+from sphcore._files.content.account import Notes
+from sphcore._files.formats.dispatch import without_garbage_collection
 from sphcore._files.formats.saved_layouts import check_layout_version
 from sphcore._files.sources.source import load
 
@@ -15,7 +15,7 @@ _STAMP = re.compile(r'"sphcore"\s*:\s*\{')
 
 
 def parse_layout(
-    content: bytes | str, max_bytes: int, check: Callable[[str], None]
+    content: bytes | str, max_bytes: int | None, check: Callable[[str], None]
 ) -> dict[str, Any] | None:
     """Parse a saved layout, and refuse one of a version that we do not read.
 

@@ -15,10 +15,12 @@ from sphcore import (
     read_districts,
     report,
 )
+from sphcore._figures.curves import Curves
 from sphcore._figures.distribution import draw_side_by_side
-from sphcore._figures.subject import subject_of
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading.point_table import read_point_table
+from sphcore._study.of_law import as_study
+from sphcore._wording.subject import subject_of
 from sphcore.experiments import simulate
 from tests.library.figures import map_checker as reading
 
@@ -67,7 +69,9 @@ def test_the_lower_ranks_share_the_plot():
 def test_long_keys_stay_on_the_sheet():
     law = NearestSiteDistance(TOWNS, "cities", 6371, k=3)
     alone = plot.distribution(law, within=[2000, 9000], lower=True, pyplot=False)
-    paired = draw_side_by_side(subject_of(law, [2000, 9000], None, None), simulate(law, 100))
+    paired = draw_side_by_side(
+        Curves.of(subject_of(as_study(law, [2000, 9000]))), simulate(law, 100)
+    )
     for ax in (alone, paired):
         reading.rendered(ax, 72)
         box = (ax.get_legend() or ax.figure.legends[0]).get_window_extent()

@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.arrays import Floats
-from dashboard.limits import MAX_DASHBOARD_SITES
-from dashboard.model.rows import identities, paired
-from dashboard.storage.layout_limits import check_count
-from dashboard.storage.packed_arrays import packed_floats, unpacked_floats
-from sphcore import InputError, Sites
+from sphcore._errors import InputError
+from sphcore._geometry.vectors import Floats
+from sphcore._rows import NO_ROWS, Rows
+from sphcore._saved.limits import check_count
+from sphcore._saved.packed_arrays import packed_floats, unpacked_floats
+from sphcore._sites import Sites
 
 _OWN = -1  # as the start of a run
 _MOST_DECIMALS = 9
 
 
 def as_site_lists(sites: Sites, known: Sites | None) -> dict[str, Any]:
-    source = paired(identities(sites), identities(known) if known else ())
+    source = Rows.of(sites).places_among(Rows.of(known) if known else NO_ROWS)
     is_own = source == _OWN
     goes_on = np.where(is_own[:-1], is_own[1:], source[1:] == source[:-1] + 1)
     starts = np.flatnonzero(np.append(True, ~goes_on))
@@ -34,10 +34,12 @@ def as_site_lists(sites: Sites, known: Sites | None) -> dict[str, Any]:
     }
 
 
-def from_site_lists(saved: dict[str, Any], known: Sites | None) -> tuple[Floats, Floats, list[Any]]:
+def from_site_lists(
+    saved: dict[str, Any], known: Sites | None, most: int
+) -> tuple[Floats, Floats, list[Any]]:
     """Longitudes, latitudes and names."""
     runs = [tuple(map(operator.index, run)) for run in saved["runs"]]
-    check_count(sum(abs(length) for _, length in runs), MAX_DASHBOARD_SITES, "sites")
+    check_count(sum(abs(length) for _, length in runs), most, "sites")
     source = np.concatenate(
         [np.full(n, _OWN) if start == _OWN else start + np.arange(n) for start, n in runs]
     )

@@ -1,4 +1,4 @@
-"""A scene's districts in a saved layout: their name if they are built in, or else their shapes."""
+"""Districts in a saved layout: their name if they are built in, or else their shapes."""
 
 from __future__ import annotations
 
@@ -8,20 +8,20 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from dashboard.arrays import Ints
-from dashboard.model.scene import Scene
-from dashboard.reader import READER
-from dashboard.storage.layout_limits import MOST_VERTICES, check_count, checked_notes
-from dashboard.storage.packed_arrays import packed_floats, unpacked_floats
-from sphcore import InputError
+from sphcore._districts.built_in import built_in_districts
+from sphcore._districts.districts import Districts
+from sphcore._errors import InputError
+from sphcore._files.districts import saved_districts
+from sphcore._geometry.vectors import Ints
+from sphcore._saved.limits import MOST_VERTICES, check_count, checked_notes
+from sphcore._saved.packed_arrays import packed_floats, unpacked_floats
 
 _DAMAGED = "Its districts are cut short or changed."
 _members: WeakKeyDictionary[Any, dict[str, Any]] = WeakKeyDictionary()
 
 
-def district_members(scene: Scene) -> dict[str, Any]:
+def district_members(districts: Districts | None) -> dict[str, Any]:
     """Those of the stamp."""
-    districts = scene.districts
     if districts is None:
         return {}
     if districts.spec:
@@ -32,24 +32,15 @@ def district_members(scene: Scene) -> dict[str, Any]:
     return {"districts": _members[districts]}
 
 
-def saved_vertices(scene: Scene) -> int:
-    """How many a saved layout must list for the districts."""
-    districts = scene.districts
-    if districts is None or districts.spec:
-        return 0
-    return int(shapely.get_num_coordinates(districts.shapes).sum())
-
-
-def districts_of(stamp: dict[str, Any]) -> Any:
-    """None if it has none."""
+def districts_of(stamp: dict[str, Any]) -> Districts | None:
     saved = stamp.get("districts")
     if saved is None:
         return None
     if isinstance(saved, str):
-        return READER.named_districts(saved)
+        return built_in_districts(saved)
     try:
         name, notes = str(saved["name"]), checked_notes(saved["notes"])
-        return READER.saved_districts(_shapes(saved), list(saved["names"]), name, notes)
+        return saved_districts(_shapes(saved), list(saved["names"]), name, notes)
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, shapely.errors.ShapelyError):

@@ -1,4 +1,4 @@
-"""A scene's domain in a saved layout: its name, or else the points and polygons of its parts."""
+"""A domain in a saved layout: its name, or else the points and polygons of its parts."""
 
 from __future__ import annotations
 
@@ -10,11 +10,15 @@ from weakref import WeakKeyDictionary
 
 import shapely
 
-from dashboard.limits import MAX_DASHBOARD_PIXELS, MAX_WEIGHTED_POINTS
-from dashboard.model import regions
-from dashboard.storage.layout_limits import MOST_VERTICES, check_count, checked_notes
-from dashboard.storage.packed_arrays import packed_floats, unpacked_floats
-from sphcore import Domain, InputError, Region, WeightedPoints
+from sphcore._domains.domain import Domain
+from sphcore._domains.region import Region
+from sphcore._domains.selection import Selection
+from sphcore._domains.sphere import WholeSphere
+from sphcore._domains.weighted import WeightedPoints
+from sphcore._errors import InputError
+from sphcore._limits import MAX_SITES
+from sphcore._saved.limits import MOST_VERTICES, check_count, checked_notes
+from sphcore._saved.packed_arrays import packed_floats, unpacked_floats
 
 _MOST_PARTS = 6
 _ARRAYS = ("lon", "lat", "weights")
@@ -24,12 +28,12 @@ _MAP = shapely.box(-180, -90, 180, 90)
 
 def region_members(over: Any) -> dict[str, Any]:
     """Those of the stamp, for any domain."""
-    members: dict[str, Any] = {"over": None if over == regions.SPHERE else over.spec}
+    members: dict[str, Any] = {"over": None if over == WholeSphere() else over.spec}
     if over.radius_km:
         length = over.describe(over.radius_km).spec.rpartition(",")[2]
         members["cap"] = {"radius": length, "sphere_km": over.radius_km}
     if not over.spec:
-        chosen = regions.Selection.of(over)
+        chosen = Selection.of(over)
         parts = [_saved_part(part) for part in (chosen.points, *chosen.areas) if part]
         is_single = len(parts) == 1 and chosen.lakes
         members["over"] = parts[0] if is_single else {"parts": parts, "lakes": chosen.lakes}
@@ -54,34 +58,33 @@ def _saved_points(points: Any) -> dict[str, Any]:
     return {"counts": points.counts, "grid": grid}
 
 
-def region_of(stamp: dict[str, Any]) -> Domain:
+def region_of(stamp: dict[str, Any], most_pixels: int) -> Domain:
     saved, cap = stamp.get("over"), stamp.get("cap")
     if cap and isinstance(saved, str):
-        return regions.by_name(
-            f"{saved.rpartition(',')[0]},{cap['radius']}", None, cap["sphere_km"]
-        )
+        text = f"{saved.rpartition(',')[0]},{cap['radius']}"
+        return Selection.named(text, None, cap["sphere_km"]).domain()
     if not (isinstance(saved, dict) and "parts" in saved):
-        return _part(saved)
+        return _part(saved, most_pixels)
     check_count(len(saved["parts"]), _MOST_PARTS, "parts of a region")
-    parts = (regions.Selection.of(_part(part)) for part in saved["parts"])
-    return replace(reduce(regions.Selection.inside, parts), lakes=saved["lakes"] is True).domain()
+    parts = (Selection.of(_part(part, most_pixels)) for part in saved["parts"])
+    return replace(reduce(Selection.inside, parts), lakes=saved["lakes"] is True).domain()
 
 
-def _part(saved: Any) -> Domain:
+def _part(saved: Any, most_pixels: int) -> Domain:
     if saved is None or isinstance(saved, str):
-        return regions.by_name(saved) if saved else regions.SPHERE
+        return Selection.named(saved).domain() if saved else WholeSphere()
     name, notes = str(saved["name"]), checked_notes(saved["notes"])
     counts = saved.get("counts", "weight")
     if grid := saved.get("grid"):
         count = operator.index(grid["count"])
-        check_count(count, MAX_DASHBOARD_PIXELS, "pixels")
+        check_count(count, most_pixels, "pixels")
         lon, lat, weights = (
             unpacked_floats(grid[key], max(count, 0), "Its population grid is") for key in _ARRAYS
         )
         kind = {"pixel": grid["pixel"], "spread": grid.get("spread") is True}
         return WeightedPoints(lon, lat, weights, name, notes, counts=counts, **kind)
     if "weights" in saved:
-        check_count(len(saved["lon"]), MAX_WEIGHTED_POINTS, "weighted points")
+        check_count(len(saved["lon"]), MAX_SITES, "weighted points")
         lon, lat, weights = (saved[key] for key in _ARRAYS)
         return WeightedPoints(lon, lat, weights, name, notes, counts=counts)
     return Region(_polygons(saved["geometry"]), name, notes)

@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from dashboard.arrays import Ints
-from dashboard.limits import MAX_COLUMN_VALUES, MAX_COLUMNS, MAX_DASHBOARD_SITES
-from dashboard.model.rows import NO_ROWS, Rows, identities, name_and_sign, new_rows, paired
-from dashboard.model.scene import Scene
-from dashboard.storage.layout_limits import check_count
-from sphcore import Columns, InputError, Sites, to_xyz
+from sphcore._columns.columns import Columns
+from sphcore._columns.filters import name_and_sign
+from sphcore._errors import InputError
+from sphcore._geometry.vectors import Ints
+from sphcore._limits import MAX_COLUMNS
+from sphcore._positions import to_xyz
+from sphcore._rows import NO_ROWS, Rows, paired
+from sphcore._saved.limits import Limits, check_count
+from sphcore._saved.record import Record
+from sphcore._sites import Sites
 
 _OWN_PROPERTIES = ("name", "locked")
 
@@ -32,43 +36,45 @@ def as_properties(columns: Columns) -> tuple[list[dict[str, Any]], dict[str, str
     }
 
 
-def columns_of(properties: list[dict[str, Any]], stamp: dict[str, Any]) -> Columns:
+def columns_of(properties: list[dict[str, Any]], stamp: dict[str, Any], limits: Limits) -> Columns:
     """A property that was added in a GIS is a column too."""
     count, renamed = len(properties), stamp.get("renamed", {})
     if "columns" in stamp:
-        return checked_columns(stamp["columns"], count)
+        return checked_columns(stamp["columns"], count, limits)
     keys = [
         key for key in {key: 0 for row in properties for key in row} if key not in _OWN_PROPERTIES
     ]
-    _check_size(len(keys), count)
+    _check_size(len(keys), count, limits)
     return Columns(
         {renamed.get(key, key): [row.get(key) for row in properties] for key in keys}, count
     )
 
 
-def filter_members(scene: Scene) -> dict[str, Any]:
+def filter_members(record: Record) -> dict[str, Any]:
     """Those of the stamp."""
-    members: dict[str, Any] = {"where": scene.where, "colour_by": scene.colour_by}
-    if len(scene.aside.lon):
-        arrays = {key: getattr(scene.aside, key).tolist() for key in Rows._fields[:-1]}
-        members["aside"] = arrays | {"columns": as_lists(scene.aside.columns)}
-        members["numbers"] = scene.row_numbers.tolist()
+    members: dict[str, Any] = {"where": record.where, "colour_by": record.colour_by}
+    if len(record.aside.lon):
+        arrays = {key: getattr(record.aside, key).tolist() for key in Rows._fields[:-1]}
+        members["aside"] = arrays | {"columns": as_lists(record.aside.columns)}
+        members["numbers"] = record.row_numbers.tolist()
     return {key: value for key, value in members.items() if value}
 
 
-def with_filter(scene: Scene, stamp: dict[str, Any]) -> Scene:
+def with_filter(record: Record, stamp: dict[str, Any], limits: Limits) -> Record:
     """Another program may since have deleted, added, sorted or moved the features."""
-    sites, colour_by = scene.sites, stamp.get("colour_by", "")
+    sites, colour_by = record.sites, stamp.get("colour_by", "")
     where = {
         name: tuple(map(str, texts)) for name, texts in stamp.get("where", {}).items() if texts
     }
-    aside = _rows(stamp["aside"], "rows that are filtered out") if "aside" in stamp else NO_ROWS
+    aside = (
+        _rows(stamp["aside"], "rows that are filtered out", limits) if "aside" in stamp else NO_ROWS
+    )
     for name in filter(None, [*(name_and_sign(key, sites.columns)[0] for key in where), colour_by]):
         if name not in sites.columns:
             raise InputError(f"It names a column that its sites lack, {str(name)[:40]!r}.")
     if len(aside.lon) and aside.columns.keys() - sites.columns.keys():
         raise InputError("The rows that are filtered out have columns that its sites lack.")
-    count, notes = len(sites) + sites.merged, scene.notes
+    count, notes = len(sites) + sites.merged, record.notes
     saved = np.array(stamp.get("numbers", range(count)), dtype=np.intp)
     if saved.ndim != 1 or saved[0] < 0 or (np.diff(saved) <= 0).any():
         raise InputError("The numbers of its rows are out of order.")
@@ -85,7 +91,7 @@ def with_filter(scene: Scene, stamp: dict[str, Any]) -> Scene:
     if len(aside.lon):  # a column that was added to the features is blank here
         aside = aside._replace(columns=Columns.join(sites.columns.take([]), aside.columns))
     kept = numbers if where or len(aside.lon) else None
-    return replace(scene, where=where, aside=aside, numbers=kept, colour_by=colour_by, notes=notes)
+    return replace(record, where=where, aside=aside, numbers=kept, colour_by=colour_by, notes=notes)
 
 
 def _site_at(rows: Rows, sites: Sites) -> Ints:
@@ -96,40 +102,40 @@ def _site_at(rows: Rows, sites: Sites) -> Ints:
     return np.where(gaps <= sites.MERGE_DISTANCE, nearest, -1)
 
 
-def edit_members(scene: Scene) -> dict[str, Any]:
+def edit_members(record: Record) -> dict[str, Any]:
     """What leads back to the rows as they were opened. A recipe does that by itself.
 
     No row is named by its place among the features, which another program may change.
     """
-    if scene.opened is None or scene.recipe:
+    if record.opened is None or record.recipe:
         return {}
-    now, opened = identities(scene.all_rows()), identities(scene.opened)
+    now, opened = record.all_rows().identities(), record.opened.identities()
     was = paired(now, opened)
     places = np.delete(np.arange(len(opened)), was[was >= 0])
-    gone = scene.opened.take(places)
+    gone = record.opened.take(places)
     lists = {key: getattr(gone, key).tolist() for key in ("lon", "lat", "names")}
     lists |= {"columns": as_lists(gone.columns), "number": places.tolist()}
     return {"edits": {"gone": lists, "new": [now[row] for row in np.flatnonzero(was < 0)]}}
 
 
-def with_opened(scene: Scene, stamp: dict[str, Any]) -> Scene:
+def with_opened(record: Record, stamp: dict[str, Any], limits: Limits) -> Record:
     if "edits" not in stamp:
-        return scene
-    now, gone = scene.all_rows(), _rows(stamp["edits"]["gone"], "edited rows")
+        return record
+    now, gone = record.all_rows(), _rows(stamp["edits"]["gone"], "edited rows", limits)
     # From the end: of two rows that are alike, the later is the new one.
-    is_new = paired(identities(now)[::-1], map(tuple, stamp["edits"]["new"]))[::-1] >= 0
+    is_new = paired(now.identities()[::-1], map(tuple, stamp["edits"]["new"]))[::-1] >= 0
     kept = now.take(~is_new)
     rows = kept.joined(gone)
     places = np.setdiff1d(np.arange(len(rows.lon)), gone.number)[: len(kept.lon)]
     order = np.argsort(np.append(places, gone.number))
-    return replace(scene, opened=rows.take(order) if len(order) else None)
+    return replace(record, opened=rows.take(order) if len(order) else None)
 
 
-def _rows(saved: dict[str, Any], what: str) -> Rows:
+def _rows(saved: dict[str, Any], what: str, limits: Limits) -> Rows:
     count = len(saved["lon"])
-    check_count(count, 2 * MAX_DASHBOARD_SITES, what)
-    columns = checked_columns(saved["columns"], count)
-    rows = new_rows(saved["lon"], saved["lat"], map(str, saved["names"]), columns)._replace(
+    check_count(count, 2 * limits.sites, what)
+    columns = checked_columns(saved["columns"], count, limits)
+    rows = Rows.new(saved["lon"], saved["lat"], map(str, saved["names"]), columns)._replace(
         number=np.array(saved["number"], dtype=np.intp),
         locked=np.array(saved.get("locked", [False] * count), dtype=bool),
         merged_into=np.array(saved.get("merged_into", [-1] * count), dtype=np.intp),
@@ -139,11 +145,11 @@ def _rows(saved: dict[str, Any], what: str) -> Rows:
     return rows
 
 
-def checked_columns(lists: dict[str, list[Any]], count: int) -> Columns:
-    _check_size(len(lists), count)
+def checked_columns(lists: dict[str, list[Any]], count: int, limits: Limits) -> Columns:
+    _check_size(len(lists), count, limits)
     return Columns(lists, count)
 
 
-def _check_size(columns: int, rows: int) -> None:
+def _check_size(columns: int, rows: int, limits: Limits) -> None:
     check_count(columns, MAX_COLUMNS, "columns")
-    check_count(columns * rows, MAX_COLUMN_VALUES, "values in columns")
+    check_count(columns * rows, limits.values, "values in columns")

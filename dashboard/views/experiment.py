@@ -10,13 +10,13 @@ from dashboard.model.state import State
 from dashboard.model.worker import in_subprocess
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
-from dashboard.wording import k_in_name
+from sphcore._wording import k_in_name
 
 Verdict = tuple[str, list[str]]  # a lead, and remarks
 _OUTDATED = "The sites, the region or the settings have changed since this run."
 
 
-class Study:
+class Experiment:
     """One experiment's progress, and its tables with their downloads.
 
     `settings` gives all that a run would now depend on, so that an older result can be marked.

@@ -7,8 +7,8 @@ import zlib
 
 import numpy as np
 
-from dashboard.arrays import Floats
-from sphcore import InputError
+from sphcore._errors import InputError
+from sphcore._geometry.vectors import Floats
 
 
 def packed_floats(values: Floats, level: int = 1) -> str:

@@ -1,0 +1,165 @@
+"""The one place where flags, and perhaps a saved layout, become a study."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from sphcore._cli import inputs, terminal
+from sphcore._cli.options import Choices, Question
+from sphcore._columns.columns import filter_remarks
+from sphcore._columns.filters import described, described_briefly
+from sphcore._errors import InputError, whole_number
+from sphcore._limits import MAX_K
+from sphcore._saved.record import Record
+from sphcore._sites import Sites
+from sphcore._study.reading import read_study, sites_of
+from sphcore._study.study import Study, building_on, known_laws, record_of, scale_of
+from sphcore._text import counted, nth_nearest
+from sphcore._units import BODIES_KM, Scale
+from sphcore._wording.subject import Subject
+
+_STAMP = re.compile(rb'"sphcore"\s*:\s*\{')
+_OF_SITES = ("no layout", "damaged layout")  # kinds of error that leave the points readable
+_HINT = "Only this saved layout's sites are used. To use the rest of it too, add --as-saved."
+
+
+def study_from(file: Path, question: Question, sites: Sites | None = None) -> Study:
+    """`sites` stand in for a file. Whatever is quick to refuse is refused before any is read."""
+    k, choices = _rank(question.k), question.choices
+    saved = _saved(file, question) if question.as_saved else None
+    scale = _scale(question, scale_of(saved) if saved else Scale())
+    within = [distance_from(text, scale) for text in question.within or ()]
+    if saved:
+        saved = saved.replace(unit=scale.unit, body=scale.radius_km)
+        record, k = _filtered(record_of(saved), choices), k or saved.k
+        sites = sites_of(record) if choices.where else saved.sites
+    else:
+        record = Record(sites=sites, title=file.name) if sites else _read(file, scale, choices)
+        sites, k = record.sites, k or 1
+    _check_rank(k, sites, with_filter(file.name, choices.where))
+    record = _with_baseline(record, question, scale, k)
+    districts = inputs.districts_from(question.districts, choices.skip_bad_rows)
+    over = inputs.over_from(
+        question.region, saved.over if saved else None, sites, scale, choices.skip_bad_rows
+    )
+    study = Study(
+        sites,
+        over,
+        k=k,
+        within=within or (saved.within if saved else None),
+        unit=scale.unit,
+        body=scale.radius_km,
+        districts=saved.districts if saved and districts is None else districts,
+        baseline=record.baseline,
+    )
+    terminal.notes(Subject(study).coarse_notes)
+    return building_on(study, *(known_laws(saved) if saved else ()), record=record)
+
+
+def distance_from(text: str, scale: Scale) -> float:
+    """In the scale's unit."""
+    distance = scale.parse(text) * scale.per_radian
+    if not 0 <= distance < float("inf"):
+        raise InputError(f"A distance must be zero or more, not {text}.")
+    return float(f"{distance:.14g}")
+
+
+def with_filter(name: str, where: list[str] | None) -> str:
+    return f"{name} ({', '.join(where)})" if where else name
+
+
+def title_of(study: Study, file: Path, question: Question) -> str:
+    name = with_filter(file.name, question.choices.where)
+    if question.as_saved and (where := record_of(study).where):
+        name = f"{file.name} ({described_briefly(where, study.sites.columns)})"
+    return f"Distance to the {nth_nearest(study.k)} site of {name}, over {study.over.name}"
+
+
+def _rank(text: str | None) -> int | None:
+    if text is None:
+        return None
+    with suppress(ValueError):
+        return whole_number(float(text), "k", least=1, most=MAX_K)
+    raise InputError(f"--k must be a whole number from 1 to {MAX_K}, not {text!r}.")
+
+
+def _scale(question: Question, usual: Scale) -> Scale:
+    body, radius_km = question.body, usual.radius_km
+    try:
+        if body is not None:
+            radius_km = BODIES_KM.get(body.capitalize()) or float(body)
+    except ValueError:
+        raise InputError(
+            f"--body must be {', '.join(BODIES_KM)} or a radius in km, not {body!r}."
+        ) from None
+    return Scale(usual.unit if question.unit is None else question.unit, radius_km)
+
+
+def _read(file: Path, scale: Scale, choices: Choices) -> Record:
+    reading = inputs.sites_from(file, scale, choices)
+    if file.is_file() and file.suffix.lower() in (".geojson", ".json"):
+        with file.open("rb") as start:
+            if _STAMP.search(start.read(200)):
+                terminal.notes([_HINT])
+    return Record(
+        sites=reading.sites,
+        title=file.name,
+        notes=reading.notes,
+        locked=frozenset(reading.locked),
+        where=_conditions(choices, reading.sites),
+    )
+
+
+def _saved(file: Path, question: Question) -> Study:
+    for name in ("lat", "lon", "label", "sheet", "layer", "angles"):
+        if getattr(question.choices, name) and not question.earlier.baseline:
+            raise InputError(f"A saved layout is read as it is: leave --{name} or --as-saved out.")
+    try:
+        with terminal.working(f"Reading {file.name}"):
+            return read_study(file)
+    except InputError as error:
+        advice = " To use its sites alone, leave --as-saved out." if error.kind in _OF_SITES else ""
+        raise InputError(f"{error}{advice}") from None
+
+
+def _filtered(record: Record, choices: Choices) -> Record:
+    """--where takes the place of the saved filter, so it chooses among the hidden rows too."""
+    if not (where := _conditions(choices, record.sites)):
+        return record
+    rows = record.all_rows()
+    chosen = rows.columns.matches(where)
+    terminal.notes(filter_remarks(rows.columns, where))
+    if not chosen.any():
+        raise InputError(f"No row is left where {described(where, rows.columns)}.")
+    return replace(record.with_rows(rows, chosen), where=where, searched=False)
+
+
+def _conditions(choices: Choices, sites: Sites) -> dict[str, tuple[str, ...]]:
+    where = inputs.conditions(choices.where, names=sites.columns) or {}
+    return {key: tuple(texts) for key, texts in where.items()}
+
+
+def _with_baseline(record: Record, question: Question, scale: Scale, k: int) -> Record:
+    file, where = question.earlier
+    if file:
+        inputs.conditions(where, "--baseline-where")  # to name the right flag
+        sites = inputs.sites_from(file, scale, question.choices._replace(where=where)).sites
+        record = replace(record, baseline=sites, baseline_label=with_filter(file.name, where))
+    elif where:
+        raise InputError("--baseline-where needs earlier sites: add --baseline.")
+    if record.baseline:
+        _check_rank(k, record.baseline, f"the baseline {record.baseline_label}".rstrip())
+    return record
+
+
+def _check_rank(k: int, sites: Sites, name: str) -> None:
+    """It comes before the region is read, and names the file that falls short."""
+    if k > len(sites):
+        merged = ", once its repeats are merged" if sites.merged else ""
+        raise InputError(
+            f"--k {k} asks for the {nth_nearest(k)} site, but {name} has only "
+            f"{counted(len(sites), 'site')}{merged}."
+        )

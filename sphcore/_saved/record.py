@@ -1,0 +1,142 @@
+"""What a saved layout holds besides the question: where the sites came from, and their rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from sphcore._columns.colouring import Colouring
+from sphcore._columns.columns import Columns
+from sphcore._columns.filters import described_briefly
+from sphcore._geometry.vectors import Flags, Ints, from_lonlat, norm
+from sphcore._rows import NO_ROWS, Rows, Where, matching
+from sphcore._saved.recipes import Recipe
+from sphcore._sites import MERGE_DISTANCE, Sites, in_degrees
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record:
+    AS_OPENED: ClassVar = "the sites as they were opened"  # the label of those, as a baseline
+
+    sites: Sites
+    title: str = ""
+    recipe: Recipe | None = None  # what made the sites, before any edits
+    notes: tuple[str, ...] = ()
+    locked: frozenset[int] = frozenset()
+    baseline: Sites | None = None
+    baseline_label: str = ""
+    baseline_recipe: Recipe | None = None
+    edited: bool = False
+    opened: Rows | None = None  # every row as it was before the first edit
+    searched: bool = False  # after a search, the sites are compared with those
+    where: Where = field(default_factory=dict)  # the filter, as it was last applied
+    aside: Rows = NO_ROWS  # the rows that are filtered out, and the repeats
+    numbers: Ints | None = None  # of the sites' rows, rising; None until any row is set aside
+    colour_by: str = ""  # the column that colours the markers
+    settings: Mapping[str, Any] = field(default_factory=dict)  # the dashboard's, as a file has them
+
+    @classmethod
+    def of(cls, sites: Sites, **more: Any) -> Self:
+        """Their repeats become rows that are set aside."""
+        aside = Rows.merged(sites)
+        if len(aside.lon):
+            more |= {"aside": aside, "numbers": sites.rows}
+        return cls(sites=in_degrees(sites), **more)
+
+    @property
+    def label(self) -> str:
+        title = f"{self.title}, edited" if self.edited and self.title else self.title
+        if title and self.where:
+            return f"{title} ({described_briefly(self.where, self.sites.columns)})"
+        return title
+
+    @property
+    def row_numbers(self) -> Ints:
+        return np.arange(len(self.sites)) if self.numbers is None else self.numbers
+
+    @property
+    def repeats(self) -> Rows:
+        """They stand where their sites do, which may have been moved."""
+        repeats = self.aside.take(self.aside.merged_into >= 0)
+        site = self.row_numbers.searchsorted(repeats.merged_into)
+        return repeats._replace(lon=self.sites.lon[site], lat=self.sites.lat[site])
+
+    @cached_property
+    def colouring(self) -> Colouring | None:
+        """Colours go by all rows, so that a value keeps its own through a change of filter."""
+        if not self.colour_by:
+            return None
+        return self.sites.columns.colouring(self.colour_by, self.aside.columns)
+
+    @cached_property
+    def sites_as_opened(self) -> Sites:
+        """Those that the present filter would have given before any edit."""
+        if (rows := self.opened) is None:
+            return self.sites
+        chosen = matching(rows.columns, self.where)
+        rows = rows.take(chosen) if chosen.any() else rows
+        return in_degrees(Sites.from_lonlat(rows.lon, rows.lat, rows.names))
+
+    def all_rows(self) -> Rows:
+        sites, numbers, aside = self.sites, self.row_numbers, self.aside
+        locked = np.isin(np.arange(len(sites)), list(self.locked))
+        # A repeat goes where its site has been moved, and shares its lock.
+        site, is_repeat = numbers.searchsorted(aside.merged_into), aside.merged_into >= 0
+        gaps = norm(from_lonlat(aside.lon, aside.lat) - sites.xyz[site])
+        follows = is_repeat & (gaps > MERGE_DISTANCE)
+        aside = aside._replace(
+            lon=np.where(follows, sites.lon[site], aside.lon),
+            lat=np.where(follows, sites.lat[site], aside.lat),
+            locked=np.where(is_repeat, locked[site], aside.locked),
+        )
+        rows = Rows.of(sites)._replace(locked=locked, number=numbers).joined(aside)
+        return rows.take(np.argsort(rows.number))
+
+    def with_rows(self, rows: Rows, chosen: Flags) -> Self:
+        """The chosen rows become the sites, and all others are set aside."""
+        index, sites = np.flatnonzero(chosen), rows.take(chosen).sites()
+        own, repeats = index[sites.rows], Rows.merged(sites)
+        merged_into = np.full(len(chosen), -1)
+        merged_into[index[repeats.number]] = rows.number[index[repeats.merged_into]]
+        aside = rows._replace(merged_into=merged_into).take(np.delete(np.arange(len(chosen)), own))
+        is_locked = rows.locked[own] | np.isin(rows.number[own], aside.merged_into[aside.locked])
+        return replace(
+            self,
+            sites=in_degrees(sites) if sites.merged else sites,
+            numbers=rows.number[own],
+            aside=aside,
+            locked=frozenset(np.flatnonzero(is_locked).tolist()),
+        )
+
+    def with_other_sites(self, sites: Sites) -> Record:
+        """For those of a script. A site that keeps its place or its name keeps its row."""
+        old, aside = Rows.of(self.sites), self.aside
+        was = Rows.of(sites).counterparts(old)
+        is_known = was >= 0
+        if not is_known.any():  # another network
+            kept = {name: getattr(self, name) for name in _BESIDE_THE_SITES}
+            return Record.of(sites, notes=sites.notes, **kept)
+        blank_last = Columns.join(old.columns, Columns(count=1))
+        columns = Columns(dict(blank_last.take(was)) | dict(sites.columns), len(sites))
+        first_free = 1 + max(self.row_numbers.max(), aside.number.max(initial=0))
+        given = np.where(is_known, self.row_numbers[was], first_free + np.cumsum(~is_known) - 1)
+        numbers = np.sort(given)  # they must rise, however the sites are ordered now
+        renumbered = dict(zip(given.tolist(), numbers.tolist(), strict=True)) | {-1: -1}
+        aside = aside.take(np.isin(aside.merged_into, list(renumbered)))  # repeats go with a site
+        merged_into = np.array([renumbered[each] for each in aside.merged_into], np.intp)
+        return replace(
+            self,
+            sites=Sites.from_lonlat(sites.lon, sites.lat, sites.names, columns),
+            locked=frozenset(np.flatnonzero(np.isin(was, list(self.locked))).tolist()),
+            aside=aside._replace(merged_into=merged_into),
+            numbers=None if self.numbers is None else numbers,
+            edited=True,
+            opened=self.opened or self.all_rows(),
+        )
+
+
+_BESIDE_THE_SITES = ("baseline", "baseline_label", "baseline_recipe", "settings")

@@ -1,0 +1,10 @@
+"""The question that is asked of some sites. Whatever shows a result takes one.
+
+These names are what the dashboard needs of it, besides the public `Study`.
+"""
+
+from sphcore._study.of_law import scale_of_law
+from sphcore._study.settings import distinct_reaches, usual_reach
+from sphcore._study.study import as_record, building_on
+
+__all__ = ["as_record", "building_on", "distinct_reaches", "scale_of_law", "usual_reach"]

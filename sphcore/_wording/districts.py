@@ -1,0 +1,148 @@
+"""The table by district, as the page, the report, the terminal and the printed map have it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._text import at_least, decimals_for, nth_nearest, percent, readable, shortened, to_kth
+from sphcore._units import Scale
+from sphcore._wording.headline import TITLES
+from sphcore._wording.phrases import LONGEST_NAME, in_points, signed, verdict
+
+if TYPE_CHECKING:  # it needs shapely
+    from sphcore._districts.districts import DistrictTable
+
+_ROUNDING = 1e-9  # a change this small, beside its figure, is none
+
+
+class Entry(NamedTuple):
+    text: str
+    change: str = ""  # from the baseline; empty if there is none
+    verdict: str = ""  # "better" or "worse"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`values` are in its unit, by row of the table, and end with the total."""
+
+    key: str
+    title: str  # under a heading that says who is counted, and to which site
+    full_title: str
+    unit: str
+    values: Floats
+    decimals: int | None  # None gives each figure four digits, and a share its own sign
+    more_is_better: bool = False
+    change: Column | None = None  # from the baseline
+
+    @property
+    def heading(self) -> str:
+        is_in_entries = self.unit == "%" and self.decimals is None
+        return f"{self.title} ({self.unit})" if self.unit and not is_in_entries else self.title
+
+    def text(self, value: float) -> str:
+        """It is never 0 for what is not."""
+        if np.isnan(value):
+            return "–"
+        if self.unit == "%":
+            return percent(value / 100).removesuffix("" if self.decimals is None else "%")
+        if self.decimals is None:
+            return in_points(value / 100) if self.unit == "points" else readable(value, 4, 12)
+        least = 10.0**-self.decimals
+        if 0 < value < least / 2:
+            return f"<{least:,.{self.decimals}f}"
+        return f"{value:,.{self.decimals}f}"
+
+    def with_unit(self, value: float) -> str:
+        return self.text(value) + (self.unit if self.unit in ("%", "") else f" {self.unit}")
+
+    def entry(self, row: int) -> Entry:
+        text, change = self.text(self.values[row]), self.change
+        if not (change and abs(step := change.values[row]) > 0):
+            return Entry(text)
+        return Entry(text, signed(step, change.text(abs(step))), verdict(step, self.more_is_better))
+
+
+class DistrictRows(NamedTuple):
+    """Worst first. The first heading and entry are the district's name."""
+
+    headings: list[str]
+    rows: list[list[Entry]]
+    order: str  # completes "worst first, by ..."
+    notes: tuple[str, ...]
+
+
+def district_rows(table: DistrictTable, scale: Scale) -> DistrictRows:
+    """For a table that is read once, and so cannot be sorted."""
+    amount, *figures, sites = district_columns(table, scale)
+    columns = [amount, sites, *figures]
+    rows = [
+        [Entry(shortened(table.names[row], LONGEST_NAME)), *(each.entry(row) for each in columns)]
+        for row in table.worst_first.tolist()
+    ]
+    order = "the mean distance"
+    if table.within:
+        order = f"the share within {scale.distance(table.within[0] / table.law.radius, trim=True)}"
+    headings = ["District", *(column.heading for column in columns)]
+    return DistrictRows(headings, rows, order, table.notes)
+
+
+def district_columns(table: DistrictTable, scale: Scale, *, aligned: bool = False) -> list[Column]:
+    """`aligned` gives a column's figures the same decimals, which helps to sort them by eye."""
+    over, totals = table.law.domain, _totals(table, table.law)
+    before = _totals(table, table.baseline) if table.baseline else {}
+    is_count = over.counts == "points" or ("people" in over.counts and over.total >= 100)
+    columns: list[Column] = []
+    for name, (key, title, full_title, unit, size) in _kinds(
+        table, scale, "\xa0" if aligned else " "
+    ).items():
+        values = np.append(table.columns[name], totals[name]) * size
+        like = columns[0].values if key.startswith("beyond") else values
+        decimals = None
+        if key == "sites" or (is_count and not unit):
+            decimals = 0
+        elif aligned:
+            decimals = 1 if unit == "%" else decimals_for(like[:-1])
+        column = Column(
+            key, title, full_title, unit, values, decimals, unit == "%" or key == "sites"
+        )
+        if before and key != "amount":
+            steps = np.append(table.columns[f"{name}_change"], totals[name] - before[name]) * size
+            steps[np.abs(steps) <= _ROUNDING * (100 if unit == "%" else like)] = 0
+            change = replace(column, key=f"{key}_change", title=f"{title}: change", values=steps)
+            column = replace(column, change=replace(change, unit=unit.replace("%", "points")))
+        columns.append(column)
+    return columns
+
+
+def _kinds(
+    table: DistrictTable, scale: Scale, space: str
+) -> dict[str, tuple[str, str, str, str, float]]:
+    """By the table's name for a column: ours, its two titles, its unit and that unit's size."""
+    over, k, factor = table.law.domain, table.law.k, scale.per_radian / table.law.radius
+    amount = scale.area_unit if over.area else "", factor**over.dimension
+    kinds = {over.quantity: ("amount", over.heading, over.heading, *amount)}
+    for key in ("mean", "max"):
+        kinds[key] = key, TITLES[key], f"{TITLES[key]} distance{to_kth(k)}", scale.unit, factor
+    for place, r in enumerate(table.within, start=1):
+        number, reach = place if place > 1 else "", scale.distance(r / table.law.radius, trim=True)
+        reach = reach.replace(" ", space)  # a narrow heading must not part it from its unit
+        within = f"{over.heading} within {reach} of {at_least(k)}"
+        beyond = f"{over.heading} beyond {reach}"
+        in_full = f"{beyond} from the {nth_nearest(k)} site"
+        kinds[table.key("within", r)] = f"within{number}", f"Within {reach}", within, "%", 100
+        kinds[table.key("beyond", r)] = f"beyond{number}", beyond, in_full, *amount
+    return kinds | {"sites": ("sites", "Sites", "Sites", "", 1)}
+
+
+def _totals(table: DistrictTable, law: NearestSiteDistance) -> dict[str, float]:
+    """From the law, since districts that overlap add up to more."""
+    totals = {law.domain.quantity: law.total, "mean": law.mean(), "max": law.support()[1]}
+    for r in table.within:
+        beyond = float(law.ccdf(r))
+        totals |= {table.key("within", r): 1 - beyond, table.key("beyond", r): beyond * law.total}
+    return totals | {"sites": len(law.sites)}
