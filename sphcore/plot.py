@@ -158,7 +158,9 @@ def distribution(
     """
     from sphcore._figures.distribution import draw_distribution
 
-    if isinstance(law, Law) and not isinstance(law, NearestSiteDistance):
+    if not isinstance(law, Study | NearestSiteDistance):
+        if not isinstance(law, Law):
+            raise InputError(f"A law of a distance is needed, not {type(law).__name__}.")
         if baseline is not None:
             raise InputError("Only a NearestSiteDistance can be compared with a baseline.")
         scale = scale_of_law(law, unit, body)

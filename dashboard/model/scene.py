@@ -78,7 +78,11 @@ class Scene(Study, Record):
 
     @property
     def k_notes(self) -> tuple[str, ...]:
-        has_repeats = self.k > 1 and (self.aside.merged_into >= 0).any()
+        """Repeats are rows that are set aside; or in an early saved layout, only a note."""
+        if self.k == 1:
+            return ()
+        is_noted = not len(self.aside.lon) and "merged" in map(kind_of, self.notes)
+        has_repeats = is_noted or (self.aside.merged_into >= 0).any()
         return (redundancy.REPEATS_COUNT_ONCE,) if has_repeats else ()
 
     @property

@@ -190,6 +190,8 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
         check_count(len(saved["lon"]), limits.sites, "baseline sites")
         baseline = in_degrees(Sites.from_lonlat(**saved))
     notes, satellite = checked_notes(stamp.get("notes", ())), stamp.get("satellite", {})
+    if "aside" not in stamp:
+        notes = tuple(map(_migrated, notes))
     if sites.merged:
         notes += (merged_note(sites.merged, " of the saved layout"),)
     record = Record(
@@ -213,6 +215,11 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
         if made != sites:
             record = replace(record, edited=True, opened=Rows.of(made))
     return record
+
+
+def _migrated(note: str) -> str:
+    """Earlier releases kept no repeats of sites without columns, only a note that starts so."""
+    return Note(note, "merged") if note.startswith("Merged ") else note
 
 
 def _from_features(

@@ -55,7 +55,8 @@ def as_study(
 ) -> Study:
     """From the arguments of a public function. `within` is in the unit of the law or the study."""
     if not isinstance(law, Study | NearestSiteDistance):
-        raise InputError(f"A Study or a NearestSiteDistance is needed, not {type(law).__name__}.")
+        kind = type(law).__name__
+        raise InputError(f"A NearestSiteDistance is needed, not {kind}. A Study will do too.")
     if not isinstance(baseline, Sites | NearestSiteDistance | None):
         raise InputError(f"The baseline must be Sites or their law, not {type(baseline).__name__}.")
     known = baseline if isinstance(baseline, NearestSiteDistance) else None

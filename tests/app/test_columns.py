@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from panel.util import edit_readonly
 
+import sphcore
 from dashboard.actions import editing, filtering
 from dashboard.actions.improving import Improver
 from dashboard.model import figures
@@ -172,7 +173,7 @@ def test_a_site_added_to_a_small_part_of_the_baseline_is_reported(visitor):
     state.edit(Scene.pinned)
     only(visitor, "code", "NA")
     visitor.do("add", at=[0, 50])
-    places = figures.report_of(state.analysis, state.scale).changes
+    places = sphcore.report(state.subject.study).changes
     assert [(row.name, row.move) for row in places] == [("New 1", "new")]
 
 

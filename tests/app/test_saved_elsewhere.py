@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import sphcore
+from dashboard.actions.editing import toggle_lock
 from dashboard.actions.from_script import opened_study
 from dashboard.exports.districts import CSV
 from dashboard.exports.snapshot import Snapshot
@@ -59,7 +60,8 @@ def saved(tmp_path_factory):
     visitor = Visitor("unit=mi&body=Mars&r=2000&k=2&over=band:-30,60&projection=flat")
     visitor.upload(MASTS, "masts.csv")
     visitor.state.edit(lambda scene: scene.pinned().filtered({"owner": ("N",)}))
-    visitor.do("lock", site=1)
+    toggle_lock(visitor.state, 1, visitor.state.scene.numbering)
+    visitor.settle()
     folder = tmp_path_factory.mktemp("saved")
     (folder / "masts.csv").write_text(MASTS)
     (folder / "masts.geojson").write_text(visitor.export("Save layout and settings"))
@@ -192,7 +194,8 @@ def test_every_command_takes_it(saved, run, tmp_path):
         == 2
     )
     better = run("optimize", saved, "--as-saved", "--goal", "coverage", "-o", "out.csv", "--json")
-    share = sphcore.read_study(saved).summary()["within"][0]["share"]
+    with pytest.warns(sphcore.InputWarning, match="count once"):
+        share = sphcore.read_study(saved).summary()["within"][0]["share"]
     assert better["before"] == pytest.approx(share)
     assert {change["name"] for change in better["changes"]} == {"a", "f"}  # "d" is locked
 

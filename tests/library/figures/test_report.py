@@ -104,7 +104,14 @@ def test_the_plot_command(run):
 @pytest.mark.parametrize("name", ["plot", "report", "cells", "districts", "optimize"])
 def test_they_read_as_summary_does(name):
     commands = typer.main.get_command(app).commands
-    shared = {"unit", "body", *options.Choices._fields, *options.Measured._fields}
+    shared = {
+        "as_saved",
+        "k",
+        "unit",
+        "body",
+        *options.Choices._fields,
+        *options.OverChoices._fields,
+    }
     for command in (commands["summary"], commands[name]):
         assert {"where", "mainland", "weight"} < shared < {each.name for each in command.params}
 
