@@ -167,9 +167,10 @@ def _reference(home: int | None, *xyz: float) -> _Reference:
         pole = f"the {'North' if point[2] > 0 else 'South'} Pole"
         return _Reference(from_pole * EARTH_KM, f"from {pole}", f"at {pole}")
     name, country = towns.names[town], towns.countries[towns.country[town]]
-    name += f", {country}" * (country not in ("", name))
+    if country not in ("", name):
+        name += f", {country}"
     is_within = math.pi * km**2 * _PEOPLE_PER_KM2 < towns.population[town]
-    way = f"{_direction(towns.xyz[town], point)} of {'central ' * int(is_within)}{name}"
+    way = f"{_direction(towns.xyz[town], point)} of {'central ' if is_within else ''}{name}"
     return _Reference(km, way, f"in the centre of {name}")
 
 

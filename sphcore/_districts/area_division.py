@@ -52,7 +52,7 @@ class AreaDivision:
             self._shapes[_are_rounding(self._shapes, districts.shapes)] = shapely.MultiPolygon()
         self.shapes = self._shapes[:-1]
         self._tiles = not len(districts.overlaps)
-        count, index = len(self._shapes), ShapeIndex(self._shapes, are_apart=True)
+        count, index = len(self._shapes), ShapeIndex(self._shapes, are_disjoint=True)
         # One tolerance for all, so that neighbours follow their border alike.
         lonlat, following, row, self._tolerance = outlines_of(
             self._shapes, tolerance, _MOST_ADDED_POINTS

@@ -60,7 +60,7 @@ def _districts(plural: str, limits: tuple[tuple[Place, ...], ...]) -> Districts:
     kept = np.flatnonzero(~_lie_in_others(shapes))
     places = [places[row] for row in kept]
     is_mixed = len({place.country for place in places}) > 1
-    names = [p.name + f" ({p.country})" * bool(is_mixed and p.country) for p in places]
+    names = [f"{p.name} ({p.country})" if is_mixed and p.country else p.name for p in places]
     notes = dict.fromkeys(filter(None, [SOURCE_NOTE, *(place.note for place in places)]))
     spec = " in ".join([plural, *map(";".join, titles)])
     return Districts(list(shapes[kept]), names, name, notes, spec=spec)

@@ -47,7 +47,7 @@ class Divider:
 
     @cached_property
     def index(self) -> ShapeIndex:
-        return ShapeIndex(self._shapes, are_apart=self._is_built_in)
+        return ShapeIndex(self._shapes, are_disjoint=self._is_built_in)
 
     def division(
         self, domain: Any, report: Report = lambda _: None

@@ -26,9 +26,9 @@ class AreaGround(Ground):
     def cut(self, partition: Partition) -> Arcs:
         """The boundaries of the pieces' parts within it, by owner."""
 
-    @abstractmethod
     def boundaries(self, partition: Partition, measure: Any) -> Arcs:
-        """As `cut`, without doing the measure's work again."""
+        """As `cut`, but taken from the measure if that holds them."""
+        return self.cut(partition)
 
     @abstractmethod
     def measure_pieces(self, partition: Partition) -> AreaMeasure:

@@ -1,4 +1,4 @@
-"""Regions of named places, their mainland, and whether their outlines are fine enough."""
+"""Regions of named places: their mainland, their coarseness, and a lighter outline for a drag."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ from sphcore._atlas import gazetteer
 from sphcore._atlas.gazetteer import Place
 from sphcore._atlas.outlines import read_outline
 from sphcore._domains.domain import ground_of, origin_of, with_origin
-from sphcore._domains.region import Region, region_ground
-from sphcore._geometry.planar import union
-from sphcore._geometry.vectors import from_lonlat, norm
+from sphcore._domains.region import Region, RegionGround, region_ground
+from sphcore._geometry.mainland import distant_parts
+from sphcore._geometry.planar import repaired, union
+from sphcore._geometry.vectors import Floats, from_lonlat, norm
 from sphcore._immutable import replaced
 from sphcore._sites import Sites
 from sphcore._text import counted
@@ -34,6 +35,9 @@ _LARGEST_SMALL_KM2 = 20_000  # along the fjords of a larger place, the errors ev
 _JUST_OUTSIDE_KM = 2.5
 _WIDEST_SPACING_KM = 20  # between sites; with fewer, a kilometre of outline changes little
 _MOST_NAMESAKES = 4
+_SKETCH_VERTICES = 5_000
+_LONELY = 0.2  # degrees from the rest; such an islet may hold the farthest point
+_SKETCH_TOLERANCE = 2e-4  # radians
 
 
 def of_the_earth(
@@ -58,8 +62,6 @@ def mainland_of(region: Region) -> Region:
     if origin.places:
         has_distant_parts = any(place.distant_parts for place in origin.places)
         return _mainland_of_places(region) if has_distant_parts else region
-    from sphcore._geometry.mainland import distant_parts  # SciPy's graphs are slow to load
-
     parts = shapely.get_parts(ground_of(region).shape)
     distant = distant_parts(parts)
     if not distant.any():
@@ -159,3 +161,40 @@ def _just_outside(region: Region, sites: Sites) -> int:
     gaps = KDTree(from_lonlat(*edge.T)).query(sites.xyz[~inside], distance_upper_bound=2 * strip)[0]
     near, next_strip = np.histogram(gaps, [0, strip, 2 * strip])[0]
     return int(near) if near >= max(3, 0.02 * count, 3 * next_strip) else 0
+
+
+def is_too_fine(vertices: int, site_count: int) -> bool:
+    """Whether moving one site may take the server thrice as long as on the whole sphere."""
+    return vertices > 20_000 + 10 * site_count
+
+
+class _SketchGround(RegionGround):
+    """It throws the same random points as the region does, so that they stay where they are."""
+
+    def __init__(self, exact: RegionGround) -> None:
+        super().__init__(_simplified(exact.shape), _SKETCH_TOLERANCE)
+        self._exact = exact
+
+    def random_points(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._exact.random_points(count, rng)
+
+
+class Sketch(Region):
+    """A lighter outline in place of a fine one, to measure over while a site is dragged."""
+
+    def __init__(self, region: Region) -> None:
+        self.name, self.notes, self.spec = region.name, region.notes, region.spec
+        self._cover(_SketchGround(region_ground(region)))
+
+
+def _simplified(shape: shapely.Geometry) -> shapely.Geometry:
+    parts = simple = shapely.get_parts(shape)
+    tolerance = shape.length / _SKETCH_VERTICES / 20
+    while shapely.get_num_coordinates(simple).sum() > _SKETCH_VERTICES:
+        simple = shapely.simplify(parts, tolerance, preserve_topology=False)
+        tolerance *= 1.5
+    lost = parts[shapely.is_empty(simple)]
+    kept = union(map(repaired, simple))
+    shapely.prepare(kept)
+    lonely = lost[~shapely.dwithin(kept, shapely.centroid(lost), _LONELY)]
+    return union([kept, *shapely.simplify(lonely, tolerance)])

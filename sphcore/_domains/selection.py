@@ -15,8 +15,8 @@ from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain, ground_of, origin_of, with_origin
+from sphcore._domains.places import Sketch, is_too_fine
 from sphcore._domains.region import Region, region_ground
-from sphcore._domains.sketch import Sketch, is_too_fine
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints, points_within
 from sphcore._errors import InputError

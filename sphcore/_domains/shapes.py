@@ -164,30 +164,31 @@ def around_sites(sites: Sites, margin: Margin = _USUAL_MARGIN) -> Region:
     plane = _seen_from(centre, sites.xyz)
     hull = shapely.multipoints(plane).convex_hull
     width = 2 * shapely.minimum_bounding_radius(hull) or _LONE_SITE_WIDTH
-    reach = margin.size * width if margin.is_share else margin.size
-    if margin.text and distance.max() + reach > _FARTHEST_AROUND:
+    widening = margin.size * width if margin.is_share else margin.size
+    if margin.text and distance.max() + widening > _FARTHEST_AROUND:
         raise InputError(f"A margin of {margin.text} takes in most of the sphere.")
     if margin.text:
-        shape, by = _widened(sites.xyz, plane, centre, reach), margin.text
-        name, by = f"{AROUND_NAME} (margin {by})", by + " of their width" * margin.is_share
+        shape = _widened(sites.xyz, plane, centre, widening)
+        name = f"{AROUND_NAME} (margin {margin.text})"
+        by = f"{margin.text} of their width" if margin.is_share else margin.text
     else:
-        outline = hull.buffer(reach, quad_segs=6).simplify(reach / 50).segmentize(0.2)
-        shape = _around(centre, _ring_of(outline), reach / 50)
+        outline = hull.buffer(widening, quad_segs=6).simplify(widening / 50).segmentize(0.2)
+        shape = _around(centre, _ring_of(outline), widening / 50)
         name, by = AROUND_NAME, "a tenth of their width"
     note = f"The area around the sites is their convex outline, widened by {by}."
     return Region(shape, name, (note,))
 
 
-def _widened(xyz: Floats, plane: Floats, centre: Floats, reach: float) -> shapely.Geometry:
+def _widened(xyz: Floats, plane: Floats, centre: Floats, widening: float) -> shapely.Geometry:
     """The convex outline of caps round the sites, which keeps a margin true far from `centre`."""
     hull = shapely.multipoints(plane).convex_hull
     corners = xyz[KDTree(plane).query(shapely.get_coordinates(hull))[1]]
-    rim = reach * np.exp(2j * np.pi * np.arange(_MARGIN_CORNERS) / _MARGIN_CORNERS)
+    rim = widening * np.exp(2j * np.pi * np.arange(_MARGIN_CORNERS) / _MARGIN_CORNERS)
     rims = np.concatenate([offset_points(corner, rim) for corner in corners])
     outline = shapely.multipoints(_seen_from(centre, rims)).convex_hull
     if not outline.area > 1e-12 * outline.length**2:
         raise InputError("The sites lie on one line, so the area around them needs a margin.")
-    stray = max(reach / 1000, outline.length * 1e-6)
+    stray = max(widening / 1000, outline.length * 1e-6)
     return _around(centre, _ring_of(outline.simplify(stray).segmentize(0.05)), stray)
 
 

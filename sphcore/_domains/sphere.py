@@ -45,9 +45,6 @@ class _SphereGround(AreaGround):
     def cut(self, partition: Partition) -> Arcs:
         return partition.owned(partition.arcs)
 
-    def boundaries(self, partition: Partition, measure: AreaMeasure) -> Arcs:
-        return self.cut(partition)
-
     def farthest(self, ranking: Ranking, measure: AreaMeasure) -> Floats:
         return ranking.partition.farthest()[1]
 

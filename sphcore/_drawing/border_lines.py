@@ -21,11 +21,12 @@ from sphcore._geometry.vectors import (
     Ints,
     dot,
     largest_in_group,
+    linked_groups,
     ragged_ranges,
     sums_by,
     to_lonlat,
 )
-from sphcore._partition.borders import Borders, linked_groups
+from sphcore._partition.borders import Borders
 
 ROUNDING = 2e-15  # radians: what a trip through degrees can move a point
 _FIRST_CUTS = 32  # to a whole turn

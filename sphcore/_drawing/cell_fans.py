@@ -6,23 +6,70 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._drawing.small_cells import small_cells
-from sphcore._geometry.arcs import Arcs, angle_at_site, distance_from_site
+from sphcore._geometry.arcs import Arcs, angle_at_site, distance_from_site, sine_cosine
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
     Ints,
     angle_between,
     circle,
+    dot,
     heading,
     next_in_group,
     ragged_ranges,
+    tangent_basis,
 )
+from sphcore._partition.edges import bisector_frames, place_edges
 from sphcore._partition.partition import Partition
 
 _STEP = 0.125  # radians; a chord this long sinks half a pixel into a globe 500 pixels wide
 _LONE_SPOKES = 64
 _RINGS_FROM = 2_000  # sites; fewer have too few small cells to repay the search for them
+_SHORTEST_EDGE = 1e-12  # radians; the ends of a shorter one count as one corner
+_BLOCK = 8192  # edges whose temporaries fit the processor's cache
+_ANGLE_BITS = 38  # of a key for sorting, which leaves 25 for the site
+
+
+class SmallCells(NamedTuple):
+    is_small: Flags  # by site
+    site: Ints  # by corner, rising
+    corners: Floats  # anticlockwise round each site
+    other_arcs: Arcs  # all those of the other cells, and some more
+
+
+def small_cells(partition: Partition, step: float) -> SmallCells:
+    """Those in which no edge, and no line from the site to a corner, is longer than `step`.
+
+    They can be drawn as flat rings of corners, which take half the points of a bent fan.
+    """
+    xyz, edges, neighbour = partition.xyz, partition.edges, partition.neighbour
+    farthest = distance_from_site(edges.altitude, np.maximum(-edges.start, edges.end))
+    is_long = (edges.length > step) | (farthest > np.tan(step / 2))
+    is_small = np.ones(len(xyz), dtype=bool)
+    is_small[edges.site[is_long]] = is_small[neighbour[is_long]] = False
+
+    is_own, is_mirrored = is_small.take(edges.site), is_small.take(neighbour)
+    others = np.flatnonzero(~(is_own & is_mirrored))
+    real = np.flatnonzero((edges.length > _SHORTEST_EDGE) & (is_own | is_mirrored))
+    east, north = tangent_basis(xyz)
+    found = []
+    for rows in np.array_split(real, len(real) // _BLOCK + 1):
+        site, mirror = edges.site.take(rows), edges.mirror.take(rows)
+        foot, tangent = bisector_frames(xyz, site, neighbour.take(rows))
+        # Each cell takes the corner at which the edge begins, and its mirror runs the other way.
+        for seer, along in ((site, edges.start), (mirror, edges.end)):
+            sine, cosine = sine_cosine(along.take(rows))
+            corner = cosine[:, None] * foot + sine[:, None] * tangent
+            offset = corner - xyz.take(seer, axis=0)
+            x, y = (dot(offset, axis.take(seer, axis=0)) for axis in (east, north))
+            turn = ((np.arctan2(y, x) + 4) * 2.0 ** (_ANGLE_BITS - 3)).astype(np.int64)
+            kept = (seer >= 0) & is_small.take(seer)
+            key = (seer.astype(np.int64) << _ANGLE_BITS) + turn
+            found.append((key[kept], corner.compress(kept, axis=0)))
+    keys, corners = map(np.concatenate, zip(*found, strict=True))
+    order = keys.argsort()
+    arcs = place_edges(xyz, edges.take(others), neighbour.take(others))
+    return SmallCells(is_small, keys.take(order) >> _ANGLE_BITS, corners.take(order, axis=0), arcs)
 
 
 class Fans(NamedTuple):
@@ -84,9 +131,9 @@ def _bent_fans(partition: Partition, arcs: Arcs, wanted: Flags) -> Fans:
     unused = partition.sites[: 0 if hubs is partition.sites else None]
     xyz, origin = np.concatenate([unused, hubs]), hubs.take(spokes.site, axis=0)
     centre = len(unused) + spokes.site
-    reach = np.full(len(origin), np.pi) if lone else angle_between(origin, spokes.tip)
+    length = np.full(len(origin), np.pi) if lone else angle_between(origin, spokes.tip)
     # Cut at multiples of the step, so that neighbouring spokes have points side by side.
-    steps = np.maximum(np.ceil(reach / _STEP).astype(np.intp), 1)
+    steps = np.maximum(np.ceil(length / _STEP).astype(np.intp), 1)
     spoke, place = ragged_ranges(steps)
     ends = steps.cumsum()
     along = np.minimum(np.arange(1, steps.max(initial=0) + 1) * _STEP, np.pi)[:, None]

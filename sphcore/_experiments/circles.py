@@ -55,8 +55,8 @@ class Circles:
 
     def _along_edges(self, r: float) -> tuple[float, Floats]:
         """The integral along the edges within r, and the places at which they pass r."""
-        reach = 2 * np.sin(r / 2)
-        edges, beyond, within = self._edges, self._chords - reach, []
+        chord = 2 * np.sin(r / 2)
+        edges, beyond, within = self._edges, self._chords - chord, []
         for _ in range(_HALVINGS):
             if len(edges) > _MOST_STRETCHES:
                 raise TooMuchWork
@@ -67,7 +67,7 @@ class Circles:
             within.append(edges[settled & (beyond[:, 0] < 0)])
             edges, beyond = edges[~settled], beyond[~settled]
             middle = edges.mean(axis=1)
-            edges, beyond = _halves(edges, middle), _halves(beyond, self._kth(middle)[0] - reach)
+            edges, beyond = _halves(edges, middle), _halves(beyond, self._kth(middle)[0] - chord)
         stretches = np.concatenate([*within, edges[beyond[:, 0] < 0]])
         first, last = _points(stretches).transpose(1, 0, 2)
         side = np.where(stretches[:, :, 1].sum(axis=1) < 0, -1.0, 1.0)
@@ -103,8 +103,8 @@ class Circles:
     ) -> tuple[np.ndarray, ...]:
         """The sites' circles, cut by their nearest neighbours': each arc's site, its two bearings,
         how many of those circles hold it, and whether no farther circle can."""
-        xyz, reach = self._xyz, 2 * np.sin(r) if r < np.pi / 2 else np.inf
-        near = self._tree.query(xyz[sites], range(1, count + 1), distance_upper_bound=reach)[1]
+        xyz, chord = self._xyz, 2 * np.sin(r) if r < np.pi / 2 else np.inf
+        near = self._tree.query(xyz[sites], range(1, count + 1), distance_upper_bound=chord)[1]
         is_whole = np.full(len(xyz), count == len(xyz))
         is_whole[sites] |= near[:, -1] == len(xyz)
         row, column = np.nonzero((near < len(xyz)) & (near != sites[:, None]))

@@ -109,18 +109,18 @@ class TimeAgainstError:
         if not (exact := self._useful(EXACT)):
             return []
         first, last = exact[0], exact[-1]
-        reach = (
+        account = (
             f"The exact method takes {duration(first.seconds)}, with building the cells, for an "
             f"error of {'' if self.checked else 'at most '}{power_of_ten(first.error)}."
         )
         if last is not first:
-            reach += (
+            account += (
                 " Following the region's outline more closely, it reaches "
                 f"{power_of_ten(last.error)} in {duration(last.seconds)}."
             )
         if last.error > ERRORS[-1]:
-            reach += " It was taken no further."
-        return [*(self._contest(method) for method in RATES if self._useful(method)), reach]
+            account += " It was taken no further."
+        return [*(self._contest(method) for method in RATES if self._useful(method)), account]
 
     def tables(self) -> list[Table]:
         """The time to each error in words, and the figures of `records`."""
@@ -171,7 +171,8 @@ class TimeAgainstError:
         seconds = self.seconds(method, error)
         if seconds is None:
             return "not reached" if self._useful(method) else "not run"
-        return duration(seconds) + " (extrapolated)" * self.is_extrapolated(method, error)
+        text = duration(seconds)
+        return f"{text} (extrapolated)" if self.is_extrapolated(method, error) else text
 
     def _contest(self, method: str) -> str:
         subject, won = _SUBJECTS[method], None
@@ -185,7 +186,7 @@ class TimeAgainstError:
                 f"Even for an error of {power_of_ten(ERRORS[0])}, {subject} is no quicker than "
                 "the exact method."
             )
-        basis = ", by extrapolation" * self.is_extrapolated(method, won)
+        basis = ", by extrapolation" if self.is_extrapolated(method, won) else ""
         return (
             f"For errors above {power_of_ten(won)}, {subject} is quicker than the exact "
             f"method{basis}."
@@ -195,7 +196,7 @@ class TimeAgainstError:
 def power_of_ten(value: float) -> str:
     """To one digit, as 3×10⁻⁴."""
     digit, power = f"{value:.0e}".split("e")
-    return f"{digit}×" * (digit != "1") + "10" + str(int(power)).translate(_RAISED)
+    return ("10" if digit == "1" else f"{digit}×10") + str(int(power)).translate(_RAISED)
 
 
 def duration(seconds: float) -> str:

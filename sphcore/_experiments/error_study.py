@@ -81,14 +81,14 @@ def time_against_error(
             "A grid and Monte Carlo need an area to integrate over, and weighted points have none. "
             "Choose the whole sphere or a region."
         )
-    study = _Study(law, seed)
-    for done in study.steps():
+    experiment = _Experiment(law, seed)
+    for done in experiment.steps():
         if progress is not None and progress(done) and done < 1:
-            return study.result
-    return replace(study.result, complete=True)
+            return experiment.result
+    return replace(experiment.result, complete=True)
 
 
-class _Study:
+class _Experiment:
     def __init__(self, law: NearestSiteDistance, seed: int) -> None:
         self._law, self._seed = law, seed
         # With no repeats left to merge, so that the timed laws do not warn of them again.

@@ -23,7 +23,7 @@ def checked_seed(seed: int) -> int:
 
 def rank_remark(k: int) -> str:
     """Ends a table's note. The nearest site goes without saying."""
-    return f" Distances are to the {nth_nearest(k)} site." * (k > 1)
+    return f" Distances are to the {nth_nearest(k)} site." if k > 1 else ""
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:

@@ -9,8 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._errors import whole_number
-from sphcore._experiments.concave_gap import concave_gap
-from sphcore._experiments.kolmogorov import critical_distance, kolmogorov_distance, share_of
+from sphcore._experiments.kolmogorov import (
+    concave_gap,
+    critical_distance,
+    kolmogorov_distance,
+    share_of,
+)
 from sphcore._experiments.protocol import GRID_POINTS, Progress, checked_seed, stream
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import only_moved

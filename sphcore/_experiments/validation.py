@@ -102,7 +102,7 @@ class Validation:
         """
         mean, error = np.array([0.8687, 0.2603 / self.repetitions**0.5]) / self.samples**0.5
         agrees = self.distribution["ks"]["mean"] < mean + 4 * error
-        chance = f"{mean:.2g} ± {2 * error:.1g}" + " at most" * (self.pdf is None)
+        chance = f"{mean:.2g} ± {2 * error:.1g}" + (" at most" if self.pdf is None else "")
         outcome = "agree" if agrees else "DISAGREE"
         return (
             "This checks the arithmetic, not the layout. "

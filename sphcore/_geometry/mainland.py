@@ -2,11 +2,9 @@
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
+from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, linked_groups
 
 _WIDEST_STRAIT = 0.05  # radians: about 300 km on the Earth
 _CELL = _WIDEST_STRAIT / 10  # one corner stands for all those in a cell
@@ -29,9 +27,7 @@ def groups_of(parts: np.ndarray) -> Ints:
     near = KDTree(corners[first]).query_pairs(_WIDEST_STRAIT, output_type="ndarray")
     # The graph's nodes are the parts, and then the cells.
     links = np.concatenate([np.stack([part, cell + len(parts)], axis=1), near + len(parts)])
-    size = len(parts) + len(first)
-    graph = coo_array((np.ones(len(links), dtype=bool), tuple(links.T)), shape=(size, size))
-    return connected_components(graph, directed=False)[1][: len(parts)]
+    return linked_groups(links[:, 0], links[:, 1], len(parts) + len(first))[: len(parts)]
 
 
 def rough_areas(shapes: np.ndarray) -> Floats:

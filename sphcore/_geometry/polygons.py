@@ -1,5 +1,7 @@
 """Polygons with great-circle edges: their checks, their smaller side, and random points in them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -8,6 +10,7 @@ from sphcore._geometry.arcs import Arcs, arcs_between, has_length
 from sphcore._geometry.vectors import (
     SPHERE_AREA,
     Floats,
+    angle_between,
     cross,
     dot,
     norm,
@@ -19,6 +22,7 @@ from sphcore._geometry.vectors import (
 )
 
 _ROUNDING = 1e-15  # radians; a point this near a line is on it, and a shape this thin has no area
+_NO_AREA, _CROSSES = "The shape has no area", "The polygon crosses itself"
 _PAIRS_PER_STEP = 500_000
 _LONGEST_SAMPLED_SIDE = 0.7  # chord; keeps rejection on a flat triangle above one half
 
@@ -34,13 +38,13 @@ def simple_polygon(vertices: Floats) -> tuple[Floats, float]:
     number = np.flatnonzero(has_length(vertices, np.roll(vertices, -1, axis=0)))
     vertices = vertices[number]
     if len(vertices) < 3:
-        raise InputError("The shape has no area: it needs three distinct corners.")
+        raise _refusal(_NO_AREA, ": it needs three distinct corners.")
     following = np.roll(vertices, -1, axis=0)
     opposite = np.flatnonzero(norm(vertices + following) < 1e-12)
     if len(opposite):
-        raise InputError(
-            f"Corner {number[opposite[0]] + 1} and the next are antipodal, so no single "
-            "great-circle edge joins them. Put a corner between them."
+        raise _refusal(
+            f"Corner {number[opposite[0]] + 1} and the next are antipodal",
+            ", so no single great-circle edge joins them. Put a corner between them.",
         )
     touches = _refuse_crossings(vertices, following)
     area, rounding = _area_on_left(vertices), _ROUNDING * norm(following - vertices).sum()
@@ -48,10 +52,14 @@ def simple_polygon(vertices: Floats) -> tuple[Floats, float]:
         vertices, area = vertices[::-1].copy(), -area
     # Where the outline crosses at a corner, a loop counts twice or against the rest.
     if touches and abs(_areas(_strips(vertices, area)).sum() - area) > 1e-9 * area + 20 * rounding:
-        raise InputError("The polygon crosses itself at a corner, or goes round more than once.")
+        raise _refusal(_CROSSES, " at a corner, or goes round more than once.")
     if area < rounding:
-        raise InputError("The shape has no area: it lies along one great circle, or doubles back.")
+        raise _refusal(_NO_AREA, ": it lies along one great circle, or doubles back.")
     return vertices, area
+
+
+def _refusal(fault: str, rest: str) -> InputError:
+    return InputError(fault + rest, kind="polygon", fault=fault)
 
 
 def _area_on_left(vertices: Floats) -> float:
@@ -69,12 +77,12 @@ def _refuse_crossings(vertices: Floats, following: Floats) -> bool:
     poles = unit(cross(vertices, short_offset(vertices, following)))
     middles = unit(vertices + following)
     # Two edges can only meet if their middles are within the longer one's length.
-    reach = 2 * norm(vertices - middles)
+    length = 2 * norm(vertices - middles)
     tree, count = KDTree(middles), len(vertices)
     step = max(1, _PAIRS_PER_STEP // count) if count < 5000 else 1000
     touches = False
     for start in range(0, count, step):
-        near = tree.query_ball_point(middles[start : start + step], reach[start : start + step])
+        near = tree.query_ball_point(middles[start : start + step], length[start : start + step])
         i, j = start + ragged_ranges(np.array([len(row) for row in near]))[0], np.concatenate(near)
         j = j.astype(np.intp)
         heights = [
@@ -90,10 +98,8 @@ def _refuse_crossings(vertices: Floats, following: Floats) -> bool:
             first, second = i[crossed[0]], j[crossed[0]]
             meeting = cross(poles[first], poles[second])
             lon, lat = to_lonlat(meeting * np.sign(meeting @ middles[first]))
-            raise InputError(
-                f"The polygon crosses itself: edges {min(first, second) + 1} and "
-                f"{max(first, second) + 1} meet at longitude {lon:.6g}, latitude {lat:.6g}."
-            )
+            edges = f"edges {min(first, second) + 1} and {max(first, second) + 1}"
+            raise _refusal(_CROSSES, f": {edges} meet at longitude {lon:.6g}, latitude {lat:.6g}.")
         apart = ((i - j + 1) % count > 2) & (a * b <= 0) & (c * d <= 0)
         touches |= bool((apart & (a * b * c * d == 0)).any())
     return touches
@@ -193,3 +199,31 @@ def _halved_until_small(triangles: Floats) -> Floats:
         middle = unit(a + b)
         triangles = np.concatenate([np.stack([a, middle, c], 1), np.stack([middle, b, c], 1)])
     return np.concatenate(small)
+
+
+class Altitude(NamedTuple):
+    """A triangle's, from P to the great circle through B and C. Distances are radians."""
+
+    foot: Floats
+    h: float
+    pb: float
+    pc: float
+    inside: bool  # the foot lies on the base
+    ordered: bool  # the farthest point is a corner, as the paper assumes
+
+    def case(self, r: float) -> int:
+        """The paper's case, from 1 to 4: how many of h and the two sides r has passed, plus one."""
+        return 1 + sum(r > step for step in (self.h, self.pb, self.pc))
+
+
+def altitude_of(p: Floats, b: Floats, c: Floats) -> Altitude:
+    base = arcs_between(p[None], np.zeros(1, dtype=np.intp), b[None], c[None])
+    ordered = not base.extra_turns()[0]
+    return Altitude(
+        foot=base.foot[0],
+        h=2 * float(np.arctan(base.altitude[0])),
+        pb=float(angle_between(p, b)),
+        pc=float(angle_between(p, c)),
+        inside=ordered and bool(base.start[0] * base.end[0] <= 0),
+        ordered=ordered,
+    )

@@ -20,7 +20,7 @@ _BAND_STRIDE = 1024  # more degrees than a band of latitude is long
 
 
 class ShapeIndex:
-    """Valid shapes within the map. `are_apart` vouches that no two overlap.
+    """Valid shapes within the map. `are_disjoint` vouches that no two overlap.
 
     Attributes:
         shapes: As given, but a sliver that two of them share is left to the first.
@@ -28,12 +28,12 @@ class ShapeIndex:
         slivers: How many pairs share just a sliver.
     """
 
-    def __init__(self, shapes: np.ndarray, *, are_apart: bool = False) -> None:
+    def __init__(self, shapes: np.ndarray, *, are_disjoint: bool = False) -> None:
         self.shapes, self.overlaps = shapes.copy(), np.empty((0, 2), dtype=np.intp)
         self._tier = np.zeros(len(shapes), dtype=np.intp)  # those of one tier do not overlap
         self.slivers = 0
         self._lock = threading.Lock()  # GEOS builds its indexes on first use, and unguarded
-        if not are_apart:
+        if not are_disjoint:
             self._find_overlaps(shapes)
 
     def _find_overlaps(self, shapes: np.ndarray) -> None:

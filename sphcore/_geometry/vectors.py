@@ -191,6 +191,14 @@ def next_in_group(group: Ints) -> Ints:
     return following
 
 
+def linked_groups(one: Ints, other: Ints, count: int) -> Ints:
+    """A label for each of `count` items, the same for all that a chain of pairs links."""
+    from scipy.sparse import coo_array, csgraph  # the graphs are slow to load
+
+    links = coo_array((np.ones(len(one), dtype=bool), (one, other)), shape=(count, count))
+    return csgraph.connected_components(links, directed=False)[1].astype(np.intp)
+
+
 def circle(centre: Floats, radius: float, corners: int) -> Floats:
     """An open ring of points at `radius` from `centre`, anticlockwise."""
     return offset_points(centre, radius * np.exp(2j * np.pi * np.arange(corners) / corners))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, Ints, chord, dot, largest_in_group, norm
+from sphcore._geometry.vectors import Floats, Ints, blocks, chord, dot, largest_in_group, norm
 
 _LEAF = 8
 _POINTS_PER_BLOCK = 1024
@@ -44,14 +44,8 @@ class BoxTree:
 
     def nearest(self, points: Floats, guesses: Ints) -> Ints:
         """A guess stands unless another site is nearer by more than rounding."""
-        return np.concatenate(
-            [
-                self._search(
-                    points[first:][:_POINTS_PER_BLOCK], guesses[first:][:_POINTS_PER_BLOCK]
-                )
-                for first in range(0, len(points), _POINTS_PER_BLOCK)
-            ]
-        )
+        parts = blocks(len(points), _POINTS_PER_BLOCK)
+        return np.concatenate([self._search(points[rows], guesses[rows]) for rows in parts])
 
     def _search(self, points: Floats, guesses: Ints) -> Ints:
         best, lead = guesses.copy(), np.zeros(len(points))
@@ -71,9 +65,9 @@ class BoxTree:
             if level is not self._levels[0]:
                 point, box = point.repeat(2), np.add.outer(2 * box, np.arange(2)).ravel()
             at = points.take(point, axis=0)
-            reach = np.abs(dot(level.half_sides.take(box, axis=0), at[:, None])).sum(axis=1)
-            reach += dot(level.middle.take(box, axis=0), at) - _ROUNDING * level.size.take(box)
-            hopeful = np.flatnonzero(offer(point, level.anchor.take(box)) + reach > 0)
+            bound = np.abs(dot(level.half_sides.take(box, axis=0), at[:, None])).sum(axis=1)
+            bound += dot(level.middle.take(box, axis=0), at) - _ROUNDING * level.size.take(box)
+            hopeful = np.flatnonzero(offer(point, level.anchor.take(box)) + bound > 0)
             point, box = point.take(hopeful), box.take(hopeful)
         offer(point.repeat(self._leaves.shape[1]), self._leaves[box].ravel())
         return best

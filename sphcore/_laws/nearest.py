@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import ground_of, origin_of
@@ -15,13 +16,16 @@ from sphcore._errors import InputError, InputWarning, positive_number, whole_num
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.cells import Cells
 from sphcore._laws.law import Law, SampledLaw, warn_of_radians
-from sphcore._laws.twins import redundancy_notes
 from sphcore._laws.workings import Workings
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites
 from sphcore._text import counted, nth_nearest
+from sphcore._units import EARTH_KM
+
+_TWIN_METRES = 10
+_OF_SPACING = 0.02  # a layout that is itself only metres wide has no twins
 
 
 class NearestSiteDistance(SampledLaw):
@@ -279,3 +283,34 @@ def checked_law(law: object) -> NearestSiteDistance:
     if not isinstance(law, NearestSiteDistance):
         raise InputError(f"A NearestSiteDistance is needed, not {type(law).__name__}.")
     return law
+
+
+def redundancy_notes(sites: Sites, tree: KDTree, k: int) -> tuple[str, ...]:
+    """Sites at one place count once towards the k-th nearest. Those metres apart each count."""
+    return (*_merged_notes(sites.merged, k), *_twin_notes(sites, tree))
+
+
+def _merged_notes(merged: int, k: int) -> tuple[str, ...]:
+    if not merged:
+        return ()
+    return (
+        f"{counted(merged, 'repeated position')} {'was' if merged == 1 else 'were'} merged. Sites "
+        f"at one position count once towards the {nth_nearest(k)}; to count each, set them a "
+        "metre apart.",
+    )
+
+
+def _twin_notes(sites: Sites, tree: KDTree) -> tuple[str, ...]:
+    """They are often one site that is listed twice."""
+    spacing = np.linalg.norm(np.ptp(sites.xyz, axis=0)) / np.sqrt(len(sites))
+    bound = min(_TWIN_METRES / 1000 / EARTH_KM, _OF_SPACING * spacing)
+    gaps, nearest = tree.query(sites.xyz, k=2, distance_upper_bound=bound)
+    twins = np.flatnonzero(np.isfinite(gaps[:, 1]))
+    if not len(twins):
+        return ()
+    first, second = (sites.names[row] for row in nearest[twins[0]])
+    return (
+        f"{counted(len(twins), 'site')} lie within {_TWIN_METRES} metres of another, such as "
+        f"{first} and {second}. Each counts as a site of its own, so if one place is listed twice, "
+        "remove one of its rows.",
+    )

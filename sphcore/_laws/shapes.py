@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, float_array
-from sphcore._geometry.altitude import Altitude, altitude_of
 from sphcore._geometry.polygons import (
+    Altitude,
+    altitude_of,
     outline_from,
     points_in_triangles,
     simple_polygon,

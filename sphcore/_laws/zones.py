@@ -41,19 +41,19 @@ class Zone(Features):
         return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._figures)
 
 
-def zones(law: Law, ranking: Ranking, domain: Domain, r: float) -> tuple[Zone, Zone]:
-    """Within `r` and beyond it. `law` is that of the `ranking` over the `domain`."""
+def zones(law: Law, ranking: Ranking, domain: Domain, reach: float) -> tuple[Zone, Zone]:
+    """Within `reach` and beyond it. `law` is that of the `ranking` over the `domain`."""
     from sphcore._drawing.zone_maps import zone_map
 
-    if isinstance(r, bool) or not isinstance(r, numbers.Real) or not 0 <= r < math.inf:
-        raise InputError(f"The distance must be one number, zero or more, not {r!r}.")
-    r, radius = float(r), law.radius
+    if isinstance(reach, bool) or not isinstance(reach, numbers.Real) or not 0 <= reach < math.inf:
+        raise InputError(f"The distance must be one number, zero or more, not {reach!r}.")
+    reach, radius = float(reach), law.radius
     area = domain if domain.area else origin_of(domain).cut_to or WholeSphere()
     ground = ground_of(area)
     by_area = law if domain.area else Law(ground.measure(ranking), radius, area.name)
-    shares, areas = _shares(law, r), _shares(by_area, r) * ground.area
+    shares, areas = _shares(law, reach), _shares(by_area, reach) * ground.area
     outline = None if ground.shape is None else (ground.shape, ground.tolerance)
-    drawn = zone_map(ranking.partition, r / radius, areas, outline)
+    drawn = zone_map(ranking.partition, reach / radius, areas, outline)
 
     def zone(side: int, word: str) -> Zone:
         notes = [] if domain.area else [_OVER_POINTS.format(area.name, word)]
@@ -70,11 +70,11 @@ def zones(law: Law, ranking: Ranking, domain: Domain, r: float) -> tuple[Zone, Z
         if areas[side] and drawn.coarse_stray:
             notes.append(
                 "To keep the file small, its curves are drawn only to within "
-                f"{100 * drawn.coarse_stray * radius / r:.2g}% of that distance."
+                f"{100 * drawn.coarse_stray * radius / reach:.2g}% of that distance."
             )
         amount = shares[side] * domain.total * radius**domain.dimension
         figures = {"area": areas[side] * radius**2, domain.quantity: amount}
-        properties = {"zone": word, "distance": r, "share": float(shares[side])}
+        properties = {"zone": word, "distance": reach, "share": float(shares[side])}
         properties |= {"k": ranking.k} if ranking.k > 1 else {}
         properties |= {name: float(figure) for name, figure in figures.items()}
         return Zone(drawn.shapes[side], properties, tuple(notes))
@@ -82,5 +82,5 @@ def zones(law: Law, ranking: Ranking, domain: Domain, r: float) -> tuple[Zone, Z
     return zone(0, "within"), zone(1, "beyond")
 
 
-def _shares(law: Law, r: float) -> Floats:
-    return np.array([law.cdf(r), law.sf(r)])
+def _shares(law: Law, reach: float) -> Floats:
+    return np.array([law.cdf(reach), law.sf(reach)])

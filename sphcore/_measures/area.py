@@ -10,7 +10,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
-from sphcore._geometry.vectors import Flags, Floats, Ints, sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, blocks, sums_by
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.quadrature import along_ray, power_integral_by_wedge, usual_power_integrals
 from sphcore._measures.rays import STEEP, Rays
@@ -45,11 +45,8 @@ class AreaMeasure:
         self.antipodes = antipodes
         self.antipode = antipode = float(antipodes.sum())
         self._tables = [*(block.bases for block in kept), bases]
-        starts = range(0, len(bases), _BASES_PER_BLOCK)
-        self.blocks = [
-            *kept,
-            *(Wedges(bases.take(slice(at, at + _BASES_PER_BLOCK))) for at in starts),
-        ]
+        parts = blocks(len(bases), _BASES_PER_BLOCK)
+        self.blocks = [*kept, *(Wedges(bases.take(rows)) for rows in parts)]
         holds_site = sum(block.angle.sum() for block in self.blocks) + antipode > 1e-3
         nearest = min((block.near_distance.min() for block in self.blocks), default=0.0)
         farthest = max((block.far_distance.max() for block in self.blocks), default=0.0)

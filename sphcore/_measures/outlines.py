@@ -16,6 +16,7 @@ from sphcore._geometry.vectors import (
     Flags,
     Floats,
     Ints,
+    blocks,
     cross,
     norm,
     sums_by,
@@ -117,8 +118,7 @@ class Outlines:
         """Their sums, and the rows of the other arcs."""
         xyz, size, closes = partition.xyz, len(piece), self._closes_ring
         cosine, height, distance, sums = *np.empty((3, size)), np.empty((3, size))
-        blocks = [slice(at, at + _ARCS_PER_BLOCK) for at in range(0, size, _ARCS_PER_BLOCK)]
-        for block in blocks:
+        for block in blocks(size, _ARCS_PER_BLOCK):
             site = xyz.take(piece[block], axis=0)
             np.einsum("ij,ij->i", site, self._corners[block], out=cosine[block]).clip(
                 -1, 1, cosine[block]
@@ -128,7 +128,7 @@ class Outlines:
         firsts = self._shape.searchsorted(np.arange(self._count))
         farthest = np.maximum.reduceat(np.append(distance, 0), firsts)
         short = np.empty(size, dtype=bool)
-        for block in blocks:
+        for block in blocks(size, _ARCS_PER_BLOCK):
             rho, ends, length = distance[block], self._following[block], 1.01 * self._chord[block]
             own = np.minimum(rho, np.pi - rho) > np.maximum(length / _SHORT, _NEAREST)
             own &= (piece.take(ends) == piece[block]) & (

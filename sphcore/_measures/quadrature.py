@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, Ints, ragged_ranges
-from sphcore._measures.series import SERIES_REACH, USUAL_POWERS, near_power_integrals
+from sphcore._measures.series import SERIES_LIMIT, USUAL_POWERS, near_power_integrals
 from sphcore._measures.wedges import Wedges
 
 _SHORT_PANEL = 0.1  # of the full width; below it four nodes do as well as eight
@@ -61,12 +61,12 @@ def usual_power_integrals(wedges: Wedges) -> list[float]:
     """The integrals of the distance to the powers 1 to 4, in one pass: by `series` near the site,
     and by quadrature beyond."""
     a, near, far, weight = wedges.altitude, wedges.near, wedges.far, wedges.weight
-    if wedges.far_distance.max() <= SERIES_REACH:
+    if wedges.far_distance.max() <= SERIES_LIMIT:
         return near_power_integrals(a, np.array([near, far]), weight).tolist()
-    inner = np.flatnonzero(wedges.near_distance < SERIES_REACH)
+    inner = np.flatnonzero(wedges.near_distance < SERIES_LIMIT)
     if len(inner) < _WORTH_THE_SERIES:
         return _usual_by_quadrature(wedges, near).tolist()
-    split = passing(a, SERIES_REACH).clip(near, far)
+    split = passing(a, SERIES_LIMIT).clip(near, far)
     integrals = near_power_integrals(a[inner], np.array([near[inner], split[inner]]), weight[inner])
     return (integrals + _usual_by_quadrature(wedges, split)).tolist()
 

@@ -13,13 +13,13 @@ import numpy as np
 from sphcore._geometry.vectors import Floats
 
 USUAL_POWERS = (1, 2, 3, 4)
-SERIES_REACH = 0.15  # the half-tangent of 17°, up to which twenty steps are enough
+SERIES_LIMIT = 0.15  # the half-tangent of 17°, up to which twenty steps are enough
 _MOST_STEPS = 20
 
 
 def near_power_integrals(altitude: Floats, ends: Floats, weight: Floats) -> Floats:
     """The weighted integrals of the distance to the usual powers. `ends` has shape (2, wedges);
-    they and the altitudes are half-tangents, of points within `SERIES_REACH`."""
+    they and the altitudes are half-tangents, of points within `SERIES_LIMIT`."""
     square = altitude * altitude
     p = 2 * altitude / (1 - square)
     x = ends / (1 - ends * ends) * (2 * (1 + square) / (1 - square))

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sphcore._geometry.vectors import (
     Floats,
@@ -13,6 +11,7 @@ from sphcore._geometry.vectors import (
     cross,
     dot,
     largest_in_group,
+    linked_groups,
     next_in_group,
 )
 from sphcore._partition.edges import bisector_frames
@@ -70,12 +69,6 @@ def borders_of(partition: Partition) -> Borders:
     t += dot(shift, _along(tangent, -foot, t))
     off_line = np.abs(dot(shift, cross(foot, tangent)))
     return Borders(sites, sign, foot, tangent, t, corners, off_line, sides)
-
-
-def linked_groups(one: Ints, other: Ints, count: int) -> Ints:
-    """A label for each of `count` items, the same for all that a chain of pairs links."""
-    links = coo_array((np.ones(len(one), dtype=bool), (one, other)), shape=(count, count))
-    return connected_components(links, directed=False)[1].astype(np.intp)
 
 
 def _along(foot: Floats, tangent: Floats, t: Floats) -> Floats:

@@ -70,7 +70,7 @@ class Rebuilder:
     def _nearest_to_corners(self, edges: Bases, known: Floats) -> Ints:
         """Pairs of a site and those nearest to its cell's corners, where an unknown one may be."""
         xyz, count = self._xyz, len(self._xyz)
-        edges = edges.take(_reach(edges) >= known[edges.site])
+        edges = edges.take(_cutting_chord(edges) >= known[edges.site])
         arcs = place_edges(xyz, replace(edges, mirror=np.full(len(edges), -1)), edges.mirror)
         long = np.flatnonzero(arcs.length > 1)  # opposite corners do not pin the edge between them
         probes = np.concatenate([arcs.points(slice(None), 1.0), arcs.points(long, 0.5)])
@@ -86,7 +86,7 @@ class Rebuilder:
         return pairs.ravel()
 
 
-def _reach(edges: Bases) -> Floats:
+def _cutting_chord(edges: Bases) -> Floats:
     """A chord within which lies every site that could cut each edge."""
     return 4 * distance_from_site(edges.altitude, edges.farthest_along())
 

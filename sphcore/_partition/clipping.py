@@ -134,12 +134,12 @@ def outline_by_cell(partition: Partition, outline: Floats, following: Ints) -> A
 def _rows_near(partition: Partition, only: Flags, outline: Floats, following: Ints) -> Ints:
     """The outline's arcs that may reach into those cells."""
     arcs = partition.arcs.take(only.take(partition.arcs.site))
-    reach, far = np.zeros(len(partition.sites)), arcs.farthest_along()
-    np.maximum.at(reach, partition.owner[arcs.site], distance_from_site(arcs.altitude, far))
+    extent, far = np.zeros(len(partition.sites)), arcs.farthest_along()
+    np.maximum.at(extent, partition.owner[arcs.site], distance_from_site(arcs.altitude, far))
     length = 1.01 * norm(outline.take(following, axis=0) - outline)
     # Cosines differ by no more than their angles, so the length is a safe margin.
-    excess = partition.sites[reach > 0] @ outline.T
-    excess -= np.cos(2 * np.arctan(reach[reach > 0]))[:, None]
+    excess = partition.sites[extent > 0] @ outline.T
+    excess -= np.cos(2 * np.arctan(extent[extent > 0]))[:, None]
     return np.flatnonzero(excess.max(axis=0) + length >= -1e-9)
 
 

@@ -33,7 +33,7 @@ class Triangles:
 
     corners: Ints
     side: Floats  # by half-edge: the chord's length
-    reach: Floats  # by half-edge: half-tangent of the way from its midpoint leftwards to the vertex
+    to_vertex: Floats  # by half-edge: a half-tangent, from its midpoint leftwards to the vertex
 
     def ends(self, half_edges: Ints) -> Ints:
         """Their tails, and their heads."""
@@ -41,13 +41,13 @@ class Triangles:
 
 
 def measure_triangles(xyz: Floats, corners: Ints) -> Triangles:
-    side, reach = np.empty((2, *corners.shape))
+    side, to_vertex = np.empty((2, *corners.shape))
     for rows in blocks(len(corners), _BLOCK):
         first, (bc, ca, ab), lengths, normal = _sides(xyz, corners[rows])
         opposite = np.array([column_dots(ca, ab), column_dots(ab, bc), column_dots(bc, ca)])
-        reach[rows] = half_tangent(-0.5 * lengths * opposite, column_dots(normal, first)).T
+        to_vertex[rows] = half_tangent(-0.5 * lengths * opposite, column_dots(normal, first)).T
         side[rows] = lengths.T
-    return Triangles(corners, side, reach)
+    return Triangles(corners, side, to_vertex)
 
 
 def _sides(xyz: Floats, corners: Ints) -> tuple[Floats, Floats, Floats, Floats]:
@@ -85,7 +85,7 @@ def _extents(
     """Each edge's altitude, start, end and length."""
     sin_altitude = triangles.side.take(left) / 2
     cos_altitude = np.sqrt(np.maximum(1 - sin_altitude**2, 0))
-    start, end = -triangles.reach.take(right), triangles.reach.take(left)
+    start, end = -triangles.to_vertex.take(right), triangles.to_vertex.take(left)
     # Towards antipodal sites the midpoint is lost in rounding: measure in one explicit frame.
     wide = np.flatnonzero(sin_altitude > 0.7)
     if len(wide):

@@ -133,12 +133,8 @@ class Locator:
         )
         differs = here + there > 0
         differs[:, one.shape[1] :] &= here[:, one.shape[1] :] == 2  # so that each counts once
-        row, sites, here, there = (
-            differs.nonzero()[0],
-            sites[differs],
-            here[differs],
-            there[differs],
-        )
+        row = differs.nonzero()[0]
+        sites, here, there = sites[differs], here[differs], there[differs]
         sizes = np.bincount(row, minlength=len(i))
         ahead, place = ragged_ranges(sizes[row])
         behind = (sizes.cumsum() - sizes)[row[ahead]] + place

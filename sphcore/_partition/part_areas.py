@@ -9,11 +9,11 @@ from sphcore._geometry.vectors import (
     Ints,
     dot,
     largest_in_group,
+    linked_groups,
     sums_by,
     triangle_areas,
     unit,
 )
-from sphcore._partition.borders import linked_groups
 
 _SURE = 1e-6  # steradians; in a larger area, what the triangles lose to rounding does not show
 _SPARE_APEXES = unit(np.array([[1.0, 0, 0], [3, 5, 7], [-7, 3, 2], [2, -7, 3], [1, 2, -9]]))

@@ -56,7 +56,8 @@ def _edges(xyz: Floats) -> tuple[Bases, Ints]:
     """Of three sites or more, with the neighbour across each."""
     order = np.append(by_place(xyz), -1)  # the last keeps an edge that has no mirror so
     edges, neighbour = _mended_proposal(xyz.take(order[:-1], axis=0))
-    for column in (edges.site, edges.mirror, *[neighbour] * (neighbour is not edges.mirror)):
+    others = [] if neighbour is edges.mirror else [neighbour]
+    for column in (edges.site, edges.mirror, *others):
         for rows in blocks(len(column)):  # in place, since new memory is slow to come by
             column[rows] = order.take(column[rows])
     return edges, neighbour
@@ -102,7 +103,7 @@ def _flip_away(xyz: Floats, triangles: Triangles, twin: Ints, wrong: Ints) -> No
         if not len(rows):
             return
         anew = measure_triangles(xyz, triangles.corners[rows])
-        triangles.side[rows], triangles.reach[rows] = anew.side, anew.reach
+        triangles.side[rows], triangles.to_vertex[rows] = anew.side, anew.to_vertex
         doubtful = np.append(wrong, 3 * rows[:, None] + np.arange(3))
         doubtful = distinct(np.minimum(doubtful, twin.take(doubtful)))
         edges = edges_between(xyz, triangles, doubtful, twin.take(doubtful))

@@ -9,8 +9,7 @@ from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
 from sphcore._laws.nearest import TrialLaw
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.run import Run
-from sphcore._planning.sampling import sample_size
-from sphcore._planning.search import Search
+from sphcore._planning.search import Search, sample_size
 from sphcore._sites import Sites
 
 MOST_ADDED = 10_000

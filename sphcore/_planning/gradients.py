@@ -60,12 +60,12 @@ class Boundaries:
         value = np.log(scale) + np.log(total / self.area) / order
         return float(value), self._gradient(of_sine, of_cosine) / (order * total)
 
-    def share_within(self, r: float) -> tuple[float, Floats]:
-        """The share of the area within `r` of a site, and its gradient by site."""
-        a, y = self.altitude, np.tan(min(r, np.pi) / 2)
-        reach = np.sqrt(np.maximum(y * y - a * a, 0) / np.maximum(1 - (a * y) ** 2, 1e-120))
+    def share_within(self, reach: float) -> tuple[float, Floats]:
+        """The share of the area within `reach` of a site, and its gradient by site."""
+        a, y = self.altitude, np.tan(min(reach, np.pi) / 2)
+        along = np.sqrt(np.maximum(y * y - a * a, 0) / np.maximum(1 - (a * y) ** 2, 1e-120))
         ends = np.stack([self.start, self.end])
-        inside = np.clip(ends, -reach, reach)
+        inside = np.clip(ends, -along, along)
         cap = 2 * y * y / (1 + y * y)
         swept = 2 * np.arctan(a * inside) + cap * (
             angle_at_site(a, ends) - angle_at_site(a, inside)

@@ -21,8 +21,7 @@ from sphcore._limits import MAX_SITES
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
 from sphcore._planning.fewest import MOST_ADDED, add_fewest
 from sphcore._planning.goals import GOALS, Goal
-from sphcore._planning.naming import with_added, with_moved
-from sphcore._planning.remarks import idle_count, stack_notes
+from sphcore._planning.results import idle_count, stack_notes, with_added, with_moved
 from sphcore._planning.run import Run, Stopped
 from sphcore._planning.search import Search
 from sphcore._sites import MERGE_DISTANCE, Sites

@@ -44,7 +44,7 @@ class Placer:
         while len(placed) < count:
             batch = min(count - len(placed), 1 + (len(placed) - first) // 4)
             self._narrow()
-            each = self.run.k * self._look_work(min(self._reach, 1) * len(self._distance))
+            each = self.run.k * self._look_work(min(self._horizon, 1) * len(self._distance))
             affordable = (end - self.run.spent) / (2 * each * (count - len(placed)))
             pool = self._pool(batch * int(np.clip(affordable, 1, choices)), starved, len(placed))
             if self.run.k > 1:
@@ -112,9 +112,9 @@ class Placer:
 
     def _narrow(self) -> None:
         """No site helps a point farther from it than this."""
-        self._reach = float(self._distance.max())
+        self._horizon = float(self._distance.max())
         if self.run.goal.name == "coverage":
-            self._reach = min(self._reach, 1.5 * self.run.goal.reach)
+            self._horizon = min(self._horizon, 1.5 * self.run.goal.reach)
 
     def _pool(self, size: int, starved: bool, taken: int) -> Floats:
         """Allowed places, most of them near points that pay a high penalty."""
@@ -156,7 +156,9 @@ class Placer:
     def _closer(self, place: Floats, slack: float = 0.0) -> tuple[Ints, Floats]:
         """The points that are closer to `place` than to their k-th nearest site, and how close."""
         height = place @ self.sample.axis
-        low, high = self.sample.height.searchsorted([height - self._reach, height + self._reach])
+        low, high = self.sample.height.searchsorted(
+            [height - self._horizon, height + self._horizon]
+        )
         offset = self.sample.columns[:, low:high] - place[:, None]
         chord, old = np.sqrt(np.einsum("ij,ij->j", offset, offset)), self._distance[low:high]
         rows = np.flatnonzero(chord <= old + slack)  # a chord is shorter than its arc
@@ -198,7 +200,7 @@ class Placer:
             row[rows] = np.minimum(row[rows], np.maximum(nearer[rows], distance))
 
     def _release(self, place: Floats, others: KDTree) -> None:
-        self._reach += 1e-12
+        self._horizon += 1e-12
         rows = self._closer(place, slack=1e-12)[0]
         ranked = self.sample.fixed_ranked[:, rows]
         for distance in ranked_distances(others, self.sample.xyz[rows], self.run.k)[1:]:

@@ -5,24 +5,35 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Floats, Ints, offset_points, tangent_basis, unit
+from sphcore._geometry.vectors import (
+    Floats,
+    Ints,
+    linked_groups,
+    offset_points,
+    tangent_basis,
+    unit,
+)
 from sphcore._planning.constraints import Anywhere, Candidates
 from sphcore._sites import MERGE_DISTANCE
 
-APART = 2e-7  # radians, or 1.3 m on the Earth: a file with six decimals keeps such sites distinct
-TOGETHER = 8 * APART  # in a stack that has been spread out, each site has another this near
+STACK_SPACING = 2e-7  # radians, or 1.3 m on the Earth: six decimals keep such sites distinct
+STACK_WIDTH = 8 * STACK_SPACING  # in a stack that has been spread out, each has another this near
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _MOST_ROUNDS = 60
 _DISTINCT = 1.1 * MERGE_DISTANCE
-_SPIRAL = np.geomspace(_DISTINCT, 4 * APART, 400) * np.exp(1j * _GOLDEN_ANGLE * np.arange(400))
+_SPIRAL = np.geomspace(_DISTINCT, 4 * STACK_SPACING, 400) * np.exp(
+    1j * _GOLDEN_ANGLE * np.arange(400)
+)
 
 
 def spots_beside(place: Floats, standing: KDTree, taken: Floats) -> Floats:
-    """Where one more site can stand at or beside `place`. The spots that are `APART` from all
-    others come first, from the nearest on, and then those with less and less room."""
+    """Where one more site can stand at or beside `place`. The spots that are `STACK_SPACING` from
+    all others come first, from the nearest on, and then those with less and less room."""
     spots = np.vstack([place, offset_points(place, _SPIRAL)])
     trees = standing, KDTree(taken)
-    room = np.min([tree.query(spots, distance_upper_bound=APART)[0] for tree in trees], axis=0)
+    room = np.min(
+        [tree.query(spots, distance_upper_bound=STACK_SPACING)[0] for tree in trees], axis=0
+    )
     order = np.argsort(-room, kind="stable")
     return spots[order[room[order] > _DISTINCT]]
 
@@ -41,7 +52,7 @@ class Stacks:
         self._tree = KDTree(fixed if self.possible else fixed[:0], balanced_tree=False)
 
     def spread(self, free: Floats) -> Floats:
-        """The same allowed layout, with no free site nearer to another site than `APART`."""
+        """The same allowed layout, with no free site nearer to another than `STACK_SPACING`."""
         if not self.possible or not len(free):
             return free
         placed = free
@@ -54,23 +65,21 @@ class Stacks:
             way = np.cos(turn) * east + np.sin(turn) * north
             placed = placed.copy()
             placed[rows] = self.confine.project(
-                unit(free[rows] + 1.2 ** (attempt + 1) * APART * way)
+                unit(free[rows] + 1.2 ** (attempt + 1) * STACK_SPACING * way)
             )
         return placed
 
     def _crowded(self, free: Floats) -> Ints:
         """Of two sites that are too close, the later one."""
-        chord, other = KDTree(free).query(free, k=2, distance_upper_bound=APART)
+        chord, other = KDTree(free).query(free, k=2, distance_upper_bound=STACK_SPACING)
         own = np.arange(len(free))[:, None]
-        later = np.maximum(own, other)[(other != own) & (chord < APART)]
-        at_fixed = self._tree.query(free, distance_upper_bound=APART)[0] < APART
+        later = np.maximum(own, other)[(other != own) & (chord < STACK_SPACING)]
+        at_fixed = self._tree.query(free, distance_upper_bound=STACK_SPACING)[0] < STACK_SPACING
         return np.union1d(later, np.flatnonzero(at_fixed))
 
-    def leaders(self, free: Floats, width: float = TOGETHER) -> Ints:
+    def leaders(self, free: Floats, width: float = STACK_WIDTH) -> Ints:
         """By free site, the first site of its stack, counting the fixed ones first. A stack is a
         chain of sites within `width` of one another."""
-        from scipy.sparse import coo_array, csgraph
-
         own = len(self.fixed) + np.arange(len(free))
         if not self.possible:
             return own
@@ -78,8 +87,7 @@ class Stacks:
         row, column = np.nonzero(chord < width)
         first = np.arange(len(free))
         if len(row) > len(free):
-            links = coo_array((np.ones(len(row)), (row, other[row, column])), (len(free),) * 2)
-            stack = csgraph.connected_components(links, directed=False)[1]
+            stack = linked_groups(row, other[row, column], len(free))
             first = np.unique(stack, return_index=True)[1][stack]
         chord, fixed = self._tree.query(free, distance_upper_bound=width)
         np.minimum.at(own, first[chord < width], fixed[chord < width])
@@ -87,7 +95,7 @@ class Stacks:
 
     def gathered(self, free: Floats, width: float) -> Floats | None:
         """With the sites that are within `width` stacked; None if they all are already."""
-        leader = self.leaders(free, max(width, TOGETHER))
+        leader = self.leaders(free, max(width, STACK_WIDTH))
         if np.array_equal(leader, self.leaders(free)):
             return None
         return self.spread(self.confine.project(np.concatenate([self.fixed, free])[leader]))

@@ -28,8 +28,10 @@ def test_land_lakes_and_borders_are_where_an_atlas_has_them(resolution):
 def test_windows_add_up_to_the_whole():
     windows = [(x, y, x + 30, y + 30) for x in range(-180, 180, 30) for y in range(-90, 90, 30)]
     parts, whole = [basemap(bounds, 0.05) for bounds in windows], basemap(WORLD, 0.05)
-    assert sum(part.land.area for part in parts) == pytest.approx(whole.land.area, rel=1e-12)
-    assert sum(part.lakes.area for part in parts) == pytest.approx(whole.lakes.area, rel=1e-12)
+    assert sum(part.land.area for part in parts) == pytest.approx(whole.land.area, rel=1e-12, abs=0)
+    assert sum(part.lakes.area for part in parts) == pytest.approx(
+        whole.lakes.area, rel=1e-12, abs=0
+    )
 
 
 def test_more_names_come_with_the_zoom():

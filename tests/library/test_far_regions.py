@@ -90,7 +90,7 @@ def test_moments_of_a_square_that_an_edge_halves(metres, degrees, k):
     assert law.mean() == pytest.approx(mean, rel=0, abs=tolerance * deviation)
     assert law.standard_deviation() == pytest.approx(deviation, rel=tolerance, abs=0)
     assert figures_of(law)[2:] == pytest.approx(shape, rel=0, abs=10 * tolerance)
-    assert law.cell_areas() / law.total == pytest.approx([0.5, 0.5], rel=tolerance)
+    assert law.cell_areas() / law.total == pytest.approx([0.5, 0.5], rel=tolerance, abs=0)
     for own in (*planning.site_figures(law).mean, law.cell_law(1).mean()):
         assert own == pytest.approx(mean, rel=0, abs=tolerance * deviation)
 

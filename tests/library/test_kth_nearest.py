@@ -57,13 +57,13 @@ def test_awkward_layouts_against_exact_circles(kind):
     radii = np.sort([laws[k].ppf(p) for k, p in ((1, 0.03), (2, 0.41), (-1, 0.87))])
     for law, exact in zip(laws, kth_densities(sites.xyz, radii), strict=False):
         assert_allclose(law.pdf(radii), exact, rtol=0, atol=5e-14)
-        assert law.total == pytest.approx(4 * np.pi, rel=1e-13)
+        assert law.total == pytest.approx(4 * np.pi, rel=1e-13, abs=0)
 
 
 @given(any_sites, st.integers(2, 5))
 def test_the_pieces_tile_the_sphere(sites, k):
     law = NearestSiteDistance(sites, k=min(k, len(sites)))
-    assert law.cell_areas().sum() == pytest.approx(4 * np.pi, rel=1e-12)
+    assert law.cell_areas().sum() == pytest.approx(4 * np.pi, rel=1e-12, abs=0)
     assert len(workings_of(law).partition.edges) <= 13 * law.k * len(sites)
 
 
@@ -74,7 +74,9 @@ def test_sites_all_but_on_one_circle(noise, size):
     turn = np.arange(400) * 2 * np.pi / 400
     down = size + noise * np.random.default_rng(0).standard_normal(400)
     xyz = np.stack([np.sin(down) * np.cos(turn), np.sin(down) * np.sin(turn), np.cos(down)], 1)
-    assert NearestSiteDistance(Sites.from_xyz(xyz), k=3).total == pytest.approx(4 * np.pi, 1e-12)
+    assert NearestSiteDistance(Sites.from_xyz(xyz), k=3).total == pytest.approx(
+        4 * np.pi, 1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize("kind", ["great ring", "ring and centre", "world grid", "slanting road"])
@@ -199,7 +201,7 @@ def test_a_law_made_from_another_is_the_same(count, k, over):
         law = NearestSiteDistance(sites, law.domain, k=order, reuse=law)
         fresh = NearestSiteDistance(sites, law.domain, k=order)
         assert_allclose(law.cell_areas(), fresh.cell_areas(), atol=1e-12 * fresh.total)
-        assert law.mean() == pytest.approx(fresh.mean(), rel=1e-12)
+        assert law.mean() == pytest.approx(fresh.mean(), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

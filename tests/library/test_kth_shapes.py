@@ -87,7 +87,7 @@ def test_each_district_has_the_law_over_its_own_region(count, k, step):
     for row, shape in enumerate(shapes):
         own = NearestSiteDistance(sites, read_region(shape), k=k, reuse=law)
         assert table.iloc[row, 1:5].tolist() == pytest.approx(figures_of(own, r), 1e-5, 1e-7)
-    assert table.area @ table["mean"] == pytest.approx(law.total * law.mean(), rel=1e-12)
+    assert table.area @ table["mean"] == pytest.approx(law.total * law.mean(), rel=1e-12, abs=0)
 
 
 def test_the_rule_for_short_arcs_holds_in_pieces():

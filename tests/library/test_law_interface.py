@@ -49,10 +49,10 @@ def band_moments(south, north):
 def test_the_shape_of_a_hemisphere():
     law = NearestSiteDistance(layouts.ring(2), radius=7)
     deviation, skewness, kurtosis = band_moments(0, 90)
-    assert law.standard_deviation() == pytest.approx(7 * deviation, rel=1e-13)
+    assert law.standard_deviation() == pytest.approx(7 * deviation, rel=1e-13, abs=0)
     assert (law.skewness(), law.kurtosis()) == pytest.approx((skewness, kurtosis), abs=1e-11)
     assert law.kurtosis(convention="excess") == law.kurtosis() - 3
-    assert law.median() == pytest.approx(7 * np.pi / 3, rel=1e-14)
+    assert law.median() == pytest.approx(7 * np.pi / 3, rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("north", [40, 15, 10.1])
@@ -73,8 +73,8 @@ def test_weighted_points_against_scipy():
     towns = WeightedPoints([0, 0, 0, 0], [80, 60, 30, -45], [7, 1, 1, 1])
     law = NearestSiteDistance(POLE, towns, radius=180 / np.pi)
     sample = np.repeat([10.0, 30, 60, 135], [7, 1, 1, 1])
-    assert law.skewness() == pytest.approx(stats.skew(sample), rel=1e-13)
-    assert law.kurtosis() == pytest.approx(stats.kurtosis(sample, fisher=False), rel=1e-13)
+    assert law.skewness() == pytest.approx(stats.skew(sample), rel=1e-13, abs=0)
+    assert law.kurtosis() == pytest.approx(stats.kurtosis(sample, fisher=False), rel=1e-13, abs=0)
     assert_allclose(law.steps(), [10, 30, 60, 135], rtol=1e-14)
     assert_array_equal(law.iccdf(law.ccdf(law.steps())), law.steps())
     density, edges = law.histogram(5)
@@ -144,7 +144,7 @@ def test_every_domain_answers_alike(over):
     assert isinstance(domain, sphcore.Domain)
     assert read_region(domain.spec).total == domain.total
     law = pickle.loads(pickle.dumps(NearestSiteDistance(network(), domain, radius=3)))
-    assert law.total == pytest.approx(domain.total * 3**domain.dimension, rel=1e-12)
+    assert law.total == pytest.approx(domain.total * 3**domain.dimension, rel=1e-12, abs=0)
     inside = domain.contains(*sphcore.to_lonlat(domain.random_points(50, rng=0)))
     assert inside.tolist() == [domain.area > 0] * 50
     assert not domain.contains(np.nan, 0)
@@ -210,7 +210,7 @@ def test_a_simulation_is_in_the_unit_of_its_law():
     assert_allclose(result.distances, law.nearest(*sphcore.to_lonlat(result.points))[0], rtol=1e-12)
     given = simulate(law, points=result.points[:400])
     expected = stats.kstest(given.distances, law.cdf).statistic
-    assert given.kolmogorov == pytest.approx(expected, rel=1e-12)
+    assert given.kolmogorov == pytest.approx(expected, rel=1e-12, abs=0)
     assert simulate(law, 10**6, progress=lambda share: share > 0.1).count == 110_000
 
 
@@ -220,5 +220,5 @@ def test_a_polygon_is_the_sum_of_its_fan():
     r = np.array([4.0, 0.5, 2.0, 3.0])
     areas, densities = law.fan(r)
     assert (areas < 0).any()
-    assert areas.sum() == pytest.approx(law.total, rel=1e-14)
+    assert areas.sum() == pytest.approx(law.total, rel=1e-14, abs=0)
     assert_allclose(densities.sum(axis=0), law.pdf(r), atol=1e-14)

@@ -222,7 +222,7 @@ def test_every_city_is_on_land():
 def test_a_spec_gives_the_region_back(source, options):
     region = read_region(source, **options)
     for twin in (read_region(region.spec), pickle.loads(pickle.dumps(region))):
-        assert (twin.spec, twin.total) == (region.spec, approx(region.total, rel=1e-12))
+        assert (twin.spec, twin.total) == (region.spec, approx(region.total, rel=1e-12, abs=0))
 
 
 @pytest.mark.parametrize(

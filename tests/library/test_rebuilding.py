@@ -36,7 +36,7 @@ def test_rebuilt_cells_give_the_law_of_the_proposal(kind, seed, no_proposal):
     rebuilt = NearestSiteDistance(sites)
     assert_allclose(rebuilt.cdf(r), cdf, atol=1e-11, rtol=0)
     assert_allclose(rebuilt.cell_areas(), areas, atol=1e-8, rtol=0)
-    assert rebuilt.mean() == pytest.approx(mean, rel=1e-10)
+    assert rebuilt.mean() == pytest.approx(mean, rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize("kind", ["two towns", "slanting road"])

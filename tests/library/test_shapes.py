@@ -267,3 +267,9 @@ def test_bad_shapes_are_refused(corners, message):
 def test_a_bad_corner_is_named(corner):
     with pytest.raises(InputError, match="corner b"):
         TriangleDistance([1, 0, 0], corner, [0, 0, 1])
+
+
+def test_a_refused_polygon_gives_its_fault_apart_from_the_details():
+    with pytest.raises(InputError, match="itself: edges 1 and 3 meet") as refusal:
+        PolygonDistance(from_lonlat([0, 10, 10, 0], [0, 10, 0, 10]), [0, 0, 1])
+    assert refusal.value.fields == {"fault": "The polygon crosses itself"}

@@ -8,14 +8,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sphcore import NearestSiteDistance, layouts
 from sphcore._laws.nearest import workings_of
 from sphcore._measures import crossings, quadrature
-from sphcore._measures.series import SERIES_REACH, near_power_integrals
+from sphcore._measures.series import SERIES_LIMIT, near_power_integrals
 from tests.library.awkward import KINDS, awkward_sites
 
 
 @pytest.mark.parametrize("altitude", [1e-20, 1e-9, 1e-3, 0.02, 0.14])
 @pytest.mark.parametrize(("start", "end"), [(0, 1), (0.3, 0.9), (0, 1e-6)])
 def test_the_series_of_moments_against_quadrature_at_thirty_digits(altitude, start, end):
-    ends = np.sqrt(SERIES_REACH**2 - altitude**2) * np.array([[start], [end]])
+    ends = np.sqrt(SERIES_LIMIT**2 - altitude**2) * np.array([[start], [end]])
     found = near_power_integrals(np.array([altitude]), ends, np.ones(1))
     with mp.workdps(30):
         h, first, last = (2 * mp.atan(half) for half in (altitude, *ends[:, 0]))

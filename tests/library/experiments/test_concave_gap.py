@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from sphcore import NearestSiteDistance, Sites, layouts
-from sphcore._experiments.concave_gap import concave_gap
+from sphcore._experiments.kolmogorov import concave_gap
 from sphcore.experiments import simulate
 from tests.library.awkward import KINDS, awkward_sites
 
@@ -38,4 +38,4 @@ def test_a_sample_that_crowds_between_two_probes_is_measured_all_the_same():
     law = NearestSiteDistance(Sites.from_lonlat(lon[:50], lat[:50]))
     result = simulate(law, points=Sites.from_lonlat(lon[50:], lat[50:]).xyz)
     expected = stats.kstest(result.distances, law.cdf).statistic
-    assert result.kolmogorov == pytest.approx(expected, rel=1e-12)
+    assert result.kolmogorov == pytest.approx(expected, rel=1e-12, abs=0)

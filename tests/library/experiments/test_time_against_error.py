@@ -9,10 +9,9 @@ import shapely
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
 from sphcore._cli.main import main
 from sphcore._experiments import circles, error_study
-from sphcore._experiments.baselines import Baselines
+from sphcore._experiments.baselines import Baselines, Mask
 from sphcore._experiments.circles import Circles
 from sphcore._experiments.error_curves import RATES, Run, TimeAgainstError, duration
-from sphcore._experiments.mask import Mask
 from sphcore._experiments.timing import EXACT, GRID, MONTE_CARLO
 from sphcore.experiments import time_against_error
 from tests.library.oracle import ExactLaw

@@ -77,7 +77,7 @@ def test_borders_may_run_along_cells_edges_and_through_sites():
         law = NearestSiteDistance(sites)
         table = by_district(law, districts_of(*octants), 0.5)
         expected = np.array([figures_of(law, 0.5)] * 8) / [8, 1, 1, 1]
-        assert table.iloc[:, 1:5].to_numpy() == pytest.approx(expected, rel=1e-12)
+        assert table.iloc[:, 1:5].to_numpy() == pytest.approx(expected, rel=1e-12, abs=0)
         assert table.sites.sum() == len(sites)
 
 
@@ -93,8 +93,8 @@ def test_each_row_is_the_law_over_its_own_region(count, step, over):
     for row, shape in enumerate([*shapes, ground - frame]):
         own = NearestSiteDistance(sites, read_region(shape & ground), reuse=law)
         assert table.iloc[row, 1:5].tolist() == pytest.approx(figures_of(own, r), 1e-5, 1e-7)
-    assert table.area.sum() == pytest.approx(law.total, rel=1e-12)
-    assert table.area @ table["mean"] == pytest.approx(law.total * law.mean(), rel=1e-12)
+    assert table.area.sum() == pytest.approx(law.total, rel=1e-12, abs=0)
+    assert table.area @ table["mean"] == pytest.approx(law.total * law.mean(), rel=1e-12, abs=0)
 
 
 def test_the_rule_for_short_arcs_agrees_with_wedges():

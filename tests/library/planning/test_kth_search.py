@@ -22,9 +22,9 @@ from sphcore import (
 from sphcore._domains.domain import ground_of
 from sphcore._planning import run
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
-from sphcore._planning.corners import corners
 from sphcore._planning.demand import Area, Points
 from sphcore._planning.goals import Goal, Power, Shortfall
+from sphcore._planning.minimax import corners
 from sphcore._planning.placing import Placer
 from sphcore._planning.stacks import Stacks
 from sphcore.planning import best_coverage, gaps, optimize

@@ -8,11 +8,9 @@ import pickle
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
-from typer.testing import CliRunner
 
 import sphcore
 from sphcore import NearestSiteDistance, Sites, WeightedPoints, planning
-from sphcore._cli.main import app
 from sphcore._planning import gains
 from tests.support import EARTH_KM as KM
 from tests.support import SHARED, needs_shared
@@ -138,20 +136,18 @@ def test_the_report_says_who_is_counted():
     assert "+4.10 million" in report.to_html()
 
 
-def test_the_commands(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_commands(tmp_path, run):
     (tmp_path / "sites.csv").write_text("lat,lon\n0,0\n")
     (tmp_path / "towns.csv").write_text("lat,lon,population\n0,0,50\n0,1,30\n0,2,20\n")
 
-    def run(command, *more):
-        shared = "sites.csv", "--over", "towns.csv", "--within", "5"
-        return CliRunner().invoke(app, [command, *shared, *more], catch_exceptions=False).stdout
+    def output(command, *more):
+        return run([command, "sites.csv", "--over", "towns.csv", "--within", "5", *more]).out
 
-    summary = json.loads(run("summary", "--gaps", "2", "--json", "--save-gains", "gains.csv"))
+    summary = json.loads(output("summary", "--gaps", "2", "--json", "--save-gains", "gains.csv"))
     assert [round(gap["longitude"]) for gap in summary["gaps"]] == [2]
     assert [gap["gain"] for gap in summary["gains"][0]["gaps"]] == [30, 20]
     rows = csv.DictReader(io.StringIO((tmp_path / "gains.csv").read_text("utf-8-sig")))
     assert [float(row["share_within_after"]) for row in rows] == [0.8, 1]
-    assert "within 5 km, after those above" in run("summary", "--gaps", "2")
-    added = run("optimize", "--goal", "coverage", "--add", "1", "-o", "new.csv", "--json")
+    assert "within 5 km, after those above" in output("summary", "--gaps", "2")
+    added = output("optimize", "--goal", "coverage", "--add", "1", "-o", "new.csv", "--json")
     assert json.loads(added)["weight_gained"] == pytest.approx(30)
