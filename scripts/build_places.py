@@ -83,7 +83,8 @@ def country_entries(rows: list[Row], known: dict[str, Row]) -> dict[str, Entry]:
         about = known[code]
         name = tables.RENAMED.get(about["name"], about["name"].strip())
         names = [code, about["iso3"], *tables.OTHER_NAMES.get(code, [])]
-        names += [f"{about['isonumeric']:03}"] * bool(about["isonumeric"])
+        if about["isonumeric"]:
+            names.append(f"{about['isonumeric']:03}")
         return Entry(name, "country", shape, code=code, names=names)
 
     entries = {}
@@ -200,7 +201,8 @@ def group_entries(
         if group == "EU":
             codes += ["AX", *tables.OUTERMOST_FRANCE]
         shapes = [shape for code in codes for shape in pieces[code]]
-        shape = _lightened(union([*shapes, *[by_code["ES"].shape] * (group == "EU")]), cities)
+        spain = [by_code["ES"].shape] if group == "EU" else []
+        shape = _lightened(union([*shapes, *spain]), cities)
         listed = sorted(by_code[c].name for c in codes if c in by_code and pieces[c])
         note = note or f"As the United Nations' statistics have it: {', '.join(listed)}."
         # An island state is no distant territory.
@@ -258,7 +260,9 @@ def distant_names(entry: Entry, distant: Shape, others: list[Entry]) -> str:
             found.append((-other.shape.area, other.name))
             left = left.difference(other.shape)
     names = [name for _, name in sorted(found)]
-    return ", ".join(names[:6] + ["other islands"] * (len(names) > 6)) or "outlying islands"
+    return (
+        ", ".join([*names[:6], "other islands"] if len(names) > 6 else names) or "outlying islands"
+    )
 
 
 def meanings_of(entries: list[Entry], prominence: list[float]) -> tuple[Any, Any]:

@@ -1,17 +1,12 @@
 """Which sites are new, moved or gone, against earlier ones."""
 
-from __future__ import annotations
-
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Ints
-
-if TYPE_CHECKING:
-    from sphcore._sites import Sites
+from sphcore._geometry.vectors import Floats, Ints
 
 NEW, UNKNOWN = -1, -2  # as an origin
 
@@ -22,9 +17,12 @@ class Changes(NamedTuple):
     vacated: Ints
 
 
-def changes_between(before: Sites, sites: Sites) -> Changes:
-    changed, vacated = _apart(sites, before), _apart(before, sites)
-    names, earlier = sites.names, before.names
+def changes_between(
+    before: Floats, earlier: tuple[str, ...], xyz: Floats, names: tuple[str, ...], tolerance: float
+) -> Changes:
+    """From the positions and the names, as they were and as they are."""
+    changed = np.flatnonzero(KDTree(before).query(xyz)[0] > tolerance)
+    vacated = np.flatnonzero(KDTree(xyz).query(before)[0] > tolerance)
     left = Counter(earlier[row] for row in vacated)
     rows = {earlier[row]: row if left[earlier[row]] == 1 else UNKNOWN for row in vacated.tolist()}
     # An edit keeps the order, which tells apart sites of one name.
@@ -34,12 +32,8 @@ def changes_between(before: Sites, sites: Sites) -> Changes:
         for site in changed.tolist()
     ]
     # Another operator's sites are not news, even if a few stand on the same masts.
-    if 2 * len(changed) > len(sites) and not is_edit:
+    if 2 * len(changed) > len(xyz) and not is_edit:
         distinct = {name for name, uses in Counter(earlier).items() if uses == 1}
         if distinct.isdisjoint(names):
             changed, origins = changed[:0], []
     return Changes(changed, np.array(origins, dtype=np.intp), vacated)
-
-
-def _apart(sites: Sites, others: Sites) -> Ints:
-    return np.flatnonzero(KDTree(others.xyz).query(sites.xyz)[0] > sites.MERGE_DISTANCE)

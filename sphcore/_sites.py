@@ -184,7 +184,7 @@ class Sites:
         """
         if not isinstance(before, Sites):
             raise InputError(f"before must be Sites, not {type(before).__name__}.")
-        return changes_between(before, self)
+        return changes_between(before.xyz, before.names, self.xyz, self.names, MERGE_DISTANCE)
 
     def to_pandas(self) -> pd.DataFrame:
         """Give the sites as a table.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from dashboard.actions.loading import Opened
@@ -15,7 +15,7 @@ from sphcore._wording import Scale
 
 
 def opened_study(study: Study, title: str) -> Opened:
-    question = {"over": study.over, "k": study.k, "districts": study.districts}
+    question = {each.name: getattr(study, each.name) for each in fields(Study)}
     return Opened(*scene_and_settings(_study.as_record(study, title), question))
 
 

@@ -9,7 +9,7 @@ from dashboard.exports.downloads import Download, Export, in_order
 from dashboard.exports.pictures import district_map, in_each_format
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.district_figures import DistrictFigures
-from sphcore import InputError
+from sphcore import InputError, _study
 
 
 def _districts_of(shot: Snapshot) -> Any:
@@ -19,12 +19,11 @@ def _districts_of(shot: Snapshot) -> Any:
 
 
 def _table(format: str, shot: Snapshot) -> Download:
-    analysis, scale = shot.compared().analysis, shot.scale
-    study, baseline = shot.study(*shot.reaches), analysis.baseline
-    table = _districts_of(shot).table(study.law, study.within, baseline and baseline.law)
+    _districts_of(shot)
+    table, scale = _study.district_table(shot.compared().study(*shot.reaches)), shot.scale
     if format == "geojson":
         return Download(table.to_geojson(scale.unit), table.warnings)
-    shown = DistrictFigures(analysis, shot.reaches, scale)
+    shown = DistrictFigures(table, scale)
     ranked = shown.ranked(shown.order(shot.settings["sort"]))
     rows = table.rows.searchsorted(ranked).tolist()
     return Download(in_order(table.to_csv(scale.unit), rows), table.warnings)

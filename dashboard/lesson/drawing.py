@@ -98,7 +98,7 @@ def filled(what: Item, colour: str, opacity: float, clip: Item | None = None) ->
 def line(
     points: Floats, colour: str, width: float, *, dashed: bool = False, opacity: float = 1
 ) -> Item:
-    look = {"colour": colour, "width": width, "opacity": opacity, "dash": [7, 6] * dashed}
+    look = {"colour": colour, "width": width, "opacity": opacity, "dash": [7, 6] if dashed else []}
     return {"kind": "line", "points": flat(points), **look}
 
 

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashboard.arrays import Floats, Ints
-from dashboard.model.analysis import Analysis
 from sphcore._wording import Scale, round_up, shortened
 from sphcore._wording.districts import Column, Entry, district_columns
 
@@ -57,16 +56,14 @@ class Page(NamedTuple):
 
 
 class DistrictFigures:
-    """Making one is slow, and belongs in a job. `reaches` are r and any others, in radians."""
+    """`table` is the library's, in the scale's unit."""
 
-    def __init__(self, analysis: Analysis, reaches: Sequence[float], scale: Scale) -> None:
-        self.districts, self.law = analysis.scene.districts, analysis.law
-        baseline = analysis.baseline.law if analysis.baseline else None
-        table = self.districts.table(self.law, reaches, baseline)
+    def __init__(self, table: Any, scale: Scale, baseline_label: str = "") -> None:
+        self.districts, self.law = table.districts, table.law
         self.warnings = table.warnings
         self.notes = tuple(note for note in table.notes if note not in table.warnings)
-        if baseline:
-            self.notes += (f"Changes are from {analysis.scene.baseline_label or 'the baseline'}.",)
+        if table.baseline:
+            self.notes += (f"Changes are from {baseline_label or 'the baseline'}.",)
         self._names = [*table.names, "Total"]
         self._listed: Ints = table.rows[table.rows < len(self.districts)]
         self._row_of = {district: row for row, district in enumerate(self._listed.tolist())}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -30,13 +29,6 @@ class Scene(Study, Record):
     sites: Sites
     title: str = ""
     _: KW_ONLY
-    over: Domain = regions.SPHERE
-    k: int = 1
-    within: tuple[float, ...] = ()
-    unit: str = "rad"
-    body: Any = "Earth"
-    districts: Any = None
-    baseline: Sites | None = None
     k_remark: str = ""  # why k is not what was asked, for whoever loads or filters to tell
     dragged: Sites | None = None  # see `while_dragged`
     origin: int = field(default_factory=_serial)  # shared by the edits of one loaded layout

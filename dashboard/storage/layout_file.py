@@ -38,5 +38,5 @@ def scene_and_settings(record: Record, question: dict[str, Any]) -> tuple[Scene,
     kept = {
         each.name: getattr(record, each.name) for each in fields(Record) if each.name != "settings"
     }
-    scene = Scene(**kept, over=question["over"], districts=question["districts"])
+    scene = Scene(**{**question, **kept, "k": 1})
     return scene.with_k_near(question["k"]), settings

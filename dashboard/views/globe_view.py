@@ -170,7 +170,7 @@ class GlobeView(View):
         # Areas span orders of magnitude, so the scale is logarithmic.
         shades = np.log(amounts.clip(low) / low) / np.log(high / low) if high > 1.001 * low else 0.5
         dimension = state.scene.over.dimension
-        factor, unit = state.scale.per_radian**dimension, state.scale.area_unit * (dimension > 0)
+        factor, unit = state.scale.per_radian**dimension, state.scale.area_unit if dimension else ""
         ends = [readable(low * factor, 2, 5), f"{readable(high * factor, 2, 5)} {unit}"]
         ends = ends if high > 1.001 * low else ["all equal:", ends[1]]
         values = np.where(served, shades, -1).astype(np.float32)

@@ -80,7 +80,8 @@ class Speed:
             self._race.show_tables(tables[:1], tables[1:])
             self._race_row.visible = bool(result.runs)
             (self._race_chart or self._add_race_chart()).show(result)
-            return title + ", stopped early" * (not result.complete), [" ".join(result.verdict())]
+            lead = title if result.complete else f"{title}, stopped early"
+            return lead, [" ".join(result.verdict())]
 
         self._race.start(done, time_against_error, sites, over, seed=seed, k=self._state.scene.k)
 
@@ -124,7 +125,7 @@ class Speed:
             times = [1000 * row["seconds"] for row in result.scaling]
             chart.set_axes((22, 560), (min(times) / 1.5, max(times) * 1.5))
         lead = "Done" if result.complete else "Stopped early"
-        lead += f", for the {nth_nearest(k)} site" * (k > 1)
+        lead += f", for the {nth_nearest(k)} site" if k > 1 else ""
         return f"{lead}.", ["Other work on the server makes these times vary."]
 
     def _add_timing_plot(self, task: str) -> charts.Chart:

@@ -150,10 +150,12 @@ class Validate(View):
 
     def _chosen(self) -> tuple[str, Sites, Domain]:
         name, scene = self._subject.value, self.state.scene
-        to_nth = f", {nth_nearest(scene.k)}" * (scene.k > 1)
+        to_nth = f", {nth_nearest(scene.k)}" if scene.k > 1 else ""
         if name == _CURRENT:
             return (
-                scene.label + f", over {scene.over.name}" * (scene.over != SPHERE) + to_nth,
+                scene.label
+                + ("" if scene.over == SPHERE else f", over {scene.over.name}")
+                + to_nth,
                 scene.sites,
                 scene.over,
             )

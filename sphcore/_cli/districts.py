@@ -13,7 +13,7 @@ from sphcore._cli import options, saving, terminal
 from sphcore._cli.question import study_from, title_of
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
-from sphcore._study.study import baseline_law, compared, distances_of, record_of, scale_of
+from sphcore._study.study import compared, distances_of, district_table, record_of, scale_of
 from sphcore._text import counted
 from sphcore._units import Scale
 from sphcore._wording.districts import district_rows
@@ -48,8 +48,8 @@ def districts(
     if study.districts is None:
         raise InputError(f"{file.name} holds no districts. {_NEEDED}")
     reaches, over = distances_of(study), study.over
-    with terminal.working(f"Measuring {counted(len(study.districts), 'district')}"):
-        table = study.districts.table(study.law, reaches, baseline_law(study))
+    with terminal.working(f"Measuring {counted(len(study.districts), 'district')}") as report:
+        table = district_table(study, report)
     terminal.notes(table.notes)
     if study.baseline:
         earlier = record_of(study).baseline_label or "the baseline"

@@ -88,7 +88,7 @@ def name_places(panel: Panel, labels: list[Label], domain: Domain) -> None:
         is_crowded = any(math.dist(xy[row], other) < apart for other in written.values())
         if not name or name in written or is_crowded or not quota[kind] or len(written) == room:
             continue
-        if panel.label(name, xy[row], SMALL, gap=2.4 * (kind == "town"), **_NAMES[kind]):
+        if panel.label(name, xy[row], SMALL, gap=2.4 if kind == "town" else 0, **_NAMES[kind]):
             written[name], quota[kind] = xy[row], quota[kind] - 1
             if kind == "town":
                 panel.dots(xy[[row]], 2.6, 9.5, marker="s", fc="white", ec=INK, lw=0.5)

@@ -174,7 +174,7 @@ class WorldFrame(Frame):
     @property
     def name(self) -> str:
         meridian = position(self.lon, 0, 0).split()[1]
-        return "Equal Earth projection" + f" centred on {meridian}" * bool(self.lon)
+        return "Equal Earth projection" + (f" centred on {meridian}" if self.lon else "")
 
     @cached_property
     def _projection(self) -> pyproj.Proj:

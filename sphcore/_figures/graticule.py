@@ -108,7 +108,8 @@ def _ticks(panel: Panel, axis: int, ticks: list[tuple[float, str]]) -> None:
         ticks = ticks[len(ticks) // 2 % 2 :: 2]
     kept = ticks[:1]
     for tick in ticks[1:]:
-        kept += [tick] * int((tick[0] - kept[-1][0]) * panel.zoom >= room + 3)
+        if (tick[0] - kept[-1][0]) * panel.zoom >= room + 3:
+            kept.append(tick)
     ruler = panel.ax.xaxis if axis == 0 else panel.ax.yaxis
     look = style("", SMALL, MUTED)
     look |= {"rotation": 90, "va": "center"} if is_upright else {}

@@ -150,7 +150,7 @@ class Markers:
         xy = xy[panel.frame.holds(xy)]
         if not len(xy):
             return
-        look = _LOOKS[kind] | {"lw": 0.4 * (size > 2)} | look
+        look = _LOOKS[kind] | {"lw": 0.4 if size > 2 else 0} | look
         panel.dots(xy, size, gid=kind, **look)
         key = {"marker": look["marker"], "mfc": look["fc"], "mec": look["ec"], "ls": "none"}
         key |= {"ms": np.clip(size, 3.5, 9), "mew": max(look["lw"], 0.4)}

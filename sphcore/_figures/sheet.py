@@ -76,8 +76,8 @@ def _new_axes(frame: Frame, insets: list[Inset], pyplot: bool) -> Axes:
 def _main_panel(ax: Axes, frame: Frame, width: float, room: float, insets: int) -> Panel:
     """As large as leaves room for the footer."""
     footer = _TICKS + (_FOOTER_ROOM if width > _NARROW else _NARROW_FOOTER_ROOM)
-    footer += 15 * frame.is_world  # for its scale bar
-    footer += (_inset_side(insets, width, room) + _CAPTION + _BETWEEN) * bool(insets)
+    footer += 15 if frame.is_world else 0  # for its scale bar
+    footer += _inset_side(insets, width, room) + _CAPTION + _BETWEEN if insets else 0
     height = min(width * max(frame.height / frame.width, _FLATTEST), max(room - footer, room / 3))
     frame = frame.filling(width / height)
     return Panel(ax, frame, min(width, height * frame.width / frame.height))
@@ -97,7 +97,7 @@ def _inset_panels(insets: list[Inset], footer: Footer, side: float) -> list[Pane
         lines = "\n".join(wrapped(caption, SMALL, side))
         ax.set_title(lines, pad=3, **style(lines, SMALL))
         panels.append(Panel(ax, frame.filling(1), side))
-    footer.depth += (side + _CAPTION + 2 * _BETWEEN) * bool(insets)
+    footer.depth += side + _CAPTION + 2 * _BETWEEN if insets else 0
     return panels
 
 
@@ -107,7 +107,7 @@ def _whereabouts(frame: Frame) -> str:
 
 def _credit(subject: Subject, frame: Frame, has_insets: bool) -> str:
     credit = f"{frame.name}, on {subject.sphere}."
-    credit += " Each inset is azimuthal about its own centre." * has_insets
+    credit += " Each inset is azimuthal about its own centre." if has_insets else ""
     return f"{caution(subject)} {credit} {subject.credit}"
 
 

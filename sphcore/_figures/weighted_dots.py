@@ -41,7 +41,7 @@ class WeightedDots:
         size = (_LARGEST * np.sqrt(weight / self._full)).clip(least, 2 * _LARGEST)
         distance, _ = self._subject.law.nearest(self._lon[rows], self._lat[rows])
         look: dict[str, Any] = {"cmap": self._colours.cmap, "norm": self._colours.norm, "ec": INK}
-        look |= {"c": distance, "lw": 0.25 * (size > 2.2)}
+        look |= {"c": distance, "lw": np.where(size > 2.2, 0.25, 0)}
         panel.dots(xy[rows], size, 7, gid="points", **look)
         return xy[rows]
 

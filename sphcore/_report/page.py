@@ -24,6 +24,7 @@ from sphcore._figures.distribution import draw_side_by_side
 from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
+from sphcore._study.study import district_table
 from sphcore._wording.districts import district_rows
 from sphcore._wording.phrases import conditions
 from sphcore._wording.places import gains_title, loss_rows
@@ -41,10 +42,8 @@ def page(
     **parts: Any,
 ) -> str:
     """`parts` go to the template as they are."""
-    study, law, baseline = subject.study, subject.law, subject.baseline
-    table = (
-        None if study.districts is None else study.districts.table(law, subject.reaches, baseline)
-    )
+    study, baseline = subject.study, subject.baseline
+    table = district_table(study.replace(within=subject.reaches))
     of_districts = table.districts.notes if table else ()
     of_baseline = [f"In the baseline, {note}" for note in baseline.notes] if baseline else []
     notes = [*study.sites.notes, *notes, *of_baseline, *_cautions(subject), *of_districts]

@@ -5,6 +5,13 @@ These names are what the dashboard needs of it, besides the public `Study`.
 
 from sphcore._study.of_law import scale_of_law
 from sphcore._study.settings import distinct_reaches, usual_reach
-from sphcore._study.study import as_record, building_on
+from sphcore._study.study import as_record, building_on, district_table
 
-__all__ = ["as_record", "building_on", "distinct_reaches", "scale_of_law", "usual_reach"]
+__all__ = [
+    "as_record",
+    "building_on",
+    "distinct_reaches",
+    "district_table",
+    "scale_of_law",
+    "usual_reach",
+]

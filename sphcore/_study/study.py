@@ -6,13 +6,14 @@ import dataclasses
 import math
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import Domain
+from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError, InputWarning, float_array
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
@@ -25,6 +26,7 @@ from sphcore._text import counted, nth_nearest
 from sphcore._units import BODIES_KM, Scale, radius_km_of
 
 Within = float | Sequence[float] | None
+_SPHERE = WholeSphere()
 _BODY_NAMES = {km: name for name, km in BODIES_KM.items()}
 
 
@@ -67,13 +69,14 @@ class Study:
     """
 
     sites: Sites
-    over: Domain
-    k: int
-    within: float | tuple[float, ...] | None
-    unit: str
-    body: Any
-    districts: Any
-    baseline: Sites | None
+    _: dataclasses.KW_ONLY
+    over: Domain = _SPHERE
+    k: int = 1
+    within: float | tuple[float, ...] | None = None
+    unit: str = "km"
+    body: Any = "Earth"
+    districts: Any = None
+    baseline: Sites | None = None
 
     _basis = _Basis()
 
@@ -252,6 +255,16 @@ def distances_of(study: Study) -> tuple[float, ...]:
 
 def baseline_law(study: Study) -> NearestSiteDistance | None:
     return study._baseline_law
+
+
+def district_table(study: Study, progress: Callable[[float], object] | None = None) -> Any:
+    """It is None without districts, or if `progress` answers that the slow part should stop."""
+    from sphcore._districts.districts import cut_ahead  # it needs shapely
+
+    districts = study.districts
+    if districts is None or (progress and not cut_ahead(districts, study.over, progress)):
+        return None
+    return districts.table(study.law, distances_of(study), baseline_law(study))
 
 
 def first_law(study: Study) -> NearestSiteDistance:

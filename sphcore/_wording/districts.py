@@ -86,20 +86,24 @@ def district_rows(table: DistrictTable, scale: Scale) -> DistrictRows:
     ]
     order = "the mean distance"
     if table.within:
-        order = f"the share within {scale.distance(table.within[0] / table.law.radius, trim=True)}"
+        order = f"the share within {scale.length(table.within[0], trim=True)}"
     headings = ["District", *(column.heading for column in columns)]
     return DistrictRows(headings, rows, order, table.notes)
 
 
 def district_columns(table: DistrictTable, scale: Scale, *, aligned: bool = False) -> list[Column]:
-    """`aligned` gives a column's figures the same decimals, which helps to sort them by eye."""
+    """The table is in the scale's unit.
+
+    `aligned` gives a column's figures the same decimals, which helps to sort them by eye.
+    """
     over, totals = table.law.domain, _totals(table, table.law)
     before = _totals(table, table.baseline) if table.baseline else {}
     is_count = over.counts == "points" or ("people" in over.counts and over.total >= 100)
     columns: list[Column] = []
-    for name, (key, title, full_title, unit, size) in _kinds(
+    for name, (key, title, full_title, unit) in _kinds(
         table, scale, "\xa0" if aligned else " "
     ).items():
+        size = 100 if unit == "%" else 1
         values = np.append(table.columns[name], totals[name]) * size
         like = columns[0].values if key.startswith("beyond") else values
         decimals = None
@@ -119,24 +123,22 @@ def district_columns(table: DistrictTable, scale: Scale, *, aligned: bool = Fals
     return columns
 
 
-def _kinds(
-    table: DistrictTable, scale: Scale, space: str
-) -> dict[str, tuple[str, str, str, str, float]]:
-    """By the table's name for a column: ours, its two titles, its unit and that unit's size."""
-    over, k, factor = table.law.domain, table.law.k, scale.per_radian / table.law.radius
-    amount = scale.area_unit if over.area else "", factor**over.dimension
-    kinds = {over.quantity: ("amount", over.heading, over.heading, *amount)}
+def _kinds(table: DistrictTable, scale: Scale, space: str) -> dict[str, tuple[str, ...]]:
+    """By the table's name for a column: ours, its two titles, and its unit."""
+    over, k = table.law.domain, table.law.k
+    amount = scale.area_unit if over.area else ""
+    kinds = {over.quantity: ("amount", over.heading, over.heading, amount)}
     for key in ("mean", "max"):
-        kinds[key] = key, TITLES[key], f"{TITLES[key]} distance{to_kth(k)}", scale.unit, factor
+        kinds[key] = key, TITLES[key], f"{TITLES[key]} distance{to_kth(k)}", scale.unit
     for place, r in enumerate(table.within, start=1):
-        number, reach = place if place > 1 else "", scale.distance(r / table.law.radius, trim=True)
+        number, reach = place if place > 1 else "", scale.length(r, trim=True)
         reach = reach.replace(" ", space)  # a narrow heading must not part it from its unit
         within = f"{over.heading} within {reach} of {at_least(k)}"
         beyond = f"{over.heading} beyond {reach}"
         in_full = f"{beyond} from the {nth_nearest(k)} site"
-        kinds[table.key("within", r)] = f"within{number}", f"Within {reach}", within, "%", 100
-        kinds[table.key("beyond", r)] = f"beyond{number}", beyond, in_full, *amount
-    return kinds | {"sites": ("sites", "Sites", "Sites", "", 1)}
+        kinds[table.key("within", r)] = f"within{number}", f"Within {reach}", within, "%"
+        kinds[table.key("beyond", r)] = f"beyond{number}", beyond, in_full, amount
+    return kinds | {"sites": ("sites", "Sites", "Sites", "")}
 
 
 def _totals(table: DistrictTable, law: NearestSiteDistance) -> dict[str, float]:

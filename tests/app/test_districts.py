@@ -6,12 +6,16 @@ import io
 import json
 import math
 import re
+import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
 
+import sphcore
 from dashboard.actions import loading, measuring
+from dashboard.model.jobs import Job
 from dashboard.model.scene import Scene
 from dashboard.storage import links
 from dashboard.storage.layout_file import layout_file, saved_layout
@@ -221,6 +225,33 @@ def test_one_click_keeps_one_level_and_an_error_loses_nothing():
     assert planner.state.scene.districts is None
     planner.state.undo()
     assert planner.state.scene.districts is chosen
+
+
+def test_a_slow_first_table_has_a_bar_and_can_be_stopped_and_taken_up_again(monkeypatch):
+    planner, report, pressed = Planner(f"{TOOL}&over=box:-1,-2,7,2"), Job.report, threading.Event()
+
+    def report_and_wait(job, share):
+        report(job, share)
+        assert pressed.wait(60)
+        return job.stopping.is_set()
+
+    monkeypatch.setattr(Job, "report", report_and_wait)
+    districts, table = sphcore.read_districts(io.BytesIO(polygons(*WARDS))), planner.tool._table
+    planner.state.edit(lambda scene: replace(scene, districts=districts))
+    planner.settle(until=lambda: "<progress" in table.html)
+    table._handle_msg({"kind": "stop", "value": ""})
+    pressed.set()
+    planner.settle()
+    assert ("Stopped." in table.html, planner.rows, planner.state.shading) == (True, [], None)
+    planner.act(table, "measure")
+    assert {"Ward 2", "Ward 10"} < set(planner.names)
+
+
+def test_with_k_above_1_the_note_on_the_rank_stays_beside_a_warning(planner):
+    planner.state.edit(lambda scene: scene.with_k(2))
+    planner.open(polygons(*WARDS, strip(1, 3, "Across")))
+    assert "Distances are to the 2nd nearest site" in planner.tool._table.html
+    assert planner.text.count("overlap") == 1
 
 
 def test_a_long_table_has_pages_and_turns_to_the_chosen_district():

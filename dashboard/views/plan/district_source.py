@@ -148,7 +148,7 @@ class DistrictSource(View):
         if districts is None:
             self._in_use.fill("")
         else:
-            name = f"from {'the built-in ' * bool(districts.spec)}{districts.name}"
+            name = f"from {'the built-in ' if districts.spec else ''}{districts.name}"
             upload, account = self._source()
             if (where := upload.choices.get("where")) and account.attributes:
                 name += f" ({described_briefly(where, account.attributes())})"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,6 +15,7 @@ from dashboard.model import camera
 from dashboard.model.analysis import compared
 from dashboard.model.changed_sites import with_comparison
 from dashboard.model.district_figures import ROWS_PER_PAGE, DistrictFigures, Order
+from dashboard.model.jobs import Job
 from dashboard.model.scene import Scene
 from dashboard.model.settings import MOST_FURTHER
 from dashboard.model.state import State
@@ -68,6 +70,8 @@ class Districts(View):
         downloads.on_action("download", partial(self._download, window))
         for action in ("row", "district"):  # a row's button is for the keyboard
             self._table.on_action(action, self._choose)
+        self._table.on_action("stop", lambda _: state.jobs.stop("districts"))
+        self._table.on_action("measure", self._measure_again)
         self._table.on_action("sort", self._sort)
         self._table.on_action("page", self._turn)
         self._chart.on_tap(lambda distance: choose_reach_near(state, distance))
@@ -115,15 +119,34 @@ class Districts(View):
             self._table.fill(macros("figures").waiting("Measuring the districts…"))
             self._show_shading()
         self._mark_stale(self._figures is not None)
-        if not is_idle:
-            state.jobs.start(
-                "districts",
-                lambda _: DistrictFigures(compared(analysis), reaches, scale),
-                self._measured,
-                failed=self._failed,
-            )
 
-    def _measured(self, figures: DistrictFigures) -> None:
+        def measure(job: Job) -> DistrictFigures | None:
+            shown = compared(analysis)
+            # A job that is replaced goes on, since the next one can use its cuts.
+            table = _study.district_table(
+                shown.study(scale, reaches), lambda share: job.report(share) and not job.cancelled
+            )
+            return table and DistrictFigures(table, scale, shown.scene.baseline_label)
+
+        if not is_idle:
+            options: dict[str, Any] = {"progress": self._show_progress, "failed": self._failed}
+            state.jobs.start("districts", measure, self._measured, **options)
+
+    def _show_progress(self, share: float) -> None:
+        self._figures = None
+        self._mark_stale(False)
+        self._table.fill(macros("districts").measuring(share))
+        self._show_shading()
+
+    def _measure_again(self, _: str) -> None:
+        if "districts" not in self.state.jobs.names():
+            self._asked = None
+            self._measure()
+
+    def _measured(self, figures: DistrictFigures | None) -> None:
+        if figures is None:
+            self._table.fill(macros("districts").stopped())
+            return
         scene = self.state.scene  # it may have changed while this was hidden
         if figures.districts is not scene.districts or figures.law.k != scene.k:
             self._asked = None

@@ -252,7 +252,7 @@ class SiteTable(View):
             "name": "Name",
             "lat": "Lat (°)",
             "lon": "Lon (°)",
-            "served": f"{over.heading} {served}" + f" ({area_unit})" * (over.dimension > 0),
+            "served": f"{over.heading} {served}" + (f" ({area_unit})" if over.area else ""),
             "locked": "Lock",
             "mean": f"Mean ({unit})",
             "largest": f"Largest ({unit})",
@@ -281,7 +281,7 @@ class SiteTable(View):
             f"Double-click edits; {which} to the right" if total else "Double-click or Enter edits"
         )
         k = self._of.scene.k
-        title = "Sites" + f", as {nth_nearest(k)}" * (k > 1)
+        title = f"Sites, as {nth_nearest(k)}" if k > 1 else "Sites"
         self._title.fill(macros("figures").caption(title, [], advice))
         self._show_most_important()
         self._show_selection()

@@ -50,6 +50,6 @@ class Plan(View):
     def _show_tool(self) -> None:
         self._tabs.fill(macros("frame").tabs(_TITLES, self.state.tool, "tool", "Tools"))
         is_whole = self.state.tool in _WHOLE_PANE
-        self._top.css_classes = ["card", "plan-top"] + ["grow"] * is_whole
+        self._top.css_classes = ["card", "plan-top", "grow"] if is_whole else ["card", "plan-top"]
         self._table.show(not is_whole)
         self._tools.show(self.state.tool)
