@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, InputWarning, Note
-from sphcore._sites import Sites
+from sphcore._sites import Sites, with_notes
 
 if TYPE_CHECKING:
     from sphcore._districts.districts import Districts
@@ -86,8 +86,7 @@ def read_sites(
             crs=crs,
         )
     _warn(reading)
-    reading.sites.notes = reading.notes
-    return reading.sites
+    return with_notes(reading.sites, reading.notes)
 
 
 def read_region(
@@ -243,7 +242,7 @@ def _advising() -> Iterator[None]:
 
 
 def _warn(account: Account) -> None:
-    """One warning for all, of the kind of the first note that has one."""
+    """Raises one warning for all, of the kind of the first note that has one."""
     if account.warnings:
         text = " ".join([*account.warnings, *_advice(account.offers)])
         first = next((note for note in account.warnings if isinstance(note, Note)), Note(""))

@@ -96,7 +96,7 @@ def districts_from_file(
 def saved_districts(
     shapes: Sequence[Any], names: Sequence[str], name: str, notes: Iterable[str] = ()
 ) -> Districts:
-    """From shapely geometries that may have been tampered with."""
+    """The shapes are checked again, since they may have been tampered with."""
     check_district_count(len(shapes))
     if len(shapes) != len(names) or not len(shapes):
         raise InputError(f"There are {len(shapes):,} districts but {len(names):,} names.")

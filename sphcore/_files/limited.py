@@ -52,7 +52,7 @@ class LimitedReader:
     def saved_districts(
         self, shapes: Sequence[Any], names: Sequence[str], name: str, notes: Iterable[str] = ()
     ) -> Districts:
-        """From the attributes of earlier ones, which are checked again."""
+        """Makes districts from the attributes of earlier ones, which are checked again."""
         from sphcore._files.districts import saved_districts
 
         return saved_districts(shapes, names, name, notes)

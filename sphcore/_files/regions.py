@@ -157,7 +157,7 @@ def region_from_file(
     progress: Progress | None = None,
     **options: Any,
 ) -> Loaded:
-    """Its population grid, or its polygons, or else its points.
+    """Reads a file's population grid, or its polygons, or else its points.
 
     Args:
         density: A grid holds people per km².
@@ -209,7 +209,7 @@ def _features_from_file(
     outlines: bool = False,
     **options: Any,
 ) -> Loaded:
-    """Its polygons, or else its points. `options` are those of `read_polygon_features`.
+    """Reads its polygons, or else its points. `options` are those of `read_polygon_features`.
 
     `only_area` says that polygons only mark out a place, so their people are of no interest.
     """

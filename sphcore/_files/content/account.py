@@ -86,7 +86,7 @@ class Account:
     attributes: Callable[[], Columns] | None = field(default=None, repr=False, compare=False)
 
     def plus(self, other: Account) -> Self:
-        """With the notes, warnings and offers of the other after its own."""
+        """Gives a copy with the other's notes, warnings and offers after its own."""
         notes, warnings = self.notes + other.notes, self.warnings + other.warnings
         return replace(self, notes=notes, warnings=warnings, offers=self.offers + other.offers)
 
@@ -232,7 +232,7 @@ class Notes:
 
 
 def numbered(noun: str, places: list[int]) -> str:
-    """Such as "rows 3, 8"."""
+    """Names the places, as in "rows 3, 8"."""
     return f"{noun}{'s' if len(places) > 1 else ''} {listed(places)}"
 
 

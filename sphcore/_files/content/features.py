@@ -80,18 +80,18 @@ class Layer:
         return index + 1 if self.places is None else self.places[index]
 
     def properties(self, most: int | None = None) -> Table:
-        """Those of the first features, or of all."""
+        """Gives the properties of the first features, or of all, as a table."""
         return table_of_records([each.properties for each in self.features[:most]], self.noun)
 
     def some_corners(self) -> Floats:
-        """One of each feature, or of many, as the file gives it. They are NaN if unsound."""
+        """Gives one corner of each feature, or of many, as in the file. An unsound one is NaN."""
         if self.plain_points:
             return self.plain_points.xy
         some = self.features[:: len(self.features) // _CORNERS_JUDGED + 1]
         return np.array(list(map(_first_corner, some))).reshape(-1, 2)
 
     def shapes_other_than(self, *kinds: str) -> str:
-        """Such as "2 lines and 1 polygon"."""
+        """Counts them in words, as in "2 lines and 1 polygon"."""
         plain = self.plain_points.placed().sum() if self.plain_points else 0
         counts = self.ignored + Counter(
             point=int(plain) + sum(len(feature.points) for feature in self.features),
@@ -110,7 +110,7 @@ def _first_corner(feature: Feature) -> tuple[float, float]:
 
 
 def check_position_count(count: int, max_sites: int) -> None:
-    """For a count taken before a file is parsed, when its points and vertices look alike."""
+    """The count is taken before a file is parsed, when its points and vertices look alike."""
     if count > MAX_FILE_POSITIONS:
         raise too_many("position", max_sites, count)
 
@@ -137,7 +137,7 @@ def layer_of_shapes(
 
 
 def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> list[Feature]:
-    """From an array of shapely geometries, with None where a row has none."""
+    """`shapes` is an array of shapely geometries, with None where a row has none."""
 
     check_row_count(len(shapes) // 2, max_sites, "feature")
     check_position_count(int(shapely.get_num_coordinates(shapes).sum()), max_sites)
@@ -175,7 +175,7 @@ def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> l
 
 
 def closed_ring(positions: Any) -> Floats:
-    """Of shape (n, 2)."""
+    """Gives the checked corners, of shape (n, 2), with the first repeated at the end."""
     try:
         if isinstance(positions, np.ndarray):
             ring = positions

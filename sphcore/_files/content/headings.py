@@ -198,7 +198,7 @@ def names_two_axes(entries: Sequence[str]) -> bool:
 
 
 def names_degrees(entries: Sequence[str]) -> bool:
-    """As against x and y, which may be anything."""
+    """Whether two names are those of angles, and not x and y, which may be anything."""
     return _names_both(entries, "lat", "lon") or _names_both(entries, "ra", "dec")
 
 
@@ -266,7 +266,7 @@ def names_people(name: str) -> bool:
 
 
 def people_columns(names: Sequence[str]) -> list[int]:
-    """Those that may count people, the likeliest first. Censuses shorten their headings."""
+    """Finds columns that may count people, the likeliest first. Censuses shorten headings."""
     found = [
         column
         for column, name in enumerate(names)

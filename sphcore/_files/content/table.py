@@ -24,12 +24,12 @@ from sphcore._files.content.account import (
 )
 from sphcore._files.content.angles import DECIMAL, is_null, split_pair
 from sphcore._geometry.vectors import Floats, Ints
+from sphcore._limits import MAX_COLUMNS
 from sphcore._text import listed
 
 Column = str | int  # by name, or by number from 1
 
 PREVIEW_ROWS = 6
-MAX_COLUMNS = 2_000
 ROOM_FOR_TITLES = 1_000  # rows that may stand beside the sites before a file is plainly too long
 _SAMPLE_ROWS = 200
 _ORDINALS = ("first", "second")
@@ -118,12 +118,12 @@ class Table:
         return lambda chosen: _column(map(rows.__getitem__, chosen.tolist()), column)
 
     def value_reader(self, column: int) -> Callable[[Ints], Array] | None:
-        """As `text_reader`, but to typed values. None if the source has no types."""
+        """Is like `text_reader`, but for typed values. It is None if the source has no types."""
         read = self.text_reader(column)
         return (lambda chosen: values_of(read(chosen))) if self.has_types else None
 
     def columns_beyond_header(self) -> list[int]:
-        """Those that only some rows reach, and fill."""
+        """Finds the columns that only some rows reach, and fill."""
         width = self.own_width
         longer = (row for row in self.rows if len(row) > width)
         filled = {n for row in longer for n in range(width, len(row)) if row[n].strip()}
@@ -142,7 +142,7 @@ class Table:
         return list(islice(filterfalse(is_null, self.entries(column)), _SAMPLE_ROWS))
 
     def first_entries(self, column: int) -> list[str]:
-        """Blank or not, so that those of two columns pair up."""
+        """Blank entries are included, so that those of two columns pair up."""
         return self._entries_of(self.rows[:_SAMPLE_ROWS], column)
 
     def _entries_of(self, rows: list[list[str]], column: int) -> list[str]:

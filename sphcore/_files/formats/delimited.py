@@ -13,7 +13,7 @@ from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, rows_as_fields
 from sphcore._files.content.angles import holds_position, is_numeric, is_precise, split_pair
 from sphcore._files.content.headings import names_a_pair
-from sphcore._files.content.table import MAX_COLUMNS, Table, check_width
+from sphcore._files.content.table import Table, check_width
 from sphcore._files.formats.spaced import COMMENT, spaced_table, tokens
 from sphcore._files.formats.table_start import (
     HEAD_ROWS,
@@ -24,6 +24,7 @@ from sphcore._files.formats.table_start import (
     table_of_rows,
 )
 from sphcore._geometry.vectors import Ints
+from sphcore._limits import MAX_COLUMNS
 from sphcore._text import listed
 
 # In order of trust: commas and spaces also occur inside numbers and names.

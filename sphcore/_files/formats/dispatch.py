@@ -66,7 +66,7 @@ def _has_both(table: Table, chosen: tuple[Column | None, Column | None]) -> bool
 
 
 def read_shapes(content: Content, choice: LayerChoice, notes: Notes) -> Layer | None:
-    """For a region. None for a table without shapes."""
+    """Reads the shapes for a region. A table without shapes gives None."""
     if content.text and not any(
         word in content.text or word.encode() in content.data for word in _AREA_WORDS
     ):
@@ -143,7 +143,7 @@ def _point_count(text: str) -> int:
 
 @contextmanager
 def without_garbage_collection() -> Iterator[None]:
-    """It would search millions of new objects again and again, for most of the time."""
+    """The collector would spend most of the time searching millions of new objects."""
     was_collecting = gc.isenabled()
     gc.disable()
     try:
@@ -155,7 +155,7 @@ def without_garbage_collection() -> Iterator[None]:
 
 @contextmanager
 def in_bulk() -> Iterator[None]:
-    """Around the reading of one file, which may make millions of small objects."""
+    """Surrounds the reading of one file, which may make millions of small objects."""
     try:
         with without_garbage_collection():
             yield

@@ -20,7 +20,7 @@ _DEEPEST_WRAPPER = 5
 
 
 def read_layer(document: Any, max_sites: int, *, shapes_in_records: bool = False) -> Layer | None:
-    """None if the document is not GeoJSON."""
+    """Gives None if the document is not GeoJSON."""
     check_layout_version(document)
     roots = _roots(document, 0, shapes_in_records)
     if not roots:
@@ -63,7 +63,7 @@ def _is_like_ours(node: dict[str, Any]) -> bool:
 
 
 def check_point_count(geometries: list[Any], max_sites: int) -> None:
-    """Before any point is looked at: one MultiPoint may hold millions."""
+    """Counts before any point is looked at, since one MultiPoint may hold millions."""
     count, pending = 0, list(geometries)
     while pending:
         shape = pending.pop()
@@ -137,7 +137,7 @@ def _feature(node: dict[str, Any], geometry: Any) -> Feature:
 
 
 def add_shapes(feature: Feature, geometry: Any) -> None:
-    """Or else its fault."""
+    """Gives the feature its shapes, or else the fault that is in them."""
     pending = [geometry]
     try:
         while pending:

@@ -59,7 +59,7 @@ class FirstRows(Table):
         )
 
     def _frame(self, numeric: Collection[int], soon: Collection[int | None]) -> _Frame | None:
-        """With a row for each line from the first data row on; None if that fails."""
+        """Parses a row from each line from the first data row on, or gives None if that fails."""
         if self.columns_beyond_header():
             return None
         width, skipped = self.own_width, self.places[0] - 1

@@ -79,7 +79,7 @@ def _limits(max_sites: int) -> dict[str, int]:
 
 
 def layer_of(found: dict[str, Any], max_sites: int, *, by_feature: bool = False) -> Layer | Table:
-    """From a native reader's answer. `by_feature` rules out a layer of `plain_points`."""
+    """`found` is a native reader's answer. `by_feature` rules out a layer of `plain_points`."""
     columns = {name: TypedColumn(values) for name, values in found["columns"].items()}
     if found["shapes"] is None:
         return ColumnTable(list(columns.items()))

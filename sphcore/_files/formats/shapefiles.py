@@ -89,7 +89,7 @@ def _is_cut_short(shp: bytes, dbf: bytes) -> bool:
 
 
 def _declared_encoding(cpg: bytes, dbf: bytes, text: bytes) -> str | None:
-    """By the .cpg, which ArcGIS writes as `1250`, `ANSI 1250` or `88592`; else by the .dbf."""
+    """The .cpg decides, which ArcGIS writes as `1250`, `ANSI 1250` or `88592`; else the .dbf."""
     name = re.sub(r"(?i)^(?:ansi|oem)\W*", "", cpg[:40].decode("ascii", errors="ignore").strip())
     name = re.sub(r"(?i)^(?:iso\W*)?8859\W*|^2859(?=\d$)", "iso8859-", name)
     try:

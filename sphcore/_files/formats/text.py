@@ -64,13 +64,13 @@ def _is_rewritten(start: str, data: bytes) -> bool:
 
 
 def _count_of(line_end: bytes, data: bytes) -> int:
-    """As `data.count`, in a quarter of its time."""
+    """Does what `data.count` does, in a quarter of its time."""
     parts = np.array_split(np.frombuffer(data, np.uint8), 1 + len(data) // _COUNTED_BYTES)
     return sum(int(np.count_nonzero(part == ord(line_end))) for part in parts)
 
 
 def _labelled_table(text: str) -> Table | None:
-    """None unless most of the first lines label their values: `Paris lat: 48.85, lon: 2.35`."""
+    """Reads lines like `Paris lat: 48.85, lon: 2.35`, if most of the first ones are so."""
     head = _labelled_rows(text[:_LABELLED_CHARACTERS]).values()
     if sum(bool(lat and lon) for _, lat, lon in head) <= 0.6 * len(head):
         return None

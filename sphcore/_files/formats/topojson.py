@@ -73,7 +73,7 @@ def _shapes(root: Any) -> Iterator[dict[str, Any]]:
 
 
 def _vertex_count(pending: list[Any], arcs: list[Any]) -> int:
-    """Also checks what GDAL would pass over in silence: an arc that is not there."""
+    """This also checks what GDAL would pass over in silence: an arc that is not there."""
     sizes = [len(arc) if isinstance(arc, list) else None for arc in arcs]
     count = 0
     while pending:

@@ -31,7 +31,7 @@ _SHOWN = 60  # characters of a shape, in a preview
 
 
 def may_hold_shapes(data: bytes) -> bool:
-    """If not, `lift_shapes` would leave the text as it is."""
+    """False means that `lift_shapes` would leave the text as it is."""
     if b"(" not in data:
         return False
     upper = data.upper()

@@ -121,7 +121,7 @@ def _gpx_layer(root: Element) -> Layer:
 
 
 def _waypoint_details(point: Element) -> dict[str, str]:
-    """Its height, time, symbol and so on, with those of its extensions."""
+    """Gives its height, time, symbol and so on, with those of its extensions."""
     links = [link.get("href", "") for link in _children(point, "link")]
     details = {"link": " ".join(links)} if links else {}
     for part in point.iter():
@@ -164,7 +164,7 @@ def _children(element: Element, tag: str) -> Iterator[Element]:
 
 
 def _own_parts(placemark: Element) -> Iterator[Element]:
-    """In order, without entering a shape or another placemark, so that none is read twice."""
+    """Walks in order, and enters no shape or other placemark, so that none is read twice."""
     pending = list(reversed(placemark))
     while pending:
         element = pending.pop()
@@ -211,7 +211,7 @@ def _add_part(feature: Feature, element: Element) -> None:
 
 
 def _ring(element: Element) -> Floats:
-    """Straight to numbers where every position has as many, since a ring may have millions."""
+    """Positions that are all alike go straight to numbers, since a ring may have millions."""
     text = _text(element, "coordinates")
     positions = text.split()
     width = positions[0].count(",") + 1 if positions else 0

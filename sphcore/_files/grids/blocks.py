@@ -51,9 +51,11 @@ def _multiple(least: int, of: int) -> int:
 
 
 class Blocks:
-    """Attributes:
-    side: Of a block, in pixels. It stays 1 while the populated pixels are within the limit.
-    populated: The number of pixels with people.
+    """The people of the windows that have been added so far.
+
+    Attributes:
+        side: A block's, in pixels. It stays 1 while the populated pixels are within the limit.
+        populated: The number of pixels with people.
     """
 
     def __init__(self, limit: int) -> None:

@@ -27,7 +27,7 @@ class Counter:
             self._marks[self._top] = [0, 0]
 
     def people(self, stored: np.ndarray, valid: Flags | None) -> np.ndarray:
-        """For one window, whose array it may overwrite. `valid` is the file's mask."""
+        """Converts one window, whose array it may overwrite. `valid` is the file's mask."""
         missing = self._is_nodata(stored)
         if valid is not None:
             missing |= ~valid

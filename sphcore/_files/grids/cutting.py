@@ -51,7 +51,7 @@ class Cut:
         return np.asarray(self.area.contains(lon, lat))
 
     def _patches(self, window: Window) -> tuple[Flags, Flags]:
-        """Those that may touch the region, and those that surely lie within it."""
+        """Marks the patches that may touch the region, and those that surely lie within it."""
         rows, columns = np.meshgrid(
             np.append(np.arange(0, window.height, _PATCH), window.height) + float(window.top),
             np.append(np.arange(0, window.width, _PATCH), window.width) + float(window.left),

@@ -75,7 +75,7 @@ class Placement:
         return lon, np.clip(lat, -90, 90)
 
     def centres(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
-        """As `degrees`, within ±180°. A pixel whose centre is just off the map lies at a corner."""
+        """Gives degrees within ±180°. A pixel whose centre is just off the map lies at a corner."""
         _, _, lon, lat = self._on_map(row, column)
         past = np.flatnonzero(np.abs(lon) > 180)
         lon[past] = (lon[past] + 180) % 360 - 180
@@ -93,7 +93,7 @@ class Placement:
         return moved[0], moved[1], lon, lat
 
     def areas_km2(self, row: Floats, column: Floats) -> Floats:
-        """Of a pixel at each place."""
+        """Gives the area of a pixel at each place."""
         if self._projection and self._projection.longest_edge:
             x, y = self._xy(*self._on_map(row, column)[:2])
             return self._area * self._projection.km2_per_square_unit(x, y)

@@ -77,7 +77,7 @@ def _warn_if_mirrored(table: Table, other: tuple[int, int], boxes: Floats, notes
 
 
 def _share_near(lonlat: Floats, boxes: Floats) -> float:
-    """Of the rows that have both. With none, it is a half, which decides nothing."""
+    """Only rows that have both count. With none, the share is a half, which decides nothing."""
     count = min(len(lonlat), len(boxes))
     lonlat, boxes = lonlat[:count], boxes[:count]
     known = np.isfinite(lonlat).all(axis=1) & np.isfinite(boxes).all(axis=1)

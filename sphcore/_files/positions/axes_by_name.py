@@ -98,7 +98,7 @@ def _found_axes(table: Table, notes: Notes) -> Axes:
 
 
 def _unnamed_axes(table: Table) -> Axes:
-    """By the values. A header that names one coordinate would name the other, if it were there."""
+    """Goes by the values. A header that names one coordinate would name the other too."""
     named = {
         column: (role, rank)
         for role in _PARTNERS

@@ -100,7 +100,7 @@ def _circles_a_pole(ring: Floats, short: Floats, jumps: Flags, likely: bool) -> 
 
 
 def _closed_over_the_pole(path: Floats, notes: Notes) -> Floats:
-    """Over the pole that leaves it the smaller side."""
+    """Closes the path over the pole that leaves it the smaller side."""
     runs = np.diff(path[:, 0])
     north = bool(runs @ (path[1:, 1] + path[:-1, 1]) / runs.sum() > 0)
     notes.warn(_POLAR.format("North" if north else "South"))

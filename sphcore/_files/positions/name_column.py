@@ -71,7 +71,7 @@ def _candidate(rows: list[list[str]], column: int, is_named: bool) -> _Candidate
 
 
 def _gives_way(table: Table, first: _Candidate, later: _Candidate) -> bool:
-    """To a column that repeats less; or if it is mostly blank, to one that is full of names."""
+    """A column gives way to one that repeats less, or if mostly blank, to one full of names."""
     if first.filled < _HALF and later.worded > 2 * first.filled and later.distinct >= _UNNAMED:
         return True
     return first.distinct < _margin(table, first, later) * later.distinct

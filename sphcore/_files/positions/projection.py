@@ -32,7 +32,7 @@ _LEAST_SHIFT = 5e-5  # degrees, or about 5 m
 
 
 def is_wgs84_code(crs: str) -> bool:
-    """Without the time that it takes to load PROJ."""
+    """Goes by the text alone, which saves the time that PROJ takes to load."""
     return _WGS84.fullmatch(crs.strip()) is not None
 
 
@@ -82,7 +82,7 @@ class Projection:
         return None, (-degrees if westward else degrees, degrees)
 
     def to_degrees(self, xy: Floats) -> Floats:
-        """Not finite where a point lies outside the system."""
+        """The result is not finite where a point lies outside the system."""
         if self._transformer is None:
             return xy * self._factors
         x, y = xy.T if len(xy) > 1 else xy.T.tolist()  # pyproj takes an array of one for a number
@@ -97,7 +97,7 @@ class Projection:
         return self.is_projected and self.has_area and may_be_degrees(xy)
 
     def share_in_area(self, xy: Floats, margin: float = FAR) -> float:
-        """Of the points that land in the area that the system is meant for, or within `margin`."""
+        """Counts the points that land in the system's own area, or within `margin` of it."""
         xy = xy[np.isfinite(xy).all(axis=1)]
         if self._area is None or not len(xy):
             return 1.0
@@ -167,13 +167,13 @@ def lie_in_area(lonlat: Floats, area: Any, margin: float) -> Flags:
 
 
 def may_be_degrees(xy: Floats) -> bool:
-    """Going by most of them. In any system, 0, 0 may stand for an unknown place."""
+    """Most of the points decide. In any system, 0, 0 may stand for an unknown place."""
     known = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     return bool(2 * np.count_nonzero(np.abs(known).max(axis=1) <= 360) >= len(known))
 
 
 def _horizontal_system(crs: str) -> pyproj.CRS:
-    """Without heights. Raises `ValueError` if it is no map, or would have PROJ open a file."""
+    """Drops the heights. Raises `ValueError` if it is no map, or would have PROJ open a file."""
     import pyproj
 
     if len(crs) > _LONGEST_TEXT or re.search(NAMES_A_FILE, crs):
@@ -189,7 +189,7 @@ def _horizontal_system(crs: str) -> pyproj.CRS:
 
 
 def _body(system: pyproj.CRS) -> tuple[str, float]:
-    """Its name, if we know it, and its mean radius in km."""
+    """Gives the body's name, if we know it, and its mean radius in km."""
     shape = system.ellipsoid
     assert shape is not None
     radius = (2 * shape.semi_major_metre + shape.semi_minor_metre) / 3000

@@ -53,7 +53,7 @@ class Landing(NamedTuple):
 
 @cache
 def _systems() -> dict[str, _System]:
-    """By title."""
+    """Gives every system under its title."""
     found = []
     for authority in ("EPSG", "ESRI"):
         kinds: Any = ["PROJECTED_CRS", "GEOGRAPHIC_2D_CRS"]
@@ -105,7 +105,7 @@ def search(typed: str, sample: Sample) -> list[tuple[str, str]]:
 
 
 def _first_place(system: _System, sample: Sample) -> tuple[float, float] | None:
-    """Without the shift of its datum, which takes a hundred times as long to find."""
+    """Leaves out the shift of the datum, which takes a hundred times as long to find."""
     if not (sample.xy and system.area):
         return None
     try:

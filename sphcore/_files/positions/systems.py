@@ -39,7 +39,7 @@ def checked_crs(crs: Any) -> str | None:
 
 
 def crs_text(crs: Any) -> str | None:
-    """From a code, a definition, or an object of pyproj or rasterio."""
+    """`crs` is a code, a definition, or an object of pyproj or rasterio."""
     if crs is None or crs == "":
         return None
     text = crs.to_wkt() if hasattr(crs, "to_wkt") else str(crs).strip()
@@ -92,7 +92,7 @@ def projection_for(
 def converted(
     xy: Floats, projection: Projection, noun: str, places: Sequence[int], notes: Notes
 ) -> Floats:
-    """In degrees. A row stays NaN if it was, and is a bad one if it lies off the map."""
+    """Gives degrees. A row stays NaN if it was, and is a bad one if it lies off the map."""
     lonlat, placed = np.full(xy.shape, np.nan), ~np.isnan(xy).any(axis=1)
     lonlat[placed] = projection.to_degrees(xy[placed])
     for row in np.flatnonzero(placed & ~np.isfinite(lonlat).all(axis=1)).tolist():

@@ -75,12 +75,12 @@ def read_weights(
 
 
 def decimal_in(entry: str) -> float:
-    """With a dot or a comma as its mark. NaN for anything else."""
+    """Reads a number whose mark is a dot or a comma. Anything else gives NaN."""
     return float(entry.replace(",", ".")) if DECIMAL.fullmatch(entry) else math.nan
 
 
 def people_offers(table: Table) -> list[Offer]:
-    """One for each column that seems to count the people in a table's polygons."""
+    """Offers each column that seems to count the people in a table's polygons."""
     offers = []
     for column in people_columns(table.header):
         entries, name = without_groups(table.sample(column), ".")[0], table.columns[column]

@@ -35,7 +35,7 @@ class FileColumns:
         self._extras = dict(zip(names[len(numbers) :], table.extras.values(), strict=True))
 
     def select(self, rows: Ints, without: Collection[int] = ()) -> Columns:
-        """Those rows of all the columns but the numbered ones."""
+        """Takes those rows of all the columns but the numbered ones."""
         readers = {name: self._reader(n) for name, n in self._numbers.items() if n not in without}
         readers |= {name: objects(texts).__getitem__ for name, texts in self._extras.items()}
         lazy = {name: LazyColumn(len(rows), partial(read, rows)) for name, read in readers.items()}

@@ -27,7 +27,7 @@ _MOST_LEVELS = 12
 
 
 def chosen_label(columns: Columns, label: str | int) -> str:
-    """By name, or by number from 1."""
+    """`label` is a column's name, or its number from 1."""
     if isinstance(label, str) and (label in columns or not label.isdecimal()):
         return columns._name_like(label)
     if not columns:

@@ -106,8 +106,8 @@ def _text_of(content: Content) -> str:
 
 
 def _for_reading(content: Content, text: str) -> Content:
-    """With the same lines, but with one kind of line end, by which a large file's rows are counted,
-    and with no row that passes for a comment, as `#A12,48.85,2.35` would in a list of sites."""
+    """Keeps the lines, but gives them one kind of end, by which a large file's rows are counted,
+    and leaves no row that passes for a comment, as `#A12,48.85,2.35` would in a list of sites."""
     if not text:
         return content
     plain, delimiter = _LONE_RETURN.sub("\n", text), find_delimiter(text)
@@ -154,7 +154,7 @@ def _degrees(located: Located, notes: Notes) -> tuple[Floats, Floats]:
 def _by_place(
     table: Table, points: Table, lon: Floats, lat: Floats, notes: Notes
 ) -> tuple[Floats, Floats]:
-    """For a table with a column of shapes, from the `points` that those shapes hold."""
+    """Gives a position to each row of a table of shapes, from the `points` that they hold."""
     rows = np.searchsorted(table.places, points.places)
     degrees = np.full((2, len(table.places)), np.nan)
     degrees[:, rows] = lon, lat
@@ -192,7 +192,7 @@ def _report(records: Records, lon: Floats, lat: Floats, noun: str, notes: Notes)
 
 
 def _decimal_mark(located: Located) -> str:
-    """That of the coordinates or, if they have none, of the other columns."""
+    """Gives the mark of the coordinates or, if they have none, of the other columns."""
     table = located.table
     own = [column for group in located.parts for column in group]
     others = [] if table.delimiter == "," else range(len(table.columns))

@@ -124,7 +124,7 @@ def _attributes(records: list[dict], extras: list[dict], hidden: set[str]) -> Co
 
 
 def _only(layer: Layer, wanted: Flags) -> Layer:
-    """Its features keep their numbers."""
+    """The features that are kept keep their numbers."""
     rows = np.flatnonzero(wanted).tolist()
     features = [layer.features[row] for row in rows]
     return replace(layer, features=features, places=list(map(layer.place, rows)))

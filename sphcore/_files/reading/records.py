@@ -52,7 +52,7 @@ class Records:
         return int(self.widths.max())
 
     def entries(self, record: int) -> list[str]:
-        """For a preview, and as wide as the widest."""
+        """Splits a record for a preview, and makes it as wide as the widest."""
         text = self.text[self.starts[record] : self.ends[record]][: csv.field_size_limit()]
         entries = next(csv.reader(io.StringIO(text, newline=""), delimiter=self.delimiter), [])
         return (entries + [""] * self.width)[: self.width]
@@ -66,7 +66,7 @@ class Records:
         return "".join([f"{text[a:b]}{gaps[n]}{new}" for a, b, n, new in parts]) + text[ends[-1] :]
 
     def encoded(self, text: str) -> tuple[bytes, bool]:
-        """In the file's own encoding, and whether that could be kept."""
+        """Gives the text in the file's own encoding if it can, and says whether it could."""
         if self.encoding:
             mark, name = self.encoding
             try:
@@ -120,7 +120,7 @@ class Line(NamedTuple):
 
 
 def rows_of_table(table: Table, text: str = "") -> list[Line]:
-    """With whatever else the sheet, or the `text` that it was read from, holds."""
+    """Gives the rows with whatever else the sheet, or the `text` that it was read from, holds."""
     lines = list(map(Line, table.places, range(len(table.places)), _entries(table)))
     header, others = [*table.header, *table.extras], table.other_rows
     if text and table.delimiter in (None, SPACES):

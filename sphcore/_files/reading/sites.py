@@ -1,14 +1,12 @@
 """From a file of any format to sites, with an account of what was done."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
-from sphcore._columns.values import LazyColumn
 from sphcore._files.content.account import Account, Notes, rows_as_fields
 from sphcore._files.content.table import Table, check_row_count
 from sphcore._files.formats.dispatch import in_bulk, read_rows, table_with_positions
@@ -32,41 +30,24 @@ from sphcore._text import counted
 _FIRST_IS_KEPT = " Where their columns differ, the first row's values are kept."
 
 
-class Rows(NamedTuple):
-    """Every row that has a position and passed the filter, before repeats are merged."""
-
-    lon: Floats
-    lat: Floats
-    names: list[str] | None
-    columns: Columns
-
-
 @dataclass(frozen=True)
 class Reading(Account):
     """The sites in a file.
 
     Attributes:
-        positions: How many rows held a position, before repeats were merged.
+        lonlat: The degrees of every row that was used, before repeats were merged.
         weighted: Longitude, latitude and weight of each position, if a weight was asked for.
         locked: The sites that a column called `locked` marks, as a saved layout's does.
     """
 
     sites: Sites
-    positions: int
+    lonlat: tuple[Floats, Floats]
     weighted: tuple[Floats, Floats, Floats] | None = None
     locked: tuple[int, ...] = ()
-    _unmerged: tuple[Floats, Floats, LazyColumn | None, Columns] | None = field(
-        default=None, repr=False, compare=False
-    )
 
-    @cached_property
-    def rows(self) -> Rows:
-        """The rows that `sites.rows` indexes."""
-        sites = self.sites
-        if self._unmerged is None:
-            return Rows(sites.lon, sites.lat, sites._labels and list(sites._labels), sites.columns)
-        lon, lat, names, columns = self._unmerged
-        return Rows(lon, lat, None if names is None else names.values.tolist(), columns)
+    @property
+    def positions(self) -> int:
+        return len(self.lonlat[0])
 
 
 def read_table_of_sites(
@@ -141,9 +122,7 @@ def _sites_in(located: Located, asked: Asked, where: dict, max_sites: int, notes
         weighted = (*east_north, read_weights(table, weight_column, placed, mark, notes))
         preview = replace(preview, weight=weight_column + 1)
     locked = _locked(table, rows[sites.rows]) if "locked" in table.header else ()
-    unmerged = (*east_north, names, kept)
-    account = vars(notes.account(preview))
-    return Reading(sites, len(values[0]), weighted, locked, unmerged, **account)
+    return Reading(sites, east_north, weighted, locked, **vars(notes.account(preview)))
 
 
 def _position_columns(table: Table, parts: list[list[int]], values: list[Floats]) -> set[int]:

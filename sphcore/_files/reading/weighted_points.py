@@ -41,7 +41,7 @@ def points_of(reading: Reading, name: str, *, is_asked: bool) -> tuple[WeightedP
     if reading.weighted and preview.weight:
         counts = "people" if names_people(preview.columns[preview.weight - 1]) else "weight"
         return WeightedPoints(*reading.weighted, name, reading.notes, counts=counts), reading
-    lon, lat, *_ = reading.rows
+    lon, lat = reading.lonlat
     repeats = ", even where positions repeat" if reading.sites.merged else ""
     note = f"Each point counts once{repeats}: {counted(len(lon), 'point')} in all."
     told = Account(notes=(note,))
@@ -55,7 +55,7 @@ def points_of(reading: Reading, name: str, *, is_asked: bool) -> tuple[WeightedP
 
 def _lone_zeros(reading: Reading) -> str:
     """A warning of points at 0, 0, if there are several others and none is near."""
-    lon, lat, *_ = reading.rows
+    lon, lat = reading.lonlat
     is_zero = (lon == 0) & (lat == 0)
     if not is_zero.any() or np.count_nonzero(~is_zero) < _LEAST_OTHERS:
         return ""
@@ -68,11 +68,11 @@ def _lone_zeros(reading: Reading) -> str:
 
 
 def _columns_of_numbers(reading: Reading) -> list[str]:
-    """Those that could be weights, going by the first rows."""
+    """Finds the columns that could be weights, going by the first rows."""
     assert reading.preview
     found = []
     for column, name in enumerate(reading.preview.columns):
-        if name in reading.rows.columns and not names_a_code(name):
+        if name in reading.sites.columns and not names_a_code(name):
             entries = [plain(row[column]) for row in reading.preview.rows if row[column:]]
             numbers = [entry.replace(",", "") for entry in entries if not is_null(entry)]
             if numbers and all(map(DECIMAL.fullmatch, numbers)):
@@ -124,7 +124,7 @@ def spread_over(
 
 
 def _warn_of_overlaps(shapes: np.ndarray, notes: Notes) -> None:
-    """Going by a point within each of some of them."""
+    """Tests one point within each of some of the polygons."""
     inner = shapely.point_on_surface(shapes[:: len(shapes) // _JUDGED + 1])
     if len(shapely.STRtree(inner).query(shapes, "contains")[0]) > len(inner):
         notes.warn(
@@ -134,7 +134,7 @@ def _warn_of_overlaps(shapes: np.ndarray, notes: Notes) -> None:
 
 
 def _valid_shapes(features: PolygonFeatures, name: str) -> np.ndarray:
-    """One for each feature. If it has no area, its people stay at a corner of it."""
+    """Gives a shape for each feature. If one has no area, its people stay at a corner of it."""
     groups = list(features.polygons.values())
     owners = np.repeat(np.arange(len(groups)), list(map(len, groups)))
     shapes = shapely.multipolygons([each for own in groups for each in own], indices=owners)

@@ -66,7 +66,7 @@ def gunzip_to(file: IO[bytes], target: IO[bytes], most: int) -> None:
 
 
 def gunzip_start(file: IO[bytes]) -> bytes:
-    """Enough for a signature. The file is left at its start."""
+    """Unpacks enough for a signature. The file is left at its start."""
     with _unpacking("gzip file"):
         start = gzip.GzipFile(fileobj=file).read(4)
     file.seek(0)
@@ -155,7 +155,7 @@ class Zip:
         return "xlsb" if "xl/workbook.bin" in members else None
 
     def shapefile_parts(self, shp: str) -> dict[str, bytes]:
-        """By their endings."""
+        """Gives the shapefile's parts by their endings."""
         names = {f"{shp[:-4]}.{end}".lower() for end in ("shp", "shx", "dbf", "prj", "cpg")}
         parts = self.read(member for member in self.members if member.lower() in names)
         return {member[-3:].lower(): data for member, data in parts.items()}
@@ -189,7 +189,7 @@ class Zip:
         return member
 
     def _fit(self, member: str, choice: LayerChoice) -> int:
-        """Going by its start."""
+        """Judges a member by its start."""
         start, suffix = self.start(member), PurePosixPath(member).suffix.lower()
         if suffix == ".shp":
             kind = _SHAPE_TYPES.get(int.from_bytes(start[32:36], "little") % 10, "")

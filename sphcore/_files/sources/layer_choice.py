@@ -46,7 +46,7 @@ class LayerChoice:
         self._only: list[str] = []
 
     def fit(self, geometry: str, features: int | None = None) -> int:
-        """From the name of a kind of geometry, such as `MULTIPOLYGON`; none for a plain table."""
+        """`geometry` names a kind, such as `MULTIPOLYGON`, and is empty for a plain table."""
         kind = geometry.lower().replace("surface", "polygon")
         if self.wants_several and features in (0, 1):
             return POSSIBLE if self.fit(geometry) else UNFIT

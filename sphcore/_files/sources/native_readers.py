@@ -156,7 +156,7 @@ def _decimals(values: Any) -> list[float]:
 
 
 def parquet(path: str, limits: dict[str, int]) -> dict[str, Any]:
-    """As `features`. GeoParquet says which column holds the shapes, and in what system."""
+    """Answers as `features` does. GeoParquet names the column of shapes, and their system."""
     import pyarrow.parquet
 
     file = pyarrow.parquet.ParquetFile(path)

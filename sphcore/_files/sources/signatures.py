@@ -96,7 +96,7 @@ _UNREAD_XML = {
 
 
 def binary_format(data: bytes) -> Binary | None:
-    """None if the file may be text."""
+    """Gives None if the file may be text."""
     for signature, name in _READ.items():
         if data.startswith(signature):
             return name

@@ -109,7 +109,7 @@ def _text_content(text: str, name: str) -> Content:
 
 
 def bytes_of(source: Source, max_bytes: int | None) -> tuple[bytes, str]:
-    """With the file's name, if it has one."""
+    """Gives the content, and the file's name if it has one."""
     if isinstance(source, bytes | bytearray | memoryview):
         return bytes(source), ""
     if isinstance(source, str | os.PathLike):

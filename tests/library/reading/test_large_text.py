@@ -2,7 +2,9 @@
 
 import re
 from functools import cache
+from unittest.mock import Mock
 
+import pandas as pd
 import pytest
 
 from sphcore._errors import InputError
@@ -10,7 +12,7 @@ from sphcore._files.formats import large_text
 from sphcore._files.reading import read_table_of_sites
 from sphcore._files.sources import source
 
-ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(120))
+ROWS = "".join(f"S{n},{n / 8 - 30},{n / 2 - 100},{n}\n" for n in range(60))
 HEADER = "name,lat,lon,pop\n"
 TEXTS = {
     "plain": HEADER + ROWS,
@@ -58,12 +60,23 @@ def outcome(text):
 outcome_as_small = cache(outcome)
 
 
-@pytest.mark.parametrize("block", [40, 1_000, 10**6], ids="blocks of {}".format)
+def as_if_large(monkeypatch, block):
+    monkeypatch.setattr(large_text, "_BLOCK_BYTES", block)
+    monkeypatch.setattr(source, "_START_BYTES", 800)
+    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 50)
+    monkeypatch.setattr("sphcore._files.formats.text._HEAD_CHARACTERS", 400)
+
+
+@pytest.mark.parametrize("block", [40, 500, 10**6], ids="blocks of {}".format)
 @pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
 def test_both_readers_agree(text, block, monkeypatch):
     expected = outcome_as_small(text)
-    monkeypatch.setattr(large_text, "_BLOCK_BYTES", block)
-    monkeypatch.setattr(source, "_START_BYTES", 1_500)
-    monkeypatch.setattr("sphcore._files.formats.text.LARGE_LINES", 100)
-    monkeypatch.setattr("sphcore._files.formats.text._HEAD_CHARACTERS", 500)
+    as_if_large(monkeypatch, block)
     assert outcome(text) == expected
+
+
+def test_those_texts_do_go_to_pandas_in_blocks(monkeypatch):
+    as_if_large(monkeypatch, 500)
+    monkeypatch.setattr(pd, "read_csv", parse := Mock(wraps=pd.read_csv))
+    assert len(read_table_of_sites(TEXTS["plain"].encode()).sites) == 60
+    assert parse.call_count == 3

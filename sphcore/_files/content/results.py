@@ -1,2 +1,0 @@
-# ALIAS
-from sphcore._files.content.account import Notes, quoted  # noqa: F401

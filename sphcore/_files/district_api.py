@@ -1,2 +1,0 @@
-# ALIAS
-from sphcore._files.api import read_districts  # noqa: F401

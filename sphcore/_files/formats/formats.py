@@ -1,2 +1,0 @@
-# ALIAS
-from sphcore._files.formats.dispatch import without_garbage_collection  # noqa: F401
