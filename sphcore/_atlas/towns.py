@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, NamedTuple, overload
+from typing import Any, NamedTuple, Protocol, overload
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,9 +17,6 @@ from sphcore._geometry.vectors import Floats, Ints, angle_between, from_lonlat
 from sphcore._positions import to_xyz
 from sphcore._text import readable
 from sphcore._units import EARTH_KM, Scale
-
-if TYPE_CHECKING:
-    from sphcore._domains.domain import Domain
 
 _Numbers = Sequence[float] | Floats
 STEPS_PER_DEGREE = 100_000  # of the packed positions, which keeps all of the source's digits
@@ -47,7 +44,16 @@ _HOMEWARD_KM = 150.0  # how much farther to look for a town in the region's own 
 _HOME_SHARE = 0.75  # of a region's towns, to make a country its own
 _LARGEST_COUNTRY = 1.0  # steradians, with room to spare
 _SAMPLE = 100  # of weighted points, to find their country
-_homes: WeakKeyDictionary[Domain, int | None] = WeakKeyDictionary()
+_homes: WeakKeyDictionary[_Domain, int | None] = WeakKeyDictionary()
+
+
+class _Domain(Protocol):
+    """What is asked of a `Domain`, which lies in a higher layer."""
+
+    area: float
+
+    def contains(self, lon: Floats, lat: Floats) -> Any: ...
+    def random_points(self, count: int, rng: int) -> Floats: ...
 
 
 class _Towns(NamedTuple):
@@ -72,14 +78,14 @@ class _Reference(NamedTuple):
 
 @overload
 def describe_place(
-    lon: float, lat: float, unit: str = "km", *, over: Domain | None = None
+    lon: float, lat: float, unit: str = "km", *, over: _Domain | None = None
 ) -> str: ...
 @overload
 def describe_place(
-    lon: _Numbers, lat: _Numbers, unit: str = "km", *, over: Domain | None = None
+    lon: _Numbers, lat: _Numbers, unit: str = "km", *, over: _Domain | None = None
 ) -> list[str]: ...
 def describe_place(
-    lon: float | _Numbers, lat: float | _Numbers, unit: str = "km", *, over: Domain | None = None
+    lon: float | _Numbers, lat: float | _Numbers, unit: str = "km", *, over: _Domain | None = None
 ) -> str | list[str]:
     """Name a place on the Earth by its distance and direction from a town.
 
@@ -141,7 +147,7 @@ def town_called(name: str) -> list[float]:
     return towns.lonlat[:, max(rows, key=towns.population.__getitem__)].tolist() if rows else []
 
 
-def _home(over: Domain) -> int | None:
+def _home(over: _Domain) -> int | None:
     """The country that has most of a region's towns, or of those nearest to points, if one has."""
     if not hasattr(over, "contains"):
         raise InputError(f"over must be a law's domain, or from read_region, not {over!r}.")

@@ -93,13 +93,6 @@ class Districts(Immutable):
             return None
         return NearestSiteDistance(law.sites, part, law.radius, k=law.k, reuse=law)
 
-    # ALIAS: these three.
-    _index: Any = property(lambda self: self._divider.index)
-    _division: Any = property(lambda self: self._divider.division)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        (object if name == "notes" else Immutable).__setattr__(self, name, value)
-
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         shapes = map(shapely.geometry.mapping, shapely.orient_polygons(self.shapes))

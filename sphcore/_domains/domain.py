@@ -123,7 +123,7 @@ class Domain(Immutable, ABC):
     area: float
     size: int
     radius_km: float | None = None
-    _covered: Ground
+    _ground: Ground
     _origin = Origin()
 
     @property
@@ -195,7 +195,7 @@ class Domain(Immutable, ABC):
             [True, False]
         """
         points = to_xyz(lon, lat)
-        inside = self._covered.contains(points.reshape(-1, 3)).reshape(points.shape[:-1])
+        inside = self._ground.contains(points.reshape(-1, 3)).reshape(points.shape[:-1])
         return (inside & ~np.isnan(points[..., 0]))[()]
 
     def random_points(self, count: int, rng: Seed = None) -> Floats:
@@ -214,7 +214,7 @@ class Domain(Immutable, ABC):
             True
         """
         count = whole_number(count, "The number of points", least=0)
-        return self._covered.random_points(count, seeded(rng))
+        return self._ground.random_points(count, seeded(rng))
 
     def describe(self, radius_km: float) -> Description:
         """Give the `name`, `spec` and `notes` that hold on a sphere of some size.
@@ -237,38 +237,9 @@ class Domain(Immutable, ABC):
             return Description(name, origin.typed_spec, notes)
         return Description(origin.name_elsewhere or name, spec, notes)
 
-    # ALIAS: from here to the end of the class, and the function `_later`.
-    _cut_to: Any = property(lambda self: self._origin.cut_to)
-    _is_earth_map: Any = property(lambda self: self._origin.is_earth_map)
-    _places: Any = property(lambda self: self._origin.places)
-    _shape: Any = property(lambda self: self._covered.shape)
-    _where: Any = property(lambda self: _later("_domains.cautions").with_preposition(self))
-    _border_cautions: Any = property(lambda self: _later("_domains.cautions").border_cautions(self))
-
-    def _ground(self) -> Any:
-        return self._shape and (self._shape, self._covered.tolerance)
-
-    def _outline(self) -> Any:
-        return _later("_laws.drawing").domain_outline(self)
-
-    def _cell_triangles(self, partition: Any, measure: Any, figures: Any) -> Any:
-        from types import SimpleNamespace
-
-        parts = {"partition": partition, "measure": measure, "figures": figures}
-        return _later("_laws.drawing").cell_triangles(
-            SimpleNamespace(ground=self._covered, **parts)
-        )
-
-    def _served(self, measure: Any, areas: Floats) -> Floats:
-        return areas if self.area else measure.amounts(len(areas))
-
-
-def _later(module: str) -> Any:  # ALIAS
-    return __import__("importlib").import_module(f"sphcore.{module}")
-
 
 def ground_of(domain: Domain) -> Ground:
-    return domain._covered
+    return domain._ground
 
 
 def origin_of(domain: Domain) -> Origin:

@@ -73,7 +73,7 @@ class Region(Domain):
         self._cover(RegionGround(shape, tolerance))
 
     def _cover(self, ground: RegionGround) -> None:
-        self._covered, self.tolerance, self.size = ground, ground.tolerance, len(ground.corners)
+        self._ground, self.tolerance, self.size = ground, ground.tolerance, len(ground.corners)
         self.area = self.total = ground.area
         self._freeze()
 
@@ -87,13 +87,13 @@ class Region(Domain):
         """
         from sphcore._geometry.planar import WORLD
 
-        return Region(WORLD.difference(self._covered.shape), f"outside {self.name}", self.notes)
+        return Region(WORLD.difference(self._ground.shape), f"outside {self.name}", self.notes)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         import shapely
 
-        return shapely.geometry.mapping(shapely.orient_polygons(self._covered.shape))
+        return shapely.geometry.mapping(shapely.orient_polygons(self._ground.shape))
 
     def __repr__(self) -> str:
         return f"<Region {self.name}: {100 * self.area / SPHERE_AREA:.4g}% of the sphere>"

@@ -69,7 +69,7 @@ class WholeSphere(Domain):
     name, spec, size = "the whole sphere", "sphere", 0
     area = total = SPHERE_AREA
     quantity, dimension = "area", 2
-    _covered, _origin = _SphereGround(), Origin(is_place=False)
+    _ground, _origin = _SphereGround(), Origin(is_place=False)
 
     def __init__(self) -> None:
         self._freeze()

@@ -76,7 +76,7 @@ class WeightedPoints(Domain):
         self.total, self.size = float(self.weights.sum()), len(self.lon)
         counted = self.weights > 0
         xyz = from_lonlat(self.lon[counted], self.lat[counted])
-        self._covered = PointGround(xyz, self.weights[counted])
+        self._ground = PointGround(xyz, self.weights[counted])
         self._freeze()
 
     @property

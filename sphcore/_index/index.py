@@ -105,19 +105,30 @@ class Index:
         return csr_array(table, shape=(len(sites), len(self.xyz)))
 
     def _count_pairs(self, sites: Floats, chords: Floats) -> Ints:
-        """By site. It counts in steps, so that a refusal does not wait for the whole count."""
+        """By site. A refusal does not wait for the whole count."""
+
+        def count(rows: Ints | slice) -> Ints:
+            return self.tree.query_ball_point(sites[rows], chords[rows], return_length=True)
+
         counts, total = np.zeros(len(sites), dtype=np.intp), 0
+        if len(sites) * len(self.xyz) > 4 * MAX_PAIRS:
+            # A quarter of all the sites have as many as this median, but for a chance of 1e-7.
+            sample = np.random.default_rng(0).integers(len(sites), size=101)
+            _check_pairs(np.median(count(sample)) * len(sites) / 4)
         for rows in blocks(len(sites), 1 + MAX_PAIRS // max(len(self.xyz), 1)):
-            counts[rows] = self.tree.query_ball_point(sites[rows], chords[rows], return_length=True)
-            total += counts[rows].sum()
-            if total > MAX_PAIRS:
-                raise InputError(
-                    f"There are more than {MAX_PAIRS:,} pairs of a site and a point within its "
-                    "reach, which is the limit: 2 GB. Use a shorter reach, or fewer of either.",
-                    kind="too many pairs",
-                    limit=MAX_PAIRS,
-                )
+            counts[rows] = count(rows)
+            _check_pairs(total := total + counts[rows].sum())
         return counts
+
+
+def _check_pairs(count: float) -> None:
+    if count > MAX_PAIRS:
+        raise InputError(
+            f"There are more than {MAX_PAIRS:,} pairs of a site and a point within its reach, "
+            "which is the limit: 2 GB. Use a shorter reach, or fewer of either.",
+            kind="too many pairs",
+            limit=MAX_PAIRS,
+        )
 
 
 def only_moved(before: Floats, after: Floats) -> int | None:

@@ -2,18 +2,7 @@
 
 from sphcore._errors import InputError
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._sites import Sites
-from sphcore._text import counted, nth_nearest
-
-
-def baseline_law(sites: Sites, law: NearestSiteDistance) -> NearestSiteDistance:
-    """Earlier sites, measured as those of `law` are."""
-    if len(sites) < law.k:
-        raise InputError(
-            f"The baseline has only {counted(len(sites), 'site')}, "
-            f"so it has no {nth_nearest(law.k)} site to compare with."
-        )
-    return NearestSiteDistance(sites, law.domain, law.radius, k=law.k)
+from sphcore._text import nth_nearest
 
 
 def check_same_k(baseline: NearestSiteDistance, law: NearestSiteDistance) -> None:

@@ -45,7 +45,7 @@ def cell_shapes(workings: Workings) -> CellMap:
     partition, ground = workings.partition, cast(AreaGround, workings.ground)
     if ground.shape is None:
         return cell_map(partition)
-    measure, figures = Workings.by_piece(workings)  # ALIAS: workings.by_piece()
+    measure, figures = workings.by_piece()
     arcs = ground.boundaries(partition, measure)
     return cell_map(partition, Within(ground.shape, ground.tolerance, arcs, figures.amount))
 

@@ -237,12 +237,8 @@ class NearestSiteDistance(SampledLaw):
     def _random_angles(self, count: int, rng: np.random.Generator) -> Floats:
         return self._workings.ranking.nearest(self._workings.ground.random_points(count, rng))[0]
 
-    # ALIAS: from here to the end of the class.
+    # ALIAS: these two, for tests/library/test_plot.py and tests/app/test_editing.py.
     _partition: Any = property(lambda self: self._workings.partition)
-    _figures: Any = property(lambda self: self._workings.figures)
-
-    def _zones(self, r: float) -> tuple[Zone, Zone]:
-        return zones_of(self, r)
 
     def _distance_to(self, points: Floats) -> Floats:
         return self._workings.ranking.nearest(points)[0]

@@ -12,7 +12,7 @@ from sphcore._geometry.vectors import Flags, Floats, Ints, norm, to_lonlat
 from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.stacks import STACK_WIDTH, Stacks
-from sphcore._sites import Sites
+from sphcore._sites import Sites, given_names
 from sphcore._text import counted, nth_nearest
 
 _MOST_MATCHED = 400  # an optimal assignment takes cubic time
@@ -27,12 +27,9 @@ def with_added(given: Sites, free: Floats, candidates: Sites | None) -> Sites:
     if candidates is not None:
         rows = _rows_in(candidates, free)
         columns = candidates.columns.take(rows)
-        labels, names = candidates._labels, candidates.names
+        labels, names = given_names(candidates), candidates.names
         # An unnamed candidate is called "Site 3", which an unnamed network may hold already.
-        chosen = [
-            names[row] if (labels and labels[row]) or names[row] not in taken else ""
-            for row in rows
-        ]
+        chosen = [names[row] if labels[row] or names[row] not in taken else "" for row in rows]
     taken.update(chosen)
     fresh = (name for number in count(1) if (name := f"New {number}") not in taken)
     lon, lat = _degrees(free, candidates)

@@ -10,7 +10,6 @@ from collections import defaultdict
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
-from shapely.geometry import shape
 
 from sphcore._domains.domain import ground_of
 
@@ -31,6 +30,17 @@ def vectors(lonlat):
     lon, lat = np.radians(lonlat).T
     across = np.sin(np.radians(90 - np.abs(lonlat[:, 1])))  # exactly 0 at a pole
     return np.stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)], axis=1)
+
+
+def shape(geometry):
+    """As shapely's own, which takes lists of coordinates many times more slowly than arrays."""
+    is_one = geometry["type"] == "Polygon"
+    assert is_one or geometry["type"] == "MultiPolygon"
+    parts = [geometry["coordinates"]] if is_one else geometry["coordinates"]
+    polygons = [
+        shapely.Polygon(np.array(shell), list(map(np.array, holes))) for shell, *holes in parts
+    ]
+    return polygons[0] if is_one else shapely.multipolygons(polygons)
 
 
 def rings_of(geometry):

@@ -5,15 +5,16 @@ import json
 import numpy as np
 import pytest
 import shapely
-from shapely.geometry import mapping, shape
+from shapely.geometry import mapping
 
 from sphcore import NearestSiteDistance, Sites, layouts, read_region
 from sphcore._domains.domain import ground_of
 from sphcore._drawing import border_lines, cell_maps, region_maps
+from sphcore._laws import drawing
 from sphcore._laws.drawing import cell_shapes
 from sphcore._laws.nearest import workings_of
 from tests.library.shape_cases import LAYOUTS, METRE, REGIONS, cells_file, hard_law
-from tests.library.shape_checker import check_geojson, check_stated_areas, stated_areas
+from tests.library.shape_checker import check_geojson, check_stated_areas, shape, stated_areas
 
 pytestmark = pytest.mark.filterwarnings("ignore::sphcore.InputWarning")  # sites that merge
 MASTS = Sites.from_lonlat([24.9, 24.91, 24.92], [60.1] * 3)
@@ -70,21 +71,26 @@ def test_a_region_too_small_to_measure_has_no_cell_and_a_note():
     assert "have no cell" in notes[0]
 
 
-@pytest.mark.parametrize("case", NEAR_MISSES)
-def test_a_near_miss_gets_a_note(case):
+def drawn_with_notes(case, monkeypatch):
     law = hard_law(*case)
     drawn = cell_shapes(workings_of(law))
+    monkeypatch.setattr(drawing, "cell_shapes", lambda _: drawn)  # these take long to draw
+    return drawn, law.cells.notes
+
+
+@pytest.mark.parametrize("case", NEAR_MISSES)
+def test_a_near_miss_gets_a_note(case, monkeypatch):
+    drawn, notes = drawn_with_notes(case, monkeypatch)
     assert (drawn.errors <= 3 * drawn.targets.allowed()).all()
-    assert "could not be drawn" in cells_file(law)[1][-1]
+    assert "could not be drawn" in notes[-1]
 
 
-def test_parts_too_thin_to_draw_get_a_note():
-    law = hard_law(*TOO_THIN)
-    drawn = cell_shapes(workings_of(law))
+def test_parts_too_thin_to_draw_get_a_note(monkeypatch):
+    drawn, notes = drawn_with_notes(TOO_THIN, monkeypatch)
     off = drawn.errors > drawn.targets.allowed()
     widths = 2 * drawn.targets.areas[off] / drawn.targets.perimeters[off]
     assert widths.max() < np.radians(METRE) / 1000
-    assert "could not be drawn" in cells_file(law)[1][-1]
+    assert "could not be drawn" in notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,6 @@ def test_nothing_can_be_changed(maker, copier):
     original = MAKERS[maker]()
     made = COPIERS[copier](original)
     for name in [name for name in dir(made) if not name.startswith("_")] + ["misspelt"]:
-        if (maker, name) == ("districts", "notes"):  # ALIAS: delete this with `__setattr__` there
-            continue
         with pytest.raises(AttributeError, match=f"is immutable, so {name} cannot be changed"):
             setattr(made, name, 5)
         with pytest.raises(AttributeError, match="is immutable"):

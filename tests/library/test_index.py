@@ -76,7 +76,7 @@ def test_points_at_the_very_reach_count_as_they_do_in_a_law():
 def test_too_many_pairs_are_refused_before_any_is_listed(monkeypatch):
     monkeypatch.setattr(index, "distance_between", lambda *_: pytest.fail("pairs were listed"))
     with pytest.raises(InputError, match="more than 100,000,000 pairs") as refusal:
-        Index(scattered(200_000, 1)).reach_table(scattered(200_000, 2), 3)
+        Index(scattered(30_000, 1)).reach_table(scattered(30_000, 2), 3)
     assert refusal.value.kind == "too many pairs"
 
 
@@ -85,6 +85,8 @@ def test_the_limit_itself_is_allowed(monkeypatch):
     assert Index(scattered(20, 1)).reach_table(scattered(10, 2), 4).nnz == 200
     with pytest.raises(InputError, match="pairs"):
         Index(scattered(67, 1)).reach_table(scattered(3, 2), 4)
+    reaches = np.where(np.arange(100) < 9, 4.0, 0.0)  # the few that reach all do not speak for all
+    assert Index(scattered(20, 1)).reach_table(scattered(100, 2), reaches).nnz == 180
 
 
 @pytest.mark.parametrize("k", [1, 3])

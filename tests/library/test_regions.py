@@ -241,9 +241,12 @@ def test_built_in_areas(name, million_km2):
     assert read_region(name).area * EARTH_KM**2 / 1e6 == pytest.approx(million_km2, rel=0.02)
 
 
-@pytest.mark.parametrize(
-    ("name", "km2"), [("Malta", 316), ("Réunion", 2511), ("GF", 83_846), ("SJM", 62_422)]
-)
+def test_the_smallest_countries_have_their_area_roughly():
+    with pytest.warns(InputWarning, match="coarse for its size"):
+        assert read_region("Malta").area * EARTH_KM**2 == pytest.approx(316, rel=0.1)
+
+
+@pytest.mark.parametrize(("name", "km2"), [("Réunion", 2511), ("GF", 83_846), ("SJM", 62_422)])
 def test_small_countries_and_territories(name, km2):
     assert read_region(name).area * EARTH_KM**2 == pytest.approx(km2, rel=0.1)
 

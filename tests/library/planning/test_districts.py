@@ -28,6 +28,7 @@ from sphcore import (
     to_xyz,
 )
 from sphcore._districts.districts import cut_ahead
+from sphcore._errors import kind_of
 from sphcore.planning import by_district
 from tests.library.shape_checker import great_circle_area, straight_area
 from tests.support import EARTH_KM, SHARED, needs_shared
@@ -181,6 +182,7 @@ def test_overlapping_districts_each_count_what_they_share():
     with pytest.warns(InputWarning, match="add up to 50.0% more"):
         shares = by_district(law, districts).area / law.total
     assert shares.tolist() == pytest.approx([0.5, 0.25, 0.25, 0.5], rel=1e-5)
+    assert [kind_of(note) for note in districts.table(law).warnings] == ["overlap"]
 
 
 @pytest.mark.parametrize("over", ["box:0,0,1,1", WeightedPoints([0.5], [0.5], [3])])

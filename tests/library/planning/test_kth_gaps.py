@@ -9,8 +9,17 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
 
-from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, to_xyz
+from sphcore import (
+    InputError,
+    InputWarning,
+    NearestSiteDistance,
+    Sites,
+    WeightedPoints,
+    layouts,
+    to_xyz,
+)
 from sphcore._domains.domain import ground_of
+from sphcore._laws.nearest import TrialLaw
 from sphcore.planning import best_coverage, gaps, random_coverage
 from tests.library.planning.test_people import corners, grid
 from tests.support import EARTH_KM as KM
@@ -30,7 +39,8 @@ def test_random_coverage_is_the_binomial_tail(k):
 
 def test_stacks_reach_the_best_coverage():
     xyz, r = layouts.octahedron().xyz, np.linspace(0, 4, 41)
-    law = NearestSiteDistance(Sites.from_xyz([*xyz, *(xyz + 1e-7)]), k=2)
+    with pytest.warns(InputWarning, match="within 10 metres"):
+        law = NearestSiteDistance(Sites.from_xyz([*xyz, *(xyz + 1e-7)]), k=2)
     bound = best_coverage(12, r, k=2)
     assert_allclose(bound[r < 0.78], law.cdf(r[r < 0.78]), atol=1e-6)
     assert (bound >= law.cdf(r)).all()
@@ -100,7 +110,7 @@ def test_gaps_by_people_are_the_best_places_with_exact_gains(k, km):
     lon, lat = np.array([gap[:2] for gap in found]).T
     more = Sites.from_lonlat([*sites.lon, *lon], [*sites.lat, *lat])
     assert KDTree(more.xyz).query(more.xyz, k=2)[0][:, 1].min() > 1e-3 / KM
-    gained = NearestSiteDistance(more, over, KM, k=k).cdf(km) - law.cdf(km)
+    gained = TrialLaw(more, over, KM, k=k).cdf(km) - law.cdf(km)
     assert sum(gap.gain for gap in found) == pytest.approx(gained * law.total, rel=1e-9)
 
 
