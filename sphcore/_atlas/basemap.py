@@ -1,7 +1,5 @@
 """Land, lakes, borders and names for a window on the map, in as much detail as it can show."""
 
-from __future__ import annotations
-
 from functools import cache
 from typing import NamedTuple
 

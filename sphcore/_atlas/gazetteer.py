@@ -1,7 +1,5 @@
 """The named places: countries, their states and provinces, continents and other groups."""
 
-from __future__ import annotations
-
 import difflib
 import gzip
 import json
@@ -58,7 +56,7 @@ def index() -> Index:
 
 
 def folded_name(name: str) -> str:
-    """Without case, accents, punctuation or "the"."""
+    """Give the name without case, accents, punctuation or "the"."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     words = re.findall(r"\w+", plain.casefold().translate(_PLAIN_LETTERS))
     return " ".join(

@@ -1,7 +1,5 @@
 """An area divided among districts."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """The built-in countries and states as districts. As text: `states in Malawi;Zambia`."""
 
-from __future__ import annotations
-
 import re
 from functools import cache, lru_cache
 
@@ -30,7 +28,7 @@ def is_built_in(text: str) -> bool:
 
 
 def built_in_districts(text: str, where: Where | None = None) -> Districts:
-    """Never a file. Each of the `where`'s columns names places, by any name or code of theirs."""
+    """The text is never taken for a file. Each column of `where` gives places by name or code."""
     match = _TEXT.fullmatch(text) if len(text) <= _LONGEST_TEXT else None
     if not match:
         raise InputError(f"The built-in districts are countries and states, not {text[:60]!r}.")
@@ -87,7 +85,7 @@ def _lies_in(place: Place, other: Place, plural: str) -> bool:
 
 @cache
 def _members(group: Place, plural: str) -> frozenset[Place]:
-    """Going by points spread over each place's largest polygon."""
+    """Find the group's members by points spread over each place's largest polygon."""
     outline, found = read_outline(group.outline), []
     shapely.prepare(outline)
     for place in _places(plural):

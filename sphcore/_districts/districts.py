@@ -216,7 +216,7 @@ class DistrictTable:
         )
 
     def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
-        """In the unit of `self.law`, also for a baseline on another radius."""
+        """The figures are in the unit of `self.law`, also for a baseline on another radius."""
         radius, domain = self.law.radius, law.domain
         ordered = np.sort(self.within)
         divider, workings = divider_of(self.districts), workings_of(law)

@@ -66,7 +66,7 @@ class Divider:
         return self._divisions.setdefault(ground, division)
 
     def smaller_than_a_pixel(self, domain: Any) -> Ints:
-        """Those on a grid that are too small to be sure of one of its points."""
+        """Find the districts on a grid that are too small to be sure of one of its points."""
         if not domain.pixel or domain.spread:  # whose small polygons have finer pixels
             return np.empty(0, dtype=np.intp)
         if domain not in self._small:

@@ -1,7 +1,5 @@
 """What the whole sphere and a region share: their pieces are known by their boundaries."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The domains that one name stands for: sphere, land, ocean, cities, places, figures, around."""
 
-from __future__ import annotations
-
 import gzip
 from functools import cache
 

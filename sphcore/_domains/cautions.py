@@ -1,7 +1,5 @@
 """Sentences about a domain: where it is too coarse, or does not seem to fit the sites."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -23,7 +21,7 @@ def with_preposition(area: Domain) -> str:
 
 
 def border_cautions(over: Domain) -> tuple[str, ...]:
-    """For a grid that an outline cuts, if its pixels are coarser than the outline."""
+    """Warn of a grid that an outline cuts, if its pixels are coarser than the outline."""
     if over.pixel < _COARSE_PIXEL:
         return ()
     side = readable(over.pixel * EARTH_KM, 2)

@@ -1,7 +1,5 @@
 """Regions of named places: their mainland, their coarseness, and a lighter outline for a drag."""
 
-from __future__ import annotations
-
 from functools import cache, lru_cache
 
 import numpy as np

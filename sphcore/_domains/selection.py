@@ -42,7 +42,7 @@ class Selection:
 
     @classmethod
     def named(cls, text: str, sites: Sites | None = None, radius_km: float = EARTH_KM) -> Selection:
-        """Never a file. `radius_km` is the sphere's, for a length in the text."""
+        """The text is never taken for a file. `radius_km` is the sphere's, for a length in it."""
         if len(text) > _LONGEST_TEXT:
             raise UnknownName(f"No region is called {text[:60]!r}….")
         text, dry = re.subn(f"{_WITHOUT_LAKES}$", "", text.strip(), flags=re.I)
@@ -73,7 +73,7 @@ class Selection:
         return Selection(areas, self.points, self.lakes and other.lakes)
 
     def with_mainland(self, only: bool) -> Selection:
-        """With the mainland of each area, or else with all of each."""
+        """Keep `only` the mainland of each area, or else all of each."""
         if only:
             return replace(self, areas=tuple(map(places.mainland_of, self.areas)))
         return replace(self, areas=tuple(origin_of(a).mainland_of or a for a in self.areas))

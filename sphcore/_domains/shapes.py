@@ -193,7 +193,7 @@ def _widened(xyz: Floats, plane: Floats, centre: Floats, widening: float) -> sha
 
 
 def _seen_from(centre: Floats, points: Floats) -> Floats:
-    """On the map that keeps each point's distance and bearing from the centre."""
+    """Place the points on the map that keeps each point's distance and bearing from the centre."""
     distance, angle = angle_between(points, centre), bearing(centre, points)
     return np.stack([distance * np.cos(angle), distance * np.sin(angle)], axis=1)
 

@@ -149,7 +149,7 @@ def some_points(
 
 
 def points_within(points: WeightedPoints, area: Domain, holder: Domain) -> WeightedPoints:
-    """Those of the points that lie in the area, going by the outline of `holder`."""
+    """Keep the points that lie in the area, going by the outline of `holder`."""
     kept, origin = holder.contains(points.lon, points.lat), origin_of(points)
     if origin.nearest_land and origin_of(holder).is_earth_map:
         rows, *land = zip(*origin.nearest_land, strict=True)

@@ -80,7 +80,7 @@ def border_lines(borders: Borders, demands: Demands) -> Lines:
     added = [(loose, borders.t[end, loose], ends[end, loose])]
 
     def cut(segments: _Segments, rows: Ints, t: Floats) -> _Segments:
-        """At positions inside those rows, in order. A segment may be cut more than once."""
+        """Cut those rows at the positions `t`, in order. A row may be cut more than once."""
         lonlat = placed(borders.points_at(segments.border[rows], t), pole)
         added.append((segments.border[rows], t, lonlat))
         pieces = 1 + np.bincount(rows, minlength=len(segments.border))
@@ -123,7 +123,7 @@ def border_lines(borders: Borders, demands: Demands) -> Lines:
 
 
 def placed(points: Floats, pole: float) -> Floats:
-    """In degrees. What is all but on a pole or on the date line is put on it."""
+    """Give the points in degrees. What is all but on a pole or on the date line is put on it."""
     lon, lat = to_lonlat(points)
     x, y = points[..., 0], points[..., 1]
     lon[(x < 0) & (np.abs(y) < -x * ROUNDING)] = 180

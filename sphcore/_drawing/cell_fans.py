@@ -38,7 +38,7 @@ class SmallCells(NamedTuple):
 
 
 def small_cells(partition: Partition, step: float) -> SmallCells:
-    """Those in which no edge, and no line from the site to a corner, is longer than `step`.
+    """Find the cells in which no edge, and no line from the site to a corner, is over `step`.
 
     They can be drawn as flat rings of corners, which take half the points of a bent fan.
     """

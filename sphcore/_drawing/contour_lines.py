@@ -31,7 +31,7 @@ class ContourLines(NamedTuple):
 
 
 class _Sides(NamedTuple):
-    """In order along each arc."""
+    """The sides come in order along each arc."""
 
     arc: Ints
     share: Floats  # (n, 2): how far along the arc both ends are
@@ -89,7 +89,7 @@ def _halved(contour: Contour, sides: _Sides, split: Flags) -> _Sides:
 
 
 def _boxes(lonlat: Floats, strays: Floats) -> np.ndarray:
-    """Round each side and its stretch of the contour."""
+    """Give a box round each side and its stretch of the contour."""
     (west, east), (south, north) = np.sort(lonlat, axis=1).T
     margin = np.degrees(2 * strays + ROUNDING)
     south, north = (south - margin).clip(-90), (north + margin).clip(None, 90)

@@ -31,7 +31,7 @@ def measured_outline(shape: shapely.Geometry, tolerance: float) -> Outline:
 
 
 def outline_shape(outline: Outline, pieces: Arcs, stray: Floats) -> shapely.Geometry:
-    """With more points on its arcs, so that near each of `pieces` it strays by at most `stray`."""
+    """Add points to its arcs, until near each of `pieces` it strays by at most `stray`."""
     ends = np.stack([outline.lonlat, outline.lonlat[outline.following]], axis=1)
     closes = outline.following <= np.arange(len(ends))
     ring, wanted = closes.cumsum() - closes, _least_near(ends, pieces, stray)

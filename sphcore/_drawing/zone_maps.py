@@ -40,7 +40,7 @@ class ZoneMap(NamedTuple):
 def zone_map(
     partition: Partition, reach: float, areas: Floats, ground: tuple[shapely.Geometry, float] | None
 ) -> ZoneMap:
-    """Drawn ever more finely, until the zones have their `areas`.
+    """Draw the zones ever more finely, until they have their `areas`.
 
     `ground` is a region's shape and tolerance. As for cells, its own outline is kept unless that
     would cost a zone its area.

@@ -172,7 +172,7 @@ class Mask:
         self._states = states[patches].ravel()
 
     def contains(self, lon: Floats, lat: Floats) -> Flags:
-        """For degrees within the shape's bounds."""
+        """The degrees must lie within the shape's bounds."""
         import shapely
 
         x, y = (lon - self._corner[0]) * self._scale[0], (lat - self._corner[1]) * self._scale[1]

@@ -5,8 +5,6 @@ region's edges, as they were given. Its area is an integral along that boundary 
 Rounding can cost that area 1e-16 steradians, which shows in a region a few kilometres wide.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -46,7 +44,7 @@ class Circles:
 
     @property
     def perimeter(self) -> float:
-        """Of the region, in radians, or a little more."""
+        """The region's perimeter in radians, or a little more."""
         return float(_lengths(self._edges).sum())
 
     def _kth(self, lonlat: Floats) -> tuple[Floats, Ints]:
@@ -164,7 +162,7 @@ def _halves(ends: Floats, middle: Floats) -> Floats:
 
 
 def _lengths(edges: Floats) -> Floats:
-    """Never less than the true lengths, in radians."""
+    """These are never less than the true lengths, in radians."""
     east, north = np.radians(edges[:, 1] - edges[:, 0]).T
     widest = np.cos(np.radians(edges[:, 0, 1])) + np.abs(north)
     return np.hypot(east * widest, north)

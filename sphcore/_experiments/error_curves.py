@@ -160,7 +160,7 @@ class TimeAgainstError:
         ]
 
     def _useful(self, method: str) -> list[Run]:
-        """Without the runs that another beats in both time and error."""
+        """Leave out the runs that another beats in both time and error."""
         runs: list[Run] = []
         for run in sorted(self.runs, key=lambda run: run.seconds):
             if run.method == method and (not runs or run.error < runs[-1].error):

@@ -16,7 +16,7 @@ _ROUNDING = 1e-12
 
 
 def share_of(distances: Floats, r: Floats) -> Floats:
-    """With the margin of a discrete law's own CDF, so that both count a tie on the same side."""
+    """It has the margin of a discrete law's own CDF, so that both count a tie on the same side."""
     return distances.searchsorted(with_margin(r), side="right") / len(distances)
 
 

@@ -22,7 +22,7 @@ def checked_seed(seed: int) -> int:
 
 
 def rank_remark(k: int) -> str:
-    """Ends a table's note. The nearest site goes without saying."""
+    """This sentence ends a table's note. The nearest site goes without saying."""
     return f" Distances are to the {nth_nearest(k)} site." if k > 1 else ""
 
 
@@ -36,7 +36,7 @@ def exact_moments(law: Law) -> Floats:
 
 
 def estimated_moments(distance: Floats, weight: Floats | None = None) -> Floats:
-    """From points of equal weight, or of weights that sum to one."""
+    """The points have equal weights, or weights that sum to one."""
     if weight is None:
         weight = np.full(len(distance), 1 / len(distance), distance.dtype)
     square, cos2 = distance * distance, np.cos(distance) ** 2

@@ -1,7 +1,5 @@
 """On one layout: the baselines calibrated against the exact law, and every method timed."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from statistics import median
 from time import perf_counter

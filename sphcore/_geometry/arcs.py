@@ -4,8 +4,6 @@ Angles are stored as half-tangents, tan(angle / 2). These keep their relative ac
 and near π, which a tight cluster of sites needs at its antipode, and make most formulas rational.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -93,7 +91,7 @@ def half_tangent(sine: Floats, cosine: Floats) -> Floats:
 
 
 def sine_cosine(half: Floats) -> tuple[Floats, Floats]:
-    """Of the angles with these half-tangents."""
+    """Give the sines and cosines of the angles with these half-tangents."""
     square = half * half
     return 2 * half / (1 + square), (1 - square) / (1 + square)
 

@@ -31,7 +31,7 @@ def groups_of(parts: np.ndarray) -> Ints:
 
 
 def rough_areas(shapes: np.ndarray) -> Floats:
-    """On the unit sphere, for shapes whose edges are short."""
+    """Give the areas on the unit sphere of shapes whose edges are short."""
 
     def equal_area(lonlat: Floats) -> Floats:
         lon, lat = np.radians(lonlat).T

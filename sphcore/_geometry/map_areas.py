@@ -41,7 +41,7 @@ def strip_areas(step: Floats, lat: Floats, next_lat: Floats, base: Floats | floa
 
 
 def shape_areas(shapes: np.ndarray) -> tuple[Floats, Floats]:
-    """Of shapes with anticlockwise shells: with straight edges, and with great circles."""
+    """Give the areas with straight edges, and with great circles. Shells must run anticlockwise."""
     points, shape = shapely.get_coordinates(shapes, return_index=True)
     counts = shapely.get_num_coordinates(shapes)
     # Most shapes are one ring, and need not be taken apart.

@@ -41,7 +41,7 @@ def repaired(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def union(shapes: Iterable[shapely.Geometry]) -> shapely.MultiPolygon:
-    """Of valid shapes."""
+    """The shapes must be valid."""
     parts = [part for shape in shapes for part in polygons_of(shape)]
     together = shapely.MultiPolygon(parts)
     # Parts that do not meet, as in most large files, need no overlay.

@@ -63,7 +63,7 @@ def _refusal(fault: str, rest: str) -> InputError:
 
 
 def _area_on_left(vertices: Floats) -> float:
-    """Up to 2π; negative where the smaller side is on the right, but not for a hemisphere."""
+    """It is at most 2π, and negative if the smaller side is on the right (never a hemisphere)."""
     # A fan from a corner keeps a tiny shape's digits, unless the outline nears its antipode.
     apexes = np.concatenate([vertices[:1], unit(np.array([[3.0, 5, 7], [-7, 3, 2], [2, -7, 3]]))])
     clearance = norm(vertices[None] + apexes[:, None]).min(axis=1)

@@ -1,7 +1,5 @@
 """Many shapes on the map of longitude and latitude: which overlap, and which hold given points."""
 
-from __future__ import annotations
-
 import threading
 from functools import cached_property
 from itertools import pairwise
@@ -111,7 +109,7 @@ class ShapeIndex:
 
 
 def areas_of(shapes: np.ndarray) -> np.ndarray:
-    """Without the lines and points that an overlay leaves where shapes touch."""
+    """Leave out the lines and points that an overlay leaves where shapes touch."""
     shapes = shapes.copy()
     for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
         shapes[row] = shapely.MultiPolygon(polygons_of(shapes[row]))
@@ -119,5 +117,5 @@ def areas_of(shapes: np.ndarray) -> np.ndarray:
 
 
 def mean_widths(shapes: np.ndarray) -> Floats:
-    """In degrees: a long strip's is its width."""
+    """The widths are in degrees. That of a long strip is its true width."""
     return 2 * shapely.area(shapes) / np.maximum(shapely.length(shapes), 1e-300)

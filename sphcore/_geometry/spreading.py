@@ -4,8 +4,6 @@ They lie on one lattice, whose rows are a `pixel` apart and whose cells are squa
 small polygon takes a finer one, made by halving those cells, so that it too gets enough points.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +23,7 @@ class Spread(NamedTuple):
 
 
 def rough_areas(shapes: np.ndarray) -> Floats:
-    """On the unit sphere. They only settle how fine the lattice is."""
+    """The areas are on the unit sphere. They only settle how fine the lattice is."""
     _, south, _, north = np.radians(shapely.bounds(shapes).T)
     mean_cosine = np.cos((south + north) / 2) * np.sinc((north - south) / (2 * np.pi))
     return shapely.area(shapes) * np.radians(1) ** 2 * mean_cosine
@@ -58,7 +56,7 @@ def pixel_totals(lon: Floats, lat: Floats, weights: Floats, pixel: float) -> Flo
 
 
 def _width(row: Floats | Ints, side: float) -> Floats:
-    """Of a pixel in that row, in degrees of longitude."""
+    """Give the width of a pixel in that row, in degrees of longitude."""
     return side / np.maximum(np.cos(np.radians((row + 0.5) * side)), side / 360)
 
 

@@ -44,12 +44,12 @@ def unit(a: Floats) -> Floats:
 
 
 def angle_between(a: Floats, b: Floats) -> Floats:
-    """Accurate near 0 and near π, where an arccosine is not."""
+    """It is accurate near 0 and near π, where an arccosine is not."""
     return 2 * np.arctan2(norm(a - b), norm(a + b))
 
 
 def triangle_areas(a: Floats, b: Floats, c: Floats) -> Floats:
-    """On the sphere; negative where the corners run clockwise."""
+    """The areas are on the sphere, and negative where the corners run clockwise."""
     return 2 * np.arctan2(dot(a, cross(b - a, c - b)), 1 + dot(a, b) + dot(b, c) + dot(c, a))
 
 
@@ -110,7 +110,7 @@ def bearing(origin: Floats, point: Floats) -> Floats:
 
 
 def _sin_cos_degrees(degrees: ArrayLike) -> tuple[Floats, Floats]:
-    """Reduced in degrees first, so that right angles are exact."""
+    """The angle is reduced in degrees first, so that right angles are exact."""
     angle = np.asarray(degrees, dtype=np.float64)
     quarters = np.rint(angle / 90)
     rest = np.radians(angle - 90 * quarters)

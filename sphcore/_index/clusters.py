@@ -1,7 +1,5 @@
 """A tree of nested balls over weighted points, which weighs many caps at once."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, Ints, norm, ragged_ranges, sums_by, to_lonlat

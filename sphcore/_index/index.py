@@ -39,7 +39,7 @@ def arc_of(chord: Floats) -> Floats:
 
 
 class Index:
-    """Of sites, or of any other points. The tree is built on first use, and measures chords."""
+    """It holds sites or any other points. Its tree is built on first use, and measures chords."""
 
     def __init__(self, xyz: Floats) -> None:
         self.xyz = xyz

@@ -1,7 +1,5 @@
 """A law's cells as GeoJSON features."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -59,7 +57,7 @@ class Cells(Features):
 def accuracy_notes(
     sites: Sites, off: Flags, errors: Floats, areas: Floats, stray: float
 ) -> tuple[str, ...]:
-    """On the cells that are `off`, by their errors of area, and on edges that stray too far."""
+    """Tell of the cells that are `off` in area, and of edges that stray too far."""
     from sphcore._drawing.cell_maps import STRAY
 
     notes = []

@@ -245,7 +245,7 @@ class NearestSiteDistance(SampledLaw):
 
 
 class TrialLaw(NearestSiteDistance):
-    """Of sites that a search has placed, and so with no warnings about the user's data."""
+    """A search has placed its sites, so it gives no warnings about the user's data."""
 
     _checks_input = False
 
@@ -260,7 +260,7 @@ def zones_of(law: NearestSiteDistance, r: float) -> tuple[Zone, Zone]:
 
 
 def checked_k(k: object, count: int) -> int:
-    """For `count` distinct sites."""
+    """Check that `count` distinct sites have a k-th nearest, within the limits."""
     k = whole_number(k, "k", least=1, most=MAX_K)
     if k > count:
         raise InputError(

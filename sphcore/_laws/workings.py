@@ -17,7 +17,7 @@ from sphcore._partition.ranking import Ranking
 
 
 class Workings:
-    """On the unit sphere. The work of `before` is used again wherever it holds."""
+    """All is on the unit sphere. The work of `before` is used again wherever it holds."""
 
     def __init__(self, sites: Floats, k: int, ground: Ground, before: Workings | None) -> None:
         known = before.ranking if before and np.array_equal(before.ranking.sites, sites) else None
@@ -36,7 +36,7 @@ class Workings:
 
     @property
     def partition(self) -> Partition:
-        """Over weighted points, asking for it builds it."""
+        """Over weighted points, it is not built until this is asked for."""
         return self.ranking.partition
 
     @cached_property

@@ -42,7 +42,7 @@ class Zone(Features):
 
 
 def zones(law: Law, ranking: Ranking, domain: Domain, reach: float) -> tuple[Zone, Zone]:
-    """Within `reach` and beyond it. `law` is that of the `ranking` over the `domain`."""
+    """Give the zones within and beyond `reach`. `law` is that of `ranking` over `domain`."""
     from sphcore._drawing.zone_maps import zone_map
 
     if isinstance(reach, bool) or not isinstance(reach, numbers.Real) or not 0 <= reach < math.inf:

@@ -81,7 +81,7 @@ class AreaMeasure:
         return Rays(wedges, group, np.array([self.antipode]), self.support[1], order)
 
     def _rays_for(self, order: float, spread: float) -> Rays | None:
-        """For a power of something that varies by `spread`; None where the wedges are to serve."""
+        """Give rays for a power of what varies by `spread`, or None if the wedges will do."""
         if not self._cancels:
             return None
         if order <= max(USUAL_POWERS) or order * spread <= STEEP:
@@ -95,7 +95,7 @@ class AreaMeasure:
 
     @property
     def sites_at_antipodes(self) -> Ints:
-        """Those that serve their own antipodes."""
+        """These sites serve their own antipodes."""
         return np.flatnonzero(self.antipodes > 1e-3)
 
     @property
@@ -103,7 +103,7 @@ class AreaMeasure:
         return self.support
 
     def with_sites(self, changed: Flags, bases: Bases) -> AreaMeasure:
-        """With `bases` in place of those of the changed sites. The rest keep their integrals."""
+        """Put `bases` in place of those of the changed sites. The rest keep their integrals."""
         kept, loose = [], []
         for block in self.blocks:
             stale = changed.take(block.bases.site)
@@ -285,7 +285,7 @@ class AreaMeasure:
         return part if part.total > _SLIVER * length else None
 
     def _bases_of(self, chosen: Flags) -> Bases:
-        """Those of the chosen sites, with a row for each mirror image, whose distances agree."""
+        """Give the chosen sites' bases, with a row of the same distances for each mirror image."""
         if not chosen.any():
             return self._tables[0].take(slice(0))
         bases, padded = self.bases, np.pad(chosen, 1)
@@ -296,7 +296,7 @@ class AreaMeasure:
         return replace(rows, mirror=np.full(len(rows), -1))
 
     def _integrals_by_site(self, count: int) -> Floats:
-        """Of the distance over each site's area."""
+        """Integrate the distance over each site's area."""
         scale = self.support[1] * 1.001  # a corner may overshoot the checked maximum by rounding
         parts = [power_integral_by_wedge(block, 1, scale) for block in self.blocks]
         integrals = self._sum_by_site(parts, count)

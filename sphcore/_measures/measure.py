@@ -18,7 +18,7 @@ class CellFigures(NamedTuple):
 
     @classmethod
     def of(cls, amount: Floats, integral: Floats, largest: Floats, serves: Flags) -> CellFigures:
-        """From the integral of the distance over each site's amount."""
+        """`integral` is that of the distance over each site's amount."""
         mean = np.where(serves, integral / np.where(serves, amount, 1), np.nan)
         return cls(np.where(serves, amount, 0), mean, np.where(serves, largest, np.nan))
 

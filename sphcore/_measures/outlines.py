@@ -88,7 +88,7 @@ class Outlines:
 
     @cached_property
     def _squares(self) -> tuple[Floats, Ints, Ints]:
-        """Those of a grid on the cube that hold corners: their vertices, each square's four, and
+        """Of the squares on a cube that hold corners, give the vertices, each square's four, and
         each corner's square."""
         side, cube = _SQUARES_ACROSS + 1, self._corners / np.abs(self._corners).max(1)[:, None]
         at = (cube + 1) * (_SQUARES_ACROSS / 2)
@@ -104,7 +104,7 @@ class Outlines:
         return unit(points.astype(float)), four.reshape(4, -1), square
 
     def _pieces(self, partition: Partition) -> Ints:
-        """Of each corner. A piece is convex, so it holds a square if it holds its vertices."""
+        """Find each corner's piece. A piece is convex, so it holds a square with its vertices."""
         (vertices, four, square), pieces_at = self._squares, Locator(partition).pieces_at
         if len(vertices) > len(square) / 2:
             return pieces_at(self._corners)

@@ -54,7 +54,7 @@ class Rays:
         self.total = float(self._all.angle @ _ring(self._all.start, self._all.end))
 
     def _between_bands(self, group: Ints, turns: Floats) -> _Sectors:
-        """From the site to the first band's near side, on to the next one's, and to the end."""
+        """Sectors run from the site to each band's near side in turn, and on to the end."""
         later, after = np.append(turns[::-1].cumsum()[::-1], 0), group.searchsorted(group, "right")
         inside = _whole_turns(self._antipodes[group] + later[:-1] - later[after])
         before = np.where(np.diff(group, prepend=-1) > 0, 0, np.roll(self._lows, 1))
@@ -112,7 +112,7 @@ class Rays:
         return np.array([areas, past_low + low * areas])
 
     def mean_of(self, function: Callable[[Floats], Floats]) -> float:
-        """Of a low polynomial of the distance."""
+        """The function must be a low polynomial of the distance."""
         return self._mean(self._along(function))
 
     def scaled_moment(self, order: float) -> float:

@@ -45,7 +45,7 @@ class Borders:
 
 
 def borders_of(partition: Partition) -> Borders:
-    """For two sites or more."""
+    """The partition must have two sites or more."""
     edges, xyz = partition.edges, partition.xyz
     once = (edges.mirror >= 0) | (edges.site < partition.neighbour)
     at_speck = partition.is_speck[edges.site] | partition.is_speck[partition.neighbour]

@@ -32,7 +32,7 @@ class Contour(NamedTuple):
     is_circle: Flags  # a whole one, whose `ends` mean nothing
 
     def points(self, arcs: Ints, share: Floats, outwards: Floats | float = 0.0) -> Floats:
-        """At that share of the way along those arcs, moved `outwards` unless they are ends."""
+        """Give the points at that share of each arc, moved `outwards` unless they are ends."""
         angle = self.start[arcs] + share % 1 * self.sweep[arcs]
         points = offset_points(self.centre[arcs], (self.reach + outwards) * np.exp(1j * angle))
         at_end = (share % 1 == 0) & ~self.is_circle[arcs]
@@ -132,6 +132,6 @@ def _round_pieces(
 
 
 def _angle_at_site(altitude: Floats, t: Floats) -> Floats:
-    """From the foot to a point of the border. It grows with `t`, turn after turn."""
+    """It runs from the foot to a point of the border, and grows with `t`, turn after turn."""
     angle = np.arctan2(np.sin(t), np.sin(altitude) * np.cos(t))
     return angle + _TURN * np.rint((t - angle) / _TURN)

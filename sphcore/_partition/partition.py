@@ -1,7 +1,5 @@
 """Convex pieces that tile the sphere, each with the site that owns it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar

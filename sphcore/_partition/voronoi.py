@@ -1,7 +1,5 @@
 """The Voronoi cells of any set of distinct sites: propose, check, and mend what fails."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -53,7 +51,7 @@ def neighbour_pairs(xyz: Floats) -> tuple[Ints, Ints]:
 
 
 def _edges(xyz: Floats) -> tuple[Bases, Ints]:
-    """Of three sites or more, with the neighbour across each."""
+    """Give the edges of three sites or more, with the neighbour across each."""
     order = np.append(by_place(xyz), -1)  # the last keeps an edge that has no mirror so
     edges, neighbour = _mended_proposal(xyz.take(order[:-1], axis=0))
     others = [] if neighbour is edges.mirror else [neighbour]

@@ -1,7 +1,5 @@
 """Where free sites may stand: anywhere, within a region, where people live, or on candidates."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -27,7 +25,7 @@ class Anywhere:
 
 
 class Inhabited(Anywhere):
-    """On a grid's populated pixels, and so out of its lakes and within its borders."""
+    """Sites keep to a grid's populated pixels, and so out of its lakes and within its borders."""
 
     def __init__(self, grid: WeightedPoints) -> None:
         self.grid, self._centres = grid, Candidates(points_of(grid).xyz)
@@ -53,7 +51,7 @@ class Candidates(Anywhere):
         return self.xyz[self.tree.query(points)[1]]
 
     def random(self, count: int, rng: np.random.Generator) -> Floats:
-        """Without repeats, so fewer if there are too few."""
+        """No candidate is drawn twice, so there are fewer if there are too few."""
         return self.xyz[rng.choice(len(self.xyz), min(count, len(self.xyz)), replace=False)]
 
     def choices(self, points: Floats) -> Floats:

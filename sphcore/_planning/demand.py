@@ -28,7 +28,7 @@ _MOST_PAIRS = 4_000_000
 
 
 def law_work(domain: Domain, count: int, k: int) -> float:
-    """About the milliseconds that one law of `count` sites takes."""
+    """Estimate the milliseconds that one law of `count` sites takes."""
     if not domain.area:
         work = 1.2 + 0.007 * count + 0.0007 * len(points_of(domain).xyz)
     else:

@@ -1,7 +1,5 @@
 """The fewest new sites that meet a target."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sphcore._errors import InputError

@@ -43,7 +43,7 @@ class Goal:
 
     @property
     def sign(self) -> int:
-        """Times the figure, it gives a loss: less is better."""
+        """The figure times this is a loss, of which less is better."""
         return -1 if self.name == "coverage" else 1
 
     def figure(self, law: NearestSiteDistance) -> float:

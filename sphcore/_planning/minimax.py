@@ -186,7 +186,7 @@ def _by_program(
 def _by_smoothing(
     run: Run, slopes: sparse.csr_array, room: Floats, is_corner: np.ndarray, limit: Floats
 ) -> Floats:
-    """Nearly the same, in linear time: a soft maximum of the corners, and springs at the fence."""
+    """Find nearly the same in linear time, by a soft maximum and springs at the fence."""
     from scipy.optimize import Bounds, minimize
 
     transposed = slopes.T.tocsr()

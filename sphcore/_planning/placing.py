@@ -1,7 +1,5 @@
 """Discrete moves, judged on a sample: add useful sites, drop idle ones, swap candidates."""
 
-from __future__ import annotations
-
 import heapq
 from typing import cast
 
@@ -168,7 +166,7 @@ class Placer:
         return low + rows[closer], distance[closer]
 
     def _gain(self, rows: Ints, distance: Floats, copies: int = 1) -> float:
-        """From that many sites at a place, for which `_closer` gave the rows and distances."""
+        """Give the gain from that many sites at the place that `_closer` was asked about."""
         if copies < self.run.k:
             distance = np.maximum(distance, self._ranked[self.run.k - copies][rows])
         saved = self._penalty(self._distance[rows]) - self._penalty(distance)

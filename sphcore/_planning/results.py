@@ -1,7 +1,5 @@
 """The finished layout: named `Sites` in the order given, and what a user should know of them."""
 
-from __future__ import annotations
-
 from itertools import count
 
 import numpy as np

@@ -62,12 +62,12 @@ class Run:
             self._reported_at = time.monotonic()
 
     def law_work(self, count: int) -> float:
-        """Of one law, with that many free sites."""
+        """Give the work of one law with that many free sites."""
         return law_work(self.domain, len(self.fixed) + count, self.k)
 
     @property
     def fraction(self) -> float:
-        """Of the work. The search for a target has no fixed end, so this only nears 1."""
+        """The share of the work that is done. With a target there is no end, so it only nears 1."""
         share = self.spent / self.budget
         return min(share, 1.0) if self.target is None else float(np.tanh(share))
 

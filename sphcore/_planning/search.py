@@ -1,7 +1,5 @@
 """The search for a given number of free sites: propose a layout, descend, finish the promising."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import partial
@@ -160,7 +158,7 @@ class Search:
                 yield placer.grow(placer.shrink(base, count - some, noise=0.5), count, 24, work)
 
     def _shaken(self, free: Floats, share: float, work: float) -> Floats:
-        """With each site moved by about that share of a cell's size."""
+        """Move each site by about that share of a cell's size."""
         noise = share * self._length * self.rng.standard_normal(free.shape)
         return self.resized(unit(free + noise), len(free), work)
 

@@ -1,7 +1,5 @@
 """Sites that stand together. Where a place needs k sites, good layouts often stack them."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -94,7 +92,7 @@ class Stacks:
         return own[first]
 
     def gathered(self, free: Floats, width: float) -> Floats | None:
-        """With the sites that are within `width` stacked; None if they all are already."""
+        """Stack the sites that are within `width`, or give None if they all are already."""
         leader = self.leaders(free, max(width, STACK_WIDTH))
         if np.array_equal(leader, self.leaders(free)):
             return None
