@@ -15,8 +15,8 @@ WINDOW = {"width": 1440, "height": 900}
 THRIFTY_FLAGS = [
     # Only the cells need WebGL. Laying the page together on an imitated GPU is slow.
     "--disable-gpu-compositing",
-    # A page lives for seconds, which repays neither optimising its code nor keeping its heap small.
-    "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64",
+    # A page lives for seconds, which repays neither the slowest compiler nor a small heap.
+    "--js-flags=--no-turbofan --min-semi-space-size=64",
 ]
 
 
