@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,6 +16,7 @@ from sphcore._columns.selection import row_indices
 from sphcore._columns.values import LazyColumn, objects
 from sphcore._errors import InputError, Note, float_array
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
+from sphcore._immutable import Immutable, replaced
 from sphcore._limits import MAX_PIXELS, MAX_SITES
 from sphcore._text import counted
 
@@ -44,7 +44,7 @@ class Repeats(NamedTuple):
         return Repeats(lon[rows], lat[rows], names.take(rows), columns.take(rows))
 
 
-class Sites:
+class Sites(Immutable):
     """Distinct positions on a sphere, with their names and columns, in the order given.
 
     Make them with `from_lonlat`, `from_xyz` or `read_sites`. `sites[mask]`, `sites[indices]` and
@@ -89,7 +89,7 @@ class Sites:
     ) -> None:
         labels = None if names is None else _labels(names, len(xyz))
         self.columns = _checked_columns(columns, len(xyz))
-        self.rows = _distinct(xyz)
+        self.rows = distinct_rows(xyz)
         self.merged = len(xyz) - len(self.rows)
         self._repeats: Repeats | None = None
         if self.merged:
@@ -99,9 +99,8 @@ class Sites:
             xyz, lon, lat = xyz[self.rows], lon[self.rows], lat[self.rows]
             labels = labels and labels.take(self.rows)
             self.columns = self.columns.take(self.rows)
-        for array in (xyz, lon, lat, self.rows):
-            array.flags.writeable = False
         self.xyz, self.lon, self.lat, self._given_names = xyz, lon, lat, labels
+        self._freeze()
 
     @classmethod
     def from_lonlat(
@@ -149,16 +148,10 @@ class Sites:
         return cls(vectors, *to_lonlat(vectors), names, columns)
 
     @cached_property
-    def _labels(self) -> list[str] | None:
-        """The names as given: blank where there was none."""
-        return None if self._given_names is None else self._given_names.values.tolist()
-
-    @cached_property
     def names(self) -> tuple[str, ...]:
         """The name of each site."""
-        if self._labels is not None and all(self._labels):
-            return tuple(self._labels)
-        labels = self._labels or [""] * len(self)
+        if all(labels := given_names(self)):
+            return tuple(labels)
         return tuple(label or f"Site {place}" for place, label in enumerate(labels, start=1))
 
     def changes(self, before: Sites) -> Changes:
@@ -233,13 +226,11 @@ class Sites:
         rows = row_indices(selection, len(self), "site")
         if not len(rows):
             raise InputError("The selection is empty: at least one site is needed.")
-        labels = self._labels
-        names = [(labels and labels[row]) or f"Site {row + 1}" for row in rows.tolist()]
+        names = [self.names[row] for row in rows.tolist()]
         part = Sites(self.xyz[rows], self.lon[rows], self.lat[rows], names, self.columns.take(rows))
         repeats, site = repeats_of(self)
-        if len(kept := np.flatnonzero(np.isin(site, rows))):
-            vars(part)["_repeats"] = repeats.take(kept)
-        return part
+        kept = np.flatnonzero(np.isin(site, rows))
+        return replaced(part, _repeats=repeats.take(kept)) if len(kept) else part
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """One object: NumPy would otherwise take anything with `__getitem__` for a sequence."""
@@ -280,12 +271,6 @@ def merged_note(count: int, source: str = "") -> Note:
 def given_names(sites: Sites) -> list[str]:
     """Blank for a site that was given none."""
     return [""] * len(sites) if sites._given_names is None else sites._given_names.values.tolist()
-
-
-def with_notes(sites: Sites, notes: tuple[str, ...]) -> Sites:
-    noted = copy(sites)
-    vars(noted)["notes"] = notes
-    return noted
 
 
 def in_degrees(sites: Sites) -> Sites:
@@ -372,7 +357,7 @@ def _label(name: object) -> str:
     return "" if is_missing else str(name)
 
 
-def _distinct(xyz: Floats) -> Ints:
+def distinct_rows(xyz: Floats) -> Ints:
     """The rows that are not within `MERGE_DISTANCE` of an earlier row that is kept."""
     height = xyz @ _SKEW_DIRECTION
     ordered = np.sort(height)  # several times quicker than finding the order

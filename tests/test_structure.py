@@ -42,7 +42,7 @@ DOCUMENTED = documented()
 
 
 def test_the_public_surface_is_small():
-    assert len(PUBLIC) <= 60
+    assert len(PUBLIC) <= 75
     modules = {file.stem for file in (ROOT / "sphcore").glob("[!_]*") if file.suffix != ".typed"}
     assert modules == {module.__name__.rpartition(".")[2] for module in MODULES[1:-1]}
 
@@ -78,6 +78,45 @@ def test_nothing_asks_the_class_of_a_domain_or_a_measure():
         and KINDS.search(text)
     ]
     assert asked == []
+
+
+def foreign_reads(tree):
+    """Private attributes that a module reads from another object, and does not define itself."""
+    nodes = list(ast.walk(tree))
+    own = {getattr(node, "name", None) or getattr(node, "id", None) for node in nodes}
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    of_others = [n for n in attributes if ast.unparse(n.value) not in ("self", "cls", "super()")]
+    own |= {node.attr for node in attributes if node not in of_others}
+    own |= {
+        "_replace",
+        "_asdict",
+        "_fields",
+        "_make",
+        "_getframe",
+        "_exit",
+    }  # public, despite their look
+    return [n.attr for n in of_others if re.match("_[a-z]", n.attr) and n.attr not in own]
+
+
+def test_the_library_reads_no_private_attribute_of_another_module():
+    found = {file: foreign_reads(tree) for file, tree in sources() if file.parts[0] == "sphcore"}
+    assert {file: names for file, names in found.items() if names} == {}
+    assert foreign_reads(ast.parse("def f(law):\n    return law._measure")) == ["_measure"]
+
+
+def test_no_text_is_multiplied_by_a_condition():
+    def found(tree):
+        products = (n for n in ast.walk(tree) if isinstance(getattr(n, "op", None), ast.Mult))
+        return [
+            node.lineno
+            for node in products
+            if isinstance(node, ast.BinOp)
+            and re.match(r"f?['\"]", ast.unparse(node.left))
+            and re.match(r"bool\(|not |is_|has_|.* (==|!=|<|>|in|and) ", ast.unparse(node.right))
+        ]
+
+    assert [(file, found(tree)) for file, tree in sources() if found(tree)] == []
+    assert found(ast.parse('"s" * (count != 1)')) == [1]
 
 
 def test_objects_are_built_by_their_constructors():

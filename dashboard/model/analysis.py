@@ -75,7 +75,7 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
             if other and other.scene.sites is part.sites and other.scene.k == part.k:
                 return replace(other, scene=part, baseline=None)
         reuse = previous.law if previous else None
-        law = NearestSiteDistance(part.sites, part.measured_over, k=part.k, reuse=reuse)
+        law = _study.QuietLaw(part.sites, part.measured_over, k=part.k, reuse=reuse)
         return _measured(part, law)
 
     domain_buffers(scene.over)

@@ -23,6 +23,7 @@ from sphcore._columns.values import (
     plain_value,
 )
 from sphcore._errors import InputError
+from sphcore._immutable import Immutable
 
 
 class NoSuchColumn(KeyError):
@@ -32,7 +33,7 @@ class NoSuchColumn(KeyError):
         return str(self.args[0])
 
 
-class Columns(Mapping[str, Array]):
+class Columns(Immutable, Mapping[str, Array]):
     """Named columns of equal length: an immutable mapping to read-only arrays.
 
     A value is a `str`, or an `int`, `float` or `bool` where its source had types. A blank text is
@@ -76,6 +77,7 @@ class Columns(Mapping[str, Array]):
                     f"There are {self.count:,} rows, "
                     f"but the column {quoted(name)} has {len(column):,} values."
                 )
+        self._freeze()
 
     def texts(self, name: str) -> Array:
         """Give a column as text.
@@ -131,7 +133,7 @@ class Columns(Mapping[str, Array]):
             >>> sphcore.Columns({"type": ["B", "A", "B"]}).colouring("type").legend
             [('B', '#d55e00'), ('A', '#0072b2')]
         """
-        name = self._name_like(name)
+        name = name_like(self, name)
         counts = Counter(self._columns[name].distinct)
         if others is not None and others.count:
             counts.update(others._named(name).distinct)
@@ -161,7 +163,7 @@ class Columns(Mapping[str, Array]):
             [False, False, True]
         """
         mask = np.ones(self.count, dtype=bool)
-        for name, sign, column, values in self._tests(where):
+        for name, sign, column, values in _tests(self, where):
             texts = kept_texts(name, sign, column, values)
             mask &= np.fromiter(map(texts.__contains__, column.texts.tolist()), bool, self.count)
         return mask
@@ -266,30 +268,10 @@ class Columns(Mapping[str, Array]):
         names, lists = list(self), map(_json_safe, self._columns.values())
         return [dict(zip(names, row, strict=True)) for row in zip(*lists, strict=True)]
 
-    def _tests(self, where: Where | None) -> Iterator[tuple[str, str, LazyColumn, list[Value]]]:
-        for key, values in checked_where(where).items():
-            asked, sign = name_and_sign(key, self)
-            name = self._name_like(asked)
-            yield name, sign, self._columns[name], values
-
     def _named(self, name: str) -> LazyColumn:
         if name not in self._columns:
-            raise NoSuchColumn(self._unknown(name))
+            raise NoSuchColumn(_unknown(self, name))
         return self._columns[name]
-
-    def _name_like(self, asked: str) -> str:
-        if asked in self:
-            return asked
-        alike = [name for name in self if folded(name) == folded(asked)]
-        if len(alike) > 1:
-            raise InputError(f"{quoted(asked)} may mean the column {all_quoted(alike, ' or ')}.")
-        if not alike:
-            raise InputError(self._unknown(asked))
-        return alike[0]
-
-    def _unknown(self, name: object) -> str:
-        hint = advice(str(name), self._columns, "columns") if self else "There are no columns."
-        return f"There is no column {quoted(name)}. {hint}"
 
     def __getitem__(self, name: str) -> Array:
         return self._named(name).values
@@ -319,7 +301,33 @@ class Columns(Mapping[str, Array]):
 
 
 def filter_remarks(columns: Columns, where: Where) -> list[str]:
-    return list(filter(None, (remark_on(*test) for test in columns._tests(where))))
+    return list(filter(None, (remark_on(*test) for test in _tests(columns, where))))
+
+
+def name_like(columns: Columns, asked: str) -> str:
+    """The column's own spelling of a name, which may differ in case and spaces."""
+    if asked in columns:
+        return asked
+    alike = [name for name in columns if folded(name) == folded(asked)]
+    if len(alike) > 1:
+        raise InputError(f"{quoted(asked)} may mean the column {all_quoted(alike, ' or ')}.")
+    if not alike:
+        raise InputError(_unknown(columns, asked))
+    return alike[0]
+
+
+def _unknown(columns: Columns, name: object) -> str:
+    hint = advice(str(name), columns.keys(), "columns") if columns else "There are no columns."
+    return f"There is no column {quoted(name)}. {hint}"
+
+
+def _tests(
+    columns: Columns, where: Where | None
+) -> Iterator[tuple[str, str, LazyColumn, list[Value]]]:
+    for key, values in checked_where(where).items():
+        asked, sign = name_and_sign(key, columns)
+        name = name_like(columns, asked)
+        yield name, sign, columns._columns[name], values
 
 
 def unique_names(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]:

@@ -20,10 +20,9 @@ from sphcore._domains.region import Region
 from sphcore._errors import InputError, Note, float_array, whole_number
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._immutable import Immutable
-from sphcore._laws.baseline import check_same_k
 from sphcore._laws.features import Features
 from sphcore._laws.law import warn_of_radians
-from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
+from sphcore._laws.nearest import NearestSiteDistance, check_same_k, checked_law, workings_of
 from sphcore._limits import MAX_DISTRICTS
 from sphcore._tables import heading, table_csv
 from sphcore._text import counted, nth_nearest, percent
@@ -164,7 +163,7 @@ class DistrictTable:
         if baseline is not None:
             if checked_law(baseline).domain.quantity != quantity:
                 raise InputError("The baseline and the law must both be over area, or over points.")
-            check_same_k(baseline, law)
+            check_same_k(baseline, law.k)
             before = self._figures(baseline)
             shown |= before["sites"] > 0
             columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}

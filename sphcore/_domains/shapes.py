@@ -85,7 +85,11 @@ def polygon_shape(
             f"{name}: {lonlat[outside][0].tolist()} is not a longitude and a latitude."
         )
     given = shapely.transform(given, lambda xy: xy.clip([-540, -90], [540, 90]))
-    return union(_on_the_map(polygon, remarks) for polygon in given if not polygon.is_empty)
+    given = given[~shapely.is_empty(given)]
+    is_on_map = (np.abs(shapely.bounds(given).reshape(-1, 4)) <= 180).all(axis=1)
+    for row in np.flatnonzero(~(is_on_map & shapely.is_valid(given))).tolist():
+        given[row] = _on_the_map(given[row], remarks)
+    return union(given)
 
 
 def _on_the_map(polygon: shapely.Polygon, remarks: list[str]) -> shapely.Geometry:

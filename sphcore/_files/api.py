@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, InputWarning, Note
-from sphcore._sites import Sites, with_notes
+from sphcore._immutable import replaced
+from sphcore._sites import Sites
 
 if TYPE_CHECKING:
     from sphcore._districts.districts import Districts
@@ -86,7 +87,7 @@ def read_sites(
             crs=crs,
         )
     _warn(reading)
-    return with_notes(reading.sites, reading.notes)
+    return replaced(reading.sites, notes=reading.notes)
 
 
 def read_region(

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from sphcore._files.content.account import Account, Sample
 from sphcore._files.lookup import LookUp
-from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._files.reading.point_table import read_point_table
 from sphcore._files.reading.sites import Reading, read_table_of_sites
 from sphcore._files.regions import Loaded, region_from_file
@@ -49,14 +47,6 @@ class LimitedReader:
 
         return built_in_districts(spec)
 
-    def saved_districts(
-        self, shapes: Sequence[Any], names: Sequence[str], name: str, notes: Iterable[str] = ()
-    ) -> Districts:
-        """Makes districts from the attributes of earlier ones, which are checked again."""
-        from sphcore._files.districts import saved_districts
-
-        return saved_districts(shapes, names, name, notes)
-
     def points(self, content: bytes, name: str, law: NearestSiteDistance, **choices: Any) -> LookUp:
         """A table of points, looked up among the sites of `law`."""
         table = read_point_table(
@@ -74,7 +64,3 @@ class LimitedReader:
         from sphcore._files.positions.system_search import landing
 
         return landing(system, sample)
-
-    def layout(self, content: bytes | str, check: Callable[[str], None]) -> dict[str, Any] | None:
-        """The parsed content, if it is a saved layout. `check` sees its text first."""
-        return parse_layout(content, self.max_bytes, check)

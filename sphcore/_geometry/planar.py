@@ -20,6 +20,7 @@ from sphcore._geometry.vectors import (
 )
 
 WORLD = shapely.box(-180, -90, 180, 90)
+_MANY_PARTS = 10_000
 _LONGEST_ARC = 0.25  # radians
 _AT_POLE = 1e-7  # degrees; nearer than this, a point's longitude means nothing
 
@@ -42,11 +43,16 @@ def repaired(shape: shapely.Geometry) -> shapely.Geometry:
 
 def union(shapes: Iterable[shapely.Geometry]) -> shapely.MultiPolygon:
     """The shapes must be valid."""
-    parts = [part for shape in shapes for part in polygons_of(shape)]
+    parts = polygons_of(np.array(list(shapes), dtype=object))
     together = shapely.MultiPolygon(parts)
     # Parts that do not meet, as in most large files, need no overlay.
     if len(parts) == 1 or together.is_valid:
         return together
+    # Nor do many that share their edges exactly, as census tracts do.
+    if len(parts) >= _MANY_PARTS and shapely.coverage_is_valid(parts):
+        joined = shapely.MultiPolygon(polygons_of(shapely.coverage_union_all(parts)))
+        if joined.is_valid:
+            return joined
     return shapely.MultiPolygon(polygons_of(shapely.union_all(parts)))
 
 

@@ -44,8 +44,6 @@ class NearestSiteDistance(SampledLaw):
 
     Attributes:
         sites, radius, k: As given.
-        notes: With k above 1, a sentence if repeated positions were merged, since they count once,
-            and one if sites are only metres apart. They are given as an `InputWarning` too.
         domain: Where the point lies. It is never None.
         over: The same, but None if that was given.
 
@@ -90,15 +88,22 @@ class NearestSiteDistance(SampledLaw):
         self.over = None if over is None else self.domain
         before = workings_of(reuse) if reuse else None
         self._workings = workings = Workings(sites.xyz, k, ground_of(self.domain), before)
-        has_notes = k > 1 and self._checks_input
-        self.notes = redundancy_notes(sites, workings.index.tree, k) if has_notes else ()
-        if self.notes and not (before and before.index is workings.index and before.ranking.k > 1):
+        is_told = before and before.index is workings.index and before.ranking.k > 1
+        if self._checks_input and not is_told and self.notes:
             warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
         if k > 1:
             subject += f", to the {nth_nearest(k)}"
         is_place = origin_of(self.domain).is_place
         super().__init__(workings.measure, radius, subject, self.domain.dimension, is_place)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """With k above 1, a sentence if positions were merged, and one if sites are metres apart.
+
+        They are given as an `InputWarning` too.
+        """
+        return redundancy_notes(self.sites, self._workings.index.tree, self.k) if self.k > 1 else ()
 
     def nearest(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Any, Any]:
         """Find the nearest site (the k-th nearest) of any places, within the domain or not.
@@ -237,15 +242,9 @@ class NearestSiteDistance(SampledLaw):
     def _random_angles(self, count: int, rng: np.random.Generator) -> Floats:
         return self._workings.ranking.nearest(self._workings.ground.random_points(count, rng))[0]
 
-    # ALIAS: these two, for tests/library/test_plot.py and tests/app/test_editing.py.
-    _partition: Any = property(lambda self: self._workings.partition)
 
-    def _distance_to(self, points: Floats) -> Floats:
-        return self._workings.ranking.nearest(points)[0]
-
-
-class TrialLaw(NearestSiteDistance):
-    """A search has placed its sites, so it gives no warnings about the user's data."""
+class QuietLaw(NearestSiteDistance):
+    """It gives no warnings: a search has placed its sites, or a page shows its `notes`."""
 
     _checks_input = False
 
@@ -273,6 +272,14 @@ def checked_k(k: object, count: int) -> int:
             f"{MAX_RANKED_SITES // (k - 1):,}. Lower k, or keep only the sites near the region."
         )
     return k
+
+
+def check_same_k(baseline: NearestSiteDistance, k: int) -> None:
+    if baseline.k != k:
+        raise InputError(
+            f"The baseline measures to the {nth_nearest(baseline.k)} site, and the law to the "
+            f"{nth_nearest(k)}. Make the baseline with k={k}."
+        )
 
 
 def checked_law(law: object) -> NearestSiteDistance:

@@ -125,8 +125,6 @@ class Partition:
     def nearest(self, points: Floats) -> tuple[Floats, Ints]:
         return self.index.nearest(points, self.k)
 
-    tree = property(lambda self: self.index.tree)  # ALIAS
-
     def around(self, site: int) -> Ints:
         """The owners of the pieces that have that site among their nearest, or across an edge."""
         beside = self.owner[self.across[self.owner[self.arcs.site] == site]]

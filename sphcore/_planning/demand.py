@@ -20,7 +20,7 @@ from sphcore._planning.gains import Spend, greedy_places
 from sphcore._planning.goals import Cost, Goal, Power
 from sphcore._planning.gradients import Boundaries
 from sphcore._planning.stacks import Stacks
-from sphcore._sites import _distinct
+from sphcore._sites import distinct_rows
 
 POINTS_PER_SITE = 40  # in a sample
 _FEW_SITES = 64  # up to here, comparing every pair beats a k-d tree
@@ -83,10 +83,10 @@ class Area:
 
     def evaluate(self, free: Floats, cost: Cost) -> tuple[float, Floats]:
         xyz = np.concatenate([self.fixed, free])
-        kept, gradient = _distinct(xyz), np.zeros_like(xyz)
+        kept, gradient = distinct_rows(xyz), np.zeros_like(xyz)
         if len(kept) < len(xyz) and self._stacks.possible:  # each of a stack's sites counts
             xyz = np.concatenate([self.fixed, self._stacks.spread(free)])
-            kept = _distinct(xyz)
+            kept = distinct_rows(xyz)
         cells = Boundaries(xyz[kept], self.domain, self.k)
         if isinstance(cost, Power):
             value, gradient[kept] = cells.log_power_mean(cost.order)

@@ -4,7 +4,7 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
-from sphcore._laws.nearest import TrialLaw
+from sphcore._laws.nearest import QuietLaw
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.run import Run
 from sphcore._planning.search import Search, sample_size
@@ -74,7 +74,7 @@ def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
     goal, confine, sample = run.goal, search.confine, search.sample
     if isinstance(confine, Candidates):
         every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
-        law = TrialLaw(every, run.domain, goal.radius, k=run.k)
+        law = QuietLaw(every, run.domain, goal.radius, k=run.k)
         if not run.meets(goal.loss(law)):
             raise InputError(
                 f"The target of {wanted} cannot be met: all {len(confine.xyz):,} candidates "

@@ -16,7 +16,7 @@ from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError, positive_number, seeded, whole_number
 from sphcore._geometry.vectors import Flags, Floats, Seed
 from sphcore._laws.law import warn_of_radians
-from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
+from sphcore._laws.nearest import NearestSiteDistance, QuietLaw
 from sphcore._limits import MAX_SITES
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
 from sphcore._planning.fewest import MOST_ADDED, add_fewest
@@ -152,7 +152,7 @@ def optimize(
 
     result, after = best_so_far(run)
     if moving.any() and result is not sites:  # the order of the sites can change the last digit
-        after = aim.figure(TrialLaw(result, given.domain, radius, k=k))
+        after = aim.figure(QuietLaw(result, given.domain, radius, k=k))
     if aim.sign * (before - after) <= 1e-13 * before:
         after = before
         if moving.any():

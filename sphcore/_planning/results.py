@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from sphcore._columns.columns import Columns
 from sphcore._geometry.vectors import Flags, Floats, Ints, norm, to_lonlat
-from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
+from sphcore._laws.nearest import NearestSiteDistance, QuietLaw
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.stacks import STACK_WIDTH, Stacks
 from sphcore._sites import Sites, given_names
@@ -81,7 +81,7 @@ def idle_count(law: NearestSiteDistance, first: int) -> int:
     idle = law.cell_areas()[first:] == 0
     for k in range(1, law.k):
         if idle.any():
-            idle &= TrialLaw(law.sites, law.domain, k=k).cell_areas()[first:] == 0
+            idle &= QuietLaw(law.sites, law.domain, k=k).cell_areas()[first:] == 0
     return int(idle.sum())
 
 

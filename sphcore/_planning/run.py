@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sphcore._geometry.vectors import Floats, to_lonlat
-from sphcore._laws.nearest import NearestSiteDistance, TrialLaw
+from sphcore._laws.nearest import NearestSiteDistance, QuietLaw
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.demand import law_work
 from sphcore._planning.goals import Goal
@@ -85,7 +85,7 @@ class Run:
         xyz = np.concatenate([self.fixed, free])
         sites, loss, law = Sites(xyz, *to_lonlat(xyz), None), np.inf, self.law
         if not sites.merged:
-            law = TrialLaw(sites, self.domain, self.goal.radius, k=self.k)
+            law = QuietLaw(sites, self.domain, self.goal.radius, k=self.k)
             loss = self.goal.loss(law)
         rank = (len(free) if self.meets(loss) else np.inf, loss)
         if rank < self._rank:

@@ -17,7 +17,6 @@ import shapely
 
 from sphcore._errors import InputError, Note
 from sphcore._files.formats.saved_layouts import LAYOUT_FORMAT_VERSION
-from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._limits import MAX_SITES, MAX_UPLOAD_BYTES
 from sphcore._rows import Rows
 from sphcore._saved import rows as saved_rows
@@ -30,6 +29,7 @@ from sphcore._saved.limits import (
     check_text,
     checked_notes,
 )
+from sphcore._saved.parsing import parse_layout
 from sphcore._saved.recipes import Recipe
 from sphcore._saved.record import Record
 from sphcore._saved.regions import region_members, region_of

@@ -14,9 +14,8 @@ import numpy as np
 from sphcore._domains.domain import origin_of
 from sphcore._errors import InputError, float_array
 from sphcore._experiments.simulation import Simulation
-from sphcore._laws.baseline import check_same_k
 from sphcore._laws.law import Law
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, check_same_k
 from sphcore._sites import Sites
 from sphcore._study.study import Study, Within, building_on
 from sphcore._units import EARTH_KM, Scale, body_of, radius_km_of, unit_symbol
@@ -62,7 +61,7 @@ def as_study(
     known = baseline if isinstance(baseline, NearestSiteDistance) else None
     earlier = baseline.sites if isinstance(baseline, NearestSiteDistance) else baseline
     if known:
-        check_same_k(known, law)  # type: ignore[arg-type]
+        check_same_k(known, law.k)
     if isinstance(law, Study):
         study = law if within is None else law.replace(within=within)
         given = {"unit": unit, "body": body, "baseline": earlier}

@@ -7,10 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from sphcore._errors import InputError, InputWarning, whole_number
+from sphcore._immutable import replaced
 from sphcore._limits import MAX_K
 from sphcore._rows import Rows
 from sphcore._saved.record import Record
-from sphcore._sites import Sites, with_notes
+from sphcore._sites import Sites
 from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_scale, usual_reach_of
 from sphcore._study.study import Study, building_on, first_law
 from sphcore._text import nth_nearest
@@ -58,14 +59,14 @@ def sites_of(record: Record) -> Sites:
     """With their repeats and notes, as a reader would give them."""
     repeats = record.repeats
     sites = Rows.of(record.sites).joined(repeats).sites() if len(repeats.lon) else record.sites
-    return with_notes(sites, record.notes)
+    return replaced(sites, notes=record.notes)
 
 
 def _read(path: Any) -> tuple[Record, dict[str, Any]]:
-    from sphcore._files.reading.layout_parsing import parse_layout  # these are slow to load
     from sphcore._files.sources.source import bytes_of
     from sphcore._saved.layout_file import read_layout
     from sphcore._saved.limits import IN_SCRIPT
+    from sphcore._saved.parsing import parse_layout  # these are slow to load
 
     content, name = bytes_of(path, None)
     document = parse_layout(content, None, lambda _: None)

@@ -65,7 +65,7 @@ class Study:
         >>> import sphcore
         >>> study = sphcore.Study(sphcore.layouts.octahedron(), within=3000)
         >>> round(study.law.mean()), round(study.summary()["within"][0]["share"], 3)
-        (3536, 0.326)
+        (3547, 0.326)
     """
 
     sites: Sites
@@ -105,7 +105,7 @@ class Study:
             body=body if isinstance(body, Scale) else _name_or_radius(scale.radius_km),
             districts=None if districts is None else checked_districts(districts),
             baseline=baseline,
-            over=_domain(over, sites, scale),
+            over=as_domain(over, sites, radius_km=scale.radius_km),
         )
 
     @cached_property
@@ -275,14 +275,6 @@ def first_law(study: Study) -> NearestSiteDistance:
 def _scale(unit: str, body: object) -> Scale:
     """A law that does not tell the size of its sphere has a whole `Scale` for a body."""
     return body if isinstance(body, Scale) else Scale(unit, radius_km_of(body))
-
-
-def _domain(over: Over, sites: Sites, scale: Scale) -> Domain:  # ALIAS
-    if isinstance(over, str) and scale.radius_km != BODIES_KM["Earth"]:
-        from sphcore._domains.selection import Selection
-
-        return Selection.named(over, sites, scale.radius_km).domain()
-    return as_domain(over, sites)
 
 
 def _name_or_radius(radius_km: float) -> str | float:

@@ -8,6 +8,7 @@ from dashboard.model import dragging
 from dashboard.model.scene import Recipe
 from dashboard.parts.controls import TolerantSelect
 from sphcore import NearestSiteDistance, Sites
+from sphcore._laws.nearest import workings_of
 from sphcore._wording.moments import moment_rows
 from tests.app.visitor import Visitor
 
@@ -45,7 +46,9 @@ def test_a_long_drag_ends_at_the_figures_of_a_fresh_law(over):
         np.testing.assert_allclose(
             [analysis.q95, analysis.largest], [fresh.icdf(0.95), fresh.support()[1]], rtol=1e-9
         )
-        np.testing.assert_array_equal(simulation.distances, fresh._distance_to(simulation.points))
+        np.testing.assert_array_equal(
+            simulation.distances, workings_of(fresh).ranking.nearest(simulation.points)[0]
+        )
 
 
 def test_the_simulation_against_scipy():

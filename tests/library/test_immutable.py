@@ -12,6 +12,7 @@ from sphcore import NearestSiteDistance, layouts, read_districts, read_region
 from sphcore._immutable import replaced
 
 MAKERS = {
+    "sites": layouts.airports,
     "law": lambda: NearestSiteDistance(layouts.cube(), "box:0,0,50,40", k=2),
     "cell": lambda: NearestSiteDistance(layouts.cube()).cell_law(0),
     "triangle": lambda: sphcore.TriangleDistance([0, 0, 1], [1, 0, 0], [0, 1, 0]),

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from sphcore import NearestSiteDistance, Sites, layouts, plot, read_region
 from tests.library.awkward import KINDS, awkward_sites
@@ -34,7 +35,7 @@ def test_the_mesh_hugs_the_sphere_without_holes(name):
     np.testing.assert_allclose(np.bincount(site[faces[:, 0]], areas), law.cell_areas(), atol=1e-9)
     assert np.linalg.norm(np.concatenate([a + b, b + c, c + a]) / 2, axis=1).min() > 0.993
     on_edges = points[edges.lines.reshape(-1, 3)[:, 1:].ravel()]
-    two_nearest = law._partition.tree.query(on_edges, k=2)[0]
+    two_nearest = KDTree(law.sites.xyz).query(on_edges, k=2)[0]
     np.testing.assert_allclose(two_nearest[:, 0], two_nearest[:, 1], atol=1e-8)
 
 

@@ -6,7 +6,6 @@ bytes -> format -> table -> columns -> degrees -> `Reading`.
 """
 
 from sphcore._files.content.account import Account, ColumnsUnclear, Offer, Refusal, WeightUnclear
-from sphcore._files.reading.layout_parsing import parse_layout
 from sphcore._files.reading.sites import Reading, read_table_of_sites
 
 __all__ = [
@@ -16,6 +15,5 @@ __all__ = [
     "Reading",
     "Refusal",
     "WeightUnclear",
-    "parse_layout",
     "read_table_of_sites",
 ]

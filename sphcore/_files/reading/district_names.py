@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from sphcore._columns.columns import Columns
+from sphcore._columns.columns import Columns, name_like
 from sphcore._errors import InputError, whole_number
 from sphcore._geometry.vectors import Ints
 
@@ -29,7 +29,7 @@ _MOST_LEVELS = 12
 def chosen_label(columns: Columns, label: str | int) -> str:
     """`label` is a column's name, or its number from 1."""
     if isinstance(label, str) and (label in columns or not label.isdecimal()):
-        return columns._name_like(label)
+        return name_like(columns, label)
     if not columns:
         raise InputError("A label was chosen, but the districts have no columns.")
     number = int(label) if isinstance(label, str) else label

@@ -19,7 +19,7 @@ from sphcore import (
     to_xyz,
 )
 from sphcore._domains.domain import ground_of
-from sphcore._laws.nearest import TrialLaw
+from sphcore._laws.nearest import QuietLaw
 from sphcore.planning import best_coverage, gaps, random_coverage
 from tests.library.planning.test_people import corners, grid
 from tests.support import EARTH_KM as KM
@@ -110,7 +110,7 @@ def test_gaps_by_people_are_the_best_places_with_exact_gains(k, km):
     lon, lat = np.array([gap[:2] for gap in found]).T
     more = Sites.from_lonlat([*sites.lon, *lon], [*sites.lat, *lat])
     assert KDTree(more.xyz).query(more.xyz, k=2)[0][:, 1].min() > 1e-3 / KM
-    gained = TrialLaw(more, over, KM, k=k).cdf(km) - law.cdf(km)
+    gained = QuietLaw(more, over, KM, k=k).cdf(km) - law.cdf(km)
     assert sum(gap.gain for gap in found) == pytest.approx(gained * law.total, rel=1e-9)
 
 

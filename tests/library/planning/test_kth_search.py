@@ -20,7 +20,7 @@ from sphcore import (
     read_sites,
 )
 from sphcore._domains.domain import ground_of
-from sphcore._laws.nearest import TrialLaw
+from sphcore._laws.nearest import QuietLaw
 from sphcore._planning import run
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
 from sphcore._planning.demand import Area, Points
@@ -300,4 +300,4 @@ def test_stopping_returns_what_was_shown(monkeypatch, budget):
     assert result.after < result.before
     assert "Stopped" in result.notes[0]
     for sites, figure in {id(step[0]): step for step in seen}.values():
-        assert_allclose(TrialLaw(sites, k=3).mean(), figure)  # which does not warn of stacks
+        assert_allclose(QuietLaw(sites, k=3).mean(), figure)  # which does not warn of stacks

@@ -10,6 +10,7 @@ import pytest
 import shapely
 
 from sphcore import InputError, InputWarning, read_districts, read_region
+from sphcore._files.districts import saved_districts
 from sphcore._files.limited import LimitedReader
 from sphcore._geometry.shape_index import ShapeIndex
 
@@ -160,8 +161,8 @@ def test_a_server_never_takes_text_for_a_path(tmp_path):
 
 def test_saved_districts_are_rebuilt_and_checked():
     first, _ = READER.districts(geojson([square(179.5), square(3)], name=["A", "B"]), "a.json")
-    again = READER.saved_districts(first.shapes, first.names, first.name, first.notes)
+    again = saved_districts(first.shapes, first.names, first.name, first.notes)
     assert (again.__geo_interface__, again.notes) == (first.__geo_interface__, first.notes)
     for shape in (None, shapely.Point(0, 0), shapely.box(0, 0, 1, 99)):
         with pytest.raises(InputError):
-            READER.saved_districts([shape], ["A"], "a.json")
+            saved_districts([shape], ["A"], "a.json")
