@@ -53,10 +53,12 @@ class DamagedLayout(InputError):
 
 def file_to_keep(record: Record, question: Question) -> tuple[bytes, list[Note]]:
     """In the form that the dashboard can open again, if there is one; and what to tell of that."""
+    over = question["over"]
     for compact in (False, True):
         content = layout_file(record, question, compact=compact)
         with suppress(LayoutTooLarge):
             check_reopens(record, content)
+            check_count(over.size if over.pixel else 0, IN_DASHBOARD.pixels, "pixels")
             return content, [_COMPACT] if compact else []
     return layout_file(record, question), [_TOO_LARGE]
 

@@ -173,6 +173,30 @@ def test_a_scripts_study_comes_back_as_it_was(masts, path):
     assert again.districts.shapes[0].equals(study.districts.shapes[0])
 
 
+@pytest.mark.parametrize(
+    "over",
+    [
+        "around:300km",
+        "mainland France without lakes",
+        "cities inside box:170,-50,-170,0",
+        "cap:10,80,2000km inside band:70,90",
+        lambda: sphcore.read_region("box:-10,-10,40,30").complement(),
+        lambda: sphcore.read_region(shapely.box(170, 0, 190, 10)),
+        lambda: sphcore.WeightedPoints(
+            [0, 9, 9], [0, 5, 5], [0, 2, 1], pixel=0.01, counts="people"
+        ),
+    ],
+)
+def test_any_domain_is_saved(over, path):
+    sites = Sites.from_lonlat([0, 5, 3], [45, 47, 50])
+    study = Study(sites, over() if callable(over) else over, within=400, body=6000)
+    study.save(path)
+    again, figures = read_study(path).summary(), study.summary()
+    assert again["over"] == figures["over"]
+    for name in (study.over.quantity, "mean", "max"):
+        assert again[name] == pytest.approx(figures[name], rel=1e-9, abs=0)
+
+
 def test_a_study_with_no_distance_gains_none(path):
     Study(layouts.cube()).save(path)
     assert read_study(path).within is None
