@@ -5,12 +5,10 @@ from __future__ import annotations
 import threading
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
 
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.document import Document
-from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
 
 from dashboard.actions.arrival import Arrival
@@ -18,12 +16,11 @@ from dashboard.actions.loading import Opened
 from dashboard.actions.uploads import Upload
 from dashboard.model.jobs import Post
 from dashboard.parts import messages
-from dashboard.parts.controls import box
-from dashboard.parts.page import list_scripts_once, page
-from dashboard.parts.quick_components import quicken_panel
-from dashboard.parts.quick_models import quicken_bokeh
-from dashboard.parts.send_queue import repair_the_queue
+from dashboard.parts.controls import box, sparing_box
+from dashboard.parts.page import page
 from dashboard.parts.window import Window
+from dashboard.repairs.connection import repair_connections
+from dashboard.repairs.page import keep_style_sheets_local
 from dashboard.storage import links
 from dashboard.views.address import Address
 from dashboard.views.file_inputs import refuse_large_files
@@ -59,7 +56,7 @@ class App:
         self.page = page(
             self._views[0].layout,
             box("", sidebar, sizing_mode="stretch_width"),
-            box("", main, *overlays, sizing_mode="stretch_width"),
+            sparing_box("", main, *overlays, sizing_mode="stretch_width"),
             dark=state.dark,
         )
         self._narrow = False
@@ -102,7 +99,7 @@ class App:
         )
 
     def _allow_for_notice(self, _: object) -> None:
-        """One with buttons stays, so the sidebar must be able to scroll out from under it."""
+        """A notice with buttons stays, so the sidebar must be able to scroll out from under it."""
         notice = self.state.notice
         self._sidebar.styles = {"padding-bottom": "320px"} if notice and notice.buttons else {}
 
@@ -120,30 +117,16 @@ class App:
 
 
 def create_page(start: Opened) -> pmui.Page:
-    """For the session that is being opened."""
-    quicken_bokeh()
-    quicken_panel()
-    list_scripts_once()
-    pn.config.apply_signatures = False  # for an editor's hints, and made anew at every call
-    pn.extension("tabulator")
-    repair_the_queue()
+    """Builds the page of the session that is being opened."""
     document = pn.state.curdoc
     assert document is not None
-    # Panel sets this only in the process that served the page; any other would link to its CDN.
-    document.template_variables["dist_url"] = get_dist_path(cdn=False)
+    keep_style_sheets_local(document)
+    pn.state.onload(lambda: repair_connections(document))
     arguments = pn.state.session_args.items()
     query = {key: values[-1].decode(errors="replace") for key, values in arguments}
     app = App(start, query, _poster(document))
     pn.state.on_session_destroyed(lambda _: app.state.jobs.close())
-    pn.state.onload(_send_without_delay)
     return app.page
-
-
-def _send_without_delay() -> None:
-    """Nagle's algorithm adds some 35 ms to each step of a drag. Bokeh has no setting for it."""
-    with suppress(AttributeError, AssertionError):
-        for connection in pn.state.curdoc.session_context.session._subscribed_connections:  # type: ignore[union-attr]
-            connection._socket.set_nodelay(True)
 
 
 def _poster(document: Document) -> Post:

@@ -18,7 +18,7 @@ Serve the sphcore dashboard, starting from the sites or the saved layout in FILE
 
 
 def _values(options: list[str]) -> dict[str, list[str]]:
-    """By each option's full name, every value that it is given."""
+    """Returns every value that each option is given, by the option's full name."""
     from panel.command.serve import Serve
 
     parser = argparse.ArgumentParser("sphcore-dashboard", argparse.SUPPRESS, add_help=False)

@@ -8,7 +8,7 @@ import warnings
 from concurrent.futures import Future
 from typing import Any
 
-from sphcore import NearestSiteDistance, Sites
+from sphcore import InputError, NearestSiteDistance, Sites
 
 __all__ = ["show"]
 
@@ -41,6 +41,7 @@ def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) 
     the Moon's or Mars's in any of the page's units as that. Any other radius is taken as km.
 
     It runs in a thread of the notebook's kernel, so the browser must be on the same machine.
+    It changes no function or setting of Bokeh, Panel or Python.
 
     Args:
         what: The sites, with their columns; or a law; or None for the default layout.
@@ -57,34 +58,26 @@ def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) 
         >>> from dashboard.notebook import show
         >>> show(sphcore.layouts.cube()).stop()
     """
-    # Our dependencies import tqdm, which would ask in the cell for a widget that we do not use.
-    warnings.filterwarnings("ignore", "IProgress not found")
+    with warnings.catch_warnings(action="ignore"):
+        import tqdm.auto  # noqa: F401 (PyVista imports it, and it would ask in the cell for a widget)
+    from bokeh.core.validation.check import is_silenced, silence
+    from bokeh.core.validation.warnings import EMPTY_LAYOUT
     from panel.io.server import get_server
     from tornado.ioloop import IOLoop
 
-    from dashboard.actions.from_law import opened_law
-    from dashboard.actions.loading import Opened, starting_point
     from dashboard.app import create_page
-    from dashboard.model.scene import scene_of
-    from sphcore import InputError
 
-    if isinstance(what, NearestSiteDistance):
-        start = opened_law(what, "Notebook")
-    elif isinstance(what, Sites):
-        start = Opened(scene_of(what, "Notebook"))
-    elif what is None:
-        start = starting_point(None)
-    else:
-        raise InputError(f"show takes Sites or a NearestSiteDistance, not {type(what).__name__}.")
+    start = _opened(what)
     started: Future[Any] = Future()
 
     def serve() -> None:
         asyncio.set_event_loop(asyncio.new_event_loop())
-        loop = IOLoop.current()
+        loop, was_silenced = IOLoop.current(), is_silenced(EMPTY_LAYOUT)
         try:
             server = get_server(
                 lambda: create_page(start), address="127.0.0.1", loop=loop, title="sphcore"
             )
+            silence(EMPTY_LAYOUT, was_silenced)  # Panel turns that check off for the whole kernel
             server.start()
         except Exception as error:
             started.set_exception(error)
@@ -94,3 +87,18 @@ def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) 
 
     threading.Thread(target=serve, name="sphcore dashboard", daemon=True).start()
     return Inline(started.result(), height)
+
+
+def _opened(what: Sites | NearestSiteDistance | None) -> Any:
+    """The scene and the settings that each page starts from."""
+    from dashboard.actions.from_script import opened_law
+    from dashboard.actions.loading import Opened, starting_point
+    from dashboard.model.scene import scene_of
+
+    if isinstance(what, NearestSiteDistance):
+        return opened_law(what, "Notebook")
+    if isinstance(what, Sites):
+        return Opened(scene_of(what, "Notebook"))
+    if what is None:
+        return starting_point(None)
+    raise InputError(f"show takes Sites or a NearestSiteDistance, not {type(what).__name__}.")

@@ -1,4 +1,4 @@
-"""What a server process does once, before its first page."""
+"""What our own server does once, before its first page. A notebook gets none of it."""
 
 import gc
 import logging
@@ -7,7 +7,6 @@ import warnings
 from functools import cache
 from importlib import import_module
 
-from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
 
@@ -16,9 +15,9 @@ def prepare_the_process() -> None:
     # Where pyarrow is installed, pandas uses it, and its own pool would reserve a gigabyte.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     _import_the_app()
-    settings.perform_document_validation = False  # it would check the same page for each visitor
-    for setting in (settings.simple_ids, settings.serialize_include_defaults):
-        setting.set_value(setting())  # or the environment is read again for every model
+    from dashboard.parts.server_caches import keep_answers
+
+    keep_answers()
     # A page makes objects by the ten thousand, and at Python's 700 it sets off dozens of searches.
     # The low counts after it keep full searches frequent enough to clear closed pages away.
     gc.set_threshold(35_000, 2, 1)

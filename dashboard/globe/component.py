@@ -10,7 +10,7 @@ import param
 from dashboard.model.settings import COLOURINGS, DETAILS, LAYERS, PROJECTIONS
 from dashboard.parts.messages import Messenger, script
 from dashboard.theme import GLOBE_INKS, NAME_INKS, PALETTES
-from sphcore._units import Scale
+from sphcore._wording import Scale
 
 _HERE = Path(__file__).parent
 
@@ -26,7 +26,7 @@ class Globe(Messenger):
     changes = param.Dict({}, doc="The sites that are new, and those that have moved.")
     distances_in_view = param.List([], doc="The least and the largest, once zoomed in.")
     drawn = param.Dict({}, doc="The corners of the region, if they can be dragged.")
-    drawing = param.String("", doc="The tool in hand for a new region.")
+    drawing = param.String("", doc="The chosen tool for a new region.")
     street_map = param.Dict({}, doc="The provider that the visitor may turn on.")
     over = param.Dict({})
     beyond = param.Dict({}, doc="Which of the weighted points lie beyond r.")

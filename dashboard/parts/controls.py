@@ -5,16 +5,18 @@ Users' text may go in any label, title or option of these widgets, and stays tex
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.document import Document
+from bokeh.models import InlineStyleSheet
 from panel.util import edit_readonly
 
-from dashboard.parts.repeated import Repeated
+from dashboard.repairs.widgets import ChangingOptions, LiteralTexts
 
 _LAYOUT = (Path(__file__).parent / "layout.css").read_text("utf-8")
 _FIELD = {"size": "small", "margin": 0, "sizing_mode": "stretch_width"}
@@ -23,76 +25,78 @@ _DIALOG_STYLE = {
     "& .MuiIconButton-root": {"color": "text.secondary", "m": 1},
     "& .MuiDialogTitle-root": {"whiteSpace": "normal", "minWidth": 0, "flexShrink": 1, "pr": 0},
 }
-_ICON_START = re.compile(":(?=\u200b*material/)")
-_SHOWN_TEXTS = ("label", "title", "placeholder", "helper_text")
+_style_sheets = WeakKeyDictionary[Any, WeakValueDictionary[str, InlineStyleSheet]]()
+_being_set = set[Any]()  # the widgets that `set_quietly` is setting just now
 Report = Callable[[Exception], object]
 
 
-class _Box(Repeated, pn.Column):
+class SharedStyles:
+    """A page is sent each style sheet once, however many of its components use it."""
+
+    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
+        def shared(css: str) -> InlineStyleSheet:
+            sheets = _style_sheets.setdefault(doc, WeakValueDictionary())
+            return sheets.get(css) or sheets.setdefault(css, InlineStyleSheet(css=css))
+
+        props = super()._get_properties(doc)  # type: ignore[misc]
+        if doc is not None:
+            given = props["stylesheets"]
+            props["stylesheets"] = [shared(s) if isinstance(s, str) else s for s in given]
+        return props
+
+
+class _Box(SharedStyles, pn.Column):
+    _linked_properties = ()  # the page may change only those that a class lists here
+
     def _compute_sizing_mode(self, children: Any, props: Any) -> dict[str, Any]:
         return {}  # not inferred from the children: the style sheet decides
 
 
-def _literal(text: str) -> str:
-    """Material draws `:material/home:` as an icon, and has no escape. A space of no width stops it.
-
-    It reads no other markup in the texts of these widgets, except in `description`.
-    """
-    return _ICON_START.sub(":\u200b", text)
-
-
-class _LiteralTexts(Repeated):
-    """Only the page gets the changed texts: the widget's own parameters stay as they were given."""
-
-    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
-        props = super()._process_param_change(params)  # type: ignore[misc]
-        return props | {name: _literal(props[name]) for name in _SHOWN_TEXTS if props.get(name)}
-
-
 # The page cannot build a widget whose class begins with an underscore.
-class LiteralTextInput(_LiteralTexts, pmui.TextInput):
-    pass
+class LiteralTextInput(LiteralTexts, pmui.TextInput):
+    _linked_properties = ("value", "value_input")
 
 
-class LiteralButton(_LiteralTexts, pmui.Button):  # type: ignore[misc]
-    pass
+class LiteralButton(LiteralTexts, pmui.Button):  # type: ignore[misc]
+    _linked_properties = ()
 
 
-class LiteralDialog(_LiteralTexts, pmui.Dialog):
-    pass
+class LiteralDialog(LiteralTexts, pmui.Dialog):
+    _linked_properties = ("open",)
 
 
-class RepeatedSlider(Repeated, pmui.FloatSlider):  # type: ignore[misc]
-    pass
+class TolerantSelect(ChangingOptions, pmui.Select):  # type: ignore[misc]
+    _linked_properties = ("value",)  # not whether it is open: a late answer could open it again
 
 
-class TolerantSelect(_LiteralTexts, pmui.Select):  # type: ignore[misc]
-    @property
-    def labels(self) -> list[str]:
-        return [_literal(label) for label in super().labels]
+class Slider(pmui.FloatSlider):  # type: ignore[misc]
+    _linked_properties = ("value",)
 
-    @property
-    def unicode_values(self) -> list[str]:
-        """What the page shows of options that are a list, and sends back."""
-        return self.labels
 
-    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
-        # The page knows a value by its label, which new options may change.
-        value = {"value": self.value} if "options" in params else {}
-        return super()._process_param_change(value | params)
-
-    def _process_property_change(self, props: dict[str, Any]) -> dict[str, Any]:
-        # Whether the menu is open is the page's affair: a late answer could open it again.
-        props = {name: value for name, value in props.items() if name != "dropdown_open"}
-        # An option can be withdrawn while the user's choice of it is on its way.
-        if "value" in props and props["value"] not in self.labels:
-            props = props | {"value": self.labels[self.values.index(self.value)]}
-        return super()._process_property_change(props)
+RepeatedSlider = Slider  # ALIAS
 
 
 def box(css: str, *children: Any, **params: Any) -> pn.Column:
-    """Sized and arranged by layout.css alone."""
+    """It is sized and arranged by layout.css alone."""
     return _Box(*children, css_classes=css.split(), stylesheets=[_LAYOUT], margin=0, **params)
+
+
+def sparing_box(css: str, *children: Any, **params: Any) -> pn.Column:
+    """A child that is hidden now joins this box, and so the page, only when it is first shown.
+
+    The browser then moves the children that follow it, and those lose the focus. So put no field or
+    menu after it that the visitor may be using.
+    """
+    made = box(css, *(child for child in children if child.visible), **params)
+
+    def admit(event: Any) -> None:
+        if event.obj not in made.objects:
+            made.objects = [child for child in children if child in (*made.objects, event.obj)]
+
+    for child in children:
+        if not child.visible:
+            child.param.watch(admit, "visible")
+    return made
 
 
 def select(label: str, options: Any, value: Any = None, **params: Any) -> pmui.Select:
@@ -101,8 +105,8 @@ def select(label: str, options: Any, value: Any = None, **params: Any) -> pmui.S
 
 
 def field(label: str, value: object = "", **params: Any) -> pmui.TextInput:
-    """Also for numbers: Material's number field ignores a second Enter, and cannot say why it
-    refuses a value."""
+    """It serves for numbers too. Material's number field ignores a second Enter, and cannot say
+    why it refuses a value."""
     return LiteralTextInput(label=label, value=str(value), **_FIELD | params)
 
 
@@ -120,10 +124,10 @@ def dialog() -> pmui.Dialog:
 def on_change(
     widget: Any, action: Callable[[Any], object], report: Report, name: str = "value"
 ) -> None:
-    """Only changes that the user makes: see `set_quietly`."""
+    """`action` hears of the changes that the user makes, and not of those by `set_quietly`."""
 
     def changed(event: Any) -> None:
-        if not getattr(widget, "_quiet", False):
+        if widget not in _being_set:
             _attempt(lambda: action(event.new), report)
 
     widget.param.watch(changed, name)
@@ -132,15 +136,15 @@ def on_change(
 def set_quietly(widget: Any, **values: Any) -> None:
     values = {name: value for name, value in values.items() if getattr(widget, name) != value}
     if values:
-        widget._quiet = True
+        _being_set.add(widget)
         try:
             widget.param.update(**values)
         finally:
-            widget._quiet = False
+            _being_set.discard(widget)
 
 
 def empty(widget: pmui.TextInput) -> None:
-    """Also of what has been typed and not yet entered, which Material makes read-only."""
+    """What is typed and not yet entered goes too, though Material makes that read-only."""
     if widget.value or widget.value_input:
         with edit_readonly(widget):
             set_quietly(widget, value="", value_input="")

@@ -1,12 +1,8 @@
-// Keys for Material's menus, which open only on a click, for the districts' rows, and for the filter's values.
+// Keys for the districts' rows, and for the filter's values.
 
 addEventListener("keydown", (event) => {
   const [target] = event.composedPath(), { key } = event;
   if (!(target instanceof HTMLElement)) return;
-  if (target.matches(".MuiSelect-select") && ["Enter", " ", "ArrowDown", "ArrowUp"].includes(key)) {
-    event.preventDefault();
-    target.click();
-  }
   const district = target.closest(".districts tbody tr");
   if (district && (key === "ArrowUp" || key === "ArrowDown")) {
     event.preventDefault();

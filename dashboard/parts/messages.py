@@ -13,7 +13,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from dashboard.limits import MAX_UPLOAD_BYTES
-from dashboard.parts.repeated import Repeated
+from dashboard.parts.controls import SharedStyles
 from sphcore import InputError
 
 _LONGEST_TEXT = 300
@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 
 
 def script(*modules: Path) -> str:
-    """Our modules as one, in the order given. Panel takes one, and we need no bundler."""
+    """Joins our modules in the order given, since Panel takes one and we have no bundler."""
     return "\n".join(_LOCAL_IMPORT.sub("", module.read_text("utf-8")) for module in modules)
 
 
@@ -62,7 +62,7 @@ def binary(value: object) -> bytes:
 
 
 def place(value: object) -> tuple[float, ...]:
-    """Longitude and latitude, and perhaps a zoom."""
+    """A place is a longitude and a latitude, and perhaps a zoom."""
     if not isinstance(value, list) or len(value) not in (2, 3):
         raise Refused("not a place")
     for number, bound in zip(value, (180, 90, 1e5), strict=False):
@@ -80,7 +80,7 @@ def listed(check: Callable[[Any], Any], most: int) -> Callable[[object], list[An
     return checked
 
 
-class Messenger(Repeated, JSComponent):
+class Messenger(SharedStyles, JSComponent):
     _set_by_page: ClassVar[tuple[str, ...]] = ()  # the page's changes to any other are ignored
 
     def __init__(self, **params: Any) -> None:
@@ -110,22 +110,16 @@ class Messenger(Repeated, JSComponent):
             model.data.update(**msg)
 
     def _process_bokeh_event(self, doc: Any, event: Any) -> None:
-        """Without raising and lowering Panel's busy flag, which our page does not show."""
+        """Panel would also raise and lower its busy flag, which our page does not show."""
         with set_curdoc(doc):
             self._process_event(event)
-
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
-        """Panel would search every value at every change, for models that ours never hold."""
-        if (tag := f"__ref:{ref}") not in props.tags:
-            props.tags = [*props.tags, tag]
 
     def on(self, kind: str, handler: Callable[..., object], **fields: Callable[[Any], Any]) -> None:
         """Each field is checked by its function, and passed on in the order given."""
         self._handlers[kind] = handler, fields
 
     def on_file(self, handler: Callable[[bytes, str], object]) -> None:
-        """For what `sendBytes` sends in pieces: one large message would close the connection."""
+        """`sendBytes` sends a file in pieces, as one large message would close the connection."""
 
         def receive(number: int, content: bytes, last: bool, name: str) -> None:
             if number == 0:

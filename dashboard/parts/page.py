@@ -1,18 +1,17 @@
-"""Material's page, with our look and the repairs that it needs."""
+"""Material's page, with our look."""
 
 from __future__ import annotations
 
-from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import panel as pn
 import panel_material_ui as pmui
-from bokeh.model import Model
-from panel.io import server
-from panel.util import edit_readonly
 
+# The page loads the scripts of each imported model. `pn.extension` would also set a notebook up.
+from panel.models import tabulator  # noqa: F401
+
+from dashboard.repairs.page import SCRIPTS, ignore_other_visitors
 from dashboard.theme import HEADER, material_theme
 
 _HERE = Path(__file__).parent
@@ -39,17 +38,21 @@ _PAGE_STYLE = {
 }
 # A menu that grows moves its items under the pointer, and one that fades swallows the next click.
 _STILL_MENUS = {"components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}}}
-_TAG = "sphcore"  # tells our pages from those of another app on the same server
-_REPAIRS = ["presses.js", "keys.js", *["widget_state.js"] * pn.__version__.startswith("1.9.")]
+TAG = "sphcore"  # tells our pages from those of another app on the same server
+_SCRIPTS = [*SCRIPTS, _HERE / "keys.js"]
 _TEMPLATE = (
     '{% extends "base.html" %}{% block postamble %}{{ super() }}{% raw %}'
-    + "".join(f"<script>{(_HERE / name).read_text('utf-8')}</script>" for name in _REPAIRS)
+    + "".join(f"<script>{script.read_text('utf-8')}</script>" for script in _SCRIPTS)
     + "{% endraw %}{% endblock %}"
 )
 
 
+class Frame(pmui.Page):
+    _linked_properties = ("dark_theme", "sidebar_open")  # the page may change no other
+
+
 def page(header: Any, sidebar: Any, main: Any, *, dark: bool) -> pmui.Page:
-    made = pmui.Page(
+    made = Frame(
         header=[header],
         sidebar=[sidebar],
         main=[main],
@@ -63,29 +66,7 @@ def page(header: Any, sidebar: Any, main: Any, *, dark: bool) -> pmui.Page:
         sx=_PAGE_STYLE,
         raw_css=[_LOADER_STYLE],
         template=_TEMPLATE,
-        tags=[_TAG],
+        tags=[TAG],
     )
-    # A page mirrors a server-wide flag that flips with every visitor's every event, and each flip
-    # walks all of its models. Assigning a value cuts that link.
-    with edit_readonly(made):
-        made.busy = False
-    # These search the page, whenever it grows, for JavaScript links and panes that we do not use.
-    made._preprocessing_hooks = []  # type: ignore[misc]
+    ignore_other_visitors(made)
     return made
-
-
-@cache
-def list_scripts_once() -> None:
-    """For each page, Panel searches all its classes for the scripts and style sheets to name."""
-    search, found = server.bundle_resources, dict[object, Any]()
-
-    def listed(roots: Any, resources: Any, *more: Any, **options: Any) -> Any:
-        if more or options or not any(_TAG in root.tags for root in roots):
-            return search(roots, resources, *more, **options)
-        place = resources.mode, resources.root_url, pn.state.rel_path
-        key = *place, len(Model.model_class_reverse_map)  # an import may bring more
-        if key not in found:
-            found[key] = search(roots, resources)
-        return found[key]
-
-    server.bundle_resources = listed  # type: ignore[assignment]

@@ -7,7 +7,7 @@ import re
 from typing import Protocol
 
 from sphcore import InputError
-from sphcore._units import Scale
+from sphcore._wording import Scale
 
 _UNIT = re.compile(r"[^\d]*$")
 _BETWEEN = re.compile(r";|\band\b|,\s+|\s+(?=[\d.])")
@@ -21,7 +21,7 @@ class Typed(Protocol):
 
 
 def typed(value: float) -> str:
-    """For a field: six digits, and no exponent on a long distance."""
+    """A field shows six digits, and no exponent on a long distance."""
     return f"{value:.6g}" if value < 1e5 else f"{value:.0f}"
 
 
@@ -38,12 +38,12 @@ def number_and_unit(field: Typed) -> tuple[float, str]:
 
 
 def distance(field: Typed, scale: Scale) -> float:
-    """In radians. With no unit of its own, it is in that of `scale`."""
+    """Returns radians. A figure with no unit of its own is in that of `scale`."""
     return _distance(field.label, field.value, scale)
 
 
 def kilometres(field: Typed) -> float:
-    """For a length that does not run along the sphere, and so cannot be an angle."""
+    """Reads a length that does not run along the sphere, and so cannot be an angle."""
     value, unit = number_and_unit(field)
     if Scale(unit or "km").unit in ("deg", "rad"):
         raise _refusal(field.label, field.value, "a length")
@@ -51,7 +51,7 @@ def kilometres(field: Typed) -> float:
 
 
 def distances(field: Typed, scale: Scale) -> list[float]:
-    """In radians, from a list. A comma divides them, unless the rest shows that it does not."""
+    """Returns radians. A comma divides the list, unless the rest shows that it does not."""
     text = field.value[:_LONGEST_LIST]
     pieces = [piece.strip() for piece in _BETWEEN.split(text) if piece.strip()]
     parts: list[str] = []
@@ -64,7 +64,7 @@ def distances(field: Typed, scale: Scale) -> list[float]:
 
 
 def has_doubtful_comma(field: Typed) -> bool:
-    """As in 10,100: one distance, or two?"""
+    """A text such as 10,100 may be one distance or two."""
     return ";" not in field.value and bool(re.search(r"\d,[1-9]\d\d(?!\d)", field.value))
 
 

@@ -3,7 +3,7 @@
 import { AddressBar } from "./address.js";
 import { sendBytes } from "./chunks.js";
 import { whenReady } from "./ready.js";
-import { mendTables } from "./tables.js";
+import { mendTables } from "../repairs/tables.js";
 
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]));

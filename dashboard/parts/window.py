@@ -9,7 +9,7 @@ from dashboard.markup.macros import STYLES
 from dashboard.parts.messages import Messenger, script
 
 _HERE = Path(__file__).parent
-_MODULES = ("chunks", "ready", "tables", "drafts", "address", "window")
+_MODULES = ("chunks", "ready", "../repairs/tables", "drafts", "address", "window")
 
 
 class Window(Messenger):

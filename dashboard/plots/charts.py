@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import holoviews as hv
@@ -12,11 +13,10 @@ import holoviews.plotting.bokeh  # registers the backend, without a notebook's e
 import numpy as np
 from bokeh import models
 from bokeh.events import Tap
+from bokeh.model import Model
 
-from dashboard.parts.copying import copy_of
 from dashboard.theme import INKS
 
-hv.Store.set_current_backend("bokeh")
 # Run for every tick of every layout pass, where `toLocaleString` would be the slowest part.
 _NUMBERS = r"""
 const size = Math.abs(tick), text = String(Number(tick.toPrecision(7)))
@@ -33,39 +33,50 @@ all.forEach((index, k) => k % step && indices.unset(index))
 return indices
 """
 _PERCENT = "return `${Math.round(100 * tick)}%`"
+_MADE_BY_BOKEH = ("selected", "selection_policy", "view")
 _NOTHING = np.empty(0)
 Layer = tuple[str, hv.Element]  # a name of `INKS`, and the element that it colours
 
 
+def _layer(ink: str, element: hv.Element, **options: Any) -> Layer:
+    """It names the backend, since a notebook may have chosen another for its own plots."""
+    return ink, element.opts(backend="bokeh", **options)
+
+
 def line(ink: str, width: float = 2, dash: str = "solid") -> Layer:
-    return ink, hv.Curve([], "x", "y").opts(line_width=width, line_dash=dash)
+    return _layer(ink, hv.Curve([], "x", "y"), line_width=width, line_dash=dash)
+
+
+def marks(ink: str, marker: str, size: float) -> Layer:
+    return _layer(ink, hv.Scatter([], "x", "y"), marker=marker, size=size)
 
 
 def bars(ink: str) -> Layer:
-    return ink, hv.Histogram(([0, 1], [0])).opts(fill_alpha=0.3, line_alpha=0.55, line_width=0.6)
+    return _layer(ink, hv.Histogram(([0, 1], [0])), fill_alpha=0.3, line_alpha=0.55, line_width=0.6)
 
 
 def area(ink: str) -> Layer:
-    return ink, hv.Area(([0, 1], [0, 0]), "x", "y").opts(fill_alpha=0.18, line_alpha=0)
+    return _layer(ink, hv.Area(([0, 1], [0, 0]), "x", "y"), fill_alpha=0.18, line_alpha=0)
 
 
 def patches() -> Layer:
-    return "", hv.Polygons([{"x": [0, 1, 1], "y": [0, 0, 1]}]).opts(line_alpha=0, fill_alpha=0.9)
+    return _layer("", hv.Polygons([{"x": [0, 1, 1], "y": [0, 0, 1]}]), line_alpha=0, fill_alpha=0.9)
 
 
 def rules(ink: str) -> Layer:
-    return ink, hv.Segments([], ["x0", "y0", "x1", "y1"]).opts(line_dash="dotted", line_width=1.5)
+    segments = hv.Segments([], ["x0", "y0", "x1", "y1"])
+    return _layer(ink, segments, line_dash="dotted", line_width=1.5)
 
 
-def labels(ink: str) -> Layer:
-    options = {"text_font_size": "14px", "text_baseline": "top", "text_align": "right"}
-    return ink, hv.Labels([(0, 0, "")], ["x", "y"], "text").opts(**options)
+def labels(ink: str, *, baseline: str = "top", align: str = "right") -> Layer:
+    texts = hv.Labels([(0, 0, "")], ["x", "y"], "text")
+    return _layer(ink, texts, text_font_size="14px", text_baseline=baseline, text_align=align)
 
 
 def tags(ink: str) -> Layer:
-    """Short texts on top of the lines that they name."""
-    options = {"text_font_size": "11px", "background_fill_color": "white", "padding": 1}
-    return ink, hv.Labels([(0, 0, "")], ["x", "y"], "text").opts(**options)
+    """Tags are short texts on top of the lines that they name."""
+    texts = hv.Labels([(0, 0, "")], ["x", "y"], "text")
+    return _layer(ink, texts, text_font_size="11px", background_fill_color="white", padding=1)
 
 
 class Chart:
@@ -85,14 +96,18 @@ class Chart:
     ) -> None:
         self._inks = {name: ink for name, (ink, _) in layers.items() if ink}
         self._renderers: dict[str, Any] = {}
+        self._blanks: dict[str, Any] = {}  # in a copy, the original's renderers
         self._is_dark: bool | None = None
         self._tooltip = ""
         self._filled = frozenset[str]()  # the layers that have any data
         elements = [
-            element.opts(hooks=[self._keeper(name)], default_tools=[], apply_ranges=False)
+            element.opts(
+                backend="bokeh", hooks=[self._keeper(name)], default_tools=[], apply_ranges=False
+            )
             for name, (_, element) in layers.items()
         ]
         overlay = hv.Overlay(elements).opts(
+            backend="bokeh",
             responsive=True,
             toolbar=None,
             show_legend=False,
@@ -104,7 +119,7 @@ class Chart:
             xlim=(1, 2),
             ylim=(1, 2),
         )
-        self.figure = figure = hv.render(overlay)
+        self.figure = figure = hv.render(overlay, backend="bokeh")
         figure.update(
             background_fill_alpha=0,
             border_fill_alpha=0,
@@ -145,10 +160,26 @@ class Chart:
             renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
 
     def copy(self) -> Chart:
-        """For another page, in a small part of the time that HoloViews takes to make one."""
-        chart, copies = copy.copy(self), dict[Any, Any]()
-        chart.figure, chart._renderers = copy_of([self.figure, self._renderers], copies)
+        """The copy is for one page. It gets a layer with its first data, which most never have.
+
+        The original must stay as it is from now on, and out of every page.
+        """
+        chart, clones = copy.copy(self), dict[Model, Model]()
+        chart.figure = models.Plot(**_cloned(_given(self.figure) | {"renderers": []}, clones))
+        chart._blanks = self._renderers
+        chart._renderers = {  # the readout has brought its layer
+            name: clones[blank] for name, blank in self._renderers.items() if blank in clones
+        }
+        chart._list_layers()
         return chart
+
+    def _add_layer(self, name: str) -> None:
+        self._renderers[name] = _cloned(self._blanks[name], {})
+        self._paint(name)
+        self._list_layers()
+
+    def _list_layers(self) -> None:
+        self.figure.renderers = [self._renderers[n] for n in self._blanks if n in self._renderers]
 
     def _keeper(self, name: str) -> Callable[[Any, Any], None]:
         return lambda plot, _: self._renderers.update({name: plot.handles["glyph_renderer"]})
@@ -168,6 +199,8 @@ class Chart:
 
     def set_columns(self, name: str, **columns: Any) -> None:
         is_filled = any(map(len, columns.values()))
+        if is_filled and name not in self._renderers:
+            self._add_layer(name)
         if is_filled or name in self._filled:
             self._renderers[name].data_source.data = columns
             self._filled = self._filled | {name} if is_filled else self._filled - {name}
@@ -182,13 +215,16 @@ class Chart:
 
     def set_theme(self, dark: bool) -> None:
         """The page restyles the axes by itself."""
-        if dark == self._is_dark:
-            return
-        inks, self._is_dark = INKS[dark], dark
-        for name, ink in self._inks.items():
-            glyph = self._renderers[name].glyph
+        if dark != self._is_dark:
+            self._is_dark = dark
+            for name in self._renderers:
+                self._paint(name)
+
+    def _paint(self, name: str) -> None:
+        inks, glyph = INKS[bool(self._is_dark)], self._renderers[name].glyph
+        if name in self._inks:
             kinds = {"line_color", "fill_color", "text_color"} & set(glyph.properties())
-            glyph.update(**dict.fromkeys(kinds, inks[ink]))
+            glyph.update(**dict.fromkeys(kinds, inks[self._inks[name]]))
             if getattr(glyph, "background_fill_color", None):
                 glyph.background_fill_color = inks["paper"]
 
@@ -206,3 +242,23 @@ class Chart:
                 action(event.x)
 
         self.figure.on_event(Tap, tapped)
+
+
+@cache
+def _given(model: Model) -> dict[str, Any]:
+    """It leaves out the parts that a new model makes for itself, and that we never change."""
+    given = model.properties_with_values(include_defaults=False)
+    return {name: value for name, value in given.items() if name not in _MADE_BY_BOKEH}
+
+
+def _cloned(value: Any, clones: dict[Model, Model]) -> Any:
+    """A model can be in only one page, and Bokeh's `clone` would share the models inside it."""
+    if isinstance(value, Model):
+        if value not in clones:
+            clones[value] = type(value)(**_cloned(_given(value), clones))
+        return clones[value]
+    if isinstance(value, list):
+        return [_cloned(item, clones) for item in value]
+    if isinstance(value, dict):
+        return {key: _cloned(item, clones) for key, item in value.items()}
+    return value

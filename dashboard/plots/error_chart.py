@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import holoviews as hv
 from bokeh import models
 
-from dashboard.plots.charts import Chart, Layer, line
+from dashboard.plots.charts import Chart, Layer, line, marks
 
 METHOD_INKS = {"Exact": "exact", "Grid integration": "selected", "Monte Carlo": "simulation"}
 _MARKS = {"Exact": "diamond", "Grid integration": "square", "Monte Carlo": "circle"}
@@ -35,18 +34,13 @@ ERROR_TICKS = {
 _NAMED = "return names[ticks_.findIndex((at) => Math.abs(at / tick - 1) < 1e-6)]"
 
 
-def _marks(method: str) -> Layer:
-    size = 13 if method == "Exact" else 7
-    return METHOD_INKS[method], hv.Scatter([], "x", "y").opts(size=size, marker=_MARKS[method])
-
-
 class ErrorChart(Chart):
     def __init__(self) -> None:
         layers: dict[str, Layer] = {}
         for method, ink in reversed(METHOD_INKS.items()):
             layers[method] = line(ink, 2.2)
             layers[f"{method} beyond"] = line(ink, 1.8, "dashed")
-            layers[f"{method} runs"] = _marks(method)
+            layers[f"{method} runs"] = marks(ink, _MARKS[method], 13 if method == "Exact" else 7)
         super().__init__(layers, log=True)
         for axis, names in (
             (self.figure.xaxis[0], ERROR_TICKS),

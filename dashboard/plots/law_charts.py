@@ -10,9 +10,7 @@ import numpy as np
 
 from dashboard.model.analysis import Analysis, Curves, steps
 from dashboard.plots.charts import Chart, Layer, area, bars, line, tags
-from dashboard.wording import distance_title, round_up
-from sphcore._units import Scale
-from sphcore._wording import nth_nearest
+from sphcore._wording import Scale, distance_title, nth_nearest, round_up
 from sphcore.experiments import Simulation
 
 Keys = list[tuple[str, str]]
@@ -32,7 +30,7 @@ def lines() -> dict[str, Layer]:
 
 @cache
 def _blank_charts() -> tuple[Chart, Chart]:
-    """No page shows these: each gets copies."""
+    """HoloViews takes as long over these as the rest of a page does, so each page gets copies."""
     simulated = {"sample": line("simulation", 2.2, "dashed")}
     under = {"band": area("exact"), "lower": line("exact", 1)}
     cdf = Chart(under | lines() | simulated | {"tags": tags("text")}, percent=True)
@@ -107,7 +105,7 @@ class LawCharts:
             chart.set_titles(*titles)
 
     def _show_lower(self, lower: Sequence[Curves], exact: Curves, per_radian: float) -> None:
-        """One broken line. Each curve is named at a height of its own, so that no names collide."""
+        """They are one broken line. Each is named at a height of its own, so no names collide."""
         if not lower:
             self.cdf.set("lower")
             self.cdf.set_columns("tags", x=[], y=[], text=[])
@@ -132,14 +130,14 @@ class LawCharts:
 
 
 def _readout(span: float, unit: str) -> str:
-    """With four digits of the axis's span, which is more than a pixel can tell."""
+    """It shows four digits of the axis's span, which is more than a pixel can tell."""
     decimals = 3 - math.floor(math.log10(span)) if span > 0 else 0
     figure = "0,0." + "0" * decimals if decimals > 0 else "0,0"
     return f"@y{{0.0%}} within @x{{{figure}}} {unit}"
 
 
 def share_title(analysis: Analysis) -> str:
-    """For an axis, which has no room for their number."""
+    """An axis has no room for the number of what is counted."""
     return f"share of {analysis.scene.over.counts}"
 
 
@@ -148,9 +146,9 @@ def pdf_title(analysis: Analysis) -> str:
 
 
 def legend(analysis: Analysis, simulation: Simulation | None, cell: bool) -> tuple[Keys, Keys]:
-    extra = [("selected dotted", "cell")] * cell + [("dashed", "baseline")] * bool(
-        analysis.baseline
-    )
+    extra = [("selected dotted", "cell")] if cell else []
+    if analysis.baseline:
+        extra.append(("dashed", "baseline"))
     cdf = [("simulation dashed", "simulated"), ("exact filled", "95% band")] if simulation else []
     pdf = [("simulation filled", "simulated")] if simulation else []
     return [("exact", "exact"), *cdf, *extra], [("exact", "exact"), *pdf, *extra]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from dashboard.model.rows import SIGNS, is_comparison
 from dashboard.model.state import State
 from dashboard.parts.controls import box, field, on_change, select, set_quietly
 from dashboard.parts.typed_text import number
+from sphcore._wording import SIGNS, is_comparison
 
-_TITLES = {words.capitalize(): sign for sign, (_, words) in SIGNS.items()}
+_TITLES = {words.capitalize() if sign else "Is one of": sign for sign, (_, words) in SIGNS.items()}
 
 
 class ConditionForm:

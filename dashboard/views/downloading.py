@@ -6,7 +6,7 @@ from dashboard.exports.downloads import Download, Export, file_name
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.state import Button, State
 from dashboard.parts.window import Window
-from dashboard.wording import k_in_name
+from sphcore._wording import k_in_name
 
 
 def download(
@@ -19,7 +19,8 @@ def download(
 def _start(state: State, window: Window, export: Export, picture: bytes, title: str) -> None:
     state.check_fields()
     scene, job = state.scene, f"export {export.label}"
-    name = file_name(title or scene.title, k_in_name(scene.k) * export.names_k + export.ending)
+    ending = k_in_name(scene.k) + export.ending if export.names_k else export.ending
+    name = file_name(title or scene.title, ending)
     shot = Snapshot(
         state.analysis, state.simulation, state.scale, state.r, state.settings(), picture
     )

@@ -53,7 +53,7 @@ class Entry:
 
 
 class ReachEntry(Entry):
-    """For r, wherever it is typed. Emptied, it gives r back to the layout."""
+    """The field of the reach r. When it is emptied, r follows the layout again."""
 
     def __init__(self, view: View, name: str, **look: Any) -> None:
         super().__init__(view, name, self._choose, **look)

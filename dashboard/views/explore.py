@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from itertools import takewhile
+
 from dashboard.markup.macros import macros
 from dashboard.model import figures
-from dashboard.model.analysis import curves_of
+from dashboard.model.analysis import Curves, curves_of, is_quick, lower_laws
+from dashboard.model.jobs import Job
 from dashboard.model.settings import CURVES, SAMPLE_SIZES
 from dashboard.model.state import State
 from dashboard.parts.controls import box, button, on_change, select, set_quietly
@@ -12,10 +16,11 @@ from dashboard.parts.fragment import Fragment
 from dashboard.plots import law_charts
 from dashboard.views.district_curve import DistrictCurve
 from dashboard.views.globe_view import choose_reach_near
-from dashboard.views.lower_curves import LowerCurves
 from dashboard.views.view import View
 from sphcore._wording import nth_nearest
+from sphcore._wording.moments import agreement, moment_rows
 
+_JOB = "lower curves"
 _DISCRETE = "The share of {} in each bin, over its width"
 
 
@@ -71,8 +76,7 @@ class Explore(View):
         self._show_cursor()
 
         cdf_keys, pdf_keys = law_charts.legend(analysis, simulation, cell is not None)
-        report = figures.report_of(analysis, scale, simulation=simulation)
-        remark = report.agreement if simulation else "Throwing points for this layout…"
+        remark = agreement(simulation) if simulation else "Throwing points for this layout…"
         k = analysis.scene.k
         switch = html.curves_switch(k, state.curves == "all") if k > 1 else ""
         caption = html.caption(law_charts.CDF_TITLE, cdf_keys, remark, control=switch)
@@ -87,7 +91,7 @@ class Explore(View):
                 else "Click a cell for its own law, or a plot to set r"
             )
         self._pdf_caption.fill(html.caption(law_charts.pdf_title(analysis), pdf_keys, remark))
-        self._moments.fill(html.moments(report.moments))
+        self._moments.fill(html.moments(moment_rows(analysis.law, simulation, scale)))
 
     def _show_cursor(self) -> None:
         self.charts.show_cursor(self.state.r * self.state.scale.per_radian)
@@ -100,7 +104,41 @@ class Explore(View):
         set_quietly(self._samples, value=state.samples)
         if state.simulating is None:
             k = state.scene.k
-            remark = f"L is the distance to the {nth_nearest(k)} site" * (k > 1)
+            remark = f"L is the distance to the {nth_nearest(k)} site" if k > 1 else ""
             self._status.fill(macros("figures").caption("Moments of L", [], remark))
         else:
             self._status.fill(macros("frame").progress(state.simulating, ""))
+
+
+class LowerCurves:
+    """The laws of the sites that are nearer than the k-th, to lay over the CDF.
+
+    It calls `changed` when `curves` do. Those of a large layout wait for the end of a drag.
+    """
+
+    def __init__(self, view: View, changed: Callable[[], object]) -> None:
+        self._state, self._changed = view.state, changed
+        self._asked: object = None
+        self.curves: list[Curves] = []  # from the nearest site on
+        view.follow(self._measure, "analysis", "curves", "moving")
+
+    def _measure(self) -> None:
+        state, law = self._state, self._state.analysis.law
+        is_wanted = state.curves == "all" and law.k > 1
+        at_once = is_wanted and is_quick(state.scene, with_lower=True)
+        asked = law if at_once or (is_wanted and not state.moving) else None
+        if asked is self._asked:
+            return
+        self._asked = asked
+        state.jobs.cancel(_JOB)
+
+        def measure(job: Job) -> list[Curves]:
+            return list(map(curves_of, takewhile(lambda _: not job.cancelled, lower_laws(law))))
+
+        self.curves = list(map(curves_of, lower_laws(law))) if at_once else []
+        if asked and not at_once:
+            state.jobs.start(_JOB, measure, self._show)
+
+    def _show(self, curves: list[Curves]) -> None:
+        self.curves = curves
+        self._changed()

@@ -6,14 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from dashboard.model.rows import is_comparison, name_and_sign
 from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly
 from dashboard.parts.picker import Match, Picker
 from dashboard.views.condition_form import ConditionForm
 from sphcore import Columns, InputError
 from sphcore._files.reading import Account
-from sphcore._wording import counted
+from sphcore._wording import counted, is_comparison, name_and_sign
 
 Where = dict[str, list[str]]
 _ALL = {"All of them": ""}

@@ -11,14 +11,21 @@ from typing import NamedTuple
 
 from dashboard.actions import filtering
 from dashboard.markup.macros import macros
-from dashboard.model.rows import SIGNS, described, is_comparison, name_and_sign, value_counts
+from dashboard.model.rows import value_counts
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from dashboard.parts.controls import box, empty, field, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.views.condition_form import ConditionForm
 from dashboard.views.view import View
-from sphcore._wording import counted, shortened
+from sphcore._wording import (
+    SIGNS,
+    counted,
+    described_briefly,
+    is_comparison,
+    name_and_sign,
+    shortened,
+)
 
 _MOST_LISTED = 100
 _SEARCH_FROM = 9  # values
@@ -46,13 +53,20 @@ class FilterPanel(View):
         self._serials = count()
         self.follow(self._follow_scene, "analysis")
 
+    def show_lead(self, text: str) -> None:
+        """The line above the filter, which says how many sites there are."""
+        self._build()
+        self._lead.fill(macros("frame").notes(text, []))
+
     def _build(self) -> None:
-        state, blank = self.state, {"None": 0}
+        if self.layout.objects:
+            return
+        state, blank, self._lead = self.state, {"None": 0}, Fragment()
         self._choice, self._colour = select("Filter by", blank), select("Colour sites by", blank)
         self._search, self._values, self._active = field("Find a value"), Fragment(), Fragment()
         self._test = ConditionForm(state, self._turn, self._bound)
         form = self._choice, self._test.layout, self._search, self._values
-        self.layout.extend([*form, self._active, self._colour])
+        self.layout.extend([self._lead, *form, self._active, self._colour])
         on_change(self._choice, self._choose_column, state.report)
         on_change(self._colour, lambda n: filtering.colour_by(state, self._name(n)), state.report)
         self._search.param.watch(lambda _: self._show_values(), "value_input")
@@ -84,7 +98,7 @@ class FilterPanel(View):
         self._show_values()
 
     def _show_column(self, column: str) -> None:
-        """With the test that it has, if any."""
+        """The column comes with the test that it has, if any."""
         where = self.state.scene.where
         self._column, self._sign = column, next((s for s in SIGNS if column + s in where), "")
         empty(self._search)
@@ -109,8 +123,7 @@ class FilterPanel(View):
         self.layout.visible = bool(columns)
         if not columns:
             return
-        if not self.layout.objects:
-            self._build()
+        self._build()
         if before is None or before.origin != scene.origin or self._names != list(columns):
             self._list_columns()
         elif columns is before.sites.columns and scene.colour_by == before.colour_by:
@@ -133,7 +146,7 @@ class FilterPanel(View):
     def _show_values(self) -> None:
         scene, column, html = self.state.scene, self._column, macros("frame")
         conditions = [
-            (self._key(key, ""), described({key: texts}, self._names))
+            (self._key(key, ""), described_briefly({key: texts}, self._names))
             for key, texts in scene.where.items()
         ]
         left_out = scene.filtered_out
@@ -152,8 +165,8 @@ class FilterPanel(View):
         if not self._values.visible:
             return
         counts.update(dict.fromkeys(chosen, 0))
-        wanted = _plain((self._search.value_input or "").strip())
-        found = [text for text in counts if not wanted or wanted in _plain(text)]
+        wanted = _folded((self._search.value_input or "").strip())
+        found = [text for text in counts if not wanted or wanted in _folded(text)]
         texts = heapq.nsmallest(_MOST_LISTED, found, lambda text: (-counts[text], text.casefold()))
         texts += [] if wanted else [text for text in chosen if text not in texts][:_MOST_LISTED]
         values = [
@@ -166,8 +179,8 @@ class FilterPanel(View):
         self._values.fill(html.values(column, values, more, is_narrowed, keeps=not self._sign))
 
 
-def _plain(text: str) -> str:
-    """Without case or accents."""
+def _folded(text: str) -> str:
+    """Returns the text without case or accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())

@@ -76,7 +76,7 @@ class Notices(View):
             self._shown, self._shown_at = notice, monotonic()
         elif state.busy and notice is self._shown and self._has_faded():
             state.notice = None  # or it would come back when the work ends
-        self.layout.css_classes = ["no-sidebar"] * (state.tab == "learn")
+        self.layout.css_classes = ["no-sidebar"] if state.tab == "learn" else []
         self.layout.fill(macros("frame").toast(state.notice, state.busy, state.progress))
 
     def _has_faded(self) -> bool:

@@ -37,6 +37,6 @@ class KPanel(View):
             return
         choices = [(k, nth_nearest(k)) for k in _CHOICES.values()]
         is_open = self._is_open or scene.k > _FIRST_ROW
-        first, rest = choices[:_FIRST_ROW], choices[_FIRST_ROW:] * is_open
+        first, rest = choices[:_FIRST_ROW], choices[_FIRST_ROW:] if is_open else []
         notes = [*scene.k_notes, *self.state.analysis.law.notes]
         self.layout.fill(macros("frame").k_choice(first, rest, scene, notes))

@@ -15,7 +15,7 @@ from dashboard.model import regions
 from dashboard.model.drawn_regions import SHAPES
 from dashboard.model.regions import SPHERE, Selection
 from dashboard.model.state import State
-from dashboard.parts.controls import box, on_change, select, set_quietly
+from dashboard.parts.controls import box, on_change, select, set_quietly, sparing_box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.picker import Picker
 from dashboard.views import place_search
@@ -50,23 +50,18 @@ class RegionPanel(View):
         super().__init__(state)
         self._where, self._counted = select("Region", _WHERE), select("What counts", _COUNTED)
         self._search = Picker(place_search.matches, self._find, prompt="Search for a place")
-        self._where_form, self._counted_form = box("stack"), box("stack")
-        self._trimming, self._notes = Trimming(state, self._refuse), Fragment()
+        self._where_form = box("stack", visible=False)
+        self._counted_form = box("stack", visible=False)
+        self._trimming, self._notes = Trimming(state, self._refuse), Fragment(visible=False)
         self._forms: dict[str, Form] = {}  # built when first chosen
         self._sources: Sources = WeakKeyDictionary()
         self._shown: tuple[object, ...] = ()
         self._coarseness: list[str] = []
-        self.layout = box(
-            "stack",
-            Fragment(macros("frame").section("Measure over")),
-            self._where,
-            self._search,
-            self._where_form,
-            self._trimming.layout,
-            self._counted,
-            self._counted_form,
-            self._notes,
+        heading = Fragment(macros("frame").section("Measure over"))
+        where = sparing_box(
+            "stack", heading, self._where, self._search, self._where_form, self._trimming.layout
         )
+        self.layout = sparing_box("stack", where, self._counted, self._counted_form, self._notes)
         on_change(self._where, self._choose_where, state.report)
         on_change(self._counted, self._choose_counted, state.report)
         self._notes.on_action("finer", self._offer_finer)
@@ -191,10 +186,11 @@ class RegionPanel(View):
             lead = f"{scale.amount(over.total)}, {percent(over.area / SPHERE.area)} of the sphere"
         else:
             lead = regions.tally(over)
-        lead = f"{name}: " * ("file" in kinds or "points" in kinds) + lead
+        if "file" in kinds or "points" in kinds:
+            lead = f"{name}: {lead}"
         rest = [note for note in notes if note not in self._coarseness]
         if over.pixel:  # its notes give the figures
             points = self._chosen.points
-            is_at_hand = points is None or points.spread or points in self._sources
-            lead, rest = "", [name, *rest, *[_FILE_GONE] * (not is_at_hand)]
+            has_file = points is None or points.spread or points in self._sources
+            lead, rest = "", [name, *rest] if has_file else [name, *rest, _FILE_GONE]
         self._notes.fill(html.region_notes(lead, self._coarseness, rest))

@@ -11,12 +11,12 @@ _MOST_MATCHES = 30
 def matches(typed: str) -> list[Match]:
     word = typed.strip().lower()
     found = [
-        Match(place.title, place.country * (place.title == place.name))
+        Match(place.title, place.country if place.title == place.name else "")
         for place in search(typed, _MOST_MATCHES)
     ]
-    return [Match(word, "all of the Earth's")] * (word in ("land", "ocean")) + found
+    return [Match(word, "all of the Earth's"), *found] if word in ("land", "ocean") else found
 
 
 def joined(names: list[str]) -> str:
-    """Not by commas, after which a country would only qualify a state."""
+    """Commas would not do, since a country after one only qualifies a state."""
     return ";".join(names) or "sphere"

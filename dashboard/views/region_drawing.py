@@ -63,6 +63,6 @@ class RegionDrawing(View):
             self._show_corners()
 
     def _show_corners(self) -> None:
-        """Also tells the page that its draft has been dealt with."""
+        """This also tells the page that its draft has been dealt with."""
         self._shown = over = self.state.scene.over
         self._globe.drawn = corners_of(regions.drawn_shape(over)) | {"serial": next(self._serials)}

@@ -42,7 +42,7 @@ class Form(Protocol):
 
 
 class Figures:
-    """Applied together, since half of a new box is seldom one that anyone wants."""
+    """They are applied together, since half of a new box is seldom one that anyone wants."""
 
     def __init__(self, kind: str, state: State) -> None:
         self._kind, self._state = kind, state

@@ -23,7 +23,7 @@ FILES_KEPT = 4
 
 
 def column_options(account: Account, none: str = "Choose…") -> dict[str, int]:
-    """Each with a value from the first rows, since a heading may say nothing."""
+    """Each option shows a value from the first rows, since a heading may say nothing."""
     options, preview = {none: 0}, account.preview
     if preview is None:
         return options
@@ -79,11 +79,11 @@ class SiteFile:
             self._state.report(InputError(f"{upload.name} was not loaded. {problem}"), *cures)
 
     def links(self, key: int = 0) -> list[Button]:
-        """Other ways to read an accepted file, which outlast its notice."""
+        """Returns other ways to read an accepted file, which outlast its notice."""
         upload, account = self._accepted.get(key, (None, Account()))
         if upload is None or (preview := account.preview) is None:
             return []
-        layer = f"another {preview.layer_noun} or " * (len(preview.layers) > 1)
+        layer = f"another {preview.layer_noun} or " if len(preview.layers) > 1 else ""
         choose = Button(f"Choose {layer}other columns", partial(self._ask, upload, account))
         return [*offer_buttons(self._state, upload, account.offers, self._read), choose]
 
@@ -93,7 +93,7 @@ class SiteFile:
                 link.action()
 
     def ask_what_to_add(self, upload: Upload, account: Account, remark: str) -> None:
-        """For a file of several sheets or layers."""
+        """Asks which of a file's several sheets or layers to add."""
         preview = account.preview
         assert preview
         chosen = upload.choosing(layer=preview.layer)
@@ -163,7 +163,7 @@ class SiteFile:
         self._state.notice = None  # it was about what came before, and would lie on top
         if self._dialog is None:
             self._dialog = dialog()
-            self.layout.append(self._dialog)
+            self.layout.param.update(objects=[self._dialog], visible=True)
         self._dialog.param.update(
             title=title,
             objects=[box("", box("stack dialog", *content))],

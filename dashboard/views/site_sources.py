@@ -31,30 +31,30 @@ class SiteSources:
         self.file = SiteFile(state, self.read)
         self._sources: dict[int, Source] = {}  # by the scenes' origin
         self._dropped: list[Upload] = []  # those of a drop that are still to be read
-        self._to_come = 0  # how many files of that drop are on their way
+        self._awaited = 0  # how many files of that drop are on their way
         self._is_too_many = False
-        self._turn = b""  # the content of the one whose turn it is
+        self._being_read = b""  # the content of the dropped file whose turn it is
 
     def expect_drop(self, count: int) -> None:
-        self._dropped, self._to_come, self._is_too_many = [], count, count > MAX_DROPPED_FILES
+        self._dropped, self._awaited, self._is_too_many = [], count, count > MAX_DROPPED_FILES
         if self._is_too_many:
             limit = f"The limit is {MAX_DROPPED_FILES} at a time, so none was read."
             self._state.report(InputError(f"That is {count:,} files. {limit}"))
 
     def receive_dropped(self, upload: Upload) -> None:
         """The first file replaces the sites, and the others are added to it in turn."""
-        if not self._to_come:
+        if not self._awaited:
             self.expect_drop(1)
-        self._to_come -= 1
+        self._awaited -= 1
         if self._is_too_many:
             return
         self._dropped.append(upload)
         if sum(len(each.content) for each in self._dropped) > MAX_UPLOAD_BYTES:
             self.expect_drop(0)
             raise InputError("A drop is past the limit")  # which our page does not send
-        if not self._to_come:
+        if not self._awaited:
             first, *self._dropped = self._dropped
-            self._turn = first.content
+            self._being_read = first.content
             self.read(first)
 
     def add(self, upload: Upload) -> None:
@@ -62,14 +62,14 @@ class SiteSources:
         state.after_edits(lambda: self.read(replace(upload, added_to=state.scene, asks_layer=True)))
 
     def read(self, upload: Upload) -> None:
-        if upload.content is not self._turn:
+        if upload.content is not self._being_read:
             self._dropped = []
         loading.load_file(
             self._state, upload, self._source_of, self._accept, partial(self._refuse, upload)
         )
 
     def file_links(self) -> list[Button]:
-        """Other ways to read or use the file, which outlast its notice."""
+        """Returns other ways to read or use the file, which outlast its notice."""
         scene, source = self._state.scene, self._source_of(self._state.scene)
         links = self.file.links(scene.origin)
         if source:
@@ -77,7 +77,7 @@ class SiteSources:
         return links
 
     def exchanging(self) -> tuple[list[str], list[Button]]:
-        """A warning, if latitude and longitude seem exchanged, and the button to undo that."""
+        """Returns a warning and a button, if latitude and longitude seem exchanged."""
         scene, source = self._state.scene, self._source_of(self._state.scene)
         cautions = Selection.exchange_cautions(scene.over, scene.sites)
         if not (cautions and source and (shown := source.account.preview) and shown.lat):
@@ -126,7 +126,7 @@ class SiteSources:
     def _read_next(self, *, adds: bool) -> None:
         if self._dropped:
             following = self._dropped.pop(0)
-            self._turn = following.content
+            self._being_read = following.content
             (self.add if adds else self.read)(following)
 
     def _refuse(self, upload: Upload, error: Exception) -> None:
@@ -149,7 +149,7 @@ class SiteSources:
     def _other_uses(
         self, upload: Upload, account: Account, loaded: Scene | None = None, verb: str = "Use"
     ) -> list[Button]:
-        """For a file that holds polygons. `loaded` is what it gave as sites, which is undone."""
+        """Offers uses of a file's polygons. `loaded` is what it gave as sites, which is undone."""
         state = self._state
         if "outlines" not in (*upload.choices, *(offer.option for offer in account.offers)):
             return []

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dashboard.actions import loading
 from dashboard.actions.uploads import Upload
 from dashboard.markup.macros import macros
-from dashboard.model.catalogue import LAYOUT_TITLES, takes
 from dashboard.model.scene import Recipe
 from dashboard.model.state import State
-from dashboard.parts.controls import Report, box, on_change, select, set_quietly
+from dashboard.parts.controls import Report, box, on_change, select, set_quietly, sparing_box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.typed_text import number
 from dashboard.views.entries import Entry
@@ -19,7 +18,7 @@ from dashboard.views.site_sources import SiteSources
 from dashboard.views.view import View
 from sphcore._wording import counted
 
-_LAYOUTS = {title: name for name, title in LAYOUT_TITLES.items()}
+_LAYOUTS = {title: name for name, title in Recipe.titles().items()}
 
 
 class SitesPanel(View):
@@ -33,19 +32,19 @@ class SitesPanel(View):
         self._seed.show(str(usual.seed))
         self._size_row = box("row even", self._count.widget, self._seed.widget)
         upload = Fragment(html.upload("Open a file", paste=True))
-        self._lead, self._notes, self.filter = Fragment(), Fragment(), FilterPanel(state)
-        self.layout = box(
+        self._notes, self.filter = Fragment(), FilterPanel(state)
+        self.layout = sparing_box(
             "stack",
             Fragment(html.section("Sites")),
             self._layout,
             self._size_row,
             upload,
-            self._lead,
             self.filter.layout,
             self._notes,
         )
         self.sources = sources = SiteSources(state, measured, self._show)
         self.dialogs = sources.file.layout  # outside the sidebar, which a phone hides
+        self.dialogs.visible = False  # until the first one opens
 
         on_change(self._layout, lambda _: self._generate(self._refuse), self._refuse)
         upload.on_file(lambda content, name: sources.read(Upload(content, name)))
@@ -58,13 +57,15 @@ class SitesPanel(View):
 
     def _generate(self, refuse: Report) -> None:
         name, usual = self._layout.value, Recipe()
-        if name not in LAYOUT_TITLES:  # a new count or seed starts from the layout that was edited
+        if (
+            name not in _LAYOUTS.values()
+        ):  # a new count or seed starts from the edited layout
             name = _LAYOUTS.get(self.state.scene.title, usual.layout)
-        count, seed = self._count.widget, self._seed.widget
+        count, seed, takes = self._count.widget, self._seed.widget, Recipe(name).takes
         recipe = Recipe(
             name,
-            number(count) if takes(name, "count") else usual.size,  # type: ignore[arg-type]
-            number(seed) if takes(name, "rng") and seed.value.strip() else usual.seed,  # type: ignore[arg-type]
+            number(count) if takes("count") else usual.size,  # type: ignore[arg-type]
+            number(seed) if takes("rng") and seed.value.strip() else usual.seed,  # type: ignore[arg-type]
         )
         loading.load_layout(self.state, recipe, failed=refuse)
 
@@ -88,7 +89,7 @@ class SitesPanel(View):
         # Before version 6, an edited layout was saved without its seed.
         count, seed = (recipe.size, recipe.seed) if recipe else (len(scene.sites), "")
         for entry, argument, value in ((self._count, "count", count), (self._seed, "rng", seed)):
-            if name and takes(name, argument):
+            if name and Recipe(name).takes(argument):
                 entry.show(str(value), visible=True)
             else:
                 entry.revert()
@@ -100,10 +101,10 @@ class SitesPanel(View):
         lead, links = counted(len(scene.sites), "site"), self.sources.file_links()
         if scene.edited or not scene.recipe:
             lead += f" from {scene.title}" + (", edited" if scene.edited else "")
-        # The filter goes between the two, since a file's notes can be long.
+        # The filter goes between the lead and the notes, since a file's notes can be long.
         is_split = bool(scene.sites.columns)
-        self._lead.visible = is_split
-        self._lead.fill(html.notes(lead, []) if is_split else "")
+        if is_split:
+            self.filter.show_lead(lead)
         if is_split and scene.notes and not (scene.over.area or scene.over.spec):
             notes = html.folded_notes(scene.notes, links)  # room for the people's notes
         else:

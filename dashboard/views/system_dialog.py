@@ -16,7 +16,7 @@ class SystemDialog:
     """It serves every kind of file, and is built when the first one needs it."""
 
     def __init__(self, state: State) -> None:
-        self._state, self.layout = state, box("")
+        self._state, self.layout = state, box("", visible=False)
         self._crs = ""  # that of the rows on show
         state.param.watch(lambda event: self._open(event.new) if event.new else None, "unplaced")
 
@@ -32,7 +32,7 @@ class SystemDialog:
             objects=[box("", box("stack dialog", self._lead, self._search, self._rows))],
             close_on_click=True,
         )
-        self.layout.append(self._dialog)
+        self.layout.param.update(objects=[self._dialog], visible=True)
 
     def _open(self, asked: Unplaced) -> None:
         if not self.layout.objects:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dashboard.markup.macros import macros
 from dashboard.model.settings import RADIUS_KM_BOUNDS
 from dashboard.model.state import State
-from dashboard.parts.controls import box, on_change, select, set_quietly
+from dashboard.parts.controls import on_change, select, set_quietly, sparing_box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.typed_text import kilometres
 from dashboard.views.entries import Entry
 from dashboard.views.view import View
 from sphcore import InputError
-from sphcore._units import Scale
+from sphcore._wording import Scale
 
 _ELLIPSOID = (
     "The Earth is a sphere here: distances differ from the ellipsoid's by up to about 0.6%."
@@ -25,9 +25,9 @@ class UnitsPanel(View):
         html = macros("frame")
         self._unit = select("Unit", {name.capitalize(): unit for unit, name in Scale.UNITS.items()})
         self._body = select("Sphere", [*Scale.BODIES, _OTHER])
-        self._radius = Entry(self, "Radius (km)", self._choose_radius)
+        self._radius = Entry(self, "Radius (km)", self._choose_radius, visible=False)
         self._note = Fragment(html.notes("", [_ELLIPSOID]))
-        self.layout = box(
+        self.layout = sparing_box(
             "stack",
             Fragment(html.section("Units")),
             self._unit,

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dashboard.markup.macros import macros
-from dashboard.model import figures
 from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import Switch, View
+from sphcore._wording.headline import headline
 
 
 class Workbench(View):
@@ -47,6 +47,5 @@ class Workbench(View):
         self.world.layout.css_classes = ["card", "larger"] if tab == "explore" else ["card"]
 
     def _show_headline(self) -> None:
-        state = self.state
-        shown = figures.headline(state.analysis, state.scale, state.r)
-        self._headline.fill(macros("figures").headline(shown, state.scene.k))
+        shown = headline(self.state.subject)
+        self._headline.fill(macros("figures").headline(shown, self.state.scene.k))

@@ -7,44 +7,38 @@ single drag, or sent the first of them its content.
 from __future__ import annotations
 
 import asyncio
-import gc
 import time
 from collections.abc import Awaitable, Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any
+
+from panel.io.server import DocHandler
 
 _MOMENT = 0.001  # seconds
 _ROUNDS_OF_A_MESSAGE = 10  # of the loop, which reads a message in parts
 _LONGEST_PAUSE = 0.1  # so that a busy server still lets newcomers in
-_CROWD = 3  # requests
-_RARELY = 20  # collections of young objects for each of all objects
 Handler = Callable[..., Awaitable[None]]
 
 
+@cache  # Panel runs the hooks more than once
+def build_pages_in_turn() -> None:
+    DocHandler.get = in_turn(DocHandler.get)  # type: ignore[method-assign,arg-type]
+
+
 def in_turn(handle: Handler) -> Handler:
-    turn, waiting, usual = asyncio.Lock(), 0, gc.get_threshold()
+    turn = asyncio.Lock()
 
     @wraps(handle)
     async def handle_in_turn(*arguments: Any, **options: Any) -> None:
-        nonlocal waiting, usual
-        waiting += 1
-        if waiting == _CROWD:  # a search of all memory for garbage can wait until they are in
-            usual = gc.get_threshold()
-            gc.set_threshold(*usual[:2], _RARELY)
-        try:
-            async with turn:
-                await _lull()
-                await handle(*arguments, **options)
-        finally:
-            if waiting == _CROWD:
-                gc.set_threshold(*usual)
-            waiting -= 1
+        async with turn:
+            await _lull()
+            await handle(*arguments, **options)
 
     return handle_in_turn
 
 
 async def _lull() -> None:
-    """Ends once the loop has found nothing else to do during a short sleep."""
+    """This ends once the loop has found nothing else to do during a short sleep."""
     for _ in range(_ROUNDS_OF_A_MESSAGE):
         await asyncio.sleep(0)
     deadline = time.monotonic() + _LONGEST_PAUSE
