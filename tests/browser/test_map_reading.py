@@ -113,8 +113,17 @@ def test_a_region_is_drawn_across_the_date_line_and_its_corners_are_edited(visit
         wanted = pytest.approx(np.ravel(corners), abs=1)
         tab.until(lambda: corners_in_link(tab, kind) == wanted)
 
+    tab.click("Draw a region")
+    tab.click("Box")
+    tab.drag((-160, 20), (165, -15))
+    expect_corners("box", (165, -15), (-160, 20))
+    tab.drag((165, 20), (140, 35))
+    expect_corners("box", (140, -15), (-160, 35))
+    assert tab.view() == [-180, 0, 1]
+
     a, b, c = (150, -10), (-150, -10), (-170, 30)
     tab.click("Draw a region")
+    tab.click("Polygon")
     for corner in (a, b, (170, 5)):
         tab.page.mouse.click(*tab.screen(*corner))
     tab.page.keyboard.press("Backspace")
@@ -129,12 +138,3 @@ def test_a_region_is_drawn_across_the_date_line_and_its_corners_are_edited(visit
     tab.click("Undo")
     expect_corners("polygon", a, (-175, -30), b, (175, 40))
     expect(tab.globe).to_have_attribute("data-sites", "4")
-
-    tab.page.goto(re.sub(r"&view=.*", f"&view=180,0&projection={projection}", tab.page.url))
-    tab.ready().click("Draw a region")
-    tab.click("Box")
-    tab.drag((-160, 20), (165, -15))
-    expect_corners("box", (165, -15), (-160, 20))
-    tab.drag((165, 20), (140, 35))
-    expect_corners("box", (140, -15), (-160, 35))
-    assert tab.view() == [-180, 0, 1]

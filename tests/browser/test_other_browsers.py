@@ -49,7 +49,7 @@ def mean_of(sites):
 
 
 def expect_mean(window, sites, tolerance=1e-9):
-    expected = pytest.approx(mean_of(sites), rel=tolerance)
+    expected = pytest.approx(mean_of(sites), rel=tolerance, abs=0)
     window.until(lambda: window.figure() == expected)
 
 
