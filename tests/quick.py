@@ -9,13 +9,14 @@ SLOW = [
     "browser",
     # These start servers or many processes, or make very large files.
     "app/test_limits.py",
-    "app/test_quick_pages.py",
     "app/test_serving.py",
     "app/test_whole_results.py",
     "library/reading/test_limits.py",
     "library/reading/test_no_references.py",
     "library/test_cli_process.py",
     "released/test_dashboard.py",
+    "repairs/test_handlers.py",
+    "repairs/test_notebook.py",
     # These compute or draw for seconds in each test.
     "library/figures/test_map.py",
     "library/planning/test_kth_search.py",

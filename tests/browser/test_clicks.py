@@ -2,10 +2,7 @@
 
 from contextlib import contextmanager
 
-import pytest
 from playwright.sync_api import expect
-
-from tests.support import ROOT
 
 RESIZE_THE_TABLE = """() => {
   for (const view of Bokeh.index.query((view) => view.tabulator)) view._resize_redraw();
@@ -89,13 +86,3 @@ def test_a_cell_takes_a_double_click_whatever_arrives_meanwhile(visit):
         tab.page.evaluate(RESIZE_THE_TABLE)
     expect(tab.page.locator(".tabulator-row")).to_have_count(5)
     expect(name.locator("input")).to_be_focused()
-
-
-@pytest.mark.parametrize("methods", ["_render_code: () => 'const [v, setV] = useState()'", ""])
-def test_the_repair_of_widgets_is_loud_when_panel_has_changed(new_tab, methods):
-    """Any error in a page fails its test, so this one would fail them all."""
-    tab = new_tab()
-    tab.page.evaluate(f"Bokeh = {{ Panel: {{ ReactComponent: {{ prototype: {{{methods}}} }} }} }}")
-    with tab.page.expect_event("pageerror"):
-        tab.page.add_script_tag(path=ROOT / "dashboard/parts/widget_state.js")
-    assert "Panel's code has changed" in tab.faults.pop()
