@@ -10,8 +10,7 @@ from sphcore._domains.domain import Domain
 from sphcore._drawing.cell_fans import cell_fans
 from sphcore._errors import InputError, whole_number
 from sphcore._experiments.simulation import Simulation
-from sphcore._figures.curves import Curves
-from sphcore._geometry.vectors import Floats, Ints, angle_between
+from sphcore._geometry.vectors import angle_between
 from sphcore._laws.cells import accuracy_notes
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
@@ -156,7 +155,7 @@ def distribution(
         >>> sphcore.plot.distribution(law, pyplot=False).get_xlabel()
         'Distance to the nearest site (km)'
     """
-    from sphcore._figures.distribution import draw_distribution
+    from sphcore._figures.distribution import Curves, draw_distribution
 
     if not isinstance(law, Study | NearestSiteDistance):
         if not isinstance(law, Law):
@@ -291,13 +290,10 @@ def outline(domain: Domain | Districts) -> pyvista.PolyData:
         points, lines, values = drawn_outlines(domain.shapes)
     else:
         raise InputError(f"A domain from read_region is needed, not {type(domain).__name__}.")
-    drawn = _lines(points, lines) if len(lines) else pyvista.PolyData(points.copy())
+    if len(lines):
+        drawn = pyvista.PolyData(points, lines=pyvista.CellArray.from_regular_cells(lines))  # type: ignore[arg-type]
+    else:
+        drawn = pyvista.PolyData(points.copy())
     for name, array in values.items():
         drawn.point_data[name] = array.copy()
     return drawn
-
-
-def _lines(points: Floats, pairs: Ints) -> pyvista.PolyData:
-    import pyvista
-
-    return pyvista.PolyData(points, lines=pyvista.CellArray.from_regular_cells(pairs))  # type: ignore[arg-type]

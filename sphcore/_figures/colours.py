@@ -27,9 +27,12 @@ class Colours(NamedTuple):
 
 
 def colours_of(law: Law) -> Colours:
-    limits, is_even = _limits(law)
-    first, last = _OF_DOTS if law.discrete else _OF_AREAS
-    cmap = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(first, last, len(limits) - 1)))
+    return classes(*_limits(law), "YlGnBu", _OF_DOTS if law.discrete else _OF_AREAS)
+
+
+def classes(limits: Floats, is_even: bool, ramp: str, ends: tuple[float, float]) -> Colours:
+    """The colours are spread evenly over that part of one of matplotlib's ramps."""
+    cmap = ListedColormap(matplotlib.colormaps[ramp](np.linspace(*ends, len(limits) - 1)))
     return Colours(limits, is_even, cmap, BoundaryNorm(limits, cmap.N, clip=True))
 
 

@@ -40,7 +40,10 @@ class Earth(NamedTuple):
     labels: list[Label]
 
 
-def draw_earth(panel: Panel) -> Earth:
+def draw_ground(panel: Panel, is_earth: bool) -> Earth | None:
+    panel.fill(panel.edge.get_path(), SEA if is_earth else BARE, 0)
+    if not is_earth:
+        return None
     frame = panel.frame
     resolution = frame.degrees / panel.width / 2
     maps = [(basemap(window, resolution), window, turn) for window, turn in frame.windows]
@@ -57,7 +60,6 @@ def draw_earth(panel: Panel) -> Earth:
         return np.asarray(~np.any(dry, axis=0))
 
     land, lakes = layer("land"), layer("lakes")
-    panel.fill(panel.edge.get_path(), SEA, 0)
     panel.fill(land, LAND, 0.1)
     panel.fill(lakes, SEA, 0.2)
     if frame.degrees < _STATES_BELOW:
@@ -115,7 +117,7 @@ def draw_scale_bar(panel: Panel, scale: Scale, busy: Floats) -> None:
         corner = _quietest_corner(panel, size, panel.on_paper(busy))
         backing = shapely.box(*panel.on_map(corner), *panel.on_map(corner + size))
         panel.fill(panel.path([backing]), "white", 24, alpha=0.8)
-        panel.take((*corner, *corner + size))
+        panel.take(corner, corner + size)
         (x, y), rise = panel.on_map(corner + np.array([3, 0])), size[1] - 12
     lift = ScaledTranslation(0, rise / POINTS_PER_INCH, panel.ax.figure.dpi_scale_trans)
     look: dict[str, Any] = {"color": INK, "lw": 0.9, "marker": TICKUP, "ms": 2.5, "mew": 0.9}

@@ -1,11 +1,12 @@
-"""The plot of a law: the share within each distance, and the density."""
+"""The plot of a law: the share within each distance, also for lower ranks, and the density."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -15,24 +16,17 @@ from matplotlib.transforms import offset_copy
 
 from sphcore._errors import InputError
 from sphcore._experiments.simulation import Simulation
-from sphcore._figures import paper, ranks
-from sphcore._figures.curves import Curves
-from sphcore._figures.lettering import (
-    FAMILY,
-    add_title,
-    caution,
-    font_for,
-    style,
-    width_of,
-    wrapped,
-)
+from sphcore._figures import lettering, paper
+from sphcore._figures.lettering import style, width_of, wrapped
 from sphcore._figures.numbers import plain
-from sphcore._figures.paper import EXACT, MM, MUTED, REACH, SIMULATED, TEXT
+from sphcore._figures.paper import EXACT, INK, MM, MUTED, REACH, SIMULATED, SMALL, TEXT
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._text import nth_nearest
+from sphcore._units import Scale
 from sphcore._wording.phrases import coverage_line, distance_title
+from sphcore._wording.subject import Subject
 
 _POINTS, _MOST_STEPS = 400, 2000
 _WIDTH, _HEIGHT = 140 * MM, 95 * MM
@@ -40,6 +34,44 @@ _EXACT_DENSITIES = ("Exact density", "Exact histogram")
 _DENSITY = "#9aa1ab"
 _LEGEND_BELOW, _SHORT_AXIS = 29, 135  # points
 _LONGEST_KEY = {2: 205, 3: 170}  # points, by the legend's columns
+_BACKING = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none"}
+_STEP = 0.06  # of the share, between one rank's label and the next: a line of type
+_TOPS = (0.8, 0.86, 0.72)  # for the k-th's label; clear of the median and the 95th percentile
+
+
+class Curves(NamedTuple):
+    """What the plot shows. Unlike a map, it may be of a law that has no sites."""
+
+    law: Law
+    scale: Scale
+    reaches: tuple[float, ...]  # in the scale's unit
+    subject: Subject | None = None
+
+    @classmethod
+    def of(cls, subject: Subject) -> Curves:
+        return cls(subject.law, subject.scale, subject.reaches, subject)
+
+    @property
+    def factor(self) -> float:
+        """From the law's unit to the one shown."""
+        return self.scale.per_radian / self.law.radius
+
+    @property
+    def baseline(self) -> Law | None:
+        return self.subject.baseline if self.subject else None
+
+    @property
+    def k(self) -> int:
+        return self.subject.study.k if self.subject else 1
+
+    @property
+    def whole(self) -> str:
+        if self.subject:
+            return self.subject.study.over.whole
+        return "the weight" if self.law.discrete else "the area"
+
+    def share_within(self, reach: float, law: Law | None = None) -> float:
+        return float((law or self.law).cdf(reach / self.factor))
 
 
 def draw_distribution(
@@ -55,16 +87,15 @@ def draw_distribution(
         raise InputError(f"curve must be both, cdf or pdf, not {curve!r}.")
     if lower and curve == "pdf":
         raise InputError("lower draws CDFs, so curve must be both or cdf.")
-    is_own, below = ax is None, ranks.lower_laws(shown.law) if lower else []
+    is_own, below = ax is None, _lower_laws(shown.law) if lower else []
     if ax is None:
-        ax = paper.new_figure(_WIDTH, _HEIGHT, pyplot, is_laid_out=True).add_subplot(
-            facecolor="white"
-        )
+        figure = paper.new_figure(_WIDTH, _HEIGHT, pyplot, is_laid_out=True)
+        ax = figure.add_subplot(facecolor="white")
     keys = _draw_curves(shown, paper.checked_axes(ax), curve, sample, below)
     if shown.subject:
         width = paper.size_of(ax)[0]
-        add_title(ax, shown.subject, width, lower=bool(below))
-        if lines := wrapped(caution(shown.subject), TEXT, width / 2):
+        lettering.add_title(ax, shown.subject, width, lower=bool(below))
+        if lines := wrapped(lettering.caution(shown.subject), TEXT, width / 2):
             keys.append(Line2D([], [], ls="none", label="\n".join(lines)))
     if is_own:  # beneath the plot, where it can hide no curve
         foot = offset_copy(ax.transAxes, ax.figure, y=-_LEGEND_BELOW, units="points")  # type: ignore[arg-type]
@@ -89,11 +120,7 @@ def draw_side_by_side(shown: Curves, sample: Simulation | None) -> Axes:
 
 
 def _draw_curves(
-    shown: Curves,
-    ax: Axes,
-    curve: str,
-    sample: Simulation | None,
-    lower: Sequence[Law] = (),
+    shown: Curves, ax: Axes, curve: str, sample: Simulation | None, lower: Sequence[Law] = ()
 ) -> list[Artist]:
     """Returns what the legend should name. `lower` are the laws of the ranks below k."""
     laws = [law for law in (shown.law, shown.baseline, *lower) if law]
@@ -102,9 +129,9 @@ def _draw_curves(
     start = low - (high - low) / 20 if high / 2 < low < high else 0.0
     ax.set_xlim(start, start + 1.03 * (high - start) or 1)
     title = distance_title(shown.k, shown.scale.unit).capitalize()
-    _dress(
-        ax.xaxis, title if shown.subject and not lower else f"Distance ({shown.scale.unit})", plain
-    )
+    if lower or not shown.subject:
+        title = f"Distance ({shown.scale.unit})"
+    _dress(ax.xaxis, title, plain)
     ax.grid(color=paper.RULE, linewidth=0.4, alpha=0.6)
     ax.set_axisbelow(True)
     keys = _density(shown, ax, sample, alone=True) if curve == "pdf" else _shares(shown, ax, sample)
@@ -124,8 +151,7 @@ def _draw_curves(
         for key in keys[1:]:  # which of the curves they are about
             what = str(key.get_label()).lower().removeprefix("exact ")
             key.set_label(f"{nth_nearest(shown.k).split()[0]}: {what.replace(':', '')}")
-        curves = [_cdf(law) for law in lower]
-        keys.insert(0, ranks.draw_ranks(shown, ax, lower, curves))
+        keys.insert(0, _ranks(shown, ax, lower))
     return keys + _reaches(shown, ax, lower, with_share=curve != "pdf")
 
 
@@ -140,8 +166,10 @@ def _folded(keys: Iterable[Artist], columns: int) -> list[Artist]:
 
 
 def _add_legend(holder: Any, keys: list[Artist], **options: Any) -> None:
-    options = {"frameon": False, "labelcolor": paper.INK, "columnspacing": 1.5} | options
-    for text in holder.legend(handles=keys, prop=font_for("", TEXT), **options).get_texts():
+    options = {"frameon": False, "labelcolor": INK, "columnspacing": 1.5} | options
+    for text in holder.legend(
+        handles=keys, prop=lettering.font_for("", TEXT), **options
+    ).get_texts():
         text.set(parse_math=False, usetex=False)
 
 
@@ -154,20 +182,17 @@ def _shares(shown: Curves, ax: Axes, sample: Simulation | None) -> list[Artist]:
         limits = (shares - sample.band).clip(0), (shares + sample.band).clip(max=1)
         label = "95% band, to check\nthe arithmetic"
         band: dict[str, Any] = {"color": EXACT, "alpha": 0.18, "lw": 0, "label": label}
-        keys.append(
-            ax.fill_between(r * factor, *limits, step="post" if law.discrete else None, **band)
-        )
+        band["step"] = "post" if law.discrete else None
+        keys.append(ax.fill_between(r * factor, *limits, **band))
         line: dict[str, Any] = {"color": SIMULATED, "lw": 2.8, "ls": (0, (1.2, 1)), "zorder": 2.5}
         label = f"Simulated, {sample.count:,} points"
-        keys += ax.plot(
-            sample.r * _factor_of(sample, shown), sample.cdf, ds="steps-post", label=label, **line
-        )
+        own = shown.scale.per_radian / sample.law.radius
+        keys += ax.plot(sample.r * own, sample.cdf, ds="steps-post", label=label, **line)
     if shown.baseline:
         r, shares = _cdf(shown.baseline)
         keys += ax.plot(r * factor, shares, "--", color=MUTED, lw=1.1, ds=steps, label="Baseline")
-    marks = zip(
-        ("Median", "95th percentile"), (0.5, 0.95), law.icdf([0.5, 0.95]), "os", strict=True
-    )
+    median, q95 = law.icdf([0.5, 0.95])
+    marks = ("Median", 0.5, median, "o"), ("95th percentile", 0.95, q95, "s")
     for name, share, distance, marker in marks:
         label = f"{name}: {shown.scale.distance(distance / law.radius)}"
         look: dict[str, Any] = {"ms": 4, "mfc": "white", "mec": EXACT, "mew": 1, "zorder": 5}
@@ -175,8 +200,7 @@ def _shares(shown: Curves, ax: Axes, sample: Simulation | None) -> list[Artist]:
     ax.set_ylim(0, 1.02)
     # The figure's title gives their number, for which the axis is too short.
     who = f"the {law.domain.counts}" if isinstance(law, NearestSiteDistance) else shown.whole
-    title = f"Cumulative share of {who}"
-    _dress(ax.yaxis, title, lambda share: f"{plain(100 * share)}%")
+    _dress(ax.yaxis, f"Cumulative share of {who}", lambda share: f"{plain(100 * share)}%")
     return keys
 
 
@@ -191,15 +215,10 @@ def _density(shown: Curves, ax: Axes, sample: Simulation | None, *, alone: bool)
         keys.append(ax.fill_between(r * factor, density / factor, label=f"{name} (right)", **look))
     peak = top = density.max()
     if sample:
-        own = _factor_of(sample, shown)
+        own = shown.scale.per_radian / sample.law.radius
         bars = sample.density / own, sample.edges * own
-        look = {
-            "fill": alone,
-            "color": SIMULATED,
-            "alpha": 0.3 if alone else 0.6,
-            "lw": 0 if alone else 0.6,
-        }
-        keys.append(ax.stairs(*bars, label="Simulated histogram", **look))
+        look = {"fill": True, "alpha": 0.3, "lw": 0} if alone else {"alpha": 0.6, "lw": 0.6}
+        keys.append(ax.stairs(*bars, color=SIMULATED, label="Simulated histogram", **look))
         top = max(top, bars[0].max() * factor)
     if shown.baseline and alone:
         r, density = _pdf(shown.baseline)
@@ -214,12 +233,8 @@ def _reaches(shown: Curves, ax: Axes, lower: Sequence[Law], *, with_share: bool)
     keys: list[Artist] = []
     for r, dashes in zip(shown.reaches, paper.REACH_STYLES, strict=False):
         share = shown.share_within(r)
-        look: dict[str, Any] = {
-            "color": REACH,
-            "lw": 0.9,
-            "ls": dashes,
-            "label": coverage_line(shown.scale.length(r, trim=True), shown.k, share, shown.whole),
-        }
+        label = coverage_line(shown.scale.length(r, trim=True), shown.k, share, shown.whole)
+        look: dict[str, Any] = {"color": REACH, "lw": 0.9, "ls": dashes, "label": label}
         if with_share:
             keys += ax.plot([r, r, 0], [0, share, share], **look)
             if lower:
@@ -230,8 +245,39 @@ def _reaches(shown: Curves, ax: Axes, lower: Sequence[Law], *, with_share: bool)
     return keys
 
 
-def _factor_of(sample: Simulation, shown: Curves) -> float:
-    return shown.scale.per_radian / sample.law.radius
+def _lower_laws(law: Law) -> list[NearestSiteDistance]:
+    if not isinstance(law, NearestSiteDistance):
+        raise InputError("Only a NearestSiteDistance has lower ranks to draw.")
+    return [
+        NearestSiteDistance(law.sites, law.domain, law.radius, k=k, reuse=law)
+        for k in range(1, law.k)
+    ]
+
+
+def _ranks(shown: Curves, ax: Axes, lower: Sequence[Law]) -> Artist:
+    """Returns their key. Each curve bears its rank, since print cannot tell 12 colours apart."""
+    colours = colormaps["YlGnBu"](np.linspace(0.45, 0.6, len(lower)))
+    steps = "steps-post" if shown.law.discrete else "default"
+    for k, ((r, shares), colour) in enumerate(zip(map(_cdf, lower), colours, strict=True), 1):
+        r, shares = np.append(r, shown.law.support()[1]), np.append(shares, 1)
+        ax.plot(r * shown.factor, shares, color=colour, lw=1, ds=steps, gid=f"rank-{k}")
+    laws = [*lower, shown.law]
+    for k, (law, share) in enumerate(zip(laws, _heights(shown, laws), strict=True), 1):
+        text = "1st" if k == 1 else nth_nearest(k).split()[0]
+        look = style(text, SMALL, EXACT if law is shown.law else INK)
+        look |= {"ha": "center", "va": "center", "bbox": _BACKING, "zorder": 4}
+        ax.text(law.icdf(share) * shown.factor, share, text, **look)
+    few = {1: "Nearest site", 2: "1st and 2nd nearest sites"}
+    label = few.get(len(lower), f"1st to {nth_nearest(len(lower))} sites")
+    return Line2D([], [], color=colours[len(lower) // 2], lw=1, label=label)
+
+
+def _heights(shown: Curves, laws: Sequence[Law]) -> Floats:
+    """The share at which each curve is labelled, away from each reach's dots and level line."""
+    dots = [[shown.share_within(r, law) for law in laws] for r in shown.reaches]
+    taken = np.reshape([*dots, *([row[-1]] * len(laws) for row in dots)], (-1, len(laws)))
+    stairs = [top - _STEP * np.arange(len(laws))[::-1] for top in _TOPS]
+    return max(stairs, key=lambda own: np.abs(taken - own).min(initial=_STEP))
 
 
 def _grid(law: Law) -> Floats:
@@ -264,7 +310,7 @@ def _dress(axis: Axis, title: str, words: Callable[[float], str]) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: words(value)))
     axis.set_tick_params(
-        labelsize=TEXT, labelfontfamily=FAMILY, labelcolor=paper.INK, color=MUTED, width=0.6
+        labelsize=TEXT, labelfontfamily=lettering.FAMILY, labelcolor=INK, color=MUTED, width=0.6
     )
     for label in axis.get_ticklabels():  # later ticks copy these
         label.set_usetex(False)

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import matplotlib
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex
+from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from sphcore._districts.districts import DistrictTable, divider_of
 from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError
 from sphcore._figures import context
-from sphcore._figures.colours import Colours
+from sphcore._figures.colours import Colours, classes
 from sphcore._figures.frames import Frame
 from sphcore._figures.framing import frames_of
 from sphcore._figures.lettering import legible, width_of
@@ -62,14 +61,10 @@ def draw_districts(
     sheet = Sheet(subject, (*_frames(subject, shapes), None), ax, pyplot)
     middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
     for panel in (sheet.main, *sheet.insets):
-        if subject.is_earth:
-            context.draw_earth(panel)
-        else:
-            panel.fill(panel.edge.get_path(), context.BARE, 0)
+        context.draw_ground(panel, subject.is_earth)
         for group in groups:
-            path = panel.path(
-                panel.projected(shapely.multipolygons(shapely.get_parts(shapes[group])))
-            )
+            shape = shapely.multipolygons(shapely.get_parts(shapes[group]))
+            path = panel.path(panel.projected(shape))
             panel.fill(path, to_hex(colours.cmap(shades[group[0]])), _ABOVE_BORDERS)
             panel.stroke(path, INK, 0.3 if len(shapes) < 200 else 0.12, _ABOVE_BORDERS + 1)
         context.draw_scale_bar(panel, subject.scale, panel.frame.project(*middles.T))
@@ -110,9 +105,7 @@ def _colours(values: Floats, shade: str) -> Colours:
     locator = MaxNLocator(_MOST_CLASSES, steps=[1, 2, 5], integer=shade == "sites")
     limits = np.asarray(locator.tick_values(low, high))
     ends = (0.8, 0.04) if shade in ("within", "sites") else (0.04, 0.8)
-    shades = np.linspace(*ends, len(limits) - 1)
-    cmap = ListedColormap(matplotlib.colormaps["YlOrRd"](shades))
-    return Colours(limits, True, cmap, BoundaryNorm(limits, cmap.N, clip=True))
+    return classes(limits, True, "YlOrRd", ends)
 
 
 def _write_names(panel: Panel, shapes: np.ndarray, names: list[str], middles: Floats) -> None:
@@ -120,9 +113,8 @@ def _write_names(panel: Panel, shapes: np.ndarray, names: list[str], middles: Fl
     xy, written = panel.frame.project(*middles.T), 0
     sizes = shapely.area(shapes) * np.cos(np.radians(middles[:, 1]))
     sizes *= (panel.width / panel.frame.degrees) ** 2
-    for row in np.flatnonzero(
-        panel.frame.holds(xy) & ((sizes > SMALL**2) | (np.arange(len(xy)) < _WORST))
-    ):
+    is_wanted = (sizes > SMALL**2) | (np.arange(len(xy)) < _WORST)
+    for row in np.flatnonzero(panel.frame.holds(xy) & is_wanted):
         name = legible(names[row], 24)
         fits = np.sqrt(sizes[row]) > _LEAST_FIT * width_of(name, SMALL)
         if name and written < _MOST_NAMES and (fits or row < _WORST):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -47,18 +46,13 @@ class Footer:
         bar.outline.set(edgecolor=MUTED, linewidth=0.5)  # type: ignore[operator]
         if bar.solids:
             bar.solids.set(edgecolor="face", linewidth=0.2)
-        at = width * (
-            (limits - limits[0]) / np.ptp(limits)
-            if colours.is_even
-            else np.linspace(0, 1, len(limits))
-        )
+        at = width * np.linspace(0, 1, len(limits))
+        if colours.is_even:
+            at = width * ((limits - limits[0]) / np.ptp(limits))
         digits = 3 + max(0, math.floor(math.log10(limits[-1] / np.ptp(limits))))
         digits = max(digits, min(math.floor(math.log10(limits[-1])) + 1, 6))
-        texts = [
-            plain(limits[0], digits if limits[0] > limits[-1] / 10 else 2),
-            *map(plain, limits[1:-1]),
-            plain(limits[-1], digits),
-        ]
+        first = plain(limits[0], digits if limits[0] > limits[-1] / 10 else 2)
+        texts = [first, *map(plain, limits[1:-1]), plain(limits[-1], digits)]
         bar.set_ticks(list(limits), labels=_thinned(texts, at), **style("", SMALL))
         bar.minorticks_off()
         ax.tick_params(length=2, width=0.5, pad=2, color=MUTED, direction="out")
@@ -67,16 +61,8 @@ class Footer:
             ax.axhspan(0, 0.5, fc="white", ec="none", alpha=WATER_VEIL)
             for text, align in (("land", "bottom"), ("water", "top")):
                 look = style(text, 6, MUTED)
-                ax.annotate(
-                    text,
-                    (0, 0.5),
-                    (-3, 0),
-                    "axes fraction",
-                    "offset points",
-                    ha="right",
-                    va=align,
-                    **look,
-                )
+                look.update(ha="right", va=align)
+                ax.annotate(text, (0, 0.5), (-3, 0), "axes fraction", "offset points", **look)
         self.depth += _BAR + _BAR_TEXTS
 
     def add_density_bar(
@@ -133,13 +119,9 @@ class Footer:
 
     def add_credit(self, credit: str) -> None:
         lines = wrapped(credit, 6, self._width)
-        look: dict[str, Any] = {
-            "ha": "center",
-            "va": "top",
-            "gid": "credit",
-            "transform": self._place,
-        }
-        self._ax.text(0, -self.depth, "\n".join(lines), **look, **style(credit, 6, MUTED))
+        look = style(credit, 6, MUTED)
+        look.update(ha="center", va="top", gid="credit", transform=self._place)
+        self._ax.text(0, -self.depth, "\n".join(lines), **look)
         self.depth += _LINE * 6 * len(lines)
 
 
@@ -152,8 +134,7 @@ def _thinned(texts: list[str], at: np.ndarray) -> list[str]:
     """The ends always, and of the rest as many as fit, evenly."""
     half = np.array([width_of(text, SMALL) / 2 + 2 for text in texts])
     stride = math.ceil(2 * half[1:-1].max(initial=1) / np.diff(at).max())
-    fits = (
-        (at - half > half[0]) & (at + half < at[-1] - half[-1]) & (np.arange(len(at)) % stride == 0)
-    )
+    fits = (at - half > half[0]) & (at + half < at[-1] - half[-1])
+    fits &= np.arange(len(at)) % stride == 0
     fits[[0, -1]] = True
-    return [text * int(shown) for text, shown in zip(texts, fits, strict=True)]
+    return [text if shown else "" for text, shown in zip(texts, fits, strict=True)]

@@ -31,12 +31,9 @@ class Frame:
 
     @property
     def name(self) -> str:
-        decimals = next(
-            n
-            for n in range(7)
-            if n == 6 or (round(self.lon, n), round(self.lat, n)) == (self.lon, self.lat)
-        )
-        centre = position(self.lon, self.lat, decimals)
+        lon, lat = self.lon, self.lat
+        decimals = next((n for n in range(6) if (round(lon, n), round(lat, n)) == (lon, lat)), 6)
+        centre = position(lon, lat, decimals)
         return f"Lambert azimuthal equal-area projection centred on {centre}"
 
     @property
@@ -126,9 +123,8 @@ class Frame:
         steps = np.stack([xy[:, :-1], xy[:, 1:]], axis=2).reshape(-1, 2, 2)
         # A long step jumps across the map's cut, or round its antipode.
         steps = steps[np.hypot(*(steps[:, 0] - steps[:, 1]).T) < 0.2 * self.radius]
-        steps = steps[
-            ((steps.min(axis=1) <= self.box[2:]) & (steps.max(axis=1) >= self.box[:2])).all(axis=1)
-        ]
+        meets_box = (steps.min(axis=1) <= self.box[2:]) & (steps.max(axis=1) >= self.box[:2])
+        steps = steps[meets_box.all(axis=1)]
         if not len(steps):
             return np.empty(0, dtype=object)
         lines = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(steps)))
@@ -166,9 +162,7 @@ class WorldFrame(Frame):
     @classmethod
     def about(cls, lon: float, radius: float) -> WorldFrame:
         frame = cls(lon, 0, radius)
-        (right, _), (_, top) = frame.project_unwrapped(
-            np.array([lon + 180, lon]), np.array([0, 90])
-        )
+        right, top = frame.project_unwrapped(np.add(lon, [180, 0]), np.array([0, 90])).diagonal()
         return replace(frame, box=(-right, -top, right, top))
 
     @property

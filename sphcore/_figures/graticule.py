@@ -17,10 +17,8 @@ Named = tuple[shapely.Geometry, str]
 
 _STEPS = np.concatenate([round_series(1e-7, 10), [15, 30, 60, 90]])
 _APART = 48  # points, at least
-_WIDEST_BESIDE, _OVERHANG = (
-    29,
-    10,
-)  # points that a label may take beside the frame, and past its end
+_WIDEST_BESIDE = 29  # points that a label may take beside the frame
+_OVERHANG = 10  # and past its end
 
 
 def draw_graticule(panel: Panel) -> None:
@@ -42,7 +40,11 @@ def draw_graticule(panel: Panel) -> None:
     lines = panel.path([line for line, _ in meridians + parallels], 2)
     panel.stroke(lines, MUTED, 0.25, 3, alpha=0.5, gid="graticule")
     if frame.is_world:
-        _label_world(panel, meridians, parallels)
+        _ticks(panel, 0, [(line.coords[0][0], text) for line, text in meridians])
+        for line, text in parallels:
+            end = line.coords[0]
+            lean = 7 * (end[1] / frame.box[3]) ** 2  # the edge slopes in towards the poles
+            panel.write(text, end, (-3 - lean, 0), ha="right", **style(text, SMALL, MUTED))
         return
     _ticks(panel, 0, _crossings(panel, meridians, 0))
     _ticks(panel, 1, _crossings(panel, meridians if has_pole else parallels, 1))
@@ -51,14 +53,6 @@ def draw_graticule(panel: Panel) -> None:
         for place in places[frame.holds(places)]:
             if panel.label(_degrees(lat, "SN"), place, SMALL, MUTED):
                 break
-
-
-def _label_world(panel: Panel, meridians: list[Named], parallels: list[Named]) -> None:
-    _ticks(panel, 0, [(line.coords[0][0], text) for line, text in meridians])
-    for line, text in parallels:
-        end = line.coords[0]
-        lean = 7 * (end[1] / panel.frame.box[3]) ** 2  # the edge slopes in towards the poles
-        panel.write(text, end, (-3 - lean, 0), ha="right", **style(text, SMALL, MUTED))
 
 
 def _step(least: float) -> float:
@@ -81,7 +75,7 @@ def _line(panel: Panel, lon: Floats, lat: Floats) -> shapely.Geometry:
 
 def _degrees(value: float, sides: str) -> str:
     size = round(abs(value), 8)
-    return f"{plain(size)}°" + sides[int(value > 0)] * (size not in (0, 180))
+    return f"{plain(size)}°" + ("" if size in (0, 180) else sides[int(value > 0)])
 
 
 def _crossings(panel: Panel, lines: list[Named], axis: int) -> list[tuple[float, str]]:
@@ -100,9 +94,8 @@ def _ticks(panel: Panel, axis: int, ticks: list[tuple[float, str]]) -> None:
     widest = max((width_of(text, SMALL) for _, text in ticks), default=0)
     is_upright = axis == 1 and widest > _WIDEST_BESIDE
     room = widest if axis == 0 or is_upright else SMALL
-    first, last = np.add(
-        panel.frame.box[axis::2], np.array([1, -1]) * (room / 2 - _OVERHANG) / panel.zoom
-    )
+    margin = (room / 2 - _OVERHANG) / panel.zoom
+    first, last = np.add(panel.frame.box[axis::2], [margin, -margin])
     ticks = sorted(tick for tick in ticks if first <= tick[0] <= last)
     while len(ticks) > 1 and np.median(np.diff([at for at, _ in ticks])) * panel.zoom < room + 4:
         ticks = ticks[len(ticks) // 2 % 2 :: 2]

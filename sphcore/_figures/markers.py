@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from sphcore._changes import NEW
 from sphcore._columns.colouring import Colouring
 from sphcore._figures.lettering import legible, writable
-from sphcore._figures.panel import Panel
+from sphcore._figures.panel import Panel, dot_key
 from sphcore._figures.paper import BASELINE, CHANGED, GAP, INK, SMALL
-from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
+from sphcore._geometry.vectors import Flags, Floats, Ints, to_lonlat, towards
 from sphcore._planning.gaps import Gap
 from sphcore._text import counted
 from sphcore._wording.subject import Subject
@@ -25,12 +25,12 @@ _MOST_TRAILS = 200
 _LEAST_DOT, _MOST_COVER = 0.3, 0.2  # points; and the share of a panel that sites may cover
 _LEAST_COLOURED = 1.6  # points; a smaller dot shows no colour
 _LOOKS: dict[str, dict[str, Any]] = {
-    "sites": {"marker": "o", "fc": INK, "ec": "white"},
-    "vacated": {"marker": "o", "fc": "none", "ec": BASELINE},
-    "new": {"marker": "*", "fc": CHANGED, "ec": INK},
-    "moved": {"marker": "D", "fc": CHANGED, "ec": INK},
-    "farthest": {"marker": "X", "fc": GAP, "ec": "white"},
-    "gaps": {"marker": "X", "fc": GAP, "ec": "white"},
+    "sites": {"marker": "o", "fc": INK, "ec": "white", "zorder": 10},
+    "vacated": {"marker": "o", "fc": "none", "ec": BASELINE, "zorder": 9},
+    "new": {"marker": "*", "fc": CHANGED, "ec": INK, "zorder": 14},
+    "moved": {"marker": "D", "fc": CHANGED, "ec": INK, "zorder": 14},
+    "farthest": {"marker": "X", "fc": GAP, "ec": "white", "zorder": 27},
+    "gaps": {"marker": "X", "fc": GAP, "ec": "white", "zorder": 26},
 }
 
 
@@ -56,8 +56,8 @@ class Markers:
         self._draw_changes(panel, xy, size)
         places = self.places(panel)
         largest = self._subject.scale.length(law.support()[1])
-        self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank", zorder=26)
-        self._mark(panel, "farthest", places[:1], 8.5, f"Farthest point: {largest}", zorder=27)
+        self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank")
+        self._mark(panel, "farthest", places[:1], 8.5, f"Farthest point: {largest}")
         panel.take_spots(places[panel.frame.holds(places)], 7)
 
     def write(self, panel: Panel) -> None:
@@ -85,34 +85,26 @@ class Markers:
             self.keys["sites"] = Line2D([], [], ls="none", label="Sites (too many to draw)")
         elif colouring:
             size = max(1.3 * size, _LEAST_COLOURED)
-            self._draw_classes(panel, xy, colouring, colouring.classes[shown], size, marker)
+            self._draw_classes(panel, xy, colouring, shown, size, marker)
         else:
-            self._mark(panel, "sites", apart, enlarged, "Site", zorder=10, marker=marker)
+            self._mark(panel, "sites", apart, enlarged, "Site", marker=marker)
         panel.avoid(xy)
         if len(xy) <= _MOST_UNCOVERED:
             panel.take_spots(xy, size)
         return size
 
     def _draw_classes(
-        self,
-        panel: Panel,
-        xy: Floats,
-        colouring: Colouring,
-        classes: np.ndarray,
-        size: float,
-        marker: str,
+        self, panel: Panel, xy: Floats, colouring: Colouring, shown: Flags, size: float, marker: str
     ) -> None:
         """The rare ones go on top, as on the dashboard's map."""
+        classes = colouring.classes[shown]
         kinds, counts = np.unique(classes, return_counts=True)
         look: dict[str, Any] = {"marker": marker, "ec": INK, "lw": min(size / 10, 0.4)}
         for kind in kinds[np.argsort(-counts, kind="stable")]:
             own = _apart(panel, xy[classes == kind])
             panel.dots(own, size, 10, gid=f"sites-{kind}", fc=colouring.colours[kind], **look)
-        key: dict[str, Any] = {"marker": marker, "ms": 5.5, "mec": INK, "mew": 0.4, "ls": "none"}
-        self.class_keys = [
-            Line2D([], [], label=writable(label), mfc=colour, **key)
-            for label, colour in colouring.legend
-        ]
+        legend = colouring.legend
+        self.class_keys = [dot_key(writable(text), marker, 5.5, colour) for text, colour in legend]
 
     def _name(self, panel: Panel, xy: Floats, sites: Ints, **look: Any) -> None:
         for site in sites:
@@ -125,22 +117,16 @@ class Markers:
             return
         (sites, origins, vacated), before = self._changes, self._before
         rings = panel.frame.project(before.lon[vacated], before.lat[vacated])
-        self._mark(
-            panel, "vacated", rings, 1.3 * size, "Site of the baseline only", zorder=9, lw=size / 5
-        )
+        self._mark(panel, "vacated", rings, 1.3 * size, "Site of the baseline only", lw=size / 5)
         size = 7.5 if len(sites) <= _MOST_NAMED else max(1.6 * size, 2)
         new, moved = sites[origins == NEW], sites[origins != NEW]
-        self._mark(panel, "new", xy[new], 1.5 * size, counted(len(new), "new site"), zorder=14)
-        self._mark(
-            panel, "moved", xy[moved], 0.65 * size, counted(len(moved), "moved site"), zorder=14
-        )
+        self._mark(panel, "new", xy[new], 1.5 * size, counted(len(new), "new site"))
+        self._mark(panel, "moved", xy[moved], 0.65 * size, counted(len(moved), "moved site"))
         if len(sites) <= _MOST_NAMED:
             panel.take_spots(xy[sites][panel.frame.holds(xy[sites])], size)
         if 0 < (is_traced := origins >= 0).sum() <= _MOST_TRAILS:
-            start, end = (
-                before.xyz[origins[is_traced], None],
-                self._sites.xyz[sites[is_traced], None],
-            )
+            start = before.xyz[origins[is_traced], None]
+            end = self._sites.xyz[sites[is_traced], None]
             trails = panel.frame.lines(*to_lonlat(towards(start, end, np.linspace(0, 1, 65))))
             panel.stroke(panel.path(trails), BASELINE, 0.6, 9, gid="trails")
 
@@ -152,9 +138,9 @@ class Markers:
             return
         look = _LOOKS[kind] | {"lw": 0.4 if size > 2 else 0} | look
         panel.dots(xy, size, gid=kind, **look)
-        key = {"marker": look["marker"], "mfc": look["fc"], "mec": look["ec"], "ls": "none"}
-        key |= {"ms": np.clip(size, 3.5, 9), "mew": max(look["lw"], 0.4)}
-        self.keys.setdefault(kind, Line2D([], [], label=label, **key))
+        size, edge = np.clip(size, 3.5, 9), max(look["lw"], 0.4)
+        key = dot_key(label, look["marker"], size, look["fc"], look["ec"], edge)
+        self.keys.setdefault(kind, key)
 
 
 def _apart(panel: Panel, xy: Floats) -> Floats:
@@ -166,11 +152,7 @@ def _dot_size(at: Floats) -> float:
     """Smaller where sites crowd together, so that the colours show between them."""
     if len(at) < 2:
         return 4.2
-    _, square, counts = np.unique(
-        (at // 16) @ [1, 1 << 20], return_inverse=True, return_counts=True
-    )
-    return float(
-        np.clip(
-            0.33 * 16 / np.median(counts[square]) ** 0.5, _LEAST_DOT, 4.2 if len(at) < 300 else 3
-        )
-    )
+    squares = (at // 16) @ [1, 1 << 20]
+    _, square, counts = np.unique(squares, return_inverse=True, return_counts=True)
+    size = 0.33 * 16 / np.median(counts[square]) ** 0.5
+    return float(np.clip(size, _LEAST_DOT, 4.2 if len(at) < 300 else 3))

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
-from sphcore._figures.frames import Bounds, Frame
+from sphcore._figures.frames import Frame
 from sphcore._figures.lettering import style, width_of
 from sphcore._figures.paper import INK, MUTED
 from sphcore._geometry.vectors import Floats
@@ -22,12 +22,9 @@ from sphcore._geometry.vectors import Floats
 _TOLERANCE = 0.12  # points: half a dot at 300 dpi
 _MOST_CORNERS, _MOST_DOTS = 40_000, 3000  # beyond these, pixels make the smaller file
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
-BACKING = {
-    "boxstyle": "round,pad=0.12,rounding_size=0.3",
-    "fc": "white",
-    "ec": "none",
-    "alpha": 0.7,
-}
+_ANGLES = np.radians(45 + 22.5 * np.arange(16))
+_COMPASS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
+_BACKING = {"boxstyle": "round,pad=0.12,rounding_size=0.3", "fc": "white", "ec": "none"}
 
 
 class Panel:
@@ -43,10 +40,8 @@ class Panel:
         ax.minorticks_off()
         ax.tick_params(top=False, right=False)
         ax.format_coord = self._readout  # type: ignore[method-assign]
-        self.edge = PathPatch(
-            _path([frame.outline.exterior]), fc="none", ec=MUTED, lw=0.6, zorder=20
-        )
-        self.edge.set_clip_on(False)
+        outline = _path([frame.outline.exterior])
+        self.edge = PathPatch(outline, fc="none", ec=MUTED, lw=0.6, zorder=20, clip_on=False)
         ax.add_artist(self.edge)
 
     def _readout(self, x: float, y: float) -> str:
@@ -58,8 +53,10 @@ class Panel:
 
     def path(self, parts: Any, detail: float = 1.0) -> Path:
         """Of projected polygons or lines, without what is too small to print."""
+        parts = shapely.get_parts(np.asarray(parts, dtype=object))
+        is_area = shapely.get_dimensions(parts) == 2
         # As lines: a simplified polygon may come back wound the other way.
-        lines = _lines(np.asarray(parts, dtype=object))
+        lines = np.concatenate([shapely.get_rings(parts[is_area]), parts[~is_area]])
         tolerance = _TOLERANCE / detail / self.zoom
         lines = lines[shapely.length(lines) > 8 * tolerance]
         return _path(shapely.simplify(lines, tolerance, preserve_topology=False))
@@ -95,20 +92,17 @@ class Panel:
     def on_map(self, at: Floats) -> Floats:
         return at / self.zoom + self.frame.box[:2]
 
-    def take(self, box: Bounds) -> None:
-        self._taken = np.vstack([self._taken, box])
+    def take(self, low: Floats, high: Floats) -> None:
+        """Keeps labels out of a box, or of one for each row, given by its corners on paper."""
+        self._taken = np.vstack([self._taken, np.hstack([low, high])])
 
     def take_spots(self, xy: Floats, size: float) -> None:
         at = self.on_paper(xy)
-        self._taken = np.vstack([self._taken, np.hstack([at - size / 2, at + size / 2])])
+        self.take(at - size / 2, at + size / 2)
 
     def avoid(self, xy: Floats) -> None:
         """Dots that a label should hide as few of as it can."""
         self._dots = np.vstack([self._dots, self.on_paper(xy[:: len(xy) // 20_000 + 1])])
-
-    def is_free(self, box: Bounds) -> bool:
-        taken = self._taken
-        return not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
 
     def label(
         self, text: str, xy: Floats, size: float, color: str = INK, *, gap: float = 0, **font: Any
@@ -123,13 +117,15 @@ class Panel:
         )
         offset = self._room(xy, offsets, half)
         if offset is not None:
-            self.write(text, xy, offset, bbox=BACKING, **style(text, size, color, **font))
+            look = style(text, size, color, **font)
+            self.write(text, xy, offset, bbox=_BACKING | {"alpha": 0.7}, **look)
         return offset is not None
 
     def badge(self, text: str, xy: Floats, size: float, color: str) -> None:
         """Always written: as near as there is room, with a line to the place."""
         half = np.full(2, 0.8 * size + 0.22 * size * (len(text) - 1))
-        rooms = (self._room(xy, ring, half) for ring in _rings(1.42 * half[0] + 5))
+        rings = (list((1.42 * half[0] + 5 + 5 * step) * _COMPASS) for step in range(20))
+        rooms = (self._room(xy, ring, half) for ring in rings)
         offset = next((room for room in rooms if room is not None), np.zeros(2))
         self.write(
             text,
@@ -145,16 +141,16 @@ class Panel:
     def _room(self, xy: Floats, offsets: list[Floats], half: Floats) -> Floats | None:
         """Takes the free box that hides the fewest dots, and gives its offset."""
         middles = self.on_paper(xy) + np.array(offsets)
-        boxes = np.hstack([middles - half, middles + half])
-        on_map = shapely.box(*self.on_map(middles - half).T, *self.on_map(middles + half).T)
-        inside = shapely.contains(self.frame.outline, on_map)
-        free = [row for row in np.flatnonzero(inside) if self.is_free(tuple(boxes[row]))]
-        if not free:
+        lows, highs = middles - half, middles + half
+        on_map = shapely.box(*self.on_map(lows).T, *self.on_map(highs).T)
+        overlaps = (self._taken[:, :2] < highs[:, None]) & (self._taken[:, 2:] > lows[:, None])
+        is_taken = np.any(overlaps.all(axis=2), axis=1)
+        free = np.flatnonzero(shapely.contains(self.frame.outline, on_map) & ~is_taken)
+        if not len(free):
             return None
-        best = min(
-            free, key=lambda row: (np.abs(self._dots - middles[row]) < half).all(axis=1).sum()
-        )
-        self.take(tuple(boxes[best]))
+        hidden = [(np.abs(self._dots - at) < half).all(axis=1).sum() for at in middles[free]]
+        best = int(free[np.argmin(hidden)])
+        self.take(lows[best], highs[best])
         return offsets[best]
 
     def write(self, text: str, xy: ArrayLike, offset: ArrayLike, **look: Any) -> None:
@@ -164,16 +160,9 @@ class Panel:
         self.ax.annotate(text, tuple(np.asarray(xy)), **usual | look)
 
 
-def _rings(first: float) -> Iterator[list[Floats]]:
-    angles = np.radians(45 + 22.5 * np.arange(16))
-    for step in range(20):
-        yield list((first + 5 * step) * np.stack([np.cos(angles), np.sin(angles)], axis=1))
-
-
-def _lines(shapes: np.ndarray) -> np.ndarray:
-    parts = shapely.get_parts(shapes)
-    is_area = shapely.get_dimensions(parts) == 2
-    return np.concatenate([shapely.get_rings(parts[is_area]), parts[~is_area]])
+def dot_key(label: str, shape: str, size: float, fc: str, ec: str = INK, lw: float = 0.4) -> Line2D:
+    """Makes a legend's entry for `Panel.dots`."""
+    return Line2D([], [], label=label, ls="none", marker=shape, ms=size, mfc=fc, mec=ec, mew=lw)
 
 
 def _path(lines: Any) -> Path:

@@ -42,9 +42,8 @@ class People:
         self._r = subject.scale.length(self.reach, trim=True)
         self._beyond = self._people * (law.point_distances() > self.reach)
         # Nobody counts people per square metre.
-        self._scale = (
-            replace(subject.scale, unit="km") if subject.scale.unit == "m" else subject.scale
-        )
+        scale = subject.scale
+        self._scale = replace(scale, unit="km") if scale.unit == "m" else scale
         self._densest: int | None = None  # the power of ten that gets the strongest colour
 
     def draw(self, panel: Panel, clip: PathPatch) -> Floats:

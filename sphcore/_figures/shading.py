@@ -16,13 +16,14 @@ from matplotlib.patheffects import withStroke
 from sphcore._domains.domain import ground_of, origin_of
 from sphcore._drawing.cell_fans import cell_fans
 from sphcore._figures import paper
-from sphcore._figures.colours import WATER_VEIL, colours_of
+from sphcore._figures.colours import WATER_VEIL, Colours, colours_of
 from sphcore._figures.context import Earth
-from sphcore._figures.panel import Panel
+from sphcore._figures.numbers import plain, round_below
+from sphcore._figures.panel import Panel, dot_key
 from sphcore._figures.people import People
-from sphcore._figures.weighted_dots import WeightedDots
 from sphcore._geometry.planar import WORLD
-from sphcore._geometry.vectors import Floats, to_lonlat, towards
+from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
+from sphcore._laws.drawing import domain_outline
 from sphcore._laws.nearest import workings_of
 from sphcore._wording.subject import Subject
 
@@ -32,6 +33,8 @@ _ROOM_FOR_A_PIECE = 600  # with k above 1: many are slivers, whose edges run clo
 _HAIRLINE, _MOST_INK = 0.1, 0.07  # points; and the share of a panel that a line may cover
 _LEAST_RING = 0.7  # points of radius; a smaller one hides beneath its site
 _SEAM = 1e-9  # degrees
+_LARGEST_DOT, _MERGED_WITHIN = 16.0, 0.8  # points
+_MOST_COVER = 0.2  # of a panel, by all its dots together
 
 
 class Shading:
@@ -42,7 +45,7 @@ class Shading:
         self.colours = colours_of(subject.law)
         self.people = People(subject) if subject.law.domain.pixel else None
         has_dots = subject.law.discrete and not self.people
-        self._dots = WeightedDots(subject, self.colours) if has_dots else None
+        self._dots = _Dots(subject, self.colours) if has_dots else None
         self._cut_to = origin_of(subject.law.domain).cut_to
         self._shape = ground_of(self._cut_to or subject.law.domain).shape or WORLD
         self.keys: dict[str, Artist] = {}
@@ -64,7 +67,9 @@ class Shading:
             if not len(outline):  # which, as a clip, would let everything through
                 return busy
             clip = PathPatch(outline, transform=panel.ax.transData)
-            self._draw_area(panel, distance, clip)
+            cmap, norm = self.colours.cmap, self.colours.norm
+            panel.image(distance, clip, 1, cmap=cmap, norm=norm, interpolation_stage="data")
+            self._draw_outline(panel)
             if earth:
                 self._veil_water(panel, earth, clip, busy)
             self._draw_cells(panel, clip, len(busy) / len(grid))
@@ -92,11 +97,6 @@ class Shading:
         y = np.linspace(bottom, top, 2 * rows + 1)[1::2]
         distance, _ = self._law.nearest(*panel.frame.locate(*np.meshgrid(x, y)))
         return x, y, distance
-
-    def _draw_area(self, panel: Panel, distance: Floats, clip: PathPatch) -> None:
-        cmap, norm = self.colours.cmap, self.colours.norm
-        panel.image(distance, clip, 1, cmap=cmap, norm=norm, interpolation_stage="data")
-        self._draw_outline(panel)
 
     def _draw_outline(self, panel: Panel) -> None:
         edges = panel.projected(_edges(self._shape))
@@ -150,6 +150,57 @@ class Shading:
         line = panel.stroke(panel.path(lines, 2), paper.REACH, width, 8, ls=dashes, gid="reach")
         line.set_clip_path(clip)
         self.keys[label] = Line2D([], [], color=paper.REACH, lw=1, ls=dashes, label=label)
+
+
+class _Dots:
+    """Weighted points as dots, whose areas show their weights.
+
+    The first panel sets the size of a weight, for the others too.
+    """
+
+    def __init__(self, subject: Subject, colours: Colours) -> None:
+        xyz, _, values = domain_outline(subject.law.domain)
+        order = np.argsort(-values["weight"], kind="stable")
+        (self._lon, self._lat), self._weight = to_lonlat(xyz[order]), values["weight"][order]
+        self._subject, self._colours, self._heaviest, self._full = subject, colours, 0.0, 0.0
+
+    def draw(self, panel: Panel) -> Floats:
+        """Returns where they are."""
+        xy = panel.frame.project(self._lon, self._lat)
+        rows, weight = self._merged(panel, xy)
+        if not len(rows):
+            return xy[rows]
+        if not self._full:
+            crowding = _LARGEST_DOT**2 / (_MOST_COVER * panel.width * panel.height)
+            self._heaviest, self._full = weight[0], max(weight[0], weight.sum() * crowding)
+        least = np.clip(70 / len(self._weight) ** 0.5, 1.3, 3)
+        size = (_LARGEST_DOT * np.sqrt(weight / self._full)).clip(least, 2 * _LARGEST_DOT)
+        distance, _ = self._subject.law.nearest(self._lon[rows], self._lat[rows])
+        look: dict[str, Any] = {
+            "cmap": self._colours.cmap,
+            "norm": self._colours.norm,
+            "ec": paper.INK,
+        }
+        look |= {"c": distance, "lw": np.where(size > 2.2, 0.25, 0)}
+        panel.dots(xy[rows], size, 7, gid="points", **look)
+        return xy[rows]
+
+    def key(self) -> Line2D:
+        counts, weight = self._subject.law.domain.counts, round_below(self._heaviest / 2)
+        weight = max(weight, 1) if counts == "points" else weight
+        number, size = plain(weight), max(_LARGEST_DOT * (weight / self._full) ** 0.5, 1.3)
+        label = f"A weight of {number}" if counts == "weight" else f"{number} {counts}"
+        label = label.removesuffix("s") if label == "1 points" else label
+        return dot_key(label, "o", size, "white")
+
+    def _merged(self, panel: Panel, xy: Floats) -> tuple[Ints, Floats]:
+        """Of points that would print as one, the heaviest, with the weight of all."""
+        rows = np.flatnonzero(panel.frame.holds(xy))
+        squares = (panel.on_paper(xy[rows]) / _MERGED_WITHIN).astype(np.int64) @ [1, 1 << 20]
+        _, first, square = np.unique(squares, return_index=True, return_inverse=True)
+        weight = np.bincount(square, self._weight[rows]).astype(np.float64)
+        order = np.argsort(-weight)  # the small lie on top
+        return rows[first[order]], weight[order]
 
 
 def _most_width(panel: Panel, lines: Any) -> float:

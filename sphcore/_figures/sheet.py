@@ -58,12 +58,22 @@ class Sheet:
 
     def finish(self, *, title: bool) -> Axes:
         main, footer, (width, room) = self.main, self.footer, self._size
-        footer.add_credit(_credit(self._subject, main.frame, bool(self.insets)))
-        above = add_title(main.ax, self._subject, width) if title else 0
-        if self._is_own:
-            _fit_sheet(main.ax, main, footer.depth + _RIM, above + _RIM)
-        else:
-            _leave_room(main.ax, min(footer.depth, room - main.height) / room)
+        subject = self._subject
+        credit = f"{main.frame.name}, on {subject.sphere}."
+        credit += " Each inset is azimuthal about its own centre." if self.insets else ""
+        footer.add_credit(f"{caution(subject)} {credit} {subject.credit}")
+        above = add_title(main.ax, subject, width) if title else 0
+        box, figure = main.ax.get_position(original=True), main.ax.figure
+        if self._is_own:  # the sheet is cut to what it holds
+            assert isinstance(figure, Figure)
+            below = footer.depth + _RIM
+            height = below + main.height + (above + _RIM)
+            figure.set_figheight(height / paper.POINTS_PER_INCH)
+            main.ax.set_position((box.x0, below / height, box.width, main.height / height))
+        else:  # as a colour bar does, the footer takes the map's own room, and not a neighbour's
+            share = min(footer.depth, room - main.height) / room
+            main.ax.set_position(Bbox([[box.x0, box.y0 + share * box.height], box.p1]))
+            main.ax.set_in_layout(True)  # a layout engine may still do better
         return main.ax
 
 
@@ -103,24 +113,3 @@ def _inset_panels(insets: list[Inset], footer: Footer, side: float) -> list[Pane
 
 def _whereabouts(frame: Frame) -> str:
     return position(frame.lon, frame.lat, max(0, math.ceil(-math.log10(frame.degrees))) + 1)
-
-
-def _credit(subject: Subject, frame: Frame, has_insets: bool) -> str:
-    credit = f"{frame.name}, on {subject.sphere}."
-    credit += " Each inset is azimuthal about its own centre." if has_insets else ""
-    return f"{caution(subject)} {credit} {subject.credit}"
-
-
-def _fit_sheet(ax: Axes, main: Panel, below: float, above: float) -> None:
-    figure, height = ax.figure, below + main.height + above
-    assert isinstance(figure, Figure)
-    figure.set_figheight(height / paper.POINTS_PER_INCH)
-    box = ax.get_position(original=True)
-    ax.set_position((box.x0, below / height, box.width, main.height / height))
-
-
-def _leave_room(ax: Axes, share: float) -> None:
-    """The footer takes its room from the map's own, as a colour bar does, and not a neighbour's."""
-    left, bottom, right, top = ax.get_position(original=True).extents
-    ax.set_position(Bbox.from_extents(left, bottom + share * (top - bottom), right, top))
-    ax.set_in_layout(True)  # a layout engine may still do better

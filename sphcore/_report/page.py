@@ -19,8 +19,7 @@ from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.selection import Selection
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
-from sphcore._figures.curves import Curves
-from sphcore._figures.distribution import draw_side_by_side
+from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap

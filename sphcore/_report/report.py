@@ -17,17 +17,10 @@ from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._study.of_law import Baseline, Body, as_study, checked_simulation
 from sphcore._study.study import Study, Within, record_of
+from sphcore._wording import places
 from sphcore._wording.headline import Figure, headline
 from sphcore._wording.moments import Moment, agreement, moment_rows
-from sphcore._wording.places import (
-    CHANGES_SHOWN,
-    GAPS_SHOWN,
-    Change,
-    ChangeRow,
-    GapRow,
-    changes,
-    gap_rows,
-)
+from sphcore._wording.places import Change, ChangeRow, GapRow, gap_rows
 from sphcore._wording.subject import ColourBy, Filter, Subject, subject_of, texts_of
 
 if TYPE_CHECKING:  # it needs shapely
@@ -74,7 +67,7 @@ class Report:
         subject, law = self._subject, self._subject.law
         return {
             subject.scale.length(r, trim=True): gap_rows(
-                subject, gaps(law, GAPS_SHOWN, within=r), law.radius
+                subject, gaps(law, places.GAPS_SHOWN, within=r), law.radius
             )
             for r in subject.reaches
             if r and law.discrete
@@ -100,12 +93,12 @@ class Report:
 
     @cached_property
     def _gaps(self) -> Sequence[Gap]:
-        return gaps(self._subject.law, GAPS_SHOWN)
+        return gaps(self._subject.law, places.GAPS_SHOWN)
 
     @cached_property
     def _changes(self) -> tuple[list[Change], int]:
         before = self._subject.study.baseline
-        return changes(self._subject, before, CHANGES_SHOWN) if before else ([], 0)
+        return places.changes(self._subject, before, places.CHANGES_SHOWN) if before else ([], 0)
 
     @cached_property
     def _simulation(self) -> Simulation | None:

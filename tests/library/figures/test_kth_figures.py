@@ -15,8 +15,7 @@ from sphcore import (
     read_districts,
     report,
 )
-from sphcore._figures.curves import Curves
-from sphcore._figures.distribution import draw_side_by_side
+from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._files.lookup import LookUp
 from sphcore._files.reading.point_table import read_point_table
 from sphcore._study.of_law import as_study
