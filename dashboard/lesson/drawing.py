@@ -77,9 +77,8 @@ def cell_shares(law: NearestSiteDistance, r: Floats) -> Floats:
 def path(*corners: Floats) -> Floats:
     """Great circles from each corner to the next."""
     shares = np.linspace(0, 1, _POINTS_PER_ARC)
-    return vectors.towards(
-        np.array(corners[:-1])[:, None], np.array(corners[1:])[:, None], shares
-    ).reshape(-1, 3)
+    starts, ends = np.array(corners[:-1]), np.array(corners[1:])
+    return vectors.towards(starts[:, None], ends[:, None], shares).reshape(-1, 3)
 
 
 def shape(ring: Floats, area: float) -> Item:
@@ -112,10 +111,5 @@ def dots(points: Floats, colour: str, size: float) -> Item:
 
 
 def label(point: Floats, text: str, colour: str, offset: tuple[int, int] = (0, -24)) -> Item:
-    return {
-        "kind": "label",
-        "points": flat(point),
-        "text": text,
-        "colour": colour,
-        "offset": offset,
-    }
+    look = {"colour": colour, "offset": offset}
+    return {"kind": "label", "points": flat(point), "text": text, **look}

@@ -71,9 +71,8 @@ class TriangleStep(_ShapeStep):
             ),
         ]
         if not altitude.inside:
-            items.insert(
-                2, drawing.line(drawing.path(nearer, foot), _INK["line"], 1.5, dashed=True)
-            )
+            extension = drawing.line(drawing.path(nearer, foot), _INK["line"], 1.5, dashed=True)
+            items.insert(2, extension)
         facts = {"altitude": altitude, "case": altitude.case(r), "share": self.law.cdf(r)}
         marks = {"h": altitude.h, "PB": altitude.pb, "PC": altitude.pc}
         return drawing.Picture(self.curves, facts, items, marks=marks)

@@ -51,11 +51,8 @@ class CellsStep(_SphereStep):
         self._shares = drawing.cell_shares(self.analysis.law, self.analysis.curves.r)
 
     def picture(self, r: float) -> drawing.Picture:
-        law, curves, stage = (
-            self.analysis.law,
-            self.analysis.curves,
-            self.choices.index(self.choice),
-        )
+        law, curves = self.analysis.law, self.analysis.curves
+        stage = self.choices.index(self.choice)
         layers = sum(list(self._stages.values())[: stage + 1], ())
         shares = self._shares if stage else None
         triangles = np.count_nonzero(self.analysis.mesh["fan"] < len(law.sites))  # one a spoke
@@ -69,16 +66,13 @@ class ThrowingStep(_SphereStep):
     choices = (*_throws, "Clear")
 
     def __init__(self) -> None:
-        self._rng, self._points = (
-            np.random.default_rng(np.random.SeedSequence(0, spawn_key=[1])),
-            np.empty((0, 3)),
-        )
+        self._rng = np.random.default_rng(np.random.SeedSequence(0, spawn_key=[1]))
+        self._points = np.empty((0, 3))
         self.rebuild(_SITES)
 
     def choose(self, choice: str) -> None:
-        points = np.concatenate(
-            [self._points, SPHERE.random_points(self._throws.get(choice, 0), self._rng)]
-        )
+        thrown = SPHERE.random_points(self._throws.get(choice, 0), self._rng)
+        points = np.concatenate([self._points, thrown])
         self._points = points[-QUICK_SAMPLES:] if choice in self._throws else points[:0]
         self._measure()
 
@@ -93,9 +87,8 @@ class ThrowingStep(_SphereStep):
             return
         self.simulation = simulate(self.analysis.law, points=self._points)
         shares = np.linspace(0, 1, 12 if count < 1000 else 4)
-        joins = vectors.towards(
-            self.handles[self.simulation.nearest, None], self._points[:, None], shares
-        )
+        nearest = self.handles[self.simulation.nearest]
+        joins = vectors.towards(nearest[:, None], self._points[:, None], shares)
         starts = np.arange(count * len(shares)).reshape(count, -1)[:, :-1].ravel()
         pairs = np.stack([starts, starts + 1], axis=1).astype(np.uint16).ravel()
         width = float(np.interp(np.log10(count), [1, 4], [2, 0.12]))

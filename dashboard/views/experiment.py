@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from dashboard.markup.macros import macros
-from dashboard.model.state import State
 from dashboard.model.worker import in_subprocess
+from dashboard.parts.controls import box, button
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
+from dashboard.views.view import View
 from sphcore._wording import k_in_name
 
 Verdict = tuple[str, list[str]]  # a lead, and remarks
@@ -17,31 +19,36 @@ _OUTDATED = "The sites, the region or the settings have changed since this run."
 
 
 class Experiment:
-    """One experiment's progress, and its tables with their downloads.
+    """One experiment's progress, its plots, and its tables with their downloads.
 
     `settings` gives all that a run would now depend on, so that an older result can be marked.
     """
 
     def __init__(
-        self, name: str, state: State, window: Window, settings: Callable[[], object]
+        self, name: str, view: View, window: Window, settings: Callable[[], object]
     ) -> None:
-        self._name, self._state, self._window, self._settings = name, state, window, settings
+        self._name, self._window, self._settings = name, window, settings
+        self._view, self._state = view, view.state
         self._ran_with: object = None
         self._tables: dict[str, Any] = {}
         self._verdict = ""  # of the run whose tables are shown
         self.status, self.tables = Fragment(css="wide", live=True), Fragment()
-        self.status.on_action("stop", lambda _: state.jobs.stop(name))
+        self.plots = box("", visible=False)
+        self.status.on_action("stop", lambda _: self._state.jobs.stop(name))
         self.tables.on_action("csv", self.download)
 
-    def start(
-        self,
-        done: Callable[[Any], Verdict],
-        function: Callable[..., Any],
-        *args: Any,
-        **options: Any,
-    ) -> None:
-        """`done` shows the result, and says what it was."""
-        html, settings = macros("frame"), self._settings()
+    def card(
+        self, heading: str, label: str, icon: str, run: Callable[[], None], *fields: Any
+    ) -> Any:
+        """Introduces the experiment, and holds its fields, its button and its status."""
+        press = partial(self._state.after_edits, run)
+        start = button(label, press, self._state.report, variant="contained", icon=icon)
+        controls = box("row wrap", *fields, start, self.status)
+        return box("card padded stack", Fragment(heading), controls)
+
+    def start(self, done: Callable[[Any], Verdict], work: Any, *args: Any, **options: Any) -> None:
+        """`done` shows the result, and says what it was. `work` also gets the k in force."""
+        html, settings, k = macros("frame"), self._settings(), self._state.scene.k
 
         def finished(result: Any) -> None:
             if result:
@@ -57,7 +64,7 @@ class Experiment:
         self.status.fill(html.progress(0, "Starting"))
         self._state.jobs.start(
             self._name,
-            lambda job: in_subprocess(job, function, *args, **options),
+            lambda job: in_subprocess(job, work, *args, k=k, **options),
             finished,
             progress=lambda share: self.status.fill(html.progress(share, "Running")),
             failed=failed,
@@ -72,7 +79,7 @@ class Experiment:
 
     def forget(self) -> None:
         self._state.jobs.cancel(self._name)
-        self._verdict = ""
+        self._verdict, self.plots.visible = "", False
         self.status.fill("")
         self.show_tables([])
 
@@ -83,6 +90,5 @@ class Experiment:
 
     def download(self, name: str) -> None:
         if table := self._tables.get(name):
-            self._window.download(
-                f"{table.name}{k_in_name(self._state.scene.k)}.csv", table.to_csv()
-            )
+            ending = f"{k_in_name(self._state.scene.k)}.csv"
+            self._window.download(table.name + ending, table.to_csv())

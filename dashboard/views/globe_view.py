@@ -21,7 +21,7 @@ from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import messages
-from dashboard.parts.controls import RepeatedSlider, box, on_change, set_quietly
+from dashboard.parts.controls import Slider, box, on_change, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.street_map import street_map
 from dashboard.views.district_map import DistrictMap
@@ -31,18 +31,17 @@ from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
 from sphcore import to_xyz
 from sphcore._wording import readable, round_up
-from sphcore.planning import Gap
 
 _OWN_SETTINGS = ("layers", "hide", "colour", "projection")  # those that the map has controls for
 
 
 def choose_reach_near(state: State, distance: float) -> None:
     """For a click on a plot, whose last digits mean nothing."""
-    state.chosen_r = min(max(float(f"{distance:.3g}") / state.scale.per_radian, 0), math.pi)
+    _choose_reach(state, float(f"{distance:.3g}"))
 
 
-def _places(gaps: list[Gap]) -> list[float]:
-    return [x for gap in gaps for x in to_xyz(gap.lon, gap.lat).tolist()]
+def _choose_reach(state: State, distance: float) -> None:
+    state.chosen_r = min(max(distance / state.scale.per_radian, 0), math.pi)
 
 
 class GlobeView(View):
@@ -54,7 +53,7 @@ class GlobeView(View):
             view=list(state.view),
             css_classes=["grow", "world"],
         )
-        self._slider = RepeatedSlider(
+        self._slider = Slider(
             label="Radius r",
             color="secondary",
             size="small",
@@ -95,6 +94,7 @@ class GlobeView(View):
     def _listen(self) -> None:
         state, globe, drag = self.state, self.globe, editing.Drag(self.state)
         site = {"site": messages.index, "numbering": messages.index}
+        waiting = self._pictures
 
         def move(site: int, numbering: int, at: tuple[float, ...], dropped: bool) -> None:
             drag.move(site, numbering, at[0], at[1], dropped, lambda: globe.send("answered"))
@@ -108,12 +108,9 @@ class GlobeView(View):
 
         def hover(site: int, numbering: int) -> None:
             if is_current(site, numbering):
-                globe.send(
-                    "tooltip",
-                    site=site,
-                    lines=figures.site_lines(state.analysis, site, state.scale),
-                    values=figures.column_lines(state.scene, site),
-                )
+                lines = figures.site_lines(state.analysis, site, state.scale)
+                values = figures.column_lines(state.scene, site)
+                globe.send("tooltip", site=site, lines=lines, values=values)
 
         def adopt(name: str, value: object) -> None:
             state.param.update(**checked_settings({name: value}))
@@ -126,17 +123,10 @@ class GlobeView(View):
         globe.on("hover", hover, **site)
         globe.on("view", lambda view: adopt("view", view), view=messages.place)
         globe.on("home", lambda: state.look_at(camera.view_of(state.scene.sites.xyz, state.view)))
-        globe.on(
-            "picture",
-            lambda png: self._pictures and self._pictures.pop(0)(png),
-            png=messages.binary,
-        )
+        globe.on("picture", lambda png: waiting and waiting.pop(0)(png), png=messages.binary)
         for name in _OWN_SETTINGS:
             on_change(globe, partial(adopt, name), state.report, name)
-        on_change(self._slider, self._slide, state.report)
-
-    def _slide(self, distance: float) -> None:
-        self.state.chosen_r = min(max(distance / self.state.scale.per_radian, 0), math.pi)
+        on_change(self._slider, partial(_choose_reach, state), state.report)
 
     def _is_new(self, name: str, *values: object) -> bool:
         """Whether a part of the globe differs from what was last sent."""
@@ -182,7 +172,7 @@ class GlobeView(View):
             self.globe.marks = {
                 "selected": state.selected,
                 "locked": sorted(scene.locked),
-                "gaps": _places(state.gaps),
+                "gaps": [x for gap in state.gaps for x in to_xyz(gap.lon, gap.lat).tolist()],
                 "ghosts": flat(scene.baseline.xyz) if scene.baseline else [],
                 "serial": self.globe.marks.get("serial", 0) + 1,
             }
@@ -222,10 +212,8 @@ class GlobeView(View):
             return
         self._show_cautions()
         distance = state.r * scale.per_radian
-        end = min(
-            round_up(max(state.analysis.largest, state.r) * scale.per_radian),
-            math.pi * scale.per_radian,
-        )
+        end = round_up(max(state.analysis.largest, state.r) * scale.per_radian)
+        end = min(end, math.pi * scale.per_radian)
         step = 10.0 ** math.floor(math.log10(end / 150))
         set_quietly(self._slider, end=end, step=step, value=min(distance, end))
         self._reach.show_r()

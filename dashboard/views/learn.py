@@ -24,20 +24,14 @@ from dashboard.views.view import View
 from sphcore import InputError
 from sphcore._wording import Scale, nth_nearest
 
-_STEPS: dict[int, Callable[[], Step]] = {
-    1: TriangleStep,
-    2: PolygonStep,
-    3: CellsStep,
-    4: ThrowingStep,
-    5: OverlapStep,
+_STEPS: dict[str, Callable[[], Step]] = {
+    "Triangle": TriangleStep,
+    "Polygon": PolygonStep,
+    "Sphere": CellsStep,
+    "Simulation": ThrowingStep,
+    "Overlaps": OverlapStep,
 }
-_TITLES = {
-    "1": "1 Triangle",
-    "2": "2 Polygon",
-    "3": "3 Sphere",
-    "4": "4 Simulation",
-    "5": "5 Overlaps",
-}
+_TITLES = {str(number): f"{number} {title}" for number, title in enumerate(_STEPS, 1)}
 _VIEW = [2.0, 12.0, 1.0]
 _PLAY_SECONDS = 9
 
@@ -67,35 +61,21 @@ class Learn(View):
             format="0.0",
             sizing_mode="stretch_width",
         )
-        self._play = button(
-            "Play",
-            self._toggle_play,
-            state.report,
-            icon="play_arrow",
-            color="secondary",
-            css_classes=["short"],
-        )
-
+        style = {"color": "secondary", "css_classes": ["short"]}
+        self._play = button("Play", self._toggle_play, state.report, icon="play_arrow", **style)
         self._plots = LessonPlots(state, self._set_reach)
+        controls = box("row under-globe", self._slider, self._play)
+        text = box("card unboxed", self._tabs, self._text)
         self.layout = box(
             "split grow",
-            box(
-                "card", self._globe, self._choices, box("row under-globe", self._slider, self._play)
-            ),
-            box(
-                "pane larger unboxed",
-                box("card unboxed", self._tabs, self._text),
-                self._plots.layout,
-            ),
+            box("card", self._globe, self._choices, controls),
+            box("pane larger unboxed", text, self._plots.layout),
         )
 
-        self._tabs.on_action(
-            "step", lambda step: step in _TITLES and state.param.update(step=int(step))
-        )
+        self._tabs.on_action("step", lambda n: n in _TITLES and state.param.update(step=int(n)))
         self._choices.on_action("choose", self._choose)
-        self._globe.on(
-            "move", self._move, site=messages.index, at=messages.place, dropped=messages.flag
-        )
+        drag = {"site": messages.index, "at": messages.place, "dropped": messages.flag}
+        self._globe.on("move", self._move, **drag)
         self._globe.on("home", lambda: self._globe.fly_to(*_VIEW))
         self._globe.on("frame", self._advance)
         for unused in ("view", "select"):
@@ -111,12 +91,8 @@ class Learn(View):
     def _step(self) -> Step:
         number = self.state.step
         if number not in self._steps:
-            self._steps[number] = _STEPS[number]()
+            self._steps[number] = list(_STEPS.values())[number - 1]()
         return self._steps[number]
-
-    @property
-    def _end(self) -> float:
-        return self._plots.end
 
     def show(self, shown: bool) -> None:
         super().show(shown)
@@ -124,10 +100,9 @@ class Learn(View):
         self._pause()
 
     def _enter_step(self) -> None:
-        self._tabs.fill(
-            macros("frame").tabs(_TITLES, str(self.state.step), "step", "Steps", "steps")
-        )
-        self._r = self._chosen_r.get(self.state.step, self._step.opening_r)
+        number = self.state.step
+        self._tabs.fill(macros("frame").tabs(_TITLES, str(number), "step", "Steps", "steps"))
+        self._r = self._chosen_r.get(number, self._step.opening_r)
         self._resumable = False
         self._pause()
         self._draw()
@@ -150,7 +125,7 @@ class Learn(View):
         self._draw(steady=not dropped)
 
     def _set_reach(self, degrees: float) -> None:
-        self._r = self._chosen_r[self.state.step] = min(max(degrees, 0), self._end)
+        self._r = self._chosen_r[self.state.step] = min(max(degrees, 0), self._plots.end)
         self._pause()
         self._draw(reshaped=False)
 
@@ -158,7 +133,7 @@ class Learn(View):
         if self._played_at is not None:
             self._set_reach(self._r)  # to pause is to choose this r
             return
-        if not self._resumable or self._r >= self._end:
+        if not self._resumable or self._r >= self._plots.end:
             self._r = 0
         self._played_at, self._resumable = time.monotonic(), True
         self._play.param.update(label="Pause", icon="pause")
@@ -172,13 +147,12 @@ class Learn(View):
         """The page asks for each frame, so a slow or closed one costs nothing."""
         if self._played_at is None:
             return
-        now = time.monotonic()
-        self._r = min(
-            self._r + min(now - self._played_at, 0.3) * self._end / _PLAY_SECONDS, self._end
-        )
+        now, end = time.monotonic(), self._plots.end
+        seconds = min(now - self._played_at, 0.3)
+        self._r = min(self._r + seconds * end / _PLAY_SECONDS, end)
         self._played_at = now
         self._draw(reshaped=False)
-        if self._r < self._end:
+        if self._r < end:
             self._globe.send("frame")
         else:
             self._pause()
@@ -188,9 +162,8 @@ class Learn(View):
         picture = step.picture(r)
         if reshaped or not picture.mesh:
             points = {"points": step.handles.astype(np.float32).ravel(), "count": len(step.handles)}
-            self._globe.mesh = (
-                points | picture.mesh | {"drawing": picture.drawing, "live": True, "numbering": 0}
-            )
+            drawing = {"drawing": picture.drawing, "live": True, "numbering": 0}
+            self._globe.mesh = points | picture.mesh | drawing
         layers = ["sites", "graticule", *picture.layers]
         set_quietly(self._globe, radius=r, layers=layers, colour=picture.colour)
         text, k = getattr(html, step.name)(r, **picture.facts), self.state.scene.k
@@ -200,9 +173,9 @@ class Learn(View):
         if reshaped:
             self._choices.fill(html.choices(step.choices, step.choice))
             self._plots.draw(picture, steady)
-            if self._r > self._end:  # the shape has shrunk
-                self._r = self._end
+            if self._r > self._plots.end:  # the shape has shrunk
+                self._r = self._plots.end
                 self._draw(reshaped=False)
                 return
         self._plots.mark_reach(self._r)
-        set_quietly(self._slider, end=self._end, value=round(self._r, 1))
+        set_quietly(self._slider, end=self._plots.end, value=round(self._r, 1))

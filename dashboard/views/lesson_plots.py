@@ -49,18 +49,14 @@ class LessonPlots(View):
             }
 
         others = {
+            "sample": charts.line("simulation", 3),
             "others": charts.line("muted", 1.5),
-            "first": charts.labels("text"),
-            "last": charts.labels("text"),
+            "first": charts.labels("text", baseline="bottom"),
+            "last": charts.labels("text", align="left"),
         }
-        others["first"][1].opts(text_baseline="bottom")
-        others["last"][1].opts(text_align="left")
-        self._cdf = charts.Chart(
-            {"sample": charts.line("simulation", 3)} | others | guides(), percent=True, font=_FONT
-        )
-        self._pdf = charts.Chart(
-            {"shares": charts.patches(), "sample": charts.bars("simulation")} | guides(), font=_FONT
-        )
+        self._cdf = charts.Chart(others | guides(), percent=True, font=_FONT)
+        areas = {"shares": charts.patches(), "sample": charts.bars("simulation")}
+        self._pdf = charts.Chart(areas | guides(), font=_FONT)
         plots = []
         for chart, title, unit in (
             (self._cdf, "CDF: the share within r", "F(r)"),
@@ -68,13 +64,8 @@ class LessonPlots(View):
         ):
             chart.set_titles("distance (°)", unit)
             chart.on_tap(on_tap)
-            plots.append(
-                box(
-                    "card",
-                    Fragment(macros("figures").caption(title, [], large=True)),
-                    self.plot(chart),
-                )
-            )
+            caption = Fragment(macros("figures").caption(title, [], large=True))
+            plots.append(box("card", caption, self.plot(chart)))
         self.layout = box("split grow two-plots", *plots)
 
     def mark_reach(self, r: float) -> None:
@@ -102,10 +93,8 @@ class LessonPlots(View):
             self._cdf.set("sample")
             self._pdf.set_bars("sample")
 
-        places, top = (
-            np.degrees(list(picture.marks.values())),
-            round_up(1.15 * max(high, density.max())),
-        )
+        places = np.degrees(list(picture.marks.values()))
+        top = round_up(1.15 * max(high, density.max()))
         spots, texts = _labels(list(picture.marks), places, self.end)
         for chart, start, end in (
             (self._cdf, 0, 1.12 if len(places) else 1.02),

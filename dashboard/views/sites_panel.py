@@ -57,9 +57,7 @@ class SitesPanel(View):
 
     def _generate(self, refuse: Report) -> None:
         name, usual = self._layout.value, Recipe()
-        if (
-            name not in _LAYOUTS.values()
-        ):  # a new count or seed starts from the edited layout
+        if name not in _LAYOUTS.values():  # a new count or seed starts from the edited layout
             name = _LAYOUTS.get(self.state.scene.title, usual.layout)
         count, seed, takes = self._count.widget, self._seed.widget, Recipe(name).takes
         recipe = Recipe(

@@ -84,10 +84,10 @@ class Coverage(View):
     def _show_satellite(self) -> None:
         self._altitude.show(f"{self.state.altitude:.12g}")
         self._elevation.show(f"{self.state.elevation:.12g}")
-        variant, icon = (
-            ("contained", "check") if self.state.satellite_remark else ("outlined", None)
-        )
-        set_quietly(self._satellite, variant=variant, icon=icon)
+        if self.state.satellite_remark:
+            set_quietly(self._satellite, variant="contained", icon="check")
+        else:
+            set_quietly(self._satellite, variant="outlined", icon=None)
 
     def _use_satellite(self) -> None:
         self._keep_satellite()
@@ -100,23 +100,15 @@ class Coverage(View):
     def _show(self) -> None:
         state, chart = self.state, self._chart
         analysis, per_radian, count = state.analysis, state.scale.per_radian, len(state.scene.sites)
-        baseline, r = analysis.baseline, state.r * per_radian
-        end = round_up(max(analysis.largest, baseline.largest if baseline else 0) * per_radian)
-        x = np.linspace(0, end, 200)
-        chart.set("exact", analysis.curves.r * per_radian, analysis.curves.cdf)
-        chart.set(
-            "baseline", *((baseline.curves.r * per_radian, baseline.curves.cdf) if baseline else ())
-        )
+        x = np.linspace(0, _plot_shares(chart, state), 200)
         # Sites that keep to a region would seem to beat both.
         is_sphere = state.scene.over == SPHERE
         for name, share in (("best", planning.best_coverage), ("random", planning.random_coverage)):
             curve = (x, share(count, x, per_radian, k=state.scene.k)) if is_sphere else ()
             chart.set(name, *curve)
-        chart.set("cursor", [r, r], [0, 1.02])
-        chart.set_axes((0, end), (0, 1.02))
-        chart.set_titles(*_axis_titles(state))
+        chart.set("cursor", [state.r * per_radian] * 2, [0, 1.02])
         keys = [("exact", "these sites")]
-        if baseline:
+        if analysis.baseline:
             keys.append(("dashed", "baseline"))
         sites = counted(count, "site")
         remark = f"For {sites}"
@@ -138,28 +130,26 @@ class Compare(View):
             {"baseline": charts.line("muted", 2, "dashed"), "exact": charts.line("exact", 2.2)},
             percent=True,
         )
-        self._plot = box(
-            "wide",
-            Fragment(macros("figures").caption("", [("exact", "now"), ("dashed", "baseline")])),
-            self.plot(self._chart),
-        )
-        self.layout = box("beside comparing", box("wider scrolling", self._table), self._plot)
+        caption = macros("figures").caption("", [("exact", "now"), ("dashed", "baseline")])
+        plot = box("wide", Fragment(caption), self.plot(self._chart))
+        self.layout = box("beside comparing", box("wider scrolling", self._table), plot)
         self._table.on_action("pin", lambda _: change_baseline(state, Scene.pinned))
         self._table.on_action("unpin", lambda _: change_baseline(state, Scene.unpinned))
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
 
     def _show(self) -> None:
-        state, analysis = self.state, self.state.analysis
-        per_radian, baseline = state.scale.per_radian, analysis.baseline
-        rows = headline(state.subject)
-        self._table.fill(macros("figures").compare(rows, state.scene, nth_nearest(state.scene.k)))
-        for name, one in (("exact", analysis), ("baseline", baseline)):
-            self._chart.set(name, *((one.curves.r * per_radian, one.curves.cdf) if one else ()))
-        end = max(analysis.largest, baseline.largest if baseline else 0)
-        self._chart.set_axes((0, round_up(end * per_radian)), (0, 1.02))
-        self._chart.set_titles(*_axis_titles(state))
+        rows, scene = headline(self.state.subject), self.state.scene
+        self._table.fill(macros("figures").compare(rows, scene, nth_nearest(scene.k)))
+        _plot_shares(self._chart, self.state)
 
 
-def _axis_titles(state: State) -> tuple[str, str]:
+def _plot_shares(chart: charts.Chart, state: State) -> float:
+    """Draws the CDF and the baseline's. Returns the end of the axis of distances."""
+    analysis, baseline, per_radian = state.analysis, state.analysis.baseline, state.scale.per_radian
+    for name, one in (("exact", analysis), ("baseline", baseline)):
+        chart.set(name, *((one.curves.r * per_radian, one.curves.cdf) if one else ()))
+    end = round_up(max(analysis.largest, baseline.largest if baseline else 0) * per_radian)
+    chart.set_axes((0, end), (0, 1.02))
     across = f"r{to_kth(state.scene.k)} ({state.unit})"
-    return across, f"{share_title(state.analysis)} within r"
+    chart.set_titles(across, f"{share_title(analysis)} within r")
+    return end

@@ -125,9 +125,7 @@ class DistrictSource(View):
         return buttons
 
     def _ways_out(self, upload: Upload, account: Account) -> list[Button]:
-        plain = [
-            each for each in account.offers if each.option != "where" or not account.attributes
-        ]
+        plain = [way for way in account.offers if way.option != "where" or not account.attributes]
         return offer_buttons(self.state, upload, plain, self._read, partial(self._unfold, True))
 
     def _take_offer(self, label: str) -> None:
@@ -169,9 +167,8 @@ class DistrictSource(View):
         # Another system is a way out only of a warning about the system.
         is_doubted = any(offer.option == "crs" for offer in account.offers)
         spare = () if is_doubted else [link.label for link in links]
-        self._file_offers = [
-            way for way in self._ways_out(upload, account) if way.label not in spare
-        ]
+        ways = self._ways_out(upload, account)
+        self._file_offers = [way for way in ways if way.label not in spare]
         self._show_menus(upload, account)
         self._show_cautions()
         self._unfold(self._is_changing)

@@ -55,15 +55,10 @@ class Districts(View):
         downloads = Fragment(macros("districts").downloads())
         self._caption, self._table = Fragment(), Fragment(css="grow district-rows")
         self._chart = charts.Chart(law_charts.lines(), percent=True, font=11)
-        self._results = box(
-            "grow district-results",
-            box(
-                "beside above-table",
-                box("stack fields", self._shade, self._further.widget, downloads),
-                box("wide", self._caption, self.plot(self._chart)),
-            ),
-            self._table,
-        )
+        fields = box("stack fields", self._shade, self._further.widget, downloads)
+        plot = box("wide", self._caption, self.plot(self._chart))
+        above = box("beside above-table", fields, plot)
+        self._results = box("grow district-results", above, self._table)
         self.layout = box("grow scrolling", self._source.layout, self._results)
 
         on_change(self._shade, self._choose_shade, state.report)
@@ -101,23 +96,16 @@ class Districts(View):
         reaches, baseline = _study.distinct_reaches([state.r, *state.further]), analysis.baseline
         is_idle = districts is None or state.moving
         earlier = None if is_idle else with_comparison(analysis.scene).baseline
-        asked = (
-            analysis.law,
-            baseline.law if baseline else earlier,
-            districts,
-            reaches,
-            scale,
-            state.moving,
-        )
+        before = baseline.law if baseline else earlier
+        asked = analysis.law, before, districts, reaches, scale, state.moving
         if asked == self._asked:
             return
         self._asked, self._results.visible = asked, districts is not None
         state.jobs.cancel("districts")
         old = self._figures
         if not (old and old.districts is districts and old.law.k == analysis.law.k):
-            self._figures, self._first = None, 0
-            self._table.fill(macros("figures").waiting("Measuring the districts…"))
-            self._show_shading()
+            self._first = 0
+            self._show_instead(macros("figures").waiting("Measuring the districts…"))
         self._mark_stale(self._figures is not None)
 
         def measure(job: Job) -> DistrictFigures | None:
@@ -133,9 +121,13 @@ class Districts(View):
             state.jobs.start("districts", measure, self._measured, **options)
 
     def _show_progress(self, share: float) -> None:
-        self._figures = None
         self._mark_stale(False)
-        self._table.fill(macros("districts").measuring(share))
+        self._show_instead(macros("districts").measuring(share))
+
+    def _show_instead(self, html: str) -> None:
+        """Drops the figures, and puts this in the table's place."""
+        self._figures = None
+        self._table.fill(html)
         self._show_shading()
 
     def _measure_again(self, _: str) -> None:
@@ -158,9 +150,7 @@ class Districts(View):
         self._show_shading()
 
     def _failed(self, error: Exception) -> None:
-        self._figures = None
-        self._table.fill(macros("figures").waiting("The districts could not be measured."))
-        self._show_shading()
+        self._show_instead(macros("figures").waiting("The districts could not be measured."))
         self.state.report(error)
 
     def _mark_stale(self, is_stale: bool) -> None:
@@ -231,9 +221,8 @@ class Districts(View):
         """Among many sites, a click on the map can hardly miss them all."""
         state, sites, site = self.state, self.state.scene.sites, self.state.selected
         if self.shown and site is not None and (districts := state.scene.districts) is not None:
-            holds = shapely.intersects(
-                shapely.Point(sites.lon[site], sites.lat[site]), districts.shapes
-            )
+            place = shapely.Point(sites.lon[site], sites.lat[site])
+            holds = shapely.intersects(place, districts.shapes)
             state.district = int(np.flatnonzero(holds)[-1]) if holds.any() else None
 
     def _choose_shade(self, title: str) -> None:

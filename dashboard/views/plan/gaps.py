@@ -43,9 +43,9 @@ class Gaps(View):
         self.state.gaps = self._found if shown else []
 
     def _search(self) -> None:
-        state, analysis = self.state, self.state.analysis
-        reach = figures.gap_reach(analysis.law, state.ranking, state.r)
-        if self._of and self._of.law is analysis.law and self._reach == reach:
+        state, analysis, law = self.state, self.state.analysis, self.state.analysis.law
+        reach = figures.gap_reach(law, state.ranking, state.r)
+        if self._of and self._of.law is law and self._reach == reach:
             self._show_list()
             return
         if self._of and self._of.scene.k != analysis.scene.k:
@@ -62,11 +62,7 @@ class Gaps(View):
 
         state.jobs.cancel("gaps")
         if not state.moving:
-            state.jobs.start(
-                "gaps",
-                lambda _: planning.gaps(analysis.law, GAPS_SHOWN, within=reach),
-                found,
-            )
+            state.jobs.start("gaps", lambda _: planning.gaps(law, GAPS_SHOWN, within=reach), found)
 
     def _show_list(self) -> None:
         if self._of:

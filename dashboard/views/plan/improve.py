@@ -23,6 +23,7 @@ from dashboard.views.site_file import SiteFile
 from dashboard.views.view import View
 from sphcore import Domain, InputError, Sites
 from sphcore._wording import Scale, counted, nth_nearest, of_sites, percent, to_kth
+from sphcore._wording.headline import TITLES
 from sphcore._wording.places import CHANGES_SHOWN, Change, changes
 from sphcore.planning import Improvement
 
@@ -76,14 +77,8 @@ class Improve(View):
         self._changes: list[Change] = []
         self._listed = state.scene.sites  # those that the changes index
         self._list = Fragment(visible=False)
-        self._run = button(
-            "Improve",
-            lambda: state.after_edits(self._start),
-            state.report,
-            variant="contained",
-            icon="auto_fix_high",
-            css_classes=["short"],
-        )
+        look = {"variant": "contained", "icon": "auto_fix_high", "css_classes": ["short"]}
+        self._run = button("Improve", partial(state.after_edits, self._start), state.report, **look)
         figures_row = self._count, self._share, self._distance.widget, self._reach.widget
         self.layout = box(
             "stack padded",
@@ -167,10 +162,8 @@ class Improve(View):
         def opened(read: tuple[Sites, Any]) -> None:
             (self._candidates, account), html = read, macros("frame")
             held = f"{upload.name} has {counted(len(self._candidates), 'candidate')}."
-            self.state.tell(
-                " ".join([held, *account.warnings]),
-                *self._file.accept(upload, account),
-            )
+            buttons = self._file.accept(upload, account)
+            self.state.tell(" ".join([held, *account.warnings]), *buttons)
             notes = html.notes("", [held], self._file.links())
             self._upload.fill(html.upload("Open candidates") + notes)
             self._show_status()
@@ -180,17 +173,17 @@ class Improve(View):
 
     def _confine(self) -> Domain | Sites | str | None:
         place, over = self._place.value, self.state.scene.over
-        if place == "file" and self._candidates is None:
-            raise InputError("Open a file of candidates first.")
-        if place == "region" and not _is_bounded(over):
+        if place == "file":
+            if self._candidates is None:
+                raise InputError("Open a file of candidates first.")
+            return self._candidates
+        if place != "region":
+            return "land" if place == "land" else "sphere"
+        if not _is_bounded(over):
             raise InputError(
                 "Weighted points are not an area to keep sites in. Choose another place."
             )
-        if place == "region":
-            return over if over.area else None  # the search keeps to a grid, or to its region
-        return (
-            self._candidates if place == "file" else {"anywhere": "sphere", "land": "land"}[place]
-        )
+        return over if over.area else None  # the search keeps to a grid, or to its region
 
     def _form(self) -> _Asked:
         """What the form shows, or an error that names its first bad field."""
@@ -233,11 +226,8 @@ class Improve(View):
             return
         self._listed = state.scene.sites
         self._changes, total = changes(state.subject, earlier_sites(state.scene), CHANGES_SHOWN)
-        self._list.fill(
-            macros("figures").changes(
-                [each.row for each in self._changes], total, earlier_label(state.scene)
-            )
-        )
+        rows = [change.row for change in self._changes]
+        self._list.fill(macros("figures").changes(rows, total, earlier_label(state.scene)))
         self._list.param.update(visible=bool(self._changes), css_classes=[])
 
     def _fly(self, row: str) -> None:
@@ -263,16 +253,13 @@ class Improve(View):
     def _lead(self, asked: _Asked, result: Improvement) -> str:
         goal, scale, k, over = asked.goal, asked.scale, self.state.scene.k, self.state.scene.over
         if goal == "coverage":
-            subject = f"Share within {scale.distance(asked.distances['within'], trim=True)}"
-            subject += of_sites(k)
+            reach = scale.distance(asked.distances["within"], trim=True)
+            subject = f"Share within {reach}{of_sites(k)}"
         else:
-            subject = "Mean distance" if goal == "mean" else "Largest distance"
-            subject += to_kth(k)
-        before, after = map(
-            percent if goal == "coverage" else scale.length, (result.before, result.after)
-        )
+            subject = f"{TITLES[goal]} distance{to_kth(k)}"
+        worded = percent if goal == "coverage" else scale.length
         added = f", with {counted(result.added, 'new site')}" if result.added else ""
-        lead = f"{subject}: from {before} to {after}{added}."
+        lead = f"{subject}: from {worded(result.before)} to {worded(result.after)}{added}."
         if goal == "coverage" and not over.area and result.after > result.before:
             gained = over.amount((result.after - result.before) * over.total)
             lead += f" {over.heading} gained: {gained}."

@@ -41,9 +41,8 @@ class LookUpTool(View):
         self._file = SiteFile(state, self._read, "points")
         self._opening = Fragment(macros("look_up").opening())
         self._status, self._result = Fragment(live=True, visible=False), Fragment()
-        self.layout = box(
-            "grow scrolling", self._opening, self._status, self._result, self._file.layout
-        )
+        parts = self._opening, self._status, self._result, self._file.layout
+        self.layout = box("grow scrolling", *parts)
         self._opening.on_file(lambda content, name: self._read(Upload(content, name)))
         self._opening.on_action("paste", lambda _: self._file.ask_for_text())
         refuse_large_files(self._opening, state)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import json
 from collections.abc import Iterable
+from functools import partial
 from itertools import count, islice
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,6 @@ from sphcore._wording import counted, decimals_for, nth_nearest, shortened
 _ROWS_PER_PAGE = 50
 _MOST_COLUMNS = 60
 _TIE = 1e-6  # relative
-_FIGURES = ("served", "mean", "largest", "mean_rise", "largest_rise")
 _EXPLAINED = {
     "served": "What lies in the site's cell",
     "mean": "The mean distance in the site's cell",
@@ -41,6 +41,8 @@ _EXPLAINED = {
     "mean_rise": "How much the whole network's mean distance rises without the site",
     "largest_rise": "How much the whole network's largest distance rises without the site",
 }
+_FIGURES = tuple(_EXPLAINED)
+_WIDTHS = dict.fromkeys(_FIGURES, 56) | {"lat": 60, "lon": 66, "served": 96, "locked": 40}
 # Tabulator mistakes ! " # $ % & and ( for these keys, on keyboards where they need no Shift.
 _KEYS_TAKEN_FOR_SIGNS = (
     *("navUp", "navDown", "navLeft", "navRight"),
@@ -83,33 +85,16 @@ class SiteTable(View):
         self._figures: planning.SiteFigures | None = None
         self._serials = count()
         self._search = field("Search names", css_classes=["short"])
-        self._lock = button(
-            "Lock", lambda: self._act(editing.toggle_lock), state.report, icon="lock", size="small"
-        )
-        self._delete = button(
-            "Delete",
-            lambda: self._act(editing.delete_site),
-            state.report,
-            icon="delete",
-            size="small",
-        )
+        small = partial(button, report=state.report, size="small")
+        self._lock = small("Lock", partial(self._act, editing.toggle_lock), icon="lock")
+        self._delete = small("Delete", partial(self._act, editing.delete_site), icon="delete")
+        csv = small("CSV", lambda: download(state, window, self._as_shown()), icon="download")
         self._columns = self._own_columns()
         self._table, self._title = self._new_table(), Fragment(css="wide")
         self._foremost = Fragment(macros("site_table").most_important())
         self._foremost.on_action("show", lambda _: self._select_most_important())
-        csv = button(
-            "CSV",
-            lambda: download(state, window, self._as_shown()),
-            state.report,
-            icon="download",
-            size="small",
-        )
-        self.layout = box(
-            "card grow",
-            box("row title-row", self._title, self._search, self._lock, self._delete, csv),
-            self._foremost,
-            self._table,
-        )
+        title_row = box("row title-row", self._title, self._search, self._lock, self._delete, csv)
+        self.layout = box("card grow", title_row, self._foremost, self._table)
         self._search.param.watch(self._searched, "value_input")
         cell = {"site": messages.index, "numbering": messages.index, "column": messages.text}
         window.on("cell clicked", self._clicked, **cell)
@@ -146,18 +131,11 @@ class SiteTable(View):
             selectable=1,
             layout="fit_columns",
             theme="simple",
-            editors={
-                **dict.fromkeys((*_FIGURES, "locked")),
-                "name": "input",
-                "lat": "input",
-                "lon": "input",
-                **dict.fromkeys(own, "input"),
-            },
+            editors=dict.fromkeys((*_FIGURES, "locked"))
+            | dict.fromkeys(("name", "lat", "lon", *own), "input"),
             text_align=dict.fromkeys(("lat", "lon", *_FIGURES), "right") | {"locked": "center"},
             header_align=dict.fromkeys(("lat", "lon", *_FIGURES), "right"),
-            widths=dict.fromkeys(_FIGURES, 56)
-            | {"lat": 60, "lon": 66, "served": 96, "locked": 40}
-            | widths,
+            widths=_WIDTHS | widths,
             frozen_columns=["name"] if own else [],
             configuration={
                 "editTriggerEvent": "dblclick",
@@ -200,15 +178,10 @@ class SiteTable(View):
     def _frame(self) -> pd.DataFrame:
         """Indexed by site."""
         analysis, known, per_radian = self._of, self._figures, self.state.scale.per_radian
-        sites, values = (
-            analysis.scene.sites,
-            np.full((len(_FIGURES), len(analysis.scene.sites)), np.nan),
-        )
+        sites = analysis.scene.sites
+        values = np.full((len(_FIGURES), len(sites)), np.nan)
         if known:
-            rises = (
-                known.mean_if_lost - analysis.mean,
-                known.largest_if_lost - analysis.largest,
-            )
+            rises = known.mean_if_lost - analysis.mean, known.largest_if_lost - analysis.largest
             values[1:3], values[3:] = (known.mean, known.largest), np.maximum(rises, 0)
             values[1:] *= per_radian
             values[0] = known.served * per_radian**analysis.scene.over.dimension
@@ -293,12 +266,10 @@ class SiteTable(View):
         return np.flatnonzero((rises > 0) & (rises >= most * (1 - _TIE))).tolist(), most
 
     def _show_most_important(self) -> None:
-        (sites, rise), markup = self._most_important(), macros("site_table").most_important
-        if not sites:
-            self._foremost.fill(markup())
-            return
-        name = shortened(self._of.scene.sites.names[sites[0]], 40)
-        self._foremost.fill(markup(name, self.state.scale.distance(rise), len(sites) - 1))
+        sites, rise = self._most_important()
+        name = shortened(self._of.scene.sites.names[sites[0]], 40) if sites else ""
+        amount, ties = self.state.scale.distance(rise), len(sites) - 1
+        self._foremost.fill(macros("site_table").most_important(name, amount, ties))
 
     def _select_most_important(self) -> None:
         if sites := self._most_important()[0]:
@@ -310,9 +281,8 @@ class SiteTable(View):
         set_quietly(self._lock, label="Unlock" if site in self.state.scene.locked else "Lock")
         set_quietly(table, selection=[table.value.index.get_loc(site)] if listed else [])
         if listed:
-            set_quietly(
-                table, page=1 + list(table.current_view.index).index(site) // _ROWS_PER_PAGE
-            )
+            row = list(table.current_view.index).index(site)
+            set_quietly(table, page=1 + row // _ROWS_PER_PAGE)
 
     def _act(self, edit: Any) -> None:
         if self.state.selected is None:
