@@ -26,6 +26,7 @@ from dashboard.views.view import View
 from sphcore import InputError, planning
 from sphcore._wording import at_least, counted, nth_nearest, round_up, to_kth
 from sphcore._wording.headline import headline
+from sphcore._wording.phrases import within_title
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 
@@ -115,7 +116,7 @@ class Coverage(View):
         if is_sphere:
             keys += [("selected dotted", "best possible"), ("simulation dashed", "average random")]
             remark = f"Best and average are for {sites} over the whole sphere"
-        title = f"Within r of {at_least(state.scene.k)}" if state.scene.k > 1 else ""
+        title = within_title("r", state.scene.k) if state.scene.k > 1 else ""
         self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.widget.value:
             self._reach.show_r()
