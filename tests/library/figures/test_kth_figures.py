@@ -134,9 +134,11 @@ def test_a_look_up_follows_a_change_of_k():
 
 def test_the_metre_between_twins_is_no_figure():
     twinned = Sites.from_lonlat([*TOWNS.lon, 3.22], [*TOWNS.lat, 51.20999])
-    law = NearestSiteDistance(twinned, "box:3,49,9,52", 6371.0088, k=2)
+    with pytest.warns(InputWarning, match="within 10 metres"):
+        law = NearestSiteDistance(twinned, "box:3,49,9,52", 6371.0088, k=2)
     assert 0 < law.support()[0] < 1e-3
     assert reading.colour_bar(plot.map(law, pyplot=False)).get_xlim()[0] == 0
     moved = Sites.from_lonlat(twinned.lon + 1e-7, twinned.lat)
-    changes = [figure.change for figure in report(law, baseline=moved, simulation=0).headline]
+    with pytest.warns(InputWarning, match="within 10 metres"):  # the baseline has twins too
+        changes = [figure.change for figure in report(law, baseline=moved, simulation=0).headline]
     assert changes[:4] == ["no change"] * 4

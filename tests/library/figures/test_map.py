@@ -202,7 +202,8 @@ def test_a_large_network_gives_small_files_with_truetype_fonts():
 
 
 def test_threads_draw_alike_and_leave_matplotlib_as_it_was():
-    law, settings = NearestSiteDistance(TOWN, "around", EARTH_KM), dict(matplotlib.rcParams.copy())
+    law = NearestSiteDistance(TOWN, "box:103.7,1.32,103.9,1.38", EARTH_KM)  # flat, so few pixels
+    settings = dict(matplotlib.rcParams.copy())
 
     def pdf(_):
         ax, file = plot.map(law, 2), io.BytesIO()
@@ -220,12 +221,12 @@ def test_pyplot_holds_a_new_figure_and_loads_only_then(tmp_path):
 import sys, sphcore
 law = sphcore.NearestSiteDistance(sphcore.layouts.cube())
 assert not {"matplotlib", "shapely", "jinja2"} & set(sys.modules)
-sphcore.report(law).to_html()
+sphcore.report(law, simulation=10).to_html()
 assert "matplotlib.pyplot" not in sys.modules
 import matplotlib.pyplot as plt
 assert sphcore.plot.distribution(law) is plt.gca()
 assert sphcore.plot.map(law) is plt.gca()
-plt.savefig(sys.argv[1])
+plt.savefig(sys.argv[1], dpi=30)
 """
     subprocess.run(
         [sys.executable, "-W", "error::UserWarning", "-c", script, tmp_path / "map.pdf"], check=True
@@ -247,7 +248,7 @@ def test_in_given_axes_it_keeps_to_their_room(over):
         ({"within": -1}, "zero or more, not -1"),
         ({"within": np.nan}, "zero or more"),
         ({"within": "far"}, "must be numbers"),
-        ({"within": [1, 2, 3, 4, 5]}, "limit is 4"),
+        ({"within": [0.1, 0.2, 0.3, 0.4, 0.5]}, "limit is 4"),
         ({"unit": "km"}, "body='Earth'"),
         ({"unit": "feet"}, "not a unit"),
         ({"body": "Pluto"}, "Earth, Moon, Mars or a radius"),
