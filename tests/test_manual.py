@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 import pytest
 
 import sphcore
-from dashboard.model import figures
 from scripts import make_pictures
 from sphcore._cli.main import main
+from sphcore._wording.headline import headline
 from tests.app.visitor import Visitor
 from tests.support import ROOT
 
@@ -63,14 +63,14 @@ def test_a_walk_quotes_the_share_that_its_link_shows(name):
     assert quoted
     for query, share in quoted:
         state = Visitor(query).state
-        assert figures.headline(state.analysis, state.scale, state.r)[-1].text == share
+        assert headline(state.subject)[-1].text == share
 
 
 @pytest.mark.parametrize("number", range(10))
 def test_exercises(number):
     link, title, answer = EXERCISES[number]
     state = Visitor(urlsplit(link).query).state
-    shown = figures.headline(state.analysis, state.scale, state.r)
+    shown = headline(state.subject)
     assert [figure.text for figure in shown if figure.title.startswith(title)] == [answer]
 
 

@@ -78,7 +78,7 @@ def test_saved_layouts_and_drafts_past_a_limit_are_refused_in_little_memory(tmp_
 
 
 def test_a_link_that_unpacks_to_too_much_is_refused_unparsed(monkeypatch):
-    monkeypatch.setattr(layout_file.json, "loads", pytest.fail)
+    monkeypatch.setattr(json, "loads", pytest.fail)
     with pytest.raises(links.LayoutTooLarge, match=r"more than the limit of 4\.6 MB"):
         links.scene_from(links.packed_query(gzip.compress(layout("", repeated("[]", 10**7)))), 0, 1)
     monkeypatch.undo()

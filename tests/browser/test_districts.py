@@ -1,5 +1,7 @@
 """The table of districts and the shaded map, with the mouse and the keyboard."""
 
+import re
+
 import shapely
 from playwright.sync_api import expect
 
@@ -18,7 +20,7 @@ def test_the_table_and_the_map_choose_each_other(visit):
     tab.upload(polygons(whole, *wards), "wards.geojson", "Open districts")
     tab.click("Ward (60)")
     expect(tab["districts"].locator("tbody tr")).to_have_count(60)
-    expect(tab.page.get_by_text("Share of area within")).to_be_visible()
+    expect(tab.page.get_by_text(re.compile(r"Area within [\d,.]+\skm of a site"))).to_be_visible()
 
     tab.page.mouse.click(*tab.screen(5, 7.5))
     chosen = tab["districts"].get_by_role("button", pressed=True)
