@@ -9,9 +9,10 @@ import shapely
 
 from sphcore._domains.domain import Domain, Ground
 from sphcore._domains.region import Region, RegionGround
+from sphcore._geometry.groups import sums_by
 from sphcore._geometry.planar import WORLD, areas_to_equator, outlines_of
 from sphcore._geometry.shape_index import ShapeIndex, areas_of, mean_widths
-from sphcore._geometry.vectors import Flags, Floats, from_lonlat, sums_by, to_lonlat
+from sphcore._geometry.vectors import Flags, Floats, from_lonlat, to_lonlat
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.outlines import Outlines, RowFigures
 from sphcore._partition.ranking import Ranking

@@ -19,10 +19,11 @@ from sphcore._domains.domain import Domain, Ground, ground_of, origin_of
 from sphcore._domains.places import BUILT_IN_TOLERANCE
 from sphcore._domains.region import TOLERANCE, tolerance_for
 from sphcore._domains.weighted import WeightedPoints, points_of, some_points
+from sphcore._geometry.groups import sums_by
 from sphcore._geometry.planar import WORLD
 from sphcore._geometry.shape_index import ShapeIndex
 from sphcore._geometry.spreading import rough_areas
-from sphcore._geometry.vectors import Floats, Ints, from_lonlat, sums_by
+from sphcore._geometry.vectors import Floats, Ints, from_lonlat
 from sphcore._index.index import with_margin
 from sphcore._measures.outlines import RowFigures
 from sphcore._partition.ranking import Ranking

@@ -14,18 +14,9 @@ import numpy as np
 import shapely
 
 from sphcore._drawing.region_maps import IndexedRegion
+from sphcore._geometry.groups import largest_in_group, linked_groups, ragged_ranges, sums_by
 from sphcore._geometry.map_areas import largest_strays, lens_areas
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    dot,
-    largest_in_group,
-    linked_groups,
-    ragged_ranges,
-    sums_by,
-    to_lonlat,
-)
+from sphcore._geometry.vectors import Flags, Floats, Ints, dot, to_lonlat
 from sphcore._partition.borders import Borders
 
 ROUNDING = 2e-15  # radians: what a trip through degrees can move a point

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, angle_at_site, distance_from_site, sine_cosine
+from sphcore._geometry.groups import next_in_group, ragged_ranges
 from sphcore._geometry.vectors import (
     Flags,
     Floats,
@@ -15,8 +16,6 @@ from sphcore._geometry.vectors import (
     circle,
     dot,
     heading,
-    next_in_group,
-    ragged_ranges,
     tangent_basis,
 )
 from sphcore._partition.edges import bisector_frames, place_edges

@@ -14,16 +14,10 @@ from sphcore._drawing.region_maps import (
 )
 from sphcore._drawing.ring_maps import FRAMED_WORLD, ring_shapes
 from sphcore._geometry.arcs import Arcs
+from sphcore._geometry.groups import ragged_ranges, sums_by
 from sphcore._geometry.map_areas import shape_areas
 from sphcore._geometry.planar import polygons_of
-from sphcore._geometry.vectors import (
-    SPHERE_AREA,
-    Floats,
-    Ints,
-    from_lonlat,
-    ragged_ranges,
-    sums_by,
-)
+from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, from_lonlat
 from sphcore._partition.borders import Borders, borders_of
 from sphcore._partition.clipping import outline_by_cell
 from sphcore._partition.part_areas import part_areas

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import shapely
 
+from sphcore._geometry.groups import sums_by
 from sphcore._geometry.planar import repaired
 from sphcore._geometry.vectors import (
     Floats,
@@ -13,7 +14,6 @@ from sphcore._geometry.vectors import (
     dot,
     from_lonlat,
     norm,
-    sums_by,
     tangent_basis,
     triangle_areas,
     unit,

@@ -13,8 +13,9 @@ import shapely
 
 from sphcore._drawing.border_lines import ROUNDING, WIDEST_STEP, placed
 from sphcore._drawing.region_maps import IndexedRegion
+from sphcore._geometry.groups import next_in_group, ragged_ranges
 from sphcore._geometry.map_areas import largest_strays
-from sphcore._geometry.vectors import Flags, Floats, Ints, next_in_group, ragged_ranges
+from sphcore._geometry.vectors import Flags, Floats, Ints
 from sphcore._partition.contours import Contour
 
 _FEWEST_SIDES = 16  # of a whole circle

@@ -3,9 +3,10 @@
 import numpy as np
 import shapely
 
+from sphcore._geometry.groups import next_in_group
 from sphcore._geometry.map_areas import strip_areas
 from sphcore._geometry.planar import WORLD, polygons_of
-from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, next_in_group
+from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints
 
 # In short steps, since no single great circle joins the poles.
 FRAMED_WORLD = shapely.segmentize(WORLD, 15)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, ragged_ranges
+from sphcore._geometry.groups import ragged_ranges
+from sphcore._geometry.vectors import Floats
 from sphcore._index.index import with_margin
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance

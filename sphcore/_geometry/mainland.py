@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, linked_groups
+from sphcore._geometry.groups import linked_groups
+from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
 
 _WIDEST_STRAIT = 0.05  # radians: about 300 km on the Earth
 _CELL = _WIDEST_STRAIT / 10  # one corner stands for all those in a cell

@@ -7,7 +7,8 @@ between the two is the segment's *lens*. Tiny shapes keep their digits, also at 
 import numpy as np
 import shapely
 
-from sphcore._geometry.vectors import Floats, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Floats
 
 
 def lens_areas(step: Floats, lat: Floats, next_lat: Floats) -> Floats:

@@ -6,18 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from sphcore._geometry.groups import next_in_group, ragged_ranges
 from sphcore._geometry.map_areas import largest_strays
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    from_lonlat,
-    next_in_group,
-    norm,
-    ragged_ranges,
-    to_lonlat,
-    unit,
-)
+from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, norm, to_lonlat, unit
 
 WORLD = shapely.box(-180, -90, 180, 90)
 _MANY_PARTS = 10_000

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from sphcore._errors import InputError
 from sphcore._geometry.arcs import Arcs, arcs_between, has_length
+from sphcore._geometry.groups import ragged_ranges
 from sphcore._geometry.vectors import (
     SPHERE_AREA,
     Floats,
@@ -14,7 +15,6 @@ from sphcore._geometry.vectors import (
     cross,
     dot,
     norm,
-    ragged_ranges,
     short_offset,
     tangent_basis,
     to_lonlat,

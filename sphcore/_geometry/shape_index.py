@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from sphcore._geometry.groups import ragged_ranges
 from sphcore._geometry.planar import polygons_of
-from sphcore._geometry.vectors import Floats, Ints, ragged_ranges
+from sphcore._geometry.vectors import Floats, Ints
 
 _SLIVER = 0.01  # an overlap's mean width, as a share of that of the narrower shape
 _NEIGHBOURS_PER_STEP = 16

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from sphcore._geometry.vectors import Floats, Ints, ragged_ranges
+from sphcore._geometry.groups import ragged_ranges
+from sphcore._geometry.vectors import Floats, Ints
 
 _MOST_HALVINGS = 20
 _MOST_ROWS_PER_POINT = 16  # for a sliver, whose area alone would ask for millions of rows

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, Ints, blocks, chord, dot, largest_in_group, norm
+from sphcore._geometry.groups import largest_in_group
+from sphcore._geometry.vectors import Floats, Ints, blocks, chord, dot, norm
 
 _LEAF = 8
 _POINTS_PER_BLOCK = 1024

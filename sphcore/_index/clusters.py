@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, Ints, norm, ragged_ranges, sums_by, to_lonlat
+from sphcore._geometry.groups import ragged_ranges, sums_by
+from sphcore._geometry.vectors import Floats, Ints, norm, to_lonlat
 
 _BITS = 28  # of each coordinate, which tells points apart down to 15 cm on the Earth
 

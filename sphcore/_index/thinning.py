@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, Ints, sums_by, unit, vector_sums
+from sphcore._geometry.groups import sums_by, vector_sums
+from sphcore._geometry.vectors import Floats, Ints, unit
 
 
 def thinned(xyz: Floats, weight: Floats, size: int, widest: float) -> tuple[Floats, Floats, float]:

@@ -10,7 +10,8 @@ from functools import cached_property, reduce
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
-from sphcore._geometry.vectors import Flags, Floats, Ints, blocks, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, blocks
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.quadrature import along_ray, power_integral_by_wedge, usual_power_integrals
 from sphcore._measures.rays import STEEP, Rays

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Floats, Ints
 
 _PAIRS_PER_STEP = 10_000  # of a wedge and a circle, whose temporaries fit the processor's cache
 _THIN = 0.015  # an altitude over a radius, or times it; five terms of the series then reach 1e-17

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._partition.partition import Partition
 from sphcore._partition.ranking import Ranking, kth_partition

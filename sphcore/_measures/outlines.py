@@ -12,17 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, angle_at_site
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    blocks,
-    cross,
-    norm,
-    sums_by,
-    triangle_areas,
-    unit,
-)
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, blocks, cross, norm, triangle_areas, unit
 from sphcore._measures.quadrature import passing, power_integral_by_wedge
 from sphcore._measures.wedges import Wedges
 from sphcore._partition.clipping import Holders, cut_by_shapes

@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import with_margin
 from sphcore._measures.measure import CellFigures
 

@@ -11,7 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, Ints, ragged_ranges
+from sphcore._geometry.groups import ragged_ranges
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._measures.series import SERIES_LIMIT, USUAL_POWERS, near_power_integrals
 from sphcore._measures.wedges import Wedges
 

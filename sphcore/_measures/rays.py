@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import angle_at_site
-from sphcore._geometry.vectors import Floats, Ints, blocks, ragged_ranges, sums_by
+from sphcore._geometry.groups import ragged_ranges, sums_by
+from sphcore._geometry.vectors import Floats, Ints, blocks
 from sphcore._measures.quadrature import along_ray, passing, rays_to_bases
 from sphcore._measures.wedges import Wedges
 

@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_from_site
-from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._measures.crossings import Crossings, first_circles, right_triangles
 
 

@@ -4,16 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sphcore._geometry.vectors import (
-    Floats,
-    Ints,
-    bearing,
-    cross,
-    dot,
-    largest_in_group,
-    linked_groups,
-    next_in_group,
-)
+from sphcore._geometry.groups import largest_in_group, linked_groups, next_in_group
+from sphcore._geometry.vectors import Floats, Ints, bearing, cross, dot
 from sphcore._partition.edges import bisector_frames
 from sphcore._partition.partition import Partition
 

@@ -11,16 +11,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Bases, distance_from_site
-from sphcore._geometry.vectors import (
-    Floats,
-    Ints,
-    among,
-    distinct,
-    dot,
-    largest_in_group,
-    norm,
-    tangent_basis,
-)
+from sphcore._geometry.groups import among, distinct, largest_in_group
+from sphcore._geometry.vectors import Floats, Ints, dot, norm, tangent_basis
 from sphcore._index.box_tree import BoxTree
 from sphcore._partition.edges import edges_between, measure_triangles, place_edges
 

@@ -12,20 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, arcs_between, distance_from_site, sweeps_angle
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    among,
-    bearing,
-    distinct,
-    next_in_group,
-    norm,
-    ragged_ranges,
-    sums_by,
-    towards,
-    triangle_areas,
-)
+from sphcore._geometry.groups import among, distinct, next_in_group, ragged_ranges, sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, bearing, norm, towards, triangle_areas
 from sphcore._partition.locating import Locator
 from sphcore._partition.partition import Partition
 

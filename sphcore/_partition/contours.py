@@ -4,17 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    angle_between,
-    bearing,
-    next_in_group,
-    offset_points,
-    ragged_ranges,
-    sums_by,
-)
+from sphcore._geometry.groups import next_in_group, ragged_ranges, sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between, bearing, offset_points
 from sphcore._partition.borders import Borders, borders_of
 from sphcore._partition.partition import Partition
 

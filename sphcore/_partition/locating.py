@@ -4,17 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    chord,
-    dot,
-    largest_in_group,
-    norm,
-    ragged_ranges,
-    unit,
-)
+from sphcore._geometry.groups import largest_in_group, ragged_ranges
+from sphcore._geometry.vectors import Flags, Floats, Ints, chord, dot, norm, unit
 from sphcore._index.index import ON_SITE
 from sphcore._partition.partition import Partition
 

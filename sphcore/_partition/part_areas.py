@@ -4,16 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Arcs
-from sphcore._geometry.vectors import (
-    Floats,
-    Ints,
-    dot,
-    largest_in_group,
-    linked_groups,
-    sums_by,
-    triangle_areas,
-    unit,
-)
+from sphcore._geometry.groups import largest_in_group, linked_groups, sums_by
+from sphcore._geometry.vectors import Floats, Ints, dot, triangle_areas, unit
 
 _SURE = 1e-6  # steradians; in a larger area, what the triangles lose to rounding does not show
 _SPARE_APEXES = unit(np.array([[1.0, 0, 0], [3, 5, 7], [-7, 3, 2], [2, -7, 3], [1, 2, -9]]))

@@ -7,17 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    cross,
-    dot,
-    norm,
-    sums_by,
-    unit,
-    vector_sums,
-)
+from sphcore._geometry.groups import sums_by, vector_sums
+from sphcore._geometry.vectors import Flags, Floats, Ints, cross, dot, norm, unit
 from sphcore._index.index import Index
 from sphcore._partition.edges import place_edges
 

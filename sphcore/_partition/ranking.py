@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from sphcore._geometry.arcs import Bases
-from sphcore._geometry.vectors import Floats, Ints, distinct, ragged_ranges
+from sphcore._geometry.groups import distinct, ragged_ranges
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import Index
 from sphcore._partition.bisectors import RankedEdges, paired, ranked_edges
 from sphcore._partition.partition import Partition, site_keys

@@ -5,18 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_from_site
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    among,
-    blocks,
-    chord,
-    cross,
-    distinct,
-    norm,
-    unit,
-)
+from sphcore._geometry.groups import among, distinct
+from sphcore._geometry.vectors import Flags, Floats, Ints, blocks, chord, cross, norm, unit
 from sphcore._index.index import Index
 from sphcore._partition.cell_rebuilding import Rebuilder
 from sphcore._partition.edges import Triangles, edges_between, measure_triangles

@@ -6,7 +6,8 @@ from scipy.spatial import KDTree
 from sphcore._domains.domain import ground_of, origin_of
 from sphcore._domains.region import Region, region_ground
 from sphcore._domains.weighted import WeightedPoints, points_of
-from sphcore._geometry.vectors import Floats, cross, dot, norm, ragged_ranges, uniform_points, unit
+from sphcore._geometry.groups import ragged_ranges
+from sphcore._geometry.vectors import Floats, cross, dot, norm, uniform_points, unit
 
 _LEAST_SEGMENTS = 4000  # so short that the nearest one has one of the nearest midpoints
 

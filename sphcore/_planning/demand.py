@@ -13,7 +13,8 @@ from scipy.spatial import KDTree
 
 from sphcore._domains.domain import Domain
 from sphcore._domains.weighted import points_of
-from sphcore._geometry.vectors import Floats, Ints, dot, norm, sums_by, vector_sums
+from sphcore._geometry.groups import sums_by, vector_sums
+from sphcore._geometry.vectors import Floats, Ints, dot, norm
 from sphcore._index.index import arc_of
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.gains import Spend, greedy_places

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit, vector_sums
+from sphcore._geometry.groups import vector_sums
+from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
 from sphcore._planning.demand import Demand
 from sphcore._planning.goals import Cost, Power

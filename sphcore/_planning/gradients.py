@@ -12,7 +12,8 @@ import numpy as np
 from sphcore._domains.area import AreaGround
 from sphcore._domains.domain import Domain, ground_of
 from sphcore._geometry.arcs import HALF_TURN, angle_at_site, distance_from_site, sine_cosine
-from sphcore._geometry.vectors import Floats, cross, sums_by, vector_sums
+from sphcore._geometry.groups import sums_by, vector_sums
+from sphcore._geometry.vectors import Floats, cross
 from sphcore._measures.area import antipode_angles, measure_from_one_point
 from sphcore._measures.quadrature import along_ray, panels
 from sphcore._partition.ranking import kth_partition

@@ -6,7 +6,8 @@ from typing import cast
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import Floats, Ints, sums_by
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import arc_of
 from sphcore._planning.constraints import Anywhere, Candidates
 from sphcore._planning.demand import Points, ranked_distances, with_one_more

@@ -3,14 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._geometry.vectors import (
-    Floats,
-    Ints,
-    linked_groups,
-    offset_points,
-    tangent_basis,
-    unit,
-)
+from sphcore._geometry.groups import linked_groups
+from sphcore._geometry.vectors import Floats, Ints, offset_points, tangent_basis, unit
 from sphcore._planning.constraints import Anywhere, Candidates
 from sphcore._sites import MERGE_DISTANCE
 
