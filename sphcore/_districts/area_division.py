@@ -96,9 +96,8 @@ def _leave_to_last_row(figures: RowFigures, whole: AreaMeasure, reaches: Floats)
     ):
         if abs(missing := whole.total * share - sums.sum()) < _UNNOTICED * sums[-1]:
             sums[-1] += missing
-    np.copyto(
-        figures.beyond, figures.amount, where=is_all_beyond | (figures.beyond > figures.amount)
-    )
+    is_all_beyond |= figures.beyond > figures.amount
+    np.copyto(figures.beyond, figures.amount, where=is_all_beyond)
 
 
 def _cut(shapes: np.ndarray, ground: shapely.Geometry | None) -> tuple[np.ndarray, np.ndarray]:
@@ -123,11 +122,8 @@ def _joined(shapes: np.ndarray) -> shapely.Geometry:
     """Shapes that share their borders corner for corner are joined many times sooner."""
     with suppress(shapely.errors.GEOSException):
         joined = shapely.coverage_union_all(shapes)
-        if (
-            joined
-            and joined.is_valid
-            and np.isclose(joined.area, shapely.area(shapes).sum(), 1e-12, 0)
-        ):
+        area = shapely.area(shapes).sum()
+        if joined and joined.is_valid and np.isclose(joined.area, area, 1e-12, 0):
             return joined
     return shapely.union_all(shapes)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import cached_property
@@ -20,7 +20,7 @@ from sphcore._domains.region import Region
 from sphcore._errors import InputError, Note, float_array, whole_number
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._immutable import Immutable
-from sphcore._laws.features import Features
+from sphcore._laws.features import Features, entries
 from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, check_same_k, checked_law, workings_of
 from sphcore._limits import MAX_DISTRICTS
@@ -171,12 +171,8 @@ class DistrictTable:
         self.rows = np.flatnonzero(shown)
         self.names = [_name_of(districts, row) for row in self.rows.tolist()]
         self.columns = {key: values[shown] for key, values in columns.items()}
-        self.warnings = (
-            *self._overlap_warnings(),
-            *self._pixel_warnings(),
-            *border_cautions(law.domain),
-        )
-        self.notes = (*self._rank_notes(), *self.warnings, *self._empty_notes())
+        self.warnings = tuple(self._warnings())
+        self.notes = tuple(self._notes())
 
     @staticmethod
     def key(kind: str, r: float) -> str:
@@ -201,18 +197,19 @@ class DistrictTable:
 
     def to_csv(self, unit: str | None = None) -> bytes:
         """Give the content of a CSV file. `unit` names that of the law's radius, for headings."""
-        return table_csv(self._headings(unit), zip(*self._entries.values(), strict=True))
+        columns = self._entries
+        return table_csv(self._headings(columns, unit), zip(*columns.values(), strict=True))
 
     def to_geojson(self, unit: str | None = None) -> bytes:
         """Give the content of a GeoJSON file: the frame's columns, the `unit`, and any `k`.
 
         Over area, the districts are cut to the region.
         """
-        return (
-            _Shapes(self, self._entries)
-            .to_json(unit and unit_symbol(unit), keep_empty=True)
-            .encode()
-        )
+        division = divider_of(self.districts).division(self.law.domain)
+        shapes = np.append(division.shapes, division.rest(self.law.domain))[self.rows]
+        shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_EDGE))
+        features = Features(shapes, self._entries)
+        return features.to_json(unit and unit_symbol(unit), keep_empty=True).encode()
 
     def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
         """The figures are in the unit of `self.law`, also for a baseline on another radius."""
@@ -234,83 +231,55 @@ class DistrictTable:
         holder, _ = divider.index.holders(law.sites.lon, law.sites.lat)
         return columns | {"sites": np.bincount(holder, minlength=len(amount))}
 
-    def _rank_notes(self) -> tuple[str, ...]:
-        k = self.law.k
-        shares = f", so “within” means within that distance of at least {k} sites"
-        note = f"Distances are to the {nth_nearest(k)} site{shares if self.within else ''}."
-        return (note,) if k > 1 else ()
+    def _warnings(self) -> Iterator[str]:
+        divider, domain = divider_of(self.districts), self.law.domain
+        excess = self.columns[domain.quantity].sum() / self.law.total - 1
+        if len(divider.index.overlaps) and excess >= 1e-9:
+            text = (
+                "Some districts overlap, and each counts what they share, so the rows add up to "
+                f"{percent(excess) if excess < 0.999 else f'{excess:,.0%}'} more than the whole."
+            )
+            yield Note(text, "overlap", excess=float(excess))
+        if len(small := divider.smaller_than_a_pixel(domain)):
+            yield (
+                f"{counted(len(small), 'district')}, such as {self.districts.names[small[0]]}, "
+                f"{'is' if len(small) == 1 else 'are each'} smaller than a pixel. A pixel's people "
+                "all count in the district that holds its centre, so those figures mean little. "
+                "Use a finer grid, or larger districts."
+            )
+        yield from border_cautions(domain)
 
-    def _overlap_warnings(self) -> tuple[str, ...]:
-        excess = self.columns[self.law.domain.quantity].sum() / self.law.total - 1
-        if not len(divider_of(self.districts).index.overlaps) or excess < 1e-9:
-            return ()
-        text = (
-            "Some districts overlap, and each counts what they share, so the rows add up to "
-            f"{percent(excess) if excess < 0.999 else f'{excess:,.0%}'} more than the whole."
-        )
-        return (Note(text, "overlap", excess=float(excess)),)
-
-    def _pixel_warnings(self) -> tuple[str, ...]:
-        small = divider_of(self.districts).smaller_than_a_pixel(self.law.domain)
-        if not len(small):
-            return ()
-        return (
-            f"{counted(len(small), 'district')}, such as {self.districts.names[small[0]]}, "
-            f"{'is' if len(small) == 1 else 'are each'} smaller than a pixel. A pixel's people all "
-            "count in the district that holds its centre, so those figures mean little. Use a "
-            "finer grid, or larger districts.",
-        )
-
-    def _empty_notes(self) -> tuple[str, ...]:
-        count, own = len(self.districts), self.rows < len(self.districts)
-        left_out = count - np.count_nonzero(own)
-        empty = np.count_nonzero(own & (self.columns[self.law.domain.quantity] == 0))
-        notes = {
-            f"Left out, with nothing to measure and no site: {left_out:,} of the {count:,} "
-            "districts.": left_out,
-            f"With nothing to measure, and so no distances: {empty:,} of the districts.": empty,
-        }
-        return tuple(note for note, number in notes.items() if number)
+    def _notes(self) -> Iterator[str]:
+        k, count, own = self.law.k, len(self.districts), self.rows < len(self.districts)
+        if k > 1:
+            shares = f", so “within” means within that distance of at least {k} sites"
+            yield f"Distances are to the {nth_nearest(k)} site{shares if self.within else ''}."
+        yield from self.warnings
+        if left_out := count - np.count_nonzero(own):
+            some = f"{left_out:,} of the {count:,} districts"
+            yield f"Left out, with nothing to measure and no site: {some}."
+        if empty := np.count_nonzero(own & (self.columns[self.law.domain.quantity] == 0)):
+            yield f"With nothing to measure, and so no distances: {empty:,} of the districts."
 
     @property
     def _entries(self) -> dict[str, list[Any]]:
-        figures = {
-            key: [None if x != x else x for x in values.tolist()]
-            for key, values in self.columns.items()
-        }
         # A file travels without the notes.
         rank = {"k": [self.law.k] * len(self.rows)} if self.law.k > 1 else {}
-        return {"name": self.names} | figures | rank
+        return {"name": self.names} | entries(self.columns) | rank
 
-    def _headings(self, unit: str | None) -> list[str]:
+    def _headings(self, keys: Iterable[str], unit: str | None) -> list[str]:
         unit, domain = unit and unit_symbol(unit), self.law.domain
         headings = {
             domain.quantity: heading(domain.quantity, unit, domain.dimension),
             "mean": heading("mean", unit),
             "max": heading("max", unit),
-            "sites": "sites",
         }
         for r in self.within:
             within, beyond = self.key("within", r), self.key("beyond", r)
             headings[within] = heading(f"share_{within}", unit)
             headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, unit)}"
         headings |= {key + CHANGE: text + CHANGE for key, text in headings.items()}
-        return [
-            "name",
-            *map(headings.__getitem__, self.columns),
-            *(["k"] if self.law.k > 1 else []),
-        ]
-
-
-class _Shapes(Features):
-    def __init__(self, table: DistrictTable, entries: dict[str, list[Any]]) -> None:
-        division, self._entries = divider_of(table.districts).division(table.law.domain), entries
-        shapes = np.append(division.shapes, division.rest(table.law.domain))[table.rows]
-        self._shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_EDGE))
-
-    def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
-        rows = zip(*self._entries.values(), strict=True)
-        return [dict(zip(self._entries, row, strict=True)) | common for row in rows]
+        return [headings.get(key, key) for key in keys]
 
 
 def _checked_distances(within: ArrayLike) -> tuple[float, ...]:

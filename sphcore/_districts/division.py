@@ -58,9 +58,8 @@ class Divider:
             return self._divisions[ground]
         report(0.0)
         if not ground.area:
-            return self._divisions.setdefault(
-                ground, PointDivision(self.index, domain, is_built_in)
-            )
+            points = PointDivision(self.index, domain, is_built_in)
+            return self._divisions.setdefault(ground, points)
         usual = BUILT_IN_TOLERANCE if is_built_in else TOLERANCE
         tolerance = tolerance_for(np.median(shapely.area(self._shapes)), usual)
         division = AreaDivision(self.index, ground, tolerance, is_built_in, report)

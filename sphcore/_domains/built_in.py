@@ -28,11 +28,7 @@ _CITY_NOTE = (
     "Cities only: GeoNames' places of 15,000 people or more, each at one point. "
     "People in the countryside are not counted."
 )
-_FIGURES = {
-    "box": "WEST,SOUTH,EAST,NORTH",
-    "band": "SOUTH,NORTH",
-    "cap": "LON,LAT,RADIUS",
-}
+_FIGURES = {"box": "WEST,SOUTH,EAST,NORTH", "band": "SOUTH,NORTH", "cap": "LON,LAT,RADIUS"}
 _LONGEST_FIGURES = 200
 _LONGEST_MARGIN = 30
 _MOST_CORNERS = 500

@@ -161,11 +161,6 @@ def _just_outside(region: Region, sites: Sites) -> int:
     return int(near) if near >= max(3, 0.02 * count, 3 * next_strip) else 0
 
 
-def is_too_fine(vertices: int, site_count: int) -> bool:
-    """Whether moving one site may take the server thrice as long as on the whole sphere."""
-    return vertices > 20_000 + 10 * site_count
-
-
 class _SketchGround(RegionGround):
     """It throws the same random points as the region does, so that they stay where they are."""
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from sphcore._domains.area import AreaGround
-from sphcore._domains.domain import Domain, ground_of
+from sphcore._domains.domain import AreaGround, Domain, ground_of
 from sphcore._errors import InputError
 from sphcore._geometry.arcs import Arcs, arcs_between
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, from_lonlat, to_lonlat
@@ -106,11 +105,11 @@ class RegionGround(AreaGround):
 
     def __init__(self, shape: shapely.Geometry, tolerance: float) -> None:
         # Imported here and elsewhere, so that `import sphcore` loads only NumPy and SciPy.
-        from sphcore._geometry.planar import areas_to_equator, outline_of
+        from sphcore._geometry.planar import areas_to_equator, outlines_of
 
         tolerance = tolerance_for(shape.area, tolerance)
-        lonlat, self.following, self.tolerance = outline_of(shape, tolerance, _MOST_ADDED_POINTS)
-        self.shape, self.corners = shape, from_lonlat(*lonlat.T)
+        lonlat, self.following, _, tolerance = outlines_of(shape, tolerance, _MOST_ADDED_POINTS)
+        self.shape, self.corners, self.tolerance = shape, from_lonlat(*lonlat.T), tolerance
         self.area = float(areas_to_equator(lonlat, self.following).sum())
 
     def cut(self, partition: Partition, only: Flags | None = None) -> Arcs:

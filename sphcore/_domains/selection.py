@@ -15,7 +15,7 @@ from sphcore._domains import places
 from sphcore._domains.built_in import built_in_domain
 from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain, ground_of, origin_of, with_origin
-from sphcore._domains.places import Sketch, is_too_fine
+from sphcore._domains.places import Sketch
 from sphcore._domains.region import Region, region_ground
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints, points_within
@@ -108,7 +108,8 @@ class Selection:
         """A `Sketch`, if the outline of its places or lakes would make a drag slow; else itself."""
         parts = cls.of(over)
         is_built_in = bool(over.area) and (not parts.lakes or any(parts.place_titles))
-        return _sketch(over) if is_built_in and is_too_fine(over.size, site_count) else over
+        # Past this, moving one site may take the server thrice as long as on the whole sphere.
+        return _sketch(over) if is_built_in and over.size > 20_000 + 10 * site_count else over
 
     def coarseness(self, sites: Sites | None, *, advise: bool = False) -> list[str]:
         """Sentences that warn of a built-in outline that is too coarse for the job."""

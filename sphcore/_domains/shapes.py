@@ -9,15 +9,7 @@ from scipy.spatial import KDTree
 
 from sphcore._domains.region import Region
 from sphcore._errors import InputError
-from sphcore._geometry.planar import (
-    WORLD,
-    densified_ring,
-    flat_shape,
-    repaired,
-    union,
-    unwrapped_ring,
-    wrapped,
-)
+from sphcore._geometry.planar import WORLD, flat_shape, repaired, union, unwrapped_ring, wrapped
 from sphcore._geometry.vectors import (
     Floats,
     angle_between,
@@ -209,4 +201,4 @@ def _ring_of(outline: shapely.Polygon) -> np.ndarray:
 
 def _around(centre: Floats, plane: np.ndarray, tolerance: float) -> shapely.Geometry:
     """The shape of an anticlockwise ring given by distance and bearing, as complex numbers."""
-    return flat_shape(densified_ring(offset_points(centre, plane), tolerance))
+    return flat_shape(offset_points(centre, plane), tolerance)

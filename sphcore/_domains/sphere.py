@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sphcore._domains.area import AreaGround
-from sphcore._domains.domain import Domain, Origin
+from sphcore._domains.domain import AreaGround, Domain, Origin
 from sphcore._geometry.arcs import Arcs, Bases
 from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, uniform_points
 from sphcore._measures.area import AreaMeasure

@@ -36,14 +36,14 @@ class SmallCells(NamedTuple):
     other_arcs: Arcs  # all those of the other cells, and some more
 
 
-def small_cells(partition: Partition, step: float) -> SmallCells:
-    """Find the cells in which no edge, and no line from the site to a corner, is over `step`.
+def small_cells(partition: Partition) -> SmallCells:
+    """Find the cells in which no edge, and no line from the site to a corner, is over `_STEP`.
 
     They can be drawn as flat rings of corners, which take half the points of a bent fan.
     """
     xyz, edges, neighbour = partition.xyz, partition.edges, partition.neighbour
     farthest = distance_from_site(edges.altitude, np.maximum(-edges.start, edges.end))
-    is_long = (edges.length > step) | (farthest > np.tan(step / 2))
+    is_long = (edges.length > _STEP) | (farthest > np.tan(_STEP / 2))
     is_small = np.ones(len(xyz), dtype=bool)
     is_small[edges.site[is_long]] = is_small[neighbour[is_long]] = False
 
@@ -99,7 +99,7 @@ class _Spokes(NamedTuple):
 def cell_fans(partition: Partition) -> Fans:
     if partition.k > 1 or len(partition.sites) < _RINGS_FROM:
         return _bent_fans(partition, partition.arcs, ~partition.is_speck)
-    small = small_cells(partition, _STEP)
+    small = small_cells(partition)
     bent = _bent_fans(partition, small.other_arcs, ~small.is_small)
     corner = np.arange(len(bent.points), len(bent.points) + len(small.site))
     following = len(bent.points) + next_in_group(small.site)

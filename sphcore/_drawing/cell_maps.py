@@ -110,9 +110,8 @@ def _drawn(
 
     region = at_outline = None
     if within is not None:
-        region, at_outline = _region(
-            partition, within, 0.3 * targets.accuracy * areas * along_arcs, slack
-        )
+        allowed = 0.3 * targets.accuracy * areas * along_arcs
+        region, at_outline = _region(partition, within, allowed, slack)
     if count == 1:
         shapes, stray = np.array([FRAMED_WORLD]), 0.0
     else:

@@ -112,9 +112,8 @@ def _balanced(contour: Contour, sides: _Sides) -> Floats:
     # Beside a pole the least move could swing a corner to any longitude.
     outwards *= np.radians(90 - np.abs(sides.lonlat[rows, 1, 1])) > _CLEAR * np.abs(outwards)
     lonlat = sides.lonlat.copy()
-    lonlat[rows, 1] = lonlat[after, 0] = placed(
-        contour.points(arc[rows], stop[rows], outwards), _POLE
-    )
+    moved = contour.points(arc[rows], stop[rows], outwards)
+    lonlat[rows, 1] = lonlat[after, 0] = placed(moved, _POLE)
     return lonlat
 
 

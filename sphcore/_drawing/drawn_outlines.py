@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import shapely
 
-from sphcore._geometry.planar import outline_of
+from sphcore._geometry.planar import outlines_of
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
 
 _MOST_VERTICES, _MOST_TOGETHER = 40_000, 100_000
@@ -26,9 +26,8 @@ def drawn_outline(
             break
         shape, tolerance = shape.simplify(tolerance, preserve_topology=False), 2 * tolerance
     shape = region if shape.is_empty else shape
-    lonlat, following, _ = outline_of(
-        shape.segmentize(_LONGEST_DEGREES), np.radians(tolerance), _MOST_VERTICES
-    )
+    shape = shape.segmentize(_LONGEST_DEGREES)
+    lonlat, following, *_ = outlines_of(shape, np.radians(tolerance), _MOST_VERTICES)
     on_border = np.abs(lonlat) >= [180, 90]
     # A cut along the date line is listed from both sides; a real edge there, from one.
     cut = np.asarray((on_border & on_border[following]).any(axis=1))

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.map_areas import largest_strays
-from sphcore._geometry.planar import common_area, outline_of, repaired
+from sphcore._geometry.planar import common_area, outlines_of, repaired
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, norm, to_lonlat
 
 _MOST_ADDED_POINTS = 500_000
@@ -25,7 +25,7 @@ class Outline(NamedTuple):
 
 
 def measured_outline(shape: shapely.Geometry, tolerance: float) -> Outline:
-    lonlat, following, _ = outline_of(shape, tolerance, np.iinfo(np.intp).max)
+    lonlat, following, *_ = outlines_of(shape, tolerance, np.iinfo(np.intp).max)
     polygon = shapely.get_rings(shapely.get_parts(shape), return_index=True)[1]
     return Outline(lonlat, following, polygon)
 

@@ -53,9 +53,8 @@ def _enclosed(lonlat: Floats, area: float, crumb: float) -> shapely.Geometry:
     # Turns are counted up from the South Pole, and only one count there gives the right area.
     at_pole = round((area - strip_areas(next_lon - lon, lat, next_lat, 90).sum()) / SPHERE_AREA)
     parts = []
-    for face, (x, y) in zip(
-        faces, shapely.get_coordinates(shapely.point_on_surface(faces)), strict=True
-    ):
+    inner = shapely.get_coordinates(shapely.point_on_surface(faces))
+    for face, (x, y) in zip(faces, inner, strict=True):
         rows = np.flatnonzero((lon <= x) != (next_lon <= x))
         step = next_lon[rows] - lon[rows]
         below = lat[rows] + (x - lon[rows]) / step * (next_lat[rows] - lat[rows]) < y

@@ -13,8 +13,7 @@ from typing import Any, cast
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._domains.area import AreaGround
-from sphcore._domains.domain import ground_of
+from sphcore._domains.domain import AreaGround, ground_of
 from sphcore._experiments.protocol import BINS, GRID_POINTS, estimated_moments
 from sphcore._geometry.vectors import Flags, Floats, from_lonlat
 from sphcore._index.index import arc_of

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sphcore._errors import InputError, positive_number
-from sphcore._experiments.protocol import GRID_POINTS, rank_remark
-from sphcore._experiments.timing import EXACT, GRID, MONTE_CARLO
+from sphcore._experiments.protocol import EXACT, GRID, GRID_POINTS, MONTE_CARLO, rank_remark
 from sphcore._tables import Table
 
 ERRORS = tuple(float(f"1e-{power}") for power in range(2, 13))

@@ -18,8 +18,15 @@ from sphcore._errors import InputError
 from sphcore._experiments.baselines import Baselines, Points
 from sphcore._experiments.circles import Circles, TooMuchWork
 from sphcore._experiments.error_curves import ERRORS, RATES, Run, TimeAgainstError
-from sphcore._experiments.protocol import GRID_POINTS, Progress, checked_seed, stream
-from sphcore._experiments.timing import EXACT, GRID, MONTE_CARLO
+from sphcore._experiments.protocol import (
+    EXACT,
+    GRID,
+    GRID_POINTS,
+    MONTE_CARLO,
+    Progress,
+    checked_seed,
+    stream,
+)
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._sites import Sites

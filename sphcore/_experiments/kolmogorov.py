@@ -21,11 +21,6 @@ def share_of(distances: Floats, r: Floats) -> Floats:
     return distances.searchsorted(with_margin(r), side="right") / len(distances)
 
 
-def critical_distance(count: int) -> float:
-    """What a sample of a continuous law exceeds one time in twenty (Stephens's approximation)."""
-    return 1.358 / (count**0.5 + 0.12 + 0.11 / count**0.5)
-
-
 def kolmogorov_distance(law: Law, distances: Floats, grid: Floats, cdf: Floats) -> float:
     """The largest gap, over every r, between the law and the steps of sorted `distances`.
 
@@ -36,10 +31,8 @@ def kolmogorov_distance(law: Law, distances: Floats, grid: Floats, cdf: Floats) 
     r = np.concatenate([[-np.inf], grid[: 0 if discrete else None], [np.inf]])
     before = after = np.concatenate([[0.0], cdf[: len(r) - 2], [1.0]])  # either side of each probe
     while True:
-        below, upto = (
-            distances.searchsorted(r * (1 - _TIE)),
-            distances.searchsorted(r * (1 + _TIE), "right"),
-        )
+        below = distances.searchsorted(r * (1 - _TIE))
+        upto = distances.searchsorted(r * (1 + _TIE), "right")
         largest = max(np.abs(below / count - before).max(), np.abs(upto / count - after).max())
         first, last = upto[:-1], below[1:]
         bound = np.maximum(last / count - after[:-1], before[1:] - first / count)

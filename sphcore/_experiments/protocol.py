@@ -1,4 +1,4 @@
-"""What both experiments compare: a grid of distances, bins, and seven moments."""
+"""What the experiments compare: three methods, a grid of distances, bins, and seven moments."""
 
 from collections.abc import Callable
 
@@ -9,6 +9,7 @@ from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
 from sphcore._text import nth_nearest
 
+EXACT, GRID, MONTE_CARLO = "Exact", "Grid integration", "Monte Carlo"
 GRID_POINTS = 200
 BINS = 50  # the paper does not give its number; this one reproduces its bin errors
 MOMENT_NAMES = ("E[L]", "E[L²]", "E[L³]", "E[L⁴]", "E[cos² L]", "E[cos⁴ L]", "E[cos⁶ L]")

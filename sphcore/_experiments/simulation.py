@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._errors import whole_number
-from sphcore._experiments.kolmogorov import (
-    concave_gap,
-    critical_distance,
-    kolmogorov_distance,
-    share_of,
-)
+from sphcore._experiments.kolmogorov import concave_gap, kolmogorov_distance, share_of
 from sphcore._experiments.protocol import GRID_POINTS, Progress, checked_seed, stream
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import only_moved
@@ -73,7 +68,8 @@ class Simulation:
     @property
     def band(self) -> float:
         """The Kolmogorov distance that chance exceeds one time in twenty."""
-        return critical_distance(self.count)
+        root = self.count**0.5
+        return 1.358 / (root + 0.12 + 0.11 / root)  # Stephens's approximation
 
 
 def simulate(
@@ -128,7 +124,7 @@ def simulate(
     r = sample[np.linspace(0, done - 1, min(done, _MOST_STEPS)).round().astype(np.intp)]
     grid = np.linspace(*law.support(), GRID_POINTS)
     known = law, sample, grid, law.cdf(grid)
-    moments, errors = moment_estimates(sample, law.radius, POWERS, COSINE_POWERS)
+    moments, errors = _moment_estimates(sample, law.radius)
     return Simulation(
         law=law,
         count=done,
@@ -158,13 +154,11 @@ def _measured(
     return index.nearest(points, law.k)
 
 
-def moment_estimates(
-    distances: Floats, radius: float, powers: Sequence[int], cosine_powers: Sequence[int]
-) -> tuple[Floats, Floats]:
+def _moment_estimates(distances: Floats, radius: float) -> tuple[Floats, Floats]:
     """The sample's moments, and their standard errors."""
 
     def terms(part: Floats) -> Iterator[Floats]:
-        for base, wanted in ((part, powers), (np.cos(part / radius), cosine_powers)):
+        for base, wanted in ((part, POWERS), (np.cos(part / radius), COSINE_POWERS)):
             ladder = [base]
             while len(ladder) < max(wanted):
                 ladder.append(ladder[-1] * base)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -132,22 +132,19 @@ class Validation:
         if paper:
             theirs = _sizes(published.SITES, published.REPETITIONS, published.SAMPLES)
             run += f" The paper's figures come from another random layout: {theirs}."
-        errors = _table(
+        errors = Table(
             "distribution",
             "Errors of the simulated distribution",
             ("Measure", *_STATISTICS.values()),
-            [(head, *self.distribution[key].values()) for key, head in _MEASURES.items()],
-            published.DISTRIBUTION[paper] if paper else None,
+            tuple((head, *self.distribution[key].values()) for key, head in _MEASURES.items()),
             f"{run} Integrals use {GRID_POINTS} distances, and histograms {BINS} bins.",
         )
-        moments = _table(
-            "moments",
-            "Exact and simulated moments",
-            ("Moment (L in rad)", *_MOMENT_COLUMNS.values()),
-            [(row["name"], *(row[key] for key in _MOMENT_COLUMNS)) for row in self.moments],
-            published.MOMENTS[paper] if paper else None,
-            run,
-        )
+        columns = ("Moment (L in rad)", *_MOMENT_COLUMNS.values())
+        rows = tuple((row["name"], *(row[key] for key in _MOMENT_COLUMNS)) for row in self.moments)
+        moments = Table("moments", "Exact and simulated moments", columns, rows, run)
+        if paper:
+            errors = _with_paper(errors, published.DISTRIBUTION[paper])
+            moments = _with_paper(moments, published.MOMENTS[paper])
         return [errors, moments]
 
 
@@ -243,18 +240,9 @@ def _sizes(sites: int, repetitions: int, samples: int) -> str:
     return "{}, {} of {}".format(*(counted(*count) for count in counts))
 
 
-def _table(
-    name: str,
-    title: str,
-    columns: tuple[str, ...],
-    ours: Sequence[Row],
-    theirs: Iterable[Row] | None,
-    note: str,
-) -> Table:
-    """Each of the paper's rows, if they are given, goes under ours."""
-    if theirs is None:
-        return Table(name, title, columns, tuple(ours), note)
+def _with_paper(ours: Table, theirs: Iterable[Row]) -> Table:
+    """Put each of the paper's rows under ours."""
     rows: list[Row] = []
-    for (label, *figures), printed in zip(ours, theirs, strict=True):
+    for (label, *figures), printed in zip(ours.rows, theirs, strict=True):
         rows += [(label, "This run", *figures), (label, "Paper", *printed)]
-    return Table(name, title, (columns[0], "Source", *columns[1:]), tuple(rows), note)
+    return replace(ours, columns=(ours.columns[0], "Source", *ours.columns[1:]), rows=tuple(rows))

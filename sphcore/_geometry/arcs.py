@@ -9,16 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from sphcore._geometry.vectors import (
-    Flags,
-    Floats,
-    Ints,
-    cross,
-    dot,
-    norm,
-    short_offset,
-    unit,
-)
+from sphcore._geometry.vectors import Flags, Floats, Ints, cross, dot, norm, short_offset, unit
 
 HALF_TURN = 1e40  # stands for tan(π / 2); its square must not overflow
 LEAST_ALTITUDE = 1e-20  # far below rounding, but keeps a base through its site off a singularity
@@ -54,6 +45,16 @@ class Bases:
         """1 where an arc passes the point opposite its foot, -1 where it does so backwards."""
         backwards = self.end < self.start
         return (backwards & (self.length > 0)) * 1.0 - (~backwards & (self.length < 0))
+
+    def unwrapped(self) -> tuple[Ints, Floats, Floats]:
+        """Give rows, starts and ends, with two for an arc that passes opposite its foot."""
+        row, start, end, turns = np.arange(len(self)), self.start, self.end, self.extra_turns()
+        if len(wrapped := np.flatnonzero(turns)):
+            seam = turns[wrapped] * HALF_TURN
+            row = np.concatenate([row, wrapped])
+            start, end = np.concatenate([start, -seam]), np.concatenate([end, end[wrapped]])
+            end[wrapped] = seam
+        return row, start, end
 
     def areas(self) -> Floats:
         """The signed area of each triangle."""

@@ -76,9 +76,9 @@ def unwrapped_ring(lonlat: Floats, *, north: bool | None = None) -> shapely.Poly
     return shapely.Polygon(closed)
 
 
-def flat_shape(ring: Floats) -> shapely.Geometry:
-    """The map of what lies left of a dense open ring of unit vectors."""
-    lon, lat = to_lonlat(ring)
+def flat_shape(ring: Floats, tolerance: float) -> shapely.Geometry:
+    """The map of what lies left of an open ring of unit vectors, followed to `tolerance`."""
+    lon, lat = to_lonlat(_densified_ring(ring, tolerance))
     repeated = _at_pole(lat) & np.roll(_at_pole(lat), 1)
     lon, lat = lon[~repeated], lat[~repeated]
     # On the map a pole is a line, followed westward in the north and eastward in the south.
@@ -100,7 +100,7 @@ def _at_pole(lat: Floats) -> Flags:
     return 90 - np.abs(lat) < _AT_POLE
 
 
-def densified_ring(points: Floats, tolerance: float) -> Floats:
+def _densified_ring(points: Floats, tolerance: float) -> Floats:
     """An open ring of great-circle arcs, halved until straight lines on the map stay within
     `tolerance` of them."""
     unsure = np.ones(len(points), dtype=bool)
@@ -122,20 +122,13 @@ def densified_ring(points: Floats, tolerance: float) -> Floats:
     return points
 
 
-def outline_of(
-    shape: shapely.Geometry, tolerance: float, budget: int
-) -> tuple[Floats, Ints, float]:
-    """The map's straight edges as rings of great-circle arcs, with the shape on their left.
-
-    Returns longitude and latitude, each point's successor, and the tolerance met: the one asked
-    for, unless that would add more than `budget` points.
-    """
-    lonlat, following, _, tolerance = outlines_of([shape], tolerance, budget)
-    return lonlat, following, tolerance
-
-
 def outlines_of(shapes: Any, tolerance: float, budget: int) -> tuple[Floats, Ints, Ints, float]:
-    """As `outline_of`, for several shapes in turn. The third result is each point's shape."""
+    """The straight edges of one shape or several as rings of great-circle arcs, each with its
+    shape on the left.
+
+    Returns longitude and latitude, each point's successor and shape, and the tolerance met: the one
+    asked for, unless that would add more than `budget` points.
+    """
     polygons, shape = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
     rings, polygon = shapely.get_rings(polygons, return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)

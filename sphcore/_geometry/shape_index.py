@@ -95,9 +95,8 @@ class ShapeIndex:
         keys, band = keys[order], (low[polygon] + place) * _BAND_STRIDE
         starts = keys.searchsorted(band + bounds[polygon, 0])
         sizes = keys.searchsorted(band + bounds[polygon, 2], side="right") - starts
-        stops = sizes.cumsum().searchsorted(
-            np.arange(_PAIRS_PER_STEP, sizes.sum(), _PAIRS_PER_STEP)
-        )
+        limits = np.arange(_PAIRS_PER_STEP, sizes.sum(), _PAIRS_PER_STEP)
+        stops = sizes.cumsum().searchsorted(limits)
         found = []
         for first, last in pairwise([0, *stops, len(sizes)]):
             run, place = ragged_ranges(sizes[first:last])

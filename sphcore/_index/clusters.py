@@ -32,9 +32,8 @@ class Clusters:
                 centre, radius, weight = levels[-1][:3]
                 count = np.diff(firsts, append=len(keys))
                 mean = np.add.reduceat(centre, firsts) / count[:, None]
-                far = np.maximum.reduceat(
-                    norm(centre - mean.repeat(count, axis=0)) + radius, firsts
-                )
+                extent = norm(centre - mean.repeat(count, axis=0)) + radius
+                far = np.maximum.reduceat(extent, firsts)
                 starts = starts[firsts]
                 middle = (starts + np.append(starts[1:], len(xyz))) // 2
                 total = np.add.reduceat(weight, firsts)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sphcore._domains.domain import Domain
 from sphcore._geometry.vectors import Flags, Floats
-from sphcore._laws.features import Features
+from sphcore._laws.features import Features, entries
 from sphcore._laws.workings import Workings
 from sphcore._sites import Sites
 from sphcore._text import counted
@@ -22,8 +22,7 @@ class Cells(Features):
 
         drawn, figures, k = cell_shapes(workings), workings.figures, workings.ranking.k
         amount = served(workings, drawn.targets)
-        self._sites, self._shapes = sites, list(drawn.shapes)
-        self._figures = {
+        columns = {
             "site": np.arange(1, len(sites) + 1),
             "longitude": sites.lon,
             "latitude": sites.lat,
@@ -33,6 +32,8 @@ class Cells(Features):
             "max": figures.largest * radius,
             **({"k": np.full(len(sites), k)} if k > 1 else {}),
         }
+        super().__init__(list(drawn.shapes), {"name": list(sites.names)} | entries(columns))
+        self._own = sites.columns.avoiding(["name", "unit", "geometry", *columns])
         off = ~(drawn.errors <= drawn.targets.allowed())
         idle = int((shapely.is_empty(drawn.shapes) & ~off).sum())
         note = f"{idle:,} of the {len(sites):,} sites serve none of the region, and have no cell."
@@ -40,15 +41,8 @@ class Cells(Features):
         self.notes = (note, *notes) if idle else notes
 
     def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
-        columns = self._sites.columns.avoiding(["name", "unit", "geometry", *self._figures])
-        figures = zip(*(column.tolist() for column in self._figures.values()), strict=True)
-        return [
-            {"name": name}
-            | {key: None if x != x else x for key, x in zip(self._figures, row, strict=True)}
-            | common
-            | own
-            for name, row, own in zip(self._sites.names, figures, columns.records(), strict=True)
-        ]
+        rows = zip(super()._properties(common), self._own.records(), strict=True)
+        return [ours | own for ours, own in rows]
 
     def __repr__(self) -> str:
         return f"<Cells of {counted(len(self), 'site')}>"

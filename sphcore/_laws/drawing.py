@@ -4,8 +4,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from sphcore._domains.area import AreaGround
-from sphcore._domains.domain import Domain, ground_of
+from sphcore._domains.domain import AreaGround, Domain, ground_of
 from sphcore._domains.region import region_ground
 from sphcore._domains.weighted import WeightedPoints, points_of
 from sphcore._drawing.cell_fans import cell_fans

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,15 +15,23 @@ if TYPE_CHECKING:  # it loads on first use
 Feature = dict[str, Any]
 
 
+def entries(columns: Mapping[str, np.ndarray]) -> dict[str, list[Any]]:
+    """Give the figures as a file takes them, with None in place of NaN."""
+    return {key: [None if x != x else x for x in each.tolist()] for key, each in columns.items()}
+
+
 class Features(Sequence[Feature]):
-    """A feature for each shape. An empty shape has no geometry."""
+    """A feature for each shape, with its row of `columns`. An empty shape has no geometry."""
 
     notes: tuple[str, ...]
-    _shapes: Sequence[shapely.Geometry]
 
-    @abstractmethod
+    def __init__(self, shapes: Sequence[shapely.Geometry], columns: dict[str, list[Any]]) -> None:
+        self._shapes, self._columns = shapes, columns
+
     def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
         """By shape, with what is `common` to all."""
+        rows = zip(*self._columns.values(), strict=True)
+        return [dict(zip(self._columns, row, strict=True)) | common for row in rows]
 
     def to_json(self, unit: str | None = None, *, keep_empty: bool = False) -> str:
         """The text of a GeoJSON file, without the features that have no geometry.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -103,7 +104,9 @@ class NearestSiteDistance(SampledLaw):
 
         They are given as an `InputWarning` too.
         """
-        return redundancy_notes(self.sites, self._workings.index.tree, self.k) if self.k > 1 else ()
+        if self.k == 1:
+            return ()
+        return tuple(_redundancy_notes(self.sites, self._workings.index.tree, self.k))
 
     def nearest(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Any, Any]:
         """Find the nearest site (the k-th nearest) of any places, within the domain or not.
@@ -288,32 +291,22 @@ def checked_law(law: object) -> NearestSiteDistance:
     return law
 
 
-def redundancy_notes(sites: Sites, tree: KDTree, k: int) -> tuple[str, ...]:
-    """Sites at one place count once towards the k-th nearest. Those metres apart each count."""
-    return (*_merged_notes(sites.merged, k), *_twin_notes(sites, tree))
-
-
-def _merged_notes(merged: int, k: int) -> tuple[str, ...]:
-    if not merged:
-        return ()
-    return (
-        f"{counted(merged, 'repeated position')} {'was' if merged == 1 else 'were'} merged. Sites "
-        f"at one position count once towards the {nth_nearest(k)}; to count each, set them a "
-        "metre apart.",
-    )
-
-
-def _twin_notes(sites: Sites, tree: KDTree) -> tuple[str, ...]:
-    """They are often one site that is listed twice."""
+def _redundancy_notes(sites: Sites, tree: KDTree, k: int) -> Iterator[str]:
+    """Sites at one place count once towards the k-th nearest. Those metres apart each count, but
+    are often one site that is listed twice."""
+    if merged := sites.merged:
+        yield (
+            f"{counted(merged, 'repeated position')} {'was' if merged == 1 else 'were'} merged. "
+            f"Sites at one position count once towards the {nth_nearest(k)}; to count each, set "
+            "them a metre apart."
+        )
     spacing = np.linalg.norm(np.ptp(sites.xyz, axis=0)) / np.sqrt(len(sites))
     bound = min(_TWIN_METRES / 1000 / EARTH_KM, _OF_SPACING * spacing)
     gaps, nearest = tree.query(sites.xyz, k=2, distance_upper_bound=bound)
-    twins = np.flatnonzero(np.isfinite(gaps[:, 1]))
-    if not len(twins):
-        return ()
-    first, second = (sites.names[row] for row in nearest[twins[0]])
-    return (
-        f"{counted(len(twins), 'site')} lie within {_TWIN_METRES} metres of another, such as "
-        f"{first} and {second}. Each counts as a site of its own, so if one place is listed twice, "
-        "remove one of its rows.",
-    )
+    if len(twins := np.flatnonzero(np.isfinite(gaps[:, 1]))):
+        first, second = (sites.names[row] for row in nearest[twins[0]])
+        yield (
+            f"{counted(len(twins), 'site')} lie within {_TWIN_METRES} metres of another, such as "
+            f"{first} and {second}. Each counts as a site of its own, so if one place is listed "
+            "twice, remove one of its rows."
+        )

@@ -7,8 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from sphcore._domains.area import AreaGround
-from sphcore._domains.domain import Ground
+from sphcore._domains.domain import AreaGround, Ground
 from sphcore._geometry.vectors import Floats
 from sphcore._index.index import only_moved
 from sphcore._measures.measure import CellFigures, Measure

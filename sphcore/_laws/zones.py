@@ -31,11 +31,11 @@ class Zone(Features):
     def __init__(
         self, shape: shapely.Geometry, properties: dict[str, Any], notes: tuple[str, ...]
     ) -> None:
-        self._shapes = [] if shape.is_empty else [shape]
+        shapes = [] if shape.is_empty else [shape]
+        super().__init__(
+            shapes, {key: [value for _ in shapes] for key, value in properties.items()}
+        )
         self._figures, self.notes = properties, notes
-
-    def _properties(self, common: dict[str, str]) -> list[dict[str, Any]]:
-        return [self._figures | common] * len(self)
 
     def __repr__(self) -> str:
         return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._figures)

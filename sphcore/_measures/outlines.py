@@ -111,9 +111,8 @@ class Outlines:
         cosine, height, distance, sums = *np.empty((3, size)), np.empty((3, size))
         for block in blocks(size, _ARCS_PER_BLOCK):
             site = xyz.take(piece[block], axis=0)
-            np.einsum("ij,ij->i", site, self._corners[block], out=cosine[block]).clip(
-                -1, 1, cosine[block]
-            )
+            np.einsum("ij,ij->i", site, self._corners[block], out=cosine[block])
+            cosine[block].clip(-1, 1, cosine[block])
             np.einsum("ij,ij->i", site, self._normals[block], out=height[block])
             np.arccos(cosine[block], out=distance[block])
         firsts = self._shape.searchsorted(np.arange(self._count))
@@ -122,9 +121,8 @@ class Outlines:
         for block in blocks(size, _ARCS_PER_BLOCK):
             rho, ends, length = distance[block], self._following[block], 1.01 * self._chord[block]
             own = np.minimum(rho, np.pi - rho) > np.maximum(length / _SHORT, _NEAREST)
-            own &= (piece.take(ends) == piece[block]) & (
-                rho + length < farthest.take(self._shape[block])
-            )
+            own &= piece.take(ends) == piece[block]
+            own &= rho + length < farthest.take(self._shape[block])
             for reach in reaches:
                 own &= np.abs(rho - reach) > length
             short[block] = own

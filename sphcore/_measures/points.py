@@ -81,9 +81,8 @@ class PointMeasure:
 
     def _central_moment(self, order: int) -> float:
         offset = self.distance - self.distance[0]  # so that one distance has no spread at all
-        return (
-            float(self.weight @ (offset - self.weight @ offset / self.total) ** order) / self.total
-        )
+        offset -= self.weight @ offset / self.total
+        return float(self.weight @ offset**order) / self.total
 
     def amounts(self, count: int) -> Floats:
         return sums_by(self.site, self.weight, count)

@@ -120,9 +120,8 @@ class Rays:
         (_, start, end, _), scale = self._all, self._largest
         sums = self._along(lambda r: np.minimum(r / scale, 1) ** order)
         if (long := (end - start) * max(order, 8) > STEEP * end).any():
-            sums[1, long] = along_ray(end[long], order, scale) - along_ray(
-                start[long], order, scale
-            )
+            outer, inner = (along_ray(ends[long], order, scale) for ends in (end, start))
+            sums[1, long] = outer - inner
         return self._mean(sums)
 
     def cosine_moment(self, order: int) -> float:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sphcore._geometry.arcs import HALF_TURN, Bases, angle_at_site, distance_from_site
+from sphcore._geometry.arcs import Bases, angle_at_site, distance_from_site
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._measures.crossings import Crossings, first_circles, right_triangles
@@ -93,14 +93,7 @@ def densities_of_bases(bases: Bases, r: Floats) -> Floats:
 
 def _monotone_stretches(bases: Bases) -> tuple[Ints, Floats, Floats, Floats]:
     """Split at the foot and opposite it: rows, near ends, far ends and signed multiplicities."""
-    row, start, end = np.arange(len(bases)), bases.start, bases.end
-    turns = bases.extra_turns()
-    wrapped = np.flatnonzero(turns)
-    if len(wrapped):
-        seam = turns[wrapped] * HALF_TURN
-        row = np.concatenate([row, wrapped])
-        start, end = np.concatenate([start, -seam]), np.concatenate([end, end[wrapped]])
-        end[wrapped] = seam
+    row, start, end = bases.unwrapped()
     sign = np.sign(end - start)
     near, far = np.minimum(np.abs(start), np.abs(end)), np.maximum(np.abs(start), np.abs(end))
     # A base that holds the foot covers the distances up to its nearer end twice.

@@ -49,9 +49,8 @@ def cut_cells(
     `only` limits the work, and the answer, to some pieces.
     """
     count = len(partition.xyz)
-    rows = (
-        np.arange(len(outline)) if only is None else _rows_near(partition, only, outline, following)
-    )
+    every = np.arange(len(outline))
+    rows = every if only is None else _rows_near(partition, only, outline, following)
     walk = _walk(partition, outline, rows, following.take(rows))
     inner, areas, crossing, left, entered, *_ = walk
     if count == 1:

@@ -19,9 +19,8 @@ def part_areas(arcs: Arcs, areas: Floats) -> Floats:
     """
     count = len(areas)
     lengths = sums_by(arcs.site, np.abs(arcs.length), count)
-    unsure = (np.bincount(arcs.site[arcs.sign < 0], minlength=count) > 0) & (
-        areas < _SURE * (1 + lengths)
-    )
+    cancels = np.bincount(arcs.site[arcs.sign < 0], minlength=count) > 0
+    unsure = cancels & (areas < _SURE * (1 + lengths))
     arcs = arcs.take(unsure[arcs.site])
     if not len(arcs):
         return areas

@@ -18,7 +18,6 @@ def descend(
     run: Run,
     demand: Demand,
     cost: Cost,
-    confine: Anywhere,
     start: Floats,
     *,
     length: float,
@@ -33,14 +32,13 @@ def descend(
     """
     from scipy.optimize import minimize
 
-    count, each = len(start), demand.work(len(start), cost)
+    confine, count, each = run.confine, len(start), demand.work(len(start), cost)
     if isinstance(confine, Inside):
         each += 0.8 + 0.004 * count
     axes = np.stack(tangent_basis(start), axis=1)
     # SciPy's first step has length one. A tight tolerance means that we start near the end.
-    axes *= (
-        min(0.3, 300 * tolerance**0.5 + 0.01) * length * demand.mobility(cost, start)[:, None, None]
-    )
+    first_step = min(0.3, 300 * tolerance**0.5 + 0.01) * length
+    axes *= first_step * demand.mobility(cost, start)[:, None, None]
     leader = run.stacks.leaders(start) - len(run.fixed)
     if has_stacks := bool((leader != np.arange(count)).any()):
         held = leader < 0  # by a fixed site

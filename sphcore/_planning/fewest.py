@@ -5,7 +5,8 @@ import numpy as np
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
 from sphcore._laws.nearest import QuietLaw
-from sphcore._planning.constraints import Anywhere, Candidates, Inside
+from sphcore._planning.constraints import Candidates, Inside
+from sphcore._planning.demand import Points
 from sphcore._planning.run import Run
 from sphcore._planning.search import Search, sample_size
 from sphcore._sites import Sites
@@ -13,10 +14,10 @@ from sphcore._sites import Sites
 MOST_ADDED = 10_000
 
 
-def add_fewest(run: Run, confine: Anywhere, rng: np.random.Generator, wanted: str) -> None:
+def add_fewest(run: Run, wanted: str) -> None:
     """Leave in `run` the smallest layout found that meets its target, which `wanted` describes."""
-    search = Search(run, confine, 1, rng)
-    _refuse_the_impossible(run, search, wanted)
+    search, confine = Search(run, 1), run.confine
+    _refuse_the_impossible(run, search.sample, wanted)
     most = min(MOST_ADDED, len(confine.xyz)) if isinstance(confine, Candidates) else MOST_ADDED
 
     # Greedy placement gives a count that is enough.
@@ -30,7 +31,7 @@ def add_fewest(run: Run, confine: Anywhere, rng: np.random.Generator, wanted: st
             )
         count = min(max(2 * len(free), _least_count(run), 1), most)
         if sample_size(count + len(run.fixed)) > 1.5 * search.size:
-            search = Search(run, confine, count, rng)
+            search = Search(run, count)
         free = search.resized(free, count, run.budget / 20)
         loss = run.measure(free)[0]
         if not run.meets(loss) and (count == most or count > 8):
@@ -70,8 +71,8 @@ def _least_count(run: Run) -> int:
     return max(int(np.ceil(caps * (1 - 1e-6))), 1)
 
 
-def _refuse_the_impossible(run: Run, search: Search, wanted: str) -> None:
-    goal, confine, sample = run.goal, search.confine, search.sample
+def _refuse_the_impossible(run: Run, sample: Points, wanted: str) -> None:
+    goal, confine = run.goal, run.confine
     if isinstance(confine, Candidates):
         every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
         law = QuietLaw(every, run.domain, goal.radius, k=run.k)

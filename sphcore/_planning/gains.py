@@ -63,9 +63,7 @@ def greedy_places(
     """
     if not (len(places) and len(xyz)):
         return
-    search = _Search(
-        Clusters(places, np.ones(len(places))), _Need(xyz, weight, lacking), reach, spend
-    )
+    search = _Search(places, _Need(xyz, weight, lacking), reach, spend)
     spend(4e-4 * (len(places) + len(xyz)))
     allowance, taken = _FIRST_WORK, np.empty((0, 3))
     while True:
@@ -112,8 +110,9 @@ class _Search:
     """`nodes` hold every place once. Each has a `bound`, which is `fresh` if it cannot be lowered
     but by splitting the node."""
 
-    def __init__(self, places: Clusters, demand: _Need, reach: float, spend: Spend) -> None:
-        self.places, self.demand, self.reach, self.spend = places, demand, reach, spend
+    def __init__(self, places: Floats, demand: _Need, reach: float, spend: Spend) -> None:
+        self.places = Clusters(places, np.ones(len(places)))
+        self.demand, self.reach, self.spend = demand, reach, spend
         self.chord = float(chord_of(reach)) * (1 + 2e-15)
         self._start()
 

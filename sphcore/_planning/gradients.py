@@ -9,9 +9,8 @@ from typing import cast
 
 import numpy as np
 
-from sphcore._domains.area import AreaGround
-from sphcore._domains.domain import Domain, ground_of
-from sphcore._geometry.arcs import HALF_TURN, angle_at_site, distance_from_site, sine_cosine
+from sphcore._domains.domain import AreaGround, Domain, ground_of
+from sphcore._geometry.arcs import angle_at_site, distance_from_site, sine_cosine
 from sphcore._geometry.groups import sums_by, vector_sums
 from sphcore._geometry.vectors import Floats, cross
 from sphcore._measures.area import antipode_angles, measure_from_one_point
@@ -31,12 +30,7 @@ class Boundaries:
         elif len(xyz) == k:
             self.antipode = float(antipode_angles(arcs, k).sum())
         self.area = float(arcs.areas().sum()) + 2 * self.antipode
-        # An arc that passes the point opposite its foot becomes two rows.
-        turns = arcs.extra_turns()
-        wraps = np.flatnonzero(turns)
-        self.row = np.concatenate([np.arange(len(arcs)), wraps])
-        self.start = np.concatenate([arcs.start, -HALF_TURN * turns[wraps]])
-        self.end = np.concatenate([np.where(turns, HALF_TURN * turns, arcs.end), arcs.end[wraps]])
+        self.row, self.start, self.end = arcs.unwrapped()
         self.altitude, self.sign = arcs.altitude[self.row], arcs.sign[self.row]
 
     def log_power_mean(self, order: float) -> tuple[float, Floats]:
@@ -68,9 +62,8 @@ class Boundaries:
         ends = np.stack([self.start, self.end])
         inside = np.clip(ends, -along, along)
         cap = 2 * y * y / (1 + y * y)
-        swept = 2 * np.arctan(a * inside) + cap * (
-            angle_at_site(a, ends) - angle_at_site(a, inside)
-        )
+        beyond = angle_at_site(a, ends) - angle_at_site(a, inside)
+        swept = 2 * np.arctan(a * inside) + cap * beyond
         covered = float(self.sign @ (swept[1] - swept[0])) + cap * self.antipode
         sine = sine_cosine(inside)[0]
         versine = sine * inside

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from scipy import sparse
 
-from sphcore._domains.area import AreaGround
+from sphcore._domains.domain import AreaGround
 from sphcore._geometry.vectors import (
     Floats,
     Ints,
@@ -22,7 +22,7 @@ from sphcore._geometry.vectors import (
 )
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._partition.maxima import far_corners
-from sphcore._planning.constraints import Anywhere, Inside
+from sphcore._planning.constraints import Inside
 from sphcore._planning.run import Run
 
 _MOST_STEPS = 60
@@ -60,9 +60,8 @@ def corners(law: NearestSiteDistance, beyond: float) -> Corners:
 
     weight = tied * 1.0
     three = ties == 3
-    weight[three] = dot(
-        points[three, None], cross(pull[three][:, [1, 2, 0]], pull[three][:, [2, 0, 1]])
-    )
+    others = cross(pull[three][:, [1, 2, 0]], pull[three][:, [2, 0, 1]])
+    weight[three] = dot(points[three, None], others)
     slope = dot(pull[:, :2], along[:, None])
     two = (ties == 2) & (np.abs(slope).max(axis=1) > _TIE)  # an edge's end slides along the outline
     weight[two, :2] = slope[two, ::-1] * [1, -1]
@@ -105,9 +104,7 @@ def _sites_around(
     return source, site[rows, columns], distance[rows, columns]
 
 
-def level(
-    run: Run, confine: Anywhere, free: Floats, *, tolerance: float, work: float
-) -> tuple[Floats, float]:
+def level(run: Run, free: Floats, *, tolerance: float, work: float) -> tuple[Floats, float]:
     """A layout whose largest distance is no greater, and its loss."""
     end, (loss, law) = run.spent + work, run.measure(free)
     trust, freedom = 0.05 * loss / law.radius, np.ones(len(free))
@@ -117,11 +114,11 @@ def level(
             break
         found = corners(law, largest - 3 * trust)
         run.spend(0.5 * run.law_work(len(free)))
-        step, promised = _best_step(run, confine, free, found, trust, freedom)
+        step, promised = _best_step(run, free, found, trust, freedom)
         if promised < tolerance * largest:
             break
         wanted = np.where(norm(step)[:, None] > 0, unit(free + step), free)
-        trial = confine.project(wanted)
+        trial = run.confine.project(wanted)
         blocked = norm(trial - wanted) > 0.1 * norm(step)  # by a bend in the fence
         freedom[blocked] /= 4
         trial_loss, trial_law = run.measure(trial)
@@ -136,7 +133,7 @@ def level(
 
 
 def _best_step(
-    run: Run, confine: Anywhere, free: Floats, found: Corners, trust: float, freedom: Floats
+    run: Run, free: Floats, found: Corners, trust: float, freedom: Floats
 ) -> tuple[Floats, float]:
     """The step that most lowers the highest corner to first order, and by how much."""
     step = np.zeros_like(free)
@@ -145,8 +142,8 @@ def _best_step(
         return step, 0.0
     involved, site = np.unique(found.site[row, place] - len(run.fixed), return_inverse=True)
     gradient, room = found.gradient[row, place], found.distance.max() - found.distance
-    if isinstance(confine, Inside):  # further rows keep sites behind the fence
-        foot, inward, _ = confine.fence(free[involved])
+    if isinstance(run.confine, Inside):  # further rows keep sites behind the fence
+        foot, inward, _ = run.confine.fence(free[involved])
         clearance = norm(free[involved] - foot)
         near = np.flatnonzero(clearance < 2 * trust)
         row = np.concatenate([row, len(room) + np.arange(len(near))])

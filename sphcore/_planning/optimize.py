@@ -141,12 +141,14 @@ def optimize(
     def report(run: Run) -> bool | None:
         return progress(*best_so_far(run), run.fraction) if progress else None
 
-    run = Run(searched, given, fixed, allowed, _BUDGET, limit, report if progress else None)
+    run = Run(
+        searched, given, fixed, allowed, generator, _BUDGET, limit, report if progress else None
+    )
     try:
         if target is None:
-            Search(run, allowed, count, generator).improve(sites.xyz[moving], count, run.budget)
+            Search(run, count).improve(sites.xyz[moving], count, run.budget)
         else:
-            add_fewest(run, allowed, generator, aim.describe(target))
+            add_fewest(run, aim.describe(target))
     except Stopped:
         notes.append("Stopped early, with the best layout found until then.")
 

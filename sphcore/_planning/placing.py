@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import arc_of
-from sphcore._planning.constraints import Anywhere, Candidates
+from sphcore._planning.constraints import Candidates
 from sphcore._planning.demand import Points, ranked_distances, with_one_more
 from sphcore._planning.run import Run
 from sphcore._sites import MERGE_DISTANCE
@@ -21,10 +21,8 @@ class Placer:
     """It keeps each point's distances to its k nearest sites. One site gains nothing where several
     are lacking, so a place is judged by the best gain per site of up to k sites there."""
 
-    def __init__(
-        self, run: Run, sample: Points, confine: Anywhere, rng: np.random.Generator
-    ) -> None:
-        self.run, self.sample, self.confine, self.rng = run, sample, confine, rng
+    def __init__(self, run: Run, sample: Points) -> None:
+        self.run, self.sample, self.confine, self.rng = run, sample, run.confine, run.rng
         self._fixed = KDTree(run.fixed, balanced_tree=False)
 
     def grow(self, free: Floats, count: int, choices: int, work: float) -> Floats:
@@ -154,10 +152,8 @@ class Placer:
 
     def _closer(self, place: Floats, slack: float = 0.0) -> tuple[Ints, Floats]:
         """The points that are closer to `place` than to their k-th nearest site, and how close."""
-        height = place @ self.sample.axis
-        low, high = self.sample.height.searchsorted(
-            [height - self._horizon, height + self._horizon]
-        )
+        height, horizon = place @ self.sample.axis, self._horizon
+        low, high = self.sample.height.searchsorted([height - horizon, height + horizon])
         offset = self.sample.columns[:, low:high] - place[:, None]
         chord, old = np.sqrt(np.einsum("ij,ij->j", offset, offset)), self._distance[low:high]
         rows = np.flatnonzero(chord <= old + slack)  # a chord is shorter than its arc

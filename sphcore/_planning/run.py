@@ -39,12 +39,13 @@ class Run:
         given: NearestSiteDistance,
         fixed: Floats,
         confine: Anywhere,
+        rng: np.random.Generator,
         budget: float,
         target: float | None,
         report: Callable[[Run], bool | None] | None,
     ) -> None:
         self.goal, self.fixed, self.budget, self.target = goal, fixed, budget, target
-        self.domain, self.k = given.domain, given.k
+        self.domain, self.k, self.confine, self.rng = given.domain, given.k, confine, rng
         self.stacks = Stacks(fixed, confine, given.k)
         self.best: Floats | None = None
         self.given, self.law, self.spent, self.satisfied = given, given, 0.0, False

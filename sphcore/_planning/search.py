@@ -13,7 +13,7 @@ from sphcore._domains.weighted import points_of
 from sphcore._geometry.vectors import Floats, from_lonlat, norm, unit
 from sphcore._index.thinning import thinned
 from sphcore._partition.ranking import Ranking
-from sphcore._planning.constraints import Anywhere, Candidates
+from sphcore._planning.constraints import Candidates
 from sphcore._planning.demand import POINTS_PER_SITE, Demand, Points, exact_demand, law_work
 from sphcore._planning.descent import descend
 from sphcore._planning.gaps import gaps
@@ -37,15 +37,15 @@ _MOST_WEIGHED = 40_000  # points of a sample; the cells of more would take secon
 class Search:
     """Tools for layouts of up to about `count` free sites."""
 
-    def __init__(self, run: Run, confine: Anywhere, count: int, rng: np.random.Generator) -> None:
-        self.run, self.confine, self.rng, self.goal = run, confine, rng, run.goal
+    def __init__(self, run: Run, count: int) -> None:
+        self.run, self.confine, self.rng, self.goal = run, run.confine, run.rng, run.goal
         self.size = sample_size(count + len(run.fixed))
-        self.sample = _sample_of(run, self.size, rng)
-        self.placer = Placer(run, self.sample, confine, rng)
+        self.sample = _sample_of(run, self.size)
+        self.placer = Placer(run, self.sample)
         self.exact = exact_demand(run.domain, run.fixed, run.k)
         coarse = self.exact.yields_to(self.sample, self.size, self.goal, count)
         self.rough: Demand = self.sample if coarse else self.exact
-        self._picks = self.exact.greedy_picks(self.goal, confine, run.spend)
+        self._picks = self.exact.greedy_picks(self.goal, run.confine, run.spend)
         self._picked: list[Floats] = []
 
     def improve(self, start: Floats, count: int, work: float) -> tuple[Floats, float]:
@@ -191,7 +191,7 @@ class Search:
         if isinstance(self.confine, Candidates):
             return free, run.measure(free)[0]
         if self.goal.name == "max":
-            return level(run, self.confine, free, tolerance=tolerance, work=work)
+            return level(run, free, tolerance=tolerance, work=work)
         costs: list[Cost] = [Power(1, 1e-3 * self._length)]
         if self.goal.name == "coverage":
             costs = [Shortfall(reach, blur * reach) for blur in exact.final_blurs]
@@ -215,9 +215,7 @@ class Search:
         self, demand: Demand, cost: Cost, free: Floats, tolerance: float, work: float
     ) -> tuple[Floats, float]:
         """A descent only creeps up to a stack, so it goes on from there if that is lower."""
-        down = partial(
-            descend, self.run, demand, cost, self.confine, length=self._length, tolerance=tolerance
-        )
+        down = partial(descend, self.run, demand, cost, length=self._length, tolerance=tolerance)
         ends = [down(free, work=work)]
         stacked = self.run.stacks.gathered(ends[0][0], _NEARLY_STACKED * self._length)
         if stacked is not None:
@@ -229,7 +227,7 @@ def sample_size(sites: int) -> int:
     return int(np.clip(POINTS_PER_SITE * sites, _FEWEST_POINTS, _MOST_POINTS))
 
 
-def _sample_of(run: Run, size: int, rng: np.random.Generator) -> Points:
+def _sample_of(run: Run, size: int) -> Points:
     """About `size` weighted points that stand in for what the sites serve."""
     goal, domain, extreme = run.goal, run.domain, run.goal.name == "max"
     run.spend(0.002 * size)
@@ -237,26 +235,21 @@ def _sample_of(run: Run, size: int, rng: np.random.Generator) -> Points:
         ground, widest = points_of(domain), goal.reach / 4 if goal.name == "coverage" else np.inf
         xyz, weight, spacing = thinned(ground.xyz, ground.weights, size, widest)
     elif domain.size:
-        xyz, weight, spacing = _sample_of_region(run, size, rng, extreme)
+        xyz, weight, spacing = _sample_of_region(run, size, extreme)
     else:
-        turn = np.linalg.qr(rng.standard_normal((3, 3)))[0]
-        xyz, weight, spacing = (
-            fibonacci(size).xyz @ turn,
-            np.ones(size),
-            (domain.area / size) ** 0.5,
-        )
+        turn = np.linalg.qr(run.rng.standard_normal((3, 3)))[0]
+        xyz, weight = fibonacci(size).xyz @ turn, np.ones(size)
+        spacing = (domain.area / size) ** 0.5
     return Points(xyz, np.ones(len(xyz)) if extreme else weight, spacing, run.fixed, run.k)
 
 
-def _sample_of_region(
-    run: Run, size: int, rng: np.random.Generator, extreme: bool
-) -> tuple[Floats, Floats, float]:
+def _sample_of_region(run: Run, size: int, extreme: bool) -> tuple[Floats, Floats, float]:
     """Points, their weights, and the width that each stands for. With `extreme`, an islet counts
     as a continent does."""
     ground = region_ground(run.domain)
     parts = [ground.corners] if extreme else []
     for _ in range(6):
-        parts.append(ground.random_points(size, rng))
+        parts.append(ground.random_points(size, run.rng))
         run.spend(0.003 * size)
     drawn = np.concatenate(parts)
     xyz, weight, spacing = thinned(drawn, np.ones(len(drawn)), size, np.inf)

@@ -1,15 +1,23 @@
-"""What each site serves, and what losing it would cost."""
+"""What each site serves, and what losing it would cost.
+
+Without a site, the places that had it among their k nearest go to their (k + 1)-th, and nothing
+else changes. So the partition of the next order answers for every site.
+"""
 
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from sphcore._domains.area import AreaGround
+from sphcore._domains.domain import AreaGround
 from sphcore._domains.weighted import points_of
 from sphcore._errors import InputError
-from sphcore._geometry.vectors import Floats
+from sphcore._geometry.groups import sums_by
+from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between
+from sphcore._laws.features import entries
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
-from sphcore._measures.losses import lost_over_area, lost_over_points
+from sphcore._laws.workings import Workings
+from sphcore._partition.partition import Partition
+from sphcore._partition.ranking import Ranking, kth_partition
 from sphcore._sites import OWN_HEADINGS
 from sphcore._tables import csv_with_columns, heading
 from sphcore._units import unit_symbol
@@ -74,11 +82,7 @@ class SiteFigures(NamedTuple):
             **{heading(name, unit): values for name, values in distances.items()},
         }
         own = zip(OWN_HEADINGS, (sites.names, sites.lat.tolist(), sites.lon.tolist()), strict=True)
-        entries = {
-            name: [None if x != x else x for x in values.tolist()]
-            for name, values in figures.items()
-        }
-        return csv_with_columns({**dict(own), **entries}, sites.columns)
+        return csv_with_columns({**dict(own), **entries(figures)}, sites.columns)
 
 
 def site_figures(law: NearestSiteDistance) -> SiteFigures:
@@ -102,10 +106,9 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
         growth = largest = np.full(law.k, np.nan)
     elif law.discrete:
         points = points_of(law.domain)
-        growth, largest = lost_over_points(workings.ranking, points.xyz, points.weights)
+        growth, largest = _lost_over_points(workings.ranking, points.xyz, points.weights)
     else:
-        measure_pieces = cast(AreaGround, workings.ground).measure_pieces
-        growth, largest = lost_over_area(workings.partition, workings.by_piece()[1], measure_pieces)
+        growth, largest = _lost_over_area(workings)
         growth /= workings.measure.total
     return SiteFigures(
         served=law.cell_areas(),
@@ -114,3 +117,49 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
         mean_if_lost=law.mean() + np.maximum(growth, 0) * radius,
         largest_if_lost=np.maximum(largest * radius, law.support()[1]),
     )
+
+
+def _lost_over_points(ranking: Ranking, points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """By site: how much the mean grows without it, and how far its points then are at most."""
+    count = len(ranking.sites)
+    ranked = ranking.index.sites_of_rank(points, [*range(1, ranking.k + 2)])
+    now, then = angle_between(points[:, None], ranking.sites[ranked[:, -2:]]).T
+    growth = _sums(ranked[:, :-1], weights * (then - now), count)
+    return growth / weights.sum(), _largest(ranked[:, :-1], then, count)
+
+
+def _lost_over_area(workings: Workings) -> tuple[Floats, Floats]:
+    """By site: how much the integral of the distance grows without it, and how far its places then
+    are at most."""
+    partition, now = workings.partition, workings.by_piece()[1]
+    count, sites = len(partition.sites), _in_question(partition, now.amount > 0)
+    # The two sums are over the same ground, so a distance that is taken off both cannot cancel.
+    least = np.nanmin(now.mean, initial=np.pi)
+    growth = -_sums(partition.ranked, np.nan_to_num(now.amount * (now.mean - least)), count)
+    if not len(sites):
+        return growth, np.zeros(count)
+    following = kth_partition(partition.sites[sites], partition.k + 1)
+    measure = cast(AreaGround, workings.ground).measure_pieces(following)
+    then, nearer = measure.by_site(len(following.xyz)), following.ranked[:, :-1]
+    growth += _sums(sites[nearer], np.nan_to_num(then.amount * (then.mean - least)), count)
+    return growth, _largest(sites[nearer], np.nan_to_num(then.largest), count)
+
+
+def _in_question(partition: Partition, pieces: Flags) -> Ints:
+    """The sites that are among the k nearest in those pieces, or may come next."""
+    is_near = np.bincount(partition.ranked[pieces].ravel(), minlength=len(partition.sites)) > 0
+    ends = partition.owner[[partition.edges.site, partition.neighbour]]
+    is_near[ends[:, is_near[ends].any(axis=0)]] = True
+    return np.flatnonzero(is_near)
+
+
+def _sums(sites: Ints, values: Floats, count: int) -> Floats:
+    """Each row's value goes to all of its sites."""
+    return np.sum([sums_by(column, values, count) for column in sites.T], axis=0)
+
+
+def _largest(sites: Ints, values: Floats, count: int) -> Floats:
+    largest = np.zeros(count)
+    for column in sites.T:
+        np.maximum.at(largest, column, values)
+    return largest

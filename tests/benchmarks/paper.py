@@ -3,15 +3,7 @@
 import numpy as np
 
 from sphcore import layouts
-from sphcore._experiments.timing import (
-    BASELINES,
-    CDF,
-    EXACT,
-    METHODS,
-    MOMENTS,
-    PDF,
-    Timing,
-)
+from sphcore._experiments.efficiency import BASELINES, CDF, EXACT, METHODS, MOMENTS, PDF, Timing
 from sphcore.experiments import time_against_error
 
 # For grid integration and for Monte Carlo: rows or points, and the paper's speed-up.

@@ -5,10 +5,16 @@ import numpy as np
 import pytest
 
 from sphcore import InputError, NearestSiteDistance, WeightedPoints, layouts, read_region
-from sphcore._experiments import timing as timings
-from sphcore._experiments.efficiency import SCALING_SITES, efficiency
-from sphcore._experiments.protocol import exact_moments
-from sphcore._experiments.timing import BASELINES, GRID, METHODS, MONTE_CARLO, TASKS, Timing
+from sphcore._experiments import efficiency as timings
+from sphcore._experiments.efficiency import (
+    BASELINES,
+    METHODS,
+    SCALING_SITES,
+    TASKS,
+    Timing,
+    efficiency,
+)
+from sphcore._experiments.protocol import GRID, MONTE_CARLO, exact_moments
 from tests.support import DATA
 
 SITES = layouts.sim2(40, rng=0)

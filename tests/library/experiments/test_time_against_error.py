@@ -12,7 +12,7 @@ from sphcore._experiments import circles, error_study
 from sphcore._experiments.baselines import Baselines, Mask
 from sphcore._experiments.circles import Circles
 from sphcore._experiments.error_curves import RATES, Run, TimeAgainstError, duration
-from sphcore._experiments.timing import EXACT, GRID, MONTE_CARLO
+from sphcore._experiments.protocol import EXACT, GRID, MONTE_CARLO
 from sphcore.experiments import time_against_error
 from tests.library.oracle import ExactLaw
 from tests.support import DATA

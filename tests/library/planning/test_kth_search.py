@@ -112,9 +112,11 @@ def test_the_highest_corner_carries_the_gradient_of_the_maximum(over, sites, k):
 
 def placer_for(fixed, confine, k):
     given = NearestSiteDistance(Sites.from_xyz(fixed), TOWNS, k=k)
-    job = run.Run(Goal("mean", 1.0), given, fixed, confine, 1e9, None, None)
+    job = run.Run(
+        Goal("mean", 1.0), given, fixed, confine, np.random.default_rng(0), 1e9, None, None
+    )
     points = Points(ground_of(TOWNS).xyz, TOWNS.weights, 0.0, fixed, k)
-    return Placer(job, points, confine, np.random.default_rng(0))
+    return Placer(job, points)
 
 
 def test_what_a_site_would_be_missed_by():
