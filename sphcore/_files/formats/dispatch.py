@@ -1,8 +1,7 @@
 """Hands content to the reader of its format, which gives a table or a layer of features."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
@@ -141,24 +140,13 @@ def _point_count(text: str) -> int:
     return max(in_geojson, text.count("</Point>"), text.count("<wpt "))
 
 
+without_garbage_collection = nullcontext  # ALIAS
+
+
 @contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """The collector would spend most of the time searching millions of new objects."""
-    was_collecting = gc.isenabled()
-    gc.disable()
+def refusing_if_out_of_memory() -> Iterator[None]:
     try:
         yield
-    finally:
-        if was_collecting:
-            gc.enable()
-
-
-@contextmanager
-def in_bulk() -> Iterator[None]:
-    """Surrounds the reading of one file, which may make millions of small objects."""
-    try:
-        with without_garbage_collection():
-            yield
     except MemoryError:
         raise InputError(
             "There is not enough memory to read the file. Save it with fewer rows or columns."

@@ -99,7 +99,7 @@ def is_more_than_names(table: Table, column: int, was_chosen: bool) -> bool:
 def merged_pairs(xyz: Floats, kept: Ints) -> tuple[Ints, Ints]:
     """The positions that were merged away, and the one that each was merged into."""
     merged = np.delete(np.arange(len(xyz)), kept)
-    # A tree of all the sites would take longer than reading them.
+    # A tree of all the sites, as `repeats_of` builds, takes as long as reading them.
     slabs = ((xyz @ [0.48, 0.6, 0.64] + 2) / max(1 / len(xyz), 2 * MERGE_DISTANCE)).astype(np.intp)
     near = kept[np.isin(slabs[kept], slabs[merged][:, None] + [-1, 0, 1], kind="table")]
     return merged, near[KDTree(xyz[near], balanced_tree=False).query(xyz[merged])[1]]

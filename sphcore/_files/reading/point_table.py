@@ -13,7 +13,7 @@ from sphcore._files.content.angles import holds_position, is_precise
 from sphcore._files.content.features import Layer
 from sphcore._files.content.table import Table, check_row_count
 from sphcore._files.formats.delimited import SPACES, find_delimiter
-from sphcore._files.formats.dispatch import in_bulk, read_rows, table_with_positions
+from sphcore._files.formats.dispatch import refusing_if_out_of_memory, read_rows, table_with_positions
 from sphcore._files.formats.spaced import COMMENT
 from sphcore._files.formats.table_start import is_named_header
 from sphcore._files.formats.wkt import lift_shapes
@@ -69,7 +69,7 @@ def read_point_table(
     notes, asked = Notes(skip_bad_rows=True), Asked(**choices)
     choice = LayerChoice(notes, "point", asked.layer, asked.sheet)
     data, own_name = bytes_of(source, max_bytes)
-    with in_bulk(), choice.naming_the_layer(), _limits_in_points():
+    with refusing_if_out_of_memory(), choice.naming_the_layer(), _limits_in_points():
         content = load(data, name or own_name, max_bytes, notes, choice, origin=source)
         text = _text_of(content)
         found = read_rows(_for_reading(content, text), choice, max_rows, notes)

@@ -23,7 +23,7 @@ from sphcore._files.content.account import (
 )
 from sphcore._files.content.features import Layer, closed_ring
 from sphcore._files.content.table import Table, table_of_records
-from sphcore._files.formats.dispatch import in_bulk, read_shapes
+from sphcore._files.formats.dispatch import refusing_if_out_of_memory, read_shapes
 from sphcore._files.positions.agreement import check_polygons
 from sphcore._files.positions.date_line import continued
 from sphcore._files.positions.projection import LONGEST_EDGE_METRES, Projection
@@ -85,7 +85,7 @@ def read_polygon_features(
     notes, conditions, system = Notes(skip_bad_rows), checked_where(where), checked_crs(crs)
     choice = LayerChoice(notes, "point" if use == "tracts" else "polygon", layer, sheet)
     choice.wants_several = use == "districts"
-    with in_bulk(), choice.naming_the_layer():
+    with refusing_if_out_of_memory(), choice.naming_the_layer():
         shapes = read_shapes(load(source, name, max_bytes, notes, choice), choice, notes)
         if shapes is None or (use == "tracts" and _has_points(shapes)):
             raise NoPolygons("The file holds no polygons.")

@@ -9,7 +9,7 @@ from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._files.content.account import Account, Notes, rows_as_fields
 from sphcore._files.content.table import Table, check_row_count
-from sphcore._files.formats.dispatch import in_bulk, read_rows, table_with_positions
+from sphcore._files.formats.dispatch import refusing_if_out_of_memory, read_rows, table_with_positions
 from sphcore._files.positions.locating import Asked, Located, empty_list, locate
 from sphcore._files.positions.strays import warn_of_strays
 from sphcore._files.positions.weights import read_weights
@@ -68,7 +68,7 @@ def read_table_of_sites(
     """
     asked, conditions, notes = Asked(**choices), checked_where(where), Notes(skip_bad_rows)
     choice, most = LayerChoice(notes, "point", asked.layer, asked.sheet), max_sites
-    with in_bulk(), choice.naming_the_layer():
+    with refusing_if_out_of_memory(), choice.naming_the_layer():
         content = load(source, name, max_bytes, notes, choice)
         if conditions:  # the limit on sites holds for what the filter leaves, so more rows are read
             is_quick = content.format in ("text", "frame")
