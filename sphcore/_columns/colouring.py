@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sphcore._text import shortened
+
 # Okabe and Ito's colours, and ColorBrewer's RdPu, which the maps' own shading does not use.
 KINDS = ("#d55e00", "#0072b2", "#f0e442", "#cc79a7", "#009e73", "#000000", "#56b4e9")
 _RANGES = ("#fde0dd", "#fa9fb5", "#f768a1", "#c51b8a", "#49006a")
@@ -62,5 +64,4 @@ def _figure(value: float) -> str:
 
 
 def _label(text: str) -> str:
-    words = " ".join(text.strip()[: 2 * _LONGEST_LABEL].split())
-    return words if len(words) <= _LONGEST_LABEL else f"{words[: _LONGEST_LABEL - 1]}…"
+    return shortened(text.strip(), _LONGEST_LABEL) if text.strip() else ""

@@ -15,13 +15,7 @@ from sphcore._columns.colouring import Colouring, colouring_of
 from sphcore._columns.filters import Where, checked_where, kept_texts, name_and_sign, remark_on
 from sphcore._columns.selection import row_indices
 from sphcore._columns.suggestions import advice, all_quoted, folded, quoted
-from sphcore._columns.values import (
-    Array,
-    LazyColumn,
-    Value,
-    array_of,
-    plain_value,
-)
+from sphcore._columns.values import Array, LazyColumn, Value, array_of, plain_value
 from sphcore._errors import InputError
 from sphcore._immutable import Immutable
 

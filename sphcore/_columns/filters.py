@@ -10,12 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from sphcore._columns.suggestions import advice, all_quoted, folded, quoted
-from sphcore._columns.values import (
-    LazyColumn,
-    Value,
-    plain_value,
-    text_of,
-)
+from sphcore._columns.values import LazyColumn, Value, plain_value, text_of
 from sphcore._errors import InputError
 from sphcore._text import counted, listed, shortened
 

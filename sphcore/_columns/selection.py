@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphcore._columns.suggestions import quoted
-from sphcore._columns.values import (
-    array_of,
-)
+from sphcore._columns.values import array_of
 from sphcore._errors import InputError
 
 

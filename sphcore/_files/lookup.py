@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import count
-
 import numpy as np
 
+from sphcore._columns.columns import unique_names
 from sphcore._files.reading.point_table import PointTable
 from sphcore._files.reading.records import HEADER, as_entry
 from sphcore._laws.nearest import NearestSiteDistance
@@ -39,7 +37,7 @@ class LookUp:
         self.size = len(self._rows)
         has_header = len(self._headers) > 0
         self.header = records.entries(self._headers[0]) if has_header else [""] * records.width
-        self.headings = [_free_name(name, self.header) for name in _HEADINGS]
+        self.headings = unique_names(_HEADINGS, self.header)
 
     def with_law(self, law: NearestSiteDistance) -> LookUp:
         return self if law.sites is self._sites and law.k == self.k else LookUp(self.table, law)
@@ -64,9 +62,7 @@ class LookUp:
     def written(self, scale: Scale) -> tuple[bytes, list[str]]:
         """The content of the file, and what the user should know of it."""
         records, delimiter = self.table.records, self.table.records.delimiter
-        used = {
-            site: self._sites.names[site] for site in np.unique(self.site[self.site >= 0]).tolist()
-        }
+        used = {n: self._sites.names[n] for n in np.unique(self.site[self.site >= 0]).tolist()}
         names = {site: as_entry(str(guarded(name)), delimiter) for site, name in used.items()}
         numbers = [f"{x:.12g}" for x in (self.distance * scale.per_radian).tolist()]
         if self.table.decimal == ",":
@@ -93,9 +89,3 @@ class LookUp:
         if not is_as_given:
             notes.append("The text is now UTF-8, since its own encoding cannot hold every name.")
         return content, notes
-
-
-def _free_name(name: str, taken: Sequence[str]) -> str:
-    folded = {each.strip().casefold() for each in taken}
-    names = (f"{name}_{number}" if number > 1 else name for number in count(1))
-    return next(each for each in names if each not in folded)

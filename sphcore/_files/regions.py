@@ -100,9 +100,8 @@ def _load_frame(
     except WeightUnclear:
         raise InputError(_NO_FRAME) from None
     except ChoiceNeeded as error:  # the options that it would offer are those of the other file
-        raise InputError(
-            f"The region to cut by cannot be read. {error}", **cause_of(error)
-        ) from None
+        cause = f"The region to cut by cannot be read. {error}"
+        raise InputError(cause, **cause_of(error)) from None
     if not frame.area and frame.spec is None:
         raise InputError(_NO_FRAME)
     return frame, account
@@ -174,9 +173,8 @@ def region_from_file(
         if file:
             choice.check_used()
             if options.get("weight") is not None or checked_where(options.get("where")):
-                raise InputError(
-                    f"{name} is a grid, which has no columns to weigh or filter by.", file=name
-                )
+                cause = f"{name} is a grid, which has no columns to weigh or filter by."
+                raise InputError(cause, file=name)
             with choice.naming_the_layer():
                 crs = checked_crs(options.get("crs"))
                 grid = read_grid(file, name, notes, density, crs, max_pixels, inside, progress)
@@ -184,18 +182,16 @@ def region_from_file(
     try:
         over, account = _features_from_file(source, name, max_pixels, **options)
     except IsGrid:
-        raise InputError(
-            f"The grid in {name} is packed twice. Unpack it first.", file=name
-        ) from None
+        cause = f"The grid in {name} is packed twice. Unpack it first."
+        raise InputError(cause, file=name) from None
     if density:
         raise _no_grid(name)
     return over, account.plus(notes.account())
 
 
 def _no_grid(name: str) -> InputError:
-    return InputError(
-        f"Only a population grid can be read as a density, and {name} is not one.", file=name
-    )
+    cause = f"Only a population grid can be read as a density, and {name} is not one."
+    return InputError(cause, file=name)
 
 
 def _features_from_file(

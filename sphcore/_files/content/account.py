@@ -102,17 +102,10 @@ class Account:
         return Account(asks="grid" if isinstance(error, IsGrid) else "")
 
 
-class _ReadError(InputError):
-    usual_kind = ""
-
-    def __init__(self, message: str, *, kind: str = "", **fields: Any) -> None:
-        super().__init__(message, kind=kind or self.usual_kind, **fields)
-
-
-class Refusal(_ReadError):
+class Refusal(InputError):
     """A file that may be readable with one of `offers`, which are among its fields."""
 
-    usual_kind = "refused"
+    kind = "refused"
 
     def __init__(self, message: str, offers: Iterable[Offer] = (), **fields: Any) -> None:
         super().__init__(message, offers=tuple(offers), **fields)
@@ -140,31 +133,31 @@ class ChoiceNeeded(Refusal):
 class ColumnsUnclear(ChoiceNeeded):
     """The file does not show which columns hold latitude and longitude in degrees."""
 
-    usual_kind = "columns_unclear"
+    kind = "columns_unclear"
 
 
 class WeightUnclear(ColumnsUnclear):
     """The file does not show which column holds the weights."""
 
-    usual_kind = "weight_unclear"
+    kind = "weight_unclear"
 
 
-class LimitExceeded(_ReadError):
+class LimitExceeded(InputError):
     """The file is larger, in some respect, than the stated `limit`, which is among its fields."""
 
-    usual_kind = "limit"
+    kind = "limit"
 
 
-class IsGrid(_ReadError):
+class IsGrid(InputError):
     """The file is a raster, where sites or polygons are wanted."""
 
-    usual_kind = "grid"
+    kind = "grid"
 
 
-class NoPolygons(_ReadError):
+class NoPolygons(InputError):
     """The file is readable, but holds no polygon."""
 
-    usual_kind = "no_polygons"
+    kind = "no_polygons"
 
 
 def cause_of(error: InputError) -> dict[str, Any]:
@@ -201,6 +194,9 @@ class Notes:
     def warn(self, sentence: str, kind: str = "", **fields: Any) -> None:
         self._is_warning[Note(sentence, kind, **fields) if kind else sentence] = True
 
+    def warn_of_skipped(self, sentence: str, noun: str, places: list[int]) -> None:
+        self.warn(sentence, "skipped", count=len(places), noun=noun, places=tuple(places))
+
     @property
     def sentences(self) -> tuple[str, ...]:
         return tuple(self._is_warning)
@@ -226,7 +222,7 @@ class Notes:
             rest = places[_CAUSES_SHOWN:]
             others = [f"The others: {listed(rest, _ROWS_SHOWN)}."] if rest else []
             lead = f"Skipped {counted(len(places), f'bad {noun}')}."
-            self.warn(" ".join([lead, *causes, *others]), "skipped", **rows_as_fields(noun, places))
+            self.warn_of_skipped(" ".join([lead, *causes, *others]), noun, places)
         offers = tuple(self._offers)
         return Account(notes=self.sentences, warnings=self.warnings, offers=offers, preview=preview)
 
@@ -234,10 +230,6 @@ class Notes:
 def numbered(noun: str, places: list[int]) -> str:
     """Names the places, as in "rows 3, 8"."""
     return f"{noun}{'s' if len(places) > 1 else ''} {listed(places)}"
-
-
-def rows_as_fields(noun: str, places: list[int]) -> dict[str, Any]:
-    return {"count": len(places), "noun": noun, "places": tuple(places)}
 
 
 def quoted(value: object, most: int = 40) -> str:

@@ -116,14 +116,9 @@ def check_position_count(count: int, max_sites: int) -> None:
 
 
 def layer_of_shapes(
-    shapes: Any,
-    columns: dict[str, TypedColumn],
-    noun: str,
-    max_sites: int,
-    by_feature: bool = False,
+    shapes: Any, columns: dict[str, TypedColumn], max_sites: int, by_feature: bool = False
 ) -> Layer:
     """The shapes are as for `features_of`. `by_feature` rules out a layer of `plain_points`."""
-
     check_row_count(len(shapes) // 2, max_sites, "feature")
     if not by_feature and np.isin(shapely.get_type_id(shapes), (-1, _POINTS[0])).all():
         found, rows = shapely.get_coordinates(shapes, return_index=True)
@@ -131,14 +126,13 @@ def layer_of_shapes(
         if len(found) and np.isfinite(found).all():
             xy = np.full((len(shapes), 2), np.nan)
             xy[rows] = found
-            return Layer([], noun, plain_points=PlainPoints(xy, columns))
+            return Layer([], "feature", plain_points=PlainPoints(xy, columns))
     entries = {name: column.entries() for name, column in columns.items()}
-    return Layer(features_of(shapes, entries, max_sites), noun)
+    return Layer(features_of(shapes, entries, max_sites), "feature")
 
 
 def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> list[Feature]:
     """`shapes` is an array of shapely geometries, with None where a row has none."""
-
     check_row_count(len(shapes) // 2, max_sites, "feature")
     check_position_count(int(shapely.get_num_coordinates(shapes).sum()), max_sites)
     parts, owners = np.asarray(shapes, dtype=object), np.arange(len(shapes))
@@ -163,10 +157,8 @@ def features_of(shapes: Any, columns: dict[str, list[str]], max_sites: int) -> l
     single, row = shapely.get_parts(parts[polygons], return_index=True)
     rings, polygon = shapely.get_rings(single, return_index=True)
     corners, ends = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings).cumsum()
-    start, last = 0, -1
-    for end, index, owner in zip(
-        ends.tolist(), polygon.tolist(), owners[polygons][row][polygon].tolist(), strict=True
-    ):
+    start, last, ring_owners = 0, -1, owners[polygons][row][polygon].tolist()
+    for end, index, owner in zip(ends.tolist(), polygon.tolist(), ring_owners, strict=True):
         if index != last:
             features[owner].polygons.append([])
         features[owner].polygons[-1].append(corners[start:end])

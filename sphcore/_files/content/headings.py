@@ -52,30 +52,24 @@ _ROLES = {
     ),
 }
 # Words that leave a coordinate's meaning as it is; any other word may mark a decoy.
-_NEUTRAL = set(
-    _vocabulary(
-        "deg degree degrees decimal dec dd dms d in wgs 84 4326 n e s w north east south west "
-        "geo geodetic geographic geografische geographische geograficzna gps grad grados graus "
-        "site station sta location position coord coords coordinate coordinates geometry point "
-        "j 2000 icrs h hms hours hour hr hrs rad radians right m km ecef value geogr"
-    )
+_NEUTRAL = _vocabulary(
+    "deg degree degrees decimal dec dd dms d in wgs 84 4326 n e s w north east south west "
+    "geo geodetic geographic geografische geographische geograficzna gps grad grados graus "
+    "site station sta location position coord coords coordinate coordinates geometry point "
+    "j 2000 icrs h hms hours hour hr hrs rad radians right m km ecef value geogr"
 )
-_NEVER = set(
-    _vocabulary(
-        "err error errors sigma sig std sd uncertainty unc accuracy precision resolution delta "
-        "diff offset pm rate velocity name flag span"
-    )
+_NEVER = _vocabulary(
+    "err error errors sigma sig std sd uncertainty unc accuracy precision resolution delta "
+    "diff offset pm rate velocity name flag span"
 )
 # Before "latitude", these make another quantity of it.
 _FUNCTIONS = {"co", "cos", "sin", "tan", "cosine", "sine"}
 # What stands beside a coordinate, and is none.
-_QUANTITIES = set(
-    _vocabulary(
-        "colat colatitude cos sin tan temp temperature temperatur elev elevation alt altitude "
-        "height höhe depth mag magnitude speed velocity pressure humidity rain rainfall precip "
-        "precipitation azimuth bearing heading distance dist radius area price cost population "
-        "weight age year time score err error"
-    )
+_QUANTITIES = _vocabulary(
+    "colat colatitude cos sin tan temp temperature temperatur elev elevation alt altitude "
+    "height höhe depth mag magnitude speed velocity pressure humidity rain rainfall precip "
+    "precipitation azimuth bearing heading distance dist radius area price cost population "
+    "weight age year time score err error"
 )
 _AFFIXED = re.compile(
     r"(?:[a-z]*(latitude|longitude)[a-z]*)"
@@ -128,7 +122,7 @@ def _rank(name: str, role: str) -> int | None:
             match = _AFFIXED.fullmatch(word)
             if match and (match[1] or match[2]) in _ROLES[role] and not _is_derived(word):
                 hit = word
-    if hit is None or _NEVER.intersection(parts) or len(parts) > 8:
+    if hit is None or set(parts).intersection(_NEVER) or len(parts) > 8:
         return None
     if _FUNCTIONS.intersection(parts[: parts.index(hit)][-1:]) or {"cos", "sin"} & set(parts):
         return None
@@ -152,9 +146,7 @@ def is_colatitude(name: str) -> bool:
 
 
 def names_another_quantity(name: str) -> bool:
-    return any(word in _QUANTITIES or _is_derived(word) for word in words(name)) or (
-        is_colatitude(name)
-    )
+    return is_colatitude(name) or any(w in _QUANTITIES or _is_derived(w) for w in words(name))
 
 
 def power_of_ten(name: str) -> int:
@@ -190,7 +182,7 @@ def counts_backwards(name: str, role: str) -> bool:
 def qualifiers(name: str) -> set[str]:
     """The words that tell `start_lat` from `end_lat`."""
     axes = {word for role in ("lat", "lon", "x", "y", "z") for word in _ROLES[role]}
-    return set(words(name)) - _NEUTRAL - axes
+    return set(words(name)).difference(_NEUTRAL, axes)
 
 
 def names_two_axes(entries: Sequence[str]) -> bool:

@@ -6,9 +6,10 @@ import numbers
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import filterfalse, islice
 from typing import Any
+
+import numpy as np
 
 from sphcore._columns.values import Array, array_of
 from sphcore._errors import InputError
@@ -104,16 +105,18 @@ class Table:
         return None
 
     def entries(self, column: int) -> list[str]:
-        return self._or_halves(self._own_entries, column)
-
-    def _own_entries(self, column: int) -> list[str]:
-        return _column(self.rows, column)
+        return self.entry_reader(column)(np.arange(len(self.places)))
 
     def typed_entries(self, column: int) -> list[str]:
         return self.entries(column)
 
+    def entry_reader(self, column: int) -> Callable[[Ints], list[str]]:
+        """A function from row indices to their entries, in a column that may be a half."""
+        read, half = self.text_reader(self.source_of(column)), self.halves.get(column)
+        return (lambda rows: _half_of_each(read(rows), half[1])) if half else read
+
     def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
-        """A function from row indices to their entries in one of the file's own columns."""
+        """The same for one of the file's own columns, which may lie beyond the header."""
         rows = self.rows
         return lambda chosen: _column(map(rows.__getitem__, chosen.tolist()), column)
 
@@ -146,10 +149,7 @@ class Table:
         return self._entries_of(self.rows[:_SAMPLE_ROWS], column)
 
     def _entries_of(self, rows: list[list[str]], column: int) -> list[str]:
-        return self._or_halves(partial(_column, rows), column)
-
-    def _or_halves(self, read: Callable[[int], list[str]], column: int) -> list[str]:
-        entries = read(self.source_of(column))
+        entries = _column(rows, self.source_of(column))
         return _half_of_each(entries, self.halves[column][1]) if column in self.halves else entries
 
     def add_halves(self, column: int) -> None:

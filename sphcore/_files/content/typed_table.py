@@ -79,9 +79,6 @@ class ColumnTable(Table):
     def floats(self, column: int) -> Floats | None:
         return None if column in self.halves else self._typed[column].floats()
 
-    def _own_entries(self, column: int) -> list[str]:
-        return self._typed[column].texts()
-
     def typed_entries(self, column: int) -> list[str]:
         return self._typed[column].entries()
 

@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from sphcore._errors import InputError
-from sphcore._files.content.account import Notes, rows_as_fields
+from sphcore._files.content.account import Notes
 from sphcore._files.content.angles import holds_position, is_numeric, is_precise, split_pair
 from sphcore._files.content.headings import names_a_pair
 from sphcore._files.content.table import Table, check_width
@@ -167,9 +167,8 @@ def _split_rows(text: str, delimiter: str, exported: bool, notes: Notes) -> Iter
         elif '"' in line and not _has_stray_quote(line, delimiter):
             entries, comment = _quoted_record(line, lines, delimiter, exported), None
             if not entries:
-                notes.bad_row(
-                    "row", number, "a quotation mark is never closed, or a cell is too long."
-                )
+                cause = "a quotation mark is never closed, or a cell is too long."
+                notes.bad_row("row", number, cause)
         else:
             entries, comment = line.rstrip("\r\n").split(delimiter), None
         if not is_blank(entries) and not (number == 1 and _SEPARATOR_HINT.match(line)):
@@ -213,17 +212,12 @@ def _quoted_record(
 def _with_names_joined(rows: list[Row], header: list[str], notes: Notes) -> list[Row]:
     """Mend `Paris, France,48.85,2.35`, if every row is words and then two numbers."""
     widths = {len(row.entries) for row in rows} | ({len(header)} - {0})
-    if (
-        len(header) not in (0, 3)
-        or len(widths) < 2
-        or not all(
-            len(entries) > 2
-            and all(map(is_precise, entries[-2:]))
-            and not any(map(is_numeric, entries[:-2]))
-            for _, entries, _ in rows
-        )
-    ):
+    if len(header) not in (0, 3) or len(widths) < 2:
         return rows
+    for _, entries, _ in rows:
+        name, position = entries[:-2], entries[-2:]
+        if not name or any(map(is_numeric, name)) or not all(map(is_precise, position)):
+            return rows
     notes.tell("Commas before the two numbers were read as part of the name.")
     return [Row(line, [",".join(entries[:-2]), *entries[-2:]]) for line, entries, _ in rows]
 
@@ -241,9 +235,6 @@ def _with_hash_names(rows: list[Row], notes: Notes) -> list[Row]:
             else:
                 hidden.append(row.line)
     if hidden:
-        notes.warn(
-            f"Skipped as comments, though they hold numbers: rows {listed(hidden)}.",
-            "skipped",
-            **rows_as_fields("row", hidden),
-        )
+        note = f"Skipped as comments, though they hold numbers: rows {listed(hidden)}."
+        notes.warn_of_skipped(note, "row", hidden)
     return kept

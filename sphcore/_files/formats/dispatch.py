@@ -46,9 +46,8 @@ def read_rows(content: Content, choice: LayerChoice, max_sites: int, notes: Note
 def table_with_positions(found: Table | Layer, asked: Asked, max_sites: int, notes: Notes) -> Table:
     """Shapes become columns of degrees."""
     if isinstance(found, Table):
-        has_axes = (
-            found.lon_lat or _has_both(found, (asked.lat, asked.lon)) or names_degrees(found.header)
-        )
+        is_chosen = _has_both(found, (asked.lat, asked.lon))
+        has_axes = found.lon_lat or is_chosen or names_degrees(found.header)
         column = None if has_axes else wkt.shape_column(found)
         if column is None:
             return found

@@ -31,9 +31,7 @@ def read_frame(source: Any, max_sites: int) -> Layer | Table:
     geometries = [each for each in series if each.dtype.name == "geometry"]
     active = getattr(source, "active_geometry_name", None)
     geometries.sort(key=lambda each: each.name != active)
-    numbered = [
-        (n, each) for n, each in enumerate(series, start=1) if each.dtype.name != "geometry"
-    ]
+    numbered = [(n, each) for n, each in enumerate(series, 1) if each.dtype.name != "geometry"]
     columns: dict[str, TypedColumn] = {}
     for number, each in [*numbered, *enumerate(geometries[1:], start=len(series) + 1)]:
         name = _heading(each.name, number, len(series))
@@ -43,12 +41,11 @@ def read_frame(source: Any, max_sites: int) -> Layer | Table:
         table.own_form = tuple(table.header[:3]) == OWN_HEADINGS
         return table
     shapes = geometries[0].array
-    layer = layer_of_shapes(np.asarray(shapes, dtype=object), columns, "row", max_sites)
-    layer.crs = crs_text(shapes.crs)
+    layer = layer_of_shapes(np.asarray(shapes, dtype=object), columns, max_sites)
+    layer.noun, layer.crs = "row", crs_text(shapes.crs)
     layer.crs_advice = "Give the frame its coordinate system with set_crs."
-    layer.own_form = list(columns)[:1] == ["name"] and all(
-        columns["name"].texts(slice(_NAMES_SEEN))
-    )
+    starts_with_name = list(columns)[:1] == ["name"]
+    layer.own_form = starts_with_name and all(columns["name"].texts(slice(_NAMES_SEEN)))
     return layer
 
 

@@ -225,9 +225,8 @@ def _collections(
     if (evidence == 2 and not is_lone) or is_positions(node):
         return
     best = 0
-    for number, (key, child) in enumerate(
-        node.items() if isinstance(node, dict) else enumerate(node)
-    ):
+    children = node.items() if isinstance(node, dict) else enumerate(node)
+    for number, (key, child) in enumerate(children):
         if number == MOST_PROBES and best < 2:
             break
         if isinstance(child, list | dict) and (_holds_lists(child) or not evidence):

@@ -174,9 +174,6 @@ class _Frame(Table):
         array = self._arrays.get(column)
         return array if array is not None and array.dtype.kind == "f" else None
 
-    def _own_entries(self, column: int) -> list[str]:
-        return _texts(self._array(column))
-
     def text_reader(self, column: int) -> Callable[[Ints], list[str]]:
         return lambda rows: _texts(self._array(column)[rows])
 
@@ -232,10 +229,8 @@ def _without_comments(block: bytes, line_end: bytes) -> bytes:
     """Remarks become blank lines, unless one of them may be a row."""
     if not any(mark in block for mark in (b"#", b"%", b"!", b"/", b">")):
         return block
-    remarks, lines = (
-        re.compile(line_end + COMMENT.pattern.encode() + rb"[^\r\n]*"),
-        line_end + block,
-    )
+    remarks = re.compile(line_end + COMMENT.pattern.encode() + rb"[^\r\n]*")
+    lines = line_end + block
     found = remarks.findall(lines)
     if any(re.search(rb"[,;|\t] *[-+]?\d", remark) for remark in found):
         raise _Irregular

@@ -6,9 +6,11 @@ The untagged nodes and ways only draw the others.
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
+import shapely
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, quoted
@@ -16,9 +18,6 @@ from sphcore._files.content.features import Feature, Layer, centroid, closed_rin
 from sphcore._files.content.table import check_row_count
 from sphcore._files.formats.json_records import entry_text, flattened
 from sphcore._text import counted
-
-if TYPE_CHECKING:
-    from xml.etree.ElementTree import Element
 
 _KINDS = ("node", "way", "relation")
 _NOT_PLACES = ("area", "count", "note", "meta", "bounds", "bound", "remark")
@@ -147,8 +146,6 @@ def _polygons(paths: list[list[tuple[str, str]]]) -> list[list[Any]]:
     """What the paths enclose. A relation's rings come in pieces."""
     if len(paths) == 1:
         return [paths] if len(paths[0]) > 3 and paths[0][0] == paths[0][-1] else []
-    import shapely
-
     lines = [closed_ring(path)[: len(path)] for path in paths if len(path) > 1]
     area = shapely.build_area(shapely.MultiLineString(lines))
     return [
@@ -159,8 +156,9 @@ def _polygons(paths: list[list[tuple[str, str]]]) -> list[list[Any]]:
 
 def _box(element: dict[str, Any]) -> list[tuple[Any, Any]]:
     bounds = element.get("bounds")
-    ends = ("min", "max") if isinstance(bounds, dict) else ()
-    return [(bounds.get(f"{end}lon"), bounds.get(f"{end}lat")) for end in ends]  # type: ignore[union-attr]
+    if not isinstance(bounds, dict):
+        return []
+    return [(bounds.get(f"{end}lon"), bounds.get(f"{end}lat")) for end in ("min", "max")]
 
 
 def _middle(corners: list[tuple[Any, Any]]) -> tuple[str, str] | None:

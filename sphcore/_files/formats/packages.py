@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+import shapely
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
@@ -83,15 +84,13 @@ def layer_of(found: dict[str, Any], max_sites: int, *, by_feature: bool = False)
     columns = {name: TypedColumn(values) for name, values in found["columns"].items()}
     if found["shapes"] is None:
         return ColumnTable(list(columns.items()))
-    import shapely
-
     try:
         with np.errstate(invalid="ignore"):  # a NaN is reported with its feature
             shapes = shapely.from_wkb(found["shapes"], on_invalid="fix")
     except NotImplementedError:
         raise InputError("The shapes have curved edges. Save them with straight ones.") from None
     damaged = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if found["shapes"][row]]
-    layer = layer_of_shapes(shapes, columns, "feature", max_sites, by_feature or bool(damaged))
+    layer = layer_of_shapes(shapes, columns, max_sites, by_feature or bool(damaged))
     for row in damaged:
         layer.features[row].fault = "its shape is damaged, or of a kind that is not read."
     # A GeoPackage has a name for degrees of an unknown datum.

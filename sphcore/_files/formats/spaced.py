@@ -235,10 +235,8 @@ def _by_tokens(line: _Line) -> list[str]:
 
 
 def _by_wide_gaps(line: _Line) -> list[str]:
-    return [
-        entry.strip('"') if entry[:1] == '"' else entry
-        for entry in _WIDE_GAP.split(line.text.strip())
-    ]
+    entries = _WIDE_GAP.split(line.text.strip())
+    return [entry.strip('"') if entry[:1] == '"' else entry for entry in entries]
 
 
 def _keeps_numbers_apart(split: _Splitter, lines: list[_Line]) -> bool:

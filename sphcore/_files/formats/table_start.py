@@ -88,9 +88,7 @@ def _is_like(row: Row, model: list[str], width: int) -> bool:
     if row.comment:
         return False
     if len(row.entries) != width:
-        kept = [
-            entry for entry, other in entries if _is_coordinate(entry) and _is_coordinate(other)
-        ]
+        kept = [pair[0] for pair in entries if all(map(_is_coordinate, pair))]
         return holds_position(kept)
     return any(
         is_numeric(other) and (is_numeric(entry) or is_not_finite(entry))
@@ -109,10 +107,8 @@ def _header_above(above: Sequence[Row], width: int, first_width: int) -> list[st
         names_one = row is above[-1] and is_header_of_one_axis(names, first_width)
         if row.comment and (is_named_header(names) or any(map(names_a_pair, names)) or names_one):
             for entries in (row.entries, names):
-                if (
-                    len(entries) in (width, first_width, width + 1)
-                    and len(entries) - len(names) < 2
-                ):
+                fits = len(entries) in (width, first_width, width + 1)
+                if fits and len(entries) - len(names) < 2:
                     return entries
     last = next((row for row in reversed(above) if not row.comment), None)
     if last and len(last.entries) >= width:

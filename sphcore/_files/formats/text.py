@@ -47,14 +47,11 @@ def read_text(text: str, max_sites: int, notes: Notes, data: bytes = b"") -> Tab
     if plain != text:
         text, data = plain, plain.encode(errors="replace")
     delimiter = find_delimiter(text)
-    if line_count >= LARGE_LINES:
-        head_text = text[: text.rfind(line_end, 0, _HEAD_CHARACTERS) + 1]
-        if head_text.count('"') % 2 == 0:
-            head = text_table(head_text, delimiter, notes)
-            if head.rows:
-                return FirstRows(
-                    head, head_text, data, line_count + (data[-1] != ord(line_end)), notes
-                )
+    start = text[: text.rfind(line_end, 0, _HEAD_CHARACTERS) + 1]
+    if line_count >= LARGE_LINES and start.count('"') % 2 == 0:
+        head = text_table(start, delimiter, notes)
+        if head.rows:
+            return FirstRows(head, start, data, line_count + (data[-1] != ord(line_end)), notes)
     return text_table(data.decode(), delimiter, notes)
 
 

@@ -36,9 +36,7 @@ def read_layer(document: dict[str, Any], choice: LayerChoice, max_sites: int) ->
     points = [shape.get("coordinates") for shape in shapes if shape["type"] == "MultiPoint"]
     check_row_count(sum(len(each) for each in points if isinstance(each, list)), max_sites, "point")
     # Nothing but the geometry reaches GDAL, which would fetch a `crs` given as a link.
-    bare = [
-        {k: shape[k] for k in ("type", "arcs", "coordinates") if k in shape} for shape in shapes
-    ]
+    bare = [{k: each[k] for k in ("type", "arcs", "coordinates") if k in each} for each in shapes]
     topology = {
         "type": "Topology",
         **({"transform": document["transform"]} if "transform" in document else {}),

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import shapely
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import quoted
@@ -82,8 +83,6 @@ def shape_column(table: Table) -> int | None:
 
 
 def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
-    import shapely
-
     entries = table.entries(column)
     check_row_count(len(entries) // 2, max_sites)
     check_position_count(sum(entry.count(",") for entry in entries), max_sites)
@@ -110,7 +109,8 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
         for n, name in enumerate(table.columns)
     ]
     properties = {
-        name: list(map(_stripped, table.typed_entries(n))) for n, name in enumerate(names)
+        name: [each if isinstance(each, Typed) else each.strip() for each in table.typed_entries(n)]
+        for n, name in enumerate(names)
     }
     properties[names[column]] = [""] * len(entries)
     features = features_of(shapes, properties, max_sites)
@@ -121,7 +121,3 @@ def layer_of_column(table: Table, column: int, max_sites: int) -> Layer:
     return Layer(
         features, table.noun, crs, places=table.places, crs_advice=advice, hidden={names[column]}
     )
-
-
-def _stripped(entry: str) -> str:
-    return entry if isinstance(entry, Typed) else entry.strip()

@@ -43,8 +43,8 @@ def read_layer(text: str, max_sites: int, notes: Notes) -> Layer:
         return openstreetmap.read_layer(openstreetmap.document_of_xml(root), max_sites, notes)
     if _tag(root) not in _KML_ROOTS:
         raise unread_xml(_tag(root))
-    features = list(map(_placemark, _all(root, "Placemark")))
-    links = Counter({"network link": sum(1 for _ in _all(root, "NetworkLink"))})
+    features = [_placemark(each) for each in root.iter() if _tag(each) == "Placemark"]
+    links = Counter({"network link": len(root.findall(".//{*}NetworkLink"))})
     return Layer(features, "placemark", ignored=links, short_edges=True)
 
 
@@ -59,9 +59,8 @@ def _check_before_parsing(text: str, max_sites: int) -> None:
     for tag, noun in (("<Placemark", "placemark"), ("<Station ", "station")):
         check_row_count(text.count(tag) - ROOM_FOR_TITLES, max_sites, noun)
     # A position has one comma, or two with its height.
-    check_position_count(
-        sum(found[1].count(",") for found in _COORDINATES.finditer(text)) // 2, max_sites
-    )
+    commas = sum(found[1].count(",") for found in _COORDINATES.finditer(text))
+    check_position_count(commas // 2, max_sites)
     most = _MOST_ELEMENTS + len(text) // _CHARACTERS_PER_ELEMENT
     elements = text.count("<") - text.count("</")
     check_limit(elements, most, "The XML has more than {limit} elements, the limit for its size.")
@@ -98,12 +97,8 @@ def _tag(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def _all(element: Element, tag: str) -> Iterator[Element]:
-    return (each for each in element.iter() if _tag(each) == tag)
-
-
 def _text(element: Element, tag: str) -> str:
-    return next(((child.text or "").strip() for child in _children(element, tag)), "")
+    return element.findtext("{*}" + tag, "").strip()
 
 
 def _gpx_layer(root: Element) -> Layer:
@@ -113,8 +108,7 @@ def _gpx_layer(root: Element) -> Layer:
             [(point.get("lon", ""), point.get("lat", ""))],
             extras=_waypoint_details(point),
         )
-        for point in root
-        if _tag(point) == "wpt"
+        for point in root.iterfind("{*}wpt")
     ]
     tags = Counter(map(_tag, root))
     return Layer(features, "waypoint", ignored=Counter(track=tags["trk"], route=tags["rte"]))
@@ -122,7 +116,7 @@ def _gpx_layer(root: Element) -> Layer:
 
 def _waypoint_details(point: Element) -> dict[str, str]:
     """Gives its height, time, symbol and so on, with those of its extensions."""
-    links = [link.get("href", "") for link in _children(point, "link")]
+    links = [link.get("href", "") for link in point.iterfind("{*}link")]
     details = {"link": " ".join(links)} if links else {}
     for part in point.iter():
         if part is not point and _tag(part) != "name" and (text := (part.text or "").strip()):
@@ -138,12 +132,12 @@ def _station_layer(root: Element, notes: Notes) -> Layer:
     """A station has an entry for each epoch, and each of its channels a position too."""
     latest: dict[tuple[str, str], tuple[str, Feature]] = {}
     moved: dict[str, None] = {}
-    for network in _children(root, "Network"):
-        for station in _children(network, "Station"):
+    for network in root.iterfind("{*}Network"):
+        for station in network.iterfind("{*}Station"):
             key = network.get("code", ""), station.get("code", "")
             start, given = station.get("startDate", ""), station.attrib
             dates = {name: given[name] for name in ("startDate", "endDate") if name in given}
-            site = next((_text(site, "Name") for site in _children(station, "Site")), "")
+            site = next((_text(site, "Name") for site in station.iterfind("{*}Site")), "")
             feature = Feature(
                 {"station": key[1], "network": key[0], "description": site},
                 [(_text(station, "Longitude"), _text(station, "Latitude"))],
@@ -157,10 +151,6 @@ def _station_layer(root: Element, notes: Notes) -> Layer:
     if moved:
         notes.warn(f"Stations that have moved are at their latest position: {listed(list(moved))}.")
     return Layer([feature for _, feature in latest.values()], "station")
-
-
-def _children(element: Element, tag: str) -> Iterator[Element]:
-    return (child for child in element if _tag(child) == tag)
 
 
 def _own_parts(placemark: Element) -> Iterator[Element]:
@@ -199,13 +189,9 @@ def _add_part(feature: Feature, element: Element) -> None:
             raise InputError(f"a point has {len(positions)} positions.")
         feature.points.extend(positions)
     elif tag == "Polygon":
-        rings = [
-            _ring(ring)
-            for side in ("outerBoundaryIs", "innerBoundaryIs")
-            for boundary in _children(element, side)
-            for ring in _children(boundary, "LinearRing")
-        ]
-        feature.polygons.extend([rings] if rings else [])
+        shells = element.findall("{*}outerBoundaryIs/{*}LinearRing")
+        if rings := shells + element.findall("{*}innerBoundaryIs/{*}LinearRing"):
+            feature.polygons.append(list(map(_ring, rings)))
     elif tag in ("LineString", "LinearRing", "Track"):
         feature.lines += 1
 

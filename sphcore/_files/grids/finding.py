@@ -9,10 +9,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
-from sphcore._errors import InputError
 from sphcore._files.content.account import Notes, Offer, quoted
 from sphcore._files.sources.archives import GZIP, ZIP, Zip, check_size, gunzip_start, gunzip_to
-from sphcore._files.sources.isolation import IsolatedReader
+from sphcore._files.sources.isolation import IsolatedReader, unpacking
 from sphcore._files.sources.layer_choice import FIT, POSSIBLE, LayerChoice
 from sphcore._files.sources.signatures import TIFF
 from sphcore._files.sources.source import Source
@@ -58,13 +57,10 @@ def grid_file(
 ) -> Iterator[GridFile | None]:
     """Gives None if the source holds no grid, or if something else in it is to be read."""
     with ExitStack() as stack:
-        try:
-            found = None
+        found, most = None, max_bytes or MAX_GRID_BYTES
+        with unpacking("grid"):
             if file := _opened(source, max_bytes):
-                most = max_bytes or MAX_GRID_BYTES
                 found = _find(stack.enter_context(file), name, most, stack, choice, notes)
-        except OSError as error:
-            raise InputError(f"The grid cannot be unpacked: {error.strerror}.") from None
         yield found
 
 
@@ -124,7 +120,8 @@ def _choose(archive: Zip, choice: LayerChoice, notes: Notes) -> str | None:
     grids, layer = archive.grids(), choice.asked
     if not grids or archive.workbook_format():
         return None
-    if not _is_among(layer, grids) and archive.holds_features():
+    names = {name.casefold() for grid in grids for name in (grid, PurePosixPath(grid).stem)}
+    if str(layer).strip().casefold() not in names and archive.holds_features():
         if layer is None:
             shown = listed([quoted(grid, most=80) for grid in grids], most=3)
             notes.warn(f"The archive also holds a grid, which was not read: {shown}.")
@@ -134,11 +131,6 @@ def _choose(archive: Zip, choice: LayerChoice, notes: Notes) -> str | None:
     if len(grids) == 1:
         notes.tell(f"Read {quoted(member, most=80)} from the archive.")
     return member
-
-
-def _is_among(layer: str | None, grids: list[str]) -> bool:
-    names = {name.casefold() for grid in grids for name in (grid, PurePosixPath(grid).stem)}
-    return str(layer).strip().casefold() in names
 
 
 def _sidecars_among(names: list[str], grid: str) -> Iterator[tuple[str, str]]:

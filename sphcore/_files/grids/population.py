@@ -56,16 +56,25 @@ def read_grid(
     if cut and blocks.side > 1:
         cut.bring_inside(pixels, blocks.side)
     lon, lat, people, side = _placed(pixels, placement, density, notes)
-    _describe(people.sum(), side, blocks, max_pixels, where, placement.radius_km, notes)
-    _check_meaning(header, f"{name} {file.name}", people.sum(), density, notes)
-    if not density and placement.radius_km == EARTH_KM:
-        _check_crowding(len(lon), people.sum(), side, side * blocks.side, notes)
-        _compare_with_cities(lon, lat, people.sum(), side, side * blocks.side, notes)
+    total, spacing, km = people.sum(), side * blocks.side, placement.radius_km
+    notes.tell(
+        f"The grid holds {head_total(total)} people{where}, in "
+        f"{counted(blocks.populated, 'populated pixel')} of about {ground_length(side * km)}."
+    )
+    if blocks.side > 1:
+        notes.warn(
+            f"The grid has more populated pixels than the limit of {max_pixels:,}, so they were "
+            f"summed into blocks of {blocks.side} × {blocks.side}, about "
+            f"{ground_length(spacing * km)} wide. Each block lies at the centroid of its people, "
+            "and the total is kept."
+        )
+    _check_meaning(header, f"{name} {file.name}", total, density, notes)
+    if not density and km == EARTH_KM:
+        _check_crowding(len(lon), total, side, spacing, notes)
+        _compare_with_cities(lon, lat, total, side, spacing, notes)
     if progress:
         progress(1.0)
-    return WeightedPoints(
-        lon, lat, people, name, notes.sentences, counts="people", pixel=side * blocks.side
-    )
+    return WeightedPoints(lon, lat, people, name, notes.sentences, counts="people", pixel=spacing)
 
 
 def _gathered(
@@ -116,22 +125,6 @@ def _placed(
         notes.warn(f"Left out {off}{lost} beyond the edge of the coordinate system's map.")
         row, column, lon, lat, people = (each[placed] for each in (row, column, lon, lat, people))
     return lon, lat, people, placement.side(row, column)
-
-
-def _describe(
-    total: float, side: float, blocks: Blocks, limit: int, where: str, km: float, notes: Notes
-) -> None:
-    notes.tell(
-        f"The grid holds {head_total(total)} people{where}, in "
-        f"{counted(blocks.populated, 'populated pixel')} of about {ground_length(side * km)}."
-    )
-    if blocks.side > 1:
-        notes.warn(
-            f"The grid has more populated pixels than the limit of {limit:,}, so they were summed "
-            f"into blocks of {blocks.side} × {blocks.side}, about "
-            f"{ground_length(side * blocks.side * km)} wide. Each block lies at the centroid of "
-            "its people, and the total is kept."
-        )
 
 
 def _check_crowding(count: int, total: float, side: float, spacing: float, notes: Notes) -> None:

@@ -79,9 +79,7 @@ def _partner(table: Table, given: int | None, role: str) -> int:
 def _found_axes(table: Table, notes: Notes) -> Axes:
     if table.lon_lat:
         return Axes(table.lon_lat[1], table.lon_lat[0], "format")
-    if named := _named_pair(table, "lat", "lon", notes):
-        return Axes(*named, "name")
-    if named := _named_pair(table, "dec", "ra", notes):
+    if named := _named_pair(table, "lat", "lon", notes) or _named_pair(table, "dec", "ra", notes):
         return Axes(*named, "name")
     pairs = [source for source, half in table.halves.values() if half == 0]
     marked = [n for n in pairs if any(map(is_latitude_first, table.sample(n)[:5]))]

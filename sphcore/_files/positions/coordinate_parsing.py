@@ -85,9 +85,7 @@ def _with_sixtieths(table: Table, column: int, axes: Axes) -> list[int]:
     fitting = free[: sixtieths_after(table, column)]
     for part, pattern in zip(fitting, (MINUTES, SECONDS), strict=False):
         named = words(table.header[part]) if part < len(table.header) else ()
-        is_enclosed = (letter is not None and part < letter) or (
-            are_alike and len(parts) <= between
-        )
+        is_enclosed = (letter and part < letter) or (are_alike and len(parts) <= between)
         if not (any(map(pattern.fullmatch, named)) or (is_enclosed and not named)):
             break
         parts.append(part)
@@ -137,9 +135,8 @@ def read_values(table: Table, parts: list[int], what: str, notes: Notes) -> Valu
             if angle is None and _REMARK.match(entries_of(0)[row]):
                 continue
             if angle is None or not math.isfinite(angle.value):
-                shown = (
-                    entries_of(table.halves[column][0])[row] if column in table.halves else entry
-                )
+                source = table.source_of(column)
+                shown = entry if source == column else entries_of(source)[row]
                 fault = ": ".join(filter(None, [f"is not a valid {what}", fault_of(shown)]))
                 table.bad_row(row, f"{quoted(shown)} {fault}.", notes)
                 continue
@@ -165,10 +162,7 @@ def _joined(entry: str, part: str) -> str:
 def _o_means_west(table: Table, letters: dict[str, list[int]], notes: Notes) -> bool:
     """The other letter in the column settles it; failing that, the header's language."""
     header = {word for name in table.header for word in words(name)}
-    for east, west in (
-        ("W" in letters, "E" in letters),
-        (header & O_IS_EAST, header & _O_IS_WEST),
-    ):
+    for east, west in (("W" in letters, "E" in letters), (header & O_IS_EAST, header & _O_IS_WEST)):
         if bool(east) != bool(west):
             notes.warn(f"The letter O was read as {'west' if west else 'east'}.")
             return bool(west)

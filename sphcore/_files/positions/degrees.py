@@ -147,9 +147,8 @@ def _is_in_hours(table: Table, lat: Values, lon: Values, axes: Axes, notes: Note
         return False
     if _HOURS.intersection(words(name)):
         return True
-    if _DEGREES.intersection(words(name)) or lon.beyond(24) > (
-        len(lon.numbers) / 20 if lon.sexagesimal else 0
-    ):
+    slips = len(lon.numbers) / 20 if lon.sexagesimal else 0
+    if _DEGREES.intersection(words(name)) or lon.beyond(24) > slips:
         return False
     if lon.sexagesimal:
         return True
@@ -170,23 +169,18 @@ def _is_in_hours(table: Table, lat: Values, lon: Values, axes: Axes, notes: Note
 def blank_placeholders(lat: Values, lon: Values, any_order: bool) -> None:
     """Two impossible coordinates, such as -999, are how many archives write "unknown"."""
     # Half a position is none, and its half (a year in a footnote, say) must not count as evidence.
-    _blank(lat, lon, np.flatnonzero(np.isnan(lat.numbers) != np.isnan(lon.numbers)).tolist())
+    blank_both(lat, lon, np.flatnonzero(np.isnan(lat.numbers) != np.isnan(lon.numbers)).tolist())
     rows = np.flatnonzero(np.abs(lat.numbers) >= 99)
     both = np.array([lat.numbers[rows], lon.numbers[rows]])
     is_mark = np.isin(np.abs(both), _PLACEHOLDERS) | np.isin(both, (-99, -99.9))
-    _blank(lat, lon, rows[is_mark.all(axis=0)].tolist())
+    blank_both(lat, lon, rows[is_mark.all(axis=0)].tolist())
     # Where most rows are so, they are in another unit.
     known = np.count_nonzero(np.isfinite(lat.numbers)) if lat.beyond(90) else 0
     if known and max(lat.beyond(360), lon.beyond(360)) < known / 2:
         north, east = np.abs(lat.numbers), np.abs(lon.numbers)
         if any_order:
             north, east = np.minimum(north, east), np.maximum(north, east)
-        _blank(lat, lon, np.flatnonzero((north > 90) & (east > 360)).tolist())
-
-
-def blank_total(table: Table, lat: Values, lon: Values, label: int | None, notes: Notes) -> None:
-    if ends_in_total(table, [lat.numbers, lon.numbers], 360, label, notes):
-        _blank(lat, lon, [-1])
+        blank_both(lat, lon, np.flatnonzero((north > 90) & (east > 360)).tolist())
 
 
 def ends_in_total(
@@ -205,7 +199,7 @@ def ends_in_total(
     return is_total
 
 
-def _blank(lat: Values, lon: Values, rows: list[int]) -> None:
+def blank_both(lat: Values, lon: Values, rows: list[int]) -> None:
     lat.blank(rows)
     lon.blank(rows)
 
@@ -222,7 +216,7 @@ def check_degrees(table: Table, lat: Values, lon: Values, axes: Axes, notes: Not
             if 2 * len(rows) >= len(values.numbers):
                 raise table.unclear(f"{table.where(row)}: {cause}")
             table.bad_row(row, cause, notes)
-        _blank(lat, lon, rows)
+        blank_both(lat, lon, rows)
     if lat.beyond(90):
         _check_columns(table, lat, lon, axes, notes)
     _check_range(table, lat, "latitude", 90, notes)
@@ -304,11 +298,8 @@ def warn_of_minutes(lat: Values, lon: Values, notes: Notes) -> None:
     if (beyond := np.mean(minutes >= 60)) > _TYPOS:
         return
     has_seconds = rest.any() and np.mean(rest >= 60) <= _TYPOS
-    form, parts = (
-        ("DD.MMSS", "degrees, minutes and seconds")
-        if has_seconds
-        else ("DD.MM", "degrees and minutes")
-    )
+    form = "DD.MMSS" if has_seconds else "DD.MM"
+    parts = "degrees, minutes and seconds" if has_seconds else "degrees and minutes"
     notes.warn(
         f"{'Hardly any' if beyond else 'No'} fraction of a degree reaches .60, so these may be "
         f"{parts} (52.05 for 52°05′). They were read as decimal degrees, which would be up to "

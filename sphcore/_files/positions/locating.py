@@ -15,15 +15,9 @@ from sphcore._files.positions.agreement import check_other_positions
 from sphcore._files.positions.axes_by_name import choose_axes, split_pair_columns
 from sphcore._files.positions.axes_by_value import Axes
 from sphcore._files.positions.coordinate_parsing import parts_of_angles, read_values
-from sphcore._files.positions.degrees import checked_form, warn_of_minutes
 from sphcore._files.positions.eastings import offer_for, projected_axes, read_projected
 from sphcore._files.positions.name_column import choose_label
-from sphcore._files.positions.systems import (
-    checked_crs,
-    converted,
-    projection_for,
-    projection_of,
-)
+from sphcore._files.positions.systems import checked_crs, converted, projection_for, projection_of
 from sphcore._files.positions.weights import choose_weight, without_groups
 from sphcore._files.sources.signatures import unread
 from sphcore._geometry.vectors import Floats
@@ -47,7 +41,7 @@ class Asked:
     crs: Any = None
 
     def __post_init__(self) -> None:
-        self.angles, self.crs = checked_form(self.angles), checked_crs(self.crs)
+        self.angles, self.crs = degrees.checked_form(self.angles), checked_crs(self.crs)
 
 
 class Located(NamedTuple):
@@ -59,8 +53,8 @@ class Located(NamedTuple):
     weight: int | None
 
     def preview(self, label: int | None = None) -> Preview:
-        axes = (self.axes.lat, self.axes.lon) if self.axes.z is None else (None, None)
-        return self.table.preview(*axes, label)
+        lat, lon = (self.axes.lat, self.axes.lon) if self.axes.z is None else (None, None)
+        return self.table.preview(lat, lon, label)
 
 
 def locate(table: Table, file_name: str, asked: Asked, notes: Notes) -> Located:
@@ -72,23 +66,21 @@ def locate(table: Table, file_name: str, asked: Asked, notes: Notes) -> Located:
     on_map = projected_axes(table, lat, lon, system) if system and system.is_projected else None
     try:
         axes = on_map or _chosen_axes(table, lat, lon, notes)
-        weight_column = choose_weight(table, asked.weight)
+        weight = choose_weight(table, asked.weight)
         parts = [[n] for n in axes.columns] if on_map else parts_of_angles(table, axes, notes)
         used = {column for group in parts for column in group}
-        label_column = choose_label(table, asked.label, used)
+        label = choose_label(table, asked.label, used)
         row_shapes.check_unnamed_entries(table, axes, notes)
-        numeric = {group[0] for group in parts if len(group) == 1} - {label_column}
+        numeric = {group[0] for group in parts if len(group) == 1} - {label}
         if on_map:  # pandas would take grouped thousands for decimals
             numeric = {n for n in numeric if not without_groups(table.first_entries(n), "")[1]}
-        table = table.whole(numeric, soon=used | {label_column, weight_column})
+        table = table.whole(numeric, soon=used | {label, weight})
         row_shapes.check_overlong_rows(table, axes, notes)
         row_shapes.check_swallowed_rows(table, notes)
         if on_map and system:
-            axes, values = read_projected(table, axes, label_column, system, notes)
+            axes, values = read_projected(table, axes, label, system, notes)
         else:
-            axes, values = _read_coordinates(
-                table, axes, parts, label_column, file_name, asked.angles, notes
-            )
+            axes, values = _coordinates(table, axes, parts, label, file_name, asked.angles, notes)
     except Refusal as error:
         if not (crs or isinstance(error, WeightUnclear)):
             error.fields["offers"] += tuple(offer_for(table, lat, lon))
@@ -100,7 +92,7 @@ def locate(table: Table, file_name: str, asked: Asked, notes: Notes) -> Located:
             values = list(converted(xy, projection, table.noun, table.places, notes).T)
     if axes.z is None:
         check_other_positions(table, axes, values, notes)
-    return Located(table, axes, parts, values, label_column, weight_column)
+    return Located(table, axes, parts, values, label, weight)
 
 
 def _chosen_axes(table: Table, lat: Column | None, lon: Column | None, notes: Notes) -> Axes:
@@ -117,7 +109,7 @@ def empty_list(cause: str, notes: Notes) -> InputError:
     return InputError(" ".join(sentences), kind="empty")
 
 
-def _read_coordinates(
+def _coordinates(
     table: Table,
     axes: Axes,
     parts: list[list[int]],
@@ -136,22 +128,21 @@ def _read_coordinates(
     lat = read_values(table, parts[1], "coordinate" if is_open else "latitude", notes)
     lon = read_values(table, parts[0], "coordinate" if is_open else "longitude", notes)
     degrees.blank_placeholders(lat, lon, is_open)
-    degrees.blank_total(table, lat, lon, label, notes)
+    if degrees.ends_in_total(table, [lat.numbers, lon.numbers], 360, label, notes):
+        degrees.blank_both(lat, lon, [-1])
     evidence = ""
     if is_open:
         lat, lon, evidence = degrees.in_order(table, lat, lon, file_name)
     degrees.to_degrees(table, lat, lon, axes, form, notes)
     degrees.check_degrees(table, lat, lon, axes, notes)
     if form is None and not (lat.sexagesimal or lon.sexagesimal):
-        warn_of_minutes(lat, lon, notes)
-    used = (
-        f"Latitude is from {table.title(lat.column)} and longitude from {table.title(lon.column)}"
-    )
+        degrees.warn_of_minutes(lat, lon, notes)
+    north, east = table.title(lat.column), table.title(lon.column)
+    source = table.halves.get(lat.column)
+    used = f"Latitude is from {north} and longitude from {east}"
     if is_open:
         notes.warn(f"{used}, going by {evidence}.")
-    elif (source := table.halves.get(lat.column)) and any(
-        map(is_latitude_first, table.sample(source[0])[:5])
-    ):
+    elif source and any(map(is_latitude_first, table.sample(source[0])[:5])):
         notes.tell(f"Positions are from {table.title(source[0])}.")
     elif axes.how == "format":
         notes.tell(f"Positions are the file's {table.noun}s.")
@@ -159,7 +150,6 @@ def _read_coordinates(
         notes.tell(f"{used}.")
     for first, *others in parts:
         if others:
-            notes.tell(
-                f"Read together with {table.title(first)}: {', '.join(map(table.title, others))}."
-            )
+            titles = ", ".join(map(table.title, others))
+            notes.tell(f"Read together with {table.title(first)}: {titles}.")
     return axes._replace(lat=lat.column, lon=lon.column), [lon.numbers, lat.numbers]

@@ -55,9 +55,8 @@ def _one_row_a_place(table: Table, position: list[int]) -> list[list[str]]:
 
 
 def _candidate(rows: list[list[str]], column: int, is_named: bool) -> _Candidate | None:
-    entries = [
-        row[column].strip() for row in rows if column < len(row) and not is_null(row[column])
-    ]
+    entries = [row[column].strip() for row in rows if column < len(row)]
+    entries = [entry for entry in entries if not is_null(entry)]
     distinct = len(set(entries))
     texts = [entry for entry in entries if re.search(r"[^\W\d_]", entry[:200])]
     texts = [entry for entry in texts if not (_NO_NAME.match(entry) or is_shape(entry))]

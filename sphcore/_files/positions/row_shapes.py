@@ -48,15 +48,7 @@ def check_overlong_rows(table: Table, axes: Axes, notes: Notes) -> None:
             is_numeric(entry) != is_numeric(model) and not (is_null(entry) or is_null(model))
             for entry, model in zip(row[first : max(own) + 1], usual[first:], strict=False)
         )
-        is_cut = (
-            spills
-            and table.delimiter == ","
-            and any(
-                row[n].strip().lstrip("+-").isdigit() and row[n + 1].isdigit()
-                for n in own
-                if n + 1 < len(row)
-            )
-        )
+        is_cut = spills and table.delimiter == "," and any(_is_cut(row, n) for n in own)
         if is_shifted or is_cut:
             count = _filled_width(row) if spills else len(row)
             cause = (
@@ -82,16 +74,19 @@ def check_swallowed_rows(table: Table, notes: Notes) -> None:
     spanning = np.flatnonzero(np.diff(table.places[: len(table.rows)], append=np.inf) > 1)
     for row in spanning.tolist():
         lines = [line for entry in table.rows[row] for line in entry.splitlines()]
-        if len(lines) > len(table.rows[row]) and any(
-            holds_position(entries)
-            for line in lines
-            if len(entries := line.split(table.delimiter)) > 2
-        ):
+        wide = (entries for line in lines if len(entries := line.split(table.delimiter)) > 2)
+        if len(lines) > len(table.rows[row]) and any(map(holds_position, wide)):
             notes.warn(
                 f"{table.where(row)} has a quoted cell that runs over several lines and holds what "
                 "look like other rows. If they are, remove the stray quotation mark."
             )
             return
+
+
+def _is_cut(row: list[str], column: int) -> bool:
+    """Whether this entry and the next may be one number with a decimal comma."""
+    has_next = column + 1 < len(row)
+    return has_next and row[column].strip().lstrip("+-").isdigit() and row[column + 1].isdigit()
 
 
 def _filled_width(entries: Sequence[str]) -> int:

@@ -23,9 +23,8 @@ from sphcore._text import position
 
 _MOST_TRIED, _MOST_MATCHES = 150, 30
 _MOST_OF_ESRI = 8  # which take PROJ a hundred times as long as EPSG's
-_COMMON = (
-    "EPSG:(3857|27700|2154|25832|25833|28992|2056|3035|2263|4326) "  # before anything is typed
-)
+# Offered before anything is typed.
+_COMMON = "EPSG:(3857|27700|2154|25832|25833|28992|2056|3035|2263|4326) "
 # What people write, and what the names of systems have for it.
 _RESPELLINGS = {
     r"\b(?:state ?plane|coordinates?|system)\b": "",
@@ -130,9 +129,8 @@ def landing(text: str, sample: Sample) -> Landing:
     xy, notes = given[:, ::-1] if is_exchanged else given, Notes()
     projection = projection_for(xy, None, crs, notes)
     rows = []
-    for (x, y), (lon, lat) in zip(
-        xy.tolist(), (projection.to_degrees(xy) if projection else xy).tolist(), strict=True
-    ):
+    lonlat = projection.to_degrees(xy) if projection else xy
+    for (x, y), (lon, lat) in zip(xy.tolist(), lonlat.tolist(), strict=True):
         where = "", "off the map"
         if abs(lon) <= 360 and abs(lat) <= 90:
             is_earth = projection is None or projection.body == "Earth"

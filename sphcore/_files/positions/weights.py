@@ -4,14 +4,13 @@ import math
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import COUNT_ONCE, Notes, Offer, WeightUnclear, quoted
 from sphcore._files.content.angles import DECIMAL, is_null, plain
 from sphcore._files.content.headings import names_people, people_columns, weight_columns
 from sphcore._files.content.table import Column, Table, column_index
-from sphcore._geometry.vectors import Floats
+from sphcore._geometry.vectors import Flags, Floats
 from sphcore._text import counted, listed
 
 _GROUPED = {
@@ -40,7 +39,7 @@ def choose_weight(table: Table, wanted: Column | bool | None) -> int | None:
 
 
 def read_weights(
-    table: Table, column: int, placed: NDArray[np.bool_], decimal_mark: str, notes: Notes
+    table: Table, column: int, placed: Flags, decimal_mark: str, notes: Notes
 ) -> Floats:
     """The weights of the rows that have a position. `decimal_mark` is that of the coordinates."""
     rows, column_entries = np.flatnonzero(placed).tolist(), table.entries(column)
@@ -52,10 +51,8 @@ def read_weights(
             continue
         weight = decimal_in(entry)
         if not 0 <= weight < math.inf:
-            cause = (
-                f"the weight is {quoted(column_entries[row])}, but must be a number, zero or more."
-            )
-            table.bad_row(row, cause, notes)
+            shown = quoted(column_entries[row])
+            table.bad_row(row, f"the weight is {shown}, but must be a number, zero or more.", notes)
             continue
         weights[place] = weight
     if not weights.any():

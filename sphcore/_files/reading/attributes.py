@@ -5,17 +5,15 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sphcore._columns.columns import Columns, filter_remarks, unique_names
-from sphcore._columns.filters import described
-from sphcore._columns.values import Array, LazyColumn, Value, objects
+from sphcore._columns.filters import Where, described
+from sphcore._columns.values import Array, LazyColumn, objects
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
 from sphcore._files.content.headings import label_columns
 from sphcore._files.content.table import Table
-from sphcore._geometry.vectors import Flags, Floats, Ints
-from sphcore._sites import MERGE_DISTANCE
+from sphcore._geometry.vectors import Flags, Ints
 from sphcore._tables import unguarded
 from sphcore._text import counted
 
@@ -41,6 +39,11 @@ class FileColumns:
         lazy = {name: LazyColumn(len(rows), partial(read, rows)) for name, read in readers.items()}
         return Columns(lazy, len(rows))
 
+    def names(self, column: int, rows: Ints) -> LazyColumn:
+        read, table = self._table.entry_reader(column), self._table
+        make = partial(_cleaned, read, table.exact_names, table.guarded_names, rows)
+        return LazyColumn(len(rows), make)
+
     def _heading(self, column: int) -> str:
         header = self._table.header
         heading = header[column] if column < len(header) else ""
@@ -63,19 +66,6 @@ class FileColumns:
         )
 
 
-def names_of(table: Table, column: int, rows: Ints) -> LazyColumn:
-    read = _label_reader(table, column)
-    make = partial(_cleaned, read, table.exact_names, table.guarded_names, rows)
-    return LazyColumn(len(rows), make)
-
-
-def _label_reader(table: Table, column: int) -> Callable[[Ints], list[str]]:
-    if column not in table.halves:
-        return table.text_reader(column)
-    entries = objects(table.entries(column))
-    return lambda rows: entries[rows].tolist()
-
-
 def _cleaned(
     read: Callable[[Ints], list[str]], is_exact: bool, is_guarded: bool, rows: Ints
 ) -> Array:
@@ -91,35 +81,20 @@ def is_more_than_names(table: Table, column: int, was_chosen: bool) -> bool:
         return False  # or each saving and reading would add a column
     if not was_chosen and column not in label_columns(table.header):
         return True
-    first = _label_reader(table, column)(np.arange(min(len(table.places), _ROWS_JUDGED)))
+    first = table.entry_reader(column)(np.arange(min(len(table.places), _ROWS_JUDGED)))
     counts = Counter(filter(None, map(str.strip, first)))
     return sum(count for count in counts.values() if count > 1) > counts.total() / 2
 
 
-def merged_pairs(xyz: Floats, kept: Ints) -> tuple[Ints, Ints]:
-    """The positions that were merged away, and the one that each was merged into."""
-    merged = np.delete(np.arange(len(xyz)), kept)
-    # A tree of all the sites, as `repeats_of` builds, takes as long as reading them.
-    slabs = ((xyz @ [0.48, 0.6, 0.64] + 2) / max(1 / len(xyz), 2 * MERGE_DISTANCE)).astype(np.intp)
-    near = kept[np.isin(slabs[kept], slabs[merged][:, None] + [-1, 0, 1], kind="table")]
-    return merged, near[KDTree(xyz[near], balanced_tree=False).query(xyz[merged])[1]]
-
-
 def matching_rows(
-    columns: Columns,
-    where: dict[str, list[Value]],
-    usable: Flags,
-    notes: Notes,
-    *,
-    noun: str,
-    need: str,
+    columns: Columns, where: Where, usable: Flags, notes: Notes, noun: str, need: str
 ) -> Flags:
-    """`usable` marks the rows that have what is needed: `need` is "a position" or "a polygon"."""
+    """`usable` marks the rows that have what is needed: `need` is "position" or "polygon"."""
     wanted = columns.matches(where)
     condition, count = described(where, columns), int(np.count_nonzero(wanted & usable))
     if count == 0:
         none = f"no {noun} where {condition}"
-        cause = f"{none} has {need}" if wanted.any() else f"there is {none}"
+        cause = f"{none} has a {need}" if wanted.any() else f"there is {none}"
         raise InputError(f"The filter leaves nothing: {cause}.", kind="empty")
     note = f"Kept {count:,} of {counted(len(usable), noun)}, where {condition}."
     notes.tell(note, "kept", count=count, total=len(usable), noun=noun)

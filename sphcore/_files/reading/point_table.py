@@ -13,7 +13,11 @@ from sphcore._files.content.angles import holds_position, is_precise
 from sphcore._files.content.features import Layer
 from sphcore._files.content.table import Table, check_row_count
 from sphcore._files.formats.delimited import SPACES, find_delimiter
-from sphcore._files.formats.dispatch import refusing_if_out_of_memory, read_rows, table_with_positions
+from sphcore._files.formats.dispatch import (
+    read_rows,
+    refusing_if_out_of_memory,
+    table_with_positions,
+)
 from sphcore._files.formats.spaced import COMMENT
 from sphcore._files.formats.table_start import is_named_header
 from sphcore._files.formats.wkt import lift_shapes

@@ -12,18 +12,10 @@ import shapely
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
 from sphcore._errors import InputError
-from sphcore._files.content.account import (
-    Account,
-    NoPolygons,
-    Notes,
-    Preview,
-    Refusal,
-    check_limit,
-    rows_as_fields,
-)
+from sphcore._files.content.account import Account, NoPolygons, Notes, Preview, Refusal, check_limit
 from sphcore._files.content.features import Layer, closed_ring
 from sphcore._files.content.table import Table, table_of_records
-from sphcore._files.formats.dispatch import refusing_if_out_of_memory, read_shapes
+from sphcore._files.formats.dispatch import read_shapes, refusing_if_out_of_memory
 from sphcore._files.positions.agreement import check_polygons
 from sphcore._files.positions.date_line import continued
 from sphcore._files.positions.projection import LONGEST_EDGE_METRES, Projection
@@ -33,7 +25,7 @@ from sphcore._files.reading.attributes import FileColumns, matching_rows
 from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Source, load
 from sphcore._geometry.planar import repaired, wrapped
-from sphcore._geometry.vectors import Flags, Floats
+from sphcore._geometry.vectors import Floats
 from sphcore._limits import MAX_DISTRICTS, MAX_FILE_POSITIONS, MAX_REGION_VERTICES
 from sphcore._text import counted, listed
 
@@ -98,10 +90,10 @@ def read_polygon_features(
         # Without a polygon, the filter is for the file's weighted points.
         if conditions and any(feature.polygons for feature in shapes.features):
             usable = np.array([bool(each.polygons or each.fault) for each in shapes.features])
-            wanted = matching_rows(
-                attributes(), conditions, usable, notes, noun=shapes.noun, need="a polygon"
-            )
-            shapes, rows = _only(shapes, wanted), rows[wanted]
+            wanted = matching_rows(attributes(), conditions, usable, notes, shapes.noun, "polygon")
+            rows = rows[wanted]  # the features that are kept keep their numbers
+            kept = [shapes.features[row] for row in rows]
+            shapes = replace(shapes, features=kept, places=[places[row] for row in rows])
         if use == "districts":
             count = sum(bool(each.polygons) for each in shapes.features)
             check_limit(count, MAX_DISTRICTS, _TOO_MANY_DISTRICTS)
@@ -123,13 +115,6 @@ def _attributes(records: list[dict], extras: list[dict], hidden: set[str]) -> Co
     return FileColumns(table).select(np.arange(len(records)), without)
 
 
-def _only(layer: Layer, wanted: Flags) -> Layer:
-    """The features that are kept keep their numbers."""
-    rows = np.flatnonzero(wanted).tolist()
-    features = [layer.features[row] for row in rows]
-    return replace(layer, features=features, places=list(map(layer.place, rows)))
-
-
 def _polygons(
     layer: Layer, crs: str | None, most: int, notes: Notes
 ) -> dict[int, list[shapely.Polygon]]:
@@ -145,10 +130,8 @@ def _polygons(
     _check_size(layer, sum(len(ring) - 1 for ring in rings), most)
     projection = projection_for(layer.some_corners(), layer.crs, crs, notes, layer.crs_doubt)
     check_polygons(layer, projection, notes)
-    converter, plain = (
-        _Converter(layer, projection, most, notes),
-        _plain_polygons(layer, projection),
-    )
+    converter = _Converter(layer, projection, most, notes)
+    plain = _plain_polygons(layer, projection)
     polygons, empty = {}, []
     for index, feature in enumerate(layer.features):
         if index in plain:
@@ -172,11 +155,8 @@ def _polygons(
     if converter.slivers:
         notes.warn(f"Ignored {counted(converter.slivers, 'ring')} with fewer than three corners.")
     if empty:
-        notes.warn(
-            f"Ignored {counted(len(empty), layer.noun)} with no shape: {listed(empty)}.",
-            "skipped",
-            **rows_as_fields(layer.noun, empty),
-        )
+        note = f"Ignored {counted(len(empty), layer.noun)} with no shape: {listed(empty)}."
+        notes.warn_of_skipped(note, layer.noun, empty)
     return polygons
 
 
@@ -306,10 +286,8 @@ def _nested(rings: list[Floats]) -> list[shapely.Polygon]:
     areas = shapely.area(filled)
     parent: dict[int, int] = {}
     for outer, inner in shapely.STRtree(filled).query(filled, predicate="intersects").T.tolist():
-        is_closer = areas[inner] < areas[outer] < areas[parent.get(inner, outer)] or (
-            inner not in parent and areas[inner] < areas[outer]
-        )
-        if is_closer and _lies_within(filled[inner], filled[outer]):
+        smallest = areas[parent[inner]] if inner in parent else np.inf
+        if areas[inner] < areas[outer] < smallest and _lies_within(filled[inner], filled[outer]):
             parent[inner] = outer
     holes: dict[int, list[Floats]] = {}
     for index in np.argsort(-areas).tolist():

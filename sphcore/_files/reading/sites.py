@@ -4,27 +4,26 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import Where, checked_where
-from sphcore._files.content.account import Account, Notes, rows_as_fields
+from sphcore._files.content.account import Account, Notes
 from sphcore._files.content.table import Table, check_row_count
-from sphcore._files.formats.dispatch import refusing_if_out_of_memory, read_rows, table_with_positions
+from sphcore._files.formats.dispatch import (
+    read_rows,
+    refusing_if_out_of_memory,
+    table_with_positions,
+)
 from sphcore._files.positions.locating import Asked, Located, empty_list, locate
 from sphcore._files.positions.strays import warn_of_strays
 from sphcore._files.positions.weights import read_weights
-from sphcore._files.reading.attributes import (
-    FileColumns,
-    is_more_than_names,
-    matching_rows,
-    merged_pairs,
-    names_of,
-)
+from sphcore._files.reading.attributes import FileColumns, is_more_than_names, matching_rows
 from sphcore._files.sources.layer_choice import LayerChoice
 from sphcore._files.sources.source import Source, load
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, to_lonlat
 from sphcore._limits import MAX_FILE_POSITIONS, MAX_SITES
-from sphcore._sites import Sites, checked_directions, checked_lonlat
+from sphcore._sites import MERGE_DISTANCE, Sites, checked_directions, checked_lonlat
 from sphcore._text import counted
 
 _FIRST_IS_KEPT = " Where their columns differ, the first row's values are kept."
@@ -90,11 +89,10 @@ def _sites_in(located: Located, asked: Asked, where: dict, max_sites: int, notes
     names = None
     spent = _position_columns(table, parts, values)
     if label_column is not None:
-        names = names_of(table, label_column, rows)
+        names = in_file.names(label_column, rows)
         notes.tell(f"Names are from {table.title(label_column)}.")
-        if label_column not in table.halves and not is_more_than_names(
-            table, label_column, asked.label is not None
-        ):
+        is_chosen = asked.label is not None
+        if not (label_column in table.halves or is_more_than_names(table, label_column, is_chosen)):
             spent.add(label_column)
 
     def further(chosen: Ints) -> Columns:
@@ -106,7 +104,7 @@ def _sites_in(located: Located, asked: Asked, where: dict, max_sites: int, notes
     kept = further(np.arange(len(rows)))
     sites = Sites(xyz, *east_north, names, kept)
     if sites.merged and asked.weight is None:
-        merged, into = merged_pairs(xyz, sites.rows) if kept else (rows[:0], rows[:0])
+        merged, into = _merged_pairs(xyz, sites.rows) if kept else (rows[:0], rows[:0])
         differ = further(merged) != further(into)
         notes.warn(
             f"Merged {counted(sites.merged, 'repeated position')}, "
@@ -123,6 +121,15 @@ def _sites_in(located: Located, asked: Asked, where: dict, max_sites: int, notes
         preview = replace(preview, weight=weight_column + 1)
     locked = _locked(table, rows[sites.rows]) if "locked" in table.header else ()
     return Reading(sites, east_north, weighted, locked, **vars(notes.account(preview)))
+
+
+def _merged_pairs(xyz: Floats, kept: Ints) -> tuple[Ints, Ints]:
+    """The positions that were merged away, and the one that each was merged into."""
+    merged = np.delete(np.arange(len(xyz)), kept)
+    # A tree of all the sites, as `repeats_of` builds, takes as long as reading them.
+    slabs = ((xyz @ [0.48, 0.6, 0.64] + 2) / max(1 / len(xyz), 2 * MERGE_DISTANCE)).astype(np.intp)
+    near = kept[np.isin(slabs[kept], slabs[merged][:, None] + [-1, 0, 1], kind="table")]
+    return merged, near[KDTree(xyz[near], balanced_tree=False).query(xyz[merged])[1]]
 
 
 def _position_columns(table: Table, parts: list[list[int]], values: list[Floats]) -> set[int]:
@@ -155,13 +162,13 @@ def _rows_with_position(
     unplaced = np.flatnonzero(~placed).tolist()
     if where:
         everything = in_file.select(np.arange(len(placed)))
-        wanted = matching_rows(everything, where, placed, notes, noun=table.noun, need="a position")
+        wanted = matching_rows(everything, where, placed, notes, table.noun, "position")
         unplaced, at_zero = ([row for row in rows if wanted[row]] for rows in (unplaced, at_zero))
         placed &= wanted
     check_row_count(int(np.count_nonzero(placed)), max_sites, table.noun)
     if blank := [row for row in unplaced if (table.noun, table.places[row]) not in notes.skipped]:
         note = f"Skipped {counted(len(blank), table.noun)} with no position: {table.which(blank)}."
-        notes.warn(note, "skipped", **rows_as_fields(table.noun, [table.places[n] for n in blank]))
+        notes.warn_of_skipped(note, table.noun, [table.places[n] for n in blank])
     if len(at_zero) > 1:
         notes.warn(
             f"{len(at_zero):,} positions are at 0, 0, which often stands for an unknown place; "

@@ -3,12 +3,12 @@
 import gzip
 import io
 import re
-import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, Literal
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import LimitExceeded, Notes, check_limit, quoted
@@ -18,15 +18,7 @@ from sphcore._files.sources.signatures import TIFF, binary_format, check_archive
 from sphcore._text import listed
 
 GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
-_DAMAGED = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    RuntimeError,
-    ValueError,
-    OverflowError,
-)
+_DAMAGED = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 _DATA = re.compile(
     r".*\.(?:csv|tsv|txt|dat|wkt|snx|(?:geo|topo|nd)?jsonl?|gpx|km[lz]|osm|xml|shp|gpkg|fgb"
     r"|xls[xmb]?|ods|(?:geo)?parquet)",
@@ -89,7 +81,7 @@ class Zip:
         count = file.read().count(b"PK\1\2")
         check_limit(count, _MOST_MEMBERS, "The archive has more than the limit of {limit} files.")
         with _unpacking():
-            self._archive, self._most = zipfile.ZipFile(file), most
+            self._archive, self._most = ZipFile(file), most
         self._entries = {
             entry.filename: entry
             for entry in self._archive.infolist()
@@ -115,7 +107,7 @@ class Zip:
         if entry.flag_bits & 1:
             raise InputError("The archive is protected by a password. Unpack it first.")
         # Only these two methods unpack piecemeal, which holds an entry to its stated size.
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
             raise InputError("The archive uses an unusual compression. Unpack it first.")
         with _unpacking():
             return self._archive.open(entry)
@@ -130,14 +122,11 @@ class Zip:
     def holds_features(self) -> bool:
         """Whether a member clearly holds points or polygons, unlike the papers beside a grid."""
         choices = [LayerChoice(Notes(), shape) for shape in ("point", "polygon")]
-        return any(
-            _FEATURES.search(member)
-            or (
-                not member.lower().endswith(".xml")
-                and FIT in (self._fit(member, c) for c in choices)
-            )
-            for member in self._data_members()[:_MOST_PEEKS]
-        )
+        for member in self._data_members()[:_MOST_PEEKS]:
+            fits = (self._fit(member, choice) for choice in choices)
+            if _FEATURES.search(member) or (not member.lower().endswith(".xml") and FIT in fits):
+                return True
+        return False
 
     def _data_members(self) -> list[str]:
         return [
@@ -179,7 +168,7 @@ class Zip:
         # A KMZ's document is at its root; the others are legends and overlays that it links to.
         if any(member.lower().endswith(".kml") for member in members):
             members.sort(key=lambda member: ("/" in member, member.lower() != "doc.kml"))
-        layers = {_layer_name(member): member for member in members}
+        layers = {each[:-4] if each.lower().endswith(".shp") else each: each for each in members}
         fits = dict.fromkeys(layers, POSSIBLE)
         for name in list(layers)[:_MOST_PEEKS] if len(layers) > 1 else ():
             fits[name] = self._fit(layers[name], choice)
@@ -204,7 +193,3 @@ class Zip:
         if choice.shape == "point" and names_two_axes(words):
             return FIT
         return POSSIBLE if re.search(rb"\d\.\d{3}", start) else UNFIT
-
-
-def _layer_name(member: str) -> str:
-    return member[:-4] if member.lower().endswith(".shp") else member

@@ -61,7 +61,7 @@ def reader_of(
     seconds = int(_SECONDS + _SECONDS_PER_MB * megabytes)
     advice = "Save it again, or as CSV or GeoJSON."
     with IsolatedReader(what, library, memory, seconds, advice, settings or {}) as reader:
-        with _unpacking(what):
+        with unpacking(what):
             for name, data in files.items():
                 (reader.folder / name).write_bytes(data)
         yield reader
@@ -75,7 +75,7 @@ class IsolatedReader:
     ) -> None:
         self._what, self._seconds, self._advice = what, seconds, advice
         self._key, self._is_busy = (os.getpid(), library), True
-        with _unpacking(what), ExitStack() as stack:
+        with unpacking(what), ExitStack() as stack:
             self.folder = stack.enter_context(_scratch_folder())
             environment = os.environ | _SETTINGS | settings
             job = {
@@ -202,7 +202,7 @@ def end_idle_processes() -> None:
 
 
 @contextmanager
-def _unpacking(what: str) -> Iterator[None]:
+def unpacking(what: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:

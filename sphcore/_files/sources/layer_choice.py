@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Literal
 
+from sphcore._columns.suggestions import folded
 from sphcore._errors import InputError
 from sphcore._files.content.account import (
     NO_PREVIEW,
@@ -74,11 +75,8 @@ class LayerChoice:
         is_guess = not is_asked and any(fits[each] > UNFIT for each in others)
         report = self._notes.warn if is_guess else self._notes.tell
         shown = listed([quoted(prefix + each, most=80) for each in others])
-        report(
-            f"Read the {noun} {quoted(self.chosen, most=80)}, not {shown}.",
-            "layer",
-            layer=self.chosen,
-        )
+        note = f"Read the {noun} {quoted(self.chosen, most=80)}, not {shown}."
+        report(note, "layer", layer=self.chosen)
         if is_guess:
             self._notes.offer(self._offer())
         return name
@@ -90,7 +88,7 @@ class LayerChoice:
             if self.asked.startswith(f"{name}/"):
                 self.asked = self.asked.removeprefix(f"{name}/")
                 return name
-        for spell in (str, _folded, lambda name: _folded(PurePosixPath(name).stem)):
+        for spell in (str, folded, lambda name: folded(PurePosixPath(name).stem)):
             for name in names:
                 if spell(name) == spell(self.asked):
                     self.asked = None
@@ -139,7 +137,3 @@ class LayerChoice:
                 (*account.offers, self._offer()),
                 **cause_of(error),
             ) from None
-
-
-def _folded(name: str) -> str:
-    return name.strip().casefold()
