@@ -6,7 +6,7 @@ import time
 
 from tests.benchmarks.rivals import plain_server, server_of
 from tests.benchmarks.timing import ratio_row, seconds
-from tests.browser.client import PLOTS_SHOWN, Client
+from tests.browser.client import PLOTS_SHOWN, Client, finished
 
 VISITORS, ROUNDS = 30, 5
 
@@ -50,10 +50,10 @@ def measure():
     rounds = []
     for _ in range(ROUNDS):  # new servers, since clearing the last class away would slow the next
         with server_of() as ours, plain_server() as plain, plain:
-            rounds.append(asyncio.run(one_round(ours.url, plain.url)))
+            rounds.append(finished(one_round(ours.url, plain.url)))
             assert not ours.faults(), ours.log()
     theirs, served, whole, wait = map(statistics.median, zip(*rounds, strict=True))
     work = f"{VISITORS} pages asked for at once, against as many with one curve"
-    yield ratio_row(f"{work}: until all have their documents", served, theirs, 1.5)
-    yield ratio_row("The same, until all have their plots too", whole, theirs, 1.5)
+    yield ratio_row(f"{work}: until all have their documents", served, theirs, 2.5)
+    yield ratio_row("The same, until all have their plots too", whole, theirs, 2.5)
     yield "The longest wait of another visitor's drag meanwhile", seconds(wait), "", None

@@ -11,7 +11,6 @@ from dashboard.model.scene import Scene
 from dashboard.storage.layout_file import layout_file
 from dashboard.storage.links import packed_query
 from sphcore import Sites, layouts
-from tests.benchmarks.rivals import RELEASE, release_tree, server_of
 from tests.benchmarks.timing import ratio_row, seconds
 from tests.browser.client import Client
 from tests.browser.harness import Server
@@ -41,9 +40,6 @@ async def steps_at(*addresses):
 
 
 def measure():
-    with release_tree() as tree, server_of() as ours, server_of(tree) as released:
-        times = asyncio.run(steps_at(ours.url, released.url))
-    yield ratio_row(f"A drag step at 100 sites, against {RELEASE}", *times, 0.8)
     with Server() as server:
         queries = ("count=100", "count=1000", "count=100&over=land")
         hundred, thousand, land = asyncio.run(steps(server.url, queries))

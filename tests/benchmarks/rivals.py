@@ -23,10 +23,10 @@ def server_of(tree=ROOT):
 
 
 @contextmanager
-def release_tree():
+def release_tree(commit=RELEASE):
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder, "release.tar")
-        subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
+        subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT, check=True)
         with tarfile.open(archive) as files:
             files.extractall(folder, filter="data")
         yield folder
