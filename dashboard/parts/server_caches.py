@@ -66,7 +66,7 @@ def _keep_defaults() -> None:
 def _keep_class_facts() -> None:
     """Panel 1.9 works out for each component what holds for all of its class. Panel 1.11 does not.
 
-    Those facts are where its script and style sheets lie, and which parameters it sends.
+    Those facts are where its script and style sheets lie, and what its parameters are.
     """
     for owner in (ReactiveESM, MaterialComponent):
         for name in ("_bundle_path", "_bundle_css"):
@@ -75,6 +75,8 @@ def _keep_class_facts() -> None:
         setattr(ReactiveESM, name, classmethod(_by_prefix(vars(ReactiveESM)[name].__func__)))
     for owner in (Syncable, MaterialComponent):
         owner._synced_params = property(_by_class(vars(owner)["_synced_params"].fget))  # type: ignore[method-assign,assignment]
+    for parameter in MaterialComponent.param.objects(instance=False).values():
+        parameter.per_instance = False  # or each component would copy it, merely to read it
 
 
 def _by_prefix(find: Callable[..., Any]) -> Callable[..., Any]:

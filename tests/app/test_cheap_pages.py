@@ -130,10 +130,12 @@ def test_a_copied_chart_draws_what_holoviews_would():
 
 
 @pytest.fixture
-def replaced():
+def replaced(monkeypatch):
     """It gives the names that the server's caches have replaced, and puts those back at the end."""
     owners = PropertyDescriptor, ReactiveESM, MaterialComponent, Syncable, server
     usual = [(owner, name, value) for owner in owners for name, value in vars(owner).items()]
+    for parameter in MaterialComponent.param.objects(instance=False).values():
+        monkeypatch.setattr(parameter, "per_instance", parameter.per_instance)
 
     def replaced():
         return [(owner, name, old) for owner, name, old in usual if vars(owner)[name] is not old]
