@@ -1,1 +1,0 @@
-../repairs/widget_state.js
