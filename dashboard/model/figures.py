@@ -23,18 +23,6 @@ def marker_classes(scene: Scene) -> dict[str, Any]:
     return scene.colouring._asdict() if scene.colouring else {}
 
 
-def headline(analysis: Analysis, scale: Scale, r: float) -> Any:  # ALIAS
-    from sphcore._wording import headline, subject
-
-    return headline.headline(subject.Subject(analysis.study(scale, [r]), analysis.scene.where))
-
-
-def report_of(analysis: Analysis, scale: Scale, simulation: Any) -> Any:  # ALIAS
-    from sphcore import report
-
-    return report(analysis.study(scale), simulation=simulation)
-
-
 def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
     """A site's name and position, and its cell's figures."""
     sites, over, cell = analysis.scene.sites, analysis.scene.over, analysis.law.cell_law(site)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json  # noqa: F401  ALIAS for tests/app/test_limits.py
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any

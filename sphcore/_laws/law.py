@@ -44,12 +44,17 @@ class Law(Immutable):
         subject: str,
         dimension: int = 2,
         is_place: bool = False,
+        earlier: Law | None = None,
     ) -> None:
         """A subclass calls this last, since nothing can be set afterwards."""
         self.radius = positive_number(radius, "The radius")
         self._measure, self._subject, self._dimension = measure, subject, dimension
         self._may_lack_radius = is_place and radius == 1
-        self._latest = [(np.empty(0), np.empty(0))]  # a few shares, and their quantiles
+        self._latest: list[tuple[Floats, Floats]] = [
+            (np.empty(0), np.empty(0))
+        ]  # a few shares, and their quantiles
+        if earlier and earlier._measure is measure:  # as in another unit
+            self._latest = earlier._latest
         self._freeze()
 
     @property

@@ -88,7 +88,15 @@ class NearestSiteDistance(SampledLaw):
         self.domain = as_domain(over, sites, is_new=self._checks_input and not reuse)
         self.over = None if over is None else self.domain
         before = workings_of(reuse) if reuse else None
-        self._workings = workings = Workings(sites.xyz, k, ground_of(self.domain), before)
+        ground = ground_of(self.domain)
+        if (
+            before
+            and before.ranking.sites is sites.xyz
+            and (before.ranking.k, before.ground) == (k, ground)
+        ):
+            self._workings = workings = before  # only the unit differs
+        else:
+            self._workings = workings = Workings(sites.xyz, k, ground, before)
         is_told = before and before.index is workings.index and before.ranking.k > 1
         if self._checks_input and not is_told and self.notes:
             warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
@@ -96,7 +104,7 @@ class NearestSiteDistance(SampledLaw):
         if k > 1:
             subject += f", to the {nth_nearest(k)}"
         is_place = origin_of(self.domain).is_place
-        super().__init__(workings.measure, radius, subject, self.domain.dimension, is_place)
+        super().__init__(workings.measure, radius, subject, self.domain.dimension, is_place, reuse)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

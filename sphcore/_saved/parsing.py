@@ -7,7 +7,6 @@ from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
-from sphcore._files.formats.dispatch import without_garbage_collection
 from sphcore._files.formats.saved_layouts import check_layout_version
 from sphcore._files.sources.source import load
 
@@ -30,8 +29,7 @@ def parse_layout(
         return None
     check(text)
     try:
-        with without_garbage_collection():
-            document = json.loads(text)
+        document = json.loads(text)
     except (ValueError, RecursionError):
         return None
     stamp = document.get("sphcore")

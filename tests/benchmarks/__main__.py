@@ -16,6 +16,7 @@ PARTS = (
     "map",
     "places",
     "page",
+    "first_screen",
     "classroom",
     "memory",
     "planning",

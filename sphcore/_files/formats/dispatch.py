@@ -1,7 +1,7 @@
 """Hands content to the reader of its format, which gives a table or a layer of features."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
@@ -137,9 +137,6 @@ def _point_count(text: str) -> int:
     """How many points a GeoJSON, KML or GPX text has, going by its words alone."""
     in_geojson = min(text.count('"Point"'), text.count('"coordinates"'))
     return max(in_geojson, text.count("</Point>"), text.count("<wpt "))
-
-
-without_garbage_collection = nullcontext  # ALIAS
 
 
 @contextmanager
