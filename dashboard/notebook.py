@@ -8,7 +8,7 @@ import warnings
 from concurrent.futures import Future
 from typing import Any
 
-from sphcore import InputError, NearestSiteDistance, Sites
+from sphcore import InputError, NearestSiteDistance, Sites, Study
 
 __all__ = ["show"]
 
@@ -34,17 +34,17 @@ class Inline:
         return f"<sphcore dashboard at {self.url}>"
 
 
-def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) -> Inline:
-    """Serve the dashboard on this machine's loopback, starting from some sites or a law's.
+def show(what: Study | Sites | NearestSiteDistance | None = None, *, height: int = 820) -> Inline:
+    """Serve the dashboard on this machine's loopback, starting from a study, sites or a law.
 
-    A law keeps its radius, so the page shows its figures: 1 is taken as radians, and the Earth's,
-    the Moon's or Mars's in any of the page's units as that. Any other radius is taken as km.
+    A study opens as its saved layout would. A law has only a radius: 1 is taken as radians, and the
+    Earth's, the Moon's or Mars's in any of the page's units as that. Any other is taken as km.
 
     It runs in a thread of the notebook's kernel, so the browser must be on the same machine.
     It changes no function or setting of Bokeh, Panel or Python.
 
     Args:
-        what: The sites, with their columns; or a law; or None for the default layout.
+        what: A `Study`; sites, with their columns; a law; or None for the default layout.
         height: Of the frame, in pixels.
 
     Returns:
@@ -89,16 +89,20 @@ def show(what: Sites | NearestSiteDistance | None = None, *, height: int = 820) 
     return Inline(started.result(), height)
 
 
-def _opened(what: Sites | NearestSiteDistance | None) -> Any:
+def _opened(what: Study | Sites | NearestSiteDistance | None) -> Any:
     """The scene and the settings that each page starts from."""
-    from dashboard.actions.from_script import opened_law
+    from dashboard.actions.from_script import opened_law, opened_study
     from dashboard.actions.loading import Opened, starting_point
     from dashboard.model.scene import scene_of
 
+    if isinstance(what, Study):
+        return opened_study(what, "Notebook")
     if isinstance(what, NearestSiteDistance):
         return opened_law(what, "Notebook")
     if isinstance(what, Sites):
         return Opened(scene_of(what, "Notebook"))
     if what is None:
         return starting_point(None)
-    raise InputError(f"show takes Sites or a NearestSiteDistance, not {type(what).__name__}.")
+    raise InputError(
+        f"show takes a Study, Sites or a NearestSiteDistance, not {type(what).__name__}."
+    )

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from dashboard.actions.uploads import Upload
+from dashboard.limits import READER
 from dashboard.model import camera
 from dashboard.model.regions import SPHERE, Selection, with_where
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
-from dashboard.reader import READER
 from sphcore import NearestSiteDistance, Region, WeightedPoints
 from sphcore._files.reading import Account
 

@@ -1,4 +1,4 @@
-"""Edits of single sites, as the globe and the site table ask for them."""
+"""Edits of single sites, as the globe and the site table ask for them; and of the baseline."""
 
 from __future__ import annotations
 
@@ -152,3 +152,21 @@ def _like(values: list[object], text: str) -> object:
             number = json.loads(text)  # which leaves a code such as 007 alone
             return number if type(number) in (int, float) and abs(number) < 1e300 else text
     return text
+
+
+def change_baseline(state: State, change: Callable[[Scene], Scene]) -> None:
+    """What was undone can still be redone: undo, pin and redo compares a change with before it."""
+    undone: list[Scene] = []
+
+    def changed(old: Scene) -> Scene:
+        new = change(old)
+        undone[:] = [
+            scene.with_baseline_of(new, scene.k) if scene.baseline is old.baseline else scene
+            for scene in state.history.future
+        ]
+        return new
+
+    def keep_redo() -> None:
+        state.history.future[:] = undone
+
+    state.edit(changed, then=keep_redo)

@@ -10,8 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.actions.announcing import lost_choices
-from dashboard.model.rows import Where
-from dashboard.model.scene import Scene
+from dashboard.model.scene import Scene, Where
 from dashboard.model.state import State
 from sphcore import InputError
 from sphcore._wording import counted, name_and_sign

@@ -1,4 +1,4 @@
-"""Edits that choose what to measure over."""
+"""Edits that choose what to measure over, and to which site."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.actions.uploads import Upload
+from dashboard.limits import READER
 from dashboard.model import regions
+from dashboard.model.redundancy import highest_k
 from dashboard.model.regions import Selection
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
-from dashboard.reader import READER
-from sphcore import Domain
+from sphcore import Domain, InputError
 from sphcore._files.reading import Account
+from sphcore._wording import nth_nearest
 
 
 def measure_over(state: State, text: str | None, **options: Any) -> None:
@@ -82,3 +84,28 @@ def measure_over_file(
         state.tell(" ".join(dict.fromkeys(sentences)), *accepted(part, account))
 
     state.edit(change, slow=f"Reading {upload.name}", then=measured, failed=failed)
+
+
+def choose_k(state: State, k: int, *, unpin: bool = False) -> None:
+    """A refusal offers the ways out."""
+
+    def change(scene: Scene) -> Scene:
+        return (scene.unpinned() if unpin else scene).with_k(k)
+
+    def refused(error: Exception) -> None:
+        scene, buttons = state.scene, []
+        if scene.highest_k < k <= highest_k(len(scene.sites)):
+            buttons.append(Button("Clear the baseline", lambda: choose_k(state, k, unpin=True)))
+        if scene.k < (highest := scene.highest_k) < k:
+            label = f"Use the {nth_nearest(highest)}"
+            buttons.append(Button(label, lambda: choose_k(state, highest)))
+        state.report(error, *buttons)
+
+    # An edit ends a search and clears its result, which a refusal or the same k must not.
+    try:
+        if not state.busy and change(state.scene) is state.scene:
+            return
+    except InputError as error:
+        refused(error)
+        return
+    state.edit(change, failed=refused)

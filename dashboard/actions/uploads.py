@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from dashboard.limits import READER
 from dashboard.model.scene import Scene
 from dashboard.model.state import Button, State
-from dashboard.reader import READER
 from sphcore import Sites
 from sphcore._files.reading import Account
 

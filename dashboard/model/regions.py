@@ -1,9 +1,12 @@
 """The domains that the page treats apart, regions by name, and changes to one of their parts."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from dashboard.model.drawn_regions import SHAPES
+import numpy as np
+
 from sphcore import Domain, Sites, WholeSphere
 from sphcore._domains.selection import Selection
 from sphcore._wording import Scale, counted
@@ -12,6 +15,7 @@ SPHERE = WholeSphere()
 EARTH_KM = Scale().radius_km
 # Saved layouts know it by this name.
 _AROUND = re.compile(r"the area around the sites(?: \(margin (.+)\))?")
+SHAPES = ("polygon", "box")  # whose corners the page can drag
 _PLAIN_KINDS = ("land", "ocean", "box", "band", "cap", "polygon")
 
 
@@ -98,3 +102,26 @@ def tally(points: Domain) -> str:
         return f"{points.amount(points.total)} people in {points.size:,} cities"
     whole = f"A weight of {points.amount(points.total)}" if points.counts == "weight" else ""
     return f"{whole or points.whole} at {counted(points.size, 'point')}"
+
+
+def corners_of(name: str) -> dict[str, Any]:
+    """For the page. A box's second corner lies east of its first, past 180° if need be."""
+    shape, _, figures = name.partition(":")
+    if shape not in SHAPES:
+        return {}
+    corners = np.array(figures.split(","), float).reshape(-1, 2)
+    if shape == "box" and corners[1, 0] <= corners[0, 0]:
+        corners[1, 0] += 360
+    return {"kind": shape, "corners": corners.tolist()}
+
+
+def name_of(shape: str, corners: Sequence[Sequence[float]]) -> str:
+    """The page's longitudes run on past ±180°, the way that the hand went."""
+    lon, lat = np.array(corners, float).reshape(-1, 2).T
+    if shape == "box":
+        lon, lat = np.sort(lon), np.sort(lat)
+        if len(lon) == 2 and lon[1] - lon[0] >= 360:
+            lon = np.array([-180.0, 180.0])
+    lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
+    figures = np.column_stack([lon, lat]).round(7).ravel() + 0.0  # no "-0"
+    return f"{shape}:" + ",".join(f"{figure:.10g}" for figure in figures)

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from dashboard.arrays import Flags, Ints
-from dashboard.model.rows import on_columns
 from dashboard.model.scene import Scene
 from sphcore import Columns
 from sphcore._rows import Rows, matching
+from sphcore._wording import name_and_sign
 
 
 def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
@@ -34,7 +34,8 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     rows = rows.joined(added._replace(columns=Columns(own, len(added.lon))))
     rows = rows._replace(number=np.arange(len(rows.lon)), merged_into=np.full(len(rows.lon), -1))
 
-    where = on_columns(edited.where, rows.columns)
+    names, asked = rows.columns, edited.where
+    where = {key: asked[key] for key in asked if name_and_sign(key, names)[0] in names}
     chosen = matching(rows.columns, where) | is_site
     if not chosen.any():
         where, chosen = {}, ~chosen

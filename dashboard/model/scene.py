@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import count
 
@@ -11,13 +12,13 @@ import numpy as np
 from dashboard.arrays import Floats, Ints
 from dashboard.limits import MAX_DASHBOARD_SITES
 from dashboard.model import redundancy, regions
-from dashboard.model.rows import Where
 from sphcore import Columns, Domain, InputError, Sites, Study
 from sphcore._rows import matching
 from sphcore._saved.recipes import Recipe
 from sphcore._saved.record import Record
 from sphcore._wording import described_briefly, kind_of, merged_note, name_and_sign, nth_nearest
 
+Where = Mapping[str, tuple[str, ...]]  # as the library's: a column's name may have a sign after it
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
 _serial = count(1).__next__
 
@@ -80,6 +81,17 @@ class Scene(Study, Record):
     @property
     def filtered_out(self) -> int:
         return int((self.aside.merged_into < 0).sum())
+
+    def value_counts(self, name: str) -> Counter[str]:
+        """They are of all the rows that pass the filter's other columns."""
+        columns, counts = self.sites.columns, Counter[str]()
+        others = {
+            key: self.where[key] for key in self.where if name_and_sign(key, columns)[0] != name
+        }
+        for part in (columns, self.aside.columns):
+            if part.count:
+                counts.update(part.texts(name)[matching(part, others)].tolist())
+        return counts
 
     def names_at(self, site: int) -> list[str]:
         """The names of the other rows at a site's position."""

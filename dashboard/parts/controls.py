@@ -73,9 +73,6 @@ class Slider(pmui.FloatSlider):  # type: ignore[misc]
     _linked_properties = ("value",)
 
 
-RepeatedSlider = Slider  # ALIAS
-
-
 def box(css: str, *children: Any, **params: Any) -> pn.Column:
     """It is sized and arranged by layout.css alone."""
     return _Box(*children, css_classes=css.split(), stylesheets=[_LAYOUT], margin=0, **params)

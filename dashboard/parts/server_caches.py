@@ -39,7 +39,8 @@ def keep_answers() -> None:
 
 def _keep_defaults() -> None:
     """Bokeh finds and checks a property's default whenever it makes, searches or sends a model."""
-    find, constants, containers = PropertyDescriptor._get_default, {}, {}
+    find = PropertyDescriptor._get_default
+    constants, containers = dict[object, Any](), dict[object, Any]()
 
     def default(descriptor: PropertyDescriptor[Any], model: HasProps) -> Any:
         name, key = descriptor.name, (type(model), descriptor.name)
@@ -73,8 +74,8 @@ def _keep_class_facts() -> None:
             setattr(owner, name, classproperty(_by_prefix(vars(owner)[name].f)))
     for name in ("_render_esm", "_component_resource_path"):
         setattr(ReactiveESM, name, classmethod(_by_prefix(vars(ReactiveESM)[name].__func__)))
-    for owner in (Syncable, MaterialComponent):
-        owner._synced_params = property(_by_class(vars(owner)["_synced_params"].fget))  # type: ignore[method-assign,assignment]
+    for base in (Syncable, MaterialComponent):
+        base._synced_params = property(_by_class(vars(base)["_synced_params"].fget))  # type: ignore[method-assign,assignment]
     for parameter in MaterialComponent.param.objects(instance=False).values():
         parameter.per_instance = False  # or each component would copy it, merely to read it
 

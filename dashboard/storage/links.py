@@ -19,11 +19,10 @@ from typing import Any
 
 import shapely
 
-from dashboard.limits import MAX_UPLOAD_BYTES
+from dashboard.limits import MAX_UPLOAD_BYTES, READER
 from dashboard.model import regions
 from dashboard.model.scene import Recipe, Scene, generated
 from dashboard.model.settings import DEFAULTS, checked_settings
-from dashboard.reader import READER
 from dashboard.storage.layout_file import LayoutTooLarge, layout_file, scene_and_settings
 from sphcore import InputError
 from sphcore._saved import layout_file as saved

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from dashboard.actions import filtering
 from dashboard.markup.macros import macros
-from dashboard.model.rows import value_counts
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
 from dashboard.parts.controls import box, empty, field, on_change, select, set_quietly
@@ -158,7 +157,7 @@ class FilterPanel(View):
             self._search.visible = False
         if not is_known:
             return
-        counts = value_counts((scene.sites.columns, scene.aside.columns), column, scene.where)
+        counts = scene.value_counts(column)
         key = column + self._sign
         chosen = scene.where.get(key, ())
         self._test.show(self._sign, chosen[0] if chosen else "", counts)

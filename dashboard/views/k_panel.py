@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dashboard.actions.choosing_k import choose_k
+from dashboard.actions.measuring import choose_k
 from dashboard.limits import MAX_K
 from dashboard.markup.macros import macros
 from dashboard.model.state import State

@@ -12,8 +12,7 @@ from dashboard.actions import measuring
 from dashboard.actions.uploads import Upload
 from dashboard.markup.macros import macros
 from dashboard.model import regions
-from dashboard.model.drawn_regions import SHAPES
-from dashboard.model.regions import SPHERE, Selection
+from dashboard.model.regions import SHAPES, SPHERE, Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import box, on_change, select, set_quietly, sparing_box
 from dashboard.parts.fragment import Fragment

@@ -7,7 +7,7 @@ from itertools import count
 from dashboard.actions import measuring
 from dashboard.globe.component import Globe
 from dashboard.model import regions
-from dashboard.model.drawn_regions import SHAPES, corners_of, name_of
+from dashboard.model.regions import SHAPES, corners_of, name_of
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import messages

@@ -10,8 +10,7 @@ import panel_material_ui as pmui
 from dashboard.actions import measuring
 from dashboard.markup.macros import macros
 from dashboard.model import regions
-from dashboard.model.drawn_regions import SHAPES
-from dashboard.model.regions import Selection
+from dashboard.model.regions import SHAPES, Selection
 from dashboard.model.state import Button, State
 from dashboard.parts.controls import Report, box, button, field, on_change, set_quietly
 from dashboard.parts.fragment import Fragment

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dashboard.actions.uploads import Unplaced
+from dashboard.limits import READER
 from dashboard.markup.macros import macros
 from dashboard.model.state import State
 from dashboard.parts.controls import box, dialog
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.picker import Match, Picker
-from dashboard.reader import READER
 from sphcore import InputError
 
 

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 from sphcore._errors import InputError, Note
-from sphcore._files.formats.saved_layouts import LAYOUT_FORMAT_VERSION
+from sphcore._files.formats.geojson import LAYOUT_FORMAT_VERSION
 from sphcore._limits import MAX_SITES, MAX_UPLOAD_BYTES
 from sphcore._rows import Rows
 from sphcore._saved import rows as saved_rows

@@ -7,7 +7,7 @@ from typing import Any
 
 from sphcore._errors import InputError
 from sphcore._files.content.account import Notes
-from sphcore._files.formats.saved_layouts import check_layout_version
+from sphcore._files.formats.geojson import check_layout_version
 from sphcore._files.sources.source import load
 
 _STAMP = re.compile(r'"sphcore"\s*:\s*\{')

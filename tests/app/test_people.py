@@ -14,8 +14,8 @@ from scipy.spatial import KDTree
 from dashboard.actions import measuring
 from dashboard.actions.uploads import Upload
 from dashboard.exports.districts import CSV
+from dashboard.limits import READER
 from dashboard.model.buffers import district_buffers
-from dashboard.reader import READER
 from dashboard.storage.layout_file import layout_file
 from dashboard.views.downloading import download
 from sphcore import to_xyz

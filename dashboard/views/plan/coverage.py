@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from dashboard.actions.pinning import change_baseline
+from dashboard.actions.editing import change_baseline
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model.regions import SPHERE

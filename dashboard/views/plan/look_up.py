@@ -11,13 +11,13 @@ from dashboard.actions import measuring
 from dashboard.actions.uploads import Upload
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
+from dashboard.limits import READER
 from dashboard.markup.macros import macros
 from dashboard.model.regions import Selection
 from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
-from dashboard.reader import READER
 from dashboard.views.downloading import download
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile

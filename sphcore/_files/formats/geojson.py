@@ -13,8 +13,8 @@ from sphcore._files.formats.json_records import (
     is_positions,
     typed_entry,
 )
-from sphcore._files.formats.saved_layouts import check_layout_version
 
+LAYOUT_FORMAT_VERSION = 7  # of a saved layout, which is GeoJSON too
 _GEOMETRIES = {"point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"}
 _DEEPEST_WRAPPER = 5
 
@@ -172,3 +172,18 @@ def _list(value: Any) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f"a list is expected in place of {quoted(value)}.")
     return value
+
+
+def check_layout_version(document: object) -> None:
+    """Refuse a saved layout that this version cannot be sure to understand."""
+    stamp = document.get("sphcore") if isinstance(document, dict) else None
+    if not isinstance(stamp, dict) or "version" not in stamp:
+        return
+    version = stamp["version"]
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"The layout's format version is {quoted(version)}, which is not valid.")
+    if version > LAYOUT_FORMAT_VERSION:
+        raise InputError(
+            f"This layout was saved by a newer version of sphcore (format version {version}; "
+            f"this one reads up to {LAYOUT_FORMAT_VERSION}). Update sphcore to open it."
+        )

@@ -1,1 +1,0 @@
-"""ALIAS: the import contract still names this layer. Its code is in `repairs/links.py`."""
