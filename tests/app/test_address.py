@@ -167,7 +167,7 @@ def test_a_notebook_shows_the_figures_of_its_law(radius, unit, is_earth):
     visitor = Visitor(start=start)
     assert (visitor.state.unit, visitor.state.is_earth) == (unit, is_earth)
     assert ("taken to be in km" in visitor.state.notice.text) == (radius == 12.5)
-    assert headline(visitor)["mean"].value == pytest.approx(law.mean(), rel=1e-12)
+    assert headline(visitor)["mean"].value == pytest.approx(law.mean(), rel=1e-12, abs=0)
 
 
 def test_the_default_settings_survive_a_reload_on_a_server_that_starts_with_others():

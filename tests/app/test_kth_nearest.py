@@ -75,7 +75,7 @@ def test_a_link_a_draft_and_a_saved_layout_keep_k():
     opener.upload(export(state, "Save"), "saved.geojson")
     for other in (opener.state, Visitor(visitor.address).state):
         assert (other.scene.k, other.curves) == (3, "all")
-        assert other.analysis.mean == pytest.approx(state.analysis.mean, rel=1e-13)
+        assert other.analysis.mean == pytest.approx(state.analysis.mean, rel=1e-13, abs=0)
     assert links.unpacked(links.packed(state.scene)).k == 3
 
     # A k that is typed into the address outranks the packed one, through a reload too.

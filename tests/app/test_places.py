@@ -137,4 +137,4 @@ def test_the_drop_is_exact(name):
     assert (visitor.state.analysis.law.domain is visitor.state.scene.over) == (name == "Texas")
     visitor.drag(3, (-99, 32), (-98, 55))
     exact = NearestSiteDistance(visitor.state.scene.sites, name)
-    assert visitor.state.analysis.mean == approx(exact.mean(), rel=1e-12)
+    assert visitor.state.analysis.mean == approx(exact.mean(), rel=1e-12, abs=0)

@@ -87,7 +87,7 @@ def test_the_area_around_the_sites_follows_the_filter():
     visitor.settle()
     norway = Sites.from_lonlat([10.7, 5.3, 14.4], [59.9, 60.4, 67.3])
     law = NearestSiteDistance(norway, read_region("around", sites=norway))
-    assert state.analysis.mean == pytest.approx(law.mean(), rel=1e-12)
+    assert state.analysis.mean == pytest.approx(law.mean(), rel=1e-12, abs=0)
     assert "stays put" not in visitor.text
 
     visitor.do("add", at=[30, 70])

@@ -36,7 +36,7 @@ def export(state, label):
 def assert_same_scene(one, other):
     a, b = one.state.scene, other.state.scene
     assert (a.sites, a.locked, a.baseline, a.label) == (b.sites, b.locked, b.baseline, b.label)
-    assert one.state.analysis.mean == pytest.approx(other.state.analysis.mean, rel=1e-13)
+    assert one.state.analysis.mean == pytest.approx(other.state.analysis.mean, rel=1e-13, abs=0)
 
 
 def edited(region):
@@ -62,7 +62,7 @@ def test_a_saved_layout_and_a_link_come_back_whole(region):
 
     follower = Visitor(visitor.address)
     assert_same_scene(visitor, follower)
-    assert follower.state.r == pytest.approx(visitor.state.r, rel=1e-11)
+    assert follower.state.r == pytest.approx(visitor.state.r, rel=1e-11, abs=0)
     assert (follower.state.scale, follower.state.layers) == (visitor.state.scale, ["cells", "caps"])
 
 
@@ -170,7 +170,7 @@ def test_version_6_with_a_recipe_and_its_edits_still_opens():
     assert (len(scene.sites), scene.sites.names[:2]) == (200, ("Site 1", "Site 3"))
     assert (scene.sites.lon[[1, -1]].tolist(), scene.baseline.names[0]) == ([5, 70], "Renamed")
     sums = [sites.xyz.T @ np.arange(len(sites)) for sites in (scene.sites, scene.baseline)]
-    assert np.sum(sums) == pytest.approx(199726.3039757582, rel=1e-12)
+    assert np.sum(sums) == pytest.approx(199726.3039757582, rel=1e-12, abs=0)
 
 
 def test_a_generated_layout_has_a_short_link():
@@ -267,7 +267,7 @@ def test_the_automatic_radius_survives_a_reload_and_a_save():
     opener.upload(layout_file(visitor.state.scene, visitor.state.settings()), "saved.geojson")
     assert visitor.state.analysis.median < 0.9 * r
     for again in (visitor, Visitor(visitor.address), opener):
-        assert again.state.r == pytest.approx(r, rel=1e-11)
+        assert again.state.r == pytest.approx(r, rel=1e-11, abs=0)
 
 
 def test_the_automatic_radius_holds_half_of_the_weight():

@@ -208,7 +208,7 @@ def test_countries(source):
     """The release drew them at 1:50 million, so only the size of the country is held."""
     region, (name, area, _) = read_region(source=source), RECORDED[f"test_regions {source}"]
     assert (type(region), region.name) == (Region, name)
-    assert region.area == approx(area, rel=FINER_OUTLINES)
+    assert region.area == approx(area, rel=FINER_OUTLINES, abs=0)
     assert 0 < region.tolerance < 2.1e-5
 
 
