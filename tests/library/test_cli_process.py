@@ -71,7 +71,8 @@ def test_standard_output_by_name_keeps_what_its_file_holds(shell):
 def test_a_signal_leaves_no_unfinished_file(shell, tmp_path):
     before = {file: file.stat().st_size for file in tmp_path.iterdir()}
     prelude = f"os.fsync = lambda _: os.kill(os.getpid(), {signal.SIGHUP})"
-    ended = shell("sphcore generate cube -o p.csv", prelude)
+    heeded = "import signal; signal.signal(signal.SIGHUP, signal.SIG_DFL)"  # nohup may run tests
+    ended = shell("sphcore generate cube -o p.csv", f"{heeded}\n{prelude}")
     assert (ended.returncode, ended.stderr) == (128 + signal.SIGHUP, "")
     assert {file: file.stat().st_size for file in tmp_path.iterdir()} == before
     assert shell("trap '' HUP; sphcore generate cube -o p.csv", prelude).returncode == 0  # nohup
