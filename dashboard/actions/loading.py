@@ -121,7 +121,9 @@ def load_file(
         ((old, source, settings),) = done
         buttons, warnings = list(accepted(source)), list(source.account.warnings)
         if settings is not None:
-            state.param.update(**settings, flight=True)
+            # A script's layout may hold no distances, and must not take on the last one's.
+            unset: dict[str, Any] = {"chosen_r": None, "further": []}
+            state.param.update(**(unset | settings), flight=True)
             if buttons or state.scene.k_remark:
                 announce(state, warnings, *buttons)
             return

@@ -13,8 +13,6 @@ from sphcore._wording import Scale, counted
 
 SPHERE = WholeSphere()
 EARTH_KM = Scale().radius_km
-# Saved layouts know it by this name.
-_AROUND = re.compile(r"the area around the sites(?: \(margin (.+)\))?")
 SHAPES = ("polygon", "box")  # whose corners the page can drag
 _PLAIN_KINDS = ("land", "ocean", "box", "band", "cap", "polygon")
 
@@ -42,7 +40,7 @@ def where_kind(chosen: Selection) -> str:
         return "sphere"
     area = chosen.areas[0]
     if area.spec is None:
-        return "around" if _AROUND.fullmatch(area.name) else "file"
+        return "file" if chosen.margin is None else "around"
     kind = area.spec.partition(":")[0]
     return kind if kind in _PLAIN_KINDS else "places"
 
@@ -66,19 +64,6 @@ def with_where(old: Selection, new: Selection) -> Selection:
 
 def is_around(over: Domain) -> bool:
     return where_kind(Selection.of(over)) == "around"
-
-
-def margin_of(chosen: Selection) -> str:
-    """Of the area around the sites, as it was typed; empty for the usual one."""
-    match = _AROUND.fullmatch(chosen.areas[0].name) if chosen.areas else None
-    return (match and match[1]) or ""
-
-
-def around_again(over: Domain, sites: Sites, radius_km: float) -> Domain:
-    """As `over`, but around other sites."""
-    old = Selection.of(over)
-    text = f"around:{margin_of(old)}".removesuffix(":")
-    return with_where(old, Selection.named(text, sites, radius_km)).domain()
 
 
 def drawn_shape(over: Domain) -> str:

@@ -108,7 +108,7 @@ class Scene(Study, Record):
         if not regions.is_around(self.over):
             return self
         try:
-            over = regions.around_again(self.over, self.sites, radius_km)
+            over = regions.Selection.of(self.over).around(self.sites, radius_km).domain()
         except InputError:
             over = replace(regions.Selection.of(self.over), areas=()).domain()
         return self if over == self.over else replace(self, over=over)

@@ -131,7 +131,7 @@ class Around:
         measuring.measure_where(state, text, failed=refuse)
 
     def show(self, chosen: Selection) -> None:
-        self._margin.show(regions.margin_of(chosen) or _USUAL_MARGIN)
+        self._margin.show(chosen.margin or _USUAL_MARGIN)
 
 
 class Drawing:

@@ -198,7 +198,7 @@ def districts_from(choices: DistrictChoices, skip_bad_rows: bool) -> Districts |
     if by is None:
         if any(choices):
             raise InputError(
-                "--by-label, --by-where, --by-layer and --by-crs need districts: add --by."
+                "--by-label, --by-where, --by-layer and --by-crs describe a file: add --by."
             )
         return None
     from sphcore._files.districts import load_districts

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from sphcore._cli import inputs, terminal
 from sphcore._cli.options import Choices, Question
-from sphcore._columns.columns import filter_remarks
+from sphcore._columns.columns import Columns, filter_remarks
 from sphcore._columns.filters import described, described_briefly
+from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, whole_number
 from sphcore._limits import MAX_K
 from sphcore._saved.record import Record
@@ -42,9 +43,8 @@ def study_from(file: Path, question: Question, sites: Sites | None = None) -> St
     _check_rank(k, sites, with_filter(file.name, choices.where))
     record = _with_baseline(record, question, scale, k)
     districts = inputs.districts_from(question.districts, choices.skip_bad_rows)
-    over = inputs.over_from(
-        question.region, saved.over if saved else None, sites, scale, choices.skip_bad_rows
-    )
+    over = _saved_region(saved, sites, question) if saved else None
+    over = inputs.over_from(question.region, over, sites, scale, choices.skip_bad_rows)
     study = Study(
         sites,
         over,
@@ -125,15 +125,29 @@ def _saved(file: Path, question: Question) -> Study:
         raise InputError(f"{error}{advice}") from None
 
 
+def _saved_region(saved: Study, sites: Sites, question: Question) -> Domain:
+    """As in the dashboard, an area around the sites follows a new filter."""
+    if question.region.over or not question.choices.where:
+        return saved.over
+    from sphcore._domains.selection import Selection  # it needs shapely
+
+    old = Selection.of(saved.over)
+    new = old.around(sites, scale_of(saved).radius_km)
+    return saved.over if new is old else new.domain()
+
+
 def _filtered(record: Record, choices: Choices) -> Record:
     """--where takes the place of the saved filter, so it chooses among the hidden rows too."""
     if not (where := _conditions(choices, record.sites)):
         return record
     rows = record.all_rows()
-    chosen = rows.columns.matches(where)
-    terminal.notes(filter_remarks(rows.columns, where))
+    columns = rows.columns
+    if "name" not in map(str.casefold, columns):
+        columns = Columns({"name": rows.names, **columns}, columns.count)
+    chosen = columns.matches(where)
+    terminal.notes(filter_remarks(columns, where))
     if not chosen.any():
-        raise InputError(f"No row is left where {described(where, rows.columns)}.")
+        raise InputError(f"No row is left where {described(where, columns)}.")
     return replace(record.with_rows(rows, chosen), where=where, searched=False)
 
 

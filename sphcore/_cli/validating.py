@@ -46,7 +46,7 @@ def validate(
     is_built_in = recipe.layout in names and not question.as_saved
     if is_built_in and question.choices.where:
         raise InputError("--where is for a file. A built-in layout has no columns.")
-    if not (is_built_in or os.path.lexists(source)):
+    if not (is_built_in or question.as_saved or os.path.lexists(source)):
         raise InputError(f"{source} is neither a file nor a layout ({', '.join(names)}).")
     if not is_built_in and count is not None:
         raise InputError("--count is for a built-in layout. A file has its own number of sites.")

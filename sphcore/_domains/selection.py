@@ -17,6 +17,7 @@ from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.domain import Domain, ground_of, origin_of, with_origin
 from sphcore._domains.places import Sketch
 from sphcore._domains.region import Region, region_ground
+from sphcore._domains.shapes import AROUND_NAME
 from sphcore._domains.sphere import WholeSphere
 from sphcore._domains.weighted import WeightedPoints, points_within
 from sphcore._errors import InputError
@@ -29,6 +30,7 @@ _LONGEST_TEXT = 20_000  # every country's longest name, joined, is shorter
 _MOST_AREAS = 5
 _WITHOUT_LAKES = " without lakes"
 _LEAST_LAKE_SHARE = 0.005
+_AROUND = re.compile(rf"{AROUND_NAME}(?: \(margin (.+)\))?")  # saved layouts know it by this name
 _FINER = "For a finer outline, give a file of polygons, or draw one as polygon:LON,LAT,LON,LAT,…"
 
 
@@ -81,6 +83,21 @@ class Selection:
     @property
     def is_mainland(self) -> bool:
         return any(origin_of(area).mainland_of for area in self.areas)
+
+    @property
+    def margin(self) -> str | None:
+        """Of an area around the sites, as it was typed: empty for the usual one. Else None."""
+        first = self.areas[0] if self.areas else None
+        match = _AROUND.fullmatch(first.name) if first and first.spec is None else None
+        return (match[1] or "") if match else None
+
+    def around(self, sites: Sites, radius_km: float) -> Selection:
+        """An area around the sites is drawn again, round these. Any other area stays."""
+        if self.margin is None:
+            return self
+        new = Selection.named(f"around:{self.margin}".removesuffix(":"), sites, radius_km)
+        new = new.with_mainland(True) if self.is_mainland else new
+        return replace(self, areas=(*new.areas, *self.areas[1:]))
 
     @property
     def distant_names(self) -> list[str]:

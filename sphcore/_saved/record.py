@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,9 +12,10 @@ import numpy as np
 
 from sphcore._columns.colouring import Colouring
 from sphcore._columns.columns import Columns
-from sphcore._columns.filters import described_briefly
+from sphcore._columns.filters import described_briefly, name_and_sign
+from sphcore._errors import InputWarning
 from sphcore._geometry.vectors import Flags, Ints, from_lonlat, norm
-from sphcore._rows import NO_ROWS, Rows, Where, matching
+from sphcore._rows import NO_ROWS, Rows, Where, matching, paired
 from sphcore._saved.recipes import Recipe
 from sphcore._sites import MERGE_DISTANCE, Sites, in_degrees
 
@@ -128,15 +130,47 @@ class Record:
         renumbered = dict(zip(given.tolist(), numbers.tolist(), strict=True)) | {-1: -1}
         aside = aside.take(np.isin(aside.merged_into, list(renumbered)))  # repeats go with a site
         merged_into = np.array([renumbered[each] for each in aside.merged_into], np.intp)
+        aside = _with_repeats(aside._replace(merged_into=merged_into), sites, numbers)
+        where = self.where
+        if _breaks(where, columns.take(~is_known)):
+            text = (
+                f"Some new sites do not pass the saved filter ({described_briefly(where, columns)})"
+                ", so it and the rows that it hid are left out."
+            )
+            warnings.warn(InputWarning(text, kind="filter"), stacklevel=3)
+            where, aside = {}, aside.take(aside.merged_into >= 0)
         return replace(
             self,
             sites=Sites.from_lonlat(sites.lon, sites.lat, sites.names, columns),
             locked=frozenset(np.flatnonzero(np.isin(was, list(self.locked))).tolist()),
-            aside=aside._replace(merged_into=merged_into),
-            numbers=None if self.numbers is None else numbers,
+            where=where,
+            aside=aside,
+            numbers=numbers if where or len(aside.lon) else None,
             edited=True,
             opened=self.opened or self.all_rows(),
         )
 
 
 _BESIDE_THE_SITES = ("baseline", "baseline_label", "baseline_recipe", "settings")
+
+
+def _with_repeats(aside: Rows, sites: Sites, numbers: Ints) -> Rows:
+    """Adds those repeats of the sites that it lacks. `numbers` are the sites' own."""
+    rows = Rows.merged(sites)
+    rows = rows._replace(merged_into=numbers[sites.rows.searchsorted(rows.merged_into)])
+    ours, known = (
+        zip(each.merged_into.tolist(), each.names, strict=True) for each in (rows, aside)
+    )
+    rows = rows.take(paired(ours, known) < 0)
+    first_free = 1 + max(numbers.max(), aside.number.max(initial=0))
+    rows = rows._replace(number=first_free + np.arange(len(rows.lon)))
+    return aside.joined(rows) if len(rows.lon) else aside
+
+
+def _breaks(where: Where, columns: Columns) -> bool:
+    """Whether a row fails the filter. A blank does not, since a site that is added has no value."""
+    for key, texts in where.items() if columns.count else ():
+        has_value = columns.texts(name_and_sign(key, columns)[0]) != ""
+        if (has_value & ~matching(columns, {key: texts})).any():
+            return True
+    return False

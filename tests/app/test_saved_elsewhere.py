@@ -159,6 +159,7 @@ FLAGS = {
         {"--body": "Moon"},
         {"--where": "owner=S"},
         {"--where": "owner!=X"},
+        {"--where": "name!=d"},
     ],
     ids=str,
 )
@@ -168,6 +169,44 @@ def test_a_flag_outranks_the_saved_layout(flags, saved, run):
 
     found = run("summary", saved, "--as-saved", *words(flags), "--json")
     assert found == run("summary", saved.with_suffix(".csv"), *words(FLAGS | flags), "--json")
+
+
+@pytest.mark.parametrize("over", ["around", "around:40km inside land"])
+def test_an_area_around_the_sites_follows_a_new_filter(over, run, tmp_path):
+    table = "lat,lon,type\n0,30,A\n4,31,A\n1,38,A\n-3,35,B\n-2,36,B\n-4,37,B\n"
+    (tmp_path / "few.csv").write_text(table)
+    sphcore.Study(sphcore.read_sites("few.csv"), over).save("few.geojson")
+    found = run("summary", "few.geojson", "--as-saved", "--where", "type=B", "--json")
+    assert found == run("summary", "few.csv", "--over", over, "--where", "type=B", "--json")
+
+
+@pytest.mark.filterwarnings("ignore:2 positions are at 0, 0")
+def test_sites_that_fail_the_saved_filter_end_it(saved, tmp_path):
+    every, study = sphcore.read_sites(saved.with_suffix(".csv")), sphcore.read_study(saved)
+    with pytest.warns(sphcore.InputWarning, match="do not pass the saved filter"):
+        study = study.replace(sites=every, k=1)
+    study.save(tmp_path / "every.geojson")
+    scene = opening(tmp_path / "every.geojson").state.scene
+    assert (scene.where, scene.value_counts("owner")) == ({}, {"N": 4, "S": 2})
+    assert [scene.sites.names[site] for site in scene.locked] == ["d"]
+
+
+def test_added_sites_leave_the_filter_and_bring_their_repeats(saved, tmp_path):
+    more = sphcore.Sites.from_lonlat([0, 90, 5, 5], [0, -20, 5, 5], ["a", "d", "x", "y"])
+    sphcore.read_study(saved).replace(sites=more, k=1).save(tmp_path / "more.geojson")
+    scene = opening(tmp_path / "more.geojson").state.scene
+    assert (scene.where, scene.filtered_out) == ({"owner": ("N",)}, 2)
+    assert [scene.names_at(site) for site in range(3)] == [["c"], [], ["y"]]
+
+
+def test_a_study_with_no_distance_takes_none_from_the_page(tmp_path):
+    sphcore.Study(sphcore.layouts.cube()).save(tmp_path / "cube.geojson")
+    visitor = Visitor("r=200&further=5,25")
+    visitor.upload((tmp_path / "cube.geojson").read_bytes(), "cube.geojson")
+    assert (visitor.state.r, visitor.state.further) == (
+        opening(tmp_path / "cube.geojson").state.r,
+        [],
+    )
 
 
 def test_another_unit_keeps_the_saved_length(saved, run):

@@ -119,16 +119,16 @@ def _read_json(text: str, choice: LayerChoice, max_sites: int, notes: Notes) -> 
     stamp = about.get("sphcore")
     if not for_region and isinstance(stamp, dict):
         if stamp.get("over"):
-            notes.tell("Only the dashboard applies the region that was saved with these sites.")
+            notes.tell("The region that was saved with these sites is not applied.")
         if stamp.get("k") in range(2, MAX_K + 1):
             notes.tell(
                 f"These sites were saved with the distance to the {nth_nearest(int(stamp['k']))} "
-                "site. Only the dashboard applies that; elsewhere, give k yourself."
+                "site, which is not applied."
             )
         if stamp.get("aside"):
             notes.warn(
-                "This saved layout also holds rows that were filtered out or merged. Only the "
-                "dashboard reads those; to filter anew, use the file that they came from."
+                "This saved layout also holds rows that were filtered out or merged. To read "
+                "those too, open it in the dashboard, with read_study, or with --as-saved."
             )
     return layer
 
