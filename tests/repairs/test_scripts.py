@@ -18,15 +18,18 @@ HELPERS = """() => {
     for (let frame = 0; frame < 6; frame++) await new Promise(requestAnimationFrame);
   };
 }"""
-# The second value comes once React has drawn the first, and before it has run its effects.
+# The second value comes as React draws the first, and so before it runs its effects. An observer
+# of the menu could be too late: after a drawing of under 5 ms, React runs them without a pause.
 TWO_QUICK_VALUES = """async (menu) => {
   const { data } = viewWith((view) => view.model.data?.label === "Menu").model, taken = [];
   data.properties.value.change.connect(() => taken.push(data.value));
-  const watcher = new MutationObserver(() => {
-    watcher.disconnect();
+  const text = document.createTreeWalker(menu, NodeFilter.SHOW_TEXT).nextNode();
+  const set = (drawn) => {
+    delete text.nodeValue;
+    text.nodeValue = drawn;
     data.value = "c";
-  });
-  watcher.observe(menu, { subtree: true, childList: true, characterData: true });
+  };
+  Object.defineProperty(text, "nodeValue", { set, configurable: true });
   data.value = "b";
   while (taken.length < 2) await pause();
   await pause();
