@@ -55,6 +55,10 @@ class Rows(NamedTuple):
         arrays = map(np.concatenate, zip(self[:-1], other[:-1], strict=True))
         return Rows._make([*arrays, Columns.join(self.columns, other.columns)])
 
+    def first_free_number(self, others: Ints) -> int:
+        """The first row number after those of these rows and the others."""
+        return 1 + int(max(others.max(), self.number.max(initial=0)))
+
     def sites(self) -> Sites:
         return Sites.from_lonlat(self.lon, self.lat, self.names, self.columns)
 

@@ -150,7 +150,7 @@ class Scene(Study, Record):
         """The same sites, perhaps changed, and then any new ones."""
         numbers, new = self.numbers, len(sites) - len(self.sites)
         if new > 0 and numbers is not None:
-            first = 1 + max(numbers.max(), self.aside.number.max(initial=0))
+            first = self.aside.first_free_number(numbers)
             numbers = np.append(numbers, first + np.arange(new))
             names = self._distinct(sites.names)
             sites = Sites(sites.xyz, sites.lon, sites.lat, names, self._filled(sites.columns))

@@ -124,7 +124,7 @@ class Record:
             return Record.of(sites, notes=sites.notes, **kept)
         blank_last = Columns.join(old.columns, Columns(count=1))
         columns = Columns(dict(blank_last.take(was)) | dict(sites.columns), len(sites))
-        first_free = 1 + max(self.row_numbers.max(), aside.number.max(initial=0))
+        first_free = aside.first_free_number(self.row_numbers)
         given = np.where(is_known, self.row_numbers[was], first_free + np.cumsum(~is_known) - 1)
         numbers = np.sort(given)  # they must rise, however the sites are ordered now
         renumbered = dict(zip(given.tolist(), numbers.tolist(), strict=True)) | {-1: -1}
@@ -162,8 +162,7 @@ def _with_repeats(aside: Rows, sites: Sites, numbers: Ints) -> Rows:
         zip(each.merged_into.tolist(), each.names, strict=True) for each in (rows, aside)
     )
     rows = rows.take(paired(ours, known) < 0)
-    first_free = 1 + max(numbers.max(), aside.number.max(initial=0))
-    rows = rows._replace(number=first_free + np.arange(len(rows.lon)))
+    rows = rows._replace(number=aside.first_free_number(numbers) + np.arange(len(rows.lon)))
     return aside.joined(rows) if len(rows.lon) else aside
 
 

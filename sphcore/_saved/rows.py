@@ -78,7 +78,7 @@ def with_filter(record: Record, stamp: dict[str, Any], limits: Limits) -> Record
     saved = np.array(stamp.get("numbers", range(count)), dtype=np.intp)
     if saved.ndim != 1 or saved[0] < 0 or (np.diff(saved) <= 0).any():
         raise InputError("The numbers of its rows are out of order.")
-    first_free = 1 + max(saved.max(), aside.number.max(initial=0))
+    first_free = aside.first_free_number(saved)
     numbers = np.append(saved, first_free + np.arange(count))[sites.rows]
     merged_into = aside.merged_into
     if len(saved) != count:
