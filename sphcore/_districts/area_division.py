@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
+from sphcore._cover.edges import Edges
 from sphcore._domains.domain import Domain, Ground
 from sphcore._domains.region import Region, RegionGround
 from sphcore._geometry.groups import sums_by
@@ -58,6 +60,7 @@ class AreaDivision:
         )
         report(0.9)
         self._areas = sums_by(row, areas_to_equator(lonlat, following), count)
+        self._corners = lonlat, following, row
         self._outlines = Outlines(
             from_lonlat(*lonlat.T), following, row, count, lambda xyz: index.hits(*to_lonlat(xyz))
         )
@@ -76,6 +79,14 @@ class AreaDivision:
         if self._tiles:
             _leave_to_last_row(figures, measure, reaches)
         return figures
+
+    def covered(self, cover: Any) -> Floats:
+        """By row, the share that is covered."""
+        return cover.shares(self._edges)
+
+    @cached_property
+    def _edges(self) -> Edges:
+        return Edges(*self._corners, self._areas)
 
     def part(self, domain: Domain, row: int, name: str) -> Domain | None:
         if self._shapes[row].is_empty:

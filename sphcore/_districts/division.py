@@ -110,6 +110,13 @@ class PointDivision:
         )
         return RowFigures(amount, integral, largest, np.reshape(past, (-1, len(sizes))))
 
+    def covered(self, cover: Any) -> Floats:
+        """By row, the share that is covered."""
+        sizes, weight = np.diff(self._starts), cover.weights.take(self._point)
+        row, is_covered = np.arange(len(sizes)).repeat(sizes), cover.counts[self._point] == cover.k
+        within, whole = (sums_by(row, each, len(sizes)) for each in (weight * is_covered, weight))
+        return within / np.maximum(whole, 1e-300)
+
     def part(self, domain: Any, row: int, name: str) -> WeightedPoints | None:
         """What a row holds of the domain, if anything."""
         points = np.sort(self._point[self._starts[row] : self._starts[row + 1]])

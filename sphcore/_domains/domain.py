@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sphcore._cover.caps import Caps
+from sphcore._cover.cover import AreaCover, Cover
+from sphcore._cover.edges import Edges
 from sphcore._errors import seeded, whole_number
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.vectors import Flags, Floats, Seed, angle_between
@@ -61,6 +64,10 @@ class Ground(ABC):
         return self.measure(ranking)
 
     @abstractmethod
+    def cover(self, caps: Caps, k: int, before: Any = None) -> Cover:
+        """What lies in at least k caps. `before` is an earlier answer, whose work may be used."""
+
+    @abstractmethod
     def farthest(self, ranking: Ranking, measure: Any) -> Floats:
         """A point at the largest distance."""
 
@@ -88,6 +95,13 @@ class AreaGround(Ground):
     @abstractmethod
     def measure_pieces(self, partition: Partition) -> AreaMeasure:
         """As `measure`, with each piece in the place of a site."""
+
+    @property
+    def edges(self) -> Edges | None:
+        return None
+
+    def cover(self, caps: Caps, k: int, before: Any = None) -> AreaCover:
+        return AreaCover(caps, k, self.edges)
 
     def peaks(self, ranking: Ranking, measure: AreaMeasure) -> tuple[Floats, Floats]:
         points, site = local_maxima(self.boundaries(ranking.partition, measure))

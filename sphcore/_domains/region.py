@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from sphcore._cover.edges import Edges
 from sphcore._domains.domain import AreaGround, Domain, ground_of
 from sphcore._errors import InputError
 from sphcore._geometry.arcs import Arcs, arcs_between
@@ -110,7 +111,12 @@ class RegionGround(AreaGround):
         tolerance = tolerance_for(shape.area, tolerance)
         lonlat, self.following, _, tolerance = outlines_of(shape, tolerance, _MOST_ADDED_POINTS)
         self.shape, self.corners, self.tolerance = shape, from_lonlat(*lonlat.T), tolerance
-        self.area = float(areas_to_equator(lonlat, self.following).sum())
+        self._lonlat, self.area = lonlat, float(areas_to_equator(lonlat, self.following).sum())
+
+    @cached_property
+    def edges(self) -> Edges:
+        shape = np.zeros_like(self.following)
+        return Edges(self._lonlat, self.following, shape, np.array([self.area]))
 
     def cut(self, partition: Partition, only: Flags | None = None) -> Arcs:
         """`only` limits it to some sites."""

@@ -7,6 +7,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sphcore._cover.caps import Caps
+from sphcore._cover.cover import PointCover
 from sphcore._domains.cautions import border_cautions, with_preposition
 from sphcore._domains.domain import Domain, Ground, ground_of, origin_of, with_origin
 from sphcore._errors import InputError, float_array, positive_number
@@ -124,6 +126,9 @@ class PointGround(Ground):
             points, ranking.k, earlier, moved, before.sites[moved]
         )
         return PointMeasure(distance, measure.weight, site, measure.point)
+
+    def cover(self, caps: Caps, k: int, before: PointCover | None = None) -> PointCover:
+        return PointCover(caps, k, self.xyz, self.weights, before)
 
     def farthest(self, ranking: Ranking, measure: PointMeasure) -> Floats:
         return self.xyz[measure.point[-1]]

@@ -154,7 +154,7 @@ def _region(
     length = _perimeters(pieces, len(slack)).clip(ROUNDING)
     least = (length / _MOST_PARTS) ** 2 / 8 + ROUNDING
     stray = np.where(allowed > 0, allowed / length + ROUNDING, np.inf)
-    shape = outline_shape(outline, pieces, stray[pieces.site])
+    shape = outline_shape(outline, pieces.points(slice(None), 0.5), stray[pieces.site])
     return IndexedRegion(shape), np.maximum(slack / 2, least)
 
 

@@ -1,4 +1,4 @@
-"""A contour as lines on the map, cut at the date line and the poles.
+"""The boundary of the covered ground as lines on the map, cut at the date line and the poles.
 
 A polygon with its corners on a circle is too small, and needs 250 of them to come within 0.01%.
 Here the corners stand a little outside, so that each side gains as much area as it cuts off.
@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from sphcore._cover.rims import Rims
 from sphcore._drawing.border_lines import ROUNDING, WIDEST_STEP, placed
 from sphcore._drawing.region_maps import IndexedRegion
+from sphcore._geometry.chains import joined_ends
 from sphcore._geometry.groups import next_in_group, ragged_ranges
 from sphcore._geometry.map_areas import largest_strays
 from sphcore._geometry.vectors import Flags, Floats, Ints
-from sphcore._partition.contours import Contour
 
 _FEWEST_SIDES = 16  # of a whole circle
 _MOST_POINTS = 1_500_000
@@ -25,9 +26,27 @@ _CLEAR = 100  # times as far from a pole as a corner is moved
 _POLE = 1e-14  # radians: nearer than this is on it
 
 
+class Contour:
+    """Rims whose ends are the very same numbers wherever they meet."""
+
+    def __init__(self, rims: Rims) -> None:
+        self._rims, self.reach, self.sweep = rims, rims.radius, rims.sweep
+        self.is_circle = self.sweep == 2 * np.pi
+        ends = rims.points(0), rims.points(1)
+        self._ends = np.stack(joined_ends(np.zeros_like(rims.circle), *ends), axis=1)
+
+    def points(self, arcs: Ints, share: Floats, outwards: Floats | float = 0.0) -> Floats:
+        """Give the points at that share of each arc, moved `outwards` unless they are ends."""
+        points = self._rims.take(arcs).points(share % 1, outwards)
+        at_end = (share % 1 == 0) & ~self.is_circle[arcs]
+        points[at_end] = self._ends[arcs[at_end], share[at_end].astype(np.intp)]
+        return points
+
+
 class ContourLines(NamedTuple):
     lines: np.ndarray
-    stray: float  # radians: how far they may lie from the contour
+    strays: Floats  # radians: how far each side may lie from the contour
+    arc: Ints  # of each side
     is_limited: bool  # by the number of points, so asking for less stray would not help
 
 
@@ -43,8 +62,8 @@ class _Sides(NamedTuple):
         return _Sides(self.arc[rows], self.share[rows], self.lonlat[rows], self.is_inside[rows])
 
 
-def contour_lines(contour: Contour, stray: float, region: IndexedRegion | None) -> ContourLines:
-    """What is far from the `region` is left out, so a line may end anywhere outside it."""
+def contour_lines(contour: Contour, stray: Floats, region: IndexedRegion | None) -> ContourLines:
+    """`stray` is by arc. What is far from the `region` is left out, so a line may end outside it."""
     counts = np.ceil(contour.sweep * _FEWEST_SIDES / (2 * np.pi)).clip(2).astype(np.intp)
     arc, place = ragged_ranges(counts)
     share = np.stack([place, place + 1], axis=1) / counts[arc, None]
@@ -53,20 +72,21 @@ def contour_lines(contour: Contour, stray: float, region: IndexedRegion | None) 
     while True:
         (lon, next_lon), (lat, next_lat) = _off_poles(sides.lonlat).T
         step, angle = (next_lon - lon + 180) % 360 - 180, _angles(contour, sides)
-        strays = _MOST_OUT * np.abs(_heights(contour, angle)) + largest_strays(step, lat, next_lat)
+        reach = contour.reach[sides.arc]
+        strays = _MOST_OUT * np.abs(_heights(reach, angle)) + largest_strays(step, lat, next_lat)
         kept = np.ones(len(step), dtype=bool)
         if region is not None:
             rows = np.flatnonzero(~sides.is_inside)
             boxes = _boxes(sides.lonlat[rows], strays[rows])
             kept[rows], sides.is_inside[rows] = region.against(boxes)
-        divisible = kept & (np.abs(angle) * np.sin(contour.reach) > _POLE) & (angle > 1e-14)
+        divisible = kept & (np.abs(angle) * np.sin(reach) > _POLE) & (angle > 1e-14)
         is_wide = divisible & (np.abs(step) > WIDEST_STEP)
-        split = is_wide | (divisible & (strays > stray))
+        split = is_wide | (divisible & (strays > stray[sides.arc]))
         if kept.sum() + split.sum() > _MOST_POINTS:
             split, is_limited = is_wide, True
         if not split.any():
             lines = _lines(_balanced(contour, sides.take(kept)))
-            return ContourLines(lines, float(strays[kept].max(initial=0)), is_limited)
+            return ContourLines(lines, strays[kept], sides.arc[kept], is_limited)
         sides = _halved(contour, sides.take(kept), split[kept])
 
 
@@ -74,9 +94,9 @@ def _angles(contour: Contour, sides: _Sides) -> Floats:
     return (sides.share[:, 1] - sides.share[:, 0]) * contour.sweep[sides.arc]
 
 
-def _heights(contour: Contour, angle: Floats) -> Floats:
+def _heights(reach: Floats, angle: Floats) -> Floats:
     """How far the circle bulges beyond its chords; negative past a hemisphere."""
-    return np.sin(2 * contour.reach) * angle**2 / 16
+    return np.sin(2 * reach) * angle**2 / 16
 
 
 def _halved(contour: Contour, sides: _Sides, split: Flags) -> _Sides:
@@ -107,7 +127,7 @@ def _balanced(contour: Contour, sides: _Sides) -> Floats:
     rows, after = np.flatnonzero(goes_on), after[goes_on]
     corners = goes_on + np.bincount(after, minlength=len(arc))
     angle = np.abs(_angles(contour, sides))
-    lost = 2 / 3 * _heights(contour, angle) * angle / corners.clip(1)
+    lost = 2 / 3 * _heights(contour.reach[arc], angle) * angle / corners.clip(1)
     outwards = 2 * (lost[rows] + lost[after]) / np.maximum(angle[rows] + angle[after], 1e-300)
     # Beside a pole the least move could swing a corner to any longitude.
     outwards *= np.radians(90 - np.abs(sides.lonlat[rows, 1, 1])) > _CLEAR * np.abs(outwards)

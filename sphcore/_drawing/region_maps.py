@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.map_areas import largest_strays
 from sphcore._geometry.planar import common_area, outlines_of, repaired
 from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat, norm, to_lonlat
@@ -30,11 +29,11 @@ def measured_outline(shape: shapely.Geometry, tolerance: float) -> Outline:
     return Outline(lonlat, following, polygon)
 
 
-def outline_shape(outline: Outline, pieces: Arcs, stray: Floats) -> shapely.Geometry:
-    """Add points to its arcs, until near each of `pieces` it strays by at most `stray`."""
+def outline_shape(outline: Outline, middles: Floats, stray: Floats) -> shapely.Geometry:
+    """Add points to its arcs, until it strays by at most `stray` near the `middles` of its pieces."""
     ends = np.stack([outline.lonlat, outline.lonlat[outline.following]], axis=1)
     closes = outline.following <= np.arange(len(ends))
-    ring, wanted = closes.cumsum() - closes, _least_near(ends, pieces, stray)
+    ring, wanted = closes.cumsum() - closes, _least_near(ends, middles, stray)
     while len(ends) < len(closes) + _MOST_ADDED_POINTS:
         split = _strays(ends) > wanted
         if not split.any():
@@ -53,14 +52,14 @@ def _strays(ends: Floats) -> Floats:
     return largest_strays(next_lon - lon, lat, next_lat)
 
 
-def _least_near(ends: Floats, pieces: Arcs, stray: Floats) -> Floats:
+def _least_near(ends: Floats, middles: Floats, stray: Floats) -> Floats:
     """For each arc of the outline, the least `stray` of the pieces that may be part of it."""
     own, least = _strays(ends), np.full(len(ends), np.inf)
     strict = np.flatnonzero(stray < own.max())
     if len(strict):
         rows = np.flatnonzero(own > stray.min())
         first, last = from_lonlat(*ends[rows].T)
-        tree = KDTree(pieces.points(strict, 0.5))
+        tree = KDTree(middles[strict])
         found = tree.query_ball_point((first + last) / 2, 0.51 * norm(last - first))
         near = np.concatenate(found).astype(np.intp)
         np.minimum.at(least, rows.repeat(list(map(len, found))), stray[strict[near]])

@@ -1,4 +1,4 @@
-"""The ground within a reach of the sites, and the ground beyond it, as polygons on the map.
+"""The ground in at least k caps, and the rest, as polygons on the map.
 
 The contour and the ground's outline divide the map into faces, and each face goes to one of the
 two zones. So the zones share their points, cannot overlap, and leave nothing out.
@@ -10,17 +10,17 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from sphcore._cover.caps import Caps
+from sphcore._cover.edges import edge_rims
+from sphcore._cover.rims import boundary, cut_by_caps
 from sphcore._drawing.border_lines import ROUNDING
 from sphcore._drawing.cell_maps import RESOLUTION, STRAY, area_accuracy
-from sphcore._drawing.contour_lines import ContourLines, contour_lines
+from sphcore._drawing.contour_lines import Contour, contour_lines
 from sphcore._drawing.region_maps import IndexedRegion, Outline, measured_outline, outline_shape
 from sphcore._drawing.ring_maps import FRAMED_WORLD, HAIR
 from sphcore._geometry.map_areas import shape_areas
 from sphcore._geometry.planar import polygons_of, repaired
-from sphcore._geometry.vectors import Floats, angle_between, from_lonlat
-from sphcore._partition.clipping import outline_by_cell
-from sphcore._partition.contours import contour
-from sphcore._partition.partition import Partition
+from sphcore._geometry.vectors import Floats, from_lonlat
 
 _OF_REACH = 5e-4  # how far the contour's line may stray, if that is less than `STRAY`
 _ATTEMPTS, _FINER = 6, 16
@@ -34,11 +34,11 @@ class ZoneMap(NamedTuple):
     shapes: np.ndarray  # valid, with anticlockwise shells; perhaps empty
     errors: Floats  # of their areas, with straight edges or great circles, whichever is worse
     allowed: Floats
-    coarse_stray: float  # how far the line between them may stray, if that is more than stated
+    coarse_stray: float  # the share of its reach by which the line strays, if more than stated
 
 
 def zone_map(
-    partition: Partition, reach: float, areas: Floats, ground: tuple[shapely.Geometry, float] | None
+    caps: Caps, k: int, areas: Floats, ground: tuple[shapely.Geometry, float] | None
 ) -> ZoneMap:
     """Draw the zones ever more finely, until they have their `areas`.
 
@@ -46,59 +46,63 @@ def zone_map(
     would cost a zone its area.
     """
     outline = measured_outline(*ground) if ground else None
-    accuracy = area_accuracy(len(partition.sites), ground[1] if ground else 0)
-    line = contour(partition, reach) if areas.all() else None
-    stated = min(STRAY, _OF_REACH * min(reach, np.pi - reach))
-    stray = min(stated, _OF_REACH * np.sqrt(areas.sum()))
+    accuracy = area_accuracy(len(caps.xyz), ground[1] if ground else 0)
+    rims = boundary(caps, k) if areas.all() else None
+    line = Contour(rims) if rims and len(rims.circle) else None
     region, drawings = None, []
     for attempt in range(_ATTEMPTS):
         if outline and attempt < 2:
-            spare = 0.3 * accuracy * areas if attempt else np.full(2, np.inf)
-            region = IndexedRegion(_ground_shape(partition, outline, reach, spare))
+            spare = 0.3 * accuracy * areas if attempt else None
+            region = IndexedRegion(_ground_shape(caps, k, outline, spare))
         # A copy, since testing points against a shape builds an index in it, unguarded.
         shape = region.shape if region else copy(FRAMED_WORLD)
         if line:
-            lines = contour_lines(line, stray / _FINER**attempt + ROUNDING, region)
-            shapes = _divided(shape, lines, partition, reach)
+            stated = np.minimum(STRAY, _OF_REACH * np.minimum(line.reach, np.pi - line.reach))
+            stray = np.minimum(stated, _OF_REACH * np.sqrt(areas.sum())) / _FINER**attempt
+            lines, strays, arc, is_limited = contour_lines(line, stray + ROUNDING, region)
+            coarse = (strays / line.reach[arc])[strays > stated[arc]].max(initial=0)
+            shapes = _divided(shape, lines, 2 * strays.max(initial=0), caps, k)
         else:
-            lines = ContourLines(np.empty(0), 0.0, attempt > 0)
-            shapes = np.where(areas > 0, shape, shapely.MultiPolygon())
+            shapes = np.where(np.arange(2) == areas.argmax(), shape, shapely.MultiPolygon())
+            coarse, is_limited = 0, attempt > 0
         shapes = shapely.orient_polygons(shapes)
         errors = np.abs(np.array(shape_areas(shapes)) - areas).max(axis=0)
         allowed = accuracy * areas + RESOLUTION * np.radians(shapely.length(shapes)) + _LAW_ROUNDING
-        drawings.append(ZoneMap(shapes, errors, allowed, lines.stray * (lines.stray > stated)))
-        if (errors <= allowed).all() or (lines.is_limited and (attempt or not outline)):
+        drawings.append(ZoneMap(shapes, errors, allowed, float(coarse)))
+        if (errors <= allowed).all() or (is_limited and (attempt or not outline)):
             break
     return min(drawings, key=lambda drawing: (drawing.errors / drawing.allowed).max())
 
 
-def _ground_shape(
-    partition: Partition, outline: Outline, reach: float, spare: Floats
-) -> shapely.Geometry:
-    """`spare` is the area by which the outline may miss the law's arcs in each zone."""
-    pieces = outline_by_cell(partition, from_lonlat(*outline.lonlat.T), outline.following)
-    length = np.abs(pieces.length)
-    past = angle_between(pieces.points(slice(None), 0.5), partition.xyz[pieces.site]) - reach
-    stray = np.full(len(pieces), np.inf)
-    for bounds, area in zip((past < length, past > -length), spare, strict=True):
-        if area and bounds.any():
-            stray[bounds] = np.minimum(stray[bounds], area / length[bounds].sum() + ROUNDING)
-    return outline_shape(outline, pieces, stray)
+def _ground_shape(caps: Caps, k: int, outline: Outline, spare: Floats | None) -> shapely.Geometry:
+    """`spare` is the area by which the outline may miss the measured arcs in each zone."""
+    if spare is None:
+        return outline_shape(outline, np.empty((0, 3)), np.empty(0))
+    pieces = cut_by_caps(edge_rims(outline.lonlat, outline.following), caps, k, keep_deep=True)
+    stray = np.full(len(pieces.circle), np.inf)
+    for own, area in zip((pieces.depth == k, pieces.depth < k), spare, strict=True):
+        if area and own.any():
+            stray[own] = area / pieces.sweep[own].sum() + ROUNDING
+    return outline_shape(outline, pieces.points(0.5), stray)
 
 
 def _divided(
-    ground: shapely.Geometry, lines: ContourLines, partition: Partition, reach: float
+    ground: shapely.Geometry, lines: np.ndarray, doubt: float, caps: Caps, k: int
 ) -> np.ndarray:
-    noded = shapely.union_all([*lines.lines, ground.boundary])
+    """Within `doubt` of the contour, a point may lie on the wrong side of the `lines`."""
+
+    def past_contour(lonlat: Floats) -> Floats:
+        return caps.holding(from_lonlat(*lonlat.T), k, 2 * doubt)[0][:, -1]
+
+    noded = shapely.union_all([*lines, ground.boundary])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
     faces = faces[shapely.area(faces) > HAIR * shapely.length(faces)]
     inner = shapely.get_coordinates(shapely.point_on_surface(faces))
     on_ground = shapely.contains_xy(ground, *inner.T)
-    faces, past = faces[on_ground], partition.nearest(from_lonlat(*inner[on_ground].T))[0] - reach
-    # A point in a narrow neck may lie between the line and the true contour: look elsewhere.
-    for slant in _SLANTS:
-        rows = np.flatnonzero(np.abs(past) <= 2 * lines.stray)
-        other = partition.nearest(from_lonlat(*_inner_points(faces[rows], slant).T))[0] - reach
+    faces, past = faces[on_ground], past_contour(inner[on_ground])
+    for slant in _SLANTS:  # a point in a narrow neck tells nothing, so look elsewhere
+        rows = np.flatnonzero(np.abs(past) <= doubt)
+        other = past_contour(_inner_points(faces[rows], slant))
         past[rows] = np.where(np.abs(other) > np.abs(past[rows]), other, past[rows])
     return np.array([_merged(faces[past <= 0]), _merged(faces[past > 0])])
 

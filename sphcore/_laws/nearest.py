@@ -18,7 +18,7 @@ from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.cells import Cells
 from sphcore._laws.law import Law, SampledLaw, warn_of_radians
 from sphcore._laws.workings import Workings
-from sphcore._laws.zones import Zone, zones
+from sphcore._laws.zones import Zone, zones_at
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites
@@ -266,7 +266,7 @@ def workings_of(law: NearestSiteDistance) -> Workings:
 
 def zones_of(law: NearestSiteDistance, r: float) -> tuple[Zone, Zone]:
     """Both `law.within(r)` and `law.beyond(r)`, for the work of one."""
-    return zones(law, workings_of(law).ranking, law.domain, r)
+    return zones_at(law, law.sites.xyz, law.k, law.domain, r)
 
 
 def checked_k(k: object, count: int) -> int:

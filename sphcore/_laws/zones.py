@@ -1,4 +1,4 @@
-"""The ground within a distance of the sites, and the ground beyond it, as GeoJSON."""
+"""The ground within reach of the sites, and the ground beyond it, as GeoJSON."""
 
 from __future__ import annotations
 
@@ -8,79 +8,101 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sphcore._cover.caps import Caps
 from sphcore._domains.domain import Domain, ground_of, origin_of
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.features import Features
 from sphcore._laws.law import Law
-from sphcore._partition.ranking import Ranking
 
 if TYPE_CHECKING:
     import shapely
 
 _OVER_POINTS = (
-    "Weighted points have no area, so the shape is all of {} that is {} that distance, whether or "
-    "not a point lies there. Its weight and share are those of the points in it."
+    "Weighted points have no area, so the shape is all of {} that is {}, whether or not a "
+    "point lies there. Its weight and share are those of the points in it."
 )
 
 
 class Zone(Features):
-    """One feature, or none if the zone is empty. `notes` tell of that, and of any lost accuracy."""
+    """Its features, of which an empty zone has none. `notes` tell of that, and of lost accuracy.
+
+    `shape` is all of it, and `figures` are those of the whole.
+    """
 
     def __init__(
-        self, shape: shapely.Geometry, properties: dict[str, Any], notes: tuple[str, ...]
+        self,
+        shape: shapely.Geometry,
+        figures: dict[str, Any],
+        notes: tuple[str, ...],
+        parts: tuple[list[shapely.Geometry], dict[str, list[Any]]] | None = None,
     ) -> None:
         shapes = [] if shape.is_empty else [shape]
-        super().__init__(
-            shapes, {key: [value for _ in shapes] for key, value in properties.items()}
-        )
-        self._figures, self.notes = properties, notes
+        super().__init__(*parts or (shapes, {key: [figures[key] for _ in shapes] for key in figures}))
+        self.shape, self.figures, self.notes = shape, figures, notes
 
     def __repr__(self) -> str:
-        return "<Zone {zone} {distance:g}: a share of {share:.4g}>".format(**self._figures)
+        zone, share = self.figures["zone"], self.figures["share"]
+        distance = f"{self.figures['distance']:g}" if "distance" in self.figures else "reach"
+        return f"<Zone {zone} {distance}: a share of {share:.4g}>"
 
 
-def zones(law: Law, ranking: Ranking, domain: Domain, reach: float) -> tuple[Zone, Zone]:
-    """Give the zones within and beyond `reach`. `law` is that of `ranking` over `domain`."""
-    from sphcore._drawing.zone_maps import zone_map
+def area_of(domain: Domain) -> Domain:
+    """Where its zones are drawn: for points, the area that they were cut to, or the sphere."""
+    return domain if domain.area else origin_of(domain).cut_to or WholeSphere()
 
+
+def zones_at(law: Law, sites: Floats, k: int, domain: Domain, reach: float) -> tuple[Zone, Zone]:
+    """Give the zones within and beyond one `reach`. `law` is that of the k-th nearest site."""
     if isinstance(reach, bool) or not isinstance(reach, numbers.Real) or not 0 <= reach < math.inf:
         raise InputError(f"The distance must be one number, zero or more, not {reach!r}.")
-    reach, radius = float(reach), law.radius
-    area = domain if domain.area else origin_of(domain).cut_to or WholeSphere()
-    ground = ground_of(area)
-    by_area = law if domain.area else Law(ground.measure(ranking), radius, area.name)
-    shares, areas = _shares(law, reach), _shares(by_area, reach) * ground.area
+    reach = float(reach)
+    caps = Caps(sites, np.full(len(sites), min(reach / law.radius, np.pi)))
+    return zones(caps, k, domain, law.radius, np.array([law.cdf(reach), law.sf(reach)]), reach)
+
+
+def zones(
+    caps: Caps, k: int, domain: Domain, radius: float, shares: Floats, reach: float | None = None
+) -> tuple[Zone, Zone]:
+    """The ground in at least k caps, and the rest. They have those `shares` of the domain.
+
+    `reach` is in the unit of `radius`, if all the caps have one.
+    """
+    from sphcore._drawing.zone_maps import zone_map
+
+    area, limit = area_of(domain), "reach" if reach is None else "that distance"
+    ground, by_area = ground_of(area), shares
+    if not domain.area:
+        share = ground.cover(caps, k).share
+        by_area = np.array([share, 1 - share])
+    areas = by_area * ground.area
     outline = None if ground.shape is None else (ground.shape, ground.tolerance)
-    drawn = zone_map(ranking.partition, reach / radius, areas, outline)
+    drawn = zone_map(caps, k, areas, outline)
 
     def zone(side: int, word: str) -> Zone:
-        notes = [] if domain.area else [_OVER_POINTS.format(area.name, word)]
+        which = f"{word} {limit}"
+        notes = [] if domain.area else [_OVER_POINTS.format(area.name, which)]
         if not areas[side]:
-            notes = [f"No part of {area.name} is {word} that distance, so there is no shape."]
+            notes = [f"No part of {area.name} is {which}, so there is no shape."]
         elif drawn.errors[side] > drawn.allowed[side]:
             notes.append(
-                f"The area {word} that distance could not be drawn to the stated accuracy: it is "
+                f"The area {which} could not be drawn to the stated accuracy: it is "
                 f"off by {100 * drawn.errors[side] / areas[side]:.3g}%. The figures in the file "
                 "do not depend on the shape."
             )
         elif drawn.shapes[side].is_empty:
-            notes = [f"The area {word} that distance is too small to draw, so there is no shape."]
+            notes = [f"The area {which} is too small to draw, so there is no shape."]
         if areas[side] and drawn.coarse_stray:
             notes.append(
                 "To keep the file small, its curves are drawn only to within "
-                f"{100 * drawn.coarse_stray * radius / reach:.2g}% of that distance."
+                f"{100 * drawn.coarse_stray:.2g}% of the reach."
             )
         amount = shares[side] * domain.total * radius**domain.dimension
-        figures = {"area": areas[side] * radius**2, domain.quantity: amount}
-        properties = {"zone": word, "distance": reach, "share": float(shares[side])}
-        properties |= {"k": ranking.k} if ranking.k > 1 else {}
-        properties |= {name: float(figure) for name, figure in figures.items()}
-        return Zone(drawn.shapes[side], properties, tuple(notes))
+        amounts = {"area": areas[side] * radius**2, domain.quantity: amount}
+        figures: dict[str, Any] = {"zone": word, "distance": reach, "share": float(shares[side])}
+        figures |= {"k": k if k > 1 else None} | {name: float(x) for name, x in amounts.items()}
+        figures = {name: figure for name, figure in figures.items() if figure is not None}
+        return Zone(drawn.shapes[side], figures, tuple(notes))
 
     return zone(0, "within"), zone(1, "beyond")
-
-
-def _shares(law: Law, reach: float) -> Floats:
-    return np.array([law.cdf(reach), law.sf(reach)])

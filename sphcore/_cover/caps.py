@@ -1,0 +1,131 @@
+"""Caps of unequal sizes, and which of them hold a point."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sphcore._geometry.groups import ragged_ranges
+from sphcore._geometry.vectors import Floats, Ints, blocks
+from sphcore._index.index import ON_SITE, chord_of, distance_between, with_margin
+
+_POINTS_PER_BLOCK = 65_536
+_DOUBT = 3 * ON_SITE  # of a chord: the tree proposes that much too many, and the angles decide
+
+
+class _Class(NamedTuple):
+    """Caps of about one size. Each site is lifted into a fourth dimension, so far that its cap's
+    rim lies at the chord `longest` from it. One ball round a point then finds its caps."""
+
+    sites: Ints
+    tree: KDTree
+    longest: float
+
+
+class Caps:
+    """Site i stands at `xyz[i]`, and reaches `reach[i]` radians. A reach of 0 covers nothing."""
+
+    def __init__(self, xyz: Floats, reach: Floats) -> None:
+        self.xyz, self.reach, self.chord = xyz, reach, chord_of(reach)
+        self.reaching = np.flatnonzero(reach > 0)
+
+    @cached_property
+    def _classes(self) -> list[_Class]:
+        found = []
+        for rows in size_classes(self.chord[self.reaching]):
+            sites = self.reaching[rows]
+            chord = self.chord[sites]
+            lift = np.sqrt((chord.max() - chord) * (chord.max() + chord))
+            tree = KDTree(np.column_stack([self.xyz[sites], lift]), balanced_tree=False)
+            found.append(_Class(sites, tree, float(chord.max())))
+        return found
+
+    def past(self, points: Floats, sites: Ints | int) -> Floats:
+        """How far each point lies beyond the rim of its site's cap. Up to 0, it is within."""
+        return distance_between(points, self.xyz[sites]) - with_margin(self.reach[sites])
+
+    def holding(self, points: Floats, most: int, slack: float = 0.0) -> tuple[Floats, Ints]:
+        """For each point, `most` of the caps that hold it: how far it is `past` each, rising, and
+        their sites. If there are fewer, some within `slack` follow, and then infinity and -1."""
+        past, site = np.full((len(points), most), np.inf), np.full((len(points), most), -1)
+        for block in blocks(len(points), _POINTS_PER_BLOCK):
+            for each in self._classes:
+                rows = block.start + np.flatnonzero(past[block, -1] > -slack)
+                ranks = range(1, min(most, len(each.sites)) + 1)
+                bound = each.longest + slack + _DOUBT
+                found = each.tree.query(_lifted(points[rows]), ranks, distance_upper_bound=bound)[1]
+                is_near = found[:, 0] < len(each.sites)
+                rows, found = rows[is_near], np.append(each.sites, -1)[found[is_near]]
+                more = np.where(found < 0, np.inf, self.past(points[rows, None], found))
+                both = np.hstack([past[rows], more]), np.hstack([site[rows], found])
+                order = both[0].argsort(axis=1)[:, :most]
+                past[rows], site[rows] = (np.take_along_axis(one, order, axis=1) for one in both)
+        return past, site
+
+    def count_up_to(self, points: Floats, most: int) -> Ints:
+        """As `count`, but quick however many caps overlap."""
+        counts = np.empty(len(points), dtype=np.intp)
+        for block in blocks(len(points), _POINTS_PER_BLOCK):
+            counts[block] = (self.holding(points[block], most)[0] <= 0).sum(axis=1)
+        return counts
+
+    def count(self, points: Floats) -> Ints:
+        """How many caps hold each point. Only the pairs at a rim are listed."""
+        counts, lifted = np.zeros(len(points), dtype=np.intp), _lifted(points)
+        for sites, tree, longest in self._classes:
+            sure, proposed = (
+                tree.query_ball_point(lifted, max(longest + doubt, 0), return_length=True)
+                for doubt in (-_DOUBT, _DOUBT)
+            )
+            for row in np.flatnonzero(sure != proposed):
+                near = sites[tree.query_ball_point(lifted[row], longest + _DOUBT)]
+                sure[row] = np.count_nonzero(self.past(points[row], near) <= 0)
+            counts += sure
+        return counts
+
+
+def size_classes(sizes: Floats, least: float = 0.0) -> list[Ints]:
+    """The rows, in groups within a factor of two, the largest first. Below `least` is one group."""
+    level = size_levels(np.maximum(sizes, least))
+    return [np.flatnonzero(level == each) for each in np.flatnonzero(np.bincount(level))]
+
+
+def size_levels(sizes: Floats) -> Ints:
+    """How often the largest size can be halved and still be no smaller than each."""
+    sizes = np.maximum(sizes, ON_SITE)
+    return np.log2(sizes.max(initial=0) / sizes).astype(np.intp)
+
+
+def overlapping_balls(
+    centres: Floats, radii: Floats, others: Floats, other_radii: Floats
+) -> tuple[Ints, Ints]:
+    """Pairs of a row of the first balls and one of the others. A few that are apart come too."""
+
+    def trees(xyz: Floats, sizes: Floats, rest: Floats) -> list[tuple[Ints, KDTree]]:
+        classes = size_classes(sizes, rest.min(initial=2) / 2)
+        return [(rows, KDTree(xyz[rows], balanced_tree=False)) for rows in classes]
+
+    pairs = [np.empty((2, 0), dtype=np.intp)]
+    theirs = trees(others, other_radii, radii)
+    for rows, tree in trees(centres, radii, other_radii):
+        for other_rows, other_tree in theirs:
+            bound = radii[rows].max() + other_radii[other_rows].max() + _DOUBT
+            near = tree.sparse_distance_matrix(other_tree, bound, output_type="ndarray")
+            one, other = rows.take(near["i"]), other_rows.take(near["j"])
+            kept = np.flatnonzero(near["v"] <= radii.take(one) + other_radii.take(other) + _DOUBT)
+            pairs.append(np.array([one.take(kept), other.take(kept)]))
+    one, other = np.concatenate(pairs, axis=1)
+    return one, other
+
+
+def in_ranges(values: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+    """Pairs of a range and a value that is at least its `low` and below its `high`."""
+    order = np.argsort(values)
+    first, stop = values[order].searchsorted([low, high])
+    which, place = ragged_ranges(stop - first)
+    return which, order[first[which] + place]
+
+
+def _lifted(points: Floats) -> Floats:
+    return np.column_stack([points, np.zeros(len(points))])
