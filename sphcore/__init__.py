@@ -9,6 +9,7 @@ from sphcore._domains.weighted import WeightedPoints
 from sphcore._errors import InputError, InputWarning
 from sphcore._files.api import read_districts, read_region, read_sites
 from sphcore._files.writing import write_sites
+from sphcore._laws.coverage import Coverage
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._laws.shapes import PolygonDistance, TriangleDistance
 from sphcore._positions import to_lonlat, to_xyz
@@ -19,6 +20,7 @@ from sphcore._study.study import Study
 
 __all__ = [
     "Columns",
+    "Coverage",
     "Domain",
     "InputError",
     "InputWarning",

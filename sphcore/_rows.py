@@ -11,9 +11,10 @@ import numpy as np
 
 from sphcore._columns.columns import Columns
 from sphcore._columns.filters import is_comparison, name_and_sign
+from sphcore._columns.values import LazyColumn
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Flags, Floats, Ints
-from sphcore._sites import Sites, repeats_of
+from sphcore._sites import Repeats, Sites, repeats_of
 
 Where = Mapping[str, tuple[str, ...]]  # exact texts by column, whose name may have a sign after it
 
@@ -61,6 +62,14 @@ class Rows(NamedTuple):
 
     def sites(self) -> Sites:
         return Sites.from_lonlat(self.lon, self.lat, self.names, self.columns)
+
+    def as_repeats(self) -> Repeats:
+        return Repeats(self.lon, self.lat, LazyColumn.of(self.names.copy()), self.columns)
+
+    def with_column(self, name: str) -> Rows:
+        """It is blank, unless they have it already."""
+        blank = Columns({name: np.empty(0, dtype=object)})
+        return self._replace(columns=Columns.join(self.columns, blank))
 
     def identities(self) -> list[tuple[float, float, str]]:
         """Each row keeps its identity until it is moved or renamed."""

@@ -229,8 +229,7 @@ class Sites(Immutable):
         names = [self.names[row] for row in rows.tolist()]
         part = Sites(self.xyz[rows], self.lon[rows], self.lat[rows], names, self.columns.take(rows))
         repeats, site = repeats_of(self)
-        kept = np.flatnonzero(np.isin(site, rows))
-        return replaced(part, _repeats=repeats.take(kept)) if len(kept) else part
+        return with_repeats(part, repeats.take(np.flatnonzero(np.isin(site, rows))))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """One object: NumPy would otherwise take anything with `__getitem__` for a sequence."""
@@ -279,6 +278,19 @@ def in_degrees(sites: Sites) -> Sites:
     They forget their repeats, of which every law would warn.
     """
     return Sites.from_lonlat(sites.lon, sites.lat, sites.names, sites.columns)
+
+
+def with_repeats(sites: Sites, repeats: Repeats) -> Sites:
+    """They keep those rows for their values, but no law warns of them."""
+    return replaced(sites, _repeats=repeats) if len(repeats.lon) else sites
+
+
+def check_sites(sites: object, what: str) -> None:
+    if not isinstance(sites, Sites):
+        raise InputError(
+            f"{what} must be Sites, not {type(sites).__name__}: "
+            "use Sites.from_lonlat, Sites.from_xyz or read_sites."
+        )
 
 
 def checked_lonlat(lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:

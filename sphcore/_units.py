@@ -110,3 +110,9 @@ def radius_km_of(body: object) -> float:
     if body.capitalize() not in BODIES_KM:
         raise InputError(f"body must be {', '.join(BODIES_KM)} or a radius in km, not {body!r}.")
     return BODIES_KM[body.capitalize()]
+
+
+def unit_on_earth(radius: float) -> str:
+    """The length in which that is the Earth's radius; empty if there is none."""
+    units = (unit for unit, km in _KM_PER_UNIT.items() if body_of(radius * km) == "Earth")
+    return next(units, "")

@@ -24,7 +24,7 @@ from sphcore._study.of_law import (
     distances_shown,
     scale_of_law,
 )
-from sphcore._study.study import Study, Within
+from sphcore._study.study import Study, Within, district_table
 from sphcore._wording.subject import ColourBy, Filter, shown_reaches, subject_of
 
 if TYPE_CHECKING:
@@ -72,7 +72,8 @@ def map(
         shade: The districts' figure: the share "within" the least distance, the area or weight
             "beyond" it, "mean", "max", the whole "amount", or the number of "sites". The default
             is "within", or "mean" if there is no distance. With this, a study's own districts are
-            drawn.
+            drawn. For a map of the sites, it may be "distance", or the "count" of sites that
+            reach each place, which is the default for an area and a study that has a reach.
         colour_by: The name of a column to colour the sites by, or a `Columns.colouring`.
         where: The filter that chose the sites, as for `read_sites`. It is stated, not applied.
         remark: A sentence to stand under the title, such as what `within` stands for.
@@ -97,8 +98,11 @@ def map(
     study = as_study(law, within, unit, body, baseline)
     count = whole_number(gaps, "The number of gaps", least=0, most=_MOST_GAPS)
     subject = subject_of(study, where, remark, colour_by)
-    if districts is None and shade is None:
-        return draw_map(subject, ax, largest_gaps(subject.law, count) if count else [], pyplot)
+    if districts is None and (shade is None or str(shade) in ("distance", "count")):
+        if shade == "count" and not subject.limits:
+            raise InputError("The count of sites needs a reach, or a distance to be within.")
+        found, counts = largest_gaps(subject.law, count) if count else [], shade == "count"
+        return draw_map(subject, ax, found, pyplot, counts=None if shade is None else counts)
     from sphcore._figures.district_map import draw_districts
 
     if districts is None and study.districts is None:
@@ -108,7 +112,9 @@ def map(
     if colour_by is not None:
         raise InputError("A map of districts shows no sites, so leave colour_by out.")
     districts = study.districts if districts is None else checked_districts(districts)
-    table = districts.table(subject.law, subject.reaches)
+    table = district_table(
+        study.replace(districts=districts, within=subject.reaches, baseline=None)
+    )
     drawn = draw_districts(subject, table, ax, pyplot=pyplot, title=True, shade=shade)
     if drawn is None:
         raise InputError(f"There is nothing to shade: no district holds any of {study.over.name}.")

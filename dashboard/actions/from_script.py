@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from dashboard.actions.loading import Opened
@@ -15,8 +15,7 @@ from sphcore._wording import Scale
 
 
 def opened_study(study: Study, title: str) -> Opened:
-    question = {each.name: getattr(study, each.name) for each in fields(Study)}
-    return Opened(*scene_and_settings(_study.as_record(study, title), question))
+    return Opened(*scene_and_settings(*_study.as_saved(study, title)))
 
 
 def opened_law(law: NearestSiteDistance, title: str) -> Opened:

@@ -86,7 +86,11 @@ def _record(table: DistrictTable, row: int, reaches: Sequence[float]) -> dict[st
         for r in reaches
     ]
     own = {"name": table.names[row], quantity: values[quantity]}
-    return own | figures(mean="mean", max="max", sites="sites") | {"within": within}
+    own |= figures(mean="mean", max="max", sites="sites") | {"within": within}
+    if table.coverage:
+        share = figures(share=table.key("within", None))
+        own["coverage"] = share | {"amount": (share["share"] or 0) * values[quantity]}
+    return own
 
 
 def _show(table: DistrictTable, scale: Scale, title: str) -> None:

@@ -34,6 +34,14 @@ def plot(
     gaps: Annotated[
         int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
     ] = 0,
+    shade: Annotated[
+        str | None,
+        Option(
+            metavar="distance|count",
+            help="Colour the map by distance, or by how many sites reach each place, which is "
+            "the default with --reach over an area.",
+        ),
+    ] = None,
     colour_by: ColourBy = None,
 ) -> None:
     """Draw a map of the distance, or its distribution, for a paper.
@@ -52,6 +60,8 @@ def plot(
         )
     if colour_by and (distribution or by):
         raise InputError("--colour-by colours the sites, so leave --distribution and --by out.")
+    if shade is not None and (shade not in ("distance", "count") or distribution or by):
+        raise InputError("--shade is distance or count, for a map without --distribution or --by.")
     study = study_from(file, question)
     if lower and study.k == 1:
         raise InputError(lower_needs)
@@ -62,7 +72,9 @@ def plot(
             ax = figures.distribution(study, lower=lower, pyplot=False)
         else:
             shaded = study.districts if by else None
-            ax = figures.map(study, gaps=gaps, districts=shaded, colour_by=colour_by, pyplot=False)
+            ax = figures.map(
+                study, gaps=gaps, districts=shaded, shade=shade, colour_by=colour_by, pyplot=False
+            )
         write_whole(output, saved(ax, output.suffix[1:].lower()))
     terminal.notes([f"Wrote the {'distribution' if distribution else 'map'} to {output}."])
 

@@ -11,11 +11,13 @@ from sphcore._cli import options, places, saving, terminal
 from sphcore._cli.question import study_from, title_of
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
+from sphcore._planning.gaps import Gaps
 from sphcore._saved.recipes import Recipe
-from sphcore._study.study import distances_of
+from sphcore._study.study import distances_of, ranked_gaps
 from sphcore._text import nth_nearest
 from sphcore._wording.headline import summary_rows
 from sphcore._wording.places import GAPS_SHOWN
+from sphcore._wording.reach import holes_in
 from sphcore._wording.subject import Subject
 
 
@@ -28,7 +30,8 @@ def summary(
         Option(
             metavar="N",
             min=1,
-            help="Also list the N largest gaps; over people, also by those brought --within R.",
+            help="Also list the N largest gaps; over people, also by those brought --within R. "
+            "With --reach, also the N largest holes.",
         ),
     ] = None,
     files: saving.Files,
@@ -38,31 +41,35 @@ def summary(
 
     Example: sphcore summary stations.csv --over land --within 500
     """
-    is_left_to_file = question.as_saved and not question.within
-    files.check(None if is_left_to_file else len(question.within or ()), file, *question.inputs)
+    count = 1 if question.reaches.reach else len(question.within or ())
+    files.check(None if question.as_saved and not count else count, file, *question.inputs)
     study = study_from(file, question)
-    if study.within is None:
+    subject, count = Subject(study), gaps or GAPS_SHOWN
+    if study.within is None and not subject.cover:
         files.check(0)
-    ranked = cache(lambda r: planning.gaps(study.law, gaps or GAPS_SHOWN, within=r))
+    ranked = cache(lambda limit: ranked_gaps(study, count, limit))
+    limits = (*distances_of(study), *([None] if subject.cover else []))
     with terminal.working(f"Measuring {len(study.sites):,} sites"):
-        figures, subject = study.summary(), Subject(study)
-        largest = ranked(None) if gaps else []
-        gains = {r: ranked(r) for r in distances_of(study) if gaps and r and study.law.discrete}
-    files.write(study, ranked)
+        figures = study.summary()
+        largest = planning.gaps(study.law, count) if gaps or files.save_gaps else Gaps()
+        gains = [(r, ranked(r)) for r in limits if gaps and r != 0 and study.law.discrete]
+        holes = holes_in(study, gaps) if gaps and subject.cover else []
+    files.write(study, largest, ranked)
     if as_json:
         if gaps:
             figures["gaps"] = places.gap_records(subject, largest)
         if gains:
             figures["gains"] = [
-                {"within": r, "gaps": places.gap_records(subject, gains[r])} for r in gains
+                {"within": r, "gaps": places.gap_records(subject, found)} for r, found in gains
             ]
-        terminal.show_json(figures)
+        terminal.show_json(figures | ({"holes": holes} if gaps and subject.cover else {}))
         return
     rows = summary_rows(figures, study.over, subject.scale)
     terminal.show_figures(title_of(study, file, question), rows)
-    for r, found in gains.items():
+    places.show_holes(study, holes)
+    for r, found in gains:
         places.show_gains(subject, found, r)
-    places.show_gaps(subject, largest)
+    places.show_gaps(subject, largest if gaps else [])
 
 
 def cells(

@@ -14,7 +14,7 @@ from sphcore._files.lookup import LookUp
 from sphcore._files.reading.point_table import read_point_table
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._study.study import scale_of
+from sphcore._study.study import own_coverage, scale_of
 
 _FLAGS = {
     name: f"--points-{name}" for name in ("sheet", "layer", "outlines", "angles", "crs", "lat")
@@ -46,16 +46,18 @@ def nearest(
     points_outlines: Annotated[
         bool, _option("Look up each polygon at its middle.", "--points-outlines")
     ] = False,
-    question: Annotated[
-        options.Question, options.Without(["region", "within", "earlier", "districts"])
-    ],
+    question: Annotated[options.Question, options.Without(["region", "earlier", "districts"])],
 ) -> None:
     """Add each point's nearest site and its distance to a table, which is otherwise unchanged.
+
+    With --reach or --within, it also adds how many sites reach each point.
 
     Example: sphcore nearest depots.csv customers.csv --output out.csv
     """
     if output:
         _check_output(output, file, points)
+    if len(question.within or ()) > 1:
+        raise InputError("The count of sites needs one distance: give --within R once.")
     study = study_from(file, question)
     scale = scale_of(study)
     try:
@@ -77,7 +79,8 @@ def nearest(
     if output and output.suffix.lower() == ".tsv" and table.records.delimiter != "\t":
         raise InputError(f"{points.name} is not separated by tabs, so name the output .csv.")
     with terminal.working("Looking up the points"):
-        found = LookUp(table, NearestSiteDistance(study.sites, k=study.k))
+        coverage = study.coverage if question.within else own_coverage(study)
+        found = LookUp(table, NearestSiteDistance(study.sites, k=study.k), coverage)
         content, notes = found.written(scale)
     if output:
         write_whole(output, content)

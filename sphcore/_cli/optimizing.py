@@ -20,6 +20,7 @@ from sphcore._sites import Sites
 from sphcore._study.study import Study, distances_of, record_of, scale_of
 from sphcore._text import counted, of_sites, readable, to_kth
 from sphcore._units import Scale
+from sphcore._wording.reach import ONE_R
 from sphcore._wording.subject import Subject
 
 
@@ -92,6 +93,8 @@ def optimize(
     study = study_from(file, question._replace(within=[str(within)] if is_used else None))
     sites, region, k, choices = study.sites, study.over, study.k, question.choices
     record, scale = record_of(study), scale_of(study)
+    if study.reach is not None:
+        terminal.notes([ONE_R])
     reach = next(iter(distances_of(study)), None) if goal == "coverage" else None
     if goal == "coverage" and reach is None:
         raise InputError(needs_reach)

@@ -9,7 +9,7 @@ from sphcore._limits import MAX_K
 from sphcore._units import BODIES_KM, UNIT_NAMES
 
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
-_READING, _DISTRICTS = "Reading files", "Districts"
+_READING, _DISTRICTS, _REACH = "Reading files", "Districts", "Unequal sites"
 
 
 def flag(panel: str | None, metavar: str | None, text: str, *names: str, **more: Any) -> Any:
@@ -157,6 +157,28 @@ class DistrictChoices(NamedTuple):
     by_crs: Annotated[str | None, flag(_DISTRICTS, "CRS", "As --crs, for that file.")] = None
 
 
+class ReachChoices(NamedTuple):
+    """Where each site's own reach comes from."""
+
+    reach: Annotated[
+        list[str] | None,
+        flag(
+            _REACH,
+            "COL",
+            "Each site's own reach: a column of distances, or 'COL=VALUE:DISTANCE', repeated for "
+            "each type. A site that has none takes --within.",
+        ),
+    ] = None
+    reach_unit: Annotated[
+        str | None,
+        flag(_REACH, "UNIT", "Of reaches that name none. Default: the column's name, or --unit."),
+    ] = None
+    altitude: Annotated[
+        float | None,
+        flag(_REACH, "KM", "A satellite's. The column of --reach then holds least elevations."),
+    ] = None
+
+
 class BaselineChoices(NamedTuple):
     """It has a filter of its own, so that some of a file's rows can be compared with all."""
 
@@ -177,8 +199,8 @@ class Question(NamedTuple):
         flag(
             _MEASURE,
             None,
-            "FILE is a saved layout: take its region, k, distances, unit, body, districts and "
-            "baseline too. Any other flag outranks it.",
+            "FILE is a saved layout: take its region, k, distances, reach, unit, body, districts "
+            "and baseline too. Any other flag outranks it.",
             "--as-saved",
         ),
     ] = False
@@ -187,6 +209,7 @@ class Question(NamedTuple):
         list[str] | None,
         flag(_MEASURE, "R", "Also give the share within this distance. May be repeated."),
     ] = None
+    reaches: ReachChoices = ReachChoices()
     k: Annotated[
         str | None,
         flag(
@@ -225,4 +248,4 @@ class Without(tuple[str, ...]):
     """Marks the fields of a `Question` that a command has no use for."""
 
 
-OfLaw = Annotated[Question, Without(["within", "earlier", "districts"])]
+OfLaw = Annotated[Question, Without(["within", "reaches", "earlier", "districts"])]

@@ -6,7 +6,10 @@ from typing import Any
 from sphcore._cli import terminal
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
+from sphcore._study.study import Study
+from sphcore._wording.phrases import limit_text
 from sphcore._wording.places import GapRow, changes, gains_title, gap_rows
+from sphcore._wording.reach import hole_rows
 from sphcore._wording.subject import Subject
 
 _MOST_CHANGES = 20  # in a list for people
@@ -46,9 +49,15 @@ def show_gaps(subject: Subject, gaps: Sequence[Gap]) -> None:
     _show_ranked(f"The largest gaps, and {which}", rows)
 
 
-def show_gains(subject: Subject, gaps: Sequence[Gap], r: float) -> None:
+def show_gains(subject: Subject, gaps: Sequence[Gap], r: float | None) -> None:
     rows = [(f"+{row.gain}", row.position, row.place) for row in _rows(subject, gaps)]
-    _show_ranked(f"{gains_title(subject, f'{r:,g} {subject.scale.unit}')}, after those above", rows)
+    limit = limit_text(r, subject.scale) if r is None else f"{r:,g} {subject.scale.unit}"
+    _show_ranked(f"{gains_title(subject, limit)}, after those above", rows)
+
+
+def show_holes(study: Study, holes: list[dict[str, Any]]) -> None:
+    rows = [(row.amount, row.share, row.position, row.place) for row in hole_rows(study, holes)]
+    _show_ranked(f"The largest holes in the cover, by {study.over.counts}", rows)
 
 
 def show_changes(subject: Subject, before: Sites) -> None:

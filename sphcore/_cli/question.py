@@ -9,17 +9,20 @@ from pathlib import Path
 
 from sphcore._cli import inputs, terminal
 from sphcore._cli.options import Choices, Question
+from sphcore._cli.reaching import rule_from, with_reach
 from sphcore._columns.columns import Columns, filter_remarks
 from sphcore._columns.filters import described, described_briefly
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, whole_number
+from sphcore._files.reading import Reading
 from sphcore._limits import MAX_K
 from sphcore._saved.record import Record
 from sphcore._sites import Sites
 from sphcore._study.reading import read_study, sites_of
-from sphcore._study.study import Study, building_on, known_laws, record_of, scale_of
+from sphcore._study.study import Study, building_on, distances_of, known_laws, record_of, scale_of
 from sphcore._text import counted, nth_nearest
 from sphcore._units import BODIES_KM, Scale
+from sphcore._wording.reach import reach_source
 from sphcore._wording.subject import Subject
 
 _STAMP = re.compile(rb'"sphcore"\s*:\s*\{')
@@ -33,13 +36,23 @@ def study_from(file: Path, question: Question, sites: Sites | None = None) -> St
     saved = _saved(file, question) if question.as_saved else None
     scale = _scale(question, scale_of(saved) if saved else Scale())
     within = [distance_from(text, scale) for text in question.within or ()]
+    reading = None
     if saved:
         saved = saved.replace(unit=scale.unit, body=scale.radius_km)
         record, k = _filtered(record_of(saved), choices), k or saved.k
         sites = sites_of(record) if choices.where else saved.sites
+    elif sites:
+        record, k = Record(sites=sites, title=file.name), k or 1
     else:
-        record = Record(sites=sites, title=file.name) if sites else _read(file, scale, choices)
-        sites, k = record.sites, k or 1
+        reading = inputs.sites_from(file, scale, choices)
+        record, sites, k = _record_of(file, reading, choices), reading.sites, k or 1
+    within = within or list(distances_of(saved) if saved else ())
+    if reach := rule_from(question.reaches, saved.reach if saved else None, sites, scale):
+        r = next(iter(within), None)
+        reaching = with_reach(reach, sites, scale, r, reading, choices.skip_bad_rows)
+        if reaching is not sites:
+            left = record.with_other_sites(reaching)
+            record, sites = replace(left, edited=record.edited, opened=record.opened), reaching
     _check_rank(k, sites, with_filter(file.name, choices.where))
     record = _with_baseline(record, question, scale, k)
     districts = inputs.districts_from(question.districts, choices.skip_bad_rows)
@@ -49,14 +62,17 @@ def study_from(file: Path, question: Question, sites: Sites | None = None) -> St
         sites,
         over,
         k=k,
-        within=within or (saved.within if saved else None),
+        within=within or None,
+        reach=reach,
         unit=scale.unit,
         body=scale.radius_km,
         districts=saved.districts if saved and districts is None else districts,
         baseline=record.baseline,
     )
-    terminal.notes(Subject(study).coarse_notes)
-    return building_on(study, *(known_laws(saved) if saved else ()), record=record)
+    study = building_on(study, *(known_laws(saved) if saved else ()), record=record)
+    with terminal.working("Measuring the reach"):
+        terminal.notes(filter(None, [reach_source(study), *Subject(study).coarse_notes]))
+    return study
 
 
 def distance_from(text: str, scale: Scale) -> float:
@@ -98,8 +114,7 @@ def _scale(question: Question, usual: Scale) -> Scale:
     return Scale(usual.unit if question.unit is None else question.unit, radius_km)
 
 
-def _read(file: Path, scale: Scale, choices: Choices) -> Record:
-    reading = inputs.sites_from(file, scale, choices)
+def _record_of(file: Path, reading: Reading, choices: Choices) -> Record:
     if file.is_file() and file.suffix.lower() in (".geojson", ".json"):
         with file.open("rb") as start:
             if _STAMP.search(start.read(200)):

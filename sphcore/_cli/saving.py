@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, cast
 
 from sphcore._cli import terminal
 from sphcore._cli.options import flag
@@ -15,11 +15,13 @@ from sphcore._laws.nearest import zones_of
 from sphcore._planning.gaps import Gaps
 from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
-from sphcore._study.study import Study, distances_of, scale_of
+from sphcore._study.study import Study, distances_of, own_coverage, scale_of
 from sphcore._text import counted
-from sphcore._wording.phrases import zone_phrase
+from sphcore._wording.phrases import limit_text, zone_phrase
 
-Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, if one is given
+Ranked = Callable[
+    [float | None], Gaps
+]  # by the people brought within a distance, or else within reach
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _PANEL = "Files to write"
 
@@ -36,10 +38,11 @@ class Files(NamedTuple):
         flag(_PANEL, "CSV", "The sites, with what each serves and what its loss would cost."),
     ] = None
     save_within: Annotated[
-        Path | None, flag(_PANEL, "GEOJSON", "The area within the distance --within.")
+        Path | None, flag(_PANEL, "GEOJSON", "The area within --within, or within --reach.")
     ] = None
     save_beyond: Annotated[
-        Path | None, flag(_PANEL, "GEOJSON", "The area beyond the distance --within.")
+        Path | None,
+        flag(_PANEL, "GEOJSON", "The area beyond that. With --reach, each hole is a feature."),
     ] = None
 
     def check(self, distances: int | None, *inputs: Path | str | None) -> None:
@@ -55,30 +58,37 @@ class Files(NamedTuple):
             if is_table and path.suffix.lower() not in (".csv", ".txt", ""):
                 raise InputError(f"{flag} writes CSV, so give it a name that ends in .csv.")
             if name not in ("save_gaps", "save_sites") and distances not in (1, None):
-                raise InputError(f"{flag} needs one distance: give --within R exactly once.")
+                raise InputError(
+                    f"{flag} needs one distance: give --within R exactly once, or --reach."
+                )
             if (other := flags.setdefault(destination(path), flag)) != flag:
                 raise InputError(f"{other} and {flag} both name {path}. Give each its own file.")
             check_output(path, *inputs, csv=is_table, flag=flag)
 
-    def write(self, study: Study, ranked: Ranked) -> None:
+    def write(self, study: Study, largest: Gaps, ranked: Ranked) -> None:
+        """With a reach, the gains and the areas go by that, and not by --within."""
         law, is_earth = study.law, scale_of(study).body == "Earth"
-        r = next(iter(distances_of(study)), None)
-        for path, within in ((self.save_gains, r), (self.save_gaps, None)):
+        r = next(iter(distances_of(study)), None) if study.reach is None else None
+        gains = ranked(r) if self.save_gains else Gaps()
+        for path, found in ((self.save_gains, gains), (self.save_gaps, largest)):
             if path:
-                found = ranked(within)
                 write_whole(path, found.to_csv(law, study.unit, places=is_earth))
                 terminal.notes([f"Wrote {counted(len(found), 'gap')} to {path}."])
         if self.save_sites:
             with terminal.working("Measuring what each site is worth"):
-                write_whole(self.save_sites, site_figures(law).to_csv(law, study.unit))
+                table = site_figures(law).to_csv(law, study.unit, study.coverage)
+            write_whole(self.save_sites, table)
             terminal.notes([f"Wrote {counted(len(law.sites), 'site')} to {self.save_sites}."])
-        if r is not None and (self.save_within or self.save_beyond):
+        if self.save_within or self.save_beyond:
             self._write_zones(study, r)
 
-    def _write_zones(self, study: Study, r: float) -> None:
-        reach = f"{r:,g} {study.unit}"
-        with terminal.working(f"Drawing the line at {reach} from the sites"):
-            zones = zones_of(study.law, r)
+    def _write_zones(self, study: Study, r: float | None) -> None:
+        reach = limit_text(r, scale_of(study)) if r is None else f"{r:,g} {study.unit}"
+        with terminal.working(f"Drawing the area within {reach}"):
+            if coverage := own_coverage(study):
+                zones = coverage.within(), coverage.beyond()
+            else:
+                zones = zones_of(study.law, cast(float, r))
         paths = {"within": self.save_within, "beyond": self.save_beyond}
         for (side, path), zone in zip(paths.items(), zones, strict=True):
             if path:

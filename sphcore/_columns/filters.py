@@ -154,11 +154,16 @@ def _remarks_on_numbers(name: str, column: LazyColumn) -> Iterator[str]:
 
 
 def _numbers_in(column: LazyColumn) -> dict[str, Decimal]:
-    """By their texts. Commas separate thousands if all of them could."""
-    commas = [text for text in column.distinct if "," in text and text.strip()[-1].isdigit()]
-    mark = "" if all(map(_GROUPED.fullmatch, commas)) else ","
+    """By their texts."""
+    mark = thousands_mark(column.distinct)
     found = {text: number_in(text.replace(",", mark)) for text in column.distinct}
     return {text: number for text, number in found.items() if number is not None}
+
+
+def thousands_mark(texts: Iterable[str]) -> str:
+    """What a comma stands for: nothing if all of them could separate thousands, or else itself."""
+    commas = [text for text in texts if "," in text and text.strip()[-1].isdigit()]
+    return "" if all(map(_GROUPED.fullmatch, commas)) else ","
 
 
 def number_in(text: str) -> Decimal | None:

@@ -71,18 +71,25 @@ class Caps:
         return counts
 
     def count(self, points: Floats) -> Ints:
-        """How many caps hold each point. Only the pairs at a rim are listed."""
-        counts, lifted = np.zeros(len(points), dtype=np.intp), _lifted(points)
+        """How many caps hold each point. Only for a point on a rim are they listed."""
+        sure, proposed = np.zeros((2, len(points)), dtype=np.intp)
+        for _, tree, longest in self._classes:
+            for counts, bound in ((sure, longest - _DOUBT), (proposed, longest + _DOUBT)):
+                counts += tree.query_ball_point(_lifted(points), max(bound, 0), return_length=True)
+        on_rim = np.flatnonzero(sure != proposed)
+        row, site = self.pairs(points[on_rim], _DOUBT)
+        holds = self.past(points[on_rim[row]], site) <= 0
+        sure[on_rim] = np.bincount(row[holds], minlength=len(on_rim))
+        return sure
+
+    def pairs(self, points: Floats, slack: float) -> tuple[Ints, Ints]:
+        """Each point's row, with each site whose cap holds it or comes within `slack`."""
+        pairs, own = [np.empty((2, 0), dtype=np.intp)], KDTree(_lifted(points), balanced_tree=False)
         for sites, tree, longest in self._classes:
-            sure, proposed = (
-                tree.query_ball_point(lifted, max(longest + doubt, 0), return_length=True)
-                for doubt in (-_DOUBT, _DOUBT)
-            )
-            for row in np.flatnonzero(sure != proposed):
-                near = sites[tree.query_ball_point(lifted[row], longest + _DOUBT)]
-                sure[row] = np.count_nonzero(self.past(points[row], near) <= 0)
-            counts += sure
-        return counts
+            near = own.sparse_distance_matrix(tree, longest + slack, output_type="ndarray")
+            pairs.append(np.array([near["i"], sites[near["j"]]]))
+        row, site = np.concatenate(pairs, axis=1)
+        return row, site
 
 
 def size_classes(sizes: Floats, least: float = 0.0) -> list[Ints]:

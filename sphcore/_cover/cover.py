@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from sphcore._cover.caps import Caps
-from sphcore._cover.edges import ALONG, Edges
-from sphcore._cover.rims import Rims, boundary, cut_by_caps
+from sphcore._cover.edges import Edges
+from sphcore._cover.rims import Rims, boundary, cut_by_caps, holders
 from sphcore._geometry.chains import APEXES, enclosed_areas, joined_ends
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, blocks, triangle_areas
@@ -26,15 +26,17 @@ class AreaCover:
     def __init__(self, caps: Caps, k: int, edges: Edges | None) -> None:
         self.caps, self.k, self.edges = caps, k, edges
         self.rims = boundary(caps, k)
-        self.share = float(self.shares(edges)[0])
+        (within,), (beyond,) = self.sides(edges) if edges else self._sides_of_sphere()
+        self.amount, self.share = float(within), float(within / (within + beyond))
 
-    def shares(self, edges: Edges | None) -> Floats:
-        """By shape. Both sides are measured, so that all and nothing come out exactly."""
-        if edges is None:
-            if not len(self.rims.circle):
-                return np.array([self._is_mostly_covered * 1.0])
-            area = _areas([(self.rims, np.zeros_like(self.rims.circle), 1)], 1)
-            return (self._within(area, np.array([SPHERE_AREA]), True) / SPHERE_AREA).clip(0, 1)
+    def _sides_of_sphere(self) -> Floats:
+        area = _areas([(self.rims, np.zeros_like(self.rims.circle), 1)], 1)
+        area = self._fitted(area, np.array([SPHERE_AREA]), True).clip(0, SPHERE_AREA)
+        return np.array([area, SPHERE_AREA - area])
+
+    def sides(self, edges: Edges) -> Floats:
+        """By shape, the area that is covered and the rest. Both are measured, so that all and
+        nothing come out exactly."""
         rims, shape = edges.inside(self.rims)
         outline = cut_by_caps(edges.rims, self.caps, self.k, keep_deep=True)
         sides = []
@@ -42,10 +44,10 @@ class AreaCover:
             own = outline.take((outline.depth >= self.k) == is_covered)
             parts = (rims, shape, sign), (own, edges.shape[own.circle], 1)
             areas = _areas(list(parts), len(edges.areas))
-            sides.append(self._within(areas, edges.areas, is_covered).clip(0))
-        return sides[0] / np.maximum(sides[0] + sides[1], 1e-300)
+            sides.append(self._fitted(areas, edges.areas, is_covered).clip(0))
+        return np.array(sides)
 
-    def _within(self, areas: Floats, wholes: Floats, is_covered: bool) -> Floats:
+    def _fitted(self, areas: Floats, wholes: Floats, is_covered: bool) -> Floats:
         """A boundary fixes an area only up to whole spheres. It must fit into its shape."""
         areas = areas - SPHERE_AREA * np.rint((areas - wholes / 2) / SPHERE_AREA)
         beyond = areas - SPHERE_AREA * np.rint(areas / SPHERE_AREA)
@@ -67,22 +69,17 @@ class AreaCover:
         rims, _ = (edges.inside(rims)[0] if edges else rims).no_longer_than(_LONGEST_SWEEP / 2)
         own = rims.take(rims.depth == k - 1)
         areas = sums_by(own.circle, _fans(own, caps.xyz[own.circle]), len(caps.xyz))
-        areas += self._round_holders(own, k - 1, True)
-        areas -= self._round_holders(rims.take(rims.depth == k), k, True)
+        areas += self._round_holders(own) - self._round_holders(rims.take(rims.depth == k))
         if edges:
             outline = cut_by_caps(edges.rims, caps, k + 1)
-            areas += self._round_holders(outline.take(outline.depth == k), k, False)
+            areas += self._round_holders(outline.take(outline.depth == k))
         whole = np.pi * caps.chord**2
         areas -= SPHERE_AREA * np.rint((areas - whole / 2) / SPHERE_AREA)
         return np.where(areas > 1e-14 * caps.chord, np.minimum(areas, whole), 0)
 
-    def _round_holders(self, rims: Rims, depth: int, has_own_cap: bool) -> Floats:
-        """By site, the fans from it to those arcs that lie in its cap. Each lies in `depth`."""
-        past, site = self.caps.holding(rims.points(ALONG), depth + 1)
-        if has_own_cap:
-            past[site == rims.circle[:, None]] = np.inf
-        site = np.take_along_axis(site, past.argsort(axis=1)[:, :depth], axis=1)
-        row, site = np.nonzero(site >= 0)[0], site[site >= 0]
+    def _round_holders(self, rims: Rims) -> Floats:
+        """By site, the fans from it to those of the arcs that lie in its cap."""
+        row, site = holders(rims, self.caps)
         return sums_by(site, _fans(rims.take(row), self.caps.xyz[site]), len(self.caps.xyz))
 
 
@@ -103,7 +100,7 @@ class PointCover:
         else:
             self.counts = caps.count_up_to(xyz, k).astype(np.int8)
         within, beyond = weights @ (self.counts == k), weights @ (self.counts < k)
-        self.share = float(within / (within + beyond))
+        self.amount, self.share = float(within), float(within / (within + beyond))
 
     def _changed_points(self, before: PointCover) -> Ints | None:
         """None unless just one cap differs."""

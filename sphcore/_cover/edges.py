@@ -17,7 +17,7 @@ from sphcore._geometry.vectors import (
     unit,
 )
 
-ALONG = 0.381966  # of an arc: no regular layout has anything touch it just there
+_ALONG = 0.381966  # of an arc: no regular layout has anything touch it just there
 _POINTS_PER_BLOCK = 20_000
 
 
@@ -46,7 +46,7 @@ class Edges:
     def inside(self, rims: Rims) -> tuple[Rims, Ints]:
         """The stretches of `rims` in each shape, and that shape."""
         rims = self._split(rims)
-        points = rims.points(ALONG)
+        points = rims.points(_ALONG)
         found = [np.empty((2, 0), dtype=np.intp)]
         for block in blocks(len(points), _POINTS_PER_BLOCK):
             row, shape = self._holders(points[block])

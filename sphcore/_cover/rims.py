@@ -55,7 +55,8 @@ class Rims(NamedTuple):
         return self.circles.radius.take(self.circle)
 
     def take(self, rows: Ints | Flags | slice) -> Rims:
-        return Rims(self.circles, *(column[rows] for column in self[1:]))
+        circles, circle, start, stop, depth = self
+        return Rims(circles, circle[rows], start[rows], stop[rows], depth[rows])
 
     def joined(self, *others: Rims) -> Rims:
         columns = zip(*(rims[1:] for rims in (self, *others)), strict=True)
@@ -132,9 +133,18 @@ def cut_by_caps(rims: Rims, caps: Caps, most: int, *, keep_deep: bool = False) -
 
 
 def boundary(caps: Caps, k: int) -> Rims:
-    """The arcs that have the ground in at least k caps on their left, and the rest on their right."""
+    """The arcs that have the ground in at least k caps on their left, and the rest beyond."""
     rims = cut_by_caps(Rims.round(caps), caps, k)
     return rims.take(rims.depth == k - 1)
+
+
+def holders(rims: Rims, caps: Caps) -> tuple[Ints, Ints]:
+    """Pairs of an arc that `cut_by_caps` gave, and a site whose cap counts towards its depth."""
+    row, site = caps.pairs(rims.points(0.5), 10 * TOUCHING)
+    bearing, half = in_cap(rims.circles, rims.circle[row], caps.xyz[site], caps.reach[site])
+    middle = (rims.start[row] + rims.stop[row]) / 2
+    holds = (half == np.pi) | ((half > 0) & _is_between(middle, *crossings(bearing, half)))
+    return row[holds], site[holds]
 
 
 def in_cap(circles: Circles, circle: Ints, centre: Floats, reach: Floats) -> tuple[Floats, Floats]:
@@ -170,11 +180,14 @@ def _cut(rims: Rims, row: Ints, caps: Caps, site: Ints) -> Rims:
     depth = rims.depth + np.bincount(row[half == np.pi], minlength=len(rims.depth))
     crosses = np.flatnonzero((half > 0) & (half < np.pi))
     row, (enters, leaves) = row[crosses], crossings(bearing[crosses], half[crosses])
-    start = rims.start.take(row)
-    starts_inside = (enters <= start) ^ (leaves <= start) ^ (leaves < enters)
+    starts_inside = _is_between(rims.start.take(row), enters, leaves)
     depth += np.bincount(row[starts_inside], minlength=len(depth))
     steps = np.repeat([1, -1], len(row))
     return rims._replace(depth=depth).split(np.tile(row, 2), np.append(enters, leaves), steps)
+
+
+def _is_between(bearing: Floats, enters: Floats, leaves: Floats) -> Flags:
+    return (enters <= bearing) ^ (leaves <= bearing) ^ (leaves < enters)
 
 
 def _merged(rims: Rims, depth: int) -> Rims:

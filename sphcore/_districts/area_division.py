@@ -81,8 +81,8 @@ class AreaDivision:
         return figures
 
     def covered(self, cover: Any) -> Floats:
-        """By row, the share that is covered."""
-        return cover.shares(self._edges)
+        """By row, what is covered and the rest."""
+        return cover.sides(self._edges)
 
     @cached_property
     def _edges(self) -> Edges:

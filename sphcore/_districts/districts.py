@@ -20,6 +20,7 @@ from sphcore._domains.region import Region
 from sphcore._errors import InputError, Note, float_array, whole_number
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._immutable import Immutable
+from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.features import Features, entries
 from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, check_same_k, checked_law, workings_of
@@ -142,6 +143,8 @@ class DistrictTable:
     Attributes:
         law, districts, baseline: As given.
         within: The distinct distances, as given.
+        coverage, baseline_coverage: By the sites' own reaches, or None.
+        limits: Those distances, after None for the sites' own reaches if they have any.
         rows: For each row, its district's index; for the row of no district, `len(districts)`.
         names: For each row.
         columns: The figures by the name of their column, as arrays.
@@ -155,16 +158,21 @@ class DistrictTable:
         districts: Districts,
         within: ArrayLike = (),
         baseline: NearestSiteDistance | None = None,
+        covers: tuple[Coverage | None, Coverage | None] = (None, None),
     ) -> None:
+        self.coverage, self.baseline_coverage = covers
         self.law, self.districts, self.baseline = checked_law(law), districts, baseline
         self.within = _checked_distances(within)
-        columns, quantity = self._figures(law), law.domain.quantity
+        self.limits: tuple[float | None, ...] = (
+            (None, *self.within) if self.coverage else self.within
+        )
+        columns, quantity = self._figures(law, self.coverage), law.domain.quantity
         shown = (columns[quantity] > 0) | (columns["sites"] > 0)
         if baseline is not None:
             if checked_law(baseline).domain.quantity != quantity:
                 raise InputError("The baseline and the law must both be over area, or over points.")
             check_same_k(baseline, law.k)
-            before = self._figures(baseline)
+            before = self._figures(baseline, self.baseline_coverage)
             shown |= before["sites"] > 0
             columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}
         shown[:-1] |= districts.spec is None
@@ -175,9 +183,9 @@ class DistrictTable:
         self.notes = tuple(self._notes())
 
     @staticmethod
-    def key(kind: str, r: float) -> str:
+    def key(kind: str, r: float | None) -> str:
         """The name of the column "within" or "beyond" for a distance: `within_5`."""
-        return f"{kind}_{r:.12g}"
+        return f"{kind}_reach" if r is None else f"{kind}_{r:.12g}"
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -192,7 +200,7 @@ class DistrictTable:
 
         Rows with nothing to measure follow, and the row of no district stays last.
         """
-        shares = [self.columns[self.key("within", r)] for r in self.within[:1]]
+        shares = [self.columns[self.key("within", r)] for r in self.limits[:1]]
         return np.lexsort((-self.columns["mean"], *shares, self.rows == len(self.districts)))
 
     def to_csv(self, unit: str | None = None) -> bytes:
@@ -211,7 +219,9 @@ class DistrictTable:
         features = Features(shapes, self._entries)
         return features.to_json(unit and unit_symbol(unit), keep_empty=True).encode()
 
-    def _figures(self, law: NearestSiteDistance) -> dict[str, np.ndarray]:
+    def _figures(
+        self, law: NearestSiteDistance, coverage: Coverage | None
+    ) -> dict[str, np.ndarray]:
         """The figures are in the unit of `self.law`, also for a baseline on another radius."""
         radius, domain = self.law.radius, law.domain
         ordered = np.sort(self.within)
@@ -225,6 +235,11 @@ class DistrictTable:
             "mean": integral / divisor * radius,
             "max": np.where(amount > 0, largest * radius, np.nan),
         }
+        if coverage:
+            sides = divider.division(domain).covered(cover_of(coverage))
+            shares = sides[0] / sides.sum(axis=0).clip(1e-300)
+            columns[self.key("within", None)] = np.where(amount > 0, shares, np.nan)
+            columns[self.key("beyond", None)] = (1 - shares) * amount * size
         for r, past in zip(self.within, beyond[ordered.searchsorted(self.within)], strict=True):
             columns[self.key("within", r)] = 1 - past / divisor
             columns[self.key("beyond", r)] = past * size
@@ -253,7 +268,7 @@ class DistrictTable:
         k, count, own = self.law.k, len(self.districts), self.rows < len(self.districts)
         if k > 1:
             shares = f", so “within” means within that distance of at least {k} sites"
-            yield f"Distances are to the {nth_nearest(k)} site{shares if self.within else ''}."
+            yield f"Distances are to the {nth_nearest(k)} site{shares if self.limits else ''}."
         yield from self.warnings
         if left_out := count - np.count_nonzero(own):
             some = f"{left_out:,} of the {count:,} districts"
@@ -274,10 +289,11 @@ class DistrictTable:
             "mean": heading("mean", unit),
             "max": heading("max", unit),
         }
-        for r in self.within:
+        for r in self.limits:
             within, beyond = self.key("within", r), self.key("beyond", r)
-            headings[within] = heading(f"share_{within}", unit)
-            headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, unit)}"
+            own = None if r is None else unit
+            headings[within] = heading(f"share_{within}", own)
+            headings[beyond] = f"{headings[domain.quantity]}_{heading(beyond, own)}"
         headings |= {key + CHANGE: text + CHANGE for key, text in headings.items()}
         return [headings.get(key, key) for key in keys]
 

@@ -111,11 +111,10 @@ class PointDivision:
         return RowFigures(amount, integral, largest, np.reshape(past, (-1, len(sizes))))
 
     def covered(self, cover: Any) -> Floats:
-        """By row, the share that is covered."""
+        """By row, what is covered and the rest."""
         sizes, weight = np.diff(self._starts), cover.weights.take(self._point)
         row, is_covered = np.arange(len(sizes)).repeat(sizes), cover.counts[self._point] == cover.k
-        within, whole = (sums_by(row, each, len(sizes)) for each in (weight * is_covered, weight))
-        return within / np.maximum(whole, 1e-300)
+        return np.array([sums_by(row, weight * own, len(sizes)) for own in (is_covered, ~is_covered)])
 
     def part(self, domain: Any, row: int, name: str) -> WeightedPoints | None:
         """What a row holds of the domain, if anything."""

@@ -63,7 +63,7 @@ class _Sides(NamedTuple):
 
 
 def contour_lines(contour: Contour, stray: Floats, region: IndexedRegion | None) -> ContourLines:
-    """`stray` is by arc. What is far from the `region` is left out, so a line may end outside it."""
+    """`stray` is by arc. What is far from the `region` is left out, so lines may end there."""
     counts = np.ceil(contour.sweep * _FEWEST_SIDES / (2 * np.pi)).clip(2).astype(np.intp)
     arc, place = ragged_ranges(counts)
     share = np.stack([place, place + 1], axis=1) / counts[arc, None]

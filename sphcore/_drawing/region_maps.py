@@ -30,7 +30,7 @@ def measured_outline(shape: shapely.Geometry, tolerance: float) -> Outline:
 
 
 def outline_shape(outline: Outline, middles: Floats, stray: Floats) -> shapely.Geometry:
-    """Add points to its arcs, until it strays by at most `stray` near the `middles` of its pieces."""
+    """Add points to its arcs, until near each of the `middles` it strays by at most `stray`."""
     ends = np.stack([outline.lonlat, outline.lonlat[outline.following]], axis=1)
     closes = outline.following <= np.arange(len(ends))
     ring, wanted = closes.cumsum() - closes, _least_near(ends, middles, stray)

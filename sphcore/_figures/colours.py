@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import matplotlib
 import numpy as np
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap
 
 from sphcore._figures.numbers import round_series
 from sphcore._geometry.vectors import Floats
@@ -17,6 +17,7 @@ WATER_VEIL = 0.42  # of white, over measured water
 _MOST_CLASSES = 11
 # Parts of ColorBrewer's YlGnBu, as on the globe. Lines would vanish on its darkest steps.
 _OF_AREAS, _OF_DOTS = (0.11, 0.8), (0.12, 0.95)
+COUNT_COLOURS = ("#fffaf0", "#cfe9dc", "#9ccbe0", "#8fa8dc", "#9d7cc8")  # as on the globe
 
 
 class Colours(NamedTuple):
@@ -28,6 +29,16 @@ class Colours(NamedTuple):
 
 def colours_of(law: Law) -> Colours:
     return classes(*_limits(law), "YlGnBu", _OF_DOTS if law.discrete else _OF_AREAS)
+
+
+def count_colours(most: int) -> Colours:
+    """A class for each count from 0 to `most`."""
+    limits, ramp = (
+        np.linspace(-0.5, most + 0.5, most + 2),
+        LinearSegmentedColormap.from_list("count", COUNT_COLOURS),
+    )
+    cmap = ListedColormap(ramp(np.linspace(0, 1, most + 1)))
+    return Colours(limits, True, cmap, BoundaryNorm(limits, cmap.N, clip=True))
 
 
 def classes(limits: Floats, is_even: bool, ramp: str, ends: tuple[float, float]) -> Colours:

@@ -42,7 +42,7 @@ def draw_districts(
     shade: str | None = None,
 ) -> Axes | None:
     """None if no district has anything to measure."""
-    shade = shade or ("within" if table.within else "mean")
+    shade = shade or ("within" if table.limits else "mean")
     values, key = _figure(subject, table, shade)
     order = table.worst_first
     if shade != "within":

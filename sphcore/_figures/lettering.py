@@ -17,6 +17,7 @@ from matplotlib.textpath import text_to_path
 from sphcore._columns.filters import described
 from sphcore._columns.suggestions import printable
 from sphcore._figures.paper import INK, MUTED, TEXT, TITLE
+from sphcore._wording.reach import reach_source
 from sphcore._wording.subject import Subject
 
 FAMILY = "DejaVu Sans"  # it comes with matplotlib
@@ -39,13 +40,15 @@ def style(text: str, size: float, color: str = INK, **font: Any) -> dict[str, An
     }
 
 
-def add_title(ax: Axes, subject: Subject, width: float, *, lower: bool = False) -> float:
+def add_title(
+    ax: Axes, subject: Subject, width: float, *, lower: bool = False, counts: bool = False
+) -> float:
     """Says what is measured. Returns the points that it takes above `ax`."""
     domain = subject.law.domain
     place = legible(subject.region.name, 90) or "the region"
     if domain.counts in ("people", "points"):  # a file's name does not say who is counted
         place = f"the {domain.whole} of {place}"
-    lines = wrapped(subject.heading(place, lower=lower), TITLE, width)
+    lines = wrapped(subject.heading(place, lower=lower, counts=counts), TITLE, width)
     remarks = remark_lines(subject, width)
     pad = 8 + LINE * TEXT * len(remarks)
     ax.set_title("\n".join(lines), pad=pad, **style(place, TITLE))
@@ -60,7 +63,7 @@ def remark_lines(subject: Subject, width: float) -> list[str]:
     """What stands under the title: the filter, and the caller's own remark."""
     names = subject.law.sites.columns if subject.where else ()
     chosen = f"Only the sites where {described(subject.where, names)}." if subject.where else ""
-    sentences = (chosen, subject.remark)
+    sentences = (chosen, reach_source(subject.study), subject.remark)
     return [line for text in sentences for line in wrapped(writable(text), TEXT, width)]
 
 

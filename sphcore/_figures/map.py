@@ -21,11 +21,20 @@ from sphcore._wording.subject import Subject
 
 
 def draw_map(
-    subject: Subject, ax: Axes | None, gaps: Sequence[Gap], pyplot: bool, *, title: bool = True
+    subject: Subject,
+    ax: Axes | None,
+    gaps: Sequence[Gap],
+    pyplot: bool,
+    *,
+    title: bool = True,
+    counts: bool | None = None,
 ) -> Axes:
+    """`counts` colours by how many sites reach a place, as is usual for unequal sites and area."""
+    if counts is None:
+        counts = bool(subject.cover and subject.study.over.area)
     frames, colouring = frames_of(subject.law), subject.colouring
     sheet = Sheet(subject, frames, ax, pyplot, len(colouring.legend) + 1 if colouring else 0)
-    shading, markers, footer = Shading(subject), Markers(subject, gaps), sheet.footer
+    shading, markers, footer = Shading(subject, counts), Markers(subject, gaps), sheet.footer
     sites, domain = subject.law.sites, subject.law.domain
     for panel in (sheet.main, *sheet.insets):
         earth = context.draw_ground(panel, subject.is_earth)
@@ -39,7 +48,9 @@ def draw_map(
         markers.write(panel)
         if earth:
             context.name_places(panel, earth.labels, origin_of(domain).cut_to or domain)
-    if shading.people:
+    if counts:
+        footer.add_legend(*shading.count_key())
+    elif shading.people:
         shading.people.add_bar(footer)
     else:
         key = distance_title(subject.study.k, subject.scale.unit).capitalize()
@@ -47,4 +58,4 @@ def draw_map(
     if colouring and markers.class_keys:
         footer.add_legend(markers.class_keys, writable(colouring.title))
     footer.add_legend([*markers.keys.values(), *shading.keys.values()])
-    return sheet.finish(title=title)
+    return sheet.finish(title=title, counts=counts or bool(subject.cover and shading.people))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,11 +12,13 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch, PathPatch
 from scipy.ndimage import gaussian_filter
 
+from sphcore._cover.cover import PointCover
 from sphcore._figures.footer import Footer
 from sphcore._figures.panel import Panel
 from sphcore._geometry.vectors import Floats, to_lonlat
+from sphcore._laws.coverage import cover_of
 from sphcore._laws.drawing import domain_outline
-from sphcore._wording.phrases import beyond_title
+from sphcore._wording.phrases import beyond_title, limit_text
 from sphcore._wording.subject import Subject
 
 _SAMPLES_PER_POINT = 2.5
@@ -29,7 +32,7 @@ _BEYOND = LinearSegmentedColormap.from_list("beyond", ["#fde4e0", "#f98a90", "#d
 
 
 class People:
-    """Blue within the largest reach and red beyond it. With no reach, the median divides them.
+    """Blue within the sites' own reach, or else the largest r or the median; and red beyond it.
 
     The first panel sets the scale of density, for the others too.
     """
@@ -38,9 +41,12 @@ class People:
         self._subject, law = subject, subject.law
         xyz, _, values = domain_outline(law.domain)
         (self._lon, self._lat), self._people = to_lonlat(xyz), values["weight"]
-        self.reach = max(subject.reaches) if subject.reaches else law.median()
-        self._r = subject.scale.length(self.reach, trim=True)
-        self._beyond = self._people * (law.point_distances() > self.reach)
+        self.reach = subject.limits[-1] if subject.limits else law.median()
+        self._r = limit_text(self.reach, subject.scale)
+        if subject.cover:
+            self._beyond = self._people * (cast(PointCover, cover_of(subject.cover)).counts < law.k)
+        else:
+            self._beyond = self._people * (law.point_distances() > cast(float, self.reach))
         # Nobody counts people per square metre.
         scale = subject.scale
         self._scale = replace(scale, unit="km") if scale.unit == "m" else scale
@@ -70,7 +76,7 @@ class People:
         """For the legend: how many are within the reach, and how many beyond."""
         subject, domain = self._subject, self._subject.law.domain
         within = f"Within the median, {self._r}: half of {domain.whole}"
-        within = subject.coverage(self.reach) if subject.reaches else within
+        within = subject.coverage(self.reach) if subject.limits else within
         short = beyond_title(self._r, subject.study.k)
         beyond = f"{short}: {domain.amount(self._beyond.sum())} {domain.counts}"
         return {

@@ -1,30 +1,35 @@
-"""The distance as colour over what is measured, with the cells' edges and the line at r."""
+"""The distance, or the count of sites in reach, as colour; the cells' edges; and the line at r."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from itertools import cycle
+from typing import Any, cast
 
 import contourpy
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.patheffects import withStroke
 
 from sphcore._domains.domain import ground_of, origin_of
 from sphcore._drawing.cell_fans import cell_fans
 from sphcore._figures import paper
-from sphcore._figures.colours import WATER_VEIL, Colours, colours_of
+from sphcore._figures.colours import WATER_VEIL, Colours, colours_of, count_colours
 from sphcore._figures.context import Earth
 from sphcore._figures.numbers import plain, round_below
 from sphcore._figures.panel import Panel, dot_key
 from sphcore._figures.people import People
 from sphcore._geometry.planar import WORLD
 from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
+from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.drawing import domain_outline
 from sphcore._laws.nearest import workings_of
+from sphcore._positions import to_xyz
+from sphcore._study.study import distances_of
+from sphcore._wording.phrases import limit_text
 from sphcore._wording.subject import Subject
 
 _SAMPLES_PER_POINT = 2
@@ -40,11 +45,12 @@ _MOST_COVER = 0.2  # of a panel, by all its dots together
 class Shading:
     """What all the panels of one map share."""
 
-    def __init__(self, subject: Subject) -> None:
-        self._subject, self._law = subject, subject.law
-        self.colours = colours_of(subject.law)
-        self.people = People(subject) if subject.law.domain.pixel else None
-        has_dots = subject.law.discrete and not self.people
+    def __init__(self, subject: Subject, counts: bool) -> None:
+        self._subject, self._law, self._counts = subject, subject.law, counts
+        self._most = max(subject.study.k, 2)  # the last count stands for any higher one too
+        self.colours = count_colours(self._most) if counts else colours_of(subject.law)
+        self.people = People(subject) if subject.law.domain.pixel and not counts else None
+        has_dots = subject.law.discrete and not self.people and not counts
         self._dots = _Dots(subject, self.colours) if has_dots else None
         self._cut_to = origin_of(subject.law.domain).cut_to
         self._shape = ground_of(self._cut_to or subject.law.domain).shape or WORLD
@@ -53,8 +59,10 @@ class Shading:
 
     def draw(self, panel: Panel, earth: Earth | None) -> Floats:
         """Returns places spread over what is measured there."""
-        x, y, distance = self._sampled(panel)
-        if self._law.discrete:
+        x, y, lonlat = _samples(panel)
+        distance = self._law.nearest(*lonlat)[0]
+        past = self._past_rims(panel, lonlat) if self._counts or self._subject.cover else None
+        if self._law.discrete and not self._counts:
             clip = panel.edge
             if self._cut_to and len(outline := panel.path(panel.projected(self._shape), 2)):
                 clip = panel.fill(outline, "white", 1, alpha=0.75)
@@ -62,24 +70,50 @@ class Shading:
             busy = self._draw_points(panel, clip)
         else:
             grid = np.stack(np.meshgrid(x[::8], y[::8]), axis=-1).reshape(-1, 2)
-            busy = grid[self._law.domain.contains(*panel.frame.locate(*grid.T))]
+            busy = grid[(self._cut_to or self._law.domain).contains(*panel.frame.locate(*grid.T))]
             outline = panel.path(panel.projected(self._shape), 2)
             if not len(outline):  # which, as a clip, would let everything through
                 return busy
             clip = PathPatch(outline, transform=panel.ax.transData)
             cmap, norm = self.colours.cmap, self.colours.norm
-            panel.image(distance, clip, 1, cmap=cmap, norm=norm, interpolation_stage="data")
+            values = (past <= 0).sum(axis=2) if past is not None and self._counts else distance
+            panel.image(values, clip, 1, cmap=cmap, norm=norm, interpolation_stage="data")
             self._draw_outline(panel)
-            if earth:
+            if earth and not self._counts:
                 self._veil_water(panel, earth, clip, busy)
-            self._draw_cells(panel, clip, len(busy) / len(grid))
-        contours = contourpy.contour_generator(x, y, distance)
-        for reach, dashes in zip(self._subject.reaches, paper.REACH_STYLES, strict=False):
-            if not (self.people and reach == self.people.reach):  # which their colours show
-                self._draw_reach(panel, contours, clip, reach, dashes)
+            if not self._counts:
+                self._draw_cells(panel, clip, len(busy) / len(grid))
+        limits = sorted(self._subject.limits, key=lambda limit: limit is not None)
+        for limit, dashes in zip(limits, cycle(paper.REACH_STYLES), strict=False):
+            if not (self.people and limit == self.people.reach):  # which their colours show
+                beyond = (
+                    distance - limit
+                    if limit is not None
+                    else cast(Floats, past)[..., self._law.k - 1]
+                )
+                lines = contourpy.contour_generator(x, y, beyond).lines(0)
+                self._draw_reach(panel, lines, clip, limit, dashes)
         if self.people:
             self.keys |= self.people.keys()
         return busy
+
+    def count_key(self) -> tuple[list[Artist], str]:
+        """The entries of a legend, and its title."""
+        subject, texts = self._subject, [*map(str, range(self._most)), f"{self._most} or more"]
+        keys: list[Artist] = [
+            Patch(fc=self.colours.cmap(count), ec=paper.MUTED, lw=0.4, label=text)
+            for count, text in enumerate(texts)
+        ]
+        limit = None if subject.cover else distances_of(subject.study)[0]
+        return keys, f"Sites within {limit_text(limit, subject.scale)}"
+
+    def _past_rims(self, panel: Panel, lonlat: tuple[Floats, Floats]) -> Floats:
+        """By sample, how far it lies past the rims of the caps that hold it best."""
+        points, slack = to_xyz(*lonlat), 2 / (panel.zoom * panel.frame.radius)
+        known, past = ~np.isnan(points[..., 0]), np.full((*lonlat[0].shape, self._most), np.nan)
+        caps = cover_of(cast(Coverage, self._subject.study.coverage)).caps
+        past[known] = caps.holding(points[known], self._most, slack)[0].clip(-slack, slack)
+        return past
 
     def _draw_points(self, panel: Panel, clip: PathPatch) -> Floats:
         if self.people:
@@ -88,15 +122,6 @@ class Shading:
         busy = self._dots.draw(panel)
         self.keys["points"] = self._dots.key()
         return busy
-
-    def _sampled(self, panel: Panel) -> tuple[Floats, Floats, Floats]:
-        """The distance, in the unit shown, at the centres of the pixels of a grid."""
-        left, bottom, right, top = panel.frame.box
-        columns, rows = (math.ceil(_SAMPLES_PER_POINT * n) for n in (panel.width, panel.height))
-        x = np.linspace(left, right, 2 * columns + 1)[1::2]
-        y = np.linspace(bottom, top, 2 * rows + 1)[1::2]
-        distance, _ = self._law.nearest(*panel.frame.locate(*np.meshgrid(x, y)))
-        return x, y, distance
 
     def _draw_outline(self, panel: Panel) -> None:
         edges = panel.projected(_edges(self._shape))
@@ -138,10 +163,11 @@ class Shading:
         return int(law.domain.contains(lon[shown], lat[shown]).sum()) * _ROOM_FOR_A_PIECE
 
     def _draw_reach(
-        self, panel: Panel, contours: Any, clip: PathPatch, r: float, dashes: Any
+        self, panel: Panel, contours: Any, clip: PathPatch, limit: float | None, dashes: Any
     ) -> None:
-        label = self._subject.coverage(r)
-        lines = [shapely.LineString(line) for line in contours.lines(r) if len(line) > 1]
+        label = self._subject.coverage(limit)
+        r = cast(Coverage, self._subject.cover).reach.max() if limit is None else limit
+        lines = [shapely.LineString(line) for line in contours if len(line) > 1]
         width = min(_most_width(panel, lines), 0.5 if self._law.discrete else 0.8)
         if width < _HAIRLINE or r * panel.zoom < _LEAST_RING:
             remark = Line2D([], [], ls="none", label=f"{label} (too fine to draw)")
@@ -201,6 +227,15 @@ class _Dots:
         weight = np.bincount(square, self._weight[rows]).astype(np.float64)
         order = np.argsort(-weight)  # the small lie on top
         return rows[first[order]], weight[order]
+
+
+def _samples(panel: Panel) -> tuple[Floats, Floats, tuple[Floats, Floats]]:
+    """The centres of the pixels of a grid: their x, their y, and all their places."""
+    left, bottom, right, top = panel.frame.box
+    columns, rows = (math.ceil(_SAMPLES_PER_POINT * n) for n in (panel.width, panel.height))
+    x = np.linspace(left, right, 2 * columns + 1)[1::2]
+    y = np.linspace(bottom, top, 2 * rows + 1)[1::2]
+    return x, y, panel.frame.locate(*np.meshgrid(x, y))
 
 
 def _most_width(panel: Panel, lines: Any) -> float:

@@ -56,13 +56,13 @@ class Sheet:
         self.footer = Footer(ax, width, _TICKS + context.scale_bar_depth(self.main))
         self.insets = _inset_panels(insets, self.footer, _inset_side(len(insets), width, room))
 
-    def finish(self, *, title: bool) -> Axes:
+    def finish(self, *, title: bool, counts: bool = False) -> Axes:
         main, footer, (width, room) = self.main, self.footer, self._size
         subject = self._subject
         credit = f"{main.frame.name}, on {subject.sphere}."
         credit += " Each inset is azimuthal about its own centre." if self.insets else ""
         footer.add_credit(f"{caution(subject)} {credit} {subject.credit}")
-        above = add_title(main.ax, subject, width) if title else 0
+        above = add_title(main.ax, subject, width, counts=counts) if title else 0
         box, figure = main.ax.get_position(original=True), main.ax.figure
         if self._is_own:  # the sheet is cut to what it holds
             assert isinstance(figure, Figure)

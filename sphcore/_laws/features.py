@@ -33,6 +33,10 @@ class Features(Sequence[Feature]):
         rows = zip(*self._columns.values(), strict=True)
         return [dict(zip(self._columns, row, strict=True)) | common for row in rows]
 
+    def properties(self) -> list[dict[str, Any]]:
+        """Those of each feature, without the work of listing its points."""
+        return self._properties({})
+
     def to_json(self, unit: str | None = None, *, keep_empty: bool = False) -> str:
         """The text of a GeoJSON file, without the features that have no geometry.
 
@@ -58,7 +62,7 @@ class Features(Sequence[Feature]):
         shapes = (None if shape.is_empty else shape.__geo_interface__ for shape in self._shapes)
         return [
             {"type": "Feature", "properties": properties, "geometry": geometry}
-            for properties, geometry in zip(self._properties({}), shapes, strict=True)
+            for properties, geometry in zip(self.properties(), shapes, strict=True)
         ]
 
     @property

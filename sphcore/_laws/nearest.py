@@ -21,7 +21,7 @@ from sphcore._laws.workings import Workings
 from sphcore._laws.zones import Zone, zones_at
 from sphcore._limits import MAX_K, MAX_RANKED_SITES
 from sphcore._positions import to_xyz
-from sphcore._sites import Sites
+from sphcore._sites import Sites, check_sites
 from sphcore._text import counted, nth_nearest
 from sphcore._units import EARTH_KM
 
@@ -76,11 +76,7 @@ class NearestSiteDistance(SampledLaw):
         reuse: NearestSiteDistance | None = None,
     ) -> None:
         radius = positive_number(radius, "The radius")  # before the work
-        if not isinstance(sites, Sites):
-            raise InputError(
-                f"sites must be Sites, not {type(sites).__name__}: "
-                "use Sites.from_lonlat, Sites.from_xyz or read_sites."
-            )
+        check_sites(sites, "sites")
         if not isinstance(reuse, NearestSiteDistance | None):
             raise InputError(f"reuse must be a NearestSiteDistance, not {type(reuse).__name__}.")
         self.k = k = checked_k(k, len(sites))

@@ -39,7 +39,9 @@ class Zone(Features):
         parts: tuple[list[shapely.Geometry], dict[str, list[Any]]] | None = None,
     ) -> None:
         shapes = [] if shape.is_empty else [shape]
-        super().__init__(*parts or (shapes, {key: [figures[key] for _ in shapes] for key in figures}))
+        super().__init__(
+            *parts or (shapes, {key: [figures[key] for _ in shapes] for key in figures})
+        )
         self.shape, self.figures, self.notes = shape, figures, notes
 
     def __repr__(self) -> str:

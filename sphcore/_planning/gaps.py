@@ -1,22 +1,24 @@
 """The largest holes in a network."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._atlas.towns import describe_place
+from sphcore._cover.cover import PointCover
 from sphcore._errors import InputError, positive_number, whole_number
 from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
 from sphcore._index.index import chord_of
+from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._partition.maxima import ROUNDING, SAME
-from sphcore._planning.gains import best_places
+from sphcore._planning.gains import best_places, greedy_places
 from sphcore._tables import heading, table_csv
-from sphcore._units import Scale, unit_symbol
+from sphcore._units import unit_on_earth, unit_symbol
 
 
 class _Hole(NamedTuple):
@@ -54,9 +56,13 @@ class Gap(_Hole):
 
 
 class Gaps(list[Gap]):
-    """A list that can also be written as a table. `within` is the distance that ranked it."""
+    """A list that can also be written as a table.
+
+    `within` is the distance that ranked it, and `share` is what was covered without its gaps.
+    """
 
     within: float | None = None
+    share = 0.0
 
     def to_csv(
         self, law: NearestSiteDistance, unit: str | None = None, *, places: bool | None = None
@@ -69,7 +75,7 @@ class Gaps(list[Gap]):
         """
         names, unit = checked_law(law).sites.names, unit and unit_symbol(unit)
         if places is None:
-            places = unit not in (None, "deg", "rad") and _is_earth(law.radius, str(unit))
+            places = unit == unit_on_earth(law.radius)
         lon, lat = [gap.lon for gap in self], [gap.lat for gap in self]
         words = describe_place(lon, lat, unit or "km", over=law.domain) if places else None
         columns: dict[str, Sequence[object]] = {
@@ -88,16 +94,12 @@ class Gaps(list[Gap]):
         if self.within is None:
             return {}
         gains = np.array([gap.gain for gap in self])
-        shares = law.cdf(self.within) + gains.cumsum() / law.total
+        shares = self.share + gains.cumsum() / law.total
         return {
             heading("within", unit): [self.within] * len(self),
             f"{law.domain.counts.split()[0]}_gained": gains.tolist(),
             "share_within_after": shares.clip(max=1).tolist(),
         }
-
-
-def _is_earth(radius: float, unit: str) -> bool:
-    return Scale(radius_km=radius / Scale(unit, 1.0).per_radian).body == "Earth"
 
 
 def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = None) -> Gaps:
@@ -161,14 +163,35 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
 
 
 def _by_gain(law: NearestSiteDistance, count: int, within: float) -> Gaps:
+    _check_points(law)
+    places = best_places(law, within / law.radius)
+    return _gains(law, islice(places, count), within, float(law.cdf(within)))
+
+
+def gaps_in_cover(law: NearestSiteDistance, coverage: Coverage, count: int, within: float) -> Gaps:
+    """As `gaps` by people, where the sites have their own reaches and a new one has `within`."""
+    _check_points(law)
+    cover = cast(PointCover, cover_of(coverage))
+    rows, standing = np.flatnonzero(cover.counts < law.k), workings_of(law).index.tree
+    need = cover.xyz[rows], cover.weights[rows], law.k - cover.counts[rows].astype(np.intp)
+    places = greedy_places(cover.xyz, *need, within / law.radius, standing=standing)
+    return _gains(law, islice(places, count), within, coverage.share)
+
+
+def _check_points(law: NearestSiteDistance) -> None:
     if not law.discrete:
         raise InputError(
             f"Gaps can be ranked by what they bring within a distance only over people or "
             f"weighted points, but {law.domain.name} is an area."
         )
+
+
+def _gains(
+    law: NearestSiteDistance, places: Iterable[tuple[Floats, float]], within: float, share: float
+) -> Gaps:
     found = Gaps()
-    found.within = within
-    for place, gain in islice(best_places(law, within / law.radius), count):
+    found.within, found.share = within, share
+    for place, gain in places:
         found.append(_gap(law, place, _distance(law, place)))
         found[-1].gain = gain
     return found

@@ -13,6 +13,7 @@ from sphcore._domains.weighted import points_of
 from sphcore._errors import InputError
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between
+from sphcore._laws.coverage import Coverage
 from sphcore._laws.features import entries
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._laws.workings import Workings
@@ -49,7 +50,9 @@ class SiteFigures(NamedTuple):
     mean_if_lost: Floats
     largest_if_lost: Floats
 
-    def to_csv(self, law: NearestSiteDistance, unit: str | None = None) -> bytes:
+    def to_csv(
+        self, law: NearestSiteDistance, unit: str | None = None, coverage: Coverage | None = None
+    ) -> bytes:
         """Give the content of a CSV file with each site's position, figures and columns.
 
         In place of the network's figures without the site, it has how much they rise.
@@ -57,6 +60,8 @@ class SiteFigures(NamedTuple):
         Args:
             law: The one that these figures are of.
             unit: The name of the unit of its radius, such as "km", for the headings.
+            coverage: Of the same sites and radius. It adds each site's reach, and the area or
+                weight that would lose cover without the site.
 
         Example:
             >>> import sphcore
@@ -81,6 +86,11 @@ class SiteFigures(NamedTuple):
             "share": self.served / (self.served.sum() or 1),
             **{heading(name, unit): values for name, values in distances.items()},
         }
+        if coverage is not None:
+            if not isinstance(coverage, Coverage) or coverage.sites != sites:
+                raise InputError("coverage must be a Coverage of the law's sites.")
+            lost = heading(f"{domain.quantity}_uncovered_if_lost", unit, domain.dimension)
+            figures |= {heading("reach", unit): coverage.reach, lost: coverage.losses()}
         own = zip(OWN_HEADINGS, (sites.names, sites.lat.tolist(), sites.lon.tolist()), strict=True)
         return csv_with_columns({**dict(own), **entries(figures)}, sites.columns)
 

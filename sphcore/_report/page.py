@@ -23,10 +23,11 @@ from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
-from sphcore._study.study import district_table
+from sphcore._study.study import cautions_of, district_table
 from sphcore._wording.districts import district_rows
 from sphcore._wording.phrases import conditions
-from sphcore._wording.places import gains_title, loss_rows
+from sphcore._wording.places import GAPS_SHOWN, gains_title, loss_rows
+from sphcore._wording.reach import hole_rows, holes_in, reach_source
 from sphcore._wording.subject import Subject
 
 _MOST_DISTRICTS = 300
@@ -46,6 +47,8 @@ def page(
     of_districts = table.districts.notes if table else ()
     of_baseline = [f"In the baseline, {note}" for note in baseline.notes] if baseline else []
     notes = [*study.sites.notes, *notes, *of_baseline, *_cautions(subject), *of_districts]
+    holes = holes_in(study) if subject.cover else []
+    notes += cautions_of(study, subject.cover) if subject.cover else []
     return _template().render(
         subject=subject,
         study=study,
@@ -55,6 +58,9 @@ def page(
         map=_picture(draw_map(subject, None, gaps, pyplot=False, title=False)),
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(Curves.of(subject), simulation)),
+        reach=reach_source(study),
+        holes=hole_rows(study, holes[:GAPS_SHOWN]),
+        hole_count=len(holes),
         losses=loss_rows(subject, _MOST_LOSSES),
         notes=list(dict.fromkeys(notes)),
         made=f"sphcore {version('sphcore')}, {date.today().isoformat()}",

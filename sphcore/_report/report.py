@@ -16,10 +16,11 @@ from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._study.of_law import Baseline, Body, as_study, checked_simulation
-from sphcore._study.study import Study, Within, record_of
+from sphcore._study.study import Study, Within, ranked_gaps, record_of
 from sphcore._wording import places
 from sphcore._wording.headline import Figure, headline
 from sphcore._wording.moments import Moment, agreement, moment_rows
+from sphcore._wording.phrases import limit_text
 from sphcore._wording.places import Change, ChangeRow, GapRow, gap_rows
 from sphcore._wording.subject import ColourBy, Filter, Subject, subject_of, texts_of
 
@@ -66,11 +67,11 @@ class Report:
         """Over people, by each distance in words: the ten gaps that hold the most beyond it."""
         subject, law = self._subject, self._subject.law
         return {
-            subject.scale.length(r, trim=True): gap_rows(
-                subject, gaps(law, places.GAPS_SHOWN, within=r), law.radius
+            limit_text(r, subject.scale): gap_rows(
+                subject, ranked_gaps(subject.study, places.GAPS_SHOWN, r), law.radius
             )
-            for r in subject.reaches
-            if r and law.discrete
+            for r in subject.limits
+            if r != 0 and law.discrete
         }
 
     @property

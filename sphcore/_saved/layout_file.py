@@ -10,6 +10,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ from sphcore._saved.limits import (
     checked_notes,
 )
 from sphcore._saved.parsing import parse_layout
+from sphcore._saved.reach import reach_members, reach_of, with_saved_rows
 from sphcore._saved.recipes import Recipe
 from sphcore._saved.record import Record
 from sphcore._saved.regions import region_members, region_of
@@ -119,6 +121,7 @@ def _stamp(record: Record, question: Question) -> dict[str, Any]:
         **district_members(question["districts"]),
         **saved_rows.filter_members(record),
         **saved_rows.edit_members(record),
+        **reach_members(question.get("reach"), record.baseline),
         **{key: value for key, value in optional.items() if value},
     }
 
@@ -155,7 +158,8 @@ def read_layout(
     try:
         record = _record(document, limits)
         over, districts = region_of(stamp, limits.pixels), districts_of(stamp)
-        return record, {"over": over, "districts": districts, "k": stamp.get("k", 1)}
+        question = {"over": over, "districts": districts, "k": stamp.get("k", 1)}
+        return record, question | {"reach": reach_of(stamp, record.sites)}
     except LayoutTooLarge:
         raise
     except InputError as error:
@@ -203,7 +207,7 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
         searched=stamp.get("searched") is True,
         notes=notes,
         locked=frozenset(np.flatnonzero(np.isin(sites.rows, locked)).tolist()),
-        baseline=baseline,
+        baseline=baseline and with_saved_rows(baseline, stamp, limits),
         baseline_label=str(stamp.get("baseline_label", "")),
         baseline_recipe=baseline_recipe if baseline else None,
         settings=stamp.get("settings", {})
@@ -212,10 +216,12 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
     record = saved_rows.with_filter(record, stamp, limits)
     record = replace(record, sites=in_degrees(sites)) if sites.merged else record
     record = saved_rows.with_opened(record, stamp, limits)
-    if made and not sites.columns:  # which a GIS may have added
+    own = [*filter(None, [stamp.get("reach", {}).get("own")])]
+    if made and list(sites.columns) in ([], own):  # a GIS may have added others
         record = replace(record, recipe=recipe)
         if made != sites:
-            record = replace(record, edited=True, opened=Rows.of(made))
+            opened = reduce(Rows.with_column, sites.columns, Rows.of(made))
+            record = replace(record, edited=True, opened=opened)
     return record
 
 

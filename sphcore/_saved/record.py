@@ -17,7 +17,7 @@ from sphcore._errors import InputWarning
 from sphcore._geometry.vectors import Flags, Ints, from_lonlat, norm
 from sphcore._rows import NO_ROWS, Rows, Where, matching, paired
 from sphcore._saved.recipes import Recipe
-from sphcore._sites import MERGE_DISTANCE, Sites, in_degrees
+from sphcore._sites import MERGE_DISTANCE, Sites, in_degrees, repeats_of, with_repeats
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,6 +68,15 @@ class Record:
         return repeats._replace(lon=self.sites.lon[site], lat=self.sites.lat[site])
 
     @cached_property
+    def sites_with_repeats(self) -> Sites:
+        """A site's reach is the longest of its rows'."""
+        return (
+            with_repeats(self.sites, self.repeats.as_repeats())
+            if len(self.aside.lon)
+            else self.sites
+        )
+
+    @cached_property
     def colouring(self) -> Colouring | None:
         """Colours go by all rows, so that a value keeps its own through a change of filter."""
         if not self.colour_by:
@@ -80,8 +89,16 @@ class Record:
         if (rows := self.opened) is None:
             return self.sites
         chosen = matching(rows.columns, self.where)
-        rows = rows.take(chosen) if chosen.any() else rows
-        return in_degrees(Sites.from_lonlat(rows.lon, rows.lat, rows.names))
+        sites = (rows.take(chosen) if chosen.any() else rows).sites()
+        return with_repeats(in_degrees(sites), repeats_of(sites)[0])
+
+    def with_column(self, name: str, values: np.ndarray) -> Self:
+        """With those values for the sites, in a column that may be new. Other rows keep theirs."""
+        old = self.sites
+        sites = Sites(old.xyz, old.lon, old.lat, old.names, Columns({**old.columns, name: values}))
+        aside = self.aside.with_column(name) if len(self.aside.lon) else self.aside
+        opened = self.opened and self.opened.with_column(name)
+        return replace(self, sites=sites, aside=aside, opened=opened)
 
     def all_rows(self) -> Rows:
         sites, numbers, aside = self.sites, self.row_numbers, self.aside

@@ -25,7 +25,8 @@ def read_study(path: Any) -> Study:
 
     Returns:
         The study that the page showed: the sites that pass its filter, and its region, k, unit,
-        body, districts and baseline. `within` is the page's r, and then any further distances.
+        body, reach, districts and baseline. `within` is the page's r, and then any further
+        distances. Beside a reach, r is left out unless it was chosen.
         The study keeps the rest of the file, and `save` writes that back.
 
     Accuracy:
@@ -46,7 +47,9 @@ def read_study(path: Any) -> Study:
     question |= {"k": _nearest_k(question["k"], record), "baseline": record.baseline}
     study = Study(sites_of(record), **question, unit=scale.unit, body=scale.radius_km)
     laws = []
-    if is_reach_automatic(record.settings) and record.settings.get("auto_r") is None:
+    if study.reach is not None and is_reach_automatic(record.settings):
+        reaches = saved_reaches({**record.settings, "auto_r": None})
+    elif is_reach_automatic(record.settings) and record.settings.get("auto_r") is None:
         laws.append(first_law(study))
         record = replace(record, settings={**record.settings, "auto_r": usual_reach_of(laws[0])})
         reaches = saved_reaches(record.settings)

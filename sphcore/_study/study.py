@@ -9,18 +9,27 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
+import numpy as np
+
+from sphcore._columns.columns import unique_names
+from sphcore._columns.values import array_of
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
-from sphcore._errors import InputError, InputWarning, float_array
+from sphcore._errors import InputError, InputWarning, Note, float_array
 from sphcore._files.writing import write_whole
+from sphcore._geometry.vectors import Floats
+from sphcore._laws.coverage import CheckedCoverage, Coverage, cover_of
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
 from sphcore._planning.districts import checked_districts
+from sphcore._planning.gaps import Gaps, gaps, gaps_in_cover
+from sphcore._planning.reach import Reach, with_unit
 from sphcore._saved.record import Record
-from sphcore._sites import Sites
-from sphcore._study.settings import saved_settings
+from sphcore._sites import Sites, check_sites
+from sphcore._study.reaches import GivenReach, kept_reach, reach_angles, reach_cautions, usual_angle
+from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_settings
 from sphcore._study.summary import summary_of
 from sphcore._text import counted, nth_nearest
 from sphcore._units import BODIES_KM, Scale, radius_km_of
@@ -35,6 +44,7 @@ class _Basis(NamedTuple):
 
     record: Record | None = None
     laws: tuple[NearestSiteDistance, ...] = ()
+    covers: tuple[Coverage, ...] = ()
 
 
 @dataclasses.dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -49,6 +59,10 @@ class Study:
         over: Where the random point lies: a `Domain`, a region's name, or None for the sphere.
         k: 2 measures to the second nearest site, and so on.
         within: A distance in `unit`, or several, to give the share within.
+        reach: Each site's own: a distance in `unit`, or one for each site; the name of a column
+            of distances; `{"range": "m"}` for a column in another unit; or
+            `{"type": {"Hospital": 25, "Post": 5}}`. A site that has none takes the first
+            distance of `within`, and rows at one position give their longest.
         unit: Of every distance that goes in or comes out: km, m, mi, nmi, deg or rad.
         body: "Earth", "Moon", "Mars" or a radius in km.
         districts: From `read_districts`.
@@ -57,6 +71,7 @@ class Study:
     Attributes:
         sites, k, within, unit, body, districts, baseline: As given.
         over: The `Domain`.
+        reach: The distances as given, or else a rule that another study can take too.
 
     Accuracy:
         That of `NearestSiteDistance`.
@@ -73,6 +88,7 @@ class Study:
     over: Domain = _SPHERE
     k: int = 1
     within: float | tuple[float, ...] | None = None
+    reach: Any = None
     unit: str = "km"
     body: Any = "Earth"
     districts: Any = None
@@ -87,12 +103,13 @@ class Study:
         *,
         k: int = 1,
         within: Within = None,
+        reach: GivenReach = None,
         unit: str = "km",
         body: str | float = "Earth",
         districts: Any = None,
         baseline: Sites | None = None,
     ) -> None:
-        _check_sites(sites, "sites")
+        check_sites(sites, "sites")
         k = checked_k(k, len(sites))
         if baseline is not None:
             _check_baseline(baseline, k)
@@ -101,17 +118,29 @@ class Study:
             sites=sites,
             k=k,
             within=_checked_distances(within),
+            reach=kept_reach(reach, sites, scale),
             unit=scale.unit,
             body=body if isinstance(body, Scale) else _name_or_radius(scale.radius_km),
             districts=None if districts is None else checked_districts(districts),
             baseline=baseline,
             over=as_domain(over, sites, radius_km=scale.radius_km),
         )
+        check_reach(self)
 
     @cached_property
     def law(self) -> NearestSiteDistance:
         """The law of the distance, in the study's unit."""
         return self._law_of(self.sites)
+
+    @cached_property
+    def coverage(self) -> Coverage | None:
+        """The `Coverage` by `reach`; without one, by the first distance of `within`; else None."""
+        coverage = self._coverage_of(None)
+        is_new = coverage and cover_of(coverage) not in map(cover_of, self._basis.covers)
+        if coverage and is_new and not isinstance(self, Record):  # a page shows them itself
+            for note in cautions_of(self, coverage):
+                warnings.warn(InputWarning(note), stacklevel=3)
+        return coverage
 
     def summary(self) -> dict[str, Any]:
         """Give the main figures, as `sphcore summary --json` prints them.
@@ -122,14 +151,15 @@ class Study:
             >>> figures["sites"], round(figures["median"]), round(figures["max"])
             (2, 60, 90)
         """
-        return summary_of(self.law, distances_of(self), scale_of(self), record_of(self).where)
+        where, coverage = record_of(self).where, own_coverage(self)
+        return summary_of(self.law, distances_of(self), coverage, scale_of(self), where)
 
     def replace(self, **changes: Any) -> Self:
         """Make another study, which uses this one's work again where that holds.
 
-        A new unit or body keeps the lengths of `within`, unless that is given too. What a saved
-        layout brought stays. With new sites, those that keep their place or their name keep
-        their locks and the rows that were merged into them.
+        A new unit or body keeps the lengths of `within` and `reach`, unless those are given too.
+        What a saved layout brought stays. With new sites, those that keep their place or their
+        name keep their locks and the rows that were merged into them.
 
         Args:
             changes: Any of the arguments of `Study`.
@@ -143,11 +173,12 @@ class Study:
         names = [field.name for field in dataclasses.fields(Study)]
         if unknown := [name for name in changes if name not in names]:
             raise InputError(f"A study has no {unknown[0]!r}, only {', '.join(names)}.")
-        if "within" not in changes and self.within is not None:
-            new = _scale(changes.get("unit", self.unit), changes.get("body", self.body))
-            factor = new.per_radian / _scale(self.unit, changes.get("body", self.body)).per_radian
-            if factor != 1:
-                changes["within"] = _converted(self.within, factor)
+        new = _scale(changes.get("unit", self.unit), changes.get("body", self.body))
+        factor = new.per_radian / _scale(self.unit, changes.get("body", self.body)).per_radian
+        if factor != 1 and self.within is not None:
+            changes.setdefault("within", _converted(self.within, factor))
+        if factor != 1 and not isinstance(self.reach, Reach | None):
+            changes.setdefault("reach", self.reach * factor)
         study, record = dataclasses.replace(self, **changes), self._basis.record
         if record and study.sites is not self.sites:
             record = record.with_other_sites(study.sites)
@@ -155,7 +186,7 @@ class Study:
             record = dataclasses.replace(
                 record, baseline=study.baseline, baseline_label="", baseline_recipe=None
             )
-        vars(study)["_basis"] = _Basis(record, known_laws(self))
+        vars(study)["_basis"] = _Basis(record, known_laws(self), _known_covers(self))
         return study
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -178,7 +209,7 @@ class Study:
 
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"A path is needed, not {type(path).__name__}.")
-        content, notes = file_to_keep(as_record(self, Path(path).name), vars(self))
+        content, notes = file_to_keep(*as_saved(self, Path(path).name))
         write_whole(Path(path), content)
         for note in notes:
             warnings.warn(InputWarning(note), stacklevel=2)
@@ -186,6 +217,18 @@ class Study:
     @cached_property
     def _baseline_law(self) -> NearestSiteDistance | None:
         return self._law_of(self.baseline) if self.baseline else None
+
+    @cached_property
+    def _baseline_coverage(self) -> Coverage | None:
+        return self._coverage_of(self.baseline) if self.baseline else None
+
+    def _coverage_of(self, baseline: Sites | None) -> Coverage | None:
+        if self.reach is None and not distances_of(self):
+            return None
+        sites, scale, covers = baseline or self.sites, scale_of(self), self._basis.covers
+        known = next((each for each in covers if each.sites is sites), next(iter(covers), None))
+        angles, unit = _angles(self, baseline), scale.unit if scale.body == "Earth" else ""
+        return CheckedCoverage(sites, angles, self.over, scale.per_radian, self.k, unit, known)
 
     def _law_of(self, sites: Sites) -> NearestSiteDistance:
         radius = scale_of(self).per_radian
@@ -201,11 +244,13 @@ class Study:
 
 
 def building_on(
-    study: Study, *laws: NearestSiteDistance | None, record: Record | None = None
+    study: Study, *work: NearestSiteDistance | Coverage | None, record: Record | None = None
 ) -> Study:
-    """The same question, with laws whose work it may use, or a record of where it came from."""
+    """The same question, with results whose work it may use, or a record of where it came from."""
     other, basis = dataclasses.replace(study), study._basis
-    vars(other)["_basis"] = _Basis(record or basis.record, tuple(filter(None, laws)) or basis.laws)
+    laws = tuple(each for each in work if isinstance(each, NearestSiteDistance)) or basis.laws
+    covers = tuple(each for each in work if isinstance(each, Coverage)) or basis.covers
+    vars(other)["_basis"] = _Basis(record or basis.record, laws, covers)
     return other
 
 
@@ -213,6 +258,66 @@ def known_laws(study: Study) -> tuple[NearestSiteDistance, ...]:
     """The latest two that it has worked out or taken over. More would fill the memory."""
     own = filter(None, map(vars(study).get, ("law", "_baseline_law")))
     return tuple(dict.fromkeys([*own, *study._basis.laws]))[:2]
+
+
+def _known_covers(study: Study) -> tuple[Coverage, ...]:
+    own = filter(None, map(vars(study).get, ("coverage", "_baseline_coverage")))
+    return tuple(own) or study._basis.covers
+
+
+def check_reach(study: Study) -> None:
+    """Every site needs one that is within the limit, and so does every site of the baseline."""
+    if study.reach is not None:
+        _angles(study, None, is_limited=True)
+        if study.baseline:
+            _angles(study, study.baseline, is_limited=True)
+
+
+def _angles(study: Study, baseline: Sites | None, *, is_limited: bool = False) -> Floats:
+    r = next(iter(distances_of(study)), None)
+    sites = study.sites_with_repeats if isinstance(study, Record) else study.sites
+    reach: Any = r if study.reach is None else study.reach
+    return reach_angles(reach, sites, scale_of(study), r, baseline=baseline, is_limited=is_limited)
+
+
+def is_r_automatic(study: Study) -> bool:
+    """Whether its first distance is still the one that the dashboard chose."""
+    settings = record_of(study).settings
+    if not is_reach_automatic(settings):
+        return False
+    saved = saved_reaches({**settings, "further": []})
+    r = distances_of(study)[0] / scale_of(study).per_radian
+    return not saved or math.isclose(saved[0], r, rel_tol=1e-9)
+
+
+def own_coverage(study: Study) -> Coverage | None:
+    """None unless the sites have a reach of their own."""
+    return None if study.reach is None else study.coverage
+
+
+def baseline_coverage(study: Study) -> Coverage | None:
+    return None if study.reach is None else study._baseline_coverage
+
+
+def cautions_of(study: Study, coverage: Coverage) -> list[Note]:
+    if study.reach is None:
+        return []
+    angles, scale = coverage.reach / coverage.radius, scale_of(study)
+    return list(reach_cautions(study.reach, study.sites, angles, scale))
+
+
+def new_reach(study: Study) -> float:
+    """In the study's unit, for a site that would be added. The study must have a coverage."""
+    coverage, scale = cast(Coverage, study.coverage), scale_of(study)
+    angle = usual_angle(study.reach, coverage.reach / coverage.radius, scale)
+    return float(f"{angle * scale.per_radian:.15g}")
+
+
+def ranked_gaps(study: Study, count: int, within: float | None) -> Gaps:
+    """Where a new site would bring the most weight within a distance, or else within reach."""
+    if within is not None:
+        return gaps(study.law, count, within=within)
+    return gaps_in_cover(study.law, cast(Coverage, study.coverage), count, new_reach(study))
 
 
 def compared(study: Study) -> Study:
@@ -231,15 +336,34 @@ def record_of(study: Study) -> Record:
     return study._basis.record or Record(sites=study.sites, baseline=study.baseline)
 
 
-def as_record(study: Study, title: str) -> Record:
-    """As it is saved. `title` is for a study that has no record yet."""
+def as_saved(study: Study, title: str) -> tuple[Record, dict[str, Any]]:
+    """Its record and its question. `title` is for a study that has no record yet."""
     sites = study.sites
     record = study._basis.record or Record.of(
         sites, title=title, notes=sites.notes, baseline=study.baseline
     )
     scale, within = scale_of(study), distances_of(study)
     settings = saved_settings(record.settings, scale, within, lambda: first_law(study))
-    return dataclasses.replace(record, settings=settings)
+    record, reach = dataclasses.replace(record, settings=settings), study.reach
+    if isinstance(reach, float):
+        reach = Reach(default=with_unit(reach, scale.unit))
+    elif isinstance(reach, np.ndarray):
+        (column,) = unique_names([f"reach_{scale.unit}"], sites.columns)
+        record, reach = record.with_column(column, array_of(reach)), Reach(column, scale.unit)
+    if reach and within and _takes_r(study):  # in the dashboard, r stands in for no reach
+        default = with_unit(within[0] / (reach.factor or 1), scale.unit)
+        reach = dataclasses.replace(reach, default=default)
+    question = {field.name: getattr(study, field.name) for field in dataclasses.fields(Study)}
+    return record, question | {"reach": reach}
+
+
+def _takes_r(study: Study) -> bool:
+    """Whether any site has no reach but the first distance of `within`."""
+    try:
+        study.replace(within=None)
+    except InputError:
+        return True
+    return False
 
 
 def scale_of(study: Study) -> Scale:
@@ -259,12 +383,13 @@ def baseline_law(study: Study) -> NearestSiteDistance | None:
 
 def district_table(study: Study, progress: Callable[[float], object] | None = None) -> Any:
     """It is None without districts, or if `progress` answers that the slow part should stop."""
-    from sphcore._districts.districts import cut_ahead  # it needs shapely
+    from sphcore._districts.districts import DistrictTable, cut_ahead  # it needs shapely
 
     districts = study.districts
     if districts is None or (progress and not cut_ahead(districts, study.over, progress)):
         return None
-    return districts.table(study.law, distances_of(study), baseline_law(study))
+    covers = own_coverage(study), baseline_coverage(study)
+    return DistrictTable(study.law, districts, distances_of(study), baseline_law(study), covers)
 
 
 def first_law(study: Study) -> NearestSiteDistance:
@@ -281,16 +406,8 @@ def _name_or_radius(radius_km: float) -> str | float:
     return _BODY_NAMES.get(radius_km, radius_km)
 
 
-def _check_sites(sites: object, what: str) -> None:
-    if not isinstance(sites, Sites):
-        raise InputError(
-            f"{what} must be Sites, not {type(sites).__name__}: "
-            "use Sites.from_lonlat, Sites.from_xyz or read_sites."
-        )
-
-
 def _check_baseline(baseline: Sites, k: int) -> None:
-    _check_sites(baseline, "The baseline")
+    check_sites(baseline, "The baseline")
     if len(baseline) < k:
         raise InputError(
             f"The baseline has only {counted(len(baseline), 'site')}, "

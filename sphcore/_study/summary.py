@@ -7,6 +7,7 @@ from typing import Any
 
 from sphcore._atlas.towns import describe_place
 from sphcore._domains.domain import Domain
+from sphcore._laws.coverage import Coverage
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._units import Scale
 
@@ -14,6 +15,7 @@ from sphcore._units import Scale
 def summary_of(
     law: NearestSiteDistance,
     within: Sequence[float],
+    coverage: Coverage | None,
     scale: Scale,
     where: Mapping[str, Sequence[str]],
 ) -> dict[str, Any]:
@@ -37,6 +39,8 @@ def summary_of(
         "within": [_share_within(law, r) for r in within],
     }
     summary[over.quantity] = float(over.total * scale.per_radian**over.dimension)
+    if coverage:
+        summary["coverage"] = {"share": coverage.share, "amount": coverage.amount}
     if where:
         summary["where"] = {name: list(texts) for name, texts in where.items()}
     return summary

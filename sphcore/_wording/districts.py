@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from sphcore._geometry.vectors import Floats
+from sphcore._laws.coverage import Coverage
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._text import at_least, decimals_for, nth_nearest, percent, readable, shortened, to_kth
 from sphcore._units import Scale
 from sphcore._wording.headline import TITLES
-from sphcore._wording.phrases import LONGEST_NAME, in_points, signed, verdict
+from sphcore._wording.phrases import LONGEST_NAME, in_points, limit_text, signed, verdict
 
 if TYPE_CHECKING:  # it needs shapely
     from sphcore._districts.districts import DistrictTable
@@ -85,8 +86,8 @@ def district_rows(table: DistrictTable, scale: Scale) -> DistrictRows:
         for row in table.worst_first.tolist()
     ]
     order = "the mean distance"
-    if table.within:
-        order = f"the share within {scale.length(table.within[0], trim=True)}"
+    if table.limits:
+        order = f"the share within {limit_text(table.limits[0], scale)}"
     headings = ["District", *(column.heading for column in columns)]
     return DistrictRows(headings, rows, order, table.notes)
 
@@ -96,8 +97,8 @@ def district_columns(table: DistrictTable, scale: Scale, *, aligned: bool = Fals
 
     `aligned` gives a column's figures the same decimals, which helps to sort them by eye.
     """
-    over, totals = table.law.domain, _totals(table, table.law)
-    before = _totals(table, table.baseline) if table.baseline else {}
+    over, totals = table.law.domain, _totals(table, table.law, table.coverage)
+    before = _totals(table, table.baseline, table.baseline_coverage) if table.baseline else {}
     is_count = over.counts == "points" or ("people" in over.counts and over.total >= 100)
     columns: list[Column] = []
     for name, (key, title, full_title, unit) in _kinds(
@@ -130,21 +131,25 @@ def _kinds(table: DistrictTable, scale: Scale, space: str) -> dict[str, tuple[st
     kinds = {over.quantity: ("amount", over.heading, over.heading, amount)}
     for key in ("mean", "max"):
         kinds[key] = key, TITLES[key], f"{TITLES[key]} distance{to_kth(k)}", scale.unit
-    for place, r in enumerate(table.within, start=1):
-        number, reach = place if place > 1 else "", scale.length(r, trim=True)
+    for place, r in enumerate(table.limits, start=1):
+        number, reach = place if place > 1 else "", limit_text(r, scale)
         reach = reach.replace(" ", space)  # a narrow heading must not part it from its unit
         within = f"{over.heading} within {reach} of {at_least(k)}"
         beyond = f"{over.heading} beyond {reach}"
         in_full = f"{beyond} from the {nth_nearest(k)} site"
+        if r is None:
+            in_full = beyond if k == 1 else f"{over.heading} within reach of fewer than {k} sites"
         kinds[table.key("within", r)] = f"within{number}", f"Within {reach}", within, "%"
         kinds[table.key("beyond", r)] = f"beyond{number}", beyond, in_full, amount
     return kinds | {"sites": ("sites", "Sites", "Sites", "")}
 
 
-def _totals(table: DistrictTable, law: NearestSiteDistance) -> dict[str, float]:
+def _totals(
+    table: DistrictTable, law: NearestSiteDistance, coverage: Coverage | None
+) -> dict[str, float]:
     """From the law, since districts that overlap add up to more."""
     totals = {law.domain.quantity: law.total, "mean": law.mean(), "max": law.support()[1]}
-    for r in table.within:
-        beyond = float(law.ccdf(r))
+    for r in table.limits:
+        beyond = 1 - coverage.share if coverage and r is None else float(law.ccdf(cast(float, r)))
         totals |= {table.key("within", r): 1 - beyond, table.key("beyond", r): beyond * law.total}
     return totals | {"sites": len(law.sites)}

@@ -14,6 +14,7 @@ from sphcore._wording.phrases import (
     NO_CHANGE,
     beyond_title,
     in_points,
+    limit_text,
     signed,
     verdict,
     within_title,
@@ -61,10 +62,11 @@ def headline(subject: Subject) -> list[Figure]:
         ("q95", TITLES["q95"], farther, ""),
         ("largest", _FARTHEST, place or far, far if place else ""),
     ]
-    for r in subject.reaches:
-        title = within_title(scale.length(r, trim=True), study.k)
+    for limit in subject.limits:
+        title = within_title(limit_text(limit, scale), study.k)
         labels.append(("within", title, f"of {over.whole}", ""))
-    values = [_values(law, subject) for law in (subject.law, subject.baseline) if law]
+    laws = (subject.law, False), (subject.baseline, True)
+    values = [_values(law, subject, is_baseline) for law, is_baseline in laws if law]
     figures = []
     for (key, title, detail, aside), value, *before in zip(labels, *values, strict=True):
         text = percent(value) if key == "within" else scale.length(value)
@@ -87,21 +89,22 @@ def summary_rows(summary: dict[str, Any], over: Domain, scale: Scale) -> list[tu
     rows.append((_FARTHEST, position(far["longitude"], far["latitude"], 4)))
     if place:
         rows.append(("", place))
-    for each in summary["within"]:
-        reach, share = f"{each['distance']:,g} {scale.unit}", each["share"]
+    shares = [(f"{each['distance']:,g} {scale.unit}", each["share"]) for each in summary["within"]]
+    if "coverage" in summary:
+        shares.append((limit_text(None, scale), summary["coverage"]["share"]))
+    for reach, share in shares:
         if over.area:
             rows.append((within_title(reach, k), percent(share)))
             continue
-        within, beyond = (
-            _who(over, each[f"weight_{side}"], scale) for side in ("within", "beyond")
-        )
+        within, beyond = (_who(over, part * over.total, scale) for part in (share, 1 - share))
         rows.append((within_title(reach, k), f"{percent(share)} ({within})"))
         rows.append((beyond_title(reach, k), f"{percent(1 - share)} ({beyond})"))
     return rows
 
 
-def _values(law: NearestSiteDistance, subject: Subject) -> list[float]:
-    return [*distances_in(law).values(), *(float(law.cdf(r)) for r in subject.reaches)]
+def _values(law: NearestSiteDistance, subject: Subject, before: bool) -> list[float]:
+    shares = (subject.share_within(limit, before=before) for limit in subject.limits)
+    return [*distances_in(law).values(), *shares]
 
 
 def _halves(over: Domain) -> tuple[str, str]:
@@ -137,7 +140,7 @@ def _compared(figure: Figure, before: float, subject: Subject) -> Figure:
 
 def _who(over: Domain, weight: float, scale: Scale) -> str:
     if over.counts == "points":
-        return counted(int(weight), "point")
+        return counted(round(weight), "point")
     amount = _in_full(over, weight, scale)
     return f"a weight of {amount}" if over.counts == "weight" else f"{amount} {over.counts}"
 

@@ -27,6 +27,11 @@ def k_in_name(k: int) -> str:
     return f"-{nth_nearest(k).replace(' ', '-')}" if k > 1 else ""
 
 
+def limit_text(r: float | None, scale: Scale) -> str:
+    """What follows "within": a distance in the scale's unit, or None for the sites' own reaches."""
+    return "reach" if r is None else scale.length(r, trim=True)
+
+
 def within_title(reach: str, k: int) -> str:
     return f"Within {reach}{of_sites(k)}"
 

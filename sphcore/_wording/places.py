@@ -12,9 +12,11 @@ from sphcore._geometry.vectors import angle_between
 from sphcore._planning.gaps import Gap
 from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
+from sphcore._study.study import Study, distances_of, is_r_automatic, new_reach
 from sphcore._study.summary import places_in_words
 from sphcore._text import listed, of_sites, position, shortened
-from sphcore._wording.phrases import LONGEST_NAME, NO_CHANGE, signed
+from sphcore._wording.phrases import LONGEST_NAME, NO_CHANGE, limit_text, signed
+from sphcore._wording.reach import amount_text
 from sphcore._wording.subject import Subject
 
 GAPS_SHOWN, CHANGES_SHOWN = 10, 50
@@ -51,6 +53,7 @@ class LossRow(NamedTuple):
     position: str
     mean_rise: str
     largest_rise: str
+    uncovered: str = ""  # the area or the people who would lose cover
 
 
 def places(
@@ -81,8 +84,12 @@ def gap_rows(
 
 
 def gains_title(subject: Subject, reach: str) -> str:
-    who, which = subject.study.over.counts, of_sites(subject.study.k)
-    return f"Where a new site would bring the most {who} within {reach}{which}"
+    study, site = subject.study, "a new site"
+    if reach == limit_text(None, subject.scale):
+        site += f" that reaches {subject.scale.length(new_reach(study), trim=True)}"
+    return (
+        f"Where {site} would bring the most {study.over.counts} within {reach}{of_sites(study.k)}"
+    )
 
 
 def changes(subject: Subject, before: Sites, most: int | None = None) -> tuple[list[Change], int]:
@@ -103,22 +110,36 @@ def changes(subject: Subject, before: Sites, most: int | None = None) -> tuple[l
 
 
 def loss_rows(subject: Subject, most: int) -> list[LossRow]:
-    """The sites without which the mean would rise most."""
+    """The sites without which most would lose cover; or, with no r or reach, the mean rise most."""
     law, sites = subject.law, subject.law.sites
     if len(sites) * law.k > _MOST_WEIGHED:
         return []
     figures = site_figures(law)
     mean, largest = figures.mean_if_lost - law.mean(), figures.largest_if_lost - law.support()[1]
-    shown = [site for site in np.argsort(-mean, kind="stable")[:most] if mean[site] > 0]
+    coverage = subject.study.coverage if is_cover_asked(subject.study) else None
+    lost = coverage.losses() if coverage else np.zeros(len(sites))
+    shown = [site for site in np.lexsort((-mean, -lost))[:most] if lost[site] or mean[site] > 0]
+
+    def uncovered(site: int) -> str:
+        return amount_text(subject.study, lost[site]) if coverage else ""
 
     def rise(step: float) -> str:
+        if np.isnan(step):  # too few sites would be left
+            return "–"
         is_rounding = step <= 1e-10 * law.support()[1]
         return NO_CHANGE if is_rounding else signed(step, subject.scale.length(step))
 
     return [
-        LossRow(_name(sites, site), *place, rise(mean[site]), rise(largest[site]))
+        LossRow(_name(sites, site), *place, rise(mean[site]), rise(largest[site]), uncovered(site))
         for site, place in zip(shown, _places_of(subject, shown), strict=True)
     ]
+
+
+def is_cover_asked(study: Study) -> bool:
+    """Whether the user set a reach or r. The dashboard's own choice of r does not count."""
+    if study.reach is not None:
+        return True
+    return bool(distances_of(study)) and not is_r_automatic(study)
 
 
 def _name(sites: Sites, site: int) -> str:

@@ -5,17 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import cast
 
 from sphcore._columns.colouring import Colouring
 from sphcore._domains.domain import Description, origin_of
 from sphcore._errors import InputError
+from sphcore._laws.coverage import Coverage
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._limits import MAX_REACHES
 from sphcore._study.of_law import Unsized
-from sphcore._study.study import Study, baseline_law, compared, distances_of, record_of, scale_of
+from sphcore._study.study import (
+    Study,
+    baseline_coverage,
+    baseline_law,
+    compared,
+    distances_of,
+    own_coverage,
+    record_of,
+    scale_of,
+)
 from sphcore._text import counted, nth_nearest
 from sphcore._units import Scale
-from sphcore._wording.phrases import coverage_line, satellite_remark
+from sphcore._wording.phrases import coverage_line, limit_text, satellite_remark
 
 Filter = Mapping[str, str | Sequence[str]] | None
 ColourBy = str | Colouring | None
@@ -39,6 +50,22 @@ class Subject:
     @property
     def baseline(self) -> NearestSiteDistance | None:
         return baseline_law(self.study)
+
+    @property
+    def cover(self) -> Coverage | None:
+        """None unless the sites have a reach of their own."""
+        return own_coverage(self.study)
+
+    @property
+    def limits(self) -> tuple[float | None, ...]:
+        """`reaches`, and then None for the sites' own reaches if they have any."""
+        return self.reaches if self.study.reach is None else (*self.reaches, None)
+
+    def share_within(self, limit: float | None, *, before: bool = False) -> float:
+        """`before` asks for the baseline's."""
+        if limit is None:
+            return cast(Coverage, baseline_coverage(self.study) if before else self.cover).share
+        return float(cast(NearestSiteDistance, self.baseline if before else self.law).cdf(limit))
 
     @cached_property
     def scale(self) -> Scale:
@@ -86,17 +113,21 @@ class Subject:
         """One for each reach that spans too few of a grid's pixels."""
         over, scale = self.study.over, self.scale
         reaches = sorted(distances_of(self.study))
+        if over.pixel and self.cover and self.cover.reach.any():
+            reaches.insert(0, float(self.cover.reach[self.cover.reach > 0].min()))
         return list(filter(None, (over.coarse_for(r / scale.per_radian, scale) for r in reaches)))
 
-    def heading(self, place: str, *, lower: bool = False) -> str:
+    def heading(self, place: str, *, lower: bool = False, counts: bool = False) -> str:
         count = len(self.study.sites)
+        if counts:
+            return f"What {counted(count, 'site')} reach{'es' if count == 1 else ''}, over {place}"
         rank = f"each of the {self.study.k} nearest" if lower else f"the {self.nearest}"
         which = "one site" if count == 1 else f"{rank} of {counted(count, 'site')}"
         return f"Distance to {which}, over {place}"
 
-    def coverage(self, reach: float) -> str:
-        study, text = self.study, self.scale.length(reach, trim=True)
-        return coverage_line(text, study.k, float(self.law.cdf(reach)), study.over.whole)
+    def coverage(self, limit: float | None) -> str:
+        study, text = self.study, limit_text(limit, self.scale)
+        return coverage_line(text, study.k, self.share_within(limit), study.over.whole)
 
 
 def subject_of(

@@ -143,7 +143,8 @@ def check_zones(contents, areas, sites, reach, ground=WORLD, *, ground_stray=0.0
     """Returns the largest error of an area, as a share of what is allowed.
 
     `contents` are the files of the area within `reach` of the `sites` and of the area beyond it,
-    and `areas` are the law's for both. The rest is as in `check_geojson`.
+    and `areas` are the law's for both. `reach` is one, or one for each site.
+    The rest is as in `check_geojson`.
     """
     worst, pieces = 0.0, {}
     for side, (content, area) in enumerate(zip(contents, areas, strict=True)):
@@ -151,7 +152,10 @@ def check_zones(contents, areas, sites, reach, ground=WORLD, *, ground_stray=0.0
         if not features:
             assert area <= RESOLUTION, f"{name} is missing"
             continue
-        (geometry,) = pieces[side] = [shape(feature["geometry"]) for feature in features]
+        parts = [shape(feature["geometry"]) for feature in features]
+        assert len(parts) == 1 or (side and np.ndim(reach)), "only holes come one by one"
+        geometry = shapely.multipolygons(shapely.get_parts(parts))
+        pieces[side] = [geometry]
         _check_form(name, geometry)
         allowed = accuracy(len(sites), ground_stray) * area
         allowed += RESOLUTION * (1 + np.radians(geometry.length))
@@ -170,10 +174,12 @@ def _check_side(name, geometry, sites, reach, k):
     """No corner of a zone, and no middle of an edge, may lie well inside the other one."""
     rings = list(rings_of(geometry))
     points = vectors(np.concatenate([*rings, *((ring[1:] + ring[:-1]) / 2 for ring in rings)]))
-    nearest = sites[KDTree(sites).query(points, k=[k])[1][:, 0]]
-    chords = (np.linalg.norm(points + sign * nearest, axis=1) for sign in (-1, 1))
-    past = (2 * np.arctan2(*chords) - reach) * (1 if name == "within" else -1)
-    assert past.max() <= min(STRAY, OF_REACH * reach) + RESOLUTION, f"{name} strays"
+    near = sites[None] if np.ndim(reach) else sites[KDTree(sites).query(points, k=[k])[1]]
+    chords = (np.linalg.norm(points[:, None] + sign * near, axis=2) for sign in (-1, 1))
+    allowed = np.minimum(STRAY, OF_REACH * reach) + RESOLUTION
+    past = 2 * np.arctan2(*chords) - reach + (-allowed if name == "within" else allowed)
+    is_covered = (past <= 0).sum(axis=1) >= (k if np.ndim(reach) else 1)
+    assert (is_covered == (name == "within")).all(), f"{name} strays"
 
 
 def _check_form(name, geometry):

@@ -1,5 +1,6 @@
 """From a file of any format to sites, with an account of what was done."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -43,6 +44,12 @@ class Reading(Account):
     lonlat: tuple[Floats, Floats]
     weighted: tuple[Floats, Floats, Floats] | None = None
     locked: tuple[int, ...] = ()
+    _places: tuple[str, Sequence[int], Any] = ("row", (), ())  # of the table, and the rows used
+
+    def row_name(self, position: int) -> str:
+        """Where it is in the file, as "Line 5"."""
+        noun, places, rows = self._places
+        return f"{noun.capitalize()} {places[rows[position]]}"
 
     @property
     def positions(self) -> int:
@@ -120,7 +127,8 @@ def _sites_in(located: Located, asked: Asked, where: dict, max_sites: int, notes
         weighted = (*east_north, read_weights(table, weight_column, placed, mark, notes))
         preview = replace(preview, weight=weight_column + 1)
     locked = _locked(table, rows[sites.rows]) if "locked" in table.header else ()
-    return Reading(sites, east_north, weighted, locked, **vars(notes.account(preview)))
+    places = table.noun, table.places, rows
+    return Reading(sites, east_north, weighted, locked, places, **vars(notes.account(preview)))
 
 
 def _merged_pairs(xyz: Floats, kept: Ints) -> tuple[Ints, Ints]:

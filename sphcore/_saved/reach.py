@@ -1,0 +1,44 @@
+"""The sites' own reach in a saved layout, with what the baseline needs for its own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from sphcore._columns.columns import Columns
+from sphcore._errors import InputError
+from sphcore._planning.reach import Reach
+from sphcore._rows import Rows
+from sphcore._saved.limits import Limits
+from sphcore._saved.rows import as_lists, checked_columns
+from sphcore._sites import Sites, repeats_of, with_repeats
+
+
+def reach_members(reach: Reach | None, baseline: Sites | None) -> dict[str, Any]:
+    """Those of the stamp. The baseline's sites and their repeats keep the rule's columns."""
+    if reach is None:
+        return {}
+    members: dict[str, Any] = {"reach": reach.saved()}
+    if baseline and (names := {reach.column, reach.own} & baseline.columns.keys()):
+        repeats, site = repeats_of(baseline)
+        columns = Columns.join(baseline.columns, repeats.columns)
+        kept = Columns({name: columns[name] for name in sorted(names)})
+        members["baseline_rows"] = {"repeats": site.tolist(), "columns": as_lists(kept)}
+    return members
+
+
+def reach_of(stamp: dict[str, Any], sites: Sites) -> Reach | None:
+    return Reach.from_saved(stamp["reach"], sites.columns) if "reach" in stamp else None
+
+
+def with_saved_rows(baseline: Sites, stamp: dict[str, Any], limits: Limits) -> Sites:
+    if not (saved := stamp.get("baseline_rows")):
+        return baseline
+    count, site = len(baseline), np.array(saved["repeats"], dtype=np.intp)
+    if site.ndim != 1 or not ((site >= 0) & (site < count)).all():
+        raise InputError("The baseline's rows are incomplete.")
+    columns = checked_columns(saved["columns"], count + len(site), limits)
+    rows = Rows.of(baseline).take(np.append(np.arange(count), site))._replace(columns=columns)
+    sites, repeats = (rows.take(part) for part in np.split(np.arange(columns.count), [count]))
+    return with_repeats(sites.sites(), repeats.as_repeats())
