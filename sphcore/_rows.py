@@ -71,6 +71,10 @@ class Rows(NamedTuple):
         blank = Columns({name: np.empty(0, dtype=object)})
         return self._replace(columns=Columns.join(self.columns, blank))
 
+    def without_column(self, name: str) -> Rows:
+        kept = {key: values for key, values in self.columns.items() if key != name}
+        return self._replace(columns=Columns(kept, self.columns.count))
+
     def identities(self) -> list[tuple[float, float, str]]:
         """Each row keeps its identity until it is moved or renamed."""
         return list(zip(self.lon.tolist(), self.lat.tolist(), self.names, strict=True))

@@ -23,6 +23,8 @@ def lost_choices(old: Scene, new: Scene) -> list[str]:
         sentences.append(_NOTHING_AROUND)
     if old.colour_by and not new.colour_by:
         sentences.append(f"They have no column “{shortened(old.colour_by, 30)}” to colour by.")
+    if old.reach and not new.reach:
+        sentences.append("The earlier sites' reaches do not apply to them, so all have one r.")
     cleared = {name: texts for name, texts in old.where.items() if name not in new.where}
     if cleared and new.origin != old.origin:
         sentences.append(

@@ -6,7 +6,9 @@ import json
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from dashboard.actions import reaching
 from dashboard.model import dragging
 from dashboard.model.analysis import is_live
 from dashboard.model.scene import Scene
@@ -14,23 +16,41 @@ from dashboard.model.state import State
 from sphcore import InputError
 from sphcore._files.content.angles import parse_angle
 
+Answer = Callable[[], object]
 _BESIDE = "Another site is exactly there, so this one was put about a metre beside it."
 
 
 class Drag:
-    """The moves from picking a site up to dropping it are one step of undo."""
+    """The moves from picking up a site or its rim to dropping it are one step of undo."""
 
     def __init__(self, state: State) -> None:
         self._state, self._gesture = state, object()
 
     def move(
+        self, site: int, numbering: int, lon: float, lat: float, dropped: bool, answer: Answer
+    ) -> None:
+        def tell() -> None:
+            if dropped and self._state.scene.sites.lat[site] != lat:
+                self._state.tell(_BESIDE)
+
+        self._step(
+            site, numbering, lambda scene: scene.moved(site, lon, lat), dropped, answer, tell
+        )
+
+    def resize(
+        self, site: int, numbering: int, reach: float, dropped: bool, answer: Answer
+    ) -> None:
+        change = partial(reaching.dragged_reach, self._state, site, reach)
+        self._step(site, numbering, change, dropped, answer, lambda: None)
+
+    def _step(
         self,
         site: int,
         numbering: int,
-        lon: float,
-        lat: float,
+        edit: Callable[[Scene], Scene],
         dropped: bool,
-        answer: Callable[[], object],
+        answer: Answer,
+        tell: Callable[[], object],
     ) -> None:
         """`answer` is called exactly once, whatever happens: the page waits for it."""
         state, gesture = self._state, self._gesture
@@ -42,16 +62,14 @@ class Drag:
             self._gesture = object()
 
         def change(scene: Scene) -> Scene:
-            scene = scene.moved(site, lon, lat)
-            return scene if dropped else scene.while_dragged()
+            return edit(scene) if dropped else edit(scene).while_dragged()
 
         def finish() -> None:
             state.moving = not dropped
             answer()
 
         def moved() -> None:
-            if dropped and state.scene.sites.lat[site] != lat:
-                state.tell(_BESIDE)
+            tell()
             finish()
 
         def refused(error: Exception) -> None:
@@ -75,6 +93,9 @@ def add_site(state: State, lon: float, lat: float) -> None:
         state.selected = len(state.scene.sites) - 1
         if state.scene.sites.lat[-1] != lat:
             state.tell(_BESIDE)
+        elif state.analysis.covers:
+            reach = state.scale.distance(state.analysis.reaches[-1], trim=True)
+            state.tell(f"The new site reaches {reach}. To change that, drag its rim or type it.")
 
     state.edit(lambda scene: scene.added(lon, lat), then=added)
 

@@ -30,14 +30,17 @@ MENU: Menu = {
         (districts.GEOJSON,),
         (tables.WITHIN,),
         (tables.BEYOND,),
+        (tables.WITHIN_REACH,),
+        (tables.HOLES,),
         (downloads.MESH,),
     ],
 }
 EXPORTS = tuple(export for rows in MENU.values() for row in rows for export in row)
 
 
-def menu_for(has_districts: bool) -> Menu:
-    absent = () if has_districts else (districts.CSV, districts.GEOJSON, *districts.MAPS)
+def menu_for(has_districts: bool, has_reach: bool = False) -> Menu:
+    absent = [tables.WITHIN, tables.BEYOND] if has_reach else [tables.WITHIN_REACH, tables.HOLES]
+    absent += [] if has_districts else [districts.CSV, districts.GEOJSON, *districts.MAPS]
     return {
         heading: [row for row in rows if row[0] not in absent] for heading, rows in MENU.items()
     }

@@ -5,11 +5,11 @@ from __future__ import annotations
 import io
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
-from dashboard.model.figures import gap_reach
+from dashboard.model.figures import gap_ranking
 from sphcore import plot, report
 from sphcore._wording.places import GAPS_SHOWN
 
@@ -28,20 +28,22 @@ def _map(shot: Snapshot) -> Any:
     """The largest gaps are numbered while they are on the screen."""
     settings = shot.settings
     is_listed = (settings["tab"], settings["tool"]) == ("plan", "gaps")
-    by_distance = gap_reach(shot.analysis.law, settings["ranking"], shot.r) is None
+    by_distance = gap_ranking(shot.analysis, settings["ranking"]) == "distance"
+    shade = "count" if settings["colour"] == "count" else "distance"
     gaps = GAPS_SHOWN if is_listed and by_distance else 0
-    return plot.map(shot.compared().study(), gaps=gaps, pyplot=False)
+    return plot.map(shot.compared().study(), gaps=gaps, shade=shade, pyplot=False)
 
 
 def district_map(shot: Snapshot, districts: Any) -> Any:
     """Shaded as on the screen, where "beyond2" is of the second distance. The share within r
     stands in for no shading, and for a distance that is gone."""
-    key, reaches = shot.settings["shade"], shot.reaches
+    key, reaches = shot.settings["shade"], [*shot.analysis.covers[:1], *shot.reaches]
     shade = key.rstrip("234")
     place = int(key.removeprefix(shade) or 1) - 1
     if shade == "none" or place >= len(reaches):
         shade, place = "within", 0
-    return plot.map(shot.study(reaches[place]), districts=districts, shade=shade, pyplot=False)
+    study = shot.study(cast(float, reaches[place])).replace(reach=None) if place else shot.study()
+    return plot.map(study, districts=districts, shade=shade, pyplot=False)
 
 
 def _distribution(shot: Snapshot) -> Any:

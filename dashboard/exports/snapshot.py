@@ -20,9 +20,14 @@ class Snapshot(NamedTuple):
 
     @property
     def reaches(self) -> list[float]:
-        """r, and the further distances of the table of districts if there is one."""
+        """r unless the sites have a reach, and the further distances of any table of districts."""
         has_table = self.analysis.scene.districts is not None
-        return _study.distinct_reaches([self.r, *(self.settings["further"] if has_table else ())])
+        further = self.settings["further"] if has_table else []
+        return _study.distinct_reaches([*self._shown_r, *further])
+
+    @property
+    def _shown_r(self) -> list[float]:
+        return [] if self.analysis.covers else [self.r]
 
     @property
     def shows_lower(self) -> bool:
@@ -31,7 +36,7 @@ class Snapshot(NamedTuple):
 
     def study(self, *reaches: float) -> Study:
         """As it is on screen: with r, unless other reaches are given."""
-        return self.analysis.study(self.scale, reaches or [self.r], settings=self.settings)
+        return self.analysis.study(self.scale, reaches or self._shown_r, settings=self.settings)
 
     def compared(self) -> Snapshot:
         return self._replace(analysis=compared(self.analysis))

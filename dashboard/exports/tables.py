@@ -8,27 +8,27 @@ from functools import partial
 from dashboard.exports.downloads import Download, Export, in_order
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.changed_sites import earlier_label, earlier_sites
-from dashboard.model.figures import gap_reach
-from sphcore import InputError, Sites, Study, planning, write_sites
+from dashboard.model.figures import gap_ranking, ranked_gaps
+from sphcore import InputError, Sites, planning, write_sites
 from sphcore._wording import counted, zone_phrase
-from sphcore._wording.places import GAPS_SHOWN, changes
+from sphcore._wording.phrases import limit_text
+from sphcore._wording.places import changes
+from sphcore._wording.reach import holes_csv
 from sphcore._wording.subject import Subject
 
 
 def _gaps(shot: Snapshot) -> Download:
-    reach = gap_reach(shot.analysis.law, shot.settings["ranking"], shot.r)
-    study, scale = shot.study(reach or shot.r), shot.scale
-    gaps = planning.gaps(study.law, GAPS_SHOWN, within=reach and _reach_of(study))
-    return Download(gaps.to_csv(study.law, scale.unit, places=scale.body == "Earth"))
-
-
-def _reach_of(study: Study) -> float:
-    return Subject(study).reaches[0]
+    study, ranking = shot.study(), gap_ranking(shot.analysis, shot.settings["ranking"])
+    if ranking == "holes":
+        return Download(holes_csv(study))
+    gaps = ranked_gaps(study, ranking)
+    return Download(gaps.to_csv(study.law, study.unit, places=shot.scale.body == "Earth"))
 
 
 def _site_figures(shot: Snapshot, shown: tuple[int, list[int]] | None = None) -> Download:
-    law = shot.study().law
-    table = planning.site_figures(law).to_csv(law, shot.scale.unit)
+    study = shot.study()
+    law = study.law
+    table = planning.site_figures(law).to_csv(law, study.unit, study.coverage)
     if shown and shown[0] == shot.analysis.scene.numbering:
         table = in_order(table, [site for site in shown[1] if site < len(law.sites)])
     return Download(table)
@@ -56,11 +56,16 @@ def _changed_sites(shot: Snapshot) -> Download:
     return Download(file.getvalue(), [f"It has {counted(len(sites), 'site')}, {against}."])
 
 
-def _zone(side: str, shot: Snapshot) -> Download:
+def _zone(side: str, shot: Snapshot, *, by_hole: bool = False) -> Download:
     study = shot.study()
-    zone = getattr(study.law, side)(_reach_of(study))
-    which = zone_phrase(side, shot.scale.distance(shot.r, trim=True), study.k)
-    return Download(zone.to_json(study.unit).encode(), [f"It is {which}.", *zone.notes])
+    limit = Subject(study).limits[0]
+    if limit is None or by_hole:
+        zone = getattr(study.coverage, side)()
+    else:
+        zone = getattr(study.law, side)(limit)
+    which = zone_phrase(side, limit_text(limit, shot.scale), study.k)
+    holes = f", as {counted(len(zone), 'hole')}" if by_hole else ""
+    return Download(zone.to_json(study.unit).encode(), [f"It is {which}{holes}.", *zone.notes])
 
 
 GAPS = Export("Gaps (CSV)", "-gaps.csv", _gaps)
@@ -68,3 +73,7 @@ SITE_FIGURES = Export("Sites with their figures (CSV)", "-site-figures.csv", _si
 CHANGED_SITES = Export("New and moved sites (CSV)", "-new-sites.csv", _changed_sites)
 WITHIN = Export("Area within r (GeoJSON)", "-within.geojson", partial(_zone, "within"))
 BEYOND = Export("Area beyond r (GeoJSON)", "-beyond.geojson", partial(_zone, "beyond"))
+WITHIN_REACH = WITHIN._replace(label="Area within reach (GeoJSON)")
+HOLES = Export(
+    "Holes in the cover (GeoJSON)", "-holes.geojson", partial(_zone, "beyond", by_hole=True)
+)

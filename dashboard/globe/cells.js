@@ -2,8 +2,9 @@
 // from its cell's site, so they are round at any zoom and the radius needs no new mesh.
 
 import { flatMesh } from "./flat_mesh.js";
-import { loadPieces, PIECE_LOOKUP, pieceLines, SITE_COUNT } from "./pieces.js";
+import { loadPieces, PIECE_LOOKUP, pieceLines } from "./pieces.js";
 import { withRings } from "./rings.js";
+import { MOST_COUNTED, tally } from "./tally.js";
 import { Unsmoothed } from "./unsmoothed.js";
 
 const TEXTURE_WIDTH = 1024;
@@ -16,7 +17,7 @@ highp vec4 siteAt(highp int index) {
   return texelFetch(sites, ivec2(index % ${TEXTURE_WIDTH}, index / ${TEXTURE_WIDTH}), 0);
 }`;
 
-const vertexShader = (hasPieces, counts) => `#version 300 es
+const vertexShader = (hasPieces) => `#version 300 es
 uniform mat3 view;
 uniform vec3 centre;
 uniform vec2 toClip, nudge;
@@ -30,9 +31,7 @@ out vec4 spot;  // the offset from the centre, and the longitude from the flat m
 flat out vec4 site;
 flat out int cell;
 ${hasPieces ? "centroid out vec3 inside;" : ""}
-${counts ? "flat out int piece;" : ""}
 void main() {
-  ${counts ? "piece = int(part);" : ""}
   cell = ${hasPieces ? "siteOf(int(part), k - 1)" : "int(part)"};
   site = siteAt(cell);
   site.xyz = (site.xyz - centre) * view;  // offsets from the centre keep their digits when zoomed
@@ -41,6 +40,27 @@ void main() {
   if (isFlat) gl_Position = vec4(place.xy + nudge, 0.0, 1.0);
   spot = vec4(offset, isFlat ? place.z : 0.0);
   ${hasPieces ? "inside = offset;" : ""}
+}`;
+
+const tallyLookup = () => `
+uniform sampler2D tally;
+uniform float needed, most;
+uniform bool ownCaps;
+float countAt(int right, int up) {
+  ivec2 at = clamp(ivec2(gl_FragCoord.xy) + ivec2(right, up), ivec2(0), textureSize(tally, 0) - 1);
+  return texelFetch(tally, at, 0).r * ${MOST_COUNTED}.0;
+}
+// Of many steps, neighbours are much alike, so a hairline parts them.
+vec3 countColour() {
+  float count = min(countAt(0, 0), most);
+  return ramp(count / most) * (1.0 - 0.06 * most * fract(count) * (1.0 - fract(count)));
+}
+// Each rim is faint, and the edge of the covered ground is strong.
+vec3 withOwnCaps(vec3 colour) {
+  vec4 around = vec4(countAt(1, 0), countAt(-1, 0), countAt(0, 1), countAt(0, -1)), covered = clamp(around - needed + 1.0, 0.0, 1.0);
+  if (colouring != 4) colour = mix(colour, vec3(1), 0.3 * clamp(countAt(0, 0) - needed + 1.0, 0.0, 1.0));
+  float rim = min(length(around.xz - around.yw), 1.0), edge = min(length(covered.xz - covered.yw), 1.0);
+  return mix(colour, capColour, max(0.7 * edge * edge, (colouring == 4 ? 0.1 : 0.18) * rim * rim));
 }`;
 
 const fillShader = (hasPieces, counts) => `#version 300 es
@@ -54,12 +74,12 @@ in vec4 spot;
 flat in vec4 site;
 flat in int cell;
 ${hasPieces ? "centroid in vec3 inside;" : ""}
-${counts ? `flat in highp int piece;${SITE_LOOKUP}${PIECE_LOOKUP}${SITE_COUNT}` : ""}
 out vec4 result;
 vec3 ramp(float share) {
   float place = clamp(share, 0.0, 0.9999) * float(colourCount - 1);
   return mix(colours[int(place)], colours[int(place) + 1], fract(place));
 }
+${counts ? tallyLookup() : ""}
 // The built-in arctangent is too coarse on some drivers. Halving the angle twice leaves a short series.
 float arctangent(float y, float x) {
   x += length(vec2(x, y));
@@ -83,7 +103,7 @@ void main() {
   vec3 colour = colouring == 1 ? ramp((angle - nearest) / (farthest - nearest))
     : colouring == 2 ? colours[cell % colourCount]
     : colouring == 3 && site.w >= 0.0 ? ramp(site.w) : plain;
-  ${counts ? "float count = sitesWithin(here, piece, pixel); colour = ramp(count / float(k)) * rimShade(count);" : ""}
+  ${counts ? "if (colouring == 4) colour = countColour();" : ""}
   if (cell == selected) colour = mix(colour, selectedColour, 0.4);
   float slope = clamp(fwidth(angle), (isFlat ? 0.3 : 1.0) * pixel, 8.0 * pixel), beyond = (angle - capRadius) / slope;
   if (capRadius > 0.0) {
@@ -92,6 +112,7 @@ void main() {
     float strength = clamp(capRadius / pixel / ratio / ${hasPieces ? "40.0" : "16.0"}, 0.0, 0.75);
     colour = mix(colour, capColour, strength * (1.0 - smoothstep(0.2 * ratio - 0.1, 0.2 * ratio + 1.0, abs(beyond))));
   }
+  ${counts ? "if (ownCaps) colour = withOwnCaps(colour);" : ""}
   if (abs(spot.w) > 3.14159265) discard;
   result = vec4(colour * (0.87 + 0.13 * sqrt(height)), 1.0);
 }`;
@@ -128,7 +149,7 @@ export class CellPainter {
     const gl = this.gl;
     return (this.compiled[[hasPieces, counts]] ??= [fillShader(hasPieces, counts), LINE_SHADER].map((fragment) => {
       const program = gl.createProgram();
-      for (const [type, source] of [[gl.VERTEX_SHADER, vertexShader(hasPieces, counts)], [gl.FRAGMENT_SHADER, fragment]]) {
+      for (const [type, source] of [[gl.VERTEX_SHADER, vertexShader(hasPieces)], [gl.FRAGMENT_SHADER, fragment]]) {
         const shader = gl.createShader(type);
         gl.shaderSource(shader, source);
         gl.compileShader(shader);
@@ -145,6 +166,7 @@ export class CellPainter {
     this.compiled = {};
     this.programs(false, false); // while the page is still being built
     this.lists = gl.createTexture();
+    this.counts = gl.createTexture();
     const names = ["points", "pieces", "places", "triangles", "edges", "fan"];
     this.buffers = Object.fromEntries(names.map((name) => [name, gl.createBuffer()]));
     gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
@@ -192,6 +214,16 @@ export class CellPainter {
     this.shades = shades;
   }
 
+  loadCounts(counts, width, height) {
+    const gl = this.gl;
+    gl.activeTexture(gl.TEXTURE2);
+    gl.bindTexture(gl.TEXTURE_2D, this.counts);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+    gl.pixelStorei(gl.UNPACK_ALIGNMENT, 1);
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.R8, width, height, 0, gl.RED, gl.UNSIGNED_BYTE, counts);
+    gl.activeTexture(gl.TEXTURE0);
+  }
+
   paint(camera, ratio, scene) {
     const gl = this.gl, { mesh, layers, inks } = scene;
     if (!gl || gl.isContextLost()) return;
@@ -220,15 +252,22 @@ export class CellPainter {
       gl.drawElements(mode, this.drawn[name].length, this.indexType, 0);
     };
 
-    const counts = scene.colouring === "count", [fill, line] = this.programs(Boolean(mesh.nearest), counts);
+    const ownCaps = Boolean(scene.reaches) && layers.has("caps");
+    const counts = scene.colouring === "count" || ownCaps, [fill, line] = this.programs(Boolean(mesh.nearest), counts);
     let at = use(fill);
-    if (counts) gl.uniform2f(at("halfReach"), Math.cos(scene.radius / 2), Math.sin(scene.radius / 2));
+    if (counts) {
+      this.loadCounts(tally(camera, scene, width, height), width, height);
+      gl.uniform1i(at("tally"), 2);
+      gl.uniform1i(at("ownCaps"), Number(ownCaps));
+      gl.uniform1f(at("needed"), mesh.k ?? 1);
+      gl.uniform1f(at("most"), Math.max(mesh.k ?? 1, 2));
+    }
     gl.uniform2f(at("middle"), width / 2, height / 2);
     gl.uniform1f(at("pixel"), 1 / (camera.radius * ratio));
     gl.uniform1f(at("ratio"), ratio);
     gl.uniform1f(at("nearest"), scene.nearestShown);
     gl.uniform1f(at("farthest"), scene.farthestShown);
-    gl.uniform1f(at("capRadius"), layers.has("caps") ? scene.radius : 0);
+    gl.uniform1f(at("capRadius"), layers.has("caps") && !ownCaps ? scene.radius : 0);
     gl.uniform1i(at("colouring"), COLOURINGS[scene.colouring] ?? COLOURINGS.plain);
     gl.uniform1i(at("selected"), scene.selected);
     gl.uniform1i(at("colourCount"), scene.palette.length);

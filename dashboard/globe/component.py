@@ -37,6 +37,7 @@ class Globe(Messenger):
     backdrop = param.Dict({})
     look = param.Dict(doc="Colours and units.")
     radius = param.Number(0.0)
+    caps = param.Dict({}, doc="The sites' own reaches, which then take the place of `radius`.")
     colour = param.String(COLOURINGS[0])
     projection = param.String(PROJECTIONS[0])
     layers = param.List([])

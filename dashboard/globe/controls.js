@@ -17,10 +17,11 @@ const TOOLS = [
 const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area", count: "Colour by count", people: "Colour by people" };
 
 // What the colours mean, once that is not simply the nearest site.
-function colourNote({ mesh, colouring, reach }) {
+function colourNote({ mesh, colouring, reach, reaches }) {
+  if (colouring === "count") return `sites within ${reach}`;
   if (!mesh.nth) return "";
   const to = `to the ${mesh.nth} site`, where = `where a site is ${mesh.nth}`;
-  return { distance: to, people: `r is ${to}`, cell: where, area: where, count: `sites within ${reach}` }[colouring] ?? "";
+  return { distance: to, people: reaches ? `of at least ${mesh.k} sites` : `r is ${to}`, cell: where, area: where }[colouring] ?? "";
 }
 
 export const owesCredit = ({ hasTowns, naming, showsPeople, over }) => hasTowns || naming.towns || (showsPeople && over.counts === "people in cities");
@@ -83,7 +84,7 @@ export function addControls(frame, model, globe) {
     const shape = globe.sketch.tool;
     TOOLS.forEach(([tool, , , advice], place) => {
       toolButtons[place].ariaPressed = String(globe.tool === tool && !shape);
-      if (globe.tool === tool) setText(hint, tool === "move" && globe.sketch.drawn ? "Drag a site, or a corner of the region." : advice);
+      if (globe.tool === tool) setText(hint, tool === "move" && globe.sketch.drawn ? "Drag a site, or a corner of the region." : scene.rim ? "Drag the site, or the rim of its reach." : advice);
     });
     drawButton.ariaPressed = String(Boolean(shape));
     sketching.hidden = !shape;

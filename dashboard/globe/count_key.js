@@ -1,18 +1,20 @@
-// The key to the colouring by how many sites are within r: one step for each count.
+// The key to the colouring by how many sites reach a place: one step for each count.
 
 import { element } from "./elements.js";
 import { colourAt } from "./palettes.js";
-import { angleBetween, pointAt } from "./vectors.js";
+import { capsOver } from "./tally.js";
 
+/** @import { Capped } from "./tally.js" */
 /** @typedef {{mesh: {k?: number, count: number}, colouring: string, palettes: {count: string[]}}} CountScene */
 
 const MOST_LABELS = 7;
 
 /**
  * @param {CountScene} scene
- * @returns {{colour: string, text: string}[]} From 0 to k, with as many labels as there is room for.
+ * @returns {{colour: string, text: string}[]} From 0 to k, or to 2, with as many labels as there is room for.
  */
-function countSteps({ mesh: { k = 1, count }, palettes }) {
+function countSteps({ mesh, palettes }) {
+  const k = Math.max(mesh.k ?? 1, 2), { count } = mesh;
   return Array.from({ length: k + 1 }, (_, step) => {
     const isLabelled = k < MOST_LABELS || step === k || (step % 2 === 0 && step < k - 1);
     const text = isLabelled ? `${step}${step === k && k < count ? "+" : ""}` : "";
@@ -38,16 +40,10 @@ export function addCountKey(key) {
   };
 }
 
-/**
- * The count at a point, in words.
- * @param {{mesh: {points: ArrayLike<number>, count: number}, radius: number, reach: string}} scene
- * @param {number[]} point
- * @param {number[]} nearest Its k nearest sites.
- */
-export function countText({ mesh, radius, reach }, point, nearest) {
-  const count = nearest.filter((site) => angleBetween(point, pointAt(mesh.points, site)) <= radius).length;
-  const more = count === nearest.length && count < mesh.count ? " or more" : "";
-  return `${count || "No"}${more} ${count > 1 ? "sites" : "site"} within ${reach}`;
+/** @type {(scene: Capped & {reach: string}, point: number[]) => string} The count there, in words. */
+export function countText(scene, point) {
+  const count = capsOver(scene, point);
+  return `${count || "No"} ${count > 1 ? "sites" : "site"} within ${scene.reach}`;
 }
 
 /**

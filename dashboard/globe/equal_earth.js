@@ -100,6 +100,12 @@ export class EqualEarth {
     return [east, this.play > 0 ? latitudeOf(parametricAt(middle)) : null];
   }
 
+  /** @type {(y: number) => number[]} The latitude in radians at a screen y, and its pixels to a radian of longitude. */
+  parallelAt(y) {
+    const t = this.parametricOf(y);
+    return [latitudeOf(t) * DEGREE, this.across * easting(t)];
+  }
+
   /** @param {number} y On the screen. */
   parametricOf(y) {
     return parametricAt(clamp(this.middle + (this.height / 2 - y) / this.up, -POLE_NORTHING, POLE_NORTHING));

@@ -48,6 +48,7 @@ export function listen(stage, globe, signal) {
       press.moved = true;
       press.sketching = Boolean(clicks.firstAim) && globe.isSketchShown && sketch.grab(press.x, press.y, press.touch);
       press.holding = !press.sketching && site >= 0 && globe.tool !== "delete" && globe.grab(site);
+      if (!press.sketching && press.site < 0 && clicks.firstAim && globe.isOnRim(press.x, press.y, press.touch)) press.holding = globe.grab(globe.selected, true);
       globe.hover(null);
     }
     pointers.set(event.pointerId, [x, y]);

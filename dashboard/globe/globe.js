@@ -23,7 +23,8 @@ import { paintPictureKey, pictureKeyBox } from "./picture_key.js";
 import { lengthText, paintScaleBar, Readout } from "./readout.js";
 import { Sketch } from "./sketch.js";
 import { Streets } from "./streets.js";
-import { clamp, placesInView, pointAt, toLonLat } from "./vectors.js";
+import { isOnRim, reachOf } from "./tally.js";
+import { angleBetween, clamp, placesInView, pointAt, toLonLat } from "./vectors.js";
 
 const FLIGHT_MS = 600;
 const DELETION_PATIENCE_MS = 2000; // a deletion that is refused brings no new mesh
@@ -141,10 +142,12 @@ class Globe {
     const { camera, model, held } = this, { mesh, look, changes } = model;
     const layers = shownLayers(model);
     const sites = camera.project(mesh.points, 3 * mesh.count);
-    if (held?.point && held.numbering === mesh.numbering && held.site < mesh.count) sites.set(camera.project(held.point), 3 * held.site);
+    const isHeld = held?.point && held.numbering === mesh.numbering && held.site < mesh.count;
+    if (isHeld && !held.byRim) sites.set(camera.project(held.point), 3 * held.site);
+    const reaches = model.caps.reaches?.length === mesh.count ? model.caps.reaches : null;
     const room = Math.min(camera.width * camera.height, (camera.plane ? 4 : 1) * Math.PI * camera.radius ** 2);
     const scale = colourScale(mesh, camera.zoom > CLOSE_ZOOM ? model.distances_in_view : [], look);
-    const offered = { people: Boolean(model.over.side), count: mesh.k > 1 };
+    const offered = { people: Boolean(model.over.side) };
     const colour = offered[model.colour] === false ? "distance" : model.colour;
     const isShaded = Boolean(model.shading.shades && model.districts.points);
     const colouring = isShaded ? "districts" : layers.has("cells") || colour === "people" ? colour : "plain";
@@ -155,7 +158,8 @@ class Globe {
     return {
       ...Object.fromEntries(["backdrop", "over", "sample", "marks", "radius", "beyond", "districts", "shading", "naming"].map((name) => [name, model[name]])),
       ...{ mesh, layers, sites, offered, colour, colouring, changes, changed, inks: look.inks, palettes: look.palettes, hovered: this.hovered },
-      reach: lengthText(model.radius * look.per_radian, look.unit, 4),
+      ...{ reaches, limit: reaches ? "reach" : "r", reach: reaches ? "reach" : lengthText(model.radius * look.per_radian, look.unit, 4) },
+      rim: isPicture || (isHeld && !held.byRim) ? null : this.selectedRim({ radius: model.radius, reaches }, layers, isHeld),
       nearestShown: scale.low,
       farthestShown: scale.high,
       ...crowdingOf(camera, sites, room),
@@ -176,6 +180,19 @@ class Globe {
       covered: isPicture ? [[0, camera.height - 64, 170, camera.height], [camera.width - 200, camera.height - (mesh.nth ? 80 : 64), camera.width, camera.height]] : controlBoxes(this.stage),
       isVeiled: (x, y) => this.isVeiled(x, y),
     };
+  }
+
+  // The selected site's cap, as far as it is shown to be dragged.
+  selectedRim(caps, layers, isHeld) {
+    const { mesh, editable } = this.model, site = this.selected;
+    if (site < 0 || site >= mesh.count || !editable || !layers.has("caps") || this.tool !== "move" || this.sketch.tool) return null;
+    const centre = pointAt(mesh.points, site);
+    return { centre, reach: isHeld ? angleBetween(centre, this.held.point) : reachOf(caps, site) };
+  }
+
+  isOnRim(x, y, touch = false) {
+    const rim = this.scene?.rim;
+    return Boolean(rim) && isOnRim(this.camera, rim.centre, rim.reach, x, y, touch ? 12 : 5);
   }
 
   // Whether the plain map outside the region lies there, and not the cells.
@@ -253,6 +270,7 @@ class Globe {
     const site = !isFree ? -1 : onSite >= 0 || isShaded || mesh.k > 1 ? onSite : (nearest[0] ?? -1);
     const district = isFree && isShaded && x !== null && site < 0 ? this.districts.at(x, y) : -1;
     this.stage.classList.toggle("on-site", onSite >= 0 || onCorner);
+    this.stage.classList.toggle("on-rim", x !== null && onSite < 0 && this.isOnRim(x, y));
     this.point(x === null ? null : this.camera.pick(x, y), nearest);
     if (nearest.length < 2 || !isFree || isShaded) this.lines.hide();
     else if (site >= 0) this.lines.showCell(mesh, site, look.inks);
@@ -280,7 +298,7 @@ class Globe {
     const name = nearest.length > 1 ? this.siteNames.of(site, naming) : null;
     this.pointed = [at, nearest];
     this.readout.showPointer(this.camera, look, at, nearest.length ? pointAt(mesh.points, site) : null, mesh.nth, name);
-    this.readout.showCount(nearest.length > 1 && this.scene?.colouring === "count" ? countText({ ...this.scene, mesh }, at, nearest) : "");
+    this.readout.showCount(nearest.length && (this.scene?.colouring === "count" || this.scene?.reaches) ? countText(this.scene, at) : "");
     if (wasHidden !== !at) this.invalidate();
   }
 
@@ -339,10 +357,10 @@ class Globe {
     });
   }
 
-  grab(site) {
-    if (this.model.marks.locked?.includes(site)) return this.send({ kind: "locked", site }), false;
+  grab(site, byRim = false) {
+    if (!byRim && this.model.marks.locked?.includes(site)) return this.send({ kind: "locked", site }), false;
     if (this.held) return false; // the last drop is still on its way
-    this.held = { site, numbering: this.model.mesh.numbering };
+    this.held = { site, byRim, numbering: this.model.mesh.numbering };
     return true;
   }
 
@@ -374,7 +392,8 @@ class Globe {
     if (held.unsent && (held.dropped || this.model.mesh.live)) {
       Object.assign(held, { unsent: false, waiting: true });
       const { site, numbering, dropped = false } = held;
-      this.send({ kind: "move", site, numbering, dropped, at: toLonLat(held.point) });
+      if (held.byRim) this.send({ kind: "resize", site, numbering, dropped, reach: angleBetween(pointAt(this.model.mesh.points, site), held.point) });
+      else this.send({ kind: "move", site, numbering, dropped, at: toLonLat(held.point) });
     } else if (held.dropped) {
       this.held = null;
       this.invalidate();
@@ -411,7 +430,7 @@ class Globe {
 export function render({ model, el, view }) {
   const globe = new Globe(model, el);
   const repaints = {
-    cells: ["mesh", "shades", "radius", "colour", "marks", "layers", "look", "projection", "distances_in_view"],
+    cells: ["mesh", "shades", "radius", "caps", "colour", "marks", "layers", "look", "projection", "distances_in_view"],
     map: ["over", "sample", "backdrop", "layers", "hide", "look", "projection"],
     overlay: ["beyond", "districts", "shading", "colour"],
   };

@@ -4,6 +4,7 @@ import { changedSize, paintChanges } from "./changed_sites.js";
 import { dots, fill, linePath, shapePath, stroke } from "./map.js";
 import { paintMarkers } from "./markers.js";
 import { boxAround, paintNames, placeNames } from "./names.js";
+import { rimOf } from "./tally.js";
 import { clamp } from "./vectors.js";
 
 function circle(x, y, radius) {
@@ -53,6 +54,14 @@ export function paintMarks(context, camera, scene) {
   const [chosen, hovered] = scene.districtEdges;
   if (hovered) stroke(context, hovered, inks.site, 1.6);
   if (chosen) for (const [colour, width] of [["#ffffff", 5], [inks.selected, 2.5]]) stroke(context, chosen, colour, width);
+  if (scene.rim) {
+    const rim = rimOf(scene.rim.centre, scene.rim.reach), path = linePath(camera, rim);
+    for (const [colour, width] of [["#ffffff", 3.5], [inks.radius, 1.8]]) stroke(context, path, colour, width);
+    if (scene.rim.reach * camera.radius > 14) each(rim.points.slice(0, 3), (x, y) => {
+      fill(context, circle(x, y, 5), "#ffffff");
+      stroke(context, circle(x, y, 5), inks.radius, 2);
+    });
+  }
   const showsFarthest = layers.has("farthest") && !marks.gaps?.length;
   if (layers.has("sites")) {
     // Hundreds of rings would hide the people or the districts under them.

@@ -16,12 +16,16 @@ import { TURN } from "./vectors.js";
  * @property {{added?: number[], moved?: number[]}} changes
  * @property {{points?: unknown}} sample
  * @property {number} selected
+ * @property {string} limit "r", or "reach" if the sites have their own.
  * @property {string} reach r, with its unit.
  * @property {boolean} bare Whether there are no cells, and so no caps.
  */
 /** @typedef {{text: string, shape?: Path2D, fill?: string, rim?: string}} KeyRow One without a shape is a heading. */
 
 const PICTURE_KEY = { margin: 10, indent: 22, line: 19, font: "13px Roboto, sans-serif" };
+
+/** @type {(limit: string, reach: string, nth?: string) => string} */
+export const capsText = (limit, reach, nth) => (limit === "r" ? `r = ${reach}${nth ? `, to the ${nth}` : ""}` : "each site's own reach");
 
 /** @param {number} radius */
 function keyDisc(radius) {
@@ -31,12 +35,12 @@ function keyDisc(radius) {
 }
 
 /** @type {(scene: MarkedScene) => KeyRow[]} Only what the picture has. */
-function keyRows({ layers, inks, mesh, markers, marks, changes, sample, selected, reach, bare }) {
+function keyRows({ layers, inks, mesh, markers, marks, changes, sample, selected, limit, reach, bare }) {
   const hasSites = layers.has("sites"), star = new Path2D();
   addStar(0, 0, 7.5, star);
   /** @type {[unknown, KeyRow][]} */
   const offered = [
-    [layers.has("caps") && !bare, { text: `r = ${reach}${mesh.nth ? `, to the ${mesh.nth}` : ""}`, shape: new Path2D("M-7 0h14"), rim: inks.radius }],
+    [layers.has("caps") && !bare, { text: capsText(limit, reach, mesh.nth), shape: new Path2D("M-7 0h14"), rim: inks.radius }],
     [hasSites && !markers, { text: "sites", shape: keyDisc(4), fill: inks.site }],
     [hasSites && changes.added?.length, { text: "new sites", shape: star, fill: inks.changed, rim: inks.site }],
     [hasSites && changes.moved?.length, { text: "moved sites", shape: keyDisc(4.5), fill: inks.changed, rim: inks.site }],

@@ -13,8 +13,9 @@ from dashboard.limits import MAX_LIVE_DRAG_SITES
 from dashboard.model.buffers import cell_buffers, domain_buffers
 from dashboard.model.changed_sites import with_comparison
 from dashboard.model.redundancy import effort
+from dashboard.model.regions import EARTH_KM
 from dashboard.model.scene import Scene
-from sphcore import NearestSiteDistance, Study, _study
+from sphcore import Coverage, NearestSiteDistance, Study, _study
 from sphcore._wording import Scale
 
 POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)  # those of a `Simulation`
@@ -41,6 +42,13 @@ class Analysis:
     q95: float
     mesh: dict[str, Any]
     baseline: Analysis | None = None
+    covers: tuple[Coverage, ...] = ()  # by the sites' own reaches, and then by the baseline's
+    radius_km: float = EARTH_KM  # the sphere on which those lengths were measured
+
+    @property
+    def reaches(self) -> Floats:
+        """By site, if they have their own."""
+        return self.covers[0].reach
 
     @property
     def mean(self) -> float:
@@ -62,10 +70,13 @@ class Analysis:
             body=scale.radius_km,
             **record,
         )
-        return _study.building_on(scene, self.law, self.baseline.law if self.baseline else None)
+        before = self.baseline.law if self.baseline else None
+        return _study.building_on(scene, self.law, before, *self.covers)
 
 
-def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
+def analyse(
+    scene: Scene, previous: Analysis | None = None, radius_km: float = EARTH_KM
+) -> Analysis:
     """`previous` lends whatever has not changed."""
     same_region = previous is not None and previous.scene.over == scene.over
     known = [previous, previous.baseline] if previous and same_region else []
@@ -80,13 +91,24 @@ def analyse(scene: Scene, previous: Analysis | None = None) -> Analysis:
 
     domain_buffers(scene.over)
     pinned = scene.baseline and Scene(scene.baseline, "Baseline", over=scene.over, k=scene.k)
-    return replace(exact(scene), baseline=exact(pinned) if pinned else None)
+    covers, baseline = _covers(scene, previous, radius_km), exact(pinned) if pinned else None
+    return replace(exact(scene), baseline=baseline, covers=covers, radius_km=radius_km)
+
+
+def _covers(scene: Scene, previous: Analysis | None, radius_km: float) -> tuple[Coverage, ...]:
+    if scene.reach is None:
+        return ()
+    if previous and previous.scene.origin == scene.origin:  # a saved layout may bring its sphere
+        scene.checked(radius_km)
+    study: Study = replace(scene, over=scene.measured_over, within=None, unit="rad", body=radius_km)
+    study = _study.building_on(study, *(previous.covers if previous else ()))
+    return tuple(filter(None, [study.coverage, _study.baseline_coverage(study)]))
 
 
 def compared(analysis: Analysis) -> Analysis:
     """As the report and the districts have it: see `with_comparison`."""
     scene = with_comparison(analysis.scene)
-    return analysis if scene is analysis.scene else analyse(scene, analysis)
+    return analysis if scene is analysis.scene else analyse(scene, analysis, analysis.radius_km)
 
 
 def lower_laws(law: NearestSiteDistance) -> Iterator[NearestSiteDistance]:
@@ -108,6 +130,7 @@ def is_quick(scene: Scene, *, with_lower: bool = False) -> bool:
     count = len(scene.sites) + len(scene.baseline or ())
     # Beyond the nearest site, a step measures the whole region again, whatever k is.
     *lower, own = (effort(count, k) + size * (4 if k > 1 else 1) for k in range(1, scene.k + 1))
+    own += 3 * count + 4 * size if scene.reach and over.area else 0
     return own + (sum(lower) / 2 if with_lower else 0) <= 2_500  # those need no mesh
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,7 +11,7 @@ import pyvista
 
 from dashboard.arrays import Floats, Ints
 from dashboard.model.regions import ground_of
-from sphcore import Domain, NearestSiteDistance, plot, to_xyz
+from sphcore import Coverage, Domain, NearestSiteDistance, _study, plot, to_xyz
 from sphcore._wording import nth_nearest, readable
 
 _MOST_DOTS = 1_000_000
@@ -89,10 +89,15 @@ def _shown_points(over: Domain) -> slice:
     return slice(None, None, -(-over.size // _MOST_DOTS))
 
 
-def beyond_buffers(law: NearestSiteDistance, r: float) -> dict[str, Any]:
-    """A bit for each dot, set if it lies beyond r."""
-    distances = law.point_distances()[_shown_points(law.domain)] if law.discrete else None
-    return {} if distances is None else {"bits": np.packbits(distances > r, bitorder="little")}
+def beyond_buffers(law: NearestSiteDistance, limit: float | Coverage) -> dict[str, Any]:
+    """A bit for each dot, set if it lies beyond r, or beyond the sites' own reaches."""
+    if not law.discrete:
+        return {}
+    if isinstance(limit, Coverage):
+        is_beyond = cast(Any, _study.cover_of(limit)).counts < law.k
+    else:
+        is_beyond = law.point_distances() > limit
+    return {"bits": np.packbits(is_beyond[_shown_points(law.domain)], bitorder="little")}
 
 
 def district_buffers(districts: Any) -> dict[str, Any]:

@@ -6,16 +6,28 @@ from typing import Any
 
 from dashboard.model.analysis import Analysis
 from dashboard.model.scene import Scene
-from sphcore import NearestSiteDistance
+from sphcore import Study, _study, planning
 from sphcore._wording import Scale, listed, name_and_sign, nth_nearest, percent, position, shortened
+from sphcore._wording.places import GAPS_SHOWN
+from sphcore._wording.subject import Subject
 
-_LEAST_REACH = 1e-12  # radians; a search needs more than none
+_LEAST_REACH = 1e-12  # a search needs more than none
 _COLUMNS_SHOWN = 8
 
 
-def gap_reach(law: NearestSiteDistance, ranking: str, r: float) -> float | None:
-    """The distance by which gaps are ranked; None if the farthest come first."""
-    return max(r, _LEAST_REACH) if law.discrete and ranking == "people" else None
+def gap_ranking(analysis: Analysis, chosen: str) -> str:
+    """An area has no people: there that choice stands for holes if the sites have a reach."""
+    if chosen == "people" and not analysis.law.discrete:
+        return "holes" if analysis.covers else "distance"
+    return chosen
+
+
+def ranked_gaps(study: Study, ranking: str) -> Any:
+    """By "people" or by "distance", with r as the study's one distance if there is no reach."""
+    if ranking == "distance":
+        return planning.gaps(study.law, GAPS_SHOWN)
+    r = next(iter(Subject(study).reaches), None)
+    return _study.ranked_gaps(study, GAPS_SHOWN, None if r is None else max(r, _LEAST_REACH))
 
 
 def marker_classes(scene: Scene) -> dict[str, Any]:
@@ -27,6 +39,8 @@ def site_lines(analysis: Analysis, site: int, scale: Scale) -> list[str]:
     """A site's name and position, and its cell's figures."""
     sites, over, cell = analysis.scene.sites, analysis.scene.over, analysis.law.cell_law(site)
     lines = [sites.names[site], position(sites.lon[site], sites.lat[site], 4)]
+    if analysis.covers:
+        lines.append(f"Reaches {scale.distance(analysis.reaches[site], trim=True)}")
     k, nth = analysis.scene.k, nth_nearest(analysis.scene.k)
     if cell is None:
         verb = "Serves" if k == 1 else f"Is the {nth} site to"

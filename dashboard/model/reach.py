@@ -35,9 +35,14 @@ class ReachState(Settings):
         return self.usual_r if self.chosen_r is None else self.chosen_r
 
     @property
+    def shown_r(self) -> list[float]:
+        """r, unless the sites' own reaches take its place."""
+        return [] if self.analysis.covers else [self.r]
+
+    @property
     def subject(self) -> Subject:
         """What is on screen, for the library to word."""
-        study = self.analysis.study(self.scale, [self.r])
+        study = self.analysis.study(self.scale, self.shown_r)
         return Subject(study, self.analysis.scene.where)
 
     @property

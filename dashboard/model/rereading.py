@@ -18,6 +18,8 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     if not (edited.opened or edited.where or edited.locked):
         return again
     now, before, after = edited.all_rows(), first.all_rows(), again.all_rows()
+    if own := edited.own_column:
+        before, after = before.with_column(own), after.with_column(own)
     was, becomes = now.counterparts(before), before.counterparts(after)
     if len(before.lon) == len(after.lon):  # with other names and other positions, by their order
         becomes[becomes < 0] = np.setdiff1d(np.arange(len(after.lon)), becomes)
@@ -29,9 +31,9 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
 
     # Besides the new ones, any that were moved or renamed and that this reading lacks.
     added = now.take(~stays & (now.places_among(before) < 0))
-    own = {name: values for name, values in added.columns.items() if name in after.columns}
+    kept = {name: values for name, values in added.columns.items() if name in after.columns}
     is_site = np.append(np.zeros(len(rows.lon), bool), np.isin(added.number, edited.row_numbers))
-    rows = rows.joined(added._replace(columns=Columns(own, len(added.lon))))
+    rows = rows.joined(added._replace(columns=Columns(kept, len(added.lon))))
     rows = rows._replace(number=np.arange(len(rows.lon)), merged_into=np.full(len(rows.lon), -1))
 
     names, asked = rows.columns, edited.where

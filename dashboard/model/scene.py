@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import count
 
@@ -12,14 +13,15 @@ import numpy as np
 from dashboard.arrays import Floats, Ints
 from dashboard.limits import MAX_DASHBOARD_SITES
 from dashboard.model import redundancy, regions
-from sphcore import Columns, Domain, InputError, Sites, Study
-from sphcore._rows import matching
+from sphcore import Columns, Domain, InputError, Sites, Study, _study
+from sphcore._rows import Rows, matching
 from sphcore._saved.recipes import Recipe
 from sphcore._saved.record import Record
 from sphcore._wording import described_briefly, kind_of, merged_note, name_and_sign, nth_nearest
 
 Where = Mapping[str, tuple[str, ...]]  # as the library's: a column's name may have a sign after it
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
+_OWN_REACH = "Own reach"
 _serial = count(1).__next__
 
 
@@ -98,10 +100,58 @@ class Scene(Study, Record):
         return self.aside.names[self.aside.merged_into == self.row_numbers[site]].tolist()
 
     def loading(self, other: Scene, radius_km: float = regions.EARTH_KM) -> Scene:
-        """The other's sites, with this one's k, region, districts, baseline and colouring."""
+        """The other's sites, with this one's k, region, districts, baseline and colouring; and
+        with its rule of reach, if that gives one to each of them."""
         colour_by = self.colour_by if self.colour_by in other.sites.columns else other.colour_by
         other = replace(other, over=self.over, districts=self.districts, colour_by=colour_by)
-        return other.with_baseline_of(self, self.k).refitted(radius_km)
+        other = other.with_baseline_of(self, self.k).refitted(radius_km)
+        own = self.own_column if self.own_column in other.sites.columns else ""
+        if self.reach and (self.reach.column or own) in other.sites.columns:
+            with suppress(InputError):
+                return replace(other, reach=replace(self.reach, own=own)).checked(radius_km)
+        return other
+
+    def checked(self, radius_km: float) -> Scene:
+        """Every site must have a reach that fits on that sphere."""
+        _study.check_reach(replace(self, body=radius_km, within=None))
+        return self
+
+    @property
+    def own_column(self) -> str:
+        """That of the reaches which were set by hand, if any was."""
+        return self.reach.own if self.reach else ""
+
+    @property
+    def own_reach_count(self) -> int:
+        own = self.own_column
+        return int(np.count_nonzero(self.sites.columns.texts(own) != "")) if own else 0
+
+    def type_counts(self, name: str) -> dict[str, int]:
+        """Of the sites' rows and their repeats, the commonest first."""
+        return Columns.join(self.sites.columns, self.repeats.columns).counts(name)
+
+    def with_own_reaches(self, texts: Mapping[int, str]) -> Scene:
+        """By site. They become a column, and so go wherever the sites do."""
+        columns, name = self.sites.columns, self.own_column
+        values = columns.texts(name).copy() if name else np.full(columns.count, "", dtype=object)
+        values[list(texts)] = list(texts.values())
+        name = name or next(iter(Columns({_OWN_REACH: []}).avoiding(columns)))
+        scene = self.with_sites(self.sites).with_column(name, values)
+        return replace(scene, reach=replace(self.reach, own=name))
+
+    def without_own_reaches(self) -> Scene:
+        if not (name := self.own_column):
+            return self
+        where = {k: v for k, v in self.where.items() if name_and_sign(k, [name])[0] != name}
+        scene = self.filtered(where)
+        return replace(
+            scene,
+            sites=Rows.of(scene.sites).without_column(name).sites(),
+            aside=scene.aside.without_column(name),
+            opened=scene.opened and scene.opened.without_column(name),
+            colour_by="" if self.colour_by == name else self.colour_by,
+            reach=replace(self.reach, own="") if self.reach.column else None,
+        )
 
     def refitted(self, radius_km: float) -> Scene:
         """An area around the sites is drawn round these. If there is none, the whole sphere."""
@@ -130,7 +180,10 @@ class Scene(Study, Record):
 
     def pinned(self) -> Scene:
         return replace(
-            self, baseline=self.sites, baseline_label=self.label, baseline_recipe=self.recipe
+            self,
+            baseline=self.sites_with_repeats,
+            baseline_label=self.label,
+            baseline_recipe=self.recipe,
         )
 
     def unpinned(self) -> Scene:
@@ -147,7 +200,7 @@ class Scene(Study, Record):
         ).with_k_near(k)
 
     def with_sites(self, sites: Sites) -> Scene:
-        """The same sites, perhaps changed, and then any new ones."""
+        """The same sites, perhaps changed, and then any new ones, which get the median reach."""
         numbers, new = self.numbers, len(sites) - len(self.sites)
         if new > 0 and numbers is not None:
             first = self.aside.first_free_number(numbers)
@@ -155,7 +208,13 @@ class Scene(Study, Record):
             names = self._distinct(sites.names)
             sites = Sites(sites.xyz, sites.lon, sites.lat, names, self._filled(sites.columns))
         opened = self.opened or self.all_rows()
-        return replace(self, sites=sites, numbers=numbers, edited=True, opened=opened)
+        scene = replace(self, sites=sites, numbers=numbers, edited=True, opened=opened)
+        if new <= 0 or not self.reach or self.reach.default:
+            return scene
+        lacking = np.flatnonzero(np.isnan(self.reach.angles(sites, regions.EARTH_KM)))
+        median = _study.new_reach(replace(self, unit="km", body="Earth"))
+        text = _study.with_unit(f"{median / self.reach.factor:.12g}", "km")
+        return scene.with_own_reaches({site: text for site in lacking.tolist() if site >= len(self.sites)})
 
     def _distinct(self, names: tuple[str, ...]) -> list[str]:
         """A search names its new sites without knowing of those that the filter hides."""

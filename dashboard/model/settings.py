@@ -28,7 +28,7 @@ PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
 TOOLS = ("gaps", "coverage", "improve", "compare", "districts", "lookup")
 CURVES = ("one", "all")  # on the CDF: that of k alone, or those of 1 to k
-RANKINGS = ("people", "distance")
+RANKINGS = ("people", "distance", "holes")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
 LESSON_STEPS = 5
@@ -58,7 +58,7 @@ class Settings(param.Parameterized):
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
-    ranking: Any = param.Selector(objects=list(RANKINGS), doc="Of gaps, over weighted points.")
+    ranking: Any = param.Selector(objects=list(RANKINGS), doc="Of gaps; see `gap_ranking`.")
     further = param.List([], item_type=(int, float), bounds=(0, MOST_FURTHER), doc="In radians.")
     shade = param.String("within", regex=rf"^(none|{_FIGURE})\Z", doc="What shades the districts.")
     sort = param.String(

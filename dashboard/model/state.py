@@ -103,15 +103,23 @@ class State(ReachState):
         if "view" not in settings:
             self.view = camera.framed(camera.view_of_region(self.scene, self.view), self.projection)
         self._resimulate()
+        self._follow_sphere()
 
     @property
     def scene(self) -> Scene:
         return self.analysis.scene
 
     def choose_sphere(self, radius_km: float) -> None:
+        self.scene.checked(radius_km)
         if not self._move_to_sphere(radius_km):
             longest = self.scale.distance(math.pi)
             self.tell(f"No distance on this sphere is longer than {longest}, so yours is now that.")
+
+    @param.depends("radius_km", watch=True)
+    def _follow_sphere(self) -> None:
+        """A site's own reach is a length, which is another angle there."""
+        if self.analysis.covers and self.analysis.radius_km != self.radius_km:
+            self._queue(_Edit(lambda scene: scene, lambda *_: None, "", None, self.report))
 
     def edit(
         self,
@@ -194,6 +202,9 @@ class State(ReachState):
         if not isinstance(error, InputError):
             _log.error("An action failed", exc_info=error)
             error = InputError(f"That failed ({type(error).__name__}). Nothing was changed.")
+        if error.kind == "no reach":  # the library's way out is an argument
+            advice = "" if buttons else " First type a distance into “Any other site”, under Reach."
+            error = InputError(error.fields["cause"] + advice)
         self.notice = Notice(str(error), error=True, buttons=buttons)
 
     @param.depends(*(name for name in SETTING_NAMES if name not in ("view", "auto_r")), watch=True)
@@ -219,10 +230,11 @@ class State(ReachState):
             self._begin(edit)
 
     def _begin(self, edit: _Edit) -> None:
-        old = self.analysis
+        old, radius_km = self.analysis, self.radius_km
         try:
             scene = None if edit.slow else edit.change(old.scene)
-            new = old if scene is old.scene else scene and is_quick(scene) and analyse(scene, old)
+            is_same = scene is old.scene and (old.radius_km == radius_km or not old.covers)
+            new = old if is_same else scene and is_quick(scene) and analyse(scene, old, radius_km)
         except Exception as error:
             self._end(error)
             return
@@ -233,7 +245,7 @@ class State(ReachState):
 
         def work(job: Job) -> Analysis:
             self._editing = job
-            return analyse(scene or edit.change(old.scene), old)
+            return analyse(scene or edit.change(old.scene), old, radius_km)
 
         def advance(share: float) -> None:
             self.progress = share
@@ -255,6 +267,8 @@ class State(ReachState):
                 if outcome.scene is not self.scene:
                     edit.record(self.scene, outcome.scene)
                     self._show(outcome)
+                elif outcome.covers != self.analysis.covers:  # on another sphere
+                    self.analysis = outcome
                 if edit.then:
                     edit.then()
         finally:

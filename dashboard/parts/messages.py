@@ -61,6 +61,13 @@ def binary(value: object) -> bytes:
     return bytes(value)
 
 
+def angle(value: object) -> float:
+    """In radians, up to half a turn."""
+    if not isinstance(value, int | float) or not 0 <= value < 3.15:
+        raise Refused("not an angle")
+    return float(value)
+
+
 def place(value: object) -> tuple[float, ...]:
     """A place is a longitude and a latitude, and perhaps a zoom."""
     if not isinstance(value, list) or len(value) not in (2, 3):

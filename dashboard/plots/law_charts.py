@@ -45,7 +45,7 @@ class LawCharts:
     def __init__(self) -> None:
         self.cdf, self.pdf = (chart.copy() for chart in _blank_charts())
         self._end = self._top = 0.0
-        self._cursor: tuple[float, float] | None = None
+        self._cursor: tuple[list[float], float] | None = None
 
     def show(
         self,
@@ -122,11 +122,12 @@ class LawCharts:
             texts = ["1st", *(nth_nearest(k).split()[0] for k in range(2, len(named) + 1))]
         self.cdf.set_columns("tags", x=np.array(places) * per_radian, y=heights, text=texts)
 
-    def show_cursor(self, distance: float) -> None:
-        if self._cursor != (distance, self._top):
-            self._cursor = (distance, self._top)
-            self.cdf.set("cursor", [distance, distance], [0, 1.02])
-            self.pdf.set("cursor", [distance, distance], [0, self._top])
+    def show_cursor(self, distances: list[float]) -> None:
+        """At one distance, or at none."""
+        if self._cursor != (distances, self._top):
+            self._cursor = (distances, self._top)
+            for chart, top in ((self.cdf, 1.02), (self.pdf, self._top)):
+                chart.set("cursor", *((2 * distances, [0, top]) if distances else ()))
 
 
 def _readout(span: float, unit: str) -> str:

@@ -68,7 +68,7 @@ def recipe_query(scene: Scene, radius_km: float) -> Query | None:
     recipe, over = scene.recipe, scene.over
     if recipe is None or scene.edited or scene.locked or scene.baseline or not over.spec:
         return None
-    if scene.districts is not None and not scene.districts.spec:
+    if scene.reach or (scene.districts is not None and not scene.districts.spec):
         return None
     return _names_query(scene, radius_km)
 
@@ -130,7 +130,7 @@ def _partial_query(scene: Scene) -> Query:
         scene, lacks = replace(scene, districts=None), [*lacks, "districts"]
     if not (lacks and (query := _whole_query(scene))):
         query = _names_query(scene, None)
-        if not scene.recipe or scene.edited or scene.locked:
+        if not scene.recipe or scene.edited or scene.locked or scene.reach:
             lacks.append("edits" if scene.recipe else "sites")
         if scene.baseline:
             lacks.append("baseline")

@@ -15,7 +15,7 @@ from dashboard.parts.controls import box, button, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.plots import law_charts
 from dashboard.views.district_curve import DistrictCurve
-from dashboard.views.globe_view import choose_reach_near
+from dashboard.views.reach_controls import choose_reach_near
 from dashboard.views.view import View
 from sphcore._wording import nth_nearest
 from sphcore._wording.moments import agreement, moment_rows
@@ -88,13 +88,14 @@ class Explore(View):
             remark = (
                 _DISCRETE.format(analysis.scene.over.whole)
                 if analysis.law.discrete
-                else "Click a cell for its own law, or a plot to set r"
+                else "Click a cell for its own law"
+                + ("" if analysis.covers else ", or a plot to set r")
             )
         self._pdf_caption.fill(html.caption(law_charts.pdf_title(analysis), pdf_keys, remark))
         self._moments.fill(html.moments(moment_rows(analysis.law, simulation, scale)))
 
     def _show_cursor(self) -> None:
-        self.charts.show_cursor(self.state.r * self.state.scale.per_radian)
+        self.charts.show_cursor([r * self.state.scale.per_radian for r in self.state.shown_r])
 
     def _show_status(self) -> None:
         state = self.state

@@ -1,8 +1,7 @@
-"""The globe of the Explore and Plan tabs, with the radius control under it."""
+"""The globe of the Explore and Plan tabs, with the controls of the reach under it."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -11,7 +10,6 @@ import numpy as np
 
 from dashboard.actions import editing
 from dashboard.globe.component import Globe, look
-from dashboard.markup.macros import macros
 from dashboard.model import camera, figures
 from dashboard.model.analysis import is_live
 from dashboard.model.buffers import beyond_buffers, domain_buffers, flat
@@ -21,27 +19,17 @@ from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings
 from dashboard.model.state import State
 from dashboard.parts import messages
-from dashboard.parts.controls import Slider, box, on_change, set_quietly
-from dashboard.parts.fragment import Fragment
+from dashboard.parts.controls import box, on_change, set_quietly
 from dashboard.street_map import street_map
 from dashboard.views.district_map import DistrictMap
-from dashboard.views.entries import ReachEntry
 from dashboard.views.map_context import MapContext
+from dashboard.views.reach_controls import ReachControls
 from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
 from sphcore import to_xyz
-from sphcore._wording import readable, round_up
+from sphcore._wording import readable
 
 _OWN_SETTINGS = ("layers", "hide", "colour", "projection")  # those that the map has controls for
-
-
-def choose_reach_near(state: State, distance: float) -> None:
-    """For a click on a plot, whose last digits mean nothing."""
-    _choose_reach(state, float(f"{distance:.3g}"))
-
-
-def _choose_reach(state: State, distance: float) -> None:
-    state.chosen_r = min(max(distance / state.scale.per_radian, 0), math.pi)
 
 
 class GlobeView(View):
@@ -53,19 +41,8 @@ class GlobeView(View):
             view=list(state.view),
             css_classes=["grow", "world"],
         )
-        self._slider = Slider(
-            label="Radius r",
-            color="secondary",
-            size="small",
-            show_value=False,
-            margin=0,
-            sizing_mode="stretch_width",
-            css_classes=["wide"],
-        )
-        self._reach = ReachEntry(self, "r", css_classes=["short"])
-        controls = box("row under-globe", self._slider, self._reach.widget)
-        self.layout = box("card", self.globe, controls)
-        self._cautions: Fragment | None = None  # made when it is first needed
+        self._controls = ReachControls(state)
+        self.layout = box("card", self.globe, self._controls.layout)
         self._pictures: list[Callable[[bytes], object]] = []
         self._drawn: dict[str, object] = {}
         self._coloured: Scene | None = None
@@ -83,9 +60,8 @@ class GlobeView(View):
         self.follow(self._show_changes, "analysis")
         self.follow(self._show_beyond, "analysis", "chosen_r", "unit", "radius_km")
         self.follow(self._show_sample, "simulation", "layers")
-        self.follow(self._show_reach, "analysis", "chosen_r", "unit", "radius_km", "moving")
+        self.follow(self._show_reach, "analysis", "chosen_r", "unit", "radius_km")
         state.param.watch(lambda _: self.globe.fly_to(*state.view), "flight")
-        state.param.watch(self._leave_tab, "tab")
 
     def take_picture(self, then: Callable[[bytes], object]) -> None:
         self._pictures.append(then)
@@ -98,6 +74,9 @@ class GlobeView(View):
 
         def move(site: int, numbering: int, at: tuple[float, ...], dropped: bool) -> None:
             drag.move(site, numbering, at[0], at[1], dropped, lambda: globe.send("answered"))
+
+        def resize(site: int, numbering: int, reach: float, dropped: bool) -> None:
+            drag.resize(site, numbering, reach, dropped, lambda: globe.send("answered"))
 
         def is_current(site: int | None, numbering: int) -> bool:
             return numbering == state.scene.numbering and (site or 0) < len(state.scene.sites)
@@ -116,6 +95,7 @@ class GlobeView(View):
             state.param.update(**checked_settings({name: value}))
 
         globe.on("move", move, **site, at=messages.place, dropped=messages.flag)
+        globe.on("resize", resize, **site, reach=messages.angle, dropped=messages.flag)
         globe.on("add", lambda at: editing.add_site(state, at[0], at[1]), at=messages.place)
         globe.on("delete", lambda *which: editing.delete_site(state, *which), **site)
         globe.on("locked", lambda: state.tell("That site is locked. Unlock it in the Plan tab."))
@@ -126,7 +106,6 @@ class GlobeView(View):
         globe.on("picture", lambda png: waiting and waiting.pop(0)(png), png=messages.binary)
         for name in _OWN_SETTINGS:
             on_change(globe, partial(adopt, name), state.report, name)
-        on_change(self._slider, partial(_choose_reach, state), state.report)
 
     def _is_new(self, name: str, *values: object) -> bool:
         """Whether a part of the globe differs from what was last sent."""
@@ -195,9 +174,9 @@ class GlobeView(View):
             self.globe.changes = changed_sites(scene)
 
     def _show_beyond(self) -> None:
-        law, r = self.state.analysis.law, self.state.r
-        if self._is_new("beyond", law if law.discrete else None, r if law.discrete else 0):
-            self.globe.beyond = beyond_buffers(law, r)
+        law, limit = self.state.analysis.law, (*self.state.analysis.covers, self.state.r)[0]
+        if self._is_new("beyond", law.discrete and (law, limit)):
+            self.globe.beyond = beyond_buffers(law, limit)
 
     def _show_sample(self) -> None:
         simulation = self.state.simulation
@@ -206,33 +185,6 @@ class GlobeView(View):
             self.globe.sample = {"points": flat(shown.points)} if shown else {}
 
     def _show_reach(self) -> None:
-        state, scale = self.state, self.state.scale
-        self.globe.radius = state.r
-        if state.moving:
-            return
-        self._show_cautions()
-        distance = state.r * scale.per_radian
-        end = round_up(max(state.analysis.largest, state.r) * scale.per_radian)
-        end = min(end, math.pi * scale.per_radian)
-        step = 10.0 ** math.floor(math.log10(end / 150))
-        set_quietly(self._slider, end=end, step=step, value=min(distance, end))
-        self._reach.show_r()
-
-    def _show_cautions(self) -> None:
-        state, html, scale = self.state, macros("frame"), self.state.scale
-        rough = state.scene.over.coarse_for(state.r, scale)
-        cautions = html.caution(rough, "rough") if rough else ""
-        if state.is_r_outgrown:
-            yours, usual = (scale.distance(r, trim=True) for r in (state.r, state.usual_r))
-            cautions += html.outgrown(yours, state.analysis.law.cdf(state.r) > 0.5, usual)
-        if cautions and not self._cautions:
-            self._cautions = Fragment(margin=(0, 10))
-            self._cautions.on_action("usual r", lambda _: state.param.update(chosen_r=None))
-            self.layout.insert(1, self._cautions)
-        if self._cautions:
-            self._cautions.visible = bool(cautions)
-            self._cautions.fill(cautions)
-
-    def _leave_tab(self, _: object) -> None:
-        if self.state.tab in ("learn", "validate"):  # where a mistake could not be seen
-            self._reach.revert()
+        covers, self.globe.radius = self.state.analysis.covers, self.state.r
+        if self._is_new("caps", covers and covers[0].reach.tobytes()):
+            self.globe.caps = {"reaches": covers[0].reach.astype(np.float32)} if covers else {}

@@ -40,7 +40,9 @@ class Header(View):
         titles, has_undo = {tab: tab.title() for tab in TABS}, state.tab != "learn"
         can_undo = has_undo and (history.past or state.searching)
         can_redo = has_undo and history.future and not state.searching
-        menu = macros("header").exports(menu_for(state.scene.districts is not None))
+        menu = macros("header").exports(
+            menu_for(state.scene.districts is not None, bool(state.scene.reach))
+        )
         nth = nth_nearest(1 if state.tab == "learn" else state.scene.k)
         self.layout.fill(macros("header").bar(titles, state.tab, can_undo, can_redo, menu, nth))
 

@@ -14,6 +14,7 @@ from dashboard.views.entries import Entry
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.filter_panel import FilterPanel
 from dashboard.views.measure_panel import RegionPanel
+from dashboard.views.reach_panel import ReachPanel
 from dashboard.views.site_sources import SiteSources
 from dashboard.views.view import View
 from sphcore._wording import counted
@@ -33,6 +34,7 @@ class SitesPanel(View):
         self._size_row = box("row even", self._count.widget, self._seed.widget)
         upload = Fragment(html.upload("Open a file", paste=True))
         self._notes, self.filter = Fragment(), FilterPanel(state)
+        self._reach = ReachPanel(state)
         self.layout = sparing_box(
             "stack",
             Fragment(html.section("Sites")),
@@ -40,6 +42,7 @@ class SitesPanel(View):
             self._size_row,
             upload,
             self.filter.layout,
+            self._reach.layout,
             self._notes,
         )
         self.sources = sources = SiteSources(state, measured, self._show)

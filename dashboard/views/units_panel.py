@@ -43,7 +43,11 @@ class UnitsPanel(View):
     def _choose_body(self, body: str) -> None:
         self._radius.revert()
         self._radius.widget.visible = body == _OTHER
-        self.state.choose_sphere(Scale.BODIES.get(body, self.state.radius_km))
+        try:
+            self.state.choose_sphere(Scale.BODIES.get(body, self.state.radius_km))
+        except InputError:  # a site's own reach does not fit on it
+            self._show_body()
+            raise
 
     def _choose_radius(self) -> None:
         radius, (least, most) = kilometres(self._radius.widget), RADIUS_KM_BOUNDS

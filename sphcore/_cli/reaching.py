@@ -8,7 +8,7 @@ from sphcore._cli import terminal
 from sphcore._cli.options import ReachChoices
 from sphcore._columns.columns import name_like
 from sphcore._columns.suggestions import folded
-from sphcore._errors import InputError, positive_number
+from sphcore._errors import InputError
 from sphcore._files.reading import Reading
 from sphcore._planning.reach import Reach, unit_in_name, with_unit
 from sphcore._rows import Rows
@@ -45,7 +45,7 @@ def rule_from(
         return Reach(column, unit or unit_in_name(column) or scale.unit)
     if unit:
         raise InputError("With --altitude, the column holds degrees: leave --reach-unit out.")
-    return Reach(column, altitude=positive_number(choices.altitude, "--altitude"))
+    return Reach(column, altitude=choices.altitude)
 
 
 def _by_type(texts: list[str], sites: Sites, unit: str) -> Reach:

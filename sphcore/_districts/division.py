@@ -114,7 +114,9 @@ class PointDivision:
         """By row, what is covered and the rest."""
         sizes, weight = np.diff(self._starts), cover.weights.take(self._point)
         row, is_covered = np.arange(len(sizes)).repeat(sizes), cover.counts[self._point] == cover.k
-        return np.array([sums_by(row, weight * own, len(sizes)) for own in (is_covered, ~is_covered)])
+        return np.array(
+            [sums_by(row, weight * own, len(sizes)) for own in (is_covered, ~is_covered)]
+        )
 
     def part(self, domain: Any, row: int, name: str) -> WeightedPoints | None:
         """What a row holds of the domain, if anything."""

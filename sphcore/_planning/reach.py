@@ -53,6 +53,11 @@ class Reach:
     own: str = ""
     factor: float = 1.0
 
+    def __post_init__(self) -> None:
+        positive_number(self.factor, "The scale of the reaches")
+        if self.altitude is not None:
+            positive_number(self.altitude, "The altitude")
+
     @classmethod
     def given(cls, reach: str | Mapping[Any, Any], columns: Columns, unit: str) -> Reach:
         """From the argument of a `Study`. `unit` is the study's."""
@@ -76,10 +81,7 @@ class Reach:
         for name in filter(None, (reach.column, reach.own)):
             if name not in columns:
                 raise InputError(f"Its reach names a column that its sites lack, {quoted(name)}.")
-        if reach.altitude is not None:
-            positive_number(reach.altitude, "The altitude")
-        factor = reach.factor and positive_number(reach.factor, "The factor of its reaches")
-        return replace(reach, unit=unit_symbol(reach.unit), factor=float(factor))
+        return replace(reach, unit=unit_symbol(reach.unit))
 
     def saved(self) -> dict[str, Any]:
         usual = asdict(Reach())
@@ -137,7 +139,7 @@ class Reach:
                 try:
                     values[text] = self._of_entry(text.replace(",", mark), scale, factor)
                 except InputError as error:
-                    faults[text] = str(error)
+                    faults[text] = error
         if faults:
             raise _refusal(sites, self.column, entries, faults)
         return np.fromiter(map(values.__getitem__, entries), float, len(entries))
@@ -178,7 +180,7 @@ def _checked_angle(text: str, scale: Scale, factor: float) -> float:
     scale = scale if read[1] == scale.unit else Scale(read[1], scale.radius_km)
     angle = read[0] / scale.per_radian
     if angle < 0 or not angle * factor < math.pi / 2:
-        raise InputError(fault_of(angle, scale.distance(math.pi / 2)))
+        raise InputError(fault_of(angle, scale.distance(math.pi / 2)), is_too_long=angle > 0)
     return angle
 
 
@@ -226,7 +228,9 @@ def _key(text: str) -> object:
     return folded(text) if number is None or text.strip().startswith("0") else number
 
 
-def _refusal(sites: Sites, column: str, entries: list[str], faults: dict[str, str]) -> InputError:
+def _refusal(
+    sites: Sites, column: str, entries: list[str], faults: dict[str, InputError]
+) -> InputError:
     """It names the first bad row. `rows` count the sites, and then their repeats."""
     rows = np.flatnonzero([text in faults for text in entries])
     given = np.append(sites.rows, np.delete(np.arange(len(entries)), sites.rows))
@@ -235,5 +239,6 @@ def _refusal(sites: Sites, column: str, entries: list[str], faults: dict[str, st
     text, others = entries[first], len(rows) - 1
     cause = f"({quoted(sites.names[site])}): {quoted(column)} is {quoted(text)}, {faults[text]}."
     cause += f" {counted(others, 'more row')} cannot be used either." if others else ""
-    fields = {"row": int(given[first]) + 1, "cause": cause, "rows": rows, "column": column}
+    fields = {"row": int(given[first]) + 1, "cause": cause, "rows": rows}
+    fields["is_too_long"] = faults[text].fields.get("is_too_long", False)
     return InputError(f"Row {fields['row']} {cause}", kind="bad reach", texts=[*faults], **fields)

@@ -275,9 +275,14 @@ def check_reach(study: Study) -> None:
 
 def _angles(study: Study, baseline: Sites | None, *, is_limited: bool = False) -> Floats:
     r = next(iter(distances_of(study)), None)
-    sites = study.sites_with_repeats if isinstance(study, Record) else study.sites
+    sites = whole_sites(study)
     reach: Any = r if study.reach is None else study.reach
     return reach_angles(reach, sites, scale_of(study), r, baseline=baseline, is_limited=is_limited)
+
+
+def whole_sites(study: Study) -> Sites:
+    """With the rows that were merged into them, which the dashboard's scene keeps aside."""
+    return study.sites_with_repeats if isinstance(study, Record) else study.sites
 
 
 def is_r_automatic(study: Study) -> bool:
@@ -307,9 +312,9 @@ def cautions_of(study: Study, coverage: Coverage) -> list[Note]:
 
 
 def new_reach(study: Study) -> float:
-    """In the study's unit, for a site that would be added. The study must have a coverage."""
-    coverage, scale = cast(Coverage, study.coverage), scale_of(study)
-    angle = usual_angle(study.reach, coverage.reach / coverage.radius, scale)
+    """In the study's unit, for a site that would be added. The study must have a reach."""
+    scale = scale_of(study)
+    angle = usual_angle(study.reach, _angles(study, None), scale)
     return float(f"{angle * scale.per_radian:.15g}")
 
 
@@ -351,7 +356,7 @@ def as_saved(study: Study, title: str) -> tuple[Record, dict[str, Any]]:
         (column,) = unique_names([f"reach_{scale.unit}"], sites.columns)
         record, reach = record.with_column(column, array_of(reach)), Reach(column, scale.unit)
     if reach and within and _takes_r(study):  # in the dashboard, r stands in for no reach
-        default = with_unit(within[0] / (reach.factor or 1), scale.unit)
+        default = with_unit(within[0] / reach.factor, scale.unit)
         reach = dataclasses.replace(reach, default=default)
     question = {field.name: getattr(study, field.name) for field in dataclasses.fields(Study)}
     return record, question | {"reach": reach}

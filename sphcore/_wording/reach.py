@@ -9,7 +9,8 @@ import numpy as np
 from sphcore._columns.suggestions import quoted
 from sphcore._laws.coverage import Coverage
 from sphcore._planning.reach import Reach
-from sphcore._study.study import Study, scale_of
+from sphcore._sites import repeats_of
+from sphcore._study.study import Study, scale_of, whole_sites
 from sphcore._tables import heading, table_csv
 from sphcore._text import counted, listed, percent, position, readable, shortened
 from sphcore._units import Scale
@@ -25,16 +26,21 @@ class HoleRow(NamedTuple):
     share: str
 
 
+def reach_extent(study: Study) -> str:
+    """As "The sites reach from 5 km to 25 km"."""
+    reaches, scale = cast(Coverage, study.coverage).reach, scale_of(study)
+    least, most = (scale.length(end, trim=True) for end in (reaches.min(), reaches.max()))
+    return (
+        f"Every site reaches {most}" if least == most else f"The sites reach from {least} to {most}"
+    )
+
+
 def reach_source(study: Study) -> str:
     """A sentence that says what each site reaches; empty if they have no reach of their own."""
     if study.reach is None:
         return ""
     rule, scale = study.reach, scale_of(study)
-    reaches = cast(Coverage, study.coverage).reach
-    ends = dict.fromkeys(scale.length(end, trim=True) for end in (reaches.min(), reaches.max()))
-    extent = (
-        f"{'Every site reaches' if len(ends) == 1 else 'The sites reach from'} {' to '.join(ends)}"
-    )
+    extent = reach_extent(study)
     if not isinstance(rule, Reach):
         return f"{extent}."
     parts, column = [], quoted(rule.column)
@@ -51,6 +57,8 @@ def reach_source(study: Study) -> str:
         parts.append(f"set by hand for {counted(int(own), 'site')}")
     if parts and rule.default:
         parts.append(f"{_typed(rule.default, scale)} for any other")
+    if rule.column and len(repeats_of(whole_sites(study))[1]):
+        parts.append("the longest of any rows at one position")
     if rule.factor != 1:
         parts.append(f"all scaled by {rule.factor:g}")
     return f"{extent}: {'; '.join(parts)}." if parts else f"{extent}."

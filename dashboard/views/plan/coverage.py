@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from dashboard.actions import reaching
 from dashboard.actions.editing import change_baseline
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
@@ -21,7 +23,8 @@ from dashboard.plots import charts
 from dashboard.plots.law_charts import share_title
 from dashboard.views.downloading import download
 from dashboard.views.entries import Entry, ReachEntry
-from dashboard.views.globe_view import choose_reach_near
+from dashboard.views.plan.scaled_shares import ScaledShares
+from dashboard.views.reach_controls import choose_reach_near
 from dashboard.views.view import View
 from sphcore import InputError, planning
 from sphcore._wording import at_least, counted, nth_nearest, round_up, to_kth
@@ -53,18 +56,29 @@ class Coverage(View):
             "Use a satellite's reach as r", self._use_satellite, state.report, size="small"
         )
         entries = self._reach, self._share, self._altitude, self._elevation
-        fields = box("stack fields", *(entry.widget for entry in entries), self._satellite)
-        zones = Fragment(macros("figures").zone_downloads())
+        self._fields = fields = box(
+            "stack fields", *(entry.widget for entry in entries), self._satellite
+        )
+        self._zones = zones = Fragment()
+        self._scaled = ScaledShares(self, self._show)
         zones.on_action("download", partial(self._download, window))
         chart = box("wide", self._caption, self.plot(self._chart), zones)
         self.layout = box("beside", fields, chart)
         self.follow(self._show_satellite, "altitude", "elevation", "chosen_r")
-        self._chart.on_tap(lambda distance: choose_reach_near(state, distance))
+        self._chart.on_tap(self._tapped)
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km", "moving")
 
     def _download(self, window: Window, side: str) -> None:
         if side in _ZONES:
-            download(self.state, window, _ZONES[side])
+            is_holes = side == "beyond" and self.state.scene.reach
+            download(self.state, window, tables.HOLES if is_holes else _ZONES[side])
+
+    def _tapped(self, x: float) -> None:
+        state = self.state
+        choose_reach_near(state, x)
+        if state.scene.reach:
+            factor = min(max(round(x, 2), reaching.LEAST_FACTOR), reaching.largest_factor(state))
+            reaching.amend_rule(state, state.report, lambda rule: replace(rule, factor=factor))
 
     def _choose_share(self) -> None:
         share = number(self._share.widget)
@@ -100,6 +114,18 @@ class Coverage(View):
 
     def _show(self) -> None:
         state, chart = self.state, self._chart
+        self._fields.visible = state.scene.reach is None
+        self._zones.fill(macros("figures").zone_downloads("reach" if state.scene.reach else "r"))
+        if state.scene.reach:
+            for name in ("best", "random"):
+                chart.set(name)
+            keys, remark = (
+                self._scaled.plot(chart),
+                "Each point of the curve is exact. Click one to use it.",
+            )
+            title = within_title("reach", state.scene.k)
+            self._caption.fill(macros("figures").caption(title, keys, remark))
+            return
         analysis, per_radian, count = state.analysis, state.scale.per_radian, len(state.scene.sites)
         x = np.linspace(0, _plot_shares(chart, state), 200)
         # Sites that keep to a region would seem to beat both.
@@ -128,7 +154,11 @@ class Compare(View):
         super().__init__(state)
         self._table = Fragment()
         self._chart = charts.Chart(
-            {"baseline": charts.line("muted", 2, "dashed"), "exact": charts.line("exact", 2.2)},
+            {
+                "baseline": charts.line("muted", 2, "dashed"),
+                "exact": charts.line("exact", 2.2),
+                "cursor": charts.line("radius", 1.5),
+            },
             percent=True,
         )
         caption = macros("figures").caption("", [("exact", "now"), ("dashed", "baseline")])
@@ -136,12 +166,17 @@ class Compare(View):
         self.layout = box("beside comparing", box("wider scrolling", self._table), plot)
         self._table.on_action("pin", lambda _: change_baseline(state, Scene.pinned))
         self._table.on_action("unpin", lambda _: change_baseline(state, Scene.unpinned))
+        self._scaled = ScaledShares(self, self._show)
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
 
     def _show(self) -> None:
         rows, scene = headline(self.state.subject), self.state.scene
         self._table.fill(macros("figures").compare(rows, scene, nth_nearest(scene.k)))
-        _plot_shares(self._chart, self.state)
+        if scene.reach:
+            self._scaled.plot(self._chart)
+        else:
+            self._chart.set("cursor")
+            _plot_shares(self._chart, self.state)
 
 
 def _plot_shares(chart: charts.Chart, state: State) -> float:

@@ -27,8 +27,8 @@ from dashboard.plots import charts, law_charts
 from dashboard.views.district_curve import DistrictCurve
 from dashboard.views.downloading import download
 from dashboard.views.entries import Entry
-from dashboard.views.globe_view import choose_reach_near
 from dashboard.views.plan.district_source import DistrictSource
+from dashboard.views.reach_controls import choose_reach_near
 from dashboard.views.view import View
 from sphcore import InputError, Region, _study
 from sphcore._wording import distance_title, round_up
@@ -93,11 +93,14 @@ class Districts(View):
     def _measure(self) -> None:
         state, analysis = self.state, self.state.analysis
         districts, scale = analysis.scene.districts, state.scale
-        reaches, baseline = _study.distinct_reaches([state.r, *state.further]), analysis.baseline
+        reaches, baseline = (
+            _study.distinct_reaches([*state.shown_r, *state.further]),
+            analysis.baseline,
+        )
         is_idle = districts is None or state.moving
         earlier = None if is_idle else with_comparison(analysis.scene).baseline
         before = baseline.law if baseline else earlier
-        asked = analysis.law, before, districts, reaches, scale, state.moving
+        asked = analysis.law, analysis.covers, before, districts, reaches, scale, state.moving
         if asked == self._asked:
             return
         self._asked, self._results.visible = asked, districts is not None
@@ -251,9 +254,9 @@ class Districts(View):
         }
         for name, curves in shown.items():
             chart.set(name, *((curves.r * per_radian, curves.cdf) if curves else ()))
-        chart.set("cursor", [state.r * per_radian] * 2, [0, 1.02])
+        chart.set("cursor", *(([state.r * per_radian] * 2, [0, 1.02]) if state.shown_r else ()))
         ends = [curves.r[np.argmax(curves.cdf >= _SHOWN)] for curves in shown.values() if curves]
-        end = round_up(max(*ends, state.r) * per_radian)
+        end = round_up(max([*ends, *state.shown_r]) * per_radian)
         chart.set_axes((0, end), (0, 1.02))
         across = distance_title(analysis.scene.k, state.unit)
         if end < analysis.largest * per_radian:

@@ -25,6 +25,7 @@ from sphcore import Domain, InputError, Sites
 from sphcore._wording import Scale, counted, nth_nearest, of_sites, percent, to_kth
 from sphcore._wording.headline import TITLES
 from sphcore._wording.places import CHANGES_SHOWN, Change, changes
+from sphcore._wording.reach import ONE_R
 from sphcore.planning import Improvement
 
 _GOALS = {
@@ -238,17 +239,20 @@ class Improve(View):
 
     def _show_status(self) -> None:
         html, fraction, outcome = macros("frame"), self._improver.fraction, self._improver.outcome
+        one_r = html.caution(ONE_R, "one-r") if self.state.scene.reach else ""
         self._run.disabled = fraction is not None
         if fraction is not None:
             self._status.fill(html.progress(fraction, "Searching" if fraction else "Starting"))
         elif outcome and self._asked:
             result = html.notes(self._lead(self._asked, outcome), outcome.notes)
             is_outdated = self._is_outdated(self._asked)
-            self._status.fill(result + (html.caution(_OUTDATED, "outdated") if is_outdated else ""))
+            self._status.fill(
+                result + (html.caution(_OUTDATED, "outdated") if is_outdated else "") + one_r
+            )
         else:
             k = self.state.scene.k
             aim = f"Every goal is for the {nth_nearest(k)} site. " if k > 1 else ""
-            self._status.fill(html.notes("", [aim + _ADVICE]))
+            self._status.fill(html.notes("", [aim + _ADVICE]) + one_r)
 
     def _lead(self, asked: _Asked, result: Improvement) -> str:
         goal, scale, k, over = asked.goal, asked.scale, self.state.scene.k, self.state.scene.over

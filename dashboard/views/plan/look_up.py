@@ -92,8 +92,9 @@ class LookUpTool(View):
 
         self._result.css_classes = ["stale"]
         state.jobs.cancel("look up")
+        covers = state.analysis.covers
         if not state.moving:
-            state.jobs.start("look up", lambda _: found.with_law(law), done)
+            state.jobs.start("look up", lambda _: found.with_law(law, *covers[:1]), done)
 
     def _show(self) -> None:
         html, found, scale = macros("look_up"), self._found, self.state.scale
@@ -126,4 +127,6 @@ class LookUpTool(View):
 
 
 def _written(found: LookUp, shot: Snapshot) -> Download:
-    return Download(*found.with_law(shot.analysis.law).written(shot.scale))
+    return Download(
+        *found.with_law(shot.analysis.law, *shot.analysis.covers[:1]).written(shot.scale)
+    )

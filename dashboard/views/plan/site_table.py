@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import partial
 from itertools import count, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -28,21 +28,29 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.downloading import download
 from dashboard.views.view import View
-from sphcore import planning
+from sphcore import Coverage, Study, planning
 from sphcore._wording import counted, decimals_for, nth_nearest, shortened
+from sphcore._wording.reach import loss_phrase
 
 _ROWS_PER_PAGE = 50
 _MOST_COLUMNS = 60
 _TIE = 1e-6  # relative
 _EXPLAINED = {
     "served": "What lies in the site's cell",
+    "uncovered": "What would no longer be covered without the site",
     "mean": "The mean distance in the site's cell",
     "largest": "The largest distance in the site's cell",
     "mean_rise": "How much the whole network's mean distance rises without the site",
     "largest_rise": "How much the whole network's largest distance rises without the site",
 }
 _FIGURES = tuple(_EXPLAINED)
-_WIDTHS = dict.fromkeys(_FIGURES, 56) | {"lat": 60, "lon": 66, "served": 96, "locked": 40}
+_WIDTHS = dict.fromkeys(_FIGURES, 56) | {
+    "lat": 60,
+    "lon": 66,
+    "served": 84,
+    "uncovered": 84,
+    "locked": 40,
+}
 # Tabulator mistakes ! " # $ % & and ( for these keys, on keyboards where they need no Shift.
 _KEYS_TAKEN_FOR_SIGNS = (
     *("navUp", "navDown", "navLeft", "navRight"),
@@ -83,6 +91,7 @@ class SiteTable(View):
         super().__init__(state)
         self._of: Analysis = state.analysis  # what the rows describe
         self._figures: planning.SiteFigures | None = None
+        self._study: Study | None = None  # whose coverage gives the losses
         self._serials = count()
         self._search = field("Search names", css_classes=["short"])
         small = partial(button, report=state.report, size="small")
@@ -99,8 +108,7 @@ class SiteTable(View):
         cell = {"site": messages.index, "numbering": messages.index, "column": messages.text}
         window.on("cell clicked", self._clicked, **cell)
         window.on("cell edited", self._edited, **cell, value=messages.whole_text)
-        self.follow(self._measure, "analysis", "moving")
-        self.follow(self._show_rows, "unit", "radius_km")
+        self.follow(self._measure, "analysis", "moving", "chosen_r", "unit", "radius_km")
         self.follow(self._show_selection, "selected")
 
     def _as_shown(self) -> Export:
@@ -162,18 +170,25 @@ class SiteTable(View):
             return
         known = self._figures if analysis.law is self._of.law else None
 
+        study = state.subject.study
+
+        def measure(_: object) -> planning.SiteFigures:
+            cast(Coverage, study.coverage).losses()  # which it keeps
+            return known or planning.site_figures(analysis.law)
+
         def measured(result: planning.SiteFigures) -> None:
-            self._of, self._figures = analysis, result
+            self._of, self._figures, self._study = analysis, result, study
             self._show_rows()
 
-        if known:
-            measured(known)
-            return
         is_slow = effort(len(analysis.scene.sites), analysis.scene.k) > 2_000
-        if analysis is not self._of and (is_slow or analysis.scene.k != self._of.scene.k):
+        if (
+            not known
+            and analysis is not self._of
+            and (is_slow or analysis.scene.k != self._of.scene.k)
+        ):
             self._of, self._figures = analysis, None
             self._show_rows()
-        state.jobs.start("site figures", lambda _: planning.site_figures(analysis.law), measured)
+        state.jobs.start("site figures", measure, measured)
 
     def _frame(self) -> pd.DataFrame:
         """Indexed by site."""
@@ -182,15 +197,15 @@ class SiteTable(View):
         values = np.full((len(_FIGURES), len(sites)), np.nan)
         if known:
             rises = known.mean_if_lost - analysis.mean, known.largest_if_lost - analysis.largest
-            values[1:3], values[3:] = (known.mean, known.largest), np.maximum(rises, 0)
-            values[1:] *= per_radian
+            values[2:] = np.array([known.mean, known.largest, *np.maximum(rises, 0)]) * per_radian
             values[0] = known.served * per_radian**analysis.scene.over.dimension
+            values[1] = self._losses()
         locked = np.isin(np.arange(len(sites)), list(analysis.scene.locked))
         columns = {"name": pd.Series(sites.names, dtype=object), "lat": sites.lat, "lon": sites.lon}
         numbers = dict(zip(_FIGURES, values, strict=True))
         decimals = {name: decimals_for(column) for name, column in numbers.items()}
         if analysis.scene.over.counts not in ("area", "weight"):
-            decimals["served"] = 0  # a grid's people come in fractions, which mean nothing
+            decimals |= {"served": 0, "uncovered": 0}  # fractions of people mean nothing
         decimals |= dict.fromkeys(("lat", "lon"), 2 if analysis.median > 0.01 else 4)
         # The serial makes the same rows be sent again, over an edit that was refused.
         hidden = {
@@ -210,6 +225,9 @@ class SiteTable(View):
         # A site that is renamed stays in view while it is selected.
         return frame[self._found(frame["name"]) | (frame.index == self.state.selected)]
 
+    def _losses(self) -> np.ndarray:
+        return cast(Coverage, cast(Study, self._study).coverage).losses()
+
     def _wanted(self) -> str:
         return (self._search.value_input or "").strip().casefold()
 
@@ -226,6 +244,7 @@ class SiteTable(View):
             "lat": "Lat (°)",
             "lon": "Lon (°)",
             "served": f"{over.heading} {served}" + (f" ({area_unit})" if over.area else ""),
+            "uncovered": "If lost: uncovered" + (f" ({area_unit})" if over.area else ""),
             "locked": "Lock",
             "mean": f"Mean ({unit})",
             "largest": f"Largest ({unit})",
@@ -259,17 +278,24 @@ class SiteTable(View):
         self._show_most_important()
         self._show_selection()
 
-    def _most_important(self) -> tuple[list[int], float]:
-        """The sites, if several tie, whose loss would raise the mean most; and by how much."""
-        rises = self._figures.mean_if_lost - self._of.mean if self._figures else np.zeros(1)
-        most = float(rises.max())
-        return np.flatnonzero((rises > 0) & (rises >= most * (1 - _TIE))).tolist(), most
+    def _most_important(self) -> tuple[list[int], str]:
+        """The sites, if several tie, whose loss would cost most; and what it would cost.
+
+        That is cover once the visitor has set r or a reach, unless no single loss costs any.
+        """
+        if not (self._figures and self._study):
+            return [], ""
+        costs = self._figures.mean_if_lost - self._of.mean
+        text = f"the mean distance rises by {self.state.scale.distance(costs.max())}"
+        if (self._of.covers or self.state.chosen_r is not None) and self._losses().any():
+            costs = self._losses()
+            text = loss_phrase(self._study, costs.max())
+        return np.flatnonzero((costs > 0) & (costs >= costs.max() * (1 - _TIE))).tolist(), text
 
     def _show_most_important(self) -> None:
-        sites, rise = self._most_important()
+        sites, loss = self._most_important()
         name = shortened(self._of.scene.sites.names[sites[0]], 40) if sites else ""
-        amount, ties = self.state.scale.distance(rise), len(sites) - 1
-        self._foremost.fill(macros("site_table").most_important(name, amount, ties))
+        self._foremost.fill(macros("site_table").most_important(name, loss, len(sites) - 1))
 
     def _select_most_important(self) -> None:
         if sites := self._most_important()[0]:
