@@ -122,6 +122,11 @@ class Scene(Study, Record):
         return self.reach.own if self.reach else ""
 
     @property
+    def has_columns(self) -> bool:
+        """Besides that of the reaches which were set by hand."""
+        return bool(self.sites.columns.keys() - {self.own_column})
+
+    @property
     def own_reach_count(self) -> int:
         own = self.own_column
         return int(np.count_nonzero(self.sites.columns.texts(own) != "")) if own else 0
@@ -214,7 +219,9 @@ class Scene(Study, Record):
         lacking = np.flatnonzero(np.isnan(self.reach.angles(sites, regions.EARTH_KM)))
         median = _study.new_reach(replace(self, unit="km", body="Earth"))
         text = _study.with_unit(f"{median / self.reach.factor:.12g}", "km")
-        return scene.with_own_reaches({site: text for site in lacking.tolist() if site >= len(self.sites)})
+        return scene.with_own_reaches(
+            {site: text for site in lacking.tolist() if site >= len(self.sites)}
+        )
 
     def _distinct(self, names: tuple[str, ...]) -> list[str]:
         """A search names its new sites without knowing of those that the filter hides."""

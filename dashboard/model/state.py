@@ -203,7 +203,11 @@ class State(ReachState):
             _log.error("An action failed", exc_info=error)
             error = InputError(f"That failed ({type(error).__name__}). Nothing was changed.")
         if error.kind == "no reach":  # the library's way out is an argument
-            advice = "" if buttons else " First type a distance into “Any other site”, under Reach."
+            advice = (
+                ""
+                if buttons
+                else " First type a distance into “Any other or new site”, under Reach."
+            )
             error = InputError(error.fields["cause"] + advice)
         self.notice = Notice(str(error), error=True, buttons=buttons)
 

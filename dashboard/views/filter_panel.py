@@ -119,8 +119,8 @@ class FilterPanel(View):
     def _follow_scene(self) -> None:
         scene, before = self.state.scene, self._shown
         columns, self._shown = scene.sites.columns, scene
-        self.layout.visible = bool(columns)
-        if not columns:
+        self.layout.visible = scene.has_columns
+        if not scene.has_columns:
             return
         self._build()
         if before is None or before.origin != scene.origin or self._names != list(columns):

@@ -37,10 +37,10 @@ class ReachControls(View):
         self._scaling = reaching.Scaling(state)
         self._r = ReachEntry(self, "r", css_classes=["short"])
         self._factor: Entry = Entry(
-            self, "Scale (×)", self._type_factor, css_classes=["tiny"], visible=False
+            self, "Scale (×)", self._type_factor, css_classes=["least"], visible=False
         )
         self._own: Entry = Entry(
-            self, "This site", self._type_own, css_classes=["short"], visible=False
+            self, "This site", self._type_own, css_classes=["tiny"], visible=False
         )
         self._site = 0, 0  # that `_own` shows, with its numbering
         self._cautions = Fragment(margin=(0, 10), visible=False)

@@ -61,7 +61,8 @@ class ReachPanel(View):
         units = {name.capitalize(): unit for unit, name in Scale.UNITS.items()}
         self._unit = select("Its numbers are in", units)
         self._altitude = Entry(self, "Satellite's altitude (km)", self._choose_altitude)
-        self._table, self._notes = box("stack close"), Fragment()
+        self._heading, self._notes = Fragment(), Fragment()
+        self._table = box("stack close", self._heading)
         self._default: Entry = Entry(self, "Any other site", self._choose_default)
         form = self._mode, self._column, self._unit, self._altitude.widget, self._table
         self.layout.extend([*form, self._default.widget, self._notes])
@@ -151,7 +152,8 @@ class ReachPanel(View):
             title = shortened(name, 40)
             columns[f"{title} ({number})" if title in columns else title] = number
         mode = _mode_of(scene.reach)
-        set_quietly(self._mode, options=_MODES | _BY_HAND if mode == "hand" else _MODES, value=mode)
+        modes = {title: each for title, each in _MODES.items() if self._names or each == "same"}
+        set_quietly(self._mode, options=modes | _BY_HAND if mode == "hand" else modes, value=mode)
         number = self._names.index(rule.column) + 1 if rule.column in self._names else 0
         set_quietly(self._column, options=columns, value=number)
         set_quietly(self._unit, value=rule.unit)
@@ -165,7 +167,7 @@ class ReachPanel(View):
         self._column.visible = mode not in ("same", "hand")
         self._unit.visible, self._altitude.widget.visible = mode == "column", mode == "elevation"
         default = self._typed(rule.default) if is_used else ""
-        self._default.show(default, label=f"Any other site ({state.unit})", visible=is_used)
+        self._default.show(default, label=f"Any other or new site ({state.unit})", visible=is_used)
         self._show_types(rule if is_used and mode == "type" else None, default)
         html, self._notes.visible = macros("frame"), mode != "same"
         if not is_used:
@@ -190,11 +192,12 @@ class ReachPanel(View):
             )
             self._table.append(box("row", self._rows[-1][0], self._rows[-1][1].widget))
         self._table.visible, unit = bool(self._types), self.state.unit
+        self._heading.fill(macros("frame").reach_heading(unit))
         for row, (label, entry) in enumerate(self._rows):
-            self._table.objects[row].visible = entry.widget.visible = row < len(self._types)
+            self._table.objects[1 + row].visible = entry.widget.visible = row < len(self._types)
             if row < len(self._types):
                 name, title = self._types[row], shortened(self._types[row], 60)
-                label.fill(macros("frame").reach_type(title, counts[name], unit))
+                label.fill(macros("frame").reach_type(title, counts[name]))
                 text = self._typed(distances.get(name, ""))
                 entry.show(text, label=f"{title} ({unit})", placeholder=default)
 

@@ -103,7 +103,7 @@ class SitesPanel(View):
         if scene.edited or not scene.recipe:
             lead += f" from {scene.title}" + (", edited" if scene.edited else "")
         # The filter goes between the lead and the notes, since a file's notes can be long.
-        is_split = bool(scene.sites.columns)
+        is_split = scene.has_columns
         if is_split:
             self.filter.show_lead(lead)
         if is_split and scene.notes and not (scene.over.area or scene.over.spec):

@@ -44,13 +44,8 @@ _EXPLAINED = {
     "largest_rise": "How much the whole network's largest distance rises without the site",
 }
 _FIGURES = tuple(_EXPLAINED)
-_WIDTHS = dict.fromkeys(_FIGURES, 56) | {
-    "lat": 60,
-    "lon": 66,
-    "served": 84,
-    "uncovered": 84,
-    "locked": 40,
-}
+_WIDTHS = dict.fromkeys(_FIGURES, 52) | {"served": 80, "uncovered": 80}
+_WIDTHS |= {"lat": 60, "lon": 66, "locked": 40}
 # Tabulator mistakes ! " # $ % & and ( for these keys, on keyboards where they need no Shift.
 _KEYS_TAKEN_FOR_SIGNS = (
     *("navUp", "navDown", "navLeft", "navRight"),
