@@ -24,6 +24,13 @@ def as_text(angle: float, scale: Scale, digits: int = 12) -> str:
     return _study.with_unit(f"{angle * scale.per_radian:.{digits}g}", scale.unit)
 
 
+def r_as_reach(state: State) -> str:
+    """What sites take until they are given one. An r that the page chose may be past the limit."""
+    if state.chosen_r is None and state.r >= math.pi / 2:
+        return as_text(_LONGEST / 2, state.scale, 1)
+    return as_text(state.r, state.scale)
+
+
 def choose_rule(state: State, rule: Reach) -> None:
     """Reaches that were set by hand stay. A refusal offers the ways out."""
 

@@ -26,9 +26,10 @@ def _gaps(shot: Snapshot) -> Download:
 
 
 def _site_figures(shot: Snapshot, shown: tuple[int, list[int]] | None = None) -> Download:
+    """With one r, only the table's own button adds the cover: programs read the menu's file."""
     study = shot.study()
-    law = study.law
-    table = planning.site_figures(law).to_csv(law, study.unit, study.coverage)
+    law, coverage = study.law, study.coverage if shown or study.reach is not None else None
+    table = planning.site_figures(law).to_csv(law, study.unit, coverage)
     if shown and shown[0] == shot.analysis.scene.numbering:
         table = in_order(table, [site for site in shown[1] if site < len(law.sites)])
     return Download(table)

@@ -99,7 +99,7 @@ class ReachPanel(View):
         self._show_form()
         if mode in ("same", "hand") or not column:
             return
-        old, r = state.scene.reach, as_text(state.r, state.scale)
+        old, r = state.scene.reach, reaching.r_as_reach(state)
         if not (old and old.column == column and _mode_of(old) == mode):
             old = Reach(column, default=r if state.chosen_r is not None or mode == "type" else "")
         if mode == "type":

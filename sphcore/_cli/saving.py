@@ -76,7 +76,7 @@ class Files(NamedTuple):
                 terminal.notes([f"Wrote {counted(len(found), 'gap')} to {path}."])
         if self.save_sites:
             with terminal.working("Measuring what each site is worth"):
-                table = site_figures(law).to_csv(law, study.unit, study.coverage)
+                table = site_figures(law).to_csv(law, study.unit, own_coverage(study))
             write_whole(self.save_sites, table)
             terminal.notes([f"Wrote {counted(len(law.sites), 'site')} to {self.save_sites}."])
         if self.save_within or self.save_beyond:

@@ -17,7 +17,7 @@ from sphcore._geometry.vectors import Flags, Floats, Ints, blocks, column_dots, 
 # Radians. Caps that overlap by less only touch. Where three touch at one point, rounding would
 # otherwise give each pair a crossing of its own, 1e-8 away.
 TOUCHING = 1e-14
-_PAIRS_PER_ARC, _LEAST_PAIRS, _MOST_PAIRS = 48, 100_000, 4_000_000  # in one round
+_PAIRS_PER_DEPTH, _LEAST_PAIRS, _MOST_PAIRS = 14, 30_000, 4_000_000  # in one round
 _PROBES = 4  # arcs for each cap, from which its pairs are estimated
 
 
@@ -116,8 +116,9 @@ def cut_by_caps(rims: Rims, caps: Caps, most: int, *, keep_deep: bool = False) -
     level = size_levels(caps.chord[waiting])
     waiting = waiting[np.argsort(level, kind="stable")]
     sizes = caps.chord.max(initial=0) / 2.0 ** np.sort(level)
-    allowed = min(_PAIRS_PER_ARC * len(rims.circle), _MOST_PAIRS) + _LEAST_PAIRS
+    usual = min(_PAIRS_PER_DEPTH * most * len(rims.circle), _MOST_PAIRS) + _LEAST_PAIRS
     while len(waiting) and len(rims.circle):
+        allowed = max(usual, 3 * len(rims.circle))  # or the rounds' own cost would prevail
         centres, radii = rims.balls()
         probe = rng.integers(len(radii), size=(_PROBES, len(waiting)))
         meets = norm(centres[probe] - caps.xyz[waiting]) <= radii[probe] + sizes

@@ -16,6 +16,7 @@ from sphcore._domains.domain import Domain, ground_of
 from sphcore._errors import InputError, float_array, positive_number, whole_number
 from sphcore._geometry.vectors import Floats
 from sphcore._immutable import Immutable
+from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K
 from sphcore._positions import to_xyz
@@ -53,7 +54,7 @@ class Coverage(Immutable):
         >>> import sphcore
         >>> sites = sphcore.Sites.from_lonlat([0, 30], [0, 0])
         >>> round(sphcore.Coverage(sites, [3000, 1000], radius=6371).share, 6)
-        0.058999
+        0.058933
     """
 
     def __init__(
@@ -147,7 +148,7 @@ class Coverage(Immutable):
             >>> import sphcore
             >>> holes = sphcore.Coverage(sphcore.layouts.ring(6), [0.9, 0.6] * 3).beyond()
             >>> [round(hole["properties"]["share"], 4) for hole in holes]
-            [0.1733, 0.1733]
+            [0.1654, 0.1654]
         """
         return self._holes
 
@@ -176,6 +177,15 @@ class CheckedCoverage(Coverage):
 
     def __init__(self, *arguments: Any) -> None:
         self._measure(*arguments)
+
+
+def check_of_law(coverage: object, law: NearestSiteDistance) -> None:
+    """One table must not mix the figures of two questions."""
+    if not isinstance(coverage, Coverage) or any(
+        getattr(coverage, name) != getattr(checked_law(law), name)
+        for name in ("sites", "domain", "radius", "k")
+    ):
+        raise InputError("coverage must be a Coverage of the law's sites, region, radius and k.")
 
 
 def cover_of(coverage: Coverage) -> Cover:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from sphcore._errors import InputError, InputWarning
+from sphcore._laws.coverage import Coverage, check_of_law
 from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance
 
@@ -23,6 +24,7 @@ def by_district(
     within: ArrayLike = (),
     *,
     baseline: NearestSiteDistance | None = None,
+    coverage: Coverage | None = None,
 ) -> pd.DataFrame:
     """Break a law down by district. Sites serve across borders.
 
@@ -36,6 +38,8 @@ def by_district(
         districts: From `read_districts`. They keep the work that does not depend on the sites.
         within: A distance, or several, in the unit of the law's radius.
         baseline: Another law to compare with, of the same k.
+        coverage: Of the law's sites, region, radius and k. It adds `within_reach` and
+            `beyond_reach`, and cannot go with a baseline.
 
     Returns:
         A DataFrame, indexed by each district's place in `districts`. Its columns are `name`,
@@ -56,7 +60,13 @@ def by_district(
         >>> table.name.tolist(), table.sites.tolist()
         (['Iceland', 'In no district'], [0, 1])
     """
-    table = checked_districts(districts).table(law, within, baseline)
+    from sphcore._districts.districts import DistrictTable
+
+    if coverage is not None:
+        check_of_law(coverage, law)
+        if baseline is not None:
+            raise InputError("Give coverage or baseline, not both. A Study's report takes both.")
+    table = DistrictTable(law, checked_districts(districts), within, baseline, (coverage, None))
     warn_of_radians(law, table.within)
     if table.warnings:
         warnings.warn(" ".join(table.warnings), InputWarning, stacklevel=2)

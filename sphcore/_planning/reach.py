@@ -119,7 +119,9 @@ class Reach:
             np.fmax.at(longest, site, by_row[len(sites) :])
             found = np.where(np.isnan(longest), found, longest)
         if self.default:
-            found[np.isnan(found)] = self._angle(self.default, "The reach", radius_km, is_limited)
+            subject = "The reach" + " for any other site" * bool(self.column or self.own)
+            lacks = np.isnan(found)
+            found[lacks] = self._angle(self.default, subject, radius_km, is_limited and lacks.any())
         return found * self.factor
 
     def _of_rows(self, sites: Sites, radius_km: float, factor: float) -> Floats:
@@ -180,7 +182,10 @@ def _checked_angle(text: str, scale: Scale, factor: float) -> float:
     scale = scale if read[1] == scale.unit else Scale(read[1], scale.radius_km)
     angle = read[0] / scale.per_radian
     if angle < 0 or not angle * factor < math.pi / 2:
-        raise InputError(fault_of(angle, scale.distance(math.pi / 2)), is_too_long=angle > 0)
+        limit = scale.distance(math.pi / 2)
+        if angle > 0 and factor != 1:
+            limit += f", even when it is scaled by {factor:g}"
+        raise InputError(fault_of(angle, limit), is_too_long=angle > 0)
     return angle
 
 

@@ -13,7 +13,7 @@ from sphcore._domains.weighted import points_of
 from sphcore._errors import InputError
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between
-from sphcore._laws.coverage import Coverage
+from sphcore._laws.coverage import Coverage, check_of_law
 from sphcore._laws.features import entries
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._laws.workings import Workings
@@ -60,8 +60,8 @@ class SiteFigures(NamedTuple):
         Args:
             law: The one that these figures are of.
             unit: The name of the unit of its radius, such as "km", for the headings.
-            coverage: Of the same sites and radius. It adds each site's reach, and the area or
-                weight that would lose cover without the site.
+            coverage: Of the law's sites, region, radius and k. It adds each site's reach, and the
+                area or weight that would lose cover without the site.
 
         Example:
             >>> import sphcore
@@ -87,10 +87,10 @@ class SiteFigures(NamedTuple):
             **{heading(name, unit): values for name, values in distances.items()},
         }
         if coverage is not None:
-            if not isinstance(coverage, Coverage) or coverage.sites != sites:
-                raise InputError("coverage must be a Coverage of the law's sites.")
+            check_of_law(coverage, law)
             lost = heading(f"{domain.quantity}_uncovered_if_lost", unit, domain.dimension)
-            figures |= {heading("reach", unit): coverage.reach, lost: coverage.losses()}
+            reach = np.array([float(f"{r:.15g}") for r in coverage.reach])  # as it was typed
+            figures |= {heading("reach", unit): reach, lost: coverage.losses()}
         own = zip(OWN_HEADINGS, (sites.names, sites.lat.tolist(), sites.lon.tolist()), strict=True)
         return csv_with_columns({**dict(own), **entries(figures)}, sites.columns)
 

@@ -242,7 +242,7 @@ def test_plan_follows_k_and_drops_what_was_found_for_another():
     look_up._download()
     visitor.settle()
     assert "towns-3rd-nearest.csv" in state.notice.text
-    [(*_, distance)] = look_up._found.first_rows(1, state.scale)
+    [(*_, [distance])] = look_up._found.first_rows(1, state.scale)
     assert float(distance.split()[0]) == pytest.approx(kth_distance(sites, 20, 10, 3), rel=1e-3)
 
     districts = tool(visitor, "districts")

@@ -188,5 +188,5 @@ def test_undoing_a_corner_leaves_the_view_alone_but_a_distant_shape_is_flown_to(
 
 def test_r_may_be_typed_with_a_unit():
     visitor = Visitor("count=5")
-    visitor.app.workbench.world._reach.widget.value = "400 m"
+    visitor.app.workbench.world._controls._r.widget.value = "400 m"
     assert visitor.state.r * EARTH_KM == pytest.approx(0.4)

@@ -63,12 +63,12 @@ def test_the_map_marks_those_beyond_r_at_each_step(visitor):
 
 
 def test_a_distance_of_under_three_pixels_is_called_rough(visitor):
-    world = visitor.app.workbench.world
+    cautions = visitor.app.workbench.world._controls._cautions
     visitor.state.chosen_r = 2 / EARTH_KM
-    assert world.layout[1].visible
-    assert "2 km is less than three pixels of 1.1" in world.layout[1].html
+    assert cautions.visible
+    assert "2 km is less than three pixels of 1.1" in cautions.html
     visitor.state.chosen_r = 4 / EARTH_KM
-    assert not world.layout[1].visible
+    assert not cautions.visible
 
 
 @pytest.mark.parametrize("colour", ["people", "distance"])

@@ -60,7 +60,7 @@ def test_gaps_rank_by_people_until_the_visitor_says_otherwise():
     assert state.gaps[0].gain > first
 
     press(visitor, listed, "rank", "distance")
-    assert state.gaps[0].distance == state.analysis.largest
+    assert state.gaps[0].distance == state.subject.study.law.support()[1]
     assert "gained" not in downloaded(visitor, listed)[0]
     assert "gaps=distance" in visitor.address
     download(state, visitor.window, downloads.LAYOUT)

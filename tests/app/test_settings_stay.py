@@ -32,7 +32,7 @@ def test_a_chosen_r_stays_and_a_better_one_is_offered():
     visitor.state.undo()
     assert (r_km(visitor), "your r" in visitor.text) == (pytest.approx(2000), False)
     visitor.state.undo(forward=True)
-    press(visitor, visitor.app.workbench.world._cautions, "usual r")
+    press(visitor, visitor.app.workbench.world._controls._cautions, "usual r")
     assert (r_km(visitor), "your r" in visitor.text) == (pytest.approx(340), False)
 
 

@@ -163,6 +163,16 @@ def test_version_7_still_opens():
     assert (over.spread, over.pixel, over.weights.tolist()) == (True, 1e-4, [30, 30, 40])
 
 
+def test_version_8_still_opens():
+    uploader = Visitor()
+    uploader.upload((DATA / "version_8.geojson").read_bytes())
+    for visitor in (uploader, Visitor((DATA / "version_8.link").read_text().strip())):
+        now, before = (cover.reach * 6371.0088 for cover in visitor.state.analysis.covers)
+        assert now == pytest.approx([500, 500, 140, 60])
+        assert before == pytest.approx([500, 500, 100, 60])
+        assert visitor.state.ranking == "holes"
+
+
 def test_version_6_with_a_recipe_and_its_edits_still_opens():
     """Such a link counts rows of the built-in layouts, which must therefore never change."""
     scene = Visitor((DATA / "version_6_edits.link").read_text().strip()).state.scene

@@ -8,6 +8,7 @@ import sys
 PARTS = (
     "library",
     "kth",
+    "reach",
     "paper",
     "analyst",
     "reading",

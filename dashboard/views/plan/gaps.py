@@ -32,6 +32,7 @@ class Gaps(View):
         self._list = Fragment(macros("figures").waiting(_LOOKING))
         self._found: list[planning.Gap] = []
         self._asked: tuple[object, ...] = ()  # what those are of
+        self._per_radian = 1.0  # of their distances
         self._k = state.scene.k
         self.layout = box("list scrolling", self._list)
         self._list.on_action("fly", self._fly)
@@ -61,6 +62,7 @@ class Gaps(View):
 
         def found(result: tuple[list[planning.Gap], str]) -> None:
             self._asked, self._found, self._list.css_classes = asked, result[0], []
+            self._per_radian = subject.scale.per_radian
             state.gaps = self._found if self.shown else []
             self._list.fill(result[1])
 
@@ -74,7 +76,8 @@ class Gaps(View):
 
     def _fly(self, rank: str) -> None:
         if gap := self._gap(rank):
-            zoom = 0.3 / math.sin(min(max(gap.distance, 1e-5), 0.3))
+            size = max(gap.distance, getattr(self._found, "within", None) or 0) / self._per_radian
+            zoom = 0.3 / math.sin(min(max(size, 1e-5), 0.3))
             self.state.look_at((gap.lon, gap.lat, zoom))
 
     def _fill(self, rank: str) -> None:
@@ -84,7 +87,7 @@ class Gaps(View):
 
 
 def _gaps(ranking: str, subject: Subject) -> tuple[list[planning.Gap], str]:
-    """The places to mark, each with the angle that its view should span; and their list."""
+    """The places to mark, and their list."""
     study, scale = subject.study, subject.scale
     gaps = figures.ranked_gaps(study, ranking)
     rows, within = gap_rows(subject, gaps, scale.per_radian), ""
@@ -92,8 +95,7 @@ def _gaps(ranking: str, subject: Subject) -> tuple[list[planning.Gap], str]:
         within = limit_text(subject.limits[0], scale)
     new = scale.length(_study.new_reach(study), trim=True) if within and subject.cover else ""
     html = macros("figures").gaps(rows, _noun(subject), within, study.k, nth_nearest(study.k), new)
-    sizes = (max(gap.distance, gaps.within or 0) / scale.per_radian for gap in gaps)
-    return [gap._replace(distance=size) for gap, size in zip(gaps, sizes, strict=True)], html
+    return gaps, html
 
 
 def _holes(subject: Subject) -> tuple[list[planning.Gap], str]:
@@ -101,9 +103,7 @@ def _holes(subject: Subject) -> tuple[list[planning.Gap], str]:
     rows, within = hole_rows(study, holes[:GAPS_SHOWN]), limit_text(subject.limits[0], scale)
     html = macros("figures").holes(rows, len(holes), _noun(subject), within, study)
     marks = [
-        planning.Gap(
-            hole["longitude"], hole["latitude"], hole["area"] ** 0.5 / scale.per_radian, ()
-        )
+        planning.Gap(hole["longitude"], hole["latitude"], hole["area"] ** 0.5, ())
         for hole in holes[:GAPS_SHOWN]
     ]
     return marks, html
