@@ -18,7 +18,7 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import sphcore
-from scripts import draw_kth_nearest, draw_time_against_error, draw_wedge
+from scripts import draw_kth_nearest, draw_rims, draw_time_against_error, draw_wedge
 
 # The tests' harness has no annotations, and a plain import would have mypy ask for them.
 harness = importlib.import_module("tests.browser.harness")
@@ -29,6 +29,14 @@ TIMED = "time-against-error.svg"  # a measurement, so make it on a quiet machine
 NIGERIA = "layout=airports&over=cities+inside+Nigeria&r=100"
 STATES = "layout=airports&over=mainland+United+States&r=300"
 CLOSER = "view=-97,38&zoom=2.4"
+RADARS = """name,lat,lon,type
+Madrid,40.2,-3.7,Long range
+Seville,37.7,-6.3,Short range
+Zaragoza,41.7,-0.5,Long range
+Oviedo,43.4,-6.3,Short range
+Murcia,38.3,-1.2,Short range
+Granada,37.1,-3.6,Short range
+"""  # made up
 
 
 def printed_map() -> Figure:
@@ -63,9 +71,17 @@ def add_a_site(tab: Tab) -> None:
 
 def sort_by_loss(tab: Tab) -> None:
     await_gaps(tab)
-    heading = tab.page.get_by_role("columnheader", name=re.compile("If lost: mean"))
+    heading = tab.page.get_by_role("columnheader", name=re.compile("If lost: uncovered"))
     heading.dispatch_event("click")  # a pointer there would leave its tooltip in the picture
     expect(heading).to_have_attribute("aria-sort", "descending")
+
+
+def give_reaches(tab: Tab) -> None:
+    tab.upload(RADARS, "radars.csv")
+    tab.choose("Reach", "By type")
+    tab.type("Long range (km)", 300)
+    tab.type("Short range (km)", 170)
+    expect(tab["holes"]).to_be_visible()
 
 
 def await_validation(tab: Tab) -> None:
@@ -75,6 +91,7 @@ def await_validation(tab: Tab) -> None:
 DRAWINGS: dict[str, Callable[[], Figure]] = {
     "wedge.svg": draw_wedge.draw,
     "kth-nearest.svg": draw_kth_nearest.draw,
+    "rims.svg": draw_rims.draw,
     "printed-map.png": printed_map,
 }
 # The query of the page's address, and what to do there before the picture is taken.
@@ -92,6 +109,7 @@ SCREENS: dict[str, tuple[str, Callable[[Tab], None]]] = {
     ),
     "new-site.png": (f"{NIGERIA}&tab=plan&tool=improve", add_a_site),
     "two-in-reach.png": (f"{STATES}&{CLOSER}&k=2&colour=count&curves=all", nothing),
+    "own-reach.png": ("over=mainland+Spain&tab=plan", give_reaches),
     "if-lost.png": (f"{STATES}&tab=plan&tool=gaps", sort_by_loss),
 }
 

@@ -47,7 +47,7 @@ class Coverage(Immutable):
         domain: What is counted. It is never None.
 
     Accuracy:
-        1e-13 of the share for reaches of kilometres, and 1e-11 for reaches of metres. A region's
+        1e-13 of the share for reaches of kilometres, and 1e-11 for reaches of 100 m. A region's
         own edges are followed to its `tolerance`.
 
     Example:

@@ -66,7 +66,7 @@ def test_gaps_rank_by_people_until_the_visitor_says_otherwise():
     download(state, visitor.window, downloads.LAYOUT)
     visitor.settle()
     other = Visitor("tab=plan")
-    assert "Farthest" not in tool_of(other)._list.html
+    assert "Most people" not in tool_of(other)._list.html
     other.upload(visitor.last("download")["content"])
     assert other.state.ranking == "distance"
 

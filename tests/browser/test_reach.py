@@ -55,12 +55,12 @@ def test_types_get_their_caps_and_a_rim_is_dragged(visit):
 
     tab.page.mouse.click(*tab.screen(0, 0))
     own = tab.page.get_by_role("textbox", name="Its reach (km)")
-    expect(own).to_have_value("1,500")
+    expect(own).to_have_value("1500")
     before = tab.figure("within")
     with tab.holding((-np.degrees(1500 / EARTH_KM), 0), (-30, 0)):
         tab.until(lambda: tab.figure("within") > before)  # before it is let go
-    tab.until(lambda: float(own.input_value().replace(",", "")) == pytest.approx(3336, abs=30))
-    dragged = [float(own.input_value().replace(",", "")), *km[1:]]
+    tab.until(lambda: float(own.input_value()) == pytest.approx(3336, abs=30))
+    dragged = [float(own.input_value()), *km[1:]]
     expect_share(tab, dragged)
     tab.click("Undo")
     expect_share(tab, km)
