@@ -15,6 +15,7 @@ from sphcore._laws.cells import accuracy_notes
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._planning.districts import checked_districts
+from sphcore._planning.gaps import Gap
 from sphcore._planning.gaps import gaps as largest_gaps
 from sphcore._study.of_law import (
     Baseline,
@@ -25,6 +26,7 @@ from sphcore._study.of_law import (
     scale_of_law,
 )
 from sphcore._study.study import Study, Within, district_table
+from sphcore._wording.reach import hole_marks
 from sphcore._wording.subject import ColourBy, Filter, shown_reaches, subject_of
 
 if TYPE_CHECKING:
@@ -67,7 +69,7 @@ def map(
         body: "Earth", "Moon", "Mars" or a radius in km. For a bare law, the default is told from
             its radius. Only the Earth has land, borders and names.
         baseline: Earlier sites, or their law, against which new and moved sites stand out.
-        gaps: How many of the largest gaps to number, up to 50.
+        gaps: How many of the largest gaps to number, up to 50; or holes, if the study has a reach.
         districts: Shade these instead. That map shows no sites, baseline or gaps.
         shade: The districts' figure: the share "within" the least distance, the area or weight
             "beyond" it, "mean", "max", the whole "amount", or the number of "sites". The default
@@ -101,8 +103,11 @@ def map(
     if districts is None and (shade is None or str(shade) in ("distance", "count")):
         if shade == "count" and not subject.limits:
             raise InputError("The count of sites needs a reach, or a distance to be within.")
-        found, counts = largest_gaps(subject.law, count) if count else [], shade == "count"
-        return draw_map(subject, ax, found, pyplot, counts=None if shade is None else counts)
+        found: list[Gap] = []
+        if count:
+            found = hole_marks(study, count) if subject.cover else largest_gaps(subject.law, count)
+        counts = None if shade is None else shade == "count"
+        return draw_map(subject, ax, found, pyplot, counts=counts)
     from sphcore._figures.district_map import draw_districts
 
     if districts is None and study.districts is None:

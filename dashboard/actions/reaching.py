@@ -87,10 +87,30 @@ def amend_rule(state: State, failed: Failed, change: Callable[[Reach], Reach]) -
     state.edit(amended, failed=failed)
 
 
+def set_type_reach(state: State, name: str, text: str, failed: Failed) -> None:
+    """An r that the page chose stands in only while some type has no distance."""
+    stand_in = r_as_reach(state) if state.chosen_r is None else None
+
+    def change(rule: Reach) -> Reach:
+        by_type = {key: each for key, each in {**(rule.by_type or {}), name: text}.items() if each}
+        default = rule.default
+        if state.scene.type_counts(rule.column).keys() <= by_type.keys():
+            default = "" if default == stand_in else default
+        elif not text:
+            default = default or r_as_reach(state)
+        return replace(rule, by_type=by_type, default=default)
+
+    amend_rule(state, failed, change)
+
+
 def make_equal(state: State) -> None:
-    state.edit(
-        lambda scene: replace(scene.without_own_reaches(), reach=None) if scene.reach else scene
-    )
+    def equal(scene: Scene) -> Scene:
+        return replace(scene.without_own_reaches(), reach=None) if scene.reach else scene
+
+    def tell() -> None:
+        state.tell("The reaches that you set by hand are gone too. Undo brings them back.")
+
+    state.edit(equal, then=tell if state.scene.own_reach_count else lambda: None)
 
 
 def with_own_reach(

@@ -25,12 +25,13 @@ def _report(shot: Snapshot) -> Download:
 
 
 def _map(shot: Snapshot) -> Any:
-    """The largest gaps are numbered while they are on the screen."""
+    """The gaps, or with own reaches the holes, are numbered while they are on the screen."""
     settings = shot.settings
     is_listed = (settings["tab"], settings["tool"]) == ("plan", "gaps")
-    by_distance = gap_ranking(shot.analysis, settings["ranking"]) == "distance"
+    numbered = "holes" if shot.analysis.covers else "distance"
+    is_listed = is_listed and gap_ranking(shot.analysis, settings["ranking"]) == numbered
     shade = "count" if settings["colour"] == "count" else "distance"
-    gaps = GAPS_SHOWN if is_listed and by_distance else 0
+    gaps = GAPS_SHOWN if is_listed else 0
     return plot.map(shot.compared().study(), gaps=gaps, shade=shade, pyplot=False)
 
 

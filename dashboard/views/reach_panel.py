@@ -52,6 +52,7 @@ class ReachPanel(View):
         self._shown: tuple[object, ...] = ()
         self._names: list[str] = []
         self._types: list[str] = []
+        self._earlier: dict[str, Reach] = {}  # by mode, for a visitor who comes back to one
         self._rows: list[tuple[Fragment, Entry]] = []
         self.follow(self._follow_scene, "analysis", "moving", "unit", "radius_km")
 
@@ -79,13 +80,22 @@ class ReachPanel(View):
             for n, name in enumerate(self._names, 1)
             if re.search(_LIKELY.get(mode, "^$"), name, re.I)
         ]
+        if (earlier := self._earlier.get(mode)) and earlier.column in self._names:
+            likely = [self._names.index(earlier.column) + 1]
         set_quietly(self._column, value=likely[0] if likely else 0)
         self._choose_column()
 
     def _choose_column(self) -> None:
         unit = self.state.unit if self.state.unit not in ("deg", "rad") else "km"
-        set_quietly(self._unit, value=_study.unit_in_name(self._chosen_column) or unit)
+        earlier, unit = self._known_rule, _study.unit_in_name(self._chosen_column) or unit
+        set_quietly(self._unit, value=earlier.unit if earlier else unit)
         self._apply()
+
+    @property
+    def _known_rule(self) -> Reach | None:
+        """The last one that was used in this mode, if it is of the chosen column."""
+        rule = self._earlier.get(self._mode.value)
+        return rule if rule and rule.column == self._chosen_column else None
 
     @property
     def _chosen_column(self) -> str:
@@ -99,8 +109,8 @@ class ReachPanel(View):
         self._show_form()
         if mode in ("same", "hand") or not column:
             return
-        old, r = state.scene.reach, reaching.r_as_reach(state)
-        if not (old and old.column == column and _mode_of(old) == mode):
+        old, r = self._known_rule, reaching.r_as_reach(state)
+        if old is None:
             old = Reach(column, default=r if state.chosen_r is not None or mode == "type" else "")
         if mode == "type":
             rule = replace(old, by_type=old.by_type or {})
@@ -110,6 +120,8 @@ class ReachPanel(View):
             rule = replace(old, unit=self._unit.value)
         if rule != state.scene.reach:
             reaching.choose_rule(state, rule)
+        elif state.notice and state.notice.error:  # of a choice that has been taken back
+            state.notice = None
 
     def _choose_default(self) -> None:
         text = self._text_of(self._default)
@@ -119,13 +131,7 @@ class ReachPanel(View):
 
     def _choose_type(self, row: int) -> None:
         name, entry = self._types[row], self._rows[row][1]
-        text = self._text_of(entry)
-
-        def change(rule: Reach) -> Reach:
-            distances = {**(rule.by_type or {}), name: text}
-            return replace(rule, by_type={key: each for key, each in distances.items() if each})
-
-        reaching.amend_rule(self.state, entry.refuse, change)
+        reaching.set_type_reach(self.state, name, self._text_of(entry), entry.refuse)
 
     def _text_of(self, entry: Entry) -> str:
         scale, field = self.state.scale, entry.widget
@@ -145,7 +151,10 @@ class ReachPanel(View):
             return
         if not self.layout.objects:
             self._build()
+        if self._shown[:1] != shown[:1]:
+            self._earlier.clear()
         self._shown, rule = shown, scene.reach or Reach()
+        self._earlier[_mode_of(scene.reach)] = rule
         self._names = [name for name in scene.sites.columns if name != rule.own]
         columns = {"Choose one": 0}
         for number, name in enumerate(self._names, start=1):
@@ -175,9 +184,12 @@ class ReachPanel(View):
             return
         study, own = state.subject.study, state.scene.own_reach_count
         cautions = _study.cautions_of(study, state.analysis.covers[0])
-        self._notes.fill(
-            html.reach_notes(reach_extent(study), cautions, own and counted(own, "site"))
-        )
+        by_hand, has_repeats = own and counted(own, "site"), self._has_repeats and mode != "hand"
+        self._notes.fill(html.reach_notes(reach_extent(study), cautions, by_hand, has_repeats))
+
+    @property
+    def _has_repeats(self) -> bool:
+        return bool(self.state.scene.repeats.columns.count)
 
     def _show_types(self, rule: Reach | None, default: str) -> None:
         counts = self.state.scene.type_counts(rule.column) if rule else {}
@@ -192,7 +204,7 @@ class ReachPanel(View):
             )
             self._table.append(box("row", self._rows[-1][0], self._rows[-1][1].widget))
         self._table.visible, unit = bool(self._types), self.state.unit
-        self._heading.fill(macros("frame").reach_heading(unit))
+        self._heading.fill(macros("frame").reach_heading(unit, self._has_repeats))
         for row, (label, entry) in enumerate(self._rows):
             self._table.objects[1 + row].visible = entry.widget.visible = row < len(self._types)
             if row < len(self._types):

@@ -32,7 +32,13 @@ def plot(
         bool, Option("--lower", help="With --distribution, plot the CDF of each rank up to --k.")
     ] = False,
     gaps: Annotated[
-        int, Option(metavar="N", min=0, max=50, help="Number the N largest gaps on the map.")
+        int,
+        Option(
+            metavar="N",
+            min=0,
+            max=50,
+            help="Number the N largest gaps on the map; with --reach, holes.",
+        ),
     ] = 0,
     shade: Annotated[
         str | None,

@@ -35,7 +35,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 class Markers:
-    """What all the panels of one map share."""
+    """What all the panels of one map share. With own reaches, its `gaps` stand for the holes."""
 
     def __init__(self, subject: Subject, gaps: Sequence[Gap]) -> None:
         self._subject, self._sites, self._gaps = subject, subject.law.sites, gaps
@@ -56,7 +56,10 @@ class Markers:
         self._draw_changes(panel, xy, size)
         places = self.places(panel)
         largest = self._subject.scale.length(law.support()[1])
-        self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank")
+        if self._subject.cover:
+            self._mark(panel, "gaps", places[1:], 6, "Holes, by rank", marker="D")
+        else:  # the first gap is the farthest point
+            self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank")
         self._mark(panel, "farthest", places[:1], 8.5, f"Farthest point: {largest}")
         panel.take_spots(places[panel.frame.holds(places)], 7)
 

@@ -27,7 +27,7 @@ from sphcore._study.study import cautions_of, district_table
 from sphcore._wording.districts import district_rows
 from sphcore._wording.phrases import conditions
 from sphcore._wording.places import GAPS_SHOWN, gains_title, loss_rows
-from sphcore._wording.reach import hole_rows, holes_in, reach_source
+from sphcore._wording.reach import hole_marks, hole_rows, holes_in, reach_source
 from sphcore._wording.subject import Subject
 
 _MOST_DISTRICTS = 300
@@ -49,13 +49,14 @@ def page(
     notes = [*study.sites.notes, *notes, *of_baseline, *_cautions(subject), *of_districts]
     holes = holes_in(study) if subject.cover else []
     notes += cautions_of(study, subject.cover) if subject.cover else []
+    marks = hole_marks(study, GAPS_SHOWN) if subject.cover else gaps
     return _template().render(
         subject=subject,
         study=study,
         words=_wording,
         gains_title=gains_title,
         conditions=conditions(subject.where, study.sites.columns),
-        map=_picture(draw_map(subject, None, gaps, pyplot=False, title=False)),
+        map=_picture(draw_map(subject, None, marks, pyplot=False, title=False)),
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(Curves.of(subject), simulation)),
         reach=reach_source(study),

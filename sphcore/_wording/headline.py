@@ -20,6 +20,7 @@ from sphcore._wording.phrases import (
     within_title,
 )
 from sphcore._wording.places import places
+from sphcore._wording.reach import amount_text
 from sphcore._wording.subject import Subject
 
 TITLES = {
@@ -135,6 +136,9 @@ def _compared(figure: Figure, before: float, subject: Subject) -> Figure:
     if figure.amount:
         noun = " people" if "people" in over.counts else ""
         size += f" ({over.amount(abs(step) * over.total)}{noun})"
+    elif is_share and subject.cover:
+        area = abs(step) * subject.law.total
+        size += f" ({amount_text(subject.study, area)})"
     return figure._replace(change=signed(step, size), verdict=verdict(step, is_share))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from sphcore._columns.suggestions import quoted
 from sphcore._laws.coverage import Coverage
+from sphcore._planning.gaps import Gap
 from sphcore._planning.reach import Reach
 from sphcore._sites import repeats_of
 from sphcore._study.study import Study, scale_of, whole_sites
@@ -70,6 +71,12 @@ def holes_in(study: Study, most: int | None = None) -> list[dict[str, Any]]:
     return [hole for hole in holes if hole[study.over.quantity] > 0][:most]
 
 
+def hole_marks(study: Study, most: int) -> list[Gap]:
+    """The largest, for a map to number. A mark's distance is about its hole's width."""
+    holes = holes_in(study, most)
+    return [Gap(hole["longitude"], hole["latitude"], hole["area"] ** 0.5, ()) for hole in holes]
+
+
 def hole_rows(study: Study, holes: list[dict[str, Any]]) -> list[HoleRow]:
     return [
         HoleRow(
@@ -101,7 +108,8 @@ def loss_phrase(study: Study, amount: float) -> str:
     text, counts = amount_text(study, amount), study.over.counts
     if counts != "area":
         text = f"a weight of {text}" if counts == "weight" else f"{text} {counts}"
-    return f"{text.removesuffix('s') if text == '1 points' else text} would lose cover"
+    loss = "lose cover" if study.k == 1 else f"no longer have {study.k} sites in reach"
+    return f"{text.removesuffix('s') if text == '1 points' else text} would {loss}"
 
 
 def _is_wide(study: Study) -> bool:

@@ -103,6 +103,34 @@ def test_metres_are_offered_for_a_column_that_is_too_long():
     assert km(visitor) == [25, 0.7]
 
 
+def test_a_new_site_gets_the_median_once_every_type_has_its_distance():
+    visitor = by_type()
+    editing.add_site(visitor.state, 40, 0)
+    visitor.settle()
+    assert km(visitor) == [250, 50, 50, 50]
+    visitor.set("Hospital (km)", "")
+    assert km(visitor) == [visitor.state.r * EARTH_KM, 50, 50, 50]
+
+
+def test_a_mode_that_is_chosen_again_has_its_settings():
+    visitor = by_type()
+    visitor.set("Reach", "column")
+    visitor.set("Its numbers are in", "m")
+    for mode, expected in (("type", [250, 50, 50]), ("column", [250, 0.05, 50.292])):
+        visitor.set("Reach", "same")
+        visitor.set("Reach", mode)
+        assert km(visitor) == expected
+
+
+def test_a_refusal_goes_when_its_choice_is_taken_back():
+    visitor = opened("lat,lon,range_m\n0,0,20000\n0,0.1,700\n")
+    visitor.set("Reach", "column")
+    visitor.set("Its numbers are in", "km")
+    assert "quarter turn" in visitor.error
+    visitor.set("Its numbers are in", "m")
+    assert (visitor.error, km(visitor)) == ("", [20, 0.7])
+
+
 def test_a_dragged_rim_is_one_edit_and_comes_back_from_the_link():
     visitor = Visitor("layout=octahedron&r=3000")
     for reach in (0.5, 0.6, 0.7):
@@ -132,7 +160,6 @@ def test_plan_follows_the_reach():
     open_points(visitor, TOWNS)
     rows = downloaded(visitor, look_up._result)
     assert [row.split(",")[-1] for row in rows] == ["sites_in_reach", *"11010"]
-    visitor.set("Any other or new site", "50")
     weigh(visitor)
     assert "Within reach 71.0%" in visitor.text
     show(visitor, "gaps")

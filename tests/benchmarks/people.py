@@ -57,9 +57,9 @@ def upload_to_screen(browser, sites, grid):
         return time.perf_counter() - start
 
 
-async def steps(url):
-    """The same site along the same way, over the grid and over the whole sphere by turns."""
-    clients = [await Client().open(url + query) for query in ("", "?over=sphere")]
+async def steps(*urls):
+    """The same site along the same way, at each address by turns."""
+    clients = [await Client().open(url) for url in urls]
     times = [[] for _ in clients]
     for step in range(150):
         at = 34 + 0.4 * math.cos(step / 20), -13.5 + 0.4 * math.sin(step / 20)
@@ -74,7 +74,7 @@ def drag(folder, sites, grid):
     layout = folder / "layout.geojson"
     layout.write_bytes(layout_file(Scene(sites, "Sites", over=grid), {}))
     with Server(options=("--args", str(layout))) as server:
-        times = asyncio.run(steps(server.url))
+        times = asyncio.run(steps(server.url, f"{server.url}?over=sphere"))
     return f"A drag step over {grid.size:,} pixels at {len(sites)} sites, against the sphere", times
 
 

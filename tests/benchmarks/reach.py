@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import statistics
 import tempfile
 import warnings
 from dataclasses import replace
@@ -18,9 +17,8 @@ from dashboard.model.scene import Scene
 from dashboard.storage.layout_file import layout_file
 from sphcore import Coverage, NearestSiteDistance, Sites, layouts
 from sphcore._planning.reach import Reach
-from tests.benchmarks.people import country
+from tests.benchmarks.people import country, steps
 from tests.benchmarks.timing import medians, ratio_row, seconds
-from tests.browser.client import Client, mean_in
 from tests.browser.harness import Server
 from tests.support import EARTH_KM, SHARED
 
@@ -93,18 +91,6 @@ def against_buffers():
             yield work, f"{taken / ours:.2f}× ({seconds(taken)}), off by {error}", "", None
 
 
-async def steps(urls):
-    clients = [await Client().open(url) for url in urls]
-    times = [[] for _ in clients]
-    for step in range(150):
-        at = 34 + 0.4 * math.cos(step / 20), -13.5 + 0.4 * math.sin(step / 20)
-        for client, taken in zip(clients, times, strict=True):
-            elapsed, answer = await client.move(3, *at)
-            assert mean_in(answer) > 0  # a refusal would be quick too
-            taken.append(elapsed)
-    return map(statistics.median, times)
-
-
 def drag(folder, sites, km, **over):
     """The same sites and columns on two servers, of which one uses the reaches."""
     equal = Scene(Sites.from_lonlat(sites.lon, sites.lat, columns={"km": km}), "Sites", **over)
@@ -113,7 +99,7 @@ def drag(folder, sites, km, **over):
         file.write_bytes(layout_file(scene, {}))
     own, plain = (Server(options=("--args", str(file))) for file in files)
     with own, plain:
-        return asyncio.run(steps([own.url, plain.url]))
+        return asyncio.run(steps(own.url, plain.url))
 
 
 def measure():

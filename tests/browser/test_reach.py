@@ -53,6 +53,7 @@ def test_types_get_their_caps_and_a_rim_is_dragged(visit):
         expect(tab.globe).to_have_attribute("data-projection", projection)
         check_counts(tab, km)
 
+    tab.click("Caps")
     tab.page.mouse.click(*tab.screen(0, 0))
     own = tab.page.get_by_role("textbox", name="Its reach (km)")
     expect(own).to_have_value("1500")

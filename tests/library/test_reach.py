@@ -184,6 +184,12 @@ def test_the_report_and_the_map_say_what_was_measured(run):
     assert "Sites within reach" in Path("m.svg").read_text("utf-8")
 
 
+def test_a_map_numbers_the_holes():
+    study = Study(sphcore.layouts.ring(6), reach=[5700, 3800] * 3)
+    ax = sphcore.plot.map(study, gaps=10, pyplot=False)
+    assert [text.get_text() for text in ax.texts if "gap-" in str(text.get_gid())] == ["1", "2"]
+
+
 def test_one_r_gives_a_coverage_too():
     towns = WeightedPoints([1, 2, 3], [0, 0, 0], [5, 2, 1])
     study = Study(sphcore.read_sites("clinics.csv"), towns, within=1.5 * DEGREE)

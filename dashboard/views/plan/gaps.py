@@ -20,7 +20,7 @@ from sphcore import _study, planning
 from sphcore._wording import nth_nearest
 from sphcore._wording.phrases import limit_text
 from sphcore._wording.places import GAPS_SHOWN, gap_rows
-from sphcore._wording.reach import hole_rows, holes_in
+from sphcore._wording.reach import hole_marks, hole_rows, holes_in
 from sphcore._wording.subject import Subject
 
 _LOOKING = "Looking for the gaps…"
@@ -102,11 +102,7 @@ def _holes(subject: Subject) -> tuple[list[planning.Gap], str]:
     study, scale, holes = subject.study, subject.scale, holes_in(subject.study)
     rows, within = hole_rows(study, holes[:GAPS_SHOWN]), limit_text(subject.limits[0], scale)
     html = macros("figures").holes(rows, len(holes), _noun(subject), within, study)
-    marks = [
-        planning.Gap(hole["longitude"], hole["latitude"], hole["area"] ** 0.5, ())
-        for hole in holes[:GAPS_SHOWN]
-    ]
-    return marks, html
+    return hole_marks(study, GAPS_SHOWN), html
 
 
 def _noun(subject: Subject) -> str:

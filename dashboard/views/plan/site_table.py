@@ -37,6 +37,7 @@ _MOST_COLUMNS = 60
 _TIE = 1e-6  # relative
 _EXPLAINED = {
     "served": "What lies in the site's cell",
+    "reach": "How far the site reaches",
     "uncovered": "What would no longer be covered without the site",
     "mean": "The mean distance in the site's cell",
     "largest": "The largest distance in the site's cell",
@@ -44,7 +45,7 @@ _EXPLAINED = {
     "largest_rise": "How much the whole network's largest distance rises without the site",
 }
 _FIGURES = tuple(_EXPLAINED)
-_WIDTHS = dict.fromkeys(_FIGURES, 52) | {"served": 80, "uncovered": 80}
+_WIDTHS = dict.fromkeys(_FIGURES, 52) | {"served": 80, "uncovered": 80, "mean_rise": 56}
 _WIDTHS |= {"lat": 60, "lon": 66, "locked": 40}
 # Tabulator mistakes ! " # $ % & and ( for these keys, on keyboards where they need no Shift.
 _KEYS_TAKEN_FOR_SIGNS = (
@@ -57,7 +58,7 @@ _STYLE = (Path(__file__).parent / "site_table.css").read_text("utf-8")
 _NUMBER = JSCode("""(cell) => {
   const value = cell.getValue(), decimals = JSON.parse(cell.getData().decimals)[cell.getField()];
   if (!Number.isFinite(value)) return "–";
-  if (decimals > 5) return value.toExponential(1);
+  if (decimals > 5) return value === 0 ? "0" : value.toExponential(1);
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
   return value.toLocaleString("en-US", digits);
 }""")
@@ -93,7 +94,7 @@ class SiteTable(View):
         self._lock = small("Lock", partial(self._act, editing.toggle_lock), icon="lock")
         self._delete = small("Delete", partial(self._act, editing.delete_site), icon="delete")
         csv = small("CSV", lambda: download(state, window, self._as_shown()), icon="download")
-        self._columns = self._own_columns()
+        self._columns, self._has_reach = self._own_columns(), bool(self._of.covers)
         self._table, self._title = self._new_table(), Fragment(css="wide")
         self._foremost = Fragment(macros("site_table").most_important())
         self._foremost.on_action("show", lambda _: self._select_most_important())
@@ -128,7 +129,7 @@ class SiteTable(View):
             titles=self._titles(),
             header_tooltips=_EXPLAINED,
             formatters=_FORMATTERS | dict.fromkeys(own, _TEXT),
-            hidden_columns=["decimals", "numbering", "serial"],
+            hidden_columns=["decimals", "numbering", "serial", *["reach"] * (not self._has_reach)],
             pagination="remote",
             page_size=_ROWS_PER_PAGE,
             selectable=1,
@@ -192,9 +193,11 @@ class SiteTable(View):
         values = np.full((len(_FIGURES), len(sites)), np.nan)
         if known:
             rises = known.mean_if_lost - analysis.mean, known.largest_if_lost - analysis.largest
-            values[2:] = np.array([known.mean, known.largest, *np.maximum(rises, 0)]) * per_radian
+            values[3:] = np.array([known.mean, known.largest, *np.maximum(rises, 0)]) * per_radian
             values[0] = known.served * per_radian**analysis.scene.over.dimension
-            values[1] = self._losses()
+            values[2] = self._losses()
+        if analysis.covers:
+            values[1] = analysis.reaches * per_radian
         locked = np.isin(np.arange(len(sites)), list(analysis.scene.locked))
         columns = {"name": pd.Series(sites.names, dtype=object), "lat": sites.lat, "lon": sites.lon}
         numbers = dict(zip(_FIGURES, values, strict=True))
@@ -239,6 +242,7 @@ class SiteTable(View):
             "lat": "Lat (°)",
             "lon": "Lon (°)",
             "served": f"{over.heading} {served}" + (f" ({area_unit})" if over.area else ""),
+            "reach": f"Reach ({unit})",
             "uncovered": "If lost: uncovered" + (f" ({area_unit})" if over.area else ""),
             "locked": "Lock",
             "mean": f"Mean ({unit})",
@@ -256,8 +260,9 @@ class SiteTable(View):
         self._show_rows()
 
     def _show_rows(self) -> None:
-        if (own := self._own_columns()) != self._columns:  # a table cannot be given new ones
-            self._columns = own
+        own, has_reach = self._own_columns(), bool(self._of.covers)
+        if (own, has_reach) != (self._columns, self._has_reach):  # a table cannot be given new ones
+            self._columns, self._has_reach = own, has_reach
             self.layout[-1] = self._table = self._new_table()
         else:
             set_quietly(self._table, titles=self._titles())
