@@ -25,7 +25,8 @@ from sphcore._study.of_law import (
     distances_shown,
     scale_of_law,
 )
-from sphcore._study.study import Study, Within, district_table
+from sphcore._study.results import district_table
+from sphcore._study.study import Study, Within
 from sphcore._wording.reach import hole_marks
 from sphcore._wording.subject import ColourBy, Filter, shown_reaches, subject_of
 

@@ -13,7 +13,8 @@ from sphcore._cli import options, saving, terminal
 from sphcore._cli.question import study_from, title_of
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
-from sphcore._study.study import compared, distances_of, district_table, record_of, scale_of
+from sphcore._study.results import district_table
+from sphcore._study.study import compared, distances_of, record_of, scale_of
 from sphcore._text import counted
 from sphcore._units import Scale
 from sphcore._wording.districts import district_rows

@@ -13,7 +13,8 @@ from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._planning.gaps import Gaps
 from sphcore._saved.recipes import Recipe
-from sphcore._study.study import distances_of, ranked_gaps
+from sphcore._study.results import ranked_gaps
+from sphcore._study.study import distances_of
 from sphcore._text import nth_nearest
 from sphcore._wording.headline import summary_rows
 from sphcore._wording.places import GAPS_SHOWN

@@ -17,7 +17,7 @@ from sphcore._geometry.vectors import Flags, Floats, Ints, blocks, column_dots, 
 # Radians. Caps that overlap by less only touch. Where three touch at one point, rounding would
 # otherwise give each pair a crossing of its own, 1e-8 away.
 TOUCHING = 1e-14
-_PAIRS_PER_DEPTH, _LEAST_PAIRS, _MOST_PAIRS = 14, 30_000, 4_000_000  # in one round
+_PAIRS_PER_DEPTH, _LEAST_PAIRS, _MOST_PAIRS = 8, 30_000, 4_000_000  # in one round
 _PROBES = 4  # arcs for each cap, from which its pairs are estimated
 
 

@@ -23,7 +23,8 @@ from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
-from sphcore._study.study import cautions_of, district_table
+from sphcore._study.results import district_table
+from sphcore._study.study import cautions_of
 from sphcore._wording.districts import district_rows
 from sphcore._wording.phrases import conditions
 from sphcore._wording.places import GAPS_SHOWN, gains_title, loss_rows

@@ -16,7 +16,8 @@ from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
 from sphcore._study.of_law import Baseline, Body, as_study, checked_simulation
-from sphcore._study.study import Study, Within, ranked_gaps, record_of
+from sphcore._study.results import ranked_gaps
+from sphcore._study.study import Study, Within, record_of
 from sphcore._wording import places
 from sphcore._wording.headline import Figure, headline
 from sphcore._wording.moments import Moment, agreement, moment_rows

@@ -7,17 +7,9 @@ from sphcore._laws.coverage import cover_of, scaled_share
 from sphcore._laws.nearest import QuietLaw
 from sphcore._planning.reach import Reach, unit_in_name, with_unit
 from sphcore._study.of_law import scale_of_law
+from sphcore._study.results import district_table, new_reach, ranked_gaps
 from sphcore._study.settings import distinct_reaches, usual_reach
-from sphcore._study.study import (
-    as_saved,
-    baseline_coverage,
-    building_on,
-    cautions_of,
-    check_reach,
-    district_table,
-    new_reach,
-    ranked_gaps,
-)
+from sphcore._study.study import as_saved, baseline_coverage, building_on, cautions_of, check_reach
 
 __all__ = [
     "QuietLaw",

@@ -6,10 +6,10 @@ import dataclasses
 import math
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self, cast
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -24,11 +24,10 @@ from sphcore._geometry.vectors import Floats
 from sphcore._laws.coverage import CheckedCoverage, Coverage, cover_of
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
 from sphcore._planning.districts import checked_districts
-from sphcore._planning.gaps import Gaps, gaps, gaps_in_cover
 from sphcore._planning.reach import Reach, with_unit
 from sphcore._saved.record import Record
 from sphcore._sites import Sites, check_sites
-from sphcore._study.reaches import GivenReach, kept_reach, reach_angles, reach_cautions, usual_angle
+from sphcore._study.reaches import GivenReach, kept_reach, reach_angles, reach_cautions
 from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_settings
 from sphcore._study.summary import summary_of
 from sphcore._text import counted, nth_nearest
@@ -227,7 +226,7 @@ class Study:
             return None
         sites, scale, covers = baseline or self.sites, scale_of(self), self._basis.covers
         known = next((each for each in covers if each.sites is sites), next(iter(covers), None))
-        angles, unit = _angles(self, baseline), scale.unit if scale.body == "Earth" else ""
+        angles, unit = angles_of(self, baseline), scale.unit if scale.body == "Earth" else ""
         return CheckedCoverage(sites, angles, self.over, scale.per_radian, self.k, unit, known)
 
     def _law_of(self, sites: Sites) -> NearestSiteDistance:
@@ -268,12 +267,13 @@ def _known_covers(study: Study) -> tuple[Coverage, ...]:
 def check_reach(study: Study) -> None:
     """Every site needs one that is within the limit, and so does every site of the baseline."""
     if study.reach is not None:
-        _angles(study, None, is_limited=True)
+        angles_of(study, None, is_limited=True)
         if study.baseline:
-            _angles(study, study.baseline, is_limited=True)
+            angles_of(study, study.baseline, is_limited=True)
 
 
-def _angles(study: Study, baseline: Sites | None, *, is_limited: bool = False) -> Floats:
+def angles_of(study: Study, baseline: Sites | None, *, is_limited: bool = False) -> Floats:
+    """The reaches of its sites, or of its baseline, in radians."""
     r = next(iter(distances_of(study)), None)
     sites = whole_sites(study)
     reach: Any = r if study.reach is None else study.reach
@@ -309,20 +309,6 @@ def cautions_of(study: Study, coverage: Coverage) -> list[Note]:
         return []
     angles, scale = coverage.reach / coverage.radius, scale_of(study)
     return list(reach_cautions(study.reach, study.sites, angles, scale))
-
-
-def new_reach(study: Study) -> float:
-    """In the study's unit, for a site that would be added. The study must have a reach."""
-    scale = scale_of(study)
-    angle = usual_angle(study.reach, _angles(study, None), scale)
-    return float(f"{angle * scale.per_radian:.15g}")
-
-
-def ranked_gaps(study: Study, count: int, within: float | None) -> Gaps:
-    """Where a new site would bring the most weight within a distance, or else within reach."""
-    if within is not None:
-        return gaps(study.law, count, within=within)
-    return gaps_in_cover(study.law, cast(Coverage, study.coverage), count, new_reach(study))
 
 
 def compared(study: Study) -> Study:
@@ -384,17 +370,6 @@ def distances_of(study: Study) -> tuple[float, ...]:
 
 def baseline_law(study: Study) -> NearestSiteDistance | None:
     return study._baseline_law
-
-
-def district_table(study: Study, progress: Callable[[float], object] | None = None) -> Any:
-    """It is None without districts, or if `progress` answers that the slow part should stop."""
-    from sphcore._districts.districts import DistrictTable, cut_ahead  # it needs shapely
-
-    districts = study.districts
-    if districts is None or (progress and not cut_ahead(districts, study.over, progress)):
-        return None
-    covers = own_coverage(study), baseline_coverage(study)
-    return DistrictTable(study.law, districts, distances_of(study), baseline_law(study), covers)
 
 
 def first_law(study: Study) -> NearestSiteDistance:

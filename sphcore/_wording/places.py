@@ -12,7 +12,8 @@ from sphcore._geometry.vectors import angle_between
 from sphcore._planning.gaps import Gap
 from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
-from sphcore._study.study import Study, distances_of, is_r_automatic, new_reach
+from sphcore._study.results import new_reach
+from sphcore._study.study import Study, distances_of, is_r_automatic
 from sphcore._study.summary import places_in_words
 from sphcore._text import listed, of_sites, position, shortened
 from sphcore._wording.phrases import LONGEST_NAME, NO_CHANGE, limit_text, signed
