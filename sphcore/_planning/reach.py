@@ -119,7 +119,7 @@ class Reach:
             np.fmax.at(longest, site, by_row[len(sites) :])
             found = np.where(np.isnan(longest), found, longest)
         if self.default:
-            subject = "The reach" + " for any other site" * bool(self.column or self.own)
+            subject = "The reach for any other site" if self.column or self.own else "The reach"
             lacks = np.isnan(found)
             found[lacks] = self._angle(self.default, subject, radius_km, is_limited and lacks.any())
         return found * self.factor

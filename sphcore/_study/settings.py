@@ -69,10 +69,14 @@ def saved_settings(
     scale: Scale,
     within: Sequence[float],
     law: Callable[[], NearestSiteDistance],
+    has_reach: bool,
 ) -> Settings:
     """Those that were read, with whatever the study has changed. An automatic r follows `law`."""
     reaches, before = _checked_reaches(within, scale), saved_reaches(settings)
     saved = {**settings, "unit": scale.unit, "radius_km": scale.radius_km}
+    is_r_unused = has_reach and is_reach_automatic(settings)  # and so was not read
+    if is_r_unused and _are_alike(reaches, saved_reaches({**settings, "auto_r": None})):
+        return saved
     if not reaches:
         return {key: saved[key] for key in saved if key not in ("chosen_r", "auto_r", "further")}
     if not _are_alike(reaches[1:], before[1:]):

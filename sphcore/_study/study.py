@@ -334,7 +334,8 @@ def as_saved(study: Study, title: str) -> tuple[Record, dict[str, Any]]:
         sites, title=title, notes=sites.notes, baseline=study.baseline
     )
     scale, within = scale_of(study), distances_of(study)
-    settings = saved_settings(record.settings, scale, within, lambda: first_law(study))
+    has_reach = study.reach is not None
+    settings = saved_settings(record.settings, scale, within, lambda: first_law(study), has_reach)
     record, reach = dataclasses.replace(record, settings=settings), study.reach
     if isinstance(reach, float):
         reach = Reach(default=with_unit(reach, scale.unit))

@@ -51,7 +51,8 @@ def on_page(visitor):
 
 def in_summary(summary):
     distances = [summary[key] for key in ("mean", "median", "q95", "max")]
-    return pytest.approx([*distances, summary["within"][0]["share"]], rel=1e-12, abs=0)
+    covered = summary.get("coverage") or summary["within"][0]
+    return pytest.approx([*distances, covered["share"]], rel=1e-12, abs=0)
 
 
 @pytest.fixture(scope="module")

@@ -122,6 +122,8 @@ def test_the_filter_works_from_the_keyboard(tab):
     for key in ("ArrowDown", "Enter"):
         page.keyboard.press(key)
     expect(page.get_by_role("checkbox", name="North 3")).to_be_visible()
+    expect(page.get_by_role("combobox", name="Keep if it")).to_be_visible()  # it is drawn later
+    expect(page.get_by_role("combobox", name="Filter by")).to_be_focused()
     page.keyboard.press("Tab")
     expect(page.get_by_role("combobox", name="Keep if it")).to_be_focused()
     for key in ("Tab", "ArrowDown", "Space"):
