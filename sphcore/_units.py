@@ -116,3 +116,8 @@ def unit_on_earth(radius: float) -> str:
     """The length in which that is the Earth's radius; empty if there is none."""
     units = (unit for unit, km in _KM_PER_UNIT.items() if body_of(radius * km) == "Earth")
     return next(units, "")
+
+
+def as_typed(distance: float) -> float:
+    """Without the rounding that a change of unit leaves in its last digit."""
+    return float(f"{distance:.15g}")

@@ -27,7 +27,7 @@ from sphcore._study.of_law import (
 )
 from sphcore._study.results import district_table
 from sphcore._study.study import Study, Within
-from sphcore._wording.reach import hole_marks
+from sphcore._wording.reach import hole_marks, holes_in
 from sphcore._wording.subject import ColourBy, Filter, shown_reaches, subject_of
 
 if TYPE_CHECKING:
@@ -105,8 +105,10 @@ def map(
         if shade == "count" and not subject.limits:
             raise InputError("The count of sites needs a reach, or a distance to be within.")
         found: list[Gap] = []
-        if count:
-            found = hole_marks(study, count) if subject.cover else largest_gaps(subject.law, count)
+        if count and subject.cover:
+            found = hole_marks(holes_in(study, count))
+        elif count:
+            found = largest_gaps(subject.law, count)
         counts = None if shade is None else shade == "count"
         return draw_map(subject, ax, found, pyplot, counts=counts)
     from sphcore._figures.district_map import draw_districts

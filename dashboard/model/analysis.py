@@ -60,8 +60,7 @@ class Analysis:
 
     def study(self, scale: Scale, reaches: Sequence[float] = (), **record: Any) -> Study:
         """The scene's, in a unit. It takes over these laws, and so costs next to nothing."""
-        # A typed distance has been to radians and back, which leaves rounding in its last digit.
-        within = tuple(float(f"{r * scale.per_radian:.15g}") for r in reaches)
+        within = tuple(_study.as_typed(r * scale.per_radian) for r in reaches)
         scene = replace(
             self.scene,
             over=self.law.domain,

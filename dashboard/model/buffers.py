@@ -94,7 +94,7 @@ def beyond_buffers(law: NearestSiteDistance, limit: float | Coverage) -> dict[st
     if not law.discrete:
         return {}
     if isinstance(limit, Coverage):
-        is_beyond = cast(Any, _study.cover_of(limit)).counts < law.k
+        is_beyond = cast(Any, _study.cover_of(limit)).is_beyond
     else:
         is_beyond = law.point_distances() > limit
     return {"bits": np.packbits(is_beyond[_shown_points(law.domain)], bitorder="little")}

@@ -7,7 +7,7 @@ from sphcore._cli import terminal
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
 from sphcore._study.study import Study
-from sphcore._wording.phrases import limit_text
+from sphcore._wording.phrases import limit_in_full
 from sphcore._wording.places import GapRow, changes, gains_title, gap_rows
 from sphcore._wording.reach import hole_rows
 from sphcore._wording.subject import Subject
@@ -51,7 +51,7 @@ def show_gaps(subject: Subject, gaps: Sequence[Gap]) -> None:
 
 def show_gains(subject: Subject, gaps: Sequence[Gap], r: float | None) -> None:
     rows = [(f"+{row.gain}", row.position, row.place) for row in _rows(subject, gaps)]
-    limit = limit_text(r, subject.scale) if r is None else f"{r:,g} {subject.scale.unit}"
+    limit = limit_in_full(r, subject.scale)
     _show_ranked(f"{gains_title(subject, limit)}, after those above", rows)
 
 

@@ -17,11 +17,9 @@ from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
 from sphcore._study.study import Study, distances_of, own_coverage, scale_of
 from sphcore._text import counted
-from sphcore._wording.phrases import limit_text, zone_phrase
+from sphcore._wording.phrases import limit_in_full, zone_phrase
 
-Ranked = Callable[
-    [float | None], Gaps
-]  # by the people brought within a distance, or else within reach
+Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, or within reach
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _PANEL = "Files to write"
 
@@ -83,7 +81,7 @@ class Files(NamedTuple):
             self._write_zones(study, r)
 
     def _write_zones(self, study: Study, r: float | None) -> None:
-        reach = limit_text(r, scale_of(study)) if r is None else f"{r:,g} {study.unit}"
+        reach = limit_in_full(r, scale_of(study))
         with terminal.working(f"Drawing the area within {reach}"):
             if coverage := own_coverage(study):
                 zones = coverage.within(), coverage.beyond()

@@ -88,6 +88,7 @@ class PointCover:
 
     Attributes:
         counts: By point, how many caps hold it, up to k.
+        is_beyond: By point, whether fewer than k do.
     """
 
     def __init__(
@@ -99,7 +100,8 @@ class PointCover:
             self.counts[rows] = caps.count_up_to(xyz[rows], k)
         else:
             self.counts = caps.count_up_to(xyz, k).astype(np.int8)
-        within, beyond = weights @ (self.counts == k), weights @ (self.counts < k)
+        self.is_beyond = self.counts < k
+        within, beyond = weights @ ~self.is_beyond, weights @ self.is_beyond
         self.amount, self.share = float(within), float(within / (within + beyond))
 
     def _changed_points(self, before: PointCover) -> Ints | None:
@@ -117,7 +119,7 @@ class PointCover:
     @cached_property
     def losses(self) -> Floats:
         """By site, the weight in its cap that lies in just k."""
-        losses, covered = np.zeros(len(self.caps.xyz)), np.flatnonzero(self.counts == self.k)
+        losses, covered = np.zeros(len(self.caps.xyz)), np.flatnonzero(~self.is_beyond)
         for block in blocks(len(covered), _POINTS_PER_BLOCK):
             past, site = self.caps.holding(self.xyz[covered[block]], self.k + 1)
             needs_all = past[:, -1] > 0

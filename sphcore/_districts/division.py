@@ -113,10 +113,8 @@ class PointDivision:
     def covered(self, cover: Any) -> Floats:
         """By row, what is covered and the rest."""
         sizes, weight = np.diff(self._starts), cover.weights.take(self._point)
-        row, is_covered = np.arange(len(sizes)).repeat(sizes), cover.counts[self._point] == cover.k
-        return np.array(
-            [sums_by(row, weight * own, len(sizes)) for own in (is_covered, ~is_covered)]
-        )
+        row, is_beyond = np.arange(len(sizes)).repeat(sizes), cover.is_beyond[self._point]
+        return np.array([sums_by(row, weight * own, len(sizes)) for own in (~is_beyond, is_beyond)])
 
     def part(self, domain: Any, row: int, name: str) -> WeightedPoints | None:
         """What a row holds of the domain, if anything."""

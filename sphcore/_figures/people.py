@@ -44,7 +44,7 @@ class People:
         self.reach = subject.limits[-1] if subject.limits else law.median()
         self._r = limit_text(self.reach, subject.scale)
         if subject.cover:
-            self._beyond = self._people * (cast(PointCover, cover_of(subject.cover)).counts < law.k)
+            self._beyond = self._people * cast(PointCover, cover_of(subject.cover)).is_beyond
         else:
             self._beyond = self._people * (law.point_distances() > cast(float, self.reach))
         # Nobody counts people per square metre.

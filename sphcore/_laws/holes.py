@@ -63,7 +63,7 @@ def _middles(polygons: np.ndarray, sizes: Floats) -> Floats:
 
 def _weigh(parts: np.ndarray, hole: Ints, cover: PointCover, lonlat: Floats) -> Floats:
     """By hole. Each that holds any point has its `lonlat` moved to the heaviest."""
-    rows = np.flatnonzero(cover.counts < cover.k)
+    rows = np.flatnonzero(cover.is_beyond)
     at, weights = np.column_stack(to_lonlat(cover.xyz[rows])), cover.weights[rows]
     points, part = shapely.points(at), np.full(len(rows), -1)
     holder, held = shapely.STRtree(points).query(parts, "intersects")

@@ -50,11 +50,6 @@ class Zone(Features):
         return f"<Zone {zone} {distance}: a share of {share:.4g}>"
 
 
-def area_of(domain: Domain) -> Domain:
-    """Where its zones are drawn: for points, the area that they were cut to, or the sphere."""
-    return domain if domain.area else origin_of(domain).cut_to or WholeSphere()
-
-
 def zones_at(law: Law, sites: Floats, k: int, domain: Domain, reach: float) -> tuple[Zone, Zone]:
     """Give the zones within and beyond one `reach`. `law` is that of the k-th nearest site."""
     if isinstance(reach, bool) or not isinstance(reach, numbers.Real) or not 0 <= reach < math.inf:
@@ -73,7 +68,8 @@ def zones(
     """
     from sphcore._drawing.zone_maps import zone_map
 
-    area, limit = area_of(domain), "reach" if reach is None else "that distance"
+    area = domain if domain.area else origin_of(domain).cut_to or WholeSphere()
+    limit = "reach" if reach is None else "that distance"
     ground, by_area = ground_of(area), shares
     if not domain.area:
         share = ground.cover(caps, k).share

@@ -172,7 +172,7 @@ def gaps_in_cover(law: NearestSiteDistance, coverage: Coverage, count: int, with
     """As `gaps` by people, where the sites have their own reaches and a new one has `within`."""
     _check_points(law)
     cover = cast(PointCover, cover_of(coverage))
-    rows, standing = np.flatnonzero(cover.counts < law.k), workings_of(law).index.tree
+    rows, standing = np.flatnonzero(cover.is_beyond), workings_of(law).index.tree
     need = cover.xyz[rows], cover.weights[rows], law.k - cover.counts[rows].astype(np.intp)
     places = greedy_places(cover.xyz, *need, within / law.radius, standing=standing)
     return _gains(law, islice(places, count), within, coverage.share)

@@ -21,7 +21,7 @@ from sphcore._partition.partition import Partition
 from sphcore._partition.ranking import Ranking, kth_partition
 from sphcore._sites import OWN_HEADINGS
 from sphcore._tables import csv_with_columns, heading
-from sphcore._units import unit_symbol
+from sphcore._units import as_typed, unit_symbol
 
 
 class SiteFigures(NamedTuple):
@@ -89,7 +89,7 @@ class SiteFigures(NamedTuple):
         if coverage is not None:
             check_of_law(coverage, law)
             lost = heading(f"{domain.quantity}_uncovered_if_lost", unit, domain.dimension)
-            reach = np.array([float(f"{r:.15g}") for r in coverage.reach])  # as it was typed
+            reach = np.array([as_typed(r) for r in coverage.reach])
             figures |= {heading("reach", unit): reach, lost: coverage.losses()}
         own = zip(OWN_HEADINGS, (sites.names, sites.lat.tolist(), sites.lon.tolist()), strict=True)
         return csv_with_columns({**dict(own), **entries(figures)}, sites.columns)

@@ -50,7 +50,7 @@ def page(
     notes = [*study.sites.notes, *notes, *of_baseline, *_cautions(subject), *of_districts]
     holes = holes_in(study) if subject.cover else []
     notes += cautions_of(study, subject.cover) if subject.cover else []
-    marks = hole_marks(study, GAPS_SHOWN) if subject.cover else gaps
+    marks = hole_marks(holes[:GAPS_SHOWN]) if subject.cover else gaps
     return _template().render(
         subject=subject,
         study=study,

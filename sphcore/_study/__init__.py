@@ -10,11 +10,13 @@ from sphcore._study.of_law import scale_of_law
 from sphcore._study.results import district_table, new_reach, ranked_gaps
 from sphcore._study.settings import distinct_reaches, usual_reach
 from sphcore._study.study import as_saved, baseline_coverage, building_on, cautions_of, check_reach
+from sphcore._units import as_typed
 
 __all__ = [
     "QuietLaw",
     "Reach",
     "as_saved",
+    "as_typed",
     "baseline_coverage",
     "building_on",
     "cautions_of",

@@ -17,13 +17,14 @@ from sphcore._study.study import (
     own_coverage,
     scale_of,
 )
+from sphcore._units import as_typed
 
 
 def new_reach(study: Study) -> float:
     """In the study's unit, for a site that would be added. The study must have a reach."""
     scale = scale_of(study)
     angle = usual_angle(study.reach, angles_of(study, None), scale)
-    return float(f"{angle * scale.per_radian:.15g}")
+    return as_typed(angle * scale.per_radian)
 
 
 def ranked_gaps(study: Study, count: int, within: float | None) -> Gaps:

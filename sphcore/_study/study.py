@@ -31,7 +31,7 @@ from sphcore._study.reaches import GivenReach, kept_reach, reach_angles, reach_c
 from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_settings
 from sphcore._study.summary import summary_of
 from sphcore._text import counted, nth_nearest
-from sphcore._units import BODIES_KM, Scale, radius_km_of
+from sphcore._units import BODIES_KM, Scale, as_typed, radius_km_of
 
 Within = float | Sequence[float] | None
 _SPHERE = WholeSphere()
@@ -406,7 +406,6 @@ def _checked_distances(within: Within) -> float | tuple[float, ...] | None:
 
 
 def _converted(within: float | tuple[float, ...], factor: float) -> float | tuple[float, ...]:
-    """Without the rounding of the last digit, so that a distance comes back as it was typed."""
     if isinstance(within, tuple):
-        return tuple(float(f"{r * factor:.15g}") for r in within)
-    return float(f"{within * factor:.15g}")
+        return tuple(as_typed(r * factor) for r in within)
+    return as_typed(within * factor)

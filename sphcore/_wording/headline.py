@@ -14,6 +14,7 @@ from sphcore._wording.phrases import (
     NO_CHANGE,
     beyond_title,
     in_points,
+    limit_in_full,
     limit_text,
     signed,
     verdict,
@@ -90,7 +91,7 @@ def summary_rows(summary: dict[str, Any], over: Domain, scale: Scale) -> list[tu
     rows.append((_FARTHEST, position(far["longitude"], far["latitude"], 4)))
     if place:
         rows.append(("", place))
-    shares = [(f"{each['distance']:,g} {scale.unit}", each["share"]) for each in summary["within"]]
+    shares = [(limit_in_full(each["distance"], scale), each["share"]) for each in summary["within"]]
     if "coverage" in summary:
         shares.append((limit_text(None, scale), summary["coverage"]["share"]))
     for reach, share in shares:

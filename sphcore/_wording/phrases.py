@@ -32,6 +32,11 @@ def limit_text(r: float | None, scale: Scale) -> str:
     return "reach" if r is None else scale.length(r, trim=True)
 
 
+def limit_in_full(r: float | None, scale: Scale) -> str:
+    """As `limit_text`, with the digits that a terminal shows."""
+    return limit_text(r, scale) if r is None else f"{r:,g} {scale.unit}"
+
+
 def within_title(reach: str, k: int) -> str:
     return f"Within {reach}{of_sites(k)}"
 

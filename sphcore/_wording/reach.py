@@ -71,9 +71,8 @@ def holes_in(study: Study, most: int | None = None) -> list[dict[str, Any]]:
     return [hole for hole in holes if hole[study.over.quantity] > 0][:most]
 
 
-def hole_marks(study: Study, most: int) -> list[Gap]:
-    """The largest, for a map to number. A mark's distance is about its hole's width."""
-    holes = holes_in(study, most)
+def hole_marks(holes: list[dict[str, Any]]) -> list[Gap]:
+    """For a map to number. A mark's distance is about its hole's width."""
     return [Gap(hole["longitude"], hole["latitude"], hole["area"] ** 0.5, ()) for hole in holes]
 
 

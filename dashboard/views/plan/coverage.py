@@ -119,10 +119,8 @@ class Coverage(View):
         if state.scene.reach:
             for name in ("best", "random"):
                 chart.set(name)
-            keys, remark = (
-                self._scaled.plot(chart),
-                "Each point of the curve is exact. Click one to use it.",
-            )
+            keys = self._scaled.plot(chart)
+            remark = "Each point of the curve is exact. Click one to use it."
             title = within_title("reach", state.scene.k)
             self._caption.fill(macros("figures").caption(title, keys, remark))
             return

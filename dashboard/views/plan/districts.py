@@ -93,10 +93,8 @@ class Districts(View):
     def _measure(self) -> None:
         state, analysis = self.state, self.state.analysis
         districts, scale = analysis.scene.districts, state.scale
-        reaches, baseline = (
-            _study.distinct_reaches([*state.shown_r, *state.further]),
-            analysis.baseline,
-        )
+        reaches = _study.distinct_reaches([*state.shown_r, *state.further])
+        baseline = analysis.baseline
         is_idle = districts is None or state.moving
         earlier = None if is_idle else with_comparison(analysis.scene).baseline
         before = baseline.law if baseline else earlier

@@ -102,7 +102,7 @@ def _holes(subject: Subject) -> tuple[list[planning.Gap], str]:
     study, scale, holes = subject.study, subject.scale, holes_in(subject.study)
     rows, within = hole_rows(study, holes[:GAPS_SHOWN]), limit_text(subject.limits[0], scale)
     html = macros("figures").holes(rows, len(holes), _noun(subject), within, study)
-    return hole_marks(study, GAPS_SHOWN), html
+    return hole_marks(holes[:GAPS_SHOWN]), html
 
 
 def _noun(subject: Subject) -> str:
