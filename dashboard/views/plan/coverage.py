@@ -159,8 +159,8 @@ class Compare(View):
             },
             percent=True,
         )
-        caption = macros("figures").caption("", [("exact", "now"), ("dashed", "baseline")])
-        plot = box("wide", Fragment(caption), self.plot(self._chart))
+        self._caption = Fragment()
+        plot = box("wide", self._caption, self.plot(self._chart))
         self.layout = box("beside comparing", box("wider scrolling", self._table), plot)
         self._table.on_action("pin", lambda _: change_baseline(state, Scene.pinned))
         self._table.on_action("unpin", lambda _: change_baseline(state, Scene.unpinned))
@@ -170,6 +170,9 @@ class Compare(View):
     def _show(self) -> None:
         rows, scene = headline(self.state.subject), self.state.scene
         self._table.fill(macros("figures").compare(rows, scene, nth_nearest(scene.k)))
+        keys = [("exact", "now"), ("dashed", "baseline")]
+        remark = "The rule and the scale hold for both." if scene.baseline and scene.reach else ""
+        self._caption.fill(macros("figures").caption("", keys, remark))
         if scene.reach:
             self._scaled.plot(self._chart)
         else:
