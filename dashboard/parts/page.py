@@ -11,7 +11,7 @@ import panel_material_ui as pmui
 # The page loads the scripts of each imported model. `pn.extension` would also set a notebook up.
 from panel.models import tabulator  # noqa: F401
 
-from dashboard.repairs.page import SCRIPTS, ignore_other_visitors
+from dashboard.repairs.page import HIDE_CLOSED_MENU, SCRIPTS, ignore_other_visitors
 from dashboard.theme import HEADER, material_theme
 
 _HERE = Path(__file__).parent
@@ -37,7 +37,7 @@ _PAGE_STYLE = {
     "& main": {"backgroundColor": "background.default"},
 }
 # A menu that grows moves its items under the pointer, and one that fades swallows the next click.
-_STILL_MENUS = {"components": {"MuiMenu": {"defaultProps": {"transitionDuration": 0}}}}
+_MENUS = {"defaultProps": {"transitionDuration": 0}, "styleOverrides": HIDE_CLOSED_MENU}
 TAG = "sphcore"  # tells our pages from those of another app on the same server
 _SCRIPTS = [*SCRIPTS, _HERE / "keys.js"]
 _TEMPLATE = (
@@ -58,7 +58,10 @@ def page(header: Any, sidebar: Any, main: Any, *, dark: bool) -> pmui.Page:
         main=[main],
         meta_title="sphcore",
         favicon=_FAVICON,
-        theme_config={mode: theme | _STILL_MENUS for mode, theme in material_theme().items()},
+        theme_config={
+            mode: theme | {"components": {"MuiMenu": _MENUS}}
+            for mode, theme in material_theme().items()
+        },
         dark_theme=dark,
         sidebar_width=280,
         sidebar_resizable=False,

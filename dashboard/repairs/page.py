@@ -14,6 +14,8 @@ _HERE = Path(__file__).parent
 SCRIPTS = [_HERE / "presses.js", _HERE / "menu_keys.js"]  # `tables.js` is a part of the window's
 if pn.__version__.startswith("1.9."):
     SCRIPTS.append(_HERE / "widget_state.js")
+# A closed menu lingers while the page is busy. Tab would enter it, and the focus would go with it.
+HIDE_CLOSED_MENU = {"root": {"&[aria-hidden=true] .MuiMenu-paper": {"visibility": "hidden"}}}
 
 
 def ignore_other_visitors(page: pmui.Page) -> None:

@@ -43,6 +43,15 @@ REDRAW_THE_BUTTON = """() => {
   window.clicked = false;
   addEventListener("click", (event) => (clicked = event.composedPath()[0].tagName === "BUTTON"));
 }"""
+# A timer takes a closed menu away, and a busy page runs its timers late.
+HOLD_TIMERS = """() => {
+  const usual = setTimeout, held = [];
+  window.setTimeout = (call) => void held.push(call);
+  window.runTimers = () => {
+    window.setTimeout = usual;
+    for (const call of held) usual(call);
+  };
+}"""
 ROWS_WHILE_BUILDING = """async () => {
   table().render();
   rename("late");
@@ -81,6 +90,21 @@ def test_a_menu_opens_from_the_keyboard(page, repaired):
     assert page.get_by_role("menuitem").count() == (3 if repaired else 0)
     page.keyboard.press("Escape")
     expect(page.get_by_role("menuitem")).to_have_count(0)
+
+
+def test_the_tab_key_passes_a_menu_that_has_just_closed(page, repaired):
+    menu, first = page.get_by_role("combobox"), page.locator("[role=menuitem]").first
+    menu.click()
+    expect(first).to_be_focused()
+    page.evaluate(HOLD_TIMERS)
+    page.keyboard.press("Escape")
+    expect(menu).to_be_focused()
+    page.keyboard.press("Tab")
+    lands_on = page.locator(".MuiButton-root") if repaired else first
+    has_focus = lands_on.evaluate("(element) => element.matches(':focus')")
+    page.evaluate("runTimers()")
+    expect(first).to_have_count(0)
+    assert has_focus
 
 
 def test_a_widget_does_not_take_an_old_value_back(page, repaired):
