@@ -92,7 +92,7 @@ def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit
     tab.click("Look up", "tab")
     customers = "id,lat,lon\n007,-9.50,30.10\n008,,\n007,-9.50,30.10\n"
     tab.upload(customers, "customers.csv", "Open points")
-    table = downloaded(tab, "Download the table with both new columns")
+    table = downloaded(tab, "Download the table with its new columns")
     head, first, blank, repeat = table.decode().splitlines()
     assert (head, blank, repeat) == ("id,lat,lon,nearest_site,distance", "008,,,,", first)
     assert first.startswith("007,-9.50,30.10,Hill,")
