@@ -51,6 +51,16 @@
   addEventListener("click", (event) => {
     if (event.detail > 1 && isOn(event, ".MuiButton-root") && !isOn(event, ".repeats")) event.stopPropagation();
   }, true);
+  // So is one on a menu's item, though its second press lands on whatever the menu hid.
+  let beganOnItem = false;
+  for (const kind of /** @type {const} */ (["mousedown", "click"])) {
+    addEventListener(kind, (event) => {
+      if (event.detail === 1) beganOnItem = isOn(event, "[role=menuitem]");
+      if (event.detail < 2 || !beganOnItem) return;
+      event.preventDefault();
+      event.stopPropagation();
+    }, true);
+  }
   for (const end of ["pointerup", "pointercancel", "contextmenu"]) addEventListener(end, releaseAfterClick, true);
   addEventListener("keyup", (event) => event.key === " " && releaseAfterClick(), true);
   addEventListener("blur", releaseAfterClick); // the release will go to another window

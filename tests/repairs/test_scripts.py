@@ -107,6 +107,19 @@ def test_the_tab_key_passes_a_menu_that_has_just_closed(page, repaired):
     assert has_focus
 
 
+def test_a_double_click_on_a_menu_selects_no_text_under_it(page, repaired):
+    page.get_by_role("combobox").click()
+    page.get_by_role("menuitem", name="a").click()
+    expect(page.locator("[role=menuitem]")).to_have_count(0)
+    page.get_by_text("second").hover(position={"x": 20, "y": 10})
+    page.mouse.down(click_count=2)
+    selected = page.evaluate("getSelection().toString()")
+    page.mouse.move(0, 0)
+    page.mouse.up(click_count=2)
+    page.evaluate("getSelection().empty()")
+    assert selected == ("" if repaired else "second")
+
+
 def test_a_widget_does_not_take_an_old_value_back(page, repaired):
     is_faulty = pn.__version__.startswith("1.9.") and not repaired
     taken = page.get_by_role("combobox").evaluate(TWO_QUICK_VALUES)
