@@ -23,11 +23,7 @@ class Snapshot(NamedTuple):
         """r unless the sites have a reach, and the further distances of any table of districts."""
         has_table = self.analysis.scene.districts is not None
         further = self.settings["further"] if has_table else []
-        return _study.distinct_reaches([*self._shown_r, *further])
-
-    @property
-    def _shown_r(self) -> list[float]:
-        return [] if self.analysis.covers else [self.r]
+        return _study.distinct_reaches([*self.analysis.shown_r(self.r), *further])
 
     @property
     def shows_lower(self) -> bool:
@@ -36,7 +32,8 @@ class Snapshot(NamedTuple):
 
     def study(self, *reaches: float) -> Study:
         """As it is on screen: with r, unless other reaches are given."""
-        return self.analysis.study(self.scale, reaches or self._shown_r, settings=self.settings)
+        shown = reaches or self.analysis.shown_r(self.r)
+        return self.analysis.study(self.scale, shown, settings=self.settings)
 
     def compared(self) -> Snapshot:
         return self._replace(analysis=compared(self.analysis))

@@ -50,6 +50,10 @@ class Analysis:
         """By site, if they have their own."""
         return self.covers[0].reach
 
+    def shown_r(self, r: float) -> list[float]:
+        """r, unless the sites' own reaches take its place."""
+        return [] if self.covers else [r]
+
     @property
     def mean(self) -> float:
         return float(self.moments[0])

@@ -36,8 +36,7 @@ class ReachState(Settings):
 
     @property
     def shown_r(self) -> list[float]:
-        """r, unless the sites' own reaches take its place."""
-        return [] if self.analysis.covers else [self.r]
+        return self.analysis.shown_r(self.r)
 
     @property
     def subject(self) -> Subject:

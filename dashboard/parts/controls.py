@@ -5,7 +5,7 @@ Users' text may go in any label, title or option of these widgets, and stays tex
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -17,6 +17,7 @@ from bokeh.models import InlineStyleSheet
 from panel.util import edit_readonly
 
 from dashboard.repairs.widgets import ChangingOptions, LiteralTexts
+from sphcore._wording import shortened
 
 _LAYOUT = (Path(__file__).parent / "layout.css").read_text("utf-8")
 _FIELD = {"size": "small", "margin": 0, "sizing_mode": "stretch_width"}
@@ -99,6 +100,15 @@ def sparing_box(css: str, *children: Any, **params: Any) -> pn.Column:
 def select(label: str, options: Any, value: Any = None, **params: Any) -> pmui.Select:
     chosen = {} if value is None else {"value": value}
     return TolerantSelect(label=label, options=options, **chosen, **_FIELD | params)
+
+
+def column_options(blank: str, names: Iterable[str]) -> dict[str, int]:
+    """Numbered from 1, after `blank`. Titles that would be alike get their number."""
+    options = {blank: 0}
+    for number, name in enumerate(names, start=1):
+        title = shortened(name, 40)
+        options[f"{title} ({number})" if title in options else title] = number
+    return options
 
 
 def field(label: str, value: object = "", **params: Any) -> pmui.TextInput:

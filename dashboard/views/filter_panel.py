@@ -13,7 +13,15 @@ from dashboard.actions import filtering
 from dashboard.markup.macros import macros
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
-from dashboard.parts.controls import box, empty, field, on_change, select, set_quietly
+from dashboard.parts.controls import (
+    box,
+    column_options,
+    empty,
+    field,
+    on_change,
+    select,
+    set_quietly,
+)
 from dashboard.parts.fragment import Fragment
 from dashboard.views.condition_form import ConditionForm
 from dashboard.views.view import View
@@ -133,11 +141,9 @@ class FilterPanel(View):
         self._show_values()
 
     def _list_columns(self) -> None:
-        scene, options = self.state.scene, {"None": 0}
+        scene = self.state.scene
         self._names = list(scene.sites.columns)
-        for number, name in enumerate(self._names, start=1):
-            title = shortened(name, 40)
-            options[f"{title} ({number})" if title in options else title] = number
+        options = column_options("None", self._names)
         self._show_column(name_and_sign(next(iter(scene.where), ""), self._names)[0])
         set_quietly(self._choice, options=options, value=self._number(self._column))
         set_quietly(self._colour, options=options, value=self._number(scene.colour_by))

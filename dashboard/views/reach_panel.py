@@ -11,7 +11,7 @@ from dashboard.actions.reaching import Reach, as_text
 from dashboard.markup.macros import macros
 from dashboard.model.scene import Scene
 from dashboard.model.state import State
-from dashboard.parts.controls import box, on_change, select, set_quietly
+from dashboard.parts.controls import box, column_options, on_change, select, set_quietly
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.typed_text import distance, kilometres, typed
 from dashboard.views.entries import Entry
@@ -156,15 +156,11 @@ class ReachPanel(View):
         self._shown, rule = shown, scene.reach or Reach()
         self._earlier[_mode_of(scene.reach)] = rule
         self._names = [name for name in scene.sites.columns if name != rule.own]
-        columns = {"Choose one": 0}
-        for number, name in enumerate(self._names, start=1):
-            title = shortened(name, 40)
-            columns[f"{title} ({number})" if title in columns else title] = number
         mode = _mode_of(scene.reach)
         modes = {title: each for title, each in _MODES.items() if self._names or each == "same"}
         set_quietly(self._mode, options=modes | _BY_HAND if mode == "hand" else modes, value=mode)
         number = self._names.index(rule.column) + 1 if rule.column in self._names else 0
-        set_quietly(self._column, options=columns, value=number)
+        set_quietly(self._column, options=column_options("Choose one", self._names), value=number)
         set_quietly(self._unit, value=rule.unit)
         self._altitude.show(f"{rule.altitude or state.altitude:.12g}")
         self._show_form()
