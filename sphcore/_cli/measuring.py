@@ -42,8 +42,8 @@ def summary(
 
     Example: sphcore summary stations.csv --over land --within 500
     """
-    count = 1 if question.reaches.reach else len(question.within or ())
-    files.check(None if question.as_saved and not count else count, file, *question.inputs)
+    distances = 1 if question.reaches.reach else len(question.within or ())
+    files.check(None if question.as_saved and not distances else distances, file, *question.inputs)
     study = study_from(file, question)
     subject, count = Subject(study), gaps or GAPS_SHOWN
     if study.within is None and not subject.cover:

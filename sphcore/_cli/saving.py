@@ -82,17 +82,17 @@ class Files(NamedTuple):
 
     def _write_zones(self, study: Study, r: float | None) -> None:
         reach = limit_in_full(r, scale_of(study))
-        with terminal.working(f"Drawing the area within {reach}"):
-            if coverage := own_coverage(study):
-                zones = coverage.within(), coverage.beyond()
-            else:
-                zones = zones_of(study.law, cast(float, r))
         paths = {"within": self.save_within, "beyond": self.save_beyond}
-        for (side, path), zone in zip(paths.items(), zones, strict=True):
+        with terminal.working(f"Drawing the area within {reach}"):
+            if coverage := own_coverage(study):  # finding its holes is further work
+                zones = {side: getattr(coverage, side)() for side in paths if paths[side]}
+            else:
+                zones = dict(zip(paths, zones_of(study.law, cast(float, r)), strict=True))
+        for side, path in paths.items():
             if path:
-                write_whole(path, zone.to_json(study.unit).encode())
+                write_whole(path, zones[side].to_json(study.unit).encode())
                 terminal.notes(
-                    [*zone.notes, f"Wrote {zone_phrase(side, reach, study.k)} to {path}."]
+                    [*zones[side].notes, f"Wrote {zone_phrase(side, reach, study.k)} to {path}."]
                 )
 
 
