@@ -18,3 +18,4 @@ MAX_REACHES = 4  # in a figure or a saved layout: as many as there are styles of
 MAX_DASHBOARD_SITES = 100_000
 MAX_DASHBOARD_PIXELS = 1_000_000  # populated ones; a finer grid is summed into blocks
 MAX_COLUMN_VALUES = 5_000_000
+MAX_OPTIONS = 5  # layouts that are kept side by side, the baseline among them

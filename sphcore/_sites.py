@@ -285,6 +285,11 @@ def with_repeats(sites: Sites, repeats: Repeats) -> Sites:
     return replaced(sites, _repeats=repeats) if len(repeats.lon) else sites
 
 
+def copy_of(sites: Sites) -> Sites:
+    """Equal in all but identity."""
+    return replaced(sites)
+
+
 def check_sites(sites: object, what: str) -> None:
     if not isinstance(sites, Sites):
         raise InputError(

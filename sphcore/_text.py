@@ -90,6 +90,11 @@ def head_count(people: float) -> str:
     return f"{people:,.0f}" if people < 1e6 else readable(people, 3)
 
 
+def amount_of_money(value: float) -> str:
+    """With all its digits, but not those that a sum's rounding adds."""
+    return f"{float(f'{value:.12g}'):,.15g}"
+
+
 def percent(share: float) -> str:
     """Never 0% or 100% for a share that is neither."""
     if 0.9995 <= share < 1 - 1e-12:

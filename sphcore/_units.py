@@ -81,11 +81,13 @@ class Scale:
         return float(match[1].replace(",", "")) / scale.per_radian
 
     def length(self, value: float, *, trim: bool = False) -> str:
-        """As `distance`, for one that is in the unit already."""
-        number = readable(value)
+        """As `distance`, for one that is in the unit already. Under a kilometre is in metres."""
+        number, unit = readable(value), self.unit
+        if unit == "km" and 1e-7 < abs(value) < 0.9995:
+            number, unit = readable(1000 * value, 4 if trim else 2), "m"
         if trim and "." in number and "×" not in number:
             number = number.rstrip("0").rstrip(".")
-        return f"{number}°" if self.unit == "deg" else f"{number} {self.unit}"
+        return f"{number}°" if unit == "deg" else f"{number} {unit}"
 
     def distance(self, radians: float, *, trim: bool = False) -> str:
         """`trim` is for a chosen figure, whose last zeros say nothing."""

@@ -4,8 +4,10 @@ from sphcore._atlas.towns import describe_place
 from sphcore._planning.coverage import best_coverage, footprint, random_coverage
 from sphcore._planning.districts import by_district
 from sphcore._planning.gaps import Gap, gaps
-from sphcore._planning.optimize import Improvement, optimize
 from sphcore._planning.site_figures import SiteFigures, site_figures
+from sphcore._siting.decision import Improvement
+from sphcore._siting.optimize import optimize
+from sphcore._study.failures import worst_loss
 
 __all__ = [
     "Gap",
@@ -19,4 +21,5 @@ __all__ = [
     "optimize",
     "random_coverage",
     "site_figures",
+    "worst_loss",
 ]

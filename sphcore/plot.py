@@ -27,6 +27,7 @@ from sphcore._study.of_law import (
 )
 from sphcore._study.results import district_table
 from sphcore._study.study import Study, Within
+from sphcore._wording.decision import chosen_sites
 from sphcore._wording.reach import hole_marks, holes_in
 from sphcore._wording.subject import ColourBy, Filter, shown_reaches, subject_of
 
@@ -110,7 +111,8 @@ def map(
         elif count:
             found = largest_gaps(subject.law, count)
         counts = None if shade is None else shade == "count"
-        return draw_map(subject, ax, found, pyplot, counts=counts)
+        numbered = [] if count else chosen_sites(subject.study)
+        return draw_map(subject, ax, found, pyplot, counts=counts, numbered=numbered)
     from sphcore._figures.district_map import draw_districts
 
     if districts is None and study.districts is None:

@@ -76,7 +76,7 @@ def _offer(
     if baseline and scene.baseline:
         count = counted(len(scene.baseline), "site")
         sentences.append(f"The figures are still compared with the baseline of {count}.")
-        buttons.append(Button("Clear the baseline", drop_baseline))
+        buttons.append(Button(scene.clearing, drop_baseline))
     if sentences:
         state.tell(" ".join(sentences), *buttons)
 

@@ -33,7 +33,7 @@ def open_districts(
 
     def change(scene: Scene) -> Scene:
         read.append(READER.districts(upload.content, upload.name, **upload.choices))
-        return replace(scene, districts=read[0][0])
+        return replace(scene.without_names("districts"), districts=read[0][0])
 
     slow = f"Reading {upload.name}"
     state.edit(change, slow=slow, then=lambda: accepted(*read[0]), failed=refused)
@@ -44,7 +44,11 @@ def use_built_in(state: State, spec: str, then: Callable[[], object] | None = No
 
     def change(scene: Scene) -> Scene:
         districts = READER.named_districts(_states_of(scene) if spec == "states" else spec)
-        return scene if districts is scene.districts else replace(scene, districts=districts)
+        return (
+            scene
+            if districts is scene.districts
+            else replace(scene.without_names("districts"), districts=districts)
+        )
 
     state.edit(change, slow="Finding the districts", then=then)
 

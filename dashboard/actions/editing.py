@@ -175,7 +175,9 @@ def _like(values: list[object], text: str) -> object:
     return text
 
 
-def change_baseline(state: State, change: Callable[[Scene], Scene]) -> None:
+def change_baseline(
+    state: State, change: Callable[[Scene], Scene], then: Answer = lambda: None
+) -> None:
     """What was undone can still be redone: undo, pin and redo compares a change with before it."""
     undone: list[Scene] = []
 
@@ -189,5 +191,6 @@ def change_baseline(state: State, change: Callable[[Scene], Scene]) -> None:
 
     def keep_redo() -> None:
         state.history.future[:] = undone
+        then()
 
     state.edit(changed, then=keep_redo)

@@ -95,7 +95,7 @@ def choose_k(state: State, k: int, *, unpin: bool = False) -> None:
     def refused(error: Exception) -> None:
         scene, buttons = state.scene, []
         if scene.highest_k < k <= highest_k(len(scene.sites)):
-            buttons.append(Button("Clear the baseline", lambda: choose_k(state, k, unpin=True)))
+            buttons.append(Button(state.scene.clearing, lambda: choose_k(state, k, unpin=True)))
         if scene.k < (highest := scene.highest_k) < k:
             label = f"Use the {nth_nearest(highest)}"
             buttons.append(Button(label, lambda: choose_k(state, highest)))

@@ -70,7 +70,7 @@ def _ways_out(
 
     buttons = [way("Leave them out", left_out)]
     if error.fields.get("is_baseline"):
-        buttons = [way("Clear the baseline", Scene.unpinned)]
+        buttons = [way(state.scene.clearing, Scene.unpinned)]
     if error.kind == "no reach":
         label = f"Give them r, {state.scale.distance(state.r, trim=True)}"
         return [way(label, amended(default=as_text(state.r, state.scale))), *buttons]

@@ -9,8 +9,11 @@ from dashboard.exports.downloads import Download, Export, in_order
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.changed_sites import earlier_label, earlier_sites
 from dashboard.model.figures import gap_ranking, ranked_gaps
-from sphcore import InputError, Sites, planning, write_sites
+from sphcore import InputError, Sites, _study, planning, write_sites
 from sphcore._wording import counted, zone_phrase
+from sphcore._wording.decision import Verdict
+from sphcore._wording.failures import failures_csv
+from sphcore._wording.options import by_district, district_figures, overall
 from sphcore._wording.phrases import limit_text
 from sphcore._wording.places import changes
 from sphcore._wording.reach import holes_csv
@@ -69,6 +72,36 @@ def _zone(side: str, shot: Snapshot, *, by_hole: bool = False) -> Download:
     return Download(zone.to_json(study.unit).encode(), [f"It is {which}{holes}.", *zone.notes])
 
 
+def _steps(shot: Snapshot) -> Download:
+    study = shot.study()
+    if not ((decision := _study.decision_of(study)) and decision.steps):
+        raise InputError(
+            "These sites are not the result of a search, so they have no order of building."
+        )
+    return Download(Verdict(study, decision).steps_csv())
+
+
+def _options(figure: str | None, shot: Snapshot) -> Download:
+    subject = Subject(shot.study())
+    layouts = _study.layouts_of(subject.study)
+    if figure is None:
+        return Download(overall(subject, layouts).to_csv())
+    if subject.study.districts is None or figure not in district_figures(subject):
+        raise InputError("The table has changed just before that. Please try again.")
+    return Download(by_district(subject, layouts, figure).to_csv())
+
+
+def options_by_district(figure: str) -> Export:
+    return Export(
+        "Options by district (CSV)", "-options-by-district.csv", partial(_options, figure)
+    )
+
+
+STEPS = Export("Order of building (CSV)", "-order.csv", _steps)
+OPTIONS = Export("Options (CSV)", "-options.csv", partial(_options, None))
+FAILURES = Export(
+    "Failures (CSV)", "-failures.csv", lambda shot: Download(failures_csv(shot.study()))
+)
 GAPS = Export("Gaps (CSV)", "-gaps.csv", _gaps)
 SITE_FIGURES = Export("Sites with their figures (CSV)", "-site-figures.csv", _site_figures)
 CHANGED_SITES = Export("New and moved sites (CSV)", "-new-sites.csv", _changed_sites)

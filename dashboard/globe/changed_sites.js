@@ -3,7 +3,9 @@
 import { TURN } from "./vectors.js";
 
 /** @import { Points, View } from "./vectors.js" */
-/** @typedef {{added: number[], moved: number[], origins: Points}} Changes Each moved site has an origin. */
+/** @typedef {{added: number[], moved: number[], origins: Points, numbered?: boolean}} Changes Each moved site has an origin. */
+
+const MOST_NUMBERED = 60; // more numbers would hide one another
 
 /** @type {(x: number, y: number, size: number, path: Path2D) => void} */
 export function addStar(x, y, size, path) {
@@ -43,4 +45,16 @@ export function paintChanges(context, view, sites, changes, inks) {
     Object.assign(context, { strokeStyle, lineWidth }).stroke(markers);
   }
   context.fill(markers);
+  if (changes.numbered && changes.added.length <= MOST_NUMBERED) paintNumbers(context, view, sites, changes.added, size);
+}
+
+/** @type {(context: CanvasRenderingContext2D, view: View, sites: Float64Array, order: number[], size: number) => void} */
+function paintNumbers(context, view, sites, order, size) {
+  Object.assign(context, { font: "700 12px Roboto, sans-serif", textAlign: "left", textBaseline: "middle", lineWidth: 3.5, strokeStyle: "#ffffff", fillStyle: "#8a3700" });
+  order.forEach((site, place) => {
+    if (!view.shows(sites, 3 * site)) return;
+    const x = sites[3 * site] + 0.8 * size, y = sites[3 * site + 1] - 0.8 * size;
+    context.strokeText(String(place + 1), x, y);
+    context.fillText(String(place + 1), x, y);
+  });
 }

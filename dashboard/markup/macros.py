@@ -7,12 +7,10 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from sphcore._wording import count_change
-
 _HERE = Path(__file__).parent
 STYLES = "".join(
     (_HERE / f"{name}.css").read_text("utf-8")
-    for name in ("fragments", "figures", "exports", "districts", "site_table")
+    for name in ("fragments", "figures", "exports", "districts", "site_table", "decisions")
 )
 
 
@@ -31,7 +29,7 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-templates.globals |= {"tex": _typeset, "count_change": count_change}
+templates.globals |= {"tex": _typeset}
 
 
 def macros(name: str) -> Any:

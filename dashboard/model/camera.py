@@ -14,6 +14,7 @@ from sphcore._geometry import vectors
 View = tuple[float, float, float]
 _WHOLE_GLOBE = 0.62  # radians; zooming in on anything wider would only crop the globe
 _LOCAL = 0.7
+_FILLED = 0.98  # of the globe's radius at zoom 1, which leaves a margin of its own
 _MOST_FLAT_ZOOM = 24  # as in camera.js: from here on, the two projections are one
 _NO_WIDTH = 2.5e-10  # a single place
 
@@ -32,7 +33,7 @@ def view_of(points: Floats, current: View) -> View:
     if np.linalg.norm(middle) < 0.45:  # all over the globe: no side is the better one
         return current[0], current[1], 1.0
     lon, lat = to_lonlat(middle)
-    zoom = max(1.0, 0.88 / math.sin(width)) if _NO_WIDTH < width < _WHOLE_GLOBE else 1.0
+    zoom = max(1.0, _FILLED / math.sin(width)) if _NO_WIDTH < width < _WHOLE_GLOBE else 1.0
     return float(lon), float(lat), min(zoom, 60_000.0)
 
 
@@ -62,7 +63,7 @@ def holds(view: View, points: Floats) -> bool:
 def framed(view: View, projection: str) -> View:
     """The flat map draws out what lies round a pole to its whole width."""
     lon, lat, zoom = view
-    holds_pole = 90 - abs(lat) < math.degrees(0.88 / zoom)
+    holds_pole = 90 - abs(lat) < math.degrees(_FILLED / zoom)
     return (
         (lon, lat, 1.0) if projection == "flat" and holds_pole and zoom < _MOST_FLAT_ZOOM else view
     )

@@ -1,6 +1,6 @@
 """Which sites are new or have moved: since the baseline, or else since they were opened.
 
-The map's marks, the list in Improve, its download and the report all take their answer from here.
+The map's marks, the list in Improve and its download all take their answer from here.
 """
 
 from __future__ import annotations
@@ -31,8 +31,13 @@ def with_comparison(scene: Scene) -> Scene:
     return replace(scene, baseline=scene.sites_as_opened, baseline_label=Scene.AS_OPENED)
 
 
-def changed_sites(scene: Scene) -> dict[str, Any]:
-    """For the map, which stays plain until there is a baseline or a search."""
+def changed_sites(scene: Scene, chosen: list[int]) -> dict[str, Any]:
+    """For the map, which stays plain until there is a baseline or a search.
+
+    The sites that a decision has `chosen` are numbered, in their order of building.
+    """
+    if chosen:
+        return {"added": chosen, "moved": [], "origins": [], "numbered": True}
     if not (scene.baseline or scene.searched):
         return {}
     earlier = earlier_sites(scene)

@@ -21,8 +21,7 @@ from sphcore._wording import described_briefly, kind_of, merged_note, name_and_s
 
 Where = Mapping[str, tuple[str, ...]]  # as the library's: a column's name may have a sign after it
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
-_OWN_REACH = "Own reach"
-_serial = count(1).__next__
+new_serial = count(1).__next__
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,8 +33,10 @@ class Scene(Study, Record):
     _: KW_ONLY
     k_remark: str = ""  # why k is not what was asked, for whoever loads or filters to tell
     dragged: Sites | None = None  # see `while_dragged`
-    origin: int = field(default_factory=_serial)  # shared by the edits of one loaded layout
-    numbering: int = field(default_factory=_serial)  # changes when an index may mean another site
+    origin: int = field(default_factory=new_serial)  # shared by the edits of one loaded layout
+    numbering: int = field(
+        default_factory=new_serial
+    )  # changes when an index may mean another site
 
     def __post_init__(self) -> None:
         if len(self.sites) > MAX_DASHBOARD_SITES:
@@ -48,13 +49,22 @@ class Scene(Study, Record):
 
     @property
     def highest_k(self) -> int:
-        """The baseline is measured with the same k."""
-        return min(redundancy.highest_k(len(each)) for each in (self.sites, self.baseline) if each)
+        """The baseline and the options are measured with the same k."""
+        return min(map(redundancy.highest_k, self._counts.values()))
+
+    @property
+    def _counts(self) -> dict[str, int]:
+        """Of the sites in each layout, by what a message calls it."""
+        kept = _study.kept_options(self.baseline, self.options)
+        others = {f"the option “{each.name}”": len(each.sites) for each in kept[1:]}
+        return {"": len(self.sites), "the baseline": len(self.baseline or self.sites), **others}
 
     def _obstacle(self, k: int) -> str:
-        return redundancy.obstacle(k, len(self.sites)) or redundancy.obstacle(
-            k, len(self.baseline or self.sites), "the baseline"
+        found = (
+            redundancy.obstacle(k, count, *filter(None, [name]))
+            for name, count in self._counts.items()
         )
+        return next(filter(None, found), "")
 
     def with_k(self, k: object) -> Scene:
         k = redundancy.checked_k(k)
@@ -104,6 +114,7 @@ class Scene(Study, Record):
         with its rule of reach, if that gives one to each of them."""
         colour_by = self.colour_by if self.colour_by in other.sites.columns else other.colour_by
         other = replace(other, over=self.over, districts=self.districts, colour_by=colour_by)
+        other = replace(other, names=self.without_names("title", "sites").names)
         other = other.with_baseline_of(self, self.k).refitted(radius_km)
         own = self.own_column if self.own_column in other.sites.columns else ""
         if self.reach and (self.reach.column or own) in other.sites.columns:
@@ -119,7 +130,8 @@ class Scene(Study, Record):
     @property
     def own_column(self) -> str:
         """That of the reaches which were set by hand, if any was."""
-        return self.reach.own if self.reach else ""
+        name = self.reach.own_column if self.reach else ""
+        return name if name in self.sites.columns and name != self.reach.column else ""
 
     @property
     def has_columns(self) -> bool:
@@ -128,8 +140,7 @@ class Scene(Study, Record):
 
     @property
     def own_reach_count(self) -> int:
-        own = self.own_column
-        return int(np.count_nonzero(self.sites.columns.texts(own) != "")) if own else 0
+        return self.reach.own_count(self.sites) if self.reach else 0
 
     def type_counts(self, name: str) -> dict[str, int]:
         """Of the sites' rows and their repeats, the commonest first."""
@@ -140,7 +151,7 @@ class Scene(Study, Record):
         columns, name = self.sites.columns, self.own_column
         values = columns.texts(name).copy() if name else np.full(columns.count, "", dtype=object)
         values[list(texts)] = list(texts.values())
-        name = name or next(iter(Columns({_OWN_REACH: []}).avoiding(columns)))
+        name = name or next(iter(Columns({_study.OWN_REACH: []}).avoiding(columns)))
         scene = self.with_sites(self.sites).with_column(name, values)
         return replace(scene, reach=replace(self.reach, own=name))
 
@@ -170,7 +181,12 @@ class Scene(Study, Record):
 
     def selecting(self, chosen: regions.Selection) -> Scene:
         over = chosen.domain()
-        return self if over == self.over else replace(self, over=over)
+        return self if over == self.over else replace(self.without_names("over"), over=over)
+
+    def without_names(self, *keys: str) -> Scene:
+        """For data that are replaced, so that the report does not call them by the old name."""
+        names = {key: name for key, name in self.names.items() if key not in keys}
+        return self if names == self.names else replace(self, names=names)
 
     def while_dragged(self) -> Scene:
         """As a step of a drag, which the next step or the drop replaces."""
@@ -189,10 +205,19 @@ class Scene(Study, Record):
             baseline=self.sites_with_repeats,
             baseline_label=self.label,
             baseline_recipe=self.recipe,
+            options=tuple(each for each in self.options if each.sites is not self.baseline),
         )
 
     def unpinned(self) -> Scene:
-        return replace(self, baseline=None, baseline_label="", baseline_recipe=None, searched=False)
+        """Without the options, too."""
+        cleared = replace(self, baseline=None, baseline_label="", baseline_recipe=None, options=())
+        return replace(cleared, searched=False)
+
+    @property
+    def clearing(self) -> str:
+        """The label of a button that does so."""
+        kept = _study.kept_options(self.baseline, self.options)
+        return "Clear the options" if len(kept) > 1 else "Clear the baseline"
 
     def with_baseline_of(self, other: Scene, k: int) -> Scene:
         """With `k`, or as near to it as that baseline allows."""
@@ -202,6 +227,7 @@ class Scene(Study, Record):
             baseline=other.baseline,
             baseline_label=other.baseline_label,
             baseline_recipe=other.baseline_recipe,
+            options=other.options,
         ).with_k_near(k)
 
     def with_sites(self, sites: Sites) -> Scene:
@@ -255,7 +281,7 @@ class Scene(Study, Record):
         return self.with_sites(Sites.from_lonlat(lons, lats, [*old.names, name], columns))
 
     def removed(self, site: int) -> Scene:
-        old, numbers, aside = self._unlocked(site), self.numbers, self.aside
+        old = self._unlocked(site)
         if len(old) == 1:
             raise InputError("The last site cannot be deleted: there must be one to measure to.")
         if len(old) == self.k:
@@ -263,17 +289,20 @@ class Scene(Study, Record):
                 f"{old.names[site]} cannot be deleted: the distance to the {nth_nearest(self.k)} "
                 f"site needs all {self.k} sites. Add a site first, or lower “Distance to”."
             )
-        if numbers is not None:  # its repeats go with it
-            numbers, aside = (
-                np.delete(numbers, site),
-                aside.take(aside.merged_into != numbers[site]),
-            )
+        return self.keeping(np.delete(np.arange(len(old)), site))
+
+    def keeping(self, sites: Ints) -> Scene:
+        """Only those, which must rise. The others' repeats go with them."""
+        numbers, aside = self.numbers, self.aside
+        if numbers is not None:
+            numbers = numbers[sites]
+            aside = aside.take((aside.merged_into < 0) | np.isin(aside.merged_into, numbers))
         return replace(
-            self.with_sites(old[np.arange(len(old)) != site]),
-            locked=frozenset(other - (other > site) for other in self.locked),
+            self.with_sites(self.sites[sites]),
+            locked=frozenset(np.flatnonzero(np.isin(sites, list(self.locked))).tolist()),
             numbers=numbers,
             aside=aside,
-            numbering=_serial(),
+            numbering=new_serial(),
         )
 
     def renamed(self, site: int, name: str) -> Scene:
@@ -301,7 +330,7 @@ class Scene(Study, Record):
             )
         chosen |= np.isin(rows.number, self._unclassed(where))
         scene = replace(self, k=1).with_rows(rows, chosen).with_k_near(self.k)
-        return replace(scene, where=where, numbering=_serial())
+        return replace(scene, where=where, numbering=new_serial())
 
     def _unclassed(self, where: Where) -> Ints:
         """The rows of sites that were added under a filter of several values, and so have none.

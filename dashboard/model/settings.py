@@ -26,7 +26,18 @@ DETAILS = ("borders", "names")  # of the coasts and the sites, shown with them u
 COLOURINGS = ("distance", "cell", "area", "count", "people")  # the last is for a grid only
 PROJECTIONS = ("globe", "flat")
 TABS = ("explore", "learn", "plan", "validate")
-TOOLS = ("gaps", "coverage", "improve", "compare", "districts", "lookup")
+TOOLS = (
+    "gaps",
+    "coverage",
+    "districts",
+    "sites",
+    "failures",
+    "lookup",
+    "improve",
+    "compare",
+    "report",
+)
+LEAST_MAP_SHARE = 0.25
 CURVES = ("one", "all")  # on the CDF: that of k alone, or those of 1 to k
 RANKINGS = ("people", "distance", "holes")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
@@ -58,6 +69,7 @@ class Settings(param.Parameterized):
     tab: Any = param.Selector(objects=list(TABS))
     step = param.Integer(1, bounds=(1, LESSON_STEPS))
     tool: Any = param.Selector(objects=list(TOOLS), doc="The one that is open in Plan.")
+    divider = param.Number(0.5, bounds=(LEAST_MAP_SHARE, 1), doc="The map's share of Plan's width.")
     ranking: Any = param.Selector(objects=list(RANKINGS), doc="Of gaps; see `gap_ranking`.")
     further = param.List([], item_type=(int, float), bounds=(0, MOST_FURTHER), doc="In radians.")
     shade = param.String("within", regex=rf"^(none|{_FIGURE})\Z", doc="What shades the districts.")

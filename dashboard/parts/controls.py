@@ -5,7 +5,7 @@ Users' text may go in any label, title or option of these widgets, and stays tex
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -109,6 +109,26 @@ def column_options(blank: str, names: Iterable[str]) -> dict[str, int]:
         title = shortened(name, 40)
         options[f"{title} ({number})" if title in options else title] = number
     return options
+
+
+class NameSelect:
+    """A menu of users' names, after a `blank` entry. The chosen one stays while it is offered."""
+
+    def __init__(self, label: str, blank: str) -> None:
+        self._blank, self._names = blank, list[str]()
+        self.widget = select(label, {blank: 0})
+
+    @property
+    def chosen(self) -> str | None:
+        return self._names[self.widget.value - 1] if self.widget.value else None
+
+    def offer(self, names: Iterable[str], counts: Mapping[str, int] | None = None) -> None:
+        chosen, self._names = self.chosen, list(names)
+        titles = (
+            [f"{shortened(x, 30)} ({counts[x]:,})" for x in self._names] if counts else self._names
+        )
+        value = self._names.index(chosen) + 1 if chosen in self._names else 0
+        set_quietly(self.widget, options=column_options(self._blank, titles), value=value)
 
 
 def field(label: str, value: object = "", **params: Any) -> pmui.TextInput:

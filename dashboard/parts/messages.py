@@ -68,6 +68,12 @@ def angle(value: object) -> float:
     return float(value)
 
 
+def share(value: object) -> float:
+    if not isinstance(value, int | float) or not 0 <= value <= 1:
+        raise Refused("not a share")
+    return float(value)
+
+
 def place(value: object) -> tuple[float, ...]:
     """A place is a longitude and a latitude, and perhaps a zoom."""
     if not isinstance(value, list) or len(value) not in (2, 3):

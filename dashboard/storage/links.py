@@ -55,6 +55,7 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "tab": ("tab", str.lower),
     "step": ("step", int),
     "tool": ("tool", str.lower),
+    "divider": ("divider", float),
     "gaps": ("ranking", str.lower),
     "shade": ("shade", str.lower),
     "sort": ("sort", str.lower),
@@ -68,7 +69,7 @@ def recipe_query(scene: Scene, radius_km: float) -> Query | None:
     recipe, over = scene.recipe, scene.over
     if recipe is None or scene.edited or scene.locked or scene.baseline or not over.spec:
         return None
-    if scene.reach or (scene.districts is not None and not scene.districts.spec):
+    if scene.reach or scene.names or (scene.districts is not None and not scene.districts.spec):
         return None
     return _names_query(scene, radius_km)
 
@@ -100,6 +101,7 @@ def scene_query(scene: Scene) -> tuple[Query, bytes]:
 
 def _whole_query(scene: Scene) -> Query | None:
     rows = 0 if scene.recipe else len(scene.sites) + len(scene.aside.lon)
+    rows += sum(len(option.sites) for option in scene.options[1:]) // 20  # most are only counted
     if rows + saved_vertices(scene) > _MOST_LISTED:
         return None
     content = saved.short_layout(scene, vars(scene))

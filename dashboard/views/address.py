@@ -6,6 +6,7 @@ from collections.abc import Callable
 from urllib.parse import urlencode
 
 from dashboard.actions.arrival import Arrival
+from dashboard.model.options import kept
 from dashboard.model.scene import Scene
 from dashboard.model.settings import SETTING_NAMES
 from dashboard.model.state import Notice, State
@@ -166,4 +167,4 @@ class Address:
 
 def _size(scene: Scene) -> int:
     rows = (len(scene.sites) + len(scene.aside.lon)) * (1 + len(scene.sites.columns) // 4)
-    return rows + len(scene.baseline or ()) + links.saved_vertices(scene)
+    return rows + sum(len(option.sites) for option in kept(scene)) + links.saved_vertices(scene)

@@ -26,7 +26,7 @@ from dashboard.views.map_context import MapContext
 from dashboard.views.reach_controls import ReachControls
 from dashboard.views.region_drawing import RegionDrawing
 from dashboard.views.view import View
-from sphcore import to_xyz
+from sphcore import _study, to_xyz
 from sphcore._wording import readable
 
 _OWN_SETTINGS = ("layers", "hide", "colour", "projection")  # those that the map has controls for
@@ -171,7 +171,11 @@ class GlobeView(View):
         scene = self.state.scene
         # The page draws each mark where its site is, so the steps of a drag need no new ones.
         if self._is_new("changes", self.state.gesture if scene.dragged is scene.sites else scene):
-            self.globe.changes = changed_sites(scene)
+            self.globe.changes = changed_sites(scene, self._chosen())
+
+    def _chosen(self) -> list[int]:
+        decision = self.state.scene.decision and _study.decision_of(self.state.subject.study)
+        return [step.site for step in decision.steps] if decision else []
 
     def _show_beyond(self) -> None:
         law, limit = self.state.analysis.law, (*self.state.analysis.covers, self.state.r)[0]

@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from sphcore._cli import options, saving, terminal
+from sphcore._cli import options, places, saving, terminal
 from sphcore._cli.question import study_from, title_of
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
+from sphcore._study.options import layouts_of
 from sphcore._study.results import district_table
 from sphcore._study.study import compared, distances_of, record_of, scale_of
 from sphcore._text import counted
 from sphcore._units import Scale
 from sphcore._wording.districts import district_rows
+from sphcore._wording.options import by_district
+from sphcore._wording.subject import Subject
 
 if TYPE_CHECKING:  # it needs shapely
     from sphcore._districts.districts import DistrictTable
@@ -51,6 +54,7 @@ def districts(
     reaches, over = distances_of(study), study.over
     with terminal.working(f"Measuring {counted(len(study.districts), 'district')}") as report:
         table = district_table(study, report)
+        sides = by_district(Subject(study), layouts_of(study)) if study.options else None
     terminal.notes(table.notes)
     if study.baseline:
         earlier = record_of(study).baseline_label or "the baseline"
@@ -62,12 +66,25 @@ def districts(
         write_whole(output, (table.to_geojson if is_json else table.to_csv)(study.unit))
         terminal.notes([f"Wrote {counted(len(table.rows), 'row')} to {output}."])
     if as_json:
-        about = {"sites": len(study.sites), "k": study.k, "over": over.name, "counts": over.counts}
+        about: dict[str, Any] = {
+            "sites": len(study.sites),
+            "k": study.k,
+            "over": over.name,
+            "counts": over.counts,
+        }
         about |= {"unit": study.unit, "by": study.districts.name}
         records = [_record(table, row, reaches) for row in range(len(table.rows))]
+        if sides:
+            about["options"] = {
+                "figure": sides.corner,
+                "names": sides.names,
+                "districts": [{"name": row.key, "values": row.values} for row in sides.rows],
+            }
         terminal.show_json(about | {"districts": records})
-    else:
-        _show(table, scale_of(study), title_of(study, file, question))
+        return
+    _show(table, scale_of(study), title_of(study, file, question))
+    if sides:
+        places.show_comparison("Side by side", sides)
 
 
 def _record(table: DistrictTable, row: int, reaches: Sequence[float]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """`plot` and `report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from typer import Option
 
@@ -14,10 +14,27 @@ from sphcore._limits import MAX_REACHES
 from sphcore._report.report import report as report_on
 
 _PICTURES, _PAGES = (".svg", ".pdf", ".png"), (".html", ".htm")
+_NAMES = "Names in the report"
 
 ColourBy = Annotated[
     str | None, Option(metavar="COL", help="Colour the sites on the map by this column of FILE.")
 ]
+
+
+class Names(NamedTuple):
+    """What a report calls the data. It names files only in its appendix."""
+
+    sites_name: Annotated[str, options.flag(_NAMES, "TEXT", "Of the sites.")] = ""
+    over_name: Annotated[str, options.flag(_NAMES, "TEXT", "Of the region or the people.")] = ""
+    by_name: Annotated[str, options.flag(_NAMES, "TEXT", "Of the districts.")] = ""
+
+    @property
+    def given(self) -> dict[str, str]:
+        return {
+            key: name
+            for key, name in zip(("sites", "over", "districts"), self, strict=True)
+            if name
+        }
 
 
 def plot(
@@ -90,7 +107,8 @@ def report(
     file: options.File,
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
     question: options.Question,
-    title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: FILE's name.")] = "",
+    title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: the question.")] = "",
+    names: Names,
     colour_by: ColourBy = None,
 ) -> None:
     """Write a report with figures, a map, gaps, plots and the method, as one HTML file.
@@ -100,8 +118,7 @@ def report(
     _check(output, _PAGES, file, question)
     study = study_from(file, question)
     with terminal.working(f"Writing {output.name}"):
-        title = title or ("" if question.as_saved else file.name)
-        report_on(study, title=title, colour_by=colour_by).save(output)
+        report_on(study, title=title, names=names.given, colour_by=colour_by).save(output)
     terminal.notes([f"Wrote the report to {output}."])
 
 

@@ -1,6 +1,6 @@
 """`summary`, `cells` and `generate`."""
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,10 +13,13 @@ from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._planning.gaps import Gaps
 from sphcore._saved.recipes import Recipe
+from sphcore._study.options import layout_records, layouts_of
 from sphcore._study.results import ranked_gaps
-from sphcore._study.study import distances_of
-from sphcore._text import nth_nearest
+from sphcore._study.study import Study, distances_of
+from sphcore._text import counted, nth_nearest
+from sphcore._wording.failures import failure_sentence
 from sphcore._wording.headline import summary_rows
+from sphcore._wording.options import overall
 from sphcore._wording.places import GAPS_SHOWN
 from sphcore._wording.reach import holes_in
 from sphcore._wording.subject import Subject
@@ -25,7 +28,7 @@ from sphcore._wording.subject import Subject
 def summary(
     *,
     file: options.File,
-    question: Annotated[options.Question, options.Without(["earlier", "districts"])],
+    question: Annotated[options.Question, options.Without(["districts"])],
     gaps: Annotated[
         int | None,
         Option(
@@ -34,6 +37,10 @@ def summary(
             help="Also list the N largest gaps; over people, also by those brought --within R. "
             "With --reach, also the N largest holes.",
         ),
+    ] = None,
+    worst_loss: Annotated[
+        int | None,
+        Option(metavar="N", help="Also find the 1 or 2 sites whose failure costs the most cover."),
     ] = None,
     files: saving.Files,
     as_json: options.Json = False,
@@ -48,15 +55,23 @@ def summary(
     subject, count = Subject(study), gaps or GAPS_SHOWN
     if study.within is None and not subject.cover:
         files.check(0)
-    ranked = cache(lambda limit: ranked_gaps(study, count, limit))
+    if worst_loss is not None and study.within is None and not subject.cover:
+        raise InputError("--worst-loss needs to know what is covered: add --within R, or --reach.")
+    ranked = cache(partial(_ranked, study, count))
     limits = (*distances_of(study), *([None] if subject.cover else []))
     with terminal.working(f"Measuring {len(study.sites):,} sites"):
         figures = study.summary()
         largest = planning.gaps(study.law, count) if gaps or files.save_gaps else Gaps()
-        gains = [(r, ranked(r)) for r in limits if gaps and r != 0 and study.law.discrete]
         holes = holes_in(study, gaps) if gaps and subject.cover else []
+        loss = None if worst_loss is None else planning.worst_loss(study, worst_loss)
+        layouts = layouts_of(study) if study.options or question.earlier.baseline else []
+    gains = [(r, ranked(r)) for r in limits if gaps and r != 0 and study.law.discrete]
     files.write(study, largest, ranked)
     if as_json:
+        if loss:
+            figures["worst_loss"] = {"sites": loss.names, "share": loss.share, "lost": loss.lost}
+        if layouts:
+            figures["options"] = layout_records(layouts, distances_of(study))
         if gaps:
             figures["gaps"] = places.gap_records(subject, largest)
         if gains:
@@ -67,10 +82,23 @@ def summary(
         return
     rows = summary_rows(figures, study.over, subject.scale)
     terminal.show_figures(title_of(study, file, question), rows)
+    if loss:
+        terminal.show_list("The worst loss", [[failure_sentence(study, loss)]])
+    if layouts:
+        places.show_comparison("Side by side", overall(subject, layouts))
     places.show_holes(study, holes)
     for r, found in gains:
         places.show_gains(subject, found, r)
     places.show_gaps(subject, largest if gaps else [])
+
+
+def _ranked(study: Study, count: int, limit: float | None) -> Gaps:
+    what = f"Ranking {counted(count, 'gap')} by {study.over.counts}"
+    with terminal.working(what, stoppable=True) as report:
+        found = ranked_gaps(study, count, limit, report)
+        if report(1):
+            terminal.notes([f"Stopped early, after {counted(len(found), 'gap')}."])
+    return found
 
 
 def cells(

@@ -1,27 +1,114 @@
-"""`optimize`."""
+"""`optimize`: its flags as a request, and the files that it writes."""
 
 import difflib
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from typer import Option
 
-from sphcore import planning
-from sphcore._cli import inputs, options, places, saving, terminal
+from sphcore._cli import decided, inputs, options, saving, terminal
+from sphcore._cli.options import flag
 from sphcore._cli.question import distance_from, study_from
 from sphcore._columns.suggestions import folded
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError
+from sphcore._planning.reach import Reach, with_unit
+from sphcore._report.report import report as report_on
 from sphcore._rows import Where
 from sphcore._sites import Sites
-from sphcore._study.study import Study, distances_of, record_of, scale_of
-from sphcore._text import counted, of_sites, readable, to_kth
+from sphcore._siting.curve import best_by_count
+from sphcore._siting.deciding import News
+from sphcore._siting.outcome import Outcome, decide
+from sphcore._siting.request import FEWEST
+from sphcore._study.deciding import own_reaches, request_of, with_own_column
+from sphcore._study.study import Study, building_on, distances_of, record_of, scale_of
+from sphcore._text import counted
 from sphcore._units import Scale
-from sphcore._wording.reach import ONE_R
-from sphcore._wording.subject import Subject
+from sphcore._wording.decision import standing
+
+_HOW, _WHERE = "How many", "Where"
+_NEEDS_REACH = (
+    "The goal coverage needs --within R, the distance that counts as covered, or --reach."
+)
+
+
+class How(NamedTuple):
+    add: Annotated[
+        int | None, flag(_HOW, "N", "Add or upgrade N sites, and leave the others where they are.")
+    ] = None
+    choose: Annotated[
+        str | None,
+        flag(_HOW, "N|fewest", "Keep the best N of the sites, or the fewest that meet --target."),
+    ] = None
+    target: Annotated[
+        str | None,
+        flag(_HOW, None, "Add as few sites as will reach this distance, or a share such as 95%."),
+    ] = None
+    cost: Annotated[
+        str | None,
+        flag(_HOW, "COL", "The cost of each candidate, or else of each site to choose from."),
+    ] = None
+    budget: Annotated[float | None, flag(_HOW, "B", "The most that the choice may cost.")] = None
+
+
+class Places(NamedTuple):
+    lock: Annotated[
+        list[str] | None, flag(_WHERE, "NAME", "A site that stays as it is. May be repeated.")
+    ] = None
+    confine: Annotated[
+        str | None,
+        flag(
+            _WHERE,
+            "REGION",
+            "Keep new and moved sites in this region. Over a grid, they keep to its populated "
+            "pixels unless this is given.",
+        ),
+    ] = None
+    candidates: Annotated[
+        Path | None,
+        flag(
+            _WHERE,
+            "FILE",
+            "Choose new and moved sites from these. One that stands on a site, and reaches "
+            "farther, upgrades it.",
+        ),
+    ] = None
+    candidates_where: Annotated[
+        list[str] | None, flag(_WHERE, "COL=VALUE", "As --where, for the candidates.")
+    ] = None
+    place_layer: Annotated[
+        str | None,
+        flag(
+            _WHERE,
+            "NAME",
+            "The layer or sheet of the file given to --candidates or --confine. "
+            "Also called --candidates-sheet and --confine-layer.",
+            "--candidates-layer",
+            "--candidates-sheet",
+            "--confine-layer",
+        ),
+    ] = None
+    place_crs: Annotated[
+        str | None,
+        flag(
+            _WHERE,
+            "CRS",
+            "The coordinate system of that file, if it is not that of --crs.",
+            "--candidates-crs",
+            "--confine-crs",
+        ),
+    ] = None
+    new_reach: Annotated[
+        str | None,
+        flag(_WHERE, "D", "The new sites' reach: a distance, or a column of the candidates."),
+    ] = None
+    separation: Annotated[
+        str | None, flag(_WHERE, "D", "The least distance from a placed site to any other.")
+    ] = None
 
 
 def optimize(
@@ -31,127 +118,112 @@ def optimize(
         str, Option(metavar="mean|max|coverage", help="Least mean, least largest, or most covered.")
     ],
     output: options.SitesOutput,
-    add: Annotated[
-        int | None, Option(metavar="N", help="Add N sites, and leave the others where they are.")
-    ] = None,
-    target: Annotated[
-        str | None,
-        Option(help="Add as few sites as will reach this distance, or this share, such as 95%."),
-    ] = None,
     within: Annotated[
         str | None, Option(metavar="R", help="The distance that counts as covered.")
     ] = None,
-    lock: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A site that stays. May be repeated.")
+    how: How,
+    places: Places,
+    question: Annotated[options.Question, options.Without(["within", "earlier", "districts"])],
+    curve: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="Also give the best figure for each number, up to N."),
     ] = None,
-    confine: Annotated[
-        str | None,
-        Option(
-            metavar="REGION",
-            help="Keep new and moved sites in this region. Over a grid, they keep to its populated "
-            "pixels unless this is given.",
-        ),
+    report: Annotated[
+        Path | None, Option(metavar="HTML", help="Also write a report of the decision.")
     ] = None,
-    candidates: Annotated[
-        Path | None, Option(metavar="FILE", help="Choose new and moved sites from these.")
-    ] = None,
-    place_layer: Annotated[
-        str | None,
-        Option(
-            "--candidates-layer",
-            "--candidates-sheet",
-            "--confine-layer",
-            metavar="NAME",
-            help="The layer or sheet of the file given to --candidates or --confine. "
-            "Also called --candidates-sheet and --confine-layer.",
-        ),
-    ] = None,
-    place_crs: Annotated[
-        str | None,
-        Option(
-            "--candidates-crs",
-            "--confine-crs",
-            metavar="CRS",
-            help="The coordinate system of that file, if it is not that of --crs.",
-        ),
-    ] = None,
-    question: options.OfLaw,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
-    """Move or add sites to improve a layout. It is never made worse, but may not be the best.
+    """Add, upgrade, choose or move sites. Among candidates, the best is proven or bounded.
 
     Example: sphcore optimize stations.csv --goal mean --add 10 --over land -o better.csv
     """
-    needs_reach = "The goal coverage needs --within R, the distance that counts as covered."
-    if goal == "coverage" and within is None and not question.as_saved:
-        raise InputError(needs_reach)
-    saving.check_output(output, file, *question.inputs, confine, candidates)
+    has_reach = bool(question.reaches.reach) or question.as_saved
+    if goal == "coverage" and within is None and not has_reach:
+        raise InputError(_NEEDS_REACH)
+    files = file, *question.inputs, places.confine, places.candidates
+    saving.check_output(output, *files)
+    if report:
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"Cannot write {report}: the name of --report must end in .html.")
+        saving.check_output(report, *files, output, flag="--report")
     if goal in ("mean", "max") and within is not None:
         terminal.notes([f"--within is not used by the goal {goal}, only by coverage."])
-    is_used = goal == "coverage" and within is not None
+    is_used = within is not None and (goal == "coverage" or has_reach)
     study = study_from(file, question._replace(within=[str(within)] if is_used else None))
-    sites, region, k, choices = study.sites, study.over, study.k, question.choices
-    record, scale = record_of(study), scale_of(study)
-    if study.reach is not None:
-        terminal.notes([ONE_R])
-    reach = next(iter(distances_of(study)), None) if goal == "coverage" else None
-    if goal == "coverage" and reach is None:
-        raise InputError(needs_reach)
-    locked = {*record.locked, *_named(lock or [], sites)}
-    if record.locked:
-        terminal.notes([f"The file locks {counted(len(record.locked), 'site')}."])
-    is_file = candidates is not None or os.path.isfile(confine or "")  # noqa: PTH113 (never raises)
-    shared = options.Choices(
-        layer=place_layer,
-        outlines=choices.outlines,
-        skip_bad_rows=choices.skip_bad_rows,
-        crs=place_crs or (choices.crs if is_file else None),
+    if goal == "coverage" and study.reach is None and not distances_of(study):
+        raise InputError(_NEEDS_REACH)
+    asked = request_of(
+        study, goal, rng=seed, **_arguments(study, goal, how, places, question.choices)
     )
-    allowed = _allowed(confine, candidates, sites, scale, shared)
-    with terminal.working("Improving the layout", stoppable=True) as report:
-        result = planning.optimize(
-            sites,
-            goal,
-            over=region,
-            radius=scale.per_radian,
-            unit=scale.unit,
-            k=k,
-            within=reach,
-            add=add,
-            target=None if target is None else _target(target, goal, scale),
-            locked=sorted(locked),
-            confine=allowed,
-            rng=seed,
-            progress=lambda _sites, _figure, share: report(share),
-        )
-    terminal.notes(result.notes)
-    saving.write_sites(_filled(result.sites, len(sites), record.where), output)
-    figures = {"before": result.before, "after": result.after}
-    after = Subject(Study(result.sites, region, unit=study.unit, body=study.body))
-    is_counted = goal == "coverage" and not region.area
-    gained = (result.after - result.before) * region.total
-    if as_json:
-        counts = {"sites": len(result.sites), "added": result.added}
-        figures |= {"weight_gained": gained} if is_counted else {}
-        changes = places.change_records(after, sites)
-        terminal.show_json(
-            {"goal": goal, "k": k, "unit": scale.unit, **counts, **figures, "changes": changes}
-        )
-        return
-    shown = [
-        (name.title(), f"{x:.3%}" if goal == "coverage" else f"{readable(x, 6)} {scale.unit}")
-        for name, x in figures.items()
-    ]
-    if is_counted:
-        shown.append((f"{region.heading} gained", region.amount(gained)))
-    title = f"Goal: {goal}"
-    if k > 1 and goal == "coverage":
-        title += f" within {reach:,g} {scale.unit}{of_sites(k)}"
-    elif k > 1:
-        title += f" distance{to_kth(k)}"
-    terminal.show_figures(title, [*shown, ("Sites added", f"{result.added:,}")])
-    places.show_changes(after, sites)
+    if curve and not any(how):
+        raise InputError("--curve needs sites to add or to choose: give --add N or --choose N.")
+
+    def watch(news: News) -> bool:
+        return tell(news.fraction, standing(study, goal, news.figure, news.bound))
+
+    with terminal.working("Improving the layout", stoppable=True) as tell:
+        outcome = decide(asked, watch)
+    terminal.notes(outcome.notes)
+    after = _result(study, outcome, places.new_reach is not None)
+    saving.write_sites(after.sites, output)
+    points = []
+    if curve:
+        with terminal.working("Finding the best for each number", stoppable=True) as tell:
+            points = best_by_count(asked, curve, lambda _, share: tell(share))
+    if report:
+        with terminal.working(f"Writing {report.name}"):
+            report_on(after).save(report)
+        terminal.notes([f"Wrote the report to {report}."])
+    (decided.show_json if as_json else decided.show)(study.sites, after, outcome.decision, points)
+
+
+def _arguments(
+    study: Study, goal: str, how: How, places: Places, choices: options.Choices
+) -> dict[str, Any]:
+    scale, locked = scale_of(study), record_of(study).locked
+    if locked:
+        terminal.notes([f"The file locks {counted(len(locked), 'site')}."])
+    if how.choose not in (None, FEWEST) and not str(how.choose).isdecimal():
+        raise InputError(f"--choose must be a number of sites, or fewest; not {how.choose!r}.")
+    return how._asdict() | {
+        "choose": int(how.choose) if how.choose not in (None, FEWEST) else how.choose,
+        "target": None if how.target is None else _target(how.target, goal, scale),
+        "locked": sorted({*locked, *_named(places.lock or [], study.sites)}),
+        "confine": _allowed(places, study.sites, scale, choices),
+        "new_reach": places.new_reach,
+        "separation": places.separation and distance_from(places.separation, scale),
+    }
+
+
+def _result(study: Study, outcome: Outcome, has_new_reach: bool) -> Study:
+    """A reach that the flags would not give a site goes into a column, which outranks them."""
+    record, scale, rule = record_of(study), scale_of(study), study.reach
+    sites, within = _filled(outcome.sites, len(study.sites), record.where), distances_of(study)[:1]
+    if rule or has_new_reach:
+        usual = with_unit(within[0] / (rule.factor if rule else 1), scale.unit) if within else ""
+        rule = replace(rule, default=rule.default or usual) if rule else Reach(default=usual)
+        if own := own_reaches(sites, outcome.reach, rule, scale):
+            sites = with_own_column(sites, own, rule.own_column)
+            terminal.notes(
+                [
+                    f"The column {rule.own_column!r} holds the reach of {counted(len(own), 'site')}"
+                    ". With any --reach, it outranks the rule."
+                ]
+            )
+    is_reaching = rule and not np.isnan(outcome.reach).any()
+    after = Study(
+        sites,
+        study.over,
+        k=study.k,
+        within=within if not study.reach else None,
+        reach=rule if is_reaching else None,
+        unit=study.unit,
+        body=study.body,
+        options=None if outcome.decision.way == "choose" else {"Today": study.sites},
+    )
+    kept = {"title": record.title, "names": record.names, "decision": outcome.decision}
+    return building_on(after, record=replace(record_of(after), **kept))  # type: ignore[arg-type]
 
 
 def _filled(sites: Sites, first_new: int, where: Where) -> Sites:
@@ -168,14 +240,22 @@ def _filled(sites: Sites, first_new: int, where: Where) -> Sites:
 
 
 def _allowed(
-    confine: str | None,
-    candidates: Path | None,
-    sites: Sites,
-    scale: Scale,
-    choices: options.Choices,
+    places: Places, sites: Sites, scale: Scale, given: options.Choices
 ) -> Domain | Sites | None:
+    confine, candidates = places.confine, places.candidates
     if confine and candidates:
         raise InputError("Give --confine or --candidates, not both.")
+    if places.candidates_where and not candidates:
+        raise InputError("--candidates-where filters a file: add --candidates.")
+    inputs.conditions(places.candidates_where, "--candidates-where")  # to name the right flag
+    is_file = candidates is not None or os.path.isfile(confine or "")  # noqa: PTH113 (never raises)
+    choices = options.Choices(
+        layer=places.place_layer,
+        outlines=given.outlines,
+        skip_bad_rows=given.skip_bad_rows,
+        where=places.candidates_where,
+        crs=places.place_crs or (given.crs if is_file else None),
+    )
     if candidates:
         return inputs.sites_from(candidates, scale, choices, "--candidates-").sites
     if confine is None and choices.layer is None:

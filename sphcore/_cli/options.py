@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
-from sphcore._limits import MAX_K
+from sphcore._limits import MAX_K, MAX_OPTIONS
 from sphcore._units import BODIES_KM, UNIT_NAMES
 
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
@@ -183,11 +183,19 @@ class BaselineChoices(NamedTuple):
     """It has a filter of its own, so that some of a file's rows can be compared with all."""
 
     baseline: Annotated[
-        Path | None,
-        flag(None, "FILE", "Earlier sites to compare with. --where does not filter them."),
+        list[Path] | None,
+        flag(
+            None,
+            "FILE",
+            f"Earlier sites to compare with. Repeat it for up to {MAX_OPTIONS} options side by "
+            "side. --where does not filter them.",
+        ),
     ] = None
     baseline_where: Annotated[
-        list[str] | None, flag(None, "COL=VALUE", "As --where, for the baseline.")
+        list[str] | None, flag(None, "COL=VALUE", "As --where, for the first baseline.")
+    ] = None
+    baseline_name: Annotated[
+        list[str] | None, flag(None, "NAME", "What each baseline is called, in their order.")
     ] = None
 
 
@@ -199,8 +207,8 @@ class Question(NamedTuple):
         flag(
             _MEASURE,
             None,
-            "FILE is a saved layout: take its region, k, distances, reach, unit, body, districts "
-            "and baseline too. Any other flag outranks it.",
+            "FILE is a saved layout: take its region, k, distances, reach, unit, body, districts, "
+            "baseline and options too. Any other flag outranks it.",
             "--as-saved",
         ),
     ] = False
@@ -239,7 +247,7 @@ class Question(NamedTuple):
         return [
             *(region.over or ()),
             *(region.inside or ()),
-            self.earlier.baseline,
+            *(self.earlier.baseline or ()),
             self.districts.by,
         ]
 

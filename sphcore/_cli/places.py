@@ -7,6 +7,7 @@ from sphcore._cli import terminal
 from sphcore._planning.gaps import Gap
 from sphcore._sites import Sites
 from sphcore._study.study import Study
+from sphcore._wording.options import Comparison
 from sphcore._wording.phrases import limit_in_full
 from sphcore._wording.places import GapRow, changes, gains_title, gap_rows
 from sphcore._wording.reach import hole_rows
@@ -66,6 +67,14 @@ def show_changes(subject: Subject, before: Sites) -> None:
     part = f" (the first {len(rows)} of {count:,}; --json has all)" if len(rows) < count else ""
     if rows:
         terminal.show_list(f"New and moved sites{part}", rows)
+
+
+def show_comparison(title: str, table: Comparison) -> None:
+    rows = [
+        [row.title, *(f"{text} ({change})" if change else text for text, change, _ in row.entries)]
+        for row in table.rows
+    ]
+    terminal.show_list(title, [[table.corner, *table.names], *rows], range(1, len(table.names) + 1))
 
 
 def _rows(subject: Subject, gaps: Sequence[Gap]) -> list[GapRow]:

@@ -10,13 +10,13 @@ from pathlib import Path
 from sphcore._cli import inputs, terminal
 from sphcore._cli.options import Choices, Question
 from sphcore._cli.reaching import rule_from, with_reach
-from sphcore._columns.columns import Columns, filter_remarks
+from sphcore._columns.columns import Columns, filter_remarks, unique_names
 from sphcore._columns.filters import described, described_briefly
 from sphcore._domains.domain import Domain
 from sphcore._errors import InputError, whole_number
 from sphcore._files.reading import Reading
-from sphcore._limits import MAX_K
-from sphcore._saved.record import Record
+from sphcore._limits import MAX_K, MAX_OPTIONS
+from sphcore._saved.record import Option, Record
 from sphcore._sites import Sites
 from sphcore._study.reading import read_study, sites_of
 from sphcore._study.study import Study, building_on, distances_of, known_laws, record_of, scale_of
@@ -68,6 +68,7 @@ def study_from(file: Path, question: Question, sites: Sites | None = None) -> St
         body=scale.radius_km,
         districts=saved.districts if saved and districts is None else districts,
         baseline=record.baseline,
+        options=record.options,
     )
     study = building_on(study, *(known_laws(saved) if saved else ()), record=record)
     with terminal.working("Measuring the reach"):
@@ -172,13 +173,25 @@ def _conditions(choices: Choices, sites: Sites) -> dict[str, tuple[str, ...]]:
 
 
 def _with_baseline(record: Record, question: Question, scale: Scale, k: int) -> Record:
-    file, where = question.earlier
-    if file:
+    files, where, names = question.earlier
+    if not files and (where or names):
+        flag = "--baseline-where" if where else "--baseline-name"
+        raise InputError(f"{flag} needs earlier sites: add --baseline.")
+    if files:
+        if len(files) > MAX_OPTIONS:
+            raise InputError(f"--baseline is given {len(files)} times; the limit is {MAX_OPTIONS}.")
+        if len(names or ()) > len(files):
+            raise InputError("--baseline-name is given more often than --baseline.")
         inputs.conditions(where, "--baseline-where")  # to name the right flag
-        sites = inputs.sites_from(file, scale, question.choices._replace(where=where)).sites
-        record = replace(record, baseline=sites, baseline_label=with_filter(file.name, where))
-    elif where:
-        raise InputError("--baseline-where needs earlier sites: add --baseline.")
+        filters = [where, *[None] * len(files)]
+        sites = [
+            inputs.sites_from(file, scale, question.choices._replace(where=chosen)).sites
+            for file, chosen in zip(files, filters, strict=False)
+        ]
+        called = unique_names([*(names or ()), *(file.stem for file in files[len(names or ()) :])])
+        options = tuple(map(Option, called, sites)) if names or len(files) > 1 else ()
+        label = with_filter(files[0].name, where)
+        record = replace(record, baseline=sites[0], baseline_label=label, options=options)
     if record.baseline:
         _check_rank(k, record.baseline, f"the baseline {record.baseline_label}".rstrip())
     return record

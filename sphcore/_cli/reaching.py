@@ -11,9 +11,9 @@ from sphcore._columns.suggestions import folded
 from sphcore._errors import InputError
 from sphcore._files.reading import Reading
 from sphcore._planning.reach import Reach, unit_in_name, with_unit
+from sphcore._planning.reaches import reach_angles
 from sphcore._rows import Rows
 from sphcore._sites import Sites
-from sphcore._study.reaches import reach_angles
 from sphcore._text import counted, listed, shortened
 from sphcore._units import Scale, unit_symbol
 

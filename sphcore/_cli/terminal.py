@@ -6,6 +6,7 @@ import json
 import signal
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ from sphcore._columns.suggestions import printable
 from sphcore._errors import InputWarning
 from sphcore._tables import Table
 
-_LOG_AFTER_SECONDS = 3
+_LOG_AFTER_SECONDS, _LOG_EVERY_SECONDS = 3, 15
 
 
 def notes(sentences: Iterable[str]) -> None:
@@ -76,8 +77,9 @@ def show_table(shown: Table) -> None:
 
 
 @contextmanager
-def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[[float], bool]]:
-    """Yields a function that takes the share done, and tells whether Ctrl+C asked for a stop."""
+def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[..., bool]]:
+    """Yields a function that takes the share done and any news, and tells whether Ctrl+C asked for
+    a stop."""
     console, stop = Console(stderr=True), threading.Event()
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
@@ -92,8 +94,14 @@ def working(what: str, *, stoppable: bool = False) -> Iterator[Callable[[float],
     # A log has no bar, so it gets one line if the work turns out long.
     line = threading.Timer(_LOG_AFTER_SECONDS, notes, [[] if console.is_terminal else [f"{what}…"]])
 
-    def report(share: float) -> bool:
-        bar.update(task, total=1, completed=share)
+    logged = time.monotonic()
+
+    def report(share: float, news: str = "") -> bool:
+        nonlocal logged
+        bar.update(task, total=1, completed=share, description=printable(news or what) + hint)
+        if news and not console.is_terminal and time.monotonic() > logged + _LOG_EVERY_SECONDS:
+            notes([news])
+            logged = time.monotonic()
         return stop.is_set()
 
     usual = signal.getsignal(signal.SIGINT)

@@ -30,7 +30,7 @@ class AreaCover:
         self.amount, self.share = float(within), float(within / (within + beyond))
 
     def _sides_of_sphere(self) -> Floats:
-        area = _areas([(self.rims, np.zeros_like(self.rims.circle), 1)], 1)
+        area = boundary_areas([(self.rims, np.zeros_like(self.rims.circle), 1)], 1)
         area = self._fitted(area, np.array([SPHERE_AREA]), True).clip(0, SPHERE_AREA)
         return np.array([area, SPHERE_AREA - area])
 
@@ -43,7 +43,7 @@ class AreaCover:
         for is_covered, sign in ((True, 1), (False, -1)):
             own = outline.take((outline.depth >= self.k) == is_covered)
             parts = (rims, shape, sign), (own, edges.shape[own.circle], 1)
-            areas = _areas(list(parts), len(edges.areas))
+            areas = boundary_areas(list(parts), len(edges.areas))
             sides.append(self._fitted(areas, edges.areas, is_covered).clip(0))
         return np.array(sides)
 
@@ -131,7 +131,7 @@ class PointCover:
 Cover = AreaCover | PointCover
 
 
-def _areas(parts: list[tuple[Rims, Ints, int]], count: int) -> Floats:
+def boundary_areas(parts: list[tuple[Rims, Ints, int]], count: int) -> Floats:
     """What each of `count` closed boundaries has on its left, up to whole spheres.
 
     A part is some arcs, the boundary that each belongs to, and -1 if they run backwards.

@@ -23,7 +23,8 @@ from sphcore._figures.paper import EXACT, INK, MM, MUTED, REACH, SIMULATED, SMAL
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
 from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._text import nth_nearest
+from sphcore._study.options import layouts_of
+from sphcore._text import nth_nearest, shortened
 from sphcore._units import Scale
 from sphcore._wording.phrases import coverage_line, distance_title
 from sphcore._wording.subject import Subject
@@ -59,6 +60,17 @@ class Curves(NamedTuple):
     @property
     def baseline(self) -> Law | None:
         return self.subject.baseline if self.subject else None
+
+    @property
+    def others(self) -> list[tuple[Law, dict[str, Any]]]:
+        """The baseline and the further options, each with the look of its line."""
+        layouts = layouts_of(self.subject.study) if self.subject and self.baseline else []
+        return [
+            (layout.law, {"color": colour, "ls": dashes, "lw": 1.1, "label": name})
+            for layout, (colour, dashes) in zip(layouts, paper.OPTION_STYLES, strict=False)
+            if layout.is_kept
+            and (name := lettering.writable(shortened(layout.name, 30)).lstrip("_"))
+        ]
 
     @property
     def k(self) -> int:
@@ -123,7 +135,7 @@ def _draw_curves(
     shown: Curves, ax: Axes, curve: str, sample: Simulation | None, lower: Sequence[Law] = ()
 ) -> list[Artist]:
     """Returns what the legend should name. `lower` are the laws of the ranks below k."""
-    laws = [law for law in (shown.law, shown.baseline, *lower) if law]
+    laws = [shown.law, *(law for law, _ in shown.others), *lower]
     low = min(law.support()[0] for law in laws) * shown.factor
     high = max(law.support()[1] for law in laws) * shown.factor
     start = low - (high - low) / 20 if high / 2 < low < high else 0.0
@@ -188,14 +200,14 @@ def _shares(shown: Curves, ax: Axes, sample: Simulation | None) -> list[Artist]:
         label = f"Simulated, {sample.count:,} points"
         own = shown.scale.per_radian / sample.law.radius
         keys += ax.plot(sample.r * own, sample.cdf, ds="steps-post", label=label, **line)
-    if shown.baseline:
-        r, shares = _cdf(shown.baseline)
-        keys += ax.plot(r * factor, shares, "--", color=MUTED, lw=1.1, ds=steps, label="Baseline")
+    for other, look in shown.others:
+        r, shares = _cdf(other)
+        keys += ax.plot(r * factor, shares, ds=steps, **look)
     median, q95 = law.icdf([0.5, 0.95])
     marks = ("Median", 0.5, median, "o"), ("95th percentile", 0.95, q95, "s")
     for name, share, distance, marker in marks:
         label = f"{name}: {shown.scale.distance(distance / law.radius)}"
-        look: dict[str, Any] = {"ms": 4, "mfc": "white", "mec": EXACT, "mew": 1, "zorder": 5}
+        look = {"ms": 4, "mfc": "white", "mec": EXACT, "mew": 1, "zorder": 5}
         keys += ax.plot(distance * factor, share, marker, label=label, **look)
     ax.set_ylim(0, 1.02)
     # The figure's title gives their number, for which the axis is too short.
@@ -220,9 +232,9 @@ def _density(shown: Curves, ax: Axes, sample: Simulation | None, *, alone: bool)
         look = {"fill": True, "alpha": 0.3, "lw": 0} if alone else {"alpha": 0.6, "lw": 0.6}
         keys.append(ax.stairs(*bars, color=SIMULATED, label="Simulated histogram", **look))
         top = max(top, bars[0].max() * factor)
-    if shown.baseline and alone:
-        r, density = _pdf(shown.baseline)
-        keys += ax.plot(r * factor, density / factor, "--", color=MUTED, lw=1.1, label="Baseline")
+    for other, line in shown.others if alone else ():
+        r, density = _pdf(other)
+        keys += ax.plot(r * factor, density / factor, **line)
         top = max(top, density.max())
     ax.set_ylim(0, 1.06 * min(top, 2.5 * peak) / factor)
     _dress(ax.yaxis, f"Density (per {shown.scale.unit.removesuffix('s')})", plain)

@@ -28,13 +28,18 @@ def draw_map(
     *,
     title: bool = True,
     counts: bool | None = None,
+    numbered: Sequence[int] = (),
 ) -> Axes:
     """`counts` colours by how many sites reach a place, as is usual for unequal sites and area."""
     if counts is None:
         counts = bool(subject.cover and subject.study.over.area)
     frames, colouring = frames_of(subject.law), subject.colouring
     sheet = Sheet(subject, frames, ax, pyplot, len(colouring.legend) + 1 if colouring else 0)
-    shading, markers, footer = Shading(subject, counts), Markers(subject, gaps), sheet.footer
+    shading, markers, footer = (
+        Shading(subject, counts),
+        Markers(subject, gaps, numbered),
+        sheet.footer,
+    )
     sites, domain = subject.law.sites, subject.law.domain
     for panel in (sheet.main, *sheet.insets):
         earth = context.draw_ground(panel, subject.is_earth)

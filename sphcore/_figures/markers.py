@@ -13,10 +13,12 @@ from sphcore._changes import NEW
 from sphcore._columns.colouring import Colouring
 from sphcore._figures.lettering import legible, writable
 from sphcore._figures.panel import Panel, dot_key
-from sphcore._figures.paper import BASELINE, CHANGED, GAP, INK, SMALL
+from sphcore._figures.paper import BASELINE, CHANGED, CHOSEN, GAP, INK, SMALL
 from sphcore._geometry.vectors import Flags, Floats, Ints, to_lonlat, towards
 from sphcore._planning.gaps import Gap
+from sphcore._study.options import decision_of
 from sphcore._text import counted
+from sphcore._wording.decision import Verdict
 from sphcore._wording.subject import Subject
 
 _MOST_NAMED = 40  # sites in a panel; the names of more would hide the map
@@ -35,12 +37,16 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 class Markers:
-    """What all the panels of one map share. With own reaches, its `gaps` stand for the holes."""
+    """What all the panels of one map share. With own reaches, its `gaps` stand for the holes.
 
-    def __init__(self, subject: Subject, gaps: Sequence[Gap]) -> None:
+    The `numbered` sites get their ranks in place of their names.
+    """
+
+    def __init__(self, subject: Subject, gaps: Sequence[Gap], numbered: Sequence[int]) -> None:
         self._subject, self._sites, self._gaps = subject, subject.law.sites, gaps
         self._before = subject.baseline.sites if subject.baseline else None
         self._changes = self._sites.changes(self._before) if self._before else None
+        self._numbered = numbered
         self.keys: dict[str, Artist] = {}
         self.class_keys: list[Artist] = []  # of the column that colours the sites
 
@@ -56,7 +62,9 @@ class Markers:
         self._draw_changes(panel, xy, size)
         places = self.places(panel)
         largest = self._subject.scale.length(law.support()[1])
-        if self._subject.cover:
+        if self._gaps and self._gaps[0].gain is not None:
+            self._mark(panel, "gaps", places[1:], 6, "Best places for a new site", marker="D")
+        elif self._subject.cover:
             self._mark(panel, "gaps", places[1:], 6, "Holes, by rank", marker="D")
         else:  # the first gap is the farthest point
             self._mark(panel, "gaps", places[2:], 6, "Gaps, by rank")
@@ -71,7 +79,10 @@ class Markers:
         xy = panel.frame.project(self._sites.lon, self._sites.lat)
         shown = np.flatnonzero(panel.frame.holds(xy))
         changed = np.intersect1d(shown, self._changes.sites) if self._changes else shown[:0]
-        if len(changed) <= _MOST_NAMED:
+        for rank, site in enumerate(self._numbered, 1):
+            if panel.frame.holds(xy[site]):
+                panel.badge(str(rank), xy[site], SMALL, CHOSEN, "site")
+        if len(changed) <= _MOST_NAMED and not self._numbered:
             self._name(panel, xy, changed, gap=4, weight="bold")
         if len(shown) <= _MOST_NAMED:
             serving = shown[self._subject.law.cell_areas()[shown] > 0]
@@ -116,12 +127,22 @@ class Markers:
                 panel.label(text, xy[site], SMALL, **look)
 
     def _draw_changes(self, panel: Panel, xy: Floats, size: float) -> None:
+        decision = decision_of(self._subject.study)
+        if decision and decision.steps:
+            sites = np.array([step.site for step in decision.steps])
+            size, label = (
+                _changed_size(len(sites), size),
+                Verdict(self._subject.study, decision).action,
+            )
+            self._mark(panel, "new", xy[sites], 1.5 * size, label.capitalize())
+            panel.take_spots(xy[sites][panel.frame.holds(xy[sites])], size)
+            return
         if not (self._changes and self._before):
             return
         (sites, origins, vacated), before = self._changes, self._before
         rings = panel.frame.project(before.lon[vacated], before.lat[vacated])
         self._mark(panel, "vacated", rings, 1.3 * size, "Site of the baseline only", lw=size / 5)
-        size = 7.5 if len(sites) <= _MOST_NAMED else max(1.6 * size, 2)
+        size = _changed_size(len(sites), size)
         new, moved = sites[origins == NEW], sites[origins != NEW]
         self._mark(panel, "new", xy[new], 1.5 * size, counted(len(new), "new site"))
         self._mark(panel, "moved", xy[moved], 0.65 * size, counted(len(moved), "moved site"))
@@ -144,6 +165,10 @@ class Markers:
         size, edge = np.clip(size, 3.5, 9), max(look["lw"], 0.4)
         key = dot_key(label, look["marker"], size, look["fc"], look["ec"], edge)
         self.keys.setdefault(kind, key)
+
+
+def _changed_size(count: int, usual: float) -> float:
+    return 7.5 if count <= _MOST_NAMED else max(1.6 * usual, 2)
 
 
 def _apart(panel: Panel, xy: Floats) -> Floats:

@@ -121,7 +121,7 @@ class Panel:
             self.write(text, xy, offset, bbox=_BACKING | {"alpha": 0.7}, **look)
         return offset is not None
 
-    def badge(self, text: str, xy: Floats, size: float, color: str) -> None:
+    def badge(self, text: str, xy: Floats, size: float, color: str, kind: str = "gap") -> None:
         """Always written: as near as there is room, with a line to the place."""
         half = np.full(2, 0.8 * size + 0.22 * size * (len(text) - 1))
         rings = (list((1.42 * half[0] + 5 + 5 * step) * _COMPASS) for step in range(20))
@@ -133,7 +133,7 @@ class Panel:
             offset,
             bbox={"boxstyle": "circle,pad=0.22", "fc": color, "ec": "white", "lw": 0.5},
             arrowprops={"arrowstyle": "-", "color": color, "lw": 0.7, "shrinkA": 0, "shrinkB": 2},
-            gid=f"gap-{text}",
+            gid=f"{kind}-{text}",
             zorder=32,
             **style(text, size, "white", weight="bold"),
         )

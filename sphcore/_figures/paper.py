@@ -20,8 +20,15 @@ TITLE, TEXT, SMALL = 9.0, 7.5, 6.5  # points; journals ask for 6 or more
 
 INK, MUTED, RULE = "#182233", "#566173", "#c9d0db"
 EXACT, SIMULATED, REACH = "#1d5bbf", "#b85600", "#d6246e"
-GAP, CHANGED, BASELINE = "#a3123f", "#ff8a1f", "#6a3fb5"
+GAP, CHANGED, CHOSEN, BASELINE = "#a3123f", "#ff8a1f", "#a84300", "#6a3fb5"
 REACH_STYLES = ("solid", (0, (4, 1.6)), (0, (1, 1.2)), (0, (5, 1.4, 1, 1.4)))
+OPTION_STYLES = (  # the baseline's first
+    (MUTED, "dashed"),
+    ("#009e73", (0, (5, 1.4, 1, 1.4))),
+    ("#cc79a7", (0, (1, 1.2))),
+    ("#e69f00", (0, (7, 2))),
+    (BASELINE, (0, (3, 1, 1, 1, 1, 1))),
+)
 
 _saving = threading.RLock()
 

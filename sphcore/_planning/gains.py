@@ -9,13 +9,14 @@ bounds round it rise then.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import cast
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.weighted import points_of
-from sphcore._geometry.vectors import Floats, Ints, angle_between, norm
+from sphcore._geometry.vectors import Floats, Ints, angle_between, blocks, norm
 from sphcore._index.clusters import Clusters
 from sphcore._index.index import chord_of, with_margin
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
@@ -24,6 +25,7 @@ from sphcore._planning.stacks import spots_beside
 
 # In pairs of a cap and a node. Past them, the best place so far is taken.
 _FIRST_WORK, _LATER_WORK, _ROUND_WORK = 30_000_000, 3_000_000, 300_000
+_FIRST_FEW, _MOST_PAIRS = 30, 30_000_000  # picks, and pairs of a place and a point; see `_Tally`
 _MILLISECOND = 25_000
 _TIE = 1e-12
 Spend = Callable[[float], object]  # it is told the work that was done; see `Run`
@@ -66,7 +68,9 @@ def greedy_places(
     search = _Search(places, _Need(xyz, weight, lacking), reach, spend)
     spend(4e-4 * (len(places) + len(xyz)))
     allowance, taken = _FIRST_WORK, np.empty((0, 3))
-    while True:
+    for done in count():
+        if done == _FIRST_FEW and search.pairs_left() <= _MOST_PAIRS:
+            search = _Tally(search)
         completes, place = search.demand.fewest == 1, search.best(allowance)
         if standing is not None:
             if not len(spots := spots_beside(place, standing, taken)):
@@ -85,25 +89,24 @@ class _Need(Clusters):
     def __init__(self, xyz: Floats, weight: Floats, lacking: Ints) -> None:
         self.fewest = int(lacking.min())
         super().__init__(xyz, weight * (lacking == self.fewest))
-        self._full, self._lacking = weight[self.order], lacking[self.order]
-        self._waiting = np.flatnonzero(self._lacking > 1)
+        self._full, self.lacking = weight[self.order], lacking[self.order]
+        self._waiting = np.flatnonzero(self.lacking > 1)
 
-    def serve(self, points: Ints, place: Floats, reach: float) -> float:
+    def serve(self, points: Ints, place: Floats, reach: float) -> tuple[Ints, Floats]:
         """Count a site at `place`, which reaches `points` of those that have weight. Gives the
-        weight that others take on."""
+        points whose weight must change, and what it becomes."""
         if not len(self._waiting):
-            self.reweigh(points, 0)
-            return 0.0
-        xyz, lacking = self.centre[: self.size], self._lacking
+            self.lacking[points] = 0
+            return points, np.zeros(len(points))
+        xyz, lacking = self.centre[: self.size], self.lacking
         near = self._waiting[(xyz @ place)[self._waiting] >= np.cos(min(reach, np.pi)) - 1e-14]
         near = near[angle_between(xyz[near], place) <= with_margin(reach)]
         lacking[np.union1d(points, near)] -= 1
         self._waiting = self._waiting[lacking[self._waiting] > 1]
         self.fewest = int(lacking.min(where=lacking > 0, initial=lacking.max() or 1))
         weight = self._full * (lacking == self.fewest)
-        rise = weight - self.weight[: self.size]
-        self.reweigh(np.flatnonzero(rise), weight[rise != 0])
-        return float(rise[rise > 0].sum())
+        changed = np.flatnonzero(weight != self.weight[: self.size])
+        return changed, weight[changed]
 
 
 class _Search:
@@ -142,12 +145,19 @@ class _Search:
             self.spend(work / _MILLISECOND)
         return self._centred(places.centre[best], most)
 
+    def pairs_left(self) -> float:
+        """About how many pairs of a place and a point that still lacks a site lie within reach."""
+        left = self.demand.centre[: self.demand.size][self.demand.lacking > 0]
+        some = left[:: 1 + len(left) // 50]
+        counts = self.places.weigh(some, np.full(len(some), self.chord), np.zeros(len(some)))
+        return len(left) * float(counts.sum()) / max(len(some), 1)
+
     def first_as_good(self, spots: Floats, place: Floats) -> Floats:
         """The first of the spots that reaches as much as `place` does, or else the best of them."""
         demand, step = self.demand, float(norm(spots - place).max())
         if not norm(spots[0] - place):
             return place
-        points = demand.within(place, self.chord + step)
+        points = self._within(place, self.chord + step)
         rim = points[norm(demand.centre[points] - place) >= self.chord - 2 * step]
 
         def reached(spot: Floats) -> float:
@@ -161,11 +171,11 @@ class _Search:
     def take(self, place: Floats) -> float:
         """Put a site there, and give the weight that it reaches."""
         demand, places, fewest = self.demand, self.places, self.demand.fewest
-        points = demand.within(place, self.chord)
-        # As a law would count them.
-        points = points[angle_between(demand.centre[points], place) <= with_margin(self.reach)]
+        points = self._reached(place)
         gain = float(demand.weight[points].sum())
-        risen = demand.serve(points, place, self.reach)
+        changed, weight = demand.serve(points, place, self.reach)
+        risen = float((weight - demand.weight[changed]).clip(0).sum())
+        demand.reweigh(changed, weight)
         apart = norm(places.centre[self.nodes] - place) - 3 * places.radius[self.nodes]
         self.fresh &= apart > 2 * self.chord
         if demand.fewest != fewest:
@@ -173,6 +183,14 @@ class _Search:
         elif risen:
             self.bound[apart <= 2 * self.chord] += risen
         return gain
+
+    def _within(self, place: Floats, chord: float) -> Ints:
+        return self.demand.within(place, chord)
+
+    def _reached(self, place: Floats) -> Ints:
+        """The points that have weight and are within reach, as a law would count them."""
+        points = self._within(place, self.chord)
+        return points[angle_between(self.demand.centre[points], place) <= with_margin(self.reach)]
 
     def _bounds(self, nodes: Ints) -> Floats:
         radius = self.places.radius[nodes]
@@ -200,3 +218,48 @@ class _Search:
         nearest = near[[norm(self.places.centre[near] - middle).argmin()]]
         is_as_good = self._bounds(nearest)[0] >= gain * (1 - _TIE)
         return self.places.centre[nearest[0]] if is_as_good else place
+
+
+class _Tally(_Search):
+    """For a long list, it pays to weigh every place once, and then only to keep count."""
+
+    def __init__(self, search: _Search) -> None:
+        self.places, self.demand, self.spend = search.places, search.demand, search.spend
+        self.reach, self.chord = search.reach, search.chord
+        self._places = KDTree(self.places.centre[: self.places.size], balanced_tree=False)
+        self._points = KDTree(self.demand.centre[: self.demand.size], balanced_tree=False)
+        self._gains = np.zeros(self.places.size)
+        points = np.flatnonzero(self.demand.weight[: self.demand.size])
+        self._count(points, self.demand.weight[points])
+
+    def best(self, allowance: int) -> Floats:
+        demand, best = self.demand, int(self._gains.argmax())
+        points = self._within(self.places.centre[best], self.chord)
+        while not len(points) and self._gains[best] > 0:  # rounding had left something there
+            self._gains[best] = 0
+            best = int(self._gains.argmax())
+            points = self._within(self.places.centre[best], self.chord)
+        if len(points):  # as in `_centred`
+            weight = demand.weight[points]
+            central = self._places.query(weight / weight.sum() @ demand.centre[points])[1]
+            best = central if self._gains[central] >= self._gains[best] * (1 - 1e-9) else best
+        return self.places.centre[best]
+
+    def take(self, place: Floats) -> float:
+        demand, points = self.demand, self._reached(place)
+        gain = float(demand.weight[points].sum())
+        changed, weight = demand.serve(points, place, self.reach)
+        self._count(changed, weight - demand.weight[changed])
+        demand.weight[changed] = weight
+        return gain
+
+    def _within(self, place: Floats, chord: float) -> Ints:
+        points = np.array(self._points.query_ball_point(place, chord), dtype=np.intp)
+        return points[self.demand.weight[points] > 0]
+
+    def _count(self, points: Ints, rise: Floats) -> None:
+        for block in blocks(len(points), 2000):
+            tree = KDTree(self.demand.centre[points[block]], balanced_tree=False)
+            pairs = tree.sparse_distance_matrix(self._places, self.chord, output_type="ndarray")
+            np.add.at(self._gains, pairs["j"], rise[block][pairs["i"]])
+            self.spend(0.3 + 4 * len(pairs) / 1e5)

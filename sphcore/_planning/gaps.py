@@ -1,6 +1,6 @@
 """The largest holes in a network."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple, cast
 
@@ -139,43 +139,60 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
     if within is not None:
         within = positive_number(within, "The distance to be within")
         warn_of_radians(law, within)
-        return _by_gain(law, count, within)
+        return gaps_by_gain(law, count, within)
     workings = workings_of(law)
     points, distance = workings.peaks()
     order = np.argsort(-distance, kind="stable")
     points = np.concatenate([workings.farthest[None], points[order]])
     distance = np.concatenate([workings.measure.support[1:], distance[order]])
     tree, unclaimed = KDTree(points, balanced_tree=False), distance > ROUNDING
-    found: list[Gap] = []
+    found: list[int] = []
     row = 0
     while len(found) < count:
         if row:  # a corner of sites almost on one circle can overshoot, so measure it for real
             distance[row] = min(_distance(law, points[row]), distance[0])
         if not (row and _is_notch(law, points[row])):
-            found.append(_gap(law, points[row], float(distance[row])))
+            found.append(row)
             inside = tree.query_ball_point(points[row], chord_of(distance[row]) * (1 - SAME))
             unclaimed[inside] = False
         unclaimed[row] = False
         row += int(unclaimed[row:].argmax())
         if not unclaimed[row]:
             break
-    return Gaps(sorted(found, key=lambda gap: -gap.distance))
+    found.sort(key=lambda row: -distance[row])
+    return _gaps_at(law, points[found], distance[found])
 
 
-def _by_gain(law: NearestSiteDistance, count: int, within: float) -> Gaps:
+def gaps_by_gain(
+    law: NearestSiteDistance,
+    count: int,
+    within: float,
+    coverage: Coverage | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Gaps:
+    """With a `coverage`, the sites have their own reaches, and a new one has `within`.
+
+    `progress` hears of the share that is done, and answers whether to end the list there.
+    """
     _check_points(law)
-    places = best_places(law, within / law.radius)
-    return _gains(law, islice(places, count), within, float(law.cdf(within)))
-
-
-def gaps_in_cover(law: NearestSiteDistance, coverage: Coverage, count: int, within: float) -> Gaps:
-    """As `gaps` by people, where the sites have their own reaches and a new one has `within`."""
-    _check_points(law)
-    cover = cast(PointCover, cover_of(coverage))
-    rows, standing = np.flatnonzero(cover.is_beyond), workings_of(law).index.tree
-    need = cover.xyz[rows], cover.weights[rows], law.k - cover.counts[rows].astype(np.intp)
-    places = greedy_places(cover.xyz, *need, within / law.radius, standing=standing)
-    return _gains(law, islice(places, count), within, coverage.share)
+    if coverage is None:
+        places = best_places(law, within / law.radius)
+    else:
+        cover = cast(PointCover, cover_of(coverage))
+        rows, standing = np.flatnonzero(cover.is_beyond), workings_of(law).index.tree
+        need = cover.xyz[rows], cover.weights[rows], law.k - cover.counts[rows].astype(np.intp)
+        places = greedy_places(cover.xyz, *need, within / law.radius, standing=standing)
+    picks = []
+    for pick in islice(places, count):
+        picks.append(pick)
+        if progress and progress(len(picks) / count):
+            break
+    xyz = np.reshape([place for place, _ in picks], (-1, 3))
+    found = _gaps_at(law, xyz, workings_of(law).ranking.nearest(xyz)[0]) if picks else Gaps()
+    found.within, found.share = within, coverage.share if coverage else float(law.cdf(within))
+    for gap, (_, gain) in zip(found, picks, strict=True):
+        gap.gain = gain
+    return found
 
 
 def _check_points(law: NearestSiteDistance) -> None:
@@ -184,17 +201,6 @@ def _check_points(law: NearestSiteDistance) -> None:
             f"Gaps can be ranked by what they bring within a distance only over people or "
             f"weighted points, but {law.domain.name} is an area."
         )
-
-
-def _gains(
-    law: NearestSiteDistance, places: Iterable[tuple[Floats, float]], within: float, share: float
-) -> Gaps:
-    found = Gaps()
-    found.within, found.share = within, share
-    for place, gain in places:
-        found.append(_gap(law, place, _distance(law, place)))
-        found[-1].gain = gain
-    return found
 
 
 def _is_notch(law: NearestSiteDistance, point: Floats) -> bool:
@@ -212,10 +218,12 @@ def _distance(law: NearestSiteDistance, point: Floats) -> float:
     return float(workings_of(law).ranking.nearest(point[None])[0][0])
 
 
-def _gap(law: NearestSiteDistance, point: Floats, distance: float) -> Gap:
-    limit = distance * (1 + SAME) + ROUNDING
-    near = workings_of(law).index.reach_table(point[None], limit).indices
-    apart = angle_between(law.sites.xyz[near], point)
-    around = near[apart >= np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING]
-    lon, lat = to_lonlat(point)
-    return Gap(float(lon), float(lat), distance * law.radius, tuple(around.tolist()))
+def _gaps_at(law: NearestSiteDistance, points: Floats, distances: Floats) -> Gaps:
+    table = workings_of(law).index.reach_table(points, distances * (1 + SAME) + ROUNDING)
+    found, (lon, lat) = Gaps(), to_lonlat(points)
+    for row, near in enumerate(np.split(table.indices, table.indptr[1:-1])[: len(points)]):
+        apart = angle_between(law.sites.xyz[near], points[row])
+        around = near[apart >= np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING]
+        distance = float(distances[row]) * law.radius
+        found.append(Gap(float(lon[row]), float(lat[row]), distance, tuple(around.tolist())))
+    return found

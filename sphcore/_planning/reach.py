@@ -28,6 +28,7 @@ _ENTRY = re.compile(r"(.*[\d.,])\s*([^\d.,]*)")
 _UNIT_IN_NAME = re.compile(r".*[\s_(\[]([A-Za-z]+)[)\]]?")
 _FORMS = 'a distance, one for each site, "column", {"column": "m"} or {"column": {"type": 25}}'
 _LONGEST_ENTRY = 60
+OWN_REACH = "Own reach"
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Reach:
         by_type: The distance for each of the column's values.
         altitude: A satellite's, in km.
         default: For the sites that are left with none.
-        own: A further column of distances, which outrank all those.
+        own: A further column of distances, which outrank all those. By default it is `OWN_REACH`.
         factor: It multiplies every reach.
     """
 
@@ -92,6 +93,17 @@ class Reach:
         """Whether its column holds distances, and not types or elevations."""
         return bool(self.column) and self.by_type is None and self.altitude is None
 
+    @property
+    def own_column(self) -> str:
+        return self.own or OWN_REACH
+
+    def own_count(self, sites: Sites) -> int:
+        """How many of the sites have an entry in that column."""
+        name = self.own_column if self.own_column != self.column else ""
+        return (
+            int(np.count_nonzero(sites.columns.texts(name) != "")) if name in sites.columns else 0
+        )
+
     def spelling_notes(self, sites: Sites) -> list[Note]:
         """On the types that no site has, while some sites have a type that has no distance."""
         if not self.by_type:
@@ -110,7 +122,7 @@ class Reach:
     def angles(self, sites: Sites, radius_km: float, *, is_limited: bool = False) -> Floats:
         """In radians, with NaN for a site that has none. Merged rows give their longest."""
         site, found = repeats_of(sites)[1], np.full(len(sites), np.nan)
-        for name in (self.column, self.own):
+        for name in dict.fromkeys((self.column, self.own_column)):
             if name not in sites.columns:
                 continue
             rule = self if name == self.column else Reach(name)

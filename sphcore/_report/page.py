@@ -23,12 +23,30 @@ from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._figures.district_map import draw_districts
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
-from sphcore._study.results import district_table
+from sphcore._study.failures import worst_loss
+from sphcore._study.options import decision_of, layouts_of
+from sphcore._study.results import district_table, ranked_gaps
 from sphcore._study.study import cautions_of
+from sphcore._wording.decision import MOST_NUMBERED, Verdict, chosen_sites
 from sphcore._wording.districts import district_rows
+from sphcore._wording.failures import MOST_PAIRED, failure_sentence
+from sphcore._wording.opening import opening, sources
+from sphcore._wording.options import by_district, overall
 from sphcore._wording.phrases import conditions
-from sphcore._wording.places import GAPS_SHOWN, gains_title, loss_rows
-from sphcore._wording.reach import hole_marks, hole_rows, holes_in, reach_source
+from sphcore._wording.places import (
+    CHANGES_SHOWN,
+    GAPS_SHOWN,
+    gains_title,
+    is_cover_asked,
+    loss_rows,
+)
+from sphcore._wording.reach import (
+    hole_marks,
+    hole_rows,
+    holes_in,
+    reach_extent,
+    reach_source,
+)
 from sphcore._wording.subject import Subject
 
 _MOST_DISTRICTS = 300
@@ -50,17 +68,33 @@ def page(
     notes = [*study.sites.notes, *notes, *of_baseline, *_cautions(subject), *of_districts]
     holes = holes_in(study) if subject.cover else []
     notes += cautions_of(study, subject.cover) if subject.cover else []
-    marks = hole_marks(holes[:GAPS_SHOWN]) if subject.cover else gaps
+    report, names, decision = parts["report"], parts["names"], decision_of(study)
+    verdict, layouts = decision and Verdict(study, decision), layouts_of(study)
+    if baseline and "baseline" in names:
+        layouts[0] = layouts[0]._replace(name=names["baseline"])
+    numbered, sites, marks = _numbered(subject, gaps, holes)
+    has_pairs = is_cover_asked(study) and 1 < len(study.sites) <= MOST_PAIRED
     return _template().render(
         subject=subject,
         study=study,
         words=_wording,
         gains_title=gains_title,
         conditions=conditions(subject.where, study.sites.columns),
-        map=_picture(draw_map(subject, None, marks, pyplot=False, title=False)),
+        opening=opening(subject, report.headline, verdict),
+        sources=sources(subject, names),
+        verdict=verdict,
+        steps=verdict.steps(MOST_NUMBERED) if verdict else [],
+        numbered=numbered,
+        map=_picture(draw_map(subject, None, marks, pyplot=False, title=False, numbered=sites)),
+        options=baseline and overall(subject, layouts),
+        shown=[layout.is_shown for layout in layouts],
+        sides=table and len(layouts) > 2 and by_district(subject, layouts),
+        most_districts=_MOST_DISTRICTS,
+        worst_pair=has_pairs and failure_sentence(study, worst_loss(study, 2)),
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(Curves.of(subject), simulation)),
         reach=reach_source(study),
+        extent=subject.cover and reach_extent(study),
         holes=hole_rows(study, holes[:GAPS_SHOWN]),
         hole_count=len(holes),
         losses=loss_rows(subject, _MOST_LOSSES),
@@ -68,6 +102,24 @@ def page(
         made=f"sphcore {version('sphcore')}, {date.today().isoformat()}",
         **parts,
     )
+
+
+def _numbered(
+    subject: Subject, gaps: Sequence[Gap], holes: list[dict[str, Any]]
+) -> tuple[str, list[int], Sequence[Gap]]:
+    """Which list the map numbers; and its sites, or else its places."""
+    study = subject.study
+    if sites := chosen_sites(study):
+        return "steps", sites, []
+    if study.baseline and len(changed := study.sites.changes(study.baseline).sites):
+        return "changes", changed[:CHANGES_SHOWN].tolist(), []
+    if subject.cover:
+        return "holes", [], hole_marks(holes[:GAPS_SHOWN])
+    if study.over.area:
+        return "gaps", [], gaps
+    # The remotest pixel is seldom where anyone would build.
+    reaches = [r for r in subject.reaches if r]
+    return ("gains", [], ranked_gaps(study, GAPS_SHOWN, reaches[0])) if reaches else ("", [], [])
 
 
 def _districts(subject: Subject, table: DistrictTable) -> dict[str, Any]:
@@ -83,7 +135,12 @@ def _districts(subject: Subject, table: DistrictTable) -> dict[str, Any]:
 
 
 def _picture(ax: Axes) -> dict[str, Any]:
-    return {"address": _address(ax), "inches": ax.figure.bbox.width / ax.figure.dpi}
+    box = ax.figure.bbox
+    return {
+        "address": _address(ax),
+        "inches": box.width / ax.figure.dpi,
+        "is_tall": box.height > 1.25 * box.width,
+    }
 
 
 def _cautions(subject: Subject) -> list[str]:

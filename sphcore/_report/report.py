@@ -15,6 +15,7 @@ from sphcore._experiments.simulation import Simulation, simulate
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
+from sphcore._saved.record import NAMED
 from sphcore._study.of_law import Baseline, Body, as_study, checked_simulation
 from sphcore._study.results import ranked_gaps
 from sphcore._study.study import Study, Within, record_of
@@ -41,6 +42,7 @@ class Report:
     _subject: Subject
     _sample: Simulation | int
     _radius: float  # of the caller's law
+    _names: Mapping[str, str]
 
     @cached_property
     def headline(self) -> list[Figure]:
@@ -84,7 +86,7 @@ class Report:
         """The whole page. It has no script, and asks no host for anything."""
         from sphcore._report.page import page  # it needs matplotlib
 
-        parts = {"report": self, "changed": self._changes[1]}
+        parts = {"report": self, "changed": self._changes[1], "names": self._names}
         return page(self._subject, self._gaps, self._simulation, self._notes, **parts)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -132,8 +134,9 @@ def report(
     districts: Districts | None = None,
     remark: str = "",
     colour_by: ColourBy = None,
+    names: Mapping[str, str] | None = None,
 ) -> Report:
-    """Report on a network: its figures, a map, plots, gaps, moments and the method.
+    """Report on a network: the question and its answer, a map, the options, and the details.
 
     Args:
         law: What to report on: a `Study`, or a law. Any other argument outranks what a study holds.
@@ -142,12 +145,15 @@ def report(
         baseline: Earlier sites, or their law, to compare with over the same domain and for the
             same k.
         simulation: How many random points check the law; or a `Simulation` of it; or None.
-        title, baseline_title: What the sites and the baseline are called.
+        title: The heading. By default it is the question that the report answers.
+        baseline_title: What the baseline is called.
         where: The filter that chose the sites, as for `read_sites`. It is stated, not applied.
         notes: Sentences about the data, besides those that the sites and the domain carry.
         districts: From `read_districts`, for a table by district and a shaded map.
         remark: A sentence to stand above the figures, such as what `within` stands for.
         colour_by: What colours the sites on the map, as in `plot.map`.
+        names: What the data are called, by any of the keys "sites", "over" and "districts". Only
+            the appendix names their files.
 
     Returns:
         An object with `save(path)` and `to_html()`, which a notebook shows. Its `headline`,
@@ -171,6 +177,9 @@ def report(
     else:
         simulation = whole_number(simulation or 0, "The number of simulated points", least=0)
     record = record_of(subject.study)
+    if not isinstance(names, Mapping | None) or set(names or ()) - set(NAMED):
+        raise InputError(f"names must be a dict with any of the keys {', '.join(NAMED[1:])}.")
+    given = {**(names or {}), "title": title, "baseline": baseline_title}
     return Report(
         str(title) or record.label or f"Distance to the {subject.nearest} site",
         str(baseline_title) or record.baseline_label,
@@ -180,4 +189,5 @@ def report(
         subject,
         simulation,
         subject.scale.per_radian if isinstance(law, Study) else law.radius,
+        {**record.names, **{key: str(name) for key, name in given.items() if name}},
     )

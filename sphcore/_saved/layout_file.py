@@ -30,6 +30,7 @@ from sphcore._saved.limits import (
     check_text,
     checked_notes,
 )
+from sphcore._saved.options import option_members, with_options
 from sphcore._saved.parsing import parse_layout
 from sphcore._saved.reach import reach_members, reach_of, with_saved_rows
 from sphcore._saved.recipes import Recipe
@@ -69,6 +70,7 @@ def layout_file(record: Record, question: Question, *, compact: bool = False) ->
     """`compact` puts the columns in the stamp: far shorter, but out of a GIS's sight."""
     sites, baseline, stamp = record.sites, record.baseline, _stamp(record, question)
     settings = record.settings
+    stamp |= option_members(record, None)  # a GIS may edit the sites
     features = Sites(sites.xyz, sites.lon, sites.lat, sites.names).__geo_interface__["features"]
     stamp["baseline"] = baseline and {
         "lon": baseline.lon.tolist(),
@@ -96,6 +98,7 @@ def short_layout(record: Record, question: Question) -> bytes:
     sites, stamp = record.sites, _stamp(record, question)
     stamp["sites"] = as_site_lists(sites, _sites_of(record.recipe))
     stamp["locked"] = sorted(record.locked)
+    stamp |= option_members(record, sites)
     stamp["columns"] = saved_rows.as_lists(sites.columns)
     if record.baseline:
         known = _sites_of(record.baseline_recipe) or sites
@@ -207,7 +210,7 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
         searched=stamp.get("searched") is True,
         notes=notes,
         locked=frozenset(np.flatnonzero(np.isin(sites.rows, locked)).tolist()),
-        baseline=baseline and with_saved_rows(baseline, stamp, limits),
+        baseline=baseline and with_saved_rows(baseline, stamp.get("baseline_rows"), limits),
         baseline_label=str(stamp.get("baseline_label", "")),
         baseline_recipe=baseline_recipe if baseline else None,
         settings=stamp.get("settings", {})
@@ -215,7 +218,7 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
     )
     record = saved_rows.with_filter(record, stamp, limits)
     record = replace(record, sites=in_degrees(sites)) if sites.merged else record
-    record = saved_rows.with_opened(record, stamp, limits)
+    record = with_options(saved_rows.with_opened(record, stamp, limits), stamp, limits)
     own = [*filter(None, [stamp.get("reach", {}).get("own")])]
     if made and list(sites.columns) in ([], own):  # a GIS may have added others
         record = replace(record, recipe=recipe)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -20,20 +21,25 @@ def reach_members(reach: Reach | None, baseline: Sites | None) -> dict[str, Any]
     if reach is None:
         return {}
     members: dict[str, Any] = {"reach": reach.saved()}
-    if baseline and (names := {reach.column, reach.own} & baseline.columns.keys()):
-        repeats, site = repeats_of(baseline)
-        columns = Columns.join(baseline.columns, repeats.columns)
-        kept = Columns({name: columns[name] for name in sorted(names)})
-        members["baseline_rows"] = {"repeats": site.tolist(), "columns": as_lists(kept)}
+    if baseline and (names := {reach.column, reach.own_column} & baseline.columns.keys()):
+        members["baseline_rows"] = saved_rows_of(baseline, sorted(names))
     return members
+
+
+def saved_rows_of(sites: Sites, names: Iterable[str]) -> dict[str, Any]:
+    """Those columns, for the sites and then for their repeats."""
+    repeats, site = repeats_of(sites)
+    columns = Columns.join(sites.columns, repeats.columns)
+    kept = Columns({name: columns[name] for name in names})
+    return {"repeats": site.tolist(), "columns": as_lists(kept)}
 
 
 def reach_of(stamp: dict[str, Any], sites: Sites) -> Reach | None:
     return Reach.from_saved(stamp["reach"], sites.columns) if "reach" in stamp else None
 
 
-def with_saved_rows(baseline: Sites, stamp: dict[str, Any], limits: Limits) -> Sites:
-    if not (saved := stamp.get("baseline_rows")):
+def with_saved_rows(baseline: Sites, saved: dict[str, Any] | None, limits: Limits) -> Sites:
+    if not saved:
         return baseline
     count, site = len(baseline), np.array(saved["repeats"], dtype=np.intp)
     if site.ndim != 1 or not ((site >= 0) & (site < count)).all():

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +18,27 @@ from sphcore._geometry.vectors import Flags, Ints, from_lonlat, norm
 from sphcore._rows import NO_ROWS, Rows, Where, matching, paired
 from sphcore._saved.recipes import Recipe
 from sphcore._sites import MERGE_DISTANCE, Sites, in_degrees, repeats_of, with_repeats
+from sphcore._siting.decision import Decision
+
+NAMED = ("title", "sites", "over", "districts")  # what a report lets the user name
+BASELINE = "Baseline"
+
+
+class Option(NamedTuple):
+    """A layout that is kept by name, with the filter and the decision that it came from."""
+
+    name: str
+    sites: Sites
+    where: Where = {}
+    decision: Decision | None = None
+
+
+def kept_options(baseline: Sites | None, options: tuple[Option, ...]) -> list[Option]:
+    """The baseline first. It is among the `options` once it has a name."""
+    if baseline is None:
+        return []
+    first = next((each for each in options if each.sites is baseline), Option(BASELINE, baseline))
+    return [first, *(each for each in options if each is not first)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,6 +53,9 @@ class Record:
     baseline: Sites | None = None
     baseline_label: str = ""
     baseline_recipe: Recipe | None = None
+    options: tuple[Option, ...] = ()  # see `kept_options`
+    decision: Decision | None = None  # of the latest search, which later edits may have outdated
+    names: Mapping[str, str] = field(default_factory=dict)  # by any of `NAMED`
     edited: bool = False
     opened: Rows | None = None  # every row as it was before the first edit
     searched: bool = False  # after a search, the sites are compared with those
@@ -168,7 +192,7 @@ class Record:
         )
 
 
-_BESIDE_THE_SITES = ("baseline", "baseline_label", "baseline_recipe", "settings")
+_BESIDE_THE_SITES = ("baseline", "baseline_label", "baseline_recipe", "options", "settings")
 
 
 def _with_repeats(aside: Rows, sites: Sites, numbers: Ints) -> Rows:

@@ -25,7 +25,7 @@ def read_study(path: Any) -> Study:
 
     Returns:
         The study that the page showed: the sites that pass its filter, and its region, k, unit,
-        body, reach, districts and baseline. `within` is the page's r, and then any further
+        body, reach, districts, baseline and options. `within` is the page's r, and then any further
         distances. Beside a reach, r is left out unless it was chosen.
         The study keeps the rest of the file, and `save` writes that back.
 
@@ -45,6 +45,7 @@ def read_study(path: Any) -> Study:
     except InputError as error:
         raise InputError(f"The saved layout is damaged. {error}", kind="damaged layout") from None
     question |= {"k": _nearest_k(question["k"], record), "baseline": record.baseline}
+    question["options"] = record.options
     study = Study(sites_of(record), **question, unit=scale.unit, body=scale.radius_km)
     laws = []
     if study.reach is not None and is_reach_automatic(record.settings):
@@ -84,7 +85,14 @@ def _read(path: Any) -> tuple[Record, dict[str, Any]]:
 
 def _nearest_k(saved: object, record: Record) -> int:
     """As in the dashboard, a k that cannot hold does not cost the layout."""
-    most = min(MAX_K, *(len(sites) for sites in (record.sites, record.baseline) if sites))
+    most = min(
+        MAX_K,
+        *(
+            len(sites)
+            for sites in (record.sites, record.baseline, *(each.sites for each in record.options))
+            if sites
+        ),
+    )
     try:
         return whole_number(saved, "The layout's k", least=1, most=most)
     except InputError as error:

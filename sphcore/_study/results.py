@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
-from sphcore._laws.coverage import Coverage
-from sphcore._planning.gaps import Gaps, gaps, gaps_in_cover
-from sphcore._study.reaches import usual_angle
+from sphcore._errors import positive_number
+from sphcore._planning.gaps import Gaps, gaps_by_gain
+from sphcore._planning.reaches import usual_angle
 from sphcore._study.study import (
     Study,
     angles_of,
@@ -27,11 +27,18 @@ def new_reach(study: Study) -> float:
     return as_typed(angle * scale.per_radian)
 
 
-def ranked_gaps(study: Study, count: int, within: float | None) -> Gaps:
+def ranked_gaps(
+    study: Study,
+    count: int,
+    within: float | None,
+    progress: Callable[[float], object] | None = None,
+) -> Gaps:
     """Where a new site would bring the most weight within a distance, or else within reach."""
     if within is not None:
-        return gaps(study.law, count, within=within)
-    return gaps_in_cover(study.law, cast(Coverage, study.coverage), count, new_reach(study))
+        return gaps_by_gain(
+            study.law, count, positive_number(within, "The distance to be within"), None, progress
+        )
+    return gaps_by_gain(study.law, count, new_reach(study), study.coverage, progress)
 
 
 def district_table(study: Study, progress: Callable[[float], object] | None = None) -> Any:

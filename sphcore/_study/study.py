@@ -6,10 +6,10 @@ import dataclasses
 import math
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -18,22 +18,22 @@ from sphcore._columns.values import array_of
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import Domain
 from sphcore._domains.sphere import WholeSphere
-from sphcore._errors import InputError, InputWarning, Note, float_array
+from sphcore._errors import InputError, InputWarning, Note
 from sphcore._files.writing import write_whole
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.coverage import CheckedCoverage, Coverage, cover_of
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
 from sphcore._planning.districts import checked_districts
 from sphcore._planning.reach import Reach, with_unit
-from sphcore._saved.record import Record
+from sphcore._planning.reaches import GivenReach, kept_reach, reach_angles, reach_cautions
+from sphcore._saved.record import Option, Record, kept_options
 from sphcore._sites import Sites, check_sites
-from sphcore._study.reaches import GivenReach, kept_reach, reach_angles, reach_cautions
+from sphcore._study.checks import Within, checked_distances, checked_options
 from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_settings
 from sphcore._study.summary import summary_of
 from sphcore._text import counted, nth_nearest
 from sphcore._units import BODIES_KM, Scale, as_typed, radius_km_of
 
-Within = float | Sequence[float] | None
 _SPHERE = WholeSphere()
 _BODY_NAMES = {km: name for name, km in BODIES_KM.items()}
 
@@ -66,10 +66,13 @@ class Study:
         body: "Earth", "Moon", "Mars" or a radius in km.
         districts: From `read_districts`.
         baseline: Earlier sites to compare with.
+        options: Up to five layouts to compare side by side, by name. The baseline counts among
+            them, and may be one; without a baseline, the first takes its place.
 
     Attributes:
         sites, k, within, unit, body, districts, baseline: As given.
         over: The `Domain`.
+        options: Named tuples, each with a `name` and `sites`.
         reach: The distances as given, or else a rule that another study can take too.
 
     Accuracy:
@@ -92,6 +95,7 @@ class Study:
     body: Any = "Earth"
     districts: Any = None
     baseline: Sites | None = None
+    options: tuple[Option, ...] = ()
 
     _basis = _Basis()
 
@@ -107,21 +111,22 @@ class Study:
         body: str | float = "Earth",
         districts: Any = None,
         baseline: Sites | None = None,
+        options: Mapping[str, Sites] | Sequence[Option] | None = None,
     ) -> None:
         check_sites(sites, "sites")
         k = checked_k(k, len(sites))
-        if baseline is not None:
-            _check_baseline(baseline, k)
+        baseline, options = checked_options(baseline, options, k)
         scale = _scale(unit, body)
         vars(self).update(
             sites=sites,
             k=k,
-            within=_checked_distances(within),
+            within=checked_distances(within),
             reach=kept_reach(reach, sites, scale),
             unit=scale.unit,
             body=body if isinstance(body, Scale) else _name_or_radius(scale.radius_km),
             districts=None if districts is None else checked_districts(districts),
             baseline=baseline,
+            options=options,
             over=as_domain(over, sites, radius_km=scale.radius_km),
         )
         check_reach(self)
@@ -178,6 +183,11 @@ class Study:
             changes.setdefault("within", _converted(self.within, factor))
         if factor != 1 and not isinstance(self.reach, Reach | None):
             changes.setdefault("reach", self.reach * factor)
+        if "baseline" in changes:  # the one that it replaces goes
+            others = [each for each in self.options if each.sites is not self.baseline]
+            changes.setdefault(
+                "options", self.options if changes["baseline"] is self.baseline else others
+            )
         study, record = dataclasses.replace(self, **changes), self._basis.record
         if record and study.sites is not self.sites:
             record = record.with_other_sites(study.sites)
@@ -185,6 +195,7 @@ class Study:
             record = dataclasses.replace(
                 record, baseline=study.baseline, baseline_label="", baseline_recipe=None
             )
+        record = record and dataclasses.replace(record, options=study.options)
         vars(study)["_basis"] = _Basis(record, known_laws(self), _known_covers(self))
         return study
 
@@ -220,6 +231,11 @@ class Study:
     @cached_property
     def _baseline_coverage(self) -> Coverage | None:
         return self._coverage_of(self.baseline) if self.baseline else None
+
+    @cached_property
+    def _measured(self) -> dict[int, tuple[NearestSiteDistance, Coverage | None]]:
+        """By the `id` of an option's sites."""
+        return {}
 
     def _coverage_of(self, baseline: Sites | None) -> Coverage | None:
         if self.reach is None and not distances_of(self):
@@ -265,11 +281,11 @@ def _known_covers(study: Study) -> tuple[Coverage, ...]:
 
 
 def check_reach(study: Study) -> None:
-    """Every site needs one that is within the limit, and so does every site of the baseline."""
+    """Every site needs one that is within the limit, and so does every site of an option."""
     if study.reach is not None:
         angles_of(study, None, is_limited=True)
-        if study.baseline:
-            angles_of(study, study.baseline, is_limited=True)
+        for option in kept_options(study.baseline, study.options):
+            angles_of(study, option.sites, is_limited=True)
 
 
 def angles_of(study: Study, baseline: Sites | None, *, is_limited: bool = False) -> Floats:
@@ -324,14 +340,16 @@ def compared(study: Study) -> Study:
 def record_of(study: Study) -> Record:
     if isinstance(study, Record):  # the dashboard's scene
         return study
-    return study._basis.record or Record(sites=study.sites, baseline=study.baseline)
+    return study._basis.record or Record(
+        sites=study.sites, baseline=study.baseline, options=study.options
+    )
 
 
 def as_saved(study: Study, title: str) -> tuple[Record, dict[str, Any]]:
     """Its record and its question. `title` is for a study that has no record yet."""
     sites = study.sites
     record = study._basis.record or Record.of(
-        sites, title=title, notes=sites.notes, baseline=study.baseline
+        sites, title=title, notes=sites.notes, baseline=study.baseline, options=study.options
     )
     scale, within = scale_of(study), distances_of(study)
     has_reach = study.reach is not None
@@ -373,6 +391,16 @@ def baseline_law(study: Study) -> NearestSiteDistance | None:
     return study._baseline_law
 
 
+def measured(study: Study, sites: Sites) -> tuple[NearestSiteDistance, Coverage | None]:
+    """The law of one of its options, and the coverage by their own reaches if they have any."""
+    if sites is study.baseline:
+        return cast(NearestSiteDistance, baseline_law(study)), baseline_coverage(study)
+    if id(sites) not in study._measured:
+        coverage = None if study.reach is None else study._coverage_of(sites)
+        study._measured[id(sites)] = study._law_of(sites), coverage
+    return study._measured[id(sites)]
+
+
 def first_law(study: Study) -> NearestSiteDistance:
     """The baseline's if there is one, since it stays put while the sites are edited."""
     return baseline_law(study) or study.law
@@ -385,24 +413,6 @@ def _scale(unit: str, body: object) -> Scale:
 
 def _name_or_radius(radius_km: float) -> str | float:
     return _BODY_NAMES.get(radius_km, radius_km)
-
-
-def _check_baseline(baseline: Sites, k: int) -> None:
-    check_sites(baseline, "The baseline")
-    if len(baseline) < k:
-        raise InputError(
-            f"The baseline has only {counted(len(baseline), 'site')}, "
-            f"so it has no {nth_nearest(k)} site to compare with."
-        )
-
-
-def _checked_distances(within: Within) -> float | tuple[float, ...] | None:
-    if within is None:
-        return None
-    distances = float_array(within, "The distances of within")
-    if bad := [value for value in distances.ravel() if not 0 <= value < math.inf]:
-        raise InputError(f"A distance must be zero or more, not {bad[0]:g}.")
-    return float(distances) if distances.ndim == 0 else tuple(distances.ravel().tolist())
 
 
 def _converted(within: float | tuple[float, ...], factor: float) -> float | tuple[float, ...]:

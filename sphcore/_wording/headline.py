@@ -127,20 +127,26 @@ def _scope(subject: Subject) -> str:
     return ", ".join(filter(None, [to_kth(subject.study.k).strip(), scope]))
 
 
-def _compared(figure: Figure, before: float, subject: Subject) -> Figure:
-    over, is_share, step = subject.study.over, figure.key == "within", figure.value - before
-    figure = figure._replace(baseline=percent(before) if is_share else subject.scale.length(before))
+def change_text(subject: Subject, before: float, now: float, *, is_share: bool) -> tuple[str, str]:
+    """With its sign; and "better" or "worse". Both are empty if there is no change."""
+    step = now - before
     # A new site a metre from an old one moves every distance a little, if k is above 1.
-    if abs(step) <= (1e-10 if is_share or subject.study.k == 1 else 1e-5) * figure.value:
-        return figure._replace(change=NO_CHANGE)
+    if abs(step) <= (1e-10 if is_share or subject.study.k == 1 else 1e-5) * now:
+        return "", ""
     size = in_points(step) if is_share else subject.scale.length(abs(step))
-    if figure.amount:
+    return signed(step, size), verdict(step, is_share)
+
+
+def _compared(figure: Figure, before: float, subject: Subject) -> Figure:
+    over, is_share, step = subject.study.over, figure.key == "within", abs(figure.value - before)
+    figure = figure._replace(baseline=percent(before) if is_share else subject.scale.length(before))
+    change, judged = change_text(subject, before, figure.value, is_share=is_share)
+    if change and figure.amount:
         noun = " people" if "people" in over.counts else ""
-        size += f" ({over.amount(abs(step) * over.total)}{noun})"
-    elif is_share and subject.cover:
-        area = abs(step) * subject.law.total
-        size += f" ({amount_text(subject.study, area)})"
-    return figure._replace(change=signed(step, size), verdict=verdict(step, is_share))
+        change += f" ({over.amount(step * over.total)}{noun})"
+    elif change and is_share and subject.cover:
+        change += f" ({amount_text(subject.study, step * subject.law.total)})"
+    return figure._replace(change=change or NO_CHANGE, verdict=judged)
 
 
 def _who(over: Domain, weight: float, scale: Scale) -> str:

@@ -77,7 +77,7 @@ def gap_rows(
         GapRow(
             *place,
             subject.scale.distance(gap.distance / radius),
-            listed([_name(study.sites, site) for site in gap.sites], 4, separator),
+            listed([site_name(study.sites, site) for site in gap.sites], 4, separator),
             "" if gap.gain is None else study.over.amount(gap.gain),
         )
         for gap, place in zip(gaps, found, strict=True)
@@ -99,13 +99,13 @@ def changes(subject: Subject, before: Sites, most: int | None = None) -> tuple[l
     changed, origins, _ = sites.changes(before)
     shown, origins = changed[:most], origins[:most]
     moves = angle_between(before.xyz[origins.clip(0)], sites.xyz[shown]) * subject.scale.per_radian
-    each = shown.tolist(), origins.tolist(), moves.tolist(), _places_of(subject, shown, 4)
+    each = shown.tolist(), origins.tolist(), moves.tolist(), places_of(subject, shown, 4)
     for site, origin, moved, place in zip(*each, strict=True):
         move = f"moved {subject.scale.length(moved)}"
         if origin < 0:
             move, moved = "new" if origin == NEW else "new or moved", None
         found.append(
-            Change(site, origin == NEW, moved, ChangeRow(_name(sites, site), *place, move))
+            Change(site, origin == NEW, moved, ChangeRow(site_name(sites, site), *place, move))
         )
     return found, len(changed)
 
@@ -131,8 +131,10 @@ def loss_rows(subject: Subject, most: int) -> list[LossRow]:
         return NO_CHANGE if is_rounding else signed(step, subject.scale.length(step))
 
     return [
-        LossRow(_name(sites, site), *place, rise(mean[site]), rise(largest[site]), uncovered(site))
-        for site, place in zip(shown, _places_of(subject, shown), strict=True)
+        LossRow(
+            site_name(sites, site), *place, rise(mean[site]), rise(largest[site]), uncovered(site)
+        )
+        for site, place in zip(shown, places_of(subject, shown), strict=True)
     ]
 
 
@@ -143,10 +145,10 @@ def is_cover_asked(study: Study) -> bool:
     return bool(distances_of(study)) and not is_r_automatic(study)
 
 
-def _name(sites: Sites, site: int) -> str:
+def site_name(sites: Sites, site: int) -> str:
     return shortened(sites.names[site], LONGEST_NAME)
 
 
-def _places_of(subject: Subject, rows: Iterable[int], decimals: int = 0) -> list[tuple[str, str]]:
+def places_of(subject: Subject, rows: Iterable[int], decimals: int = 0) -> list[tuple[str, str]]:
     sites = subject.study.sites
     return places(subject, [(float(sites.lon[i]), float(sites.lat[i])) for i in rows], decimals)

@@ -16,7 +16,6 @@ from sphcore._tables import heading, table_csv
 from sphcore._text import counted, listed, percent, position, readable, shortened
 from sphcore._units import Scale
 
-ONE_R = "The search uses one r for all the sites, and not their own reaches."
 _MOST_TYPES = 8
 
 
@@ -54,8 +53,8 @@ def reach_source(study: Study) -> str:
         parts.append(f"for a satellite at {rule.altitude:,g} km above the elevations in {column}")
     elif rule.has_distances:
         parts.append(f"from the column {column} (in {Scale.UNITS[rule.unit]})")
-    if own := rule.own and np.count_nonzero(study.sites.columns.texts(rule.own) != ""):
-        parts.append(f"set by hand for {counted(int(own), 'site')}")
+    if own := rule.own_count(study.sites):
+        parts.append(f"set one by one for {counted(own, 'site')}")
     if parts and rule.default:
         parts.append(f"{_typed(rule.default, scale)} for any other")
     if rule.column and len(repeats_of(whole_sites(study))[1]):

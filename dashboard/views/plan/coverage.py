@@ -1,4 +1,4 @@
-"""The share within r against what other layouts reach, and against a pinned baseline."""
+"""The share within r, against the baseline's and what other layouts could reach."""
 
 from __future__ import annotations
 
@@ -8,11 +8,9 @@ from functools import partial
 import numpy as np
 
 from dashboard.actions import reaching
-from dashboard.actions.editing import change_baseline
 from dashboard.exports import tables
 from dashboard.markup.macros import macros
 from dashboard.model.regions import SPHERE
-from dashboard.model.scene import Scene
 from dashboard.model.settings import checked_settings, satellite_r
 from dashboard.model.state import State
 from dashboard.parts.controls import box, button, set_quietly
@@ -27,8 +25,7 @@ from dashboard.views.plan.scaled_shares import ScaledShares
 from dashboard.views.reach_controls import choose_reach_near
 from dashboard.views.view import View
 from sphcore import InputError, planning
-from sphcore._wording import at_least, counted, nth_nearest, round_up, to_kth
-from sphcore._wording.headline import headline
+from sphcore._wording import at_least, counted, round_up, to_kth
 from sphcore._wording.phrases import within_title
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
@@ -57,13 +54,13 @@ class Coverage(View):
         )
         entries = self._reach, self._share, self._altitude, self._elevation
         self._fields = fields = box(
-            "stack fields", *(entry.widget for entry in entries), self._satellite
+            "fields-grid padded", *(entry.widget for entry in entries), self._satellite
         )
         self._zones = zones = Fragment()
-        self._scaled = ScaledShares(self, self._show)
+        self._scaled = ScaledShares(state, self._show)
         zones.on_action("download", partial(self._download, window))
-        chart = box("wide", self._caption, self.plot(self._chart), zones)
-        self.layout = box("beside", fields, chart)
+        chart = box("grow", self._caption, self.plot(self._chart), zones)
+        self.layout = box("grow", fields, chart)
         self.follow(self._show_satellite, "altitude", "elevation", "chosen_r")
         self._chart.on_tap(self._tapped)
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km", "moving")
@@ -119,7 +116,10 @@ class Coverage(View):
         if state.scene.reach:
             for name in ("best", "random"):
                 chart.set(name)
-            keys = self._scaled.plot(chart)
+            covers = dict(zip(("exact", "baseline"), (*state.analysis.covers, None), strict=False))
+            is_whole = self._scaled.plot(chart, covers)
+            keys = [("exact", "these sites" if is_whole else "measuring…"), ("dashed", "baseline")]
+            keys = keys[: len(state.analysis.covers)]
             remark = "Each point of the curve is exact. Click one to use it."
             title = within_title("reach", state.scene.k)
             self._caption.fill(macros("figures").caption(title, keys, remark))
@@ -145,39 +145,6 @@ class Coverage(View):
         if not state.moving or not self._share.widget.value:
             self._reach.show_r()
             self._share.show(f"{100 * analysis.law.cdf(state.r):.4g}")
-
-
-class Compare(View):
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self._table = Fragment()
-        self._chart = charts.Chart(
-            {
-                "baseline": charts.line("muted", 2, "dashed"),
-                "exact": charts.line("exact", 2.2),
-                "cursor": charts.line("radius", 1.5),
-            },
-            percent=True,
-        )
-        self._caption = Fragment()
-        plot = box("wide", self._caption, self.plot(self._chart))
-        self.layout = box("beside comparing", box("wider scrolling", self._table), plot)
-        self._table.on_action("pin", lambda _: change_baseline(state, Scene.pinned))
-        self._table.on_action("unpin", lambda _: change_baseline(state, Scene.unpinned))
-        self._scaled = ScaledShares(self, self._show)
-        self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km")
-
-    def _show(self) -> None:
-        rows, scene = headline(self.state.subject), self.state.scene
-        self._table.fill(macros("figures").compare(rows, scene, nth_nearest(scene.k)))
-        keys = [("exact", "now"), ("dashed", "baseline")]
-        remark = "The rule and the scale hold for both." if scene.baseline and scene.reach else ""
-        self._caption.fill(macros("figures").caption("", keys, remark))
-        if scene.reach:
-            self._scaled.plot(self._chart)
-        else:
-            self._chart.set("cursor")
-            _plot_shares(self._chart, self.state)
 
 
 def _plot_shares(chart: charts.Chart, state: State) -> float:

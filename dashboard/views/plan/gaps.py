@@ -34,7 +34,7 @@ class Gaps(View):
         self._asked: tuple[object, ...] = ()  # what those are of
         self._per_radian = 1.0  # of their distances
         self._k = state.scene.k
-        self.layout = box("list scrolling", self._list)
+        self.layout = box("grow scrolling", self._list)
         self._list.on_action("fly", self._fly)
         self._list.on_action("fill", self._fill)
         self._list.on_action("download", lambda _: download(state, window, tables.GAPS))

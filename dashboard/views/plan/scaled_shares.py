@@ -2,68 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from dashboard.actions.reaching import largest_factor
 from dashboard.arrays import Floats
 from dashboard.model.jobs import Job
+from dashboard.model.state import State
 from dashboard.plots.charts import Chart
 from dashboard.plots.law_charts import share_title
-from dashboard.views.view import View
-from sphcore import _study
+from sphcore import Coverage, _study
 
 _STEPS = 40
 
 
 class ScaledShares:
-    """Each point is a coverage of its own, so the curve is made in a thread, and not in a drag.
+    """Each point is a coverage of its own, so a curve is made in a thread, and not in a drag.
 
-    It calls `changed` when the curve has come.
+    It calls `changed` when curves have come.
     """
 
-    def __init__(self, view: View, changed: Callable[[], object]) -> None:
-        self._state, self._changed, self._job = view.state, changed, f"scaled {id(self)}"
-        self._asked: object = None
-        self._factors, self._shares = np.empty(0), list[Floats]()  # the sites', and the baseline's
-        view.follow(self._measure, "analysis", "moving")
+    def __init__(self, state: State, changed: Callable[[], object]) -> None:
+        self._state, self._changed, self._job = state, changed, f"scaled {id(self)}"
+        self._asked: list[object] = []
+        self._shares: dict[object, Floats] = {}
 
-    def _measure(self) -> None:
-        state, scene, covers = self._state, self._state.scene, self._state.analysis.covers
-        asked = None
-        if covers and not state.moving:
-            rule, end = replace(scene.reach, factor=1.0), largest_factor(state)
-            asked = state.analysis.law, id(scene.baseline), rule, state.analysis.radius_km, end
-        if asked == self._asked:
-            return
-        self._asked, self._shares = asked, []
-        state.jobs.cancel(self._job)
-        if asked is None:
-            return
-        factors = np.linspace(0, end, _STEPS + 1)
+    def plot(self, chart: Chart, covers: dict[str, Coverage | None]) -> bool:
+        """`covers` are by the chart's layer. Answers whether all their curves are there."""
+        state, end = self._state, largest_factor(self._state)
+        factors, factor = np.linspace(0, end, _STEPS + 1), state.scene.reach.factor
+        keys = {
+            name: _key(cover, factor, end)
+            for name, cover in covers.items()
+            if cover and not state.moving
+        }
+        if list(keys.values()) != self._asked:
+            self._asked = list(keys.values())
+            self._shares = (
+                {key: self._shares[key] for key in self._asked if key in self._shares}
+                if keys
+                else self._shares
+            )
+            self._measure(
+                {key: covers[name] for name, key in keys.items() if key not in self._shares},
+                factors / factor,
+            )
+        for name in covers:
+            shares = self._shares.get(keys.get(name))
+            chart.set(name, *(() if shares is None else (factors, shares)))
+        chart.set("cursor", [factor] * 2, [0, 1.02])
+        chart.set_axes((0, end), (0, 1.02))
+        chart.set_titles("scale of all reaches (×)", f"{share_title(state.analysis)} within reach")
+        return bool(keys) and all(key in self._shares for key in keys.values())
 
-        def measure(job: Job) -> list[Floats]:
-            wanted = factors / scene.reach.factor
-            return [
-                np.array([0 if job.cancelled else _study.scaled_share(cover, x) for x in wanted])
-                for cover in covers
-            ]
+    def _measure(
+        self, covers: dict[object, Coverage | None], factors: Sequence[float] | Floats
+    ) -> None:
+        def measure(job: Job) -> dict[object, Floats]:
+            return {
+                key: np.array(
+                    [0 if job.cancelled else _study.scaled_share(cover, x) for x in factors]
+                )
+                for key, cover in covers.items()
+                if cover
+            }
 
-        def measured(shares: list[Floats]) -> None:
-            self._factors, self._shares = factors, shares
+        def measured(shares: dict[object, Floats]) -> None:
+            self._shares |= shares
             self._changed()
 
-        state.jobs.start(self._job, measure, measured)
+        self._state.jobs.cancel(self._job)
+        if covers:
+            self._state.jobs.start(self._job, measure, measured)
 
-    def plot(self, chart: Chart) -> list[tuple[str, str]]:
-        """Returns the keys of the legend."""
-        state, shares = self._state, dict(zip(("exact", "baseline"), self._shares, strict=False))
-        for name in ("exact", "baseline"):
-            chart.set(name, *((self._factors, shares[name]) if name in shares else ()))
-        chart.set("cursor", [state.scene.reach.factor] * 2, [0, 1.02])
-        chart.set_axes((0, largest_factor(state)), (0, 1.02))
-        chart.set_titles("scale of all reaches (×)", f"{share_title(state.analysis)} within reach")
-        keys = [("exact", "these sites" if shares else "measuring…"), ("dashed", "baseline")]
-        return keys[: len(state.analysis.covers)]
+
+def _key(cover: Coverage, factor: float, end: float) -> object:
+    """It is the same at every scale."""
+    reaches = (cover.reach / cover.radius / factor).astype(np.float32).tobytes()
+    return hash(cover.sites), hash(reaches), id(cover.domain), cover.k, end

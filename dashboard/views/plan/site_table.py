@@ -99,7 +99,7 @@ class SiteTable(View):
         self._foremost = Fragment(macros("site_table").most_important())
         self._foremost.on_action("show", lambda _: self._select_most_important())
         title_row = box("row title-row", self._title, self._search, self._lock, self._delete, csv)
-        self.layout = box("card grow", title_row, self._foremost, self._table)
+        self.layout = box("grow", title_row, self._foremost, self._table)
         self._search.param.watch(self._searched, "value_input")
         cell = {"site": messages.index, "numbering": messages.index, "column": messages.text}
         window.on("cell clicked", self._clicked, **cell)

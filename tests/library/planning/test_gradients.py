@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 from sphcore import NearestSiteDistance, Sites, WholeSphere, layouts, read_region
 from sphcore._domains.domain import ground_of
 from sphcore._geometry.vectors import dot, from_lonlat, unit
-from sphcore._planning.demand import Area, Points
-from sphcore._planning.goals import Power, Shortfall
-from sphcore._planning.minimax import corners
+from sphcore._search.demand import Area, Points
+from sphcore._search.goals import Power, Shortfall
+from sphcore._search.minimax import corners
 
 NONE = np.empty((0, 3))
 PLACES = [None, "Chile", "band:-30,50", "box:-100,-60,120,70"]

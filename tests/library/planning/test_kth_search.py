@@ -21,13 +21,14 @@ from sphcore import (
 )
 from sphcore._domains.domain import ground_of
 from sphcore._laws.nearest import QuietLaw
-from sphcore._planning import run
 from sphcore._planning.constraints import Anywhere, Candidates, Inside
-from sphcore._planning.demand import Area, Points
-from sphcore._planning.goals import Goal, Power, Shortfall
-from sphcore._planning.minimax import corners
-from sphcore._planning.placing import Placer
 from sphcore._planning.stacks import Stacks
+from sphcore._search import run
+from sphcore._search.demand import Area, Points
+from sphcore._search.goals import Goal, Power, Shortfall
+from sphcore._search.minimax import corners
+from sphcore._search.placing import Placer
+from sphcore._siting import deciding
 from sphcore.planning import best_coverage, gaps, optimize
 from tests.library.planning.test_gradients import NONE, assert_gradient
 from tests.library.planning.test_optimize import GOALS, TOWNS, assert_kept
@@ -113,7 +114,15 @@ def test_the_highest_corner_carries_the_gradient_of_the_maximum(over, sites, k):
 def placer_for(fixed, confine, k):
     given = NearestSiteDistance(Sites.from_xyz(fixed), TOWNS, k=k)
     job = run.Run(
-        Goal("mean", 1.0), given, fixed, confine, np.random.default_rng(0), 1e9, None, None
+        Goal("mean", 1.0),
+        given,
+        fixed,
+        confine,
+        np.random.default_rng(0),
+        1e9,
+        None,
+        bool,
+        must_gain=False,
     )
     points = Points(ground_of(TOWNS).xyz, TOWNS.weights, 0.0, fixed, k)
     return Placer(job, points)
@@ -290,7 +299,7 @@ def test_merged_sites_are_told_of_once():
 
 def test_stopping_returns_what_was_shown(monkeypatch, budget):
     budget(10_000)
-    monkeypatch.setattr(run, "time", SimpleNamespace(monotonic=count().__next__))
+    monkeypatch.setattr(deciding, "time", SimpleNamespace(monotonic=count().__next__))
     seen = []
 
     def progress(sites, figure, fraction):

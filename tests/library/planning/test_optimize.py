@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sphcore import InputError, NearestSiteDistance, Sites, WeightedPoints, layouts, read_region
 from sphcore._domains.domain import ground_of
-from sphcore._planning import fewest, minimax, run
+from sphcore._search import fewest, minimax
+from sphcore._siting import deciding
 from sphcore._units import Scale
 from sphcore.planning import optimize
 from tests.benchmarks.planning import COVERINGS, SOLIDS, with_farthest_points
@@ -232,7 +233,7 @@ def test_a_target_beyond_the_limit(monkeypatch):
 
 @pytest.fixture
 def every_step_reports(monkeypatch):
-    monkeypatch.setattr(run, "time", SimpleNamespace(monotonic=count().__next__))
+    monkeypatch.setattr(deciding, "time", SimpleNamespace(monotonic=count().__next__))
 
 
 def test_a_seed_repeats_whether_or_not_it_is_watched(every_step_reports):
@@ -250,7 +251,7 @@ def test_a_seed_repeats_whether_or_not_it_is_watched(every_step_reports):
 
 def test_reports_are_paced_by_the_clock(monkeypatch):
     ticks, times = count(), []
-    monkeypatch.setattr(run, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 100))
+    monkeypatch.setattr(deciding, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 100))
     optimize(layouts.sim1(9, 0), "mean", progress=lambda *_: times.append(next(ticks) / 100))
     assert len(times) > 2
     assert np.diff(times).min() >= 0.1

@@ -1,8 +1,7 @@
-"""One call of `optimize`: the work done, the best layout so far, and the word to stop."""
+"""One search: the work done, and the best layout so far."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -10,24 +9,19 @@ import numpy as np
 from sphcore._geometry.vectors import Floats, to_lonlat
 from sphcore._laws.nearest import NearestSiteDistance, QuietLaw
 from sphcore._planning.constraints import Anywhere
-from sphcore._planning.demand import law_work
-from sphcore._planning.goals import Goal
 from sphcore._planning.stacks import Stacks
+from sphcore._search.demand import law_work
+from sphcore._search.goals import Goal
 from sphcore._sites import Sites
-
-_REPORT_INTERVAL = 0.1  # seconds
-
-
-class Stopped(Exception):
-    """The caller asked to stop."""
 
 
 class Run:
-    """Work is counted from the sizes of the steps, in units of about a millisecond. The clock only
-    paces the reports, so a seed gives the same layout on a fast machine and on a slow one.
+    """Work is counted from the sizes of the steps, in units of about a millisecond. So a seed
+    gives the same layout on a fast machine and on a slow one. `report` may raise, to stop the run.
 
     Attributes:
-        best: The free sites of the best layout measured; None while none beats the given one.
+        best: The free sites of the best layout measured; With `must_gain`, it is None while none
+            beats the given one.
         law: The law of that layout.
         target: The loss to reach with the fewest sites, if there is one.
         satisfied: Whether that number is settled, and the figure is what is left to improve.
@@ -42,25 +36,23 @@ class Run:
         rng: np.random.Generator,
         budget: float,
         target: float | None,
-        report: Callable[[Run], bool | None] | None,
+        report: Callable[[Run], object],
+        *,
+        must_gain: bool,
     ) -> None:
         self.goal, self.fixed, self.budget, self.target = goal, fixed, budget, target
         self.domain, self.k, self.confine, self.rng = given.domain, given.k, confine, rng
         self.stacks = Stacks(fixed, confine, given.k)
         self.best: Floats | None = None
         self.given, self.law, self.spent, self.satisfied = given, given, 0.0, False
-        # Added sites always count, even where they cannot help.
         self.adding = len(fixed) == len(given.sites)
         loss = goal.loss(given)
-        self._rank = (np.inf, np.inf if self.adding else loss - 1e-12 * abs(loss))
-        self._report, self._reported_at, self._measured_at = report, -np.inf, 0.0
+        self._rank = (np.inf, loss - 1e-12 * abs(loss) if must_gain else np.inf)
+        self._report, self._measured_at = report, 0.0
 
     def spend(self, work: float) -> None:
         self.spent += work
-        if self._report and time.monotonic() - self._reported_at >= _REPORT_INTERVAL:
-            if self._report(self):
-                raise Stopped
-            self._reported_at = time.monotonic()
+        self._report(self)
 
     def law_work(self, count: int) -> float:
         """Give the work of one law with that many free sites."""

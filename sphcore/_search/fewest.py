@@ -4,12 +4,10 @@ import numpy as np
 
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, angle_between
-from sphcore._laws.nearest import QuietLaw
 from sphcore._planning.constraints import Candidates, Inside
-from sphcore._planning.demand import Points
-from sphcore._planning.run import Run
-from sphcore._planning.search import Search, sample_size
-from sphcore._sites import Sites
+from sphcore._search.demand import Points
+from sphcore._search.run import Run
+from sphcore._search.search import Search, sample_size
 
 MOST_ADDED = 10_000
 
@@ -73,14 +71,6 @@ def _least_count(run: Run) -> int:
 
 def _refuse_the_impossible(run: Run, sample: Points, wanted: str) -> None:
     goal, confine = run.goal, run.confine
-    if isinstance(confine, Candidates):
-        every = Sites.from_xyz(np.concatenate([run.fixed, confine.xyz]))
-        law = QuietLaw(every, run.domain, goal.radius, k=run.k)
-        if not run.meets(goal.loss(law)):
-            raise InputError(
-                f"The target of {wanted} cannot be met: all {len(confine.xyz):,} candidates "
-                f"together give {goal.describe(goal.figure(law))}."
-            )
     if isinstance(confine, Inside):
         distance = angle_between(sample.xyz, confine.project(sample.xyz))
         distance = np.minimum(distance, sample.fixed_distance)

@@ -7,9 +7,9 @@ import numpy as np
 from sphcore._geometry.groups import vector_sums
 from sphcore._geometry.vectors import Floats, dot, norm, tangent_basis, unit
 from sphcore._planning.constraints import Anywhere, Candidates, Inhabited, Inside
-from sphcore._planning.demand import Demand
-from sphcore._planning.goals import Cost, Power
-from sphcore._planning.run import Run
+from sphcore._search.demand import Demand
+from sphcore._search.goals import Cost, Power
+from sphcore._search.run import Run
 
 _FEWEST_STEPS, _MOST_STEPS = 4, 400
 

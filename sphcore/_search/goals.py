@@ -34,7 +34,7 @@ Cost = Power | Shortfall
 class Goal:
     name: str
     radius: float
-    within: float = 0.0  # in the unit of `radius`
+    within: float = 0.0  # in the unit of `radius`; 0 if the sites have their own reaches
     unit: str = ""  # its name, if the caller has one
 
     @property
@@ -65,5 +65,6 @@ class Goal:
         unit = "°" if self.unit == "deg" else self.unit and f" {self.unit}"
         figure = float(f"{figure:.{digits}g}")
         if self.name == "coverage":
-            return f"{100 * figure:.6g}% within {self.within:,.6g}{unit}"
+            reach = f"{self.within:,.6g}{unit}" if self.within else "reach"
+            return f"{100 * figure:.6g}% within {reach}"
         return f"a {'mean' if self.name == 'mean' else 'largest'} distance of {figure:,.6g}{unit}"

@@ -18,9 +18,9 @@ from sphcore._geometry.vectors import Floats, Ints, dot, norm
 from sphcore._index.index import arc_of
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.gains import Spend, greedy_places
-from sphcore._planning.goals import Cost, Goal, Power
-from sphcore._planning.gradients import Boundaries
 from sphcore._planning.stacks import Stacks
+from sphcore._search.goals import Cost, Goal, Power
+from sphcore._search.gradients import Boundaries
 from sphcore._sites import distinct_rows
 
 POINTS_PER_SITE = 40  # in a sample

@@ -11,11 +11,45 @@ from sphcore._laws.nearest import NearestSiteDistance, QuietLaw
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.stacks import STACK_WIDTH, Stacks
 from sphcore._sites import Sites, given_names
+from sphcore._siting.task import Offers, Task
 from sphcore._text import counted, nth_nearest
 
 _MOST_MATCHED = 400  # an optimal assignment takes cubic time
 _MOST_NAMED = 12
 _CLOSE = 0.01  # of the mean distance
+
+
+def layout_of(task: Task, picks: Offers) -> tuple[Sites, Floats, Ints]:
+    """The sites, the reach of each in radians, and by pick the site that it has become."""
+    sites, reach, candidates = task.sites, task.reach.copy(), task.candidates
+    if task.way == "choose":
+        kept = np.union1d(np.flatnonzero(task.stays), picks.row)
+        return sites[kept], reach[kept], kept.searchsorted(picks.row)
+    if task.way == "move":
+        rows, free = np.flatnonzero(~task.stays), picks.xyz.copy()
+        for kind in np.unique(picks.kind):
+            own, places = task.kinds == kind, picks.xyz[picks.kind == kind]
+            free[own] = places[_pairing(sites.xyz[rows[own]], places)]
+        return with_moved(sites, rows, free, candidates), reach, rows
+    is_new, placed = picks.replaces < 0, picks.replaces.copy()
+    if candidates is not None and not is_new.all():
+        sites = _with_upgrades(sites, placed[~is_new], candidates, picks.row[~is_new])
+    reach[placed[~is_new]] = picks.reach[~is_new]
+    placed[is_new] = len(sites) + np.arange(is_new.sum())
+    sites = with_added(sites, picks.xyz[is_new], candidates) if is_new.any() else sites
+    return sites, np.append(reach, picks.reach[is_new]), placed
+
+
+def _with_upgrades(given: Sites, sites: Ints, candidates: Sites, rows: Ints) -> Sites:
+    """Each takes its candidate's name and values, and keeps its own where that has none."""
+    source, names, labels = np.arange(len(given)), list(given.names), given_names(candidates)
+    source[sites] = len(given) + np.arange(len(sites))
+    for site, row in zip(sites, rows, strict=True):
+        names[site] = labels[row] or names[site]
+    both = Columns.join(given.columns, candidates.columns.take(rows))
+    own, theirs = both.take(slice(len(given))), both.take(source)
+    columns = {name: np.where(theirs.texts(name) == "", own[name], theirs[name]) for name in both}
+    return Sites(given.xyz, given.lon, given.lat, names, Columns(columns, len(given)))
 
 
 def with_added(given: Sites, free: Floats, candidates: Sites | None) -> Sites:
@@ -41,8 +75,6 @@ def with_added(given: Sites, free: Floats, candidates: Sites | None) -> Sites:
 
 
 def with_moved(given: Sites, rows: Ints, free: Floats, candidates: Sites | None) -> Sites:
-    """The sites at `rows` take the new positions, paired so that they travel least."""
-    free = free[_pairing(given.xyz[rows], free)]
     moved = (free != given.xyz[rows]).any(axis=1)
     rows, free = rows[moved], free[moved]
     xyz, lon, lat = given.xyz.copy(), given.lon.copy(), given.lat.copy()
@@ -52,7 +84,7 @@ def with_moved(given: Sites, rows: Ints, free: Floats, candidates: Sites | None)
 
 
 def _pairing(old: Floats, new: Floats) -> Ints:
-    """For each old position, a new one. Large sets are halved along their longest side."""
+    """For each old position a new one, so that they travel least. Large sets are halved."""
     from scipy.optimize import linear_sum_assignment
 
     if len(old) <= _MOST_MATCHED:
@@ -76,18 +108,17 @@ def _degrees(free: Floats, candidates: Sites | None) -> tuple[Floats, Floats]:
     return candidates.lon[rows], candidates.lat[rows]
 
 
-def idle_count(law: NearestSiteDistance, first: int) -> int:
-    """How many sites from the `first` on are not among the k nearest of any place."""
-    idle = law.cell_areas()[first:] == 0
+def idle_count(law: NearestSiteDistance, sites: Ints) -> int:
+    """How many of those sites are not among the k nearest of any place."""
+    idle = law.cell_areas()[sites] == 0
     for k in range(1, law.k):
         if idle.any():
-            idle &= QuietLaw(law.sites, law.domain, k=k).cell_areas()[first:] == 0
+            idle &= QuietLaw(law.sites, law.domain, k=k).cell_areas()[sites] == 0
     return int(idle.sum())
 
 
 def stack_notes(sites: Sites, placed: Flags, law: NearestSiteDistance) -> list[str]:
-    """A sentence on the `placed` sites that stand with another, if any do. `law` is the layout's,
-    with its sites in any order."""
+    """A sentence on the `placed` sites that stand with another, if any do."""
     width = max(_CLOSE * law.mean() / law.radius, STACK_WIDTH)
     leader = Stacks(sites.xyz[:0], Anywhere(), law.k).leaders(sites.xyz, width)
     shared = np.intersect1d(leader[placed], np.flatnonzero(np.bincount(leader) > 1))

@@ -23,7 +23,7 @@ from sphcore._geometry.vectors import (
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._partition.maxima import far_corners
 from sphcore._planning.constraints import Inside
-from sphcore._planning.run import Run
+from sphcore._search.run import Run
 
 _MOST_STEPS = 60
 _MOST_PROGRAM_ROWS = 400  # the simplex method's time grows about as the cube

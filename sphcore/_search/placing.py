@@ -10,8 +10,8 @@ from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import arc_of
 from sphcore._planning.constraints import Candidates
-from sphcore._planning.demand import Points, ranked_distances, with_one_more
-from sphcore._planning.run import Run
+from sphcore._search.demand import Points, ranked_distances, with_one_more
+from sphcore._search.run import Run
 from sphcore._sites import MERGE_DISTANCE
 
 _SWAP_CHOICES = 10

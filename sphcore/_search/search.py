@@ -14,13 +14,13 @@ from sphcore._geometry.vectors import Floats, from_lonlat, norm, unit
 from sphcore._index.thinning import thinned
 from sphcore._partition.ranking import Ranking
 from sphcore._planning.constraints import Candidates
-from sphcore._planning.demand import POINTS_PER_SITE, Demand, Points, exact_demand, law_work
-from sphcore._planning.descent import descend
 from sphcore._planning.gaps import gaps
-from sphcore._planning.goals import Cost, Power, Shortfall
-from sphcore._planning.minimax import level
-from sphcore._planning.placing import Placer
-from sphcore._planning.run import Run
+from sphcore._search.demand import POINTS_PER_SITE, Demand, Points, exact_demand, law_work
+from sphcore._search.descent import descend
+from sphcore._search.goals import Cost, Power, Shortfall
+from sphcore._search.minimax import level
+from sphcore._search.placing import Placer
+from sphcore._search.run import Run
 from sphcore._sites import Sites
 from sphcore.layouts import fibonacci
 

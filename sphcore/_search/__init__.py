@@ -1,0 +1,1 @@
+"""A local search for better places, which proves nothing."""
