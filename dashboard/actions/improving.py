@@ -79,13 +79,27 @@ class Improver(param.Parameterized):
         """Those of the curve, while it is of the result that is shown."""
         return (self.curve or []) if self.result and self.result is self._curved else []
 
-    def start(self, asked: Asked, *, instead: bool = False, keeps_curve: bool = False) -> None:
-        """`instead` starts again from where the last search did."""
+    @property
+    def before_choosing(self) -> Scene:
+        """If the sites are a choice, the scene with all that they were chosen from."""
+        scene, result = self._state.scene, self.result
+        if result and result.asked.is_choosing:
+            return result.given
+        decision = scene.decision and _study.decision_of(self._state.subject.study)
+        if not (decision and decision.way == "choose" and scene.opened):
+            return scene
+        every = scene.as_opened()  # as after a reload
+        return every if len(every.sites) == decision.counts[0] else scene
+
+    def start(
+        self, asked: Asked, earlier: Scene | None = None, *, keeps_curve: bool = False
+    ) -> None:
+        """`earlier` has the sites to start from, if those are not the present ones."""
         state = self._state
         if state.busy or state.moving:
             raise InputError("The layout is still changing. Please try again in a moment.")
         present, scale, last = state.scene, state.scale, self.result
-        given = _resumed(last.given, present) if instead and last else present
+        given = _resumed(earlier, present) if earlier and earlier is not present else present
         request, shown = asked.request(given, scale), None
         gesture = state.gesture = self._gesture = object()
 

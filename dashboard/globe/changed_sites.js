@@ -3,8 +3,9 @@
 import { TURN } from "./vectors.js";
 
 /** @import { Points, View } from "./vectors.js" */
-/** @typedef {{added: number[], moved: number[], origins: Points, numbered?: boolean}} Changes Each moved site has an origin. */
+/** @typedef {{added: number[], moved: number[], origins: Points, numbered?: number}} Changes Each moved site has an origin; the first few added may be numbered. */
 
+const NUMBER_INK = "#a84300";
 const MOST_NUMBERED = 60; // more numbers would hide one another
 
 /** @type {(x: number, y: number, size: number, path: Path2D) => void} */
@@ -16,7 +17,7 @@ export function addStar(x, y, size, path) {
 }
 
 /** @type {(changes: Changes) => number} Smaller where there are many, which would hide the map. */
-export const changedSize = ({ added, moved }) => (added.length + moved.length > 150 ? 5 : added.length + moved.length > 30 ? 7 : 10);
+export const changedSize = ({ added, moved, numbered }) => (added.length + moved.length > 150 ? 5 : numbered || added.length + moved.length > 30 ? 7 : 10);
 
 /**
  * @param {CanvasRenderingContext2D} context
@@ -45,16 +46,29 @@ export function paintChanges(context, view, sites, changes, inks) {
     Object.assign(context, { strokeStyle, lineWidth }).stroke(markers);
   }
   context.fill(markers);
-  if (changes.numbered && changes.added.length <= MOST_NUMBERED) paintNumbers(context, view, sites, changes.added, size);
+  if (changes.numbered && changes.numbered <= MOST_NUMBERED) paintNumbers(context, view, sites, changes.added.slice(0, changes.numbered), size);
 }
 
 /** @type {(context: CanvasRenderingContext2D, view: View, sites: Float64Array, order: number[], size: number) => void} */
 function paintNumbers(context, view, sites, order, size) {
-  Object.assign(context, { font: "700 12px Roboto, sans-serif", textAlign: "left", textBaseline: "middle", lineWidth: 3.5, strokeStyle: "#ffffff", fillStyle: "#8a3700" });
+  Object.assign(context, { font: "700 11px Roboto, sans-serif", textAlign: "center", textBaseline: "middle", lineWidth: 1.2, strokeStyle: "#ffffff" });
+  const taken = /** @type {number[][]} */ ([]);
+  const stars = order.map((site) => [sites[3 * site], sites[3 * site + 1]]);
   order.forEach((site, place) => {
     if (!view.shows(sites, 3 * site)) return;
-    const x = sites[3 * site] + 0.8 * size, y = sites[3 * site + 1] - 0.8 * size;
-    context.strokeText(String(place + 1), x, y);
-    context.fillText(String(place + 1), x, y);
+    // The nearest free spot round the star, since chosen sites often stand close together.
+    const spots = Array.from({ length: 24 }, (_, spot) => {
+      const away = size + 6 + 13 * Math.floor(spot / 8), angle = ((spot + 1) * TURN) / 8;
+      return [sites[3 * site] + away * Math.sin(angle), sites[3 * site + 1] - away * Math.cos(angle)];
+    });
+    const isFree = (/** @type {number[]} */ [x, y]) => [...taken, ...stars].every(([u, v]) => Math.hypot(x - u, y - v) > 12.5);
+    const [x, y] = spots.find(isFree) ?? spots[0], way = new Path2D(`M${sites[3 * site]} ${sites[3 * site + 1]}L${x} ${y}`);
+    taken.push([x, y]);
+    Object.assign(context, { strokeStyle: NUMBER_INK }).stroke(way);
+    const badge = new Path2D();
+    badge.arc(x, y, 7.5, 0, TURN);
+    Object.assign(context, { fillStyle: NUMBER_INK, strokeStyle: "#ffffff" }).fill(badge);
+    context.stroke(badge);
+    Object.assign(context, { fillStyle: "#ffffff" }).fillText(String(place + 1), x, y + 0.5);
   });
 }

@@ -110,6 +110,7 @@ export function addControls(frame, model, globe) {
     [low.textContent, high.textContent] = scene.legend;
     showPeople(scene);
     Object.assign(ghosts, { hidden: !scene.marks.ghosts?.length, style: `--rim: ${scene.inks.ghost}; --fill: #fff` });
+    added.textContent = scene.changes.numbered ? "chosen sites" : "new sites";
     for (const [symbol, sites] of [[added, scene.changes.added], [moved, scene.changes.moved]]) {
       Object.assign(symbol, { hidden: !sites?.length, style: `--rim: ${scene.inks.site}; --fill: ${scene.inks.changed}` });
     }

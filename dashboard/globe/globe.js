@@ -175,7 +175,7 @@ class Globe {
       handles: !model.editable,
       tiles: layers.has("coasts") ? this.basemap.tilesFor(camera, model.backdrop) : [],
       streets: Boolean(this.streets?.isShown),
-      siteNames: hasNames ? this.siteNames.inView(camera, sites, model.naming, changed) : { sites: [], urgent: 0 },
+      siteNames: hasNames ? this.siteNames.inView(camera, sites, model.naming, changes.numbered ? [] : changed) : { sites: [], urgent: 0 },
       sketch: this.isSketchShown && !isPicture ? this.sketch : null,
       covered: isPicture ? [[0, camera.height - 64, 170, camera.height], [camera.width - 200, camera.height - (mesh.nth ? 80 : 64), camera.width, camera.height]] : controlBoxes(this.stage),
       isVeiled: (x, y) => this.isVeiled(x, y),

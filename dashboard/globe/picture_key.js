@@ -13,7 +13,7 @@ import { TURN } from "./vectors.js";
  * @property {{nth?: string}} mesh
  * @property {Markers | null} markers
  * @property {{ghosts?: ArrayLike<number>, locked?: number[], gaps?: number[]}} marks
- * @property {{added?: number[], moved?: number[]}} changes
+ * @property {{added?: number[], moved?: number[], numbered?: number}} changes
  * @property {{points?: unknown}} sample
  * @property {number} selected
  * @property {string} limit "r", or "reach" if the sites have their own.
@@ -42,7 +42,7 @@ function keyRows({ layers, inks, mesh, markers, marks, changes, sample, selected
   const offered = [
     [layers.has("caps") && !bare, { text: capsText(limit, reach, mesh.nth), shape: new Path2D("M-7 0h14"), rim: inks.radius }],
     [hasSites && !markers, { text: "sites", shape: keyDisc(4), fill: inks.site }],
-    [hasSites && changes.added?.length, { text: "new sites", shape: star, fill: inks.changed, rim: inks.site }],
+    [hasSites && changes.added?.length, { text: changes.numbered ? "chosen sites" : "new sites", shape: star, fill: inks.changed, rim: inks.site }],
     [hasSites && changes.moved?.length, { text: "moved sites", shape: keyDisc(4.5), fill: inks.changed, rim: inks.site }],
     [hasSites && marks.ghosts?.length, { text: "baseline sites", shape: keyDisc(5.5), rim: inks.ghost }],
     [hasSites && marks.locked?.length, { text: "locked sites", shape: new Path2D("M-5 -5h10v10h-10z"), rim: inks.site }],

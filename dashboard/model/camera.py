@@ -32,6 +32,11 @@ def view_of(points: Floats, current: View) -> View:
     middle, width = points.mean(axis=0), spread(points)
     if np.linalg.norm(middle) < 0.45:  # all over the globe: no side is the better one
         return current[0], current[1], 1.0
+    if _NO_WIDTH < width < _WHOLE_GLOBE:  # the middle of their extent, however they crowd within it
+        axes = np.array(vectors.tangent_basis(middle := vectors.unit(middle)))
+        across = points @ axes.T
+        middle = vectors.unit(middle + (across.min(axis=0) + across.max(axis=0)) / 2 @ axes)
+        width = float(vectors.angle_between(points, middle).max())
     lon, lat = to_lonlat(middle)
     zoom = max(1.0, _FILLED / math.sin(width)) if _NO_WIDTH < width < _WHOLE_GLOBE else 1.0
     return float(lon), float(lat), min(zoom, 60_000.0)

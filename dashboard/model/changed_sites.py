@@ -5,6 +5,7 @@ The map's marks, the list in Improve and its download all take their answer from
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,13 +32,21 @@ def with_comparison(scene: Scene) -> Scene:
     return replace(scene, baseline=scene.sites_as_opened, baseline_label=Scene.AS_OPENED)
 
 
-def changed_sites(scene: Scene, chosen: list[int]) -> dict[str, Any]:
-    """For the map, which stays plain until there is a baseline or a search.
+def changed_sites(scene: Scene, chosen: Sequence[int] = ()) -> dict[str, Any]:
+    """For the map. The sites that a decision has `chosen` come first, and are numbered."""
+    marks = _changes(scene)
+    if not chosen:
+        return marks
+    others = sorted(set(marks.get("added", ())).difference(chosen))
+    return (
+        {"moved": [], "origins": []}
+        | marks
+        | {"added": [*chosen, *others], "numbered": len(chosen)}
+    )
 
-    The sites that a decision has `chosen` are numbered, in their order of building.
-    """
-    if chosen:
-        return {"added": chosen, "moved": [], "origins": [], "numbered": True}
+
+def _changes(scene: Scene) -> dict[str, Any]:
+    """The map stays plain until there is a baseline or a search."""
     if not (scene.baseline or scene.searched):
         return {}
     earlier = earlier_sites(scene)

@@ -34,7 +34,7 @@ def keeping(scene: Scene, name: str) -> Scene:
         raise InputError(f"{MAX_OPTIONS} layouts are kept, which is the limit. Remove one first.")
     # A copy, since the baseline is told from the others by its sites.
     sites = _study.copy_of(scene.sites_with_repeats) if options else scene.sites_with_repeats
-    option = _study.Option(_checked(name, options), sites, scene.where, scene.decision)
+    option = _study.Option(_checked(name, options), sites, scene.where, scene.decision, scene.reach)
     return replace(scene if options else scene.pinned(), options=(*options, option))
 
 
@@ -57,7 +57,7 @@ def removed(scene: Scene, place: int) -> Scene:
 
 
 def switched(scene: Scene, place: int) -> Scene:
-    """To an option's sites. Of the same network, the hidden rows and the locks come along."""
+    """To an option's sites. Of the same network, the hidden rows, locks and rule of reach stay."""
     option, present = kept(scene)[place], scene.all_rows()
     own, repeats = Rows.of(option.sites), Rows.merged(option.sites)
     counterparts = own.counterparts(present)
@@ -72,11 +72,8 @@ def switched(scene: Scene, place: int) -> Scene:
     count, rows = len(rows.lon), rows.joined(present.take(is_hidden))
     rows = rows._replace(number=np.arange(len(rows.lon)))
     names, reach = rows.columns, scene.reach
-    if reach and reach.column and reach.column not in names:
-        raise InputError(
-            f"The sites of “{option.name}” have no column “{reach.column}” to take their reach "
-            "from. Give all the sites one reach first."
-        )
+    if not is_related or (reach and reach.column and reach.column not in names):
+        reach = option.reach
     other = replace(
         scene.with_rows(rows, rows.number < count),
         where=where,

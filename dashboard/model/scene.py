@@ -305,6 +305,13 @@ class Scene(Study, Record):
             numbering=new_serial(),
         )
 
+    def as_opened(self) -> Scene:
+        """With the rows that pass the filter as they were before any edit, and the present locks."""
+        rows, present = self.opened or self.all_rows(), self.all_rows()
+        rows = rows._replace(locked=np.append(present.locked, False)[rows.places_among(present)])
+        scene = self.with_rows(rows, matching(rows.columns, self.where))
+        return replace(scene, numbering=new_serial())
+
     def renamed(self, site: int, name: str) -> Scene:
         if not name.strip():
             raise InputError("A site's name cannot be empty.")

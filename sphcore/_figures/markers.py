@@ -30,6 +30,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "sites": {"marker": "o", "fc": INK, "ec": "white", "zorder": 10},
     "vacated": {"marker": "o", "fc": "none", "ec": BASELINE, "zorder": 9},
     "new": {"marker": "*", "fc": CHANGED, "ec": INK, "zorder": 14},
+    "chosen": {"marker": "*", "fc": CHANGED, "ec": INK, "zorder": 15},
     "moved": {"marker": "D", "fc": CHANGED, "ec": INK, "zorder": 14},
     "farthest": {"marker": "X", "fc": GAP, "ec": "white", "zorder": 27},
     "gaps": {"marker": "X", "fc": GAP, "ec": "white", "zorder": 26},
@@ -127,24 +128,24 @@ class Markers:
                 panel.label(text, xy[site], SMALL, **look)
 
     def _draw_changes(self, panel: Panel, xy: Floats, size: float) -> None:
-        decision = decision_of(self._subject.study)
-        if decision and decision.steps:
-            sites = np.array([step.site for step in decision.steps])
-            size, label = (
-                _changed_size(len(sites), size),
-                Verdict(self._subject.study, decision).action,
-            )
-            self._mark(panel, "new", xy[sites], 1.5 * size, label.capitalize())
-            panel.take_spots(xy[sites][panel.frame.holds(xy[sites])], size)
-            return
+        study, decision = self._subject.study, decision_of(self._subject.study)
+        chosen = [step.site for step in decision.steps] if decision else []
+        if decision and chosen:
+            larger, label = _changed_size(len(chosen), size), Verdict(study, decision).name
+            self._mark(panel, "chosen", xy[chosen], 1.5 * larger, label)
+            panel.take_spots(xy[chosen][panel.frame.holds(xy[chosen])], larger)
         if not (self._changes and self._before):
             return
         (sites, origins, vacated), before = self._changes, self._before
         rings = panel.frame.project(before.lon[vacated], before.lat[vacated])
         self._mark(panel, "vacated", rings, 1.3 * size, "Site of the baseline only", lw=size / 5)
         size = _changed_size(len(sites), size)
-        new, moved = sites[origins == NEW], sites[origins != NEW]
-        self._mark(panel, "new", xy[new], 1.5 * size, counted(len(new), "new site"))
+        new, moved = np.setdiff1d(sites[origins == NEW], chosen), sites[origins != NEW]
+        label, shape = (
+            counted(len(new), "other new site" if chosen else "new site"),
+            "P" if chosen else "*",
+        )
+        self._mark(panel, "new", xy[new], (0.8 if chosen else 1.5) * size, label, marker=shape)
         self._mark(panel, "moved", xy[moved], 0.65 * size, counted(len(moved), "moved site"))
         if len(sites) <= _MOST_NAMED:
             panel.take_spots(xy[sites][panel.frame.holds(xy[sites])], size)

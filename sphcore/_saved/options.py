@@ -9,7 +9,7 @@ from typing import Any
 from sphcore._errors import InputError
 from sphcore._limits import MAX_OPTIONS
 from sphcore._saved.limits import Limits, check_count
-from sphcore._saved.reach import saved_rows_of, with_saved_rows
+from sphcore._saved.reach import reach_members, reach_of, saved_rows_of, with_saved_rows
 from sphcore._saved.record import NAMED, Option, Record
 from sphcore._saved.site_lists import as_site_lists, from_site_lists
 from sphcore._search.goals import GOALS
@@ -27,6 +27,7 @@ def option_members(record: Record, known: Sites | None) -> dict[str, Any]:
             else as_site_lists(option.sites, known),
             "rows": saved_rows_of(option.sites, option.sites.columns),
             "where": option.where,
+            **reach_members(option.reach, None),
             "decision": _saved(option.decision),
         }
         for option in record.options
@@ -47,7 +48,8 @@ def with_options(record: Record, stamp: dict[str, Any], limits: Limits) -> Recor
         else:
             raise InputError("One of its options has no sites.")
         where = {str(key): tuple(map(str, texts)) for key, texts in saved["where"].items()}
-        options.append(Option(str(saved["name"]), sites, where, _decision(saved["decision"])))
+        origin = where, _decision(saved["decision"]), reach_of(saved, sites)
+        options.append(Option(str(saved["name"]), sites, *origin))
     names = {key: str(name) for key, name in stamp.get("names", {}).items() if key in NAMED}
     if options and not baseline:
         raise InputError("It has options, but no baseline.")
@@ -66,8 +68,23 @@ def _decision(saved: dict[str, Any] | None) -> Decision | None:
         return None
     found = Decision(**saved)
     steps = tuple(Step(*step) for step in found.steps)
-    counts = (*found.counts, found.k, found.offered, found.stamp, found.picked, found.upgraded)
-    figures = [found.radius, found.within, found.before, found.after, found.separation]
+    counts = (
+        *found.counts,
+        found.k,
+        found.offered,
+        found.stamp,
+        found.picked,
+        found.upgraded,
+        found.locked,
+    )
+    figures = [
+        found.radius,
+        found.within,
+        found.before,
+        found.after,
+        found.separation,
+        found.new_reach,
+    ]
     optional = [found.bound, found.target, found.budget, found.spent]
     optional += [x for step in steps for x in (step.gain, step.after, step.cost)]
     if not (

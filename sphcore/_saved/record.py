@@ -15,6 +15,7 @@ from sphcore._columns.columns import Columns
 from sphcore._columns.filters import described_briefly, name_and_sign
 from sphcore._errors import InputWarning
 from sphcore._geometry.vectors import Flags, Ints, from_lonlat, norm
+from sphcore._planning.reach import Reach
 from sphcore._rows import NO_ROWS, Rows, Where, matching, paired
 from sphcore._saved.recipes import Recipe
 from sphcore._sites import MERGE_DISTANCE, Sites, in_degrees, repeats_of, with_repeats
@@ -31,6 +32,7 @@ class Option(NamedTuple):
     sites: Sites
     where: Where = {}
     decision: Decision | None = None
+    reach: Reach | None = None  # as it was then. Side by side, all go by the study's.
 
 
 def kept_options(baseline: Sites | None, options: tuple[Option, ...]) -> list[Option]:

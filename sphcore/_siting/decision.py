@@ -56,6 +56,7 @@ class Decision(NamedTuple):
     budget: float | None = None
     spent: float | None = None
     separation: float = 0.0
+    new_reach: float = 0.0  # if the sites are unequal, and all the new ones have one reach
     locked: int = 0  # sites that could otherwise have been left out or moved
 
     @property

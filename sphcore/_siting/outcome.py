@@ -50,7 +50,7 @@ def decide_task(task: Task, rng: Seed, progress: Watch | None) -> Outcome:
     deciding.run()
     notes, picks, before = list(task.notes), deciding.picks, task.before
     order, losses = _order(problems, picks) if picks and task.way != "move" else (NONE, [])
-    if picks and len(order) and task.target is not None and task.offers is not None:
+    if picks and len(order) and (task.target is not None or task.offers is None):
         picks, order = picks.take(order), np.arange(len(order))  # they are listed as they are built
     if deciding.is_stopped:
         notes.append("Stopped early, with the best layout found until then.")
@@ -121,9 +121,15 @@ def _outcome(
         budget=task.budget + task.sunk if task.budget < np.inf else None,
         spent=task.sunk + float(picks.cost.sum()) if picks and task.has_costs else None,
         locked=0 if task.way == "add" else len(task.fixed),
+        new_reach=_new_reach(task, picks),
         separation=task.separation * task.goal.radius,
     )
     return Outcome(sites, reach, decision, tuple(notes))
+
+
+def _new_reach(task: Task, picks: Offers | None) -> float:
+    reaches = np.unique(picks.reach) if picks and task.way == "add" and task.is_unequal else ()
+    return float(reaches[0] * task.goal.radius) if len(reaches) == 1 else 0.0
 
 
 def _idle_notes(task: Task, sites: Sites, placed: Ints) -> list[str]:

@@ -43,7 +43,11 @@ def layouts_of(study: Study) -> list[Layout]:
         found.append(
             Layout(option.name, law, coverage, _held(option.decision, law, coverage), is_shown)
         )
-    return found if any(layout.is_shown for layout in found) else [*found, own]
+    alike = [layout for layout in found if layout.is_shown]
+    if not alike:
+        return [*found, own]
+    shown = next((layout for layout in alike if layout.decision == own.decision), alike[0])
+    return [layout._replace(is_shown=layout is shown) for layout in found]
 
 
 def decision_of(study: Study) -> Decision | None:

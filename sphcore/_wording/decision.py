@@ -29,7 +29,7 @@ class StepRow(NamedTuple):
     gain: str
     after: str
     cost: str  # the running total; empty if there are no costs
-    is_upgrade: bool
+    is_upgrade: bool  # among others that are new
 
 
 class Verdict:
@@ -83,7 +83,9 @@ class Verdict:
             text = f"{figure[0].upper()}{figure[1:]} stays at {after}."
         elif self._is_cover:
             more = self._more(decision.after - decision.before)
-            text = f"With {self.action}, {figure} rises from {before} to {after}: {more}."
+            reach = f" {'of' if decision.added else 'to'} {self._length(decision.new_reach)}"
+            reach = reach if decision.new_reach else ""
+            text = f"With {self.action}{reach}, {figure} rises from {before} to {after}: {more}."
         else:
             text = f"With {self.action}, {figure} falls from {before} to {after}."
         if decision.spent is None:
@@ -159,7 +161,12 @@ class Verdict:
             cost = "" if step.cost is None else amount_of_money(spent)
             rows.append(
                 StepRow(
-                    site_name(study.sites, step.site), *place, gain, after, cost, step.is_upgrade
+                    site_name(study.sites, step.site),
+                    *place,
+                    gain,
+                    after,
+                    cost,
+                    step.is_upgrade and self.decision.added > 0,
                 )
             )
         return rows

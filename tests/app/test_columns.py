@@ -11,7 +11,7 @@ from panel.util import edit_readonly
 
 import sphcore
 from dashboard.actions import editing, filtering
-from dashboard.actions.improving import Improver
+from dashboard.actions.improving import Asked, Improver
 from dashboard.model import figures
 from dashboard.model.figures import marker_classes
 from dashboard.model.scene import Scene
@@ -179,7 +179,7 @@ def test_a_site_added_to_a_small_part_of_the_baseline_is_reported(visitor):
 
 def test_a_search_keeps_the_columns_and_the_filter(visitor):
     only(visitor, "owner", "South")
-    Improver(visitor.state).start("mean", add=1, rng=0)
+    Improver(visitor.state).start(Asked("mean", dict(add=1, rng=0), {}))
     visitor.settle()
     columns = visitor.state.scene.sites.columns
     assert (list(columns["code"]), set(columns["owner"])) == (["008", "NA", "1.50", ""], {"South"})

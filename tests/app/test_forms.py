@@ -38,13 +38,17 @@ def test_every_field_for_a_distance_takes_the_same_text(text, km):
     enter("coverage", tool_of(visitor)._reach.widget, lambda: state.r * EARTH_KM)
     enter("altitude", visitor.widget("Altitude"), lambda: state.altitude)
     state.tool = "improve"
-    improve = tool_of(visitor)
+    form = tool_of(visitor)._form
     visitor.set("How", "target")
-    enter(
-        "target", improve._distance.widget, lambda: improve._form().distances["target"] * EARTH_KM
-    )
+
+    def asked(name):
+        return lambda: form.asked(state.scene).lengths[name] * EARTH_KM
+
+    enter("target", form._target.widget, asked("target"))
     visitor.set("Goal", "coverage")
-    enter("improve", improve._reach.widget, lambda: improve._form().distances["within"] * EARTH_KM)
+    enter("improve", form._reach.widget, asked("within"))
+    enter("new reach", form._new.widget, asked("new_reach"))
+    enter("separation", form._apart.widget, asked("separation"))
     visitor.set("Region", "around")
     margin = visitor.widget("Margin")
     enter("margin", margin, lambda: Scale().parse(margin.value) * EARTH_KM)
@@ -97,7 +101,7 @@ def test_a_form_with_a_bad_field_does_not_run_and_an_old_result_is_marked():
     visitor.set("Within r", "1000 km")
     assert not visitor.error
     visitor.click("Improve")
-    assert "Share within 1,000 km: from 3.7% to 4.3%" in visitor.text  # n sin²(r / 2)
+    assert "within 1,000 km rises from 3.7% to 4.3%" in visitor.text  # n sin²(r / 2)
     visitor.set("Unit", "mi")
     assert "have changed" not in visitor.text
     for label, text, old in (("Within r", "9", "1000 km"), ("New sites", "2", "1")):
@@ -198,8 +202,8 @@ def test_undo_takes_back_a_search_under_way_and_nothing_else(has_moved):
 
 
 def test_the_table_of_sites_is_downloaded_in_the_order_shown():
-    visitor = Visitor("count=9&tab=plan")
-    table = visitor.app.workbench.panes.views["plan"]._table._table
+    visitor = Visitor("count=9&tab=plan&tool=sites")
+    table = tool_of(visitor)._table
     table.sorters = [{"field": "lat", "dir": "desc"}]
     visitor.click("CSV")
     latitudes = pd.read_csv(io.BytesIO(visitor.last("download")["content"])).latitude

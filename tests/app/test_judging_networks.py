@@ -84,9 +84,9 @@ def test_undo_pin_and_redo_compares_a_change_with_before_it():
 
 def test_the_table_and_the_report_name_the_site_that_matters_most():
     """Two poles give a mean of 1 radian, and one alone π/2. The twin changes neither by much."""
-    visitor = Visitor("tab=plan&unit=rad")
+    visitor = Visitor("tab=plan&tool=sites&unit=rad")
     visitor.upload("name,lat,lon\nNorth,90,0\nTwin,89.9999,0\n<b>South,-90,0\n")
-    line = visitor.app.workbench.panes.views["plan"]._table._foremost
+    line = tool_of(visitor)._foremost
     rise = f"{math.pi / 2 - 1:.4f} rad"
     assert (
         words(line.html) == f"<b>South matters most: without it, the mean distance rises by {rise}."

@@ -118,8 +118,7 @@ def test_the_last_k_sites_stay():
     visitor.drag(0, (float(scene.sites.lon[1]), float(scene.sites.lat[1])))
     assert (len(state.scene.sites), state.scene.k) == (3, 3)
     assert "a metre beside" in state.notice.text
-    tool(visitor, "gaps")
-    table = visitor.app.workbench.panes.views["plan"]._table._table.value
+    table = tool(visitor, "sites")._table.value
     assert table["mean_rise"].isna().all() and table["mean"].notna().any()
 
 
@@ -258,10 +257,10 @@ def test_plan_follows_k_and_drops_what_was_found_for_another():
 def test_a_search_is_for_k_and_is_forgotten_with_it():
     visitor = Visitor("layout=ring&count=2&k=2&unit=rad")
     state, improve = visitor.state, tool(visitor, "improve")
-    improve._count.value = "1"
+    improve._form._count.value = "1"
     improve._start()
     visitor.settle()
-    assert "2nd nearest site: from 2.14" in improve._status.html
+    assert "2nd nearest site falls from 2.14" in improve._status.html
     assert len(with_comparison(state.scene).baseline) == 2
     for idle in (2, 4):  # the same k, and one that is refused
         choose(visitor, idle)

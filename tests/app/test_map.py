@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dashboard.actions import measuring
-from dashboard.actions.improving import Improver
+from dashboard.actions.improving import Asked, Improver
 from dashboard.model.changed_sites import changed_sites
 from dashboard.model.scene import Scene
 from dashboard.street_map import CREDIT, PROVIDER, street_map
@@ -106,9 +106,9 @@ def test_a_drawing_without_area_is_refused_and_its_draft_withdrawn():
 
 def test_a_search_marks_its_sites_until_they_are_undone_or_another_layout_comes():
     visitor = Visitor("layout=tetrahedron")
-    Improver(visitor.state).start("mean", add=2, rng=0)
+    Improver(visitor.state).start(Asked("mean", dict(add=2, rng=0), {}))
     visitor.settle()
-    assert visitor.globe.changes == {"added": [4, 5], "moved": [], "origins": []}
+    assert visitor.globe.changes == {"added": [4, 5], "moved": [], "origins": [], "numbered": 2}
     visitor.app._views[0].layout._handle_msg({"kind": "export", "value": "Report (HTML)"})
     visitor.settle()
     assert "New 2" in visitor.last("download")["content"].decode()

@@ -164,14 +164,13 @@ def test_plan_follows_the_reach():
     assert "Within reach 71.0%" in visitor.text
     show(visitor, "gaps")
     assert [gap.gain for gap in visitor.state.gaps] == [250, 40]
+    show(visitor, "sites")
     assert "700 people would lose cover" in visitor.text
-    show(visitor, "improve")
-    assert "uses one r" in visitor.text
 
 
 def test_the_site_that_matters_most_goes_by_cover_once_r_is_set():
     """The lone site shortens the mean most, but covers hardly anyone."""
-    visitor = opened("name,lat,lon\nTown,0,0\nNext,0,1\nLone,0,60\n", "tab=plan")
+    visitor = opened("name,lat,lon\nTown,0,0\nNext,0,1\nLone,0,60\n", "tab=plan&tool=sites")
     weigh(visitor, "lat,lon,population\n0,0.1,900\n0,1,50\n0,60,40\n")
     assert "Lone matters most: without it, the mean distance" in visitor.text
     visitor.set("r (km)", "30")

@@ -207,9 +207,9 @@ def test_a_suggested_target_follows_the_sites_and_a_typed_one_stays():
 
 def test_a_chosen_place_for_new_sites_and_a_chosen_subject_stay():
     visitor = Visitor("tab=plan&tool=improve&layout=cube&over=cities inside Peru")
-    assert tool_of(visitor)._place.value == "region"
+    assert tool_of(visitor)._form._place.value == "region"
     visitor.set("Where", "anywhere")
     for text in ("Chile", "cities inside Chile"):
         measuring.measure_over(visitor.state, text)
         visitor.settle()
-    assert tool_of(visitor)._place.value == "anywhere"
+    assert tool_of(visitor)._form._place.value == "anywhere"

@@ -1,6 +1,6 @@
 """The process that runs searches and validations."""
 
-from dashboard.actions.improving import Improver
+from dashboard.actions.improving import Asked, Improver
 from dashboard.model.jobs import Job
 from dashboard.model.worker import in_subprocess
 from tests.app.visitor import Visitor
@@ -20,6 +20,6 @@ def test_the_worker_stops_at_the_report_that_is_answered_so():
 
 def test_an_impossible_target_is_told_in_the_page_s_unit():
     visitor = Visitor("layout=cube&unit=mi")
-    Improver(visitor.state).start("mean", target=0.5)
+    Improver(visitor.state).start(Asked("mean", dict(target=0.5), {}))
     visitor.settle()
     assert "a mean distance of 0.5 mi needs" in visitor.error

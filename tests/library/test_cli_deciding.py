@@ -52,7 +52,7 @@ def test_an_upgrade_is_written_so_that_the_same_flags_measure_it(files, run):
     told = run(
         f"optimize sites.csv {BY_TYPE} {upgrade} --goal coverage -o out.csv --report r.html --curve 2"
     )
-    assert "With 1 upgrade, the share within reach rises from 60.0% to 80.0%" in told.out
+    assert "With 1 upgrade to 100 km, the share within reach rises from 60.0% to 80.0%" in told.out
     assert "Proven best: no choice of 1 among the 2 candidates covers more." in told.out
     assert told.out.split()[-9:] == [
         "0",
@@ -69,7 +69,7 @@ def test_an_upgrade_is_written_so_that_the_same_flags_measure_it(files, run):
     sides = json.loads(run(f"summary out.csv {BY_TYPE} --baseline sites.csv --json").out)["options"]
     assert [each["coverage"]["share"] for each in sides] == pytest.approx([0.6, 0.8])
     page = Path("r.html").read_text()
-    assert "<h1>Which site should be upgraded, to bring the most people within reach?</h1>" in page
+    assert "<h1>Which site should be upgraded, to bring the most people" in page
     assert page.index("towns.csv") > page.index("Appendix")
 
 

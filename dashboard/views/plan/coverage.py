@@ -54,7 +54,7 @@ class Coverage(View):
         )
         entries = self._reach, self._share, self._altitude, self._elevation
         self._fields = fields = box(
-            "fields-grid padded", *(entry.widget for entry in entries), self._satellite
+            "fields-grid in-two padded", *(entry.widget for entry in entries), self._satellite
         )
         self._zones = zones = Fragment()
         self._scaled = ScaledShares(state, self._show)

@@ -27,7 +27,6 @@ _ADVICE = (
     "themselves, it ends with a proof or a bound if it can."
 )
 _OUTDATED = "The settings have changed since this search."
-_INSTEAD = "Start again from the sites as they were before the last search"
 
 
 class Improve(View):
@@ -42,12 +41,12 @@ class Improve(View):
         start = partial(state.after_edits, self._start)
         self._run = press("Improve", start, variant="contained", icon="auto_fix_high")
         instead = partial(state.after_edits, partial(self._start, instead=True))
-        self._instead = press("Try instead", instead, icon="replay", description=_INSTEAD)
+        self._instead = press("Replace the last result", instead, icon="replay")
         self._keep = press(
             "Keep as an option", partial(state.after_edits, self._keep_result), icon="bookmark_add"
         )
         buttons = box("row wrap", self._run, self._instead, self._keep, self._form.dialogs)
-        parts = self._form.layout, buttons, self._status, self._curve.layout, self._list
+        parts = self._form.layout, buttons, self._status, self._list, self._curve.layout
         self.layout = box("stack padded grow scrolling", *parts)
         self._status.on_action("stop", lambda _: self._improver.stop())
         self._list.on_action("fly", self._fly)
@@ -59,21 +58,18 @@ class Improve(View):
 
     def _start_scene(self) -> Scene:
         """A second choice is among the sites that the first was, and not among those it kept."""
-        result = self._improver.result
-        is_again = result and result.asked.is_choosing and self._form.is_choosing
-        return result.given if result and is_again else self.state.scene
+        return self._improver.before_choosing if self._form.is_choosing else self.state.scene
 
     def _start(self, *, instead: bool = False) -> None:
         if not self.state.searching:
             self.state.check_fields()
             result = self._improver.result
-            instead = instead or self._start_scene() is not self.state.scene
-            given = result.given if result and instead else self.state.scene
-            self._improver.start(self._form.asked(given), instead=instead)
+            given = result.given if result and instead else self._start_scene()
+            self._improver.start(self._form.asked(given), given)
 
     def _take_count(self, count: int) -> None:
         if (result := self._improver.result) and not self.state.searching:
-            self._improver.start(result.asked.with_count(count), instead=True, keeps_curve=True)
+            self._improver.start(result.asked.with_count(count), result.given, keeps_curve=True)
             self._form.take_count(count)
 
     def _keep_result(self) -> None:

@@ -20,9 +20,9 @@ _WAYS = {
     "Add new sites": "add",
     "Add until a target is met": "target",
     "Add within a budget": "budget",
-    "Upgrade sites to a longer reach": "upgrade",
+    "Upgrade some sites": "upgrade",
     "Choose the best of the sites": "choose",
-    "Choose the fewest for a target": "fewest",
+    "Choose the fewest": "fewest",
     "Choose within a budget": "afford",
     "Move the unlocked sites": "move",
 }
@@ -54,7 +54,7 @@ class ImproveForm:
         self._share, self._budget = field("Target (%)", 95), field("Budget")
         self._target = Entry(view, "Target", lambda: self._keep(self._goal.value, self._target))
         self._new = Entry(view, "New reach", lambda: self._keep("new_reach", self._new))
-        self._apart = Entry(view, "Least separation", lambda: self._keep("separation", self._apart))
+        self._apart = Entry(view, "Separation", lambda: self._keep("separation", self._apart))
         self._cost = NameSelect("Cost", "No costs")
         self._new_column = NameSelect("Or their reach from", "No column")
         self._candidates = Candidates(view.state, self._change)
@@ -120,7 +120,7 @@ class ImproveForm:
         )
         self._reach.show_r()
         self._show_length(self._new, "New reach", self._lengths.get("new_reach"))
-        self._show_length(self._apart, "Least separation", self._lengths.get("separation"))
+        self._show_length(self._apart, "Separation", self._lengths.get("separation"))
         if not (state.searching and self._target.widget.value):
             which = "mean" if self._goal.value == "mean" else "largest"
             self._show_length(self._target, f"Target {which}", self._target_length())

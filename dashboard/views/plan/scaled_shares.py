@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -25,56 +25,43 @@ class ScaledShares:
 
     def __init__(self, state: State, changed: Callable[[], object]) -> None:
         self._state, self._changed, self._job = state, changed, f"scaled {id(self)}"
-        self._asked: list[object] = []
+        self._asked: object = None  # the key of the curve that is being made
         self._shares: dict[object, Floats] = {}
 
     def plot(self, chart: Chart, covers: dict[str, Coverage | None]) -> bool:
         """`covers` are by the chart's layer. Answers whether all their curves are there."""
         state, end = self._state, largest_factor(self._state)
         factors, factor = np.linspace(0, end, _STEPS + 1), state.scene.reach.factor
-        keys = {
-            name: _key(cover, factor, end)
-            for name, cover in covers.items()
-            if cover and not state.moving
-        }
-        if list(keys.values()) != self._asked:
-            self._asked = list(keys.values())
-            self._shares = (
-                {key: self._shares[key] for key in self._asked if key in self._shares}
-                if keys
-                else self._shares
-            )
-            self._measure(
-                {key: covers[name] for name, key in keys.items() if key not in self._shares},
-                factors / factor,
-            )
+        wanted = {} if state.moving else {name: each for name, each in covers.items() if each}
+        keys = {name: _key(cover, factor, end) for name, cover in wanted.items()}
+        if keys:
+            self._shares = {key: x for key, x in self._shares.items() if key in keys.values()}
+        lacking = [name for name, key in keys.items() if key not in self._shares]
+        if self._asked not in (keys[name] for name in lacking):
+            state.jobs.cancel(self._job)
+            self._asked = None
+            for name in lacking[:1]:  # one at a time, so that the first soon shows
+                self._measure(keys[name], wanted[name], factors / factor)
         for name in covers:
             shares = self._shares.get(keys.get(name))
             chart.set(name, *(() if shares is None else (factors, shares)))
         chart.set("cursor", [factor] * 2, [0, 1.02])
         chart.set_axes((0, end), (0, 1.02))
         chart.set_titles("scale of all reaches (×)", f"{share_title(state.analysis)} within reach")
-        return bool(keys) and all(key in self._shares for key in keys.values())
+        return bool(keys) and not lacking
 
-    def _measure(
-        self, covers: dict[object, Coverage | None], factors: Sequence[float] | Floats
-    ) -> None:
-        def measure(job: Job) -> dict[object, Floats]:
-            return {
-                key: np.array(
-                    [0 if job.cancelled else _study.scaled_share(cover, x) for x in factors]
-                )
-                for key, cover in covers.items()
-                if cover
-            }
+    def _measure(self, key: object, cover: Coverage, factors: Floats) -> None:
+        def measure(job: Job) -> Floats:
+            return np.array(
+                [0 if job.cancelled else _study.scaled_share(cover, x) for x in factors]
+            )
 
-        def measured(shares: dict[object, Floats]) -> None:
-            self._shares |= shares
+        def measured(shares: Floats) -> None:
+            self._shares[key] = shares
             self._changed()
 
-        self._state.jobs.cancel(self._job)
-        if covers:
-            self._state.jobs.start(self._job, measure, measured)
+        self._asked = key
+        self._state.jobs.start(self._job, measure, measured)
 
 
 def _key(cover: Coverage, factor: float, end: float) -> object:

@@ -98,7 +98,9 @@ class SiteTable(View):
         self._table, self._title = self._new_table(), Fragment(css="wide")
         self._foremost = Fragment(macros("site_table").most_important())
         self._foremost.on_action("show", lambda _: self._select_most_important())
-        title_row = box("row title-row", self._title, self._search, self._lock, self._delete, csv)
+        title_row = box(
+            "row title-row wrap", self._title, self._search, self._lock, self._delete, csv
+        )
         self.layout = box("grow", title_row, self._foremost, self._table)
         self._search.param.watch(self._searched, "value_input")
         cell = {"site": messages.index, "numbering": messages.index, "column": messages.text}

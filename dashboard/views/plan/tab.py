@@ -44,7 +44,7 @@ class Plan(View):
         super().__init__(state)
         self._tabs = Fragment()
         self.layout = box("card plan", self._tabs)
-        self.tools = Switch(
+        self._tools = Switch(
             self.layout, {name: partial(_VIEWS[name], state, window) for name in TOOLS}
         )
         self._tabs.on_action("tool", lambda tool: tool in TOOLS and state.param.update(tool=tool))
@@ -52,8 +52,8 @@ class Plan(View):
 
     def show(self, shown: bool) -> None:
         super().show(shown)
-        self.tools.show(self.state.tool if shown else None)
+        self._tools.show(self.state.tool if shown else None)
 
     def _show_tool(self) -> None:
         self._tabs.fill(macros("decisions").tools(_GROUPS, self.state.tool))
-        self.tools.show(self.state.tool)
+        self._tools.show(self.state.tool)
