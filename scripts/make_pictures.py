@@ -62,15 +62,20 @@ def await_districts(tab: Tab) -> None:
     expect(tab["districts"].locator("tbody tr").first).to_be_visible()
 
 
-def add_a_site(tab: Tab) -> None:
+def add_three_sites(tab: Tab) -> None:
     tab.choose("Goal", "Most within r")
-    tab.type("New sites", 1)
+    tab.choose("Where", "At candidates from a file")
+    cities = sphcore.layouts.cities(5000).to_pandas().to_csv(index=False)
+    tab.upload(cities, "cities.csv", "Open candidates")
+    tab.click("Dismiss")
+    tab.type("New sites", 3)
     tab.click("Improve")
-    expect(tab.page.get_by_text("with 1 new site")).to_be_visible()
+    expect(tab.page.get_by_text("Every point is proven best")).to_be_visible()
+    expect(tab.page.get_by_text("Stop the curve")).to_be_hidden()
 
 
 def sort_by_loss(tab: Tab) -> None:
-    await_gaps(tab)
+    expect(tab["most-important"]).to_contain_text("matters most")
     heading = tab.page.get_by_role("columnheader", name=re.compile("If lost: uncovered"))
     heading.dispatch_event("click")  # a pointer there would leave its tooltip in the picture
     expect(heading).to_have_attribute("aria-sort", "descending")
@@ -107,10 +112,10 @@ SCREENS: dict[str, tuple[str, Callable[[Tab], None]]] = {
         f"{NIGERIA}&tab=plan&tool=districts&districts=states+in+Nigeria",
         await_districts,
     ),
-    "new-site.png": (f"{NIGERIA}&tab=plan&tool=improve", add_a_site),
+    "new-site.png": (f"{NIGERIA}&tab=plan&tool=improve", add_three_sites),
     "two-in-reach.png": (f"{STATES}&{CLOSER}&k=2&colour=count&curves=all", nothing),
     "own-reach.png": ("over=mainland+Spain&tab=plan", give_reaches),
-    "if-lost.png": (f"{STATES}&tab=plan&tool=gaps", sort_by_loss),
+    "if-lost.png": (f"{STATES}&tab=plan&tool=sites", sort_by_loss),
 }
 
 

@@ -69,7 +69,7 @@ def switched(scene: Scene, place: int) -> Scene:
     ):
         where = {}
     is_hidden = ~matching(present.columns, where) & (present.places_among(rows) < 0)
-    count, rows = len(rows.lon), rows.joined(present.take(is_hidden))
+    count, rows = len(rows.lon), rows.joined(present.take(is_hidden)) if is_related else rows
     rows = rows._replace(number=np.arange(len(rows.lon)))
     names, reach = rows.columns, scene.reach
     if not is_related or (reach and reach.column and reach.column not in names):

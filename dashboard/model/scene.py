@@ -232,14 +232,16 @@ class Scene(Study, Record):
 
     def with_sites(self, sites: Sites) -> Scene:
         """The same sites, perhaps changed, and then any new ones, which get the median reach."""
-        numbers, new = self.numbers, len(sites) - len(self.sites)
+        numbers, new, aside = self.numbers, len(sites) - len(self.sites), self.aside
         if new > 0 and numbers is not None:
             first = self.aside.first_free_number(numbers)
             numbers = np.append(numbers, first + np.arange(new))
-            names = self._distinct(sites.names)
+            is_taken = aside.places_among(Rows.of(sites)) >= len(self.sites)  # as a candidate
+            aside = aside.take(~is_taken | (aside.merged_into >= 0))
+            names = _distinct(sites.names, len(self.sites), set(aside.names))
             sites = Sites(sites.xyz, sites.lon, sites.lat, names, self._filled(sites.columns))
         opened = self.opened or self.all_rows()
-        scene = replace(self, sites=sites, numbers=numbers, edited=True, opened=opened)
+        scene = replace(self, sites=sites, numbers=numbers, aside=aside, edited=True, opened=opened)
         if new <= 0 or not self.reach or self.reach.default:
             return scene
         lacking = np.flatnonzero(np.isnan(self.reach.angles(sites, regions.EARTH_KM)))
@@ -248,12 +250,6 @@ class Scene(Study, Record):
         return scene.with_own_reaches(
             {site: text for site in lacking.tolist() if site >= len(self.sites)}
         )
-
-    def _distinct(self, names: tuple[str, ...]) -> list[str]:
-        """A search names its new sites without knowing of those that the filter hides."""
-        old, hidden = len(self.sites), set(self.aside.names)
-        free = _new_names({*names, *hidden})
-        return [*names[:old], *(next(free) if name in hidden else name for name in names[old:])]
 
     def _filled(self, columns: Columns) -> Columns:
         """A site that is added among one operator's is taken to be that operator's."""
@@ -306,7 +302,7 @@ class Scene(Study, Record):
         )
 
     def as_opened(self) -> Scene:
-        """With the rows that pass the filter as they were before any edit, and the present locks."""
+        """With the rows that pass the filter as they were opened, and the present locks."""
         rows, present = self.opened or self.all_rows(), self.all_rows()
         rows = rows._replace(locked=np.append(present.locked, False)[rows.places_among(present)])
         scene = self.with_rows(rows, matching(rows.columns, self.where))
@@ -369,6 +365,12 @@ def scene_of(sites: Sites, title: str, notes: tuple[str, ...] = ()) -> Scene:
 def generated(recipe: Recipe) -> Scene:
     sites, recipe = recipe.made(MAX_DASHBOARD_SITES)
     return Scene(sites, Recipe.titles()[recipe.layout], recipe=recipe)
+
+
+def _distinct(names: tuple[str, ...], old: int, hidden: set[str]) -> list[str]:
+    """A search names its new sites without knowing of those that the filter hides."""
+    free = _new_names({*names, *hidden})
+    return [*names[:old], *(next(free) if name in hidden else name for name in names[old:])]
 
 
 def _new_names(taken: set[str]) -> Iterator[str]:

@@ -128,8 +128,9 @@ def _outcome(
 
 
 def _new_reach(task: Task, picks: Offers | None) -> float:
-    reaches = np.unique(picks.reach) if picks and task.way == "add" and task.is_unequal else ()
-    return float(reaches[0] * task.goal.radius) if len(reaches) == 1 else 0.0
+    if picks and task.way == "add" and task.is_unequal and len(np.unique(picks.reach)) == 1:
+        return float(picks.reach[0] * task.goal.radius)
+    return 0.0
 
 
 def _idle_notes(task: Task, sites: Sites, placed: Ints) -> list[str]:

@@ -127,7 +127,7 @@ class Task:
         return -figure if self.goal.name == "coverage" else figure / self.goal.radius
 
     def to_figure(self, loss: float) -> float:
-        return 0.0 - loss if self.goal.name == "coverage" else loss * self.goal.radius
+        return float(0.0 - loss if self.goal.name == "coverage" else loss * self.goal.radius)
 
     @cached_property
     def before(self) -> float:

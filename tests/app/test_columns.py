@@ -179,7 +179,7 @@ def test_a_site_added_to_a_small_part_of_the_baseline_is_reported(visitor):
 
 def test_a_search_keeps_the_columns_and_the_filter(visitor):
     only(visitor, "owner", "South")
-    Improver(visitor.state).start(Asked("mean", dict(add=1, rng=0), {}))
+    Improver(visitor.state).start(Asked("mean", {"add": 1, "rng": 0}, {}))
     visitor.settle()
     columns = visitor.state.scene.sites.columns
     assert (list(columns["code"]), set(columns["owner"])) == (["008", "NA", "1.50", ""], {"South"})

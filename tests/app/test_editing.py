@@ -193,7 +193,7 @@ def test_visitors_share_nothing():
 def test_a_search_is_one_undo_step():
     visitor = Visitor("count=4")
     state, before = visitor.state, visitor.state.scene
-    Improver(state).start(Asked("mean", dict(rng=0), {}))
+    Improver(state).start(Asked("mean", {"rng": 0}, {}))
     visitor.settle()
     assert state.analysis.mean == pytest.approx(0.690737281, abs=1e-6)
     assert (state.history.past, state.moving) == ([before], False)
@@ -203,7 +203,7 @@ def test_a_stopped_search_keeps_its_best():
     visitor = Visitor("count=60")
     state, before = visitor.state, visitor.state.analysis
     improver = Improver(state)
-    improver.start(Asked("max", dict(rng=0), {}))
+    improver.start(Asked("max", {"rng": 0}, {}))
     visitor.settle(until=lambda: state.analysis is not before)
     improver.stop()
     visitor.settle()
@@ -214,7 +214,7 @@ def test_a_stopped_search_keeps_its_best():
 def test_an_impossible_search_changes_nothing():
     visitor = Visitor("layout=cube")
     Improver(visitor.state).start(
-        Asked("mean", dict(add=3, confine=Sites.from_lonlat([0], [0])), {})
+        Asked("mean", {"add": 3, "confine": Sites.from_lonlat([0], [0])}, {})
     )
     visitor.settle()
     assert "candidate" in visitor.error

@@ -106,7 +106,7 @@ def test_a_drawing_without_area_is_refused_and_its_draft_withdrawn():
 
 def test_a_search_marks_its_sites_until_they_are_undone_or_another_layout_comes():
     visitor = Visitor("layout=tetrahedron")
-    Improver(visitor.state).start(Asked("mean", dict(add=2, rng=0), {}))
+    Improver(visitor.state).start(Asked("mean", {"add": 2, "rng": 0}, {}))
     visitor.settle()
     assert visitor.globe.changes == {"added": [4, 5], "moved": [], "origins": [], "numbered": 2}
     visitor.app._views[0].layout._handle_msg({"kind": "export", "value": "Report (HTML)"})

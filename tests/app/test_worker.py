@@ -20,6 +20,6 @@ def test_the_worker_stops_at_the_report_that_is_answered_so():
 
 def test_an_impossible_target_is_told_in_the_page_s_unit():
     visitor = Visitor("layout=cube&unit=mi")
-    Improver(visitor.state).start(Asked("mean", dict(target=0.5), {}))
+    Improver(visitor.state).start(Asked("mean", {"target": 0.5}, {}))
     visitor.settle()
     assert "a mean distance of 0.5 mi needs" in visitor.error

@@ -21,6 +21,7 @@ PARTS = (
     "classroom",
     "memory",
     "planning",
+    "decisions",
     "grids",
     "tracts",
     "people",

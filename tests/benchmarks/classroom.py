@@ -41,7 +41,7 @@ async def optimise(client):
 # The thirtieth visitor's address, how to start work there, and the words that end it.
 WORKS = {
     "a validation": ("count=2000&over=land&tab=validate", validate, "mean KS"),
-    "the optimiser": ("count=300&over=land&tab=plan", optimise, "Mean distance: from"),
+    "the optimiser": ("count=300&over=land&tab=plan", optimise, "the mean distance falls from"),
 }
 
 

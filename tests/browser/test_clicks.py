@@ -65,7 +65,7 @@ def test_a_button_takes_a_click_while_it_is_redrawn(visit):
 
 
 def test_a_cell_takes_a_double_click_whatever_arrives_meanwhile(visit):
-    tab = visit("layout=octahedron&tab=plan", wired=True)
+    tab = visit("layout=octahedron&tab=plan&tool=sites", wired=True)
     name, mean = (
         tab.page.locator(f".tabulator-cell[tabulator-field={f}]").first for f in ("name", "mean")
     )

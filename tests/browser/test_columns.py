@@ -72,7 +72,7 @@ def test_two_operators_are_filtered_coloured_and_compared(tab):
     tab.click("Only North")
     expect(tab["conditions"]).to_contain_text("3 rows filtered out")
     tab.click("Plan", "tab")
-    tab.click("Compare", "tab")
+    tab.click("Options", "tab")
     tab.click("Pin as the baseline")
     tab.click("Only South")
     tab.until(lambda: tab.figure() == mean_of("South"))
@@ -93,6 +93,7 @@ def test_the_table_shows_sorts_and_edits_the_columns(tab):
         return page.locator(f".tabulator-cell[tabulator-field={field}]")
 
     tab.click("Plan", "tab")
+    tab.click("Sites", "tab")
     expect(entries("column1")).to_have_text(["007", "010", "NA", "1.50", "-5"])
     expect(entries("mean").first).not_to_have_text("–")
     expect(page.locator(".tabulator-col[tabulator-field=column3]")).to_have_text(MARKUP)

@@ -169,6 +169,7 @@ def test_bad_files_the_picker_and_pasting(visit):
     tab.page.mouse.move(*tab.screen(103.8, 1.3))
     expect(tab.page.get_by_role("tooltip")).to_contain_text(HOSTILE)
     tab.click("Plan", "tab")
+    tab.click("Sites", "tab")
     expect(tab.page.locator(".tabulator-cell", has_text=HOSTILE)).to_be_visible()
 
 

@@ -37,7 +37,7 @@ def test_link_and_export_take_what_was_typed_without_enter(visit):
 
 
 def test_a_double_click_is_one_press_and_a_drop_reads_every_file(visit):
-    tab = visit("layout=cube&tab=plan", wired=True)
+    tab = visit("layout=cube&tab=plan&tool=sites", wired=True)
     add = tab.page.get_by_role("button", name="Add a site").first
     add.hover()
     for count in (1, 2):  # the answer to the first has come before the second

@@ -85,14 +85,14 @@ def test_an_analyst(visit, new_tab, tmp_path):
 
     tab.click("Plan", "tab")
     expect(tab["gaps"]).to_contain_text("Sevilla")
-    tab.click("Compare", "tab")
+    tab.click("Options", "tab")
     tab.click("Pin as the baseline")
     tab.click("Improve", "tab")
     tab.choose("Where", "In the measured region")
     tab.type("New sites", 3)
     tab.click("Improve")
     expect(tab.page.get_by_text("with 3 new sites")).to_be_visible()
-    tab.click("Compare", "tab")
+    tab.click("Options", "tab")
     expect(tab["comparison"]).to_contain_text("+3")
     assert tab.figure() < 0.75 * before
 
@@ -121,7 +121,7 @@ def test_an_analyst(visit, new_tab, tmp_path):
 
 
 def test_an_analyst_edits_the_table(visit):
-    tab = visit("layout=cities&count=300&tab=plan", wired=True)
+    tab = visit("layout=cities&count=300&tab=plan&tool=sites", wired=True)
     page = tab.page
 
     def cell(field):
@@ -174,7 +174,7 @@ def test_an_analyst_edits_the_table(visit):
 
 
 def test_typing_in_the_table_outlives_the_figures_of_the_last_edit(visit):
-    tab = visit("layout=octahedron&tab=plan")
+    tab = visit("layout=octahedron&tab=plan&tool=sites")
     keyboard = tab.page.keyboard
     name, mean = (
         tab.page.locator(f".tabulator-cell[tabulator-field={f}]").first for f in ("name", "mean")
@@ -193,7 +193,7 @@ def test_typing_in_the_table_outlives_the_figures_of_the_last_edit(visit):
 
 
 def test_quick_edits_in_a_sorted_table_reach_their_own_site(visit):
-    tab = visit("layout=cities&count=120&tab=plan")
+    tab = visit("layout=cities&count=120&tab=plan&tool=sites")
     page, keyboard = tab.page, tab.page.keyboard
     expect(page.locator(".tabulator-cell[tabulator-field=mean]").first).not_to_have_text("–")
     before = set(tab.export("Sites (CSV)").decode().splitlines())

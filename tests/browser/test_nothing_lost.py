@@ -141,7 +141,7 @@ def test_a_long_link_comes_through_the_login(new_tab):
 
 
 def test_users_text_stays_text(visit):
-    tab = visit("layout=cube&tab=plan")
+    tab = visit("layout=cube&tab=plan&tool=sites")
     rows = [[MARKUP, "lat", "lon"], [MARKUP, 10, 20], ["B", 30, 40]]
     tab.upload(workbook(**{"$$y$$ <i>": rows, "Other": rows}), MARKUP + ".xlsx")
     expect(tab.page.get_by_text(f"2 sites from {MARKUP}.xlsx ($$y$$ <i>)")).to_be_visible()

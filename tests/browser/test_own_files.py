@@ -91,7 +91,7 @@ def test_a_search_and_a_validation_stop_and_keep_what_they_have(visit):
     tab.click("Improve")
     tab.until(lambda: tab.figure() < before)
     tab.click("Stop")
-    expect(tab.page.get_by_text(re.compile("Mean distance: from"))).to_be_visible()
+    expect(tab.page.get_by_text(re.compile("the mean distance falls from"))).to_be_visible()
     expect(tab.page.get_by_text(re.compile("stopped", re.IGNORECASE))).to_be_visible()
     assert tab.figure() < before
     tab.click("Undo")

@@ -28,6 +28,7 @@ def test_plan_from_gaps_to_new_sites(visit):
     expect(tab["gaps"].get_by_title("Fly there")).to_have_text([gap["place"] for gap in gaps])
     expect(tab["largest"].locator("..")).to_contain_text(gaps[0]["place"])
 
+    tab.click("Sites", "tab")
     expect(tab.page.get_by_title("=<b>North</b>", exact=True)).to_have_text("=<b>North</b>")
     sites = list(csv.DictReader(io.StringIO(downloaded(tab, "CSV"))))
     assert (sites[0]["name"], sites[0]["kind"]) == ("'=<b>North</b>", "a")
@@ -44,6 +45,6 @@ def test_plan_from_gaps_to_new_sites(visit):
     tab.click("Improve", "tab")
     tab.type("New sites", 1)
     tab.click("Improve")
-    expect(tab["changes"]).to_contain_text(", Malawi")
+    expect(tab["steps"]).to_contain_text(", Malawi")
     tab.click("Undo")
-    expect(tab["changes"]).to_be_hidden()
+    expect(tab["steps"]).to_be_hidden()

@@ -56,7 +56,7 @@ def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit
     tab.until(lambda: not is_red(tab, 30.31, -9.76) and is_red(tab, 30.31, -9.72))  # 8 and 12 km
 
     tab.click("Plan", "tab")
-    tab.click("Compare", "tab")
+    tab.click("Options", "tab")
     tab.click("Pin as the baseline")
     tab.click("Districts", "tab")
     tab.upload(districts_file(), "areas.geojson", "Open districts")
@@ -65,8 +65,8 @@ def test_a_planner_adds_five_hospitals_and_leaves_with_a_table_by_district(visit
     tab.click("Improve", "tab")
     tab.choose("Goal", "Most within r")
     tab.click("Improve")
-    expect(tab.page.get_by_text("with 5 new sites")).to_be_visible()
-    new = pd.read_csv(io.BytesIO(downloaded(tab, "Download the new and moved sites")))
+    expect(tab.page.get_by_text("With 5 new sites")).to_be_visible()
+    new = pd.read_csv(io.BytesIO(tab.export("New and moved sites (CSV)")))
     assert new.name.tolist() == [f"New {n}" for n in range(1, 6)]
     assert new.place.str.contains("km .* of ").all()
     tab.click("Districts", "tab")

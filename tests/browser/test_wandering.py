@@ -19,7 +19,10 @@ STOPS = [
         f"Learn/{step}"
         for step in ("1 Triangle", "2 Polygon", "3 Sphere", "4 Simulation", "5 Overlaps")
     ),
-    *(f"Plan/{tool}" for tool in ("Gaps", "Coverage", "Improve", "Compare")),
+    *(
+        f"Plan/{tool}"
+        for tool in ("Gaps", "Coverage", "Improve", "Options", "Sites", "Failures", "Report")
+    ),
     "Validate",
 ]
 

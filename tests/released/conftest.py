@@ -25,7 +25,10 @@ def assert_holds(found, released, tolerance, path):
             allowed = DRAWN if key == "drawn" else tolerance
             assert_holds(found[key], released[key], allowed, f"{path}.{key}")
     elif path.endswith(".mentions"):
-        assert {*released.split()} - {*found.split()} == set(), path
+        gone = {*released.split()} - {*found.split()}
+        # Less than a kilometre is now worded in metres.
+        gone = {f"{1000 * float(text):.0f}m" if text[:2] == "0." else text for text in gone}
+        assert gone - {*found.split()} == set(), path
     elif isinstance(released, list):
         assert (type(found), len(found)) == (list, len(released)), path
         for place, pair in enumerate(zip(found, released, strict=True)):

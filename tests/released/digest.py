@@ -38,7 +38,8 @@ TOLD_BY = {
 def mentions(text):
     """More figures may be mentioned later, but no more districts."""
     districts = sorted({*re.findall(r"\b(?:West|East|WEST|EAST)\b", text)})
-    return {"mentions": " ".join(sorted({*MENTION.findall(text)})), "districts": districts}
+    metres = [f"{number}m" for number in re.findall(r"\b(\d+) m\b", text)]
+    return {"mentions": " ".join(sorted({*MENTION.findall(text), *metres})), "districts": districts}
 
 
 def members(thing, names):

@@ -45,8 +45,12 @@ def test_a_comparison_in_words():
     assert "not by road" in part(page, "straight")
     assert "Natural Earth&#39;s at" in page
     picture = base64.b64decode(re.search(r'testid="map".*?base64,(.*?)"', page)[1]).decode()
-    listed = re.findall(r'class="rank"><b>(\d+)', page)
-    assert re.findall(r'id="gap-(\d+)"', picture) == listed != []
+    listed = re.findall(r'class="rank chosen"><b>(\d+)', page)
+    assert re.findall(r'id="(\w+)-(\d+)"', picture)[-2:] == [("site", "1"), ("site", "2")]
+    assert listed == ["1", "2"]
+    page = report(law).to_html()
+    picture = base64.b64decode(re.search(r'testid="map".*?base64,(.*?)"', page)[1]).decode()
+    assert re.findall(r'id="gap-(\d+)"', picture) == re.findall(r'"rank "><b>(\d+)', page) != []
 
 
 @pytest.mark.parametrize(
