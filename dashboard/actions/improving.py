@@ -27,6 +27,7 @@ class Asked(NamedTuple):
     goal: str
     arguments: dict[str, Any]  # those of `planning.optimize`, but for its lengths
     lengths: dict[str, float]
+    among: str = ""  # the candidates' filter, in words
 
     @property
     def is_choosing(self) -> bool:
@@ -36,7 +37,8 @@ class Asked(NamedTuple):
     def with_count(self, count: int) -> Asked:
         others = {key: x for key, x in self.arguments.items() if key not in ("target", "budget")}
         lengths = {key: x for key, x in self.lengths.items() if key != "target"}
-        return Asked(self.goal, others | {"choose" if self.is_choosing else "add": count}, lengths)
+        way = {"choose" if self.is_choosing else "add": count}
+        return self._replace(arguments=others | way, lengths=lengths)
 
     def request(self, scene: Scene, scale: Scale) -> Any:
         lengths = {key: _study.as_typed(x * scale.per_radian) for key, x in self.lengths.items()}
@@ -100,6 +102,7 @@ class Improver(param.Parameterized):
             raise InputError("The layout is still changing. Please try again in a moment.")
         present, scale, last = state.scene, state.scale, self.result
         given = _resumed(earlier, present) if earlier and earlier is not present else present
+        is_further = bool(given is present and _study.decision_of(state.subject.study))
         request, shown = asked.request(given, scale), None
         gesture = state.gesture = self._gesture = object()
 
@@ -122,6 +125,8 @@ class Improver(param.Parameterized):
         def done(outcome: _study.Outcome | None) -> None:
             scene = present
             if outcome:
+                told = outcome.decision._replace(among=asked.among, is_further=is_further)
+                outcome = outcome._replace(decision=told)
                 self._result = Result(asked, given, outcome)
                 self._curved = self._result if keeps_curve else None
                 scene = given
@@ -228,9 +233,11 @@ class Improver(param.Parameterized):
 
 
 def _resumed(earlier: Scene, present: Scene) -> Scene:
-    """The earlier sites, with what has been kept and named since."""
+    """The earlier sites, with what has been locked, kept and named since."""
     scene = earlier.with_baseline_of(present, present.k)
-    return replace(scene, districts=present.districts, names=present.names)
+    now = Rows.of(earlier.sites).counterparts(Rows.of(present.sites)).tolist()
+    locked = frozenset(site for site, each in enumerate(now) if each in present.locked)
+    return replace(scene, locked=locked, districts=present.districts, names=present.names)
 
 
 def _applied(given: Scene, asked: Asked, sites: Sites, reach: Floats, scale: Scale) -> Scene:

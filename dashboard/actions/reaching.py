@@ -108,7 +108,7 @@ def make_equal(state: State) -> None:
         return replace(scene.without_own_reaches(), reach=None) if scene.reach else scene
 
     def tell() -> None:
-        state.tell("The reaches that you set by hand are gone too. Undo brings them back.")
+        state.tell("The reaches that were set one by one are gone too. Undo brings them back.")
 
     state.edit(equal, then=tell if state.scene.own_reach_count else lambda: None)
 

@@ -92,7 +92,7 @@ export function paintMarks(context, camera, scene) {
     const places = scene.streets ? [] : placeNames(camera, scene.tiles);
     scene.hasTowns = paintNames(context, camera, { ...scene.siteNames, places, markerSize: size, taken, isVeiled: scene.isVeiled, palette: inks });
   }
-  if (scene.changed.length) paintChanges(context, camera, sites, scene.changes, inks);
+  if (scene.changed.length) paintChanges(context, camera, sites, marks.gaps?.length ? { ...scene.changes, numbered: 0 } : scene.changes, inks);
   const draft = scene.sketch?.outline();
   if (draft) for (const [colour, width] of [["#ffffff", 4], [inks.sketch, 2]]) stroke(context, linePath(camera, draft), colour, width);
   scene.sketch?.paintHandles(context, inks.sketch);

@@ -5,6 +5,7 @@ Users' text may go in any label, title or option of these widgets, and stays tex
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -121,6 +122,10 @@ class NameSelect:
     @property
     def chosen(self) -> str | None:
         return self._names[self.widget.value - 1] if self.widget.value else None
+
+    def choose_like(self, pattern: re.Pattern[str]) -> None:
+        found = (number for number, name in enumerate(self._names, 1) if pattern.search(name))
+        set_quietly(self.widget, value=next(found, 0))
 
     def offer(self, names: Iterable[str], counts: Mapping[str, int] | None = None) -> None:
         chosen, self._names = self.chosen, list(names)

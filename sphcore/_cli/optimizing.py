@@ -165,6 +165,8 @@ def optimize(
     with terminal.working("Improving the layout", stoppable=True) as tell:
         outcome = decide(asked, watch)
     terminal.notes(outcome.notes)
+    among = ", ".join(places.candidates_where or ())
+    outcome = outcome._replace(decision=outcome.decision._replace(among=among))
     after = _result(study, outcome, places.new_reach is not None)
     saving.write_sites(after.sites, output)
     points = []

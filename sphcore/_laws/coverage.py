@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sphcore._cover.caps import Caps
-from sphcore._cover.cover import Cover
+from sphcore._cover.cover import Cover, PointCover
 from sphcore._domains.arguments import Over, as_domain
 from sphcore._domains.domain import Domain, ground_of
 from sphcore._errors import InputError, float_array, positive_number, whole_number
 from sphcore._geometry.vectors import Floats
 from sphcore._immutable import Immutable
+from sphcore._index.index import Index, with_margin
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K
@@ -192,11 +194,23 @@ def cover_of(coverage: Coverage) -> Cover:
     return coverage._cover
 
 
-def scaled_share(coverage: Coverage, factor: float) -> float:
-    """The share if every reach were that many times as long."""
-    caps = cover_of(coverage).caps
-    scaled = Caps(caps.xyz, np.minimum(caps.reach * factor, np.pi))
-    return ground_of(coverage.domain).cover(scaled, coverage.k).share
+def scaled_shares(coverage: Coverage, factors: Floats) -> Iterator[float]:
+    """The share if every reach were each factor times as long."""
+    cover, k = cover_of(coverage), coverage.k
+    caps, reaches = cover.caps, np.unique(cover.caps.reach[cover.caps.reaching])
+    if not isinstance(cover, PointCover) or len(reaches) > len(factors):
+        for factor in factors:
+            scaled = Caps(caps.xyz, np.minimum(caps.reach * factor, np.pi))
+            yield ground_of(coverage.domain).cover(scaled, k).share
+        return
+    needed = np.full((k, len(cover.xyz)), np.inf)  # by point, the factors at which k sites reach it
+    for reach in reaches:
+        alike = Index(caps.xyz[caps.reach == reach])
+        more = [alike.nearest(cover.xyz, n + 1)[0] / reach for n in range(min(k, len(alike.xyz)))]
+        needed = np.sort([*needed, *more], axis=0)[:k]
+    for factor in factors:
+        is_covered = (needed[-1] <= with_margin(factor)) & (factor > 0)
+        yield float(cover.weights @ is_covered / cover.weights.sum())
 
 
 def each_reach(reach: ArrayLike, sites: Sites, radius: float) -> Floats:

@@ -28,7 +28,7 @@ from sphcore._study.options import decision_of, layouts_of
 from sphcore._study.results import district_table, ranked_gaps
 from sphcore._study.study import cautions_of
 from sphcore._wording.decision import MOST_NUMBERED, Verdict, chosen_sites
-from sphcore._wording.districts import district_rows
+from sphcore._wording.districts import district_rows, least_served
 from sphcore._wording.failures import MOST_PAIRED, failure_sentence
 from sphcore._wording.opening import opening, sources
 from sphcore._wording.options import by_district, overall
@@ -44,7 +44,6 @@ from sphcore._wording.reach import (
     hole_marks,
     hole_rows,
     holes_in,
-    reach_extent,
     reach_source,
 )
 from sphcore._wording.subject import Subject
@@ -94,7 +93,7 @@ def page(
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(Curves.of(subject), simulation)),
         reach=reach_source(study),
-        extent=subject.cover and reach_extent(study),
+        least_served=table and least_served(table, subject.scale),
         holes=hole_rows(study, holes[:GAPS_SHOWN]),
         hole_count=len(holes),
         losses=loss_rows(subject, _MOST_LOSSES),
@@ -113,12 +112,12 @@ def _numbered(
         return "steps", sites, []
     if study.baseline and len(changed := study.sites.changes(study.baseline).sites):
         return "changes", changed[:CHANGES_SHOWN].tolist(), []
-    if subject.cover:
-        return "holes", [], hole_marks(holes[:GAPS_SHOWN])
     if study.over.area:
-        return "gaps", [], gaps
+        return (
+            ("holes", [], hole_marks(holes[:GAPS_SHOWN])) if subject.cover else ("gaps", [], gaps)
+        )
     # The remotest pixel is seldom where anyone would build.
-    reaches = [r for r in subject.reaches if r]
+    reaches = [r for r in subject.limits if r != 0]
     return ("gains", [], ranked_gaps(study, GAPS_SHOWN, reaches[0])) if reaches else ("", [], [])
 
 

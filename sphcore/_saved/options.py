@@ -93,6 +93,7 @@ def _decision(saved: dict[str, Any] | None) -> Decision | None:
         and all(map(math.isfinite, [*figures, *(x for x in optional if x is not None)]))
         and all(type(step.site) is int and 0 <= step.site < found.counts[1] for step in steps)
         and found.radius > 0
+        and isinstance(found.among, str)
         and (found.bound is not None or found.proof != "bound")
     ):
         raise InputError("Its decision is incomplete.")

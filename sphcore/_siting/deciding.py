@@ -27,7 +27,9 @@ from sphcore._text import counted
 SECONDS = 120.0  # for a proof
 MOST_FOR_DISTANCE = 20_000  # candidates that the solver takes for the mean or the largest distance
 _WORK = 12_000.0  # of the search; see `Run`
-_GREEDY_WORK = 4e9  # table entries; with more picks than these pay for, the search starts sooner
+_GREEDY_WORK = 1e9  # table entries; with more picks than these pay for, the search gives the start
+_LEAST_HARD = 1e5  # table entries; above k = 1 it does so from here, as greedy picks are then poor
+_START = 0.05  # of its work, for that
 _REPORT_INTERVAL = 0.1  # seconds
 
 
@@ -86,7 +88,7 @@ class Deciding:
         except _Stopped:
             self.is_stopped = True
         if self.proof == "bound" and self.bound == -np.inf:
-            self.proof = "stopped"
+            self.proof = "stopped" if self.is_stopped else "search"
         return self
 
     def _pick(self, offers: Offers, problem: Problem | None) -> None:
@@ -104,10 +106,13 @@ class Deciding:
         self._tell(0)
         problem = problem or self._problems.of(offers)
         self.proof = "sample" if isinstance(problem, Sampled) else "bound"
-        if is_many := task.is_plain and (task.count or 0) * problem.work > _GREEDY_WORK:
-            self._search(offers)
+        is_hard = (task.k > 1 and problem.work > _LEAST_HARD) or (
+            task.count or 0
+        ) * problem.work > _GREEDY_WORK
+        if task.is_plain and task.count and is_hard:
+            self._search(offers, _START)
         self._solve(offers, problem)
-        if self.proof != "proven" and task.is_plain and not is_many:
+        if self.proof != "proven" and task.is_plain:
             self._search(offers)
         if self.picks is None and not (task.way == "move" and task.is_plain):
             wanted = f"with {task.goal.describe(task.target)}" if task.target else "of that many"
@@ -157,7 +162,7 @@ class Deciding:
         if proves and solver.result and solver.result.is_proven and is_settled:
             self.proof = "proven"
 
-    def _search(self, offers: Offers | None) -> None:
+    def _search(self, offers: Offers | None, effort: float = 1) -> None:
         task, goal = self.task, self.task.goal
         limit = None if task.target is None else goal.sign * task.target
         if goal.name == "coverage" and task.target == 1:  # the last slivers have no gradient
@@ -177,13 +182,14 @@ class Deciding:
             collect(run)
             self._tell(run.fraction)
 
-        work, must_gain = _WORK * self._effort, task.way == "move"
+        work, must_gain = _WORK * self._effort * effort, task.way == "move"
+        rng = self._rng if effort == 1 else seeded(0)  # a start leaves the seed to the whole search
         run = Run(
             goal,
             task.given,
             task.fixed,
             region,
-            self._rng,
+            rng,
             work,
             limit,
             report,

@@ -57,6 +57,8 @@ class Decision(NamedTuple):
     spent: float | None = None
     separation: float = 0.0
     new_reach: float = 0.0  # if the sites are unequal, and all the new ones have one reach
+    among: str = ""  # the filter of the candidates, in words
+    is_further: bool = False  # whether it adds to the result of an earlier decision
     locked: int = 0  # sites that could otherwise have been left out or moved
 
     @property

@@ -20,8 +20,9 @@ from sphcore._siting.task import Offers, Task
 from sphcore._solver.allowance import NONE
 from sphcore._solver.attempt import meets
 from sphcore._solver.greedy import picks as greedy_picks
+from sphcore._text import listed, shortened
 
-MOST_STEPS = 1000
+MOST_STEPS, _MOST_NAMED = 1000, 20
 _STEPS_WORK = 10_000  # milliseconds, where each step needs a law of its own
 _AGREEMENT = 1e-7  # between the solver's figure and the exact one, without which nothing is proven
 
@@ -75,6 +76,10 @@ def decide_task(task: Task, rng: Seed, progress: Watch | None) -> Outcome:
     if picks is not None and task.k > 1 and task.offers is None and not task.separation:
         is_placed = np.isin(np.arange(len(sites)), placed)
         notes += stack_notes(sites, is_placed, QuietLaw(sites, task.domain, k=task.k))
+    if picks and task.way == "choose" and len(task.sites) > len(sites) > len(task.sites) / 2:
+        closed = np.setdiff1d(np.flatnonzero(~task.stays), picks.row)
+        names = [shortened(task.sites.names[site], 40) for site in closed]
+        notes.append(f"Left out: {listed(names, _MOST_NAMED)}.")
     if limit is not None and not meets(task.to_loss(after), limit):
         notes.append("The target is not met.")
     steps: tuple[Step, ...] = ()

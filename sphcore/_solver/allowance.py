@@ -69,18 +69,3 @@ class Allowance:
             parts.append(sparse.csr_array(shares[None] if self.budget else np.sign(shares[None])))
             lower, upper = np.append(lower, -np.inf), np.append(upper, self.budget * scale)
         return sparse.vstack(parts, format="csr"), lower, upper
-
-    def most_of(self, gains: Floats) -> tuple[float, Floats]:
-        """No allowed set has more of these gains; and a set, perhaps in parts, that has so much."""
-        ends = [_filled(gains, np.ones(len(gains)), float(self.quota.sum()))]
-        if self.budget < np.inf:
-            ends.append(_filled(gains, self.cost, self.budget * (1 + _ROUNDING)))
-        return min(ends, key=lambda end: end[0])
-
-
-def _filled(gains: Floats, sizes: Floats, room: float) -> tuple[float, Floats]:
-    sizes = np.maximum(sizes, 1e-200)
-    order, parts = np.argsort(-gains / sizes), np.empty(len(gains))
-    left = room - (sizes[order].cumsum() - sizes[order])
-    parts[order] = np.clip(left, 0, sizes[order]) / sizes[order]
-    return float(gains @ parts), parts

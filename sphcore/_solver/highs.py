@@ -20,6 +20,7 @@ _OPTIONS = {
     "mip_abs_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-8,
 }
+_AGREEMENT = 1e-9 * SCALE
 _SECONDS_BETWEEN_LOOKS = 0.1
 
 
@@ -77,6 +78,26 @@ class Program:
     @property
     def size(self) -> int:
         return self._highs.getNumNz()
+
+    @property
+    def reduced_costs(self) -> Floats:
+        """After a linear solve: by column, the least that a unit of it adds to the objective."""
+        return np.array(self._highs.getSolution().col_dual)
+
+    def leave_out(self, columns: Ints) -> None:
+        zeros = np.zeros(len(columns))
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros)
+
+    def conclude(self, outcome: Outcome) -> None:
+        """After an integer solve. It is a proof if the best choice has the loss that it found."""
+        attempt, to_loss = self._attempt, self._to_loss
+        if outcome.is_infeasible:
+            attempt.rule_out()
+        elif outcome.is_optimal and to_loss:
+            attempt.offer(self.chosen(outcome.values))
+            attempt.raise_bound(to_loss(outcome.objective))
+            if attempt.loss <= to_loss(outcome.objective + _AGREEMENT):
+                attempt.close()
 
     def make_whole(self, columns: Ints) -> None:
         kinds = np.ones(len(columns), dtype=np.uint8)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -13,24 +12,14 @@ from scipy.spatial import KDTree
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints, angle_between, unit
 from sphcore._index.index import Index, arc_of
-from sphcore._solver import greedy
 from sphcore._solver.allowance import NONE
 from sphcore._solver.attempt import Attempt
+from sphcore._solver.cutting import Cuts, Cutting
 from sphcore._solver.distances import Distances, distance_table, nearest_few
-from sphcore._solver.highs import SCALE, Program
 
 _CLUSTERS = 512  # of points, each with a column of the program
-_MOST_ENTRIES = 3_000_000
 _MOST_TRIED, _CALL = 8e9, 20_000  # table entries: in all, and those that take as long as a step
 _WHOLE = 1 - 1e-6
-_STALLED = 1e-7  # of the loss: the linear program has given what it can
-
-
-class _Cuts(NamedTuple):
-    """By cluster, its loss is at least `constant` less the `savings` of the chosen candidates."""
-
-    constant: Floats
-    savings: sparse.csr_array
 
 
 class LeastMean(Distances):
@@ -38,58 +27,11 @@ class LeastMean(Distances):
         return float(self.shares @ distances)
 
     def prove(self, attempt: Attempt) -> None:
-        """First the linear program is cut until it is tight, and then the integer program."""
-        count, clusters = len(self.places), len(self._clusters)
-        attempt.raise_bound(self.loss(np.arange(count)))
-        if attempt.is_over:
-            return
-        if self._try_every_choice(attempt):
-            return
-        scale = SCALE / min(attempt.loss, np.pi)
-        costs = np.append(np.zeros(count), np.ones(clusters))
-        upper = np.append(np.ones(count), np.full(clusters, np.inf))
-        program = Program(attempt, costs, upper, lambda objective: objective / scale)
-        first_cut = program.row_count
-
-        def cut(parts: Floats) -> Floats:
-            """Returns the program's columns for those parts of the candidates."""
-            constant, savings = self._cuts(parts, attempt)
-            rows = sparse.hstack([scale * savings, sparse.eye_array(clusters)], format="csr")
-            program.add_rows(rows, scale * constant)
-            return np.append(parts, scale * (constant - savings @ parts))
-
-        centre = self._parts(attempt.best)
-        cut(centre)
-        # Cuts part of the way to the program's answer keep it from swinging to and fro.
-        pull, last = 0.5, -np.inf
-        while not attempt.is_over and (outcome := program.solve()).is_optimal:
-            parts, bound = outcome.values[:count], outcome.objective / scale
-            attempt.raise_bound(bound)
-            attempt.offer(self._rounded(parts, attempt))
-            program.drop_slack_rows(first_cut)
-            if bound - last < _STALLED * bound and pull == 1:
-                break
-            pull, last = 1 if bound - last < 1e-4 * bound else pull, bound
-            centre = centre + pull * (parts - centre)
-            cut(centre)
-
-        program.make_whole(np.arange(count))
-        seen = set[bytes]()
-        while not attempt.is_over and program.size < _MOST_ENTRIES:
-            start = None if attempt.best is None else cut(self._parts(attempt.best))
-            outcome = program.solve(start)
-            if not outcome.is_optimal:
-                if outcome.is_infeasible:
-                    attempt.rule_out()
-                return
-            attempt.offer(chosen := program.chosen(outcome.values))
-            attempt.raise_bound(outcome.objective / scale)
-            if attempt.loss * scale <= outcome.objective + 1e-3:
-                attempt.close()
-            elif chosen.tobytes() in seen:  # only rounding can bring a choice back
-                return
-            seen.add(chosen.tobytes())
-            cut(self._parts(chosen))
+        attempt.raise_bound(self.loss(np.arange(len(self.places))))
+        if not (attempt.is_over or self._try_every_choice(attempt)):
+            cutting = Cutting(attempt, partial(self._cuts, attempt), min(attempt.loss, np.pi))
+            cutting.relax()
+            cutting.finish()
 
     def _try_every_choice(self, attempt: Attempt) -> bool:
         """If they are few. Beyond the nearest site the cuts are weak, and this is far quicker."""
@@ -118,17 +60,6 @@ class LeastMean(Distances):
         attempt.close()
         return True
 
-    def _parts(self, chosen: Ints | None) -> Floats:
-        return np.isin(np.arange(len(self.places)), NONE if chosen is None else chosen).astype(
-            float
-        )
-
-    def _rounded(self, parts: Floats, attempt: Attempt) -> Ints:
-        """Those of which the program takes more than half, and then the best of the rest."""
-        most = np.flatnonzero(parts > 0.501)
-        most = most[np.argsort(-parts[most])][: attempt.allowance.quota.sum()]
-        return greedy.filled(attempt, most, 1 / (parts + 0.01))
-
     @cached_property
     def _clusters(self) -> list[tuple[Ints, Floats, float]]:
         """The rows of points that lie together, their centre, and their radius about it."""
@@ -139,7 +70,7 @@ class LeastMean(Distances):
             for rows, centre in zip(parts, centres, strict=True)
         ]
 
-    def _cuts(self, parts: Floats, attempt: Attempt) -> _Cuts:
+    def _cuts(self, attempt: Attempt, parts: Floats) -> Cuts:
         """They hold for every choice, and are exact for this one if its parts are whole."""
         reach, had, lacks = self._reaches(parts)
         weights, constant, rows = self.shares / lacks, [], []
@@ -159,7 +90,7 @@ class LeastMean(Distances):
         columns, values = map(np.concatenate, zip(*rows, strict=True))
         starts = np.append(0, np.cumsum([len(row[0]) for row in rows]))
         savings = sparse.csr_array((values, columns, starts), (len(rows), len(self.places)))
-        return _Cuts(np.array(constant), savings)
+        return Cuts(np.array(constant), savings)
 
     def _reaches(self, parts: Floats) -> tuple[Floats, Ints, Floats]:
         """By point: the distance within which the parts add up to k; the whole candidates that are

@@ -6,13 +6,15 @@ import numpy as np
 from scipy import sparse
 
 from sphcore._cover.groups import joined
+from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._solver.attempt import Attempt
+from sphcore._solver.cutting import Cuts, Cutting
 from sphcore._solver.highs import SCALE, Program
 
-MOST_ENTRIES = 3_000_000  # of a program that HiGHS can hold in well under 2 GB
-_QUICK_ENTRIES = 50_000  # up to here it answers before a first bound would be worth having
-_BOUND_WORK, _MOST_BOUND_STEPS = 4e9, 400
+# Entries of a table. With more, HiGHS takes long over its first linear program, and cannot be
+# stopped there.
+_MOST_DIRECT = 150_000
 
 
 class MostCovered:
@@ -25,7 +27,7 @@ class MostCovered:
         rows = np.flatnonzero((lacks > 0) & (np.diff(table.indptr) >= lacks) & (shares > 0))
         first, group = joined(table, rows, lacks)
         self._table, self._lacks = table[first].astype(float), lacks[first]
-        self._shares, self._covered = np.bincount(group, shares[rows], len(first)), covered
+        self._shares, self._covered = sums_by(group, shares[rows], len(first)), covered
         self._by_candidate, self.work = self._table.T.tocsr(), float(self._table.nnz)
 
     def loss(self, chosen: Ints) -> float:
@@ -46,11 +48,25 @@ class MostCovered:
         return self._by_candidate @ (self._shares * (lacking > 0) / np.maximum(lacking, 1.0) ** 3)
 
     def prove(self, attempt: Attempt) -> None:
-        attempt.raise_bound(-self._covered - self._shares.sum())
-        if self.work > _QUICK_ENTRIES and attempt.best is not None:
-            self._relax(attempt, 1 if self.work > MOST_ENTRIES else 0.02)
-        if attempt.is_over or self.work > MOST_ENTRIES:
+        floor = -self._covered - self._shares.sum()
+        attempt.raise_bound(floor)
+        if attempt.is_over:
             return
+        if self.work <= _MOST_DIRECT:
+            self._solve_directly(attempt)
+            return
+        cutting = Cutting(attempt, self._cuts, self._shares.sum(), floor)
+        cutting.relax()
+        useful = self._table.multiply(cutting.is_useful[None]).tocsr()
+        useful.eliminate_zeros()
+        smaller = MostCovered(useful, self._shares, self._lacks, self._covered)
+        if smaller.work > _MOST_DIRECT:
+            cutting.finish()
+        elif not attempt.is_over:
+            smaller._solve_directly(attempt)
+
+    def _solve_directly(self, attempt: Attempt) -> None:
+        """With a column for each group."""
         count, groups = self._table.shape[1], len(self._shares)
         scale = SCALE / (self._shares.sum() or 1)
         costs = np.append(np.zeros(count), -scale * self._shares)
@@ -62,33 +78,21 @@ class MostCovered:
         if attempt.best is not None:
             is_chosen = np.isin(np.arange(count), attempt.best)
             start = np.append(is_chosen, self._still_lacking(attempt.best) <= 0).astype(float)
-        outcome = program.solve(start)
-        if outcome.is_optimal:
-            attempt.offer(program.chosen(outcome.values))
-            attempt.raise_bound(outcome.objective / scale - self._covered)
-            if attempt.loss <= (outcome.objective + 1e-3) / scale - self._covered:
-                attempt.close()
-        elif outcome.is_infeasible:
-            attempt.rule_out()
+        program.conclude(program.solve(start))
 
     def _still_lacking(self, chosen: Ints) -> Ints:
         reached = self._by_candidate[chosen].indices
         return self._lacks - np.bincount(reached, minlength=len(self._lacks))
 
-    def _relax(self, attempt: Attempt, effort: float) -> None:
-        """A Lagrangian bound. Each group has a price for a site in reach, and keeps what is left of
-        its share; any prices give a bound, and subgradient steps lower it."""
-        highest = self._shares / self._lacks
-        prices, pace, least = highest / 2, 1.0, np.inf
-        for _ in range(min(int(effort * _BOUND_WORK / self.work), _MOST_BOUND_STEPS)):
-            most, parts = attempt.allowance.most_of(self._by_candidate @ prices)
-            gain = most + float(self._lacks @ (highest - prices))
-            attempt.raise_bound(-self._covered - gain)
-            attempt.tell()
-            excess = self._table @ parts - self._lacks
-            excess[np.where(excess > 0, prices <= 0, prices >= highest)] = 0
-            if attempt.is_over or not excess.any():
-                return
-            pace, least = pace * (0.93 if gain > least else 1), min(gain, least)
-            step = pace * (gain + self._covered + attempt.loss) / (highest @ excess**2)
-            prices = np.clip(prices - step * highest * excess, 0, highest)
+    def _cuts(self, parts: Floats) -> Cuts:
+        """A group that is short of sites loses its share, less a part for each further one.
+
+        The groups that have one first candidate lie together, and are a cluster.
+        """
+        cluster = np.unique(self._table.indices[self._table.indptr[:-1]], return_inverse=True)[1]
+        lost = self._shares * (self._table @ parts < self._lacks - 1e-9)
+        is_whole = parts > 1 - 1e-9
+        lacking = np.maximum(self._lacks - self._table @ is_whole, 1)
+        members = sparse.csr_array((lost / lacking, (cluster, np.arange(len(lost)))))
+        savings = (members @ self._table).multiply(~is_whole[None]).tocsr()
+        return Cuts(sums_by(cluster, lost, members.shape[0]), savings)

@@ -3,7 +3,7 @@
 These names are what the dashboard needs of it, besides the public `Study`.
 """
 
-from sphcore._laws.coverage import cover_of, scaled_share
+from sphcore._laws.coverage import cover_of, scaled_shares
 from sphcore._laws.nearest import QuietLaw
 from sphcore._planning.reach import OWN_REACH, Reach, unit_in_name, with_unit
 from sphcore._saved.record import Option, kept_options
@@ -45,7 +45,7 @@ __all__ = [
     "ranked_gaps",
     "request_of",
     "scale_of_law",
-    "scaled_share",
+    "scaled_shares",
     "unit_in_name",
     "usual_reach",
     "with_unit",

@@ -8,7 +8,17 @@ from sphcore._siting.decision import Decision
 from sphcore._study.options import decision_of
 from sphcore._study.study import Study, scale_of
 from sphcore._tables import csv_with_columns, heading
-from sphcore._text import amount_of_money, counted, of_sites, percent, readable, round_up, to_kth
+from sphcore._text import (
+    amount_of_money,
+    counted,
+    listed,
+    of_sites,
+    percent,
+    readable,
+    round_up,
+    shortened,
+    to_kth,
+)
 from sphcore._wording.phrases import limit_text
 from sphcore._wording.places import places_of, site_name
 from sphcore._wording.reach import amount_text
@@ -53,9 +63,7 @@ class Verdict:
         decision, (whole, kept) = self.decision, self.decision.counts
         if decision.target is not None:
             which = "fewest" if decision.spent is None else "cheapest"
-            target = self._length(decision.target)
-            target = f"{100 * decision.target:g}%" if self._is_cover else target
-            return f"Which are the {which} sites that bring {self._figure} to {target}?"
+            return f"Which are the {which} sites that bring {self._figure} to {self._target}?"
         aim, picked = f"to make {self._figure} least", counted(decision.picked, "site")
         if self._is_cover:
             aim = f"to bring the most {self.study.over.counts} {self._within}"
@@ -83,9 +91,7 @@ class Verdict:
             text = f"{figure[0].upper()}{figure[1:]} stays at {after}."
         elif self._is_cover:
             more = self._more(decision.after - decision.before)
-            reach = f" {'of' if decision.added else 'to'} {self._length(decision.new_reach)}"
-            reach = reach if decision.new_reach else ""
-            text = f"With {self.action}{reach}, {figure} rises from {before} to {after}: {more}."
+            text = f"With {self.action}, {figure} rises from {before} to {after}: {more}."
         else:
             text = f"With {self.action}, {figure} falls from {before} to {after}."
         if decision.spent is None:
@@ -100,13 +106,41 @@ class Verdict:
             return counted(decision.counts[1], "chosen site")
         if decision.way == "move":
             return "the sites moved"
-        parts = (decision.added, "new site"), (decision.upgraded, "upgrade")
-        return " and ".join(counted(*part) for part in parts if part[0]) or "no new site"
+        more = "more " if decision.is_further else ""
+        parts = (decision.added, f"{more}new site"), (decision.upgraded, f"{more}upgrade")
+        text = " and ".join(counted(*part) for part in parts if part[0]) or "no new site"
+        if not decision.new_reach:
+            return text
+        return f"{text} {'of' if decision.added else 'to'} {self._length(decision.new_reach)}"
 
     @property
     def name(self) -> str:
         """For the layout as an option."""
         return self.action.removeprefix("the ").capitalize()
+
+    @property
+    def aim(self) -> str:
+        """What it was chosen for, in a few words."""
+        decision, aim = self.decision, self.title[0].lower() + self.title[1:]
+        if decision.target is not None:
+            return f"{aim}: {self._target}"
+        if decision.budget is not None:
+            return f"{aim}, budget {amount_of_money(decision.budget)}"
+        return aim
+
+    @property
+    def order_notes(self) -> list[str]:
+        """How to read the order of building."""
+        decision, sites = self.decision, self.study.sites
+        price = "" if decision.spent is None else ", for its cost,"
+        notes = [
+            f"Each adds the most{price} to those above it. The first few need not be the best few."
+        ]
+        if decision.way == "choose" and decision.locked:
+            rest = sorted(set(range(len(sites))).difference(step.site for step in decision.steps))
+            names = listed([site_name(sites, site) for site in rest], 5)
+            notes.insert(0, f"Locked, and so counted before these: {names}.")
+        return notes
 
     @property
     def axis_title(self) -> str:
@@ -144,7 +178,8 @@ class Verdict:
         elif decision.target is not None and decision.spent is not None:
             limit = " at that cost"
         pool = "sites" if decision.way == "choose" else counted(decision.offered, "candidate")
-        rules = ["the locked sites"] if decision.locked else []
+        pool += f" ({shortened(decision.among, 80)})" if decision.among else ""
+        rules = [f"the {decision.locked:,} locked"] if decision.locked else []
         rules += (
             [f"a separation of {self._length(decision.separation)}"] if decision.separation else []
         )
@@ -173,16 +208,19 @@ class Verdict:
 
     @property
     def gain_heading(self) -> str:
-        return f"{self.study.over.heading} gained" if self._is_cover else "Gain"
+        return f"{self.study.over.heading} gained" if self._is_cover else "Change"
 
     def steps_csv(self) -> bytes:
         study, steps, unit = self.study, self.decision.steps, self.study.unit
         rows, sites = [step.site for step in steps], study.sites
         figure = "share" if self._is_cover else heading(self.decision.goal, unit)
-        change = "new" if self.decision.way == "add" else "kept"
+        change = "new" if self.decision.way == "add" else "chosen"
 
         def scaled(name: str, factor: float) -> list[float | None]:
-            return [None if (x := getattr(step, name)) is None else x * factor for step in steps]
+            return [
+                None if (x := getattr(step, name)) is None else float(f"{x * factor:.12g}")
+                for step in steps
+            ]
 
         own: dict[str, list] = {
             "order": list(range(1, len(steps) + 1)),
@@ -199,6 +237,11 @@ class Verdict:
         if self.decision.spent is not None:
             own["cost"] = scaled("cost", 1)
         return csv_with_columns(own, sites.columns.take(rows))
+
+    @property
+    def _target(self) -> str:
+        target = self.decision.target or 0
+        return f"{100 * target:g}%" if self._is_cover else self._length(target)
 
     @property
     def _sunk(self) -> float:
@@ -220,12 +263,13 @@ class Verdict:
         return self._scale.distance(distance / self.decision.radius, trim=True)
 
     def _texts_apart(self) -> tuple[str, str]:
-        """With more digits, where the usual ones would show no change."""
+        """With more digits, where the usual ones would hide the change."""
         ends = self.decision.before, self.decision.after
-        before, after = map(self.text, ends)
-        if before == after and self._is_cover and ends[0] != ends[1]:
-            return f"{ends[0]:.3%}", f"{ends[1]:.3%}"
-        return before, after
+        step = abs(ends[1] - ends[0])
+        if self._is_cover and 0 < step < 0.01 and max(ends) < 0.9999:
+            digits = 2 if step > 0.0005 else 4
+            return f"{ends[0]:.{digits}%}", f"{ends[1]:.{digits}%}"
+        return self.text(ends[0]), self.text(ends[1])
 
     def _running(self, figure: float) -> str:
         """Steps of less than a point need another digit."""

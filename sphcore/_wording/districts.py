@@ -92,6 +92,24 @@ def district_rows(table: DistrictTable, scale: Scale) -> DistrictRows:
     return DistrictRows(headings, rows, order, table.notes)
 
 
+def least_served(table: DistrictTable, scale: Scale) -> str:
+    """A sentence on the three worst districts."""
+    key = "within" if table.limits else "mean"
+    column = next(each for each in district_columns(table, scale) if each.key == key)
+    rows = [row for row in table.worst_first if table.rows[row] < len(table.districts)]
+    worst = [
+        f"{shortened(table.names[row], 40)} ({column.with_unit(column.values[row])})"
+        for row in rows[:3]
+        if np.isfinite(column.values[row])
+    ]
+    figure = column.title[0].lower() + column.title[1:] if table.limits else "mean distance"
+    return (
+        f"The districts that do worst ({figure}) are {', '.join(worst)}."
+        if len(rows) > 3 and worst
+        else ""
+    )
+
+
 def district_columns(table: DistrictTable, scale: Scale, *, aligned: bool = False) -> list[Column]:
     """The table is in the scale's unit.
 

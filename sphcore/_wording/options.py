@@ -13,6 +13,7 @@ from sphcore._study.study import distances_of
 from sphcore._study.summary import distances_in
 from sphcore._tables import heading, table_csv
 from sphcore._text import amount_of_money, percent, shortened, to_kth
+from sphcore._wording.decision import Verdict
 from sphcore._wording.districts import Entry
 from sphcore._wording.headline import TITLES, change_text
 from sphcore._wording.phrases import (
@@ -26,7 +27,7 @@ from sphcore._wording.phrases import (
 from sphcore._wording.reach import amount_text
 from sphcore._wording.subject import Subject
 
-_PROOFS = {"proven": "proven best", "bound": "near a bound"}
+_PROOFS = {"proven": "proven best", "bound": "bounded"}
 
 
 class Row(NamedTuple):
@@ -73,9 +74,12 @@ def overall(subject: Subject, layouts: Sequence[Layout]) -> Comparison:
         rows.append(Row("Cost", texts, "cost", costs))
     if any(decisions):
         proofs = [decision and _PROOFS.get(decision.proof, "not proven") for decision in decisions]
-        rows.append(
-            Row("For its own goal", [Entry(text or "–") for text in proofs], "proof", proofs)
-        )
+        aims = [decision and Verdict(study, decision).aim for decision in decisions]
+        for title, key, words in (
+            ("Chosen for", "goal", aims),
+            ("For that, it is", "proof", proofs),
+        ):
+            rows.append(Row(title, [Entry(word or "–") for word in words], key, words))
     return Comparison("Figure", [layout.name for layout in layouts], rows)
 
 

@@ -60,7 +60,10 @@ def test_posts_are_upgraded_kept_as_options_and_come_back(tmp_path):
     assert (
         "With 1 upgrade to 100 km, the share within reach rises from 60.0% to 80.0%" in visitor.text
     )
-    assert "Proven best: no choice of 1 among the 3 candidates covers more" in visitor.text
+    assert (
+        "Proven best: no choice of 1 among the 3 candidates (type: Post) covers more"
+        in visitor.text
+    )
     assert (len(state.scene.sites), visitor.globe.changes["added"]) == (4, [2])
     improve = tool_of(visitor)
     assert [point.figure for point in improve._improver.points] == pytest.approx(
@@ -79,7 +82,7 @@ def test_posts_are_upgraded_kept_as_options_and_come_back(tmp_path):
     for each in (*comebacks(visitor), visitor):
         table = show(each, "compare")._table
         rows = downloaded(each, table)
-        assert rows[0] == "Figure,Today,1 upgrade,2 upgrades"
+        assert rows[0] == "Figure,Today,1 upgrade to 100 km,2 upgrades to 100 km"
         assert list(map(float, rows[2].split(",")[1:])) == pytest.approx([0.6, 0.8, 0.95])
         assert rows[-1] == "proof,,proven best,proven best"
         press(each, table, "switch", "1")
@@ -108,6 +111,23 @@ def test_a_second_choice_is_among_all_the_sites_even_after_a_reload(tmp_path):
     assert len(visitor.state.scene.sites) == 3
     visitor.state.undo()
     assert visitor.state.scene.sites.names == ("H", "R")
+
+
+def test_a_later_lock_counts_and_a_further_result_says_so(tmp_path):
+    visitor = planner(tmp_path, within=120)
+    state = visitor.state
+    fill(visitor, "Goal", "Most within", "How", "Choose the best", "Sites to choose", "3")
+    visitor.click("Improve")
+    editing.toggle_lock(state, 2, state.scene.numbering)
+    fill(visitor, "Sites to choose", "2")
+    visitor.click("Improve")
+    assert state.scene.sites.names == ("H", "Q")
+    assert "Locked, and so counted before these: Q." in visitor.text
+    again = Visitor(visitor.address)
+    assert [again.widget(label).value for label in ("How", "Sites to choose")] == ["choose", "2"]
+    fill(visitor, "How", "Add new", "New sites", "1")
+    visitor.click("Improve further")
+    assert "With 1 more new site" in visitor.text
 
 
 def test_a_decision_goes_with_what_it_was_made_for(tmp_path):
@@ -174,7 +194,7 @@ def test_version_9_still_opens():
     uploader.upload((DATA / "version_9.geojson").read_bytes())
     for visitor in (uploader, Visitor((DATA / "version_9.link").read_text().strip())):
         kept = options.kept(visitor.state.scene)
-        assert [each.name for each in kept] == ["Today", "1 upgrade"]
+        assert [each.name for each in kept] == ["Today", "1 upgrade to 100 km"]
         assert (visitor.state.divider, visitor.state.scene.names) == (0.6, {"sites": "Clinics"})
         assert kept[1].sites.columns.texts("Own reach").tolist() == ["", "", "100 km", ""]
         show(visitor, "improve")
@@ -204,4 +224,6 @@ def test_a_script_keeps_the_options_and_the_decision(tmp_path):
     study = sphcore.read_study(tmp_path / "again.geojson")
     assert "Proven best" in sphcore.report(study, simulation=0).to_html()
     assert "Proven best" not in sphcore.report(study.replace(k=2), simulation=0).to_html()
-    assert [each.name for each in study.replace(baseline=study.sites[:2]).options] == ["1 upgrade"]
+    assert [each.name for each in study.replace(baseline=study.sites[:2]).options] == [
+        "1 upgrade to 100 km"
+    ]

@@ -52,7 +52,7 @@ def test_an_upgrade_is_written_so_that_the_same_flags_measure_it(files, run):
     outputs = "-o out.csv --report r.html --curve 2"
     told = run(f"optimize sites.csv {BY_TYPE} {upgrade} --goal coverage {outputs}")
     assert "With 1 upgrade to 100 km, the share within reach rises from 60.0% to 80.0%" in told.out
-    assert "Proven best: no choice of 1 among the 2 candidates covers more." in told.out
+    assert "Proven best: no choice of 1 among the 2 candidates (type=Post) covers more." in told.out
     assert told.out.split()[-9:] == [
         "0",
         "60.000%",

@@ -41,7 +41,12 @@ class BestCurve:
             return
         has_doubt = not all(point.proven for point in points)
         self._caption.fill(
-            macros("decisions").curve(self._plot.visible, self._improver.is_curving, has_doubt)
+            macros("decisions").curve(
+                self._plot.visible,
+                self._improver.is_curving,
+                has_doubt,
+                result.outcome.decision.spent is not None,
+            )
         )
         if not self._plot.visible:
             return

@@ -16,7 +16,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.site_file import SiteFile
 from sphcore import InputError, Sites
-from sphcore._wording import counted
+from sphcore._wording import counted, shortened
 
 SOURCES = ("file", "hidden", "sites")  # a file, the rows that are filtered out, the sites
 _MOST_VALUES = 200
@@ -52,6 +52,11 @@ class Candidates:
         self._value.offer(islice(counts, _MOST_VALUES), counts)
         self._value.widget.disabled = column is None
         return sites
+
+    @property
+    def among(self) -> str:
+        column, value = self._column.chosen, self._value.chosen
+        return "" if column is None or value is None else f"{column}: {shortened(value, 40)}"
 
     def chosen(self, source: str, scene: Scene) -> Sites:
         sites, column, value = self._all(source, scene), self._column.chosen, self._value.chosen

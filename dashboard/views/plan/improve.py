@@ -87,7 +87,9 @@ class Improve(View):
     def _show_list(self) -> None:
         state, html = self.state, macros("decisions")
         if state.moving:
-            self._list.css_classes = ["stale"]
+            self._list.param.update(
+                css_classes=["stale"], visible=self._list.visible and not state.searching
+            )
             return
         subject, decision = state.subject, _study.decision_of(state.subject.study)
         if decision and decision.steps:
@@ -121,7 +123,10 @@ class Improve(View):
             return
         study, result, is_busy = state.subject.study, improver.result, improver.fraction is not None
         decision = None if state.searching else _study.decision_of(study)
-        self._run.disabled = is_busy
+        is_adding = bool(decision and not self._form.is_choosing)
+        self._run.param.update(
+            disabled=is_busy, label="Improve further" if is_adding else "Improve"
+        )
         self._instead.visible = bool(decision and result and not result.asked.is_choosing)
         self._keep.param.update(visible=bool(decision), disabled=self._is_kept())
         self._curve.show_result(None if is_busy else result)

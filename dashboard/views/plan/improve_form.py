@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,7 @@ from dashboard.parts.typed_text import distance, number, typed
 from dashboard.views.entries import Entry, ReachEntry
 from dashboard.views.plan.candidates import SOURCES, Candidates
 from dashboard.views.view import View
-from sphcore import Domain, InputError
+from sphcore import Domain, InputError, _study
 
 _GOALS = {"Least mean distance": "mean", "Least largest distance": "max"}
 _WAYS = {
@@ -35,6 +36,7 @@ _PLACES = {
 }
 _ADDING, _CHOOSING = ("add", "target", "budget", "upgrade"), ("choose", "fewest", "afford")
 _COUNTED = {"add": "New sites", "upgrade": "Sites to upgrade", "choose": "Sites to choose"}
+_COSTS = re.compile("cost|price", re.IGNORECASE)
 _TARGETED, _BUDGETED = ("target", "fewest"), ("budget", "afford")
 
 
@@ -76,6 +78,29 @@ class ImproveForm:
         for widget in (*plain, self._cost.widget, self._new_column.widget):
             on_change(widget, lambda _: self._change(), view.state.report)
 
+        if decision := _study.decision_of(view.state.subject.study):
+            self._take_up(decision)
+
+    def _take_up(self, decision: Any) -> None:
+        """As after a reload: the form starts from the decision that the page shows."""
+        ways = _CHOOSING if decision.way == "choose" else _ADDING
+        way = ways[1 if decision.target is not None else 2 if decision.budget is not None else 0]
+        if decision.way == "move" or (decision.upgraded and not decision.added):
+            way = "move" if decision.way == "move" else "upgrade"
+        count = decision.counts[1] if decision.way == "choose" else decision.picked
+        self._is_goal_chosen = True
+        self._show_choices()
+        set_quietly(self._goal, value=decision.goal)
+        set_quietly(self._way, value=way)
+        set_quietly(self._count, value=str(count))
+        set_quietly(self._budget, value=typed(decision.budget) if decision.budget else "")
+        lengths = {"new_reach": decision.new_reach, "separation": decision.separation}
+        if decision.target and decision.goal == "coverage":
+            set_quietly(self._share, value=typed(100 * decision.target))
+        elif decision.target:
+            lengths[decision.goal] = decision.target
+        self._lengths = {name: x / decision.radius for name, x in lengths.items() if x}
+
     @property
     def is_choosing(self) -> bool:
         return self._way.value in _CHOOSING
@@ -96,7 +121,10 @@ class ImproveForm:
         candidates = self._candidates.show(source, scene)
         priced = scene.sites if self.is_choosing else candidates
         self._cost.offer(priced.columns if priced else ())
+        if way in _BUDGETED and self._cost.chosen is None:
+            self._cost.choose_like(_COSTS)
         self._new_column.offer(candidates.columns if candidates else ())
+        may_cost = way in _TARGETED or (way != "move" and self._cost.chosen is not None)
         has_new = is_cover and way in _ADDING
         set_quietly(self._count, label=_COUNTED.get(way, "New sites"))
         for widget, is_shown in (
@@ -104,10 +132,7 @@ class ImproveForm:
             (self._share, way in _TARGETED and is_cover),
             (self._target.widget, way in _TARGETED and not is_cover),
             (self._budget, way in _BUDGETED),
-            (
-                self._cost.widget,
-                way in _BUDGETED or (way in _TARGETED and bool(priced and priced.columns)),
-            ),
+            (self._cost.widget, way in _BUDGETED or (may_cost and bool(priced and priced.columns))),
             (self._reach.widget, is_cover and not scene.reach),
             (self._new.widget, has_new),
             (self._new_column.widget, has_new and bool(candidates and candidates.columns)),
@@ -160,9 +185,8 @@ class ImproveForm:
                     f"A budget needs {holders} with a column of costs, chosen as “Cost”."
                 )
             arguments["budget"] = number(self._budget)
-        return Asked(
-            goal, arguments | {"rng": number(self._seed) if self._seed.visible else 0}, lengths
-        )
+        arguments |= {"rng": number(self._seed) if self._seed.visible else 0}
+        return Asked(goal, arguments, lengths, self._candidates.among if self._source else "")
 
     def differs_from(self, asked: Asked, scene: Scene) -> bool:
         try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import takewhile
 
 import numpy as np
 
@@ -52,9 +53,8 @@ class ScaledShares:
 
     def _measure(self, key: object, cover: Coverage, factors: Floats) -> None:
         def measure(job: Job) -> Floats:
-            return np.array(
-                [0 if job.cancelled else _study.scaled_share(cover, x) for x in factors]
-            )
+            shares = _study.scaled_shares(cover, factors)
+            return np.array([*takewhile(lambda _: not job.cancelled, shares)])
 
         def measured(shares: Floats) -> None:
             self._shares[key] = shares

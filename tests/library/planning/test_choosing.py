@@ -8,6 +8,7 @@ import pytest
 
 import sphcore
 from sphcore import InputError, Sites, WeightedPoints, planning
+from sphcore._laws.coverage import scaled_shares
 from sphcore._siting import deciding, problems
 from sphcore._siting.curve import best_by_count
 from sphcore._siting.outcome import decide
@@ -112,7 +113,7 @@ class TestAgainstEnumeration:
         assert_best(found, best_of(goal, (figure(goal, sites.xyz[s], R, *ground, k) for s in sets)))
 
     def test_no_bound_is_ever_on_the_wrong_side(self, goal, k, seed, monkeypatch):
-        for module, name in ((deciding, "_REPORT_INTERVAL"), (most_covered, "_QUICK_ENTRIES")):
+        for module, name in ((deciding, "_REPORT_INTERVAL"), (most_covered, "_MOST_DIRECT")):
             monkeypatch.setattr(module, name, 0)
         monkeypatch.setattr(least_mean, "_MOST_TRIED", 0)  # so that the cuts do the work
         rng, heard = np.random.default_rng(seed), []
@@ -121,7 +122,8 @@ class TestAgainstEnumeration:
         figures = (figure(goal, sites.xyz[s], R, *ground, k) for s in subsets(range(8), [4]))
         best, sign = best_of(goal, figures), -1 if goal == "coverage" else 1
         bounds = [news.bound for news in heard if news.bound is not None]
-        assert (found.proof, found.after) == ("proven", pytest.approx(best))
+        assert found.proof == "proven"
+        assert sign * (found.bound - best) <= 1e-9 and found.after == pytest.approx(best)
         assert all(sign * (bound - best) <= 1e-9 for bound in bounds)
         assert bounds or goal == "coverage"  # whose greedy start may already cover all it can
 
@@ -164,13 +166,37 @@ def test_sites_that_move_among_candidates_keep_their_reaches(seed):
     assert figure("coverage", found.sites.xyz, reach, *ground, 1) == pytest.approx(found.after)
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("most", [0, 900])
+def test_cuts_prove_the_cover_that_the_whole_program_does(most, seed, monkeypatch):
+    """With 900, the candidates that the cuts leave in play go to the whole program."""
+    rng = np.random.default_rng(seed)
+    sites, asked = scattered(rng, 60), {"over": people(rng, 400)[0], "within": 0.03, "choose": 9}
+    best = planning.optimize(sites, "coverage", **asked)
+    monkeypatch.setattr(most_covered, "_MOST_DIRECT", most)
+    assert_best(planning.optimize(sites, "coverage", **asked), best.after)
+
+
+@pytest.mark.parametrize("k", [1, 2])
+@pytest.mark.parametrize("over", ["sphere", "band:0,45", "box:-90,-45,90,45"])
+@pytest.mark.parametrize("r", [np.pi / 4, np.arccos(3**-0.5), np.pi / 2, 2.5])
+def test_circles_that_touch_meet_in_threes_or_coincide(r, over, k, budget):
+    budget(100)
+    sites = sphcore.layouts.octahedron()
+    found = planning.optimize(sites, "coverage", over=over, k=k, within=r, choose=3)
+    laws = (sphcore.NearestSiteDistance(sites[s], over, k=k) for s in subsets(range(6), [3]))
+    assert found.after == pytest.approx(max(law.cdf(r) for law in laws), abs=1e-9)
+    assert found.proven or r == np.pi / 2  # where opposite sites have one circle
+
+
 def test_a_target_that_is_met_to_the_last_point():
     over = WeightedPoints(np.arange(10) * 10, np.zeros(10), np.ones(10))
     sites = Sites.from_lonlat(np.arange(10) * 10, np.zeros(10))
     for count in range(1, 11):
         asked = {"over": over, "within": 0.01, "choose": "fewest", "target": count / 10}
         found = planning.optimize(sites, "coverage", **asked)
-        assert (len(found.sites), found.proven, found.notes) == (count, True, ())
+        assert (len(found.sites), found.proven) == (count, True)
+        assert [note[:8] for note in found.notes] == ["Left out"] * (5 < count < 10)
 
 
 def test_the_best_two_need_not_hold_the_best_one():
@@ -320,6 +346,17 @@ def test_the_worst_loss_is_that_of_every_site_and_pair(where, k, seed):
         )
         assert [found.share, left(list(found.sites)).share] == pytest.approx([least] * 2, abs=1e-12)
         assert found.lost == pytest.approx(study.coverage.amount - left(list(found.sites)).amount)
+
+
+@pytest.mark.parametrize("k", [1, 3])
+def test_the_shares_at_every_scale_are_those_of_scaled_coverages(k):
+    rng = np.random.default_rng(0)
+    sites, over, reach = scattered(rng, 9), people(rng)[0], np.array([0.02, 0.05, 0] * 3)
+    factors = np.linspace(0, 3, 13)
+    expected = [sphcore.Coverage(sites, x * reach, over, k=k).share for x in factors]
+    assert [*scaled_shares(sphcore.Coverage(sites, reach, over, k=k), factors)] == pytest.approx(
+        expected
+    )
 
 
 def test_a_worst_loss_that_cannot_be_found():
