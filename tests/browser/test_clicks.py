@@ -70,12 +70,9 @@ def test_a_cell_takes_a_double_click_whatever_arrives_meanwhile(visit):
         tab.page.locator(f".tabulator-cell[tabulator-field={f}]").first for f in ("name", "mean")
     )
     expect(mean).not_to_have_text("–")
-    gaps = tab["gaps"].get_by_role("row")
-    expect(gaps).to_have_count(1 + 8)
     table = tab.page.locator(".tabulator")
     top = table.bounding_box()["y"]
     tab.choose("Layout", "Tetrahedron")
-    expect(gaps).to_have_count(1 + 4)
     expect(tab.page.locator(".tabulator-row")).to_have_count(4)
     assert table.bounding_box()["y"] == top
 

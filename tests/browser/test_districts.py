@@ -34,5 +34,5 @@ def test_the_table_and_the_map_choose_each_other(visit):
     expect(chosen).to_have_count(0)
 
     tab.page.set_viewport_size({"width": 390, "height": 900})
-    last = tab.page.get_by_role("tablist", name="Tools").get_by_role("tab").last
+    last = tab.page.get_by_role("tablist", name="What should change?").get_by_role("tab").last
     tab.until(lambda: last.evaluate("tool => tool.getBoundingClientRect().right") <= 390)

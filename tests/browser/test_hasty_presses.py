@@ -37,7 +37,7 @@ def test_link_and_export_take_what_was_typed_without_enter(visit):
 
 
 def test_a_double_click_is_one_press_and_a_drop_reads_every_file(visit):
-    tab = visit("layout=cube&tab=plan&tool=sites", wired=True)
+    tab = visit("layout=cube&tab=plan", wired=True)
     add = tab.page.get_by_role("button", name="Add a site").first
     add.hover()
     for count in (1, 2):  # the answer to the first has come before the second
@@ -48,6 +48,7 @@ def test_a_double_click_is_one_press_and_a_drop_reads_every_file(visit):
     tab.until(tab.wire.round_trip)
     expect(tab.globe).to_have_attribute("data-sites", "9")
 
+    tab.click("Sites", "tab")
     tab.page.get_by_role("button", name="Lock", exact=True).dblclick()
     tab.until(tab.wire.round_trip)
     expect(tab.page.get_by_role("button", name="Unlock", exact=True)).to_be_visible()

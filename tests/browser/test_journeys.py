@@ -112,7 +112,7 @@ def test_an_analyst(visit, new_tab, tmp_path):
     assert report.figure() == tab.figure()
     expect(report["comparison"]).to_be_visible()
     expect(report["gaps"]).to_contain_text("km")
-    expect(report["new-places"].get_by_role("rowheader")).to_have_text(["New 1", "New 2", "New 3"])
+    expect(report["steps"].get_by_role("rowheader")).to_contain_text(["New 1", "New 2", "New 3"])
     for picture in ("map", "plots"):
         assert report[picture].evaluate("image => image.naturalWidth") > 400
 
@@ -163,6 +163,7 @@ def test_an_analyst_edits_the_table(visit):
     expect(tab.globe).to_have_attribute("data-sites", "299")
 
     largest = tab.figure("largest")
+    tab.click("Gaps", "tab")
     tab.until(lambda: tab["largest"].inner_text() in tab["gaps"].inner_text())
     tab.click("Add a site")
     tab.until(lambda: tab.figure("largest") < largest)

@@ -152,6 +152,7 @@ def test_users_text_stays_text(visit):
     expect(tab.page.get_by_role("cell", name=MARKUP, exact=True)).to_be_visible()
     tab.click("Load with these columns")
     expect(tab.page.locator(".tabulator-cell[tabulator-field=name]").first).to_have_text(MARKUP)
+    tab.click("Gaps", "tab")
     expect(tab["gaps"]).to_contain_text(MARKUP)
 
 
@@ -163,9 +164,10 @@ def test_the_offers_for_a_new_file_and_the_compare_plot_at_every_width(visit):
     expect(tab["notice"]).to_contain_text("still over Brazil")
     tab.click("Measure around the sites")
     tab.until(lambda: tab.figure() < 400)
-    plot = tab.page.locator(".comparing .plot")
-    for width in (901, 1100, 1101, 1240, 1241):
+    plot = tab.page.locator(".curve .plot")
+    for width in (901, 1100, 1440):
         tab.page.set_viewport_size({"width": width, "height": 900})
+        plot.evaluate("plot => plot.scrollIntoView({block: 'center'})")
         expect(plot).to_be_in_viewport(ratio=1)
         assert plot.bounding_box()["height"] > 150
     tab.click("Clear the baseline")

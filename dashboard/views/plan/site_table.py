@@ -123,8 +123,7 @@ class SiteTable(View):
         letters = {key: max(map(len, [name, *first.texts(name)])) for key, name in own.items()}
         widths = {key: min(max(28 + 7 * length, 56), 190) for key, length in letters.items()}
         longest = max(map(len, self._of.scene.sites.names[:_ROWS_PER_PAGE]))
-        # Without columns of the file's, the names get whatever room is left.
-        name_width = min(max(20 + 6 * longest, 120), 180) if own else 88
+        name_width = min(max(20 + 6 * longest, 88), 180)
         return _Table(
             self._frame(),
             show_index=False,
@@ -142,7 +141,7 @@ class SiteTable(View):
             text_align=dict.fromkeys(("lat", "lon", *_FIGURES), "right") | {"locked": "center"},
             header_align=dict.fromkeys(("lat", "lon", *_FIGURES), "right"),
             widths=_WIDTHS | widths,
-            frozen_columns=["name"] if own else [],
+            frozen_columns=["name"],
             configuration={
                 "editTriggerEvent": "dblclick",
                 "renderVertical": "basic",  # else selecting a row redraws it, and closes its editor
