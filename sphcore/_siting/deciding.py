@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from sphcore._errors import InputError, seeded
-from sphcore._geometry.vectors import Floats, Seed
+from sphcore._geometry.vectors import Floats, Ints, Seed
 from sphcore._planning.constraints import Candidates
 from sphcore._search.fewest import add_fewest
 from sphcore._search.goals import Goal
@@ -20,12 +20,14 @@ from sphcore._siting.pools import Pools
 from sphcore._siting.problems import Problems, Sampled
 from sphcore._siting.results import layout_of
 from sphcore._siting.task import Offers
+from sphcore._solver.allowance import NONE
 from sphcore._solver.attempt import Problem, meets
 from sphcore._solver.solve import Solver
 from sphcore._text import counted
 
 SECONDS = 120.0  # for a proof
 MOST_FOR_DISTANCE = 20_000  # candidates that the solver takes for the mean or the largest distance
+_PATIENCE = 1 / 8  # of those, after which the search has its turn
 _WORK = 12_000.0  # of the search; see `Run`
 _GREEDY_WORK = 1e9  # table entries; with more picks than these pay for, the search gives the start
 _LEAST_HARD = 1e5  # table entries; above k = 1 it does so from here, as greedy picks are then poor
@@ -73,7 +75,7 @@ class Deciding:
         self.is_cheapest = self.is_stopped = False
         self._rng, self._rank = seeded(rng), (np.inf, np.inf)
         self._shown: tuple[object, Sites, Floats] = None, self.task.sites, self.task.reach
-        self._reported_at = -np.inf
+        self._reported_at, self._may_search = -np.inf, self.task.is_plain
 
     def run(self, problem: Problem | None = None) -> Deciding:
         """`problem` is that of the task's offers, if it is at hand."""
@@ -112,7 +114,7 @@ class Deciding:
         if task.is_plain and task.count and is_hard:
             self._search(offers, _START)
         self._solve(offers, problem)
-        if self.proof != "proven" and task.is_plain:
+        if self.proof != "proven" and self._may_search:
             self._search(offers)
         if self.picks is None and not (task.way == "move" and task.is_plain):
             wanted = f"with {task.goal.describe(task.target)}" if task.target else "of that many"
@@ -148,12 +150,16 @@ class Deciding:
 
         def tell() -> None:
             collect()
+            is_long = time.monotonic() - began > _PATIENCE * seconds
+            if is_long and self._may_search and task.target is None and solver.result:
+                self._search(offers)  # it may well beat the solver's best, and so shorten the proof
+                solver.result.offer(self._rows_in(offers))
             self._tell(min((time.monotonic() - began) / seconds, 1) if proves else 0)
 
         proves, allowance = self.proof == "bound", task.allowance(offers)
         solver = Solver(problem, seconds if proves else np.inf, tell)
         if task.target is None:
-            known = None if self.picks is None else offers.row.searchsorted(self.picks.row)
+            known = None if self.picks is None else self._rows_in(offers)
             solver.find_best(allowance, known, proves=proves)
         else:
             solver.find_cheapest(allowance, task.to_loss(task.target), proves=proves)
@@ -162,8 +168,12 @@ class Deciding:
         if proves and solver.result and solver.result.is_proven and is_settled:
             self.proof = "proven"
 
+    def _rows_in(self, offers: Offers) -> Ints:
+        return offers.row.searchsorted(self.picks.row) if self.picks else NONE
+
     def _search(self, offers: Offers | None, effort: float = 1) -> None:
         task, goal = self.task, self.task.goal
+        self._may_search &= effort < 1
         limit = None if task.target is None else goal.sign * task.target
         if goal.name == "coverage" and task.target == 1:  # the last slivers have no gradient
             goal, limit = Goal("max", goal.radius, unit=goal.unit), goal.within

@@ -9,17 +9,16 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from sphcore._columns.columns import Columns, name_like
-from sphcore._columns.filters import number_in, thousands_mark
-from sphcore._columns.suggestions import folded, quoted
-from sphcore._errors import InputError, float_array
-from sphcore._geometry.vectors import Flags, Floats, Ints
+from sphcore._columns.suggestions import folded
+from sphcore._errors import InputError
+from sphcore._geometry.vectors import Flags, Floats
 from sphcore._laws.coverage import check_all_reach, each_reach
 from sphcore._planning.reach import Reach, with_unit
 from sphcore._planning.reaches import KeptReach, usual_angle
-from sphcore._sites import Sites, repeats_of
+from sphcore._sites import Sites
+from sphcore._siting.costs import check_budget, costs_of
 from sphcore._siting.task import MOST_CLASHES, ON_A_SITE, Offers, Task
-from sphcore._text import amount_of_money, counted
+from sphcore._text import counted
 from sphcore._units import Scale
 
 _WAY_OUT = "Give one reach for all the new sites, or filter those candidates out."
@@ -56,7 +55,12 @@ def new_angles(
             raise InputError(
                 f"Among the candidates: {error}" if error.kind == "bad reach" else str(error)
             ) from None
-        return _complete(places, np.where(np.isnan(angles), usual, angles)), []
+        lacking = counted(int(np.isnan(angles).sum()), "candidate")
+        notes = [f"The distance to be within is the reach of {lacking} with none."]
+        is_noted = candidates is not None and np.isnan(angles).any()
+        return _complete(
+            places, np.where(np.isnan(angles), usual, angles)
+        ), notes if is_noted else []
     if isinstance(rule, float) or rule is None or r is not None:
         return np.full(len(places), reach[0] if isinstance(rule, float) else usual), []
     median = usual_angle(rule, reach, scale)
@@ -91,10 +95,10 @@ def with_offers(task: Task, new: Floats, locked: Flags, cost: Any, budget: float
         raise InputError(" ".join([few, *notes[len(task.notes) :]]))
     sunk = 0.0
     if cost is not None:
-        offers = offers._replace(cost=_costs(cost, source, offers.row))
+        offers = offers._replace(cost=costs_of(cost, source, offers.row, notes))
         if task.way == "choose":
-            sunk = float(_costs(cost, source, np.flatnonzero(locked)).sum())
-        _check_budget(budget, sunk, offers.cost, task)
+            sunk = float(costs_of(cost, source, np.flatnonzero(locked), []).sum())
+        check_budget(budget, sunk, offers.cost, task)
     offers = _for_each_kind(task, offers) if task.way == "move" else offers
     money = {"has_costs": cost is not None, "budget": max(budget - sunk, 0), "sunk": sunk}
     return replace(task, offers=offers, notes=tuple(notes), **money)  # type: ignore[arg-type]
@@ -131,47 +135,3 @@ def _for_each_kind(task: Task, offers: Offers) -> Offers:
         )
     kind, rows = np.divmod(np.arange(len(reaches) * len(offers.row)), len(offers.row))
     return offers.take(rows)._replace(reach=reaches[kind], kind=kind)
-
-
-def _costs(cost: Any, source: Sites, rows: Ints) -> Floats:
-    """Of those rows, from a column's name or from one number for each."""
-    repeats, site = repeats_of(source)
-    if isinstance(cost, str):
-        name = name_like(source.columns, cost)
-        texts = Columns.join(source.columns, repeats.columns).texts(name)
-        mark = thousands_mark(texts)
-        numbers = (number_in(text[:60].replace(",", mark)) for text in texts)
-        values = np.array([np.nan if number is None else float(number) for number in numbers])
-    else:
-        values = float_array(cost, "Costs")
-        if values.shape == (len(source) + len(site),):  # one for each position that was given
-            values = np.append(values[source.rows], np.delete(values, source.rows))
-        elif values.shape != (len(source),):
-            raise InputError(f"There are {counted(len(source), 'site')} but {values.size:,} costs.")
-        texts = values.astype(str)
-    for row in rows[~((values[rows] >= 0) & (values[rows] < 1e100))][:1]:
-        given = quoted(str(texts[row])) if texts[row] else "blank"
-        raise InputError(
-            f"The cost of {quoted(source.names[row])} is {given}, but must be a plain number, zero "
-            "or more. Correct it, or filter that row out."
-        )
-    others = values[len(source) :]
-    for row in site[: len(others)][
-        np.isin(site[: len(others)], rows) & (others != values[site[: len(others)]])
-    ][:1]:
-        raise InputError(
-            f"Several rows stand where {quoted(source.names[row])} does, with different costs. "
-            "A place holds one site, so keep one of those rows."
-        )
-    return values[rows]
-
-
-def _check_budget(budget: float, sunk: float, costs: Floats, task: Task) -> None:
-    needed = max(task.k - len(task.fixed), int(task.way == "add"))
-    least = sunk + float(np.sort(costs)[:needed].sum())
-    if least > budget * (1 + 1e-12):
-        what = "The locked sites cost" if sunk > budget else "The cheapest choice costs"
-        raise InputError(
-            f"{what} {amount_of_money(sunk if sunk > budget else least)}, "
-            f"which is more than the budget of {amount_of_money(budget)}."
-        )

@@ -59,7 +59,8 @@ class Column:
         return f"{value:,.{self.decimals}f}"
 
     def with_unit(self, value: float) -> str:
-        return self.text(value) + (self.unit if self.unit in ("%", "") else f" {self.unit}")
+        unit = self.unit if self.unit in ("%", "") else f" {self.unit}"
+        return self.text(value).removesuffix("%") + unit
 
     def entry(self, row: int) -> Entry:
         text, change = self.text(self.values[row]), self.change

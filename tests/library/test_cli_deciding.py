@@ -111,6 +111,13 @@ def test_several_baselines_stand_side_by_side(files, run):
     assert "limit is 5" in run("summary sites.csv" + 6 * " --baseline one.csv", 2).err
 
 
+def test_a_report_names_the_districts_that_do_worst(run):
+    Path("one.csv").write_text("lat,lon\n6.5,3.4\n")
+    asked = ["one.csv", "--over", "Nigeria", "--by", "states in Nigeria", "--within", "900"]
+    run(["report", *asked, "-o", "r.html"])
+    assert "do worst (within 900 km) are Borno (0.0%), " in Path("r.html").read_text()
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

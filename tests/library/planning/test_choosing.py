@@ -321,6 +321,27 @@ def test_refusals(asked, message):
         planning.optimize(FEW, "coverage", within=0.1, **asked)
 
 
+@pytest.mark.parametrize(
+    ("texts", "costs"),
+    [
+        (["$1,200", "$ 3.50", "7"], [1200, 3.5, 7]),
+        (["1 200 €", "3,5 €", "7 €"], [1200, 3.5, 7]),
+        (["1.200", "950", "7"], "is read as a decimal point"),
+        (["1.200", "3,5", "7"], "may mark thousands"),
+        (["$12", "€3", "7"], "must be a plain number"),
+    ],
+)
+def test_costs_as_people_write_them(texts, costs):
+    sites = Sites.from_lonlat(FEW.lon, FEW.lat, columns={"cost": texts})
+    try:
+        found = planning.optimize(sites, "coverage", within=0.01, cost="cost", budget=1e4)
+    except InputError as error:
+        assert costs in str(error)
+    else:
+        read = [step.cost for step in sorted(found.steps)]
+        assert read == costs or costs in found.notes[0]
+
+
 def test_a_result_keeps_its_proof_through_a_pickle():
     found = planning.optimize(FEW, "coverage", within=0.1, choose=2)
     again = pickle.loads(pickle.dumps(found))
