@@ -130,7 +130,7 @@ class Improver(param.Parameterized):
                 self._result = Result(asked, given, outcome)
                 self._curved = self._result if keeps_curve else None
                 scene = given
-                if outcome.decision.picked:
+                if outcome.decision.picked or len(outcome.sites) < len(given.sites):
                     scene = _applied(given, asked, outcome.sites, outcome.reach, scale)
                     scene = replace(scene, decision=outcome.decision)
             self.fraction = None

@@ -64,12 +64,8 @@ class Deciding:
     def __init__(
         self, problems: Problems, rng: Seed, watch: Watch | None, effort: float = 1
     ) -> None:
-        self.task, self._problems, self._watch, self._effort = (
-            problems.task,
-            problems,
-            watch,
-            effort,
-        )
+        self.task, self._problems = problems.task, problems
+        self._watch, self._effort = watch, effort
         self.picks: Offers | None = None
         self.loss, self.bound, self.proof = np.inf, -np.inf, "search"
         self.is_cheapest = self.is_stopped = False
@@ -108,10 +104,8 @@ class Deciding:
         self._tell(0)
         problem = problem or self._problems.of(offers)
         self.proof = "sample" if isinstance(problem, Sampled) else "bound"
-        is_hard = (task.k > 1 and problem.work > _LEAST_HARD) or (
-            task.count or 0
-        ) * problem.work > _GREEDY_WORK
-        if task.is_plain and task.count and is_hard:
+        is_hard = task.k > 1 and problem.work > _LEAST_HARD
+        if task.is_plain and task.count and (is_hard or task.count * problem.work > _GREEDY_WORK):
             self._search(offers, _START)
         self._solve(offers, problem)
         if self.proof != "proven" and self._may_search:
@@ -126,9 +120,9 @@ class Deciding:
 
     def _refuse_the_impossible(self, offers: Offers) -> None:
         task = self.task
-        if task.target is not None and not meets(
-            loss := task.loss(offers), task.to_loss(task.target)
-        ):
+        if task.target is None:
+            return
+        if not meets(loss := task.loss(offers), task.to_loss(task.target)):
             count = len(task.sites) if task.way == "choose" else len(offers.row)
             every = counted(count, "site" if task.way == "choose" else "candidate")
             raise InputError(
@@ -195,22 +189,12 @@ class Deciding:
         work, must_gain = _WORK * self._effort * effort, task.way == "move"
         rng = self._rng if effort == 1 else seeded(0)  # a start leaves the seed to the whole search
         run = Run(
-            goal,
-            task.given,
-            task.fixed,
-            region,
-            rng,
-            work,
-            limit,
-            report,
-            must_gain=must_gain,
+            goal, task.given, task.fixed, region, rng, work, limit, report, must_gain=must_gain
         )
         if task.target is None and task.count:
-            start = (
-                self.picks.xyz
-                if self.picks and task.way == "choose"
-                else task.sites.xyz[~task.stays]
-            )
+            start = task.sites.xyz[~task.stays]
+            if self.picks and task.way == "choose":
+                start = self.picks.xyz
             Search(run, task.count).improve(start, task.count, work)
         elif task.target is not None and (task.way == "add" or self.picks is None):
             add_fewest(run, task.goal.describe(task.target))

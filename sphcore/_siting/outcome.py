@@ -141,11 +141,8 @@ def _new_reach(task: Task, picks: Offers | None) -> float:
 def _idle_notes(task: Task, sites: Sites, placed: Ints) -> list[str]:
     idle = idle_count(QuietLaw(sites, task.domain, k=task.k), placed)
     kind = {"add": "new", "move": "moved", "choose": "chosen"}[task.way]
-    return (
-        [f"{idle:,} of the {kind} sites {'serves' if idle == 1 else 'serve'} nothing."]
-        if idle
-        else []
-    )
+    verb = "serves" if idle == 1 else "serve"
+    return [f"{idle:,} of the {kind} sites {verb} nothing."] if idle else []
 
 
 def _order(problems: Problems, picks: Offers) -> tuple[Ints, list[float]]:
@@ -156,10 +153,8 @@ def _order(problems: Problems, picks: Offers) -> tuple[Ints, list[float]]:
     task, count = problems.task, len(picks.row)
     if not 0 < count <= MOST_STEPS:
         return NONE, []
-    problem, work = (
-        problems.of(picks),
-        count * law_work(task.domain, len(task.fixed) + count, task.k),
-    )
+    problem = problems.of(picks)
+    work = count * law_work(task.domain, len(task.fixed) + count, task.k)
     if isinstance(problem, Sampled) and work > _STEPS_WORK:
         return NONE, []
     every = replace(task, count=count, budget=np.inf, separation=0.0).allowance(picks)

@@ -199,6 +199,18 @@ def test_a_target_that_is_met_to_the_last_point():
         assert [note[:8] for note in found.notes] == ["Left out"] * (5 < count < 10)
 
 
+@pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.parametrize("where", ["points", "sphere"])
+def test_choosing_only_the_locked_sites_or_all(goal, where, budget):
+    budget(100)
+    rng = np.random.default_rng(0)
+    sites, over = scattered(rng, 5), people(rng)[0] if where == "points" else None
+    asked = {"over": over, "within": R, "locked": [1, 3]}
+    assert planning.optimize(sites, goal, choose=2, **asked).sites == sites[[1, 3]]
+    every = planning.optimize(sites, goal, choose=5, **asked)
+    assert (every.sites, every.after) == (sites, pytest.approx(every.before))
+
+
 def test_the_best_two_need_not_hold_the_best_one():
     over = WeightedPoints([0, 1, 2, 3], [0] * 4, [2, 3, 3, 2])
     sites = Sites.from_lonlat([0.5, 1.5, 2.5], [0] * 3, ["west", "middle", "east"])
