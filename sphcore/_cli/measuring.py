@@ -70,7 +70,7 @@ def summary(
     if as_json:
         if loss:
             figures["worst_loss"] = {"sites": loss.names, "share": loss.share, "lost": loss.lost}
-        if layouts:
+        if question.earlier.baseline:
             figures["options"] = layout_records(layouts, distances_of(study))
         if gaps:
             figures["gaps"] = places.gap_records(subject, largest)

@@ -51,7 +51,9 @@ def decide_task(task: Task, rng: Seed, progress: Watch | None) -> Outcome:
     deciding.run()
     notes, picks, before = list(task.notes), deciding.picks, task.before
     order, losses = _order(problems, picks) if picks and task.way != "move" else (NONE, [])
-    if picks and len(order) and (task.target is not None or task.offers is None):
+    # After a stop, they stay as they were last shown.
+    is_sorted = not deciding.is_stopped and (task.target is not None or task.offers is None)
+    if picks and len(order) and is_sorted:
         picks, order = picks.take(order), np.arange(len(order))  # they are listed as they are built
     if deciding.is_stopped:
         notes.append("Stopped early, with the best layout found until then.")

@@ -101,7 +101,7 @@ def test_a_form_with_a_bad_field_does_not_run_and_an_old_result_is_marked():
     visitor.set("Within r", "1000 km")
     assert not visitor.error
     visitor.click("Improve")
-    assert "within 1,000 km rises from 3.7% to 4.3%" in visitor.text  # n sin²(r / 2)
+    assert "within 1,000 km rises from 3.69% to 4.30%" in visitor.text  # n sin²(r / 2)
     visitor.set("Unit", "mi")
     assert "have changed" not in visitor.text
     for label, text, old in (("Within r", "9", "1000 km"), ("New sites", "2", "1")):

@@ -157,5 +157,5 @@ def test_optimize_names_what_it_changed(run):
     (new,) = json.loads(run(f"{line} --add 1 --json").out)["changes"]
     place = planning.describe_place(35, -15)
     assert new == {"name": "plot", "longitude": 35, "latitude": -15, "moved": None, "place": place}
-    moved = run(f"{line} --lock A").out.splitlines()[-1]
+    moved = run(f"{line} --lock A").out.split("New and moved sites\n")[1].splitlines()[0]
     assert moved == f"  B  moved 566.5 km  15.0000°S 35.0000°E  {place}"
