@@ -85,6 +85,17 @@ PALETTES = {
     "count": ["#fffaf0", "#cfe9dc", "#9ccbe0", "#8fa8dc", "#9d7cc8"],  # darker at every step
     "people": ["#e6edf7", "#bccde6", "#8ba6cf", "#5878ad", "#2f4a7d"],
     "beyond": ["#fde4e0", "#fa9a9a", "#ea3556", "#b30640", "#6d0030"],
+    # ColorBrewer's RdBu without its middle, so that the level is an edge.
+    "access": [
+        "#b2182b",
+        "#d6604d",
+        "#f4a582",
+        "#fddbc7",
+        "#d1e5f0",
+        "#92c5de",
+        "#4393c3",
+        "#2166ac",
+    ],
     "cell": [
         "#77aadd",
         "#ee8866",

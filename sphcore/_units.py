@@ -10,6 +10,7 @@ from sphcore._text import readable
 
 EARTH_KM = 6371.0088
 BODIES_KM = {"Earth": EARTH_KM, "Moon": 1737.4, "Mars": 3389.5}  # mean radii
+WGS84_NAME = "WGS84"
 UNIT_NAMES = {
     "km": "kilometres",
     "m": "metres",
@@ -43,10 +44,11 @@ def unit_symbol(text: str) -> str:
 
 @dataclass(frozen=True)
 class Scale:
-    """Turns radians into a unit on one sphere."""
+    """Turns radians into a unit on one body. The `ellipsoid` has the Earth's mean radius."""
 
     unit: str = "km"
     radius_km: float = EARTH_KM
+    ellipsoid: bool = False
 
     UNITS: ClassVar = UNIT_NAMES
     BODIES: ClassVar = BODIES_KM
@@ -54,6 +56,33 @@ class Scale:
     def __post_init__(self) -> None:
         object.__setattr__(self, "unit", unit_symbol(self.unit))
         positive_number(self.radius_km, "The sphere's radius")
+
+    @classmethod
+    def on(cls, body: object, unit: str = "km") -> "Scale":
+        """From a body's name, or its radius in km."""
+        if not isinstance(body, str):
+            return cls(unit, positive_number(body, "The body's radius"))
+        if re.sub(r"[\s_-]", "", body).upper() == WGS84_NAME:
+            return cls(unit, EARTH_KM, True)
+        if body.capitalize() not in BODIES_KM:
+            names = ", ".join([*BODIES_KM, WGS84_NAME])
+            raise InputError(f"body must be {names} or a radius in km, not {body!r}.", kind="body")
+        return cls(unit, BODIES_KM[body.capitalize()])
+
+    @classmethod
+    def typed(cls, body: str, unit: str = "km") -> "Scale":
+        """As `on`, where the radius may be a text too."""
+        try:
+            radius = float(body)
+        except ValueError:
+            return cls.on(body, unit)
+        return cls(unit, radius)
+
+    @property
+    def named(self) -> str | float:
+        """What `on` makes it from."""
+        names = (name for name, km in BODIES_KM.items() if km == self.radius_km)
+        return WGS84_NAME if self.ellipsoid else next(names, self.radius_km)
 
     @property
     def per_radian(self) -> float:
@@ -103,15 +132,6 @@ class Scale:
 def body_of(radius_km: float) -> str:
     """The body that has that radius, by any of its usual figures; empty if none has."""
     return next((name for name, km in BODIES_KM.items() if abs(radius_km / km - 1) < 0.01), "")
-
-
-def radius_km_of(body: object) -> float:
-    """From a body's name, or the radius itself."""
-    if not isinstance(body, str):
-        return positive_number(body, "The body's radius")
-    if body.capitalize() not in BODIES_KM:
-        raise InputError(f"body must be {', '.join(BODIES_KM)} or a radius in km, not {body!r}.")
-    return BODIES_KM[body.capitalize()]
 
 
 def unit_on_earth(radius: float) -> str:

@@ -8,6 +8,7 @@ from sphcore._planning.site_figures import SiteFigures, site_figures
 from sphcore._siting.decision import Improvement
 from sphcore._siting.optimize import optimize
 from sphcore._study.failures import worst_loss
+from sphcore._study.workload import workload
 
 __all__ = [
     "Gap",
@@ -21,5 +22,6 @@ __all__ = [
     "optimize",
     "random_coverage",
     "site_figures",
+    "workload",
     "worst_loss",
 ]

@@ -11,7 +11,7 @@ from dashboard.actions.loading import Opened
 from dashboard.model.analysis import Analysis, analyse, is_quick
 from dashboard.model.jobs import Post
 from dashboard.model.scene import Scene
-from dashboard.model.settings import DEFAULTS
+from dashboard.model.settings import DEFAULTS, scale_in
 from dashboard.model.state import State, Stopped
 from dashboard.storage import links
 from sphcore import InputError
@@ -51,7 +51,9 @@ class Arrival:
             self._refuse(error)
             return
         own = scene if scene and scene is not start.scene and is_quick(scene) else None
-        first = (analyse(own, None, _radius_km(self._settings)), None) if own else _analysed(start)
+        first = (
+            (analyse(own, None, scale_in(self._settings).named), None) if own else _analysed(start)
+        )
         self.state = State(post, *first, **self._settings)
         if self.draft:
             self.waiting, self.state.busy = True, "Restoring your sites"
@@ -125,16 +127,12 @@ def _read(start: Opened, query: links.Query) -> tuple[dict[str, Any], Scene | No
     settings = links.settings_from(query, usual)
     if query.get("draft") or not links.is_quick_to_read(query):
         return settings, None
-    return settings, links.scene_from(query, start.scene, _radius_km(settings))
-
-
-def _radius_km(settings: dict[str, Any]) -> float:
-    return (DEFAULTS | settings)["radius_km"]
+    return settings, links.scene_from(query, start.scene, scale_in(settings).radius_km)
 
 
 def _analysed(start: Opened) -> _First:
     """Both are immutable, so all who start from the server's own sites share them."""
     if start not in _analyses:
-        analysis = analyse(start.scene, None, _radius_km(start.settings or {}))
+        analysis = analyse(start.scene, None, scale_in(start.settings or {}).named)
         _analyses[start] = analysis, simulate(analysis.law) if is_quick(start.scene) else None
     return _analyses[start]

@@ -20,6 +20,7 @@ def opened_study(study: Study, title: str) -> Opened:
 
 def opened_law(law: NearestSiteDistance, title: str) -> Opened:
     settings, warnings = _scale_settings(law)
+    settings |= {"ellipsoid": True} if law.ellipsoid else {}
     scene = replace(scene_of(law.sites, title), over=law.domain).with_k_near(law.k)
     return Opened(scene, settings, Account(warnings=warnings))
 

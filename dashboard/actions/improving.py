@@ -43,7 +43,7 @@ class Asked(NamedTuple):
     def request(self, scene: Scene, scale: Scale) -> Any:
         lengths = {key: _study.as_typed(x * scale.per_radian) for key, x in self.lengths.items()}
         study = replace(
-            scene, within=lengths.pop("within", None), unit=scale.unit, body=scale.radius_km
+            scene, within=lengths.pop("within", None), unit=scale.unit, body=scale.named
         )
         return _study.request_of(study, self.goal, **self.arguments, **lengths)
 

@@ -122,7 +122,7 @@ def load_file(
         buttons, warnings = list(accepted(source)), list(source.account.warnings)
         if settings is not None:
             # A script's layout may hold no distances, and must not take on the last one's.
-            unset: dict[str, Any] = {"chosen_r": None, "further": []}
+            unset: dict[str, Any] = {"chosen_r": None, "further": [], "ellipsoid": False}
             state.param.update(**(unset | settings), flight=True)
             if buttons or state.scene.k_remark:
                 announce(state, warnings, *buttons)

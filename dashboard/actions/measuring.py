@@ -81,9 +81,17 @@ def measure_over_file(
         notes = part.notes[-1:] if part.counts == "points" else ()
         notes = part.notes if part.pixel and not account.attributes else notes
         sentences = [f"Measuring over {state.scene.over.name}.", *notes, *account.warnings]
-        state.tell(" ".join(dict.fromkeys(sentences)), *accepted(part, account))
+        state.tell(
+            " ".join(dict.fromkeys(sentences)), *accepted(part, account), *ellipsoid_offer(state)
+        )
 
     state.edit(change, slow=f"Reading {upload.name}", then=measured, failed=failed)
+
+
+def ellipsoid_offer(state: State) -> list[Button]:
+    """Over people or points, while the Earth is taken as a sphere."""
+    is_open = state.scale.named == "Earth" and not state.scene.over.area
+    return [Button("Measure on WGS 84, as a GIS does", state.use_ellipsoid)] if is_open else []
 
 
 def choose_k(state: State, k: int, *, unpin: bool = False) -> None:

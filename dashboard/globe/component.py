@@ -30,6 +30,7 @@ class Globe(Messenger):
     street_map = param.Dict({}, doc="The provider that the visitor may turn on.")
     over = param.Dict({})
     beyond = param.Dict({}, doc="Which of the weighted points lie beyond r.")
+    access = param.Dict({}, doc="Their colours by a workload, in place of that; and its legend.")
     districts = param.Dict({}, doc="Their outlines.")
     shading = param.Dict({}, doc="By district, a place on the colour scale; and its legend.")
     district = param.Integer(-1, doc="The chosen one.")

@@ -17,7 +17,8 @@ const TOOLS = [
 const COLOUR_TITLES = { distance: "Colour by distance", cell: "Colour by cell", area: "Colour by cell area", count: "Colour by count", people: "Colour by people" };
 
 // What the colours mean, once that is not simply the nearest site.
-function colourNote({ mesh, colouring, reach, reaches }) {
+function colourNote({ mesh, colouring, reach, reaches, access }) {
+  if (access) return access.note;
   if (colouring === "count") return `sites within ${reach}`;
   if (!mesh.nth) return "";
   const to = `to the ${mesh.nth} site`, where = `where a site is ${mesh.nth}`;
@@ -95,12 +96,12 @@ export function addControls(frame, model, globe) {
     showProjection(model.projection);
     showLayers();
     showCredit(owesCredit(scene));
-    Object.assign(colour, { value: scene.colour, hidden: scene.colouring === "districts" });
+    Object.assign(colour, { value: scene.colour, hidden: ["districts", "access"].includes(scene.colouring) });
     for (const option of colour.options) option.hidden = option.disabled = scene.offered[option.value] === false;
     setText(note, colourNote(scene));
     showCounts(scene);
     title.hidden = !colour.hidden;
-    setText(title, scene.shading.title ?? "");
+    setText(title, (scene.access ?? scene.shading).title ?? "");
     showMarkers(scene.markers);
     const stops = scene.palette.map((stop, i, all) =>
       scene.colouring === "cell" ? `${stop} 0 ${(100 * (i + 1)) / all.length}%` : stop,
@@ -126,7 +127,7 @@ export function controlBoxes(stage) {
 
 export function paintLegend(context, { width, height }, scene, inks) {
   const { palette, legend, colouring } = scene;
-  const title = { distance: "Distance", area: "Cell area", districts: scene.shading.title }[colouring];
+  const title = { distance: "Distance", area: "Cell area", districts: scene.shading.title, access: scene.access?.title }[colouring];
   if (scene.showsPeople) paintPeopleKey(context, width, scene);
   const note = colourNote(scene);
   if (colouring === "count") {

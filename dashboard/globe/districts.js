@@ -17,7 +17,7 @@ import { colourAt } from "./palettes.js";
  * @typedef {object} DistrictScene
  * @property {Outlines} districts
  * @property {{shades: Float32Array}} shading From 0 to 1, or negative where there is no figure.
- * @property {{districts: string[]}} palettes
+ * @property {string[]} palette
  * @property {{unshaded: string, line: string}} inks
  * @property {boolean} streets
  */
@@ -48,14 +48,14 @@ export class Districts {
   }
 
   /** @type {(context: CanvasRenderingContext2D, view: View, scene: DistrictScene) => void} */
-  paint(context, view, { districts, shading, palettes, inks, streets }) {
+  paint(context, view, { districts, shading, palette, inks, streets }) {
     this.trace(view, districts);
     context.save();
     if (view.plane) context.clip(/** @type {{outline: (path: Path2D) => Path2D}} */ (view.plane).outline(new Path2D()));
     context.globalAlpha = streets ? 0.55 : 0.86;
     this.paths.forEach((path, district) => {
       const shade = shading.shades[district];
-      context.fillStyle = shade >= 0 ? `rgb(${colourAt(palettes.districts, shade).join()})` : inks.unshaded;
+      context.fillStyle = shade >= 0 ? `rgb(${colourAt(palette, shade).join()})` : inks.unshaded;
       context.fill(path, "evenodd");
     });
     Object.assign(context, { strokeStyle: inks.line, lineWidth: this.paths.length > 500 ? 0.4 : 0.9, lineJoin: "round" });

@@ -113,7 +113,7 @@ class Globe {
     if (scene.streets && stale.has("map")) stale.add("streets");
     if (stale.has("map")) stale.add("overlay");
     if (stale.has("cells")) this.cells.paint(camera, ratio, scene);
-    const overlay = scene.colouring === "districts" ? this.districts : scene.showsPeople ? this.people : null;
+    const overlay = scene.colouring === "districts" ? this.districts : scene.showsPeople || scene.access ? this.people : null;
     const painters = {
       map: paintMap,
       marks: paintMarks,
@@ -150,9 +150,10 @@ class Globe {
     const offered = { people: Boolean(model.over.side) };
     const colour = offered[model.colour] === false ? "distance" : model.colour;
     const isShaded = Boolean(model.shading.shades && model.districts.points);
-    const colouring = isShaded ? "districts" : layers.has("cells") || colour === "people" ? colour : "plain";
+    const isAccess = !isShaded && Boolean(model.access.levels) && model.access.levels.length === model.over.levels?.length;
+    const colouring = isShaded ? "districts" : isAccess ? "access" : layers.has("cells") || colour === "people" ? colour : "plain";
     const legends = { distance: scale.legend, area: model.shades.legend, cell: ["one colour a site", ""] };
-    Object.assign(legends, { people: model.over.range, districts: model.shading.legend });
+    Object.assign(legends, { people: model.over.range, districts: model.shading.legend, access: model.access.legend });
     const changed = layers.has("sites") ? [...(changes.added ?? []), ...(changes.moved ?? [])] : [];
     const hasNames = layers.has("names") && layers.has("sites");
     return {
@@ -166,9 +167,10 @@ class Globe {
       selected: this.selected < mesh.count ? this.selected : -1,
       shades: model.shades.values,
       markers: model.markers.classes && layers.has("sites") ? model.markers : null,
-      palette: look.palettes[isShaded ? colouring : colour],
-      isOverlaid: isShaded || colouring === "people", // the cells then give way
-      showsPeople: !isShaded && Boolean(model.over.dots) && (!model.over.side || colouring === "people"),
+      access: isAccess ? model.access : null,
+      palette: look.palettes[isShaded ? model.shading.palette : isAccess ? colouring : colour],
+      isOverlaid: isShaded || isAccess || colouring === "people", // the cells then give way
+      showsPeople: !isShaded && !isAccess && Boolean(model.over.dots) && (!model.over.side || colouring === "people"),
       districtEdges: [model.district, isShaded ? this.hoveredDistrict : -1].map((district) => this.districts.edge(camera, model.districts, district)),
       legend: legends[colouring] ?? ["", ""],
       bare: !this.cells.gl || !mesh.triangles,
@@ -432,7 +434,7 @@ export function render({ model, el, view }) {
   const repaints = {
     cells: ["mesh", "shades", "radius", "caps", "colour", "marks", "layers", "look", "projection", "distances_in_view"],
     map: ["over", "sample", "backdrop", "layers", "hide", "look", "projection"],
-    overlay: ["beyond", "districts", "shading", "colour"],
+    overlay: ["beyond", "access", "districts", "shading", "colour"],
   };
   for (const [canvas, names] of Object.entries(repaints)) model.on(names, () => globe.invalidate(canvas));
   model.on("mesh", () => {

@@ -1,4 +1,5 @@
-// Weighted points as dots, and a population grid as its pixels, coloured by whether they lie beyond r.
+// Weighted points as dots, and a population grid as its pixels, coloured by whether they lie beyond r,
+// or by their access.
 // A million are too many to draw one by one at each step of a drag. So for each view we find which
 // point shows at each pixel of the screen, and a step only colours those pixels again.
 
@@ -20,12 +21,19 @@ import { clamp } from "./vectors.js";
  * @typedef {object} PeopleScene
  * @property {Counted} over
  * @property {{bits?: Uint8Array}} beyond
+ * @property {{levels: Uint8Array} | null} access By point, its place on the scale of access.
  * @property {{people: string, beyond: string}} inks
- * @property {{people: string[], beyond: string[]}} palettes
+ * @property {{people: string[], beyond: string[], access: string[]}} palettes
  */
 
 const LARGEST_SQUARE = 80; // pixels of the screen; past this, a grid's pixel is a mark at its centre
 const DOT_OPACITY = [0.6, 0.9]; // within r, and beyond
+
+/** @type {(palette: string[], share: number) => number[]} Each half has its own ramp, so the level shows as an edge. */
+function accessColour(palette, share) {
+  const half = palette.length / 2;
+  return share < 0.5 ? colourAt(palette.slice(0, half), 2 * share) : colourAt(palette.slice(half), 2 * share - 1);
+}
 
 export class People {
   constructor() {
@@ -37,7 +45,7 @@ export class People {
   }
 
   /** @type {(context: CanvasRenderingContext2D, view: View, scene: PeopleScene) => void} */
-  paint(context, view, { over, beyond, inks, palettes }) {
+  paint(context, view, { over, beyond, access, inks, palettes }) {
     const { width, height } = context.canvas;
     const laid = [over, width, height, view.lon, view.lat, view.radius, Boolean(view.plane)];
     if (laid.some((part, place) => part !== this.laid[place])) this.lay(view, over, width, height);
@@ -47,14 +55,15 @@ export class People {
       const name = entry < 256 ? "people" : "beyond", share = (entry % 256) / 255;
       // The emptiest pixels let the map through.
       const opacity = over.side ? Math.min(0.92, 0.4 + 2 * share) : DOT_OPACITY[entry >> 8];
-      colours.set([...colourAt(over.side ? palettes[name] : [inks[name], inks[name]], share), 255 * opacity], 4 * entry);
+      if (access) colours.set([...accessColour(palettes.access, share), 235], 4 * entry);
+      else colours.set([...colourAt(over.side ? palettes[name] : [inks[name], inks[name]], share), 255 * opacity], 4 * entry);
     }
     const { shown, cover, image } = this, { levels } = over, bits = beyond.bits ?? [];
     const pixels = new Uint32Array(image.data.buffer), packed = new Uint32Array(colours.buffer);
     for (let pixel = 0; pixel < shown.length; pixel++) {
       const point = shown[pixel];
       if (point < 0) continue;
-      const entry = 256 * ((bits[point >> 3] >> (point & 7)) & 1) + levels[point];
+      const entry = access ? access.levels[point] : 256 * ((bits[point >> 3] >> (point & 7)) & 1) + levels[point];
       pixels[pixel] = packed[entry];
       if (cover[pixel] < 255) image.data[4 * pixel + 3] *= cover[pixel] / 255;
     }

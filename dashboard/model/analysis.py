@@ -62,6 +62,16 @@ class Analysis:
     def largest(self) -> float:
         return self.law.support()[1]
 
+    def is_on(self, scale: Scale) -> bool:
+        """Whether it holds on that body. A site's own reach is another angle on another sphere."""
+        has_lengths = bool(self.covers) and self.radius_km != scale.radius_km
+        return self.law.ellipsoid == scale.ellipsoid and not has_lengths
+
+    def body_for(self, scale: Scale) -> str | float:
+        """The choice of WGS 84 may be a step ahead, and these figures must say what they are."""
+        is_ellipsoid = self.law.ellipsoid and scale.radius_km == EARTH_KM
+        return replace(scale, ellipsoid=is_ellipsoid).named
+
     def study(self, scale: Scale, reaches: Sequence[float] = (), **record: Any) -> Study:
         """The scene's, in a unit. It takes over these laws, and so costs next to nothing."""
         within = tuple(_study.as_typed(r * scale.per_radian) for r in reaches)
@@ -70,7 +80,7 @@ class Analysis:
             over=self.law.domain,
             within=within,
             unit=scale.unit,
-            body=scale.radius_km,
+            body=self.body_for(scale),
             **record,
         )
         before = self.baseline.law if self.baseline else None
@@ -78,10 +88,12 @@ class Analysis:
 
 
 def analyse(
-    scene: Scene, previous: Analysis | None = None, radius_km: float = EARTH_KM
+    scene: Scene, previous: Analysis | None = None, body: str | float = EARTH_KM
 ) -> Analysis:
     """`previous` lends whatever has not changed."""
+    scale = Scale.on(body)
     same_region = previous is not None and previous.scene.over == scene.over
+    same_region = same_region and bool(previous and previous.law.ellipsoid == scale.ellipsoid)
     known = [previous, previous.baseline] if previous and same_region else []
 
     def exact(part: Scene) -> Analysis:
@@ -89,21 +101,25 @@ def analyse(
             if other and other.scene.sites is part.sites and other.scene.k == part.k:
                 return replace(other, scene=part, baseline=None)
         reuse = previous.law if previous else None
-        law = _study.QuietLaw(part.sites, part.measured_over, k=part.k, reuse=reuse)
+        law = _study.QuietLaw(
+            part.sites, part.measured_over, k=part.k, reuse=reuse, ellipsoid=scale.ellipsoid
+        )
         return _measured(part, law)
 
     domain_buffers(scene.over)
     pinned = scene.baseline and Scene(scene.baseline, "Baseline", over=scene.over, k=scene.k)
-    covers, baseline = _covers(scene, previous, radius_km), exact(pinned) if pinned else None
-    return replace(exact(scene), baseline=baseline, covers=covers, radius_km=radius_km)
+    covers, baseline = _covers(scene, previous, scale), exact(pinned) if pinned else None
+    return replace(exact(scene), baseline=baseline, covers=covers, radius_km=scale.radius_km)
 
 
-def _covers(scene: Scene, previous: Analysis | None, radius_km: float) -> tuple[Coverage, ...]:
+def _covers(scene: Scene, previous: Analysis | None, scale: Scale) -> tuple[Coverage, ...]:
     if scene.reach is None:
         return ()
     if previous and previous.scene.origin == scene.origin:  # a saved layout may bring its sphere
-        scene.checked(radius_km)
-    study: Study = replace(scene, over=scene.measured_over, within=None, unit="rad", body=radius_km)
+        scene.checked(scale.radius_km)
+    study: Study = replace(
+        scene, over=scene.measured_over, within=None, unit="rad", body=scale.named
+    )
     study = _study.building_on(study, *(previous.covers if previous else ()))
     return tuple(filter(None, [study.coverage, _study.baseline_coverage(study)]))
 
@@ -111,13 +127,14 @@ def _covers(scene: Scene, previous: Analysis | None, radius_km: float) -> tuple[
 def compared(analysis: Analysis) -> Analysis:
     """As the report and the districts have it: see `with_comparison`."""
     scene = with_comparison(analysis.scene)
-    return analysis if scene is analysis.scene else analyse(scene, analysis, analysis.radius_km)
+    body = analysis.body_for(Scale(radius_km=analysis.radius_km))
+    return analysis if scene is analysis.scene else analyse(scene, analysis, body)
 
 
 def lower_laws(law: NearestSiteDistance) -> Iterator[NearestSiteDistance]:
     """Those of each k below the law's, from 1 up. Together they could fill the memory."""
     for k in range(1, law.k):
-        yield NearestSiteDistance(law.sites, law.domain, law.radius, k=k, reuse=law)
+        yield _study.law_like(law, k=k)
 
 
 def is_live(scene: Scene) -> bool:

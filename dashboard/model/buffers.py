@@ -67,7 +67,7 @@ def domain_buffers(over: Domain) -> dict[str, Any]:
 
 def _dots(points: Floats, weights: Floats, by_pixel: Floats, over: Domain) -> dict[str, Any]:
     """A dot's level, from 0 to 255, is its size; or for a grid, its colour."""
-    shown = _shown_points(over)
+    shown = shown_points(over)
     points, weights, by_pixel = points[shown], weights[shown], by_pixel[shown]
     dots: dict[str, Any] = {"dots": flat(points), "counts": over.counts}
     if not over.pixel:
@@ -84,7 +84,7 @@ def _dots(points: Floats, weights: Floats, by_pixel: Floats, over: Domain) -> di
     return dots | {"levels": np.rint(255 * levels).astype(np.uint8), "side": side, "range": ends}
 
 
-def _shown_points(over: Domain) -> slice:
+def shown_points(over: Domain) -> slice:
     """Of those that have weight: all, or else an even share."""
     return slice(None, None, -(-over.size // _MOST_DOTS))
 
@@ -97,7 +97,7 @@ def beyond_buffers(law: NearestSiteDistance, limit: float | Coverage) -> dict[st
         is_beyond = cast(Any, _study.cover_of(limit)).is_beyond
     else:
         is_beyond = law.point_distances() > limit
-    return {"bits": np.packbits(is_beyond[_shown_points(law.domain)], bitorder="little")}
+    return {"bits": np.packbits(is_beyond[shown_points(law.domain)], bitorder="little")}
 
 
 def district_buffers(districts: Any) -> dict[str, Any]:

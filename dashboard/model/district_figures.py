@@ -39,6 +39,7 @@ class Shading:
     lines: Callable[[int], list[str]]  # a district's name and figures, for the tooltip
     title: str  # of the legend
     ends: tuple[str, str]  # what 0 and 1 stand for
+    palette: str = "districts"
 
 
 class Row(NamedTuple):

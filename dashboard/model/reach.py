@@ -8,6 +8,7 @@ from typing import Any
 import param
 
 from dashboard.model.analysis import Analysis
+from dashboard.model.regions import EARTH_KM
 from dashboard.model.settings import Settings, satellite_r
 from sphcore import _study
 from sphcore._wording import Scale, satellite_remark
@@ -24,7 +25,7 @@ class ReachState(Settings):
 
     @property
     def scale(self) -> Scale:
-        return Scale(self.unit, self.radius_km)
+        return Scale(self.unit, self.radius_km, self.ellipsoid and self.radius_km == EARTH_KM)
 
     @property
     def is_earth(self) -> bool:
@@ -94,6 +95,12 @@ class ReachState(Settings):
         self._typical, self.auto_r = _quantiles(self.analysis), None
         if is_other:
             self._carried_r = self.chosen_r
+
+    def _follow_body(self, analysis: Analysis) -> None:
+        """For the same scene. An r that is not chosen becomes the one that a reload would give."""
+        if analysis.law.ellipsoid != self.analysis.law.ellipsoid:
+            self._typical = _quantiles(analysis)
+        self.analysis = analysis
 
     def _rounded(self, median: float, q95: float) -> float:
         return _study.usual_reach(median, q95, self.analysis.law.discrete, self.scale.per_radian)

@@ -111,11 +111,13 @@ class Scene(Study, Record):
 
     def loading(self, other: Scene, radius_km: float = regions.EARTH_KM) -> Scene:
         """The other's sites, with this one's k, region, districts, baseline and colouring; and
-        with its rule of reach, if that gives one to each of them."""
+        with its rules of reach and of capacity, where they fit."""
         colour_by = self.colour_by if self.colour_by in other.sites.columns else other.colour_by
         other = replace(other, over=self.over, districts=self.districts, colour_by=colour_by)
         other = replace(other, names=self.without_names("title", "sites").names)
         other = other.with_baseline_of(self, self.k).refitted(radius_km)
+        if self.capacity and self.capacity.column in other.sites.columns:
+            other = replace(other, capacity=self.capacity)
         own = self.own_column if self.own_column in other.sites.columns else ""
         if self.reach and (self.reach.column or own) in other.sites.columns:
             with suppress(InputError):
@@ -231,7 +233,8 @@ class Scene(Study, Record):
         ).with_k_near(k)
 
     def with_sites(self, sites: Sites) -> Scene:
-        """The same sites, perhaps changed, and then any new ones, which get the median reach."""
+        """The same sites, perhaps changed, and then any new ones, which get the median reach
+        and capacity unless a rule gives them one."""
         numbers, new, aside = self.numbers, len(sites) - len(self.sites), self.aside
         if new > 0 and numbers is not None:
             first = self.aside.first_free_number(numbers)
@@ -242,6 +245,8 @@ class Scene(Study, Record):
             sites = Sites(sites.xyz, sites.lon, sites.lat, names, self._filled(sites.columns))
         opened = self.opened or self.all_rows()
         scene = replace(self, sites=sites, numbers=numbers, aside=aside, edited=True, opened=opened)
+        if new > 0 and self._has_capacities and not scene._has_capacities:
+            scene = scene.with_median_capacity()
         if new <= 0 or not self.reach or self.reach.default:
             return scene
         lacking = np.flatnonzero(np.isnan(self.reach.angles(sites, regions.EARTH_KM)))
@@ -250,6 +255,20 @@ class Scene(Study, Record):
         return scene.with_own_reaches(
             {site: text for site in lacking.tolist() if site >= len(self.sites)}
         )
+
+    @property
+    def _has_capacities(self) -> bool:
+        with suppress(InputError):
+            return self.capacity and bool(len(self.capacity.of(self.sites_with_repeats, [])))
+        return False
+
+    def with_median_capacity(self) -> Scene:
+        """For the sites that have none."""
+        if not self.capacity or self.capacity.default is not None:
+            return self
+        with suppress(InputError):  # the tool tells of a bad entry
+            return replace(self, capacity=self.capacity.with_median(self.sites_with_repeats))
+        return self
 
     def _filled(self, columns: Columns) -> Columns:
         """A site that is added among one operator's is taken to be that operator's."""

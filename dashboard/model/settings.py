@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 from dashboard.limits import MAX_DASHBOARD_SAMPLES, MAX_REACHES
-from sphcore import InputError, planning
+from sphcore import InputError, _study, planning
 from sphcore._wording import Scale
 
 LAYERS = (
@@ -30,7 +30,9 @@ TOOLS = (
     "gaps",
     "coverage",
     "districts",
+    "fairness",
     "sites",
+    "workload",
     "failures",
     "lookup",
     "improve",
@@ -40,6 +42,7 @@ TOOLS = (
 LEAST_MAP_SHARE = 0.25
 CURVES = ("one", "all")  # on the CDF: that of k alone, or those of 1 to k
 RANKINGS = ("people", "distance", "holes")
+ACCESS_MAPS = ("places", "districts", "none")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
 LESSON_STEPS = 5
@@ -57,6 +60,7 @@ _FIGURE = "amount|mean|max|sites|(within|beyond)[2-4]?"  # its columns
 class Settings(param.Parameterized):
     unit: Any = param.Selector(default="km", objects=list(Scale.UNITS))
     radius_km = param.Number(Scale.BODIES["Earth"], bounds=RADIUS_KM_BOUNDS)
+    ellipsoid = param.Boolean(False, doc="Whether the Earth is WGS 84, and not its sphere.")
     chosen_r = param.Number(None, bounds=(0, math.pi), doc="Radians; None follows the median.")
     auto_r = param.Number(None, bounds=(0, math.pi), doc="Where edits have left that median.")
     samples: Any = param.Selector(default=10_000, objects=list(SAMPLE_SIZES))
@@ -76,6 +80,8 @@ class Settings(param.Parameterized):
     sort = param.String(
         "within", regex=rf"^-?(name|({_FIGURE})(_change)?)\Z", doc="Of their table."
     )
+    access_map: Any = param.Selector(objects=list(ACCESS_MAPS), doc="What a workload shades.")
+    load: Any = param.Selector(objects=["nearest", "in_reach"], doc="What ranks its sites.")
     altitude = param.Number(550, bounds=(0, 1e15), inclusive_bounds=(False, True), doc="In km.")
     elevation = param.Number(10, bounds=(0, 90), doc="The satellite's least, in degrees.")
     view: Any = param.NumericTuple((10.0, 20.0, 1.0), doc="Longitude, latitude and zoom.")
@@ -88,6 +94,10 @@ SETTING_NAMES = tuple(name for name in Settings.param if name != "name")
 DEFAULTS = Settings().settings()
 
 
+def scale_in(settings: dict[str, Any]) -> Scale:
+    return _study.saved_scale(DEFAULTS | settings)
+
+
 def satellite_r(altitude: float, elevation: float, radius_km: float) -> float:
     return planning.footprint(altitude, elevation, radius_km) / radius_km
 
@@ -97,7 +107,7 @@ def checked_settings(values: dict[str, Any]) -> dict[str, Any]:
     trial = Settings()
     for name, value in values.items():
         try:
-            if name not in SETTING_NAMES or isinstance(value, bool):
+            if name not in SETTING_NAMES or isinstance(value, bool) != (name == "ellipsoid"):
                 raise ValueError
             if name == "sample_seed" and value == int(value):  # another program may write 0.0
                 value = int(value)

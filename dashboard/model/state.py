@@ -82,6 +82,8 @@ class State(ReachState):
     notice = param.Parameter()
     gaps = param.List([], doc="Those marked on the globe.")
     shading: Any = param.Parameter(doc="The districts that are shaded on the globe, if any.")
+    access: Any = param.Parameter(doc="A workload's colours for the people, and for the sites.")
+    people_file: Any = param.Parameter(doc="One that a tool has opened, for the sidebar to read.")
     district = param.Integer(None, doc="The one of those that is chosen.")
     district_file: Any = param.Parameter(doc="One that was opened as sites, for that tool to take.")
     unplaced: Any = param.Parameter(doc="A file whose coordinate system is to be chosen.")
@@ -109,17 +111,25 @@ class State(ReachState):
     def scene(self) -> Scene:
         return self.analysis.scene
 
-    def choose_sphere(self, radius_km: float) -> None:
+    def choose_sphere(self, radius_km: float, *, ellipsoid: bool = False) -> None:
         self.scene.checked(radius_km)
-        if not self._move_to_sphere(radius_km):
+        with param.parameterized.batch_call_watchers(self):
+            all_fit, self.ellipsoid = self._move_to_sphere(radius_km), ellipsoid
+        if not all_fit:
             longest = self.scale.distance(math.pi)
             self.tell(f"No distance on this sphere is longer than {longest}, so yours is now that.")
 
-    @param.depends("radius_km", watch=True)
+    def use_ellipsoid(self) -> None:
+        self.choose_sphere(self.radius_km, ellipsoid=True)
+
+    @param.depends("radius_km", "ellipsoid", watch=True)
     def _follow_sphere(self) -> None:
-        """A site's own reach is a length, which is another angle there."""
-        if self.analysis.covers and self.analysis.radius_km != self.radius_km:
-            self._queue(_Edit(lambda scene: scene, lambda *_: None, "", None, self.report))
+        def failed(error: Exception) -> None:
+            self.ellipsoid = self.analysis.law.ellipsoid
+            self.report(error)
+
+        if self._edits or not self.analysis.is_on(self.scale):
+            self._queue(_Edit(lambda scene: scene, lambda *_: None, "", None, failed))
 
     def edit(
         self,
@@ -195,6 +205,13 @@ class State(ReachState):
     def look_at(self, view: camera.View) -> None:
         self.param.update(view=camera.framed(view, self.projection), flight=True)
 
+    def visit_site(self, site: str, numbering: int) -> None:
+        """Select one that a list names, and fly there. The list may be a step behind."""
+        sites = self.scene.sites
+        if numbering == self.scene.numbering and site.isdecimal() and int(site) < len(sites):
+            self.selected = int(site)
+            self.look_at((sites.lon[int(site)], sites.lat[int(site)], self.view[2]))
+
     def tell(self, text: str, *buttons: Button) -> None:
         self.notice = Notice(text, buttons=buttons)
 
@@ -234,11 +251,11 @@ class State(ReachState):
             self._begin(edit)
 
     def _begin(self, edit: _Edit) -> None:
-        old, radius_km = self.analysis, self.radius_km
+        old, body = self.analysis, self.scale.named
         try:
             scene = None if edit.slow else edit.change(old.scene)
-            is_same = scene is old.scene and (old.radius_km == radius_km or not old.covers)
-            new = old if is_same else scene and is_quick(scene) and analyse(scene, old, radius_km)
+            is_same = scene is old.scene and old.is_on(self.scale)
+            new = old if is_same else scene and is_quick(scene) and analyse(scene, old, body)
         except Exception as error:
             self._end(error)
             return
@@ -249,7 +266,7 @@ class State(ReachState):
 
         def work(job: Job) -> Analysis:
             self._editing = job
-            return analyse(scene or edit.change(old.scene), old, radius_km)
+            return analyse(scene or edit.change(old.scene), old, body)
 
         def advance(share: float) -> None:
             self.progress = share
@@ -271,8 +288,9 @@ class State(ReachState):
                 if outcome.scene is not self.scene:
                     edit.record(self.scene, outcome.scene)
                     self._show(outcome)
-                elif outcome.covers != self.analysis.covers:  # on another sphere
-                    self.analysis = outcome
+                elif outcome is not self.analysis:  # on another body
+                    self._follow_body(outcome)
+                    self._resimulate()
                 if edit.then:
                     edit.then()
         finally:

@@ -22,7 +22,7 @@ import shapely
 from dashboard.limits import MAX_UPLOAD_BYTES, READER
 from dashboard.model import regions
 from dashboard.model.scene import Recipe, Scene, generated
-from dashboard.model.settings import DEFAULTS, checked_settings
+from dashboard.model.settings import DEFAULTS, checked_settings, scale_in
 from dashboard.storage.layout_file import LayoutTooLarge, layout_file, scene_and_settings
 from sphcore import InputError
 from sphcore._saved import layout_file as saved
@@ -44,7 +44,7 @@ _DAMAGED = "Its sites are cut short or damaged."
 _RADII = {"r": "chosen_r", "auto_r": "auto_r"}
 _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "unit": ("unit", lambda text: Scale(text).unit),
-    "body": ("radius_km", lambda text: Scale.BODIES.get(text.capitalize()) or float(text)),
+    "body": ("radius_km", lambda text: Scale.typed(text).radius_km),
     "samples": ("samples", int),
     "throw": ("sample_seed", int),
     "colour": ("colour", str),
@@ -59,6 +59,8 @@ _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "gaps": ("ranking", str.lower),
     "shade": ("shade", str.lower),
     "sort": ("sort", str.lower),
+    "access": ("access_map", str.lower),
+    "load": ("load", str.lower),
     "altitude": ("altitude", float),
     "elevation": ("elevation", float),
 }
@@ -69,7 +71,12 @@ def recipe_query(scene: Scene, radius_km: float) -> Query | None:
     recipe, over = scene.recipe, scene.over
     if recipe is None or scene.edited or scene.locked or scene.baseline or not over.spec:
         return None
-    if scene.reach or scene.names or (scene.districts is not None and not scene.districts.spec):
+    if (
+        scene.reach
+        or scene.capacity
+        or scene.names
+        or (scene.districts is not None and not scene.districts.spec)
+    ):
         return None
     return _names_query(scene, radius_km)
 
@@ -132,7 +139,7 @@ def _partial_query(scene: Scene) -> Query:
         scene, lacks = replace(scene, districts=None), [*lacks, "districts"]
     if not (lacks and (query := _whole_query(scene))):
         query = _names_query(scene, None)
-        if not scene.recipe or scene.edited or scene.locked or scene.reach:
+        if not scene.recipe or scene.edited or scene.locked or scene.reach or scene.capacity:
             lacks.append("edits" if scene.recipe else "sites")
         if scene.baseline:
             lacks.append("baseline")
@@ -187,9 +194,7 @@ def packed_query(content: bytes) -> Query:
 
 def settings_query(settings: dict[str, Any]) -> Query:
     lon, lat, zoom = settings["view"]
-    bodies = {radius: name for name, radius in Scale.BODIES.items()}
     texts = {
-        "radius_km": bodies.get(settings["radius_km"]),
         "layers": ",".join(settings["layers"]) or "none",
         "hide": ",".join(settings["hide"]),
     }
@@ -198,7 +203,8 @@ def settings_query(settings: dict[str, Any]) -> Query:
         for key, (name, _) in _SETTING_READERS.items()
         if settings[name] != DEFAULTS[name]
     }
-    per_radian = Scale(settings["unit"], settings["radius_km"]).per_radian
+    per_radian, body = (scale := scale_in(settings)).per_radian, scale.named
+    query |= {"body": body} if isinstance(body, str) and body != "Earth" else {}
     for key, name in _RADII.items():
         if settings[name] is not None:
             query[key] = f"{settings[name] * per_radian:.12g}"
@@ -216,6 +222,8 @@ def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
         for key, (name, reader) in _SETTING_READERS.items()
         if key in query
     }
+    if "body" in query:
+        settings["ellipsoid"] = Scale.typed(query["body"]).ellipsoid
     if "view" in query or "zoom" in query:
         advice = " Give a longitude and a latitude: view=10,50&zoom=2."
         place = _read(query, "view", _numbers, advice) if "view" in query else DEFAULTS["view"][:2]

@@ -33,7 +33,8 @@ class DistrictMap(View):
             )
         if shading and self._is_drawn:
             shades = np.nan_to_num(shading.shades, nan=-1).astype(np.float32)
-            self._globe.shading = {"shades": shades, "title": shading.title, "legend": shading.ends}
+            key = {"title": shading.title, "legend": shading.ends, "palette": shading.palette}
+            self._globe.shading = {"shades": shades} | key
         else:
             self._globe.shading = {}
 

@@ -56,7 +56,8 @@ class GlobeView(View):
             self.follow(partial(self._show_setting, name), name)
         self.follow(self._show_shades, "analysis", "colour", "unit", "radius_km")
         self.follow(self._show_marks, "analysis", "selected", "gaps")
-        self.follow(self._show_markers, "analysis")
+        self.follow(self._show_markers, "analysis", "access")
+        self.follow(self._show_access, "access")
         self.follow(self._show_changes, "analysis")
         self.follow(self._show_beyond, "analysis", "chosen_r", "unit", "radius_km")
         self.follow(self._show_sample, "simulation", "layers")
@@ -158,14 +159,25 @@ class GlobeView(View):
 
     def _show_markers(self) -> None:
         scene, before = self.state.scene, self._coloured
-        self._coloured = scene
+        self._coloured, access = scene, self.state.access
+        full = access[1] if access and not scene.colour_by else {}
+        if len(full.get("classes", ())) != len(scene.sites):  # a workload may be a step behind
+            full = {}
         if (
-            not before
+            self._is_new("full", full and full["classes"].tobytes())
+            or not before
             or before.colour_by != scene.colour_by
             or (scene.colour_by and before.sites.columns is not scene.sites.columns)
         ):
-            markers = figures.marker_classes(scene)
+            markers = full or figures.marker_classes(scene)
             self.globe.markers = markers and markers | {"serial": next(self._serials)}
+
+    def _show_access(self) -> None:
+        places = self.state.access[0] if self.state.access else {}
+        if self._is_new(
+            "access", places and (places["levels"].tobytes(), places["title"], places["note"])
+        ):
+            self.globe.access = places and places | {"serial": next(self._serials)}
 
     def _show_changes(self) -> None:
         scene = self.state.scene

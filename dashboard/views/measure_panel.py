@@ -67,6 +67,7 @@ class RegionPanel(View):
         self.follow(self._follow_scene, "analysis")
         self.follow(self._show_notes, "unit", "radius_km")
         state.param.watch(self._follow_sphere, "radius_km")
+        state.param.watch(lambda event: self.count_people(event.new), "people_file")
 
     @property
     def _chosen(self) -> Selection:

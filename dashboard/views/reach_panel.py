@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from functools import partial
 
 from dashboard.actions import reaching
 from dashboard.actions.reaching import Reach, as_text
@@ -15,9 +14,10 @@ from dashboard.parts.controls import box, column_options, on_change, select, set
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.typed_text import distance, kilometres, typed
 from dashboard.views.entries import Entry
+from dashboard.views.type_table import TypeTable
 from dashboard.views.view import View
 from sphcore import _study
-from sphcore._wording import Scale, counted, shortened
+from sphcore._wording import Scale, counted
 from sphcore._wording.reach import reach_extent
 
 _MODES = {
@@ -32,12 +32,6 @@ _LIKELY = {
     "column": "range|reach|radius",
     "elevation": "mask|min.*elev",
 }
-_MOST_TYPES = 30
-_UNLABELLED = {
-    "& label": {"opacity": 0},
-    "& legend": {"width": 0},
-    "& input": {"py": "5px", "textAlign": "right"},
-}
 
 
 class ReachPanel(View):
@@ -51,9 +45,7 @@ class ReachPanel(View):
         self.layout = box("stack", visible=False)
         self._shown: tuple[object, ...] = ()
         self._names: list[str] = []
-        self._types: list[str] = []
         self._earlier: dict[str, Reach] = {}  # by mode, for a visitor who comes back to one
-        self._rows: list[tuple[Fragment, Entry]] = []
         self.follow(self._follow_scene, "analysis", "moving", "unit", "radius_km")
 
     def _build(self) -> None:
@@ -62,10 +54,9 @@ class ReachPanel(View):
         units = {name.capitalize(): unit for unit, name in Scale.UNITS.items()}
         self._unit = select("Its numbers are in", units)
         self._altitude = Entry(self, "Satellite's altitude (km)", self._choose_altitude)
-        self._heading, self._notes = Fragment(), Fragment()
-        self._table = box("stack close", self._heading)
+        self._table, self._notes = TypeTable(self, self._choose_type, "least"), Fragment()
         self._default: Entry = Entry(self, "Any other site", self._choose_default)
-        form = self._mode, self._column, self._unit, self._altitude.widget, self._table
+        form = self._mode, self._column, self._unit, self._altitude.widget, self._table.layout
         self.layout.extend([*form, self._default.widget, self._notes])
         on_change(self._mode, self._choose_mode, report)
         on_change(self._column, lambda _: self._choose_column(), report)
@@ -129,8 +120,7 @@ class ReachPanel(View):
             self.state, self._default.refuse, lambda rule: replace(rule, default=text)
         )
 
-    def _choose_type(self, row: int) -> None:
-        name, entry = self._types[row], self._rows[row][1]
+    def _choose_type(self, name: str, entry: Entry) -> None:
         reaching.set_type_reach(self.state, name, self._text_of(entry), entry.refuse)
 
     def _text_of(self, entry: Entry) -> str:
@@ -189,25 +179,11 @@ class ReachPanel(View):
 
     def _show_types(self, rule: Reach | None, default: str) -> None:
         counts = self.state.scene.type_counts(rule.column) if rule else {}
-        self._types, distances = list(counts)[:_MOST_TYPES], (rule and rule.by_type) or {}
-        while len(self._rows) < len(self._types):
-            enter = partial(self._choose_type, len(self._rows))
-            self._rows.append(
-                (
-                    Fragment(css="wide"),
-                    Entry(self, "", enter, css_classes=["least"], sx=_UNLABELLED),
-                )
-            )
-            self._table.append(box("row", self._rows[-1][0], self._rows[-1][1].widget))
-        self._table.visible, unit = bool(self._types), self.state.unit
-        self._heading.fill(macros("frame").reach_heading(unit, self._has_repeats))
-        for row, (label, entry) in enumerate(self._rows):
-            self._table.objects[1 + row].visible = entry.widget.visible = row < len(self._types)
-            if row < len(self._types):
-                name, title = self._types[row], shortened(self._types[row], 60)
-                label.fill(macros("frame").reach_type(title, counts[name]))
-                text = self._typed(distances.get(name, ""))
-                entry.show(text, label=f"{title} ({unit})", placeholder=default)
+        distances, unit = (rule and rule.by_type) or {}, self.state.unit
+        heading = macros("frame").type_heading(f"Reach ({unit})", self._has_repeats)
+        self._table.show(
+            counts, lambda name: self._typed(distances.get(name, "")), unit, default, heading
+        )
 
     def _typed(self, text: str) -> str:
         scale = self.state.scale

@@ -16,6 +16,9 @@ from sphcore._wording import Scale
 _ELLIPSOID = (
     "The Earth is a sphere here: distances differ from the ellipsoid's by up to about 0.6%."
 )
+_GEODESICS = "Distances are geodesics on WGS 84, as in a GIS. The cells are drawn on the sphere."
+_OVER_AREA = "Over an area, the law stays on the sphere. Look-ups are geodesics on WGS 84."
+_WGS84 = "Earth (WGS 84)"
 _OTHER = "Other"
 
 
@@ -24,9 +27,9 @@ class UnitsPanel(View):
         super().__init__(state)
         html = macros("frame")
         self._unit = select("Unit", {name.capitalize(): unit for unit, name in Scale.UNITS.items()})
-        self._body = select("Sphere", [*Scale.BODIES, _OTHER])
+        self._body = select("Sphere", [*Scale.BODIES, _WGS84, _OTHER])
         self._radius = Entry(self, "Radius (km)", self._choose_radius, visible=False)
-        self._note = Fragment(html.notes("", [_ELLIPSOID]))
+        self._note = Fragment()
         self.layout = sparing_box(
             "stack",
             Fragment(html.section("Units")),
@@ -38,13 +41,17 @@ class UnitsPanel(View):
         on_change(self._unit, lambda unit: state.param.update(unit=unit), state.report)
         on_change(self._body, self._choose_body, state.report)
         self.follow(lambda: set_quietly(self._unit, value=state.unit), "unit")
-        self.follow(self._show_body, "radius_km")
+        self._note.on_action("ellipsoid", lambda _: state.use_ellipsoid())
+        self.follow(self._show_body, "radius_km", "ellipsoid")
+        self.follow(self._show_note, "radius_km", "ellipsoid", "analysis")
 
     def _choose_body(self, body: str) -> None:
         self._radius.revert()
-        self._radius.widget.visible = body == _OTHER
         try:
-            self.state.choose_sphere(Scale.BODIES.get(body, self.state.radius_km))
+            radius = Scale.BODIES.get("Earth" if body == _WGS84 else body, self.state.radius_km)
+            self.state.choose_sphere(radius, ellipsoid=body == _WGS84)
+            set_quietly(self._body, value=body)
+            self._radius.widget.visible = body == _OTHER
         except InputError:  # a site's own reach does not fit on it
             self._show_body()
             raise
@@ -61,6 +68,11 @@ class UnitsPanel(View):
     def _show_body(self) -> None:
         radius = self.state.radius_km
         body = next((name for name, km in Scale.BODIES.items() if km == radius), _OTHER)
-        set_quietly(self._body, value=body)
+        set_quietly(self._body, value=_WGS84 if self.state.scale.ellipsoid else body)
         self._radius.show(f"{radius:.12g}", visible=body == _OTHER)
+
+    def _show_note(self) -> None:
+        scale, is_area = self.state.scale, bool(self.state.scene.over.area)
+        text = (_OVER_AREA if is_area else _GEODESICS) if scale.ellipsoid else _ELLIPSOID
+        self._note.fill(macros("frame").body_note(text, scale.named == "Earth" and not is_area))
         self._note.visible = self.state.is_earth

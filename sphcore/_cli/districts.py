@@ -15,10 +15,11 @@ from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._study.options import layouts_of
 from sphcore._study.results import district_table
-from sphcore._study.study import compared, distances_of, record_of, scale_of
+from sphcore._study.study import compared, distances_of, record_of
+from sphcore._study.summary import surface_of
 from sphcore._text import counted
-from sphcore._units import Scale
 from sphcore._wording.districts import district_rows
+from sphcore._wording.fairness import district_sentences
 from sphcore._wording.options import by_district
 from sphcore._wording.subject import Subject
 
@@ -73,7 +74,10 @@ def districts(
             "counts": over.counts,
         }
         about |= {"unit": study.unit, "by": study.districts.name}
-        records = [_record(table, row, reaches) for row in range(len(table.rows))]
+        about["surface"] = surface_of(study.law)
+        with terminal.working("Measuring each district's Gini coefficient"):
+            ginis = enumerate(table.ginis())
+        records = [_record(table, row, reaches) | {"gini": gini} for row, gini in ginis]
         if sides:
             about["options"] = {
                 "figure": sides.corner,
@@ -82,7 +86,7 @@ def districts(
             }
         terminal.show_json(about | {"districts": records})
         return
-    _show(table, scale_of(study), title_of(study, file, question))
+    _show(table, Subject(study), title_of(study, file, question))
     if sides:
         places.show_comparison("Side by side", sides)
 
@@ -111,10 +115,12 @@ def _record(table: DistrictTable, row: int, reaches: Sequence[float]) -> dict[st
     return own
 
 
-def _show(table: DistrictTable, scale: Scale, title: str) -> None:
-    headings, rows, order, _ = district_rows(table, scale)
+def _show(table: DistrictTable, subject: Subject, title: str) -> None:
+    headings, rows, order, _ = district_rows(table, subject.scale)
     texts = [[f"{text} ({change})" if change else text for text, change, _ in row] for row in rows]
-    terminal.show_figures(title, [("Districts", table.districts.name)])
+    surface = [("Measured on", subject.surface)] if subject.scale.ellipsoid else []
+    terminal.show_figures(title, [("Districts", table.districts.name), *surface])
     changes = "; changes from the baseline are in brackets" if table.baseline else ""
     heading = f"Worst first, by {order}{changes}"
     terminal.show_list(heading, [headings, *texts], range(1, len(headings)))
+    terminal.notes(district_sentences(subject, table))

@@ -12,6 +12,7 @@ from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._limits import MAX_REACHES
 from sphcore._report.report import report as report_on
+from sphcore._study.workload import check_workload
 
 _PICTURES, _PAGES = (".svg", ".pdf", ".png"), (".html", ".htm")
 _NAMES = "Names in the report"
@@ -109,6 +110,7 @@ def report(
     question: options.Question,
     title: Annotated[str, Option(metavar="TEXT", help="The heading. Default: the question.")] = "",
     names: Names,
+    capacities: options.CapacityChoices,
     colour_by: ColourBy = None,
 ) -> None:
     """Write a report with figures, a map, gaps, plots and the method, as one HTML file.
@@ -116,7 +118,9 @@ def report(
     Example: sphcore report clinics.csv --over Malawi --within 8 --output report.html
     """
     _check(output, _PAGES, file, question)
-    study = study_from(file, question)
+    study = study_from(file, question, capacities=capacities)
+    if capacities.capacity:
+        check_workload(study)
     with terminal.working(f"Writing {output.name}"):
         report_on(study, title=title, names=names.given, colour_by=colour_by).save(output)
     terminal.notes([f"Wrote the report to {output}."])

@@ -14,6 +14,7 @@ from sphcore._cli.measuring import cells, generate, summary
 from sphcore._cli.nearest import nearest
 from sphcore._cli.optimizing import optimize
 from sphcore._cli.validating import validate
+from sphcore._cli.workload import workload
 from sphcore._errors import InputError
 
 app = typer.Typer(
@@ -22,7 +23,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (summary, districts, nearest, cells, plot, report, generate, optimize, validate):
+_COMMANDS = summary, districts, workload, nearest, cells, plot, report, generate, optimize, validate
+for command in _COMMANDS:
     app.command(cls=Command)(flattened(command))
 
 
@@ -42,6 +44,7 @@ def _about(
 
     Distances are along great circles, not by road.
     The Earth is taken as a sphere, so they differ from the ellipsoid's by up to about 0.6%.
+    Over people and points, --body WGS84 measures on the ellipsoid.
     For the globe and the plots, run sphcore-dashboard.
     """
 

@@ -18,6 +18,7 @@ from sphcore._study.results import ranked_gaps
 from sphcore._study.study import Study, distances_of
 from sphcore._text import counted, nth_nearest
 from sphcore._wording.failures import failure_sentence
+from sphcore._wording.fairness import gini_sentence, tenth_sentence
 from sphcore._wording.headline import summary_rows
 from sphcore._wording.options import overall
 from sphcore._wording.places import GAPS_SHOWN
@@ -80,8 +81,10 @@ def summary(
             ]
         terminal.show_json(figures | ({"holes": holes} if gaps and subject.cover else {}))
         return
-    rows = summary_rows(figures, study.over, subject.scale)
+    rows = summary_rows(figures, subject)
     terminal.show_figures(title_of(study, file, question), rows)
+    fairness = tenth_sentence(subject), gini_sentence(subject)
+    terminal.show_list("Fairness", [[sentence] for sentence in fairness])
     if loss:
         terminal.show_list("The worst loss", [[failure_sentence(study, loss)]])
     if layouts:

@@ -80,7 +80,9 @@ def nearest(
         raise InputError(f"{points.name} is not separated by tabs, so name the output .csv.")
     with terminal.working("Looking up the points"):
         coverage = study.coverage if question.within else own_coverage(study)
-        found = LookUp(table, NearestSiteDistance(study.sites, k=study.k), coverage)
+        found = LookUp(
+            table, NearestSiteDistance(study.sites, k=study.k, ellipsoid=scale.ellipsoid), coverage
+        )
         content, notes = found.written(scale)
     if output:
         write_whole(output, content)

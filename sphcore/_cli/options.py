@@ -10,6 +10,7 @@ from sphcore._units import BODIES_KM, UNIT_NAMES
 
 _COLUMNS, _MEASURE = "Columns, by name or by number from 1", "What to measure"
 _READING, _DISTRICTS, _REACH = "Reading files", "Districts", "Unequal sites"
+_CAPACITY = "Capacity"
 
 
 def flag(panel: str | None, metavar: str | None, text: str, *names: str, **more: Any) -> Any:
@@ -179,6 +180,28 @@ class ReachChoices(NamedTuple):
     ] = None
 
 
+class CapacityChoices(NamedTuple):
+    capacity: Annotated[
+        list[str] | None,
+        flag(
+            _CAPACITY,
+            "COL",
+            "Each site's: a column of numbers, or 'COL=VALUE:NUMBER', repeated for each type. A "
+            "plain number is for any site that has none. Rows at one position add up.",
+        ),
+    ] = None
+    capacity_unit: Annotated[
+        str | None, flag(_CAPACITY, "WORD", "What it counts, such as beds.", show_default="people")
+    ] = None
+    level: Annotated[
+        float | None,
+        flag(_CAPACITY, "NUMBER", "Give the share with less capacity than this per 1,000 people."),
+    ] = None
+    rank_by: Annotated[
+        str | None, flag(_CAPACITY, "COL", "Rank sites within the types of this column.")
+    ] = None
+
+
 class BaselineChoices(NamedTuple):
     """It has a filter of its own, so that some of a file's rows can be compared with all."""
 
@@ -207,8 +230,8 @@ class Question(NamedTuple):
         flag(
             _MEASURE,
             None,
-            "FILE is a saved layout: take its region, k, distances, reach, unit, body, districts, "
-            "baseline and options too. Any other flag outranks it.",
+            "FILE is a saved layout: take its region, k, distances, reach, capacity, unit, body, "
+            "districts, baseline and options too. Any other flag outranks it.",
             "--as-saved",
         ),
     ] = False
@@ -234,7 +257,12 @@ class Question(NamedTuple):
     ] = None
     body: Annotated[
         str | None,
-        flag(_MEASURE, None, f"{', '.join(BODIES_KM)}, or a radius in km.", show_default="Earth"),
+        flag(
+            _MEASURE,
+            None,
+            f"{', '.join(BODIES_KM)}, a radius in km, or WGS84 for geodesics to people and points.",
+            show_default="Earth",
+        ),
     ] = None
     earlier: BaselineChoices = BaselineChoices()
     districts: DistrictChoices = DistrictChoices()

@@ -75,6 +75,7 @@ def show_comparison(title: str, table: Comparison) -> None:
         for row in table.rows
     ]
     terminal.show_list(title, [[table.corner, *table.names], *rows], range(1, len(table.names) + 1))
+    terminal.notes(filter(None, [table.note]))
 
 
 def _rows(subject: Subject, gaps: Sequence[Gap]) -> list[GapRow]:

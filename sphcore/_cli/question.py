@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from sphcore._cli import inputs, terminal
-from sphcore._cli.options import Choices, Question
-from sphcore._cli.reaching import rule_from, with_reach
+from sphcore._cli.options import CapacityChoices, Choices, Question
+from sphcore._cli.reaching import capacity_from, fitting, rule_from
 from sphcore._columns.columns import Columns, filter_remarks, unique_names
 from sphcore._columns.filters import described, described_briefly
 from sphcore._domains.domain import Domain
@@ -21,7 +21,7 @@ from sphcore._sites import Sites
 from sphcore._study.reading import read_study, sites_of
 from sphcore._study.study import Study, building_on, distances_of, known_laws, record_of, scale_of
 from sphcore._text import counted, nth_nearest
-from sphcore._units import BODIES_KM, Scale
+from sphcore._units import Scale, unit_symbol
 from sphcore._wording.reach import reach_source
 from sphcore._wording.subject import Subject
 
@@ -30,15 +30,23 @@ _OF_SITES = ("no layout", "damaged layout")  # kinds of error that leave the poi
 _HINT = "Only this saved layout's sites are used. To use the rest of it too, add --as-saved."
 
 
-def study_from(file: Path, question: Question, sites: Sites | None = None) -> Study:
-    """`sites` stand in for a file. Whatever is quick to refuse is refused before any is read."""
+def study_from(
+    file: Path,
+    question: Question,
+    sites: Sites | None = None,
+    capacities: CapacityChoices | None = None,
+) -> Study:
+    """`sites` stand in for a file. Whatever is quick to refuse is refused before any is read.
+
+    A command that has no `capacities` has no use for those of a saved layout either.
+    """
     k, choices = _rank(question.k), question.choices
     saved = _saved(file, question) if question.as_saved else None
     scale = _scale(question, scale_of(saved) if saved else Scale())
     within = [distance_from(text, scale) for text in question.within or ()]
     reading = None
     if saved:
-        saved = saved.replace(unit=scale.unit, body=scale.radius_km)
+        saved = saved.replace(unit=scale.unit, body=scale.named)
         record, k = _filtered(record_of(saved), choices), k or saved.k
         sites = sites_of(record) if choices.where else saved.sites
     elif sites:
@@ -47,12 +55,13 @@ def study_from(file: Path, question: Question, sites: Sites | None = None) -> St
         reading = inputs.sites_from(file, scale, choices)
         record, sites, k = _record_of(file, reading, choices), reading.sites, k or 1
     within = within or list(distances_of(saved) if saved else ())
-    if reach := rule_from(question.reaches, saved.reach if saved else None, sites, scale):
-        r = next(iter(within), None)
-        reaching = with_reach(reach, sites, scale, r, reading, choices.skip_bad_rows)
-        if reaching is not sites:
-            left = record.with_other_sites(reaching)
-            record, sites = replace(left, edited=record.edited, opened=record.opened), reaching
+    reach = rule_from(question.reaches, saved.reach if saved else None, sites, scale)
+    capacity = capacities and capacity_from(capacities, saved.capacity if saved else None, sites)
+    for rule in (each for each in (reach, capacity) if each):
+        kept = fitting(rule, sites, scale, next(iter(within), None), reading, choices.skip_bad_rows)
+        if kept is not sites:
+            left, sites, reading = record.with_other_sites(kept), kept, None
+            record = replace(left, edited=record.edited, opened=record.opened)
     _check_rank(k, sites, with_filter(file.name, choices.where))
     record = _with_baseline(record, question, scale, k)
     districts = inputs.districts_from(question.districts, choices.skip_bad_rows)
@@ -65,10 +74,11 @@ def study_from(file: Path, question: Question, sites: Sites | None = None) -> St
         within=within or None,
         reach=reach,
         unit=scale.unit,
-        body=scale.radius_km,
+        body=scale.named,
         districts=saved.districts if saved and districts is None else districts,
         baseline=record.baseline,
         options=record.options,
+        capacity=capacity,
     )
     study = building_on(study, *(known_laws(saved) if saved else ()), record=record)
     with terminal.working("Measuring the reach"):
@@ -104,15 +114,13 @@ def _rank(text: str | None) -> int | None:
 
 
 def _scale(question: Question, usual: Scale) -> Scale:
-    body, radius_km = question.body, usual.radius_km
+    unit = usual.unit if question.unit is None else unit_symbol(question.unit)
     try:
-        if body is not None:
-            radius_km = BODIES_KM.get(body.capitalize()) or float(body)
-    except ValueError:
-        raise InputError(
-            f"--body must be {', '.join(BODIES_KM)} or a radius in km, not {body!r}."
-        ) from None
-    return Scale(usual.unit if question.unit is None else question.unit, radius_km)
+        return Scale.typed(str(usual.named) if question.body is None else question.body, unit)
+    except InputError as error:
+        if error.kind != "body":
+            raise
+        raise InputError(f"--{error}") from None
 
 
 def _record_of(file: Path, reading: Reading, choices: Choices) -> Record:

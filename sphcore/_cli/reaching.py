@@ -1,15 +1,22 @@
-"""From `--reach` and its flags to a study's rule, with the ways out of a refusal as flags."""
+"""From `--reach` and `--capacity` to a study's rules, with the ways out of a refusal as flags."""
 
 from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from sphcore._cli import terminal
-from sphcore._cli.options import ReachChoices
+from sphcore._cli.options import CapacityChoices, ReachChoices
 from sphcore._columns.columns import name_like
 from sphcore._columns.suggestions import folded
 from sphcore._errors import InputError
 from sphcore._files.reading import Reading
+from sphcore._planning.capacity import Capacity
 from sphcore._planning.reach import Reach, unit_in_name, with_unit
 from sphcore._planning.reaches import reach_angles
 from sphcore._rows import Rows
@@ -17,10 +24,16 @@ from sphcore._sites import Sites
 from sphcore._text import counted, listed, shortened
 from sphcore._units import Scale, unit_symbol
 
-_BY_TYPE = "'COL=VALUE:DISTANCE', such as 'type=Hospital:25'"
+_BY_TYPE = {
+    "--reach": "'COL=VALUE:DISTANCE', such as 'type=Hospital:25'",
+    "--capacity": "'COL=VALUE:NUMBER', such as 'type=Hospital:5000'",
+}
+_LACKING = ("no reach", "no capacity")
 _WAYS_OUT = {
     "no reach": "To give them one, add --within R. To leave them out, add --skip-bad-rows.",
     "bad reach": "For another unit, add --reach-unit. To leave them out, add --skip-bad-rows.",
+    "no capacity": "To give them one, add --capacity N. To leave them out, add --skip-bad-rows.",
+    "bad capacity": "To leave them out, add --skip-bad-rows.",
 }
 
 
@@ -37,7 +50,10 @@ def rule_from(
     if len(texts) > 1 or ("=" in texts[0] and not is_column):
         if choices.altitude is not None:
             raise InputError("--altitude needs a column of elevations: write --reach COL.")
-        return _by_type(texts, sites, unit or scale.unit)
+        column, by_type = _by_type(
+            "--reach", texts, sites, partial(with_unit, unit=unit or scale.unit)
+        )
+        return Reach(column, unit or scale.unit, by_type)
     if not is_column and texts[0][:1].isdigit() and choices.altitude is None:
         return Reach(default=with_unit(texts[0], unit or scale.unit))
     column = name_like(columns, texts[0])
@@ -48,28 +64,71 @@ def rule_from(
     return Reach(column, altitude=choices.altitude)
 
 
-def _by_type(texts: list[str], sites: Sites, unit: str) -> Reach:
-    columns, distances = set(), dict[str, str]()
+def capacity_from(
+    choices: CapacityChoices, saved: Capacity | None, sites: Sites
+) -> Capacity | None:
+    names, rule = set(map(folded, sites.columns)), saved
+    if texts := choices.capacity:
+        plain = [
+            x for x in texts if folded(x) not in names and re.fullmatch(r"[-+.\d][\d\s,.eE+-]*", x)
+        ]
+        rest = [text for text in texts if text not in plain]
+        if len(set(plain)) > 1:
+            raise InputError(f"--capacity gives any other site {listed(plain)}. Keep one number.")
+        column, by_type = rest and rest[0], None
+        if len(rest) > 1 or (rest and "=" in rest[0] and folded(rest[0]) not in names):
+            column, by_type = _by_type("--capacity", rest, sites, str.strip)
+        source: dict[str, Any] = {"by_type": by_type, "default": plain[0] if plain else None}
+        source["column"] = name_like(sites.columns, column) if column else ""
+        rule = replace(saved or Capacity(), **source)
+    rank_by = choices.rank_by and name_like(sites.columns, choices.rank_by)
+    given: dict[str, Any] = {
+        "unit": choices.capacity_unit,
+        "level": choices.level,
+        "rank_by": rank_by,
+    }
+    given = {name: value for name, value in given.items() if value is not None}
+    if given and rule is None:
+        raise InputError("--capacity-unit, --level and --rank-by need --capacity too.")
+    return rule and replace(rule, **given)
+
+
+def _by_type(
+    flag: str, texts: list[str], sites: Sites, read: Callable[[str], str]
+) -> tuple[str, dict[str, str]]:
+    """The column, and what each of its types is given."""
+    columns, given = set(), dict[str, str]()
     for text in texts:
         name, _, rest = text.partition("=")
-        value, colon, distance = rest.rpartition(":")
+        value, colon, figure = rest.rpartition(":")
         if not colon:
-            raise InputError(f"Give --reach one column, or repeat it as {_BY_TYPE}; not {text!r}.")
+            raise InputError(
+                f"Give {flag} one column, or repeat it as {_BY_TYPE[flag]}; not {text!r}."
+            )
         columns.add(name_like(sites.columns, name))
-        if distances.setdefault(value, with_unit(distance, unit)) != with_unit(distance, unit):
-            raise InputError(f"--reach gives {value!r} two distances. Keep one.")
+        if given.setdefault(value, read(figure)) != read(figure):
+            figures = "distances" if flag == "--reach" else "numbers"
+            raise InputError(f"{flag} gives {value!r} two {figures}. Keep one.")
     if len(columns) > 1:
-        raise InputError(f"--reach can go by one column, but names {listed(sorted(columns))}.")
-    return Reach(columns.pop(), unit, distances)
+        raise InputError(f"{flag} can go by one column, but names {listed(sorted(columns))}.")
+    return columns.pop(), given
 
 
-def with_reach(
-    rule: Reach, sites: Sites, scale: Scale, r: float | None, reading: Reading | None, skips: bool
+def fitting(
+    rule: Reach | Capacity,
+    sites: Sites,
+    scale: Scale,
+    r: float | None,
+    reading: Reading | None,
+    skips: bool,
 ) -> Sites:
-    """The sites, if each has a reach. With `skips`, those that have none are left out."""
+    """The sites, if the rule has a figure for each. With `skips`, the others are left out."""
     while True:
         try:
-            reach_angles(rule, sites, scale, r, is_limited=True)
+            if isinstance(rule, Reach):
+                reach_angles(rule, sites, scale, r, is_limited=True)
+            else:
+                rule.of(sites, [])
         except InputError as error:
             if error.kind not in _WAYS_OUT:
                 raise
@@ -84,7 +143,7 @@ def with_reach(
 
 def _cause(error: InputError, reading: Reading | None) -> str:
     """A bad entry is named by its line in the file, and not by its place among the sites."""
-    if error.kind == "no reach":
+    if error.kind in _LACKING:
         return error.fields["cause"]
     if reading is None:
         return str(error)
@@ -92,7 +151,7 @@ def _cause(error: InputError, reading: Reading | None) -> str:
 
 
 def _without(error: InputError, sites: Sites, cause: str) -> Sites:
-    if error.kind == "no reach":
+    if error.kind in _LACKING:
         kept = np.delete(np.arange(len(sites)), error.fields["rows"])
         left = sites[kept] if len(kept) else None
         terminal.notes([f"{cause} They are left out."] if left else [])

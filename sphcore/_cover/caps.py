@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.groups import ragged_ranges
 from sphcore._geometry.vectors import Floats, Ints, blocks
-from sphcore._index.index import ON_SITE, chord_of, distance_between, with_margin
+from sphcore._index.index import with_margin
+from sphcore._index.metric import ON_SITE, SPHERE, Metric
 
 _POINTS_PER_BLOCK = 65_536
 _DOUBT = 3 * ON_SITE  # of a chord: the tree proposes that much too many, and the angles decide
@@ -21,13 +22,14 @@ class _Class(NamedTuple):
     sites: Ints
     tree: KDTree
     longest: float
+    surest: float  # within that chord, a point lies in the cap whichever way the metric bends
 
 
 class Caps:
     """Site i stands at `xyz[i]`, and reaches `reach[i]` radians. A reach of 0 covers nothing."""
 
-    def __init__(self, xyz: Floats, reach: Floats) -> None:
-        self.xyz, self.reach, self.chord = xyz, reach, chord_of(reach)
+    def __init__(self, xyz: Floats, reach: Floats, metric: Metric = SPHERE) -> None:
+        self.xyz, self.reach, self.metric, self.chord = xyz, reach, metric, metric.most_chord(reach)
         self.reaching = np.flatnonzero(reach > 0)
 
     @cached_property
@@ -37,13 +39,16 @@ class Caps:
             sites = self.reaching[rows]
             chord = self.chord[sites]
             lift = np.sqrt((chord.max() - chord) * (chord.max() + chord))
-            tree = KDTree(np.column_stack([self.xyz[sites], lift]), balanced_tree=False)
-            found.append(_Class(sites, tree, float(chord.max())))
+            tree = KDTree(
+                np.column_stack([self.metric.positions(self.xyz[sites]), lift]), balanced_tree=False
+            )
+            doubt = (chord**2 - self.metric.least_chord(self.reach[sites]) ** 2).max()
+            found.append(_Class(sites, tree, chord.max(), np.sqrt(chord.max() ** 2 - doubt)))
         return found
 
     def past(self, points: Floats, sites: Ints | int) -> Floats:
         """How far each point lies beyond the rim of its site's cap. Up to 0, it is within."""
-        return distance_between(points, self.xyz[sites]) - with_margin(self.reach[sites])
+        return self.metric.between(points, self.xyz[sites]) - with_margin(self.reach[sites])
 
     def holding(self, points: Floats, most: int, slack: float = 0.0) -> tuple[Floats, Ints]:
         """For each point, `most` of the caps that hold it: how far it is `past` each, rising, and
@@ -52,16 +57,29 @@ class Caps:
         for block in blocks(len(points), _POINTS_PER_BLOCK):
             for each in self._classes:
                 rows = block.start + np.flatnonzero(past[block, -1] > -slack)
-                ranks = range(1, min(most, len(each.sites)) + 1)
-                bound = each.longest + slack + _DOUBT
-                found = each.tree.query(_lifted(points[rows]), ranks, distance_upper_bound=bound)[1]
-                is_near = found[:, 0] < len(each.sites)
-                rows, found = rows[is_near], np.append(each.sites, -1)[found[is_near]]
-                more = np.where(found < 0, np.inf, self.past(points[rows, None], found))
+                rows, more, found = self._proposed(each, points, rows, most, slack)
                 both = np.hstack([past[rows], more]), np.hstack([site[rows], found])
                 order = both[0].argsort(axis=1)[:, :most]
                 past[rows], site[rows] = (np.take_along_axis(one, order, axis=1) for one in both)
         return past, site
+
+    def _proposed(
+        self, caps: _Class, points: Floats, rows: Ints, most: int, slack: float
+    ) -> tuple[Ints, Floats, Ints]:
+        """As `holding`, in one class, for those of the rows that come near any of its caps."""
+        ranks, bound = range(1, min(most, len(caps.sites)) + 1), caps.longest + slack + _DOUBT
+        found = caps.tree.query(self._lifted(points[rows]), ranks, distance_upper_bound=bound)[1]
+        is_near = found[:, 0] < len(caps.sites)
+        rows, found = rows[is_near], np.append(caps.sites, -1)[found[is_near]]
+        past = np.where(found < 0, np.inf, self.past(points[rows, None], found))
+        if self.metric.is_ellipsoid and most < len(caps.sites):
+            # A cap that just misses a point may have taken the place of one that holds it.
+            again = np.flatnonzero((found[:, -1] >= 0) & (past > 0).any(axis=1))
+            if len(again):
+                _, more, sites = self._proposed(caps, points, rows[again], 2 * most, slack)
+                order = more.argsort(axis=1)[:, :most]
+                past[again], found[again] = (np.take_along_axis(x, order, 1) for x in (more, sites))
+        return rows, past, found
 
     def count_up_to(self, points: Floats, most: int) -> Ints:
         """As `count`, but quick however many caps overlap."""
@@ -73,9 +91,11 @@ class Caps:
     def count(self, points: Floats) -> Ints:
         """How many caps hold each point. Only for a point on a rim are they listed."""
         sure, proposed = np.zeros((2, len(points)), dtype=np.intp)
-        for _, tree, longest in self._classes:
-            for counts, bound in ((sure, longest - _DOUBT), (proposed, longest + _DOUBT)):
-                counts += tree.query_ball_point(_lifted(points), max(bound, 0), return_length=True)
+        for _, tree, longest, surest in self._classes:
+            for counts, bound in ((sure, surest - _DOUBT), (proposed, longest + _DOUBT)):
+                counts += tree.query_ball_point(
+                    self._lifted(points), max(bound, 0), return_length=True
+                )
         on_rim = np.flatnonzero(sure != proposed)
         row, site = self.pairs(points[on_rim], _DOUBT)
         holds = self.past(points[on_rim[row]], site) <= 0
@@ -84,12 +104,18 @@ class Caps:
 
     def pairs(self, points: Floats, slack: float) -> tuple[Ints, Ints]:
         """Each point's row, with each site whose cap holds it or comes within `slack`."""
-        pairs, own = [np.empty((2, 0), dtype=np.intp)], KDTree(_lifted(points), balanced_tree=False)
-        for sites, tree, longest in self._classes:
+        pairs, own = (
+            [np.empty((2, 0), dtype=np.intp)],
+            KDTree(self._lifted(points), balanced_tree=False),
+        )
+        for sites, tree, longest, _ in self._classes:
             near = own.sparse_distance_matrix(tree, longest + slack, output_type="ndarray")
             pairs.append(np.array([near["i"], sites[near["j"]]]))
         row, site = np.concatenate(pairs, axis=1)
         return row, site
+
+    def _lifted(self, points: Floats) -> Floats:
+        return np.column_stack([self.metric.positions(points), np.zeros(len(points))])
 
 
 def size_classes(sizes: Floats, least: float = 0.0) -> list[Ints]:
@@ -132,7 +158,3 @@ def in_ranges(values: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
     first, stop = values[order].searchsorted([low, high])
     which, place = ragged_ranges(stop - first)
     return which, order[first[which] + place]
-
-
-def _lifted(points: Floats) -> Floats:
-    return np.column_stack([points, np.zeros(len(points))])

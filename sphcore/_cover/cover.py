@@ -12,7 +12,7 @@ from sphcore._cover.rims import Rims, boundary, cut_by_caps, holders
 from sphcore._geometry.chains import APEXES, enclosed_areas, joined_ends
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import SPHERE_AREA, Floats, Ints, blocks, triangle_areas
-from sphcore._index.index import chord_of
+from sphcore._index.metric import chord_of
 
 _SURE = 1e-4  # steradians; in a larger area, the gaps that rounding leaves in its rims do not show
 _ALL_OR_NOTHING = 1e-6  # steradians; nearer to none or to the sphere, rims cannot tell which it is
@@ -107,12 +107,14 @@ class PointCover:
     def _changed_points(self, before: PointCover) -> Ints | None:
         """None unless just one cap differs."""
         old, new = before.caps, self.caps
-        if before.xyz is not self.xyz or (before.k, len(old.xyz)) != (self.k, len(new.xyz)):
+        is_alike = (before.k, len(old.xyz), old.metric) == (self.k, len(new.xyz), new.metric)
+        if before.xyz is not self.xyz or not is_alike:
             return None
         changed = np.flatnonzero((old.xyz != new.xyz).any(axis=1) | (old.reach != new.reach))
         if len(changed) != 1:
             return None
-        lowest = (1 - 1e-14 - chord_of(caps.reach[changed[0]]) ** 2 / 2 for caps in (old, new))
+        angles = (caps.reach[changed[0]] * caps.metric.stretch for caps in (old, new))
+        lowest = (1 - 1e-14 - chord_of(angle) ** 2 / 2 for angle in angles)
         heights = (self.xyz @ caps.xyz[changed[0]] for caps in (old, new))
         return np.flatnonzero(np.logical_or(*map(np.greater_equal, heights, lowest)))
 

@@ -23,7 +23,13 @@ from sphcore._immutable import Immutable
 from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.features import Features, entries
 from sphcore._laws.law import warn_of_radians
-from sphcore._laws.nearest import NearestSiteDistance, check_same_k, checked_law, workings_of
+from sphcore._laws.nearest import (
+    NearestSiteDistance,
+    check_same_k,
+    checked_law,
+    law_like,
+    workings_of,
+)
 from sphcore._limits import MAX_DISTRICTS
 from sphcore._tables import heading, table_csv
 from sphcore._text import counted, nth_nearest, percent
@@ -88,10 +94,10 @@ class Districts(Immutable):
         """
         row = whole_number(index, "The index of a district", least=0, most=len(self))
         division = self._divider.division(checked_law(law).domain)
-        part = division.part(law.domain, row, _name_of(self, row))
+        part = division.part(law.domain, row, name_of(self, row))
         if part is None:
             return None
-        return NearestSiteDistance(law.sites, part, law.radius, k=law.k, reuse=law)
+        return law_like(law, part)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -128,7 +134,14 @@ def cut_ahead(districts: Districts, domain: Domain, progress: Callable[[float], 
     return False
 
 
-def _name_of(districts: Districts, row: int) -> str:
+def shapes_of(districts: Districts, domain: Domain, rows: Ints) -> list[shapely.Geometry]:
+    """For a file. Over area, they are cut to the region."""
+    division = divider_of(districts).division(domain)
+    shapes = np.append(division.shapes, division.rest(domain))[rows]
+    return list(shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_EDGE)))
+
+
+def name_of(districts: Districts, row: int) -> str:
     return districts.names[row] if row < len(districts) else "In no district"
 
 
@@ -177,7 +190,7 @@ class DistrictTable:
             columns |= {key + CHANGE: columns[key] - before[key] for key in list(columns)[1:]}
         shown[:-1] |= districts.spec is None
         self.rows = np.flatnonzero(shown)
-        self.names = [_name_of(districts, row) for row in self.rows.tolist()]
+        self.names = [name_of(districts, row) for row in self.rows.tolist()]
         self.columns = {key: values[shown] for key, values in columns.items()}
         self.warnings = tuple(self._warnings())
         self.notes = tuple(self._notes())
@@ -193,6 +206,12 @@ class DistrictTable:
         import pandas as pd
 
         return pd.DataFrame({"name": self.names, **self.columns}, index=self.rows)
+
+    def ginis(self) -> list[float | None]:
+        """By row, the Gini coefficient of the distance. Each needs a law, so this takes longer."""
+        rows = zip(self.rows.tolist(), self.columns["mean"], strict=True)
+        laws = (self.districts.law_in(self.law, row) if mean >= 0 else None for row, mean in rows)
+        return [law.gini() if law else None for law in laws]
 
     @property
     def worst_first(self) -> Ints:
@@ -213,10 +232,7 @@ class DistrictTable:
 
         Over area, the districts are cut to the region.
         """
-        division = divider_of(self.districts).division(self.law.domain)
-        shapes = np.append(division.shapes, division.rest(self.law.domain))[self.rows]
-        shapes = shapely.orient_polygons(shapely.segmentize(shapes, _LONGEST_EDGE))
-        features = Features(shapes, self._entries)
+        features = Features(shapes_of(self.districts, self.law.domain, self.rows), self._entries)
         return features.to_json(unit and unit_symbol(unit), keep_empty=True).encode()
 
     def _figures(

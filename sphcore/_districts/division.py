@@ -112,9 +112,13 @@ class PointDivision:
 
     def covered(self, cover: Any) -> Floats:
         """By row, what is covered and the rest."""
-        sizes, weight = np.diff(self._starts), cover.weights.take(self._point)
-        row, is_beyond = np.arange(len(sizes)).repeat(sizes), cover.is_beyond[self._point]
-        return np.array([sums_by(row, weight * own, len(sizes)) for own in (~is_beyond, is_beyond)])
+        is_beyond = cover.is_beyond
+        return np.array([self.sums(cover.weights * own) for own in (~is_beyond, is_beyond)])
+
+    def sums(self, values: Floats) -> Floats:
+        """By row, from those of the points."""
+        sizes = np.diff(self._starts)
+        return sums_by(np.arange(len(sizes)).repeat(sizes), values.take(self._point), len(sizes))
 
     def part(self, domain: Any, row: int, name: str) -> WeightedPoints | None:
         """What a row holds of the domain, if anything."""

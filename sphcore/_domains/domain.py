@@ -17,6 +17,7 @@ from sphcore._errors import seeded, whole_number
 from sphcore._geometry.arcs import Arcs
 from sphcore._geometry.vectors import Flags, Floats, Seed, angle_between
 from sphcore._immutable import Immutable, replaced
+from sphcore._index.metric import Metric, metric_for
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.measure import Measure
 from sphcore._partition.maxima import local_maxima
@@ -294,3 +295,8 @@ def origin_of(domain: Domain) -> Origin:
 def with_origin(domain: _Same, **fields: Any) -> _Same:
     """A new domain on the same ground, with those fields in its `Origin`."""
     return replaced(domain, _origin=replace(origin_of(domain), **fields))
+
+
+def metric_over(domain: Domain, ellipsoid: bool) -> Metric:
+    """An area has no exact law on the ellipsoid, and so stays on the sphere."""
+    return metric_for(ellipsoid and not domain.area)

@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from sphcore._domains.domain import AreaGround, ground_of
 from sphcore._experiments.protocol import BINS, GRID_POINTS, estimated_moments
 from sphcore._geometry.vectors import Flags, Floats, from_lonlat
-from sphcore._index.index import arc_of
+from sphcore._index.metric import arc_of
 from sphcore._laws.nearest import NearestSiteDistance
 
 _TREE_FROM = 2000  # sites; with fewer, all the dot products cost less than a k-d tree

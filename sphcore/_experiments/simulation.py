@@ -146,7 +146,8 @@ def _measured(
     law: NearestSiteDistance, points: Floats, before: Simulation | None
 ) -> tuple[Floats, Ints]:
     index = workings_of(law).index
-    if before and before.points is points and before.law.k == law.k:
+    is_alike = before and (before.law.k, before.law.ellipsoid) == (law.k, law.ellipsoid)
+    if before and is_alike and before.points is points:
         old = before.law.sites.xyz
         if (moved := only_moved(old, law.sites.xyz)) is not None:
             earlier = before.distances / before.law.radius, before.nearest

@@ -22,7 +22,7 @@ from sphcore._figures.numbers import plain
 from sphcore._figures.paper import EXACT, INK, MM, MUTED, REACH, SIMULATED, SMALL, TEXT
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import Law
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, law_like
 from sphcore._study.options import layouts_of
 from sphcore._text import nth_nearest, shortened
 from sphcore._units import Scale
@@ -260,10 +260,7 @@ def _reaches(shown: Curves, ax: Axes, lower: Sequence[Law], *, with_share: bool)
 def _lower_laws(law: Law) -> list[NearestSiteDistance]:
     if not isinstance(law, NearestSiteDistance):
         raise InputError("Only a NearestSiteDistance has lower ranks to draw.")
-    return [
-        NearestSiteDistance(law.sites, law.domain, law.radius, k=k, reuse=law)
-        for k in range(1, law.k)
-    ]
+    return [law_like(law, k=k) for k in range(1, law.k)]
 
 
 def _ranks(shown: Curves, ax: Axes, lower: Sequence[Law]) -> Artist:

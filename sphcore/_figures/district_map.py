@@ -20,7 +20,7 @@ from sphcore._figures.panel import Panel
 from sphcore._figures.paper import INK, SMALL
 from sphcore._figures.sheet import Sheet
 from sphcore._geometry.vectors import Floats
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import law_like
 from sphcore._wording.districts import district_columns
 from sphcore._wording.subject import Subject
 
@@ -91,7 +91,7 @@ def _frames(subject: Subject, shapes: np.ndarray) -> tuple[Frame, list[Frame]]:
     law, corners = subject.law, shapely.get_coordinates(shapes)
     lon, lat = corners[:: len(corners) // _FRAMING_POINTS + 1].T
     outline = WeightedPoints(lon, lat, np.ones(len(lon)))
-    laws = law, NearestSiteDistance(law.sites, outline, law.radius, k=law.k, reuse=law)
+    laws = law, law_like(law, outline)
     frames = map(frames_of, laws)
     main, outlying, _ = min(frames, key=lambda found: found[0].width * found[0].height)
     return main, outlying

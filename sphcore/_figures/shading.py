@@ -26,7 +26,7 @@ from sphcore._geometry.planar import WORLD
 from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
 from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.drawing import domain_outline
-from sphcore._laws.nearest import workings_of
+from sphcore._laws.nearest import QuietLaw, workings_of
 from sphcore._positions import to_xyz
 from sphcore._study.study import distances_of
 from sphcore._wording.phrases import limit_text
@@ -47,6 +47,8 @@ class Shading:
 
     def __init__(self, subject: Subject, counts: bool) -> None:
         self._subject, self._law, self._counts = subject, subject.law, counts
+        if (law := self._law).ellipsoid and not law.discrete:  # only its look-ups are geodesics
+            self._law = QuietLaw(law.sites, law.domain, law.radius, k=law.k, reuse=law)
         self._most = max(subject.study.k, 2)  # the last count stands for any higher one too
         self.colours = count_colours(self._most) if counts else colours_of(subject.law)
         self.people = People(subject) if subject.law.domain.pixel and not counts else None

@@ -60,6 +60,8 @@ class Sheet:
         main, footer, (width, room) = self.main, self.footer, self._size
         subject = self._subject
         credit = f"{main.frame.name}, on {subject.sphere}."
+        if subject.scale.ellipsoid:
+            credit = f"{main.frame.name}. Distances are on {subject.surface}."
         credit += " Each inset is azimuthal about its own centre." if self.insets else ""
         footer.add_credit(f"{caution(subject)} {credit} {subject.credit}")
         above = add_title(main.ax, subject, width, counts=counts) if title else 0

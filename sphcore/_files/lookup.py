@@ -33,6 +33,7 @@ class LookUp:
     ) -> None:
         self.table, self._sites, records = table, law.sites, table.records
         self.k, self._cover = law.k, coverage and cover_of(coverage)
+        self.ellipsoid = law.ellipsoid
         self.counts = coverage.count(table.lon, table.lat) if coverage else None
         distance, self.site = law.nearest(table.lon, table.lat)
         self.distance = distance / law.radius
@@ -45,7 +46,7 @@ class LookUp:
         self.headings = unique_names(_HEADINGS if coverage else _HEADINGS[:2], self.header)
 
     def with_law(self, law: NearestSiteDistance, coverage: Coverage | None = None) -> LookUp:
-        is_same = law.sites is self._sites and law.k == self.k
+        is_same = law.sites is self._sites and (law.k, law.ellipsoid) == (self.k, self.ellipsoid)
         if is_same and self._cover is (coverage and cover_of(coverage)):
             return self
         return LookUp(self.table, law, coverage)
@@ -55,6 +56,7 @@ class LookUp:
         blank = self.size - len(known)
         mean, farthest = scale.distance(known.mean()), scale.distance(known.max())
         to = f", to the {nth_nearest(self.k)} site" if self.k > 1 else ""
+        to += ", on WGS 84" if self.ellipsoid else ""
         text = f"{counted(len(known), 'point')}{to}: mean {mean}, farthest {farthest}."
         if self.counts is not None:
             reached = np.count_nonzero(self.counts >= self.k)
@@ -94,7 +96,8 @@ class LookUp:
             additions[row] = delimiter.join(self.headings)
         content, is_as_given = records.encoded(records.extended(additions))
 
-        notes = [f"The distances are in {Scale.UNITS[scale.unit]}."]
+        along = ", along WGS 84" if self.ellipsoid else ""
+        notes = [f"The distances are in {Scale.UNITS[scale.unit]}{along}."]
         if self.k > 1:
             columns = " and ".join(self.headings[:2])
             notes.append(f"The columns {columns} are of each point's {nth_nearest(self.k)} site.")

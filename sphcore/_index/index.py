@@ -1,4 +1,4 @@
-"""A k-d tree of unit vectors that answers in radians, as a law counts them."""
+"""A k-d tree of places that answers in radians, as a law counts them."""
 
 from functools import cached_property
 from itertools import chain, pairwise
@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from sphcore._errors import InputError
-from sphcore._geometry.vectors import Floats, Ints, angle_between, blocks
+from sphcore._geometry.vectors import Floats, Ints, blocks
+from sphcore._index.metric import ON_SITE, SPHERE, Metric, arc_of
 
-ON_SITE = 2e-15  # radians: what a trip through degrees can move a point
 # A pair takes 5 bytes here, and 12 more in a copy with weights, so that both fit in 2 GB.
 MAX_PAIRS = 100_000_000
 _PAIRS_PER_STEP = 100_000
@@ -19,54 +19,80 @@ _OPPOSITE = 1.9999  # a chord that ends within 0.02 radians of the antipode
 _Reach = TypeVar("_Reach", float, Floats)
 
 
-def distance_between(a: Floats, b: Floats) -> Floats:
-    """The angle, but zero where only rounding parts the two."""
-    angle = angle_between(a, b)
-    return angle * (angle > ON_SITE)
-
-
 def with_margin(reach: _Reach) -> _Reach:
     """The largest distance that is within reach. It survives a trip to another unit and back."""
     return reach * (1 + 1e-15)
 
 
-def chord_of(angle: Floats | float) -> Floats:
-    return 2 * np.sin(np.minimum(angle, np.pi) / 2)
-
-
-def arc_of(chord: Floats) -> Floats:
-    return 2 * np.arcsin(np.minimum(chord / 2, 1))
-
-
 class Index:
-    """It holds sites or any other points. Its tree is built on first use, and measures chords."""
+    """It holds sites or any other places. Its tree is built on first use, and measures the chords
+    between the metric's positions. Those propose, and the metric's distances decide."""
 
-    def __init__(self, xyz: Floats) -> None:
-        self.xyz = xyz
+    def __init__(self, xyz: Floats, metric: Metric = SPHERE) -> None:
+        self.xyz, self.metric, self._positions = xyz, metric, metric.positions(xyz)
 
     @cached_property
     def tree(self) -> KDTree:
-        return KDTree(self.xyz, balanced_tree=False)
+        return KDTree(self._positions, balanced_tree=False)
+
+    def on(self, metric: Metric) -> "Index":
+        return self if metric == self.metric else Index(self.xyz, metric)
 
     def nearest(self, points: Floats, k: int) -> tuple[Floats, Ints]:
         """Each point's distance to its k-th nearest site, and that site."""
-        site = self.sites_of_rank(points, [k])[:, 0]
-        return distance_between(points, self.xyz.take(site, axis=0)), site
+        distance, site = self.ranked(points, k, k)
+        return distance[:, 0], site[:, 0]
 
-    def sites_of_rank(self, points: Floats, ranks: list[int]) -> Ints:
-        """A column for each of the rising `ranks`, where 1 is the nearest. Near the antipode the
-        tree's chords keep half their digits, so sites that may tie there are ranked by angle."""
-        chords, found = self.tree.query(points, k=ranks)
-        far, count = np.flatnonzero(chords[:, -1] > _OPPOSITE), len(self.xyz)
-        for block in blocks(len(far)):
-            rows, tried = far[block], ranks[-1]
-            while len(rows):
-                tried = min(2 * tried, count)
-                more, sites = self.tree.query(points[rows], k=range(1, tried + 1))
-                order = angle_between(points[rows, None], self.xyz[sites]).argsort(axis=1)
-                found[rows] = np.take_along_axis(sites, order[:, np.subtract(ranks, 1)], axis=1)
-                rows = rows[(more[:, -1] - chords[rows, -1] < ON_SITE) & (tried < count)]
-        return found
+    def ranked(self, points: Floats, first: int, last: int) -> tuple[Floats, Ints]:
+        """The distances and the sites of the ranks from `first` to `last`; 1 is the nearest."""
+        shape = len(points), last - first + 1
+        distance, site = np.empty(shape), np.empty(shape, dtype=np.intp)
+        for rows in blocks(len(points), _PAIRS_PER_STEP // last + 1):
+            distance[rows], site[rows] = self._ranked(points[rows], first, last)
+        return distance, site
+
+    def nearest_few(self, points: Floats, count: int) -> tuple[Floats, Ints]:
+        """As `ranked` from 1, but roughly near π. Too few sites leave π, and one past the last."""
+        have = min(count, len(self.xyz))
+        if have and not self.metric.is_ellipsoid:
+            chords, site = self.tree.query(points, k=range(1, count + 1))
+            return arc_of(chords), site
+        shape = len(points), count
+        distance, site = np.full(shape, np.pi), np.full(shape, len(self.xyz))
+        if have:
+            distance[:, :have], site[:, :have] = self.ranked(points, 1, have)
+        return distance, site
+
+    def _ranked(self, places: Floats, first: int, last: int) -> tuple[Floats, Ints]:
+        """Chords rank the sites wrongly only near a tie on the ellipsoid, or near the antipode,
+        where they keep half their digits. There, ever more sites are ranked by distance."""
+        metric, points, count = self.metric, self.metric.positions(places), len(self.xyz)
+        before, after = int(metric.is_ellipsoid and first > 1), int(metric.is_ellipsoid)
+        chords, site = self.tree.query(points, k=range(first - before, last + after + 1))
+        site = site[:, before : before + last - first + 1]
+        distance = self._distances(points, site)
+        is_unsure = chords[:, -1] > _OPPOSITE
+        if metric.is_ellipsoid:
+            is_unsure = chords[:, -1] < metric.most_chord(distance[:, -1])
+            is_unsure |= (np.diff(distance) < 0).any(axis=1)
+        if before:
+            is_unsure |= chords[:, 0] > metric.least_chord(distance[:, 0])
+        rows, tried = np.flatnonzero(is_unsure), last
+        while len(rows):
+            tried, left = min(2 * tried, count), []
+            for block in blocks(len(rows), _PAIRS_PER_STEP // tried + 1):
+                some = rows[block]
+                chords, sites = self.tree.query(points[some], k=range(1, tried + 1))
+                distances = self._distances(points[some], sites)
+                order = distances.argsort(axis=1, kind="stable")[:, first - 1 : last]
+                distance[some] = np.take_along_axis(distances, order, axis=1)
+                site[some] = np.take_along_axis(sites, order, axis=1)
+                left.append(some[chords[:, -1] < metric.most_chord(distance[some, -1]) + ON_SITE])
+            rows = np.concatenate(left) if tried < count else rows[:0]
+        return distance, site
+
+    def _distances(self, positions: Floats, sites: np.ndarray) -> Floats:
+        return self.metric.distance(positions[:, None], self._positions.take(sites, axis=0))
 
     def nearest_again(
         self, points: Floats, k: int, earlier: tuple[Floats, Ints], moved: int, before: Floats
@@ -77,18 +103,23 @@ class Index:
         heights = points @ self.xyz[moved]
         if k > 1:
             heights = np.maximum(heights, points @ before)
-        rows = np.flatnonzero((heights >= 1 - 1e-15 - distances**2 / 2) | (nearest == moved))
+        lowest = 1 - 1e-15 - distances**2 * (self.metric.stretch**2 / 2)
+        rows = np.flatnonzero((heights >= lowest) | (nearest == moved))
         distances[rows], nearest[rows] = self.nearest(points.take(rows, axis=0), k)
         return distances, nearest
 
-    def reach_table(self, sites: Floats, reach: Floats | float) -> csr_array:
+    def reach_table(
+        self, sites: Floats, reach: Floats | float, *, none_at_zero: bool = False
+    ) -> csr_array:
         """Which of the `sites` (rows) reaches which of the indexed points (columns, in order).
 
-        `reach` is in radians, zero or more: one for all the sites, or one for each.
+        `reach` is in radians, zero or more: one for all the sites, or one for each. With
+        `none_at_zero`, a site that reaches 0 does not even reach its own place.
         """
         limits = with_margin(np.broadcast_to(reach, len(sites)).astype(float))
-        # The tree proposes a few too many, since near π a chord cannot tell. The angles decide.
-        chords = chord_of(limits) + 2 * ON_SITE
+        # The tree proposes a few too many, since near π a chord cannot tell.
+        sites, chords = self.metric.positions(sites), self.metric.most_chord(limits) + 2 * ON_SITE
+        limits[(limits == 0) & none_at_zero] = -1
         starts = np.append(0, self._count_pairs(sites, chords).cumsum())
         columns, sizes = np.empty(starts[-1], np.int32), np.zeros(len(sites) + 1, np.int32)
         firsts, filled = starts.searchsorted(np.arange(0, starts[-1], _PAIRS_PER_STEP)), 0
@@ -96,7 +127,7 @@ class Index:
             near = self.tree.query_ball_point(sites[first:last], chords[first:last])  # sorted
             site = np.arange(first, last).repeat(np.diff(starts[first : last + 1]))
             point = np.fromiter(chain.from_iterable(near), np.int32, len(site))
-            distance = distance_between(sites.take(site, axis=0), self.xyz.take(point, axis=0))
+            distance = self._distances(sites.take(site, axis=0), point[:, None])[:, 0]
             kept = np.flatnonzero(distance <= limits.take(site))
             columns[filled : filled + len(kept)] = point.take(kept)
             sizes[first + 1 : last + 1] = np.bincount(site.take(kept) - first, None, last - first)

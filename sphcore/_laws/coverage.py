@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from sphcore._cover.caps import Caps
 from sphcore._cover.cover import Cover, PointCover
 from sphcore._domains.arguments import Over, as_domain
-from sphcore._domains.domain import Domain, ground_of
+from sphcore._domains.domain import Domain, ground_of, metric_over
 from sphcore._errors import InputError, float_array, positive_number, whole_number
 from sphcore._geometry.vectors import Floats
 from sphcore._immutable import Immutable
 from sphcore._index.index import Index, with_margin
+from sphcore._index.metric import metric_for
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K
@@ -40,12 +41,13 @@ class Coverage(Immutable):
         over: What is counted: a `Domain`, a region's name, or None for the whole sphere.
         radius: The sphere's. 1 gives radians.
         k: How many sites must reach a place, up to 12.
+        ellipsoid: As for `NearestSiteDistance`: over weighted points, and in `count`.
 
     Attributes:
         share: From 0 to 1.
         amount: The area, in the unit of `radius` squared; or the weight, such as people.
         reach: By site.
-        sites, radius, k: As given.
+        sites, radius, k, ellipsoid: As given.
         domain: What is counted. It is never None.
 
     Accuracy:
@@ -60,14 +62,23 @@ class Coverage(Immutable):
     """
 
     def __init__(
-        self, sites: Sites, reach: ArrayLike, over: Over = None, radius: float = 1.0, *, k: int = 1
+        self,
+        sites: Sites,
+        reach: ArrayLike,
+        over: Over = None,
+        radius: float = 1.0,
+        *,
+        k: int = 1,
+        ellipsoid: bool = False,
     ) -> None:
         radius = positive_number(radius, "The radius")
         check_sites(sites, "sites")
         k, angles = whole_number(k, "k", least=1, most=MAX_K), each_reach(reach, sites, radius)
-        check_all_reach(sites, angles, "Give them one, or leave them out.")
+        check_all_have(sites, angles, "reach", "Give them one, or leave them out.")
         domain = as_domain(over, sites, is_new=True)
-        self._measure(sites, angles, domain, radius, k, unit_on_earth(radius), None)
+        self._measure(
+            sites, angles, domain, radius, k, bool(ellipsoid), unit_on_earth(radius), None
+        )
 
     def _measure(
         self,
@@ -76,18 +87,25 @@ class Coverage(Immutable):
         domain: Domain,
         radius: float,
         k: int,
+        ellipsoid: bool,
         earth_unit: str,
         known: Coverage | None,
     ) -> None:
         self.sites, self.reach, self.domain = sites, angles * radius, domain
-        self.radius, self.k, self._earth_unit = radius, k, earth_unit
+        self.radius, self.k, self.ellipsoid, self._earth_unit = radius, k, ellipsoid, earth_unit
         ground, before = ground_of(domain), None
-        if known and ground_of(known.domain) is ground and known.k == k:
+        if (
+            known
+            and ground_of(known.domain) is ground
+            and (known.k, known.ellipsoid) == (k, ellipsoid)
+        ):
             before = known._cover
         if before and before.caps.xyz is sites.xyz and np.array_equal(before.caps.reach, angles):
             self._cover: Cover = before
         else:
-            self._cover = ground.cover(Caps(sites.xyz, angles), k, before)
+            self._cover = ground.cover(
+                Caps(sites.xyz, angles, metric_over(domain, ellipsoid)), k, before
+            )
         self.share = self._cover.share
         self.amount = self._cover.amount * radius**domain.dimension
         self._freeze()
@@ -107,7 +125,8 @@ class Coverage(Immutable):
         """
         points = to_xyz(lon, lat)
         known, counts = ~np.isnan(points[..., 0]), np.full(points.shape[:-1], -1)
-        counts[known] = self._cover.caps.count(points[known])
+        caps = Caps(self.sites.xyz, self._cover.caps.reach, metric_for(self.ellipsoid))
+        counts[known] = caps.count(points[known])
         return counts[()]
 
     def losses(self) -> Floats:
@@ -185,7 +204,7 @@ def check_of_law(coverage: object, law: NearestSiteDistance) -> None:
     """One table must not mix the figures of two questions."""
     if not isinstance(coverage, Coverage) or any(
         getattr(coverage, name) != getattr(checked_law(law), name)
-        for name in ("sites", "domain", "radius", "k")
+        for name in ("sites", "domain", "radius", "k", "ellipsoid")
     ):
         raise InputError("coverage must be a Coverage of the law's sites, region, radius and k.")
 
@@ -200,12 +219,12 @@ def scaled_shares(coverage: Coverage, factors: Floats) -> Iterator[float]:
     caps, reaches = cover.caps, np.unique(cover.caps.reach[cover.caps.reaching])
     if not isinstance(cover, PointCover) or len(reaches) > len(factors):
         for factor in factors:
-            scaled = Caps(caps.xyz, np.minimum(caps.reach * factor, np.pi))
+            scaled = Caps(caps.xyz, np.minimum(caps.reach * factor, np.pi), caps.metric)
             yield ground_of(coverage.domain).cover(scaled, k).share
         return
     needed = np.full((k, len(cover.xyz)), np.inf)  # by point, the factors at which k sites reach it
     for reach in reaches:
-        alike = Index(caps.xyz[caps.reach == reach])
+        alike = Index(caps.xyz[caps.reach == reach], caps.metric)
         more = [alike.nearest(cover.xyz, n + 1)[0] / reach for n in range(min(k, len(alike.xyz)))]
         needed = np.sort([*needed, *more], axis=0)[:k]
     for factor in factors:
@@ -247,13 +266,13 @@ def fault_of(angle: float, limit: str) -> str:
     return f"but a reach must be under a quarter turn, which is {limit}"
 
 
-def check_all_reach(sites: Sites, angles: Floats, advice: str, holder: str = "") -> None:
-    if len(lacking := np.flatnonzero(np.isnan(angles))):
+def check_all_have(sites: Sites, values: Floats, noun: str, advice: str, holder: str = "") -> None:
+    if len(lacking := np.flatnonzero(np.isnan(values))):
         names = listed([shortened(sites.names[site], 40) for site in lacking], _NAMED)
         verb = "has" if len(lacking) == 1 else "have"
-        cause = f"{counted(len(lacking), 'site')}{holder} {verb} no reach: {names}."
+        cause = f"{counted(len(lacking), 'site')}{holder} {verb} no {noun}: {names}."
         fields = {"rows": lacking, "cause": cause, "is_baseline": bool(holder)}
-        raise InputError(f"{cause} {advice}", kind="no reach", **fields)
+        raise InputError(f"{cause} {advice}", kind=f"no {noun}", **fields)
 
 
 def _number(value: Any, row: int) -> float:

@@ -288,6 +288,22 @@ class Law(Immutable):
             raise InputError(f"The convention must be non-excess or excess, not {convention!r}.")
         return self._measure.standardised_moment(4) - 3 * (convention == "excess")
 
+    def gini(self) -> float:
+        """Give the Gini coefficient of the distance: 0 if all are equally far, and nearly 1 if a
+        few bear nearly all of it. It says nothing of how long the distances are.
+
+        Accuracy:
+            Over weighted points, it is a finite sum. Over an area, it is the integral of the exact
+            CDF's F (1 - F) over the mean, to 1e-9.
+
+        Example:
+            >>> import sphcore
+            >>> round(sphcore.NearestSiteDistance(sphcore.layouts.ring(1)).gini(), 9)
+            0.25
+        """
+        mean = self.mean() / self.radius
+        return self._measure.half_mean_difference() / mean if mean else 0.0
+
     def _quantile(self, p: Floats) -> Floats:
         """An analysis and its report ask for the same few shares, and a drag should pay once."""
         latest = self._latest[0]

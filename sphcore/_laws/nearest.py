@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from sphcore._domains.arguments import Over, as_domain
-from sphcore._domains.domain import ground_of, origin_of
+from sphcore._domains.domain import ground_of, metric_over, origin_of
 from sphcore._errors import InputError, InputWarning, positive_number, whole_number
 from sphcore._geometry.vectors import Floats, to_lonlat
+from sphcore._index.index import Index
+from sphcore._index.metric import SPHERE, metric_for
 from sphcore._laws.cells import Cells
 from sphcore._laws.law import Law, SampledLaw, warn_of_radians
 from sphcore._laws.workings import Workings
@@ -42,9 +44,11 @@ class NearestSiteDistance(SampledLaw):
         reuse: An earlier law, whose work is used again where it holds: all of it for the same
             sites, domain and k, and much if one site has moved or k is lower. The result is the
             same, to rounding.
+        ellipsoid: Measure along WGS 84, over weighted points and in `nearest`. `radius` is then
+            the Earth's mean radius, 6371.0088 for km. Over an area, the law stays on the sphere.
 
     Attributes:
-        sites, radius, k: As given.
+        sites, radius, k, ellipsoid: As given.
         domain: Where the point lies. It is never None.
         over: The same, but None if that was given.
 
@@ -52,7 +56,8 @@ class NearestSiteDistance(SampledLaw):
         Over the whole sphere with k = 1, 4e-15 for the CDF, the PDF and areas, and 4e-13 of a
         moment. With k above 1, 1e-12 for the CDF and 2.5e-12 for the PDF, for up to 100 sites. The
         CDF of a ring or a row loses digits: 1e-13 at 80 sites, and 1.5e-9 at 100,000. A
-        region's own edges are followed to its `tolerance`.
+        region's own edges are followed to its `tolerance`. A geodesic is good to 4e-8 of
+        its length.
 
     Example:
         >>> import sphcore
@@ -74,31 +79,34 @@ class NearestSiteDistance(SampledLaw):
         *,
         k: int = 1,
         reuse: NearestSiteDistance | None = None,
+        ellipsoid: bool = False,
     ) -> None:
         radius = positive_number(radius, "The radius")  # before the work
         check_sites(sites, "sites")
         if not isinstance(reuse, NearestSiteDistance | None):
             raise InputError(f"reuse must be a NearestSiteDistance, not {type(reuse).__name__}.")
         self.k = k = checked_k(k, len(sites))
-        self.sites = sites
+        self.sites, self.ellipsoid = sites, bool(ellipsoid)
         self.domain = as_domain(over, sites, is_new=self._checks_input and not reuse)
         self.over = None if over is None else self.domain
         before = workings_of(reuse) if reuse else None
-        ground = ground_of(self.domain)
+        ground, metric = ground_of(self.domain), metric_over(self.domain, ellipsoid)
         if (
             before
             and before.ranking.sites is sites.xyz
-            and (before.ranking.k, before.ground) == (k, ground)
+            and (before.ranking.k, before.ground, before.index.metric) == (k, ground, metric)
         ):
             self._workings = workings = before  # only the unit differs
         else:
-            self._workings = workings = Workings(sites.xyz, k, ground, before)
-        is_told = before and before.index is workings.index and before.ranking.k > 1
+            self._workings = workings = Workings(sites.xyz, k, ground, metric, before)
+        is_told = before and before.index.xyz is workings.index.xyz and before.ranking.k > 1
         if self._checks_input and not is_told and self.notes:
             warnings.warn(" ".join(self.notes), InputWarning, stacklevel=2)
         subject = f"{counted(len(sites), 'site')} over {self.domain.name}"
         if k > 1:
             subject += f", to the {nth_nearest(k)}"
+        if metric.is_ellipsoid:
+            subject += ", along WGS 84"
         is_place = origin_of(self.domain).is_place
         super().__init__(workings.measure, radius, subject, self.domain.dimension, is_place, reuse)
 
@@ -110,7 +118,11 @@ class NearestSiteDistance(SampledLaw):
         """
         if self.k == 1:
             return ()
-        return tuple(_redundancy_notes(self.sites, self._workings.index.tree, self.k))
+        return tuple(_redundancy_notes(self.sites, self._workings.index.on(SPHERE).tree, self.k))
+
+    @cached_property
+    def _index(self) -> Index:
+        return self._workings.index.on(metric_for(self.ellipsoid))
 
     def nearest(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Any, Any]:
         """Find the nearest site (the k-th nearest) of any places, within the domain or not.
@@ -132,7 +144,7 @@ class NearestSiteDistance(SampledLaw):
         points = to_xyz(lon, lat)
         known = ~np.isnan(points[..., 0])
         distance, index = np.full(known.shape, np.nan), np.full(known.shape, -1)
-        distance[known], index[known] = self._workings.ranking.nearest(points[known])
+        distance[known], index[known] = self._index.nearest(points[known], self.k)
         return (distance * self.radius)[()], index[()]
 
     def point_distances(self) -> Floats:
@@ -256,13 +268,21 @@ class QuietLaw(NearestSiteDistance):
     _checks_input = False
 
 
+def law_like(
+    law: NearestSiteDistance, over: Over = None, k: int | None = None
+) -> NearestSiteDistance:
+    """Of the same sites, over another domain or for another k."""
+    over, k = over or law.domain, k or law.k
+    return NearestSiteDistance(law.sites, over, law.radius, k=k, reuse=law, ellipsoid=law.ellipsoid)
+
+
 def workings_of(law: NearestSiteDistance) -> Workings:
     return law._workings
 
 
 def zones_of(law: NearestSiteDistance, r: float) -> tuple[Zone, Zone]:
     """Both `law.within(r)` and `law.beyond(r)`, for the work of one."""
-    return zones_at(law, law.sites.xyz, law.k, law.domain, r)
+    return zones_at(law, law.sites.xyz, law.k, law.domain, r, law.ellipsoid)
 
 
 def checked_k(k: object, count: int) -> int:

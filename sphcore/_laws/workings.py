@@ -10,6 +10,7 @@ import numpy as np
 from sphcore._domains.domain import AreaGround, Ground
 from sphcore._geometry.vectors import Floats
 from sphcore._index.index import only_moved
+from sphcore._index.metric import Metric
 from sphcore._measures.measure import CellFigures, Measure
 from sphcore._partition.partition import Partition
 from sphcore._partition.ranking import Ranking
@@ -18,15 +19,20 @@ from sphcore._partition.ranking import Ranking
 class Workings:
     """All is on the unit sphere. The work of `before` is used again wherever it holds."""
 
-    def __init__(self, sites: Floats, k: int, ground: Ground, before: Workings | None) -> None:
+    def __init__(
+        self, sites: Floats, k: int, ground: Ground, metric: Metric, before: Workings | None
+    ) -> None:
         known = before.ranking if before and np.array_equal(before.ranking.sites, sites) else None
-        self.ranking: Ranking = known if known and known.k == k else Ranking(sites, k, known)
+        if not known or (known.k, known.index.metric) != (k, metric):
+            known = Ranking(sites, k, known, metric)
+        self.ranking: Ranking = known
         self.ground, self.index = ground, self.ranking.index
         self.measure: Measure = self._measured(before)
 
     def _measured(self, before: Workings | None) -> Measure:
         ground, ranking = self.ground, self.ranking
-        if before and before.ground is ground and before.ranking.k == ranking.k:
+        is_alike = before and before.ground is ground and before.index.metric == self.index.metric
+        if before and is_alike and before.ranking.k == ranking.k:
             if before.ranking is ranking:
                 return before.measure
             if (moved := only_moved(before.ranking.sites, ranking.sites)) is not None:

@@ -13,6 +13,7 @@ from sphcore._domains.domain import Domain, ground_of, origin_of
 from sphcore._domains.sphere import WholeSphere
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Floats
+from sphcore._index.metric import metric_for
 from sphcore._laws.features import Features
 from sphcore._laws.law import Law
 
@@ -22,6 +23,10 @@ if TYPE_CHECKING:
 _OVER_POINTS = (
     "Weighted points have no area, so the shape is all of {} that is {}, whether or not a "
     "point lies there. Its weight and share are those of the points in it."
+)
+_ON_THE_SPHERE = (
+    "The points are counted along WGS 84. The shape is drawn on the sphere, so its rim may be off "
+    "by up to 0.6% of the reach."
 )
 
 
@@ -50,12 +55,14 @@ class Zone(Features):
         return f"<Zone {zone} {distance}: a share of {share:.4g}>"
 
 
-def zones_at(law: Law, sites: Floats, k: int, domain: Domain, reach: float) -> tuple[Zone, Zone]:
+def zones_at(
+    law: Law, sites: Floats, k: int, domain: Domain, reach: float, ellipsoid: bool
+) -> tuple[Zone, Zone]:
     """Give the zones within and beyond one `reach`. `law` is that of the k-th nearest site."""
     if isinstance(reach, bool) or not isinstance(reach, numbers.Real) or not 0 <= reach < math.inf:
         raise InputError(f"The distance must be one number, zero or more, not {reach!r}.")
     reach = float(reach)
-    caps = Caps(sites, np.full(len(sites), min(reach / law.radius, np.pi)))
+    caps = Caps(sites, np.full(len(sites), min(reach / law.radius, np.pi)), metric_for(ellipsoid))
     return zones(caps, k, domain, law.radius, np.array([law.cdf(reach), law.sf(reach)]), reach)
 
 
@@ -68,6 +75,7 @@ def zones(
     """
     from sphcore._drawing.zone_maps import zone_map
 
+    is_redrawn, caps = caps.metric.is_ellipsoid and not domain.area, Caps(caps.xyz, caps.reach)
     area = domain if domain.area else origin_of(domain).cut_to or WholeSphere()
     limit = "reach" if reach is None else "that distance"
     ground, by_area = ground_of(area), shares
@@ -81,6 +89,7 @@ def zones(
     def zone(side: int, word: str) -> Zone:
         which = f"{word} {limit}"
         notes = [] if domain.area else [_OVER_POINTS.format(area.name, which)]
+        notes += [_ON_THE_SPHERE] if is_redrawn else []
         if not areas[side]:
             notes = [f"No part of {area.name} is {which}, so there is no shape."]
         elif drawn.errors[side] > drawn.allowed[side]:

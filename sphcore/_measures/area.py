@@ -12,6 +12,7 @@ import numpy as np
 from sphcore._geometry.arcs import Arcs, Bases, distance_from_site
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Flags, Floats, Ints, blocks
+from sphcore._measures.gini import half_mean_difference
 from sphcore._measures.measure import CellFigures
 from sphcore._measures.quadrature import along_ray, power_integral_by_wedge, usual_power_integrals
 from sphcore._measures.rays import STEEP, Rays
@@ -29,6 +30,7 @@ _SMALL, _SMALL_CELL = 1e-4, 1e-6
 _DISTANT = 0.85  # as they do where the least distance is this share of the largest
 _CANCELLING = 4  # times their sum, which wedges cover if their signs are ignored
 _HIGHEST_BY_RAYS = 1000  # power; the rays of a higher one would be too many
+_GINI_WORK, _GINI_DISTANCES = 3e7, (600, 50_000)  # wedges times distances; the limits of those
 _NONE = np.empty(0)
 
 
@@ -245,6 +247,20 @@ class AreaMeasure:
             if mean**2 <= _NARROW**2 * (self.scaled_moment(2) - mean**2):
                 return None
         return self._rays.mean_of(lambda r: r)
+
+    def half_mean_difference(self) -> float:
+        return self._half_mean_difference
+
+    @cached_property
+    def _half_mean_difference(self) -> float:
+        """More wedges bring more kinks, but each is smaller, so fewer distances do as well."""
+        spans = sum(
+            2 * (np.arctan(block.far_distance) - np.arctan(block.near_distance)).sum()
+            for block in self.blocks
+        )
+        crossed = 1 + spans / (self.support[1] - self.support[0])  # by a typical circle
+        most = int(np.clip(_GINI_WORK / crossed, *_GINI_DISTANCES))
+        return half_mean_difference(self._curves, self.support, most)
 
     def amounts(self, count: int) -> Floats:
         if self._cancels:

@@ -49,6 +49,9 @@ class Measure(Protocol):
     def cosine_moment(self, order: int) -> float: ...
     def variance(self) -> float: ...
     def standardised_moment(self, order: int) -> float: ...
+    def half_mean_difference(self) -> float:
+        """Between the distances of two random points."""
+
     def amounts(self, count: int) -> Floats:
         """What each of `count` sites serves."""
 

@@ -84,6 +84,10 @@ class PointMeasure:
         offset -= self.weight @ offset / self.total
         return float(self.weight @ offset**order) / self.total
 
+    def half_mean_difference(self) -> float:
+        within = self.shares[1:-1]
+        return float(np.diff(self.distance) @ (within * (1 - within)))
+
     def amounts(self, count: int) -> Floats:
         return sums_by(self.site, self.weight, count)
 

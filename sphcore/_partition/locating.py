@@ -6,7 +6,7 @@ import numpy as np
 
 from sphcore._geometry.groups import largest_in_group, ragged_ranges
 from sphcore._geometry.vectors import Flags, Floats, Ints, chord, dot, norm, unit
-from sphcore._index.index import ON_SITE
+from sphcore._index.metric import ON_SITE
 from sphcore._partition.partition import Partition
 
 _TIE = 2e-15  # distances closer than this are equal
@@ -64,7 +64,7 @@ class Locator:
     def _by_distances(self, points: Floats) -> Ints:
         """-1 where no piece ranks the sites as their rounded distances do."""
         partition = self._partition
-        ranked = partition.index.sites_of_rank(points, [*range(1, partition.k + 1)])
+        ranked = partition.index.ranked(points, 1, partition.k)[1]
         if not partition.is_relabelled:
             return ranked[:, -1]
         (keys, pieces), wanted = self._keys, Partition.keys_of(ranked, len(partition.sites))

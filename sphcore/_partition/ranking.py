@@ -13,6 +13,7 @@ from sphcore._geometry.arcs import Bases
 from sphcore._geometry.groups import distinct, ragged_ranges
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._index.index import Index
+from sphcore._index.metric import SPHERE, Metric
 from sphcore._partition.bisectors import RankedEdges, paired, ranked_edges
 from sphcore._partition.partition import Partition, site_keys
 from sphcore._partition.voronoi import nearest_partition, neighbour_pairs
@@ -22,14 +23,17 @@ _MANY_NEIGHBOURS = 24  # of one cell; then only those that are neighbours of eac
 
 class Ranking:
     """Which site is the k-th nearest. The index answers that for points, and the partition for
-    areas. The partition costs far more, so it is built only when it is asked for.
+    areas. The partition costs far more, so it is built only when it is asked for. It is always
+    that of the sphere.
 
     `known` is of the same sites. It lends its index, and any pairs that it found for a higher k.
     """
 
-    def __init__(self, sites: Floats, k: int, known: "Ranking | None" = None) -> None:
+    def __init__(
+        self, sites: Floats, k: int, known: "Ranking | None" = None, metric: Metric = SPHERE
+    ) -> None:
         self.sites, self.k = sites, k
-        self.index: Index = known.index if known else Index(sites)
+        self.index: Index = known.index.on(metric) if known else Index(sites, metric)
         self.pairs: tuple[Ints, ...] = known.pairs[:k] if known else ()
         self._partition: Partition | None = None
 
@@ -37,7 +41,7 @@ class Ranking:
     def partition(self) -> Partition:
         # Python 3.11's `cached_property` would make every thread wait for one large partition.
         if self._partition is None:
-            self._partition, self.pairs = _built(self.index, self.k, self.pairs)
+            self._partition, self.pairs = _built(self.index.on(SPHERE), self.k, self.pairs)
         return self._partition
 
     def nearest(self, points: Floats) -> tuple[Floats, Ints]:

@@ -16,9 +16,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sphcore._domains.weighted import points_of
-from sphcore._geometry.vectors import Floats, Ints, angle_between, blocks, norm
+from sphcore._geometry.vectors import Floats, Ints, blocks, norm
 from sphcore._index.clusters import Clusters
-from sphcore._index.index import chord_of, with_margin
+from sphcore._index.index import with_margin
+from sphcore._index.metric import SPHERE, Metric
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._measures.points import PointMeasure
 from sphcore._planning.stacks import spots_beside
@@ -40,10 +41,10 @@ def best_places(law: NearestSiteDistance, reach: float) -> Iterator[tuple[Floats
     xyz = points[measure.point[beyond]]
     lacking = np.ones(len(xyz), dtype=np.intp)
     if law.k > 1:
-        for site in index.sites_of_rank(xyz, [*range(1, law.k)]).T:
-            lacking += angle_between(xyz, index.xyz[site]) > with_margin(reach)
-    standing = index.tree if law.k > 1 else None
-    return greedy_places(points, xyz, measure.weight[beyond], lacking, reach, standing=standing)
+        lacking += (index.ranked(xyz, 1, law.k - 1)[0] > with_margin(reach)).sum(axis=1)
+    need = xyz, measure.weight[beyond], lacking
+    standing = index.on(SPHERE).tree if law.k > 1 else None
+    return greedy_places(points, *need, reach, standing=standing, metric=index.metric)
 
 
 def greedy_places(
@@ -55,6 +56,7 @@ def greedy_places(
     *,
     spend: Spend = lambda _: None,
     standing: KDTree | None = None,
+    metric: Metric = SPHERE,
 ) -> Iterator[tuple[Floats, float]]:
     """Among `places`, the one with the most weight within `reach` radians, and that weight; then
     the same for the points that are left, while any can be reached.
@@ -65,7 +67,7 @@ def greedy_places(
     """
     if not (len(places) and len(xyz)):
         return
-    search = _Search(places, _Need(xyz, weight, lacking), reach, spend)
+    search = _Search(metric.positions(places), _Need(xyz, weight, lacking, metric), reach, spend)
     spend(4e-4 * (len(places) + len(xyz)))
     allowance, taken = _FIRST_WORK, np.empty((0, 3))
     for done in count():
@@ -73,22 +75,23 @@ def greedy_places(
             search = _Tally(search)
         completes, place = search.demand.fewest == 1, search.best(allowance)
         if standing is not None:
-            if not len(spots := spots_beside(place, standing, taken)):
+            if not len(spots := spots_beside(metric.places(place), standing, taken)):
                 return
-            place = search.first_as_good(spots, place)
-            taken = np.vstack([taken, place])
+            place = search.first_as_good(metric.positions(spots), place)
+            taken = np.vstack([taken, metric.places(place)])
         if not (helped := search.take(place)):
             return
-        yield place, helped * completes
+        yield metric.places(place), helped * completes
         allowance = max(allowance, search.demand.work) + _LATER_WORK
 
 
 class _Need(Clusters):
-    """Only the points that lack the `fewest` sites have their weight."""
+    """Only the points that lack the `fewest` sites have their weight. From here on, every place
+    is given by its position in the `metric`."""
 
-    def __init__(self, xyz: Floats, weight: Floats, lacking: Ints) -> None:
-        self.fewest = int(lacking.min())
-        super().__init__(xyz, weight * (lacking == self.fewest))
+    def __init__(self, xyz: Floats, weight: Floats, lacking: Ints, metric: Metric) -> None:
+        self.fewest, self.metric = int(lacking.min()), metric
+        super().__init__(metric.positions(xyz), weight * (lacking == self.fewest))
         self._full, self.lacking = weight[self.order], lacking[self.order]
         self._waiting = np.flatnonzero(self.lacking > 1)
 
@@ -99,8 +102,10 @@ class _Need(Clusters):
             self.lacking[points] = 0
             return points, np.zeros(len(points))
         xyz, lacking = self.centre[: self.size], self.lacking
-        near = self._waiting[(xyz @ place)[self._waiting] >= np.cos(min(reach, np.pi)) - 1e-14]
-        near = near[angle_between(xyz[near], place) <= with_margin(reach)]
+        near = self._waiting[
+            norm(xyz[self._waiting] - place) <= self.metric.most_chord(reach) + 1e-14
+        ]
+        near = near[self.metric.distance(xyz[near], place) <= with_margin(reach)]
         lacking[np.union1d(points, near)] -= 1
         self._waiting = self._waiting[lacking[self._waiting] > 1]
         self.fewest = int(lacking.min(where=lacking > 0, initial=lacking.max() or 1))
@@ -116,7 +121,7 @@ class _Search:
     def __init__(self, places: Floats, demand: _Need, reach: float, spend: Spend) -> None:
         self.places = Clusters(places, np.ones(len(places)))
         self.demand, self.reach, self.spend = demand, reach, spend
-        self.chord = float(chord_of(reach)) * (1 + 2e-15)
+        self.chord = float(demand.metric.least_chord(reach)) * (1 + 2e-15)  # what is weighed
         self._start()
 
     def _start(self) -> None:
@@ -161,7 +166,7 @@ class _Search:
         rim = points[norm(demand.centre[points] - place) >= self.chord - 2 * step]
 
         def reached(spot: Floats) -> float:
-            apart = angle_between(demand.centre[rim], spot)
+            apart = demand.metric.distance(demand.centre[rim], spot)
             return float(demand.weight[rim] @ (apart <= with_margin(self.reach)))
 
         wanted = reached(place) * (1 - _TIE)
@@ -177,11 +182,12 @@ class _Search:
         risen = float((weight - demand.weight[changed]).clip(0).sum())
         demand.reweigh(changed, weight)
         apart = norm(places.centre[self.nodes] - place) - 3 * places.radius[self.nodes]
-        self.fresh &= apart > 2 * self.chord
+        span = 2 * demand.metric.most_chord(self.reach) * (1 + 2e-15)
+        self.fresh &= apart > span
         if demand.fewest != fewest:
             self._start()
         elif risen:
-            self.bound[apart <= 2 * self.chord] += risen
+            self.bound[apart <= span] += risen
         return gain
 
     def _within(self, place: Floats, chord: float) -> Ints:
@@ -189,8 +195,9 @@ class _Search:
 
     def _reached(self, place: Floats) -> Ints:
         """The points that have weight and are within reach, as a law would count them."""
-        points = self._within(place, self.chord)
-        return points[angle_between(self.demand.centre[points], place) <= with_margin(self.reach)]
+        metric = self.demand.metric
+        points = self._within(place, float(metric.most_chord(self.reach)) * (1 + 2e-15))
+        return points[metric.distance(self.demand.centre[points], place) <= with_margin(self.reach)]
 
     def _bounds(self, nodes: Ints) -> Floats:
         radius = self.places.radius[nodes]

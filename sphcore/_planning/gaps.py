@@ -10,8 +10,9 @@ from scipy.spatial import KDTree
 from sphcore._atlas.towns import describe_place
 from sphcore._cover.cover import PointCover
 from sphcore._errors import InputError, positive_number, whole_number
-from sphcore._geometry.vectors import Floats, angle_between, to_lonlat, towards
-from sphcore._index.index import chord_of
+from sphcore._geometry.vectors import Floats, Ints, to_lonlat, towards
+from sphcore._index.index import Index
+from sphcore._index.metric import SPHERE, Metric
 from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
@@ -145,7 +146,8 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
     order = np.argsort(-distance, kind="stable")
     points = np.concatenate([workings.farthest[None], points[order]])
     distance = np.concatenate([workings.measure.support[1:], distance[order]])
-    tree, unclaimed = KDTree(points, balanced_tree=False), distance > ROUNDING
+    metric = workings.index.metric
+    tree, unclaimed = Index(points, metric).tree, distance > ROUNDING
     found: list[int] = []
     row = 0
     while len(found) < count:
@@ -153,7 +155,7 @@ def gaps(law: NearestSiteDistance, count: int = 10, *, within: float | None = No
             distance[row] = min(_distance(law, points[row]), distance[0])
         if not (row and _is_notch(law, points[row])):
             found.append(row)
-            inside = tree.query_ball_point(points[row], chord_of(distance[row]) * (1 - SAME))
+            inside = _nearer_than(tree, metric, points[row], distance[row] * (1 - SAME))
             unclaimed[inside] = False
         unclaimed[row] = False
         row += int(unclaimed[row:].argmax())
@@ -179,9 +181,15 @@ def gaps_by_gain(
         places = best_places(law, within / law.radius)
     else:
         cover = cast(PointCover, cover_of(coverage))
-        rows, standing = np.flatnonzero(cover.is_beyond), workings_of(law).index.tree
+        rows, index = np.flatnonzero(cover.is_beyond), workings_of(law).index
         need = cover.xyz[rows], cover.weights[rows], law.k - cover.counts[rows].astype(np.intp)
-        places = greedy_places(cover.xyz, *need, within / law.radius, standing=standing)
+        places = greedy_places(
+            cover.xyz,
+            *need,
+            within / law.radius,
+            standing=index.on(SPHERE).tree,
+            metric=index.metric,
+        )
     picks = []
     for pick in islice(places, count):
         picks.append(pick)
@@ -193,6 +201,14 @@ def gaps_by_gain(
     for gap, (_, gain) in zip(found, picks, strict=True):
         gap.gain = gain
     return found
+
+
+def _nearer_than(tree: KDTree, metric: Metric, place: Floats, distance: float) -> Ints:
+    centre = metric.positions(place)
+    near = np.array(tree.query_ball_point(centre, metric.most_chord(distance)), dtype=np.intp)
+    if not metric.is_ellipsoid:
+        return near
+    return near[metric.distance(tree.data[near], centre) <= distance]
 
 
 def _check_points(law: NearestSiteDistance) -> None:
@@ -219,10 +235,11 @@ def _distance(law: NearestSiteDistance, point: Floats) -> float:
 
 
 def _gaps_at(law: NearestSiteDistance, points: Floats, distances: Floats) -> Gaps:
-    table = workings_of(law).index.reach_table(points, distances * (1 + SAME) + ROUNDING)
+    index = workings_of(law).index
+    table = index.reach_table(points, distances * (1 + SAME) + ROUNDING)
     found, (lon, lat) = Gaps(), to_lonlat(points)
     for row, near in enumerate(np.split(table.indices, table.indptr[1:-1])[: len(points)]):
-        apart = angle_between(law.sites.xyz[near], points[row])
+        apart = index.metric.between(law.sites.xyz[near], points[row])
         around = near[apart >= np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING]
         distance = float(distances[row]) * law.radius
         found.append(Gap(float(lon[row]), float(lat[row]), distance, tuple(around.tolist())))

@@ -14,20 +14,25 @@ import numpy as np
 
 from sphcore._columns.columns import Columns, name_like
 from sphcore._columns.filters import number_in, thousands_mark
-from sphcore._columns.suggestions import advice, folded, quoted
+from sphcore._columns.suggestions import quoted
 from sphcore._errors import InputError, Note, positive_number
 from sphcore._geometry.vectors import Floats, Ints
 from sphcore._laws.coverage import fault_of
+from sphcore._planning.by_row import (
+    LONGEST_ENTRY,
+    matched_types,
+    refusal,
+    row_texts,
+    spelling_notes,
+)
 from sphcore._planning.coverage import footprint
 from sphcore._rows import Rows
 from sphcore._sites import Sites, repeats_of
-from sphcore._text import counted
 from sphcore._units import Scale, unit_symbol
 
 _ENTRY = re.compile(r"(.*[\d.,])\s*([^\d.,]*)")
 _UNIT_IN_NAME = re.compile(r".*[\s_(\[]([A-Za-z]+)[)\]]?")
 _FORMS = 'a distance, one for each site, "column", {"column": "m"} or {"column": {"type": 25}}'
-_LONGEST_ENTRY = 60
 OWN_REACH = "Own reach"
 
 
@@ -105,16 +110,7 @@ class Reach:
         )
 
     def spelling_notes(self, sites: Sites) -> list[Note]:
-        """On the types that no site has, while some sites have a type that has no distance."""
-        if not self.by_type:
-            return []
-        present, known = dict.fromkeys(_texts(sites, self.column)), set(map(_key, self.by_type))
-        keys, others = set(map(_key, present)), [t for t in present if _key(t) not in known]
-        return [
-            Note(f"No site is of the type {quoted(name)}. {advice(name, others, 'others')}", "type")
-            for name in self.by_type
-            if others and _key(name) not in keys
-        ]
+        return spelling_notes(sites, self.column, self.by_type)
 
     def default_angle(self, radius_km: float) -> float:
         return self._angle(self.default, "The reach", radius_km, False)
@@ -138,14 +134,12 @@ class Reach:
 
     def _of_rows(self, sites: Sites, radius_km: float, factor: float) -> Floats:
         """Of the sites' rows, and then of their repeats. `factor` is for the limit."""
-        entries = _texts(sites, self.column)
+        entries = row_texts(sites, self.column)
         values, faults = dict.fromkeys(entries, math.nan), {}
         if self.by_type is not None:
-            by_key = {_key(name): name for name in self.by_type}
-            for text in values:
-                if (name := text if text in self.by_type else by_key.get(_key(text))) is not None:
-                    subject = f"The reach of {quoted(name)}"
-                    values[text] = self._angle(self.by_type[name], subject, radius_km, bool(factor))
+            for text, name in matched_types(list(values), self.by_type).items():
+                subject = f"The reach of {quoted(name)}"
+                values[text] = self._angle(self.by_type[name], subject, radius_km, bool(factor))
         else:
             mark = thousands_mark(_figure(text) for text in values if "," in text)
             scale, mark = Scale(self.unit, radius_km), mark and "."
@@ -155,7 +149,7 @@ class Reach:
                 except InputError as error:
                     faults[text] = error
         if faults:
-            raise _refusal(sites, self.column, entries, faults)
+            raise refusal(sites, self.column, entries, faults, "bad reach")
         return np.fromiter(map(values.__getitem__, entries), float, len(entries))
 
     def _of_entry(self, text: str, scale: Scale, factor: float) -> float:
@@ -217,7 +211,7 @@ def counterparts(baseline: Sites, sites: Sites) -> Ints:
 @lru_cache(maxsize=4096)  # every step of a drag reads the column again
 def _distance(text: str, unit: str) -> tuple[float, str] | None:
     """Its number and its unit."""
-    found = _ENTRY.fullmatch(text.strip()) if len(text) <= _LONGEST_ENTRY else None
+    found = _ENTRY.fullmatch(text.strip()) if len(text) <= LONGEST_ENTRY else None
     number = number_in(found[1].replace(",", thousands_mark([found[1]]))) if found else None
     if found is None or number is None:
         return None
@@ -227,35 +221,6 @@ def _distance(text: str, unit: str) -> tuple[float, str] | None:
         return None
 
 
-def _texts(sites: Sites, column: str) -> list[str]:
-    """The sites' entries, and then those of their repeats."""
-    repeats = repeats_of(sites)[0].columns
-    more = repeats.texts(column).tolist() if column in repeats else [""] * repeats.count
-    return sites.columns.texts(column).tolist() + more
-
-
 def _figure(text: str) -> str:
-    found = _ENTRY.fullmatch(text[:_LONGEST_ENTRY].strip())
+    found = _ENTRY.fullmatch(text[:LONGEST_ENTRY].strip())
     return found[1] if found else ""
-
-
-def _key(text: str) -> object:
-    """A type matches in any case, and a number in any spelling."""
-    number = number_in(text[:_LONGEST_ENTRY])
-    return folded(text) if number is None or text.strip().startswith("0") else number
-
-
-def _refusal(
-    sites: Sites, column: str, entries: list[str], faults: dict[str, InputError]
-) -> InputError:
-    """It names the first bad row. `rows` count the sites, and then their repeats."""
-    rows = np.flatnonzero([text in faults for text in entries])
-    given = np.append(sites.rows, np.delete(np.arange(len(entries)), sites.rows))
-    first = rows[given[rows].argmin()]
-    site = first if first < len(sites) else repeats_of(sites)[1][first - len(sites)]
-    text, others = entries[first], len(rows) - 1
-    cause = f"({quoted(sites.names[site])}): {quoted(column)} is {quoted(text)}, {faults[text]}."
-    cause += f" {counted(others, 'more row')} cannot be used either." if others else ""
-    fields = {"row": int(given[first]) + 1, "cause": cause, "rows": rows}
-    fields["is_too_long"] = faults[text].fields.get("is_too_long", False)
-    return InputError(f"Row {fields['row']} {cause}", kind="bad reach", texts=[*faults], **fields)

@@ -12,7 +12,7 @@ from sphcore._columns.values import frozen
 from sphcore._errors import Note
 from sphcore._geometry.vectors import Floats, norm
 from sphcore._index.index import Index
-from sphcore._laws.coverage import check_all_reach, each_reach
+from sphcore._laws.coverage import check_all_have, each_reach
 from sphcore._planning.reach import Reach, borrowed, counterparts
 from sphcore._sites import Sites
 from sphcore._units import Scale
@@ -58,7 +58,7 @@ def reach_angles(
     if r is not None:
         angles[np.isnan(angles)] = r / scale.per_radian
     advice = "Give within=r for them to take that, or leave them out."
-    check_all_reach(own, angles, advice, " of the baseline" if baseline else "")
+    check_all_have(own, angles, "reach", advice, " of the baseline" if baseline else "")
     return np.minimum(angles, np.pi)
 
 

@@ -12,7 +12,7 @@ from sphcore._domains.domain import AreaGround
 from sphcore._domains.weighted import points_of
 from sphcore._errors import InputError
 from sphcore._geometry.groups import sums_by
-from sphcore._geometry.vectors import Flags, Floats, Ints, angle_between
+from sphcore._geometry.vectors import Flags, Floats, Ints
 from sphcore._laws.coverage import Coverage, check_of_law
 from sphcore._laws.features import entries
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
@@ -132,8 +132,8 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
 def _lost_over_points(ranking: Ranking, points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """By site: how much the mean grows without it, and how far its points then are at most."""
     count = len(ranking.sites)
-    ranked = ranking.index.sites_of_rank(points, [*range(1, ranking.k + 2)])
-    now, then = angle_between(points[:, None], ranking.sites[ranked[:, -2:]]).T
+    distances, ranked = ranking.index.ranked(points, 1, ranking.k + 1)
+    now, then = distances[:, -2:].T
     growth = _sums(ranked[:, :-1], weights * (then - now), count)
     return growth / weights.sum(), _largest(ranked[:, :-1], then, count)
 

@@ -17,19 +17,23 @@ from sphcore import _wording
 from sphcore._districts.districts import DistrictTable
 from sphcore._domains.cautions import exchange_cautions
 from sphcore._domains.selection import Selection
+from sphcore._errors import InputError
 from sphcore._experiments.simulation import Simulation
 from sphcore._figures import paper
 from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._figures.district_map import draw_districts
+from sphcore._figures.fairness import draw_access_curve, draw_access_map, draw_lorenz
 from sphcore._figures.map import draw_map
 from sphcore._planning.gaps import Gap
 from sphcore._study.failures import worst_loss
 from sphcore._study.options import decision_of, layouts_of
 from sphcore._study.results import district_table, ranked_gaps
 from sphcore._study.study import cautions_of
+from sphcore._study.workload import workload_of
 from sphcore._wording.decision import MOST_NUMBERED, Verdict, chosen_sites
 from sphcore._wording.districts import district_rows, least_served
 from sphcore._wording.failures import MOST_PAIRED, failure_sentence
+from sphcore._wording.fairness import district_sentences, gini_sentence, tenth_sentence
 from sphcore._wording.opening import opening, sources
 from sphcore._wording.options import by_district, overall
 from sphcore._wording.phrases import conditions
@@ -47,6 +51,7 @@ from sphcore._wording.reach import (
     reach_source,
 )
 from sphcore._wording.subject import Subject
+from sphcore._wording.workload import Worded
 
 _MOST_DISTRICTS = 300
 _MOST_LOSSES = 5
@@ -93,6 +98,10 @@ def page(
         districts=table and _districts(subject, table),
         plots=_address(draw_side_by_side(Curves.of(subject), simulation)),
         reach=reach_source(study),
+        tenth=tenth_sentence(subject),
+        fairness=[gini_sentence(subject), *district_sentences(subject, table)],
+        lorenz=_address(draw_lorenz(subject, layouts)),
+        **_workload(subject),
         least_served=table and least_served(table, subject.scale),
         holes=hole_rows(study, holes[:GAPS_SHOWN]),
         hole_count=len(holes),
@@ -130,6 +139,24 @@ def _districts(subject: Subject, table: DistrictTable) -> dict[str, Any]:
         "rest": worded.rows[count:],
         "count": count,
         "map": drawn and _picture(drawn),
+    }
+
+
+def _workload(subject: Subject) -> dict[str, Any]:
+    """A capacity that cannot be used costs the report only that section, and it says why."""
+    if subject.study.capacity is None:
+        return {"work": None, "no_workload": ""}
+    try:
+        worded = Worded(workload_of(subject.study))
+        lead = worded.lead
+    except InputError as error:
+        return {"work": None, "no_workload": f"The workload is left out. {error}"}
+    return {
+        "work": worded,
+        "no_workload": "",
+        "served": lead,
+        "access_map": _picture(draw_access_map(subject, worded)),
+        "access_curve": _address(draw_access_curve(worded)),
     }
 
 

@@ -32,7 +32,7 @@ from sphcore._saved.limits import (
 )
 from sphcore._saved.options import option_members, with_options
 from sphcore._saved.parsing import parse_layout
-from sphcore._saved.reach import reach_members, reach_of, with_saved_rows
+from sphcore._saved.reach import capacity_of, reach_of, rule_members, with_saved_rows
 from sphcore._saved.recipes import Recipe
 from sphcore._saved.record import Record
 from sphcore._saved.regions import region_members, region_of
@@ -124,7 +124,7 @@ def _stamp(record: Record, question: Question) -> dict[str, Any]:
         **district_members(question["districts"]),
         **saved_rows.filter_members(record),
         **saved_rows.edit_members(record),
-        **reach_members(question.get("reach"), record.baseline),
+        **rule_members(question.get("reach"), question.get("capacity"), record.baseline),
         **{key: value for key, value in optional.items() if value},
     }
 
@@ -162,6 +162,7 @@ def read_layout(
         record = _record(document, limits)
         over, districts = region_of(stamp, limits.pixels), districts_of(stamp)
         question = {"over": over, "districts": districts, "k": stamp.get("k", 1)}
+        question["capacity"] = capacity_of(stamp)
         return record, question | {"reach": reach_of(stamp, record.sites)}
     except LayoutTooLarge:
         raise

@@ -9,7 +9,7 @@ from typing import Any
 from sphcore._errors import InputError
 from sphcore._limits import MAX_OPTIONS
 from sphcore._saved.limits import Limits, check_count
-from sphcore._saved.reach import reach_members, reach_of, saved_rows_of, with_saved_rows
+from sphcore._saved.reach import reach_of, rule_members, saved_rows_of, with_saved_rows
 from sphcore._saved.record import NAMED, Option, Record
 from sphcore._saved.site_lists import as_site_lists, from_site_lists
 from sphcore._search.goals import GOALS
@@ -27,7 +27,7 @@ def option_members(record: Record, known: Sites | None) -> dict[str, Any]:
             else as_site_lists(option.sites, known),
             "rows": saved_rows_of(option.sites, option.sites.columns),
             "where": option.where,
-            **reach_members(option.reach, None),
+            **rule_members(option.reach),
             "decision": _saved(option.decision),
         }
         for option in record.options

@@ -1,4 +1,4 @@
-"""The sites' own reach in a saved layout, with what the baseline needs for its own."""
+"""The sites' own reach and capacity in a saved layout, with what the baseline needs for its own."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from sphcore._columns.columns import Columns
 from sphcore._errors import InputError
+from sphcore._planning.capacity import Capacity
 from sphcore._planning.reach import Reach
 from sphcore._rows import Rows
 from sphcore._saved.limits import Limits
@@ -16,12 +17,15 @@ from sphcore._saved.rows import as_lists, checked_columns
 from sphcore._sites import Sites, repeats_of, with_repeats
 
 
-def reach_members(reach: Reach | None, baseline: Sites | None) -> dict[str, Any]:
-    """Those of the stamp. The baseline's sites and their repeats keep the rule's columns."""
-    if reach is None:
-        return {}
-    members: dict[str, Any] = {"reach": reach.saved()}
-    if baseline and (names := {reach.column, reach.own_column} & baseline.columns.keys()):
+def rule_members(
+    reach: Reach | None, capacity: Capacity | None = None, baseline: Sites | None = None
+) -> dict[str, Any]:
+    """Those of the stamp. The baseline's sites and their repeats keep the rules' columns."""
+    rules = {"reach": reach, "capacity": capacity}
+    members: dict[str, Any] = {key: rule.saved() for key, rule in rules.items() if rule}
+    names = {reach.column, reach.own_column} if reach else set()
+    names |= capacity.columns if capacity else set()
+    if baseline and (names := names & baseline.columns.keys()):
         members["baseline_rows"] = saved_rows_of(baseline, sorted(names))
     return members
 
@@ -36,6 +40,10 @@ def saved_rows_of(sites: Sites, names: Iterable[str]) -> dict[str, Any]:
 
 def reach_of(stamp: dict[str, Any], sites: Sites) -> Reach | None:
     return Reach.from_saved(stamp["reach"], sites.columns) if "reach" in stamp else None
+
+
+def capacity_of(stamp: dict[str, Any]) -> Capacity | None:
+    return Capacity.from_saved(stamp["capacity"]) if "capacity" in stamp else None
 
 
 def with_saved_rows(baseline: Sites, saved: dict[str, Any] | None, limits: Limits) -> Sites:

@@ -15,7 +15,7 @@ from sphcore._domains.domain import Domain
 from sphcore._domains.weighted import points_of
 from sphcore._geometry.groups import sums_by, vector_sums
 from sphcore._geometry.vectors import Floats, Ints, dot, norm
-from sphcore._index.index import arc_of
+from sphcore._index.metric import arc_of
 from sphcore._planning.constraints import Anywhere
 from sphcore._planning.gains import Spend, greedy_places
 from sphcore._planning.stacks import Stacks

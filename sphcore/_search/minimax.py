@@ -20,6 +20,7 @@ from sphcore._geometry.vectors import (
     tangent_basis,
     unit,
 )
+from sphcore._index.metric import SPHERE
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._partition.maxima import far_corners
 from sphcore._planning.constraints import Inside
@@ -90,7 +91,7 @@ def _sites_around(
     step would bring in one of two twins, and leave the other to be the k-th.
     """
     xyz, k = law.sites.xyz, law.k
-    site = workings_of(law).index.tree.query(points, k=k + 2)[1]
+    site = workings_of(law).index.on(SPHERE).tree.query(points, k=k + 2)[1]
     real = site < len(xyz)
     site = np.where(real, site, 0)
     distance = np.where(real, angle_between(points[:, None], xyz[site]), np.inf)

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints
-from sphcore._index.index import arc_of
+from sphcore._index.metric import arc_of
 from sphcore._planning.constraints import Candidates
 from sphcore._search.demand import Points, ranked_distances, with_one_more
 from sphcore._search.run import Run

@@ -78,7 +78,9 @@ class Run:
         xyz = np.concatenate([self.fixed, free])
         sites, loss, law = Sites(xyz, *to_lonlat(xyz), None), np.inf, self.law
         if not sites.merged:
-            law = QuietLaw(sites, self.domain, self.goal.radius, k=self.k)
+            law = QuietLaw(
+                sites, self.domain, self.goal.radius, k=self.k, ellipsoid=self.given.ellipsoid
+            )
             loss = self.goal.loss(law)
         rank = (len(free) if self.meets(loss) else np.inf, loss)
         if rank < self._rank:

@@ -9,18 +9,15 @@ from typing import Any
 import numpy as np
 
 from sphcore._columns.columns import Columns, name_like
-from sphcore._columns.filters import number_in, thousands_mark
 from sphcore._columns.suggestions import quoted
 from sphcore._errors import InputError, float_array
 from sphcore._geometry.vectors import Floats, Ints
+from sphcore._planning.by_row import plain_numbers
 from sphcore._sites import Sites, repeats_of
 from sphcore._siting.task import Task
 from sphcore._text import amount_of_money, counted
 
 _CURRENCY = re.compile("[$€£¥₹]")
-_SPACED = re.compile(r"(?<=\d)\s(?=\d{3}\b)")
-_DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-_LONGEST = 60
 
 
 def costs_of(cost: Any, source: Sites, rows: Ints, notes: list[str]) -> Floats:
@@ -56,15 +53,7 @@ def _numbers(texts: Sequence[str], notes: list[str]) -> Floats:
     """NaN for what is none. The sign of a currency is passed over, if there is only one."""
     if len(set(_CURRENCY.findall("".join(texts)))) == 1:
         texts = [_CURRENCY.sub("", text) for text in texts]
-    texts = [_SPACED.sub("", text.strip()[:_LONGEST]) for text in texts]
-    mark, dotted = thousands_mark(texts), [text for text in texts if "." in text]
-    if dotted and all(map(_DOTTED.fullmatch, dotted)):
-        doubt = f"The point in a cost such as {quoted(dotted[0])}"
-        if mark:
-            raise InputError(f"{doubt} may mark thousands. Write the costs without such points.")
-        notes.append(f"{doubt} is read as a decimal point, and not as a mark of thousands.")
-    numbers = (number_in(text.replace(",", mark)) for text in texts)
-    return np.array([np.nan if number is None else float(number) for number in numbers])
+    return plain_numbers(texts, "cost", notes)
 
 
 def check_budget(budget: float, sunk: float, costs: Floats, task: Task) -> None:

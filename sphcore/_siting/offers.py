@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from sphcore._columns.suggestions import folded
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Flags, Floats
-from sphcore._laws.coverage import check_all_reach, each_reach
+from sphcore._laws.coverage import check_all_have, each_reach
 from sphcore._planning.reach import Reach, with_unit
 from sphcore._planning.reaches import KeptReach, usual_angle
 from sphcore._sites import Sites
@@ -70,7 +70,7 @@ def new_angles(
 
 def _complete(places: Sites, angles: Floats) -> Floats:
     try:
-        check_all_reach(places, angles, _WAY_OUT, " among the candidates")
+        check_all_have(places, angles, "reach", _WAY_OUT, " among the candidates")
     except InputError as error:  # the ways out of that kind are for the sites themselves
         raise InputError(str(error)) from None
     return angles

@@ -42,6 +42,7 @@ def optimize(
     cost: ArrayLike | str | None = None,
     budget: float | None = None,
     separation: float | None = None,
+    ellipsoid: bool = False,
 ) -> Improvement:
     """Add, upgrade, choose or move sites. Among candidates, the best choice is proven or bounded.
 
@@ -72,6 +73,7 @@ def optimize(
             to choose from. With a `target`, the cheapest choice then takes the place of the fewest.
         budget: The most that the choice may cost.
         separation: The least distance from a new, moved or chosen site to any other.
+        ellipsoid: Over weighted points, measure along WGS 84, as `NearestSiteDistance` does.
 
     Raises:
         InputError: If the request is impossible, or the target cannot be met.
@@ -92,7 +94,9 @@ def optimize(
         (('A',), 0.6, True)
     """
     question = sites, goal, over, radius, k, within, add, target, locked, confine
-    asked = Request(*question, choose, reach, new_reach, cost, budget, separation, rng, unit)
+    asked = Request(
+        *question, choose, reach, new_reach, cost, budget, separation, rng, unit, ellipsoid
+    )
 
     def watch(news: News) -> object:
         return progress and progress(news.sites, news.figure, news.fraction)

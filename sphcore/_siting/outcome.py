@@ -141,7 +141,7 @@ def _new_reach(task: Task, picks: Offers | None) -> float:
 
 
 def _idle_notes(task: Task, sites: Sites, placed: Ints) -> list[str]:
-    idle = idle_count(QuietLaw(sites, task.domain, k=task.k), placed)
+    idle = idle_count(task.law_of(sites), placed)
     kind = {"add": "new", "move": "moved", "choose": "chosen"}[task.way]
     verb = "serves" if idle == 1 else "serve"
     return [f"{idle:,} of the {kind} sites {verb} nothing."] if idle else []

@@ -35,7 +35,9 @@ class Pools:
         self._problems, self._rng, self._found, self._tell = problems, rng, found, tell
         self._task, self._fraction = problems.task, 0.0
         self._met = 0  # the fewest picks that have met the target
-        self._apart = 1.00001 * max(self._task.separation, STACK_SPACING)
+        self._apart = (
+            1.00001 * self._task.metric.stretch * max(self._task.separation, STACK_SPACING)
+        )
 
     def place(self) -> None:
         task = self._task

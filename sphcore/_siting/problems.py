@@ -52,7 +52,7 @@ class Problems:
 
     def __init__(self, task: Task) -> None:
         self.task, self._samples = task, dict[int, tuple[Floats, Floats]]()
-        self._caps = Caps(task.fixed, np.nan_to_num(task.reach[task.stays]))
+        self._caps = Caps(task.fixed, np.nan_to_num(task.reach[task.stays]), task.metric)
         self._lacks: dict[int, Ints] = {}
 
     def of(self, offers: Offers, most_pairs: float = MOST_PAIRS) -> Problem:
@@ -60,7 +60,11 @@ class Problems:
         if task.goal.name != "coverage":
             kind = LeastMean if task.goal.name == "mean" else LeastLargest
             problem = kind(
-                *self.points(_SAMPLE // 2 if domain.area else 0), task.fixed, offers.xyz, task.k
+                *self.points(_SAMPLE // 2 if domain.area else 0),
+                task.fixed,
+                offers.xyz,
+                task.k,
+                task.metric,
             )
             return cast(Problem, Sampled(problem, task, offers)) if domain.area else problem
         caps = Caps(offers.xyz, offers.reach)
@@ -105,13 +109,10 @@ class Problems:
     def _over_points(self, offers: Offers, size: int) -> MostCovered:
         (xyz, weights), lacks = self.points(size), self.lacks(size)
         shares, is_open = weights / weights.sum(), lacks > 0
-        index = Index(xyz[is_open])
+        index = Index(xyz[is_open], self.task.metric)
 
         def reached(reach: Floats) -> sparse.csr_array:
-            table = index.reach_table(offers.xyz, reach)
-            table.data[(reach == 0).repeat(np.diff(table.indptr))] = False
-            table.eliminate_zeros()
-            return table
+            return index.reach_table(offers.xyz, reach, none_at_zero=True)
 
         table = reached(offers.reach)
         if (is_upgrade := offers.replaces >= 0).any():  # it adds only what its site does not reach

@@ -52,11 +52,14 @@ class Request:
     separation: float | None = None
     rng: Seed = None
     unit: str = ""
+    ellipsoid: bool = False
     scale: Scale | None = None
 
 
 def task_of(asked: Request) -> Task:
-    given = NearestSiteDistance(asked.sites, asked.over, asked.radius, k=asked.k)
+    given = NearestSiteDistance(
+        asked.sites, asked.over, asked.radius, k=asked.k, ellipsoid=asked.ellipsoid
+    )
     goal = replace(_goal(asked, given.radius), unit=asked.unit)
     way, locked = _way(asked), _locked(asked)
     if way != "add" and locked.all():

@@ -113,7 +113,10 @@ def idle_count(law: NearestSiteDistance, sites: Ints) -> int:
     idle = law.cell_areas()[sites] == 0
     for k in range(1, law.k):
         if idle.any():
-            idle &= QuietLaw(law.sites, law.domain, k=k).cell_areas()[sites] == 0
+            idle &= (
+                QuietLaw(law.sites, law.domain, k=k, ellipsoid=law.ellipsoid).cell_areas()[sites]
+                == 0
+            )
     return int(idle.sum())
 
 

@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sphcore._cover.caps import Caps
 from sphcore._domains.domain import Domain, ground_of
 from sphcore._errors import InputError
 from sphcore._geometry.vectors import Flags, Floats, Ints, to_lonlat
-from sphcore._index.index import chord_of
-from sphcore._laws.nearest import NearestSiteDistance, QuietLaw
+from sphcore._index.index import Index
+from sphcore._index.metric import Metric
+from sphcore._laws.nearest import NearestSiteDistance, QuietLaw, workings_of
 from sphcore._planning.constraints import Anywhere
 from sphcore._search.goals import Goal
 from sphcore._sites import MERGE_DISTANCE, Sites
@@ -100,6 +100,14 @@ class Task:
     def k(self) -> int:
         return self.given.k
 
+    @property
+    def metric(self) -> Metric:
+        return workings_of(self.given).index.metric
+
+    def law_of(self, sites: Sites) -> NearestSiteDistance:
+        ellipsoid = self.given.ellipsoid
+        return QuietLaw(sites, self.domain, self.goal.radius, k=self.k, ellipsoid=ellipsoid)
+
     @cached_property
     def fixed(self) -> Floats:
         return self.sites.xyz[self.stays]
@@ -136,10 +144,10 @@ class Task:
     def figure(self, sites: Sites, reach: Floats) -> float:
         """The goal's, exactly."""
         if self.is_unequal:
-            return ground_of(self.domain).cover(Caps(sites.xyz, reach), self.k).share
+            return ground_of(self.domain).cover(Caps(sites.xyz, reach, self.metric), self.k).share
         if sites is self.sites:
             return self.goal.figure(self.given)
-        return self.goal.figure(QuietLaw(sites, self.domain, self.goal.radius, k=self.k))
+        return self.goal.figure(self.law_of(sites))
 
     def loss(self, picks: Offers) -> float:
         """Exactly, with those beside the sites that stay."""
@@ -164,19 +172,22 @@ class Task:
 
     def is_apart(self, xyz: Floats) -> Flags:
         """Whether each place keeps its distance from the sites that stay."""
-        return KDTree(self.fixed).query(xyz)[0] > self._least_chord
+        return Index(self.fixed, self.metric).nearest_few(xyz, 1)[0][:, 0] > self._least_apart
 
     @property
-    def _least_chord(self) -> float:
-        return max(float(chord_of(self.separation)) * (1 - 1e-12), ON_A_SITE)
+    def _least_apart(self) -> float:
+        return max(min(self.separation, np.pi) * (1 - 1e-12), ON_A_SITE)
 
     def _clashes(self, offers: Offers) -> Ints:
         rows = np.flatnonzero(offers.replaces < 0)
-        tree = KDTree(offers.xyz[rows])
-        chord = self._least_chord if self.separation else MERGE_DISTANCE
+        least = self._least_apart if self.separation else MERGE_DISTANCE
+        tree, chord = Index(offers.xyz[rows], self.metric).tree, self.metric.most_chord(least)
         if tree.count_neighbors(tree, chord) - len(rows) > 2 * MOST_CLASHES:
             raise InputError(
                 f"More than {MOST_CLASHES:,} pairs of candidates exclude each other, which is the "
                 "limit. Use fewer candidates, or a shorter separation."
             )
-        return rows[tree.query_pairs(chord, output_type="ndarray")]
+        pairs = tree.query_pairs(chord, output_type="ndarray")
+        if self.metric.is_ellipsoid:
+            pairs = pairs[self.metric.distance(*tree.data[pairs.T]) <= least]
+        return rows[pairs]

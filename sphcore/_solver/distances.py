@@ -6,25 +6,14 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from sphcore._geometry.vectors import Floats, Ints
-from sphcore._index.index import Index, arc_of
+from sphcore._index.index import Index
+from sphcore._index.metric import SPHERE, Metric
 from sphcore._index.thinning import thinned
 
 _SAMPLE_ENTRIES, _SAMPLE_SIZES = 4_000_000, (500, 20_000)
 _NEARER_RANKS = 0.1  # what a gain counts for, that a place gets only with further sites
-
-
-def distance_table(points: Floats, sites: Floats) -> Floats:
-    return arc_of(cdist(points, sites))
-
-
-def nearest_few(points: Floats, sites: Floats, count: int) -> Floats:
-    """Each point's distances to that many of the sites, rising; π where there are too few."""
-    if not len(sites):
-        return np.full((len(points), count), np.pi)
-    return arc_of(Index(sites).tree.query(points, k=range(1, count + 1))[0])
 
 
 class Distances(ABC):
@@ -32,9 +21,17 @@ class Distances(ABC):
 
     power = 1
 
-    def __init__(self, xyz: Floats, weights: Floats, fixed: Floats, places: Floats, k: int) -> None:
+    def __init__(
+        self,
+        xyz: Floats,
+        weights: Floats,
+        fixed: Floats,
+        places: Floats,
+        k: int,
+        metric: Metric = SPHERE,
+    ) -> None:
         self.xyz, self.shares = xyz, weights / weights.sum()
-        self.fixed, self.places, self.k = fixed, places, k
+        self.fixed, self.places, self.k, self.metric = fixed, places, k, metric
         size = int(np.clip(_SAMPLE_ENTRIES / len(places), *_SAMPLE_SIZES))
         self._sample, self._weights, _ = thinned(xyz, self.shares, size, np.inf)
         self.work = float(len(self._sample) * len(places) * min(k, 2))
@@ -44,7 +41,11 @@ class Distances(ABC):
         sites = np.concatenate([self.fixed, self.places[chosen]])
         if len(sites) < self.k:
             return np.full(len(self.xyz), np.pi)
-        return Index(sites).nearest(self.xyz, self.k)[0]
+        return Index(sites, self.metric).nearest(self.xyz, self.k)[0]
+
+    def to_fixed(self, points: Floats) -> Floats:
+        """A row for each of the k nearest of the fixed sites; π where there are too few."""
+        return Index(self.fixed, self.metric).nearest_few(points, self.k)[0].T
 
     @abstractmethod
     def loss_of(self, distances: Floats) -> float: ...
@@ -53,10 +54,10 @@ class Distances(ABC):
         return self.loss_of(self.distances(chosen))
 
     def running_losses(self, order: Ints) -> list[float]:
-        ranked = nearest_few(self.xyz, self.fixed, self.k).T.copy()
+        ranked = self.to_fixed(self.xyz).copy()
         losses = [self.loss_of(ranked[-1])]
         for site in order:
-            distance = distance_table(self.places[[site]], self.xyz)[0]
+            distance = self.metric.table(self.places[[site]], self.xyz)[0]
             for row in ranked:
                 row[:], distance = np.minimum(row, distance), np.maximum(row, distance)
             losses.append(self.loss_of(ranked[-1]))
@@ -76,8 +77,8 @@ class Distances(ABC):
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
         """What the sample pays for each candidate, and for its k nearest of the fixed sites."""
-        table = distance_table(self.places, self._sample)
-        ranked, longest = nearest_few(self._sample, self.fixed, self.k).T, table.max() or 1
+        table = self.metric.table(self.places, self._sample)
+        ranked, longest = self.to_fixed(self._sample), table.max() or 1
         paid = (np.minimum(each / longest, 1) ** self.power for each in (table, ranked))
         return next(paid).astype(np.float32), next(paid).astype(np.float32)
 

@@ -7,7 +7,8 @@ from scipy import sparse
 
 from sphcore._geometry.groups import largest_in_group
 from sphcore._geometry.vectors import Flags, Floats, Ints
-from sphcore._index.index import Index, distance_between
+from sphcore._index.index import Index
+from sphcore._index.metric import SPHERE, Metric
 from sphcore._solver.allowance import Allowance
 from sphcore._solver.attempt import Attempt
 from sphcore._solver.distances import Distances
@@ -21,8 +22,16 @@ _MOST_ENTRIES = 20_000_000  # of the table of distances from the points in play
 class LeastLargest(Distances):
     power = 8  # high enough to go for the worst hole, low enough to aim at its bulk
 
-    def __init__(self, xyz: Floats, weights: Floats, fixed: Floats, places: Floats, k: int) -> None:
-        super().__init__(xyz, np.ones(len(weights)), fixed, places, k)
+    def __init__(
+        self,
+        xyz: Floats,
+        weights: Floats,
+        fixed: Floats,
+        places: Floats,
+        k: int,
+        metric: Metric = SPHERE,
+    ) -> None:
+        super().__init__(xyz, np.ones(len(weights)), fixed, places, k, metric)
 
     def loss_of(self, distances: Floats) -> float:
         return float(distances.max())
@@ -38,7 +47,7 @@ class LeastLargest(Distances):
             points = np.union1d(points, self._missed(latest, attempt.bound))
         attempt.tell()
         while not attempt.is_over and len(points) * count < _MOST_ENTRIES:
-            table = distance_between(self.xyz[points, None], self.places)
+            table = self.metric.between(self.xyz[points, None], self.places)
             fixed = self._to_fixed(points)
             levels = np.unique(np.append(table, fixed))
             levels = levels[(levels >= attempt.bound) & (levels < attempt.loss)]
@@ -67,9 +76,8 @@ class LeastLargest(Distances):
         """From each of the points to its k nearest, or to all if they are fewer."""
         if not len(self.fixed):
             return np.empty((len(points), 0))
-        ranks = list(range(1, min(self.k, len(self.fixed)) + 1))
-        sites = Index(self.fixed).sites_of_rank(self.xyz[points], ranks)
-        return distance_between(self.xyz[points, None], self.fixed[sites])
+        index = Index(self.fixed, self.metric)
+        return index.ranked(self.xyz[points], 1, min(self.k, len(self.fixed)))[0]
 
     def _missed(self, chosen: Ints, reach: float) -> Ints:
         """Of the points beyond the reach, the farthest of those that have one nearest candidate."""

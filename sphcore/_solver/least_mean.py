@@ -11,11 +11,11 @@ from scipy.spatial import KDTree
 
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, Ints, angle_between, unit
-from sphcore._index.index import Index, arc_of
+from sphcore._index.index import Index
 from sphcore._solver.allowance import NONE
 from sphcore._solver.attempt import Attempt
 from sphcore._solver.cutting import Cuts, Cutting
-from sphcore._solver.distances import Distances, distance_table, nearest_few
+from sphcore._solver.distances import Distances
 
 _CLUSTERS = 512  # of points, each with a column of the program
 _MOST_TRIED, _CALL = 8e9, 20_000  # table entries: in all, and those that take as long as a step
@@ -41,7 +41,7 @@ class LeastMean(Distances):
         sets = sum(math.comb(count, size) for size in range(min(most, 30)))  # all but the last pick
         if k == 1 or sets * (count * len(self.xyz) + _CALL) > _MOST_TRIED:
             return False
-        table, least = distance_table(self.places, self.xyz), attempt.loss
+        table, least = self.metric.table(self.places, self.xyz), attempt.loss
 
         def extend(chosen: Ints, ranked: Floats) -> None:
             nonlocal least
@@ -56,7 +56,7 @@ class LeastMean(Distances):
                 extend(np.append(chosen, site), np.sort([*ranked, table[site]], axis=0)[:k])
 
         attempt.offer(NONE)
-        extend(NONE, nearest_few(self.xyz, self.fixed, k).T)
+        extend(NONE, self.to_fixed(self.xyz))
         attempt.close()
         return True
 
@@ -76,10 +76,10 @@ class LeastMean(Distances):
         weights, constant, rows = self.shares / lacks, [], []
         places = Index(self.places).tree
         for points, centre, radius in self._clusters:
-            limit = min(reach[points].max() + radius, np.pi)
+            limit = min(reach[points].max() * self.metric.stretch + radius, np.pi)
             near = np.array(places.query_ball_point(centre, 2 * np.sin(limit / 2) + 1e-14), np.intp)
             saved = (
-                reach[points, None] - distance_table(self.xyz[points], self.places[near])
+                reach[points, None] - self.metric.table(self.xyz[points], self.places[near])
             ).clip(0)
             for site in had[points].T:
                 saved[site[:, None] == near] = 0
@@ -96,18 +96,18 @@ class LeastMean(Distances):
         """By point: the distance within which the parts add up to k; the whole candidates that are
         nearer, with -1 for none; and how many sites it lacks besides all whole ones."""
         taken, k, count = np.flatnonzero(parts > 1e-9), self.k, len(self.xyz)
-        tree = Index(np.concatenate([self.places[taken], self.fixed])).tree
-        # The tree gives one past its last site where there are too few, which then ends the sum.
+        index = Index(np.concatenate([self.places[taken], self.fixed]), self.metric)
+        # The index gives one past its last site where there are too few, which then ends the sum.
         sizes = np.concatenate([parts[taken], np.ones(len(self.fixed)), [k]])
         numbers = np.append(taken, np.full(len(self.fixed) + 1, -1))
         reach, had, lacks = np.empty(count), np.full((count, k - 1), -1), np.full(count, float(k))
         left, tried = np.arange(count), k + 1
         while len(left):
             rows, left = left[: 4_000_000 // tried], left[4_000_000 // tried :]
-            chords, sites = tree.query(self.xyz[rows], k=range(1, tried + 1))
+            distances, sites = index.nearest_few(self.xyz[rows], tried)
             is_short = sizes[sites].cumsum(axis=1) < k - 1e-4
             is_done = ~is_short[:, -1]
-            reach[rows[is_done]] = arc_of(chords[is_done, is_short[is_done].sum(axis=1)])
+            reach[rows[is_done]] = distances[is_done, is_short[is_done].sum(axis=1)]
             is_whole = is_short & (sizes[sites] >= _WHOLE) & is_done[:, None]
             row, rank = np.nonzero(is_whole)
             had[rows[row], is_whole.cumsum(axis=1)[row, rank] - 1] = numbers[sites[row, rank]]

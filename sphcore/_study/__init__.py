@@ -4,7 +4,8 @@ These names are what the dashboard needs of it, besides the public `Study`.
 """
 
 from sphcore._laws.coverage import cover_of, scaled_shares
-from sphcore._laws.nearest import QuietLaw
+from sphcore._laws.nearest import QuietLaw, law_like
+from sphcore._planning.capacity import Capacity
 from sphcore._planning.reach import OWN_REACH, Reach, unit_in_name, with_unit
 from sphcore._saved.record import Option, kept_options
 from sphcore._sites import copy_of
@@ -14,12 +15,13 @@ from sphcore._study.deciding import own_reaches, request_of
 from sphcore._study.of_law import scale_of_law
 from sphcore._study.options import Layout, decision_of, layouts_of
 from sphcore._study.results import district_table, new_reach, ranked_gaps
-from sphcore._study.settings import distinct_reaches, usual_reach
+from sphcore._study.settings import distinct_reaches, saved_scale, usual_reach
 from sphcore._study.study import as_saved, baseline_coverage, building_on, cautions_of, check_reach
 from sphcore._units import as_typed
 
 __all__ = [
     "OWN_REACH",
+    "Capacity",
     "Layout",
     "Option",
     "Outcome",
@@ -39,11 +41,13 @@ __all__ = [
     "distinct_reaches",
     "district_table",
     "kept_options",
+    "law_like",
     "layouts_of",
     "new_reach",
     "own_reaches",
     "ranked_gaps",
     "request_of",
+    "saved_scale",
     "scale_of_law",
     "scaled_shares",
     "unit_in_name",

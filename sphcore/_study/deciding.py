@@ -22,6 +22,7 @@ def request_of(study: Study, goal: str, **asked: Any) -> Request:
         "locked": sorted(record_of(study).locked),
         "unit": scale.unit,
         "scale": scale,
+        "ellipsoid": scale.ellipsoid,
     }
     question: dict[str, Any] = {
         "over": study.over,

@@ -7,7 +7,7 @@ study holds both, and nothing else in sphcore guesses them.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from sphcore._domains.domain import origin_of
 from sphcore._errors import InputError, float_array
 from sphcore._experiments.simulation import Simulation
 from sphcore._laws.law import Law
-from sphcore._laws.nearest import NearestSiteDistance, check_same_k
+from sphcore._laws.nearest import NearestSiteDistance, check_same_k, workings_of
 from sphcore._sites import Sites
 from sphcore._study.study import Study, Within, building_on
-from sphcore._units import EARTH_KM, Scale, body_of, radius_km_of, unit_symbol
+from sphcore._units import EARTH_KM, Scale, body_of, unit_symbol
 
 Body = str | float | None
 Baseline = Sites | NearestSiteDistance | None
@@ -83,6 +83,7 @@ def checked_simulation(simulation: Simulation | None, law: Law) -> Simulation | 
         isinstance(law, NearestSiteDistance)
         and np.array_equal(simulation.law.sites.xyz, law.sites.xyz)
         and (simulation.law.domain, simulation.law.k) == (law.domain, law.k)
+        and workings_of(simulation.law).index.metric == workings_of(law).index.metric
     ):
         raise InputError("The simulation is of another law. Make it with simulate(law).")
     return simulation
@@ -102,8 +103,14 @@ def distances_shown(law: Law, within: Within, scale: Scale) -> list[float]:
 
 
 def scale_of_law(law: Law, unit: str | None = None, body: Body = None) -> Scale:
+    asked = None if body is None else Scale.on(body)
+    if asked.ellipsoid if asked else getattr(law, "ellipsoid", False):
+        return replace(_sphere_of(law, unit, EARTH_KM), ellipsoid=True)
+    return _sphere_of(law, unit, asked.radius_km if asked else None)
+
+
+def _sphere_of(law: Law, unit: str | None, radius_km: float | None) -> Scale:
     unit, radius = None if unit is None else unit_symbol(unit), law.radius
-    radius_km = None if body is None else radius_km_of(body)
     own = next((name for name, size in _ANGLES.items() if abs(radius / size - 1) < 1e-9), None)
     if own:
         is_earth_map = isinstance(law, NearestSiteDistance) and origin_of(law.domain).is_earth_map

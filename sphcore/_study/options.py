@@ -80,6 +80,8 @@ def layout_records(layouts: list[Layout], within: tuple[float, ...]) -> list[dic
             "name": layout.name,
             "sites": len(layout.law.sites),
             **distances_in(layout.law),
+            "gini": layout.law.gini(),
+            "q90": float(layout.law.icdf(0.9)),
             "within": [{"distance": r, "share": layout.share_within(r)} for r in within],
             **(
                 {"coverage": {"share": c.share, "amount": c.amount}}

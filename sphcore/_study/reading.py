@@ -25,8 +25,8 @@ def read_study(path: Any) -> Study:
 
     Returns:
         The study that the page showed: the sites that pass its filter, and its region, k, unit,
-        body, reach, districts, baseline and options. `within` is the page's r, and then any further
-        distances. Beside a reach, r is left out unless it was chosen.
+        body, reach, capacity, districts, baseline and options. `within` is the page's r, and then
+        any further distances. Beside a reach, r is left out unless it was chosen.
         The study keeps the rest of the file, and `save` writes that back.
 
     Accuracy:
@@ -46,7 +46,7 @@ def read_study(path: Any) -> Study:
         raise InputError(f"The saved layout is damaged. {error}", kind="damaged layout") from None
     question |= {"k": _nearest_k(question["k"], record), "baseline": record.baseline}
     question["options"] = record.options
-    study = Study(sites_of(record), **question, unit=scale.unit, body=scale.radius_km)
+    study = Study(sites_of(record), **question, unit=scale.unit, body=scale.named)
     laws = []
     if study.reach is not None and is_reach_automatic(record.settings):
         reaches = saved_reaches({**record.settings, "auto_r": None})

@@ -43,7 +43,10 @@ def distinct_reaches(reaches: Sequence[float]) -> list[float]:
 
 
 def saved_scale(settings: Settings) -> Scale:
-    return Scale(settings.get("unit", "km"), settings.get("radius_km", EARTH_KM))
+    radius_km, ellipsoid = settings.get("radius_km", EARTH_KM), settings.get("ellipsoid", False)
+    if not isinstance(ellipsoid, bool):
+        raise InputError(f"ellipsoid cannot be {str(ellipsoid)[:40]}.")
+    return Scale(settings.get("unit", "km"), radius_km, ellipsoid and radius_km == EARTH_KM)
 
 
 def saved_reaches(settings: Settings) -> list[float]:
@@ -74,6 +77,8 @@ def saved_settings(
     """Those that were read, with whatever the study has changed. An automatic r follows `law`."""
     reaches, before = _checked_reaches(within, scale), saved_reaches(settings)
     saved = {**settings, "unit": scale.unit, "radius_km": scale.radius_km}
+    if scale.ellipsoid or "ellipsoid" in saved:
+        saved["ellipsoid"] = scale.ellipsoid
     is_r_unused = has_reach and is_reach_automatic(settings)  # and so was not read
     if is_r_unused and _are_alike(reaches, saved_reaches({**settings, "auto_r": None})):
         return saved

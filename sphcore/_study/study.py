@@ -23,6 +23,7 @@ from sphcore._files.writing import write_whole
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.coverage import CheckedCoverage, Coverage, cover_of
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
+from sphcore._planning.capacity import Capacity
 from sphcore._planning.districts import checked_districts
 from sphcore._planning.reach import Reach, with_unit
 from sphcore._planning.reaches import GivenReach, kept_reach, reach_angles, reach_cautions
@@ -32,10 +33,9 @@ from sphcore._study.checks import Within, checked_distances, checked_options
 from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_settings
 from sphcore._study.summary import summary_of
 from sphcore._text import counted, nth_nearest
-from sphcore._units import BODIES_KM, Scale, as_typed, radius_km_of
+from sphcore._units import Scale, as_typed
 
 _SPHERE = WholeSphere()
-_BODY_NAMES = {km: name for name, km in BODIES_KM.items()}
 
 
 class _Basis(NamedTuple):
@@ -63,17 +63,20 @@ class Study:
             `{"type": {"Hospital": 25, "Post": 5}}`. A site that has none takes the first
             distance of `within`, and rows at one position give their longest.
         unit: Of every distance that goes in or comes out: km, m, mi, nmi, deg or rad.
-        body: "Earth", "Moon", "Mars" or a radius in km.
+        body: "Earth", "Moon", "Mars", a radius in km, or "WGS84". On that ellipsoid, distances
+            to weighted points and in look-ups are geodesics. An area stays on the Earth's sphere.
         districts: From `read_districts`.
         baseline: Earlier sites to compare with.
         options: Up to five layouts to compare side by side, by name. The baseline counts among
             them, and may be one; without a baseline, the first takes its place.
+        capacity: Each site's, in any form that `planning.workload` takes.
 
     Attributes:
         sites, k, within, unit, body, districts, baseline: As given.
         over: The `Domain`.
         options: Named tuples, each with a `name` and `sites`.
         reach: The distances as given, or else a rule that another study can take too.
+        capacity: A rule that another study can take too.
 
     Accuracy:
         That of `NearestSiteDistance`.
@@ -96,6 +99,7 @@ class Study:
     districts: Any = None
     baseline: Sites | None = None
     options: tuple[Option, ...] = ()
+    capacity: Any = None
 
     _basis = _Basis()
 
@@ -112,6 +116,7 @@ class Study:
         districts: Any = None,
         baseline: Sites | None = None,
         options: Mapping[str, Sites] | Sequence[Option] | None = None,
+        capacity: Any = None,
     ) -> None:
         check_sites(sites, "sites")
         k = checked_k(k, len(sites))
@@ -123,10 +128,11 @@ class Study:
             within=checked_distances(within),
             reach=kept_reach(reach, sites, scale),
             unit=scale.unit,
-            body=body if isinstance(body, Scale) else _name_or_radius(scale.radius_km),
+            body=body if isinstance(body, Scale) else scale.named,
             districts=None if districts is None else checked_districts(districts),
             baseline=baseline,
             options=options,
+            capacity=None if capacity is None else Capacity.given(capacity, sites),
             over=as_domain(over, sites, radius_km=scale.radius_km),
         )
         check_reach(self)
@@ -243,15 +249,19 @@ class Study:
         sites, scale, covers = baseline or self.sites, scale_of(self), self._basis.covers
         known = next((each for each in covers if each.sites is sites), next(iter(covers), None))
         angles, unit = angles_of(self, baseline), scale.unit if scale.body == "Earth" else ""
-        return CheckedCoverage(sites, angles, self.over, scale.per_radian, self.k, unit, known)
+        return CheckedCoverage(
+            sites, angles, self.over, scale.per_radian, self.k, scale.ellipsoid, unit, known
+        )
 
     def _law_of(self, sites: Sites) -> NearestSiteDistance:
-        radius = scale_of(self).per_radian
+        radius, ellipsoid = scale_of(self).per_radian, scale_of(self).ellipsoid
         alike = (law for law in self._basis.laws if law.domain == self.over)
         known = next((law for law in alike if law.sites is sites), None)
-        if known and (known.k, known.radius) == (self.k, radius):
+        if known and (known.k, known.radius, known.ellipsoid) == (self.k, radius, ellipsoid):
             return known
-        return NearestSiteDistance(sites, self.over, radius, k=self.k, reuse=known)
+        return NearestSiteDistance(
+            sites, self.over, radius, k=self.k, reuse=known, ellipsoid=ellipsoid
+        )
 
     def __repr__(self) -> str:
         which = f"the {nth_nearest(self.k)} of {counted(len(self.sites), 'site')}"
@@ -364,7 +374,11 @@ def as_saved(study: Study, title: str) -> tuple[Record, dict[str, Any]]:
         default = with_unit(within[0] / reach.factor, scale.unit)
         reach = dataclasses.replace(reach, default=default)
     question = {field.name: getattr(study, field.name) for field in dataclasses.fields(Study)}
-    return record, question | {"reach": reach}
+    if (capacity := study.capacity) and capacity.each:
+        (column,) = unique_names(["capacity"], record.sites.columns)
+        record = record.with_column(column, array_of(capacity.of(sites, [])))
+        capacity = dataclasses.replace(capacity, column=column, each=())
+    return record, question | {"reach": reach, "capacity": capacity}
 
 
 def _takes_r(study: Study) -> bool:
@@ -408,11 +422,7 @@ def first_law(study: Study) -> NearestSiteDistance:
 
 def _scale(unit: str, body: object) -> Scale:
     """A law that does not tell the size of its sphere has a whole `Scale` for a body."""
-    return body if isinstance(body, Scale) else Scale(unit, radius_km_of(body))
-
-
-def _name_or_radius(radius_km: float) -> str | float:
-    return _BODY_NAMES.get(radius_km, radius_km)
+    return body if isinstance(body, Scale) else Scale.on(body, unit)
 
 
 def _converted(within: float | tuple[float, ...], factor: float) -> float | tuple[float, ...]:

@@ -8,8 +8,8 @@ from typing import Any
 from sphcore._atlas.towns import describe_place
 from sphcore._domains.domain import Domain
 from sphcore._laws.coverage import Coverage
-from sphcore._laws.nearest import NearestSiteDistance
-from sphcore._units import Scale
+from sphcore._laws.nearest import NearestSiteDistance, workings_of
+from sphcore._units import WGS84_NAME, Scale
 
 
 def summary_of(
@@ -28,12 +28,14 @@ def summary_of(
         "k": law.k,
         "over": over.name,
         "unit": scale.unit,
+        "surface": surface_of(law),
         "area": None,
         "weight": None,
         "counts": over.counts,
         "mean": figures.pop("mean"),
         "std": float(law.standard_deviation()),
         **figures,
+        "gini": law.gini(),
         "farthest": {"longitude": lon, "latitude": lat},
         "farthest_place": places_in_words([lon], [lat], over, scale)[0] or None,
         "within": [_share_within(law, r) for r in within],
@@ -44,6 +46,11 @@ def summary_of(
     if where:
         summary["where"] = {name: list(texts) for name, texts in where.items()}
     return summary
+
+
+def surface_of(law: NearestSiteDistance) -> str:
+    """What its distances were measured on, for a program to read."""
+    return WGS84_NAME if workings_of(law).index.metric.is_ellipsoid else "sphere"
 
 
 def distances_in(law: NearestSiteDistance) -> dict[str, float]:

@@ -58,7 +58,7 @@ def headline(subject: Subject) -> list[Figure]:
             "mean",
             f"{TITLES['mean']} distance",
             _scope(subject),
-            "filtered" if subject.where else "",
+            ", ".join(filter(None, ["filtered" if subject.where else "", subject.surface_tag])),
         ),
         ("median", TITLES["median"], nearer, ""),
         ("q95", TITLES["q95"], farther, ""),
@@ -83,8 +83,9 @@ def headline(subject: Subject) -> list[Figure]:
     return figures
 
 
-def summary_rows(summary: dict[str, Any], over: Domain, scale: Scale) -> list[tuple[str, str]]:
+def summary_rows(summary: dict[str, Any], subject: Subject) -> list[tuple[str, str]]:
     """`Study.summary` as labels and texts, with digits enough to check against another program."""
+    over, scale = subject.study.over, subject.scale
     far, place, k = summary["farthest"], summary["farthest_place"], summary["k"]
     rows = [("Sites", f"{summary['sites']:,}"), (over.heading, _in_full(over, over.total, scale))]
     rows += [(title, f"{readable(summary[key], 6)} {scale.unit}") for key, title in TITLES.items()]
@@ -101,7 +102,7 @@ def summary_rows(summary: dict[str, Any], over: Domain, scale: Scale) -> list[tu
         within, beyond = (_who(over, part * over.total, scale) for part in (share, 1 - share))
         rows.append((within_title(reach, k), f"{percent(share)} ({within})"))
         rows.append((beyond_title(reach, k), f"{percent(1 - share)} ({beyond})"))
-    return rows
+    return [*rows, ("Measured on", subject.surface)] if subject.surface_tag else rows
 
 
 def _values(law: NearestSiteDistance, subject: Subject, before: bool) -> list[float]:

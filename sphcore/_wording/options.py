@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sphcore._errors import InputError
+from sphcore._study.fairness import district_extremes
 from sphcore._study.options import Layout
 from sphcore._study.study import distances_of
 from sphcore._study.summary import distances_in
+from sphcore._study.workload import PER, workload_of
 from sphcore._tables import heading, table_csv
 from sphcore._text import amount_of_money, percent, shortened, to_kth
 from sphcore._wording.decision import Verdict
 from sphcore._wording.districts import Entry
+from sphcore._wording.fairness import DISTRICT_GAP, GINI, TENTH, gini_text
 from sphcore._wording.headline import TITLES, change_text
 from sphcore._wording.phrases import (
     LONGEST_NAME,
     beyond_title,
+    in_points,
     limit_text,
     signed,
     verdict,
@@ -26,6 +31,7 @@ from sphcore._wording.phrases import (
 )
 from sphcore._wording.reach import amount_text
 from sphcore._wording.subject import Subject
+from sphcore._wording.workload import ONLY_FULL, SERVED, Worded, figure
 
 _PROOFS = {"proven": "proven best", "bound": "bounded"}
 
@@ -41,12 +47,14 @@ class Comparison(NamedTuple):
     corner: str  # the heading of the titles
     names: list[str]
     rows: list[Row]
+    note: str = ""  # why some rows are missing
 
     def to_csv(self) -> bytes:
         return table_csv([self.corner, *self.names], ([row.key, *row.values] for row in self.rows))
 
 
-def overall(subject: Subject, layouts: Sequence[Layout]) -> Comparison:
+def overall(subject: Subject, layouts: Sequence[Layout], *, is_brief: bool = False) -> Comparison:
+    """`is_brief` leaves out fairness and workload, which take longer than a drag can spare."""
     study, scale = subject.study, subject.scale
     counts = [len(layout.law.sites) for layout in layouts]
     rows = [_row("Sites", "sites", counts, "{:,}".format, partial(_step, "{:,}".format, None))]
@@ -67,6 +75,13 @@ def overall(subject: Subject, layouts: Sequence[Layout]) -> Comparison:
         rows.append(
             _lengths(title, heading(key, study.unit), [each[key] for each in distances], subject)
         )
+    note = ""
+    if not is_brief:
+        rows += fairness_rows(subject, layouts)
+        try:
+            rows += workload_rows(subject, layouts)
+        except InputError as error:
+            note = f"The workloads are not compared. {error}"
     decisions = [layout.decision for layout in layouts]
     costs = [decision and decision.spent for decision in decisions]
     if any(cost is not None for cost in costs):
@@ -80,7 +95,50 @@ def overall(subject: Subject, layouts: Sequence[Layout]) -> Comparison:
             ("For that, it is", "proof", proofs),
         ):
             rows.append(Row(title, [Entry(word or "–") for word in words], key, words))
-    return Comparison("Figure", [layout.name for layout in layouts], rows)
+    return Comparison("Figure", [layout.name for layout in layouts], rows, note)
+
+
+def fairness_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
+    study, laws = subject.study, [layout.law for layout in layouts]
+    tenths = [float(law.icdf(0.9)) for law in laws]
+    rows = [
+        _lengths(TENTH, heading("q90", study.unit), tenths, subject),
+        _row(GINI, "gini", [law.gini() for law in laws], gini_text, partial(_step, _fine, False)),
+    ]
+    if study.districts is not None:
+        ends = filter(None, (district_extremes(study.districts.table(law)) for law in laws))
+        if gaps := [most.value - least.value for least, most in ends]:
+            rows.append(_lengths(DISTRICT_GAP, heading("district_gap", study.unit), gaps, subject))
+    return rows
+
+
+def workload_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
+    """None without a capacity. All are set against the level of the study's own sites."""
+    study, amount = subject.study, subject.study.over.amount
+    if study.capacity is None:
+        return []
+    worded, own = Worded(workload_of(study)), study.sites
+    works = [workload_of(study, None if x.law.sites is own else x.law.sites) for x in layouts]
+
+    def row(title: str, key: str, values: Any, text: Any, more: bool | None) -> Row:
+        return _row(title, key, values, text, partial(_step, text, more))
+
+    totals = [float(work.capacity.sum()) for work in works]
+    rows = [row(f"Capacity ({study.capacity.unit})", "capacity", totals, figure, None)]
+    if study.capacity.is_in_people:
+        rows.append(row(SERVED, "served", [work.served for work in works], amount, True))
+        rows.append(row(ONLY_FULL, "only_full", [work.only_full for work in works], amount, False))
+    medians, level = [PER * work.access_median for work in works], worded.work.level
+    rows.append(
+        row(f"{worded.access_title}, median", "access_median_per_1000", medians, figure, True)
+    )
+    below = [work.share_below(level) for work in works]
+    key = f"share_below_{level:.12g}_per_1000"
+    return [*rows, _row(worded.below_title, key, below, percent, partial(_step, in_points, False))]
+
+
+def _fine(step: float) -> str:
+    return gini_text(step) if step >= 0.0005 else "<0.001"
 
 
 def district_figures(subject: Subject) -> dict[str, str]:
@@ -91,17 +149,17 @@ def district_figures(subject: Subject) -> dict[str, str]:
     return shares | {key: f"{TITLES[key]} distance" for key in ("mean", "max")}
 
 
-def by_district(subject: Subject, layouts: Sequence[Layout], figure: str = "") -> Comparison:
+def by_district(subject: Subject, layouts: Sequence[Layout], chosen: str = "") -> Comparison:
     """The districts that the first layout serves worst come first."""
     from sphcore._districts.districts import DistrictTable  # it needs shapely
 
     study, titles = subject.study, district_figures(subject)
-    figure, within = figure or next(iter(titles)), distances_of(study)[:1]
+    chosen, within = chosen or next(iter(titles)), distances_of(study)[:1]
     tables = [
         DistrictTable(each.law, study.districts, within, None, (each.coverage, None))
         for each in layouts
     ]
-    key = DistrictTable.key("within", tables[0].limits[0]) if figure == "within" else figure
+    key = DistrictTable.key("within", tables[0].limits[0]) if chosen == "within" else chosen
     measured = np.isfinite(tables[0].columns["mean"])
     districts = tables[0].rows[measured]
     values = np.array(
@@ -109,13 +167,13 @@ def by_district(subject: Subject, layouts: Sequence[Layout], figure: str = "") -
     ).T
     names = np.array(tables[0].names, dtype=object)[measured]
     order = np.lexsort(
-        (values[:, 0] * (1 if figure == "within" else -1), districts == len(study.districts))
+        (values[:, 0] * (1 if chosen == "within" else -1), districts == len(study.districts))
     )
-    row = _shares if figure == "within" else _lengths
+    row = _shares if chosen == "within" else _lengths
     rows = [
         row(shortened(names[i], LONGEST_NAME), names[i], values[i].tolist(), subject) for i in order
     ]
-    corner = titles[figure] if figure == "within" else f"{titles[figure]} ({study.unit})"
+    corner = titles[chosen] if chosen == "within" else f"{titles[chosen]} ({study.unit})"
     return Comparison(corner, [layout.name for layout in layouts], rows)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphcore._changes import NEW
-from sphcore._geometry.vectors import angle_between
+from sphcore._laws.nearest import workings_of
 from sphcore._planning.gaps import Gap
 from sphcore._planning.site_figures import site_figures
 from sphcore._sites import Sites
@@ -98,7 +98,10 @@ def changes(subject: Subject, before: Sites, most: int | None = None) -> tuple[l
     sites, found = subject.study.sites, []
     changed, origins, _ = sites.changes(before)
     shown, origins = changed[:most], origins[:most]
-    moves = angle_between(before.xyz[origins.clip(0)], sites.xyz[shown]) * subject.scale.per_radian
+    moves = (
+        workings_of(subject.law).index.metric.between(before.xyz[origins.clip(0)], sites.xyz[shown])
+        * subject.scale.per_radian
+    )
     each = shown.tolist(), origins.tolist(), moves.tolist(), places_of(subject, shown, 4)
     for site, origin, moved, place in zip(*each, strict=True):
         move = f"moved {subject.scale.length(moved)}"

@@ -11,7 +11,7 @@ from sphcore._columns.colouring import Colouring
 from sphcore._domains.domain import Description, origin_of
 from sphcore._errors import InputError
 from sphcore._laws.coverage import Coverage
-from sphcore._laws.nearest import NearestSiteDistance
+from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._limits import MAX_REACHES
 from sphcore._study.of_law import Unsized
 from sphcore._study.study import (
@@ -102,6 +102,26 @@ class Subject:
         return f"a sphere of radius {self.scale.radius:,.10g} units"
 
     @property
+    def is_geodesic(self) -> bool:
+        return workings_of(self.law).index.metric.is_ellipsoid
+
+    @property
+    def surface(self) -> str:
+        """What the distances were measured on."""
+        if self.is_geodesic:
+            return "the WGS 84 ellipsoid"
+        why = ", since an area has no exact law on WGS 84" if self.scale.ellipsoid else ""
+        return self.sphere + why
+
+    @property
+    def surface_tag(self) -> str:
+        """The same in brief. It is empty where it can only have been a sphere."""
+        if self.is_geodesic:
+            return "on WGS 84"
+        is_open = self.scale.ellipsoid or (self.is_earth and not self.study.over.area)
+        return "on the sphere" if is_open else ""
+
+    @property
     def region(self) -> Description:
         over = self.study.over
         if isinstance(self.scale, Unsized):
@@ -118,7 +138,7 @@ class Subject:
         return list(filter(None, (over.coarse_for(r / scale.per_radian, scale) for r in reaches)))
 
     def heading(self, place: str, *, lower: bool = False, counts: bool = False) -> str:
-        count = len(self.study.sites)
+        count, place = len(self.study.sites), ", ".join(filter(None, [place, self.surface_tag]))
         if counts:
             return f"What {counted(count, 'site')} reach{'es' if count == 1 else ''}, over {place}"
         rank = f"each of the {self.study.k} nearest" if lower else f"the {self.nearest}"

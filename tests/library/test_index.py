@@ -74,7 +74,7 @@ def test_points_at_the_very_reach_count_as_they_do_in_a_law():
 
 
 def test_too_many_pairs_are_refused_before_any_is_listed(monkeypatch):
-    monkeypatch.setattr(index, "distance_between", lambda *_: pytest.fail("pairs were listed"))
+    monkeypatch.setattr(index.Index, "_distances", lambda *_: pytest.fail("pairs were listed"))
     with pytest.raises(InputError, match="more than 100,000,000 pairs") as refusal:
         Index(scattered(30_000, 1)).reach_table(scattered(30_000, 2), 3)
     assert refusal.value.kind == "too many pairs"

@@ -23,7 +23,7 @@ class Failures(View):
         self._reach, self._scene = ReachEntry(self, "Within r", css_classes=["short"]), state.scene
         self._field = box("row", self._reach.widget)
         self.layout = box("stack padded grow scrolling", self._field, self._list)
-        self._list.on_action("site", self._select)
+        self._list.on_action("site", lambda site: state.visit_site(site, self._scene.numbering))
         self._list.on_action("download", lambda _: download(state, window, tables.FAILURES))
         self.follow(self._measure, "analysis", "moving", "chosen_r", "unit", "radius_km")
 
@@ -40,13 +40,3 @@ class Failures(View):
         state.jobs.cancel("failures")
         if not state.moving:
             state.jobs.start("failures", lambda _: failure_lists(study), show)
-
-    def _select(self, site: str) -> None:
-        state, sites = self.state, self.state.scene.sites
-        if (
-            self._scene.numbering == state.scene.numbering
-            and site.isdecimal()
-            and int(site) < len(sites)
-        ):
-            state.selected = int(site)
-            state.look_at((sites.lon[int(site)], sites.lat[int(site)], state.view[2]))

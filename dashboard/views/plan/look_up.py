@@ -50,6 +50,7 @@ class LookUpTool(View):
         self._result.on_action("link", self._file.follow_link)
         self._result.on_action("download", lambda _: self._download())
         self._result.on_action("measure", lambda _: self._measure_over())
+        self._result.on_action("ellipsoid", lambda _: state.use_ellipsoid())
         self.follow(self._look_again, "analysis", "moving")
         self.follow(self._show, "unit", "radius_km")
 
@@ -103,7 +104,9 @@ class LookUpTool(View):
             return
         rows, summary = found.first_rows(_ROWS_SHOWN, scale), found.summary(scale)
         nth, links = nth_nearest(found.k), self._file.links()
-        self._result.fill(html.result(self._name, summary, found, nth, rows, links))
+        self._result.fill(
+            html.result(self._name, summary, found, nth, rows, links, scale.named == "Earth")
+        )
 
     def _download(self) -> None:
         if found := self._found:

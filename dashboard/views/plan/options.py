@@ -54,8 +54,7 @@ class Options(View):
         keep = partial(state.after_edits, self._keep)
         self._button = button("Pin as the baseline", keep, state.report, variant="contained")
         self._table, self._districts, self._caption = Fragment(), Fragment(), Fragment()
-        lines = {str(place): charts.line(ink, 2, dash) for place, (ink, dash) in enumerate(_LINES)}
-        lines |= {"shown": charts.line("exact", 2.2), "cursor": charts.line("radius", 1)}
+        lines = layout_lines() | {"cursor": charts.line("radius", 1)}
         self._chart, self._scaled = (
             charts.Chart(lines, percent=True),
             ScaledShares(state, self._plot),
@@ -138,10 +137,11 @@ class Options(View):
         if self._figure not in district_figures(subject):
             self._figure = next(iter(district_figures(subject)))
         state.jobs.cancel("options")
-        if len(options.kept(state.scene)) < 2 and (state.scene.districts is None or state.moving):
+        count = len(options.kept(state.scene))
+        if count < 2 and (state.moving or not self._measured or count != len(self._measured.kept)):
             self._show(_measure(subject, [], ""))  # the page has both laws already
-            return
-        self._table.css_classes = self._districts.css_classes = ["stale"]
+        else:
+            self._table.css_classes = self._districts.css_classes = ["stale"]
         if not state.moving:
             work = partial(_measure, subject, self._known(), self._figure)
             state.jobs.start("options", lambda _: work(), self._show)
@@ -170,7 +170,7 @@ class Options(View):
         if (measured := self._measured) is None:
             return
         state, chart, per_radian = self.state, self._chart, self.state.scale.per_radian
-        layers = ["shown" if each.is_shown else str(n) for n, each in enumerate(measured.layouts)]
+        layers, keys = layout_keys(measured.layouts)
         by_layer = dict(zip(layers, measured.layouts, strict=True))
         every, remark = ["shown", *map(str, range(len(_LINES)))], ""
         if state.scene.reach and measured.layouts[0].coverage:
@@ -195,15 +195,23 @@ class Options(View):
                 f"r{to_kth(state.scene.k)} ({state.unit})",
                 f"{share_title(state.analysis)} within r",
             )
-        keys = [
-            ("exact" if name == "shown" else " ".join(_LINES[int(name)]), each.name)
-            for name, each in by_layer.items()
-        ]
         self._caption.fill(macros("figures").caption("", keys, remark))
 
 
+def layout_lines() -> dict[str, charts.Layer]:
+    lines = {str(place): charts.line(ink, 2, dash) for place, (ink, dash) in enumerate(_LINES)}
+    return lines | {"shown": charts.line("exact", 2.2)}
+
+
+def layout_keys(layouts: list[_study.Layout]) -> tuple[list[str], list[tuple[str, str]]]:
+    """By layout: its layer among `layout_lines`, and its key in a caption."""
+    layers = ["shown" if each.is_shown else str(n) for n, each in enumerate(layouts)]
+    swatches = ("exact" if name == "shown" else " ".join(_LINES[int(name)]) for name in layers)
+    return layers, [(swatch, each.name) for swatch, each in zip(swatches, layouts, strict=True)]
+
+
 def _measure(subject: Subject, known: list[Any], figure: str) -> _Measured:
-    """`figure` is empty to leave the districts out."""
+    """`figure` is empty to leave out the districts, fairness and workload, which are slower."""
     study = subject.study
     study = _study.building_on(
         study, study.law, subject.baseline, subject.cover, _study.baseline_coverage(study), *known
@@ -211,7 +219,10 @@ def _measure(subject: Subject, known: list[Any], figure: str) -> _Measured:
     subject, layouts = Subject(study), _study.layouts_of(study)
     curves = [curves_of(each.law) for each in layouts]
     curves = [each._replace(r=each.r / study.law.radius) for each in curves]
-    has_districts = figure and study.districts is not None and len(layouts) > 1
+    figure = figure if len(layouts) > 1 else ""
+    has_districts = figure and study.districts is not None
     districts = by_district(subject, layouts, figure) if has_districts else None
     kept = _study.kept_options(study.baseline, study.options)
-    return _Measured(kept, layouts, curves, overall(subject, layouts), districts)
+    return _Measured(
+        kept, layouts, curves, overall(subject, layouts, is_brief=not figure), districts
+    )

@@ -13,24 +13,38 @@ from dashboard.parts.window import Window
 from dashboard.views.plan.coverage import Coverage
 from dashboard.views.plan.districts import Districts
 from dashboard.views.plan.failures import Failures
+from dashboard.views.plan.fairness import Fairness
 from dashboard.views.plan.gaps import Gaps
 from dashboard.views.plan.improve import Improve
 from dashboard.views.plan.look_up import LookUpTool
 from dashboard.views.plan.options import Options
 from dashboard.views.plan.reporting import Reporting
 from dashboard.views.plan.site_table import SiteTable
+from dashboard.views.plan.workload import Workload
 from dashboard.views.view import Switch, View
 
 _GROUPS = {
-    "Where is it weak?": {"gaps": "Gaps", "coverage": "Coverage", "districts": "Districts"},
-    "What does each do?": {"sites": "Sites", "failures": "Failures", "lookup": "Look up"},
+    "Where is it weak?": {
+        "gaps": "Gaps",
+        "coverage": "Coverage",
+        "districts": "Districts",
+        "fairness": "Fairness",
+    },
+    "What does each do?": {
+        "sites": "Sites",
+        "workload": "Workload",
+        "failures": "Failures",
+        "lookup": "Look up",
+    },
     "What should change?": {"improve": "Improve", "compare": "Options", "report": "Report"},
 }
 _VIEWS = {
     "gaps": Gaps,
     "coverage": Coverage,
     "districts": Districts,
+    "fairness": Fairness,
     "sites": SiteTable,
+    "workload": Workload,
     "failures": Failures,
     "lookup": LookUpTool,
     "improve": Improve,
