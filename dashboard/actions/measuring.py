@@ -91,7 +91,11 @@ def measure_over_file(
 def ellipsoid_offer(state: State) -> list[Button]:
     """Over people or points, while the Earth is taken as a sphere."""
     is_open = state.scale.named == "Earth" and not state.scene.over.area
-    return [Button("Measure on WGS 84, as a GIS does", state.use_ellipsoid)] if is_open else []
+    return (
+        [Button("Measure on WGS 84, as a GIS does", state.use_ellipsoid, waits=False)]
+        if is_open
+        else []
+    )
 
 
 def choose_k(state: State, k: int, *, unpin: bool = False) -> None:

@@ -65,6 +65,7 @@ export class People {
       if (point < 0) continue;
       const entry = access ? access.levels[point] : 256 * ((bits[point >> 3] >> (point & 7)) & 1) + levels[point];
       pixels[pixel] = packed[entry];
+      if (access && over.side) image.data[4 * pixel + 3] *= Math.min(1, 0.35 + levels[point] / 100); // few live there
       if (cover[pixel] < 255) image.data[4 * pixel + 3] *= cover[pixel] / 255;
     }
     context.putImageData(image, 0, 0);

@@ -21,7 +21,7 @@ def access_buffers(worded: Worded) -> dict[str, Any]:
     levels = np.rint(255 * _shades(PER * work.access, work.level))
     levels = np.where(work.is_below(), levels.clip(max=127), levels.clip(min=128))
     levels = levels[over.weights > 0][shown_points(over)].astype(np.uint8)
-    note = f"red is below {figure(work.level)}"
+    note = f"red is below {figure(work.level)}" + ("; faint where few live" if over.pixel else "")
     return {"levels": levels, "title": worded.access_title, "note": note, "legend": _ends(worded)}
 
 

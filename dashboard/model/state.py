@@ -24,6 +24,7 @@ from dashboard.model.settings import (
     SETTING_NAMES,
 )
 from sphcore import InputError, to_xyz
+from sphcore._wording import Scale
 from sphcore.experiments import Simulation, simulate
 
 _MOST_QUEUED_EDITS = 50
@@ -40,6 +41,7 @@ class Button(NamedTuple):
 
     label: str
     action: Callable[[], object]
+    waits: bool = True  # whether its notice stays for it; not if the page offers the same elsewhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,9 @@ class Notice:
     @property
     def seconds(self) -> int | None:
         """How long it stays; None if it waits for the visitor."""
-        return None if self.error or self.buttons else 4 + len(self.text) // 18
+        if self.error or any(button.waits for button in self.buttons):
+            return None
+        return 4 + len(self.text) // 18 + 10 * len(self.buttons)
 
 
 class Field(Protocol):
@@ -120,7 +124,7 @@ class State(ReachState):
             self.tell(f"No distance on this sphere is longer than {longest}, so yours is now that.")
 
     def use_ellipsoid(self) -> None:
-        self.choose_sphere(self.radius_km, ellipsoid=True)
+        self.choose_sphere(Scale.BODIES["Earth"], ellipsoid=True)
 
     @param.depends("radius_km", "ellipsoid", watch=True)
     def _follow_sphere(self) -> None:

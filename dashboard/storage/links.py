@@ -44,7 +44,7 @@ _DAMAGED = "Its sites are cut short or damaged."
 _RADII = {"r": "chosen_r", "auto_r": "auto_r"}
 _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "unit": ("unit", lambda text: Scale(text).unit),
-    "body": ("radius_km", lambda text: Scale.typed(text).radius_km),
+    "body": ("radius_km", lambda text: _radius_km(text)),
     "samples": ("samples", int),
     "throw": ("sample_seed", int),
     "colour": ("colour", str),
@@ -222,13 +222,13 @@ def settings_from(query: Query, usual: dict[str, Any]) -> dict[str, Any]:
         for key, (name, reader) in _SETTING_READERS.items()
         if key in query
     }
-    if "body" in query:
-        settings["ellipsoid"] = Scale.typed(query["body"]).ellipsoid
     if "view" in query or "zoom" in query:
         advice = " Give a longitude and a latitude: view=10,50&zoom=2."
         place = _read(query, "view", _numbers, advice) if "view" in query else DEFAULTS["view"][:2]
         settings["view"] = (*place, _read(query, "zoom", float) if "zoom" in query else 1.0)
     settings = usual | checked_settings(settings)
+    if "body" in query:
+        settings["ellipsoid"] = Scale.typed(query["body"]).ellipsoid
     given = DEFAULTS | settings
     scale = Scale(given["unit"], given["radius_km"])
     if query.get("further"):
@@ -286,6 +286,14 @@ def _packed_sites(query: Query) -> bytes:
         return base64.urlsafe_b64decode(query["sites"] + "==")
     except ValueError:
         raise InputError(_DAMAGED) from None
+
+
+def _radius_km(body: str) -> float:
+    """A number is checked with the other settings."""
+    try:
+        return float(body)
+    except ValueError:
+        return Scale.on(body).radius_km
 
 
 def _numbers(text: str) -> list[float]:

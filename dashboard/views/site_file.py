@@ -113,7 +113,7 @@ class SiteFile:
         rows = Fragment(macros("frame").preview(upload.name, problem, preview.rows, titles))
         content: list[object] = [rows]
         if cures:
-            content.append(box("row", *(button(*cure, report) for cure in cures)))
+            content.append(box("row", *(button(cure.label, cure.action, report) for cure in cures)))
         subjects = []
         if len(preview.layers) > 1:
             layer = select(preview.layer_noun.title(), list(preview.layers), preview.layer)

@@ -19,7 +19,7 @@ from sphcore._study.study import compared, distances_of, record_of
 from sphcore._study.summary import surface_of
 from sphcore._text import counted
 from sphcore._wording.districts import district_rows
-from sphcore._wording.fairness import district_sentences
+from sphcore._wording.fairness import district_sentences, gini_sentence, tenth_sentence
 from sphcore._wording.options import by_district
 from sphcore._wording.subject import Subject
 
@@ -39,6 +39,7 @@ def districts(
             "--output", "-o", help="Also write CSV, or GeoJSON if it ends in .geojson or .json."
         ),
     ] = None,
+    fairness: options.Fairness = False,
     as_json: options.Json = False,
 ) -> None:
     """Give each district's area or people, distances, coverage and sites.
@@ -87,6 +88,14 @@ def districts(
         terminal.show_json(about | {"districts": records})
         return
     _show(table, Subject(study), title_of(study, file, question))
+    if fairness:
+        subject = Subject(study)
+        sentences = (
+            tenth_sentence(subject),
+            gini_sentence(subject),
+            *district_sentences(subject, table),
+        )
+        terminal.show_list("Fairness", [[sentence] for sentence in sentences])
     if sides:
         places.show_comparison("Side by side", sides)
 
@@ -123,4 +132,3 @@ def _show(table: DistrictTable, subject: Subject, title: str) -> None:
     changes = "; changes from the baseline are in brackets" if table.baseline else ""
     heading = f"Worst first, by {order}{changes}"
     terminal.show_list(heading, [headings, *texts], range(1, len(headings)))
-    terminal.notes(district_sentences(subject, table))

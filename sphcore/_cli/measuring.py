@@ -43,6 +43,7 @@ def summary(
         int | None,
         Option(metavar="N", help="Also find the 1 or 2 sites whose failure costs the most cover."),
     ] = None,
+    fairness: options.Fairness = False,
     files: saving.Files,
     as_json: options.Json = False,
 ) -> None:
@@ -83,8 +84,8 @@ def summary(
         return
     rows = summary_rows(figures, subject)
     terminal.show_figures(title_of(study, file, question), rows)
-    fairness = tenth_sentence(subject), gini_sentence(subject)
-    terminal.show_list("Fairness", [[sentence] for sentence in fairness])
+    if fairness:
+        terminal.show_list("Fairness", [[tenth_sentence(subject)], [gini_sentence(subject)]])
     if loss:
         terminal.show_list("The worst loss", [[failure_sentence(study, loss)]])
     if layouts:

@@ -21,6 +21,7 @@ File = Annotated[Path, Argument(metavar="FILE", help="Sites: a table, a workbook
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
 Count = Annotated[int | None, Option(help="The number of sites, for a layout that takes one.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object; notes go to standard error.")]
+Fairness = Annotated[bool, Option("--fairness", help="Also say how evenly the distance is shared.")]
 SitesOutput = Annotated[
     Path, Option("--output", "-o", help="CSV, or GeoJSON if the name ends in .geojson or .json.")
 ]

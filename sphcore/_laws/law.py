@@ -289,8 +289,9 @@ class Law(Immutable):
         return self._measure.standardised_moment(4) - 3 * (convention == "excess")
 
     def gini(self) -> float:
-        """Give the Gini coefficient of the distance: 0 if all are equally far, and nearly 1 if a
-        few bear nearly all of it. It says nothing of how long the distances are.
+        """Give the Gini coefficient of the distance.
+
+        It is 0 if all are equally far, and nearly 1 if a few bear nearly all of the distance.
 
         Accuracy:
             Over weighted points, it is a finite sum. Over an area, it is the integral of the exact

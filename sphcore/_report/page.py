@@ -35,7 +35,7 @@ from sphcore._wording.districts import district_rows, least_served
 from sphcore._wording.failures import MOST_PAIRED, failure_sentence
 from sphcore._wording.fairness import district_sentences, gini_sentence, tenth_sentence
 from sphcore._wording.opening import opening, sources
-from sphcore._wording.options import by_district, overall
+from sphcore._wording.options import by_district, overall, who_is_left_out
 from sphcore._wording.phrases import conditions
 from sphcore._wording.places import (
     CHANGES_SHOWN,
@@ -90,7 +90,8 @@ def page(
         steps=verdict.steps(MOST_NUMBERED) if verdict else [],
         numbered=numbered,
         map=_picture(draw_map(subject, None, marks, pyplot=False, title=False, numbered=sites)),
-        options=baseline and overall(subject, layouts),
+        options=baseline and overall(subject, layouts, is_brief=True),
+        left_out=baseline and who_is_left_out(subject, layouts),
         shown=[layout.is_shown for layout in layouts],
         sides=table and len(layouts) > 2 and by_district(subject, layouts),
         most_districts=_MOST_DISTRICTS,

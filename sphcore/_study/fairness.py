@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -27,8 +27,8 @@ def lorenz_curve(law: NearestSiteDistance) -> tuple[Floats, Floats]:
 
     It is for drawing. Over an area, its points are good to about 1e-4.
     """
-    measure = workings_of(law).measure
-    if isinstance(measure, PointMeasure):
+    if law.discrete:
+        measure = cast(PointMeasure, workings_of(law).measure)
         shares, parts = measure.shares, measure.distance * measure.weight
     else:
         seeds = law.icdf(np.linspace(0, 1, 9))  # a crowded layout has most of its area in a tail

@@ -377,7 +377,8 @@ def as_saved(study: Study, title: str) -> tuple[Record, dict[str, Any]]:
     if (capacity := study.capacity) and capacity.each:
         (column,) = unique_names(["capacity"], record.sites.columns)
         record = record.with_column(column, array_of(capacity.of(sites, [])))
-        capacity = dataclasses.replace(capacity, column=column, each=())
+        rest = 0.0 if sites.merged else None  # the sites' own rows hold the sums
+        capacity = dataclasses.replace(capacity, column=column, each=(), default=rest)
     return record, question | {"reach": reach, "capacity": capacity}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from sphcore._domains.weighted import WeightedPoints
-from sphcore._errors import InputError, float_array
+from sphcore._errors import InputError, InputWarning, float_array
 from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, from_lonlat
 from sphcore._index.index import Index
@@ -17,6 +18,7 @@ from sphcore._laws.nearest import law_like, workings_of
 from sphcore._planning.capacity import Capacity
 from sphcore._planning.flow import Shortage, unserved
 from sphcore._planning.reach import Reach, borrowed
+from sphcore._saved.record import Record
 from sphcore._sites import Sites
 from sphcore._study.study import Study, angles_of, distances_of, measured, whole_sites
 
@@ -33,7 +35,7 @@ class Workload:
     def __init__(self, study: Study, option: Sites | None = None) -> None:
         check_workload(study)
         self.study, self.rule = study, cast(Capacity, study.capacity)
-        self.sites, self._option = option or study.sites, option
+        self.sites = option or study.sites
         notes: list[str] = []
         self.capacity = self.rule.of(whole_sites(study), notes, option)
         self.notes = (*notes, *self.rule.spelling_notes(whole_sites(study)))
@@ -228,13 +230,16 @@ def workload(
         column = rank_by and Capacity.given(str(rank_by), study.sites).column
         given: dict[str, Any] = {"unit": unit, "level": level, "rank_by": column}
         rule = replace(rule, **{name: value for name, value in given.items() if value is not None})
-    return workload_of(study if rule == study.capacity else study.replace(capacity=rule))
+    work = workload_of(study if rule == study.capacity else study.replace(capacity=rule))
+    if work.notes and not isinstance(study, Record):  # a page shows them itself
+        warnings.warn(" ".join(work.notes), InputWarning, stacklevel=2)
+    return work
 
 
 def workload_of(study: Study, option: Sites | None = None) -> Workload:
     """It is worked out once for each of a study's layouts."""
     known = vars(study).setdefault("_workloads", {})
-    if id(option) not in known:
+    if id(option) not in known or known[id(option)].sites is not (option or study.sites):
         known[id(option)] = Workload(study, option)
     return cast(Workload, known[id(option)])
 

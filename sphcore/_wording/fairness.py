@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +26,7 @@ def gini_text(gini: float) -> str:
 
 def tenth_sentence(subject: Subject) -> str:
     over, k = subject.study.over, subject.study.k
-    best, worst = map(subject.scale.length, subject.law.icdf([0.1, 0.9]))
+    best, worst = (_rounded(subject, r) for r in subject.law.icdf([0.1, 0.9]))
     who = "live" if "people" in over.counts else f"of {over.whole} lies"
     to = f" of the {nth_nearest(k)} site" if k > 1 else ""
     return (
@@ -49,7 +50,7 @@ def district_sentences(subject: Subject, table: DistrictTable | None) -> list[st
     """None without two districts to compare."""
     if not (table and (ends := district_extremes(table))):
         return []
-    (best, worst), length = ends, subject.scale.length
+    (best, worst), length = ends, partial(_rounded, subject)
     found = [
         f"The mean distance is {length(best.value)} in the best district, {best.name}, and "
         f"{length(worst.value)} in the worst, {worst.name}: a gap of "
@@ -75,3 +76,8 @@ def lorenz_titles(subject: Subject) -> tuple[str, str]:
 def lorenz_csv(subject: Subject) -> bytes:
     headings = [f"share_of_{subject.study.over.quantity}", "share_of_distance"]
     return table_csv(headings, np.transpose(lorenz_curve(subject.law)).tolist())
+
+
+def _rounded(subject: Subject, length: float) -> str:
+    """To two digits, as one would say it."""
+    return subject.scale.length(float(f"{length:.2g}"), trim=True)

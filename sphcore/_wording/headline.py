@@ -102,7 +102,7 @@ def summary_rows(summary: dict[str, Any], subject: Subject) -> list[tuple[str, s
         within, beyond = (_who(over, part * over.total, scale) for part in (share, 1 - share))
         rows.append((within_title(reach, k), f"{percent(share)} ({within})"))
         rows.append((beyond_title(reach, k), f"{percent(1 - share)} ({beyond})"))
-    return [*rows, ("Measured on", subject.surface)] if subject.surface_tag else rows
+    return [*rows, ("Measured on", subject.surface)] if scale.ellipsoid else rows
 
 
 def _values(law: NearestSiteDistance, subject: Subject, before: bool) -> list[float]:

@@ -75,13 +75,8 @@ def overall(subject: Subject, layouts: Sequence[Layout], *, is_brief: bool = Fal
         rows.append(
             _lengths(title, heading(key, study.unit), [each[key] for each in distances], subject)
         )
-    note = ""
-    if not is_brief:
-        rows += fairness_rows(subject, layouts)
-        try:
-            rows += workload_rows(subject, layouts)
-        except InputError as error:
-            note = f"The workloads are not compared. {error}"
+    more = Comparison("", [], []) if is_brief else who_is_left_out(subject, layouts)
+    rows += more.rows
     decisions = [layout.decision for layout in layouts]
     costs = [decision and decision.spent for decision in decisions]
     if any(cost is not None for cost in costs):
@@ -95,10 +90,19 @@ def overall(subject: Subject, layouts: Sequence[Layout], *, is_brief: bool = Fal
             ("For that, it is", "proof", proofs),
         ):
             rows.append(Row(title, [Entry(word or "–") for word in words], key, words))
-    return Comparison("Figure", [layout.name for layout in layouts], rows, note)
+    return Comparison("Figure", [layout.name for layout in layouts], rows, more.note)
 
 
-def fairness_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
+def who_is_left_out(subject: Subject, layouts: Sequence[Layout]) -> Comparison:
+    """Their fairness, and their workload if the sites have a capacity."""
+    names, rows = [layout.name for layout in layouts], _fairness_rows(subject, layouts)
+    try:
+        return Comparison("Figure", names, rows + _workload_rows(subject, layouts))
+    except InputError as error:
+        return Comparison("Figure", names, rows, f"The workloads are not compared. {error}")
+
+
+def _fairness_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
     study, laws = subject.study, [layout.law for layout in layouts]
     tenths = [float(law.icdf(0.9)) for law in laws]
     rows = [
@@ -112,7 +116,7 @@ def fairness_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
     return rows
 
 
-def workload_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
+def _workload_rows(subject: Subject, layouts: Sequence[Layout]) -> list[Row]:
     """None without a capacity. All are set against the level of the study's own sites."""
     study, amount = subject.study, subject.study.over.amount
     if study.capacity is None:

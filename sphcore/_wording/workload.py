@@ -11,7 +11,7 @@ from sphcore._geometry.vectors import Floats
 from sphcore._sites import repeats_of
 from sphcore._study.study import distances_of, whole_sites
 from sphcore._study.workload import PER, Workload
-from sphcore._text import counted, head_count, listed, percent, readable, round_up, shortened
+from sphcore._text import counted, listed, percent, readable, round_up, shortened
 from sphcore._wording.phrases import limit_text
 from sphcore._wording.subject import Subject
 
@@ -51,9 +51,7 @@ class DistrictRow(NamedTuple):
 
 def figure(value: float) -> str:
     """Of a capacity, a load or an access. A whole number has no decimals."""
-    if value >= 1e6:
-        return head_count(value)
-    return f"{value:,.0f}" if value % 1 == 0 else readable(value, 3)
+    return f"{value:,.0f}" if value % 1 == 0 and value < 1e12 else readable(value, 3, 12)
 
 
 class Worded:
@@ -155,7 +153,7 @@ class Worded:
     def headings(self) -> list[str]:
         """Of a `SiteRow`'s figures."""
         unit = self._unit[0].upper() + self._unit[1:]
-        return [unit, *(title for load in LOADS.values() for title in (load, f"÷ {self._unit}"))]
+        return [unit, *(title for load in LOADS.values() for title in (load, f"÷\xa0{self._unit}"))]
 
     def busiest(self, most: int, load: str = "nearest") -> list[TypeList]:
         """The first few of each type, by that load for each unit of capacity."""

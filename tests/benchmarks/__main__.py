@@ -22,6 +22,7 @@ PARTS = (
     "memory",
     "planning",
     "decisions",
+    "workload",
     "grids",
     "tracts",
     "people",

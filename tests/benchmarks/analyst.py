@@ -20,7 +20,8 @@ from tests.benchmarks.timing import medians, seconds
 from tests.support import ROOT, SHARED
 
 WAYS = {
-    "sphcore": scripts.with_sphcore,
+    "sphcore on WGS 84": scripts.with_sphcore_on_wgs84,
+    "sphcore on the sphere": scripts.with_sphcore,
     "k-d tree and `sjoin`": scripts.with_tree,
     "`sjoin_nearest` in UTM": scripts.with_utm,
     "`sjoin_nearest` in Web Mercator": scripts.with_web_mercator,

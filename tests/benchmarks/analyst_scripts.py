@@ -20,11 +20,15 @@ class Job(NamedTuple):
     km: float
 
 
-def with_sphcore(job):
+def with_sphcore_on_wgs84(job):
+    return with_sphcore(job, "WGS84")
+
+
+def with_sphcore(job, body="Earth"):
     import sphcore
 
     sites = sphcore.read_sites(job.sites, skip_bad_rows=True)
-    law = sphcore.NearestSiteDistance(sites, sphcore.read_region(job.grid), EARTH_KM)
+    law = sphcore.Study(sites, sphcore.read_region(job.grid), body=body).law
     districts = sphcore.read_districts(job.districts, job.label, dict([job.level]))
     table = sphcore.planning.by_district(law, districts, job.km).set_index("name")
     within = table["weight"] - table[f"beyond_{job.km:g}"]

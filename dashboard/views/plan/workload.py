@@ -25,7 +25,7 @@ from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.plan.capacity_form import CapacityForm, number_in, text_of
 from dashboard.views.view import View
 from sphcore import InputError, Study, planning
-from sphcore._wording.workload import LOADS, Worded, access_curve, figure
+from sphcore._wording.workload import LOADS, Worded, access_curve
 
 _FEW, _MORE, _MOST_ROWS = 3, 25, 300  # rows of each list, at first and on request; and of all
 
@@ -46,7 +46,7 @@ class Workload(View):
         self._is_folded = state.scene.capacity is not None  # as when a layout is opened again
         self._served, self._access, self._sites, self._districts = (Fragment() for _ in range(4))
         self._level: Entry = Entry(self, "Level (per 1,000)", self._choose_level)
-        self._shade = select("On the map", {"Access by place": "places"})
+        self._shade = select("On the map", {"Access": "places"})
         self._rank = select("Rank within", {"All the sites": 0})
         lines = {"exact": charts.line("exact", 2.2), "level": charts.line("radius", 1.5)}
         self._chart = charts.Chart(lines, percent=True, font=11)
@@ -158,7 +158,7 @@ class Workload(View):
         self._fold(self._is_folded)
         self._served.fill(html.served(worded, bool(scene.baseline)))
         self._access.fill(html.access(worded))
-        self._level.show(text_of(work.rule.level), placeholder=figure(work.level))
+        self._level.show(text_of(work.level))
         self._names = list(scene.sites.columns)
         usual = "The usual types" if work.type_column and not work.rule.rank_by else "All the sites"
         place = self._names.index(work.type_column) + 1 if work.type_column else 0
@@ -205,20 +205,19 @@ class Workload(View):
     def _show_map(self, *, is_stale: bool = False) -> None:
         state, result = self.state, self._result if self.shown and not is_stale else None
         shade = state.access_map
-        if result and not result.districts and shade == "districts":
-            shade = "places"
         options = {
-            "Access by place": "places",
-            "Access by district": "districts",
-            "As in Explore": "none",
+            "Access": "places",
+            "By district": "districts",
+            "Full sites": "sites",
         }
         if not (result and result.districts):
-            del options["Access by district"]
-        set_quietly(
-            self._shade, options=options, value=shade if shade in options.values() else "places"
-        )
+            del options["By district"]
+        if not (result and result.worded.work.rule.is_in_people):
+            del options["Full sites"]
+        shade = shade if shade in options.values() else "places"
+        set_quietly(self._shade, options=options, value=shade)
         places = result.places if result and shade == "places" else {}
-        state.access = result and (places, result.markers)
+        state.access = result and (places, result.markers if shade == "sites" else {})
         if self.shown or state.tool != "districts":
             state.shading = result.districts if result and shade == "districts" else None
 

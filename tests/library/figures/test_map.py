@@ -251,7 +251,7 @@ def test_in_given_axes_it_keeps_to_their_room(over):
         ({"within": [0.1, 0.2, 0.3, 0.4, 0.5]}, "limit is 4"),
         ({"unit": "km"}, "body='Earth'"),
         ({"unit": "feet"}, "not a unit"),
-        ({"body": "Pluto"}, "Earth, Moon, Mars or a radius"),
+        ({"body": "Pluto"}, "Earth, Moon, Mars, WGS84 or a radius"),
         ({"gaps": 51}, "limit is 50"),
         ({"baseline": "old.csv"}, "must be Sites"),
         ({"ax": Figure()}, "one plain matplotlib Axes"),
