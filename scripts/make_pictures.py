@@ -89,6 +89,13 @@ def give_reaches(tab: Tab) -> None:
     expect(tab["holes"]).to_be_visible()
 
 
+def give_capacities(tab: Tab) -> None:
+    tab.choose("Capacity", "The same for all")
+    tab.type("Each site", 4_000_000)
+    tab.click("Hide the form")
+    expect(tab.page.get_by_text("red is below")).to_be_visible()
+
+
 def await_validation(tab: Tab) -> None:
     expect(tab.page.get_by_text(": mean KS")).to_be_visible()
 
@@ -115,6 +122,7 @@ SCREENS: dict[str, tuple[str, Callable[[Tab], None]]] = {
     "new-site.png": (f"{NIGERIA}&tab=plan&tool=improve", add_three_sites),
     "two-in-reach.png": (f"{STATES}&{CLOSER}&k=2&colour=count&curves=all", nothing),
     "own-reach.png": ("over=mainland+Spain&tab=plan", give_reaches),
+    "workload.png": (f"{NIGERIA}&tab=plan&tool=workload", give_capacities),
     "if-lost.png": (f"{STATES}&tab=plan&tool=sites", sort_by_loss),
 }
 

@@ -18,7 +18,7 @@ from sphcore._errors import InputError
 from sphcore._geometry.groups import linked_groups, sums_by
 from sphcore._geometry.vectors import Flags, Floats
 
-MOST_LINKS = 15_000_000  # from a group of points to a site; the flow then takes under 2 GB
+MOST_LINKS = 10_000_000  # from a group of points to a site; the flow then takes under 2 GB
 _WHOLE = 2**29  # SciPy's flows are 32-bit whole numbers, and an edge may carry two such
 _TOLERANCE, _MOST_ROUNDS = 1e-13, 12
 
