@@ -237,7 +237,8 @@ def _resumed(earlier: Scene, present: Scene) -> Scene:
     scene = earlier.with_baseline_of(present, present.k)
     now = Rows.of(earlier.sites).counterparts(Rows.of(present.sites)).tolist()
     locked = frozenset(site for site, each in enumerate(now) if each in present.locked)
-    return replace(scene, locked=locked, districts=present.districts, names=present.names)
+    kept = {name: getattr(present, name) for name in ("districts", "names", "capacity")}
+    return replace(scene, locked=locked, **kept)
 
 
 def _applied(given: Scene, asked: Asked, sites: Sites, reach: Floats, scale: Scale) -> Scene:

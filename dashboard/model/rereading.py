@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.arrays import Flags, Ints
 from dashboard.model.scene import Scene
-from sphcore import Columns
+from sphcore import Columns, _study
 from sphcore._rows import Rows, matching
 from sphcore._wording import name_and_sign
 
@@ -18,7 +18,7 @@ def with_edits(again: Scene, first: Scene, edited: Scene) -> Scene:
     if not (edited.opened or edited.where or edited.locked):
         return again
     now, before, after = edited.all_rows(), first.all_rows(), again.all_rows()
-    if own := edited.own_column:
+    for own in {edited.own_column, _study.OWN_CAPACITY} & edited.sites.columns.keys():
         before, after = before.with_column(own), after.with_column(own)
     was, becomes = now.counterparts(before), before.counterparts(after)
     if len(before.lon) == len(after.lon):  # with other names and other positions, by their order

@@ -133,6 +133,7 @@ class State(ReachState):
             self.report(error)
 
         if self._edits or not self.analysis.is_on(self.scale):
+            self.gesture = object()  # which ends a search, and outdates its result
             self._queue(_Edit(lambda scene: scene, lambda *_: None, "", None, failed))
 
     def edit(
@@ -315,6 +316,8 @@ class State(ReachState):
             or new.baseline is not old.baseline
         ):
             self.notice = None
+        if len(new.sites) > len(old.sites) and (taken := new.capacity_taken_since(old)):
+            self.tell(taken)
         if bool(new.over.pixel) != bool(old.over.pixel) and self.colour in ("distance", "people"):
             self.colour = "people" if new.over.pixel else "distance"
         if new.districts is not old.districts:

@@ -126,7 +126,7 @@ def _figures(work: Workload) -> dict[str, Any]:
         each._asdict() | {"sites": [names[site] for site in each.sites], "short": each.short}
         for each in work.shortages
     ]
-    figures = about | _totals(work) | {"level": work.level, "shortages": shortages}
+    figures = about | _totals(work) | {"level_per_1000": work.level, "shortages": shortages}
     if study.districts is not None:
         figures["districts"] = _records({k: v for k, v in work.by_district.items() if k != "row"})
     return figures | {"sites": _records(work.by_site)}

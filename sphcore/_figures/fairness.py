@@ -50,7 +50,7 @@ def draw_lorenz(subject: Subject, layouts: list[Layout]) -> Axes:
 
 def draw_access_curve(worded: Worded) -> Axes:
     work, (values, shares) = worded.work, access_curve(worded.work)
-    ax = _axes(writable(worded.access_title), "Share that has no more")
+    ax = _axes(writable(worded.access_title), "Share with at most that")
     ax.plot(values, shares, color=paper.EXACT, linewidth=1.3)
     ax.axvline(work.level, color=paper.REACH, linewidth=1, label=f"Level, {figure(work.level)}")
     ax.set_xlim(0, values[-1])

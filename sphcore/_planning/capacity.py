@@ -28,6 +28,7 @@ from sphcore._sites import Sites, repeats_of
 from sphcore._text import counted
 
 PEOPLE = "people"
+OWN_CAPACITY = "Own capacity"  # a column whose entries outrank any rule
 _FORMS = 'a number, one for each site, "column" or {"column": {"type": 5000}}'
 _LARGEST = 1e100  # so that no sum overflows
 _LONGEST_UNIT = 30
@@ -101,7 +102,7 @@ class Capacity:
 
     @property
     def columns(self) -> set[str]:
-        return {self.column, self.rank_by} - {""}
+        return {self.column, self.rank_by, OWN_CAPACITY} - {""}
 
     @property
     def is_in_people(self) -> bool:
@@ -134,7 +135,11 @@ class Capacity:
         if blank := int((np.isnan(by_row) & has_any[site]).sum()):
             rows = counted(blank, "row")
             notes.append(f"Counted as 0: {rows} with no capacity, at a position that has one.")
-        return np.where(has_any, sums_by(site, np.nan_to_num(by_row), len(sites)), np.nan)
+        found = np.where(has_any, sums_by(site, np.nan_to_num(by_row), len(sites)), np.nan)
+        if OWN_CAPACITY not in sites.columns or self.column == OWN_CAPACITY:
+            return found
+        own = Capacity(OWN_CAPACITY).partly_of(sites, [])
+        return np.where(np.isnan(own), found, own)
 
     def with_median(self, sites: Sites) -> Capacity:
         """Sites that have none take the median of the others', if any has one."""
@@ -144,14 +149,14 @@ class Capacity:
         return replace(self, default=float(np.quantile(known, 0.5, method="lower")))
 
     def unusable(self, sites: Sites) -> list[str]:
-        """The entries of its column that give no capacity."""
+        """The entries of its column that are bad; or if none is, those that give no capacity."""
         texts = list(dict.fromkeys(row_texts(sites, self.column)))
         if self.by_type is not None:
             known = matched_types(texts, self.by_type)
             return [text for text in texts if text not in known]
         faults = map(_fault, plain_numbers(texts, "capacity", []))
         bad = [text for text, fault in zip(texts, faults, strict=True) if fault]
-        return [text for text in bad if text.strip() or self.default is None]
+        return [text for text in bad if text.strip()] or bad
 
     def _of_rows(self, sites: Sites, notes: list[str]) -> Floats:
         entries = row_texts(sites, self.column)

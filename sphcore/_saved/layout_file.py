@@ -19,6 +19,7 @@ import shapely
 from sphcore._errors import InputError, Note
 from sphcore._files.formats.geojson import LAYOUT_FORMAT_VERSION
 from sphcore._limits import MAX_SITES, MAX_UPLOAD_BYTES
+from sphcore._planning.capacity import OWN_CAPACITY
 from sphcore._rows import Rows
 from sphcore._saved import rows as saved_rows
 from sphcore._saved.districts import district_members, districts_of
@@ -220,8 +221,8 @@ def _record(document: dict[str, Any], limits: Limits) -> Record:
     record = saved_rows.with_filter(record, stamp, limits)
     record = replace(record, sites=in_degrees(sites)) if sites.merged else record
     record = with_options(saved_rows.with_opened(record, stamp, limits), stamp, limits)
-    own = [*filter(None, [stamp.get("reach", {}).get("own")])]
-    if made and list(sites.columns) in ([], own):  # a GIS may have added others
+    own = {stamp.get("reach", {}).get("own"), OWN_CAPACITY}
+    if made and sites.columns.keys() <= own:  # a GIS may have added others
         record = replace(record, recipe=recipe)
         if made != sites:
             opened = reduce(Rows.with_column, sites.columns, Rows.of(made))

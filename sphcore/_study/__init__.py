@@ -5,7 +5,7 @@ These names are what the dashboard needs of it, besides the public `Study`.
 
 from sphcore._laws.coverage import cover_of, scaled_shares
 from sphcore._laws.nearest import QuietLaw, law_like
-from sphcore._planning.capacity import Capacity
+from sphcore._planning.capacity import OWN_CAPACITY, Capacity
 from sphcore._planning.reach import OWN_REACH, Reach, unit_in_name, with_unit
 from sphcore._saved.record import Option, kept_options
 from sphcore._sites import copy_of
@@ -20,6 +20,7 @@ from sphcore._study.study import as_saved, baseline_coverage, building_on, cauti
 from sphcore._units import as_typed
 
 __all__ = [
+    "OWN_CAPACITY",
     "OWN_REACH",
     "Capacity",
     "Layout",

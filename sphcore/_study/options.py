@@ -7,11 +7,13 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from sphcore._errors import InputError
 from sphcore._laws.coverage import Coverage
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._saved.record import kept_options
+from sphcore._sites import Sites
 from sphcore._siting.decision import Decision, stamp_of
-from sphcore._study.study import Study, measured, own_coverage, record_of
+from sphcore._study.study import Study, measured, own_coverage, record_of, whole_sites
 from sphcore._study.summary import distances_in
 
 NOW = "Now"
@@ -40,6 +42,7 @@ def layouts_of(study: Study) -> list[Layout]:
             not coverage
             or np.allclose(coverage.reach, cast(Coverage, own.coverage).reach, 1e-11, 0)
         )
+        is_shown = is_shown and _has_same_capacity(study, option.sites)
         found.append(
             Layout(option.name, law, coverage, _held(option.decision, law, coverage), is_shown)
         )
@@ -48,6 +51,16 @@ def layouts_of(study: Study) -> list[Layout]:
         return [*found, own]
     shown = next((layout for layout in alike if layout.decision == own.decision), alike[0])
     return [layout._replace(is_shown=layout is shown) for layout in found]
+
+
+def _has_same_capacity(study: Study, option: Sites) -> bool:
+    if study.capacity is None:
+        return True
+    try:
+        own, other = (study.capacity.of(whole_sites(study), [], each) for each in (None, option))
+    except InputError:  # whatever shows a workload tells of that
+        return True
+    return np.array_equal(own, other)
 
 
 def decision_of(study: Study) -> Decision | None:

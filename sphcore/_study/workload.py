@@ -188,8 +188,8 @@ def workload(
     """Set the sites' capacities against the people who can reach them.
 
     Args:
-        study: Over people or weighted points, with a `reach` or a distance `within`. One site in
-            reach is enough here, whatever its k.
+        study: Over people or weighted points, with a `reach` or else the first distance of
+            `within`. One site in reach is enough here, whatever its k.
         capacity: A number for all, or one for each site; the name of a column; or
             `{"type": {"Hospital": 100000, "Post": 5000}}`. Rows at one position add up. By
             default it is the study's.

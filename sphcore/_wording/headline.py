@@ -53,14 +53,15 @@ def headline(subject: Subject) -> list[Figure]:
     study, scale, over = subject.study, subject.scale, subject.study.over
     ((place, far),) = places(subject, [subject.law.farthest_point()])
     nearer, farther = _halves(over)
+    surface = ("WGS 84" if subject.is_geodesic else "sphere") if subject.surface_tag else ""
     labels = [
         (
             "mean",
             f"{TITLES['mean']} distance",
             _scope(subject),
-            ", ".join(filter(None, ["filtered" if subject.where else "", subject.surface_tag])),
+            "filtered" if subject.where else surface,
         ),
-        ("median", TITLES["median"], nearer, ""),
+        ("median", TITLES["median"], nearer, surface if subject.where else ""),
         ("q95", TITLES["q95"], farther, ""),
         ("largest", _FARTHEST, place or far, far if place else ""),
     ]

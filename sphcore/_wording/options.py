@@ -47,7 +47,7 @@ class Comparison(NamedTuple):
     corner: str  # the heading of the titles
     names: list[str]
     rows: list[Row]
-    note: str = ""  # why some rows are missing
+    note: str = ""  # on the workload's rows, or why they are missing
 
     def to_csv(self) -> bytes:
         return table_csv([self.corner, *self.names], ([row.key, *row.values] for row in self.rows))
@@ -97,7 +97,9 @@ def who_is_left_out(subject: Subject, layouts: Sequence[Layout]) -> Comparison:
     """Their fairness, and their workload if the sites have a capacity."""
     names, rows = [layout.name for layout in layouts], _fairness_rows(subject, layouts)
     try:
-        return Comparison("Figure", names, rows + _workload_rows(subject, layouts))
+        more = _workload_rows(subject, layouts)
+        note = f"{Worded(workload_of(subject.study)).rule_sentence}" if more else ""
+        return Comparison("Figure", names, rows + more, note)
     except InputError as error:
         return Comparison("Figure", names, rows, f"The workloads are not compared. {error}")
 

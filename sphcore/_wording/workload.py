@@ -8,6 +8,7 @@ import numpy as np
 
 from sphcore._columns.suggestions import quoted
 from sphcore._geometry.vectors import Floats
+from sphcore._planning.capacity import OWN_CAPACITY
 from sphcore._sites import repeats_of
 from sphcore._study.study import distances_of, whole_sites
 from sphcore._study.workload import PER, Workload
@@ -55,6 +56,12 @@ def figure(value: float) -> str:
 
 
 class Worded:
+    loads_explained = (
+        "“Nearest” counts those whose nearest site it is. “In reach” counts all within its reach, "
+        "whom other sites may reach too. So neither makes a site “full”, which means that more "
+        "capacity there would serve more people."
+    )
+
     def __init__(self, work: Workload) -> None:
         self.work, self._over, subject = work, work.study.over, Subject(work.study)
         self._within = limit_text(
@@ -72,7 +79,7 @@ class Worded:
 
     @property
     def below_title(self) -> str:
-        return f"Below {figure(self.work.level)} per {PER:,}"
+        return f"Access below {figure(self.work.level)}"
 
     @property
     def lead(self) -> str:
@@ -93,16 +100,29 @@ class Worded:
         mean, median = figure(PER * work.access_mean), figure(PER * work.access_median)
         return (
             f"Access, as {title[0].lower()}{title[1:]}, is {mean} on average, and {median} at the "
-            f"median. {percent(work.share_below())} have less than {figure(work.level)}."
+            f"median. {percent(work.share_below())} have an access below {figure(work.level)}."
         )
 
     @property
     def total(self) -> str:
-        return f"The capacity is {figure(self.work.capacity.sum())} {self.work.rule.unit} in all"
+        total, rule = figure(self.work.capacity.sum()), self.work.rule
+        return (
+            f"Together, the sites have room for {total} people"
+            if rule.is_in_people
+            else f"Together, the sites have {total} {rule.unit}"
+        )
 
     @property
     def source(self) -> str:
-        """Where the capacities come from."""
+        return f"{self.total}: {self._rule}." if self._rule else f"{self.total}."
+
+    @property
+    def rule_sentence(self) -> str:
+        """For layouts side by side."""
+        return self._rule and f"One rule of capacity holds for all: {self._rule}."
+
+    @property
+    def _rule(self) -> str:
         work, rule, parts = self.work, self.work.rule, []
         if rule.by_type:
             types = [f"{shortened(name, 30)} {figure(x)}" for name, x in rule.by_type.items()]
@@ -111,9 +131,12 @@ class Worded:
             parts.append(f"from the column {quoted(rule.column)}")
         if rule.default is not None:
             parts.append(f"{figure(rule.default)} for {'any other' if parts else 'each'}")
+        if OWN_CAPACITY in work.sites.columns and rule.column != OWN_CAPACITY and not rule.each:
+            own = np.count_nonzero(work.sites.columns.texts(OWN_CAPACITY) != "")
+            parts += [f"set one by one for {counted(int(own), 'site')}"] if own else []
         if parts and len(repeats_of(whole_sites(work.study))[1]):
             parts.append("rows at one position add up")
-        return f"{self.total}: {'; '.join(parts)}." if parts else f"{self.total}."
+        return "; ".join(parts)
 
     @property
     def notes(self) -> list[str]:
@@ -123,7 +146,9 @@ class Worded:
         if work.study.k > 1:
             notes.append(f"One site in reach is enough for a workload, though k is {work.study.k}.")
         if not work.rule.is_in_people:
-            notes.append("How many can be served is known only for a capacity in people.")
+            notes.append(
+                "To find how many can be served, the capacity must be counted in “people”."
+            )
         return notes
 
     @property
@@ -135,8 +160,8 @@ class Worded:
         sites = counted(len(self.work.sites), "site")
         return (
             f"More capacity would help at {count:,} of the {sites}, "
-            "and nowhere else. Full sites that share their people are short as a group. What is "
-            "added at one helps only as far as they can reach it, or take the place of others."
+            "and nowhere else. They are full, and those that share their people are short as a "
+            "group. A small addition helps at any of them; a large one may need spreading."
         )
 
     def shortages(self, most: int | None, named: int | None = _NAMED) -> list[ShortageRow]:

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from sphcore._laws.features import Features, entries
+from sphcore._study.study import angles_of, scale_of
+from sphcore._study.summary import surface_of
 from sphcore._study.workload import PER, Workload
-from sphcore._tables import table_csv
+from sphcore._tables import heading, table_csv
+from sphcore._units import as_typed
 from sphcore._wording.workload import district_order, site_order
 
 PARTS = ("sites", "places", "districts")
@@ -32,12 +35,14 @@ def workload_file(work: Workload, part: str, *, is_geojson: bool, load: str = "n
 
 
 def _columns(work: Workload, part: str, load: str) -> dict[str, np.ndarray]:
-    """A file travels alone, so each row has the unit and any level."""
+    """A file travels alone, so each row has the unit, the surface and any level."""
     over: Any = work.study.over
-    about: dict[str, object] = {"capacity_unit": work.rule.unit, "level": work.level}
+    about: dict[str, object] = {"capacity_unit": work.rule.unit, "level_per_1000": work.level}
     if part == "sites":
         order, about = site_order(work, load), {"capacity_unit": work.rule.unit}
         place = {"latitude": work.sites.lat, "longitude": work.sites.lon}
+        reach = angles_of(work.study, None) * scale_of(work.study).per_radian
+        place[heading("reach", work.study.unit)] = np.array([*map(as_typed, reach)])
         columns = {"name": work.by_site["name"], **place, **work.by_site}
     elif part == "districts":
         order, columns = district_order(work), work.by_district
@@ -45,5 +50,6 @@ def _columns(work: Workload, part: str, load: str) -> dict[str, np.ndarray]:
         order = list(range(over.size))
         columns = {"latitude": over.lat, "longitude": over.lon, "weight": over.weights}
         columns |= {"access_per_1000": PER * work.access, "below_level": work.is_below()}
+    about["surface"] = surface_of(work.study.law)
     same = {name: np.full(len(order), value, dtype=object) for name, value in about.items()}
     return {name: values[order] for name, values in columns.items()} | same

@@ -36,7 +36,8 @@ def test_a_workload_is_typed_follows_edits_and_comes_back(tmp_path):
     assert "<b>P" not in tool._sites.html
     editing.add_site(state, 20, 0)
     visitor.settle()
-    assert (served(visitor), visitor.widget("Any other or new").value) == (87, "22")
+    assert (served(visitor), visitor.widget("Any other site").value) == (87, "22")
+    assert "New sites take the median capacity, 22 people" in state.notice.text
     press(visitor, tool._sites, "load", "in_reach")
     press(visitor, tool._sites, "download", "sites csv")
     table = pd.read_csv(io.BytesIO(visitor.last("download")["content"]))
@@ -51,6 +52,47 @@ def test_a_workload_is_typed_follows_edits_and_comes_back(tmp_path):
         assert (other.state.load, other.state.access_map) == ("in_reach", "sites")
     show(visitor, "gaps")
     assert (visitor.globe.access, visitor.globe.markers) == ({}, {})
+
+
+def test_more_capacity_at_one_site_is_an_option(tmp_path):
+    visitor = planner(tmp_path, within=120, capacity=20)
+    show(visitor, "compare")
+    visitor.click("Pin as the baseline")
+    press(visitor, show(visitor, "workload")._sites, "site", "0")
+    fill(visitor, "Capacity of H", "-4")
+    assert "cannot be negative" in visitor.error
+    fill(visitor, "Capacity of H", "45")
+    for each in (*comebacks(visitor), visitor):
+        table = show(each, "compare")._measured.overall
+        assert {row.key: row.values for row in table.rows}["served"] == [60, 85]
+        assert "set one by one for 1 site" in table.note
+    visitor.click("Keep as an option")
+    for place, most in (("0", 60), ("1", 85)):
+        press(visitor, show(visitor, "compare")._table, "switch", place)
+        assert served(visitor) == most
+    press(visitor, show(visitor, "workload")._sites, "site", "0")
+    fill(visitor, "Capacity of H", "")
+    assert (served(visitor), visitor.widget("Capacity of H").value) == (60, "20")
+
+
+def test_only_the_bad_entries_are_left_out_and_a_guessed_r_is_told():
+    visitor = Visitor("over=cities")
+    visitor.upload(b"name,lat,lon,beds\nA,0,0,5\nB,1,0,\nC,2,0,lots\n")
+    tool = show(visitor, "workload")
+    fill(visitor, "Capacity", "From a column")
+    press(visitor, tool._status, "leave")
+    assert visitor.state.scene.sites.names == ("A", "B")
+    press(visitor, tool._status, "median")
+    assert "Together, the sites have 10 beds" in visitor.text and "have not set r" in visitor.text
+
+
+def test_a_result_goes_when_the_body_changes(tmp_path):
+    visitor = planner(tmp_path, within=120)
+    fill(visitor, "Goal", "Least mean", "How", "Choose", "Sites to choose", "2")
+    visitor.click("Improve")
+    assert "Proven best" in visitor.text
+    visitor.set("Sphere", "Earth (WGS 84)")
+    assert "Proven best" not in visitor.text
 
 
 def test_options_are_compared_by_fairness_and_workload(tmp_path):
@@ -74,7 +116,7 @@ def test_over_an_area_it_offers_people_and_fairness_stays_off_the_first_screen()
     assert "A workload needs people" in tool._status.html
     press(visitor, tool._status, "cities")
     fill(visitor, "Capacity", "The same", "Each site", "3", "Counted in", "beds")
-    assert "beds per 1,000 people" in visitor.text and "can be served is known only" in visitor.text
+    assert "beds per 1,000 people" in visitor.text and "must be counted in “people”" in visitor.text
 
 
 def test_wgs84_is_offered_for_people_and_look_ups_and_is_kept():
@@ -116,4 +158,4 @@ def test_version_10_opens_whole():
             "in_reach",
         )
         rows = {row.key: row.values for row in show(visitor, "compare")._measured.overall.rows}
-        assert rows["served"] == [82, 87]
+        assert rows["served"] == [82, 88]

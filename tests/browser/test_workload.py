@@ -19,7 +19,7 @@ def test_a_workload_colours_the_map_and_follows_a_drag(visit):
     expect(tab.globe).to_have_attribute("data-sites", "6")
     tab.upload(country.grid_file(), "people.tif", "Open people for the workload")
     tab.click("Measure on WGS 84, as a GIS does")
-    expect(page.get_by_text("on WGS 84", exact=True)).to_be_visible()
+    expect(page.get_by_text("WGS 84", exact=True)).to_be_visible()
     tab.choose("Capacity", "By type")
     tab.type("Hospital (people)", 400_000)
     page.get_by_role("button", name="Give them 0").dblclick()

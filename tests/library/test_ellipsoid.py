@@ -185,7 +185,9 @@ def test_an_area_stays_on_the_sphere_and_every_result_says_which_was_used(tmp_pa
     people = area.replace(over=points)
     assert (people.body, people.summary()["surface"]) == ("WGS84", "WGS84")
     for study, tag in ((area, "on the sphere"), (people, "on WGS 84")):
-        assert sphcore.report(study).headline[0].aside == tag
+        assert sphcore.report(study).headline[0].aside == tag.removeprefix("on ").removeprefix(
+            "the "
+        )
         texts = sphcore.plot.distribution(study, pyplot=False).figure.findobj(
             lambda x: hasattr(x, "get_text")
         )

@@ -129,7 +129,7 @@ class CapacityForm:
         self._reach.widget.visible = is_used and scene.reach is None
         default, label = (
             text_of(rule.default),
-            "Any other or new site" if rule.column else "Each site",
+            "Any other site" if rule.column else "Each site",
         )
         self._default.show(default, label=label, visible=is_used)
         self._unit.show(rule.unit, visible=is_used)

@@ -219,8 +219,8 @@ def _measure(subject: Subject, known: list[Any], figure: str) -> _Measured:
     subject, layouts = Subject(study), _study.layouts_of(study)
     curves = [curves_of(each.law) for each in layouts]
     curves = [each._replace(r=each.r / study.law.radius) for each in curves]
-    figure = figure if len(layouts) > 1 else ""
-    has_districts = figure and study.districts is not None
+    figure = figure if study.baseline else ""
+    has_districts = figure and study.districts is not None and len(layouts) > 1
     districts = by_district(subject, layouts, figure) if has_districts else None
     kept = _study.kept_options(study.baseline, study.options)
     return _Measured(

@@ -25,6 +25,7 @@ from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.plan.capacity_form import CapacityForm, number_in, text_of
 from dashboard.views.view import View
 from sphcore import InputError, Study, planning
+from sphcore._wording import shortened
 from sphcore._wording.workload import LOADS, Worded, access_curve
 
 _FEW, _MORE, _MOST_ROWS = 3, 25, 300  # rows of each list, at first and on request; and of all
@@ -43,9 +44,11 @@ class Workload(View):
         self._result: _Result | None = None
         self._scene, self._rows, self._names = state.scene, _FEW, list[str]()
         self._form, self._status = CapacityForm(self), Fragment()
-        self._is_folded = state.scene.capacity is not None  # as when a layout is opened again
+        self._is_folded, self._origin = False, 0
         self._served, self._access, self._sites, self._districts = (Fragment() for _ in range(4))
         self._level: Entry = Entry(self, "Level (per 1,000)", self._choose_level)
+        self._own: Entry = Entry(self, "", self._choose_own, visible=False)
+        self._site = 0, 0  # that `_own` shows, with its numbering
         self._shade = select("On the map", {"Access": "places"})
         self._rank = select("Rank within", {"All the sites": 0})
         lines = {"exact": charts.line("exact", 2.2), "level": charts.line("radius", 1.5)}
@@ -56,6 +59,7 @@ class Workload(View):
             self._access,
             box("fields-grid", self._level.widget, self._shade, self._rank),
             box("curve", self.plot(self._chart)),
+            self._own.widget,
             self._sites,
             self._districts,
             visible=False,
@@ -66,6 +70,7 @@ class Workload(View):
         self._listen(window)
         self.follow(self._measure, "analysis", "moving", "chosen_r", "unit", "radius_km")
         self.follow(self._show_lists, "load")
+        self.follow(self._show_own, "selected")
         self.follow(self._show_map, "access_map")
 
     def show(self, shown: bool) -> None:
@@ -104,6 +109,22 @@ class Workload(View):
     def _choose_level(self) -> None:
         self._form.amend(self._level.refuse, level=number_in(self._level))
 
+    def _choose_own(self) -> None:
+        (site, numbering), capacity = self._site, number_in(self._own)
+        change = partial(Scene.with_own_capacity, site=site, capacity=capacity)
+        self.state.edit_site(site, numbering, change, failed=self._own.refuse)
+
+    def _show_own(self) -> None:
+        site, scene = self.state.selected, self._scene
+        is_current = scene.numbering == self.state.scene.numbering
+        if site is None or not (self._result and is_current and site < len(scene.sites)):
+            self._own.revert()
+            self._own.widget.visible = False
+            return
+        work, self._site = self._result.worded.work, (site, scene.numbering)
+        label = f"Capacity of {shortened(scene.sites.names[site], 40)} ({work.rule.unit})"
+        self._own.show(text_of(work.capacity[site]), label=label, visible=True)
+
     def _left_out(self, scene: Scene) -> Scene:
         """Without the rows whose entry gives no capacity, by a filter that can be taken back."""
         key = f"{scene.capacity.column}!="
@@ -118,6 +139,8 @@ class Workload(View):
     def _measure(self) -> None:
         state, scene, html = self.state, self.state.scene, macros("workload")
         state.jobs.cancel("workload")
+        if scene.origin != self._origin:  # a layout that brings a capacity opens on its results
+            self._is_folded, self._origin = scene.capacity is not None, scene.origin
         if scene.over.area or scene.capacity is None:
             self._show_instead(
                 html.needs_people(scene.over.name) if scene.over.area else html.introduction()
@@ -156,7 +179,8 @@ class Workload(View):
         self._scene, self._result, self._results.visible = scene, result, True
         html, worded, work = macros("workload"), result.worded, result.worded.work
         self._fold(self._is_folded)
-        self._served.fill(html.served(worded, bool(scene.baseline)))
+        is_guess = scene.reach is None and self.state.chosen_r is None
+        self._served.fill(html.served(worded, bool(scene.baseline), is_guess))
         self._access.fill(html.access(worded))
         self._level.show(text_of(work.level))
         self._names = list(scene.sites.columns)
@@ -172,13 +196,14 @@ class Workload(View):
         self._chart.set("exact", x, y)
         self._chart.set("level", [work.level] * 2, [0, 1.02])
         self._chart.set_axes((0, x[-1]), (0, 1.02))
-        self._chart.set_titles(worded.access_title.lower(), "have no more")
+        self._chart.set_titles(worded.access_title.lower(), "share with at most that")
         for part in (self._served, self._access, self._sites, self._districts):
             part.css_classes = []
         self._districts.fill(
             html.districts(worded, _MOST_ROWS) if result.districts else html.no_districts()
         )
         self._show_lists()
+        self._show_own()
         self._show_map()
 
     def _show_more(self) -> None:
