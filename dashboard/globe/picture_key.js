@@ -10,7 +10,7 @@ import { TURN } from "./vectors.js";
  * @typedef {object} MarkedScene
  * @property {Set<string>} layers
  * @property {Record<string, string>} inks
- * @property {{nth?: string}} mesh
+ * @property {{nth?: string, surface?: string}} mesh
  * @property {Markers | null} markers
  * @property {{ghosts?: ArrayLike<number>, locked?: number[], gaps?: number[]}} marks
  * @property {{added?: number[], moved?: number[], numbered?: number}} changes
@@ -40,6 +40,7 @@ function keyRows({ layers, inks, mesh, markers, marks, changes, sample, selected
   addStar(0, 0, 7.5, star);
   /** @type {[unknown, KeyRow][]} */
   const offered = [
+    [mesh.surface, { text: `distances ${mesh.surface}` }],
     [layers.has("caps") && !bare, { text: capsText(limit, reach, mesh.nth), shape: new Path2D("M-7 0h14"), rim: inks.radius }],
     [hasSites && !markers, { text: "sites", shape: keyDisc(4), fill: inks.site }],
     [hasSites && changes.added?.length, { text: changes.numbered ? "chosen sites" : "new sites", shape: star, fill: inks.changed, rim: inks.site }],

@@ -18,7 +18,6 @@ from sphcore._rows import Rows, matching
 from sphcore._saved.recipes import Recipe
 from sphcore._saved.record import Record
 from sphcore._wording import described_briefly, kind_of, merged_note, name_and_sign, nth_nearest
-from sphcore._wording.workload import figure
 
 Where = Mapping[str, tuple[str, ...]]  # as the library's: a column's name may have a sign after it
 _BESIDE_DEGREES = 1e-5  # about a metre on the Earth
@@ -270,27 +269,6 @@ class Scene(Study, Record):
         with suppress(InputError):  # the tool tells of a bad entry
             return replace(self, capacity=self.capacity.with_median(self.sites_with_repeats))
         return self
-
-    def capacity_taken_since(self, earlier: Scene) -> str:
-        """A sentence, if the sites that were added since then have brought a default capacity."""
-        old, new = earlier.capacity, self.capacity
-        if not (old and new and old != new and old == replace(new, default=None)):
-            return ""
-        taken = f"{figure(new.default)} {new.unit}"
-        return f"New sites take the median capacity, {taken}. You can change that under Workload."
-
-    def with_own_capacity(self, site: int, capacity: float | None) -> Scene:
-        """It goes into a column, as a site's own reach does. None gives it back to the rule."""
-        columns, name = self.sites.columns, _study.OWN_CAPACITY
-        if capacity is None and name not in columns:
-            return self
-        values = (
-            columns.texts(name).copy() if name in columns else np.full(columns.count, "", object)
-        )
-        values[site] = (
-            "" if capacity is None else f"{_study.Capacity(default=capacity).default:.15g}"
-        )
-        return self.with_sites(self.sites).with_column(name, values)
 
     def _filled(self, columns: Columns) -> Columns:
         """A site that is added among one operator's is taken to be that operator's."""

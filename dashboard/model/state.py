@@ -14,6 +14,7 @@ import param
 
 from dashboard.model import camera, dragging
 from dashboard.model.analysis import Analysis, analyse, is_quick
+from dashboard.model.capacity import median_remark
 from dashboard.model.history import History
 from dashboard.model.jobs import Job, Jobs, Post
 from dashboard.model.reach import ReachState
@@ -316,8 +317,8 @@ class State(ReachState):
             or new.baseline is not old.baseline
         ):
             self.notice = None
-        if len(new.sites) > len(old.sites) and (taken := new.capacity_taken_since(old)):
-            self.tell(taken)
+        if remark := median_remark(old, new):
+            self.tell(remark)
         if bool(new.over.pixel) != bool(old.over.pixel) and self.colour in ("distance", "people"):
             self.colour = "people" if new.over.pixel else "distance"
         if new.districts is not old.districts:

@@ -116,10 +116,12 @@ class GlobeView(View):
     def _show_cells(self) -> None:
         analysis, scene = self.state.analysis, self.state.scene
         if self._is_new("mesh", analysis.law, scene.numbering):
+            is_open = analysis.law.ellipsoid or analysis.law.discrete
             self.globe.mesh = analysis.mesh | {
                 "numbering": scene.numbering,
                 "live": is_live(scene),
                 "approximate": scene.measured_over is not scene.over,
+                "surface": self.state.subject.surface_tag if is_open else "",
             }
         if self._is_new("over", scene.over):
             self.globe.over = domain_buffers(scene.over)

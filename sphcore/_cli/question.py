@@ -28,6 +28,7 @@ from sphcore._wording.subject import Subject
 _STAMP = re.compile(rb'"sphcore"\s*:\s*\{')
 _OF_SITES = ("no layout", "damaged layout")  # kinds of error that leave the points readable
 _ON_THE_SPHERE = "Distances are on a sphere. For geodesics, as a GIS has them, add --body WGS84."
+_OVER_AN_AREA = "Look-ups are geodesics on WGS 84. Any law over an area stays on the sphere."
 _HINT = "Only this saved layout's sites are used. To use the rest of it too, add --as-saved."
 
 
@@ -84,7 +85,9 @@ def study_from(
     study = building_on(study, *(known_laws(saved) if saved else ()), record=record)
     with terminal.working("Measuring the reach"):
         terminal.notes(filter(None, [reach_source(study), *Subject(study).coarse_notes]))
-    if question.body is None and not saved and not over.area:
+    if scale.ellipsoid:
+        terminal.notes([_OVER_AN_AREA if over.area else "Distances are geodesics on WGS 84."])
+    elif question.body is None and not saved and not over.area:
         terminal.notes([_ON_THE_SPHERE])
     return study
 

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from dashboard.actions import measuring
 from dashboard.actions.uploads import Upload
+from dashboard.arrays import Floats
 from dashboard.exports.workload import WORKLOADS
 from dashboard.markup.macros import macros
 from dashboard.model import access
+from dashboard.model.capacity import with_own_capacity
 from dashboard.model.district_figures import Shading
 from dashboard.model.regions import Selection
 from dashboard.model.scene import Scene
@@ -36,6 +38,7 @@ class _Result(NamedTuple):
     places: dict[str, Any]
     markers: dict[str, Any]
     districts: Shading | None
+    curve: tuple[Floats, Floats]
 
 
 class Workload(View):
@@ -59,14 +62,15 @@ class Workload(View):
             self._access,
             box("fields-grid", self._level.widget, self._shade, self._rank),
             box("curve", self.plot(self._chart)),
-            self._own.widget,
             self._sites,
             self._districts,
             visible=False,
         )
-        self.layout = box(
+        scrolled = box(
             "stack padded grow scrolling", self._form.layout, self._status, self._results
         )
+        self._footer = box("padded", self._own.widget, visible=False)  # so that no list moves
+        self.layout = box("grow", scrolled, self._footer)
         self._listen(window)
         self.follow(self._measure, "analysis", "moving", "chosen_r", "unit", "radius_km")
         self.follow(self._show_lists, "load")
@@ -111,7 +115,7 @@ class Workload(View):
 
     def _choose_own(self) -> None:
         (site, numbering), capacity = self._site, number_in(self._own)
-        change = partial(Scene.with_own_capacity, site=site, capacity=capacity)
+        change = partial(with_own_capacity, site=site, capacity=capacity)
         self.state.edit_site(site, numbering, change, failed=self._own.refuse)
 
     def _show_own(self) -> None:
@@ -119,11 +123,12 @@ class Workload(View):
         is_current = scene.numbering == self.state.scene.numbering
         if site is None or not (self._result and is_current and site < len(scene.sites)):
             self._own.revert()
-            self._own.widget.visible = False
+            self._own.widget.visible = self._footer.visible = False
             return
         work, self._site = self._result.worded.work, (site, scene.numbering)
         label = f"Capacity of {shortened(scene.sites.names[site], 40)} ({work.rule.unit})"
         self._own.show(text_of(work.capacity[site]), label=label, visible=True)
+        self._footer.visible = True
 
     def _left_out(self, scene: Scene) -> Scene:
         """Without the rows whose entry gives no capacity, by a filter that can be taken back."""
@@ -150,7 +155,7 @@ class Workload(View):
         shown = self._result and self._result.worded.work.study
         if not (shown and (shown.over, len(shown.sites)) == (scene.over, len(scene.sites))):
             self._show_map(is_stale=True)
-        if not (self._result or self._status.html):
+        if not self._result:
             self._status.fill(macros("figures").waiting("Weighing the sites…"))
             self._form.layout.visible = not self._is_folded
         for part in (self._served, self._access, self._sites, self._districts):
@@ -172,6 +177,7 @@ class Workload(View):
     def _show_instead(self, html: str) -> None:
         self._result, self._results.visible = None, False
         self._fold(False)
+        self._show_own()
         self._status.fill(html)
         self._show_map()
 
@@ -192,7 +198,7 @@ class Workload(View):
             value=place,
             visible=bool(self._names),
         )
-        x, y = access_curve(work)
+        x, y = result.curve
         self._chart.set("exact", x, y)
         self._chart.set("level", [work.level] * 2, [0, 1.02])
         self._chart.set_axes((0, x[-1]), (0, 1.02))
@@ -250,5 +256,5 @@ class Workload(View):
 def _measured(study: Study) -> _Result:
     worded = Worded(planning.workload(study))
     districts = None if study.districts is None else access.district_shading(worded)
-    worded.work.by_site, worded.work.distribution  # noqa: B018 (so that the page finds them cached)
-    return _Result(worded, access.access_buffers(worded), access.full_markers(worded), districts)
+    on_map = access.access_buffers(worded), access.full_markers(worded), districts
+    return _Result(worded, *on_map, access_curve(worded.work))
