@@ -25,7 +25,7 @@ function colourNote({ mesh, colouring, reach, reaches, access }) {
   return { distance: to, people: reaches ? `of at least ${mesh.k} sites` : `r is ${to}`, cell: where, area: where }[colouring] ?? "";
 }
 
-export const owesCredit = ({ hasTowns, naming, showsPeople, over }) => hasTowns || naming.towns || (showsPeople && over.counts === "people in cities");
+export const owesCredit = ({ hasTowns, naming, showsPeople, access, over }) => hasTowns || naming.towns || ((showsPeople || Boolean(access)) && over.counts === "people in cities");
 
 function iconButton(parent, icon, title, onclick) {
   const button = element("button", "", parent, { type: "button", title, ariaLabel: title, onclick });
