@@ -12,7 +12,7 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
 from dashboard.views.globe_view import GlobeView
 from dashboard.views.view import Switch, View
-from sphcore._wording.headline import headline
+from sphcore._wording.headline import headline, with_surface
 
 
 class Workbench(View):
@@ -62,5 +62,6 @@ class Workbench(View):
             self._divider.visible = tab == "plan"
 
     def _show_headline(self) -> None:
-        shown = headline(self.state.subject)
+        subject = self.state.subject
+        shown = with_surface(headline(subject), subject)
         self._headline.fill(macros("figures").headline(shown, self.state.scene.k))

@@ -53,15 +53,14 @@ def headline(subject: Subject) -> list[Figure]:
     study, scale, over = subject.study, subject.scale, subject.study.over
     ((place, far),) = places(subject, [subject.law.farthest_point()])
     nearer, farther = _halves(over)
-    surface = ("WGS 84" if subject.is_geodesic else "sphere") if subject.surface_tag else ""
     labels = [
         (
             "mean",
             f"{TITLES['mean']} distance",
             _scope(subject),
-            "filtered" if subject.where else surface,
+            "filtered" if subject.where else "",
         ),
-        ("median", TITLES["median"], nearer, surface if subject.where else ""),
+        ("median", TITLES["median"], nearer, ""),
         ("q95", TITLES["q95"], farther, ""),
         ("largest", _FARTHEST, place or far, far if place else ""),
     ]
@@ -82,6 +81,15 @@ def headline(subject: Subject) -> list[Figure]:
             figure = figure._replace(amount=amount, detail=f"{amount} of {whole}")
         figures.append(_compared(figure, before[0], subject) if before else figure)
     return figures
+
+
+def with_surface(figures: list[Figure], subject: Subject) -> list[Figure]:
+    """For a headline that stands alone: the first figure with room names the surface."""
+    if not subject.surface_tag:
+        return figures
+    free = next(figure for figure in figures if not figure.aside)
+    surface = "WGS 84" if subject.is_geodesic else "sphere"
+    return [figure._replace(aside=surface) if figure is free else figure for figure in figures]
 
 
 def summary_rows(summary: dict[str, Any], subject: Subject) -> list[tuple[str, str]]:

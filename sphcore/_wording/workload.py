@@ -31,7 +31,7 @@ class SiteRow(NamedTuple):
 
 class TypeList(NamedTuple):
     title: str  # empty if all the sites are ranked together
-    count: int  # type: ignore[assignment]
+    size: int
     rows: list[SiteRow]
 
 

@@ -129,6 +129,7 @@ def test_wgs84_is_offered_for_people_and_look_ups_and_is_kept():
     press(visitor, tool._result, "ellipsoid")
     assert "on WGS 84: mean 110.6 km" in tool._result.html
     assert "Over an area, the law stays on the sphere" in visitor.text
+    assert '"aside">sphere<' in visitor.app.workbench._headline.html
     visitor.set("Sphere", "Earth")
     show(visitor, "workload")._status._handle_msg(
         {"kind": "chunk", "number": 0, "last": True, "name": "towns.csv", "content": TOWNS}

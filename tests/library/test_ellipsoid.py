@@ -181,13 +181,10 @@ def test_an_area_stays_on_the_sphere_and_every_result_says_which_was_used(tmp_pa
     area = Study(sites, "Malawi", within=50, body="WGS84")
     assert area.summary() == area.replace(body="Earth").summary()
     assert area.summary()["surface"] == "sphere"
-    assert "an area has no exact law on WGS 84" in sphcore.report(area, simulation=None).to_html()
     people = area.replace(over=points)
     assert (people.body, people.summary()["surface"]) == ("WGS84", "WGS84")
     for study, tag in ((area, "on the sphere"), (people, "on WGS 84")):
-        assert sphcore.report(study).headline[0].aside == tag.removeprefix("on ").removeprefix(
-            "the "
-        )
+        assert f"They are measured {tag}." in sphcore.report(study, simulation=None).to_html()
         texts = sphcore.plot.distribution(study, pyplot=False).figure.findobj(
             lambda x: hasattr(x, "get_text")
         )

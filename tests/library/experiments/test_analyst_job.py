@@ -9,7 +9,8 @@ from tests.benchmarks import analyst
 def test_each_way_is_as_close_to_brute_force_as_its_geometry_allows(tmp_path):
     job = analyst.made_up_job(tmp_path)
     sphere, ellipsoid = analyst.references(job)
-    ours, tree, utm, mercator = (way(job) for way in analyst.WAYS.values())
+    geodesic, ours, tree, utm, mercator = (way(job) for way in analyst.WAYS.values())
     assert 0 < sphere["within"].sum() < sphere["people"].sum()
     assert analyst.errors(ours, sphere)[0] < 1e-14 > analyst.errors(tree, sphere)[0]
+    assert analyst.errors(geodesic, ellipsoid)[0] < 1e-14 < analyst.errors(ours, ellipsoid)[0]
     assert analyst.errors(utm, ellipsoid)[0] < analyst.errors(mercator, ellipsoid)[0] < 0.01
