@@ -15,6 +15,7 @@ from dashboard.actions.arrival import Arrival
 from dashboard.actions.loading import Opened
 from dashboard.actions.uploads import Upload
 from dashboard.model.jobs import Post
+from dashboard.model.settings import LESSON_STEPS
 from dashboard.parts import messages
 from dashboard.parts.controls import box, sparing_box
 from dashboard.parts.page import page
@@ -23,6 +24,7 @@ from dashboard.repairs.connection import repair_connections
 from dashboard.repairs.page import keep_style_sheets_local
 from dashboard.storage import links
 from dashboard.views.address import Address
+from dashboard.views.code_dialog import CodeDialog
 from dashboard.views.file_inputs import refuse_large_files
 from dashboard.views.header import Header, Notices
 from dashboard.views.k_panel import KPanel
@@ -45,14 +47,18 @@ class App:
         self.sites = sites = SitesPanel(state, measured)
         address = Address(state, window, arrival)
         main = box("main", self.workbench.layout)
-        self._tabs = Switch(main, {"learn": self._learn, "validate": self._validate})
+        self._tabs = Switch(
+            main, {"learn": self._learn, "chance": self._chance, "validate": self._validate}
+        )
+        code = CodeDialog(state, window)
         self._views = [
-            Header(state, window, self.workbench.world, address),
+            Header(state, window, self.workbench.world, address, code.open),
             Notices(state),
             *(panels := [sites, KPanel(state), measured, UnitsPanel(state)]),
         ]
         self._sidebar = sidebar = box("sidebar-box", *(panel.layout for panel in panels))
-        overlays = self._views[1].layout, window, sites.dialogs, SystemDialog(state).layout
+        dialogs = sites.dialogs, SystemDialog(state).layout, code.layout
+        overlays = self._views[1].layout, window, *dialogs
         self.page = page(
             self._views[0].layout,
             box("", sidebar, sizing_mode="stretch_width"),
@@ -62,6 +68,7 @@ class App:
         self._narrow = False
         self.page.param.watch(lambda event: state.param.update(dark=event.new), "dark_theme")
         state.param.watch(self._show_tab, "tab")
+        state.param.watch(self._show_view, "step")
         state.param.watch(self._allow_for_notice, "notice")
         state.param.watch(self._uncover_map, "drawing")
         window.on("draft missing", arrival.miss_draft)
@@ -85,6 +92,11 @@ class App:
 
         return Learn(self.state)
 
+    def _chance(self) -> View:
+        from dashboard.views.learn_chance import LearnChance
+
+        return LearnChance(self.state, self.window)
+
     def _validate(self) -> View:
         from dashboard.views.validate import Validate
 
@@ -107,10 +119,15 @@ class App:
         if self._narrow and self.state.drawing:
             self.page.sidebar_open = False
 
+    def _show_view(self, _: object = None) -> None:
+        tab = self.state.tab
+        is_last_step = tab == "learn" and self.state.step == LESSON_STEPS
+        self._tabs.show("chance" if is_last_step else tab if tab in ("learn", "validate") else None)
+
     def _show_tab(self, event: object = None) -> None:
         tab = self.state.tab
         self.workbench.show_tab(tab)
-        self._tabs.show(tab if tab in ("learn", "validate") else None)
+        self._show_view()
         # The lesson has sites of its own, and a projector needs the room.
         if tab == "learn" or getattr(event, "old", None) == "learn":
             self.page.sidebar_open = tab != "learn" and not self._narrow

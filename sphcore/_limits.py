@@ -12,6 +12,7 @@ MAX_UPLOAD_BYTES = 50_000_000  # also what an archive may unpack to
 MAX_PIXELS = 5_000_000  # populated ones; a grid with more is not refused, but summed into blocks
 MAX_GRID_PIXELS = 2_000_000_000
 MAX_GRID_BYTES = 20_000_000_000  # what a packed grid may unpack to, on disk
+MAX_SIMULATIONS = 9_999  # random layouts, in the test of randomness
 MAX_REACHES = 4  # in a figure or a saved layout: as many as there are styles of line
 
 # The dashboard's, which a script is told of when it saves a layout past them.

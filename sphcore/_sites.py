@@ -18,6 +18,7 @@ from sphcore._errors import InputError, Note, float_array
 from sphcore._geometry.vectors import Floats, Ints, from_lonlat, norm, to_lonlat
 from sphcore._immutable import Immutable, replaced
 from sphcore._limits import MAX_PIXELS, MAX_SITES
+from sphcore._notebook import MOST_ROWS, frame_html
 from sphcore._text import counted
 
 if TYPE_CHECKING:
@@ -194,18 +195,8 @@ class Sites(Immutable):
         """
         import pandas as pd
 
-        table: dict[str, Any] = dict(
-            zip(OWN_HEADINGS, (list(self.names), self.lat, self.lon), strict=True)
-        )
-        for name, values in self.columns.avoiding(OWN_HEADINGS).items():
-            kind = pd.api.types.infer_dtype(values) if values.dtype == object else ""
-            # Numbers and booleans with gaps get the types that can hold a gap.
-            dtype = {"integer": "Int64", "boolean": "boolean", "floating": "float64"}.get(kind)
-            try:
-                table[name] = pd.Series(values, dtype=dtype, copy=True)
-            except (OverflowError, TypeError):  # whole numbers beyond 64 bits
-                table[name] = pd.Series(values, dtype=object, copy=True)
-        return pd.DataFrame(table)
+        own = dict(zip(OWN_HEADINGS, (list(self.names), self.lat, self.lon), strict=True))
+        return pd.concat([pd.DataFrame(own), self.columns.avoiding(own).to_pandas()], axis=1)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -247,6 +238,10 @@ class Sites(Immutable):
 
     def __hash__(self) -> int:
         return hash((self.xyz + 0.0).tobytes())
+
+    def _repr_html_(self) -> str:
+        first = self[:MOST_ROWS].to_pandas()
+        return frame_html(counted(len(self), "site"), first, len(self), self.notes)
 
     def __repr__(self) -> str:
         merged = f" ({self.merged:,} repeated merged)" if self.merged else ""

@@ -1,14 +1,23 @@
 """Results in a form that a screen, a terminal and a CSV file can all show."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re
+from abc import ABC, abstractmethod
 from collections import UserString
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from sphcore._columns.columns import Columns
+from sphcore._errors import InputError
+from sphcore._notebook import rows_html
 from sphcore._text import readable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Row = tuple[str | float | None, ...]
 # A spreadsheet may split at any of these, whichever we meant, and then our quotes do not hold.
@@ -43,6 +52,49 @@ class Table:
 
     def to_csv(self) -> bytes:
         return table_csv(self.columns, self.rows)
+
+    def to_pandas(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.rows, columns=self.columns)
+
+    def _repr_html_(self) -> str:
+        return rows_html(self.title, self.columns, self.rows, notes=[self.note])
+
+
+class HasTables(ABC):
+    """An experiment's result, which a notebook shows as its `tables`."""
+
+    @abstractmethod
+    def tables(self) -> list[Table]:
+        """Give the results as tables, each with `title`, `columns`, `rows` and `to_csv()`.
+
+        Example:
+            >>> import sphcore
+            >>> [table.name for table in sphcore.experiments.Efficiency([], [], []).tables()]
+            ['calibration', 'runtimes', 'scaling']
+        """
+
+    def to_pandas(self, name: str | None = None) -> pd.DataFrame:
+        """Give one of the `tables` as a DataFrame.
+
+        Args:
+            name: That table's. The default is the first.
+
+        Example:
+            >>> import sphcore
+            >>> result = sphcore.experiments.validate(sphcore.layouts.cube(), repetitions=3)
+            >>> result.to_pandas("moments").shape
+            (7, 6)
+        """
+        tables = self.tables()
+        if table := next((each for each in tables if name in (None, each.name)), None):
+            return table.to_pandas()
+        names = ", ".join(each.name for each in tables) or "none"
+        raise InputError(f"There is no table {name!r}. The result has: {names}.")
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables())
 
 
 def table_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -140,6 +140,13 @@ def unit_on_earth(radius: float) -> str:
     return next(units, "")
 
 
+def radius_in_words(radius: float) -> str:
+    """What a bare law's distances are in, as far as its radius tells."""
+    if unit := "radians" if radius == 1 else unit_on_earth(radius):
+        return f"in {unit}"
+    return f"on a sphere of radius {radius:,.10g}"
+
+
 def as_typed(distance: float) -> float:
     """Without the rounding that a change of unit leaves in its last digit."""
     return float(f"{distance:.15g}")

@@ -10,7 +10,7 @@ from typing import Any, cast
 from dashboard.exports.downloads import Download, Export
 from dashboard.exports.snapshot import Snapshot
 from dashboard.model.figures import gap_ranking
-from sphcore import plot, report
+from sphcore import InputError, plot, report
 from sphcore._wording.places import GAPS_SHOWN
 
 Draw = Callable[[Snapshot], Any]  # it gives matplotlib Axes
@@ -19,9 +19,16 @@ _SAMPLES = 10_000  # for a report that is asked for while the page is still simu
 
 
 def _report(shot: Snapshot) -> Download:
-    study, simulation = shot.compared().study(*shot.reaches), shot.simulation or _SAMPLES
-    page = report(study, simulation=simulation, notes=shot.analysis.scene.k_notes).to_html()
-    return Download(page.encode(errors="replace"))
+    shot, test, notes = shot.compared(), None, []
+    if shot.settings.get("test") == "reported":
+        try:
+            test = shot.randomness()
+        except InputError as error:
+            notes = [f"The test of randomness is left out. {error}"]
+            shot = shot._replace(settings=shot.settings | {"test": "unreported"})
+    study, simulation = shot.study(*shot.reaches), shot.simulation or _SAMPLES
+    page = report(study, simulation=simulation, notes=shot.analysis.scene.k_notes, randomness=test)
+    return Download(page.to_html().encode(errors="replace"), notes)
 
 
 def _map(shot: Snapshot) -> Any:

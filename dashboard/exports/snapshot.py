@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from dashboard.model.analysis import Analysis, compared
-from sphcore import Study, _study
+from dashboard.model.randomness import UNASKED_SECONDS, Kept, Run
+from sphcore import InputError, Study, _study
 from sphcore._wording import Scale
-from sphcore.experiments import Simulation
+from sphcore.experiments import Randomness, Simulation
 
 
 class Snapshot(NamedTuple):
@@ -17,6 +18,7 @@ class Snapshot(NamedTuple):
     r: float
     settings: dict[str, Any]
     picture: bytes = b""
+    kept: Kept | None = None  # the latest random layouts
 
     @property
     def reaches(self) -> list[float]:
@@ -37,3 +39,18 @@ class Snapshot(NamedTuple):
 
     def compared(self) -> Snapshot:
         return self._replace(analysis=compared(self.analysis))
+
+    def finding(self) -> Any:
+        """Of the test of randomness. Its layouts are thrown again only if that is quick."""
+        inside, setup = _study.to_test(self.study())
+        run = Run(setup, self.settings["simulations"], self.settings["test_seed"])
+        if self.kept and self.kept[0] == run:
+            return _study.compare(inside, self.kept[1], setup.k)
+        if run.seconds > UNASKED_SECONDS:
+            raise InputError(
+                "It has not been run for these sites: press Run, in Plan's Randomness."
+            )
+        return _study.compare(inside, _study.throw(*run), setup.k)
+
+    def randomness(self) -> Randomness:
+        return Randomness(self.study(), self.finding())

@@ -46,6 +46,7 @@ class Globe(Messenger):
     layer_names = param.List(list(LAYERS))
     view = param.List([0, 0, 1], doc="Longitude, latitude and zoom to fly to, and a serial number.")
     editable = param.Boolean(True, doc="Whether there are tools, layers and tooltips.")
+    placing = param.Boolean(False, doc="Whether a click adds a site, though there are no tools.")
     test_id = param.String("globe")
 
     _set_by_page = ("drawing", "layers", "hide", "colour", "projection")

@@ -36,7 +36,7 @@ const KEYS =
 
 class Globe {
   constructor(model, root) {
-    Object.assign(this, { model, camera: new Camera(), tool: "move", hovered: -1, hoveredDistrict: -1, held: null, pointed: [null], stale: new Set() });
+    Object.assign(this, { model, camera: new Camera(), tool: model.placing ? "add" : "move", hovered: -1, hoveredDistrict: -1, held: null, pointed: [null], stale: new Set() });
     const frame = element("div", "frame", root);
     this.stage = element("div", "stage", frame, { tabIndex: 0, role: "application", ariaLabel: KEYS });
     this.stage.dataset.testid = model.test_id;
@@ -343,7 +343,7 @@ class Globe {
   }
 
   add(point) {
-    if (point && this.model.editable) this.send({ kind: "add", at: toLonLat(point) });
+    if (point && (this.model.editable || this.model.placing)) this.send({ kind: "add", at: toLonLat(point) });
   }
 
   // Each deletion waits for the numbering that the one before it brings.

@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from dashboard.limits import MAX_DASHBOARD_SAMPLES, MAX_REACHES
+from dashboard.limits import MAX_DASHBOARD_SAMPLES, MAX_REACHES, MAX_SIMULATIONS
 from sphcore import InputError, _study, planning
 from sphcore._wording import Scale
 
@@ -38,6 +38,7 @@ TOOLS = (
     "improve",
     "compare",
     "report",
+    "chance",
 )
 LEAST_MAP_SHARE = 0.25
 CURVES = ("one", "all")  # on the CDF: that of k alone, or those of 1 to k
@@ -45,7 +46,8 @@ RANKINGS = ("people", "distance", "holes")
 ACCESS_MAPS = ("places", "districts", "sites")
 SAMPLE_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000, MAX_DASHBOARD_SAMPLES)
 QUICK_SAMPLES = 10_000  # up to here, the same points follow a drag
-LESSON_STEPS = 5
+LESSON_STEPS = 6
+MOST_SEED = 2**31
 RADIUS_KM_BOUNDS = (1e-6, 1e12)
 MOST_FURTHER = MAX_REACHES - 1  # distances besides r, in the table of districts
 _IN_WORDS = {
@@ -53,7 +55,9 @@ _IN_WORDS = {
     "chosen_r": "r",
     "auto_r": "r",
     "sample_seed": "The seed of the random points",
+    "test_seed": "The seed of the test",
 }
+_WHOLE = ("sample_seed", "simulations", "test_seed")
 _FIGURE = "amount|mean|max|sites|(within|beyond)[2-4]?"  # its columns
 
 
@@ -64,7 +68,7 @@ class Settings(param.Parameterized):
     chosen_r = param.Number(None, bounds=(0, math.pi), doc="Radians; None follows the median.")
     auto_r = param.Number(None, bounds=(0, math.pi), doc="Where edits have left that median.")
     samples: Any = param.Selector(default=10_000, objects=list(SAMPLE_SIZES))
-    sample_seed = param.Integer(0, bounds=(0, 2**31))
+    sample_seed = param.Integer(0, bounds=(0, MOST_SEED))
     colour: Any = param.Selector(objects=list(COLOURINGS))
     curves: Any = param.Selector(objects=list(CURVES))
     projection: Any = param.Selector(objects=list(PROJECTIONS))
@@ -82,6 +86,9 @@ class Settings(param.Parameterized):
     )
     access_map: Any = param.Selector(objects=list(ACCESS_MAPS), doc="What a workload shades.")
     load: Any = param.Selector(objects=["nearest", "in_reach"], doc="What ranks its sites.")
+    simulations = param.Integer(_study.SIMULATIONS, bounds=(1, MAX_SIMULATIONS))
+    test_seed = param.Integer(0, bounds=(0, MOST_SEED), doc="Of the test of randomness.")
+    test: Any = param.Selector(objects=["none", "reported", "unreported"], doc="Once it has run.")
     altitude = param.Number(550, bounds=(0, 1e15), inclusive_bounds=(False, True), doc="In km.")
     elevation = param.Number(10, bounds=(0, 90), doc="The satellite's least, in degrees.")
     view: Any = param.NumericTuple((10.0, 20.0, 1.0), doc="Longitude, latitude and zoom.")
@@ -109,7 +116,7 @@ def checked_settings(values: dict[str, Any]) -> dict[str, Any]:
         try:
             if name not in SETTING_NAMES or isinstance(value, bool) != (name == "ellipsoid"):
                 raise ValueError
-            if name == "sample_seed" and value == int(value):  # another program may write 0.0
+            if name in _WHOLE and value == int(value):  # another program may write 0.0
                 value = int(value)
             setattr(trial, name, tuple(value) if name == "view" else value)
             if name in ("layers", "hide") and len(value) > 2 * len(LAYERS):

@@ -17,13 +17,11 @@ from dashboard.model.analysis import Analysis, analyse, is_quick
 from dashboard.model.capacity import median_remark
 from dashboard.model.history import History
 from dashboard.model.jobs import Job, Jobs, Post
+from dashboard.model.randomness import RandomnessTest
 from dashboard.model.reach import ReachState
 from dashboard.model.regions import drawn_shape
 from dashboard.model.scene import Scene
-from dashboard.model.settings import (
-    QUICK_SAMPLES,
-    SETTING_NAMES,
-)
+from dashboard.model.settings import QUICK_SAMPLES, SETTING_NAMES
 from sphcore import InputError, to_xyz
 from sphcore._wording import Scale
 from sphcore.experiments import Simulation, simulate
@@ -102,6 +100,7 @@ class State(ReachState):
         """`thrown` is a simulation that is at hand. It is used if it is the one asked for."""
         super().__init__(analysis, **settings)
         self.jobs, self.history = Jobs(post, self.report), History()
+        self.randomness = RandomnessTest(self.jobs, self.report)
         self._edits: deque[_Edit] = deque()
         self._editing: Job | None = None
         self._waiting: list[Callable[[], object]] = []  # for the edits to end

@@ -29,3 +29,12 @@ export async function copyLink(model) {
   }
   model.send_msg({ kind: "link copied", value: isCopied ? "copied" : "" });
 }
+
+/**
+ * @param {LinkModel} model
+ * @param {string} text
+ */
+export async function copyText(model, text) {
+  const isCopied = await navigator.clipboard?.writeText(text).then(() => true, () => false);
+  model.send_msg({ kind: "text copied", value: isCopied ? "copied" : "" });
+}

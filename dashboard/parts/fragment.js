@@ -1,7 +1,7 @@
 // HTML from the server, whose buttons report back. Files are chosen, dropped or pasted here too.
 
 import { sendBytes } from "./chunks.js";
-import { copyLink } from "./clipboard.js";
+import { copyLink, copyText } from "./clipboard.js";
 
 // By scrolling its list alone, and clear of the table's sticky head and foot.
 function reveal(row, list) {
@@ -42,6 +42,7 @@ export function render({ model, el }) {
     const { action, value = "" } = button.dataset;
     button.closest("[popover]:not(.toast)")?.hidePopover();
     if (action === "choose file") return el.querySelector("input[type=file]").click();
+    if (action === "copy text") return copyText(model, value);
     if (action === "read text") upload(new Blob([el.querySelector("textarea").value]), "Pasted sites");
     model.send_msg({ kind: action, value });
     if (action === "copy link") copyLink(model);

@@ -43,8 +43,8 @@ def _layer(ink: str, element: hv.Element, **options: Any) -> Layer:
     return ink, element.opts(backend="bokeh", **options)
 
 
-def line(ink: str, width: float = 2, dash: str = "solid") -> Layer:
-    return _layer(ink, hv.Curve([], "x", "y"), line_width=width, line_dash=dash)
+def line(ink: str, width: float = 2, dash: str = "solid", *, alpha: float = 1) -> Layer:
+    return _layer(ink, hv.Curve([], "x", "y"), line_width=width, line_dash=dash, line_alpha=alpha)
 
 
 def marks(ink: str, marker: str, size: float) -> Layer:

@@ -21,9 +21,8 @@ def _start(state: State, window: Window, export: Export, picture: bytes, title: 
     scene, job = state.scene, f"export {export.label}"
     ending = k_in_name(scene.k) + export.ending if export.names_k else export.ending
     name = file_name(title or scene.title, ending)
-    shot = Snapshot(
-        state.analysis, state.simulation, state.scale, state.r, state.settings(), picture
-    )
+    shown = state.analysis, state.simulation, state.scale, state.r, state.settings()
+    shot = Snapshot(*shown, picture, state.randomness.kept)
 
     def deliver(made: Download) -> None:
         window.download(name, made.content)

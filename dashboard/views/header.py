@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from time import monotonic
 
@@ -19,7 +20,14 @@ from sphcore._wording import nth_nearest
 
 
 class Header(View):
-    def __init__(self, state: State, window: Window, world: GlobeView, address: Address) -> None:
+    def __init__(
+        self,
+        state: State,
+        window: Window,
+        world: GlobeView,
+        address: Address,
+        show_code: Callable[[], object],
+    ) -> None:
         super().__init__(state)
         self._window, self._world, self._address = window, world, address
         self._shown = "", False  # the tab, and whether a search was under way
@@ -30,6 +38,7 @@ class Header(View):
         bar.on_action("copy link", lambda _: state.after_edits(self._give_link))
         bar.on_action("link copied", lambda copied: address.tell_of_link(bool(copied)))
         bar.on_action("export", self._export)
+        bar.on_action("as code", lambda _: state.after_edits(show_code))
         self.follow(self._show, "tab", "analysis", "moving", "searching")
 
     def _show(self) -> None:

@@ -1,4 +1,7 @@
-"""The Learn tab: from a triangle to the sphere and its overlapping caps, in five steps."""
+"""The Learn tab: from a triangle to the sphere and its overlapping caps, in five steps.
+
+The sixth has a view of its own.
+"""
 
 from __future__ import annotations
 
@@ -31,9 +34,16 @@ _STEPS: dict[str, Callable[[], Step]] = {
     "Simulation": ThrowingStep,
     "Overlaps": OverlapStep,
 }
-_TITLES = {str(number): f"{number} {title}" for number, title in enumerate(_STEPS, 1)}
+_TITLES = {str(number): f"{number} {title}" for number, title in enumerate([*_STEPS, "Chance"], 1)}
 _VIEW = [2.0, 12.0, 1.0]
 _PLAY_SECONDS = 9
+
+
+def step_tabs(view: View) -> Fragment:
+    tabs, state, html = Fragment(css="first"), view.state, macros("frame").tabs
+    tabs.on_action("step", lambda n: n in _TITLES and state.param.update(step=int(n)))
+    view.follow(lambda: tabs.fill(html(_TITLES, str(state.step), "step", "Steps", "steps")), "step")
+    return tabs
 
 
 class Learn(View):
@@ -51,7 +61,7 @@ class Learn(View):
             backdrop={"graticule": graticule()},
             css_classes=["grow", "world", "small"],
         )
-        self._tabs, self._text, self._choices = Fragment(css="first"), Fragment(), Fragment()
+        self._tabs, self._text, self._choices = step_tabs(self), Fragment(), Fragment()
         self._slider = pmui.FloatSlider(
             label="Radius r (°)",
             step=0.5,
@@ -72,7 +82,6 @@ class Learn(View):
             box("pane larger unboxed", text, self._plots.layout),
         )
 
-        self._tabs.on_action("step", lambda n: n in _TITLES and state.param.update(step=int(n)))
         self._choices.on_action("choose", self._choose)
         drag = {"site": messages.index, "at": messages.place, "dropped": messages.flag}
         self._globe.on("move", self._move, **drag)
@@ -101,7 +110,6 @@ class Learn(View):
 
     def _enter_step(self) -> None:
         number = self.state.step
-        self._tabs.fill(macros("frame").tabs(_TITLES, str(number), "step", "Steps", "steps"))
         self._r = self._chosen_r.get(number, self._step.opening_r)
         self._resumable = False
         self._pause()

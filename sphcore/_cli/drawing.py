@@ -8,13 +8,14 @@ from typer import Option
 from sphcore import plot as figures
 from sphcore._cli import options, saving, terminal
 from sphcore._cli.question import study_from
+from sphcore._cli.randomness import Simulations, TestSeed, tested
 from sphcore._errors import InputError
 from sphcore._files.writing import write_whole
 from sphcore._limits import MAX_REACHES
 from sphcore._report.report import report as report_on
 from sphcore._study.workload import check_workload
 
-_PICTURES, _PAGES = (".svg", ".pdf", ".png"), (".html", ".htm")
+_PAGES = (".html", ".htm")
 _NAMES = "Names in the report"
 
 ColourBy = Annotated[
@@ -72,7 +73,7 @@ def plot(
 
     Example: sphcore plot clinics.csv --over Malawi --within 8 --output map.pdf
     """
-    _check(output, _PICTURES, file, question)
+    _check(output, saving.PICTURES, file, question)
     by, lower_needs = question.districts.by, "--lower needs --distribution, and a --k of 2 or more."
     if lower and not distribution:
         raise InputError(lower_needs)
@@ -112,6 +113,9 @@ def report(
     names: Names,
     capacities: options.CapacityChoices,
     colour_by: ColourBy = None,
+    has_test: Annotated[bool, Option("--randomness", help="Add the test of randomness.")] = False,
+    simulations: Simulations = None,
+    seed: TestSeed = None,
 ) -> None:
     """Write a report with figures, a map, gaps, plots and the method, as one HTML file.
 
@@ -121,15 +125,17 @@ def report(
     study = study_from(file, question, capacities=capacities)
     if capacities.capacity:
         check_workload(study)
+    is_tested = has_test or simulations is not None or seed is not None
+    test = tested(study, simulations, seed) if is_tested else None
     with terminal.working(f"Writing {output.name}"):
-        report_on(study, title=title, names=names.given, colour_by=colour_by).save(output)
+        page = report_on(
+            study, title=title, names=names.given, colour_by=colour_by, randomness=test
+        )
+        page.save(output)
     terminal.notes([f"Wrote the report to {output}."])
 
 
 def _check(output: Path, endings: tuple[str, ...], file: Path, question: options.Question) -> None:
     if (count := len(set(question.within or ()))) > MAX_REACHES:
         raise InputError(f"--within is given {count} times; the limit is {MAX_REACHES}.")
-    if output.suffix.lower() not in endings and not output.is_dir():
-        choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
-        raise InputError(f"Cannot write {output}: the name of --output must end in {choices}.")
-    saving.check_output(output, file, *question.inputs)
+    saving.check_ending(output, endings, file, *question.inputs)

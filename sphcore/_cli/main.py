@@ -13,6 +13,7 @@ from sphcore._cli.groups import Command, flattened
 from sphcore._cli.measuring import cells, generate, summary
 from sphcore._cli.nearest import nearest
 from sphcore._cli.optimizing import optimize
+from sphcore._cli.randomness import randomness
 from sphcore._cli.validating import validate
 from sphcore._cli.workload import workload
 from sphcore._errors import InputError
@@ -23,7 +24,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = summary, districts, workload, nearest, cells, plot, report, generate, optimize, validate
+_COMMANDS = (
+    summary,
+    districts,
+    workload,
+    randomness,
+    nearest,
+    cells,
+    plot,
+    report,
+    generate,
+    optimize,
+    validate,
+)
 for command in _COMMANDS:
     app.command(cls=Command)(flattened(command))
 

@@ -22,6 +22,7 @@ from sphcore._wording.phrases import limit_in_full, zone_phrase
 Ranked = Callable[[float | None], Gaps]  # by the people brought within a distance, or within reach
 _UNWRITTEN = re.compile(r"\.(xlsx?|ods|tsv|km[lz]|gpx|shp|gpkg|zip|gz|parquet|vtp)", re.I)
 _PANEL = "Files to write"
+PICTURES = (".svg", ".pdf", ".png")
 
 
 class Files(NamedTuple):
@@ -94,6 +95,16 @@ class Files(NamedTuple):
                 terminal.notes(
                     [*zones[side].notes, f"Wrote {zone_phrase(side, reach, study.k)} to {path}."]
                 )
+
+
+def check_ending(
+    output: Path, endings: tuple[str, ...], *inputs: Path | str | None, flag: str = "--output"
+) -> None:
+    """As `check_output`, for a file whose name must say its format."""
+    if output.suffix.lower() not in endings and not output.is_dir():
+        choices = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
+        raise InputError(f"Cannot write {output}: the name of {flag} must end in {choices}.")
+    check_output(output, *inputs, flag=flag)
 
 
 def check_output(

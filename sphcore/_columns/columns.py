@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,10 @@ from sphcore._columns.suggestions import advice, all_quoted, folded, quoted
 from sphcore._columns.values import Array, LazyColumn, Value, array_of, plain_value
 from sphcore._errors import InputError
 from sphcore._immutable import Immutable
+from sphcore._notebook import MOST_ROWS, rows_html
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class NoSuchColumn(KeyError):
@@ -262,6 +266,27 @@ class Columns(Immutable, Mapping[str, Array]):
         names, lists = list(self), map(_json_safe, self._columns.values())
         return [dict(zip(names, row, strict=True)) for row in zip(*lists, strict=True)]
 
+    def to_pandas(self) -> pd.DataFrame:
+        """Give the columns as a new DataFrame.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.Columns({"beds": [4, None]}).to_pandas()["beds"].tolist()
+            [4, <NA>]
+        """
+        import pandas as pd
+
+        table = {}
+        for name, values in self.items():
+            kind = pd.api.types.infer_dtype(values) if values.dtype == object else ""
+            # Numbers and booleans with gaps get the types that can hold a gap.
+            dtype = {"integer": "Int64", "boolean": "boolean", "floating": "float64"}.get(kind)
+            try:
+                table[name] = pd.Series(values, dtype=dtype, copy=True)
+            except (OverflowError, TypeError):  # whole numbers beyond 64 bits
+                table[name] = pd.Series(values, dtype=object, copy=True)
+        return pd.DataFrame(table, index=range(self.count))
+
     def _named(self, name: str) -> LazyColumn:
         if name not in self._columns:
             raise NoSuchColumn(_unknown(self, name))
@@ -289,6 +314,11 @@ class Columns(Immutable, Mapping[str, Array]):
         return (self.count, self.keys()) == (theirs.count, theirs.keys()) and all(
             _are_equal(column, theirs._columns[name]) for name, column in self._columns.items()
         )
+
+    def _repr_html_(self) -> str:
+        first = self.take(np.arange(min(self.count, MOST_ROWS)))
+        rows = [list(record.values()) for record in first.records()]
+        return rows_html("Columns", list(self), rows, self.count)
 
     def __repr__(self) -> str:
         return f"<Columns: {all_quoted(list(self)) or 'none'}; {self.count:,} rows>"

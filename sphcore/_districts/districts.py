@@ -31,9 +31,10 @@ from sphcore._laws.nearest import (
     workings_of,
 )
 from sphcore._limits import MAX_DISTRICTS
+from sphcore._notebook import frame_html, rows_html
 from sphcore._tables import heading, table_csv
 from sphcore._text import counted, nth_nearest, percent
-from sphcore._units import unit_symbol
+from sphcore._units import radius_in_words, unit_symbol
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,6 +111,15 @@ class Districts(Immutable):
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give a table of each district's `name` and shapely `geometry`."""
+        import pandas as pd
+
+        return pd.DataFrame({"name": self.names, "geometry": self.shapes})
+
+    def _repr_html_(self) -> str:
+        return rows_html(self.name, ["name"], [[name] for name in self.names], notes=self.notes)
 
     def __repr__(self) -> str:
         return f"<Districts {self.name}: {counted(len(self), 'district')}>"
@@ -206,6 +216,14 @@ class DistrictTable:
         import pandas as pd
 
         return pd.DataFrame({"name": self.names, **self.columns}, index=self.rows)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give a copy of `frame`."""
+        return self.frame.copy()
+
+    def _repr_html_(self) -> str:
+        title = f"By district, the worst first, {radius_in_words(self.law.radius)}"
+        return frame_html(title, self.frame.iloc[self.worst_first], notes=self.notes)
 
     def ginis(self) -> list[float | None]:
         """By row, the Gini coefficient of the distance. Each needs a law, so this takes longer."""

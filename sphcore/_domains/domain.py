@@ -15,11 +15,12 @@ from sphcore._cover.cover import AreaCover, Cover
 from sphcore._cover.edges import Edges
 from sphcore._errors import seeded, whole_number
 from sphcore._geometry.arcs import Arcs
-from sphcore._geometry.vectors import Flags, Floats, Seed, angle_between
+from sphcore._geometry.vectors import SPHERE_AREA, Flags, Floats, Seed, angle_between
 from sphcore._immutable import Immutable, replaced
 from sphcore._index.metric import Metric, metric_for
 from sphcore._measures.area import AreaMeasure
 from sphcore._measures.measure import Measure
+from sphcore._notebook import figures_html
 from sphcore._partition.maxima import local_maxima
 from sphcore._partition.partition import Partition
 from sphcore._partition.ranking import Ranking
@@ -261,6 +262,12 @@ class Domain(Immutable, ABC):
         """
         count = whole_number(count, "The number of points", least=0)
         return self._ground.random_points(count, seeded(rng))
+
+    def _repr_html_(self) -> str:
+        figures = {"share of the sphere": f"{100 * self.area / SPHERE_AREA:.4g}%"}
+        if not self.area:
+            figures = {"points": f"{self.size:,}", "total": self.amount(self.total)}
+        return figures_html(self.name, {"counts": self.counts} | figures, self.notes)
 
     def describe(self, radius_km: float) -> Description:
         """Give the `name`, `spec` and `notes` that hold on a sphere of some size.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from sphcore._geometry.vectors import Flags, Floats, Ints, from_lonlat
 from sphcore._measures.points import PointMeasure
 from sphcore._partition.ranking import Ranking
 from sphcore._sites import checked_lonlat
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _COUNTED = ("weight", "people", "people in cities", "points")
 
@@ -93,6 +96,19 @@ class WeightedPoints(Domain):
             for lon, lat, weight in rows
         ]
         return {"type": "FeatureCollection", "features": features}
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give the points as a table.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.WeightedPoints([9.99], [48.4], [130]).to_pandas()
+               latitude  longitude  weight
+            0      48.4       9.99   130.0
+        """
+        import pandas as pd
+
+        return pd.DataFrame({"latitude": self.lat, "longitude": self.lon, "weight": self.weights})
 
     def __repr__(self) -> str:
         return (

@@ -1,1 +1,1 @@
-"""The paper's experiments: validation against simulation, and timing against other methods."""
+"""Experiments: the test of randomness, validation against simulation, and timing."""

@@ -30,7 +30,7 @@ from sphcore._experiments.protocol import (
 from sphcore._laws.law import bin_probabilities
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
 from sphcore._sites import Sites
-from sphcore._tables import Row, Table
+from sphcore._tables import HasTables, Row, Table
 
 TASKS = CDF, PDF, MOMENTS = "CDF", "PDF", "Moments"
 EXACT_WITH_CELLS = "Exact with cells"
@@ -51,7 +51,7 @@ Records = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
-class Efficiency:
+class Efficiency(HasTables):
     """What `efficiency` timed. A stopped study holds the tasks that it finished.
 
     Attributes:
@@ -80,13 +80,6 @@ class Efficiency:
         return len(self.scaling) == len(SCALING_SITES) * len(TASKS) * len(METHODS)
 
     def tables(self) -> list[Table]:
-        """Give the results as tables, each with `title`, `columns`, `rows` and `to_csv()`.
-
-        Example:
-            >>> import sphcore
-            >>> [table.name for table in sphcore.experiments.Efficiency([], [], []).tables()]
-            ['calibration', 'runtimes', 'scaling']
-        """
         times = tuple(f"{method} (ms)" for method in METHODS)
         rank = rank_remark(self.k)
         ratios = [f"{b} ÷ {e}" for e in ("exact", "with cells") for b in ("Grid", "Monte Carlo")]

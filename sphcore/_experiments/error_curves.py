@@ -10,7 +10,7 @@ import numpy as np
 
 from sphcore._errors import InputError, positive_number
 from sphcore._experiments.protocol import EXACT, GRID, GRID_POINTS, MONTE_CARLO, rank_remark
-from sphcore._tables import Table
+from sphcore._tables import HasTables, Table
 
 ERRORS = tuple(float(f"1e-{power}") for power in range(2, 13))
 # The error falls as the number of points to the minus this. A grid errs only in the √n boxes that
@@ -42,7 +42,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TimeAgainstError:
+class TimeAgainstError(HasTables):
     """What `time_against_error` measured. A stopped study holds the runs that it finished.
 
     Attributes:

@@ -16,6 +16,9 @@ from sphcore._index.index import only_moved
 from sphcore._laws.law import bin_probabilities
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._sites import checked_directions
+from sphcore._tables import HasTables, Table
+from sphcore._text import counted
+from sphcore._units import radius_in_words
 
 POWERS, COSINE_POWERS = (1, 2, 3, 4), (1, 2, 4, 6)
 _MOST_POINTS = 100_000_000  # they are sorted in memory
@@ -26,7 +29,7 @@ _BINS, _MOST_STEPS = 40, 250
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(HasTables):
     """What `simulate` found. Distances are in the unit of the law's radius.
 
     Attributes:
@@ -70,6 +73,16 @@ class Simulation:
         """The Kolmogorov distance that chance exceeds one time in twenty."""
         root = self.count**0.5
         return 1.358 / (root + 0.12 + 0.11 / root)  # Stephens's approximation
+
+    def tables(self) -> list[Table]:
+        law = self.law
+        names = ("L", "L²", "L³", "L⁴", "cos L", "cos² L", "cos⁴ L", "cos⁶ L")
+        exact = (*map(law.moment, POWERS), *map(law.cos_moment, COSINE_POWERS))
+        rows = zip(names, exact, self.moments.tolist(), self.errors.tolist(), strict=True)
+        columns = ("Mean of", "Exact", "Simulated", "Standard error")
+        title = f"{counted(self.count, 'random point')}, {radius_in_words(law.radius)}"
+        note = f"The largest gap between their CDF and the law's is {self.kolmogorov:.2g}."
+        return [Table("moments", title, columns, tuple(rows), note)]
 
 
 def simulate(

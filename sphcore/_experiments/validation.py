@@ -27,7 +27,7 @@ from sphcore._geometry.vectors import Floats
 from sphcore._laws.law import bin_probabilities, sample_from
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
 from sphcore._sites import Sites
-from sphcore._tables import Row, Table
+from sphcore._tables import HasTables, Row, Table
 from sphcore._text import counted
 
 MAX_REPETITIONS = 100_000
@@ -51,7 +51,7 @@ _MOMENT_COLUMNS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Validation:
+class Validation(HasTables):
     """What `validate` found. Distances are radians.
 
     Attributes:

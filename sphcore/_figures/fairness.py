@@ -89,7 +89,5 @@ def _axes(across: str, upwards: str) -> Axes:
     ax.set_ylabel(upwards, fontsize=TEXT, color=paper.INK)
     ax.set_ylim(0, 1.01)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.tick_params(labelsize=SMALL, colors=paper.MUTED)
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color=paper.RULE, linewidth=0.4, alpha=0.6)
+    paper.tidy(ax)
     return ax

@@ -62,6 +62,14 @@ def new_figure(width: float, height: float, pyplot: bool, *, is_laid_out: bool =
     return PrintFigure(**options)
 
 
+def tidy(ax: Axes) -> None:
+    """Small figures on the ticks, a faint grid, and no box."""
+    ax.tick_params(labelsize=SMALL, colors=MUTED)
+    ax.spines[:].set(color=MUTED, linewidth=0.6)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color=RULE, linewidth=0.4, alpha=0.6)
+
+
 def checked_axes(ax: object) -> Axes:
     if not isinstance(ax, Axes) or ax.name != "rectilinear":
         raise InputError(f"ax must be one plain matplotlib Axes, not {type(ax).__name__}.")

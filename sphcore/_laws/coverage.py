@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,10 +22,14 @@ from sphcore._index.metric import metric_for
 from sphcore._laws.nearest import NearestSiteDistance, checked_law
 from sphcore._laws.zones import Zone, zones
 from sphcore._limits import MAX_K
+from sphcore._notebook import figures_html
 from sphcore._positions import to_xyz
 from sphcore._sites import Sites, check_sites, repeats_of
 from sphcore._text import counted, listed, percent, readable, shortened
-from sphcore._units import unit_on_earth
+from sphcore._units import radius_in_words, unit_on_earth
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NAMED = 5  # of the sites that have no reach
 
@@ -183,6 +187,31 @@ class Coverage(Immutable):
         from sphcore._laws.holes import holes_of  # it needs shapely
 
         return holes_of(self._zones[1], self._cover, self.domain, self._earth_unit)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give a table of each site's `name`, `reach` and `loss`, which is as in `losses`.
+
+        Example:
+            >>> import sphcore
+            >>> sphcore.Coverage(sphcore.layouts.ring(2), [1.0, 0.5]).to_pandas().round(3)
+                 name  reach   loss
+            0  Site 1    1.0  2.888
+            1  Site 2    0.5  0.769
+        """
+        import pandas as pd
+
+        return pd.DataFrame({"name": self.sites.names, "reach": self.reach, "loss": self.losses()})
+
+    def _repr_html_(self) -> str:
+        figures = {
+            "share": percent(self.share),
+            self.domain.counts: self.amount,
+            "shortest reach": self.reach.min(),
+            "longest reach": self.reach.max(),
+        }
+        sites = f"{counted(len(self.sites), 'site')} over {self.domain.name}"
+        times = f", {self.k} times" if self.k > 1 else ""
+        return figures_html(f"Covered by {sites}{times}, {radius_in_words(self.radius)}", figures)
 
     def __repr__(self) -> str:
         times = f", {self.k} times" if self.k > 1 else ""

@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-if TYPE_CHECKING:  # it loads on first use
+from sphcore._notebook import frame_html
+
+if TYPE_CHECKING:  # they load on first use
+    import pandas as pd
     import shapely
 
 Feature = dict[str, Any]
@@ -36,6 +39,15 @@ class Features(Sequence[Feature]):
     def properties(self) -> list[dict[str, Any]]:
         """Those of each feature, without the work of listing its points."""
         return self._properties({})
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The properties as a table, without the shapes."""
+        import pandas as pd
+
+        return pd.DataFrame(self.properties() or self._columns)
+
+    def _repr_html_(self) -> str:
+        return frame_html(repr(self)[1:-1], self.to_pandas(), notes=self.notes)
 
     def to_json(self, unit: str | None = None, *, keep_empty: bool = False) -> str:
         """The text of a GeoJSON file, without the features that have no geometry.

@@ -22,7 +22,8 @@ from sphcore._errors import (
 from sphcore._geometry.vectors import Floats, Seed, blocks
 from sphcore._immutable import Immutable
 from sphcore._measures.measure import Measure
-from sphcore._units import EARTH_KM
+from sphcore._notebook import figures_html
+from sphcore._units import EARTH_KM, radius_in_words
 
 _SAMPLES_PER_STEP = 250_000
 _MOST_BINS = 1_000_000
@@ -331,17 +332,23 @@ class Law(Immutable):
         values[order] = function(angles[order])
         return values.reshape(distances.shape)[()]
 
-    def __repr__(self) -> str:
+    def _main_figures(self) -> dict[str, float]:
         median, upper = self.icdf([0.5, 0.95])
-        unit = "radians" if self.radius == 1 else f"on a sphere of radius {self.radius:.10g}"
-        figures = {
+        return {
             "mean": self.mean(),
             "std": self.standard_deviation(),
             "median": median,
             "95%": upper,
             "max": self.support()[1],
         }
-        rows = "".join(f"\n  {name:<7}{value:.6g}" for name, value in figures.items())
+
+    def _repr_html_(self) -> str:
+        title = f"Distance: {self._subject}, {radius_in_words(self.radius)}"
+        return figures_html(title, self._main_figures())
+
+    def __repr__(self) -> str:
+        unit = "radians" if self.radius == 1 else f"on a sphere of radius {self.radius:.10g}"
+        rows = "".join(f"\n  {name:<7}{value:.6g}" for name, value in self._main_figures().items())
         return f"{type(self).__name__}: {self._subject}, {unit}{rows}"
 
 

@@ -1,8 +1,10 @@
 """The largest holes in a network."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,10 +18,14 @@ from sphcore._index.metric import SPHERE, Metric
 from sphcore._laws.coverage import Coverage, cover_of
 from sphcore._laws.law import warn_of_radians
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
+from sphcore._notebook import figures_html, frame_html
 from sphcore._partition.maxima import ROUNDING, SAME
 from sphcore._planning.gains import best_places, greedy_places
 from sphcore._tables import heading, table_csv
-from sphcore._units import unit_on_earth, unit_symbol
+from sphcore._units import radius_in_words, unit_on_earth, unit_symbol
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class _Hole(NamedTuple):
@@ -51,6 +57,10 @@ class Gap(_Hole):
 
     gain: float | None = None
 
+    def _repr_html_(self) -> str:
+        gain = {} if self.gain is None else {"gain": self.gain}
+        return figures_html("A gap", self._asdict() | gain)
+
     def __repr__(self) -> str:
         text = super().__repr__()
         return text if self.gain is None else f"{text[:-1]}, gain={self.gain!r})"
@@ -64,6 +74,28 @@ class Gaps(list[Gap]):
 
     within: float | None = None
     share = 0.0
+    _law: NearestSiteDistance | None = None
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each gap, with the names of the sites around it."""
+        import pandas as pd
+
+        names = self._law.sites.names if self._law else None
+        columns: dict[str, Sequence[object]] = {
+            "rank": range(1, len(self) + 1),
+            "latitude": [gap.lat for gap in self],
+            "longitude": [gap.lon for gap in self],
+            "distance": [gap.distance for gap in self],
+            **({} if self.within is None else {"gain": [gap.gain for gap in self]}),
+            "sites_around": [
+                "; ".join(names[site] if names else str(site) for site in gap.sites) for gap in self
+            ],
+        }
+        return pd.DataFrame(columns)
+
+    def _repr_html_(self) -> str:
+        unit = f", {radius_in_words(self._law.radius)}" if self._law else ""
+        return frame_html(f"The largest gaps{unit}", self.to_pandas())
 
     def to_csv(
         self, law: NearestSiteDistance, unit: str | None = None, *, places: bool | None = None
@@ -238,6 +270,7 @@ def _gaps_at(law: NearestSiteDistance, points: Floats, distances: Floats) -> Gap
     index = workings_of(law).index
     table = index.reach_table(points, distances * (1 + SAME) + ROUNDING)
     found, (lon, lat) = Gaps(), to_lonlat(points)
+    found._law = law
     for row, near in enumerate(np.split(table.indices, table.indptr[1:-1])[: len(points)]):
         apart = index.metric.between(law.sites.xyz[near], points[row])
         around = near[apart >= np.sort(apart)[: law.k].max(initial=0) * (1 - SAME) - ROUNDING]

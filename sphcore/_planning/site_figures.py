@@ -4,7 +4,9 @@ Without a site, the places that had it among their k nearest go to their (k + 1)
 else changes. So the partition of the next order answers for every site.
 """
 
-from typing import NamedTuple, cast
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -17,14 +19,26 @@ from sphcore._laws.coverage import Coverage, check_of_law
 from sphcore._laws.features import entries
 from sphcore._laws.nearest import NearestSiteDistance, checked_law, workings_of
 from sphcore._laws.workings import Workings
+from sphcore._notebook import frame_html
 from sphcore._partition.partition import Partition
 from sphcore._partition.ranking import Ranking, kth_partition
 from sphcore._sites import OWN_HEADINGS
 from sphcore._tables import csv_with_columns, heading
-from sphcore._units import as_typed, unit_symbol
+from sphcore._units import as_typed, radius_in_words, unit_symbol
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-class SiteFigures(NamedTuple):
+class _Arrays(NamedTuple):
+    served: Floats
+    mean: Floats
+    largest: Floats
+    mean_if_lost: Floats
+    largest_if_lost: Floats
+
+
+class SiteFigures(_Arrays):
     """Figures for each site, as arrays in the order of the sites.
 
     Attributes:
@@ -44,11 +58,25 @@ class SiteFigures(NamedTuple):
         [1.0, 1.0]
     """
 
-    served: Floats
-    mean: Floats
-    largest: Floats
-    mean_if_lost: Floats
-    largest_if_lost: Floats
+    _law: NearestSiteDistance | None = None
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give the figures as a table, with the sites' names.
+
+        Example:
+            >>> import sphcore
+            >>> law = sphcore.NearestSiteDistance(sphcore.layouts.ring(2))
+            >>> list(sphcore.planning.site_figures(law).to_pandas())[:3]
+            ['name', 'served', 'mean']
+        """
+        import pandas as pd
+
+        names = {"name": self._law.sites.names} if self._law else {}
+        return pd.DataFrame(names | self._asdict())
+
+    def _repr_html_(self) -> str:
+        unit = f", {radius_in_words(self._law.radius)}" if self._law else ""
+        return frame_html(f"What each site serves{unit}", self.to_pandas())
 
     def to_csv(
         self, law: NearestSiteDistance, unit: str | None = None, coverage: Coverage | None = None
@@ -120,13 +148,15 @@ def site_figures(law: NearestSiteDistance) -> SiteFigures:
     else:
         growth, largest = _lost_over_area(workings)
         growth /= workings.measure.total
-    return SiteFigures(
+    figures = SiteFigures(
         served=law.cell_areas(),
         mean=own.mean * radius,
         largest=own.largest * radius,
         mean_if_lost=law.mean() + np.maximum(growth, 0) * radius,
         largest_if_lost=np.maximum(largest * radius, law.support()[1]),
     )
+    figures._law = law
+    return figures
 
 
 def _lost_over_points(ranking: Ranking, points: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from importlib.metadata import version
@@ -24,9 +25,13 @@ from sphcore._figures.distribution import Curves, draw_side_by_side
 from sphcore._figures.district_map import draw_districts
 from sphcore._figures.fairness import draw_access_curve, draw_access_map, draw_lorenz
 from sphcore._figures.map import draw_map
+from sphcore._figures.randomness import draw_randomness
 from sphcore._planning.gaps import Gap
+from sphcore._randomness import Randomness, worded_test
+from sphcore._randomness import randomness as test_randomness
 from sphcore._study.failures import worst_loss
 from sphcore._study.options import decision_of, layouts_of
+from sphcore._study.randomness import is_test_reported, saved_test
 from sphcore._study.results import district_table, ranked_gaps
 from sphcore._study.study import cautions_of
 from sphcore._study.workload import workload_of
@@ -62,6 +67,7 @@ def page(
     gaps: Sequence[Gap],
     simulation: Simulation | None,
     notes: Sequence[str],
+    randomness: Randomness | None,
     **parts: Any,
 ) -> str:
     """`parts` go to the template as they are."""
@@ -103,6 +109,7 @@ def page(
         fairness=[gini_sentence(subject), *district_sentences(subject, table)],
         lorenz=_address(draw_lorenz(subject, layouts)),
         **_workload(subject),
+        **_chance(subject, randomness),
         least_served=table and least_served(table, subject.scale),
         holes=hole_rows(study, holes[:GAPS_SHOWN]),
         hole_count=len(holes),
@@ -159,6 +166,20 @@ def _workload(subject: Subject) -> dict[str, Any]:
         "access_map": _picture(draw_access_map(subject, worded)),
         "access_curve": _address(draw_access_curve(worded)),
     }
+
+
+def _chance(subject: Subject, result: Randomness | None) -> dict[str, Any]:
+    """A saved layout's test that cannot be run costs the report only that section."""
+    if result is None and is_test_reported(subject.study):
+        try:
+            result = test_randomness(subject.study, *saved_test(subject.study))
+        except InputError as error:
+            return {"test": None, "no_test": f"The test of randomness is left out. {error}"}
+    if result is None:
+        return {"test": None, "no_test": ""}
+    worded = replace(worded_test(result), subject=subject)
+    figure = _address(draw_randomness(worded, title=False))
+    return {"test": worded, "no_test": "", "test_figure": figure}
 
 
 def _picture(ax: Axes) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from sphcore._experiments.simulation import Simulation, simulate
 from sphcore._files.writing import write_whole
 from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._planning.gaps import Gap, gaps
+from sphcore._randomness import Randomness, check_is_of
 from sphcore._saved.record import NAMED
 from sphcore._study.of_law import Baseline, Body, as_study, checked_simulation
 from sphcore._study.results import ranked_gaps
@@ -43,6 +44,7 @@ class Report:
     _sample: Simulation | int
     _radius: float  # of the caller's law
     _names: Mapping[str, str]
+    _randomness: Randomness | None = None
 
     @cached_property
     def headline(self) -> list[Figure]:
@@ -87,7 +89,9 @@ class Report:
         from sphcore._report.page import page  # it needs matplotlib
 
         parts = {"report": self, "changed": self._changes[1], "names": self._names}
-        return page(self._subject, self._gaps, self._simulation, self._notes, **parts)
+        return page(
+            self._subject, self._gaps, self._simulation, self._notes, self._randomness, **parts
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page. The file is replaced whole or not at all."""
@@ -135,6 +139,7 @@ def report(
     remark: str = "",
     colour_by: ColourBy = None,
     names: Mapping[str, str] | None = None,
+    randomness: Randomness | None = None,
 ) -> Report:
     """Report on a network: the question and its answer, a map, the options, and the details.
 
@@ -154,6 +159,8 @@ def report(
         colour_by: What colours the sites on the map, as in `plot.map`.
         names: What the data are called, by any of the keys "sites", "over" and "districts". Only
             the appendix names their files.
+        randomness: From `experiments.randomness`, for a section on that test. A saved layout may
+            ask for one by itself.
 
     Returns:
         An object with `save(path)` and `to_html()`, which a notebook shows. Its `headline`,
@@ -176,6 +183,7 @@ def report(
         checked_simulation(simulation, subject.law)
     else:
         simulation = whole_number(simulation or 0, "The number of simulated points", least=0)
+    check_is_of(randomness, study)
     record = record_of(subject.study)
     if not isinstance(names, Mapping | None) or set(names or ()) - set(NAMED):
         raise InputError(f"names must be a dict with any of the keys {', '.join(NAMED[1:])}.")
@@ -190,4 +198,5 @@ def report(
         simulation,
         subject.scale.per_radian if isinstance(law, Study) else law.radius,
         {**record.names, **{key: str(name) for key, name in given.items() if name}},
+        randomness,
     )

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import zlib
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from sphcore._geometry.vectors import Floats
+from sphcore._notebook import figures_html, frame_html
 from sphcore._sites import Sites
+from sphcore._text import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 WAYS = ("add", "choose", "move")
 PROOFS = ("proven", "bound", "sample", "search", "stopped")
@@ -108,3 +113,32 @@ class Improvement(_Five):
     bound: float | None = None
     steps: tuple[Step, ...] = ()
     reach: Floats | None = None
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Give the `steps` as a table, with each site's position.
+
+        Example:
+            >>> import sphcore
+            >>> result = sphcore.planning.optimize(sphcore.layouts.ring(1), "max", add=1)
+            >>> list(result.to_pandas())[:5]
+            ['site', 'name', 'latitude', 'longitude', 'gain']
+        """
+        import pandas as pd
+
+        table, rows = pd.DataFrame(self.steps, columns=Step._fields), [x.site for x in self.steps]
+        table.insert(2, "latitude", self.sites.lat[rows])
+        table.insert(3, "longitude", self.sites.lon[rows])
+        return table
+
+    def _repr_html_(self) -> str:
+        figures: dict[str, object] = {
+            "before": self.before,
+            "after": self.after,
+            "added": self.added,
+        }
+        figures |= {"proven": "yes" if self.proven else "no", "bound": self.bound}
+        shown = figures_html(f"A layout of {counted(len(self.sites), 'site')}", figures, self.notes)
+        if not self.steps:
+            return shown
+        steps = self.to_pandas().dropna(axis=1, how="all")
+        return shown + frame_html("In order of building", steps)

@@ -3,6 +3,8 @@
 These names are what the dashboard needs of it, besides the public `Study`.
 """
 
+from sphcore._experiments.chance import SIMULATIONS, Setup, Thrown, layout_stream, throw
+from sphcore._experiments.randomness import compare
 from sphcore._laws.coverage import cover_of, scaled_shares
 from sphcore._laws.nearest import QuietLaw, law_like
 from sphcore._planning.capacity import OWN_CAPACITY, Capacity
@@ -14,6 +16,7 @@ from sphcore._siting.outcome import Outcome, decide
 from sphcore._study.deciding import own_reaches, request_of
 from sphcore._study.of_law import scale_of_law
 from sphcore._study.options import Layout, decision_of, layouts_of
+from sphcore._study.randomness import to_test
 from sphcore._study.results import district_table, new_reach, ranked_gaps
 from sphcore._study.settings import distinct_reaches, saved_scale, usual_reach
 from sphcore._study.study import as_saved, baseline_coverage, building_on, cautions_of, check_reach
@@ -22,12 +25,15 @@ from sphcore._units import as_typed
 __all__ = [
     "OWN_CAPACITY",
     "OWN_REACH",
+    "SIMULATIONS",
     "Capacity",
     "Layout",
     "Option",
     "Outcome",
     "QuietLaw",
     "Reach",
+    "Setup",
+    "Thrown",
     "as_saved",
     "as_typed",
     "baseline_coverage",
@@ -35,6 +41,7 @@ __all__ = [
     "building_on",
     "cautions_of",
     "check_reach",
+    "compare",
     "copy_of",
     "cover_of",
     "decide",
@@ -43,6 +50,7 @@ __all__ = [
     "district_table",
     "kept_options",
     "law_like",
+    "layout_stream",
     "layouts_of",
     "new_reach",
     "own_reaches",
@@ -51,6 +59,8 @@ __all__ = [
     "saved_scale",
     "scale_of_law",
     "scaled_shares",
+    "throw",
+    "to_test",
     "unit_in_name",
     "usual_reach",
     "with_unit",

@@ -12,8 +12,9 @@ from sphcore._cover.groups import faces
 from sphcore._errors import InputError, whole_number
 from sphcore._geometry.vectors import Floats, blocks
 from sphcore._laws.coverage import cover_of
+from sphcore._notebook import figures_html
 from sphcore._study.study import Study
-from sphcore._text import counted
+from sphcore._text import counted, percent
 
 MOST_LOST = 2
 _POINTS_PER_BLOCK = 262_144
@@ -24,6 +25,10 @@ class Loss(NamedTuple):
     names: tuple[str, ...]
     share: float  # that is still covered
     lost: float  # the area, in the study's unit squared; or the weight
+
+    def _repr_html_(self) -> str:
+        figures = {"sites": "; ".join(self.names), "still covered": percent(self.share)}
+        return figures_html("The worst loss", figures | {"lost": self.lost})
 
 
 def worst_loss(study: Study, count: int = 1) -> Loss:

@@ -23,6 +23,7 @@ from sphcore._files.writing import write_whole
 from sphcore._geometry.vectors import Floats
 from sphcore._laws.coverage import CheckedCoverage, Coverage, cover_of
 from sphcore._laws.nearest import NearestSiteDistance, checked_k
+from sphcore._notebook import figures_html
 from sphcore._planning.capacity import Capacity
 from sphcore._planning.districts import checked_districts
 from sphcore._planning.reach import Reach, with_unit
@@ -31,7 +32,7 @@ from sphcore._saved.record import Option, Record, kept_options
 from sphcore._sites import Sites, check_sites
 from sphcore._study.checks import Within, checked_distances, checked_options
 from sphcore._study.settings import is_reach_automatic, saved_reaches, saved_settings
-from sphcore._study.summary import summary_of
+from sphcore._study.summary import main_figures, summary_of
 from sphcore._text import counted, nth_nearest
 from sphcore._units import Scale, as_typed
 
@@ -262,6 +263,10 @@ class Study:
         return NearestSiteDistance(
             sites, self.over, radius, k=self.k, reuse=known, ellipsoid=ellipsoid
         )
+
+    def _repr_html_(self) -> str:
+        figures = main_figures(self.law, distances_of(self), own_coverage(self), scale_of(self))
+        return figures_html(repr(self)[1:-1], figures)
 
     def __repr__(self) -> str:
         which = f"the {nth_nearest(self.k)} of {counted(len(self.sites), 'site')}"

@@ -9,6 +9,7 @@ from sphcore._atlas.towns import describe_place
 from sphcore._domains.domain import Domain
 from sphcore._laws.coverage import Coverage
 from sphcore._laws.nearest import NearestSiteDistance, workings_of
+from sphcore._text import percent
 from sphcore._units import WGS84_NAME, Scale
 
 
@@ -46,6 +47,16 @@ def summary_of(
     if where:
         summary["where"] = {name: list(texts) for name, texts in where.items()}
     return summary
+
+
+def main_figures(
+    law: NearestSiteDistance, within: Sequence[float], coverage: Coverage | None, scale: Scale
+) -> dict[str, str]:
+    """The few that a notebook shows of a study."""
+    names = ("mean", "median", "95%", "max")
+    figures = dict(zip(names, map(scale.length, distances_in(law).values()), strict=True))
+    figures |= {f"within {scale.length(r, trim=True)}": percent(law.cdf(r)) for r in within}
+    return figures | ({"within reach": percent(coverage.share)} if coverage else {})
 
 
 def surface_of(law: NearestSiteDistance) -> str:

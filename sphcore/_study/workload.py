@@ -15,6 +15,7 @@ from sphcore._geometry.groups import sums_by
 from sphcore._geometry.vectors import Floats, from_lonlat
 from sphcore._index.index import Index
 from sphcore._laws.nearest import law_like, workings_of
+from sphcore._notebook import frame_html
 from sphcore._planning.capacity import Capacity
 from sphcore._planning.flow import Shortage, unserved
 from sphcore._planning.reach import Reach, borrowed
@@ -170,6 +171,9 @@ class Workload:
             raise InputError(f"by must be site or district, not {by!r}.")
         columns = dict(self.by_site if by == "site" else self.by_district)
         return pd.DataFrame(columns, index=columns.pop("row", None))
+
+    def _repr_html_(self) -> str:
+        return frame_html(repr(self)[1:-1], self.to_pandas())
 
     def __repr__(self) -> str:
         over, served = self.study.over, self.served

@@ -18,15 +18,18 @@ from dashboard.parts.fragment import Fragment
 from dashboard.parts.typed_text import kilometres, number
 from dashboard.parts.window import Window
 from dashboard.plots import charts
+from dashboard.plots.chance_charts import KEYS, set_band
 from dashboard.plots.law_charts import share_title
 from dashboard.views.downloading import download
 from dashboard.views.entries import Entry, ReachEntry
+from dashboard.views.plan.chance import follow_test, run_test
 from dashboard.views.plan.scaled_shares import ScaledShares
 from dashboard.views.reach_controls import choose_reach_near
 from dashboard.views.view import View
 from sphcore import InputError, planning
 from sphcore._wording import at_least, counted, round_up, to_kth
 from sphcore._wording.phrases import within_title
+from sphcore._wording.randomness import Worded
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 
@@ -41,6 +44,7 @@ class Coverage(View):
         self._caption = Fragment()
         self._chart = charts.Chart(
             {
+                "band": charts.area("simulation"),
                 "best": charts.line("selected", 2, "dotted"),
                 "random": charts.line("simulation", 2, "dashdot"),
                 "baseline": charts.line("muted", 2, "dashed"),
@@ -59,11 +63,29 @@ class Coverage(View):
         self._zones = zones = Fragment()
         self._scaled = ScaledShares(state, self._show)
         zones.on_action("download", partial(self._download, window))
-        chart = box("grow", self._caption, self.plot(self._chart), zones)
+        self._random: Worded | None = None  # sites in the same region
+        self._reference = Fragment()
+        self._reference.on_action("run", lambda _: run_test(state))
+        self._reference.on_action("stop", lambda _: state.randomness.stop())
+        chart = box("grow", self._caption, self.plot(self._chart), self._reference, zones)
         self.layout = box("grow", fields, chart)
         self.follow(self._show_satellite, "altitude", "elevation", "chosen_r")
         self._chart.on_tap(self._tapped)
         self.follow(self._show, "analysis", "chosen_r", "unit", "radius_km", "moving")
+        follow_test(self, self._show_random, self._mark_stale, self._needs_band)
+
+    def _needs_band(self) -> bool:
+        """The whole sphere has closed forms, and unequal reaches have no random like."""
+        return self.state.scene.over != SPHERE and not self.state.scene.reach
+
+    def _mark_stale(self) -> None:
+        if not self.state.moving:
+            self._random = None
+            self._show()
+
+    def _show_random(self, worded: Worded | None) -> None:
+        self._random = worded
+        self._show()
 
     def _download(self, window: Window, side: str) -> None:
         if side in _ZONES:
@@ -113,8 +135,13 @@ class Coverage(View):
         state, chart = self.state, self._chart
         self._fields.visible = state.scene.reach is None
         self._zones.fill(macros("figures").zone_downloads("reach" if state.scene.reach else "r"))
+        random = self._random if self._needs_band() else None
+        self._reference.visible = self._needs_band()
+        if self._needs_band():
+            sentence = random and Worded(state.subject, random.finding).reference(state.r)
+            self._reference.fill(macros("chance").reference(state.randomness, sentence))
         if state.scene.reach:
-            for name in ("best", "random"):
+            for name in ("band", "best", "random"):
                 chart.set(name)
             covers = dict(zip(("exact", "baseline"), (*state.analysis.covers, None), strict=False))
             is_whole = self._scaled.plot(chart, covers)
@@ -131,6 +158,7 @@ class Coverage(View):
         for name, share in (("best", planning.best_coverage), ("random", planning.random_coverage)):
             curve = (x, share(count, x, per_radian, k=state.scene.k)) if is_sphere else ()
             chart.set(name, *curve)
+        chart.set("band")
         chart.set("cursor", [state.r * per_radian] * 2, [0, 1.02])
         keys = [("exact", "these sites")]
         if analysis.baseline:
@@ -140,6 +168,12 @@ class Coverage(View):
         if is_sphere:
             keys += [("selected dotted", "best possible"), ("simulation dashed", "average random")]
             remark = f"Best and average are for {sites} over the whole sphere"
+        elif random:
+            r, band = random.finding.r * per_radian, random.finding.band
+            chart.set("random", r, band.middle)
+            set_band(chart, r, np.array([band.low, band.high]))
+            keys += KEYS[1:]
+            remark = f"The band is of {counted(random.finding.simulations, 'random layout')} in this region"
         title = within_title("r", state.scene.k) if state.scene.k > 1 else ""
         self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.widget.value:

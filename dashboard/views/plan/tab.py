@@ -10,6 +10,7 @@ from dashboard.model.state import State
 from dashboard.parts.controls import box
 from dashboard.parts.fragment import Fragment
 from dashboard.parts.window import Window
+from dashboard.views.plan.chance import Chance
 from dashboard.views.plan.coverage import Coverage
 from dashboard.views.plan.districts import Districts
 from dashboard.views.plan.failures import Failures
@@ -37,6 +38,7 @@ _GROUPS = {
         "lookup": "Look up",
     },
     "What should change?": {"improve": "Improve", "compare": "Options", "report": "Report"},
+    "Is it chance?": {"chance": "Randomness"},
 }
 _VIEWS = {
     "gaps": Gaps,
@@ -50,6 +52,7 @@ _VIEWS = {
     "improve": Improve,
     "compare": Options,
     "report": Reporting,
+    "chance": Chance,
 }
 
 

@@ -14,7 +14,7 @@ from sphcore._files.formats.json_records import (
     typed_entry,
 )
 
-LAYOUT_FORMAT_VERSION = 10  # of a saved layout, which is GeoJSON too
+LAYOUT_FORMAT_VERSION = 11  # of a saved layout, which is GeoJSON too
 _GEOMETRIES = {"point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon"}
 _DEEPEST_WRAPPER = 5
 
