@@ -96,6 +96,10 @@ def give_capacities(tab: Tab) -> None:
     expect(tab.page.get_by_text("red is below")).to_be_visible()
 
 
+def await_verdict(tab: Tab) -> None:
+    expect(tab["pattern"]).to_be_visible()
+
+
 def await_validation(tab: Tab) -> None:
     expect(tab.page.get_by_text(": mean KS")).to_be_visible()
 
@@ -123,6 +127,7 @@ SCREENS: dict[str, tuple[str, Callable[[Tab], None]]] = {
     "two-in-reach.png": (f"{STATES}&{CLOSER}&k=2&colour=count&curves=all", nothing),
     "own-reach.png": ("over=mainland+Spain&tab=plan", give_reaches),
     "workload.png": (f"{NIGERIA}&tab=plan&tool=workload", give_capacities),
+    "randomness.png": ("layout=airports&over=Australia&tab=plan&tool=chance", await_verdict),
     "if-lost.png": (f"{STATES}&tab=plan&tool=sites", sort_by_loss),
 }
 

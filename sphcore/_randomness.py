@@ -47,7 +47,7 @@ class Randomness(Immutable):
     Example:
         >>> import sphcore
         >>> law = sphcore.NearestSiteDistance(sphcore.layouts.icosahedron())
-        >>> result = sphcore.experiments.randomness(law, 19, rng=0)
+        >>> result = sphcore.experiments.randomness(law, 99, rng=0)
         >>> result.outside[0][2], result.least.observed > result.least.high
         ('above', True)
     """
@@ -76,8 +76,8 @@ class Randomness(Immutable):
         Example:
             >>> import sphcore
             >>> study = sphcore.Study(sphcore.layouts.icosahedron())
-            >>> sphcore.experiments.randomness(study, 19, rng=0).summary()["p_value"]
-            0.05
+            >>> sphcore.experiments.randomness(study, 99, rng=0).summary()["pattern"]
+            'regular'
         """
         subject, inside = self._worded.subject, self._worded.finding.inside
         return {
@@ -91,7 +91,7 @@ class Randomness(Immutable):
             "k": subject.study.k,
             "over": subject.study.over.name,
             "unit": subject.scale.unit,
-            "surface": surface_of(subject.law),
+            "surface": surface_of(subject.study.over, subject.scale.ellipsoid),
             "outside": [dict(zip(("from", "to", "side"), x, strict=True)) for x in self.outside],
             "nearest_neighbour": {"least": self.least._asdict(), "mean": self.mean._asdict()},
             "notes": list(self.notes),
@@ -122,9 +122,9 @@ class Randomness(Immutable):
         Example:
             >>> import sphcore
             >>> study = sphcore.Study(sphcore.layouts.icosahedron())
-            >>> result = sphcore.experiments.randomness(study, 19, rng=0)
-            >>> result.plot(pyplot=False).get_title("left")
-            'More regular than chance (p = 0.05)'
+            >>> result = sphcore.experiments.randomness(study, 99, rng=0)
+            >>> result.plot(pyplot=False).get_title("left")[:24]
+            'More regular than chance'
         """
         from sphcore._figures.randomness import draw_randomness  # it needs matplotlib
 

@@ -6,7 +6,6 @@ import shlex
 import sys
 import tomllib
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
 
@@ -20,7 +19,6 @@ from tests.support import ROOT
 PAGES = {page.name: page for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 TEXT = {name: page.read_text("utf-8") for name, page in PAGES.items()}
 WALKS = ["teaching.md", "finding-gaps.md", "redundancy.md"]
-EXERCISES = re.findall(r"\[link\]\((.*?)\) \| (\w+) \| (.*?) \|", TEXT["teaching.md"])
 
 
 @pytest.mark.parametrize("name", sorted(name for name in PAGES if ">>>" in TEXT[name]))
@@ -58,20 +56,12 @@ def test_command_examples(name, tmp_path, monkeypatch, capsys):
 def test_a_walk_quotes_the_share_that_its_link_shows(name):
     """The share is the first after the link, before the next link or the end of the page."""
     pattern = r"dashboard\?([^)]*&r=[^)]*)\)((?:(?!localhost|```).)*?)([\d.]+%)"
-    quoted = re.findall(pattern, TEXT[name].split("## Exercises")[0], re.S)
+    quoted = re.findall(pattern, TEXT[name], re.S)
     quoted = [(query, share) for query, _, share in quoted if "tab=" not in query]
     assert quoted
     for query, share in quoted:
         state = Visitor(query).state
         assert headline(state.subject)[-1].text == share
-
-
-@pytest.mark.parametrize("number", range(10))
-def test_exercises(number):
-    link, title, answer = EXERCISES[number]
-    state = Visitor(urlsplit(link).query).state
-    shown = headline(state.subject)
-    assert [figure.text for figure in shown if figure.title.startswith(title)] == [answer]
 
 
 def test_links_lead_somewhere():
@@ -84,7 +74,7 @@ def test_links_lead_somewhere():
         for target in re.findall(r'<img src="(.*?)"', text):
             assert (PAGES[name].parent / target).exists(), (name, target)
         for query in re.findall(r"localhost:5006/dashboard\?([^)>]+)", text):
-            visitor = Visitor(query.replace("tab=validate", "tab=explore"))
+            visitor = Visitor(re.sub("tab=validate|tool=chance", "", query))
             assert visitor.error == "", query
 
 

@@ -24,24 +24,13 @@ _FIGURES = Code(
     "summary",
 )
 _REPORT = Code("the report", 'sphcore.report(study).save("report.html")', "report -o report.html")
-_GAPS = {
-    "distance": Code(
-        "the gaps", "print(sphcore.planning.gaps(study.law).to_pandas())", "summary --gaps 10"
-    ),
-    "people": Code(
-        "the gaps", "print(sphcore.report(study).gains)", "summary --save-gains gains.csv"
-    ),
-    "holes": Code(
-        "the holes",
-        "print(study.coverage.beyond().to_pandas())",
-        "summary --save-beyond holes.geojson",
-    ),
-}
+_GAPS = "print(sphcore.planning.gaps(study.law{}).to_pandas().to_string())"
+_HOLES = "print(study.coverage.beyond().to_pandas().to_string())"
 _OF_TOOLS = {
     "fairness": Code("the Gini coefficient", "print(study.law.gini())", "summary --fairness"),
     "sites": Code(
         "the table of sites",
-        "print(sphcore.planning.site_figures(study.law).to_pandas())",
+        'sphcore.planning.site_figures(study.law).to_pandas().to_csv("sites-table.csv")',
         "summary --save-sites site-figures.csv",
     ),
     "failures": Code(
@@ -56,9 +45,10 @@ _OF_TOOLS = {
 }
 
 
-def as_code(analysis: Analysis, settings: dict[str, Any]) -> Code:
-    """The file's name has only letters, digits and hyphens, so it needs no quoting."""
-    file, own = file_name(analysis.scene.title, LAYOUT.ending), _of_screen(analysis, settings)
+def as_code(analysis: Analysis, settings: dict[str, Any], r: float | None) -> Code:
+    """`r` is in the unit on screen, or None if the sites have their own reach."""
+    # The name has only letters, digits and hyphens, so it needs no quoting.
+    file, own = file_name(analysis.scene.title, LAYOUT.ending), _of_screen(analysis, settings, r)
     lines = [
         "import sphcore",
         "",
@@ -70,24 +60,33 @@ def as_code(analysis: Analysis, settings: dict[str, Any]) -> Code:
     return Code(own.what, "\n".join([*lines, own.python]).strip(), command, file)
 
 
-def _of_screen(analysis: Analysis, settings: dict[str, Any]) -> Code:
+def _of_gaps(ranking: str, r: float | None) -> Code:
+    if ranking == "distance":
+        return Code("the gaps", _GAPS.format(""), "summary --gaps 10")
+    if ranking == "holes":
+        return Code("the holes", _HOLES, "summary --save-beyond holes.geojson")
+    python = _GAPS.format(f", within={r:.12g}") if r else "print(sphcore.report(study).gains)"
+    return Code("the gaps", python, "summary --gaps 10")
+
+
+def _of_screen(analysis: Analysis, settings: dict[str, Any], r: float | None) -> Code:
     scene, tool = analysis.scene, settings["tool"]
     if settings["tab"] != "plan":
         return _FIGURES if settings["tab"] == "explore" else _HEADLINE
     if tool == "gaps":
-        return _GAPS[gap_ranking(analysis, settings["ranking"])]
+        return _of_gaps(gap_ranking(analysis, settings["ranking"]), r)
     if tool == "districts" and scene.districts is not None:
         reach = ", coverage=study.coverage" if scene.reach else ""
         before = ", baseline=before" if scene.baseline and not scene.reach else ""
         lines = ["before = study.replace(sites=study.baseline).law"] if before else []
         given = f"study.law, study.districts, study.within{reach}{before}"
-        lines.append(f"print(sphcore.planning.by_district({given}))")
+        lines.append(f"print(sphcore.planning.by_district({given}).to_string())")
         return Code("the table by district", "\n".join(lines), "districts")
     if tool == "workload" and scene.capacity and not scene.over.area:
         lines = [
             "work = sphcore.planning.workload(study)",
             "print(work)",
-            "print(work.to_pandas())",
+            'work.to_pandas().to_csv("workload.csv")',
         ]
         return Code("the workload", "\n".join(lines), "workload")
     if tool == "chance":

@@ -50,7 +50,12 @@ class ChanceStep:
             return (_UNDO, _AGAIN) if len(self.sites) else (_BY_CHANCE,)
         if not self.guess:
             return _GUESSES
-        return (_AGAIN,) if self.is_done else (*_THROWS, _AGAIN)
+        return (*_THROWS, _AGAIN)
+
+    @property
+    def disabled(self) -> tuple[str, ...]:
+        """They keep their place, or one press too many would start again."""
+        return tuple(_THROWS) if self.is_done else ()
 
     def choose(self, choice: str) -> None:
         if choice not in self.choices:  # a second press, after the buttons have changed

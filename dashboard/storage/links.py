@@ -44,7 +44,7 @@ _DAMAGED = "Its sites are cut short or damaged."
 _RADII = {"r": "chosen_r", "auto_r": "auto_r"}
 _SETTING_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "unit": ("unit", lambda text: Scale(text).unit),
-    "body": ("radius_km", lambda text: Scale.typed(text).radius_km),
+    "body": ("radius_km", lambda text: _radius_km(text)),
     "samples": ("samples", int),
     "throw": ("sample_seed", int),
     "colour": ("colour", str),
@@ -289,6 +289,14 @@ def _packed_sites(query: Query) -> bytes:
         return base64.urlsafe_b64decode(query["sites"] + "==")
     except ValueError:
         raise InputError(_DAMAGED) from None
+
+
+def _radius_km(body: str) -> float:
+    """A number is checked with the other settings."""
+    try:
+        return float(body)
+    except ValueError:
+        return Scale.on(body).radius_km
 
 
 def _numbers(text: str) -> list[float]:

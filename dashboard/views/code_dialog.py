@@ -32,7 +32,8 @@ class CodeDialog:
         state.check_fields()
         if not self.layout.objects:
             self._build()
-        self._code.fill(macros("header").code(as_code(state.analysis, state.settings())))
+        r = next(iter(state.subject.reaches), None)
+        self._code.fill(macros("header").code(as_code(state.analysis, state.settings(), r)))
         self._dialog.open = True
 
     def _tell_of_copy(self, is_copied: str) -> None:

@@ -97,7 +97,9 @@ class LearnChance(View):
         points = {"points": step.sites.astype(np.float32).ravel(), "count": len(step.sites)}
         self._globe.mesh = points | {"drawing": dots, "live": True, "numbering": 0}
         self._text.fill(macros("chance").lesson(step, worded))
-        self._choices.fill(macros("lesson").choices(step.choices, None, step.repeated))
+        self._choices.fill(
+            macros("lesson").choices(step.choices, None, step.repeated, step.disabled)
+        )
         self._plot(worded)
 
     def _plot(self, worded: Worded | None) -> None:

@@ -121,7 +121,10 @@ def _totals(work: Workload) -> dict[str, Any]:
 def _figures(work: Workload) -> dict[str, Any]:
     study, names = work.study, work.sites.names
     about = {"over": study.over.name, "counts": study.over.counts, "weight": study.over.total}
-    about |= {"surface": surface_of(study.law), "capacity_unit": work.rule.unit}
+    about |= {
+        "surface": surface_of(study.over, study.law.ellipsoid),
+        "capacity_unit": work.rule.unit,
+    }
     shortages = [
         each._asdict() | {"sites": [names[site] for site in each.sites], "short": each.short}
         for each in work.shortages

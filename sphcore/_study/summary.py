@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sphcore._atlas.towns import describe_place
-from sphcore._domains.domain import Domain
+from sphcore._domains.domain import Domain, metric_over
 from sphcore._laws.coverage import Coverage
-from sphcore._laws.nearest import NearestSiteDistance, workings_of
+from sphcore._laws.nearest import NearestSiteDistance
 from sphcore._text import percent
 from sphcore._units import WGS84_NAME, Scale
 
@@ -29,7 +29,7 @@ def summary_of(
         "k": law.k,
         "over": over.name,
         "unit": scale.unit,
-        "surface": surface_of(law),
+        "surface": surface_of(over, law.ellipsoid),
         "area": None,
         "weight": None,
         "counts": over.counts,
@@ -59,9 +59,9 @@ def main_figures(
     return figures | ({"within reach": percent(coverage.share)} if coverage else {})
 
 
-def surface_of(law: NearestSiteDistance) -> str:
-    """What its distances were measured on, for a program to read."""
-    return WGS84_NAME if workings_of(law).index.metric.is_ellipsoid else "sphere"
+def surface_of(over: Domain, ellipsoid: bool) -> str:
+    """What the distances are measured on, for a program to read."""
+    return WGS84_NAME if metric_over(over, ellipsoid).is_ellipsoid else "sphere"
 
 
 def distances_in(law: NearestSiteDistance) -> dict[str, float]:

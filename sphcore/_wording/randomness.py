@@ -134,7 +134,7 @@ class Worded:
             "These sites",
             "Random",
             "95% of random",
-            "So it is",
+            "Against chance",
         )
         return Table("spacing", "Nearest neighbours", columns, rows)
 

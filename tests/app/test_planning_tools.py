@@ -72,11 +72,10 @@ def test_gaps_rank_by_people_until_the_visitor_says_otherwise():
 
 
 @pytest.mark.parametrize("over", ["sphere", "band:-30,30", "cities"])
-def test_coverage_shows_the_spheres_best_and_random_curves_only_over_the_sphere(over):
-    visitor = Visitor(f"count=20&tab=plan&tool=coverage&over={over}")
+def test_coverage_shows_the_spheres_best_curve_only_over_the_sphere(over):
+    visitor = Visitor(f"count=20&simulations=19&tab=plan&tool=coverage&over={over}")
     caption = tool_of(visitor)._caption.html
-    assert ("best" in caption, "random" in caption) == (over == "sphere",) * 2
-    for name in ("best", "random"):
-        assert bool(len(tool_of(visitor)._chart._renderers[name].data_source.data["x"])) == (
-            over == "sphere"
-        )
+    assert ("best" in caption, "band" in caption) == (over == "sphere", over != "sphere")
+    for name in ("best", "band"):
+        drawn = tool_of(visitor)._chart._renderers[name].data_source.data["x"]
+        assert bool(len(drawn)) == (name in caption)

@@ -23,6 +23,7 @@ PARTS = (
     "planning",
     "decisions",
     "workload",
+    "randomness",
     "grids",
     "tracts",
     "people",

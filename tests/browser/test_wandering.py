@@ -17,11 +17,27 @@ STOPS = [
     "Explore",
     *(
         f"Learn/{step}"
-        for step in ("1 Triangle", "2 Polygon", "3 Sphere", "4 Simulation", "5 Overlaps")
+        for step in (
+            "1 Triangle",
+            "2 Polygon",
+            "3 Sphere",
+            "4 Simulation",
+            "5 Overlaps",
+            "6 Chance",
+        )
     ),
     *(
         f"Plan/{tool}"
-        for tool in ("Gaps", "Coverage", "Improve", "Options", "Sites", "Failures", "Report")
+        for tool in (
+            "Gaps",
+            "Coverage",
+            "Improve",
+            "Options",
+            "Sites",
+            "Failures",
+            "Randomness",
+            "Report",
+        )
     ),
     "Validate",
 ]

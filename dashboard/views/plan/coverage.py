@@ -173,7 +173,8 @@ class Coverage(View):
             chart.set("random", r, band.middle)
             set_band(chart, r, np.array([band.low, band.high]))
             keys += KEYS[1:]
-            remark = f"The band is of {counted(random.finding.simulations, 'random layout')} in this region"
+            layouts = counted(random.finding.simulations, "random layout")
+            remark = f"The band is of {layouts} in this region"
         title = within_title("r", state.scene.k) if state.scene.k > 1 else ""
         self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.widget.value:
