@@ -75,7 +75,7 @@ def districts(
             "counts": over.counts,
         }
         about |= {"unit": study.unit, "by": study.districts.name}
-        about["surface"] = surface_of(study.law)
+        about["surface"] = surface_of(study.over, study.law.ellipsoid)
         with terminal.working("Measuring each district's Gini coefficient"):
             ginis = enumerate(table.ginis())
         records = [_record(table, row, reaches) | {"gini": gini} for row, gini in ginis]

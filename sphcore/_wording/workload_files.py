@@ -50,6 +50,6 @@ def _columns(work: Workload, part: str, load: str) -> dict[str, np.ndarray]:
         order = list(range(over.size))
         columns = {"latitude": over.lat, "longitude": over.lon, "weight": over.weights}
         columns |= {"access_per_1000": PER * work.access, "below_level": work.is_below()}
-    about["surface"] = surface_of(work.study.law)
+    about["surface"] = surface_of(work.study.over, work.study.law.ellipsoid)
     same = {name: np.full(len(order), value, dtype=object) for name, value in about.items()}
     return {name: values[order] for name, values in columns.items()} | same
