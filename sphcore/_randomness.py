@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import numbers
 import warnings
 from typing import TYPE_CHECKING, Any
 
 from sphcore._errors import InputError, InputWarning, seeded
 from sphcore._experiments.chance import SIMULATIONS, throw
-from sphcore._experiments.protocol import Progress
+from sphcore._experiments.protocol import MOST_SEED, Progress
 from sphcore._experiments.randomness import Finding, Spacing, compare
 from sphcore._geometry.vectors import Seed
 from sphcore._immutable import Immutable
@@ -193,4 +194,5 @@ def randomness(
 def _seed_of(rng: Any) -> int:
     """One that can be typed in again."""
     generator = seeded(rng)
-    return int(rng) if hasattr(rng, "__index__") else int(generator.integers(2**31))
+    is_usable = isinstance(rng, numbers.Integral) and int(rng) <= MOST_SEED
+    return int(rng if is_usable else generator.integers(2**31))

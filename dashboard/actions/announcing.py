@@ -25,6 +25,8 @@ def lost_choices(old: Scene, new: Scene) -> list[str]:
         sentences.append(f"They have no column “{shortened(old.colour_by, 30)}” to colour by.")
     if old.reach and not new.reach:
         sentences.append("The earlier sites' reaches do not apply to them, so all have one r.")
+    if old.capacity and not new.capacity:
+        sentences.append("The earlier sites' capacities do not apply to them.")
     cleared = {name: texts for name, texts in old.where.items() if name not in new.where}
     if cleared and new.origin != old.origin:
         sentences.append(

@@ -11,6 +11,7 @@ from sphcore._text import nth_nearest
 
 EXACT, GRID, MONTE_CARLO = "Exact", "Grid integration", "Monte Carlo"
 GRID_POINTS = 200
+MOST_SEED = 2**53
 BINS = 50  # the paper does not give its number; this one reproduces its bin errors
 MOMENT_NAMES = ("E[L]", "E[L²]", "E[L³]", "E[L⁴]", "E[cos² L]", "E[cos⁴ L]", "E[cos⁶ L]")
 
@@ -19,7 +20,7 @@ Progress = Callable[[float], object]
 
 
 def checked_seed(seed: int) -> int:
-    return whole_number(seed, "The seed", least=0, most=2**53)
+    return whole_number(seed, "The seed", least=0, most=MOST_SEED)
 
 
 def rank_remark(k: int) -> str:

@@ -80,7 +80,7 @@ def sites_inside(sites: Sites, domain: Domain, k: int) -> Inside:
         have = f"there {'is' if len(sites) == 1 else 'are'} only {len(sites)}. Add sites"
         if inside.outside:
             have = (
-                f"only those inside count, and {domain.name} holds {len(inside.xyz)} of the "
+                f"only those inside count. Over {domain.name}, that is {len(inside.xyz)} of the "
                 f"{counted(len(sites), 'site')}. Choose a region that holds more"
             )
         raise InputError(

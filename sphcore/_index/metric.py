@@ -117,7 +117,7 @@ def metric_for(ellipsoid: bool) -> Metric:
 
 
 def _by_series(a: Floats, b: Floats) -> Floats:
-    """Thomas's series (1970), to the square of the flattening. pyproj takes 20 times as long.
+    """Thomas's series (1970), to the square of the flattening. pyproj takes 15 times as long.
 
     With the ellipsoid stretched into a sphere, `t` is the angle over its sine.
     """

@@ -343,7 +343,7 @@ class Law(Immutable):
         }
 
     def _repr_html_(self) -> str:
-        title = f"Distance: {self._subject}, {radius_in_words(self.radius)}"
+        title = f"Law of the distance: {self._subject}, {radius_in_words(self.radius)}"
         return figures_html(title, self._main_figures())
 
     def __repr__(self) -> str:

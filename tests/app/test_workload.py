@@ -160,3 +160,10 @@ def test_version_10_opens_whole():
         )
         rows = {row.key: row.values for row in show(visitor, "compare")._measured.overall.rows}
         assert rows["served"] == [82, 88]
+
+
+def test_capacities_that_other_sites_cannot_take_are_told_of(tmp_path):
+    visitor = planner(tmp_path, within=120, capacity=40)
+    visitor.upload("lat,lon\n0,0\n0,9\n")
+    assert visitor.state.scene.capacity is None
+    assert "capacities do not apply" in visitor.state.notice.text

@@ -31,6 +31,7 @@ def test_sites_are_placed_by_hand_and_a_test_is_taken_away_as_code(visit):
     expect(tab["assumed"]).to_contain_text("with seed 4")
     ours = Axe().run(page, options={"runOnly": ["button-name", "empty-table-header", "label"]})
     assert ours.violations_count == 0, ours.generate_snapshot()
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab.click("Export")
     tab.click("As code")
     tab.click("Copy the command")

@@ -99,6 +99,18 @@ def test_p_is_uniform_in_a_large_run(name):
     assert_uniform(p_values)
 
 
+@pytest.mark.long
+def test_p_is_uniform_over_a_simplified_outline():
+    norway, rng = sphcore.read_region("Norway"), np.random.default_rng(0)
+    studies = (
+        Study(Sites.from_xyz(norway.random_points(20, rng)), norway, k=2) for _ in range(300)
+    )
+    assert Chance(Setup(norway, 20, 2)).is_sketched
+    p_values = [randomness(study, 19, seed).p_value for seed, study in enumerate(studies)]
+    print("Norway rejects", np.mean(np.array(p_values) <= 0.05))
+    assert_uniform(p_values)
+
+
 def test_the_check_of_uniformity_can_fail():
     """Uniform latitudes crowd at the poles."""
 
@@ -233,7 +245,7 @@ def test_a_fine_outline_is_simplified_only_where_that_hardly_shows():
 
 def test_the_seed_repeats_a_run_and_is_not_that_of_the_sites():
     study = Study(layouts.sim1(20, rng=5))
-    for rng in (None, np.random.default_rng(1), np.int64(5)):
+    for rng in (None, np.random.default_rng(1), np.int64(5), np.array([1, 2]), 2**60):
         first = randomness(study, 19, rng)
         assert randomness(study, 19, first.seed).summary() == first.summary()
         assert f"with seed {first.seed}." in first.notes[0]
@@ -260,7 +272,7 @@ def test_random_is_worded_as_no_evidence():
     ("study", "options", "message"),
     [
         (Study(layouts.ring(2)), {}, "at least 3 sites, but there are only 2"),
-        (Study(layouts.cube(), AWKWARD), {}, "holds 0 of the 8 sites"),
+        (Study(layouts.cube(), AWKWARD), {}, "that is 0 of the 8 sites"),
         (Study(layouts.ring(90), "cap:0,0,7deg", k=4), {}, "at least 4 sites"),
         (Study(layouts.cube()), {"simulations": 10_000}, "the limit is 9,999"),
         (Study(layouts.cube()), {"simulations": 0}, "at least 1"),
