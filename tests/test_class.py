@@ -69,8 +69,9 @@ def test_the_key_the_closed_form_and_the_page_agree(number, title, worked_out):
 def test_the_answers_on_chance():
     expected = sphcore.planning.random_coverage(20, math.radians(30))
     assert bold(8) == [f"{1 - (1 - cap(30)) ** 20:.1%}"] == [f"{expected:.1%}"]
+    assert f"20 random sites would cover {bold(8)[0]}" in opened("8")[0].text
     curves = np.minimum(np.arange(200.0), 3)[:, None]  # all tie, but for three that lie ever lower
-    assert bold(9) == [str(envelope(curves[2], np.delete(curves, 2, axis=0)).p_value)]
+    assert bold(9) == [str(envelope(curves[2], np.delete(curves, 2, axis=0), 4).p_value)]
 
 
 def test_the_study_of_airports():

@@ -18,6 +18,8 @@ _SIZE, _TOTAL, _SEED = 20, 199, 0
 _GUESSES = ("Clustered", "Random", "Regular")
 _THROWS = {"Throw 1": 1, "Throw 10": 10, "Throw all": _TOTAL}
 _UNDO, _BY_CHANCE, _AGAIN = "Take one back", "Let chance place them", "Start again"
+_BACK = "Bring the last ones back"
+_EMPTY: tuple[Floats, str, int, bool] = np.empty((0, 3)), "", 0, False
 
 
 @cache
@@ -35,10 +37,8 @@ class ChanceStep:
 
     def __init__(self) -> None:
         self._rng = np.random.default_rng()
-        self._start()
-
-    def _start(self) -> None:
-        self.sites, self.guess, self.count = np.empty((0, 3)), "", 0
+        self.sites, self.guess, self.count, self.is_by_chance = _EMPTY
+        self._cleared = _EMPTY  # which one press too many must not cost
 
     @property
     def is_done(self) -> bool:
@@ -47,7 +47,9 @@ class ChanceStep:
     @property
     def choices(self) -> tuple[str, ...]:
         if len(self.sites) < _SIZE:
-            return (_UNDO, _AGAIN) if len(self.sites) else (_BY_CHANCE,)
+            if len(self.sites):
+                return _UNDO, _AGAIN
+            return (_BY_CHANCE, _BACK) if len(self._cleared[0]) else (_BY_CHANCE,)
         if not self.guess:
             return _GUESSES
         return (*_THROWS, _AGAIN)
@@ -61,11 +63,14 @@ class ChanceStep:
         if choice not in self.choices:  # a second press, after the buttons have changed
             return
         if choice == _AGAIN:
-            self._start()
+            self._cleared = self.sites, self.guess, self.count, self.is_by_chance
+            self.sites, self.guess, self.count, self.is_by_chance = _EMPTY
+        elif choice == _BACK:
+            self.sites, self.guess, self.count, self.is_by_chance = self._cleared
         elif choice == _UNDO:
             self.sites = self.sites[:-1]
         elif choice == _BY_CHANCE:
-            self.sites = SPHERE.random_points(_SIZE, self._rng)
+            self.sites, self.is_by_chance = SPHERE.random_points(_SIZE, self._rng), True
         elif choice in _GUESSES:
             self.guess = choice
         else:
@@ -76,7 +81,7 @@ class ChanceStep:
         if site <= len(self.sites) and site < _SIZE:
             sites = np.vstack([self.sites[:site], to_xyz(lon, lat), self.sites[site + 1 :]])
             distinct_sites(sites)
-            self.sites = sites
+            self.sites, self.is_by_chance = sites, False
 
     def tested(self) -> Worded | None:
         """Against the layouts so far; before the first, against that. None until the guess."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from dashboard.model.worker import in_subprocess
 from sphcore import InputError, Study, _study
 
 UNASKED_SECONDS = 15  # a longer run waits for its button
+_FEWEST = 19  # layouts, that can give a verdict
 _THREAD_SECONDS = 1  # a process would take longer than this to start
 _FINDING, _THROWING = "randomness", "random layouts"
 
@@ -39,24 +41,26 @@ class RandomnessTest(param.Parameterized):
     waiting: Any = param.Parameter(doc="A run that is too long to start unasked.")
     refusal = param.String("")
 
-    def __init__(self, jobs: Jobs, report: Any) -> None:
+    def __init__(
+        self, jobs: Jobs, report: Callable[[Exception], object], stopped: Callable[[int], object]
+    ) -> None:
+        """`stopped` is told how many layouts a stopped run has thrown, if they make a test."""
         super().__init__()
         self.kept: Kept | None = None
-        self._jobs, self._report = jobs, report
+        self._jobs, self._report, self._stopped = jobs, report, stopped
         self._running: Run | None = None
         self._inside: Any = None  # the sites that the running layouts are for
 
     def update(self, study: Study, simulations: int, seed: int, *, is_asked: bool = False) -> None:
-        """`is_asked` starts even a long run, and starts again one that was stopped."""
+        """`is_asked` starts even a long run."""
 
         def counted(found: tuple[Any, _study.Setup]) -> None:
             self._inside, run = found[0], Run(found[1], simulations, seed)
             if run == self._running:
                 return
             self._end_run()
-            kept = self.kept[1] if self.kept and self.kept[0] == run else None
-            if kept and not (is_asked and len(kept.figures) < simulations):
-                self._compare(run, kept)
+            if self.kept and self.kept[0] == run:
+                self._compare(*self.kept)
             elif is_asked or run.seconds <= UNASKED_SECONDS:
                 self._throw(run)
             else:
@@ -79,11 +83,13 @@ class RandomnessTest(param.Parameterized):
             return in_subprocess(job, _study.throw, *run)
 
         def done(thrown: _study.Thrown | None) -> None:
-            self._running = None
-            if thrown is None:
+            self._running, count = None, len(thrown.figures) if thrown else 0
+            if not thrown or count < min(run.simulations, _FEWEST):
                 self._show(waiting=run)
                 return
-            self.kept = run, thrown
+            self.kept = run._replace(simulations=count), thrown
+            if count < run.simulations:
+                self._stopped(count)
             if _FINDING not in self._jobs.names():  # or else newer sites are on their way
                 self._compare(run, thrown)
 

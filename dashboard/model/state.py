@@ -100,7 +100,7 @@ class State(ReachState):
         """`thrown` is a simulation that is at hand. It is used if it is the one asked for."""
         super().__init__(analysis, **settings)
         self.jobs, self.history = Jobs(post, self.report), History()
-        self.randomness = RandomnessTest(self.jobs, self.report)
+        self.randomness = RandomnessTest(self.jobs, self.report, self._keep_stopped_test)
         self._edits: deque[_Edit] = deque()
         self._editing: Job | None = None
         self._waiting: list[Callable[[], object]] = []  # for the edits to end
@@ -135,6 +135,11 @@ class State(ReachState):
         if self._edits or not self.analysis.is_on(self.scale):
             self.gesture = object()  # which ends a search, and outdates its result
             self._queue(_Edit(lambda scene: scene, lambda *_: None, "", None, failed))
+
+    def _keep_stopped_test(self, count: int) -> None:
+        """So that a link, a saved layout and the code give what is on screen."""
+        self.simulations = count
+        self.tell(f"Stopped. The test now has the {count:,} random layouts that were thrown.")
 
     def edit(
         self,

@@ -18,19 +18,20 @@ OUTSIDE_KEY = ("outside", "outside it")
 
 
 class ChanceCharts:
-    def __init__(self, font: int = 12, least: float = 1e-3) -> None:
-        """The lower chart spans `least` percentage points or more, on each side."""
-        self._least = least
+    def __init__(self, *, is_lesson: bool = False) -> None:
+        """A lesson's are large, show single layouts, and keep their scale from throw to throw."""
+        self._least = 20.0 if is_lesson else 1e-3  # percentage points, on either side
+        font = 16 if is_lesson else 12
 
         def layers() -> dict[str, charts.Layer]:
-            return {
-                "band": charts.area("simulation"),
-                "thrown": charts.line("muted", 0.7, alpha=0.35),
-                "latest": charts.line("simulation", 2.5),
-                "middle": charts.line("simulation", 1.6, "dashed"),
-                "exact": charts.line("exact", font / 5.5),
-                "outside": charts.marks("radius", "circle", 4),
-            }
+            own = {"band": charts.area("simulation")}
+            if is_lesson:
+                own["thrown"] = charts.line("muted", 0.7, alpha=0.35)
+                own["latest"] = charts.line("simulation", 2.5)
+            else:
+                own["middle"] = charts.line("simulation", 1.6, "dashed")
+            exact = charts.line("exact", font / 5.5)
+            return own | {"exact": exact, "outside": charts.marks("radius", "circle", 3)}
 
         self.curve = charts.Chart(layers(), percent=True, font=font)
         self.difference = charts.Chart(layers(), font=font)

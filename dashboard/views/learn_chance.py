@@ -26,7 +26,6 @@ from sphcore._wording import Scale
 from sphcore._wording.randomness import BAND, Worded
 
 _VIEW = [0.0, 0.0, 1.0]
-_FONT = 16
 
 
 class LearnChance(View):
@@ -41,10 +40,10 @@ class LearnChance(View):
             view=_VIEW,
             layers=["sites", "graticule"],
             backdrop={"graticule": graticule()},
-            css_classes=["grow", "world", "small"],
+            css_classes=["grow", "world", "small", "placing"],
         )
         self._text, self._choices, self._caption = Fragment(), Fragment(), Fragment()
-        self._charts = charts = ChanceCharts(_FONT, least=20)
+        self._charts = charts = ChanceCharts(is_lesson=True)
         charts.curve.set_titles("distance (°)", "F(r)")
         charts.difference.set_titles("distance (°)", "% points")
         lower = Fragment(
@@ -57,7 +56,7 @@ class LearnChance(View):
         )
         text = box("card unboxed", step_tabs(self), self._text)
         self.layout = box(
-            "split grow", box("card larger", globe, self._choices), box("pane unboxed", text, plots)
+            "split grow", box("card", globe, self._choices), box("pane unboxed", text, plots)
         )
         self._choices.on_action("choose", self._choose)
         self._text.on_action("sheet", lambda _: self._give_sheet(window))

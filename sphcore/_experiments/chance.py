@@ -19,7 +19,7 @@ from sphcore._geometry.vectors import Floats
 from sphcore._index.index import Index, with_margin
 from sphcore._limits import MAX_SIMULATIONS
 from sphcore._partition.ranking import Ranking
-from sphcore._sites import Sites
+from sphcore._sites import distinct_rows
 from sphcore._text import counted, nth_nearest
 
 SIMULATIONS = 199  # unless more or fewer are asked for
@@ -83,16 +83,25 @@ class Chance:
     def layout(self, rng: np.random.Generator) -> Floats:
         """Two sites may fall on one weighted point, and both then count."""
         points = self._ground.random_points(self._size, rng)
-        return Sites.from_xyz(points).xyz if self._ground.area else points
+        return points[distinct_rows(points)] if self._ground.area else points
 
     def figures(self, sites: Floats) -> Floats:
         """The CDF; then the least and the mean distance from a site to its nearest neighbour."""
         ranking = self._ranking(sites)
-        gaps = ranking.index.nearest(sites, 2)[0]
+        gaps = self._to_neighbours(ranking)
         return np.append(self._cdf(ranking, self._measured_on), [gaps.min(), gaps.mean()])
 
     def exact_cdf(self, sites: Floats) -> Floats:
         return self._cdf(self._ranking(sites), self._ground)
+
+    def _to_neighbours(self, ranking: Ranking) -> Floats:
+        if self._k > 1 or not self._ground.area:
+            return ranking.index.nearest(ranking.sites, 2)[0]
+        # The cells are needed anyway, and a site's nearest edge is halfway to its neighbour.
+        partition, least = ranking.partition, np.full(len(ranking.sites), np.inf)
+        for side in (partition.edges.site, partition.neighbour):
+            np.minimum.at(least, side, partition.edges.altitude)
+        return 4 * np.arctan(least)
 
     def _ranking(self, sites: Floats) -> Ranking:
         return Ranking(sites, self._k, metric=self._metric)

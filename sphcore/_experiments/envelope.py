@@ -13,7 +13,6 @@ import numpy as np
 from sphcore._geometry.vectors import Floats, Ints
 
 ONE_IN = 20  # the level is 5%
-_DECIMALS = 9  # until two caps meet, curves differ only by rounding, and must tie
 
 
 class Envelope(NamedTuple):
@@ -26,16 +25,16 @@ class Envelope(NamedTuple):
     side: Ints  # of the observed curve: -1 below the band, 1 above it, or 0
 
 
-def envelope(observed: Floats, simulated: Floats) -> Envelope:
-    """`simulated` has a row for each simulation."""
+def envelope(observed: Floats, simulated: Floats, decimals: int) -> Envelope:
+    """`simulated` has a row for each simulation. Values that agree to `decimals` tie."""
     given = np.vstack([observed, simulated])
-    curves = given.round(_DECIMALS)
+    curves = given.round(decimals)
     ranks = np.column_stack([_two_sided_ranks(column) for column in curves.T])
     _, place, counts = np.unique(np.sort(ranks), axis=0, return_inverse=True, return_counts=True)
     as_extreme = counts.cumsum()[place.ravel()]
     passes = as_extreme * ONE_IN > len(curves)
     low, high = given[passes].min(axis=0), given[passes].max(axis=0)
-    side = (curves[0] > high.round(_DECIMALS)).astype(np.intp) - (curves[0] < low.round(_DECIMALS))
+    side = (curves[0] > high.round(decimals)).astype(np.intp) - (curves[0] < low.round(decimals))
     if not (passes[0] or side.any()):  # among ties, it may only run along the band's edge
         side = np.where(curves[0] > np.median(curves, axis=0), 1, -1) * (ranks[0] == ranks[0].min())
     middle = simulated.mean(axis=0).clip(low, high)

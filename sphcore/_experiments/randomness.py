@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ class Finding(NamedTuple):
 def sites_inside(sites: Sites, domain: Domain, k: int) -> Inside:
     if domain.area:
         xyz = sites.xyz[ground_of(domain).contains(sites.xyz)]
-        inside = Inside(xyz, len(sites) - len(xyz), sites.merged)
+        inside = Inside(xyz, len(sites) - len(xyz), len(repeats_of(sites)[1]))
     else:
         inside = _on_points(sites, domain)
     if len(inside.xyz) < (fewest := max(_FEWEST_SITES, k)):
@@ -98,11 +99,11 @@ def _on_points(sites: Sites, domain: Domain) -> Inside:
     if area := origin_of(domain).cut_to:
         is_inside = ground_of(area).contains(sites.xyz) & (is_inside | (not domain.pixel))
     is_inside |= is_on
-    repeated = repeats_of(sites)[1]
-    repeated = repeated[is_on[repeated]]  # there, chance repeats positions too
+    repeats = repeats_of(sites)[1]
+    repeated = repeats[is_on[repeats]]  # there, chance repeats positions too
     xyz = index.xyz[np.append(point[is_inside], point[repeated])]
     moved = float(gap[is_inside & ~is_on].max(initial=0))
-    return Inside(xyz, int((~is_inside).sum()), sites.merged - len(repeated), moved)
+    return Inside(xyz, int((~is_inside).sum()), len(repeats) - len(repeated), moved)
 
 
 def _index_and_margin(domain: Domain) -> tuple[Index, float]:
@@ -114,11 +115,15 @@ def _index_and_margin(domain: Domain) -> tuple[Index, float]:
 
 def compare(inside: Inside, thrown: Thrown, k: int) -> Finding:
     chance, own = thrown.chance, thrown.chance.figures(inside.xyz)
-    observed, band = own[:-2], envelope(own[:-2], thrown.figures[:, :-2])
+    # The band narrows with the root of the count. Far less than its width, as from rounding or a
+    # distant islet, must not rank a curve.
+    decimals = 3 + math.ceil(math.log10(len(inside.xyz)) / 2)
+    observed, band = own[:-2], envelope(own[:-2], thrown.figures[:, :-2], decimals)
     if chance.is_sketched:
         # One shift for all curves changes no rank, and makes the observed one exact.
         exact = chance.exact_cdf(inside.xyz)
-        low, middle, high = (np.array(band[1:4]) + exact - observed).clip(0, 1)
+        shifted = np.array([band.low, band.middle, band.high]) + exact - observed
+        low, middle, high = np.maximum.accumulate(shifted.clip(0, 1), axis=1)
         observed, band = exact, band._replace(low=low, middle=middle, high=high)
     least, mean = (_spacing(own[place], thrown.figures[:, place]) for place in (-2, -1))
     return Finding(inside, thrown, observed, band, _pattern(band, k), least, mean)

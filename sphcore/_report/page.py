@@ -177,7 +177,9 @@ def _chance(subject: Subject, result: Randomness | None) -> dict[str, Any]:
             return {"test": None, "no_test": f"The test of randomness is left out. {error}"}
     if result is None:
         return {"test": None, "no_test": ""}
-    worded = replace(worded_test(result), subject=subject)
+    over = subject.study.over
+    place = "" if over.spec else "the region" if over.area else over.whole  # no file is named here
+    worded = replace(worded_test(result), subject=subject, place=place)
     figure = _address(draw_randomness(worded, title=False))
     return {"test": worded, "no_test": "", "test_figure": figure}
 

@@ -14,11 +14,6 @@ from sphcore._text import counted, listed, of_sites, percent, to_kth
 from sphcore._wording.subject import Subject
 
 BAND = "95% band"
-_VERDICTS = {
-    "clustered": "More clustered than chance",
-    "regular": "More regular than chance",
-    "random": "No evidence against randomness",
-}
 _ONE_OF = {"area": "place", "points": "point", "weight": "unit of weight"}
 _FEW_SITES = 10
 _MOST_STRETCHES = 3
@@ -28,15 +23,20 @@ _MOST_STRETCHES = 3
 class Worded:
     subject: Subject
     finding: Finding
+    place: str = ""  # in place of the region's own name, which may be a file's
 
     @property
     def verdict(self) -> str:
         finding = self.finding
         if not finding.can_reject:
-            return f"Too few simulations to tell: the test needs at least {ONE_IN - 1}."
+            return f"Too few random layouts to tell: the test needs at least {ONE_IN - 1}."
         p_value = finding.band.p_value
         digits = 3 if 0.045 < p_value < 0.055 else 2  # so that 0.0504 does not read as 0.05
-        return f"{_VERDICTS[finding.pattern]} (p = {p_value:.{digits}g})."
+        over, p_text = self.subject.study.over, f"(p = {p_value:.{digits}g})"
+        drawn = "" if over.area else f"sites drawn from the {over.counts}"
+        if finding.pattern == "random":
+            return f"No evidence against {drawn or 'randomness'} {p_text}."
+        return f"More {finding.pattern} than {drawn or 'chance'} {p_text}."
 
     @property
     def evidence(self) -> str:
@@ -53,7 +53,7 @@ class Worded:
         sides = filter(None, [self._side(-1, "below"), self._side(1, "above")])
         text = f"{curve} is {', and '.join(sides)}."
         if round(finding.band.p_value * (finding.simulations + 1)) == 1:
-            text += f" {finding.simulations:,} simulations can give no smaller p."
+            text += f" {finding.simulations:,} random layouts can give no smaller p."
         return text
 
     def _side(self, side: int, name: str) -> str:
@@ -71,7 +71,7 @@ class Worded:
             for first, last, own in self.finding.stretches()
             if own == side
         ]
-        return f"{name} the band {listed(spans, _MOST_STRETCHES)}" if spans else ""
+        return f"{name} the band {listed(spans, _MOST_STRETCHES, ' and ')}" if spans else ""
 
     @property
     def assumed(self) -> str:
@@ -80,8 +80,8 @@ class Worded:
         text = (
             f"The {counted(len(inside.xyz), 'site')} are set against "
             f"{counted(finding.simulations, 'random layout')} of as many over "
-            f"{subject.region.name}, with seed {finding.thrown.seed}. That assumes that every "
-            f"{one} was equally likely to get a site, wherever the others were."
+            f"{self.place or subject.region.name}, with seed {finding.thrown.seed}. That assumes "
+            f"that every {one} was equally likely to get a site, wherever the others were."
         )
         if subject.study.over.spec == "sphere":
             return text
@@ -94,7 +94,7 @@ class Worded:
         finding, cautions = self.finding, []
         if finding.simulations < finding.thrown.asked:
             cautions.append(
-                f"Stopped after {finding.simulations:,} of {finding.thrown.asked:,} simulations."
+                f"Stopped after {finding.simulations:,} of {finding.thrown.asked:,} layouts."
             )
         if len(finding.inside.xyz) < _FEW_SITES:
             cautions.append("With so few sites, only a very plain pattern can be told from chance.")
@@ -106,16 +106,17 @@ class Worded:
 
     def _notes(self) -> Iterator[str]:
         study, inside = self.subject.study, self.finding.inside
+        if not study.over.area and self.finding.pattern != "random":
+            yield (
+                f"The sites do not simply follow the {study.over.counts}. To ask whether they "
+                "are random on the map, measure over the area."
+            )
         if inside.moved:
             yield (
                 f"A random site stands on a {'pixel’s centre' if study.over.pixel else 'point'}, "
                 "so each real one counts at its nearest too, which is up to "
-                f"{self.subject.scale.distance(inside.moved)} away."
-            )
-        if not study.over.area and self.finding.pattern != "random":
-            yield (
-                f"Sites that do not follow the {study.over.counts} leave the band too, even if "
-                "they are random over the area."
+                f"{self.subject.scale.distance(inside.moved)} away. The nearest neighbours "
+                "are measured there."
             )
         if inside.merged:
             yield f"Rows at one position count once, which leaves out {inside.merged:,}."
@@ -155,13 +156,21 @@ class Worded:
     def reference(self, r: float) -> str:
         """What random sites would cover, at a distance in radians."""
         finding, band = self.finding, self.finding.band
-        sites = counted(len(finding.inside.xyz), "random site")
+        over, count = self.subject.study.over, len(finding.inside.xyz)
+        sites = (
+            f"{count:,} random sites"
+            if over.area
+            else f"{count:,} sites drawn from the {over.counts}"
+        )
         low, middle, high = (percent(np.interp(r, finding.r, curve)) for curve in band[1:4])
         text = f"{sites} would cover {middle} within r (band: {low} to {high})."
         if r > finding.r[-1]:
             text = f"{sites} would cover at least {middle} within r."
+        if not over.area:
+            on = "pixels’ centres" if over.pixel else "the points"
+            text += f" They stand on {on}, which favours them at short distances."
         if outside := finding.inside.outside:
-            text += f" They are as many as lie inside; your curve also has the {outside:,} outside."
+            text += f" As many lie inside, but your curve also has the {outside:,} outside."
         return text
 
     @property
@@ -185,3 +194,8 @@ class Worded:
         rows = zip(*(values.tolist() for values in curves.values()), strict=True)
         common = (*run.values(), finding.band.p_value)
         return table_csv([*curves, *run, "p_value"], ((*row, *common) for row in rows))
+
+
+def sphere_reference(count: int, share: float) -> str:
+    """As `Worded.reference`, from the closed form."""
+    return f"On average, {counted(count, 'random site')} would cover {percent(share)} within r."

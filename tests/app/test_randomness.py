@@ -95,7 +95,10 @@ def test_a_long_run_waits_for_its_button_and_can_be_stopped():
     visitor.settle(until=lambda: "randomness" not in visitor.state.jobs.names())
     assert test.progress > 0.005
     press(visitor, tool_of(visitor)._status, "stop")
-    assert re.search(r"Stopped after [\d,]+ of 9,999 simulations", visitor.text)
+    count = visitor.state.simulations
+    assert f"Stopped after {count:,} of 9,999 layouts" in visitor.text
+    assert f"simulations={count}&" in visitor.address
+    assert of_library(visitor).verdict in visitor.text
     assert " mi " in tool_of(visitor)._rest.html
 
 
@@ -115,6 +118,8 @@ def test_too_few_sites_get_a_word_that_goes_with_its_cause():
     visitor.set("Count", "12")
     assert "needs at least" not in visitor.text
     assert "The 12 sites" in visitor.text
+    visitor.upload("lat,lon\n0,0\n0,0\n9,9\n9,50\n")
+    assert "Rows at one position count once, which leaves out 1." in visitor.text
 
 
 def test_coverage_has_the_band_over_a_region(monkeypatch):
@@ -133,7 +138,7 @@ def test_coverage_has_the_band_over_a_region(monkeypatch):
     press(visitor, tool_of(visitor)._reference, "run")
     assert "random sites would cover" in visitor.text
     fill(visitor, "Region", "The whole sphere")
-    assert ("random sites would" in visitor.text, len(band.data["y"])) == (False, 0)
+    assert ("(band: " in visitor.text, len(band.data["y"])) == (False, 0)
 
 
 def test_the_lessons_last_step():
@@ -171,6 +176,8 @@ def test_the_lessons_last_step():
     assert "You guessed random" in visitor.text
     press(visitor, view._text, "sheet")
     assert visitor.last("download")["content"].decode().count("<li>") == 12
+    choose("Start again", "Bring the last ones back")
+    assert "You guessed random" in visitor.text
     choose("Start again", "Let chance place them")
     assert "All 20 are placed" in visitor.text
     assert len(visitor.state.scene.sites) == 100

@@ -90,7 +90,7 @@ class Chance(View):
         r = finding.r * self.state.scale.per_radian
         self._charts.draw(r, band.middle, layers | {"exact": finding.observed}, band.side)
         self._charts.curve.set_titles("", f"share of {self.state.scene.over.counts.split()[0]}")
-        self._charts.difference.set_titles(worded.across, "minus mean (%)")
+        self._charts.difference.set_titles(worded.across, "difference (%)")
         keys = [*KEYS, OUTSIDE_KEY] if band.side.any() else KEYS
         self._caption.fill(macros("figures").caption("Within r", keys))
         self._show_rest()
@@ -125,10 +125,19 @@ def follow_test(
     def update() -> None:
         if test.progress is None:
             mark_stale()
-        if is_wanted() and not state.moving:
+        if is_wanted() and not (state.moving or state.busy):  # other sites may be on their way
             test.update(state.subject.study, state.simulations, state.test_seed)
 
     test.param.watch(heard, ["finding", "progress"])
     view.follow(
-        update, "analysis", "moving", "unit", "radius_km", "simulations", "test_seed", "tool", "tab"
+        update,
+        "analysis",
+        "moving",
+        "busy",
+        "unit",
+        "radius_km",
+        "simulations",
+        "test_seed",
+        "tool",
+        "tab",
     )

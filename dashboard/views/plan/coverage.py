@@ -29,7 +29,7 @@ from dashboard.views.view import View
 from sphcore import InputError, planning
 from sphcore._wording import at_least, counted, round_up, to_kth
 from sphcore._wording.phrases import within_title
-from sphcore._wording.randomness import Worded
+from sphcore._wording.randomness import Worded, sphere_reference
 
 _ZONES = {"within": tables.WITHIN, "beyond": tables.BEYOND}
 
@@ -87,6 +87,14 @@ class Coverage(View):
         self._random = worded
         self._show()
 
+    def _sentence(self, random: Worded | None) -> str:
+        state, count = self.state, len(self.state.scene.sites)
+        if state.scene.over == SPHERE:
+            return sphere_reference(
+                count, planning.random_coverage(count, state.r, k=state.scene.k)
+            )
+        return Worded(state.subject, random.finding).reference(state.r) if random else ""
+
     def _download(self, window: Window, side: str) -> None:
         if side in _ZONES:
             is_holes = side == "beyond" and self.state.scene.reach
@@ -136,10 +144,8 @@ class Coverage(View):
         self._fields.visible = state.scene.reach is None
         self._zones.fill(macros("figures").zone_downloads("reach" if state.scene.reach else "r"))
         random = self._random if self._needs_band() else None
-        self._reference.visible = self._needs_band()
-        if self._needs_band():
-            sentence = random and Worded(state.subject, random.finding).reference(state.r)
-            self._reference.fill(macros("chance").reference(state.randomness, sentence))
+        self._reference.visible = not state.scene.reach
+        self._reference.fill(macros("chance").reference(state.randomness, self._sentence(random)))
         if state.scene.reach:
             for name in ("band", "best", "random"):
                 chart.set(name)
@@ -174,7 +180,7 @@ class Coverage(View):
             set_band(chart, r, np.array([band.low, band.high]))
             keys += KEYS[1:]
             layouts = counted(random.finding.simulations, "random layout")
-            remark = f"The band is of {layouts} in this region"
+            remark = f"The band is of {layouts}"
         title = within_title("r", state.scene.k) if state.scene.k > 1 else ""
         self._caption.fill(macros("figures").caption(title, keys, remark))
         if not state.moving or not self._share.widget.value:

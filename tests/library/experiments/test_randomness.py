@@ -130,7 +130,7 @@ def test_the_ranks_are_those_of_the_definition(seed):
     ranks = np.minimum(stats.rankdata(curves, axis=0), stats.rankdata(-curves, axis=0))
     lists = [sorted(row) for row in ranks.tolist()]
     p_values = np.array([np.mean([other <= own for other in lists]) for own in lists])
-    band, passed = envelope(curves[0], curves[1:]), curves[p_values > 0.05]
+    band, passed = envelope(curves[0], curves[1:], 9), curves[p_values > 0.05]
     assert band.p_value == p_values[0]
     assert np.array_equal([band.low, band.high], [passed.min(axis=0), passed.max(axis=0)])
     assert band.side.any() == (band.p_value <= 0.05)
@@ -141,7 +141,7 @@ def test_a_curve_that_fails_along_the_edge_of_the_band_has_a_side():
     simulated[:2] = [[0, 1], [1, 0]]
     simulated[2] = simulated[0]
     simulated[3] = simulated[1]
-    band = envelope(np.zeros(2), simulated)
+    band = envelope(np.zeros(2), simulated, 9)
     assert (band.p_value, band.low.tolist(), band.side.tolist()) == (0.025, [0, 0], [-1, -1])
 
 
@@ -199,6 +199,23 @@ def test_the_middle_and_the_neighbours_meet_closed_forms(k):
     assert result.least.middle == pytest.approx(least, abs=0.15 * least)
 
 
+@pytest.mark.parametrize(
+    "sites",
+    [
+        layouts.ring(3),
+        layouts.ring(9, 80),
+        layouts.cube(),
+        Sites.from_lonlat([0, 1e-6, 0.01, 0.03, 180], [0] * 5),
+        pairs(),
+    ],
+)
+def test_neighbours_in_degenerate_layouts(sites):
+    halves = (np.linalg.norm(sites.xyz[:, None] + side * sites.xyz, axis=2) for side in (-1, 1))
+    apart = (2 * np.arctan2(*halves) + 4 * np.eye(len(sites))).min(axis=1)
+    figures = Chance(Setup(SPHERE, len(sites))).figures(sites.xyz)[-2:]
+    assert figures == pytest.approx([apart.min(), apart.mean()], abs=1e-14)
+
+
 def test_only_the_sites_inside_count():
     sites = by_rejection(12, np.random.default_rng(0))
     inside = sites[AWKWARD.contains(sites.lon, sites.lat)]
@@ -229,6 +246,7 @@ def test_points_that_were_cut_to_a_region_take_its_outline():
     study = Study(layouts.airports(), "cities inside Australia", body="WGS84")
     figures = randomness(study, 19, 0).summary()
     assert (figures["sites"], figures["surface"]) == (12, "WGS84")
+    assert "sites drawn from the people in cities (p = " in figures["verdict"]
 
 
 def test_a_fine_outline_is_simplified_only_where_that_hardly_shows():
@@ -241,6 +259,13 @@ def test_a_fine_outline_is_simplified_only_where_that_hardly_shows():
     assert (
         (result.low - 1e-12 <= result.observed) & (result.observed <= result.high + 1e-12)
     ).all()
+
+
+def test_a_distant_islet_makes_no_departure():
+    """From Hobart, Macquarie Island is reached a little sooner than from any random site."""
+    result = randomness(Study(layouts.airports(), "Australia"), rng=0)
+    assert [side for *_, side in result.outside] == ["below"]
+    assert (np.diff([result.low, result.middle, result.high]) >= 0).all()
 
 
 def test_the_seed_repeats_a_run_and_is_not_that_of_the_sites():
@@ -259,7 +284,7 @@ def test_a_stopped_run_uses_the_layouts_so_far():
     study = Study(layouts.fibonacci(20))
     stopped = randomness(study, 200, 0, progress=lambda share: share >= 0.2)
     assert np.array_equal(stopped.low, randomness(study, 40, 0).low)
-    assert "Stopped after 40 of 200 simulations." in stopped.notes
+    assert "Stopped after 40 of 200 layouts." in stopped.notes
 
 
 def test_random_is_worded_as_no_evidence():
@@ -300,7 +325,7 @@ def test_the_figure_and_the_report():
     assert [text.get_parse_math() for text in upper.texts if "$x$" in text.get_text()] == [False]
     page = sphcore.report(study, simulation=None, randomness=result).to_html()
     assert "More clustered than chance (p = 0.05)." in page
-    assert "over &lt;b&gt;$x$, with seed 0" in page
+    assert "over the region, with seed 0" in page
     with pytest.raises(InputError, match="this very law"):
         sphcore.report(study.replace(k=2), randomness=result)
 
