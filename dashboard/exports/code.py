@@ -12,8 +12,7 @@ from dashboard.model.figures import gap_ranking
 class Code(NamedTuple):
     what: str  # it gives, besides the headline figures
     python: str
-    command: str
-    file: str = ""
+    command: str  # or several, one on each line
 
 
 _HEADLINE = Code("", "", "summary")
@@ -21,7 +20,7 @@ _FIGURES = Code(
     "the map and the plots",
     'sphcore.plot.map(study).figure.savefig("map.pdf")\n'
     'sphcore.plot.distribution(study).figure.savefig("distribution.pdf")',
-    "summary",
+    "summary\nplot -o map.pdf\nplot --distribution -o distribution.pdf",
 )
 _REPORT = Code("the report", 'sphcore.report(study).save("report.html")', "report -o report.html")
 _GAPS = "print(sphcore.planning.gaps(study.law{}).to_pandas().to_string())"
@@ -30,7 +29,7 @@ _OF_TOOLS = {
     "fairness": Code("the Gini coefficient", "print(study.law.gini())", "summary --fairness"),
     "sites": Code(
         "the table of sites",
-        'sphcore.planning.site_figures(study.law).to_pandas().to_csv("sites-table.csv")',
+        "print(sphcore.planning.site_figures(study.law).to_pandas().to_string())",
         "summary --save-sites site-figures.csv",
     ),
     "failures": Code(
@@ -55,9 +54,9 @@ def as_code(analysis: Analysis, settings: dict[str, Any], r: float | None) -> Co
         f'study = sphcore.read_study("{file}")',
         "print(study.summary())",
     ]
-    verb, _, flags = own.command.partition(" ")
-    command = f"sphcore {verb} {file} --as-saved {flags}".strip()
-    return Code(own.what, "\n".join([*lines, own.python]).strip(), command, file)
+    parts = (line.partition(" ") for line in own.command.splitlines())
+    commands = (f"sphcore {verb} {file} --as-saved {flags}".strip() for verb, _, flags in parts)
+    return Code(own.what, "\n".join([*lines, own.python]).strip(), "\n".join(commands))
 
 
 def _of_gaps(ranking: str, r: float | None) -> Code:
@@ -86,7 +85,7 @@ def _of_screen(analysis: Analysis, settings: dict[str, Any], r: float | None) ->
         lines = [
             "work = sphcore.planning.workload(study)",
             "print(work)",
-            'work.to_pandas().to_csv("workload.csv")',
+            "print(work.to_pandas().to_string())",
         ]
         return Code("the workload", "\n".join(lines), "workload")
     if tool == "chance":

@@ -19,7 +19,11 @@ from sphcore._text import counted, to_kth
 
 Simulations = Annotated[
     int | None,
-    Option(metavar="N", help=f"Random layouts, up to {MAX_SIMULATIONS:,}.", show_default="199"),
+    Option(
+        metavar="N",
+        help=f"The test's random layouts, up to {MAX_SIMULATIONS:,}.",
+        show_default="199",
+    ),
 ]
 TestSeed = Annotated[
     int | None,

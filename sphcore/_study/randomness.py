@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from sphcore._errors import whole_number
 from sphcore._experiments.chance import SIMULATIONS, Setup
 from sphcore._experiments.randomness import Inside, sites_inside
 from sphcore._study.study import Study, record_of, scale_of, whole_sites
@@ -16,7 +17,11 @@ def to_test(study: Study) -> tuple[Inside, Setup]:
 def saved_test(study: Study) -> tuple[int, int]:
     """The number of simulations and the seed, as a saved layout has them, or else the usual."""
     settings = record_of(study).settings
-    return settings.get("simulations", SIMULATIONS), settings.get("test_seed", 0)
+    count, seed = settings.get("simulations", SIMULATIONS), settings.get("test_seed", 0)
+    return (
+        whole_number(count, "The saved layout's number of simulations", least=1),
+        whole_number(seed, "The saved layout's seed of the test", least=0),
+    )
 
 
 def is_test_reported(study: Study) -> bool:

@@ -73,6 +73,17 @@ def test_the_test_is_in_links_saved_layouts_and_the_report_until_it_is_unticked(
     assert "Is it chance?" not in visitor.export("Report (HTML)")
 
 
+@pytest.mark.parametrize("setting", [{"simulations": "many"}, {"test_seed": None}])
+def test_a_damaged_setting_is_refused_by_the_command(setting, monkeypatch, tmp_path, capsys):
+    saved = json.loads((DATA / "version_11.geojson").read_text())
+    saved["sphcore"]["settings"] |= setting
+    (tmp_path / "a.geojson").write_text(json.dumps(saved))
+    monkeypatch.setattr(sys, "argv", ["", "randomness", str(tmp_path / "a.geojson"), "--as-saved"])
+    with pytest.raises(SystemExit):
+        main()
+    assert "The saved layout's" in capsys.readouterr().err
+
+
 def test_version_11_opens_whole():
     from_file = Visitor()
     from_file.upload((DATA / "version_11.geojson").read_bytes(), "saved.geojson")
@@ -191,14 +202,18 @@ def run_as_code(visitor, monkeypatch, folder):
     press(visitor, dialog, "download")
     monkeypatch.chdir(folder)
     Path(visitor.last("download")["name"]).write_bytes(visitor.last("download")["content"])
-    monkeypatch.setattr(sys, "argv", shlex.split(command))
     variables = {}
     with contextlib.redirect_stdout(io.StringIO()) as by_python:
         exec(python, variables)
     plt.close("all")
-    with contextlib.redirect_stdout(io.StringIO()) as by_command, pytest.raises(SystemExit) as end:
-        main()
-    assert end.value.code == 0
+    with contextlib.redirect_stdout(io.StringIO()) as by_command:
+        for line in command.splitlines():
+            for made in re.findall(r"-o (\S+)", line):
+                Path(made).unlink()  # the Python wrote it too
+            monkeypatch.setattr(sys, "argv", shlex.split(line))
+            with pytest.raises(SystemExit) as end:
+                main()
+            assert end.value.code == 0
     summary = variables["study"].summary()
     assert summary["mean"] == pytest.approx(visitor.state.subject.law.mean(), rel=1e-12, abs=0)
     return by_python.getvalue(), by_command.getvalue()
@@ -224,7 +239,7 @@ def test_as_code_repeats_the_test_of_randomness(monkeypatch, tmp_path):
         ({"tool": "gaps", "ranking": "holes"}, "0.05", "holes.geojson"),
         ({"tool": "districts"}, "In no district", "In no district"),
         ({"tool": "fairness"}, "\n0.", "Gini"),
-        ({"tool": "sites"}, "sites-table.csv", "site-figures.csv"),
+        ({"tool": "sites"}, "<b>P", "site-figures.csv"),
         ({"tool": "workload"}, "85.00 can be served", "85.00"),
         ({"tool": "failures"}, "('H', '<b>P')", "H and <b>P"),
     ],
