@@ -114,7 +114,7 @@ def test_a_saved_layout_has_only_the_settings_of_its_version():
     state = Visitor("altitude=800&tool=compare&body=Mars&over=cap:1,2,300km").state
     stamp = json.loads(layout_file(state.scene, state.settings()))["sphcore"]
     frozen = json.loads((DATA / "version_11.geojson").read_text())["sphcore"]
-    assert (stamp["version"], stamp["settings"].keys()) == (10, frozen["settings"].keys())
+    assert (stamp["version"], stamp["settings"].keys()) == (11, frozen["settings"].keys())
     assert float(stamp["over"].split(",")[2]) == pytest.approx(300 / 3389.5 * 57.29577951)
 
 

@@ -97,7 +97,7 @@ def test_a_notebook_shows_a_study_whole(path):
 
 
 def test_the_page_opens_what_a_script_saved(tmp_path):
-    sites = sphcore.layouts.sim1(9)
+    sites = sphcore.layouts.sim1(9, rng=0)
     study = sphcore.Study(sites, "cap:0,0,900km", k=2, within=[800, 90], unit="nmi", body="Moon")
     study.save(tmp_path / "mine.geojson")
     visitor = opening(tmp_path / "mine.geojson")

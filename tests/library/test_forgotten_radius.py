@@ -27,10 +27,10 @@ CALLS = {
     "by_district": lambda law, r: planning.by_district(law, districts(), [0.01, r]),
     "table": lambda law, r: districts().table(law, r),
     "coverage": lambda law, r: planning.optimize(
-        SITES, "coverage", over=PEOPLE, radius=law.radius, within=r, target=1e-3
+        SITES, "coverage", over=PEOPLE, radius=law.radius, within=r, target=1e-3, rng=0
     ),
     "target": lambda law, r: planning.optimize(
-        SITES, "max", over=PEOPLE, radius=law.radius, target=r
+        SITES, "max", over=PEOPLE, radius=law.radius, target=r, rng=0
     ),
 }
 

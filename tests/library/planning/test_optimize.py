@@ -252,7 +252,7 @@ def test_a_seed_repeats_whether_or_not_it_is_watched(every_step_reports):
 def test_reports_are_paced_by_the_clock(monkeypatch):
     ticks, times = count(), []
     monkeypatch.setattr(deciding, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 100))
-    optimize(layouts.sim1(9, 0), "mean", progress=lambda *_: times.append(next(ticks) / 100))
+    optimize(layouts.sim1(9, 0), "mean", rng=0, progress=lambda *_: times.append(next(ticks) / 100))
     assert len(times) > 2
     assert np.diff(times).min() >= 0.1
 

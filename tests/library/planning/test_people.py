@@ -108,7 +108,9 @@ def test_sites_keep_to_the_region_that_points_were_cut_to():
 
 def test_coverage_is_at_least_greedy():
     over = grid()
-    result = planning.optimize(corners(over), "coverage", over=over, radius=KM, within=2.5, add=5)
+    result = planning.optimize(
+        corners(over), "coverage", over=over, radius=KM, within=2.5, add=5, rng=0
+    )
     least = sum(greedy(corners(over), over, 2.5, 5))
     assert (result.after - result.before) * over.total >= least * (1 - 1e-9)
 
